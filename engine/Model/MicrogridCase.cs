@@ -1,0 +1,56 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>A microgrid and the horizon over which to schedule it. Money has no unit.</summary>
+public sealed partial record MicrogridCase
+{
+    /// <summary>A label for results.</summary>
+    public string Name { get; init; } = "case";
+
+    /// <summary>The length of a step.</summary>
+    public required double StepMinutes { get; init; }
+
+    /// <summary>The number of steps that one solve schedules.</summary>
+    public required int HorizonSteps { get; init; }
+
+    /// <summary>The time from which arrays and minute fields count. By default, the latest first row of the series.</summary>
+    public Timestamp? Start { get; init; }
+
+    /// <summary>The IANA name of the zone for times without an offset.</summary>
+    public string? TimeZone { get; init; }
+
+    /// <summary>The prices of shedding load and of curtailing renewables.</summary>
+    public Penalties Penalties { get; init; } = new();
+
+    /// <summary>The feeder. With none, every device is on one bus.</summary>
+    public Network? Network { get; init; }
+
+    /// <summary>The link to the main grid, at the root. With none, the microgrid is an island.</summary>
+    public Grid? Grid { get; init; }
+
+    /// <summary>The units that can be switched on and off.</summary>
+    public ImmutableArray<Generator> Generators { get; init; } = [];
+
+    /// <summary>The batteries and other stores.</summary>
+    public ImmutableArray<Storage> Storage { get; init; } = [];
+
+    /// <summary>The solar and wind plants.</summary>
+    public ImmutableArray<Renewable> Renewables { get; init; } = [];
+
+    /// <summary>The critical and interruptible loads.</summary>
+    public ImmutableArray<Load> Loads { get; init; } = [];
+
+    /// <summary>The charging stays of electric vehicles.</summary>
+    public ImmutableArray<Vehicle> Vehicles { get; init; } = [];
+
+    /// <summary>The appliances that run once, unbroken.</summary>
+    public ImmutableArray<Appliance> Appliances { get; init; } = [];
+
+    internal double StepHours => StepMinutes / 60;
+
+    internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances];
+
+    /// <summary>The number of steps that a duration covers.</summary>
+    internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);
+}

@@ -1,0 +1,18 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>How a horizon in closed loop differs from a case solved on its own. The solvers and the checker both obey it.</summary>
+internal sealed record OperatingRules
+{
+    public static OperatingRules Strict { get; } = new();
+
+    /// <summary>
+    /// Makes a store's final energy, and any floor above the lowest that it has had since the start (its initial
+    /// energy included), a target: each kWh short at a step's end costs the interruptible penalty.
+    /// </summary>
+    public bool SoftEnergyTargets { get; init; }
+
+    /// <summary>The status that each named generator must have in step 0.</summary>
+    public ImmutableDictionary<string, bool> FirstStepStatus { get; init; } = ImmutableDictionary<string, bool>.Empty;
+}

@@ -1,0 +1,68 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>A quantity that may change from step to step: a constant, one entry per step, or a column of the case's series.</summary>
+public readonly struct StepValue : IEquatable<StepValue>
+{
+    private StepValue(double offset, double scale, ImmutableArray<double> entries, string? column)
+    {
+        Offset = offset;
+        Scale = scale;
+        Entries = entries;
+        Column = column;
+    }
+
+    /// <summary>The constant itself, or what is added to a scaled column.</summary>
+    internal double Offset { get; }
+
+    internal double Scale { get; }
+
+    internal ImmutableArray<double> Entries { get; }
+
+    internal string? Column { get; }
+
+    internal bool IsConstant => Column is null && Entries.IsDefault;
+
+    /// <summary>The value in a step. A series has none until its case is cut to a window.</summary>
+    internal double this[int step] =>
+        Column is not null ? throw new InvalidOperationException($"The series '{Column}' has not been resolved.")
+        : Entries.IsDefault ? Offset
+        : Entries[step];
+
+    /// <summary>The same number in every step.</summary>
+    public static StepValue Constant(double value) => new(value, 0, default, null);
+
+    /// <summary>One entry per step, counted from the case's start. The entries are copied.</summary>
+    public static StepValue PerStep(params ReadOnlySpan<double> entries) => new(0, 0, [.. entries], null);
+
+    /// <summary><paramref name="scale"/> times a column of the case's series, plus <paramref name="offset"/>.</summary>
+    public static StepValue Series(string column, double scale = 1, double offset = 0)
+    {
+        ArgumentNullException.ThrowIfNull(column);
+        return new(offset, scale, default, column);
+    }
+
+    /// <summary>The same number in every step.</summary>
+    public static implicit operator StepValue(double value) => Constant(value);
+
+    /// <summary>One entry per step, counted from the case's start. The entries are copied.</summary>
+    public static implicit operator StepValue(double[] entries) => PerStep(entries);
+
+    /// <summary>Whether two values are written the same way.</summary>
+    public static bool operator ==(StepValue left, StepValue right) => left.Equals(right);
+
+    /// <summary>Whether two values are written differently.</summary>
+    public static bool operator !=(StepValue left, StepValue right) => !left.Equals(right);
+
+    /// <inheritdoc/>
+    public bool Equals(StepValue other) =>
+        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Column == other.Column
+        && Entries.IsDefault == other.Entries.IsDefault && Entries.AsSpan().SequenceEqual(other.Entries.AsSpan());
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is StepValue other && Equals(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Offset, Scale, Column, Entries.AsSpan().Length);
+}

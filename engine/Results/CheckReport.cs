@@ -1,0 +1,53 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>What the checker finds in a schedule, from its powers and statuses alone.</summary>
+public sealed record CheckReport
+{
+    internal CheckReport()
+    {
+    }
+
+    /// <summary>Every rule that the schedule breaks, in order of step.</summary>
+    public ImmutableArray<Violation> Violations { get; internal init; } = [];
+
+    /// <summary>The schedule's cost: the sum of <see cref="Costs"/>.</summary>
+    public double Objective { get; internal init; }
+
+    /// <summary>The cost by category.</summary>
+    public IReadOnlyDictionary<string, double> Costs { get; internal init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>The per-unit voltage in each step, by bus. It is empty with no network.</summary>
+    public IReadOnlyDictionary<string, ImmutableArray<double>> VoltagesPu { get; internal init; } = ImmutableDictionary<string, ImmutableArray<double>>.Empty;
+
+    /// <summary>The flows, in the order of the case's lines.</summary>
+    public ImmutableArray<LineFlow> Lines { get; internal init; } = [];
+
+    /// <summary>The interruptible load shed.</summary>
+    public double ShedKwh { get; internal init; }
+
+    /// <summary>The renewable energy left unused.</summary>
+    public double CurtailedKwh { get; internal init; }
+
+    /// <summary>The energy due to vehicles and not delivered.</summary>
+    public double VehicleShortfallKwh { get; internal init; }
+
+    /// <summary>The critical load not served.</summary>
+    public double UnservedKwh { get; internal init; }
+}
+
+/// <summary>A rule that a schedule breaks.</summary>
+/// <param name="Step">The step, counted from 0.</param>
+/// <param name="Limit">The kind of rule.</param>
+/// <param name="Where">The device, bus or line.</param>
+/// <param name="Amount">By how much, as a positive number.</param>
+/// <param name="Unit">The unit of the amount.</param>
+public sealed record Violation(int Step, string Limit, string Where, double Amount, string Unit);
+
+/// <summary>The flow on a line in each step, positive from <paramref name="From"/> to <paramref name="To"/>.</summary>
+/// <param name="From">The bus at one end.</param>
+/// <param name="To">The bus at the other end.</param>
+/// <param name="PKw">The active power.</param>
+/// <param name="QKvar">The reactive power.</param>
+public sealed record LineFlow(string From, string To, ImmutableArray<double> PKw, ImmutableArray<double> QKvar);

@@ -1,0 +1,29 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>What the grid and every device do in each step of a horizon.</summary>
+public sealed record Schedule
+{
+    /// <summary>The exchange with the grid. Import is positive.</summary>
+    public required DeviceSchedule Grid { get; init; }
+
+    /// <summary>Every device, by name.</summary>
+    public required IReadOnlyDictionary<string, DeviceSchedule> Devices { get; init; }
+}
+
+/// <summary>What one device does, with an entry per step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>
+public sealed record DeviceSchedule
+{
+    /// <summary>The active power.</summary>
+    public required ImmutableArray<double> PKw { get; init; }
+
+    /// <summary>The reactive power.</summary>
+    public required ImmutableArray<double> QKvar { get; init; }
+
+    /// <summary>A generator's status. It is empty for other devices.</summary>
+    public ImmutableArray<bool> On { get; init; } = [];
+
+    /// <summary>A store's energy at each step's end. It is empty for other devices.</summary>
+    public ImmutableArray<double> EKwh { get; init; } = [];
+}

@@ -1,0 +1,35 @@
+namespace MicrogridEngine;
+
+/// <summary>How to solve a case.</summary>
+public sealed partial record SolveOptions
+{
+    /// <summary><c>auto</c>, <c>steps</c> or <c>milp</c>.</summary>
+    public string Method { get; init; } = "auto";
+
+    /// <summary>The relative gap at which a schedule counts as optimal.</summary>
+    public double Gap { get; init; } = 0.001;
+
+    /// <summary>The most wall time for one horizon.</summary>
+    public double TimeLimitSeconds { get; init; } = 60;
+
+    /// <summary>The most threads to use; by default one per core. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The LP and MILP solver: <c>highs</c>.</summary>
+    public string Solver { get; init; } = "highs";
+
+    /// <summary>The seed of the solver's random choices.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The time at which the horizon begins; by default the case's start.</summary>
+    public Timestamp? Start { get; init; }
+
+    /// <summary>Whether to stop at the root's bound, with no schedule.</summary>
+    public bool RootOnly { get; init; }
+
+    /// <summary>Whether an infeasible case gets its least harmful plan as the schedule.</summary>
+    public bool Emergency { get; init; }
+
+    /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
+    public bool Prices { get; init; }
+}
