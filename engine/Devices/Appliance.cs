@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
 
@@ -43,4 +44,32 @@ public sealed partial record Appliance : Device
     /// <summary>The first and last steps in which a run of this many steps may start. The window is too short if they are reversed.</summary>
     internal (int First, int Last) StartRange(MicrogridCase site, int runSteps) =>
         (site.StepsCovering(EarliestMinute), (int)Math.Clamp(Math.Floor((DeadlineMinute / site.StepMinutes) + 1e-9), 0, int.MaxValue / 2) - runSteps);
+
+    internal static FieldTable<Appliance> Fields { get; } = DeviceFields(new Appliance { Name = "", ProfileKw = [], EarliestMinute = 0, DeadlineMinute = 0 })
+        .Required("profile_kw", NotNegative.List(), a => a.ProfileKw, (a, v) => a with { ProfileKw = v }, "The power drawn through the run.")
+        .Optional("profile_step_minutes", Positive.OrNone(), a => a.ProfileStepMinutes, (a, v) => a with { ProfileStepMinutes = v }, "How long each entry of the profile lasts; by default one step.")
+        .Required("earliest_minute", Number, a => a.EarliestMinute, (a, v) => a with { EarliestMinute = v }, "The earliest start, from the case's start.")
+        .Required("deadline_minute", Number, a => a.DeadlineMinute, (a, v) => a with { DeadlineMinute = v }, "The latest end, from the case's start. At or before step 0, it does not run.")
+        .Unsupported("earliest", "deadline");
+
+    internal override Device CountedFrom(double minutes) => this with { EarliestMinute = EarliestMinute - minutes, DeadlineMinute = DeadlineMinute - minutes };
+
+    internal override void ValidateTiming(MicrogridCase site, double startMinute)
+    {
+        double runMinutes = (ProfileStepMinutes ?? site.StepMinutes) * ProfileKw.Length;
+        int runSteps = site.StepsCovering(runMinutes);
+        if (runSteps is 0 or > Sizes.MostSteps)
+        {
+            throw new FieldException("profile_kw", $"must last from 1 to {Sizes.MostSteps} steps, but lasts {Wording.Number(runMinutes)} minutes");
+        }
+
+        (int first, int last) = ((Appliance)CountedFrom(startMinute)).StartRange(site, runSteps);
+        if (DeadlineMinute > startMinute && first > last)
+        {
+            string from = EarliestMinute >= startMinute ? $"earliest_minute {Wording.Number(EarliestMinute)}" : $"the start, at minute {Wording.Number(startMinute)},";
+            throw new FieldException(
+                "deadline_minute",
+                $"the window from {from} to minute {Wording.Number(DeadlineMinute)} is too short: it holds {Wording.Count(Math.Max(0, last + runSteps - first), "whole step")}, and profile_kw needs {runSteps}");
+        }
+    }
 }

@@ -12,4 +12,31 @@ public abstract partial record Device
 
     /// <summary>Its bus; by default the root. It is ignored in a case with no network.</summary>
     public string? Bus { get; init; }
+
+    /// <summary>The device with each of its <see cref="StepValue"/>s replaced.</summary>
+    internal virtual Device MapValues(ValueMap map) => this;
+
+    /// <summary>The device with its minute fields counted from a start that is later by <paramref name="minutes"/>.</summary>
+    internal virtual Device CountedFrom(double minutes) => this;
+
+    /// <summary>Applies the rules that depend on the length of a step and on when step 0 begins.</summary>
+    internal virtual void ValidateTiming(MicrogridCase site, double startMinute)
+    {
+    }
+
+    /// <summary>Applies the rules that hold in each step, to a device that has been cut to a window.</summary>
+    internal virtual void ValidateSteps(int steps)
+    {
+    }
+
+    /// <summary>Says what is accepted only after a correction, for a device that has been cut to a window.</summary>
+    internal virtual void Warn(CaseWarnings warnings, int firstStep, int steps)
+    {
+    }
+
+    /// <summary>Begins a kind's table with the fields that every device has.</summary>
+    private protected static FieldTable<T> DeviceFields<T>(T blank)
+        where T : Device => new FieldTable<T>(blank)
+        .Required("name", FieldType.Name, d => d.Name, (d, v) => d with { Name = v }, "A name that no other device has. 'grid' is reserved.")
+        .Optional("bus", FieldType.Text.OrAbsent(), d => d.Bus, (d, v) => d with { Bus = v }, "Its bus; by default the root. It is ignored without a network.");
 }

@@ -1,3 +1,5 @@
+using static MicrogridEngine.FieldType;
+
 namespace MicrogridEngine;
 
 /// <summary>A unit that is on or off in each step. It gives nothing while off.</summary>
@@ -38,6 +40,35 @@ public sealed partial record Generator : Device
 
     /// <summary>Its state before step 0.</summary>
     public GeneratorState Initial { get; init; } = new();
+
+    internal static FieldTable<Generator> Fields { get; } = DeviceFields(new Generator { Name = "", PMaxKw = 0, CostPerKwh = 0 })
+        .Optional("p_min_kw", NotNegative, g => g.PMinKw, (g, v) => g with { PMinKw = v }, "The least power while on.")
+        .Required("p_max_kw", NotNegative, g => g.PMaxKw, (g, v) => g with { PMaxKw = v }, "The most power while on.")
+        .Optional("q_min_kvar", Number, g => g.QMinKvar, (g, v) => g with { QMinKvar = v }, "The least reactive power while on.")
+        .Optional("q_max_kvar", Number, g => g.QMaxKvar, (g, v) => g with { QMaxKvar = v }, "The most reactive power while on.")
+        .Required("cost_per_kwh", Number, g => g.CostPerKwh, (g, v) => g with { CostPerKwh = v }, "The cost of the energy generated.")
+        .Optional("cost_per_hour", Number, g => g.CostPerHour, (g, v) => g with { CostPerHour = v }, "The cost of being on, whatever the power.")
+        .Optional("start_cost", NotNegative, g => g.StartCost, (g, v) => g with { StartCost = v }, "The cost of each start.")
+        .Optional("min_up_minutes", NotNegative, g => g.MinUpMinutes, (g, v) => g with { MinUpMinutes = v }, "How long it stays on after a start.")
+        .Optional("min_down_minutes", NotNegative, g => g.MinDownMinutes, (g, v) => g with { MinDownMinutes = v }, "How long it stays off after a stop.")
+        .Optional("ramp_kw_per_minute", NotNegative.OrNone(), g => g.RampKwPerMinute, (g, v) => g with { RampKwPerMinute = v }, "The fastest change of power. By default there is no limit.")
+        .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
+        .Unsupported("fuel_curve", "fuel_litres_per_hour", "fuel_price_per_litre", "stop_cost", "available", "must_run", "co2_kg_per_kwh", "grid_forming")
+        .Rules(g => g.ValidateTogether());
+
+    internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
+    {
+        if (firstStep == 0 && Initial is { On: true, PKw: { } power } && (power < PMinKw || power > PMaxKw))
+        {
+            warnings.Add(this, "initial.p_kw", $"{Wording.Number(power)} is outside its limits, and is clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}");
+        }
+    }
+
+    private void ValidateTogether()
+    {
+        RequireOrder("p_min_kw", PMinKw, "p_max_kw", PMaxKw);
+        RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);
+    }
 }
 
 /// <summary>The state of a generator between two steps.</summary>
@@ -51,4 +82,9 @@ public sealed record GeneratorState
 
     /// <summary>Its power, ignored while off. When null, no ramp binds a running unit into the next step.</summary>
     public double? PKw { get; init; }
+
+    internal static FieldTable<GeneratorState> Fields { get; } = new FieldTable<GeneratorState>(new())
+        .Optional("on", Flag, s => s.On, (s, v) => s with { On = v }, "Whether it is running.")
+        .Optional("minutes", NotNegative.OrNone(), s => s.Minutes, (s, v) => s with { Minutes = v }, "How long it has had that status. By default, longer than any minimum time.")
+        .Optional("p_kw", Number.OrNone(), s => s.PKw, (s, v) => s with { PKw = v }, "Its power while on. Without it, no ramp binds a running unit into step 0.");
 }

@@ -1,3 +1,5 @@
+using static MicrogridEngine.FieldType;
+
 namespace MicrogridEngine;
 
 /// <summary>The link to the main grid: a <see cref="ScheduledGrid"/> or a <see cref="MarketGrid"/>. Import is positive.</summary>
@@ -6,6 +8,17 @@ public abstract partial record Grid
     internal const string ReservedName = "grid";
 
     private protected Grid()
+    {
+    }
+
+    /// <summary>Fields of either kind that this version lacks.</summary>
+    private protected static string[] UnsupportedFields => ["connected", "co2_kg_per_kwh", "demand_charge_per_kw", "peak_so_far_kw", "demand_charges"];
+
+    /// <inheritdoc cref="Device.MapValues"/>
+    internal abstract Grid MapValues(ValueMap map);
+
+    /// <inheritdoc cref="Device.ValidateSteps"/>
+    internal virtual void ValidateSteps(int steps)
     {
     }
 }
@@ -18,6 +31,14 @@ public sealed partial record ScheduledGrid : Grid
 
     /// <summary>The reactive power imported.</summary>
     public StepValue ScheduleKvar { get; init; }
+
+    internal static FieldTable<ScheduledGrid> Fields { get; } = new FieldTable<ScheduledGrid>(new())
+        .Optional("schedule_kw", Value, g => g.ScheduleKw, (g, v) => g with { ScheduleKw = v }, "The active power imported.")
+        .Optional("schedule_kvar", Value, g => g.ScheduleKvar, (g, v) => g with { ScheduleKvar = v }, "The reactive power imported.")
+        .Unsupported(UnsupportedFields);
+
+    internal override Grid MapValues(ValueMap map) =>
+        this with { ScheduleKw = map("schedule_kw", ScheduleKw), ScheduleKvar = map("schedule_kvar", ScheduleKvar) };
 }
 
 /// <summary>Energy bought and sold at prices of any sign, never both in one step.</summary>
@@ -39,4 +60,26 @@ public sealed partial record MarketGrid : Grid
     public double? QLimitKvar { get; init; }
 
     internal StepValue ExportLimit => ExportLimitKw ?? (ExportPrice is null ? 0 : ImportLimitKw);
+
+    internal static FieldTable<MarketGrid> Fields { get; } = new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = 0 })
+        .Required("import_price", Value, g => g.ImportPrice, (g, v) => g with { ImportPrice = v }, "The price of a kWh imported.")
+        .Required("import_limit_kw", NotNegativeValue, g => g.ImportLimitKw, (g, v) => g with { ImportLimitKw = v }, "The most that may be imported.")
+        .Optional("export_price", Value.OrNone(), g => g.ExportPrice, (g, v) => g with { ExportPrice = v }, "What a kWh exported earns; by default 0.")
+        .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: by default the import limit if there is an export price, else 0.")
+        .Optional("q_limit_kvar", NotNegative.OrNone(), g => g.QLimitKvar, (g, v) => g with { QLimitKvar = v }, "The most reactive power exchanged either way. By default there is no limit.")
+        .Unsupported(UnsupportedFields);
+
+    internal override Grid MapValues(ValueMap map) => this with
+    {
+        ImportPrice = map("import_price", ImportPrice),
+        ImportLimitKw = map("import_limit_kw", ImportLimitKw),
+        ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
+        ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
+    };
+
+    internal override void ValidateSteps(int steps)
+    {
+        NotNegative.ValidateSteps("import_limit_kw", ImportLimitKw, steps);
+        NotNegative.ValidateSteps("export_limit_kw", ExportLimit, steps);
+    }
 }

@@ -1,3 +1,5 @@
+using static MicrogridEngine.FieldType;
+
 namespace MicrogridEngine;
 
 /// <summary>A solar or wind plant, used anywhere between nothing and what is available.</summary>
@@ -8,4 +10,22 @@ public sealed partial record Renewable : Device
 
     /// <summary>The reactive power available.</summary>
     public StepValue QKvar { get; init; }
+
+    internal static FieldTable<Renewable> Fields { get; } = DeviceFields(new Renewable { Name = "", PKw = 0 })
+        .Required("p_kw", Value, r => r.PKw, (r, v) => r with { PKw = v }, "The power available. A negative entry counts as 0.")
+        .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.");
+
+    internal override Device MapValues(ValueMap map) => this with { PKw = map("p_kw", PKw), QKvar = map("q_kvar", QKvar) };
+
+    internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
+    {
+        for (int step = 0; step < steps; step++)
+        {
+            if (PKw[step] < 0)
+            {
+                warnings.Add(this, "p_kw", $"is negative, first in step {firstStep + step} ({Wording.Number(PKw[step])}), and counts as 0 there");
+                return;
+            }
+        }
+    }
 }

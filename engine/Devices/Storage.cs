@@ -1,3 +1,5 @@
+using static MicrogridEngine.FieldType;
+
 namespace MicrogridEngine;
 
 /// <summary>A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.</summary>
@@ -38,4 +40,58 @@ public sealed partial record Storage : Device
 
     /// <summary>What a kWh still stored at the horizon's end is worth.</summary>
     public double EndValuePerKwh { get; init; }
+
+    private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
+
+    internal static FieldTable<Storage> Fields { get; } = DeviceFields(new Storage { Name = "", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })
+        .Required("charge_kw", NotNegative, s => s.ChargeKw, (s, v) => s with { ChargeKw = v }, "The most power that it draws.")
+        .Required("discharge_kw", NotNegative, s => s.DischargeKw, (s, v) => s with { DischargeKw = v }, "The most power that it delivers.")
+        .Optional("q_min_kvar", Number, s => s.QMinKvar, (s, v) => s with { QMinKvar = v }, "The least reactive power.")
+        .Optional("q_max_kvar", Number, s => s.QMaxKvar, (s, v) => s with { QMaxKvar = v }, "The most reactive power.")
+        .Optional("charge_efficiency", Efficiency, s => s.ChargeEfficiency, (s, v) => s with { ChargeEfficiency = v }, "The share of the energy drawn that is stored.")
+        .Optional("discharge_efficiency", Efficiency, s => s.DischargeEfficiency, (s, v) => s with { DischargeEfficiency = v }, "The share of the energy released that is delivered.")
+        .Required("e_initial_kwh", NotNegative, s => s.EInitialKwh, (s, v) => s with { EInitialKwh = v }, "The energy before step 0.")
+        .Optional("e_min_kwh", NotNegativeValue, s => s.EMinKwh, (s, v) => s with { EMinKwh = v }, "The least energy at each step's end.")
+        .Required("e_max_kwh", NotNegativeValue, s => s.EMaxKwh, (s, v) => s with { EMaxKwh = v }, "The most energy at each step's end.")
+        .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
+        .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
+        .Optional("end_value_per_kwh", Number, s => s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v }, "What a kWh still stored at the horizon's end is worth.")
+        .Unsupported("self_discharge_per_hour", "grid_forming")
+        .Rules(s => s.ValidateTogether());
+
+    internal override Device MapValues(ValueMap map) =>
+        EMinKwh.IsConstant && EMaxKwh.IsConstant ? this : this with { EMinKwh = map("e_min_kwh", EMinKwh), EMaxKwh = map("e_max_kwh", EMaxKwh) };
+
+    internal override void ValidateSteps(int steps)
+    {
+        NotNegative.ValidateSteps("e_min_kwh", EMinKwh, steps);
+        for (int step = 0; step < steps; step++)
+        {
+            RequireOrder("e_min_kwh", EMinKwh[step], "e_max_kwh", EMaxKwh[step], step);
+        }
+    }
+
+    internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
+    {
+        if (firstStep == 0 && (EInitialKwh < EMinKwh[0] || EInitialKwh > EMaxKwh[0]))
+        {
+            string limit = EInitialKwh < EMinKwh[0] ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})" : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
+            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that limit is widened to it");
+        }
+    }
+
+    private void ValidateTogether()
+    {
+        RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);
+        if (EMaxKwh.IsConstant && EMinKwh.IsConstant)
+        {
+            RequireOrder("e_min_kwh", EMinKwh[0], "e_max_kwh", EMaxKwh[0]);
+        }
+
+        // An overfull start widens the ceiling, and so makes room for a final energy up to it.
+        if (EMaxKwh.IsConstant && EFinalKwh > EInitialKwh)
+        {
+            RequireOrder("e_final_kwh", EFinalKwh, "e_max_kwh", EMaxKwh[0]);
+        }
+    }
 }

@@ -20,6 +20,9 @@ public sealed partial record MicrogridCase
     /// <summary>The IANA name of the zone for times without an offset.</summary>
     public string? TimeZone { get; init; }
 
+    /// <summary>The columns that <see cref="StepValue.Series"/> values refer to.</summary>
+    public SeriesSet Series { get; init; } = SeriesSet.Empty;
+
     /// <summary>The prices of shedding load and of curtailing renewables.</summary>
     public Penalties Penalties { get; init; } = new();
 
@@ -46,6 +49,15 @@ public sealed partial record MicrogridCase
 
     /// <summary>The appliances that run once, unbroken.</summary>
     public ImmutableArray<Appliance> Appliances { get; init; } = [];
+
+    /// <summary>The version of the case format.</summary>
+    internal int? Format { get; init; } = CaseFields.Format;
+
+    /// <summary>The file that the case was read from, for messages.</summary>
+    internal string? SourceFile { get; init; }
+
+    /// <summary>The series files, as the case's file lists them.</summary>
+    internal ImmutableArray<string> SeriesFiles { get; init; } = [];
 
     internal double StepHours => StepMinutes / 60;
 

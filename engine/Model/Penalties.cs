@@ -1,3 +1,5 @@
+using static MicrogridEngine.FieldType;
+
 namespace MicrogridEngine;
 
 /// <summary>What it costs to leave energy unserved or unused. A null price takes its default.</summary>
@@ -15,4 +17,9 @@ public sealed record Penalties
     internal double Interruptible => InterruptibleLoadPerKwh ?? 2;
 
     internal double Critical => CriticalLoadPerKwh ?? (50 * Interruptible);
+
+    internal static FieldTable<Penalties> Fields { get; } = new FieldTable<Penalties>(new())
+        .Optional("interruptible_load_per_kwh", NotNegative.OrNone(), p => p.InterruptibleLoadPerKwh, (p, v) => p with { InterruptibleLoadPerKwh = v }, "The price of shed interruptible load; by default 2.")
+        .Optional("renewable_per_kwh", NotNegative, p => p.RenewablePerKwh, (p, v) => p with { RenewablePerKwh = v }, "The price of renewable energy left unused.")
+        .Optional("critical_load_per_kwh", NotNegative.OrNone(), p => p.CriticalLoadPerKwh, (p, v) => p with { CriticalLoadPerKwh = v }, "The price of critical load shed in an emergency; by default 50 times the interruptible price.");
 }

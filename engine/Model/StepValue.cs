@@ -55,6 +55,9 @@ public readonly struct StepValue : IEquatable<StepValue>
     /// <summary>Whether two values are written differently.</summary>
     public static bool operator !=(StepValue left, StepValue right) => !left.Equals(right);
 
+    /// <summary>One entry per step, without a copy.</summary>
+    internal static StepValue Sharing(ImmutableArray<double> entries) => new(0, 0, entries, null);
+
     /// <inheritdoc/>
     public bool Equals(StepValue other) =>
         Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Column == other.Column
@@ -66,3 +69,6 @@ public readonly struct StepValue : IEquatable<StepValue>
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Offset, Scale, Column, Entries.AsSpan().Length);
 }
+
+/// <summary>Replaces the value of the named field.</summary>
+internal delegate StepValue ValueMap(string field, StepValue value);

@@ -19,8 +19,20 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
         ? new DateTimeOffset(DateTime.SpecifyKind(Clock, DateTimeKind.Unspecified), offset).ToString("yyyy-MM-ddTHH:mm:ss.FFFzzz", CultureInfo.InvariantCulture)
         : Clock.ToString("yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture);
 
+    /// <summary>Whether the offset, if any, is one that a clock can have.</summary>
+    internal bool IsValid => Offset is not { } offset
+        || (offset.Ticks % TimeSpan.TicksPerMinute == 0 && Math.Abs(offset.TotalHours) <= 14 && (ulong)Ticks <= (ulong)DateTime.MaxValue.Ticks);
+
+    /// <summary>The ticks in UTC when the offset is known, or else on the clock.</summary>
+    internal long Ticks => Clock.Ticks - (Offset?.Ticks ?? 0);
+
     internal static bool TryParse(ReadOnlySpan<char> text, out Timestamp time)
     {
+        if (TryParseWholeSeconds(text, out time))
+        {
+            return true;
+        }
+
         const DateTimeStyles Styles = DateTimeStyles.AllowLeadingWhite | DateTimeStyles.AllowTrailingWhite;
         if (DateTime.TryParseExact(text, ClockFormats, CultureInfo.InvariantCulture, Styles, out DateTime clock))
         {
@@ -31,6 +43,28 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
         bool parsed = DateTimeOffset.TryParseExact(text, OffsetFormats, CultureInfo.InvariantCulture, Styles, out DateTimeOffset instant);
         time = parsed ? new(instant.DateTime, instant.Offset) : default;
         return parsed;
+    }
+
+    /// <summary>Reads the spellings that fill long series files, several times faster than matching them against the formats.</summary>
+    private static bool TryParseWholeSeconds(ReadOnlySpan<char> text, out Timestamp time)
+    {
+        time = default;
+        if (text.Length is not (16 or 19) || text[4] != '-' || text[7] != '-' || text[10] is not ('T' or ' ') || text[13] != ':' || (text.Length == 19 && text[16] != ':'))
+        {
+            return false;
+        }
+
+        int year = Digits(text[..4]), month = Digits(text[5..7]), day = Digits(text[8..10]);
+        int hour = Digits(text[11..13]), minute = Digits(text[14..16]), second = text.Length == 19 ? Digits(text[17..]) : 0;
+        if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month) || hour is < 0 or > 23 || minute is < 0 or > 59 || second is < 0 or > 59)
+        {
+            return false;
+        }
+
+        time = new(new DateTime(year, month, day, hour, minute, second));
+        return true;
+
+        static int Digits(ReadOnlySpan<char> digits) => int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1;
     }
 
     private static readonly string[] ClockFormats =

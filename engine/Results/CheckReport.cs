@@ -43,7 +43,13 @@ public sealed record CheckReport
 /// <param name="Where">The device, bus or line.</param>
 /// <param name="Amount">By how much, as a positive number.</param>
 /// <param name="Unit">The unit of the amount.</param>
-public sealed record Violation(int Step, string Limit, string Where, double Amount, string Unit);
+public sealed record Violation(int Step, string Limit, string Where, double Amount, string Unit)
+{
+    /// <summary>The violation as a sentence.</summary>
+    internal string Describe() => double.IsFinite(Amount)
+        ? $"In step {Step}, {Limits.Describe(Limit, Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
+        : $"In step {Step}, the schedule gives no finite number for {Wording.Quoted(Where)} ({Limit}).";
+}
 
 /// <summary>The flow on a line in each step, positive from <paramref name="From"/> to <paramref name="To"/>.</summary>
 /// <param name="From">The bus at one end.</param>

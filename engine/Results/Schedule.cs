@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace MicrogridEngine;
 
 /// <summary>What the grid and every device do in each step of a horizon.</summary>
-public sealed record Schedule
+public sealed partial record Schedule
 {
     /// <summary>The exchange with the grid. Import is positive.</summary>
     public required DeviceSchedule Grid { get; init; }

@@ -1,0 +1,91 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices an appliance's plan, by finding the allowed run that it draws.</summary>
+internal static class ApplianceCheck
+{
+    public static void Run(Appliance appliance, DeviceSchedule plan, Audit audit)
+    {
+        double tolerance = audit.Tolerance(DeviceSize.Of(appliance));
+        bool isOver = appliance.DeadlineMinute <= 0;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            audit.RequirePower(step, appliance.Name, plan.PKw[step], 0, isOver ? 0 : double.MaxValue, tolerance);
+            audit.RequireReactive(step, appliance.Name, plan.QKvar[step], 0, 0, tolerance);
+        }
+
+        if (isOver)
+        {
+            return;
+        }
+
+        // Every start at or past the horizon looks the same from inside it. A run that no longer fits starts at once.
+        ReadOnlySpan<double> run = MeanPerStep(appliance, audit), drawn = plan.PKw.AsSpan();
+        int first = (int)Math.Min(audit.StepsToLast(appliance.EarliestMinute), audit.Steps);
+        int last = (int)Math.Clamp(Math.Floor((appliance.DeadlineMinute / audit.StepMinutes) + 1e-9) - run.Length, first, audit.Steps);
+
+        // The earliest run that matches leaves the least past the horizon, and so is the cheapest.
+        (int Start, int Step, double Kw) nearest = (first, 0, double.PositiveInfinity);
+        for (int start = first; start <= last && nearest.Kw > tolerance; start++)
+        {
+            (int step, double kw) = LargestDifference(drawn, run, start, nearest.Kw);
+            nearest = kw < nearest.Kw ? (start, step, kw) : nearest;
+        }
+
+        if (nearest.Kw > tolerance)
+        {
+            audit.Report(nearest.Step, Limits.Profile, appliance.Name, nearest.Kw, "kW");
+        }
+
+        if (first + run.Length <= audit.Steps)
+        {
+            double putOffKw = 0;
+            for (int entry = audit.Steps - nearest.Start; entry < run.Length; entry++)
+            {
+                putOffKw += run[entry];
+            }
+
+            audit.Charge(CostCategories.ApplianceDelay, audit.Penalties.Interruptible * audit.StepHours * putOffKw);
+        }
+    }
+
+    /// <summary>Where the power drawn is furthest from a run. It looks at the run's own steps first, and gives up at <paramref name="enough"/>.</summary>
+    private static (int Step, double Kw) LargestDifference(ReadOnlySpan<double> drawn, ReadOnlySpan<double> run, int start, double enough)
+    {
+        (int Step, double Kw) largest = (0, 0);
+        for (int count = 0; count < drawn.Length && largest.Kw < enough; count++)
+        {
+            int step = (start + count) % drawn.Length;
+            double difference = Math.Abs(drawn[step] - (step >= start && count < run.Length ? run[count] : 0));
+            largest = difference > largest.Kw ? (step, difference) : largest;
+        }
+
+        return largest;
+    }
+
+    /// <summary>The run's mean power in each step, as differences of the energy that it has used by each step's end.</summary>
+    private static ReadOnlySpan<double> MeanPerStep(Appliance appliance, Audit audit)
+    {
+        ReadOnlySpan<double> profile = appliance.ProfileKw.AsSpan();
+        if (appliance.ProfileStepMinutes is not { } entryMinutes || entryMinutes == audit.StepMinutes)
+        {
+            return profile;
+        }
+
+        double[] means = new double[(int)audit.StepsToLast(entryMinutes * profile.Length)];
+        double wholeEntriesKw = 0, usedBefore = 0;
+        for (int step = 0, entry = 0; step < means.Length; step++)
+        {
+            double entriesPassed = (step + 1) * audit.StepMinutes / entryMinutes;
+            for (; entry < profile.Length && entry + 1 <= entriesPassed; entry++)
+            {
+                wholeEntriesKw += profile[entry];
+            }
+
+            double used = entryMinutes * (wholeEntriesKw + (entry < profile.Length ? (entriesPassed - entry) * profile[entry] : 0));
+            means[step] = (used - usedBefore) / audit.StepMinutes;
+            usedBefore = used;
+        }
+
+        return means;
+    }
+}

@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+
+namespace MicrogridEngine;
+
+/// <summary>What one run of the checker has found so far, and the tolerances by which it judges.</summary>
+internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestPower)
+{
+    public const double RelativeTolerance = 1e-6;
+
+    /// <summary>Rounding error in the site's sums, which even a device of no size is allowed.</summary>
+    private const double RoundingTolerance = 1e-12;
+
+    private readonly List<Violation> violations = [];
+    private readonly Dictionary<string, double> costs = CostCategories.Zeros();
+
+    public int Steps { get; } = window.HorizonSteps;
+
+    public double StepMinutes { get; } = window.StepMinutes;
+
+    public double StepHours { get; } = window.StepMinutes / 60;
+
+    public Penalties Penalties => window.Penalties;
+
+    public OperatingRules Rules => rules;
+
+    /// <summary>The tolerance of the balances, the lines and the grid, in kW or kvar.</summary>
+    public double SiteTolerance => RelativeTolerance * largestPower;
+
+    public double ShedKwh { get; set; }
+
+    public double CurtailedKwh { get; set; }
+
+    public double VehicleShortfallKwh { get; set; }
+
+    public double UnservedKwh { get; set; }
+
+    public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * deviceSize, RoundingTolerance * largestPower);
+
+    /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
+    public double StepsToLast(double minutes) => Math.Max(0, Math.Ceiling((minutes / StepMinutes) - 1e-9));
+
+    public void Charge(string category, double cost) => costs[category] += cost;
+
+    public void Report(int step, string limit, string where, double amount, string unit) => violations.Add(new(step, limit, where, amount, unit));
+
+    /// <summary>Reports a value that is outside its range, or is not a number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RequireWithin(int step, string limit, string where, double value, double least, double most, double tolerance, string unit)
+    {
+        if (!(value >= least - tolerance && value <= most + tolerance))
+        {
+            Report(step, limit, where, value < least ? least - value : value - most, unit);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RequirePower(int step, string where, double power, double least, double most, double tolerance) =>
+        RequireWithin(step, Limits.Power, where, power, least, most, tolerance, "kW");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RequireReactive(int step, string where, double power, double least, double most, double tolerance) =>
+        RequireWithin(step, Limits.ReactivePower, where, power, least, most, tolerance, "kvar");
+
+    /// <summary>Requires reactive power between none and all of an amount of either sign.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RequireReactiveShare(int step, string where, double power, double all, double tolerance) =>
+        RequireReactive(step, where, power, all < 0 ? all : 0, all < 0 ? 0 : all, tolerance);
+
+    public CheckReport ToReport() => new()
+    {
+        Violations = violations.Count == 0 ? [] : [.. violations.OrderBy(violation => violation.Step)],
+        Objective = costs.Values.Sum(),
+        Costs = costs,
+        ShedKwh = ShedKwh,
+        CurtailedKwh = CurtailedKwh,
+        VehicleShortfallKwh = VehicleShortfallKwh,
+        UnservedKwh = UnservedKwh,
+    };
+}

@@ -1,0 +1,56 @@
+namespace MicrogridEngine;
+
+/// <summary>The sizes to which tolerances are relative: the most power, active or reactive, that a device has in a window.</summary>
+internal static class DeviceSize
+{
+    public static double Of(Generator unit) => Peak([unit.PMaxKw, unit.QMinKvar, unit.QMaxKvar]);
+
+    public static double Of(Storage store) => Peak([store.ChargeKw, store.DischargeKw, store.QMinKvar, store.QMaxKvar]);
+
+    public static double Of(Renewable plant) => Math.Max(Peak(plant.PKw), Peak(plant.QKvar));
+
+    public static double Of(Load load) => Math.Max(Peak(load.PKw), Peak(load.QKvar));
+
+    public static double Of(Vehicle vehicle) => vehicle.PMaxKw;
+
+    public static double Of(Appliance appliance) => Peak(appliance.ProfileKw.AsSpan());
+
+    /// <summary>The largest device, or power actually exchanged. The grid's limit does not count: an ample one would hide any imbalance.</summary>
+    public static double Largest(MicrogridCase window, DeviceSchedule exchange) => Peak([
+        Peak(exchange.PKw.AsSpan()),
+        Peak(exchange.QKvar.AsSpan()),
+        Largest(window.Generators.AsSpan(), Of),
+        Largest(window.Storage.AsSpan(), Of),
+        Largest(window.Renewables.AsSpan(), Of),
+        Largest(window.Loads.AsSpan(), Of),
+        Largest(window.Vehicles.AsSpan(), Of),
+        Largest(window.Appliances.AsSpan(), Of)]);
+
+    public static double Peak(StepValue value) => value.IsConstant ? Math.Abs(value[0]) : Peak(value.Entries.AsSpan());
+
+    /// <summary>The largest magnitude among those that are finite.</summary>
+    private static double Peak(ReadOnlySpan<double> values)
+    {
+        double peak = 0;
+        foreach (double value in values)
+        {
+            if (Math.Abs(value) > peak && double.IsFinite(value))
+            {
+                peak = Math.Abs(value);
+            }
+        }
+
+        return peak;
+    }
+
+    private static double Largest<T>(ReadOnlySpan<T> devices, Func<T, double> size)
+    {
+        double largest = 0;
+        foreach (T device in devices)
+        {
+            largest = Math.Max(largest, size(device));
+        }
+
+        return largest;
+    }
+}

@@ -1,0 +1,70 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices a generator's plan.</summary>
+internal static class GeneratorCheck
+{
+    public static void Run(Generator unit, DeviceSchedule plan, Audit audit)
+    {
+        ScheduleChecker.RequireLength(unit.Name, "on", plan.On, audit.Steps);
+        double tolerance = audit.Tolerance(DeviceSize.Of(unit)), costPerHour = 0;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            double on = plan.On[step] ? 1 : 0;
+            audit.RequirePower(step, unit.Name, plan.PKw[step], on * unit.PMinKw, on * unit.PMaxKw, tolerance);
+            audit.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
+            costPerHour += (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on);
+        }
+
+        audit.Charge(CostCategories.Generation, audit.StepHours * costPerHour);
+        CheckSwitches(unit, plan, audit);
+        if (unit.RampKwPerMinute is { } ramp)
+        {
+            CheckRamp(unit, plan, audit, ramp * audit.StepMinutes, tolerance);
+        }
+    }
+
+    private static void CheckSwitches(Generator unit, DeviceSchedule plan, Audit audit)
+    {
+        if (audit.Rules.FirstStepStatus.TryGetValue(unit.Name, out bool committed) && plan.On[0] != committed)
+        {
+            audit.Report(0, Limits.Status, unit.Name, 1, "");
+        }
+
+        bool on = unit.Initial.On;
+        double firstFreeStep = unit.Initial.Minutes is { } spent ? audit.StepsToLast(LeastMinutes(on) - spent) : 0;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            if (plan.On[step] == on)
+            {
+                continue;
+            }
+
+            if (step < firstFreeStep)
+            {
+                audit.Report(step, on ? Limits.MinUp : Limits.MinDown, unit.Name, (firstFreeStep - step) * audit.StepMinutes, "minutes");
+            }
+
+            on = !on;
+            firstFreeStep = step + audit.StepsToLast(LeastMinutes(on));
+            audit.Charge(CostCategories.Start, on ? unit.StartCost : 0);
+        }
+
+        double LeastMinutes(bool running) => running ? unit.MinUpMinutes : unit.MinDownMinutes;
+    }
+
+    private static void CheckRamp(Generator unit, DeviceSchedule plan, Audit audit, double rampKw, double tolerance)
+    {
+        bool wasOn = unit.Initial.On;
+        double? before = !wasOn ? 0 : unit.Initial.PKw is { } power ? Math.Clamp(power, unit.PMinKw, unit.PMaxKw) : null;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            if (before is { } known)
+            {
+                double room = plan.On[step] == wasOn ? rampKw : Math.Max(rampKw, unit.PMinKw);
+                audit.RequireWithin(step, Limits.Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");
+            }
+
+            (wasOn, before) = (plan.On[step], plan.PKw[step]);
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices a renewable plant's plan.</summary>
+internal static class RenewableCheck
+{
+    public static void Run(Renewable plant, DeviceSchedule plan, Audit audit)
+    {
+        double tolerance = audit.Tolerance(DeviceSize.Of(plant)), unusedKw = 0;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            double available = Math.Max(0, plant.PKw[step]), unused = available - plan.PKw[step];
+            audit.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
+            audit.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
+            unusedKw += unused;
+            audit.CurtailedKwh += unused > tolerance ? audit.StepHours * unused : 0;
+        }
+
+        audit.Charge(CostCategories.Curtailment, audit.Penalties.RenewablePerKwh * audit.StepHours * unusedKw);
+    }
+}

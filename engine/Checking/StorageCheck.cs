@@ -1,0 +1,59 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains nothing.</summary>
+internal static class StorageCheck
+{
+    public static void Run(Storage store, DeviceSchedule plan, Audit audit)
+    {
+        double tolerance = audit.Tolerance(DeviceSize.Of(store)), deliveredKw = 0;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            audit.RequirePower(step, store.Name, plan.PKw[step], -store.ChargeKw, store.DischargeKw, tolerance);
+            audit.RequireReactive(step, store.Name, plan.QKvar[step], store.QMinKvar, store.QMaxKvar, tolerance);
+            deliveredKw += Math.Max(plan.PKw[step], 0);
+        }
+
+        audit.Charge(CostCategories.Wear, store.WearPerKwh * audit.StepHours * deliveredKw);
+        double capacity = Math.Max(DeviceSize.Peak(store.EMaxKwh), store.EInitialKwh);
+        CheckEnergy(store, plan, audit, Math.Max(Audit.RelativeTolerance * capacity, tolerance * audit.StepHours));
+    }
+
+    private static void CheckEnergy(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
+    {
+        bool isStated = !plan.EKwh.IsDefaultOrEmpty, isSoft = audit.Rules.SoftEnergyTargets;
+        if (isStated)
+        {
+            ScheduleChecker.RequireLength(store.Name, "e_kwh", plan.EKwh, audit.Steps);
+        }
+
+        double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
+        bool floorIsWidened = true, ceilingIsWidened = true;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            double power = plan.PKw[step];
+            energy -= audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency);
+
+            floorIsWidened &= store.EMinKwh[step] > initial;
+            ceilingIsWidened &= store.EMaxKwh[step] < initial;
+            double floor = floorIsWidened ? initial : store.EMinKwh[step], ceiling = ceilingIsWidened ? initial : store.EMaxKwh[step];
+            lowestFloor = Math.Min(lowestFloor, floor);
+            audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
+            shortfall += Math.Max(0, (step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy);
+            if (isStated)
+            {
+                audit.RequireWithin(step, Limits.StatedEnergy, store.Name, plan.EKwh[step], energy, energy, tolerance, "kWh");
+            }
+        }
+
+        if (isSoft)
+        {
+            audit.Charge(CostCategories.StorageShortfall, audit.Penalties.Interruptible * shortfall);
+        }
+        else if (store.EFinalKwh > 0 && store.EFinalKwh - energy > tolerance)
+        {
+            audit.Report(audit.Steps - 1, Limits.FinalEnergy, store.Name, store.EFinalKwh - energy, "kWh");
+        }
+
+        audit.Charge(CostCategories.StoredEnergy, store.EndValuePerKwh * (initial - energy));
+    }
+}

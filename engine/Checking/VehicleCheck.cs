@@ -1,0 +1,44 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices a vehicle's plan.</summary>
+internal static class VehicleCheck
+{
+    public static void Run(Vehicle vehicle, DeviceSchedule plan, Audit audit)
+    {
+        double tolerance = audit.Tolerance(DeviceSize.Of(vehicle));
+        double energyTolerance = Math.Max(Audit.RelativeTolerance * vehicle.EnergyKwh, tolerance * audit.StepHours);
+        double arrival = Math.Max(0, vehicle.ArriveMinute) / audit.StepMinutes, departure = vehicle.DepartMinute / audit.StepMinutes;
+        double stepsPresent = 0, taken = 0;
+        bool hasStoppedPartWay = false;
+        int? firstOverfullStep = null;
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            double present = Math.Max(0, Math.Min(departure, step + 1) - Math.Max(arrival, step)), power = plan.PKw[step];
+            audit.RequirePower(step, vehicle.Name, power, 0, present * vehicle.PMaxKw, tolerance);
+            audit.RequireReactive(step, vehicle.Name, plan.QKvar[step], 0, 0, tolerance);
+            if (power > tolerance && power < (present * vehicle.PMinKw) - tolerance)
+            {
+                if (hasStoppedPartWay)
+                {
+                    audit.Report(step, Limits.MinCharge, vehicle.Name, (present * vehicle.PMinKw) - power, "kW");
+                }
+
+                hasStoppedPartWay = true;
+            }
+
+            stepsPresent += present;
+            taken += audit.StepHours * power;
+            firstOverfullStep ??= taken > vehicle.EnergyKwh + energyTolerance ? step : null;
+        }
+
+        if (firstOverfullStep is { } overfull)
+        {
+            audit.Report(overfull, Limits.MaxEnergy, vehicle.Name, Math.Abs(taken - vehicle.EnergyKwh), "kWh");
+        }
+
+        double due = departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0;
+        double shortfall = Math.Max(0, due - taken);
+        audit.VehicleShortfallKwh += shortfall > energyTolerance ? shortfall : 0;
+        audit.Charge(CostCategories.VehicleShortfall, (vehicle.PenaltyPerKwh ?? audit.Penalties.Interruptible) * shortfall);
+    }
+}

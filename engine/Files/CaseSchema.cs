@@ -1,0 +1,35 @@
+using System.Text.Json.Nodes;
+
+namespace MicrogridEngine;
+
+/// <summary>The JSON Schema of the case format, for editors. It is made from the same tables that read a case.</summary>
+internal static class CaseSchema
+{
+    public static string ToJson()
+    {
+        JsonObject schema = CaseFields.Table.Schema();
+        schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
+        schema.Insert(1, "title", "MicrogridEngine case");
+        schema["properties"]!.AsObject().Insert(0, "$schema", new JsonObject { ["description"] = "Where editors find this schema.", ["type"] = "string" });
+        schema["allowComments"] = true;
+        schema["allowTrailingCommas"] = true;
+        schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema() };
+        return JsonOutput.ToText(writer => schema.WriteTo(writer));
+    }
+
+    public static JsonObject ColumnReference() => new() { ["$ref"] = "#/definitions/column" };
+
+    public static JsonObject OrNull(JsonObject schema)
+    {
+        if (schema["anyOf"] is JsonArray choices)
+        {
+            choices.Add((JsonNode)new JsonObject { ["type"] = "null" });
+        }
+        else
+        {
+            schema["type"] = new JsonArray(schema["type"]!.DeepClone(), "null");
+        }
+
+        return schema;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace MicrogridEngine;
+
+/// <summary>Writes JSON that people can read too: indented, with each list of numbers on one line, and null for a number that does not exist.</summary>
+internal static class JsonOutput
+{
+    private const int LongestNumberBytes = 26;
+
+    private static JsonWriterOptions Options => new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    public static void Save(string path, Action<Utf8JsonWriter> write) => AtomicFile.Write(path, stream => Write(stream, write));
+
+    public static string ToText(Action<Utf8JsonWriter> write)
+    {
+        using MemoryStream stream = new();
+        Write(stream, write);
+        return Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
+    }
+
+    public static void WriteNumberOrNull(this Utf8JsonWriter writer, string name, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+        {
+            writer.WriteNumber(name, WithoutNegativeZero(number));
+        }
+        else
+        {
+            writer.WriteNull(name);
+        }
+    }
+
+    public static void WriteNumbers(this Utf8JsonWriter writer, string name, ReadOnlySpan<double> values)
+    {
+        writer.WritePropertyName(name);
+        writer.WriteNumbersValue(values);
+    }
+
+    public static void WriteNumbersValue(this Utf8JsonWriter writer, ReadOnlySpan<double> values)
+    {
+        byte[] text = ArrayPool<byte>.Shared.Rent(2 + (values.Length * (LongestNumberBytes + 2)));
+        int length = 0;
+        Append("["u8);
+        foreach (double value in values)
+        {
+            Append(length > 1 ? ", "u8 : []);
+            if (double.IsFinite(value) && WithoutNegativeZero(value).TryFormat(text.AsSpan(length), out int written, provider: CultureInfo.InvariantCulture))
+            {
+                length += written;
+            }
+            else
+            {
+                Append("null"u8);
+            }
+        }
+
+        Append("]"u8);
+        writer.WriteRawValue(text.AsSpan(0, length), skipInputValidation: true);
+        ArrayPool<byte>.Shared.Return(text);
+        writer.FlushIfFull();
+
+        void Append(ReadOnlySpan<byte> part)
+        {
+            part.CopyTo(text.AsSpan(length));
+            length += part.Length;
+        }
+    }
+
+    /// <summary>The writer holds everything until it is flushed, which for a fleet would be the whole file.</summary>
+    public static void FlushIfFull(this Utf8JsonWriter writer)
+    {
+        if (writer.BytesPending > 1 << 16)
+        {
+            writer.Flush();
+        }
+    }
+
+    private static double WithoutNegativeZero(double value) => value == 0 ? 0 : value;
+
+    private static void Write(Stream stream, Action<Utf8JsonWriter> write)
+    {
+        using (Utf8JsonWriter writer = new(stream, Options))
+        {
+            write(writer);
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+}

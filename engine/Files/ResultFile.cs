@@ -1,0 +1,165 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+
+namespace MicrogridEngine;
+
+public sealed partial record SolveResult
+{
+    /// <summary>The version of the result format.</summary>
+    internal const int FileFormat = 1;
+
+    /// <summary>Writes the result as JSON, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => JsonOutput.Save(path, Write);
+
+    /// <summary>The result as JSON.</summary>
+    public string ToJson() => JsonOutput.ToText(Write);
+
+    /// <summary>The word for a status in files and on the command line.</summary>
+    internal static string StatusWord(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
+
+    private static void WriteDevice(Utf8JsonWriter writer, string name, DeviceSchedule device)
+    {
+        writer.WriteStartObject(name);
+        writer.WriteNumbers("p_kw", device.PKw.AsSpan());
+        writer.WriteNumbers("q_kvar", device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan());
+        if (!device.On.IsDefaultOrEmpty)
+        {
+            writer.WriteNumbers("on", [.. device.On.Select(on => on ? 1.0 : 0.0)]);
+        }
+
+        if (!device.EKwh.IsDefaultOrEmpty)
+        {
+            writer.WriteNumbers("e_kwh", device.EKwh.AsSpan());
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private void Write(Utf8JsonWriter writer)
+    {
+        writer.WriteStartObject();
+        WriteOutcome(writer);
+        if (Report is not null)
+        {
+            WriteTotals(writer, Report);
+        }
+
+        if (Schedule is not null)
+        {
+            WriteDevice(writer, "grid", Schedule.Grid);
+            writer.WriteStartObject("devices");
+            foreach ((string name, DeviceSchedule device) in Schedule.Devices)
+            {
+                WriteDevice(writer, name, device);
+            }
+
+            writer.WriteEndObject();
+        }
+
+        if (Report is not null)
+        {
+            WriteNetwork(writer, Report);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private void WriteOutcome(Utf8JsonWriter writer)
+    {
+        writer.WriteNumber("format", FileFormat);
+        writer.WriteString("status", StatusWord(Status));
+        if (Message is not null)
+        {
+            writer.WriteString("message", Message);
+        }
+
+        writer.WriteNumberOrNull("objective", Objective);
+        writer.WriteNumberOrNull("bound", Bound);
+        writer.WriteNumberOrNull("gap", Gap);
+        writer.WriteNumberOrNull("seconds", Seconds);
+        writer.WriteString("method", Method);
+        writer.WriteStartObject("root");
+        writer.WriteNumberOrNull("bound", Root?.Bound);
+        writer.WriteNumberOrNull("iterations", Root?.Iterations);
+        writer.WriteNumberOrNull("seconds", Root?.Seconds);
+        writer.WriteEndObject();
+        writer.WriteNumber("nodes", Nodes);
+        writer.WriteStartArray("warnings");
+        foreach (string warning in Warnings)
+        {
+            writer.WriteStringValue(warning);
+        }
+
+        writer.WriteEndArray();
+        writer.WriteString("start", Start?.ToString());
+        writer.WriteNumberOrNull("step_minutes", StepMinutes);
+    }
+
+    private void WriteTotals(Utf8JsonWriter writer, CheckReport report)
+    {
+        writer.WriteStartObject("costs");
+        foreach ((string category, double cost) in report.Costs)
+        {
+            writer.WriteNumberOrNull(category, cost);
+        }
+
+        writer.WriteEndObject();
+        writer.WriteNumberOrNull("shed_kwh", report.ShedKwh);
+        writer.WriteNumberOrNull("curtailed_kwh", report.CurtailedKwh);
+        writer.WriteNumberOrNull("vehicle_shortfall_kwh", report.VehicleShortfallKwh);
+        if (Status != SolveStatus.Emergency)
+        {
+            return;
+        }
+
+        writer.WriteNumberOrNull("unserved_kwh", report.UnservedKwh);
+        writer.WriteStartArray("violations");
+        foreach (Violation violation in report.Violations)
+        {
+            writer.WriteStartObject();
+            writer.WriteNumber("step", violation.Step);
+            writer.WriteString("limit", violation.Limit);
+            writer.WriteString("where", violation.Where);
+            writer.WriteNumberOrNull("amount", violation.Amount);
+            writer.WriteString("unit", violation.Unit);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+    }
+
+    private void WriteNetwork(Utf8JsonWriter writer, CheckReport report)
+    {
+        writer.WriteStartObject("buses");
+        foreach (string bus in report.VoltagesPu.Keys.Union(PricesPerKwh?.Keys ?? []))
+        {
+            writer.WriteStartObject(bus);
+            if (report.VoltagesPu.TryGetValue(bus, out ImmutableArray<double> voltages))
+            {
+                writer.WriteNumbers("v_pu", voltages.AsSpan());
+            }
+
+            if (PricesPerKwh is not null && PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices))
+            {
+                writer.WriteNumbers("price_per_kwh", prices.AsSpan());
+            }
+
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndObject();
+        writer.WriteStartArray("lines");
+        foreach (LineFlow line in report.Lines)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("from", line.From);
+            writer.WriteString("to", line.To);
+            writer.WriteNumbers("p_kw", line.PKw.AsSpan());
+            writer.WriteNumbers("q_kvar", line.QKvar.AsSpan());
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+    }
+}

@@ -1,0 +1,111 @@
+using System.Text.Json;
+
+namespace MicrogridEngine;
+
+public sealed partial record Schedule
+{
+    /// <summary>How far from 0 or 1 a solver may leave a status.</summary>
+    private const double StatusTolerance = 1e-5;
+
+    /// <summary>Reads the schedule in a result file. Other fields are ignored, and reactive power that is left out is 0.</summary>
+    /// <exception cref="InputException">The file cannot be read, or holds no schedule.</exception>
+    public static Schedule Load(string path) => Load(path, out _);
+
+    /// <summary>Also gives the time at which the schedule begins, if the file has one.</summary>
+    internal static Schedule Load(string path, out Timestamp? start)
+    {
+        (Schedule schedule, start) = JsonInput.Load(path, Read);
+        return schedule;
+    }
+
+    private static (Schedule, Timestamp?) Read(JsonElement result)
+    {
+        JsonInput.RequireFormat(result, SolveResult.FileFormat);
+        IReadOnlyDictionary<string, DeviceSchedule> devices = Optional(result, "devices", ReadDevices)
+            ?? throw new FieldException("devices", "is missing, so the file holds no schedule" + (Optional(result, "status", FieldType.Text.Read) is { } status ? $"; its status is {Wording.Quoted(status)}" : ""));
+        DeviceSchedule grid = Optional(result, "grid", ReadDevice) ?? throw new FieldException("grid", "is required, but missing");
+        return (new Schedule { Grid = grid, Devices = devices }, Optional(result, "start", new TimeType().OrNone().Read));
+    }
+
+    private static Dictionary<string, DeviceSchedule> ReadDevices(JsonElement json)
+    {
+        Dictionary<string, DeviceSchedule> devices = [];
+        foreach (JsonProperty device in RequireObject(json).EnumerateObject())
+        {
+            try
+            {
+                if (!devices.TryAdd(device.Name, ReadDevice(device.Value)))
+                {
+                    throw new FieldException("is given twice");
+                }
+            }
+            catch (FieldException fault)
+            {
+                fault.WithinEntry(devices.Count, device.Name);
+                throw;
+            }
+        }
+
+        return devices;
+    }
+
+    private static DeviceSchedule ReadDevice(JsonElement json)
+    {
+        double[] power = Optional(RequireObject(json), "p_kw", ReadNumbers) ?? throw new FieldException("p_kw", "is required, but missing");
+        return new()
+        {
+            PKw = [.. power],
+            QKvar = [.. Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
+            On = [.. Optional(json, "on", list => ReadEntries(list, ReadStatus)) ?? []],
+            EKwh = [.. Optional(json, "e_kwh", ReadNumbers) ?? []],
+        };
+    }
+
+    /// <summary>A null stands for a number that does not exist, which the checker then reports.</summary>
+    private static double[] ReadNumbers(JsonElement json) =>
+        ReadEntries(json, entry => entry.ValueKind == JsonValueKind.Null ? double.NaN : FieldType.Number.Read(entry));
+
+    private static bool ReadStatus(JsonElement json) => json.ValueKind switch
+    {
+        JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
+        JsonValueKind.Number when json.TryGetDouble(out double status) && Math.Min(Math.Abs(status), Math.Abs(status - 1)) <= StatusTolerance => status > 0.5,
+        _ => throw FieldType.Expected("0 or 1", json),
+    };
+
+    private static T[] ReadEntries<T>(JsonElement json, Func<JsonElement, T> read)
+    {
+        T[] entries = new T[json.ValueKind == JsonValueKind.Array ? json.GetArrayLength() : throw FieldType.Expected("a list with an entry per step", json)];
+        int index = 0;
+        try
+        {
+            foreach (JsonElement entry in json.EnumerateArray())
+            {
+                entries[index] = read(entry);
+                index++;
+            }
+        }
+        catch (FieldException fault)
+        {
+            fault.WithinEntry(index);
+            throw;
+        }
+
+        return entries;
+    }
+
+    private static JsonElement RequireObject(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Object ? json : throw FieldType.Expected("an object in braces", json);
+
+    private static T? Optional<T>(JsonElement owner, string field, Func<JsonElement, T> read)
+    {
+        try
+        {
+            return owner.TryGetProperty(field, out JsonElement json) && json.ValueKind != JsonValueKind.Null ? read(json) : default;
+        }
+        catch (FieldException fault)
+        {
+            fault.Within(field);
+            throw;
+        }
+    }
+}

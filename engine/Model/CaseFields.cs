@@ -1,0 +1,121 @@
+using System.Collections.Immutable;
+using static MicrogridEngine.FieldType;
+
+namespace MicrogridEngine;
+
+/// <summary>The top level of the case format, and the rules that span its devices.</summary>
+internal static class CaseFields
+{
+    public const int Format = 1;
+
+    // The blank's name and format match no real case's, so that both are always written.
+    public static FieldTable<MicrogridCase> Table { get; } = new FieldTable<MicrogridCase>(new() { StepMinutes = 1, HorizonSteps = 1, Name = null!, Format = null })
+        .Optional("format", new CountType(Format, Format).OrNone(), c => c.Format, (c, v) => c with { Format = v }, "The version of the case format. Without it, 1.")
+        .Optional("name", Text, c => c.Name, (c, v) => c with { Name = v }, "A label for results. By default, the file's name.")
+        .Required("step_minutes", new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes), c => c.StepMinutes, (c, v) => c with { StepMinutes = v }, "The length of a step.")
+        .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
+        .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. By default, the latest first row of the series files.")
+        .Optional("time_zone", Name.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
+        .Optional("series_files", Name.List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "CSV files of time series, relative to the case.")
+        .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
+        .Optional("network", Network.Fields.OrAbsent(), c => c.Network, (c, v) => c with { Network = v }, "The radial feeder. Without it, every device is on one bus.")
+        .Optional("grid", new GridType().OrAbsent(), c => c.Grid, (c, v) => c with { Grid = v }, "The link to the main grid: a fixed exchange or a market. Without it, the site is an island.")
+        .Optional("generators", Generator.Fields.List(), c => c.Generators, (c, v) => c with { Generators = v }, "Units that are on or off in each step.")
+        .Optional("storage", Storage.Fields.List(), c => c.Storage, (c, v) => c with { Storage = v }, "Batteries and other stores.")
+        .Optional("renewables", Renewable.Fields.List(), c => c.Renewables, (c, v) => c with { Renewables = v }, "Solar and wind plants.")
+        .Optional("loads", Load.Fields.List(), c => c.Loads, (c, v) => c with { Loads = v }, "Critical and interruptible loads.")
+        .Optional("vehicles", Vehicle.Fields.List(), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
+        .Optional("appliances", Appliance.Fields.List(), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
+        .Unsupported("carbon", "reserve", "min_grid_forming", "thermal_loads")
+        .Rules(ValidateWhole);
+
+    /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>
+    /// <exception cref="InputException">The case breaks one.</exception>
+    public static void Validate(MicrogridCase site)
+    {
+        try
+        {
+            Table.Validate(site);
+        }
+        catch (FieldException fault)
+        {
+            throw fault.InFile(site.SourceFile);
+        }
+    }
+
+    /// <summary>Visits every device, locating any fault that <paramref name="visit"/> finds.</summary>
+    public static void ForEachDevice(MicrogridCase site, Action<Device> visit) => MapDevices(site, device =>
+    {
+        visit(device);
+        return device;
+    });
+
+    /// <summary>Replaces every device by another of its kind, locating any fault that <paramref name="map"/> finds.</summary>
+    public static MicrogridCase MapDevices(MicrogridCase site, Func<Device, Device> map) => site with
+    {
+        Generators = Map("generators", site.Generators, map),
+        Storage = Map("storage", site.Storage, map),
+        Renewables = Map("renewables", site.Renewables, map),
+        Loads = Map("loads", site.Loads, map),
+        Vehicles = Map("vehicles", site.Vehicles, map),
+        Appliances = Map("appliances", site.Appliances, map),
+    };
+
+    private static ImmutableArray<T> Map<T>(string field, ImmutableArray<T> devices, Func<Device, Device> map)
+        where T : Device
+    {
+        ImmutableArray<T>.Builder? changed = null;
+        for (int index = 0; index < devices.Length; index++)
+        {
+            try
+            {
+                Device mapped = map(devices[index]);
+                if (!ReferenceEquals(mapped, devices[index]))
+                {
+                    changed ??= devices.ToBuilder();
+                    changed[index] = (T)mapped;
+                }
+            }
+            catch (FieldException fault)
+            {
+                fault.WithinEntry(index, devices[index].Name);
+                fault.Within(field);
+                throw;
+            }
+        }
+
+        return changed?.DrainToImmutable() ?? devices;
+    }
+
+    private static void ValidateWhole(MicrogridCase site)
+    {
+        if (site.Series is null)
+        {
+            throw new FieldException("series", "must not be null");
+        }
+
+        _ = SiteClock.FindZone(site.TimeZone);
+        HashSet<string>? buses = site.Network?.BusNames();
+        HashSet<string> names = [];
+        ForEachDevice(site, device =>
+        {
+            if (device.Name == Grid.ReservedName || !names.Add(device.Name))
+            {
+                throw new FieldException("name", $"{Wording.Quoted(device.Name)} is " + (device.Name == Grid.ReservedName ? "reserved for the link to the grid" : "a duplicate: another device has that name"));
+            }
+
+            if (buses is not null && device.Bus is not null && !buses.Contains(device.Bus))
+            {
+                throw new FieldException("bus", $"unknown bus {Wording.Quoted(device.Bus)}; the network has {Wording.List(buses)}");
+            }
+
+            device.ValidateTiming(site, startMinute: 0);
+        });
+
+        long parts = names.Count + (buses?.Count ?? 1);
+        if (parts * site.HorizonSteps > Sizes.MostDeviceSteps)
+        {
+            throw new FieldException("horizon_steps", $"{site.HorizonSteps} steps of {parts} devices and buses are too many: their product may be at most {Sizes.MostDeviceSteps}");
+        }
+    }
+}

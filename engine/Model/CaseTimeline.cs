@@ -1,0 +1,253 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+
+namespace MicrogridEngine;
+
+/// <summary>A validated case laid out in time, from which the windows that the solvers and the checker see are cut.</summary>
+internal sealed class CaseTimeline
+{
+    /// <summary>Long stretches are inspected in windows of this many steps, so that memory does not grow with them.</summary>
+    private const int InspectionSteps = 512;
+
+    private readonly MicrogridCase site;
+    private readonly SiteClock clock;
+    private readonly Dictionary<string, SeriesColumn> columns = [];
+    private int shortestArray = int.MaxValue;
+
+    /// <summary>A solve asks for the same window to require it, to warn about it and to solve it.</summary>
+    private Tuple<int, MicrogridCase>? lastWindow;
+
+    /// <summary>Validates the case, and puts step 0 at <paramref name="start"/>, or else at the case's own start.</summary>
+    /// <exception cref="InputException">The case is not valid.</exception>
+    public CaseTimeline(MicrogridCase site, Timestamp? start = null)
+    {
+        ArgumentNullException.ThrowIfNull(site);
+        CaseFields.Validate(site);
+        try
+        {
+            this.site = site = site with { Series = site.Series.InZone(SiteClock.FindZone(site.TimeZone)) };
+            clock = new SiteClock(site, start);
+            MapValues(Register);
+            if (clock.StartMinute != 0)
+            {
+                CaseFields.ForEachDevice(site, device => device.ValidateTiming(site, clock.StartMinute));
+            }
+        }
+        catch (FieldException fault)
+        {
+            throw fault.InFile(site.SourceFile);
+        }
+
+        StepsAvailable = columns.Values.Select(column => StepsWithin(column.Table)).Append(HasArrays ? ArraySteps(shortestArray) : int.MaxValue).Min();
+    }
+
+    /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if all are constants.</summary>
+    public int StepsAvailable { get; }
+
+    private bool HasArrays => shortestArray < int.MaxValue;
+
+    /// <summary>The entry of every array that step 0 takes.</summary>
+    private long FirstEntry => (long)Math.Round(clock.StartMinute / site.StepMinutes);
+
+    /// <summary>The time at which a step begins, if the case has a start.</summary>
+    public Timestamp? TimeAt(int step) => clock.TimeAt(step);
+
+    /// <summary>Whether every array and series in use has a value for a step, which may lie before the start.</summary>
+    public bool Covers(int step) =>
+        (!HasArrays || (FirstEntry + step >= 0 && FirstEntry + step < shortestArray))
+        && columns.Values.All(column => column.HasValues(clock.TicksAt(step), clock.TicksAt(step + 1L)));
+
+    /// <summary>Makes sure that every window within the first <paramref name="steps"/> steps can be cut.</summary>
+    /// <exception cref="InputException">An array or a series is too short, or has a bad value there.</exception>
+    public void Require(int steps)
+    {
+        RequireLength(0, steps);
+        Inspect(steps, (_, _) => { });
+    }
+
+    /// <summary>What the user should know about the first <paramref name="steps"/> steps.</summary>
+    public ImmutableArray<string> Warnings(int steps)
+    {
+        CaseWarnings warnings = new(site);
+        Inspect(Math.Min(steps, StepsAvailable), warnings.Inspect);
+        return warnings.ToImmutable();
+    }
+
+    /// <summary>
+    /// A self-contained case of these steps alone. Each value is a constant or has exactly one entry per step, minute
+    /// fields count from its first step, and initial states are left as the case gives them.
+    /// </summary>
+    /// <exception cref="InputException">An array or a series is too short, or has a bad value there.</exception>
+    public MicrogridCase Window(int firstStep, int steps)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(steps);
+        if (lastWindow is { } last && last.Item1 == firstStep && last.Item2.HorizonSteps == steps)
+        {
+            return last.Item2;
+        }
+
+        RequireLength(firstStep, steps);
+        try
+        {
+            MicrogridCase window = Cut(firstStep, steps);
+            lastWindow = Tuple.Create(firstStep, window);
+            return window;
+        }
+        catch (FieldException fault)
+        {
+            int? step = firstStep + fault.Step;
+            throw fault.InFile(site.SourceFile, step is null ? "" : $" in step {step}" + (TimeAt(step.Value) is { } time ? $" ({time})" : ""));
+        }
+    }
+
+    private MicrogridCase Cut(int firstStep, int steps)
+    {
+        Dictionary<string, double[]> means = [];
+        double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
+        ValueMap cutValue = CutValue;
+        return CaseFields.MapDevices(site, CutDevice) with
+        {
+            Grid = MapGrid(CutGrid),
+            HorizonSteps = steps,
+            Start = TimeAt(firstStep),
+            Series = SeriesSet.Empty,
+            SeriesFiles = [],
+        };
+
+        Device CutDevice(Device device)
+        {
+            Device cut = device.MapValues(cutValue);
+            cut.ValidateSteps(steps);
+            return minutes == 0 ? cut : cut.CountedFrom(minutes);
+        }
+
+        Grid CutGrid(Grid grid)
+        {
+            Grid cut = grid.MapValues(cutValue);
+            cut.ValidateSteps(steps);
+            return cut;
+        }
+
+        StepValue CutValue(string field, StepValue value)
+        {
+            if (value.IsConstant)
+            {
+                return value;
+            }
+
+            StepValue cut = StepValue.Sharing(value.Column is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Column));
+            FieldType.Number.ValidateSteps(field, cut, steps);
+            return cut;
+        }
+
+        ImmutableArray<double> Scale(StepValue value, string name)
+        {
+            double[] column = means.GetValueOrDefault(name) ?? (means[name] = Resample(columns[name], firstStep, steps));
+            double[] entries = new double[steps];
+            for (int step = 0; step < steps; step++)
+            {
+                entries[step] = (value.Scale * column[step]) + value.Offset;
+            }
+
+            return ImmutableCollectionsMarshal.AsImmutableArray(entries);
+        }
+    }
+
+    private double[] Resample(SeriesColumn column, int firstStep, int steps)
+    {
+        double[] means = new double[steps];
+        for (int step = 0; step < steps; step++)
+        {
+            means[step] = column.Mean(clock.TicksAt((long)firstStep + step), clock.TicksAt((long)firstStep + step + 1));
+        }
+
+        return means;
+    }
+
+    /// <summary>Visits the first steps in consecutive windows. Constants are the same in all, so one window shows them.</summary>
+    private void Inspect(int steps, Action<MicrogridCase, int> visit)
+    {
+        int length = Math.Max(site.HorizonSteps, InspectionSteps);
+        int end = StepsAvailable == int.MaxValue ? Math.Min(steps, site.HorizonSteps) : steps;
+        for (long first = 0; first < end; first += length)
+        {
+            visit(Window((int)first, (int)Math.Min(length, end - first)), (int)first);
+        }
+    }
+
+    private StepValue Register(string field, StepValue value)
+    {
+        if (value.Column is { } name)
+        {
+            if (!columns.ContainsKey(name))
+            {
+                columns[name] = site.Series.Find(name, field);
+            }
+        }
+        else if (!value.IsConstant)
+        {
+            if (Math.Abs((clock.StartMinute / site.StepMinutes) - FirstEntry) > 1e-6)
+            {
+                throw new FieldException(field, $"has one entry per step from the case's start, but the start asked for, {TimeAt(0)}, lies between two steps");
+            }
+
+            shortestArray = Math.Min(shortestArray, value.Entries.Length);
+        }
+
+        return value;
+    }
+
+    private int ArraySteps(int entries) => FirstEntry < 0 ? 0 : (int)Math.Max(0, entries - FirstEntry);
+
+    private int StepsWithin(SeriesTable table) => clock.TicksAt(0) < table.First ? 0 : clock.StepsBefore(table.End);
+
+    /// <summary>Names the first field that lacks some of these steps, if any does.</summary>
+    private void RequireLength(int firstStep, int steps)
+    {
+        long endStep = (long)firstStep + steps;
+        if (steps <= 0 || (firstStep >= 0 && endStep <= StepsAvailable))
+        {
+            return;
+        }
+
+        try
+        {
+            MapValues((field, value) => value.IsConstant || Shortage(value) is not { } cause ? value : throw new FieldException(field, cause));
+        }
+        catch (FieldException fault)
+        {
+            throw fault.InFile(site.SourceFile);
+        }
+
+        string? Shortage(StepValue value)
+        {
+            if (value.Column is null)
+            {
+                return FirstEntry + firstStep < 0 ? $"its entries begin at the case's start, which is after {TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
+                    : FirstEntry + endStep > value.Entries.Length ? $"is too short: it has {value.Entries.Length} of the {FirstEntry + endStep} entries needed, one per step from the case's start"
+                    : null;
+            }
+
+            SeriesTable table = columns[value.Column].Table;
+            return clock.TicksAt(firstStep) >= table.First && clock.TicksAt(endStep) <= table.End
+                ? null
+                : $"the series {Wording.Quoted(value.Column)} is too short: {table.DescribeRange()}, but it is needed for {Wording.Count(steps, "step")} of {Wording.Number(site.StepMinutes)} minutes from {TimeAt(firstStep)}";
+        }
+    }
+
+    private MicrogridCase MapValues(ValueMap map) =>
+        CaseFields.MapDevices(site, device => device.MapValues(map)) with { Grid = MapGrid(grid => grid.MapValues(map)) };
+
+    private Grid? MapGrid(Func<Grid, Grid> map)
+    {
+        try
+        {
+            return site.Grid is null ? null : map(site.Grid);
+        }
+        catch (FieldException fault)
+        {
+            fault.Within("grid");
+            throw;
+        }
+    }
+}

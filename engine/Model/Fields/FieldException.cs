@@ -1,0 +1,24 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// A fault in one field. Each enclosing object or list adds its part of the path as the exception passes, so that
+/// valid input pays nothing for its locations. It becomes an <see cref="InputException"/> before a caller sees it.
+/// </summary>
+internal sealed class FieldException(string cause) : Exception(cause)
+{
+    public FieldException(string field, string cause)
+        : this(cause) => Path = field;
+
+    /// <summary>Where the fault is, such as <c>generators["diesel"].p_max_kw</c>.</summary>
+    public string Path { get; private set; } = "";
+
+    /// <summary>The step of a window in which the fault lies, if it lies in one.</summary>
+    public int? Step { get; init; }
+
+    public void Within(string field) => Path = Path.Length == 0 || Path[0] == '[' ? field + Path : $"{field}.{Path}";
+
+    public void WithinEntry(int index, string? name = null) => Within(string.IsNullOrWhiteSpace(name) ? $"[{index}]" : $"[\"{Wording.Excerpt(name)}\"]");
+
+    public InputException InFile(string? file, string when = "") =>
+        new($"{(file is null ? "" : file + ": ")}{(Path.Length == 0 ? "" : Path + when + ": ")}{Message}.");
+}

@@ -1,0 +1,64 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace MicrogridEngine;
+
+/// <summary>How one type of field is read, validated, written and described to editors. Faults are <see cref="FieldException"/>s.</summary>
+internal abstract class FieldType<T>
+{
+    /// <summary>Reads the JSON's shape. Rules on what it holds belong in <see cref="Validate"/>, which also sees cases built in code.</summary>
+    public abstract T Read(JsonElement json);
+
+    public abstract void Validate(T value);
+
+    public abstract void Write(Utf8JsonWriter writer, T value);
+
+    public abstract JsonObject Schema();
+}
+
+/// <summary>The types of which the tables of fields are made.</summary>
+internal static class FieldType
+{
+    public static NumberType Number { get; } = new(-Sizes.LargestNumber);
+
+    public static NumberType NotNegative { get; } = new(0);
+
+    public static NumberType Positive { get; } = new(0) { LeastIsExcluded = true };
+
+    public static StepValueType Value { get; } = new(Number);
+
+    public static StepValueType NotNegativeValue { get; } = new(NotNegative);
+
+    public static FieldType<bool> Flag { get; } = new FlagType();
+
+    public static FieldType<string> Name { get; } = new TextType(mayBeBlank: false);
+
+    public static FieldType<string> Text { get; } = new TextType(mayBeBlank: true);
+
+    public static FieldType<T?> OrNone<T>(this FieldType<T> type)
+        where T : struct => new NullableValueType<T>(type);
+
+    public static FieldType<T?> OrAbsent<T>(this FieldType<T> type)
+        where T : class => new NullableReferenceType<T>(type);
+
+    public static FieldType<ImmutableArray<T>> List<T>(this FieldType<T> type) => new ListType<T>(type);
+
+    /// <summary>The fault of finding <paramref name="json"/> where something else belongs.</summary>
+    public static FieldException Expected(string what, JsonElement json) => new($"expected {what}, but found " + json.ValueKind switch
+    {
+        JsonValueKind.Object => "an object",
+        JsonValueKind.Array => "a list",
+        JsonValueKind.String => $"the text {Wording.Excerpt(json.GetRawText())}",
+        _ => Wording.Excerpt(json.GetRawText()),
+    });
+
+    /// <summary>Rejects a minimum above its maximum.</summary>
+    public static void RequireOrder(string leastField, double least, string mostField, double most, int? step = null)
+    {
+        if (least > most)
+        {
+            throw new FieldException(leastField, $"{Wording.Number(least)} is above {mostField}, which is {Wording.Number(most)}") { Step = step };
+        }
+    }
+}

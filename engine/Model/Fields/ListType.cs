@@ -1,0 +1,83 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace MicrogridEngine;
+
+/// <summary>A list of entries of one type. A fault is located by the entry's name where it has one.</summary>
+internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<T>>
+{
+    public override ImmutableArray<T> Read(JsonElement json)
+    {
+        if (json.ValueKind != JsonValueKind.Array)
+        {
+            throw FieldType.Expected("a list in square brackets", json);
+        }
+
+        T[] entries = new T[json.GetArrayLength()];
+        int index = 0;
+        foreach (JsonElement entry in json.EnumerateArray())
+        {
+            try
+            {
+                entries[index] = type.Read(entry);
+            }
+            catch (FieldException fault)
+            {
+                fault.WithinEntry(index, NameOf(entry));
+                throw;
+            }
+
+            index++;
+        }
+
+        return entries.Length == 0 ? [] : ImmutableCollectionsMarshal.AsImmutableArray(entries);
+    }
+
+    public override void Validate(ImmutableArray<T> value)
+    {
+        if (value.IsDefault)
+        {
+            throw new FieldException("must be a list, but is an uninitialised ImmutableArray");
+        }
+
+        for (int index = 0; index < value.Length; index++)
+        {
+            try
+            {
+                type.Validate(value[index]);
+            }
+            catch (FieldException fault)
+            {
+                fault.WithinEntry(index, (value[index] as Device)?.Name);
+                throw;
+            }
+        }
+    }
+
+    public override void Write(Utf8JsonWriter writer, ImmutableArray<T> value)
+    {
+        if (value is ImmutableArray<double> numbers)
+        {
+            writer.WriteNumbersValue(numbers.AsSpan());
+            return;
+        }
+
+        writer.WriteStartArray();
+        foreach (T entry in value)
+        {
+            type.Write(writer, entry);
+            writer.FlushIfFull();
+        }
+
+        writer.WriteEndArray();
+    }
+
+    public override JsonObject Schema() => new() { ["type"] = "array", ["items"] = type.Schema() };
+
+    private static string? NameOf(JsonElement entry) =>
+        entry.ValueKind == JsonValueKind.Object && entry.TryGetProperty("name", out JsonElement name) && name.ValueKind == JsonValueKind.String
+            ? name.GetString()
+            : null;
+}

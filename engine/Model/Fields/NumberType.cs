@@ -1,0 +1,65 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace MicrogridEngine;
+
+/// <summary>A finite number within a range.</summary>
+internal sealed class NumberType(double least, double most = Sizes.LargestNumber) : FieldType<double>
+{
+    public bool LeastIsExcluded { get; init; }
+
+    public override double Read(JsonElement json) =>
+        json.ValueKind != JsonValueKind.Number ? throw FieldType.Expected("a number", json)
+        : json.TryGetDouble(out double value) && double.IsFinite(value) ? value
+        : throw new FieldException($"{Wording.Excerpt(json.GetRawText())} is too large a number");
+
+    public override void Validate(double value)
+    {
+        if (!Admits(value))
+        {
+            throw new FieldException(Fault(value));
+        }
+    }
+
+    /// <summary>Validates a field's value in each step of a window.</summary>
+    public void ValidateSteps(string field, StepValue value, int steps)
+    {
+        for (int step = 0; step < (value.IsConstant ? 1 : steps); step++)
+        {
+            if (!Admits(value[step]))
+            {
+                throw new FieldException(field, Fault(value[step])) { Step = step };
+            }
+        }
+    }
+
+    public override void Write(Utf8JsonWriter writer, double value) => writer.WriteNumberValue(value);
+
+    public override JsonObject Schema()
+    {
+        JsonObject schema = new() { ["type"] = "number" };
+        if (least > -Sizes.LargestNumber)
+        {
+            schema[LeastIsExcluded ? "exclusiveMinimum" : "minimum"] = least;
+        }
+
+        if (most < Sizes.LargestNumber)
+        {
+            schema["maximum"] = most;
+        }
+
+        return schema;
+    }
+
+    private bool Admits(double value) => (LeastIsExcluded ? value > least : value >= least) && value <= most;
+
+    private string Fault(double value)
+    {
+        string rule = !double.IsFinite(value) ? "be a finite number"
+            : value > most ? $"be at most {Wording.Number(most)}"
+            : LeastIsExcluded ? $"be above {Wording.Number(least)}"
+            : least == 0 ? "not be negative"
+            : $"be at least {Wording.Number(least)}";
+        return $"must {rule}, but is {Wording.Number(value)}";
+    }
+}

@@ -1,0 +1,115 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace MicrogridEngine;
+
+/// <summary>A whole number within a range.</summary>
+internal sealed class CountType(int least, int most) : FieldType<int>
+{
+    private readonly NumberType range = new(least, most);
+
+    public override int Read(JsonElement json)
+    {
+        double value = range.Read(json);
+        range.Validate(value);
+        return double.IsInteger(value) ? (int)value : throw FieldType.Expected("a whole number", json);
+    }
+
+    public override void Validate(int value) => range.Validate(value);
+
+    public override void Write(Utf8JsonWriter writer, int value) => writer.WriteNumberValue(value);
+
+    public override JsonObject Schema() => new() { ["type"] = "integer", ["minimum"] = least, ["maximum"] = most };
+}
+
+/// <summary>True or false. Since results give a status as 1 or 0, those are read too.</summary>
+internal sealed class FlagType : FieldType<bool>
+{
+    public override bool Read(JsonElement json) => json.ValueKind switch
+    {
+        JsonValueKind.True => true,
+        JsonValueKind.False => false,
+        JsonValueKind.Number when json.TryGetDouble(out double value) && value is 0 or 1 => value == 1,
+        _ => throw FieldType.Expected("true or false", json),
+    };
+
+    public override void Validate(bool value)
+    {
+    }
+
+    public override void Write(Utf8JsonWriter writer, bool value) => writer.WriteBooleanValue(value);
+
+    public override JsonObject Schema() => new() { ["enum"] = new JsonArray(true, false, 1, 0) };
+}
+
+/// <summary>A string.</summary>
+internal sealed class TextType(bool mayBeBlank) : FieldType<string>
+{
+    public override string Read(JsonElement json) =>
+        json.ValueKind == JsonValueKind.String ? json.GetString()! : throw FieldType.Expected("text in quotes", json);
+
+    public override void Validate(string value)
+    {
+        if (value is null || (!mayBeBlank && string.IsNullOrWhiteSpace(value)))
+        {
+            throw new FieldException(value is null ? "must not be null" : "must not be blank");
+        }
+    }
+
+    public override void Write(Utf8JsonWriter writer, string value) => writer.WriteStringValue(value);
+
+    public override JsonObject Schema() => mayBeBlank ? new() { ["type"] = "string" } : new() { ["type"] = "string", ["minLength"] = 1 };
+}
+
+/// <summary>One of a few words, each standing for a member of an enumeration.</summary>
+internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : FieldType<T>
+    where T : struct, Enum
+{
+    private string Words => string.Join(" or ", choices.Select(choice => $"\"{choice.Word}\""));
+
+    public override T Read(JsonElement json)
+    {
+        foreach ((string word, T member) in choices)
+        {
+            if (json.ValueKind == JsonValueKind.String && json.ValueEquals(word))
+            {
+                return member;
+            }
+        }
+
+        throw FieldType.Expected(Words, json);
+    }
+
+    public override void Validate(T value)
+    {
+        if (!Enum.IsDefined(value))
+        {
+            throw new FieldException($"must be {Words}, but is {value}");
+        }
+    }
+
+    public override void Write(Utf8JsonWriter writer, T value) => writer.WriteStringValue(choices.First(choice => choice.Member.Equals(value)).Word);
+
+    public override JsonObject Schema() => new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice.Word)]) };
+}
+
+/// <summary>A time in ISO 8601.</summary>
+internal sealed class TimeType : FieldType<Timestamp>
+{
+    public override Timestamp Read(JsonElement json) =>
+        json.ValueKind == JsonValueKind.String && Timestamp.TryParse(json.GetString(), out Timestamp time)
+            ? time
+            : throw FieldType.Expected("an ISO 8601 time such as \"2020-07-02T00:00\" or \"2020-07-02T00:00+02:00\"", json);
+
+    public override void Validate(Timestamp value)
+    {
+        if (!value.IsValid)
+        {
+            throw new FieldException("its offset from UTC must be whole minutes, up to 14 hours, and leave it within the years 1 to 9999");
+        }
+    }
+
+    public override void Write(Utf8JsonWriter writer, Timestamp value) => writer.WriteStringValue(value.ToString());
+
+    public override JsonObject Schema() => new() { ["type"] = "string", ["pattern"] = @"^\d{4}-\d{2}-\d{2}" };
+}

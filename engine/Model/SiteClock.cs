@@ -1,0 +1,107 @@
+using System.Security;
+
+namespace MicrogridEngine;
+
+/// <summary>
+/// Turns steps into times. Steps are equal in elapsed time, so it counts in ticks of UTC; in a case where no time has
+/// an offset or a zone, it counts in ticks of the clock as written.
+/// </summary>
+internal sealed class SiteClock
+{
+    private readonly TimeZoneInfo? zone;
+    private readonly Timestamp? start;
+    private readonly double stepTicks;
+    private readonly string? file;
+
+    /// <summary>Puts step 0 at <paramref name="requestedStart"/>, or else at the case's own start. The series are already in its zone.</summary>
+    public SiteClock(MicrogridCase site, Timestamp? requestedStart)
+    {
+        zone = FindZone(site.TimeZone);
+        stepTicks = site.StepMinutes * TimeSpan.TicksPerMinute;
+        file = site.SourceFile;
+        Timestamp? written = Place("start", site.Start), requested = Place("the start asked for", requestedStart);
+        RequireOneKind([
+            ("start", written),
+            ("the start asked for", requested),
+            .. site.Series.Tables.Select(table => (table.Label, (Timestamp?)table.TimeOf(table.First)))]);
+
+        Timestamp? latestFirstRow = site.Series.CommonStart();
+        Timestamp? origin = written ?? latestFirstRow ?? requested;
+        start = requested ?? origin;
+        StartMinute = (start?.Ticks - origin?.Ticks ?? 0) / (double)TimeSpan.TicksPerMinute;
+    }
+
+    /// <summary>The minutes from the case's own start to step 0.</summary>
+    public double StartMinute { get; }
+
+    public static TimeZoneInfo? FindZone(string? name)
+    {
+        try
+        {
+            return name is null ? null : TimeZoneInfo.FindSystemTimeZoneById(name);
+        }
+        catch (Exception error) when (error is TimeZoneNotFoundException or InvalidTimeZoneException or SecurityException)
+        {
+            throw new FieldException("time_zone", $"{Wording.Quoted(name)} is not a time zone that this machine knows; use an IANA name such as Europe/Berlin or UTC");
+        }
+    }
+
+    /// <summary>
+    /// A clock time with the offset that it has in a zone, or null if the clocks skip it. Of a time that comes twice,
+    /// it is the first that is later than <paramref name="afterTicks"/>.
+    /// </summary>
+    public static Timestamp? InZone(DateTime clock, TimeZoneInfo zone, long afterTicks = long.MinValue)
+    {
+        clock = DateTime.SpecifyKind(clock, DateTimeKind.Unspecified);
+        if (!zone.IsAmbiguousTime(clock))
+        {
+            return zone.IsInvalidTime(clock) ? null : new Timestamp(clock, zone.GetUtcOffset(clock));
+        }
+
+        TimeSpan[] offsets = zone.GetAmbiguousTimeOffsets(clock);
+        Timestamp first = new(clock, offsets.Max());
+        return first.Ticks > afterTicks ? first : new Timestamp(clock, offsets.Min());
+    }
+
+    /// <summary>The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.</summary>
+    public static Timestamp Show(long ticks, TimeZoneInfo? zone, TimeSpan? offset)
+    {
+        offset = zone?.GetUtcOffset(WithinCalendar(ticks, DateTimeKind.Utc)) ?? offset;
+        return new(WithinCalendar(ticks + (offset?.Ticks ?? 0), DateTimeKind.Unspecified), offset);
+
+        static DateTime WithinCalendar(long ticks, DateTimeKind kind) => new(Math.Clamp(ticks, 0, DateTime.MaxValue.Ticks), kind);
+    }
+
+    /// <summary>The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.</summary>
+    public long TicksAt(long step) => (start?.Ticks ?? 0) + (long)Math.Clamp(Math.Round(step * stepTicks), long.MinValue / 2, long.MaxValue / 2);
+
+    public Timestamp? TimeAt(int step) =>
+        start is null ? null
+        : (ulong)TicksAt(step) <= (ulong)DateTime.MaxValue.Ticks ? Show(TicksAt(step), zone, start.Value.Offset)
+        : throw new FieldException("start", $"step {step} lies outside the years 1 to 9999").InFile(file);
+
+    /// <summary>The number of whole steps from step 0 that end by some ticks.</summary>
+    public int StepsBefore(long ticks)
+    {
+        long steps = (long)Math.Round((ticks - TicksAt(0)) / stepTicks);
+        return (int)Math.Clamp(TicksAt(steps) <= ticks ? steps : steps - 1, 0, int.MaxValue - 1);
+    }
+
+    private static void RequireOneKind((string Source, Timestamp? Time)[] times)
+    {
+        string? with = Array.Find(times, entry => entry.Time is { Offset: not null }).Source;
+        string? without = Array.Find(times, entry => entry.Time is { Offset: null }).Source;
+        if (with is not null && without is not null)
+        {
+            throw new FieldException("time_zone", $"is needed, since {with} has an offset from UTC and {without} has none; set it, or give every time an offset");
+        }
+    }
+
+    private Timestamp? Place(string field, Timestamp? time) => time switch
+    {
+        { IsValid: false } => throw new FieldException(field, "has an offset from UTC that no clock has"),
+        { Offset: null, Clock: var clock } when zone is not null =>
+            InZone(clock, zone) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
+        _ => time,
+    };
+}

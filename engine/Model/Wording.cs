@@ -1,0 +1,56 @@
+using System.Globalization;
+
+namespace MicrogridEngine;
+
+/// <summary>The pieces from which messages are made.</summary>
+internal static class Wording
+{
+    private const int LongestExcerpt = 80;
+
+    public static string Number(double value, int digits = 10) => (value + 0.0).ToString($"G{digits}", CultureInfo.InvariantCulture);
+
+    public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    /// <summary>Text from a file, made short and safe to print on one line.</summary>
+    public static string Excerpt(ReadOnlySpan<char> text)
+    {
+        string shown = string.Concat(text[..Math.Min(text.Length, LongestExcerpt)].ToString().Select(c => char.IsControl(c) ? '?' : c));
+        return text.Length > LongestExcerpt ? shown + "..." : shown;
+    }
+
+    public static string Quoted(ReadOnlySpan<char> text) => $"'{Excerpt(text)}'";
+
+    /// <summary>The first few names, and how many more there are.</summary>
+    public static string List(IReadOnlyCollection<string> names, int most = 12) =>
+        string.Join(", ", names.Take(most).Select(name => Quoted(name))) + (names.Count > most ? $" and {names.Count - most} more" : "");
+
+    /// <summary>The known name that was most likely meant: the fewest edits away, with a missing unit counted as one edit.</summary>
+    public static string? Nearest(string typed, IEnumerable<string> known)
+    {
+        string wanted = Excerpt(typed).Trim().ToLowerInvariant();
+        return known.MinBy(name =>
+        {
+            string candidate = Excerpt(name).ToLowerInvariant();
+            int edits = EditDistance(wanted, candidate);
+            return wanted.Length > 0 && candidate.StartsWith(wanted + "_", StringComparison.Ordinal) ? (1, edits) : (edits, 0);
+        });
+    }
+
+    private static int EditDistance(string a, string b)
+    {
+        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
+        for (int i = 1; i <= a.Length; i++)
+        {
+            int diagonal = row[0];
+            row[0] = i;
+            for (int j = 1; j <= b.Length; j++)
+            {
+                int replaced = diagonal + (a[i - 1] == b[j - 1] ? 0 : 1);
+                diagonal = row[j];
+                row[j] = Math.Min(replaced, Math.Min(row[j], row[j - 1]) + 1);
+            }
+        }
+
+        return row[b.Length];
+    }
+}

@@ -1,0 +1,136 @@
+using System.Globalization;
+using nietras.SeparatedValues;
+
+namespace MicrogridEngine;
+
+/// <summary>Reads and writes plain CSV series: a header, then a row per interval that begins with its ISO 8601 time.</summary>
+internal static class SeriesCsv
+{
+    /// <summary>The separators that are recognised. Of those in the header, the commonest is used.</summary>
+    private const string Separators = ",;\t|";
+
+    public static SeriesTable Read(string path, TimeZoneInfo? zone) => InputFile.Read(path, stream =>
+    {
+        try
+        {
+            using StreamReader text = new(stream, detectEncodingFromByteOrderMarks: true);
+            return Read(path, text, stream.CanSeek ? stream.Length : 0, zone);
+        }
+        catch (Exception error) when (error is InvalidDataException or NotSupportedException)
+        {
+            throw new InputException($"{path}: this is not readable as CSV; look for a quote that is never closed.", error);
+        }
+    });
+
+    public static void Write(SeriesTable table, Stream stream)
+    {
+        using SepWriter writer = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(stream, leaveOpen: true);
+        using (SepWriter.Row header = writer.NewRow())
+        {
+            header[0].Set("time");
+            for (int column = 0; column < table.Columns.Length; column++)
+            {
+                header[column + 1].Set(table.Columns[column].Name);
+            }
+        }
+
+        for (int index = 0; index < table.Times.Length; index++)
+        {
+            using SepWriter.Row row = writer.NewRow();
+            row[0].Set(table.TimeOf(table.Times.Span[index]).ToString());
+            for (int column = 0; column < table.Columns.Length; column++)
+            {
+                row[column + 1].Format(table.Columns[column].Values.Span[index]);
+            }
+        }
+    }
+
+    private static SeriesTable Read(string path, StreamReader text, long bytes, TimeZoneInfo? zone)
+    {
+        int headerLine = 1;
+        string? header;
+        while ((header = text.ReadLine()) is not null && string.IsNullOrWhiteSpace(header))
+        {
+            headerLine++;
+        }
+
+        if (header is null || header.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new InputException($"{path}: " + (header is null ? "the file is empty." : "this is not a text file; save it as CSV in UTF-8."));
+        }
+
+        string unquoted = string.Concat(header.Split('"').Where((_, part) => part % 2 == 0));
+        SepReaderOptions options = Sep.New(Separators.MaxBy(separator => unquoted.AsSpan().Count(separator))).Reader() with
+        {
+            HasHeader = false,
+            Unescape = true,
+            Trim = SepTrim.All,
+            DisableColCountCheck = true,
+        };
+        string[] names = ReadNames(options, header, $"{path}: line {headerLine}");
+        SeriesTableBuilder table = new(path, names[1..], zone);
+        using SepReader reader = options.From(text);
+        foreach (SepReader.Row row in reader)
+        {
+            if (table.Rows == 0)
+            {
+                // Sizing the columns once spares a year of rows its many copies.
+                table.Reserve(bytes * 11 / 10 / Math.Max(row.Span.Length + 1, 16 + (2 * names.Length)));
+            }
+
+            ReadRow(row, headerLine + row.LineNumberFrom, names.Length, table);
+        }
+
+        return table.Build();
+    }
+
+    private static string[] ReadNames(SepReaderOptions options, string header, string place)
+    {
+        using SepReader reader = options.FromText(header);
+        string[] names = reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
+        if (names.Length < 2 || Timestamp.TryParse(names[0], out _))
+        {
+            throw new InputException($"{place}: expected a header that names the time column and then the series, such as 'time,load_kw', but found {Wording.Quoted(header)}.");
+        }
+
+        return names;
+    }
+
+    private static void ReadRow(SepReader.Row row, int line, int width, SeriesTableBuilder table)
+    {
+        int filled = row.ColCount;
+        while (filled > 0 && row[filled - 1].Span.IsWhiteSpace())
+        {
+            filled--;
+        }
+
+        if (filled == 0)
+        {
+            return;
+        }
+
+        if (!Timestamp.TryParse(row[0].Span, out Timestamp time))
+        {
+            throw table.Fault(line, $"the first column must hold an ISO 8601 time such as 2020-07-02T00:00 or 2020-07-02T00:00+02:00, but holds {Wording.Quoted(row[0].Span)}");
+        }
+
+        if (filled > width)
+        {
+            throw table.Fault(line, $"the row has {filled} cells, but the header has {width}; write numbers with a decimal point and no thousands marks");
+        }
+
+        table.AddRow(line, time);
+        for (int column = 1; column < width; column++)
+        {
+            ReadOnlySpan<char> cell = column < filled ? row[column].Span : [];
+            if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
+            {
+                table.AddValue(column - 1, value);
+            }
+            else
+            {
+                table.AddBadCell(column - 1, line, cell);
+            }
+        }
+    }
+}
