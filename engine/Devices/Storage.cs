@@ -1,3 +1,4 @@
+using System.Text.Json;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -43,6 +44,8 @@ public sealed partial record Storage : Device
 
     private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
+    private static FieldType<double> EndValue => Number.Unsupported("\"auto\"", json => json.ValueKind == JsonValueKind.String && json.ValueEquals("auto"));
+
     internal static FieldTable<Storage> Fields { get; } = DeviceFields(new Storage { Name = "", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })
         .Required("charge_kw", NotNegative, s => s.ChargeKw, (s, v) => s with { ChargeKw = v }, "The most power that it draws.")
         .Required("discharge_kw", NotNegative, s => s.DischargeKw, (s, v) => s with { DischargeKw = v }, "The most power that it delivers.")
@@ -55,7 +58,7 @@ public sealed partial record Storage : Device
         .Required("e_max_kwh", NotNegativeValue, s => s.EMaxKwh, (s, v) => s with { EMaxKwh = v }, "The most energy at each step's end.")
         .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
         .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
-        .Optional("end_value_per_kwh", Number, s => s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v }, "What a kWh still stored at the horizon's end is worth.")
+        .Optional("end_value_per_kwh", EndValue, s => s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v }, "What a kWh still stored at the horizon's end is worth.")
         .Unsupported("self_discharge_per_hour", "grid_forming")
         .Rules(s => s.ValidateTogether());
 

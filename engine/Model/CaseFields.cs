@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -16,16 +17,16 @@ internal static class CaseFields
         .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
         .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. By default, the latest first row of the series files.")
         .Optional("time_zone", Name.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
-        .Optional("series_files", Name.List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "CSV files of time series, relative to the case.")
+        .Optional("series_files", Name.Unsupported("a file with settings", json => json.ValueKind == JsonValueKind.Object).List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "CSV files of time series, relative to the case.")
         .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
         .Optional("network", Network.Fields.OrAbsent(), c => c.Network, (c, v) => c with { Network = v }, "The radial feeder. Without it, every device is on one bus.")
         .Optional("grid", new GridType().OrAbsent(), c => c.Grid, (c, v) => c with { Grid = v }, "The link to the main grid: a fixed exchange or a market. Without it, the site is an island.")
-        .Optional("generators", Generator.Fields.List(), c => c.Generators, (c, v) => c with { Generators = v }, "Units that are on or off in each step.")
-        .Optional("storage", Storage.Fields.List(), c => c.Storage, (c, v) => c with { Storage = v }, "Batteries and other stores.")
-        .Optional("renewables", Renewable.Fields.List(), c => c.Renewables, (c, v) => c with { Renewables = v }, "Solar and wind plants.")
-        .Optional("loads", Load.Fields.List(), c => c.Loads, (c, v) => c with { Loads = v }, "Critical and interruptible loads.")
-        .Optional("vehicles", Vehicle.Fields.List(), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
-        .Optional("appliances", Appliance.Fields.List(), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
+        .Optional("generators", DeviceList(Generator.Fields), c => c.Generators, (c, v) => c with { Generators = v }, "Units that are on or off in each step.")
+        .Optional("storage", DeviceList(Storage.Fields), c => c.Storage, (c, v) => c with { Storage = v }, "Batteries and other stores.")
+        .Optional("renewables", DeviceList(Renewable.Fields), c => c.Renewables, (c, v) => c with { Renewables = v }, "Solar and wind plants.")
+        .Optional("loads", DeviceList(Load.Fields), c => c.Loads, (c, v) => c with { Loads = v }, "Critical and interruptible loads.")
+        .Optional("vehicles", DeviceList(Vehicle.Fields), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
+        .Optional("appliances", DeviceList(Appliance.Fields), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
         .Unsupported("carbon", "reserve", "min_grid_forming", "thermal_loads")
         .Rules(ValidateWhole);
 
@@ -60,6 +61,10 @@ internal static class CaseFields
         Vehicles = Map("vehicles", site.Vehicles, map),
         Appliances = Map("appliances", site.Appliances, map),
     };
+
+    private static FieldType<ImmutableArray<T>> DeviceList<T>(FieldTable<T> kind)
+        where T : Device =>
+        kind.List().Unsupported("a table of devices", json => json.ValueKind == JsonValueKind.Object && json.TryGetProperty("table", out _));
 
     private static ImmutableArray<T> Map<T>(string field, ImmutableArray<T> devices, Func<Device, Device> map)
         where T : Device

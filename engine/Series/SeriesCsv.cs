@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using nietras.SeparatedValues;
 
 namespace MicrogridEngine;
@@ -64,10 +65,9 @@ internal static class SeriesCsv
         {
             HasHeader = false,
             Unescape = true,
-            Trim = SepTrim.All,
             DisableColCountCheck = true,
         };
-        string[] names = ReadNames(options, header, $"{path}: line {headerLine}");
+        string[] names = ReadNames(options with { Trim = SepTrim.All }, header, $"{path}: line {headerLine}");
         SeriesTableBuilder table = new(path, names[1..], zone);
         using SepReader reader = options.From(text);
         foreach (SepReader.Row row in reader)
@@ -78,7 +78,8 @@ internal static class SeriesCsv
                 table.Reserve(bytes * 11 / 10 / Math.Max(row.Span.Length + 1, 16 + (2 * names.Length)));
             }
 
-            ReadRow(row, headerLine + row.LineNumberFrom, names.Length, table);
+            // Sep counts one line too many before a lone row with no line break after it.
+            ReadRow(row, headerLine + (row.RowIndex == 0 ? 1 : row.LineNumberFrom), names.Length, table);
         }
 
         return table.Build();
@@ -96,6 +97,8 @@ internal static class SeriesCsv
         return names;
     }
 
+    // Left to tiered compilation, most of a year's cells would be read before this was optimised.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ReadRow(SepReader.Row row, int line, int width, SeriesTableBuilder table)
     {
         int filled = row.ColCount;
@@ -123,13 +126,15 @@ internal static class SeriesCsv
         for (int column = 1; column < width; column++)
         {
             ReadOnlySpan<char> cell = column < filled ? row[column].Span : [];
+
+            // Sep's own parser skips commas, and so would take a decimal comma's 1,5 for 15.
             if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
             {
                 table.AddValue(column - 1, value);
             }
             else
             {
-                table.AddBadCell(column - 1, line, cell);
+                table.AddBadCell(column - 1, line, cell.Trim());
             }
         }
     }

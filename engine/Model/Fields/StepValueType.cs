@@ -9,7 +9,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
     private readonly ListType<double> entries = new(range);
 
     private static FieldTable<ColumnReference> Reference { get; } = new FieldTable<ColumnReference>(new(""))
-        .Required("series", FieldType.Name, r => r.Column, (r, v) => r with { Column = v }, "A column of the series files.")
+        .Required("series", FieldType.Name.Unsupported("a list of columns", json => json.ValueKind == JsonValueKind.Array), r => r.Column, (r, v) => r with { Column = v }, "A column of the series files.")
         .Optional("scale", FieldType.Number, r => r.Scale, (r, v) => r with { Scale = v }, "What the column is multiplied by.")
         .Optional("offset", FieldType.Number, r => r.Offset, (r, v) => r with { Offset = v }, "What is added after scaling.")
         .Unsupported("kind", "missing", "default", "periods", "holidays");
