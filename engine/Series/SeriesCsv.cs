@@ -4,7 +4,7 @@ using nietras.SeparatedValues;
 
 namespace MicrogridEngine;
 
-/// <summary>Reads and writes plain CSV series: a header, then a row per interval that begins with its ISO 8601 time.</summary>
+/// <summary>Reads and writes plain CSV series: a header, then a row per interval with its ISO 8601 time.</summary>
 internal static class SeriesCsv
 {
     /// <summary>The separators that are recognised. Of those in the header, the commonest is used.</summary>
@@ -68,21 +68,36 @@ internal static class SeriesCsv
             DisableColCountCheck = true,
         };
         string[] names = ReadNames(options with { Trim = SepTrim.All }, header, $"{path}: line {headerLine}");
-        SeriesTableBuilder table = new(path, names[1..], zone);
         using SepReader reader = options.From(text);
+        SeriesTableBuilder? table = null;
+        int timeColumn = 0;
         foreach (SepReader.Row row in reader)
         {
-            if (table.Rows == 0)
+            int filled = FilledCells(row);
+            if (filled == 0)
             {
+                continue;
+            }
+
+            if (table is null)
+            {
+                timeColumn = FindTimeColumn(row, Math.Min(filled, names.Length));
+                table = new(path, [.. names[..timeColumn], .. names[(timeColumn + 1)..]], zone);
+
                 // Sizing the columns once spares a year of rows its many copies.
                 table.Reserve(bytes * 11 / 10 / Math.Max(row.Span.Length + 1, 16 + (2 * names.Length)));
             }
 
             // Sep counts one line too many before a lone row with no line break after it.
-            ReadRow(row, headerLine + (row.RowIndex == 0 ? 1 : row.LineNumberFrom), names.Length, table);
+            int line = headerLine + (row.RowIndex == 0 ? 1 : row.LineNumberFrom);
+            ReadRow(row, line, timeColumn, names.Length, table);
+            if (filled > names.Length)
+            {
+                throw table.Fault(line, $"the row has {filled} cells, but the header has {names.Length}; write numbers with a decimal point and no thousands marks");
+            }
         }
 
-        return table.Build();
+        return table?.Build() ?? throw new InputException($"{path}: there are no rows under the header.");
     }
 
     private static string[] ReadNames(SepReaderOptions options, string header, string place)
@@ -97,9 +112,8 @@ internal static class SeriesCsv
         return names;
     }
 
-    // Left to tiered compilation, most of a year's cells would be read before this was optimised.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void ReadRow(SepReader.Row row, int line, int width, SeriesTableBuilder table)
+    /// <summary>The cells up to the last that holds anything, since spreadsheets pad rows and add empty ones.</summary>
+    private static int FilledCells(SepReader.Row row)
     {
         int filled = row.ColCount;
         while (filled > 0 && row[filled - 1].Span.IsWhiteSpace())
@@ -107,34 +121,47 @@ internal static class SeriesCsv
             filled--;
         }
 
-        if (filled == 0)
+        return filled;
+    }
+
+    /// <summary>The first column that holds a time. If none does, it is the first column that is at fault.</summary>
+    private static int FindTimeColumn(SepReader.Row row, int cells)
+    {
+        for (int column = 0; column < cells; column++)
         {
-            return;
+            if (Timestamp.TryParse(row[column].Span, out _))
+            {
+                return column;
+            }
         }
 
-        if (!Timestamp.TryParse(row[0].Span, out Timestamp time))
-        {
-            throw table.Fault(line, $"the first column must hold an ISO 8601 time such as 2020-07-02T00:00 or 2020-07-02T00:00+02:00, but holds {Wording.Quoted(row[0].Span)}");
-        }
+        return 0;
+    }
 
-        if (filled > width)
+    // Left to tiered compilation, most of a year's cells would be read before this was optimised.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ReadRow(SepReader.Row row, int line, int timeColumn, int width, SeriesTableBuilder table)
+    {
+        ReadOnlySpan<char> cell = timeColumn < row.ColCount ? row[timeColumn].Span : [];
+        if (!Timestamp.TryParse(cell, out Timestamp time))
         {
-            throw table.Fault(line, $"the row has {filled} cells, but the header has {width}; write numbers with a decimal point and no thousands marks");
+            throw table.Fault(line, $"column {timeColumn + 1} must hold an ISO 8601 time such as 2020-07-02T00:00 or 2020-07-02T00:00+02:00, but holds {Wording.Quoted(cell)}");
         }
 
         table.AddRow(line, time);
-        for (int column = 1; column < width; column++)
+        for (int series = 0; series < width - 1; series++)
         {
-            ReadOnlySpan<char> cell = column < filled ? row[column].Span : [];
+            int column = series < timeColumn ? series : series + 1;
+            cell = column < row.ColCount ? row[column].Span : [];
 
             // Sep's own parser skips commas, and so would take a decimal comma's 1,5 for 15.
             if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
             {
-                table.AddValue(column - 1, value);
+                table.AddValue(series, value);
             }
             else
             {
-                table.AddBadCell(column - 1, line, cell.Trim());
+                table.AddBadCell(series, line, cell.Trim());
             }
         }
     }

@@ -15,7 +15,7 @@ public sealed class SeriesSet
 
     internal ImmutableArray<SeriesTable> Tables { get; }
 
-    /// <summary>Reads CSV files that have a header row and ISO 8601 times in their first column, and joins them by instant.</summary>
+    /// <summary>Reads CSV files that have a header row and a column of ISO 8601 times, and joins them by instant.</summary>
     /// <param name="paths">The files.</param>
     /// <param name="timeZone">The IANA name of the zone for times without an offset.</param>
     /// <exception cref="InputException">A file cannot be read, or its header or times are not valid.</exception>
@@ -91,11 +91,13 @@ public sealed class SeriesSet
             : throw new FieldException("series_files", $"the files do not overlap in time: {string.Join("; ", Tables.Select(table => table.DescribeRange()))}");
     }
 
-    /// <summary>The one column of this name, for the field that uses it.</summary>
+    /// <summary>The one column of this name, for the field that uses it. Case and outer spaces count only where they tell columns apart.</summary>
     internal SeriesColumn Find(string name, string field)
     {
         SeriesColumn[] all = [.. Tables.SelectMany(table => table.Columns.Select(cells => new SeriesColumn(table, cells)))];
-        return Array.FindAll(all, column => column.Name == name) switch
+        SeriesColumn[] alike = Array.FindAll(all, column => column.Name.AsSpan().Trim().Equals(name.AsSpan().Trim(), StringComparison.OrdinalIgnoreCase));
+        SeriesColumn[] exact = Array.FindAll(alike, column => column.Name == name);
+        return (exact.Length > 0 ? exact : alike) switch
         {
             [var only] => only,
             [var one, var other, ..] => throw new FieldException(

@@ -18,6 +18,8 @@ internal sealed class SeriesTests
     [TestCase("\uFEFFtime,x\r\n2024-01-01T00:00:00,1\r\n2024-01-01T01:00:00,2\r\n\r\n\r\n")]
     [TestCase("\"time\",\"x\",\"a;b;c;d\"\n\"2024-01-01 00:00\",\"1\",\"one, two\"\n\"2024-01-01 01:00\",\"2\",")]
     [TestCase("\ntime; x ;\n2024-01-01T00:00Z; 1.0 ;\n;;\n2024-01-01T02:00:00.000+01:00; 2e0;\n")]
+    [TestCase(",X,time\n0, 1, 2024-01-01T00:00\n1, 2, 2024-01-01T01:00\n")]
+    [TestCase("time,X,x\n2024-01-01T00:00,8,1\n2024-01-01T01:00,9,2\n")]
     [TestCase("\tx\n2024-01-01T00:00\t1\n2024-01-01T01:00\t+2\n")]
     public void Files_are_read_as_people_save_them(string csv) => Assert.That(AllSteps(new CaseTimeline(Site("", csv))), Is.EqualTo(new[] { 1, 2 }));
 
@@ -54,10 +56,11 @@ internal sealed class SeriesTests
     }
 
     [TestCase("", "a.csv: the file is empty")]
+    [TestCase("time,x\n", "a.csv: there are no rows under the header")]
     [TestCase("time,x\n2024-01-01T00:00,1", "a.csv: a series needs at least two rows")]
     [TestCase("2024-01-01T00:00,1\n2024-01-01T01:00,2", "a.csv: line 1: expected a header")]
-    [TestCase("time,x\n2024-01-01T00:00,1\n\n01/01/2024 01:00,2", "a.csv: line 4: the first column must hold an ISO 8601 time")]
-    [TestCase("time,x\n2024-02-30T00:00,1", "a.csv: line 2: the first column must hold an ISO 8601 time")]
+    [TestCase("time,x\n2024-01-01T00:00,1\n\n01/01/2024 01:00,2", "a.csv: line 4: column 1 must hold an ISO 8601 time")]
+    [TestCase("time,x\n2024-02-30T00:00,1", "a.csv: line 2: column 1 must hold an ISO 8601 time")]
     [TestCase("time,x\n2024-01-01T00:00,1\n2024-01-01T00:00,2", "a.csv: line 3: times must rise")]
     [TestCase("time,x\n2024-01-01T00:00,1\n2024-01-01T01:00Z,2", "a.csv: line 3: times with and without an offset")]
     [TestCase("time,x\n2024-01-01T00:00,1,5", "a.csv: line 2: the row has 3 cells, but the header has 2")]
@@ -74,6 +77,29 @@ internal sealed class SeriesTests
     [TestCase("time,x,x\n2024-01-01T00:00,1,1\n2024-01-01T01:00,2,2", "a.csv has it twice")]
     public void A_bad_series_is_refused_with_its_file_and_place(string csv, string message) =>
         Assert.That(Refusal(() => AllSteps(new CaseTimeline(Site("", csv)))), Does.Contain(message));
+
+    [Test]
+    public void Damage_to_any_character_gives_values_or_an_input_error()
+    {
+        int refused = 0;
+        foreach (char damage in "\",;\n\r\0-9Z")
+        {
+            for (int index = 0; index < Hourly.Length; index++)
+            {
+                try
+                {
+                    CaseTimeline timeline = new(Site("'time_zone': 'Europe/Berlin',", Hourly[..index] + damage + Hourly[(index + 1)..]));
+                    Assert.That(timeline.Window(0, 3).Loads[0].PKw.InSteps(3).All(double.IsFinite));
+                }
+                catch (InputException)
+                {
+                    refused++;
+                }
+            }
+        }
+
+        Assert.That(refused, Is.GreaterThan(Hourly.Length));
+    }
 
     [Test]
     public void Faults_between_a_case_and_its_series_are_explained()
