@@ -1,0 +1,17 @@
+using System.Diagnostics;
+
+namespace MicrogridEngine.Interop;
+
+/// <summary>When work must stop: after some seconds from its creation, or on cancellation.</summary>
+internal sealed class Deadline(double seconds, CancellationToken cancellation = default)
+{
+    private readonly long began = Stopwatch.GetTimestamp();
+
+    public static Deadline Never => new(double.PositiveInfinity);
+
+    public double ElapsedSeconds => Stopwatch.GetElapsedTime(began).TotalSeconds;
+
+    public double RemainingSeconds => cancellation.IsCancellationRequested ? 0 : Math.Max(0, seconds - ElapsedSeconds);
+
+    public bool HasPassed => RemainingSeconds == 0;
+}

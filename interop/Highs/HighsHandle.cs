@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace MicrogridEngine.Interop.Highs;
+
+/// <summary>One HiGHS instance: silent, on one thread, and with every return code checked.</summary>
+internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
+{
+    public override bool IsInvalid => handle == 0;
+
+    public static HighsHandle Open()
+    {
+        HighsHandle highs;
+        try
+        {
+            highs = HighsApi.Create();
+        }
+        catch (Exception error) when (error is DllNotFoundException or EntryPointNotFoundException or BadImageFormatException)
+        {
+            throw new SolverException($"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} could not be loaded from {AppContext.BaseDirectory}.", error);
+        }
+
+        if (highs.IsInvalid || HighsApi.SizeOfInteger(highs) != sizeof(int))
+        {
+            highs.Dispose();
+            throw new SolverException("HiGHS could not be started, or was built with 64-bit integers.");
+        }
+
+        highs.Set("output_flag", false);
+        highs.Set("threads", 1);
+        return highs;
+    }
+
+    /// <summary>Warnings pass: HiGHS gives them for tiny coefficients and for reaching a limit.</summary>
+    public static void Check(int status, [CallerArgumentExpression(nameof(status))] string call = "")
+    {
+        if (status == HighsApi.StatusError)
+        {
+            throw new SolverException($"HiGHS refused {call}.");
+        }
+    }
+
+    public void Set(string option, bool value) => Check(HighsApi.SetBoolOption(this, option, value ? 1 : 0), option);
+
+    public void Set(string option, int value) => Check(HighsApi.SetIntOption(this, option, value), option);
+
+    public void Set(string option, double value) => Check(HighsApi.SetDoubleOption(this, option, value), option);
+
+    public void Set(string option, string value) => Check(HighsApi.SetStringOption(this, option, value), option);
+
+    public void Load(LinearProgram program) => Check(HighsApi.PassMip(
+        this, program.Cost.Count, program.RowLower.Count, program.EntryColumn.Count, HighsApi.RowWise, HighsApi.Minimise, program.Offset,
+        CollectionsMarshal.AsSpan(program.Cost), CollectionsMarshal.AsSpan(program.Lower), CollectionsMarshal.AsSpan(program.Upper),
+        CollectionsMarshal.AsSpan(program.RowLower), CollectionsMarshal.AsSpan(program.RowUpper), CollectionsMarshal.AsSpan(program.RowStart),
+        CollectionsMarshal.AsSpan(program.EntryColumn), CollectionsMarshal.AsSpan(program.EntryValue),
+        [.. program.IsInteger.Select(isInteger => isInteger ? 1 : 0)]), "the model");
+
+    public SolverStatus Run() => HighsApi.Run(this) == HighsApi.StatusError ? SolverStatus.Failed : HighsApi.GetModelStatus(this) switch
+    {
+        7 => SolverStatus.Optimal,
+
+        // 9 is "unbounded or infeasible"; callers pose only bounded programs.
+        8 or 9 => SolverStatus.Infeasible,
+
+        // The time, iteration and node limits, and an interrupt.
+        13 or 14 or 16 or 17 => SolverStatus.Stopped,
+        _ => SolverStatus.Failed,
+    };
+
+    protected override bool ReleaseHandle()
+    {
+        HighsApi.Destroy(handle);
+        return true;
+    }
+}

@@ -1,0 +1,137 @@
+using System.Runtime.InteropServices;
+
+namespace MicrogridEngine.Interop.Highs;
+
+/// <summary>The embedded HiGHS solver.</summary>
+internal sealed class HighsLibrary : ISolverLibrary
+{
+    private const int PollMilliseconds = 10;
+    private const int GraceMilliseconds = 50;
+
+    public string Description
+    {
+        get
+        {
+            using HighsHandle loaded = HighsHandle.Open();
+            return $"HiGHS {Marshal.PtrToStringUTF8(HighsApi.Version())}";
+        }
+    }
+
+    public ILpSolver CreateLp() => new HighsLp();
+
+    public MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline)
+    {
+        // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
+        HighsHandle highs = HighsHandle.Open();
+        var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
+        {
+            Deadline = deadline,
+        };
+        Task<MilpOutcome> run = Task.Factory.StartNew(
+            () =>
+            {
+                using (watch)
+                using (highs)
+                {
+                    return Run(highs, program, settings, deadline);
+                }
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
+
+        while (Task.WaitAny([run], PollMilliseconds) < 0)
+        {
+            if (deadline.HasPassed && Task.WaitAny([run], GraceMilliseconds) < 0)
+            {
+                return watch.Progress;
+            }
+        }
+
+        return run.GetAwaiter().GetResult();
+    }
+
+    public void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
+    {
+        using HighsHandle highs = HighsHandle.Open();
+        highs.Load(program);
+        for (int column = 0; column < columnNames.Count; column++)
+        {
+            HighsHandle.Check(HighsApi.PassColumnName(highs, column, columnNames[column]));
+        }
+
+        for (int row = 0; row < rowNames.Count; row++)
+        {
+            HighsHandle.Check(HighsApi.PassRowName(highs, row, rowNames[row]));
+        }
+
+        HighsHandle.Check(HighsApi.WriteModel(highs, path), $"to write {path}");
+    }
+
+    private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, Deadline deadline)
+    {
+        Configure(highs, settings);
+        highs.Load(program);
+        bool hasIntegers = program.IsInteger.Contains(true);
+        if (hasIntegers && settings.Start is ({ Length: > 0 } columns, var values))
+        {
+            HighsHandle.Check(HighsApi.SetSparseSolution(highs, columns.Length, columns, values));
+        }
+
+        highs.Set("time_limit", deadline.RemainingSeconds);
+        SolverStatus status = highs.Run();
+        return status is SolverStatus.Optimal or SolverStatus.Stopped
+            ? ReadOutcome(highs, status, program.Cost.Count, hasIntegers)
+            : new(status, null, status == SolverStatus.Infeasible ? double.PositiveInfinity : double.NegativeInfinity, 0);
+    }
+
+    private static void Configure(HighsHandle highs, MilpSettings settings)
+    {
+        highs.Set("mip_rel_gap", settings.RelativeGap);
+        highs.Set("mip_abs_gap", settings.AbsoluteGap);
+        highs.Set("random_seed", settings.Seed);
+
+        // Feasibility jump costs about 10 ms a call and finds nothing that the root's other heuristics miss.
+        highs.Set("mip_heuristic_run_feasibility_jump", false);
+        //TUNE
+        foreach (string pair in (Environment.GetEnvironmentVariable("HOPT") ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries))
+        {
+            highs.Set(pair.Split('=')[0], pair.Split('=')[1]);
+        }
+
+        if (settings.NodeLimit is { } nodes)
+        {
+            highs.Set("mip_max_nodes", nodes);
+        }
+
+        if (settings.Careful)
+        {
+            highs.Set("presolve", "off");
+            highs.Set("mip_feasibility_tolerance", 1e-9);
+            highs.Set("primal_feasibility_tolerance", 1e-9);
+            highs.Set("dual_feasibility_tolerance", 1e-9);
+        }
+    }
+
+    private static unsafe MilpOutcome ReadOutcome(HighsHandle highs, SolverStatus status, int columns, bool hasIntegers)
+    {
+        // A run stopped before it began has no information, which HiGHS reports as a warning and no value.
+        double[]? values = null;
+        if (HasInfo(HighsApi.GetIntInfo(highs, "primal_solution_status", out int solution)) && solution == HighsApi.SolutionFeasible)
+        {
+            values = new double[columns];
+            HighsHandle.Check(HighsApi.GetSolution(highs, values, null, null, default));
+        }
+
+        bool hasBound = HasInfo(HighsApi.GetDoubleInfo(highs, hasIntegers ? "mip_dual_bound" : "objective_function_value", out double bound));
+        bool hasNodes = HasInfo(HighsApi.GetInt64Info(highs, "mip_node_count", out long nodes)) && nodes >= 0;
+        bool proved = hasBound && double.IsFinite(bound) && (status == SolverStatus.Optimal || (hasIntegers && hasNodes));
+        return new(status, values, proved ? bound : double.NegativeInfinity, hasNodes ? nodes : 0);
+    }
+
+    private static bool HasInfo(int status)
+    {
+        HighsHandle.Check(status, "to report on its run");
+        return status == 0;
+    }
+}

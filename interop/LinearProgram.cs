@@ -1,0 +1,52 @@
+namespace MicrogridEngine.Interop;
+
+/// <summary>A whole LP or MILP, to minimise, stored by rows.</summary>
+internal sealed class LinearProgram
+{
+    public double Offset { get; set; }
+
+    public List<double> Cost { get; } = [];
+
+    public List<double> Lower { get; } = [];
+
+    public List<double> Upper { get; } = [];
+
+    public List<bool> IsInteger { get; } = [];
+
+    public List<double> RowLower { get; } = [];
+
+    public List<double> RowUpper { get; } = [];
+
+    /// <summary>Where each row's entries begin, and last where they all end.</summary>
+    public List<int> RowStart { get; } = [0];
+
+    public List<int> EntryColumn { get; } = [];
+
+    public List<double> EntryValue { get; } = [];
+
+    public int AddColumn(double cost, double lower, double upper, bool isInteger = false)
+    {
+        Cost.Add(cost);
+        Lower.Add(lower);
+        Upper.Add(upper);
+        IsInteger.Add(isInteger);
+        return Cost.Count - 1;
+    }
+
+    /// <summary>Adds an entry to the row that the next <see cref="EndRow"/> closes. A row names a column at most once.</summary>
+    public void AddEntry(int column, double value)
+    {
+        if (value != 0)
+        {
+            EntryColumn.Add(column);
+            EntryValue.Add(value);
+        }
+    }
+
+    public void EndRow(double lower, double upper)
+    {
+        RowLower.Add(lower);
+        RowUpper.Add(upper);
+        RowStart.Add(EntryColumn.Count);
+    }
+}
