@@ -1,7 +1,9 @@
+using MicrogridEngine.Optimisation;
+
 namespace MicrogridEngine;
 
 /// <summary>How to solve a case.</summary>
-public sealed partial record SolveOptions
+public sealed record SolveOptions
 {
     /// <summary><c>auto</c>, <c>steps</c> or <c>milp</c>.</summary>
     public string Method { get; init; } = "auto";
@@ -32,4 +34,22 @@ public sealed partial record SolveOptions
 
     /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
     public bool Prices { get; init; }
+
+    internal void Validate()
+    {
+        MethodTable.Find(Method);
+        SolverTable.Find(Solver);
+        Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
+        Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
+        Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
+        Require(Seed >= 0, "seed", "0 or more", Seed);
+    }
+
+    private static void Require(bool holds, string option, string rule, double value)
+    {
+        if (!holds)
+        {
+            throw new InputException(FormattableString.Invariant($"{option}: must be {rule}, but is {value}."));
+        }
+    }
 }

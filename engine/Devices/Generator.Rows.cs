@@ -1,0 +1,132 @@
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine;
+
+// Minimum times follow Rajan and Takriti (2005); ramps and start-up limits, on the power above the minimum, follow
+// Morales-España, Latorre and Ramos (2013) and Damcı-Kurt et al. (2016). A stop is a start less the rise in status.
+public sealed partial record Generator
+{
+    internal override void Formulate(FormulationBuilder model)
+    {
+        // Entry t + 1 is step t; entry 0 is the step before the horizon.
+        int[] on = new int[model.Steps + 1], aboveMinimum = new int[model.Steps + 1];
+        double span = PMaxKw - PMinKw;
+        double aboveBefore = Initial.On ? Math.Clamp((Initial.PKw ?? PMinKw) - PMinKw, 0, span) : 0;
+        on[0] = model.Linking("was_on", 0, Initial.On ? 1 : 0, Initial.On ? 1 : 0);
+        aboveMinimum[0] = model.Linking("was_above_minimum", 0, aboveBefore, aboveBefore);
+        for (int t = 0; t < model.Steps; t++)
+        {
+            on[t + 1] = model.Binary("on", t, model.Hours * (CostPerHour + (CostPerKwh * PMinKw)));
+            model.Inject(t, PMinKw, QMinKvar, on[t + 1]);
+            model.ReportStatus(t, on[t + 1]);
+            aboveMinimum[t + 1] = model.Power("above_minimum", t, 0, span, p: 1, pricePerKwh: CostPerKwh);
+            model.Gate(aboveMinimum[t + 1], on[t + 1]);
+            model.Gate(model.Power("reactive_above_minimum", t, 0, QMaxKvar - QMinKvar, q: 1), on[t + 1]);
+        }
+
+        HoldStatus(model, on);
+        int up = Math.Max(1, model.Site.StepsCovering(MinUpMinutes)), down = Math.Max(1, model.Site.StepsCovering(MinDownMinutes));
+        double ramp = RampKwPerMinute * model.Site.StepMinutes ?? double.PositiveInfinity;
+        bool rampBinds = span > 0 && ramp < PMaxKw;
+        if (up > 1 || down > 1 || StartCost > 0 || rampBinds)
+        {
+            int[] start = WriteStarts(model, on, up, down);
+            if (rampBinds)
+            {
+                WriteRamps(model, on, start, aboveMinimum, ramp, staysOnTwoSteps: up > 1 && model.Leniency != Leniency.BreakLimits);
+            }
+        }
+    }
+
+    internal override DeviceSchedule Describe(MicrogridCase window, double[] p, double[] q, bool[]? on) =>
+        ScheduleReader.Supplying(p, q) with { On = [.. on!] };
+
+    private void HoldStatus(FormulationBuilder model, int[] on)
+    {
+        double owed = (Initial.On ? MinUpMinutes : MinDownMinutes) - (Initial.Minutes ?? double.PositiveInfinity);
+        int held = Math.Min(model.Steps, model.Site.StepsCovering(Math.Max(0, owed)));
+        for (int t = 0; t < held; t++)
+        {
+            if (model.Leniency == Leniency.BreakLimits)
+            {
+                model.Term(Initial.On ? -1 : 1, on[t + 1]).Breakable("early_switch", t, 1, SwitchKwh(model)).AtMost(Initial.On ? -1 : 0, "held", t);
+            }
+            else
+            {
+                model.Narrow(on[t + 1], Initial.On ? 1 : 0, Initial.On ? 1 : 0);
+            }
+        }
+
+        if (model.Rules.FirstStepStatus.TryGetValue(Name, out bool status))
+        {
+            model.Narrow(on[1], status ? 1 : 0, status ? 1 : 0);
+        }
+    }
+
+    private int[] WriteStarts(FormulationBuilder model, int[] on, int up, int down)
+    {
+        int[] start = new int[model.Steps + 1];
+        for (int t = 0; t < model.Steps; t++)
+        {
+            start[t + 1] = model.Linking("start", t, 0, t == 0 && Initial.On ? 0 : 1, StartCost);
+            model.Term(1, start[t + 1]).Term(-1, on[t + 1]).Term(1, on[t]).AtLeast(0, "starts", t);
+            if (model.Leniency == Leniency.BreakLimits)
+            {
+                // The minimum times imply these only while they hold.
+                model.Term(1, start[t + 1]).Term(-1, on[t + 1]).AtMost(0, "starts_to_on", t);
+                model.Term(1, start[t + 1]).Term(1, on[t]).AtMost(1, "starts_from_off", t);
+            }
+
+            RecentStarts(t, up).Term(-1, on[t + 1]).Breakable("early_stop", t, up, SwitchKwh(model)).AtMost(0, "min_up", t);
+            if (t >= Math.Min(down, model.Steps) - 1)
+            {
+                RecentStarts(t, down).Term(1, on[Math.Max(0, t + 1 - down)]).Breakable("early_start", t, down, SwitchKwh(model)).AtMost(1, "min_down", t);
+            }
+        }
+
+        return start;
+
+        FormulationBuilder RecentStarts(int t, int steps)
+        {
+            for (int earlier = Math.Max(0, t + 1 - steps); earlier <= t; earlier++)
+            {
+                model.Term(1, start[earlier + 1]);
+            }
+
+            return model;
+        }
+    }
+
+    private void WriteRamps(FormulationBuilder model, int[] on, int[] start, int[] above, double ramp, bool staysOnTwoSteps)
+    {
+        double span = PMaxKw - PMinKw, change = Math.Min(ramp, span), jump = Math.Max(0, ramp - PMinKw), barred = span - jump;
+        for (int t = Initial is { On: true, PKw: null } ? 1 : 0; t < model.Steps; t++)
+        {
+            int now = t + 1, before = t;
+            model.Term(1, above[now]).Term(-1, above[before]).Term(-change, on[now]).Term(change - jump, start[now])
+                .Breakable("fast_rise", t, span, model.Hours).AtMost(0, "ramp_up", t);
+            model.Term(1, above[before]).Term(-1, above[now]).Term(jump - change, on[now]).Term(change - jump, start[now]).Term(-jump, on[before])
+                .Breakable("fast_fall", t, span, model.Hours).AtMost(0, "ramp_down", t);
+        }
+
+        // Implied for whole statuses, but tighter for fractional ones: little power just after a start or just before a stop.
+        for (int t = 0; t < model.Steps && model.Leniency != Leniency.BreakLimits; t++)
+        {
+            int now = t + 1, next = t + 2;
+            model.Term(1, above[now]).Term(barred, start[now]);
+            if (staysOnTwoSteps && next <= model.Steps)
+            {
+                model.Term(barred - span, on[now]).Term(barred, start[next]).Term(-barred, on[next]);
+            }
+            else
+            {
+                model.Term(-span, on[now]);
+            }
+
+            model.AtMost(0, "headroom", t);
+        }
+    }
+
+    /// <summary>The energy that a step in the wrong status is taken to be as bad as.</summary>
+    private double SwitchKwh(FormulationBuilder model) => model.Hours * (PMinKw > 0 ? PMinKw : PMaxKw);
+}

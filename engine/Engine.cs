@@ -1,0 +1,49 @@
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine;
+
+/// <summary>Schedules microgrids and checks schedules. Every member may be called from any thread.</summary>
+public static class Engine
+{
+    /// <summary>The names that <see cref="SolveOptions.Method"/> takes.</summary>
+    public static IReadOnlyList<string> Methods => [.. MethodTable.All.Select(method => method.Name)];
+
+    /// <summary>The solvers found, each with its version.</summary>
+    public static IReadOnlyList<string> Solvers => [.. SolverTable.All.Select(solver => solver.Library.Description)];
+
+    /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
+    /// <exception cref="InputException">The case or an option is not valid.</exception>
+    public static SolveResult Solve(MicrogridCase site, SolveOptions? options = null, CancellationToken cancellation = default)
+    {
+        var clock = System.Diagnostics.Stopwatch.StartNew();
+        options ??= new();
+        options.Validate();
+        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(site, options.Start);
+        string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
+        double spent = clock.Elapsed.TotalSeconds;
+        options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
+        SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation).Result;
+        return result with { Seconds = spent + result.Seconds, Warnings = [.. warnings, .. result.Warnings] };
+    }
+
+    /// <summary>Checks a schedule against the horizon that begins at <paramref name="start"/>, by default the case's start.</summary>
+    /// <exception cref="InputException">The case is not valid, or the schedule is for other devices or steps.</exception>
+    public static CheckReport Check(MicrogridCase site, Schedule schedule, Timestamp? start = null)
+    {
+        ArgumentNullException.ThrowIfNull(schedule);
+        return ScheduleChecker.Check(FirstWindow(site, start).Window, schedule, OperatingRules.Strict);
+    }
+
+    /// <summary>Writes the whole MILP of one horizon as an MPS file whose optimum is the case's.</summary>
+    /// <exception cref="InputException">The case is not valid, or the file cannot be written.</exception>
+    public static void Export(MicrogridCase site, string path, Timestamp? start = null) =>
+        MpsExport.Write(FirstWindow(site, start).Window, SolverTable.All[0].Library, path);
+
+    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(MicrogridCase site, Timestamp? start)
+    {
+        ArgumentNullException.ThrowIfNull(site);
+        var timeline = new CaseTimeline(site, start);
+        timeline.Require(site.HorizonSteps);
+        return (timeline, timeline.Window(0, site.HorizonSteps));
+    }
+}

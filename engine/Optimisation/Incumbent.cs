@@ -1,0 +1,35 @@
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>The best solution so far of a normalised formulation, in its units of money.</summary>
+/// <param name="model">The formulation.</param>
+/// <param name="gap">The relative gap asked for.</param>
+/// <param name="judge">Gives a solution's true cost, or null if it is no solution after all.</param>
+internal sealed class Incumbent(Formulation model, double gap, Func<double[], double?> judge)
+{
+    public double[]? Values { get; private set; }
+
+    public double Cost { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>A bound at or above this proves the gap asked for, with a margin for rounding.</summary>
+    public double Cutoff => Values is null ? double.PositiveInfinity : Cost - Math.Max(0.999 * gap * Math.Abs(Cost), 0.5 * Negligible);
+
+    public double Negligible => model.NegligibleMoney / model.MoneyUnit;
+
+    /// <summary>Keeps the solution if it is sound and cheaper. Returns false if the judge refused it.</summary>
+    public bool Offer(ReadOnlySpan<double> values)
+    {
+        double[] snapped = values[..model.Variables.Length].ToArray();
+        Commitments.Snap(model, snapped);
+        if (judge(snapped) is not { } cost)
+        {
+            return false;
+        }
+
+        if (cost < Cost)
+        {
+            (Values, Cost) = (snapped, cost);
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,58 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
+internal static class LeastHarm
+{
+    /// <summary>Returns the plan, or null if time ran out first. It is the cheapest such plan only if <see cref="SolveOptions.Emergency"/> is set.</summary>
+    public static Solution? Find(MicrogridCase window, OperatingRules rules, SolveOptions options, Deadline deadline)
+    {
+        options = options with { RootOnly = false };
+        foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
+        {
+            Formulation lenient = FormulationBuilder.Build(window, rules, leniency);
+            Solution gentlest = Solution.Find(HarmOnly(window, lenient), null, options, null, deadline);
+            if (gentlest is { Model: { } model, Values: { } values })
+            {
+                gentlest = gentlest with { Proof = gentlest.Proof with { Bound = double.NegativeInfinity } };
+                bool isNeeded = options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
+                Solution? cheapest = isNeeded ? Solution.Find(NoMoreHarm(lenient, model, values), null, options, WarmStart.From(model, values, null, 0), deadline) : null;
+                return cheapest?.Values is null ? gentlest : cheapest;
+            }
+
+            if (!gentlest.IsInfeasible)
+            {
+                break;
+            }
+        }
+
+        return null;
+    }
+
+    private static Formulation HarmOnly(MicrogridCase window, Formulation lenient) => lenient with
+    {
+        Variables = Array.ConvertAll(lenient.Variables, variable => variable with { Cost = variable.Harm }),
+        Offset = 0,
+        NegligibleMoney = 1e-9 * lenient.LargestPowerKw * window.StepHours * lenient.Steps,
+    };
+
+    private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)
+    {
+        Dictionary<Key, double> shareUsed = [];
+        for (int index = 0; index < values.Length; index++)
+        {
+            if (solved.Variables[index].Harm > 0)
+            {
+                shareUsed[solved.Variables[index].Key] = values[index];
+            }
+        }
+
+        return lenient with
+        {
+            Variables = Array.ConvertAll(
+                lenient.Variables,
+                variable => variable.Harm > 0 ? variable with { Upper = variable.Upper * shareUsed.GetValueOrDefault(variable.Key) } : variable),
+        };
+    }
+}

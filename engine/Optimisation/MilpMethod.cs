@@ -1,0 +1,76 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Hands the whole model to the solver.</summary>
+internal static class MilpMethod
+{
+    public const string Name = "milp";
+
+    // Repairing the solver's last solution may run this far past the deadline.
+    private const double RepairSeconds = 0.1;
+
+    public static Proof Run(Problem problem)
+    {
+        (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
+        LinearProgram program = new CompactModel(model, model.LargestPowerKw / Tune.Get("pu", 4)).Program;
+        var settings = new MilpSettings(0.999 * options.Gap, 0.5 * incumbent.Negligible)
+        {
+            Seed = options.Seed,
+            NodeLimit = options.RootOnly ? 1 : null,
+            Start = FirstSolution(problem),
+        };
+
+        MilpOutcome outcome = Solve(problem, program, settings);
+        if (!options.RootOnly && !deadline.HasPassed && !IsSettled(outcome, incumbent))
+        {
+            // The solver's tolerances let through a solution that the checker refuses, or prices higher.
+            outcome = Solve(problem, program, settings with { Careful = true, Start = FirstSolution(problem) });
+        }
+
+        bool isContradicted = outcome.Status == SolverStatus.Infeasible && incumbent.Values is not null;
+        if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
+        {
+            throw new SolverException($"{problem.Solver.Description} failed on this case for numerical reasons.");
+        }
+
+        double bound = isContradicted ? double.NegativeInfinity : outcome.Bound;
+        return new(Name, bound)
+        {
+            Nodes = outcome.Nodes,
+            Root = options.RootOnly ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds) : null,
+        };
+    }
+
+    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => outcome.Status == SolverStatus.Infeasible
+        ? incumbent.Values is null
+        : incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible);
+
+    private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
+    {
+        MilpOutcome outcome = problem.Solver.Solve(program, settings, problem.Deadline);
+        if (outcome.Values is { } values && !problem.Incumbent.Offer(values))
+        {
+            using var repair = new Relaxation(problem.Model, problem.Solver.CreateLp(), Commitments.Fixed(problem.Model, values));
+            if (repair.Solve(new Deadline(problem.Deadline.RemainingSeconds + RepairSeconds)) == SolverStatus.Optimal)
+            {
+                problem.Incumbent.Offer(repair.Values);
+            }
+        }
+
+        return outcome;
+    }
+
+    /// <summary>The binaries of the incumbent, or else of the previous control step's plan.</summary>
+    private static (int[] Columns, double[] Values)? FirstSolution(Problem problem)
+    {
+        Domain[]? domains = problem.Incumbent.Values is { } values ? Commitments.Fixed(problem.Model, values) : problem.Start?.CommitmentsFor(problem.Model);
+        if (domains is null)
+        {
+            return null;
+        }
+
+        int[] columns = [.. Enumerable.Range(0, domains.Length).Where(column => domains[column] != Domain.Either)];
+        return (columns, Array.ConvertAll(columns, column => domains[column] == Domain.On ? 1.0 : 0));
+    }
+}

@@ -1,0 +1,42 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>The marginal values of a plan, with its commitments fixed.</summary>
+/// <param name="PricesPerKwh">By bus, the price in each step.</param>
+/// <param name="StoredEnergyValues">By store, what a kWh is worth at the end of step 0.</param>
+internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh, IReadOnlyDictionary<string, double> StoredEnergyValues)
+{
+    /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
+    public static Valuation Of(MicrogridCase window, Solution? solution, Func<ILpSolver> createLp, Deadline deadline)
+    {
+        var stored = window.Storage.ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+        if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
+        {
+            return new(null, stored);
+        }
+
+        using var lp = new Relaxation(model, createLp(), Commitments.InUse(model, values));
+        if (lp.Solve(deadline) != SolverStatus.Optimal)
+        {
+            return new(null, stored);
+        }
+
+        for (int index = 0; index < model.Rows.Length; index++)
+        {
+            if (model.Rows[index] is { Key: { Role: Storage.EnergyBalanceRole, Step: 1 } } row)
+            {
+                stored[model.Owners[row.Key.Owner]] = 0 - (lp.Duals[index] * model.MoneyUnit / row.Unit);
+            }
+        }
+
+        Dictionary<string, ImmutableArray<double>> prices = [];
+        foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
+        {
+            prices[bus] = [.. costs.Select(cost => cost / window.StepHours)];
+        }
+
+        return new(prices, stored);
+    }
+}
