@@ -1,0 +1,42 @@
+using MicrogridEngine.Operation;
+
+namespace MicrogridEngine;
+
+public sealed partial record Storage
+{
+    internal override Device Resume(CarriedState? state, MicrogridCase window) =>
+        state is CarriedEnergy carried ? this with { EInitialKwh = carried.EKwh } : this;
+
+    internal override Device Commit(Commitment commitment)
+    {
+        double value = commitment.Plan.Outcome.StoredEnergyValues.GetValueOrDefault(Name, EndValuePerKwh);
+
+        // The plan's value is a marginal price, so it ties with whichever unit was marginal. A soft target at the planned
+        // energy makes a kWh worth a trifle more below it and a trifle less above it, which settles ties for the plan.
+        return commitment.TieBreak > 0
+            ? this with { EFinalKwh = Math.Max(0, commitment.Planned(this).EKwh[0]), EndValuePerKwh = value - (commitment.TieBreak / 2) }
+            : this with { EFinalKwh = FinalTargetNow(commitment), EndValuePerKwh = value };
+    }
+
+    /// <summary>Whether a soft target falls due in this very step. The plan's value covers only those of later steps.</summary>
+    internal bool HasTargetNow(Commitment commitment) => EMinKwh[0] > EInitialKwh + (1e-6 * EMaxKwh[0]) || FinalTargetNow(commitment) > 0;
+
+    internal override Device Settle(Commitment commitment, DeviceSchedule realised) =>
+        this with { EMinKwh = Math.Min(EMinKwh[0], EInitialKwh), EFinalKwh = 0, EndValuePerKwh = 0 };
+
+    internal override CarriedState Carry(Commitment commitment, DeviceSchedule realised) =>
+        new CarriedEnergy(Math.Max(0, realised.EKwh[0]));
+
+    /// <summary>The energy after one step at this power.</summary>
+    internal double EnergyAfterStep(double powerKw, double hours) =>
+        EInitialKwh - (hours * powerKw * (powerKw > 0 ? 1 / DischargeEfficiency : ChargeEfficiency));
+
+    /// <summary>The power that leaves this energy after one step.</summary>
+    internal double PowerToReach(double energyKwh, double hours) =>
+        (EInitialKwh - energyKwh) / hours * (energyKwh < EInitialKwh ? DischargeEfficiency : 1 / ChargeEfficiency);
+
+    private double FinalTargetNow(Commitment commitment) => commitment.Plan.Forecast.HorizonSteps == 1 ? EFinalKwh : 0;
+
+    /// <summary>The energy that it holds.</summary>
+    internal sealed record CarriedEnergy(double EKwh) : CarriedState;
+}

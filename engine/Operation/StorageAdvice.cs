@@ -1,0 +1,40 @@
+namespace MicrogridEngine.Operation;
+
+/// <summary>Warns of end values that make a store behave badly in closed loop.</summary>
+internal static class StorageAdvice
+{
+    public static IEnumerable<string> Warnings(MicrogridCase site, CaseTimeline timeline, int steps)
+    {
+        Storage[] worthless = [.. site.Storage.Where(store => store.EndValuePerKwh == 0 && store.EFinalKwh == 0)];
+        if (worthless.Length > 0)
+        {
+            yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, so each plan spends it. Set end_value_per_kwh or e_final_kwh.";
+        }
+
+        Storage[] valued = [.. site.Storage.Where(store => store.EndValuePerKwh > 0)];
+        if (valued.Length > 0 && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
+        {
+            double dearest = site.Generators.Select(DearestKwh).Concat(ImportPrices(site, timeline, steps)).Max();
+            Storage[] hoarding = [.. valued.Where(store => (store.EndValuePerKwh / store.DischargeEfficiency) + store.WearPerKwh >= dearest)];
+            if (hoarding.Length > 0)
+            {
+                yield return $"{Names(hoarding)}: end_value_per_kwh is too high ever to displace a generator or an import, which cost at most {Wording.Number(dearest, 4)} per kWh, so it will hoard its energy.";
+            }
+        }
+    }
+
+    /// <summary>A store that lets a unit stop also saves its hourly cost, which weighs most at the least power.</summary>
+    private static double DearestKwh(Generator unit) =>
+        unit.CostPerKwh + (unit.PMaxKw > 0 ? unit.CostPerHour / (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) : 0);
+
+    private static IEnumerable<double> ImportPrices(MicrogridCase site, CaseTimeline timeline, int steps)
+    {
+        for (int first = 0; first < steps && site.Grid is MarketGrid; first += site.HorizonSteps)
+        {
+            MicrogridCase window = timeline.Window(first, Math.Min(site.HorizonSteps, steps - first));
+            yield return Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).ImportPrice[step]);
+        }
+    }
+
+    private static string Names(Storage[] stores) => $"storage {Wording.List([.. stores.Select(store => store.Name)], most: 5)}";
+}
