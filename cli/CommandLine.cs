@@ -1,0 +1,81 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
+using MicrogridEngine.Cli.Commands;
+
+namespace MicrogridEngine.Cli;
+
+/// <summary>Parses the arguments, runs the command, and turns whatever goes wrong into one message and an exit code.</summary>
+internal static class CommandLine
+{
+    public static ExitCode Run(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        Command root = new("microgrid", "Schedules and simulates microgrids, to a proved gap.")
+        {
+            new HelpOption(),
+            new SolveCommand(),
+            new SimulateCommand(),
+            new CheckCommand(),
+            new ExportCommand(),
+            new ExampleCommand(),
+            new InfoCommand(),
+            new VersionOption(),
+        };
+
+        // A file's name may begin with @, so that is not a response file.
+        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        return Guarded(terminal, () =>
+        {
+            if (parsed.Action is not (null or ParseErrorAction))
+            {
+                return (ExitCode)parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
+            }
+
+            Command command = parsed.CommandResult.Command;
+            string? fault = UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null);
+            return fault is null && command is Subcommand chosen
+                ? chosen.Run(parsed, terminal, cancellation)
+                : throw new InputException($"{fault ?? "A command is needed."} See 'microgrid {(command == root ? "" : command.Name + " ")}--help'.");
+        });
+    }
+
+    public static ExitCode Guarded(Terminal terminal, Func<ExitCode> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (InputException error)
+        {
+            terminal.Error(error.Message);
+            return ExitCode.BadInput;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DllNotFoundException or OutOfMemoryException)
+        {
+            terminal.Error(error.Message);
+            return ExitCode.Failure;
+        }
+        catch (Exception error)
+        {
+            terminal.Error("This is a fault in microgrid, not in the input. Please report it with the lines below.");
+            terminal.Errors.WriteLine(error);
+            return ExitCode.Failure;
+        }
+    }
+
+    /// <summary>The parser would take a misspelt option for a case's name.</summary>
+    private static string? UnknownOption(ParseResult parsed)
+    {
+        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens, (_, token) => token.Value)
+            .Concat(parsed.UnmatchedTokens);
+        if (loose.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token)) is not { } unknown)
+        {
+            return null;
+        }
+
+        string? nearest = Wording.Nearest(unknown.Split('=')[0], parsed.CommandResult.Command.Options.Select(option => option.Name));
+        return $"Unknown option {Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
+    }
+}

@@ -1,0 +1,52 @@
+using System.CommandLine;
+
+namespace MicrogridEngine.Cli.Commands;
+
+internal sealed class CheckCommand : Subcommand
+{
+    private const int MostViolations = 50;
+
+    private readonly Argument<string> name = CaseArgument();
+    private readonly Argument<string?> result = new("RESULT") { Arity = ArgumentArity.ZeroOrOne, Description = "A result file whose schedule is to be checked" };
+    private readonly CaseOptions caseOptions;
+
+    public CheckCommand()
+        : base("check", "Validate a case, and a schedule against it")
+    {
+        Add(name);
+        Add(result);
+        caseOptions = new(this);
+    }
+
+    public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
+        Timestamp? solvedFrom = null;
+        Schedule? schedule = parsed.GetValue(result) is { } path ? Schedule.Load(path, out solvedFrom) : null;
+        Timestamp? start = caseOptions.Start(parsed) ?? solvedFrom;
+
+        CaseTimeline timeline = new(site, start);
+        timeline.Require(site.HorizonSteps);
+        terminal.Warn(timeline.Warnings(site.HorizonSteps));
+        if (schedule is null)
+        {
+            terminal.Print($"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} and {Wording.Count(site.HorizonSteps, "step")}.");
+            return ExitCode.Success;
+        }
+
+        CheckReport report = Engine.Check(site, schedule, start);
+        if (report.Violations.IsEmpty)
+        {
+            terminal.Print($"{site.Name}: the schedule keeps every rule, and costs {Wording.Number(report.Objective)}.");
+            return ExitCode.Success;
+        }
+
+        foreach (Violation violation in report.Violations.Take(MostViolations))
+        {
+            terminal.Print(violation.Describe());
+        }
+
+        terminal.Error($"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. {report.Violations[0].Describe()}");
+        return ExitCode.Infeasible;
+    }
+}

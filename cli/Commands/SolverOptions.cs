@@ -1,0 +1,51 @@
+using System.CommandLine;
+
+namespace MicrogridEngine.Cli.Commands;
+
+/// <summary>The options of every command that optimises.</summary>
+internal sealed class SolverOptions
+{
+    private static readonly SolveOptions Defaults = new();
+
+    private readonly Option<string> method = new("--method") { HelpName = "NAME", Description = $"One of {string.Join(", ", Engine.Methods)}", DefaultValueFactory = _ => Defaults.Method };
+    private readonly Option<double> gap = new("--gap") { HelpName = "GAP", Description = "The relative gap to prove", DefaultValueFactory = _ => Defaults.Gap };
+    private readonly Option<double> timeLimit = new("--time-limit") { HelpName = "SECONDS", Description = "The most time for one horizon", DefaultValueFactory = _ => Defaults.TimeLimitSeconds };
+    private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "The most threads to use [default: all cores]" };
+    private readonly Option<string> solver = new("--solver") { HelpName = "NAME", Description = "The LP and MILP solver", DefaultValueFactory = _ => Defaults.Solver };
+    private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
+    private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "auto or cpu", DefaultValueFactory = _ => "auto" };
+    private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Hidden = true };
+
+    public SolverOptions(Command command)
+    {
+        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, seed, accelerator, weights])
+        {
+            command.Add(option);
+        }
+    }
+
+    public SolveOptions Read(ParseResult parsed)
+    {
+        if (parsed.GetRequiredValue(accelerator) is not ("auto" or "cpu") and var other)
+        {
+            throw new InputException($"--accelerator: {Wording.Quoted(other)} is not available. Choose auto or cpu.");
+        }
+
+        if (parsed.GetValue(weights) is not null)
+        {
+            throw new InputException("--weights: none of the available methods uses learned weights.");
+        }
+
+        SolveOptions options = new()
+        {
+            Method = parsed.GetRequiredValue(method),
+            Gap = parsed.GetValue(gap),
+            TimeLimitSeconds = parsed.GetValue(timeLimit),
+            Threads = parsed.GetValue(threads),
+            Solver = parsed.GetRequiredValue(solver),
+            Seed = parsed.GetValue(seed),
+        };
+        options.Validate();
+        return options;
+    }
+}
