@@ -1,0 +1,76 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+using MicrogridEngine.Tests.Cli;
+
+namespace MicrogridEngine.Tests.Docs;
+
+/// <summary>Runs what the README and the pages under docs/ show.</summary>
+public sealed partial class DocumentationTests : Workspace
+{
+    private static readonly string Root = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+
+    private static IEnumerable<string> Pages => Directory.GetFiles(Path.Combine(Root, "docs"), "*.md")
+        .Select(path => Path.GetRelativePath(Root, path)).Order(StringComparer.Ordinal).Prepend("README.md");
+
+    private static IEnumerable<string> PagesWithCommands => Pages.Where(page => Commands(page).Any());
+
+    private static IEnumerable<TestCaseData> Cases =>
+        Pages.SelectMany(page => CasesOn(page).Select((json, index) => new TestCaseData(json).SetArgDisplayNames(page, $"{index + 1}")));
+
+    /// <summary>A page's commands run in order in one folder, and may name its first case as site.json. A run of days is cut to one step.</summary>
+    [TestCaseSource(nameof(PagesWithCommands))]
+    public void Commands_succeed(string page)
+    {
+        File.WriteAllText("site.json", CasesOn(page).FirstOrDefault());
+        foreach (string command in Commands(page))
+        {
+            Succeeds(Days().Replace(command, "--steps 1"));
+        }
+    }
+
+    [TestCaseSource(nameof(Cases))]
+    public void Cases_solve(string json) => Assert.That(Engine.Solve(MicrogridCase.Parse(json)).Status, Is.EqualTo(SolveStatus.Optimal));
+
+    [Test]
+    public void The_library_page_shows_the_example_program_and_what_it_prints()
+    {
+        string source = File.ReadAllText(Path.Combine(Root, "examples", "BuildACase", "Program.cs"));
+        Assert.That(Blocks("docs/library.md", "csharp"), Is.Not.Empty.And.All.Matches<string>(block => source.Contains(block!, StringComparison.Ordinal)));
+
+        using Process program = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "BuildACase.dll")]) { RedirectStandardOutput = true })!;
+        Assert.That(program.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"), Is.EqualTo(Blocks("docs/library.md", "text").Single()));
+    }
+
+    [TestCaseSource(nameof(Pages))]
+    public void Links_lead_to_files(string page)
+    {
+        string path = Path.Combine(Root, page);
+        IEnumerable<string> targets = Link().Matches(File.ReadAllText(path)).Select(link => link.Groups[1].Value);
+        Assert.That(targets.Where(target => !Path.Exists(Path.Combine(Path.GetDirectoryName(path)!, target))), Is.Empty);
+    }
+
+    private static IEnumerable<string> Blocks(string page, string language) => FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page)))
+        .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
+
+    private static IEnumerable<string> Commands(string page) =>
+        Blocks(page, "sh").SelectMany(block => Invocation().Matches(block)).Select(command => command.Groups[1].Value);
+
+    /// <summary>The whole cases that need no other file.</summary>
+    private static IEnumerable<string> CasesOn(string page) => Blocks(page, "json")
+        .Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal) && !json.Contains("\"series_files\"", StringComparison.Ordinal));
+
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "MicrogridEngine.sln")) ? folder.FullName : FindRoot(folder.Parent!);
+
+    [GeneratedRegex(@"^```(\w*)\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
+    private static partial Regex FencedBlock();
+
+    [GeneratedRegex(@"^(?:microgrid|dotnet run --project cli -c Release --) ([^#\n]*)", RegexOptions.Multiline)]
+    private static partial Regex Invocation();
+
+    [GeneratedRegex(@"--days \S+")]
+    private static partial Regex Days();
+
+    [GeneratedRegex(@"\]\((?!https?:)([^)#]+)[^)]*\)")]
+    private static partial Regex Link();
+}
