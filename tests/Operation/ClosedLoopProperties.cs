@@ -1,0 +1,64 @@
+namespace MicrogridEngine.Tests.Operation;
+
+public sealed class ClosedLoopProperties
+{
+    private const int Steps = 8;
+
+    /// <summary>The sites are tight enough that some runs have emergencies, and cars and loads go short.</summary>
+    [Test]
+    public void The_checker_finds_in_a_whole_run_just_what_its_steps_reported([Range(0, 23)] int seed)
+    {
+        Random random = new(seed);
+        ClosedLoop run = ClosedLoop.Run(RandomSite(random), new() { Steps = Steps, Forecast = seed % 3 == 0 ? "perfect" : "persistence" });
+        CheckReport whole = run.CheckAsOneHorizon();
+
+        Assert.That(run.Summary.Steps, Is.EqualTo(Steps));
+        Assert.That(whole.Violations.Where(violation => !run.Steps[violation.Step].Emergency), Is.Empty);
+        Assert.That(run.Summary.TotalCost, Is.EqualTo(whole.Objective).Within(1e-4).Percent.Or.EqualTo(whole.Objective).Within(1e-6));
+    }
+
+    private static MicrogridCase RandomSite(Random random)
+    {
+        double minutes = random.GetItems<double>([1, 5, 15, 60], 1)[0], kw = Math.Pow(10, random.Next(-2, 5)), kwh = kw * minutes / 60;
+        return new()
+        {
+            StepMinutes = minutes,
+            HorizonSteps = random.Next(1, 5),
+            Penalties = new() { RenewablePerKwh = 0.5 * random.Next(2) },
+            Grid = new MarketGrid { ImportPrice = Profile(-0.1, 0.6), ImportLimitKw = Between(0, 12) * kw, ExportPrice = 0.05, ExportLimitKw = Between(0, 2) * kw },
+            Generators = [Unit("first"), Unit("second")],
+            Storage = [new() { Name = "store", ChargeKw = 2 * kw, DischargeKw = 2 * kw, EMaxKwh = 6 * kwh, EInitialKwh = Between(0, 6) * kwh, ChargeEfficiency = 0.9 }],
+            Renewables = [new() { Name = "sun", PKw = Profile(0, 8 * kw) }],
+            Loads = [new() { Name = "town", PKw = Profile(3 * kw, 9 * kw) }, new() { Name = "pumps", PKw = Profile(0, 2 * kw), Kind = LoadKind.Interruptible }],
+            Vehicles = [Car("car"), Car("van")],
+            Appliances = [new() { Name = "kiln", ProfileKw = [random.Next(2) * kw, kw], ProfileStepMinutes = 1.5 * minutes, EarliestMinute = Between(0, 2) * minutes, DeadlineMinute = Between(6, 8) * minutes }],
+        };
+
+        double Between(double least, double most) => least + ((most - least) * random.NextDouble());
+
+        StepValue Profile(double least, double most) => Enumerable.Range(0, Steps).Select(_ => Between(least, most)).ToArray();
+
+        Generator Unit(string name) => new()
+        {
+            Name = name,
+            PMinKw = Between(0, 2) * kw,
+            PMaxKw = Between(3, 6) * kw,
+            CostPerKwh = Between(0.2, 0.4),
+            StartCost = Between(0, 0.3) * kwh,
+            MinUpMinutes = Between(0, 4) * minutes,
+            MinDownMinutes = Between(0, 3) * minutes,
+            RampKwPerMinute = random.Next(3) > 0 ? Between(1, 3) * kw / minutes : null,
+            Initial = new() { On = random.Next(2) == 0, Minutes = Between(0, 3) * minutes, PKw = 2.5 * kw },
+        };
+
+        Vehicle Car(string name) => new()
+        {
+            Name = name,
+            ArriveMinute = Between(-1, 3) * minutes,
+            DepartMinute = Between(4, Steps) * minutes,
+            EnergyKwh = Between(0, 6) * kwh,
+            PMinKw = Math.Min(Between(0, 3), 2) * kw,
+            PMaxKw = 2 * kw,
+        };
+    }
+}
