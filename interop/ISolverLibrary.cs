@@ -32,6 +32,9 @@ internal sealed record MilpSettings(double RelativeGap, double AbsoluteGap)
 
     public int? NodeLimit { get; init; }
 
+    /// <summary>An objective at or below which any solution ends the search.</summary>
+    public double? GoodEnough { get; init; }
+
     /// <summary>Trades speed for the tightest tolerances and no presolve.</summary>
     public bool Careful { get; init; }
 

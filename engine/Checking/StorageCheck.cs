@@ -27,7 +27,7 @@ internal static class StorageCheck
         }
 
         double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
-        bool floorIsWidened = true, ceilingIsWidened = true;
+        bool floorIsWidened = !isSoft, ceilingIsWidened = true;
         for (int step = 0; step < audit.Steps; step++)
         {
             double power = plan.PKw[step];

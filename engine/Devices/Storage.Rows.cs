@@ -11,7 +11,7 @@ public sealed partial record Storage
     {
         double storedPerKw = model.Hours * ChargeEfficiency, drawnPerKw = model.Hours / DischargeEfficiency;
         double floorBefore = EInitialKwh, ceilingBefore = EInitialKwh, lowestFloor = EInitialKwh;
-        bool belowFloor = true, aboveCeiling = true;
+        bool belowFloor = !model.Rules.SoftEnergyTargets, aboveCeiling = true;
         int energyBefore = model.Linking("initial_energy", 0, EInitialKwh, EInitialKwh);
         model.AddConstantCost(EndValuePerKwh * EInitialKwh);
         for (int t = 0; t < model.Steps; t++)
@@ -41,11 +41,6 @@ public sealed partial record Storage
                 int charging = model.Binary("charging", t);
                 model.Gate(charge, charging);
                 model.Gate(discharge, charging, openWhen: false);
-                if (Tune.Get("room", 0) > 0 && t > 0)
-                {
-                    model.Term(1, energyBefore).Term(storedPerKw, charge).AtMost(Math.Max(ceiling, ceilingBefore), "room", t);
-                    model.Term(1, energyBefore).Term(-drawnPerKw, discharge).AtLeast(Math.Min(floor, floorBefore), "stock", t);
-                }
             }
 
             if (target > floor)

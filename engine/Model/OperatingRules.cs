@@ -8,8 +8,8 @@ internal sealed record OperatingRules
     public static OperatingRules Strict { get; } = new();
 
     /// <summary>
-    /// Makes a store's final energy, and any floor above the lowest that it has had since the start (its initial
-    /// energy included), a target: each kWh short at a step's end costs the interruptible penalty.
+    /// Makes a store's final energy, and any floor above its initial energy or above an earlier floor, a target:
+    /// each kWh short at a step's end costs the interruptible penalty. A floor is then never widened to the start.
     /// </summary>
     public bool SoftEnergyTargets { get; init; }
 

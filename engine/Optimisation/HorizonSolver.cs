@@ -22,7 +22,7 @@ internal static class HorizonSolver
 
         result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
         solution = result.Schedule is null ? null : solution;
-        var valuation = new Lazy<Valuation>(() => Valuation.Of(window, solution, SolverTable.Find(options.Solver).CreateLp, new Deadline(deadline.RemainingSeconds + ValuationSeconds)));
+        var valuation = new Lazy<Valuation>(() => Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds)));
         return new(options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result, solution, valuation);
 
         double? CheckedCost(Formulation model, double[] values) =>

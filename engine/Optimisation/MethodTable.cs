@@ -5,8 +5,9 @@ internal static class MethodTable
 {
     public static IReadOnlyList<(string Name, Func<Problem, Proof> Run)> All { get; } =
     [
-        ("auto", MilpMethod.Run),
-        ("milp", MilpMethod.Run),
+        ("auto", StepsMethod.RunPatiently),
+        (StepsMethod.Name, StepsMethod.Run),
+        (MilpMethod.Name, MilpMethod.Run),
     ];
 
     public static Func<Problem, Proof> Find(string name) =>

@@ -10,19 +10,23 @@ internal static class MilpMethod
     // Repairing the solver's last solution may run this far past the deadline.
     private const double RepairSeconds = 0.1;
 
-    public static Proof Run(Problem problem)
+    public static Proof Run(Problem problem) => Run(problem, double.NegativeInfinity);
+
+    /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>
+    public static Proof Run(Problem problem, double known)
     {
         (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
-        LinearProgram program = new CompactModel(model, model.LargestPowerKw / Tune.Get("pu", 4)).Program;
+        LinearProgram program = new CompactModel(model, model.LargestPowerKw / 4).Program;
         var settings = new MilpSettings(0.999 * options.Gap, 0.5 * incumbent.Negligible)
         {
             Seed = options.Seed,
             NodeLimit = options.RootOnly ? 1 : null,
             Start = FirstSolution(problem),
+            GoodEnough = double.IsFinite(known) ? known + (0.99 * options.Gap * Math.Abs(known) / (1 + options.Gap)) : null,
         };
 
         MilpOutcome outcome = Solve(problem, program, settings);
-        if (!options.RootOnly && !deadline.HasPassed && !IsSettled(outcome, incumbent))
+        if (!options.RootOnly && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
         {
             // The solver's tolerances let through a solution that the checker refuses, or prices higher.
             outcome = Solve(problem, program, settings with { Careful = true, Start = FirstSolution(problem) });
@@ -34,7 +38,7 @@ internal static class MilpMethod
             throw new SolverException($"{problem.Solver.Description} failed on this case for numerical reasons.");
         }
 
-        double bound = isContradicted ? double.NegativeInfinity : outcome.Bound;
+        double bound = isContradicted ? known : Math.Max(known, outcome.Bound);
         return new(Name, bound)
         {
             Nodes = outcome.Nodes,

@@ -9,7 +9,7 @@ namespace MicrogridEngine.Optimisation;
 internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh, IReadOnlyDictionary<string, double> StoredEnergyValues)
 {
     /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
-    public static Valuation Of(MicrogridCase window, Solution? solution, Func<ILpSolver> createLp, Deadline deadline)
+    public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
     {
         var stored = window.Storage.ToDictionary(store => store.Name, store => store.EndValuePerKwh);
         if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
@@ -17,17 +17,18 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
             return new(null, stored);
         }
 
-        using var lp = new Relaxation(model, createLp(), Commitments.InUse(model, values));
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.InUse(model, values));
         if (lp.Solve(deadline) != SolverStatus.Optimal)
         {
             return new(null, stored);
         }
 
+        double[] duals = lp.Duals();
         for (int index = 0; index < model.Rows.Length; index++)
         {
             if (model.Rows[index] is { Key: { Role: Storage.EnergyBalanceRole, Step: 1 } } row)
             {
-                stored[model.Owners[row.Key.Owner]] = 0 - (lp.Duals[index] * model.MoneyUnit / row.Unit);
+                stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
             }
         }
 

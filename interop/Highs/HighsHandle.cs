@@ -62,8 +62,8 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
         // 9 is "unbounded or infeasible"; callers pose only bounded programs.
         8 or 9 => SolverStatus.Infeasible,
 
-        // The time, iteration and node limits, and an interrupt.
-        13 or 14 or 16 or 17 => SolverStatus.Stopped,
+        // The objective target, the time, iteration and node limits, and an interrupt.
+        12 or 13 or 14 or 16 or 17 => SolverStatus.Stopped,
         _ => SolverStatus.Failed,
     };
 

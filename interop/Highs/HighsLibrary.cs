@@ -93,15 +93,15 @@ internal sealed class HighsLibrary : ISolverLibrary
 
         // Feasibility jump costs about 10 ms a call and finds nothing that the root's other heuristics miss.
         highs.Set("mip_heuristic_run_feasibility_jump", false);
-        //TUNE
-        foreach (string pair in (Environment.GetEnvironmentVariable("HOPT") ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries))
-        {
-            highs.Set(pair.Split('=')[0], pair.Split('=')[1]);
-        }
 
         if (settings.NodeLimit is { } nodes)
         {
             highs.Set("mip_max_nodes", nodes);
+        }
+
+        if (settings.GoodEnough is { } target)
+        {
+            highs.Set("objective_target", target);
         }
 
         if (settings.Careful)

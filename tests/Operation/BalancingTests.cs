@@ -46,6 +46,7 @@ public sealed class BalancingTests
     }
 
     [TestCase("[0.3, 0.1, 0.3]", new[] { 0.0, -30, 0 })]
+    [TestCase("[0.3, 0.3, 0.1]", new[] { 0.0, 0, -30 })]
     public void A_store_filling_for_a_target_keeps_filling_through_an_error(string prices, double[] expectedKw)
     {
         ClosedLoop run = ClosedLoop.Run(

@@ -5,6 +5,14 @@ internal static class Commitments
 {
     private const double Idle = 1e-9;
 
+    /// <summary>By variable, nothing fixed.</summary>
+    public static Domain[] Free(Formulation model)
+    {
+        var domains = new Domain[model.Variables.Length];
+        Array.Fill(domains, Domain.Either);
+        return domains;
+    }
+
     /// <summary>By variable, each binary fixed at its value. Other variables get <see cref="Domain.Either"/>.</summary>
     public static Domain[] Fixed(Formulation model, ReadOnlySpan<double> values)
     {

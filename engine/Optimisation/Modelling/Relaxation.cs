@@ -3,12 +3,17 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>
-/// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Network limits join it only once they are broken.
-/// Its columns, and its first rows, are the formulation's.
+/// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Inequalities join it only once they are broken.
+/// Its columns are the formulation's variables.
 /// </summary>
 internal sealed class Relaxation : IDisposable
 {
+    private const double Tolerance = 1e-9;
+    private const int Absent = -1;
+
     private readonly Formulation model;
+    private readonly int[] lpRowOf;
+    private readonly List<int> absentGates = [];
     private readonly ILpSolver lp;
     private readonly StepNetwork[] networks;
     private readonly List<(int Row, int Step, int Limit, double Unit)> networkRows = [];
@@ -24,29 +29,32 @@ internal sealed class Relaxation : IDisposable
         coefficients = new double[columns.Length];
         for (int index = 0; index < model.Variables.Length; index++)
         {
-            ref readonly Variable variable = ref model.Variables[index];
-            bool isShut = variable.Switch != Variable.None && domains[variable.Switch] == (variable.SwitchedOnBy ? Domain.Off : Domain.On);
-            lp.AddColumn(variable.Cost, domains[index] == Domain.On ? 1 : 0, isShut || domains[index] == Domain.Off ? 0 : 1, [], []);
+            lp.AddColumn(model.Variables[index].Cost, domains[index] == Domain.On ? 1 : 0, UpperBound(index, domains), [], []);
         }
 
-        foreach (ref readonly Row row in model.Rows.AsSpan())
+        lpRowOf = new int[model.Rows.Length];
+        Array.Fill(lpRowOf, Absent);
+        for (int row = 0; row < model.Rows.Length; row++)
         {
-            ReadOnlySpan<Term> terms = model.TermsOf(row);
-            for (int term = 0; term < terms.Length; term++)
+            if (model.Rows[row].Lower == model.Rows[row].Upper)
             {
-                (columns[term], coefficients[term]) = terms[term];
+                AddModelRow(row);
             }
-
-            AddRow(row.Lower, row.Upper, terms.Length);
         }
 
         for (int index = 0; index < model.Variables.Length; index++)
         {
-            ref readonly Variable variable = ref model.Variables[index];
-            if (variable.Switch != Variable.None && domains[variable.Switch] == Domain.Either)
+            if (model.Variables[index].Switch is not Variable.None and var binary && domains[binary] == Domain.Either)
             {
-                (columns[0], coefficients[0], columns[1], coefficients[1]) = (index, 1, variable.Switch, variable.SwitchedOnBy ? -1 : 1);
-                AddRow(double.NegativeInfinity, variable.SwitchedOnBy ? 0 : 1, 2);
+                // A running cost makes every unit break its gates at once.
+                if (model.Variables[binary].Cost > 0)
+                {
+                    AddGate(index);
+                }
+                else
+                {
+                    absentGates.Add(index);
+                }
             }
         }
 
@@ -61,26 +69,24 @@ internal sealed class Relaxation : IDisposable
 
     public ReadOnlySpan<double> Values => lp.Values;
 
-    /// <summary>The duals of the formulation's rows.</summary>
-    public ReadOnlySpan<double> Duals => lp.Duals[..model.Rows.Length];
+    /// <summary>By row of the formulation.</summary>
+    public double[] Duals() => Array.ConvertAll(lpRowOf, row => row == Absent ? 0 : lp.Duals[row]);
 
-    public long Iterations => lp.Iterations;
+    /// <summary>Fixes binaries, or frees them again, within the domains that the LP was made with.</summary>
+    public void Restrict(ReadOnlySpan<Domain> domains)
+    {
+        for (int index = 0; index < domains.Length; index++)
+        {
+            lp.SetBounds(index, domains[index] == Domain.On ? 1 : 0, UpperBound(index, domains));
+        }
+    }
 
     public SolverStatus Solve(Deadline deadline)
     {
         while (true)
         {
             SolverStatus status = lp.Solve(deadline);
-            int rowsBefore = rowCount;
-            for (int step = 0; step < model.Steps && status == SolverStatus.Optimal; step++)
-            {
-                if (networks[step].MostBrokenLimit(lp.Values) is { } limit)
-                {
-                    AddNetworkRow(step, limit);
-                }
-            }
-
-            if (rowCount == rowsBefore)
+            if (status != SolverStatus.Optimal || !AddBrokenRows(lp.Values))
             {
                 return status;
             }
@@ -106,6 +112,80 @@ internal sealed class Relaxation : IDisposable
     }
 
     public void Dispose() => lp.Dispose();
+
+    private double UpperBound(int index, ReadOnlySpan<Domain> domains)
+    {
+        ref readonly Variable variable = ref model.Variables[index];
+        bool isShut = variable.Switch != Variable.None && domains[variable.Switch] == (variable.SwitchedOnBy ? Domain.Off : Domain.On);
+        return isShut || domains[index] == Domain.Off ? 0 : 1;
+    }
+
+    private bool AddBrokenRows(ReadOnlySpan<double> values)
+    {
+        int before = rowCount, stillAbsent = 0;
+        for (int position = 0; position < absentGates.Count; position++)
+        {
+            int index = absentGates[position];
+            ref readonly Variable gated = ref model.Variables[index];
+            if (values[index] > (gated.SwitchedOnBy ? values[gated.Switch] : 1 - values[gated.Switch]) + Tolerance)
+            {
+                AddGate(index);
+            }
+            else
+            {
+                absentGates[stillAbsent++] = index;
+            }
+        }
+
+        absentGates.RemoveRange(stillAbsent, absentGates.Count - stillAbsent);
+        for (int row = 0; row < model.Rows.Length; row++)
+        {
+            if (lpRowOf[row] == Absent && IsBroken(model.Rows[row], values))
+            {
+                AddModelRow(row);
+            }
+        }
+
+        for (int step = 0; step < model.Steps; step++)
+        {
+            if (networks[step].MostBrokenLimit(values) is { } limit)
+            {
+                AddNetworkRow(step, limit);
+            }
+        }
+
+        return rowCount > before;
+    }
+
+    private bool IsBroken(in Row row, ReadOnlySpan<double> values)
+    {
+        double activity = 0;
+        foreach (Term term in model.TermsOf(row))
+        {
+            activity += term.Coefficient * values[term.Variable];
+        }
+
+        return activity < row.Lower - Tolerance || activity > row.Upper + Tolerance;
+    }
+
+    private void AddModelRow(int row)
+    {
+        ReadOnlySpan<Term> terms = model.TermsOf(model.Rows[row]);
+        for (int term = 0; term < terms.Length; term++)
+        {
+            (columns[term], coefficients[term]) = terms[term];
+        }
+
+        lpRowOf[row] = rowCount;
+        AddRow(model.Rows[row].Lower, model.Rows[row].Upper, terms.Length);
+    }
+
+    private void AddGate(int index)
+    {
+        ref readonly Variable gated = ref model.Variables[index];
+        (columns[0], coefficients[0], columns[1], coefficients[1]) = (index, 1, gated.Switch, gated.SwitchedOnBy ? -1 : 1);
+        AddRow(double.NegativeInfinity, gated.SwitchedOnBy ? 0 : 1, 2);
+    }
 
     private void AddNetworkRow(int step, int limit)
     {

@@ -1,0 +1,146 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>The column-generation loop for one node of the tree at a time. The master and its columns carry over between nodes.</summary>
+internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, IStabiliser stabiliser, IColumnSelector selector, Deadline deadline)
+{
+    private const int RoundsBeforeDistrust = 200;
+    private const int MostRounds = 2000;
+    private const double WidestBox = 1e9;
+
+    // The share of the gap left by which pricing may fall short of exact.
+    private const double PricingSlack = 0.2;
+
+    private readonly double[] bestDuals = new double[parts.Rows.Length];
+    private readonly double[] proposed = new double[parts.Rows.Length];
+    private readonly Domain[] domains = new Domain[parts.Choices.Length];
+    private double leastWidth;
+    private bool pricesRawDuals;
+    private bool exactNext;
+    private int rounds;
+
+    /// <summary>The best bound proved for the node.</summary>
+    public double Bound { get; private set; }
+
+    public ReadOnlySpan<double> BestDuals => bestDuals;
+
+    /// <summary>Whether the master has a true solution that pricing could not improve.</summary>
+    public bool HasConverged { get; private set; }
+
+    /// <summary>Moves to a node, and prices, to within the tolerance, at the duals to start from.</summary>
+    public void Begin(ReadOnlySpan<Domain> nodeDomains, ReadOnlySpan<double> duals, double tolerance, bool isRoot)
+    {
+        nodeDomains.CopyTo(domains);
+        foreach (IBlock block in parts.Blocks)
+        {
+            block.Restrict(domains);
+        }
+
+        Bound = lagrangian.Evaluate(duals, domains, tolerance);
+        lagrangian.Duals.CopyTo(bestDuals);
+        stabiliser.Begin(isRoot);
+        (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (1e-6, false, false, 0, false);
+    }
+
+    /// <summary>Solves the master once and prices once. Returns <see cref="SolverStatus.Optimal"/> if both went through.</summary>
+    public SolverStatus RunRound()
+    {
+        if (rounds == 0 && !SeedMaster())
+        {
+            return deadline.HasPassed ? SolverStatus.Stopped : SolverStatus.Failed;
+        }
+
+        double width = stabiliser.BoxWidth is var asked && asked > leastWidth ? Math.Min(asked, WidestBox) : leastWidth;
+        SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(bestDuals, width, deadline);
+        if (status != SolverStatus.Optimal)
+        {
+            return status == SolverStatus.Stopped ? status : SolverStatus.Failed;
+        }
+
+        stabiliser.ChooseDuals(master.Duals, bestDuals, proposed);
+        bool isRaw = pricesRawDuals || rounds > RoundsBeforeDistrust || master.Duals.SequenceEqual(proposed);
+        double before = Bound, tolerance = exactNext ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
+        double bound = lagrangian.Evaluate(isRaw ? master.Duals : proposed, domains, double.IsFinite(tolerance) ? tolerance : 0);
+        if (bound > Bound)
+        {
+            Bound = bound;
+            lagrangian.Duals.CopyTo(bestDuals);
+        }
+
+        int added = AddImprovingColumns();
+        stabiliser.Observe(new(master.Value, master.BoxBinds, before, bound, added));
+        // Whatever the stabiliser does, a round that adds nothing leads to raw duals, and then to a wider box.
+        pricesRawDuals = added == 0 && !isRaw;
+        HasConverged = added == 0 && isRaw && !master.BoxBinds && lagrangian.IsExact;
+        exactNext = added == 0 && bound <= before;
+        leastWidth = added == 0 && isRaw && master.BoxBinds ? 4 * width : leastWidth;
+        return SolverStatus.Optimal;
+    }
+
+    /// <summary>Gives the master the best allowed column of each block, which makes it feasible.</summary>
+    private bool SeedMaster()
+    {
+        master.Restrict(domains);
+        for (int block = 0; block < parts.Blocks.Length; block++)
+        {
+            Span<Candidate> candidates = parts.Blocks[block].Candidates;
+            SortByReducedCost(candidates);
+            if (!candidates.IsEmpty)
+            {
+                master.Add(block, candidates[0].Column);
+            }
+
+            if (!master.HasColumnFor(block))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private int AddImprovingColumns()
+    {
+        int added = 0;
+        for (int block = 0; block < parts.Blocks.Length; block++)
+        {
+            Span<Candidate> candidates = parts.Blocks[block].Candidates;
+            double convexityDual = master.ConvexityDual(block), tolerance = 1e-8 + (1e-11 * Math.Abs(convexityDual));
+            int improving = 0;
+            foreach (Candidate candidate in candidates)
+            {
+                if (candidate.ReducedCost - convexityDual < -tolerance)
+                {
+                    candidates[improving++] = candidate with { ReducedCost = candidate.ReducedCost - convexityDual };
+                }
+            }
+
+            if (improving > 0)
+            {
+                added += AddSelected(block, candidates[..improving]);
+            }
+        }
+
+        return added;
+    }
+
+    private int AddSelected(int block, Span<Candidate> candidates)
+    {
+        SortByReducedCost(candidates);
+        int best = candidates[0].Column, added = 1;
+        master.Add(block, best);
+        foreach (Candidate pick in candidates[..Math.Clamp(selector.Select(block, candidates), 0, candidates.Length)])
+        {
+            if (pick.Column != best)
+            {
+                master.Add(block, pick.Column);
+                added++;
+            }
+        }
+
+        return added;
+    }
+
+    private static void SortByReducedCost(Span<Candidate> candidates) => candidates.Sort(static (a, b) => a.ReducedCost.CompareTo(b.ReducedCost));
+}

@@ -1,0 +1,41 @@
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>
+/// A formulation split for column generation: blocks that price themselves, the rows that couple them, and the variables in no
+/// block, which the master keeps as ordinary columns. Every variable runs from 0 to 1. The binaries are the choices to branch on.
+/// </summary>
+internal sealed record Decomposition
+{
+    public required CouplingRow[] Rows { get; init; }
+
+    public required OrdinaryColumn[] Columns { get; init; }
+
+    public required IBlock[] Blocks { get; init; }
+
+    public required Choice[] Choices { get; init; }
+
+    public required IPropagator Propagator { get; init; }
+
+    public required int VariableCount { get; init; }
+
+    public required double Offset { get; init; }
+
+    /// <summary>No solution costs more than this, so a higher bound proves that there is none.</summary>
+    public required double HighestCost { get; init; }
+}
+
+/// <summary>A row of the master. <c>DualScale</c> is the size that its dual might be expected to have.</summary>
+internal readonly record struct CouplingRow(Key Key, double Lower, double Upper, double DualScale);
+
+/// <summary>A variable of the formulation with its entries in the coupling rows. <c>Choice</c> is -1 unless it is a binary.</summary>
+internal readonly record struct OrdinaryColumn(int Variable, int Choice, double Cost, Entry[] Entries);
+
+/// <summary>A binary of the formulation. <c>Importance</c> is a first guess at the money that hangs on it. A mode does nothing but gate other variables.</summary>
+internal readonly record struct Choice(int Variable, double Importance, bool IsMode);
+
+/// <summary>Draws the consequences of fixed choices.</summary>
+internal interface IPropagator
+{
+    /// <summary>Narrows the domains, which are by choice. Returns false if they admit no solution.</summary>
+    bool Propagate(Span<Domain> domains);
+}

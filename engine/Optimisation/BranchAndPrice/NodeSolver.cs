@@ -1,0 +1,170 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the way.</summary>
+internal sealed class NodeSolver : IDisposable
+{
+    // A node that cannot be closed is split once this share of its distance to the cutoff is still unproved.
+    private const double UnprovedShare = 0.3;
+
+    // Until there is a cutoff, it is split at this relative gap.
+    private const double FirstGap = 5e-4;
+
+    // Running a unit that is barely needed costs a little; stopping one that is needed can cost a lot, and shows only deep in a plunge.
+    private const double LeanToOn = 50;
+
+    private readonly Decomposition parts;
+    private readonly Incumbent incumbent;
+    private readonly Deadline deadline;
+    private readonly Master master;
+    private readonly Lagrangian lagrangian;
+    private readonly ColumnGeneration loop;
+    private readonly PseudoCosts pseudoCosts;
+    private readonly double[] off;
+    private readonly double[] on;
+    private readonly double[] riseIfOff;
+    private readonly double[] riseIfOn;
+    private readonly double[] values;
+
+    public NodeSolver(Decomposition parts, MethodParts method, Incumbent incumbent, int threads, Deadline deadline)
+    {
+        (this.parts, this.incumbent, this.deadline) = (parts, incumbent, deadline);
+        master = new Master(parts, method.CreateMasterLp());
+        lagrangian = new Lagrangian(parts, threads, deadline);
+        loop = new ColumnGeneration(parts, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), deadline);
+        pseudoCosts = new PseudoCosts(parts.Choices);
+        int choices = parts.Choices.Length;
+        (off, on, riseIfOff, riseIfOn, values) = (new double[choices], new double[choices], new double[choices], new double[choices], new double[parts.VariableCount]);
+    }
+
+    public long Nodes { get; private set; }
+
+    public int Iterations => master.Solves;
+
+    /// <summary>A count of the arithmetic done so far, the same on every run.</summary>
+    public long Work => master.Work + lagrangian.Work;
+
+    public long WorkLimit { get; set; } = long.MaxValue;
+
+    /// <summary>A node with a bound this high holds nothing of interest.</summary>
+    public double Cutoff => Math.Min(incumbent.Cutoff, parts.HighestCost);
+
+    public ReadOnlySpan<double> BestDuals => loop.BestDuals;
+
+    /// <summary>After a split, by choice, the weight of the master's solution that needs it off.</summary>
+    public ReadOnlySpan<double> WeightOff => off;
+
+    public ReadOnlySpan<double> WeightOn => on;
+
+    /// <summary>
+    /// Closes the node, or splits it, parks one child and returns the other. A node that time or the work limit cuts short is parked again.
+    /// Given a gap, it goes on until its own bound is that near the master's value.
+    /// </summary>
+    public Node? Solve(Node node, Frontier frontier, double? gap = null)
+    {
+        if (node.Bound < Cutoff && !parts.Propagator.Propagate(node.Domains))
+        {
+            node.Bound = double.PositiveInfinity;
+        }
+
+        int choice = -1;
+        SolverStatus status = node.Bound < Cutoff ? Bound(node, gap, out choice) : SolverStatus.Optimal;
+        if (status == SolverStatus.Stopped)
+        {
+            frontier.Park(new(node.Domains, loop.BestDuals.ToArray(), node.Bound));
+            return null;
+        }
+
+        if (node.Bound < Cutoff && choice >= 0)
+        {
+            return Split(node, choice, frontier);
+        }
+
+        // If the LP failed, this closes the node below the cutoff, and the search ends with its true, larger gap.
+        Close(frontier, node.Bound);
+        return null;
+    }
+
+    public void Dispose() => master.Dispose();
+
+    private SolverStatus Bound(Node node, double? gap, out int choice)
+    {
+        double inherited = node.Bound;
+        int solves = master.Solves;
+        SolverStatus status = SolverStatus.Optimal;
+        choice = -1;
+        loop.Begin(node.Domains, node.Duals, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
+        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && choice < 0 && !loop.HasConverged && status == SolverStatus.Optimal)
+        {
+            status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
+            choice = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : -1;
+        }
+
+        if (node.Branch is var (branched, weight))
+        {
+            pseudoCosts.Record(branched, node.Domains[branched] == Domain.On, weight, Math.Min(node.Bound, Cutoff) - inherited);
+        }
+
+        return status;
+    }
+
+    /// <summary>Offers the master's solution if it is a schedule. Returns the choice to branch on if more rounds are not worth it, else -1.</summary>
+    private int Examine(double bound, double? gap)
+    {
+        master.Tally(off, on);
+        int choice = pseudoCosts.Choose(off, on);
+        if (choice < 0 && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
+        {
+            master.Expand(values);
+            for (int index = 0; index < on.Length; index++)
+            {
+                values[parts.Choices[index].Variable] = on[index] > off[index] ? 1 : 0;
+            }
+
+            incumbent.Offer(values);
+        }
+
+        // While the master is below the cutoff no number of rounds can close the node, so a rough bound will do.
+        double unproved = master.Value - bound;
+        bool isEnough = gap is { } asked ? unproved <= asked * Math.Abs(master.Value)
+            : incumbent.Values is null ? unproved <= FirstGap * Math.Abs(master.Value)
+            : unproved <= UnprovedShare * (Cutoff - bound);
+        return isEnough || loop.HasConverged ? choice : -1;
+    }
+
+    private Node Split(Node node, int choice, Frontier frontier)
+    {
+        FixByReducedCost(node.Domains, frontier);
+        double[] duals = loop.BestDuals.ToArray();
+        bool prefersOn = PrefersOn(choice);
+        frontier.Park(Child(!prefersOn));
+        return Child(prefersOn);
+
+        Node Child(bool isOn)
+        {
+            Domain[] domains = [.. node.Domains];
+            domains[choice] &= isOn ? Domain.On : Domain.Off;
+            return new(domains, duals, domains[choice] == Domain.Empty ? double.PositiveInfinity : node.Bound) { Branch = (choice, isOn ? off[choice] : on[choice]) };
+        }
+    }
+
+    private bool PrefersOn(int choice) => on[choice] * (parts.Choices[choice].IsMode ? 1 : LeanToOn) >= off[choice];
+
+    /// <summary>Rules out each value of a choice that alone would lift the bound to the cutoff.</summary>
+    private void FixByReducedCost(Span<Domain> domains, Frontier frontier)
+    {
+        lagrangian.BoundChoices(riseIfOff, riseIfOn);
+        for (int choice = 0; choice < domains.Length; choice++)
+        {
+            double worse = lagrangian.Bound + Math.Max(riseIfOff[choice], riseIfOn[choice]);
+            if (domains[choice] == Domain.Either && worse >= Cutoff)
+            {
+                domains[choice] = riseIfOff[choice] > riseIfOn[choice] ? Domain.On : Domain.Off;
+                Close(frontier, worse);
+            }
+        }
+    }
+
+    private void Close(Frontier frontier, double bound) => frontier.Close(bound >= parts.HighestCost ? double.PositiveInfinity : bound);
+}

@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>The vector operations in which the simplex methods spend their time. Sparse indices are trusted to be in range.</summary>
+internal static class Kernels
+{
+    /// <summary>Adds a multiple of a sparse vector to a dense one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(double[] dense, double factor, ReadOnlySpan<Entry> sparse)
+    {
+        ref double first = ref MemoryMarshal.GetArrayDataReference(dense);
+        foreach (ref readonly Entry entry in sparse)
+        {
+            Debug.Assert((uint)entry.Index < (uint)dense.Length);
+            Unsafe.Add(ref first, entry.Index) += factor * entry.Value;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(ReadOnlySpan<double> dense, ReadOnlySpan<Entry> sparse)
+    {
+        ref double first = ref MemoryMarshal.GetReference(dense);
+        double sum = 0;
+        foreach (ref readonly Entry entry in sparse)
+        {
+            Debug.Assert((uint)entry.Index < (uint)dense.Length);
+            sum += Unsafe.Add(ref first, entry.Index) * entry.Value;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Adds a multiple of one vector to another. Both have the same <see cref="Padded"/> length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        Span<Vector<double>> targets = MemoryMarshal.Cast<double, Vector<double>>(target);
+        ReadOnlySpan<Vector<double>> sources = MemoryMarshal.Cast<double, Vector<double>>(source)[..targets.Length];
+        var factors = new Vector<double>(factor);
+        for (int index = 0; index < targets.Length; index++)
+        {
+            targets[index] += factors * sources[index];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Scale(Span<double> padded, double factor)
+    {
+        foreach (ref Vector<double> chunk in MemoryMarshal.Cast<double, Vector<double>>(padded))
+        {
+            chunk *= factor;
+        }
+    }
+
+    /// <summary>The dot product of two vectors of the same <see cref="Padded"/> length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        ReadOnlySpan<Vector<double>> lefts = MemoryMarshal.Cast<double, Vector<double>>(left);
+        ReadOnlySpan<Vector<double>> rights = MemoryMarshal.Cast<double, Vector<double>>(right)[..lefts.Length];
+        Vector<double> sums = Vector<double>.Zero;
+        for (int index = 0; index < lefts.Length; index++)
+        {
+            sums += lefts[index] * rights[index];
+        }
+
+        return Vector.Sum(sums);
+    }
+
+    /// <summary>Moves the entries of a dense vector that are not negligible into a sparse one, and leaves it all zero.</summary>
+    public static int Drain(Span<double> dense, Span<Entry> sparse)
+    {
+        int count = 0;
+        Span<Vector<double>> chunks = MemoryMarshal.Cast<double, Vector<double>>(dense);
+        for (int chunk = 0; chunk < chunks.Length; chunk++)
+        {
+            if (chunks[chunk] != Vector<double>.Zero)
+            {
+                for (int index = chunk * Vector<double>.Count; index < (chunk + 1) * Vector<double>.Count; index++)
+                {
+                    sparse[count] = new(index, dense[index]);
+                    count += Math.Abs(dense[index]) > 1e-14 ? 1 : 0;
+                }
+
+                chunks[chunk] = Vector<double>.Zero;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>A length rounded up to whole vectors.</summary>
+    public static int Padded(int length) => (length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+
+    /// <summary>Makes an array hold at least this many items, keeping those that it has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Reserve<T>(ref T[] array, int length)
+    {
+        if (array.Length < length)
+        {
+            Array.Resize(ref array, Padded(Math.Max(length, 2 * array.Length)));
+        }
+    }
+
+    /// <summary>A number in [1, 2) that looks random but depends only on the seed.</summary>
+    public static double Jitter(long seed) => 1 + ((((ulong)seed * 0x9E3779B97F4A7C15) >> 40) / (double)(1 << 24));
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
+internal readonly record struct Entry(int Index, double Value);

@@ -1,0 +1,187 @@
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Splits a normalised formulation into a block per time step. Only what links steps stays in the master.</summary>
+internal sealed class StepDecomposer
+{
+    // A mode decides only the losses on what it gates.
+    private const double ModeShare = 0.05;
+
+    private readonly Formulation model;
+    private readonly bool[] isMode;
+    private readonly double[] moneyAtStake;
+    private readonly int[] choiceOf;
+    private readonly int[] position;
+    private readonly SparseLines couplingEntries = new();
+    private readonly List<int>[] rowsOfStep;
+    private readonly List<int>[] variablesOfStep;
+
+    public StepDecomposer(Formulation model)
+    {
+        this.model = model;
+        isMode = Commitments.Modes(model);
+        moneyAtStake = Stakes.Of(model);
+        (choiceOf, position) = (new int[model.Variables.Length], new int[model.Variables.Length]);
+        (rowsOfStep, variablesOfStep) = (new List<int>[model.Steps], new List<int>[model.Steps]);
+        for (int step = 0; step < model.Steps; step++)
+        {
+            (rowsOfStep[step], variablesOfStep[step]) = ([], []);
+        }
+
+        List<int> coupling = [];
+        for (int row = 0; row < model.Rows.Length; row++)
+        {
+            (model.BlockOf(model.Rows[row]) is not Variable.NoBlock and var step ? rowsOfStep[step] : coupling).Add(row);
+        }
+
+        CouplingRows = [.. coupling];
+    }
+
+    /// <summary>By row of the master, its index in the formulation.</summary>
+    public int[] CouplingRows { get; }
+
+    /// <summary>How many entries the pricers' tableaus would hold in all if every gate became a row.</summary>
+    public static double LargestTableaus(Formulation model)
+    {
+        double[] columns = new double[model.Steps], rows = new double[model.Steps];
+        foreach (ref readonly Variable variable in model.Variables.AsSpan())
+        {
+            if (variable.Block != Variable.NoBlock)
+            {
+                columns[variable.Block]++;
+                rows[variable.Block] += variable.Switch == Variable.None ? 0 : 1;
+            }
+        }
+
+        double entries = 0;
+        for (int step = 0; step < model.Steps; step++)
+        {
+            entries += columns[step] * (rows[step] + 8);
+        }
+
+        return entries;
+    }
+
+    public Decomposition Decompose()
+    {
+        Choice[] choices = NumberVariables();
+        CouplingRow[] rows = IndexCouplingRows();
+        List<OrdinaryColumn> columns = [];
+        double highest = model.Offset, size = 1;
+        for (int index = 0; index < model.Variables.Length; index++)
+        {
+            ref readonly Variable variable = ref model.Variables[index];
+            (highest, size) = (highest + Math.Max(0, variable.Cost), size + Math.Abs(variable.Cost));
+            if (variable.Block == Variable.NoBlock)
+            {
+                columns.Add(new(index, choiceOf[index], variable.Cost, couplingEntries[index].ToArray()));
+            }
+        }
+
+        var blocks = new IBlock[model.Steps];
+        for (int step = 0; step < model.Steps; step++)
+        {
+            blocks[step] = new StepBlock(ProgramOf(step, choices));
+        }
+
+        return new Decomposition
+        {
+            Rows = rows,
+            Columns = [.. columns],
+            Blocks = blocks,
+            Choices = choices,
+            Propagator = new BoundPropagator(model, choices),
+            VariableCount = model.Variables.Length,
+            Offset = model.Offset,
+            HighestCost = highest + (0.01 * size) + (1e-9 * Math.Abs(highest)),
+        };
+    }
+
+    private Choice[] NumberVariables()
+    {
+        List<Choice> choices = [];
+        foreach (bool binaries in (ReadOnlySpan<bool>)[true, false])
+        {
+            for (int index = 0; index < model.Variables.Length; index++)
+            {
+                ref readonly Variable variable = ref model.Variables[index];
+                if (variable.IsBinary == binaries)
+                {
+                    choiceOf[index] = binaries ? choices.Count : -1;
+                    if (binaries)
+                    {
+                        choices.Add(new(index, (isMode[index] ? ModeShare : 1) * moneyAtStake[index], isMode[index]));
+                    }
+
+                    if (variable.Block != Variable.NoBlock)
+                    {
+                        position[index] = variablesOfStep[variable.Block].Count;
+                        variablesOfStep[variable.Block].Add(index);
+                    }
+                }
+            }
+        }
+
+        return [.. choices];
+    }
+
+    private CouplingRow[] IndexCouplingRows()
+    {
+        var rows = new CouplingRow[CouplingRows.Length];
+        var byRow = new SparseLines();
+        for (int index = 0; index < rows.Length; index++)
+        {
+            ref readonly Row row = ref model.Rows[CouplingRows[index]];
+            double stake = 0, weight = 0;
+            byRow.AddLine(row.TermCount);
+            foreach ((int variable, double coefficient) in model.TermsOf(row))
+            {
+                byRow.Append(index, variable, coefficient);
+                (stake, weight) = (stake + moneyAtStake[variable], weight + Math.Abs(coefficient));
+            }
+
+            rows[index] = new(row.Key, row.Lower, row.Upper, stake / weight);
+        }
+
+        couplingEntries.Transpose(byRow, new int[model.Variables.Length]);
+        return rows;
+    }
+
+    private StepProgram ProgramOf(int step, Choice[] choices)
+    {
+        int[] variables = [.. variablesOfStep[step]];
+        int[] binaries = Array.FindAll(variables, variable => choiceOf[variable] >= 0);
+        List<Gate> gates = [];
+        List<(int, Entry[])> coupled = [];
+        foreach (int index in variables)
+        {
+            if (model.Variables[index] is { Switch: not Variable.None } gated)
+            {
+                gates.Add(new(position[index], position[gated.Switch], gated.SwitchedOnBy ? Domain.On : Domain.Off));
+            }
+
+            if (!couplingEntries[index].IsEmpty)
+            {
+                coupled.Add((position[index], couplingEntries[index].ToArray()));
+            }
+        }
+
+        return new StepProgram
+        {
+            Variables = variables,
+            Cost = Array.ConvertAll(variables, variable => model.Variables[variable].Cost),
+            Choices = Array.ConvertAll(binaries, variable => choiceOf[variable]),
+            IsMode = Array.ConvertAll(binaries, variable => isMode[variable]),
+            Importance = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].Importance),
+            Gates = [.. gates],
+            Rows = [.. rowsOfStep[step].ConvertAll(LocalRow)],
+            Coupled = [.. coupled],
+            Network = new StepNetwork(model, step, position),
+        };
+    }
+
+    private (double, double, Entry[]) LocalRow(int index)
+    {
+        Row row = model.Rows[index];
+        return (row.Lower, row.Upper, Array.ConvertAll(model.TermsOf(row).ToArray(), term => new Entry(position[term.Variable], term.Coefficient)));
+    }
+}

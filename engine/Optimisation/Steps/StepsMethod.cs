@@ -1,0 +1,100 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Branch-and-price with one block per time step.</summary>
+internal static class StepsMethod
+{
+    public const string Name = "steps";
+
+    // With more binaries than this the root takes long, so a schedule is found first by diving on the LP.
+    private const int ManyChoices = 200;
+
+    // The most tableau entries that all the steps' pricers together might come to hold.
+    private const double MostTableauEntries = 3e8;
+
+    public static MethodParts Parts { get; } = new(() => new BoxStabiliser(), () => new CheapestColumns(5), () => new SparseSimplex());
+
+    /// <summary>Runs to the end, and calls on the solver only if the case is too big or too ill-conditioned to finish.</summary>
+    public static Proof Run(Problem problem) => Run(problem, Parts, patience: null);
+
+    /// <summary>Hands over to the solver too when the work done passes what <see cref="Patience"/> allows.</summary>
+    public static Proof RunPatiently(Problem problem) => Run(problem, Parts, new Patience(problem.Model));
+
+    public static Proof Run(Problem problem, MethodParts method, Patience? patience)
+    {
+        if (StepDecomposer.LargestTableaus(problem.Model) > MostTableauEntries)
+        {
+            return MilpMethod.Run(problem);
+        }
+
+        Proof proof = Search(problem, method, patience);
+        if (problem.Options.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
+        {
+            return proof;
+        }
+
+        Proof rest = MilpMethod.Run(problem, proof.Bound);
+        return proof with { Method = $"{Name}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
+    }
+
+    private static Proof Search(Problem problem, MethodParts method, Patience? patience)
+    {
+        (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
+        var decomposer = new StepDecomposer(model);
+        Decomposition parts = decomposer.Decompose();
+        (double[] duals, double relaxed) = FirstDuals(problem, parts);
+        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        var tree = new Tree(parts, solver, incumbent, deadline, Array.ConvertAll(decomposer.CouplingRows, row => duals[row]));
+
+        solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.FirstLimit ?? long.MaxValue;
+        tree.SolveRoot(options.RootOnly ? options.Gap : null);
+        var root = new RootSummary(double.IsFinite(tree.Bound) ? tree.Bound * model.MoneyUnit : null, solver.Iterations, deadline.ElapsedSeconds);
+        Array.Clear(duals);
+        for (int row = 0; row < decomposer.CouplingRows.Length; row++)
+        {
+            duals[decomposer.CouplingRows[row]] = solver.BestDuals[row];
+        }
+
+        if (!options.RootOnly && start?.CommitmentsFor(model) is { } previous)
+        {
+            tree.SearchWithin(Array.ConvertAll(parts.Choices, choice => choice.IsMode ? Domain.Either : previous[choice.Variable]), solver.BestDuals.ToArray());
+        }
+
+        while (!options.RootOnly && !tree.Search() && !deadline.HasPassed)
+        {
+            relaxed = double.IsNaN(relaxed) ? tree.Bound - ((incumbent.Cutoff - tree.Bound) * 4) : relaxed;
+            if ((solver.WorkLimit = patience!.NextLimit(solver.Work, relaxed, tree.Bound, incumbent.Cutoff)) <= solver.Work)
+            {
+                break;
+            }
+        }
+
+        return new(Name, tree.Bound) { Root = root, Nodes = solver.Nodes, Duals = duals };
+    }
+
+    /// <summary>The duals to start from, by row of the formulation, and the LP's value if it was solved for them.</summary>
+    private static (double[] Duals, double Relaxed) FirstDuals(Problem problem, Decomposition parts)
+    {
+        Formulation model = problem.Model;
+        bool isLarge = parts.Choices.Length > ManyChoices;
+        if (problem.Start is { Duals.IsEmpty: false } start && !isLarge)
+        {
+            return (start.DualsFor(model), double.NaN);
+        }
+
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
+        if (lp.Solve(problem.Deadline) != SolverStatus.Optimal)
+        {
+            return (new double[model.Rows.Length], double.NaN);
+        }
+
+        (double[] Duals, double Relaxed) first = (lp.Duals(), model.CostOf(lp.Values));
+        if (isLarge && !problem.Options.RootOnly)
+        {
+            new Dive(model, parts, lp).Run(problem.Incumbent, problem.Deadline);
+        }
+
+        return first;
+    }
+}
