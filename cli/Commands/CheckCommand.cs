@@ -8,6 +8,7 @@ internal sealed class CheckCommand : Subcommand
 
     private readonly Argument<string> name = CaseArgument();
     private readonly Argument<string?> result = new("RESULT") { Arity = ArgumentArity.ZeroOrOne, Description = "A result file whose schedule is to be checked" };
+    private readonly Option<bool> ac = new("--ac") { Description = "Also check the true voltages, by AC power flow" };
     private readonly CaseOptions caseOptions;
 
     public CheckCommand()
@@ -15,6 +16,7 @@ internal sealed class CheckCommand : Subcommand
     {
         Add(name);
         Add(result);
+        Add(ac);
         caseOptions = new(this);
     }
 
@@ -28,13 +30,27 @@ internal sealed class CheckCommand : Subcommand
         CaseTimeline timeline = new(site, start);
         timeline.Require(site.HorizonSteps);
         terminal.Warn(timeline.Warnings(site.HorizonSteps));
+        bool needsAc = parsed.GetValue(ac) && site.Network is not null;
+        terminal.Warn(parsed.GetValue(ac) && !needsAc ? ["The case has no network, so --ac has nothing to check."] : []);
         if (schedule is null)
         {
             terminal.Print($"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} and {Wording.Count(site.HorizonSteps, "step")}.");
+            if (needsAc)
+            {
+                PowerFlowCommand.PrintForLoads(PowerFlow.OfLoads(site, start), terminal);
+            }
+
             return ExitCode.Success;
         }
 
         CheckReport report = Engine.Check(site, schedule, start);
+        if (needsAc && report.Violations.IsEmpty)
+        {
+            PowerFlow flow = PowerFlow.OfSchedule(site, schedule, start);
+            terminal.Print(PowerFlowCommand.Describe(flow));
+            report = report with { Violations = flow.Violations };
+        }
+
         if (report.Violations.IsEmpty)
         {
             terminal.Print($"{site.Name}: the schedule keeps every rule, and costs {Wording.Number(report.Objective)}.");

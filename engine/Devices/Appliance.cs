@@ -12,11 +12,11 @@ public sealed partial record Appliance : Device
     /// <summary>How long each entry of the profile lasts; by default one step.</summary>
     public double? ProfileStepMinutes { get; init; }
 
-    /// <summary>The earliest start, from the case's start.</summary>
-    public required double EarliestMinute { get; init; }
+    /// <summary>The earliest start, from the case's start. It is NaN where the case's file gives a clock time.</summary>
+    public required double EarliestMinute { get; init => (field, Earliest) = (value, null); }
 
-    /// <summary>The latest end, from the case's start. At or before step 0, the appliance does not run.</summary>
-    public required double DeadlineMinute { get; init; }
+    /// <summary>The latest end, from the case's start. At or before step 0, the appliance does not run. It is NaN where the case's file gives a clock time.</summary>
+    public required double DeadlineMinute { get; init => (field, Deadline) = (value, null); }
 
     /// <summary>The profile's mean power in each step of a run.</summary>
     internal double[] ProfilePerStep(MicrogridCase site)
@@ -45,12 +45,30 @@ public sealed partial record Appliance : Device
     internal (int First, int Last) StartRange(MicrogridCase site, int runSteps) =>
         (site.StepsCovering(EarliestMinute), (int)Math.Clamp(Math.Floor((DeadlineMinute / site.StepMinutes) + 1e-9), 0, int.MaxValue / 2) - runSteps);
 
+    /// <summary>The clock time that stands in for <see cref="EarliestMinute"/> until the case's start is known.</summary>
+    internal ClockTime? Earliest { get; init; }
+
+    /// <summary>The clock time that stands in for <see cref="DeadlineMinute"/>.</summary>
+    internal ClockTime? Deadline { get; init; }
+
     internal static FieldTable<Appliance> Fields { get; } = DeviceFields(new Appliance { Name = "", ProfileKw = [], EarliestMinute = 0, DeadlineMinute = 0 })
         .Required("profile_kw", NotNegative.List(), a => a.ProfileKw, (a, v) => a with { ProfileKw = v }, "The power drawn through the run.")
         .Optional("profile_step_minutes", Positive.OrNone(), a => a.ProfileStepMinutes, (a, v) => a with { ProfileStepMinutes = v }, "How long each entry of the profile lasts; by default one step.")
         .Required("earliest_minute", Number, a => a.EarliestMinute, (a, v) => a with { EarliestMinute = v }, "The earliest start, from the case's start.")
+        .Or("earliest", Clock, a => a.Earliest, (a, v) => v is null ? a : a with { EarliestMinute = double.NaN, Earliest = v }, "The earliest start, as a clock time.")
         .Required("deadline_minute", Number, a => a.DeadlineMinute, (a, v) => a with { DeadlineMinute = v }, "The latest end, from the case's start. At or before step 0, it does not run.")
-        .Unsupported("earliest", "deadline");
+        .Or("deadline", Clock, a => a.Deadline, (a, v) => v is null ? a : a with { DeadlineMinute = double.NaN, Deadline = v }, "The latest end, as a clock time.");
+
+    internal override Device OnClock(SiteClock clock)
+    {
+        if (Earliest is null && Deadline is null)
+        {
+            return this;
+        }
+
+        (double from, double to) = clock.Minutes(new("earliest", EarliestMinute, Earliest), new("deadline", DeadlineMinute, Deadline));
+        return this with { EarliestMinute = from, DeadlineMinute = to };
+    }
 
     internal override Device CountedFrom(double minutes) => this with { EarliestMinute = EarliestMinute - minutes, DeadlineMinute = DeadlineMinute - minutes };
 
@@ -64,7 +82,7 @@ public sealed partial record Appliance : Device
         }
 
         (int first, int last) = ((Appliance)CountedFrom(startMinute)).StartRange(site, runSteps);
-        if (DeadlineMinute > startMinute && first > last)
+        if (Earliest is null && DeadlineMinute > startMinute && first > last)
         {
             string from = EarliestMinute >= startMinute ? $"earliest_minute {Wording.Number(EarliestMinute)}" : $"the start, at minute {Wording.Number(startMinute)},";
             throw new FieldException(

@@ -19,6 +19,9 @@ public abstract partial record Device
     /// <summary>The device with its minute fields counted from a start that is later by <paramref name="minutes"/>.</summary>
     internal virtual Device CountedFrom(double minutes) => this;
 
+    /// <summary>The device with any clock times turned into minutes from the case's start.</summary>
+    internal virtual Device OnClock(SiteClock clock) => this;
+
     /// <summary>Applies the rules that depend on the length of a step and on when step 0 begins.</summary>
     internal virtual void ValidateTiming(MicrogridCase site, double startMinute)
     {

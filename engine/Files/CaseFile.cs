@@ -5,31 +5,31 @@ namespace MicrogridEngine;
 
 public sealed partial record MicrogridCase
 {
-    /// <summary>Reads a case and its series files.</summary>
+    /// <summary>Reads a case, its series files and its device tables.</summary>
     /// <param name="path">The case's JSON file.</param>
     /// <param name="seriesFiles">Series files to read in place of those that the case lists.</param>
     /// <exception cref="InputException">A file cannot be read or is not valid.</exception>
     public static MicrogridCase Load(string path, IEnumerable<string>? seriesFiles = null)
     {
-        MicrogridCase site = JsonInput.Load(path, json => Read(json, Path.GetFileNameWithoutExtension(path))) with { SourceFile = path };
+        MicrogridCase site = JsonInput.Load(path, json => Read(json, Path.GetFileNameWithoutExtension(path), Path.GetDirectoryName(path))) with { SourceFile = path };
         return seriesFiles is null
             ? site.WithListedSeries(Path.GetDirectoryName(path))
-            : (site with { SeriesFiles = [.. seriesFiles] }).WithListedSeries(folder: null);
+            : (site with { SeriesFiles = [.. seriesFiles.Select(file => new SeriesFile(file))] }).WithListedSeries(folder: null);
     }
 
     /// <summary>Reads a case from JSON text, and the series files that it lists.</summary>
     /// <param name="json">The case.</param>
-    /// <param name="folder">The folder to which its series files are relative; by default the working folder.</param>
+    /// <param name="folder">The folder to which the files that it names are relative; by default the working folder.</param>
     /// <exception cref="InputException">The text is not a valid case, or a series file cannot be read.</exception>
     public static MicrogridCase Parse(string json, string? folder = null)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return JsonInput.Parse(json, root => Read(root, "case")).WithListedSeries(folder);
+        return JsonInput.Parse(json, root => Read(root, "case", folder)).WithListedSeries(folder);
     }
 
     /// <summary>
     /// Writes the case as JSON, whole or not at all. Series that were read from files are listed relative to the new
-    /// file. Series built in code are written beside it, as <c>NAME-series.csv</c>.
+    /// file. Series built in code are written beside it, as <c>NAME-series.csv</c>. Devices from a table are listed one by one.
     /// </summary>
     /// <exception cref="InputException">The case is not valid, or a file cannot be written.</exception>
     public void Save(string path)
@@ -47,10 +47,10 @@ public sealed partial record MicrogridCase
         return JsonOutput.ToText(writer => CaseFields.Table.Write(writer, this));
     }
 
-    private static MicrogridCase Read(JsonElement json, string defaultName)
+    private static MicrogridCase Read(JsonElement json, string defaultName, string? folder)
     {
         JsonInput.RequireFormat(json, CaseFields.Format);
-        MicrogridCase site = CaseFields.Table.Read(json);
+        MicrogridCase site = DeviceTables.Fill(CaseFields.Table.Read(json), json, folder);
         site = site with { Name = site.Name ?? defaultName, Format = CaseFields.Format };
         CaseFields.Table.Validate(site);
         return site;
@@ -60,29 +60,24 @@ public sealed partial record MicrogridCase
     {
         try
         {
-            return SeriesFiles.IsEmpty ? this : this with { Series = SeriesSet.Load(SeriesFiles.Select(file => Locate(folder, file)), TimeZone) };
+            TimeZoneInfo? zone = SiteClock.FindZone(TimeZone);
+            IEnumerable<SeriesFile> files = SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
+            return SeriesFiles.IsEmpty ? this : this with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
         }
         catch (InputException error) when (error.InnerException is IOException or UnauthorizedAccessException)
         {
             throw new InputException($"{(SourceFile is null ? "" : SourceFile + ": ")}series_files: {error.Message}", error);
         }
-
-        // A case written on Windows may separate folders by backslashes.
-        static string Locate(string? folder, string file)
-        {
-            string path = Path.Combine(folder ?? "", file);
-            return File.Exists(path) ? path : Path.Combine(folder ?? "", file.Replace('\\', '/'));
-        }
     }
 
-    private ImmutableArray<string> SaveSeries(string casePath)
+    private ImmutableArray<SeriesFile> SaveSeries(string casePath)
     {
         string folder = Path.GetDirectoryName(casePath) ?? casePath;
-        List<string> files = [];
+        List<SeriesFile> files = [];
         int written = 0;
         foreach (SeriesTable table in Series.Tables)
         {
-            string? file = table.FullPath;
+            string? file = table.Source?.FullPath;
             if (file is null)
             {
                 file = Path.Combine(folder, $"{Path.GetFileNameWithoutExtension(casePath)}-series{(++written > 1 ? $"-{written}" : "")}.csv");
@@ -90,7 +85,7 @@ public sealed partial record MicrogridCase
                 AtomicFile.Write(file, stream => SeriesCsv.Write(placed, stream));
             }
 
-            files.Add(Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/'));
+            files.Add((table.Source?.Settings ?? new(file)) with { Path = Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/') });
         }
 
         return [.. files];

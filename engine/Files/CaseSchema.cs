@@ -13,17 +13,21 @@ internal static class CaseSchema
         schema["properties"]!.AsObject().Insert(0, "$schema", new JsonObject { ["description"] = "Where editors find this schema.", ["type"] = "string" });
         schema["allowComments"] = true;
         schema["allowTrailingCommas"] = true;
-        schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema() };
+        schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema(), ["table"] = DeviceTable.Fields.Schema() };
         return JsonOutput.ToText(writer => schema.WriteTo(writer));
     }
 
-    public static JsonObject ColumnReference() => new() { ["$ref"] = "#/definitions/column" };
+    public static JsonObject Reference(string definition) => new() { ["$ref"] = $"#/definitions/{definition}" };
 
     public static JsonObject OrNull(JsonObject schema)
     {
         if (schema["anyOf"] is JsonArray choices)
         {
             choices.Add((JsonNode)new JsonObject { ["type"] = "null" });
+        }
+        else if (schema["enum"] is JsonArray words)
+        {
+            words.Add(null);
         }
         else
         {

@@ -20,6 +20,48 @@ internal static class InputFile
         }
     }
 
+    /// <summary>The whole of a stream, which may be a pipe of unknown length.</summary>
+    public static MemoryStream ReadAll(Stream stream, string path, long mostBytes)
+    {
+        long expected = stream.CanSeek ? stream.Length : 0;
+        RequireSize(path, expected, mostBytes);
+        MemoryStream bytes = new((int)expected);
+        Span<byte> block = stackalloc byte[1 << 14];
+        for (int count; (count = stream.Read(block)) > 0;)
+        {
+            RequireSize(path, bytes.Length + count, mostBytes);
+            bytes.Write(block[..count]);
+        }
+
+        bytes.Position = 0;
+        return bytes;
+    }
+
+    /// <exception cref="InputException">The file cannot be read, or is too large.</exception>
+    public static ReadOnlyMemory<byte> ReadAll(string path, long mostBytes)
+    {
+        using MemoryStream bytes = Read(path, stream => ReadAll(stream, path, mostBytes));
+        return bytes.GetBuffer().AsMemory(0, (int)bytes.Length);
+    }
+
+    public static void RequireSize(string path, long bytes, long mostBytes)
+    {
+        if (bytes > mostBytes)
+        {
+            throw new InputException($"{path}: the file is larger than the {mostBytes >> 20} MB that can be read.");
+        }
+    }
+
+    /// <summary>Refuses a small file that would unpack to fill the memory.</summary>
+    public static void RequireModestGrowth(string path, long packed, long unpacked, long mostBytes)
+    {
+        RequireSize(path, unpacked, mostBytes);
+        if (unpacked > Sizes.FreeGrowthBytes + (packed * Sizes.MostGrowth))
+        {
+            throw new InputException($"{path}: the file unpacks to more than {Sizes.MostGrowth} times its size, which is refused; if it is a real table, save it as plain CSV.");
+        }
+    }
+
     public static void RequireUsableName(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -27,6 +69,13 @@ internal static class InputFile
         {
             throw new InputException($"{Wording.Quoted(path)} is not a file name.");
         }
+    }
+
+    /// <summary>A file that a case names. A case written on Windows may separate folders by backslashes.</summary>
+    public static string Locate(string? folder, string file)
+    {
+        string path = Path.Combine(folder ?? "", file);
+        return File.Exists(path) ? path : Path.Combine(folder ?? "", file.Replace('\\', '/'));
     }
 
     /// <summary>Why the file system refused.</summary>

@@ -7,10 +7,10 @@ namespace MicrogridEngine;
 /// <summary>Reads JSON as people save it, with comments and trailing commas, and says where and why any is not valid.</summary>
 internal static class JsonInput
 {
-    private static JsonDocumentOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    private static JsonDocumentOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Sizes.DeepestNesting };
 
     /// <exception cref="InputException">The file cannot be read, is not JSON, or is refused by <paramref name="read"/>.</exception>
-    public static T Load<T>(string path, Func<JsonElement, T> read) => Read(ToUtf8(InputFile.Read(path, stream => ReadAll(stream, path))), path, read);
+    public static T Load<T>(string path, Func<JsonElement, T> read) => Read(ToUtf8(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes)), path, read);
 
     /// <exception cref="InputException">The text is not JSON, or is refused by <paramref name="read"/>.</exception>
     public static T Parse<T>(string json, Func<JsonElement, T> read) => Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), null, read);
@@ -50,36 +50,6 @@ internal static class JsonInput
         }
     }
 
-    private static ReadOnlyMemory<byte> ReadAll(Stream stream, string path)
-    {
-        long expected = stream.CanSeek ? stream.Length : 0;
-        using MemoryStream bytes = new(expected <= Sizes.LargestJsonBytes ? (int)expected : throw TooLarge());
-        Span<byte> block = stackalloc byte[1 << 14];
-        for (int count; (count = stream.Read(block)) > 0;)
-        {
-            bytes.Write(bytes.Length + count <= Sizes.LargestJsonBytes ? block[..count] : throw TooLarge());
-        }
-
-        return bytes.GetBuffer().AsMemory(0, (int)bytes.Length);
-
-        InputException TooLarge() => new($"{path}: the file is larger than the {Sizes.LargestJsonBytes >> 20} MB that can be read as JSON.");
-    }
-
-    /// <summary>JSON begins with an ASCII character, so its zero byte betrays UTF-16 even with no byte order mark.</summary>
-    private static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes)
-    {
-        (Encoding? encoding, int mark) = bytes.Span switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => (null, 3),
-            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            [> 0, 0, ..] => (Encoding.Unicode, 0),
-            [0, > 0, ..] => (Encoding.BigEndianUnicode, 0),
-            _ => ((Encoding?)null, 0),
-        };
-        bytes = bytes[mark..];
-        encoding ??= Utf8.IsValid(bytes.Span) ? null : CodePagesEncodingProvider.Instance.GetEncoding(1252);
-        return encoding is null ? bytes : Encoding.UTF8.GetBytes(encoding.GetString(bytes.Span));
-    }
+    private static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes) =>
+        TextEncoding.Detect(bytes.Span) is (null, var mark) && Utf8.IsValid(bytes.Span) ? bytes[mark..] : Encoding.UTF8.GetBytes(TextEncoding.Decode(bytes.Span));
 }

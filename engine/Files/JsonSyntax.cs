@@ -6,7 +6,7 @@ namespace MicrogridEngine;
 /// <summary>Explains why text is not JSON. It reads the text a second time, to name the field as well as the line.</summary>
 internal static class JsonSyntax
 {
-    private static JsonReaderOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    private static JsonReaderOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Sizes.DeepestNesting };
 
     public static string Explain(ReadOnlySpan<byte> utf8, JsonException error)
     {
@@ -29,6 +29,11 @@ internal static class JsonSyntax
         catch (JsonException)
         {
             cause = Cause(utf8[(int)reader.BytesConsumed..], error);
+        }
+
+        if (levels.Count >= Sizes.DeepestNesting)
+        {
+            return $"line {error.LineNumber + 1}: brackets are nested deeper than the {Sizes.DeepestNesting} levels that can be read.";
         }
 
         return new FieldException(Path(levels), cause).InFile($"line {error.LineNumber + 1}").Message;

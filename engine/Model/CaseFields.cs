@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Text.Json;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -16,8 +15,8 @@ internal static class CaseFields
         .Required("step_minutes", new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes), c => c.StepMinutes, (c, v) => c with { StepMinutes = v }, "The length of a step.")
         .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
         .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. By default, the latest first row of the series files.")
-        .Optional("time_zone", Name.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
-        .Optional("series_files", Name.Unsupported("a file with settings", json => json.ValueKind == JsonValueKind.Object).List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "CSV files of time series, relative to the case.")
+        .Optional("time_zone", Zone.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
+        .Optional("series_files", new SeriesFileType().List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "Files of time series, relative to the case: each a path, or a path with settings.")
         .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
         .Optional("network", Network.Fields.OrAbsent(), c => c.Network, (c, v) => c with { Network = v }, "The radial feeder. Without it, every device is on one bus.")
         .Optional("grid", new GridType().OrAbsent(), c => c.Grid, (c, v) => c with { Grid = v }, "The link to the main grid: a fixed exchange or a market. Without it, the site is an island.")
@@ -62,9 +61,8 @@ internal static class CaseFields
         Appliances = Map("appliances", site.Appliances, map),
     };
 
-    private static FieldType<ImmutableArray<T>> DeviceList<T>(FieldTable<T> kind)
-        where T : Device =>
-        kind.List().Unsupported("a table of devices", json => json.ValueKind == JsonValueKind.Object && json.TryGetProperty("table", out _));
+    private static DeviceListType<T> DeviceList<T>(FieldTable<T> kind)
+        where T : Device => new(kind);
 
     private static ImmutableArray<T> Map<T>(string field, ImmutableArray<T> devices, Func<Device, Device> map)
         where T : Device
@@ -99,7 +97,11 @@ internal static class CaseFields
             throw new FieldException("series", "must not be null");
         }
 
-        _ = SiteClock.FindZone(site.TimeZone);
+        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length > Sizes.MostDevices)
+        {
+            throw new FieldException($"a case may have at most {Sizes.MostDevices} devices");
+        }
+
         HashSet<string>? buses = site.Network?.BusNames();
         HashSet<string> names = [];
         ForEachDevice(site, device =>

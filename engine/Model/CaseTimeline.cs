@@ -11,7 +11,8 @@ internal sealed class CaseTimeline
 
     private readonly MicrogridCase site;
     private readonly SiteClock clock;
-    private readonly Dictionary<string, SeriesColumn> columns = [];
+    private readonly Dictionary<SeriesSource, SeriesColumn[]> sources = [];
+    private readonly List<SeriesColumn> columns = [];
     private int shortestArray = int.MaxValue;
 
     /// <summary>A solve asks for the same window to require it, to warn about it and to solve it.</summary>
@@ -25,20 +26,28 @@ internal sealed class CaseTimeline
         CaseFields.Validate(site);
         try
         {
-            this.site = site = site with { Series = site.Series.InZone(SiteClock.FindZone(site.TimeZone)) };
+            site = site with { Series = site.Series.OnClock(SiteClock.FindZone(site.TimeZone), startLacksOffset: (site.Start ?? start) is { Offset: null }) };
             clock = new SiteClock(site, start);
+            this.site = site = CaseFields.MapDevices(site, PutOnClock);
             MapValues(Register);
-            if (clock.StartMinute != 0)
-            {
-                CaseFields.ForEachDevice(site, device => device.ValidateTiming(site, clock.StartMinute));
-            }
         }
         catch (FieldException fault)
         {
             throw fault.InFile(site.SourceFile);
         }
 
-        StepsAvailable = columns.Values.Select(column => StepsWithin(column.Table)).Append(HasArrays ? ArraySteps(shortestArray) : int.MaxValue).Min();
+        StepsAvailable = columns.Select(StepsWithin).Append(HasArrays ? ArraySteps(shortestArray) : int.MaxValue).Min();
+
+        Device PutOnClock(Device device)
+        {
+            Device timed = device.OnClock(clock);
+            if (clock.StartMinute != 0 || !ReferenceEquals(timed, device))
+            {
+                timed.ValidateTiming(site, clock.StartMinute);
+            }
+
+            return timed;
+        }
     }
 
     /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if all are constants.</summary>
@@ -55,7 +64,7 @@ internal sealed class CaseTimeline
     /// <summary>Whether every array and series in use has a value for a step, which may lie before the start.</summary>
     public bool Covers(int step) =>
         (!HasArrays || (FirstEntry + step >= 0 && FirstEntry + step < shortestArray))
-        && columns.Values.All(column => column.HasValues(clock.TicksAt(step), clock.TicksAt(step + 1L)));
+        && columns.TrueForAll(column => column.HasValues(clock.TicksAt(step), clock.TicksAt(step + 1L)));
 
     /// <summary>Makes sure that every window within the first <paramref name="steps"/> steps can be cut.</summary>
     /// <exception cref="InputException">An array or a series is too short, or has a bad value there.</exception>
@@ -69,8 +78,9 @@ internal sealed class CaseTimeline
     public ImmutableArray<string> Warnings(int steps)
     {
         CaseWarnings warnings = new(site);
-        Inspect(Math.Min(steps, StepsAvailable), warnings.Inspect);
-        return warnings.ToImmutable();
+        steps = Math.Min(steps, StepsAvailable);
+        Inspect(steps, warnings.Inspect);
+        return warnings.ToImmutable(columns.SelectMany(column => column.Warnings(clock.TicksAt(0), clock.TicksAt(steps))));
     }
 
     /// <summary>
@@ -102,7 +112,7 @@ internal sealed class CaseTimeline
 
     private MicrogridCase Cut(int firstStep, int steps)
     {
-        Dictionary<string, double[]> means = [];
+        Dictionary<SeriesSource, double[]> means = [];
         double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
         ValueMap cutValue = CutValue;
         return CaseFields.MapDevices(site, CutDevice) with
@@ -135,14 +145,14 @@ internal sealed class CaseTimeline
                 return value;
             }
 
-            StepValue cut = StepValue.Sharing(value.Column is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Column));
+            StepValue cut = StepValue.Sharing(value.Source is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Source));
             FieldType.Number.ValidateSteps(field, cut, steps);
             return cut;
         }
 
-        ImmutableArray<double> Scale(StepValue value, string name)
+        ImmutableArray<double> Scale(StepValue value, SeriesSource source)
         {
-            double[] column = means.GetValueOrDefault(name) ?? (means[name] = Resample(columns[name], firstStep, steps));
+            double[] column = means.GetValueOrDefault(source) ?? (means[source] = Resample(sources[source], firstStep, steps));
             double[] entries = new double[steps];
             for (int step = 0; step < steps; step++)
             {
@@ -153,12 +163,15 @@ internal sealed class CaseTimeline
         }
     }
 
-    private double[] Resample(SeriesColumn column, int firstStep, int steps)
+    private double[] Resample(SeriesColumn[] summed, int firstStep, int steps)
     {
         double[] means = new double[steps];
-        for (int step = 0; step < steps; step++)
+        foreach (SeriesColumn column in summed)
         {
-            means[step] = column.Mean(clock.TicksAt((long)firstStep + step), clock.TicksAt((long)firstStep + step + 1));
+            for (int step = 0; step < steps; step++)
+            {
+                means[step] += column.Mean(clock.TicksAt((long)firstStep + step), clock.TicksAt((long)firstStep + step + 1));
+            }
         }
 
         return means;
@@ -177,11 +190,11 @@ internal sealed class CaseTimeline
 
     private StepValue Register(string field, StepValue value)
     {
-        if (value.Column is { } name)
+        if (value.Source is { } source)
         {
-            if (!columns.ContainsKey(name))
+            if (!sources.ContainsKey(source))
             {
-                columns[name] = site.Series.Find(name, field);
+                columns.AddRange(sources[source] = Prepare(source, field));
             }
         }
         else if (!value.IsConstant)
@@ -197,9 +210,11 @@ internal sealed class CaseTimeline
         return value;
     }
 
+    private SeriesColumn[] Prepare(SeriesSource source, string field) => [.. source.Columns.Select(name => new SeriesColumn(site.Series.Find(name, field), source, clock.TicksAt(0)))];
+
     private int ArraySteps(int entries) => FirstEntry < 0 ? 0 : (int)Math.Max(0, entries - FirstEntry);
 
-    private int StepsWithin(SeriesTable table) => clock.TicksAt(0) < table.First ? 0 : clock.StepsBefore(table.End);
+    private int StepsWithin(SeriesColumn column) => clock.TicksAt(0) < column.First ? 0 : clock.StepsBefore(column.End);
 
     /// <summary>Names the first field that lacks some of these steps, if any does.</summary>
     private void RequireLength(int firstStep, int steps)
@@ -221,17 +236,16 @@ internal sealed class CaseTimeline
 
         string? Shortage(StepValue value)
         {
-            if (value.Column is null)
+            if (value.Source is null)
             {
                 return FirstEntry + firstStep < 0 ? $"its entries begin at the case's start, which is after {TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
                     : FirstEntry + endStep > value.Entries.Length ? $"is too short: it has {value.Entries.Length} of the {FirstEntry + endStep} entries needed, one per step from the case's start"
                     : null;
             }
 
-            SeriesTable table = columns[value.Column].Table;
-            return clock.TicksAt(firstStep) >= table.First && clock.TicksAt(endStep) <= table.End
+            return Array.Find(sources[value.Source], column => clock.TicksAt(firstStep) < column.First || clock.TicksAt(endStep) > column.End) is not { } lacking
                 ? null
-                : $"the series {Wording.Quoted(value.Column)} is too short: {table.DescribeRange()}, but it is needed for {Wording.Count(steps, "step")} of {Wording.Number(site.StepMinutes)} minutes from {TimeAt(firstStep)}";
+                : $"the series {Wording.Quoted(lacking.Name)} is too short: {lacking.DescribeRange()}, but it is needed for {Wording.Count(steps, "step")} of {Wording.Number(site.StepMinutes)} minutes from {TimeAt(firstStep)}";
         }
     }
 

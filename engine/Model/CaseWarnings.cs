@@ -8,6 +8,8 @@ internal sealed class CaseWarnings(MicrogridCase site)
     /// <summary>A fleet may have the same flaw in every home; past this many, they are only counted.</summary>
     private const int MostDevicesNamed = 5;
 
+    private const int MostSeriesWarnings = 20;
+
     private readonly List<string> warnings = [];
     private readonly Dictionary<string, HashSet<string>> devicesByField = [];
     private double highestPrice = double.NegativeInfinity;
@@ -45,7 +47,12 @@ internal sealed class CaseWarnings(MicrogridCase site)
         }
     }
 
-    public ImmutableArray<string> ToImmutable() => [.. warnings, .. UnnamedDevices(), .. ReactiveSupply(), .. LowDefaultPenalties()];
+    public ImmutableArray<string> ToImmutable(IEnumerable<string> aboutSeries) =>
+        [.. site.TableWarnings, .. Abridged([.. aboutSeries.Distinct()]), .. warnings, .. UnnamedDevices(), .. ReactiveSupply(), .. LowDefaultPenalties()];
+
+    private static List<string> Abridged(List<string> aboutSeries) => aboutSeries.Count <= MostSeriesWarnings
+        ? aboutSeries
+        : [.. aboutSeries[..MostSeriesWarnings], $"The series have {Wording.Count(aboutSeries.Count - MostSeriesWarnings, "more warning")}."];
 
     private static bool LacksReactiveSupply(MicrogridCase window, int step)
     {

@@ -57,7 +57,10 @@ public sealed partial record MicrogridCase
     internal string? SourceFile { get; init; }
 
     /// <summary>The series files, as the case's file lists them.</summary>
-    internal ImmutableArray<string> SeriesFiles { get; init; } = [];
+    internal ImmutableArray<SeriesFile> SeriesFiles { get; init; } = [];
+
+    /// <summary>What the user should know of how its device tables were read.</summary>
+    internal ImmutableArray<string> TableWarnings { get; init; } = [];
 
     internal double StepHours => StepMinutes / 60;
 

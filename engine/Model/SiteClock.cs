@@ -1,4 +1,5 @@
-using System.Security;
+using System.Runtime.CompilerServices;
+using TimeZoneConverter;
 
 namespace MicrogridEngine;
 
@@ -9,6 +10,7 @@ namespace MicrogridEngine;
 internal sealed class SiteClock
 {
     private readonly TimeZoneInfo? zone;
+    private readonly Timestamp? origin;
     private readonly Timestamp? start;
     private readonly double stepTicks;
     private readonly string? file;
@@ -26,7 +28,7 @@ internal sealed class SiteClock
             .. site.Series.Tables.Select(table => (table.Label, (Timestamp?)table.TimeOf(table.First)))]);
 
         Timestamp? latestFirstRow = site.Series.CommonStart();
-        Timestamp? origin = written ?? latestFirstRow ?? requested;
+        origin = written ?? latestFirstRow ?? requested;
         start = requested ?? origin;
         StartMinute = (start?.Ticks - origin?.Ticks ?? 0) / (double)TimeSpan.TicksPerMinute;
     }
@@ -34,16 +36,30 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
-    public static TimeZoneInfo? FindZone(string? name)
+    public static TimeZoneInfo? FindZone(string? name) => name is null ? null : TryFindZone(name) ?? throw new FieldException("time_zone", UnknownZone(name));
+
+    /// <summary>Windows knows IANA names only through ICU, which invariant globalization leaves out, so there they are translated.</summary>
+    public static TimeZoneInfo? TryFindZone(string name) =>
+        TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone)
+        || (OperatingSystem.IsWindows() && WindowsZoneName(name) is { } translated && TimeZoneInfo.TryFindSystemTimeZoneById(translated, out zone))
+            ? zone
+            : null;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static string? WindowsZoneName(string ianaName) => TZConvert.TryIanaToWindows(ianaName, out string? name) ? name : null;
+
+    public static string UnknownZone(string name) => $"{Wording.Quoted(name)} is not a time zone that this machine knows; use an IANA name such as Europe/Berlin or UTC";
+
+    /// <summary>Like <see cref="InZone"/>, but a time that the clocks skip is the moment at which they do, which keeps times in order.</summary>
+    public static Timestamp InZoneOrAtChange(DateTime clock, TimeZoneInfo zone, long afterTicks)
     {
-        try
+        Timestamp? time;
+        while ((time = InZone(clock, zone, afterTicks)) is null)
         {
-            return name is null ? null : TimeZoneInfo.FindSystemTimeZoneById(name);
+            clock = new DateTime(clock.Ticks - (clock.Ticks % TimeSpan.TicksPerMinute)).AddMinutes(1);
         }
-        catch (Exception error) when (error is TimeZoneNotFoundException or InvalidTimeZoneException or SecurityException)
-        {
-            throw new FieldException("time_zone", $"{Wording.Quoted(name)} is not a time zone that this machine knows; use an IANA name such as Europe/Berlin or UTC");
-        }
+
+        return time.Value;
     }
 
     /// <summary>
@@ -80,6 +96,20 @@ internal sealed class SiteClock
         : (ulong)TicksAt(step) <= (ulong)DateTime.MaxValue.Ticks ? Show(TicksAt(step), zone, start.Value.Offset)
         : throw new FieldException("start", $"step {step} lies outside the years 1 to 9999").InFile(file);
 
+    /// <summary>The minutes from the case's start to the two ends of a stay or a window, either of which may be a clock time.</summary>
+    public (double From, double To) Minutes(Moment from, Moment to)
+    {
+        // Times of day fall on the day of the start, or on the next if they would both be past.
+        (double first, double last) = OnDay(0);
+        return from.Clock is { IsTimeOfDay: true } && last <= 0 ? OnDay(1) : (first, last);
+
+        (double, double) OnDay(int day)
+        {
+            double begins = MinutesTo(from, earliest: null, day);
+            return (begins, MinutesTo(to, begins, day: 0));
+        }
+    }
+
     /// <summary>The number of whole steps from step 0 that end by some ticks.</summary>
     public int StepsBefore(long ticks)
     {
@@ -95,6 +125,29 @@ internal sealed class SiteClock
         {
             throw new FieldException("time_zone", $"is needed, since {with} has an offset from UTC and {without} has none; set it, or give every time an offset");
         }
+    }
+
+    /// <summary>A time of day, or a time that the clocks repeat, is the first such that is not before <paramref name="earliest"/>.</summary>
+    private double MinutesTo(Moment moment, double? earliest, int day)
+    {
+        if (moment.Clock is not { Time: var time } clock)
+        {
+            return moment.Minute;
+        }
+
+        Timestamp zero = origin ?? throw new FieldException(moment.Field, "is a clock time, so the case needs a start");
+        long least = zero.Ticks + (long)Math.Clamp((earliest ?? 0) * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
+        if (clock.IsTimeOfDay)
+        {
+            DateTime from = Show(least, zone, zero.Offset).Clock;
+            long days = day + (earliest is not null && time.Clock.TimeOfDay <= from.TimeOfDay ? 1 : 0);
+            time = Show(from.Date.Ticks + time.Clock.Ticks + (days * TimeSpan.TicksPerDay), zone: null, offset: null) with { Offset = zone is null ? zero.Offset : null };
+        }
+
+        time = time.Offset is null && zone is not null ? InZoneOrAtChange(time.Clock, zone, earliest is null ? long.MinValue : least - 1) : time;
+        return time.Offset.HasValue == zero.Offset.HasValue
+            ? (time.Ticks - zero.Ticks) / (double)TimeSpan.TicksPerMinute
+            : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; set the case's time_zone");
     }
 
     private Timestamp? Place(string field, Timestamp? time) => time switch

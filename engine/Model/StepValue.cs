@@ -5,12 +5,12 @@ namespace MicrogridEngine;
 /// <summary>A quantity that may change from step to step: a constant, one entry per step, or a column of the case's series.</summary>
 public readonly struct StepValue : IEquatable<StepValue>
 {
-    private StepValue(double offset, double scale, ImmutableArray<double> entries, string? column)
+    private StepValue(double offset, double scale, ImmutableArray<double> entries, SeriesSource? source)
     {
         Offset = offset;
         Scale = scale;
         Entries = entries;
-        Column = column;
+        Source = source;
     }
 
     /// <summary>The constant itself, or what is added to a scaled column.</summary>
@@ -20,13 +20,13 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     internal ImmutableArray<double> Entries { get; }
 
-    internal string? Column { get; }
+    internal SeriesSource? Source { get; }
 
-    internal bool IsConstant => Column is null && Entries.IsDefault;
+    internal bool IsConstant => Source is null && Entries.IsDefault;
 
     /// <summary>The value in a step. A series has none until its case is cut to a window.</summary>
     internal double this[int step] =>
-        Column is not null ? throw new InvalidOperationException($"The series '{Column}' has not been resolved.")
+        Source is not null ? throw new InvalidOperationException($"The series '{Source.Columns[0]}' has not been resolved.")
         : Entries.IsDefault ? Offset
         : Entries[step];
 
@@ -40,7 +40,14 @@ public readonly struct StepValue : IEquatable<StepValue>
     public static StepValue Series(string column, double scale = 1, double offset = 0)
     {
         ArgumentNullException.ThrowIfNull(column);
-        return new(offset, scale, default, column);
+        return new(offset, scale, default, new([column]));
+    }
+
+    /// <summary><paramref name="scale"/> times the sum of some columns, plus <paramref name="offset"/>. Energy becomes power before it is scaled.</summary>
+    public static StepValue FromColumns(IEnumerable<string> columns, SeriesKind kind = SeriesKind.Mean, MissingValues missing = MissingValues.Error, double scale = 1, double offset = 0)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        return new(offset, scale, default, new([.. columns], kind, missing));
     }
 
     /// <summary>The same number in every step.</summary>
@@ -60,14 +67,14 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <inheritdoc/>
     public bool Equals(StepValue other) =>
-        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Column == other.Column
+        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Source == other.Source
         && Entries.IsDefault == other.Entries.IsDefault && Entries.AsSpan().SequenceEqual(other.Entries.AsSpan());
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is StepValue other && Equals(other);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => HashCode.Combine(Offset, Scale, Column, Entries.AsSpan().Length);
+    public override int GetHashCode() => HashCode.Combine(Offset, Scale, Source, Entries.AsSpan().Length);
 }
 
 /// <summary>Replaces the value of the named field.</summary>

@@ -46,7 +46,7 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
     }
 
     /// <summary>Reads the spellings that fill long series files, several times faster than matching them against the formats.</summary>
-    private static bool TryParseWholeSeconds(ReadOnlySpan<char> text, out Timestamp time)
+    internal static bool TryParseWholeSeconds(ReadOnlySpan<char> text, out Timestamp time)
     {
         time = default;
         if (text.Length is not (16 or 19) || text[4] != '-' || text[7] != '-' || text[10] is not ('T' or ' ') || text[13] != ':' || (text.Length == 19 && text[16] != ':'))

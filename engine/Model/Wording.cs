@@ -11,6 +11,9 @@ internal static class Wording
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
+    /// <summary>An offset as it follows the letters UTC.</summary>
+    public static string Offset(TimeSpan offset) => offset == TimeSpan.Zero ? "" : (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture);
+
     /// <summary>Text from a file, made short and safe to print on one line.</summary>
     public static string Excerpt(ReadOnlySpan<char> text)
     {

@@ -1,65 +1,131 @@
 namespace MicrogridEngine;
 
 /// <summary>One column, resampled on demand. A gap or a bad cell matters only to the intervals that touch it.</summary>
-internal sealed class SeriesColumn(SeriesTable table, ColumnCells cells)
+internal sealed class SeriesColumn
 {
-    public SeriesTable Table => table;
+    private readonly ColumnCells cells;
+    private readonly Profile profile;
 
-    public string Name => cells.Name;
-
-    public bool HasValues(long from, long to) => from >= table.First && to <= table.End && TryMean(from, to, out _, out _);
-
-    /// <summary>The time-weighted mean over an interval within the table's range.</summary>
-    /// <exception cref="InputException">The interval touches a gap or a bad cell.</exception>
-    public double Mean(long from, long to) =>
-        TryMean(from, to, out double mean, out int row) ? mean : throw (double.IsFinite(cells.Values.Span[row]) ? Gap(row) : BadCell(row, from));
-
-    /// <summary>On failure, <paramref name="row"/> is the bad one, or the one before the gap.</summary>
-    private bool TryMean(long from, long to, out double mean, out int row)
+    /// <summary>Prepares a column for a case. A typical year that is not whole is taken to be the one that <paramref name="start"/> lies in.</summary>
+    /// <exception cref="InputException">The column's decimal mark cannot be told.</exception>
+    public SeriesColumn(NamedColumn column, SeriesSource source, long start)
     {
-        ReadOnlySpan<long> times = table.Times.Span;
-        ReadOnlySpan<double> values = cells.Values.Span;
-        row = times.BinarySearch(from);
-        row = row < 0 ? ~row - 1 : row;
-        mean = 0;
-        for (long reached = from; ; row++)
+        (Table, cells) = column;
+        profile = cells.Doubt is null ? ProfileBuilder.Build(Table, cells, source.Kind, source.Missing) : throw new InputException(cells.Doubt);
+        (First, End) = (profile.Starts.Span[0], profile.End);
+        if (Table.TypicalFrom is not null)
         {
-            long next = row + 1 < times.Length ? times[row + 1] : long.MaxValue;
-            long until = Math.Min(to, Math.Min(next, times[row] + table.RowTicks));
-            if (!double.IsFinite(values[row]) || (until < to && until < next))
-            {
-                return false;
-            }
-
-            mean += values[row] * ((until - reached) / (double)(to - from));
-            if (until == to)
-            {
-                return true;
-            }
-
-            reached = until;
+            int year = Table.StandardClock(start).Year;
+            (First, End) = End - First >= TypicalYear.Length ? (0, DateTime.MaxValue.Ticks - TimeSpan.TicksPerDay) : (Table.InYear(First, year), Table.InYear(End - 1, year) + 1);
         }
     }
 
-    private InputException Gap(int row) => new(
-        $"{table.Label}: column {Wording.Quoted(Name)} has a gap from {table.TimeOf(table.Times.Span[row] + table.RowTicks)} to {table.TimeOf(table.Times.Span[row + 1])}; "
-        + $"its rows are otherwise {Wording.Number(table.RowTicks / (double)TimeSpan.TicksPerMinute)} minutes apart.");
+    public SeriesTable Table { get; }
 
-    private InputException BadCell(int row, long from)
+    public string Name => cells.Name;
+
+    public long First { get; }
+
+    public long End { get; }
+
+    public string DescribeRange() => Table.DescribeRange(profile.Starts.Span[0], profile.End);
+
+    public bool HasValues(long from, long to) => from >= First && to <= End && Walk(from, to, null, out _) is null;
+
+    /// <summary>The time-weighted mean over an interval within the column's range.</summary>
+    /// <exception cref="InputException">The interval touches a long gap or a bad cell.</exception>
+    public double Mean(long from, long to) => Walk(from, to, null, out double mean) is { } flaw ? throw new InputException(Explain(flaw)) : mean;
+
+    /// <summary>What the user should know about an interval that has values.</summary>
+    public List<string> Warnings(long from, long to)
     {
-        if (from >= table.Times.Span[row] + table.RowTicks)
+        List<string> warnings = [.. Table.Warnings];
+        if (cells.Warning is not null)
         {
-            return Gap(row);
+            warnings.Add(cells.Warning);
         }
 
-        string place = $"column {Wording.Quoted(Name)} at {table.TimeOf(table.Times.Span[row])}";
-        if (cells.BadCells is null || !cells.BadCells.TryGetValue(row, out (int Line, string Text) cell))
+        if (profile.Flaws is not null && from < to)
         {
-            return new($"{table.Label}: {place} is not a finite number.");
+            HashSet<Flaw> met = [];
+            Walk(from, to, met, out _);
+            Warn(FlawKind.ShortGap, "has", "short gap", "interpolated");
+            Warn(FlawKind.MeterFalls, "is a meter, but has", "fall", "counted as 0");
+
+            void Warn(FlawKind kind, string verb, string noun, string remedy)
+            {
+                if (met.Where(flaw => flaw.Kind == kind).ToArray() is [var first, ..] flaws)
+                {
+                    string where = $"from {Table.Describe(first.From)} to {Table.Describe(first.To)}";
+                    warnings.Add($"{Table.Label}: column {Wording.Quoted(Name)} {verb} {Wording.Count(flaws.Length, noun)}, {remedy}{(flaws.Length > 1 ? "; the first is" : ",")} {where}.");
+                }
+            }
         }
 
-        string cause = cell.Text.Length == 0 ? "is empty"
-            : $"holds '{cell.Text}', which is not a finite number" + (cell.Text.Contains(',', StringComparison.Ordinal) ? "; write numbers with a decimal point and no thousands marks" : "");
-        return new($"{table.Label}: line {cell.Line}: {place} {cause}.");
+        return warnings;
+    }
+
+    /// <summary>Takes the mean, noting the flaws that it passes, and gives the one that stops it, if any.</summary>
+    private Flaw? Walk(long from, long to, HashSet<Flaw>? met, out double mean)
+    {
+        mean = 0;
+        if (Table.TypicalFrom is null)
+        {
+            return Add(from, to, to - from, met, ref mean);
+        }
+
+        // Day by day, since a leap year's days do not all follow on in the typical one.
+        for (long reached = from, length; reached < to; reached += length)
+        {
+            long inYear = Table.InYear(reached, TypicalYear.Number);
+            inYear += inYear < profile.Starts.Span[0] ? TypicalYear.Length : 0;
+            length = Math.Min(Math.Min(to - reached, profile.End - inYear), TimeSpan.TicksPerDay - Table.StandardClock(reached).TimeOfDay.Ticks);
+            Flaw? flaw = length > 0 ? Add(inYear, inYear + length, to - from, met, ref mean) : new(FlawKind.LongGap, profile.End, profile.Starts.Span[0] + TypicalYear.Length);
+            if (flaw is not null)
+            {
+                return flaw;
+            }
+        }
+
+        return null;
+    }
+
+    private Flaw? Add(long from, long to, double whole, HashSet<Flaw>? met, ref double mean)
+    {
+        ReadOnlySpan<long> starts = profile.Starts.Span;
+        int piece = starts.BinarySearch(from);
+        for (piece = piece < 0 ? ~piece - 1 : piece; from < to; piece++)
+        {
+            long until = piece + 1 < starts.Length ? Math.Min(to, starts[piece + 1]) : to;
+            double value = profile.Values.Span[piece];
+            Flaw? flaw = double.IsNaN(value) || met is not null ? profile.Flaws?.GetValueOrDefault(piece) : null;
+            if (flaw is { Kind: FlawKind.BadCell or FlawKind.LongGap })
+            {
+                return flaw;
+            }
+
+            if (flaw is not null)
+            {
+                met?.Add(flaw);
+            }
+
+            mean += double.IsNaN(value) ? (flaw!.AreaUntil(until, Table.RowTicks) - flaw.AreaUntil(from, Table.RowTicks)) / whole : value * ((until - from) / whole);
+            from = until;
+        }
+
+        return null;
+    }
+
+    private string Explain(Flaw flaw)
+    {
+        string gap = $"a gap from {Table.Describe(flaw.From)} to {Table.Describe(flaw.To)}";
+        const string Remedy = "; to fill it, set the value's missing to \"zero\", \"hold\" or \"interpolate\".";
+        if (flaw.Row < 0)
+        {
+            return $"{Table.Label}: column {Wording.Quoted(Name)} has {gap}, and its rows are otherwise {Wording.Number(Table.RowTicks / (double)TimeSpan.TicksPerMinute)} minutes apart{Remedy}";
+        }
+
+        string cell = cells.DescribeCell(Table.Label, Table.Lines.IsEmpty ? null : Table.Lines.Span[flaw.Row], Table.TimeOf(Table.Times.Span[flaw.Row]), flaw.Row);
+        return flaw.Kind == FlawKind.BadCell ? cell + "." : $"{cell}, in {gap}{Remedy}";
     }
 }

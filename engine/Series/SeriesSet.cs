@@ -8,14 +8,16 @@ namespace MicrogridEngine;
 /// </summary>
 public sealed class SeriesSet
 {
-    private SeriesSet(ImmutableArray<SeriesTable> tables) => Tables = tables;
+    private Dictionary<string, List<NamedColumn>>? columnsByKey;
+
+    internal SeriesSet(ImmutableArray<SeriesTable> tables) => Tables = tables;
 
     /// <summary>The set with no columns.</summary>
     public static SeriesSet Empty { get; } = new([]);
 
     internal ImmutableArray<SeriesTable> Tables { get; }
 
-    /// <summary>Reads CSV files that have a header row and a column of ISO 8601 times, and joins them by instant.</summary>
+    /// <summary>Reads files that need no settings, and joins them by instant. For one that does, use <see cref="SeriesFile"/>.</summary>
     /// <param name="paths">The files.</param>
     /// <param name="timeZone">The IANA name of the zone for times without an offset.</param>
     /// <exception cref="InputException">A file cannot be read, or its header or times are not valid.</exception>
@@ -25,7 +27,7 @@ public sealed class SeriesSet
         try
         {
             TimeZoneInfo? zone = SiteClock.FindZone(timeZone);
-            return new([.. paths.Distinct().Select(path => SeriesCsv.Read(path, zone))]);
+            return new([.. paths.Distinct().Select(path => new SeriesFile(path).ReadTable(zone))]);
         }
         catch (FieldException fault)
         {
@@ -63,8 +65,9 @@ public sealed class SeriesSet
         {
             Times = times,
             RowTicks = (long)Math.Ceiling(stepTicks),
+            IsEven = true,
             Offset = start.Offset,
-            Columns = [.. columns.Select(column => new ColumnCells(column.Key, column.Value.ToArray()))],
+            Columns = [.. columns.Select(column => new ColumnCells(column.Key, column.Value.ToArray(), Array.TrueForAll(column.Value, double.IsFinite)))],
         }]);
     }
 
@@ -75,38 +78,70 @@ public sealed class SeriesSet
         return new([.. Tables, .. other.Tables]);
     }
 
-    /// <summary>The set with any times that lack an offset read in a zone.</summary>
-    internal SeriesSet InZone(TimeZoneInfo? zone) => zone is null ? this : new([.. Tables.Select(table => table.InZone(zone))]);
+    /// <summary>The set on a case's clock: that of its zone, or else as written if any of its times lacks an offset.</summary>
+    internal SeriesSet OnClock(TimeZoneInfo? zone, bool startLacksOffset)
+    {
+        bool isWritten = zone is null && (startLacksOffset || Tables.Any(table => table.Offset is null));
+        ImmutableArray<SeriesTable> placed = [.. Tables.Select(table => zone is not null ? table.InZone(zone) : isWritten ? table.AsWritten() : table)];
+        return placed.Zip(Tables, ReferenceEquals).All(isSame => isSame) ? this : new(placed);
+    }
 
-    /// <summary>The latest first row, or null with no columns.</summary>
+    /// <summary>The latest first row, or null with no columns. A typical year fits any other file.</summary>
     internal Timestamp? CommonStart()
     {
-        if (Tables.MaxBy(table => table.First) is not { } latest)
+        SeriesTable[] dated = [.. Tables.Where(table => table.TypicalFrom is null)];
+        if ((dated.MaxBy(table => table.First) ?? Tables.MaxBy(table => table.First)) is not { } latest)
         {
             return null;
         }
 
-        return Tables.All(table => table.End > latest.First)
-            ? latest.TimeOf(latest.First)
-            : throw new FieldException("series_files", $"the files do not overlap in time: {string.Join("; ", Tables.Select(table => table.DescribeRange()))}");
+        return dated.All(table => table.End > latest.First)
+            ? latest.TimeOf(latest.Start)
+            : throw new FieldException("series_files", $"the files do not overlap in time: {string.Join("; ", Tables.Select(table => table.DescribeRange(table.First, table.End)))}; starts_at moves a file to another time");
     }
 
-    /// <summary>The one column of this name, for the field that uses it. Case and outer spaces count only where they tell columns apart.</summary>
-    internal SeriesColumn Find(string name, string field)
+    /// <summary>The one column of this name, for the field that uses it. Case and spaces count only where they tell columns apart.</summary>
+    internal NamedColumn Find(string name, string field)
     {
-        SeriesColumn[] all = [.. Tables.SelectMany(table => table.Columns.Select(cells => new SeriesColumn(table, cells)))];
-        SeriesColumn[] alike = Array.FindAll(all, column => column.Name.AsSpan().Trim().Equals(name.AsSpan().Trim(), StringComparison.OrdinalIgnoreCase));
-        SeriesColumn[] exact = Array.FindAll(alike, column => column.Name == name);
-        return (exact.Length > 0 ? exact : alike) switch
+        List<NamedColumn> alike = Alike(name), exact = alike.FindAll(column => column.Cells.Name == name);
+        return (exact.Count > 0 ? exact : alike) switch
         {
             [var only] => only,
             [var one, var other, ..] => throw new FieldException(
                 field,
-                $"the column {Wording.Quoted(name)} is ambiguous: " + (ReferenceEquals(one.Table, other.Table) ? $"{one.Table.Label} has it twice" : $"it is in both {one.Table.Label} and {other.Table.Label}")),
-            _ when all.Length == 0 => throw new FieldException(field, $"uses the series {Wording.Quoted(name)}, but the case has no series_files"),
-            _ => throw new FieldException(
-                field,
-                $"there is no column {Wording.Quoted(name)} in {string.Join(" or ", Tables.Select(table => table.Label))}; the nearest is {Wording.Quoted(Wording.Nearest(name, all.Select(column => column.Name)))}"),
+                $"the column {Wording.Quoted(name)} is ambiguous: " + (ReferenceEquals(one.Table, other.Table)
+                    ? $"{one.Table.Label} has it twice; put #1 or #2 after the name"
+                    : $"it is in both {one.Table.Label} and {other.Table.Label}; give one of them a prefix")),
+            _ => Numbered(name) ?? throw Unknown(name, field),
         };
     }
+
+    private List<NamedColumn> Alike(string name) => LazyInitializer.EnsureInitialized(ref columnsByKey, IndexColumns).GetValueOrDefault(ColumnName.Key(name)) ?? [];
+
+    private Dictionary<string, List<NamedColumn>> IndexColumns()
+    {
+        Dictionary<string, List<NamedColumn>> index = [];
+        foreach (SeriesTable table in Tables)
+        {
+            foreach (ColumnCells cells in table.Columns)
+            {
+                string key = ColumnName.Key(cells.Name);
+                (index.GetValueOrDefault(key) ?? (index[key] = [])).Add(new(table, cells));
+            }
+        }
+
+        return index;
+    }
+
+    /// <summary>Power#2 is the second of the columns named Power.</summary>
+    private NamedColumn? Numbered(string name) =>
+        name.LastIndexOf('#') is > 0 and var mark && int.TryParse(name.AsSpan(mark + 1), out int number) ? Alike(name[..mark]).ElementAtOrDefault(number - 1) : null;
+
+    private FieldException Unknown(string name, string field) => new(field, Tables.IsEmpty
+        ? $"uses the series {Wording.Quoted(name)}, but the case has no series_files"
+        : $"there is no column {Wording.Quoted(name)} in {string.Join(" or ", Tables.Select(table => table.Label))}"
+            + (Wording.Nearest(name, Tables.SelectMany(table => table.Columns, (_, cells) => cells.Name)) is { } nearest ? $"; the nearest is {Wording.Quoted(nearest)}" : ""));
 }
+
+/// <summary>A column, with the table that it is in.</summary>
+internal sealed record NamedColumn(SeriesTable Table, ColumnCells Cells);

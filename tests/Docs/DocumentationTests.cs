@@ -17,11 +17,19 @@ public sealed partial class DocumentationTests : Workspace
     private static IEnumerable<TestCaseData> Cases =>
         Pages.SelectMany(page => CasesOn(page).Select((json, index) => new TestCaseData(json).SetArgDisplayNames(page, $"{index + 1}")));
 
-    /// <summary>A page's commands run in order in one folder, and may name its first case as site.json. A run of days is cut to one step.</summary>
+    /// <summary>
+    /// A page's commands run in order in one folder. They may name its first case as site.json, and any block whose fence gives
+    /// a file name. A run of days is cut to one step.
+    /// </summary>
     [TestCaseSource(nameof(PagesWithCommands))]
     public void Commands_succeed(string page)
     {
-        File.WriteAllText("site.json", CasesOn(page).FirstOrDefault());
+        File.WriteAllText("site.json", WholeCasesOn(page).FirstOrDefault());
+        foreach (Match block in FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page))).Where(block => block.Groups["file"].Success))
+        {
+            File.WriteAllText(block.Groups["file"].Value, block.Groups[2].Value);
+        }
+
         foreach (string command in Commands(page))
         {
             Succeeds(Days().Replace(command, "--steps 1"));
@@ -55,14 +63,16 @@ public sealed partial class DocumentationTests : Workspace
     private static IEnumerable<string> Commands(string page) =>
         Blocks(page, "sh").SelectMany(block => Invocation().Matches(block)).Select(command => command.Groups[1].Value);
 
+    private static IEnumerable<string> WholeCasesOn(string page) => Blocks(page, "json").Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal));
+
     /// <summary>The whole cases that need no other file.</summary>
-    private static IEnumerable<string> CasesOn(string page) => Blocks(page, "json")
-        .Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal) && !json.Contains("\"series_files\"", StringComparison.Ordinal));
+    private static IEnumerable<string> CasesOn(string page) =>
+        WholeCasesOn(page).Where(json => !json.Contains("\"series_files\"", StringComparison.Ordinal) && !json.Contains("\"table\"", StringComparison.Ordinal));
 
     private static string FindRoot(DirectoryInfo folder) =>
         File.Exists(Path.Combine(folder.FullName, "MicrogridEngine.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 
-    [GeneratedRegex(@"^```(\w*)\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex(@"^```(\w*)(?: (?<file>\S+))?\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex FencedBlock();
 
     [GeneratedRegex(@"^(?:microgrid|dotnet run --project cli -c Release --) ([^#\n]*)", RegexOptions.Multiline)]

@@ -87,7 +87,6 @@ internal sealed class CaseFileTests
     [TestCase("{'thermal_loads': []}", "thermal_loads: is not supported")]
     [TestCase("{'grid': {'import_price': {'periods': []}}}", "grid.import_price.periods: is not supported")]
     [TestCase("{'storage': [{'name': 'b', 'end_value_per_kwh': 'auto'}]}", "storage[\"b\"].end_value_per_kwh: \"auto\" is not supported")]
-    [TestCase("{'vehicles': {'table': 'cars.csv'}}", "vehicles: a table of devices is not supported")]
     [TestCase("{'grid': {'import_price': 1}}", "grid.import_limit_kw: is required")]
     [TestCase("{'grid': {'import_price': 1, 'schedule_kw': 2}}", "grid: is either a fixed exchange or a market")]
     [TestCase("{'loads': [{'p_kw': 3}]}", "loads[0].name: is required")]
@@ -163,7 +162,7 @@ internal sealed class CaseFileTests
         MicrogridCase.Load(path, [series]).Save(folder.PathOf("out/deep/site.json"));
         MicrogridCase saved = MicrogridCase.Load(folder.PathOf("out/deep/site.json"));
 
-        Assert.That(saved.SeriesFiles, Is.EqualTo(new[] { "../../data/x.csv" }));
+        Assert.That(saved.SeriesFiles, Is.EqualTo(new[] { new SeriesFile("../../data/x.csv") }));
         Assert.That(new CaseTimeline(saved).Window(0, 2).Loads[0].PKw.InSteps(2), Is.EqualTo(new[] { 4, 5 }));
     }
 

@@ -20,7 +20,7 @@ internal sealed class CaseSchemaTests
     [Test]
     public void The_documentation_names_every_field()
     {
-        string page = File.ReadAllText(RepositoryFile("docs/cases.md"));
+        string page = string.Concat(((string[])["cases", "series", "device-tables"]).Select(name => File.ReadAllText(RepositoryFile($"docs/{name}.md"))));
         using JsonDocument schema = JsonDocument.Parse(CaseSchema.ToJson());
 
         Assert.That(FieldNames(schema.RootElement).Where(name => !page.Contains($"`{name}`", StringComparison.Ordinal)), Is.Empty);

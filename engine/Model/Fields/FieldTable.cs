@@ -22,6 +22,14 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     public FieldTable<T> Optional<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description) =>
         Add(new Field<TValue>(name, isRequired: false, type, get, set, description));
 
+    /// <summary>A field that may be given in place of the required one just before it.</summary>
+    public FieldTable<T> Or<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description)
+    {
+        Optional(name, type, get, set, description);
+        fields[^2].HasAlternative = true;
+        return this;
+    }
+
     /// <summary>Names that the format reserves for features which this version lacks, so that they are not taken for misspellings.</summary>
     public FieldTable<T> Unsupported(params string[] names)
     {
@@ -50,8 +58,16 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             throw FieldType.Expected("an object in braces", json);
         }
 
-        T owner = blank;
         Span<bool> seen = stackalloc bool[fields.Count];
+        T owner = ReadSome(json, seen, suggestions);
+        RequireComplete(seen);
+        return owner;
+    }
+
+    /// <summary>Reads the fields that an object has, and marks them in <paramref name="seen"/>, which is in the order of <see cref="Names"/>.</summary>
+    public T ReadSome(JsonElement json, Span<bool> seen, IEnumerable<string> suggestions)
+    {
+        T owner = blank;
         foreach (JsonProperty property in json.EnumerateObject())
         {
             string name = property.Name;
@@ -78,15 +94,29 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             }
         }
 
+        return owner;
+    }
+
+    /// <summary>Sets a field, by its place in <see cref="Names"/>, from a cell of a table.</summary>
+    public T SetFromCell(T owner, int index, TableCell cell) => fields[index].ReadCell(owner, cell);
+
+    /// <summary>Makes sure that each required field, or else its alternative, has been seen.</summary>
+    public void RequireComplete(ReadOnlySpan<bool> seen, bool allowBoth = false)
+    {
         for (int index = 0; index < fields.Count; index++)
         {
-            if (fields[index].IsRequired && !seen[index])
+            Field field = fields[index];
+            bool isReplaced = field.HasAlternative && seen[index + 1];
+            if (field.IsRequired && !seen[index] && !isReplaced)
             {
-                throw new FieldException(fields[index].Name, "is required, but missing");
+                throw new FieldException(field.Name, "is required, but missing" + (field.HasAlternative ? $"; {fields[index + 1].Name} may be given in its place" : ""));
+            }
+
+            if (seen[index] && isReplaced && !allowBoth)
+            {
+                throw new FieldException(field.Name, $"and {fields[index + 1].Name} say the same thing; give only one");
             }
         }
-
-        return owner;
     }
 
     public override void Validate(T value)
@@ -96,15 +126,18 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             throw new FieldException("must not be null");
         }
 
-        foreach (Field field in fields)
+        for (int index = 0; index < fields.Count; index++)
         {
             try
             {
-                field.Validate(value);
+                if (!IsReplaced(index, value))
+                {
+                    fields[index].Validate(value);
+                }
             }
             catch (FieldException fault)
             {
-                fault.Within(field.Name);
+                fault.Within(fields[index].Name);
                 throw;
             }
         }
@@ -115,9 +148,9 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     public override void Write(Utf8JsonWriter writer, T value)
     {
         writer.WriteStartObject();
-        foreach (Field field in fields)
+        foreach ((int index, Field field) in fields.Index())
         {
-            if (field.IsRequired || !field.IsSame(value, blank))
+            if (field.IsRequired ? !IsReplaced(index, value) : !field.IsSame(value, blank))
             {
                 writer.WritePropertyName(field.Name);
                 field.Write(writer, value);
@@ -134,13 +167,22 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             [Description] = new JsonObject { ["description"] = "A note for readers, which is ignored." },
         };
         JsonObject schema = new() { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
-        if (fields.Any(field => field.IsRequired))
+        if (fields.FindAll(field => field is { IsRequired: true, HasAlternative: false }) is { Count: > 0 } required)
         {
-            schema["required"] = new JsonArray([.. fields.Where(field => field.IsRequired).Select(field => (JsonNode)field.Name)]);
+            schema["required"] = new JsonArray([.. required.Select(field => (JsonNode)field.Name)]);
+        }
+
+        if (fields.Index().Where(field => field.Item.HasAlternative).ToArray() is { Length: > 0 } replaceable)
+        {
+            schema["allOf"] = new JsonArray([.. replaceable.Select(field => new JsonObject { ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)) })]);
         }
 
         return schema;
+
+        JsonObject Needs(int index) => new() { ["required"] = new JsonArray(fields[index].Name) };
     }
+
+    private bool IsReplaced(int index, T owner) => fields[index].HasAlternative && !fields[index + 1].IsSame(owner, blank);
 
     private FieldTable<T> Add(Field field)
     {
@@ -165,7 +207,12 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
         public bool IsRequired => isRequired;
 
+        /// <summary>Whether the next field may be given in its place.</summary>
+        public bool HasAlternative { get; set; }
+
         public abstract T Read(T owner, JsonElement json);
+
+        public abstract T ReadCell(T owner, TableCell cell);
 
         public abstract void Validate(T owner);
 
@@ -180,6 +227,8 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         : Field(name, isRequired)
     {
         public override T Read(T owner, JsonElement json) => set(owner, type.Read(json));
+
+        public override T ReadCell(T owner, TableCell cell) => set(owner, type.ReadCell(cell));
 
         public override void Validate(T owner) => type.Validate(get(owner));
 

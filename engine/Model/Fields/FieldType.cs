@@ -10,6 +10,19 @@ internal abstract class FieldType<T>
     /// <summary>Reads the JSON's shape. Rules on what it holds belong in <see cref="Validate"/>, which also sees cases built in code.</summary>
     public abstract T Read(JsonElement json);
 
+    /// <summary>Reads a cell of a device table that is not empty. A type with no plainer spelling is written there in JSON.</summary>
+    public virtual T ReadCell(TableCell cell)
+    {
+        try
+        {
+            return JsonInput.Parse(cell.Text.ToString(), Read);
+        }
+        catch (InputException error)
+        {
+            throw new FieldException(error.Message.TrimEnd('.'));
+        }
+    }
+
     public abstract void Validate(T value);
 
     public abstract void Write(Utf8JsonWriter writer, T value);
@@ -35,6 +48,12 @@ internal static class FieldType
     public static FieldType<string> Name { get; } = new TextType(mayBeBlank: false);
 
     public static FieldType<string> Text { get; } = new TextType(mayBeBlank: true);
+
+    public static FieldType<string> Zone { get; } = new ZoneType();
+
+    public static FieldType<string> DecimalMark { get; } = new DecimalMarkType();
+
+    public static FieldType<ClockTime?> Clock { get; } = new ClockTimeType().OrAbsent();
 
     public static FieldType<T?> OrNone<T>(this FieldType<T> type)
         where T : struct => new NullableValueType<T>(type);

@@ -15,7 +15,7 @@ internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<
             throw FieldType.Expected("a list in square brackets", json);
         }
 
-        T[] entries = new T[json.GetArrayLength()];
+        T[] entries = new T[json.GetArrayLength() <= Sizes.MostDevices ? json.GetArrayLength() : throw new FieldException($"a list may have at most {Sizes.MostDevices} entries")];
         int index = 0;
         foreach (JsonElement entry in json.EnumerateArray())
         {
@@ -34,6 +34,8 @@ internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<
 
         return entries.Length == 0 ? [] : ImmutableCollectionsMarshal.AsImmutableArray(entries);
     }
+
+    public override ImmutableArray<T> ReadCell(TableCell cell) => cell.Text is ['[', ..] ? base.ReadCell(cell) : [.. cell.Words().Select(type.ReadCell)];
 
     public override void Validate(ImmutableArray<T> value)
     {

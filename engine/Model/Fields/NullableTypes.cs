@@ -9,6 +9,8 @@ internal sealed class NullableValueType<T>(FieldType<T> type) : FieldType<T?>
 {
     public override T? Read(JsonElement json) => json.ValueKind == JsonValueKind.Null ? null : type.Read(json);
 
+    public override T? ReadCell(TableCell cell) => cell.IsMissing ? null : type.ReadCell(cell);
+
     public override void Validate(T? value)
     {
         if (value is { } present)
@@ -27,6 +29,8 @@ internal sealed class NullableReferenceType<T>(FieldType<T> type) : FieldType<T?
     where T : class
 {
     public override T? Read(JsonElement json) => json.ValueKind == JsonValueKind.Null ? null : type.Read(json);
+
+    public override T? ReadCell(TableCell cell) => type.ReadCell(cell);
 
     public override void Validate(T? value)
     {

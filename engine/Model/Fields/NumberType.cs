@@ -13,6 +13,8 @@ internal sealed class NumberType(double least, double most = Sizes.LargestNumber
         : json.TryGetDouble(out double value) && double.IsFinite(value) ? value
         : throw new FieldException($"{Wording.Excerpt(json.GetRawText())} is too large a number");
 
+    public override double ReadCell(TableCell cell) => cell.ToNumber();
+
     public override void Validate(double value)
     {
         if (!Admits(value))

@@ -33,6 +33,13 @@ internal sealed class FlagType : FieldType<bool>
         _ => throw FieldType.Expected("true or false", json),
     };
 
+    public override bool ReadCell(TableCell cell) => cell.Text.ToString().ToUpperInvariant() switch
+    {
+        "TRUE" or "YES" or "1" => true,
+        "FALSE" or "NO" or "0" => false,
+        _ => throw cell.Expected("true or false"),
+    };
+
     public override void Validate(bool value)
     {
     }
@@ -43,10 +50,12 @@ internal sealed class FlagType : FieldType<bool>
 }
 
 /// <summary>A string.</summary>
-internal sealed class TextType(bool mayBeBlank) : FieldType<string>
+internal class TextType(bool mayBeBlank) : FieldType<string>
 {
     public override string Read(JsonElement json) =>
         json.ValueKind == JsonValueKind.String ? json.GetString()! : throw FieldType.Expected("text in quotes", json);
+
+    public override string ReadCell(TableCell cell) => cell.Text.ToString();
 
     public override void Validate(string value)
     {
@@ -59,6 +68,33 @@ internal sealed class TextType(bool mayBeBlank) : FieldType<string>
     public override void Write(Utf8JsonWriter writer, string value) => writer.WriteStringValue(value);
 
     public override JsonObject Schema() => mayBeBlank ? new() { ["type"] = "string" } : new() { ["type"] = "string", ["minLength"] = 1 };
+}
+
+/// <summary>The name of a time zone.</summary>
+internal sealed class ZoneType() : TextType(mayBeBlank: false)
+{
+    public override void Validate(string value)
+    {
+        base.Validate(value);
+        if (SiteClock.TryFindZone(value) is null)
+        {
+            throw new FieldException(SiteClock.UnknownZone(value));
+        }
+    }
+}
+
+/// <summary>A point or a comma.</summary>
+internal sealed class DecimalMarkType() : TextType(mayBeBlank: false)
+{
+    public override void Validate(string value)
+    {
+        if (value is not ("." or ","))
+        {
+            throw new FieldException($"must be \".\" or \",\", but is {Wording.Quoted(value)}");
+        }
+    }
+
+    public override JsonObject Schema() => new() { ["enum"] = new JsonArray(".", ",") };
 }
 
 /// <summary>One of a few words, each standing for a member of an enumeration.</summary>
@@ -79,6 +115,9 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
 
         throw FieldType.Expected(Words, json);
     }
+
+    public override T ReadCell(TableCell cell) =>
+        Array.FindIndex(choices, choice => cell.Text.Equals(choice.Word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? choices[index].Member : throw cell.Expected(Words);
 
     public override void Validate(T value)
     {

@@ -8,11 +8,18 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
 {
     private readonly ListType<double> entries = new(range);
 
-    private static FieldTable<ColumnReference> Reference { get; } = new FieldTable<ColumnReference>(new(""))
-        .Required("series", FieldType.Name.Unsupported("a list of columns", json => json.ValueKind == JsonValueKind.Array), r => r.Column, (r, v) => r with { Column = v }, "A column of the series files.")
+    private static ChoiceType<SeriesKind> Kinds => new(("mean", SeriesKind.Mean), ("energy", SeriesKind.Energy), ("total", SeriesKind.Total));
+
+    private static ChoiceType<MissingValues> Remedies =>
+        new(("error", MissingValues.Error), ("zero", MissingValues.Zero), ("hold", MissingValues.Hold), ("interpolate", MissingValues.Interpolate));
+
+    private static FieldTable<ColumnReference> Reference { get; } = new FieldTable<ColumnReference>(new(new([]), 1, 0))
+        .Required("series", new NamesType(), r => r.Source.Columns, (r, v) => r with { Source = r.Source with { Columns = v } }, "A column of the series files, or a list of columns to sum.")
+        .Optional("kind", Kinds, r => r.Source.Kind, (r, v) => r with { Source = r.Source with { Kind = v } }, "Whether the column holds means, energy per row, or a meter's total.")
+        .Optional("missing", Remedies, r => r.Source.Missing, (r, v) => r with { Source = r.Source with { Missing = v } }, "What is done about a long gap.")
         .Optional("scale", FieldType.Number, r => r.Scale, (r, v) => r with { Scale = v }, "What the column is multiplied by.")
         .Optional("offset", FieldType.Number, r => r.Offset, (r, v) => r with { Offset = v }, "What is added after scaling.")
-        .Unsupported("kind", "missing", "default", "periods", "holidays");
+        .Unsupported("default", "periods", "holidays");
 
     public static JsonObject ReferenceSchema() => Reference.Schema();
 
@@ -26,18 +33,20 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
                 return StepValue.Sharing(entries.Read(json));
             case JsonValueKind.Object:
                 ColumnReference reference = Reference.Read(json);
-                return StepValue.Series(reference.Column, reference.Scale, reference.Offset);
+                return StepValue.FromColumns(reference.Source.Columns, reference.Source.Kind, reference.Source.Missing, reference.Scale, reference.Offset);
             default:
                 throw FieldType.Expected("a number, a list of numbers or {\"series\": COLUMN}", json);
         }
     }
 
+    public override StepValue ReadCell(TableCell cell) => cell.Text is ['{' or '[', ..] ? base.ReadCell(cell) : range.ReadCell(cell);
+
     /// <summary>Entries are left to the windows that use them, since those past the horizon are ignored.</summary>
     public override void Validate(StepValue value)
     {
-        if (value.Column is not null)
+        if (value.Source is not null)
         {
-            Reference.Validate(new(value.Column, value.Scale, value.Offset));
+            Reference.Validate(new(value.Source, value.Scale, value.Offset));
         }
         else if (value.IsConstant)
         {
@@ -47,9 +56,9 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
 
     public override void Write(Utf8JsonWriter writer, StepValue value)
     {
-        if (value.Column is not null)
+        if (value.Source is not null)
         {
-            Reference.Write(writer, new(value.Column, value.Scale, value.Offset));
+            Reference.Write(writer, new(value.Source, value.Scale, value.Offset));
         }
         else if (value.IsConstant)
         {
@@ -61,7 +70,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         }
     }
 
-    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), CaseSchema.ColumnReference()) };
+    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), CaseSchema.Reference("column")) };
 
-    private sealed record ColumnReference(string Column, double Scale = 1, double Offset = 0);
+    private sealed record ColumnReference(SeriesSource Source, double Scale, double Offset);
 }

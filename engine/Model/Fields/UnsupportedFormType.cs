@@ -8,6 +8,8 @@ internal sealed class UnsupportedFormType<T>(FieldType<T> type, string form, Fun
 {
     public override T Read(JsonElement json) => hasForm(json) ? throw new FieldException($"{form} is not supported by this version") : type.Read(json);
 
+    public override T ReadCell(TableCell cell) => type.ReadCell(cell);
+
     public override void Validate(T value) => type.Validate(value);
 
     public override void Write(Utf8JsonWriter writer, T value) => type.Write(writer, value);

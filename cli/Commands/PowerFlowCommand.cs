@@ -1,0 +1,60 @@
+using System.CommandLine;
+
+namespace MicrogridEngine.Cli.Commands;
+
+internal sealed class PowerFlowCommand : Subcommand
+{
+    private readonly Argument<string> name = CaseArgument();
+    private readonly Option<bool> json = new("--json") { Description = "Print JSON" };
+    private readonly CaseOptions caseOptions;
+
+    public PowerFlowCommand()
+        : base("powerflow", "Find the true voltages and losses of the loads alone in step 0")
+    {
+        Add(name);
+        Add(json);
+        caseOptions = new(this);
+    }
+
+    /// <summary>The losses and the extreme voltages, in a sentence.</summary>
+    public static string Describe(PowerFlow flow)
+    {
+        bool hasSteps = flow.LossKw.Length > 1;
+        return $"AC power flow: {(hasSteps ? "up to " : "")}{Terminal.Number(flow.LossKw.Max())} kW lost, and voltages from {Place(flow.Lowest())} to {Place(flow.Highest())}.";
+
+        string Place((string Bus, int Step, double Pu) voltage) => $"{Terminal.Number(voltage.Pu)} pu at {Wording.Quoted(voltage.Bus)}{(hasSteps ? $" in step {voltage.Step}" : "")}";
+    }
+
+    /// <summary>Prints the power flow of the loads alone. A voltage out of limits is only a warning, since devices may hold it up.</summary>
+    public static void PrintForLoads(PowerFlow flow, Terminal terminal)
+    {
+        terminal.Print(Describe(flow));
+        if (!flow.Violations.IsEmpty)
+        {
+            terminal.Warn($"With the loads alone, the voltage is outside the network's limits at {flow.Violations.Length} of its {flow.VoltagesPu.Count} buses.");
+        }
+    }
+
+    public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        PowerFlow flow = PowerFlow.OfLoads(caseOptions.Load(parsed, parsed.GetRequiredValue(name)), caseOptions.Start(parsed));
+        if (!parsed.GetValue(json))
+        {
+            PrintForLoads(flow, terminal);
+            return ExitCode.Success;
+        }
+
+        terminal.Output.Write(JsonOutput.ToText(writer =>
+        {
+            writer.WriteStartObject();
+            writer.WriteNumber("format", 1);
+            writer.WriteNumberOrNull("loss_kw", flow.LossKw[0]);
+            writer.WriteNumberOrNull("v_min_pu", flow.Lowest().Pu);
+            writer.WriteString("v_min_bus", flow.Lowest().Bus);
+            writer.WriteNumberOrNull("v_max_pu", flow.Highest().Pu);
+            writer.WriteString("v_max_bus", flow.Highest().Bus);
+            writer.WriteEndObject();
+        }));
+        return ExitCode.Success;
+    }
+}

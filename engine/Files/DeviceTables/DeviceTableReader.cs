@@ -1,0 +1,140 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+
+namespace MicrogridEngine;
+
+/// <summary>Reads a table's rows as devices of one kind, by the same fields that read them from JSON.</summary>
+internal sealed class DeviceTableReader<T>
+    where T : Device
+{
+    private const int NameField = 0;
+
+    private static readonly JsonElement NoDefaults = JsonElement.Parse("{}");
+
+    private readonly TableReader table;
+    private readonly FieldTable<T> kind;
+    private readonly List<string> warnings;
+    private readonly string[] fields;
+    private readonly DeviceColumns columns;
+    private readonly TableCell cell;
+    private readonly string stem;
+
+    /// <summary>A device with the table's defaults, and the fields that those give.</summary>
+    private readonly (T Device, bool[] Given) defaults;
+
+    public DeviceTableReader(TableReader table, DeviceTable settings, FieldTable<T> kind, List<string> warnings)
+    {
+        (this.table, this.kind, this.warnings, fields) = (table, kind, warnings, [.. kind.Names]);
+        defaults = ReadDefaults(settings.Defaults ?? NoDefaults);
+        columns = DeviceColumns.Find(table, fields, settings.Columns);
+        RequireSourceForEachField();
+        TableConventions conventions = new(table, settings, columns.Header);
+        conventions.Survey();
+        cell = new(table, conventions);
+        stem = Path.GetFileNameWithoutExtension(table.File.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? table.File[..^3] : table.File);
+    }
+
+    public ImmutableArray<T> Read()
+    {
+        ImmutableArray<T>.Builder devices = ImmutableArray.CreateBuilder<T>();
+        (int Line, InputException Fault)? footer = null;
+        for (table.RewindTo(columns.Header); table.MoveNext() && table.Sheet == columns.Header.Sheet;)
+        {
+            if (devices.Count == 0 && IsUnits())
+            {
+                continue;
+            }
+
+            table.RequireWithin(columns.Header);
+            try
+            {
+                T device = IsSum() ? throw new FieldException("a sum of the rows above must come last") : ReadRow(devices.Count + 1);
+                devices.Add(footer is { Fault: var fault } ? throw fault : device);
+            }
+            catch (FieldException fault)
+            {
+                // A sum or a line of words is a footer only if no device follows it.
+                InputException located = fault.InFile($"{table.File}: line {table.Line}");
+                bool mayBeFooter = IsSum() || table.IsTotal() || (table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber());
+                footer = mayBeFooter ? footer ?? (table.Line, located) : throw footer?.Fault ?? located;
+            }
+        }
+
+        WarnIf(columns.Ignored.Length > 0, $"these columns name no field, and are ignored: {Wording.List(columns.Ignored)}");
+        WarnIf(footer is not null, $"the rows from line {footer?.Line} on are taken for a footer, and are ignored");
+        WarnIf(devices.Count == 0, "there are no rows under the header");
+        return devices.DrainToImmutable();
+
+        void WarnIf(bool holds, string warning) => warnings.AddRange(holds ? [$"{table.File}: {warning}."] : []);
+    }
+
+    private (T, bool[]) ReadDefaults(JsonElement json)
+    {
+        bool[] given = new bool[fields.Length];
+        try
+        {
+            return (kind.ReadSome(json, given, fields), given);
+        }
+        catch (FieldException fault)
+        {
+            fault.Within("defaults");
+            throw;
+        }
+    }
+
+    private void RequireSourceForEachField()
+    {
+        try
+        {
+            kind.RequireComplete([.. defaults.Given.Select((given, field) => given || field == NameField || columns.ByField[field] >= 0)], allowBoth: true);
+        }
+        catch (FieldException fault)
+        {
+            throw table.Fault(columns.Header.Line, $"no column holds {fault.Path}, which is required; name one in columns, or give it in defaults. The columns are {Wording.List(columns.Header.Cells)}");
+        }
+    }
+
+    private bool IsUnits() => table.Keep().Cells is var cells && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0) && !table.HoldsNumber();
+
+    /// <summary>A row whose name is Total would otherwise read as one more device, as large as all the rest.</summary>
+    private bool IsSum() => table[Math.Max(0, columns.ByField[NameField])] is { Length: >= 3 and <= 8 } name && name[0] is 'T' or 't' or 'S' or 's' && ColumnName.Is(name.ToString(), " total totals sum ");
+
+    private T ReadRow(int number)
+    {
+        if (number > Sizes.MostDevices)
+        {
+            throw table.Fault(table.Line, $"a case may have at most {Sizes.MostDevices} devices");
+        }
+
+        Span<bool> given = stackalloc bool[fields.Length];
+        defaults.Given.CopyTo(given);
+        (T device, cell.LastTime, given[NameField]) = (defaults.Device, null, false);
+        for (int field = 0; field < fields.Length; field++)
+        {
+            cell.Column = columns.ByField[field];
+            if (!cell.Text.IsEmpty)
+            {
+                (device, given[field]) = (ReadCell(device, field), true);
+            }
+        }
+
+        device = given[NameField] ? device : device with { Name = $"{stem}-{number}" };
+        given[NameField] = true;
+        kind.RequireComplete(given, allowBoth: true);
+        kind.Validate(device);
+        return device;
+    }
+
+    private T ReadCell(T device, int field)
+    {
+        try
+        {
+            return kind.SetFromCell(device, field, cell);
+        }
+        catch (FieldException fault)
+        {
+            fault.Within($"column {Wording.Quoted(columns.Header.Cells[cell.Column])}");
+            throw;
+        }
+    }
+}

@@ -1,0 +1,108 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// Runs the assignments of which MATPOWER cases are made, such as the lines that turn ohms and kW into per unit and MW.
+/// Any other statement is refused, since to pass over it could leave the data in the wrong units.
+/// </summary>
+internal sealed class MatlabScript
+{
+    private readonly MatlabTokens tokens;
+    private readonly MatlabExpressions expressions;
+    private readonly Dictionary<string, Matrix> variables;
+    private readonly string[] wantedFields;
+    private string result = "mpc";
+
+    /// <summary>Prepares a script. Of the structure that it makes, only <paramref name="wantedFields"/> are worked out.</summary>
+    public MatlabScript(string text, Dictionary<string, int> constants, string[] wantedFields)
+    {
+        variables = constants.ToDictionary(constant => constant.Key, constant => Matrix.Of(constant.Value));
+        (variables["pi"], variables["Inf"], variables["inf"], variables["NaN"]) = (Matrix.Of(Math.PI), Matrix.Of(double.PositiveInfinity), Matrix.Of(double.PositiveInfinity), Matrix.Of(double.NaN));
+        (tokens, this.wantedFields) = (new(text), wantedFields);
+        expressions = new(tokens, variables);
+    }
+
+    public SortedSet<string> SkippedFields { get; } = new(StringComparer.Ordinal);
+
+    public Matrix? Field(string name) => variables.GetValueOrDefault($"{result}.{name}");
+
+    public void Run()
+    {
+        while (tokens.Current != MatlabTokens.EndOfFile)
+        {
+            if (!(tokens.Take(MatlabTokens.EndOfLine) || tokens.Take(";") || tokens.Take(",") || tokens.Take("end") || tokens.Take("return") || tokens.Take("define_constants")))
+            {
+                RunStatement();
+            }
+        }
+    }
+
+    private void RunStatement()
+    {
+        if (tokens.Take("function"))
+        {
+            result = tokens.IsName ? tokens.Current : result;
+            SkipStatement();
+        }
+        else if (tokens.Current == "[")
+        {
+            // Names for the columns, which are known already.
+            FieldException refusal = Refusal();
+            if (SkipStatement() is not ("idx_bus" or "idx_brch" or "idx_gen" or "idx_cost"))
+            {
+                throw refusal;
+            }
+        }
+        else if (tokens.Current.StartsWith(result + ".", StringComparison.Ordinal) && tokens.Current[(result.Length + 1)..] is var field && !wantedFields.Contains(field))
+        {
+            SkippedFields.Add(field);
+            SkipStatement();
+        }
+        else
+        {
+            Assign();
+        }
+    }
+
+    private void Assign()
+    {
+        FieldException refusal = Refusal();
+        string name = tokens.IsName && tokens.Current is not ("if" or "for" or "while") ? tokens.Advance() : throw refusal;
+        Matrix? whole = tokens.Current == "(" ? variables.GetValueOrDefault(name) ?? throw refusal : null;
+        (int[] rows, int[] columns) = whole is null ? ([], []) : expressions.ReadSubscripts(whole);
+        Matrix value = tokens.Take("=") ? expressions.Read() : throw refusal;
+        if (whole is not null && !value.IsScalar && (value.Rows, value.Columns) != (rows.Length, columns.Length))
+        {
+            throw tokens.Fault($"{value.Rows} by {value.Columns} numbers do not fit a place for {rows.Length} by {columns.Length}");
+        }
+
+        Matrix assigned = variables[name] = whole is null ? value : expressions.Make(whole.Rows, whole.Columns, (row, column) => whole[row, column]);
+        expressions.Spend((long)rows.Length * columns.Length);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            for (int column = 0; column < columns.Length; column++)
+            {
+                assigned[rows[row], columns[column]] = value.IsScalar ? value.Values[0] : value[row, column];
+            }
+        }
+
+        if (tokens.Current is not (";" or "," or MatlabTokens.EndOfLine or MatlabTokens.EndOfFile))
+        {
+            throw tokens.Unexpected("the end of the statement");
+        }
+    }
+
+    private FieldException Refusal() => tokens.Fault($"the statement that begins {Wording.Quoted(tokens.Current)} is not a plain assignment; load the case in MATPOWER, and write it out with savecase");
+
+    /// <summary>Passes the rest of a statement, and gives its last name.</summary>
+    private string SkipStatement()
+    {
+        string name = "";
+        for (int depth = 0; depth > 0 || tokens.Current is not (";" or MatlabTokens.EndOfLine or MatlabTokens.EndOfFile); tokens.Advance())
+        {
+            depth += tokens.Current is "[" or "{" or "(" ? 1 : tokens.Current is "]" or "}" or ")" ? -1 : tokens.Current == MatlabTokens.EndOfFile ? throw tokens.Unexpected("a closing bracket") : 0;
+            name = tokens.IsName ? tokens.Current : name;
+        }
+
+        return name;
+    }
+}

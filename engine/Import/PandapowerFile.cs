@@ -1,0 +1,165 @@
+using System.Numerics;
+using System.Text.Json;
+
+namespace MicrogridEngine;
+
+/// <summary>Reads a network saved by pandapower's to_json. A bus is named by its index.</summary>
+internal sealed class PandapowerFile
+{
+    /// <summary>Files converted from other tools give a line with no rating 99999 kA.</summary>
+    private const double UnratedKa = 1e4;
+
+    private static readonly string[] ReadTables = ["bus", "line", "trafo", "switch", "load", "sgen", "ext_grid", "gen"];
+
+    private readonly JsonElement tables;
+    private readonly SourceNetwork network = new();
+    private readonly HashSet<string> deadBuses = [];
+
+    /// <summary>The lines (l) and transformers (t) that an open switch cuts off.</summary>
+    private readonly HashSet<(string Kind, string Index)> opened = [];
+
+    private PandapowerFile(JsonElement tables) => this.tables = tables;
+
+    public static SourceNetwork Read(JsonElement root)
+    {
+        JsonElement tables = PandasFrame.Member(root, "_object") ?? root;
+
+        // Older versions keep the whole network in a string.
+        return tables.ValueKind == JsonValueKind.String ? ReadNested(tables.GetString()!) : new PandapowerFile(tables).Read();
+    }
+
+    private static SourceNetwork ReadNested(string json)
+    {
+        try
+        {
+            return new PandapowerFile(JsonElement.Parse(json)).Read();
+        }
+        catch (JsonException)
+        {
+            throw new FieldException("_object", "is text, but not the JSON of a network");
+        }
+    }
+
+    private SourceNetwork Read()
+    {
+        ReadBuses();
+        ReadSwitches();
+        foreach (FrameRow line in Live("line", "from_bus", "to_bus"))
+        {
+            AddLine(line);
+        }
+
+        foreach (FrameRow transformer in Live("trafo", "hv_bus", "lv_bus"))
+        {
+            AddTransformer(transformer);
+        }
+
+        ReadPowers();
+        foreach (JsonProperty table in tables.EnumerateObject().Where(table => !ReadTables.Contains(table.Name) && !table.Name.StartsWith("res_", StringComparison.Ordinal)))
+        {
+            int rows = table.Name.EndsWith("geodata", StringComparison.Ordinal) ? 0 : PandasFrame.Rows(table.Name, table.Value).Count;
+            network.DropIf(rows > 0, "other tables", $"{table.Name}, with {Wording.Count(rows, "row")}");
+        }
+
+        return network;
+    }
+
+    private void ReadBuses()
+    {
+        foreach (FrameRow bus in Rows("bus") is { Count: > 0 } buses ? buses : throw new FieldException("this is not a pandapower network: it has no table of buses"))
+        {
+            network.DropIf(!bus.InService && deadBuses.Add(bus.Index), "buses that are out of service", bus.Index);
+            if (bus.InService)
+            {
+                // Limits of 0 and 2 are how pandapower says that there are none.
+                double kv = bus["vn_kv"] > 0 ? bus["vn_kv"] : throw bus.Fault("vn_kv", "must be above 0");
+                network.AddBus(bus.Index, new(kv, bus.Number("min_vm_pu") is > 0 and var least ? least : null, bus.Number("max_vm_pu") is < 2 and var most ? most : null));
+            }
+        }
+    }
+
+    private void ReadSwitches()
+    {
+        foreach (FrameRow row in Rows("switch"))
+        {
+            if (row.Text("et") != "b")
+            {
+                opened.UnionWith(row.Flag("closed") ? [] : [(row.Text("et"), row.Reference("element"))]);
+            }
+            else if (row.Flag("closed") && IsLive(row, "bus") && IsLive(row, "element"))
+            {
+                network.DropIf(row.Number("z_ohm") > 0, "the impedances of switches", row.Index);
+                network.Branches.Add(new(row.Reference("bus"), row.Reference("element"), Complex.Zero, null));
+            }
+            else
+            {
+                network.DropIf(true, "open switches between buses", row.Index);
+            }
+        }
+    }
+
+    private void AddLine(FrameRow line)
+    {
+        double kv = network.Buses[line.Reference("from_bus")].Kv, parallel = line.Number("parallel") ?? 1;
+        Complex ohms = new Complex(line["r_ohm_per_km"], line["x_ohm_per_km"]) * line["length_km"] / parallel;
+        double? limit = line.Number("max_i_ka") is > 0 and < UnratedKa and var ka ? Math.Sqrt(3) * kv * ka * parallel * (line.Number("df") ?? 1) : null;
+        SourceBranch branch = new(line.Reference("from_bus"), line.Reference("to_bus"), ohms / (kv * kv), limit);
+        network.DropIf(line.Number("c_nf_per_km") > 0 || line.Number("g_us_per_km") > 0, "line charging", branch.Name);
+        network.Branches.Add(branch);
+    }
+
+    private void AddTransformer(FrameRow row)
+    {
+        (string high, string low) = (row.Reference("hv_bus"), row.Reference("lv_bus"));
+        (double mva, double z, double r) = (row["sn_mva"] * (row.Number("parallel") ?? 1), row["vk_percent"] / 100, row["vkr_percent"] / 100);
+        double lowRatio = row["vn_lv_kv"] / network.Buses[low].Kv, highRatio = row["vn_hv_kv"] / network.Buses[high].Kv;
+        Complex impedance = Math.Abs(z) >= r ? new(r, Math.CopySign(Math.Sqrt((z * z) - (r * r)), z)) : throw row.Fault("vkr_percent", "must not be above vk_percent");
+        SourceBranch branch = new(high, low, impedance * lowRatio * lowRatio / mva, mva * (row.Number("df") ?? 1));
+        network.DropIf(row.Number("tap_pos") - row.Number("tap_neutral") is < 0 or > 0 || Math.Abs(lowRatio - highRatio) > 1e-9, "transformers' taps and off-nominal ratios", branch.Name);
+        network.DropIf(row.Number("pfe_kw") > 0 || row.Number("i0_percent") > 0, "transformers' iron losses and magnetising currents", branch.Name);
+        network.Branches.Add(branch);
+    }
+
+    private void ReadPowers()
+    {
+        foreach (FrameRow link in Live("ext_grid", "bus"))
+        {
+            network.Supplies[link.Reference("bus")] = link.Number("vm_pu") ?? 1;
+        }
+
+        foreach (FrameRow unit in Live("gen", "bus"))
+        {
+            bool isSupply = unit.Text("slack") == "True" && network.Supplies.TryAdd(unit.Reference("bus"), unit.Number("vm_pu") ?? 1);
+            network.DropIf(!isSupply, "generators, at the buses", unit.Reference("bus"));
+        }
+
+        foreach (FrameRow load in Live("load", "bus"))
+        {
+            string[] shares = ["const_z_percent", "const_i_percent", "const_z_p_percent", "const_i_p_percent", "const_z_q_percent", "const_i_q_percent"];
+            network.DropIf(shares.Any(share => load.Number(share) > 0), "the dependence of loads on voltage", load.Index);
+            network.Loads.Add(Scaled("load", load));
+        }
+
+        foreach (SourcePower plant in Live("sgen", "bus").Select(row => Scaled("sgen", row)))
+        {
+            network.DropIf(plant.Mw <= 0, "static generators that give no power", plant.Name);
+            network.Plants.AddRange(plant.Mw > 0 ? [plant] : []);
+        }
+
+        static SourcePower Scaled(string table, FrameRow row) =>
+            new($"{table}-{row.Index}", row.Reference("bus"), row["p_mw"] * (row.Number("scaling") ?? 1), (row.Number("q_mvar") ?? 0) * (row.Number("scaling") ?? 1));
+    }
+
+    private List<FrameRow> Rows(string table) => PandasFrame.Member(tables, table) is { } frame ? PandasFrame.Rows(table, frame) : [];
+
+    /// <summary>The rows that are in service, switched in and on live buses. The others are noted.</summary>
+    private IEnumerable<FrameRow> Live(string table, params string[] buses) => Rows(table).Where(row =>
+    {
+        bool isBranch = buses.Length == 2, isLive = row.InService && buses.All(bus => IsLive(row, bus)) && !(isBranch && opened.Contains((table[..1], row.Index)));
+        network.DropIf(!isLive, isBranch ? "open branches" : "devices that are out of service", isBranch ? string.Join('-', buses.Select(row.Reference)) : $"{table}-{row.Index}");
+        return isLive;
+    });
+
+    private bool IsLive(FrameRow row, string column) =>
+        network.Buses.ContainsKey(row.Reference(column)) || (deadBuses.Contains(row.Reference(column)) ? false : throw row.Fault(column, $"is {row.Reference(column)}, and there is no such bus"));
+}

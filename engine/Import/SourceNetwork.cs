@@ -1,0 +1,55 @@
+using System.Numerics;
+
+namespace MicrogridEngine;
+
+/// <summary>The parts of another tool's network that are in service, in terms that do not depend on the tool.</summary>
+internal sealed class SourceNetwork
+{
+    private readonly Dictionary<string, List<string>> dropped = [];
+
+    public Dictionary<string, SourceBus> Buses { get; } = [];
+
+    public List<SourceBranch> Branches { get; } = [];
+
+    public List<SourcePower> Loads { get; } = [];
+
+    /// <summary>Solar, wind and the like, which give what is available.</summary>
+    public List<SourcePower> Plants { get; } = [];
+
+    /// <summary>By bus, the voltage that a link to the grid holds there.</summary>
+    public Dictionary<string, double> Supplies { get; } = [];
+
+    public void AddBus(string name, SourceBus bus)
+    {
+        if (!Buses.TryAdd(name, bus))
+        {
+            throw new FieldException($"there are two buses numbered {name}");
+        }
+    }
+
+    /// <summary>Notes something that the case will not have, if there is any.</summary>
+    /// <param name="isThere">Whether there is.</param>
+    /// <param name="what">Its kind, in the plural.</param>
+    /// <param name="where">Its name, bus or branch.</param>
+    public void DropIf(bool isThere, string what, string where)
+    {
+        if (isThere)
+        {
+            (dropped.GetValueOrDefault(what) ?? (dropped[what] = [])).Add(where);
+        }
+    }
+
+    public IEnumerable<string> Describe() => dropped.Select(kind => $"Left out: {kind.Key} ({Wording.List(kind.Value, most: 6)}).");
+}
+
+/// <summary>A bus's nominal voltage, and its limits if it has any.</summary>
+internal sealed record SourceBus(double Kv, double? VMinPu, double? VMaxPu);
+
+/// <summary>A line, a transformer or a closed switch. Its impedance is per unit on 1 MVA, and so the same at every voltage level.</summary>
+internal sealed record SourceBranch(string From, string To, Complex Impedance, double? LimitMva)
+{
+    public string Name => $"{From}-{To}";
+}
+
+/// <summary>A load or a plant.</summary>
+internal sealed record SourcePower(string Name, string Bus, double Mw, double Mvar);

@@ -1,0 +1,131 @@
+namespace MicrogridEngine;
+
+/// <summary>Makes a column's profile: it turns energy into power, and fills the gaps that may be filled.</summary>
+internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, MissingValues missing)
+{
+    private readonly double longestShortGap = (table.Source?.Settings.MaxGapMinutes ?? 0) * TimeSpan.TicksPerMinute;
+    private readonly List<long> starts = [];
+    private readonly List<double> values = [];
+    private readonly Dictionary<int, Flaw> flaws = [];
+
+    public static Profile Build(SeriesTable table, ColumnCells cells, SeriesKind kind, MissingValues missing) =>
+        kind == SeriesKind.Mean && table.IsEven && cells.IsComplete ? new(table.Times, cells.Values, table.End)
+        : kind == SeriesKind.Total ? new ProfileBuilder(table, cells, missing).FromMeter()
+        : new ProfileBuilder(table, cells, missing).FromIntervals(isEnergy: kind == SeriesKind.Energy);
+
+    private static double Hours(long ticks) => ticks / (double)TimeSpan.TicksPerHour;
+
+    private Profile FromIntervals(bool isEnergy)
+    {
+        (long reached, double before, int blank) = (table.First, double.NaN, -1);
+        for (int row = 0; row < table.Times.Length; row++)
+        {
+            (long time, long length) = (table.Times.Span[row], table.LengthOf(row));
+            double value = cells.Values.Span[row] / (isEnergy ? Hours(length) : 1);
+            if (double.IsNaN(value))
+            {
+                blank = blank < 0 ? row : blank;
+                continue;
+            }
+
+            value = double.IsFinite(value) ? value : double.NaN;
+            if (time > reached)
+            {
+                AddGap(new(FlawKind.LongGap, reached, time) { Row = blank }, before, value);
+            }
+
+            Add(time, value, double.IsNaN(value) ? new(FlawKind.BadCell, time, time + length) { Row = row } : null);
+            (reached, before, blank) = (time + length, value, -1);
+        }
+
+        AddGap(new(FlawKind.LongGap, reached, table.End) { Row = blank }, before, double.NaN);
+        return Finish(table.End);
+    }
+
+    /// <summary>A meter is read at instants, so its power is known only from the first reading to the last.</summary>
+    private Profile FromMeter()
+    {
+        long delay = table.Source is { TimeIsEnd: true } ? table.RowTicks : 0;
+        (long reached, int previous, int blank, int bad) = (table.First + delay, -1, -1, -1);
+        for (int row = 0; row < table.Times.Length; row++)
+        {
+            (long time, double reading) = (table.Times.Span[row] + delay, cells.Values.Span[row]);
+            (blank, bad) = (blank < 0 && double.IsNaN(reading) ? row : blank, bad < 0 && double.IsInfinity(reading) ? row : bad);
+            if (!double.IsFinite(reading) && row + 1 < table.Times.Length)
+            {
+                continue;
+            }
+
+            Flaw gap = new(bad < 0 ? FlawKind.LongGap : FlawKind.BadCell, reached, time) { Row = bad < 0 ? blank : bad };
+            if (bad >= 0 || previous < 0 || !double.IsFinite(reading))
+            {
+                bool isFilled = bad < 0 && missing != MissingValues.Error;
+                AddUnlessEmpty(gap, isFilled ? 0 : double.NaN, isFilled ? null : gap);
+            }
+            else
+            {
+                AddRise(gap, reading - cells.Values.Span[previous], time - reached - table.LengthOf(previous));
+            }
+
+            (reached, previous, blank, bad) = (time, row, -1, -1);
+        }
+
+        return Finish(reached);
+    }
+
+    /// <summary>However a meter's gap is filled, the energy that it counted is kept.</summary>
+    private void AddRise(Flaw between, double rise, long gapTicks)
+    {
+        double power = Math.Max(0, rise) / Hours(between.To - between.From);
+        Flaw? fall = rise < 0 ? between with { Kind = FlawKind.MeterFalls } : null;
+        if (gapTicks <= longestShortGap || missing == MissingValues.Interpolate)
+        {
+            Add(between.From, power, fall ?? (gapTicks > 0 && gapTicks <= longestShortGap ? between with { Kind = FlawKind.ShortGap } : null));
+        }
+        else if (missing == MissingValues.Error)
+        {
+            Add(between.From, double.NaN, between);
+        }
+        else
+        {
+            Add(between.From, 0, fall);
+            Add(between.From + gapTicks, Math.Max(0, rise) / Hours(between.To - between.From - gapTicks), null);
+        }
+    }
+
+    private void AddGap(Flaw gap, double before, double after)
+    {
+        long length = gap.To - gap.From;
+        bool hasEnds = !double.IsNaN(before) && !double.IsNaN(after), isShort = length <= longestShortGap;
+        if (hasEnds && (isShort || missing == MissingValues.Interpolate))
+        {
+            double rise = (after - before) * table.RowTicks / (length + table.RowTicks);
+            AddUnlessEmpty(gap, double.NaN, gap with { Kind = isShort ? FlawKind.ShortGap : FlawKind.Bridged, Before = before, RisePerRow = rise });
+            return;
+        }
+
+        double value = missing == MissingValues.Error ? double.NaN : missing == MissingValues.Zero ? 0 : double.IsNaN(before) ? after : before;
+        AddUnlessEmpty(gap, value, double.IsNaN(value) ? gap : null);
+    }
+
+    private void AddUnlessEmpty(Flaw gap, double value, Flaw? flaw)
+    {
+        if (gap.To > gap.From)
+        {
+            Add(gap.From, value, flaw);
+        }
+    }
+
+    private void Add(long start, double value, Flaw? flaw)
+    {
+        if (flaw is not null)
+        {
+            flaws[starts.Count] = flaw;
+        }
+
+        starts.Add(start);
+        values.Add(value);
+    }
+
+    private Profile Finish(long end) => new(starts.ToArray(), values.ToArray(), end) { Flaws = flaws };
+}

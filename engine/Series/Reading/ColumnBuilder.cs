@@ -1,0 +1,80 @@
+using System.Runtime.CompilerServices;
+
+namespace MicrogridEngine;
+
+/// <summary>Collects one column's cells. Numbers such as 1,234 are settled at the end, so that the file is read only once.</summary>
+internal sealed class ColumnBuilder(string name, DecimalMarks marks)
+{
+    /// <summary>A column of remarks is all bad cells, and is never used; only so many are kept for messages.</summary>
+    private const int MostTextsKept = 1000;
+
+    private double[] values = [];
+    private Marks shown;
+    private bool isComplete = true;
+    private Dictionary<int, string>? texts;
+    private DoubtfulCells? points, commas;
+
+    public void Resize(int rows) => Array.Resize(ref values, rows);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Set(int row, TableReader table, int column)
+    {
+        ReadOnlySpan<char> cell = table[column];
+        if (!NumberText.TryParse(cell, out values[row], out Marks number))
+        {
+            SetText(row, cell);
+        }
+        else if ((number & shown) == 0 && number != Marks.None && !table.IsStoredAsNumber(column))
+        {
+            Weigh(row, cell, number);
+        }
+    }
+
+    /// <summary>The column, with any doubt about its numbers.</summary>
+    /// <param name="table">Its file.</param>
+    /// <param name="lines">The line of each row.</param>
+    /// <param name="pointIsUsual">Whether a point that nothing settles is taken as decimal, with a warning.</param>
+    public ColumnCells Build(TableReader table, ReadOnlySpan<int> lines, bool pointIsUsual)
+    {
+        ColumnCells column = new(name, values.AsMemory(0, lines.Length), isComplete) { Texts = texts };
+        foreach (DoubtfulCells? cells in (ReadOnlySpan<DoubtfulCells?>)[points, commas])
+        {
+            bool? isDecimal = cells is null ? true : marks.IsDecimal(cells.Number, shown);
+            if (isDecimal is null)
+            {
+                string doubt = table.Fault(lines[cells!.Rows[0]], $"column {Wording.Quoted(name)}: {DecimalMarks.Doubt(cells.Example)}").Message;
+                column = pointIsUsual && cells == points ? column with { Warning = $"{doubt} It is read as a decimal point." } : column with { Doubt = doubt };
+            }
+            else if (isDecimal is false)
+            {
+                cells!.Rows.ForEach(row => values[row] = NumberText.AsThousands(values[row]));
+            }
+        }
+
+        return column;
+    }
+
+    private void Weigh(int row, ReadOnlySpan<char> cell, Marks number)
+    {
+        if (number.HasFlag(Marks.Doubtful))
+        {
+            ref DoubtfulCells? cells = ref number.HasFlag(Marks.Point) ? ref points : ref commas;
+            (cells ??= new(number, cell.ToString(), [])).Rows.Add(row);
+        }
+        else if (!marks.Observe(number, ref shown))
+        {
+            SetText(row, cell);
+        }
+    }
+
+    private void SetText(int row, ReadOnlySpan<char> cell)
+    {
+        (values[row], isComplete) = (NumberText.IsMissing(cell) ? ColumnCells.Missing : ColumnCells.Bad, false);
+        if (!cell.IsEmpty && (texts ??= []).Count < MostTextsKept)
+        {
+            texts[row] = Wording.Excerpt(cell);
+        }
+    }
+
+    private sealed record DoubtfulCells(Marks Number, string Example, List<int> Rows);
+}

@@ -1,0 +1,46 @@
+namespace MicrogridEngine;
+
+/// <summary>Follows a column of text, such as a sensor's name, by which one table may hold several series over the same times.</summary>
+internal sealed class RowLabels(int column)
+{
+    private readonly Dictionary<string, List<int>> rowsByLabel = [];
+    private int count;
+
+    /// <summary>The labels in the first column of a row that holds words, if any does.</summary>
+    public static RowLabels? Of(Row first, TimeColumns time)
+    {
+        for (int column = 0; column < first.Width; column++)
+        {
+            ReadOnlySpan<char> cell = first[column];
+            if (!time.Uses(column) && !NumberText.IsNumber(cell) && !NumberText.IsMissing(cell) && char.IsLetter(cell[0]) && !TimeText.TryParse(cell, out _))
+            {
+                return new(column);
+            }
+        }
+
+        return null;
+    }
+
+    public void Add(Row row)
+    {
+        if (rowsByLabel.Count > Sizes.MostBlocks)
+        {
+            return;
+        }
+
+        Dictionary<string, List<int>>.AlternateLookup<ReadOnlySpan<char>> lookup = rowsByLabel.GetAlternateLookup<ReadOnlySpan<char>>();
+        (lookup.TryGetValue(row[column], out List<int>? rows) ? rows : lookup[row[column]] = []).Add(count++);
+    }
+
+    /// <summary>A set of rows for each label, if that is what it takes to put the times in order; or else null.</summary>
+    public List<SeriesRows>? Split(SeriesRows rows)
+    {
+        if (rowsByLabel.Count is < 2 or > Sizes.MostBlocks || rowsByLabel.Values.Any(part => part.Count < 2) || rows.EarliestFirst().IsInOrder())
+        {
+            return null;
+        }
+
+        List<SeriesRows> parts = [.. rowsByLabel.Select(label => rows.Select(label.Value).EarliestFirst() with { Title = Wording.Quoted(label.Key) })];
+        return parts.TrueForAll(part => part.IsInOrder()) ? parts : null;
+    }
+}

@@ -1,0 +1,112 @@
+using System.Runtime.CompilerServices;
+
+namespace MicrogridEngine;
+
+/// <summary>The columns that together give a row's time. One that the file lacks is -1.</summary>
+internal sealed record TimeColumns
+{
+    private const string HourNames = " hour hr hours hourending hourbeginning hourend hourstart he time stunde uhrzeit heure hora ora uur ";
+
+    /// <summary>The date, which may have the time of day with it.</summary>
+    public int Date { get; private init; } = -1;
+
+    /// <summary>The time of day, or the hour as a number.</summary>
+    public int Clock { get; private init; } = -1;
+
+    /// <summary>Whether the date is one number, which only its heading tells from a value.</summary>
+    private bool IsCount { get; init; }
+
+    private int Year { get; init; } = -1;
+
+    private int Month { get; init; } = -1;
+
+    private int Day { get; init; } = -1;
+
+    private int Minute { get; init; } = -1;
+
+    private int Second { get; init; } = -1;
+
+    /// <summary>The column that a message names when a row has no time.</summary>
+    public int Leading => Date >= 0 ? Date : Year >= 0 ? Year : Month;
+
+    public static TimeColumns At(int date) => new() { Date = date };
+
+    /// <summary>The columns that a row's headings say hold the time, if it has any such.</summary>
+    public static TimeColumns? NamedIn(KeptRow header, string? setting)
+    {
+        if (setting is not null && Array.FindIndex(header.Cells, name => ColumnName.Key(name) == ColumnName.Key(setting)) is var chosen)
+        {
+            return chosen < 0 ? null : new() { Date = chosen, IsCount = true };
+        }
+
+        TimeColumns split = new()
+        {
+            Year = Find(header, " year yr yyyy jahr année anno año jaar "),
+            Month = Find(header, " month mo mon monat mois mese mes maand "),
+            Day = Find(header, " day dy dd tag jour giorno día dia dag "),
+        };
+        if (split.Month >= 0 && split.Day >= 0)
+        {
+            return split.WithHourIn(header);
+        }
+
+        int named = Array.FindIndex(header.Cells, ColumnName.MeansTime);
+        return named < 0 ? null : new() { Date = named, IsCount = true };
+    }
+
+    public bool Uses(int column) => column == Date || column == Clock || column == Year || column == Month || column == Day || column == Minute || column == Second;
+
+    /// <summary>Adds the column that gives the time of day, for dates that have none.</summary>
+    public TimeColumns WithClockIn(KeptRow header, KeptRow first)
+    {
+        int[] clocks = [.. Enumerable.Range(0, first.Width).Where(column => column != Date && IsClock(first[column]))];
+        return clocks.Length == 0 ? WithHourIn(header) : this with { Clock = clocks.FirstOrDefault(column => !ColumnName.MeansEnd(header[column].ToString()), clocks[0]) };
+
+        static bool IsClock(ReadOnlySpan<char> cell)
+        {
+            WrittenTime time = default;
+            return TimeText.TryParseClock(cell, ref time);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryRead(Row row, out WrittenTime time)
+    {
+        bool hasDate = Date < 0 ? TryReadSplitDate(row, out time) : TimeText.TryParse(row[Date], out time) || (IsCount && TimeText.TryParseCount(row[Date], out time));
+        return hasDate && (Clock < 0 || TryReadClock(row, ref time));
+    }
+
+    private static int Find(KeptRow header, string names) => Array.FindIndex(header.Cells, name => ColumnName.Is(name, names));
+
+    private static bool TryWhole(Row row, int column, int most, out int value)
+    {
+        double number = 0;
+        bool found = column < 0 || (NumberText.TryParse(row[column], out number, out _) && double.IsInteger(number) && number >= 0 && number <= most);
+        value = found ? (int)number : 0;
+        return found;
+    }
+
+    private TimeColumns WithHourIn(KeptRow header) => Find(header, HourNames) is >= 0 and var hour && hour != Date
+        ? this with { Clock = hour, Minute = Find(header, " minute min minutes minuto minuut "), Second = Find(header, " second sec seconds sekunde ") }
+        : this;
+
+    private bool TryReadSplitDate(Row row, out WrittenTime time)
+    {
+        TextScanner name = new(row[Month]);
+        bool hasMonth = TryWhole(row, Month, 12, out int month) || (DateText.TryScanMonth(ref name, out month) && name.Rest.IsEmpty);
+        bool found = hasMonth & TryWhole(row, Year, 9999, out int year) & TryWhole(row, Day, 31, out int day);
+        time = new() { Year = Year >= 0 && year < 100 ? year + (year < 70 ? 2000 : 1900) : year, Month = month, Day = day };
+        return found && time.Ticks(dayFirst: true) >= 0;
+    }
+
+    private bool TryReadClock(Row row, ref WrittenTime time)
+    {
+        if (!(TryWhole(row, Clock, 24, out int hour) & TryWhole(row, Minute, 60, out int minute) & TryWhole(row, Second, 59, out int second)))
+        {
+            return TimeText.TryParseClock(row[Clock], ref time);
+        }
+
+        time.TimeOfDay = new TimeSpan(hour, minute, second).Ticks;
+        return time.TimeOfDay <= TimeSpan.TicksPerDay;
+    }
+}

@@ -1,0 +1,189 @@
+using System.Runtime.CompilerServices;
+
+namespace MicrogridEngine;
+
+/// <summary>Turns a file's times as written into the rising instants at which its intervals begin.</summary>
+internal sealed class SeriesPlacement
+{
+    private readonly SeriesFile settings;
+    private readonly TimeZoneInfo? siteZone;
+    private readonly TimeZoneInfo? ownZone;
+    private readonly List<string> notes = [];
+    private readonly List<string> warnings;
+    private SeriesRows rows;
+
+    private SeriesPlacement(SeriesRows rows, TimeZoneInfo? siteZone) =>
+        (this.rows, this.siteZone, settings, ownZone, warnings) = (rows, siteZone, rows.Settings, SiteClock.FindZone(rows.Settings.TimeZone), [.. rows.Warnings]);
+
+    public static SeriesTable Place(SeriesRows rows, TimeZoneInfo? siteZone) => new SeriesPlacement(rows, siteZone).Place();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool IsEven(ReadOnlySpan<long> times)
+    {
+        for (int row = 1; row < times.Length; row++)
+        {
+            if (times[row] - times[row - 1] != times[1] - times[0] || times[row] <= times[row - 1])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private SeriesTable Place()
+    {
+        SeriesRows source = rows;
+        if (rows.Count == 0)
+        {
+            throw TooFewRows();
+        }
+
+        bool wasEven = IsEven(rows.Clocks.Span);
+        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null ? rows.Clocks.Span[1] - rows.Clocks.Span[0] : SeriesTable.UsualSpacing(rows.Instants().Span);
+        if (rows.TimeIsEnd)
+        {
+            rows = rows with { Clocks = Array.ConvertAll(rows.Clocks.ToArray(), clock => Math.Max(clock - spacing, TypicalYear.Length)) };
+            notes.Add("Each time is the end of its interval.");
+        }
+
+        int firstYear = rows.HasYear ? rows.TimeAt(0).Clock.Year : TypicalYear.Number;
+        bool isTypical = settings.TypicalYear ?? (!rows.HasYear || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
+        (ReadOnlyMemory<long> times, TimeSpan? offset) = isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
+        bool isEven = times.Length > 1 ? IsEven(times.Span) : throw TooFewRows();
+        if (isTypical && settings.StartsAt is null)
+        {
+            notes.Add("It is a typical year, matched by month, day and standard time.");
+        }
+
+        SeriesTable table = new()
+        {
+            Source = source,
+            Times = times,
+            Lines = rows.Lines,
+            RowTicks = isEven ? times.Span[1] - times.Span[0] : SeriesTable.UsualSpacing(times.Span),
+            IsEven = isEven,
+            Offset = offset,
+            Zone = ownZone ?? siteZone,
+            SiteZone = siteZone,
+            TypicalFrom = isTypical ? firstYear : null,
+            Columns = rows.Columns,
+            Notes = [.. notes],
+            Warnings = [.. warnings],
+        };
+        return settings.StartsAt is { } start ? Moved(table, start) : table;
+    }
+
+    private InputException TooFewRows() => new($"{settings.Path}: a series needs at least two rows, to show how long a row lasts, but this has {rows.Count}.");
+
+    private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InElapsedTime(bool isEven)
+    {
+        TimeZoneInfo? zone = ownZone ?? siteZone;
+        if (isEven && zone is null && rows is { OffsetMinutes: null, DeclaredOffset: null })
+        {
+            return (rows.Clocks, null);
+        }
+
+        List<long> times = new(rows.Count);
+        List<int> kept = new(rows.Count);
+        Timestamp first = default, last = default;
+        for (int row = 0, repeatedUntil = -1; row < rows.Count; row++)
+        {
+            if (WithOffset(row, zone, times.Count == 0 ? long.MinValue : last.Ticks) is not { } time)
+            {
+                continue;
+            }
+
+            first = times.Count == 0 ? time : first;
+            if (time.Offset.HasValue != first.Offset.HasValue)
+            {
+                throw rows.Fault(row, "times with and without an offset from UTC are mixed; set the case's time_zone, or give every time an offset");
+            }
+
+            if (times.Count > 0 && time.Ticks <= last.Ticks)
+            {
+                PassRepeatedHour(row, time, last, isNew: repeatedUntil != row - 1);
+                repeatedUntil = row;
+                continue;
+            }
+
+            last = time;
+            times.Add(time.Ticks);
+            kept.Add(row);
+        }
+
+        rows = kept.Count == rows.Count ? rows : rows.Select(kept);
+        return (times.ToArray(), first.Offset);
+    }
+
+    /// <summary>A row's time with its offset, if that can be known; or null for a cell that stands for no time.</summary>
+    private Timestamp? WithOffset(int row, TimeZoneInfo? zone, long after)
+    {
+        Timestamp time = rows.TimeAt(row);
+        time = time with { Offset = time.Offset ?? rows.DeclaredOffset };
+        if (time.Offset is not null || zone is null)
+        {
+            return time;
+        }
+
+        // An interval that ends just after the clocks go forward began just before.
+        return SiteClock.InZone(time.Clock, zone, after)
+            ?? (rows.FillsEveryDay ? null
+            : rows.TimeIsEnd ? SiteClock.InZone(time.Clock.AddHours(-1), zone, after)
+            : throw rows.Fault(row, $"{time} does not exist in {zone.Id}, where the clocks skip it; if the file ignores summer time, set its time_zone to a fixed one such as Etc/GMT-1"));
+    }
+
+    /// <summary>With no zone, a case's clock has each hour once, so the second of a repeated hour has no place on it.</summary>
+    private void PassRepeatedHour(int row, Timestamp time, Timestamp last, bool isNew)
+    {
+        if (time.Offset is not null || !ClockChange.MayGoBack(last.Ticks, time.Ticks))
+        {
+            string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
+            throw rows.Fault(row, $"times must rise from row to row, but {time} follows {last}{hint}");
+        }
+
+        if (isNew)
+        {
+            warnings.Add(rows.Fault(row, $"the clocks go back at {time}. Set time_zone to give that day its 25 hours; without it, a case leaves out the repeated hour").Message);
+        }
+    }
+
+    /// <summary>A typical year ignores summer time, unless its rows show that they do not.</summary>
+    private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InTypicalYear()
+    {
+        TimeSpan? offset = rows.DeclaredOffset ?? ((ownZone ?? siteZone) is { } zone ? ClockChange.StandardOffset(zone) : null);
+        long[] clocks = rows.Clocks.ToArray();
+        if (rows.OffsetMinutes is not null || (rows.HasYear && clocks.Zip(clocks.Skip(1)).Any(pair => pair.Second <= pair.First && ClockChange.MayGoBack(pair.First, pair.Second))))
+        {
+            bool isSpliced = TypicalYear.IsSpliced(clocks, SeriesTable.UsualSpacing(clocks));
+            offset = rows.OffsetMinutes is null ? offset : Enumerable.Range(0, rows.Count).Min(row => rows.TimeAt(row).Offset);
+            clocks = [.. (isSpliced ? rows.Instants() : InElapsedTime(isEven: false).Times).ToArray().Select(instant => instant + (offset?.Ticks ?? 0))];
+        }
+
+        // A year from July to June is turned to begin in January.
+        List<int> order = [.. Enumerable.Range(0, clocks.Length).Where(row => !TypicalYear.IsLeapDay(clocks[row])).OrderBy(row => TypicalYear.Move(clocks[row]))];
+        long[] times = [.. order.Select(row => TypicalYear.Move(clocks[row]) - (offset?.Ticks ?? 0))];
+        rows = rows.Select(order);
+        for (int row = 1; row < times.Length; row++)
+        {
+            if (times[row] == times[row - 1])
+            {
+                throw rows.Fault(row, $"a typical year has each month, day and time once, but this row's are also those of line {rows.Lines.Span[row - 1]}");
+            }
+        }
+
+        return (times, offset);
+    }
+
+    /// <summary>The rows keep their distances in elapsed time.</summary>
+    private SeriesTable Moved(SeriesTable table, Timestamp start)
+    {
+        if (start.Offset is null && (siteZone ?? ownZone) is { } zone)
+        {
+            start = SiteClock.InZone(start.Clock, zone) ?? throw new InputException($"{settings.Path}: starts_at: {start} does not exist in {zone.Id}, where the clocks skip it.");
+        }
+
+        long shift = start.Ticks - table.First;
+        return table with { Times = Array.ConvertAll(table.Times.ToArray(), time => time + shift), Offset = start.Offset, TypicalFrom = null };
+    }
+}

@@ -1,0 +1,90 @@
+using Parquet;
+using Parquet.Schema;
+
+namespace MicrogridEngine;
+
+/// <summary>Reads the flat columns of a Parquet file. Only this class names the library, so other files never load it.</summary>
+internal static class ParquetFile
+{
+    public static TableReader Open(string file, Stream stream)
+    {
+        try
+        {
+            // The library is asynchronous only; on the pool it cannot wait for the caller's own thread.
+            return Task.Run(() => ReadAsync(file, stream)).GetAwaiter().GetResult();
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            // The library has no exception of its own for a damaged file.
+            throw new InputException($"{file}: the Parquet file is damaged, cut off or of a kind that cannot be read: {Wording.Excerpt(error.Message).TrimEnd('.')}.", error);
+        }
+    }
+
+    private static async Task<TableReader> ReadAsync(string file, Stream stream)
+    {
+        await using ParquetReader reader = await ParquetReader.CreateAsync(stream);
+        DataField[] fields = [.. reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray)];
+        long rows = reader.RowGroups.Sum(group => group.RowCount);
+        if (rows > Sizes.MostRows || rows * fields.Length > Sizes.MostValues)
+        {
+            throw new InputException($"{file}: a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values.");
+        }
+
+        InputFile.RequireSize(file, reader.Metadata!.RowGroups.Sum(group => group.TotalByteSize), Sizes.LargestWholeFileBytes);
+        List<Func<int, object?>> columns = [];
+        foreach (DataField field in fields)
+        {
+            columns.Add(await ReadColumnAsync(reader, field, (int)rows));
+        }
+
+        return new TypedReader(file, "a Parquet file", (int)rows + 1, row =>
+            new(0, row + 1, row == 0 ? [.. fields.Select(field => field.Name)] : [.. columns.Select(column => column(row - 1))]));
+    }
+
+    /// <summary>Each type is named, since making the generic call by reflection would not survive ahead-of-time compilation.</summary>
+    private static Task<Func<int, object?>> ReadColumnAsync(ParquetReader reader, DataField field, int rows)
+    {
+        DateTimeKind kind = field.SchemaElement?.LogicalType?.TIMESTAMP is { IsAdjustedToUTC: true } ? DateTimeKind.Utc : DateTimeKind.Unspecified;
+        return Type.GetTypeCode(field.ClrType) switch
+        {
+            TypeCode.Double => Values<double>(),
+            TypeCode.Single => Values<float>(),
+            TypeCode.Decimal => Values<decimal>(),
+            TypeCode.Int64 => Values<long>(),
+            TypeCode.Int32 => Values<int>(),
+            TypeCode.Int16 => Values<short>(),
+            TypeCode.SByte => Values<sbyte>(),
+            TypeCode.UInt64 => Values<ulong>(),
+            TypeCode.UInt32 => Values<uint>(),
+            TypeCode.UInt16 => Values<ushort>(),
+            TypeCode.Byte => Values<byte>(),
+            TypeCode.Boolean => Values<bool>(),
+            TypeCode.DateTime => Values<DateTime>(time => DateTime.SpecifyKind(time, kind)),
+            _ when field.ClrType == typeof(TimeSpan) => Values<TimeSpan>(),
+            _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Gather<string?>((group, into) => group.ReadAsync(field, into), text => text),
+            _ => Task.FromResult<Func<int, object?>>(_ => $"({field.ClrType.Name})"),
+        };
+
+        Task<Func<int, object?>> Values<T>(Func<T, T>? tidy = null)
+            where T : struct
+        {
+            tidy ??= value => value;
+            return field.IsNullable
+                ? Gather<T?>((group, into) => group.ReadAsync(field, into), value => value is { } present ? tidy(present) : null)
+                : Gather<T>((group, into) => group.ReadAsync(field, into), value => tidy(value));
+        }
+
+        async Task<Func<int, object?>> Gather<T>(Func<ParquetRowGroupReader, Memory<T>, ValueTask> read, Func<T, object?> box)
+        {
+            T[] values = new T[rows];
+            for (int index = 0, row = 0; index < reader.RowGroupCount; index++)
+            {
+                using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
+                await read(group, values.AsMemory(row, (int)group.RowCount));
+                row += (int)group.RowCount;
+            }
+
+            return row => box(values[row]);
+        }
+    }
+}
