@@ -35,6 +35,9 @@ public sealed record SolveOptions
     /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
     public bool Prices { get; init; }
 
+    /// <summary>Whether to tighten the voltage limits and solve again until the voltages of an AC power flow hold too.</summary>
+    public bool AcSafe { get; init; }
+
     internal void Validate()
     {
         MethodTable.Find(Method);

@@ -14,11 +14,12 @@ internal sealed class SolverOptions
     private readonly Option<string> solver = new("--solver") { HelpName = "NAME", Description = "The LP and MILP solver", DefaultValueFactory = _ => Defaults.Solver };
     private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
     private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "auto or cpu", DefaultValueFactory = _ => "auto" };
+    private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
     private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Hidden = true };
 
     public SolverOptions(Command command)
     {
-        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, seed, accelerator, weights])
+        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, seed, accelerator, acSafe, weights])
         {
             command.Add(option);
         }
@@ -44,6 +45,7 @@ internal sealed class SolverOptions
             Threads = parsed.GetValue(threads),
             Solver = parsed.GetRequiredValue(solver),
             Seed = parsed.GetValue(seed),
+            AcSafe = parsed.GetValue(acSafe),
         };
         options.Validate();
         return options;

@@ -12,6 +12,11 @@ internal static class GeneratorCheck
             double on = plan.On[step] ? 1 : 0;
             audit.RequirePower(step, unit.Name, plan.PKw[step], on * unit.PMinKw, on * unit.PMaxKw, tolerance);
             audit.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
+            if (unit.Available[step] == 0 ? plan.On[step] : unit.MustRun[step] == 1 && !plan.On[step])
+            {
+                audit.Report(step, plan.On[step] ? Limits.Available : Limits.MustRun, unit.Name, 1, "");
+            }
+
             costPerHour += (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on);
         }
 
@@ -22,6 +27,8 @@ internal static class GeneratorCheck
             CheckRamp(unit, plan, audit, ramp * audit.StepMinutes, tolerance);
         }
     }
+
+    private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) => unit.Available[step] == 0 && !plan.On[step];
 
     private static void CheckSwitches(Generator unit, DeviceSchedule plan, Audit audit)
     {
@@ -39,7 +46,7 @@ internal static class GeneratorCheck
                 continue;
             }
 
-            if (step < firstFreeStep)
+            if (step < firstFreeStep && !IsForcedOff(unit, plan, step))
             {
                 audit.Report(step, on ? Limits.MinUp : Limits.MinDown, unit.Name, (firstFreeStep - step) * audit.StepMinutes, "minutes");
             }
@@ -58,7 +65,7 @@ internal static class GeneratorCheck
         double? before = !wasOn ? 0 : unit.Initial.PKw is { } power ? Math.Clamp(power, unit.PMinKw, unit.PMaxKw) : null;
         for (int step = 0; step < audit.Steps; step++)
         {
-            if (before is { } known)
+            if (before is { } known && !IsForcedOff(unit, plan, step))
             {
                 double room = plan.On[step] == wasOn ? rampKw : Math.Max(rampKw, unit.PMinKw);
                 audit.RequireWithin(step, Limits.Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");

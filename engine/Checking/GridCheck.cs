@@ -14,8 +14,9 @@ internal static class GridCheck
         (StepValue active, StepValue reactive) = grid is ScheduledGrid agreed ? (agreed.ScheduleKw, agreed.ScheduleKvar) : default;
         for (int step = 0; step < audit.Steps; step++)
         {
-            audit.RequirePower(step, Grid.ReservedName, plan.PKw[step], active[step], active[step], audit.SiteTolerance);
-            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], reactive[step], reactive[step], audit.SiteTolerance);
+            (double kw, double kvar) = grid?.Connected[step] == 1 ? (active[step], reactive[step]) : default;
+            audit.RequirePower(step, Grid.ReservedName, plan.PKw[step], kw, kw, audit.SiteTolerance);
+            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], kvar, kvar, audit.SiteTolerance);
         }
     }
 
@@ -25,9 +26,9 @@ internal static class GridCheck
         double reactiveLimit = market.QLimitKvar ?? double.MaxValue, costPerHour = 0;
         for (int step = 0; step < audit.Steps; step++)
         {
-            double power = plan.PKw[step];
-            audit.RequirePower(step, Grid.ReservedName, power, -exportLimit[step], market.ImportLimitKw[step], audit.SiteTolerance);
-            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -reactiveLimit, reactiveLimit, audit.SiteTolerance);
+            double power = plan.PKw[step], link = market.Connected[step];
+            audit.RequirePower(step, Grid.ReservedName, power, -link * exportLimit[step], link * market.ImportLimitKw[step], audit.SiteTolerance);
+            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -link * reactiveLimit, link * reactiveLimit, audit.SiteTolerance);
             costPerHour += power * (power > 0 ? market.ImportPrice[step] : exportPrice[step]);
         }
 

@@ -13,6 +13,8 @@ internal static class Limits
     public const string ReactivePower = "reactive_power";
     public const string PowerFactor = "power_factor";
     public const string Status = "status";
+    public const string Available = "available";
+    public const string MustRun = "must_run";
     public const string MinUp = "min_up";
     public const string MinDown = "min_down";
     public const string Ramp = "ramp";
@@ -22,6 +24,22 @@ internal static class Limits
     public const string StatedEnergy = "stated_energy";
     public const string MinCharge = "min_charge";
     public const string Profile = "profile";
+
+    /// <summary>Of rules broken together, the one that best explains the rest: a lack of power drags voltages down too.</summary>
+    public static Violation? Chief(IEnumerable<Violation> violations) => violations.MinBy(violation => (
+        violation.Limit switch { Supply or Surplus => 0, ReactiveBalance => 1, Line => 2, Voltage => 3, CriticalLoad => 5, _ => 4 },
+        -violation.Amount));
+
+    /// <summary>A rule as the subject of a sentence.</summary>
+    public static string Name(string limit, string where) => limit switch
+    {
+        Supply or Surplus => limit,
+        ReactiveBalance => "reactive power",
+        Voltage => $"the voltage at bus {where}",
+        Line => $"the line {where}",
+        FinalEnergy => $"the final energy of {where}",
+        _ => $"{limit} of {where}",
+    };
 
     /// <summary>What it means to break a rule, as the middle of a sentence.</summary>
     public static string Describe(string limit, string where, string amount) => limit switch
@@ -36,6 +54,8 @@ internal static class Limits
         ReactivePower => $"the reactive power of {where} is {amount} outside its limits",
         PowerFactor => $"the reactive power of {where} is {amount} from being shed in proportion",
         Status => $"{where} does not have the status to which it is committed",
+        Available => $"{where} is on while it is not available",
+        MustRun => $"{where} is off while it must run",
         MinUp => $"{where} stops {amount} before its minimum up time ends",
         MinDown => $"{where} starts {amount} before its minimum down time ends",
         Ramp => $"the power of {where} changes by {amount} more than its ramp allows",

@@ -84,13 +84,14 @@ internal sealed class NetworkCheck
         {
             string name = feeder.Buses[bus].Name;
             double[] voltage = voltages[bus];
+            (double least, double most) = audit.Rules.VoltageLimitsPu.GetValueOrDefault(name, (network.VMinPu, network.VMaxPu));
             for (int step = 0; step < voltage.Length; step++)
             {
                 // A collapse past zero keeps its sign, so that it breaks even a floor of zero.
                 voltage[step] = Math.CopySign(Math.Sqrt(Math.Abs(voltage[step])), voltage[step]);
                 if (bus > 0)
                 {
-                    audit.RequireWithin(step, Limits.Voltage, name, voltage[step], network.VMinPu, network.VMaxPu, VoltageTolerancePu, "pu");
+                    audit.RequireWithin(step, Limits.Voltage, name, voltage[step], least, most, VoltageTolerancePu, "pu");
                 }
             }
 

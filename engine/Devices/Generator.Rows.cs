@@ -45,15 +45,23 @@ public sealed partial record Generator
     {
         double owed = (Initial.On ? MinUpMinutes : MinDownMinutes) - (Initial.Minutes ?? double.PositiveInfinity);
         int held = Math.Min(model.Steps, model.Site.StepsCovering(Math.Max(0, owed)));
-        for (int t = 0; t < held; t++)
+        for (int t = 0; t < model.Steps; t++)
         {
-            if (model.Leniency == Leniency.BreakLimits)
+            if (Available[t] == 0)
             {
-                model.Term(Initial.On ? -1 : 1, on[t + 1]).Breakable("early_switch", t, 1, SwitchKwh(model)).AtMost(Initial.On ? -1 : 0, "held", t);
+                model.Narrow(on[t + 1], 0, 0);
+                held = Initial.On ? 0 : held;
+                continue;
             }
-            else
+
+            if (t < held)
             {
-                model.Narrow(on[t + 1], Initial.On ? 1 : 0, Initial.On ? 1 : 0);
+                Hold(t, Initial.On, "early_switch", "held");
+            }
+
+            if (MustRun[t] == 1)
+            {
+                Hold(t, true, "idle", "must_run");
             }
         }
 
@@ -61,13 +69,27 @@ public sealed partial record Generator
         {
             model.Narrow(on[1], status ? 1 : 0, status ? 1 : 0);
         }
+
+        void Hold(int t, bool running, string breach, string rule)
+        {
+            if (model.Leniency == Leniency.BreakLimits)
+            {
+                model.Term(running ? -1 : 1, on[t + 1]).Breakable(breach, t, 1, SwitchKwh(model)).AtMost(running ? -1 : 0, rule, t);
+            }
+            else
+            {
+                model.Narrow(on[t + 1], running ? 1 : 0, running ? 1 : 0);
+            }
+        }
     }
 
     private int[] WriteStarts(FormulationBuilder model, int[] on, int up, int down)
     {
         int[] start = new int[model.Steps + 1];
-        for (int t = 0; t < model.Steps; t++)
+        for (int t = 0, lastOutage = 0; t < model.Steps; t++)
         {
+            // An outage ends the minimum up time of every start before it.
+            lastOutage = Available[t] == 0 ? t : lastOutage;
             start[t + 1] = model.Linking("start", t, 0, t == 0 && Initial.On ? 0 : 1, StartCost);
             model.Term(1, start[t + 1]).Term(-1, on[t + 1]).Term(1, on[t]).AtLeast(0, "starts", t);
             if (model.Leniency == Leniency.BreakLimits)
@@ -77,7 +99,7 @@ public sealed partial record Generator
                 model.Term(1, start[t + 1]).Term(1, on[t]).AtMost(1, "starts_from_off", t);
             }
 
-            RecentStarts(t, up).Term(-1, on[t + 1]).Breakable("early_stop", t, up, SwitchKwh(model)).AtMost(0, "min_up", t);
+            RecentStarts(t, Math.Min(up, t + 1 - lastOutage)).Term(-1, on[t + 1]).Breakable("early_stop", t, up, SwitchKwh(model)).AtMost(0, "min_up", t);
             if (t >= Math.Min(down, model.Steps) - 1)
             {
                 RecentStarts(t, down).Term(1, on[Math.Max(0, t + 1 - down)]).Breakable("early_start", t, down, SwitchKwh(model)).AtMost(1, "min_down", t);
@@ -102,6 +124,11 @@ public sealed partial record Generator
         double span = PMaxKw - PMinKw, change = Math.Min(ramp, span), jump = Math.Max(0, ramp - PMinKw), barred = span - jump;
         for (int t = Initial is { On: true, PKw: null } ? 1 : 0; t < model.Steps; t++)
         {
+            if (Available[t] == 0)
+            {
+                continue;
+            }
+
             int now = t + 1, before = t;
             model.Term(1, above[now]).Term(-1, above[before]).Term(-change, on[now]).Term(change - jump, start[now])
                 .Breakable("fast_rise", t, span, model.Hours).AtMost(0, "ramp_up", t);
@@ -114,7 +141,7 @@ public sealed partial record Generator
         {
             int now = t + 1, next = t + 2;
             model.Term(1, above[now]).Term(barred, start[now]);
-            if (staysOnTwoSteps && next <= model.Steps)
+            if (staysOnTwoSteps && next <= model.Steps && Available[t + 1] == 1)
             {
                 model.Term(barred - span, on[now]).Term(barred, start[next]).Term(-barred, on[next]);
             }

@@ -38,6 +38,12 @@ public sealed partial record Generator : Device
     /// </summary>
     public double? RampKwPerMinute { get; init; }
 
+    /// <summary>1 in each step in which it may run. A 0 forces it off, whatever its minimum up time, its ramp and <see cref="MustRun"/> say.</summary>
+    public StepValue Available { get; init; } = 1;
+
+    /// <summary>1 in each step in which it must be on, if it is available.</summary>
+    public StepValue MustRun { get; init; }
+
     /// <summary>Its state before step 0.</summary>
     public GeneratorState Initial { get; init; } = new();
 
@@ -52,9 +58,23 @@ public sealed partial record Generator : Device
         .Optional("min_up_minutes", NotNegative, g => g.MinUpMinutes, (g, v) => g with { MinUpMinutes = v }, "How long it stays on after a start.")
         .Optional("min_down_minutes", NotNegative, g => g.MinDownMinutes, (g, v) => g with { MinDownMinutes = v }, "How long it stays off after a stop.")
         .Optional("ramp_kw_per_minute", NotNegative.OrNone(), g => g.RampKwPerMinute, (g, v) => g with { RampKwPerMinute = v }, "The fastest change of power. By default there is no limit.")
+        .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. A 0 forces it off, whatever its minimum up time and ramp.")
+        .Optional("must_run", OnOffValue, g => g.MustRun, (g, v) => g with { MustRun = v }, "1 in each step in which it must be on, if it is available.")
         .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
-        .Unsupported("fuel_curve", "fuel_litres_per_hour", "fuel_price_per_litre", "stop_cost", "available", "must_run", "co2_kg_per_kwh", "grid_forming")
+        .Unsupported("fuel_curve", "fuel_litres_per_hour", "fuel_price_per_litre", "stop_cost", "co2_kg_per_kwh", "grid_forming")
         .Rules(g => g.ValidateTogether());
+
+    internal override Device MapValues(ValueMap map) => Available.IsConstant && MustRun.IsConstant ? this : this with
+    {
+        Available = OnOff.Map(map, "available", Available, partStep: 0),
+        MustRun = OnOff.Map(map, "must_run", MustRun, partStep: 1),
+    };
+
+    internal override void ValidateSteps(int steps)
+    {
+        OnOff.ValidateSteps("available", Available, steps);
+        OnOff.ValidateSteps("must_run", MustRun, steps);
+    }
 
     internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
     {

@@ -14,7 +14,7 @@ public sealed partial record ScheduledGrid
     {
         for (int t = 0; t < model.Steps; t++)
         {
-            model.Inject(t, ScheduleKw[t], ScheduleKvar[t]);
+            model.Inject(t, Connected[t] * ScheduleKw[t], Connected[t] * ScheduleKvar[t]);
         }
     }
 }
@@ -27,6 +27,11 @@ public sealed partial record MarketGrid
         double reactiveLimit = QLimitKvar ?? double.PositiveInfinity;
         for (int t = 0; t < model.Steps; t++)
         {
+            if (Connected[t] == 0)
+            {
+                continue;
+            }
+
             (double drawKw, double feedKw, double drawKvar, double feedKvar) = model.Reach(t);
             double mostImport = FormulationBuilder.WithinReach(ImportLimitKw[t], drawKw), mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
             int import = model.Power("import", t, 0, mostImport, p: 1, pricePerKwh: ImportPrice[t]);

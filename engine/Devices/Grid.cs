@@ -7,20 +7,25 @@ public abstract partial record Grid
 {
     internal const string ReservedName = "grid";
 
+    private protected const string ConnectedDescription = "1 in each step in which the link is up. A 0 islands the site.";
+
     private protected Grid()
     {
     }
 
+    /// <summary>1 in each step in which the link is up. A 0 islands the site.</summary>
+    public StepValue Connected { get; init; } = 1;
+
     /// <summary>Fields of either kind that this version lacks.</summary>
-    private protected static string[] UnsupportedFields => ["connected", "co2_kg_per_kwh", "demand_charge_per_kw", "peak_so_far_kw", "demand_charges"];
+    private protected static string[] UnsupportedFields => ["co2_kg_per_kwh", "demand_charge_per_kw", "peak_so_far_kw", "demand_charges"];
 
     /// <inheritdoc cref="Device.MapValues"/>
     internal abstract Grid MapValues(ValueMap map);
 
     /// <inheritdoc cref="Device.ValidateSteps"/>
-    internal virtual void ValidateSteps(int steps)
-    {
-    }
+    internal virtual void ValidateSteps(int steps) => OnOff.ValidateSteps("connected", Connected, steps);
+
+    private protected StepValue MapConnected(ValueMap map) => OnOff.Map(map, "connected", Connected, partStep: 0);
 }
 
 /// <summary>An exchange that was agreed beforehand and must be met exactly.</summary>
@@ -35,10 +40,11 @@ public sealed partial record ScheduledGrid : Grid
     internal static FieldTable<ScheduledGrid> Fields { get; } = new FieldTable<ScheduledGrid>(new())
         .Optional("schedule_kw", Value, g => g.ScheduleKw, (g, v) => g with { ScheduleKw = v }, "The active power imported.")
         .Optional("schedule_kvar", Value, g => g.ScheduleKvar, (g, v) => g with { ScheduleKvar = v }, "The reactive power imported.")
+        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
         .Unsupported(UnsupportedFields);
 
     internal override Grid MapValues(ValueMap map) =>
-        this with { ScheduleKw = map("schedule_kw", ScheduleKw), ScheduleKvar = map("schedule_kvar", ScheduleKvar) };
+        this with { ScheduleKw = map("schedule_kw", ScheduleKw), ScheduleKvar = map("schedule_kvar", ScheduleKvar), Connected = MapConnected(map) };
 }
 
 /// <summary>Energy bought and sold at prices of any sign, never both in one step.</summary>
@@ -67,10 +73,12 @@ public sealed partial record MarketGrid : Grid
         .Optional("export_price", Value.OrNone(), g => g.ExportPrice, (g, v) => g with { ExportPrice = v }, "What a kWh exported earns; by default 0.")
         .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: by default the import limit if there is an export price, else 0.")
         .Optional("q_limit_kvar", NotNegative.OrNone(), g => g.QLimitKvar, (g, v) => g with { QLimitKvar = v }, "The most reactive power exchanged either way. By default there is no limit.")
+        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
         .Unsupported(UnsupportedFields);
 
     internal override Grid MapValues(ValueMap map) => this with
     {
+        Connected = MapConnected(map),
         ImportPrice = map("import_price", ImportPrice),
         ImportLimitKw = map("import_limit_kw", ImportLimitKw),
         ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
@@ -79,6 +87,7 @@ public sealed partial record MarketGrid : Grid
 
     internal override void ValidateSteps(int steps)
     {
+        base.ValidateSteps(steps);
         NotNegative.ValidateSteps("import_limit_kw", ImportLimitKw, steps);
         NotNegative.ValidateSteps("export_limit_kw", ExportLimit, steps);
     }

@@ -4,6 +4,9 @@ namespace MicrogridEngine;
 
 public sealed partial record Load
 {
+    /// <summary>The role of the variables that shed critical load in an emergency.</summary>
+    internal const string UnservedRole = "unserved_share";
+
     internal override void Formulate(FormulationBuilder model)
     {
         for (int t = 0; t < model.Steps; t++)
@@ -20,7 +23,7 @@ public sealed partial record Load
             }
             else if (model.Leniency != Leniency.None && p > 0)
             {
-                model.Harmful(model.Power("unserved_share", t, 0, 1, p, q), Harm.UnservedLoad * model.Hours * p);
+                model.Harmful(model.Power(UnservedRole, t, 0, 1, p, q), Harm.UnservedLoad * model.Hours * p);
             }
         }
     }

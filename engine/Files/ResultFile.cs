@@ -36,10 +36,25 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     }
 
-    private void Write(Utf8JsonWriter writer)
+    private static void WriteViolation(Utf8JsonWriter writer, Violation violation)
+    {
+        writer.WriteStartObject();
+        writer.WriteNumber("step", violation.Step);
+        writer.WriteString("limit", violation.Limit);
+        writer.WriteString("where", violation.Where);
+        writer.WriteNumberOrNull("amount", violation.Amount);
+        writer.WriteString("unit", violation.Unit);
+        writer.WriteEndObject();
+    }
+
+    private void Write(Utf8JsonWriter writer) => Write(writer, writeMore: null);
+
+    /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
+    internal void Write(Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore)
     {
         writer.WriteStartObject();
         WriteOutcome(writer);
+        writeMore?.Invoke(writer);
         if (Report is not null)
         {
             WriteTotals(writer, Report);
@@ -72,6 +87,12 @@ public sealed partial record SolveResult
         if (Message is not null)
         {
             writer.WriteString("message", Message);
+        }
+
+        if (Cause is not null)
+        {
+            writer.WritePropertyName("cause");
+            WriteViolation(writer, Cause);
         }
 
         writer.WriteNumberOrNull("objective", Objective);
@@ -117,13 +138,7 @@ public sealed partial record SolveResult
         writer.WriteStartArray("violations");
         foreach (Violation violation in report.Violations)
         {
-            writer.WriteStartObject();
-            writer.WriteNumber("step", violation.Step);
-            writer.WriteString("limit", violation.Limit);
-            writer.WriteString("where", violation.Where);
-            writer.WriteNumberOrNull("amount", violation.Amount);
-            writer.WriteString("unit", violation.Unit);
-            writer.WriteEndObject();
+            WriteViolation(writer, violation);
         }
 
         writer.WriteEndArray();

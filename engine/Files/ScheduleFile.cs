@@ -18,7 +18,7 @@ public sealed partial record Schedule
         return schedule;
     }
 
-    private static (Schedule, Timestamp?) Read(JsonElement result)
+    internal static (Schedule Schedule, Timestamp? Start) Read(JsonElement result)
     {
         JsonInput.RequireFormat(result, SolveResult.FileFormat);
         IReadOnlyDictionary<string, DeviceSchedule> devices = Optional(result, "devices", ReadDevices)

@@ -19,8 +19,11 @@ internal sealed class CaseTimeline
     private Tuple<int, MicrogridCase>? lastWindow;
 
     /// <summary>Validates the case, and puts step 0 at <paramref name="start"/>, or else at the case's own start.</summary>
+    /// <param name="site">The case.</param>
+    /// <param name="start">When step 0 begins.</param>
+    /// <param name="inClosedLoop">Whether an appliance's window may have become too short by then, since it starts at once.</param>
     /// <exception cref="InputException">The case is not valid.</exception>
-    public CaseTimeline(MicrogridCase site, Timestamp? start = null)
+    public CaseTimeline(MicrogridCase site, Timestamp? start = null, bool inClosedLoop = false)
     {
         ArgumentNullException.ThrowIfNull(site);
         CaseFields.Validate(site);
@@ -43,7 +46,7 @@ internal sealed class CaseTimeline
             Device timed = device.OnClock(clock);
             if (clock.StartMinute != 0 || !ReferenceEquals(timed, device))
             {
-                timed.ValidateTiming(site, clock.StartMinute);
+                timed.ValidateTiming(site, inClosedLoop ? 0 : clock.StartMinute);
             }
 
             return timed;
@@ -52,6 +55,8 @@ internal sealed class CaseTimeline
 
     /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if all are constants.</summary>
     public int StepsAvailable { get; }
+
+    public SiteClock Clock => clock;
 
     private bool HasArrays => shortestArray < int.MaxValue;
 
@@ -65,6 +70,31 @@ internal sealed class CaseTimeline
     public bool Covers(int step) =>
         (!HasArrays || (FirstEntry + step >= 0 && FirstEntry + step < shortestArray))
         && columns.TrueForAll(column => column.HasValues(clock.TicksAt(step), clock.TicksAt(step + 1L)));
+
+    /// <summary>Reads one of the case's values from any step on, with NaN for each step that it lacks.</summary>
+    public void Read(StepValue value, int firstStep, Span<double> entries)
+    {
+        SeriesColumn[]? summed = value.Source is null ? null : sources[value.Source];
+        for (int index = 0; index < entries.Length; index++)
+        {
+            long step = (long)firstStep + index, entry = FirstEntry + step;
+            entries[index] = value.IsConstant ? value.Offset
+                : summed is not null ? (value.Scale * MeanOrNaN(summed, clock.TicksAt(step), clock.TicksAt(step + 1))) + value.Offset
+                : entry >= 0 && entry < value.Entries.Length ? value.Entries[(int)entry]
+                : double.NaN;
+        }
+
+        static double MeanOrNaN(SeriesColumn[] columns, long from, long to)
+        {
+            double sum = 0;
+            foreach (SeriesColumn column in columns)
+            {
+                sum += column.HasValues(from, to) ? column.Mean(from, to) : double.NaN;
+            }
+
+            return sum;
+        }
+    }
 
     /// <summary>Makes sure that every window within the first <paramref name="steps"/> steps can be cut.</summary>
     /// <exception cref="InputException">An array or a series is too short, or has a bad value there.</exception>

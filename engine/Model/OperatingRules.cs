@@ -15,4 +15,7 @@ internal sealed record OperatingRules
 
     /// <summary>The status that each named generator must have in step 0.</summary>
     public ImmutableDictionary<string, bool> FirstStepStatus { get; init; } = ImmutableDictionary<string, bool>.Empty;
+
+    /// <summary>By bus, voltage limits that replace the network's.</summary>
+    public ImmutableDictionary<string, (double Least, double Most)> VoltageLimitsPu { get; init; } = ImmutableDictionary<string, (double, double)>.Empty;
 }

@@ -5,6 +5,9 @@ internal sealed class HorizonOutcome(SolveResult result, Solution? solution, Laz
 {
     public SolveResult Result => result;
 
+    /// <summary>The same solve, reported otherwise.</summary>
+    public HorizonOutcome With(SolveResult other) => new(other, other.Schedule is null ? null : solution, valuation);
+
     /// <summary>The start for the horizon that begins one step later, or null with no plan.</summary>
     public WarmStart? Next => field ??= solution is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, solution.Proof.Duals, shift: 1) : null;
 

@@ -12,12 +12,23 @@ internal static class HorizonSolver
     public static HorizonOutcome Solve(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, CancellationToken cancellation)
     {
         var deadline = new Deadline(options.TimeLimitSeconds, cancellation);
+        return options is { AcSafe: true, RootOnly: false } && window.Network is not null
+            ? AcSafety.Solve(window, options, rules, tightened => SolveLinear(window, options, tightened, previous, deadline))
+            : SolveLinear(window, options, rules, previous, deadline);
+    }
+
+    private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline)
+    {
         Solution? solution = Solution.Find(FormulationBuilder.Build(window, rules), CheckedCost, options, previous, deadline);
         SolveResult result = Describe(window, options, rules, solution);
         if (solution.IsInfeasible)
         {
             solution = LeastHarm.Find(window, rules, options, deadline);
-            result = solution is null ? result : Explain(result, Describe(window, options with { RootOnly = false }, rules, solution), options);
+            result = solution is null ? result : Explain(
+                result,
+                Describe(window, options with { RootOnly = false }, rules, solution),
+                options,
+                step => LeastHarm.CauseOfShedding(window, step, rules, options, deadline));
         }
 
         result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
@@ -64,7 +75,7 @@ internal static class HorizonSolver
         };
     }
 
-    private static SolveResult Explain(SolveResult infeasible, SolveResult leastHarmful, SolveOptions options)
+    private static SolveResult Explain(SolveResult infeasible, SolveResult leastHarmful, SolveOptions options, Func<int, Violation?> causeOfShedding)
     {
         if (leastHarmful is not { Status: SolveStatus.Emergency, Report.Violations: var violations })
         {
@@ -73,13 +84,17 @@ internal static class HorizonSolver
         }
 
         int first = violations[0].Step;
-        Violation[] unserved = [.. violations.Where(violation => violation.Step == first && violation.Limit == Limits.CriticalLoad)];
-        string fault = unserved.Length > 1
-            ? string.Create(CultureInfo.InvariantCulture, $"step {first}: {unserved.Sum(load => load.Amount):G6} kW of critical load is not served, at {unserved.Length} loads")
-            : violations[0].Describe();
-        string others = violations.Length > Math.Max(1, unserved.Length) ? $" It breaks {violations.Length} limits in all." : "";
-        string message = $"No schedule exists. In the least harmful plan, {fault.TrimEnd('.')}.{others}";
-        return options.Emergency && !options.RootOnly ? leastHarmful with { Message = message, Bound = null, Gap = null } : infeasible with { Message = message };
+        Violation[] earliest = [.. violations.TakeWhile(violation => violation.Step == first)];
+        Violation chief = Limits.Chief(earliest)!;
+        bool onlySheds = chief.Limit == Limits.CriticalLoad;
+        Violation? cause = onlySheds ? causeOfShedding(first) : chief;
+        string harm = onlySheds && earliest.Length > 1
+            ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of critical load is not served, at {earliest.Length} loads ({chief.Limit})."
+            : chief.Describe();
+        string fault = cause is null ? "" : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
+        string others = violations.Length > (onlySheds ? earliest.Length : 1) ? $" It breaks {violations.Length} limits in all." : "";
+        string message = $"No schedule exists{fault}. In the least harmful plan, i{harm[1..]}{others}";
+        return (options.Emergency && !options.RootOnly ? leastHarmful with { Bound = null, Gap = null } : infeasible) with { Message = message, Cause = cause };
     }
 
     private static IEnumerable<string> Shortfalls(CheckReport? report)

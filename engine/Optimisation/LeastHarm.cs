@@ -5,6 +5,9 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
 internal static class LeastHarm
 {
+    // Which limit gives way shows long before the least amount is proved.
+    private const double CauseGap = 0.01;
+
     /// <summary>Returns the plan, or null if time ran out first. It is the cheapest such plan only if <see cref="SolveOptions.Emergency"/> is set.</summary>
     public static Solution? Find(MicrogridCase window, OperatingRules rules, SolveOptions options, Deadline deadline)
     {
@@ -28,6 +31,28 @@ internal static class LeastHarm
         }
 
         return null;
+    }
+
+    /// <summary>The limit that makes a step shed critical load: the one that gives way when that load may not. It is null if time runs out.</summary>
+    public static Violation? CauseOfShedding(MicrogridCase window, int step, OperatingRules rules, SolveOptions options, Deadline deadline)
+    {
+        // The steps up to this one nearly always show it, and are far quicker to solve.
+        options = options with { RootOnly = false, Gap = Math.Max(options.Gap, CauseGap) };
+        return ServingAll(window with { HorizonSteps = step + 1 }) ?? (step + 1 < window.HorizonSteps ? ServingAll(window) : null);
+
+        Violation? ServingAll(MicrogridCase part)
+        {
+            Formulation harm = HarmOnly(part, FormulationBuilder.Build(part, rules, Leniency.BreakLimits));
+            harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
+            if (Solution.Find(harm, null, options, null, deadline) is not { Model: { } model, Values: { } values })
+            {
+                return null;
+            }
+
+            IEnumerable<Violation> broken = ScheduleChecker.Check(part, ScheduleReader.Read(part, model, values), rules).Violations
+                .Where(violation => violation.Limit is not (Limits.FinalEnergy or Limits.MinEnergy));
+            return Limits.Chief(broken.GroupBy(violation => violation.Step).MinBy(inStep => Math.Abs(inStep.Key - step))?.AsEnumerable() ?? []);
+        }
     }
 
     private static Formulation HarmOnly(MicrogridCase window, Formulation lenient) => lenient with

@@ -39,6 +39,9 @@ public sealed partial record SolveResult
     /// <summary>Why there is no ordinary schedule. For an infeasible case it names a step, a limit and an amount.</summary>
     public string? Message { get; internal init; }
 
+    /// <summary>For an infeasible case, the limit at fault: what serving all critical load would break. It is null if time ran out first.</summary>
+    public Violation? Cause { get; internal init; }
+
     /// <summary>The time at which step 0 begins, if the case has one.</summary>
     public Timestamp? Start { get; internal init; }
 

@@ -43,6 +43,8 @@ internal static class FieldType
 
     public static StepValueType NotNegativeValue { get; } = new(NotNegative);
 
+    public static StepValueType OnOffValue { get; } = new(new NumberType(0, 1));
+
     public static FieldType<bool> Flag { get; } = new FlagType();
 
     public static FieldType<string> Name { get; } = new TextType(mayBeBlank: false);

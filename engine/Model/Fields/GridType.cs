@@ -9,6 +9,7 @@ internal sealed class GridType : FieldType<Grid>
     public override Grid Read(JsonElement json)
     {
         string[] given = json.ValueKind == JsonValueKind.Object ? [.. json.EnumerateObject().Select(property => property.Name)] : [];
+        given = Array.FindAll(given, name => MarketGrid.Fields.Has(name) != ScheduledGrid.Fields.Has(name));
         string? market = Array.Find(given, MarketGrid.Fields.Has), scheduled = Array.Find(given, ScheduledGrid.Fields.Has);
         if (market is not null && scheduled is not null)
         {

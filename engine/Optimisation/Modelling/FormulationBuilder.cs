@@ -22,6 +22,12 @@ internal sealed partial class FormulationBuilder
     {
         (Site, Rules, Leniency) = (site, rules, leniency);
         feeder = new Feeder(site.Network);
+        foreach ((string name, (double least, double most)) in rules.VoltageLimitsPu)
+        {
+            (int limit, double root) = (Feeder.VoltageLimit(feeder.IndexOf(name)), site.Network!.RootVoltagePu);
+            (feeder.Lower[limit], feeder.Upper[limit]) = ((least * least) - (root * root), (most * most) - (root * root));
+        }
+
         injections = new List<Injection>[Steps];
         limitSlacks = new List<LimitSlack>[Steps];
         for (int step = 0; step < Steps; step++)

@@ -1,0 +1,27 @@
+namespace MicrogridEngine;
+
+/// <summary>The rules of a value that is 0 or 1 in each step.</summary>
+internal static class OnOff
+{
+    private const double Rounding = 1e-9;
+
+    /// <summary>Maps such a value. When a series is cut to a window, a step in which it changes has a mean between 0 and 1, and becomes <paramref name="partStep"/>.</summary>
+    public static StepValue Map(ValueMap map, string field, StepValue value, int partStep)
+    {
+        StepValue mapped = map(field, value);
+        return value.Source is null || mapped.Entries.IsDefault ? mapped : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
+
+        double Whole(double mean) => Math.Abs(mean - Math.Round(mean)) <= Rounding ? Math.Round(mean) : mean is > 0 and < 1 ? partStep : mean;
+    }
+
+    public static void ValidateSteps(string field, StepValue value, int steps)
+    {
+        for (int step = 0; step < (value.IsConstant ? 1 : steps); step++)
+        {
+            if (value[step] is not (0 or 1))
+            {
+                throw new FieldException(field, $"must be 0 or 1, but is {Wording.Number(value[step])}") { Step = value.IsConstant ? null : step };
+            }
+        }
+    }
+}
