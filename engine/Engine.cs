@@ -23,7 +23,7 @@ public static class Engine
         double spent = clock.Elapsed.TotalSeconds;
         options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
         SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation).Result;
-        return result with { Seconds = spent + result.Seconds, Warnings = [.. warnings, .. result.Warnings] };
+        return result with { Window = window, Seconds = spent + result.Seconds, Warnings = [.. warnings, .. result.Warnings] };
     }
 
     /// <summary>Checks a schedule against the horizon that begins at <paramref name="start"/>, by default the case's start.</summary>

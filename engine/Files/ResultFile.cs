@@ -18,6 +18,14 @@ public sealed partial record SolveResult
     /// <summary>The word for a status in files and on the command line.</summary>
     internal static string StatusWord(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
 
+    /// <summary>The result as JSON, without the lists for each device, bus and line.</summary>
+    internal string OverviewToJson() => JsonOutput.ToText(writer =>
+    {
+        writer.WriteStartObject();
+        WriteOverview(writer);
+        writer.WriteEndObject();
+    });
+
     private static void WriteDevice(Utf8JsonWriter writer, string name, DeviceSchedule device)
     {
         writer.WriteStartObject(name);
@@ -53,13 +61,8 @@ public sealed partial record SolveResult
     internal void Write(Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore)
     {
         writer.WriteStartObject();
-        WriteOutcome(writer);
+        WriteOverview(writer);
         writeMore?.Invoke(writer);
-        if (Report is not null)
-        {
-            WriteTotals(writer, Report);
-        }
-
         if (Schedule is not null)
         {
             WriteDevice(writer, "grid", Schedule.Grid);
@@ -75,6 +78,37 @@ public sealed partial record SolveResult
         if (Report is not null)
         {
             WriteNetwork(writer, Report);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private void WriteOverview(Utf8JsonWriter writer)
+    {
+        WriteOutcome(writer);
+        if (Report is not null)
+        {
+            WriteTotals(writer, Report);
+        }
+
+        if (Window is not null && Schedule is not null && Report is not null)
+        {
+            WriteStepTotals(writer, new(Window, Schedule, Report));
+        }
+    }
+
+    private void WriteStepTotals(Utf8JsonWriter writer, CheckedRun run)
+    {
+        writer.WriteStartObject("totals");
+        foreach (SiteTotal total in SiteTotals.Of(run.Window))
+        {
+            writer.WriteNumbers(total.Name, total.In(run));
+        }
+
+        if (PricesPerKwh is { Count: > 0 } prices)
+        {
+            writer.WriteNumbers("price_min_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Min(bus => bus[step]))]);
+            writer.WriteNumbers("price_max_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Max(bus => bus[step]))]);
         }
 
         writer.WriteEndObject();

@@ -14,7 +14,7 @@ internal sealed class DispatchLog : IDisposable
         stepMinutes = site.StepMinutes;
         columns = [("grid.p_kw", dispatch => dispatch.Grid.PKw[0]), ("grid.q_kvar", dispatch => dispatch.Grid.QKvar[0]), .. site.Devices.SelectMany(Columns)];
         file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
-        WriteRow(["time", .. columns.Select(column => AsText(column.Heading)), "cost", "emergency"]);
+        WriteRow(["time", .. columns.Select(column => CsvText.Inert(column.Heading)), "cost", "emergency"]);
     }
 
     public void Append(SimulatedStep step) => WriteRow(
@@ -40,13 +40,6 @@ internal sealed class DispatchLog : IDisposable
         {
             yield return ($"{name}.e_kwh", dispatch => dispatch.Devices[name].EKwh[0]);
         }
-    }
-
-    /// <summary>A spreadsheet runs a cell that opens like a formula, unless an apostrophe comes first. One that is there already is doubled, to keep names distinct.</summary>
-    private static string AsText(string heading)
-    {
-        string inert = heading.TrimStart()[0] is '=' or '+' or '-' or '@' or '\'' ? $"'{heading}" : heading;
-        return inert.Any(c => c is ',' or ';' or '"' || char.IsControl(c)) ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
     }
 
     // Twelve digits hide the solver's rounding noise.

@@ -45,12 +45,14 @@ public sealed class Simulation
     public SimulationSummary Run(Action<SimulatedStep>? onStep = null, CancellationToken cancellation = default)
     {
         using DispatchLog? log = OpenFolder();
+        using TotalsLog? totals = options.OutputFolder is null ? null : new(options.OutputFolder, site);
         SimulationSummary summary = new() { Warnings = Warnings };
         ControlState state = loop.Begin();
         while (state.Step < options.Steps && loop.Take(state, cancellation) is { } step)
         {
             SimulatedStep simulated = new(state.Step, timeline.TimeAt(state.Step), step.Realised.Dispatch, step.Realised.Report, step.Realised.Emergency);
             summary = summary.Including(step, options.Solve.TimeLimitSeconds);
+            totals?.Append(simulated, step.Case, step.Planning);
             log?.Append(simulated);
             onStep?.Invoke(simulated);
             state = step.Next;

@@ -56,6 +56,9 @@ public sealed partial record SolveResult
 
     /// <summary>With <see cref="SolveOptions.Prices"/>, the marginal price of a kWh in each step, by bus. A case with no network has one bus, <c>root</c>.</summary>
     public IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh { get; internal init; }
+
+    /// <summary>The window that was solved, from which the file's totals come.</summary>
+    internal MicrogridCase? Window { get; init; }
 }
 
 /// <summary>The work done at the root of the search.</summary>
