@@ -25,5 +25,7 @@ internal interface ILpSolver : IDisposable
 
     void SetBounds(int column, double lower, double upper);
 
+    void SetRowBounds(int row, double lower, double upper);
+
     SolverStatus Solve(Deadline deadline);
 }

@@ -41,6 +41,12 @@ public sealed partial record Storage
                 int charging = model.Binary("charging", t);
                 model.Gate(charge, charging);
                 model.Gate(discharge, charging, openWhen: false);
+                if (t > 0)
+                {
+                    // Implied for whole modes, but they stop a full or empty store from mixing the two.
+                    model.Term(1, energyBefore).Term(storedPerKw, charge).AtMost(Math.Max(ceiling, ceilingBefore), "room", t);
+                    model.Term(1, energyBefore).Term(-drawnPerKw, discharge).AtLeast(Math.Min(floor, floorBefore), "stock", t);
+                }
             }
 
             if (target > floor)

@@ -79,6 +79,9 @@ internal static unsafe partial class HighsApi
     [LibraryImport(Library, EntryPoint = "Highs_changeColBounds")]
     public static partial int ChangeBounds(HighsHandle highs, int column, double lower, double upper);
 
+    [LibraryImport(Library, EntryPoint = "Highs_changeRowBounds")]
+    public static partial int ChangeRowBounds(HighsHandle highs, int row, double lower, double upper);
+
     [LibraryImport(Library, EntryPoint = "Highs_setSparseSolution")]
     public static partial int SetSparseSolution(HighsHandle highs, int count, ReadOnlySpan<int> index, ReadOnlySpan<double> value);
 

@@ -57,6 +57,8 @@ internal sealed class HighsLp : ILpSolver
 
     public void SetBounds(int column, double lower, double upper) => HighsHandle.Check(HighsApi.ChangeBounds(highs, column, lower, upper));
 
+    public void SetRowBounds(int row, double lower, double upper) => HighsHandle.Check(HighsApi.ChangeRowBounds(highs, row, lower, upper));
+
     public unsafe SolverStatus Solve(Deadline deadline)
     {
         watch.Deadline = deadline;

@@ -28,16 +28,22 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
     /// <summary>Whether the master has a true solution that pricing could not improve.</summary>
     public bool HasConverged { get; private set; }
 
-    /// <summary>Moves to a node, and prices, to within the tolerance, at the duals to start from.</summary>
-    public void Begin(ReadOnlySpan<Domain> nodeDomains, ReadOnlySpan<double> duals, double tolerance, bool isRoot)
+    /// <summary>Moves to a node, and prices, to within the tolerance, at its duals.</summary>
+    public void Begin(Node node, double tolerance, bool isRoot)
     {
-        nodeDomains.CopyTo(domains);
+        node.Domains.CopyTo(domains, 0);
+        for (int group = 0; group < parts.Groups.Length; group++)
+        {
+            ref CouplingRow row = ref parts.Rows[parts.Groups[group].Row];
+            row = row with { Lower = node.Counts[group].Fewest, Upper = node.Counts[group].Most };
+        }
+
         foreach (IBlock block in parts.Blocks)
         {
             block.Restrict(domains);
         }
 
-        Bound = lagrangian.Evaluate(duals, domains, tolerance);
+        Bound = lagrangian.Evaluate(node.Duals, domains, tolerance);
         lagrangian.Duals.CopyTo(bestDuals);
         stabiliser.Begin(isRoot);
         (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (1e-6, false, false, 0, false);

@@ -14,6 +14,9 @@ internal sealed record Decomposition
 
     public required Choice[] Choices { get; init; }
 
+    /// <summary>The tree rewrites the bounds of their rows for each node.</summary>
+    public ChoiceGroup[] Groups { get; init; } = [];
+
     public required IPropagator Propagator { get; init; }
 
     public required int VariableCount { get; init; }

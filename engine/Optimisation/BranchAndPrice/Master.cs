@@ -78,9 +78,17 @@ internal sealed class Master : IDisposable
 
     public bool HasColumnFor(int block) => allowedPerBlock[block] > 0;
 
-    /// <summary>Shuts out the columns that the domains forbid. The blocks must have been restricted first.</summary>
+    /// <summary>Shuts out the columns that the domains forbid. The blocks and the groups' rows must have been restricted first.</summary>
     public void Restrict(ReadOnlySpan<Domain> domains)
     {
+        foreach (ChoiceGroup group in parts.Groups)
+        {
+            if (lpRowOf[group.Row] != Absent)
+            {
+                lp.SetRowBounds(lpRowOf[group.Row], parts.Rows[group.Row].Lower, parts.Rows[group.Row].Upper);
+            }
+        }
+
         Array.Clear(allowedPerBlock);
         for (int index = 0; index < lp.ColumnCount; index++)
         {

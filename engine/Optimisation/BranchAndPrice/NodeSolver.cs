@@ -33,7 +33,7 @@ internal sealed class NodeSolver : IDisposable
         master = new Master(parts, method.CreateMasterLp());
         lagrangian = new Lagrangian(parts, threads, deadline);
         loop = new ColumnGeneration(parts, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), deadline);
-        pseudoCosts = new PseudoCosts(parts.Choices);
+        pseudoCosts = new PseudoCosts(parts);
         int choices = parts.Choices.Length;
         (off, on, riseIfOff, riseIfOn, values) = (new double[choices], new double[choices], new double[choices], new double[choices], new double[parts.VariableCount]);
     }
@@ -63,22 +63,22 @@ internal sealed class NodeSolver : IDisposable
     /// </summary>
     public Node? Solve(Node node, Frontier frontier, double? gap = null)
     {
-        if (node.Bound < Cutoff && !parts.Propagator.Propagate(node.Domains))
+        if (node.Bound < Cutoff && !Propagate(node))
         {
             node.Bound = double.PositiveInfinity;
         }
 
-        int choice = -1;
-        SolverStatus status = node.Bound < Cutoff ? Bound(node, gap, out choice) : SolverStatus.Optimal;
+        Split? split = null;
+        SolverStatus status = node.Bound < Cutoff ? Bound(node, gap, out split) : SolverStatus.Optimal;
         if (status == SolverStatus.Stopped)
         {
-            frontier.Park(new(node.Domains, loop.BestDuals.ToArray(), node.Bound));
+            frontier.Park(new(node.Domains, node.Counts, loop.BestDuals.ToArray(), node.Bound));
             return null;
         }
 
-        if (node.Bound < Cutoff && choice >= 0)
+        if (node.Bound < Cutoff && split is not null)
         {
-            return Split(node, choice, frontier);
+            return Divide(node, split.Value, frontier);
         }
 
         // If the LP failed, this closes the node below the cutoff, and the search ends with its true, larger gap.
@@ -88,33 +88,33 @@ internal sealed class NodeSolver : IDisposable
 
     public void Dispose() => master.Dispose();
 
-    private SolverStatus Bound(Node node, double? gap, out int choice)
+    private SolverStatus Bound(Node node, double? gap, out Split? split)
     {
         double inherited = node.Bound;
         int solves = master.Solves;
         SolverStatus status = SolverStatus.Optimal;
-        choice = -1;
-        loop.Begin(node.Domains, node.Duals, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
-        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && choice < 0 && !loop.HasConverged && status == SolverStatus.Optimal)
+        split = null;
+        loop.Begin(node, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
+        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && split is null && !loop.HasConverged && status == SolverStatus.Optimal)
         {
             status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
-            choice = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : -1;
+            split = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : null;
         }
 
-        if (node.Branch is var (branched, weight))
+        if (node.Branch is var (branched, isUp))
         {
-            pseudoCosts.Record(branched, node.Domains[branched] == Domain.On, weight, Math.Min(node.Bound, Cutoff) - inherited);
+            pseudoCosts.Record(branched, isUp, Math.Min(node.Bound, Cutoff) - inherited);
         }
 
         return status;
     }
 
-    /// <summary>Offers the master's solution if it is a schedule. Returns the choice to branch on if more rounds are not worth it, else -1.</summary>
-    private int Examine(double bound, double? gap)
+    /// <summary>Offers the master's solution if it is a schedule. Returns how to branch if more rounds are not worth it.</summary>
+    private Split? Examine(double bound, double? gap)
     {
         master.Tally(off, on);
-        int choice = pseudoCosts.Choose(off, on);
-        if (choice < 0 && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
+        Split? split = pseudoCosts.Choose(off, on);
+        if (split is null && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
         {
             master.Expand(values);
             for (int index = 0; index < on.Length; index++)
@@ -130,26 +130,46 @@ internal sealed class NodeSolver : IDisposable
         bool isEnough = gap is { } asked ? unproved <= asked * Math.Abs(master.Value)
             : incumbent.Values is null ? unproved <= FirstGap * Math.Abs(master.Value)
             : unproved <= UnprovedShare * (Cutoff - bound);
-        return isEnough || loop.HasConverged ? choice : -1;
+        return isEnough || loop.HasConverged ? split : null;
     }
 
-    private Node Split(Node node, int choice, Frontier frontier)
+    private Node Divide(Node node, Split split, Frontier frontier)
     {
         FixByReducedCost(node.Domains, frontier);
         double[] duals = loop.BestDuals.ToArray();
-        bool prefersOn = PrefersOn(choice);
-        frontier.Park(Child(!prefersOn));
-        return Child(prefersOn);
+        int group = split.Subject - parts.Choices.Length;
+        bool isMode = parts.Choices[group < 0 ? split.Subject : parts.Groups[group].Choices[0]].IsMode;
+        bool prefersUp = split.Fall * (isMode ? 1 : LeanToOn) >= split.Rise;
+        frontier.Park(Child(!prefersUp));
+        return Child(prefersUp);
 
-        Node Child(bool isOn)
+        Node Child(bool isUp)
         {
             Domain[] domains = [.. node.Domains];
-            domains[choice] &= isOn ? Domain.On : Domain.Off;
-            return new(domains, duals, domains[choice] == Domain.Empty ? double.PositiveInfinity : node.Bound) { Branch = (choice, isOn ? off[choice] : on[choice]) };
+            CountRange[] counts = group < 0 ? node.Counts : [.. node.Counts];
+            if (group < 0)
+            {
+                domains[split.Subject] &= isUp ? Domain.On : Domain.Off;
+            }
+            else
+            {
+                counts[group] = isUp ? counts[group] with { Fewest = split.Most + 1 } : counts[group] with { Most = split.Most };
+            }
+
+            return new(domains, counts, duals, domains.Contains(Domain.Empty) ? double.PositiveInfinity : node.Bound) { Branch = (split, isUp) };
         }
     }
 
-    private bool PrefersOn(int choice) => on[choice] * (parts.Choices[choice].IsMode ? 1 : LeanToOn) >= off[choice];
+    private bool Propagate(Node node)
+    {
+        bool isPossible = parts.Propagator.Propagate(node.Domains);
+        for (int group = 0; group < parts.Groups.Length && isPossible; group++)
+        {
+            isPossible = parts.Groups[group].Admits(node.Counts[group], node.Domains);
+        }
+
+        return isPossible;
+    }
 
     /// <summary>Rules out each value of a choice that alone would lift the bound to the cutoff.</summary>
     private void FixByReducedCost(Span<Domain> domains, Frontier frontier)

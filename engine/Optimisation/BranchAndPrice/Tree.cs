@@ -24,16 +24,16 @@ internal sealed class Tree
     private int neighbourhoods;
     private int fruitless;
 
-    // The child to plunge into next, and the domains of a side search around its parent's solution, if one is due.
+    // The child to plunge into next, and a side search around its parent's solution, if one is due.
     private Node? next;
-    private Domain[]? neighbourhood;
+    private Node? neighbourhood;
 
     public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals)
     {
         (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
         var domains = new Domain[parts.Choices.Length];
         Array.Fill(domains, Domain.Either);
-        proof.Park(new(domains, firstDuals, double.NegativeInfinity));
+        proof.Park(Node.Of(parts, domains, firstDuals, double.NegativeInfinity));
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
@@ -49,9 +49,9 @@ internal sealed class Tree
     {
         while (true)
         {
-            if (neighbourhood is not null && next is not null)
+            if (neighbourhood is not null)
             {
-                SearchWithin(neighbourhood, next.Duals);
+                SearchWithin(neighbourhood);
             }
 
             if (next is not null && !IsWorthPlunging(next))
@@ -71,12 +71,12 @@ internal sealed class Tree
         }
     }
 
-    /// <summary>Looks for a schedule within the given domains. It proves nothing about the whole.</summary>
-    public void SearchWithin(Domain[] domains, double[] duals)
+    /// <summary>Looks for a schedule within a node. It proves nothing about the whole.</summary>
+    public void SearchWithin(Node within)
     {
         (long workBefore, long lastNode, double costBefore) = (solver.Work, solver.Nodes + SideNodes, incumbent.Cost);
         var side = new Frontier();
-        side.Park(new(domains, duals, Bound));
+        side.Park(within);
         Node? node = null;
         while (MayGoOn && Bound < solver.Cutoff && (node is not null || (side.OpenBound < solver.Cutoff && solver.Nodes < lastNode)))
         {
@@ -91,7 +91,7 @@ internal sealed class Tree
     {
         next = solver.Solve(node, proof, gap);
         bool isDue = neighbourhoods == 0 || sideWork < SideShare * solver.Work / (1 + fruitless);
-        neighbourhood = next is not null && isDue ? Neighbourhood(node) : null;
+        neighbourhood = next is not null && isDue ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
     }
 
     /// <summary>The domains around the solution of the node that was just split. Every other time they also admit the incumbent's choices.</summary>

@@ -123,6 +123,8 @@ internal sealed partial class SparseSimplex : ILpSolver
     public void SetBounds(int column, double lower, double upper) =>
         (givenLower[variableOfColumn[column]], givenUpper[variableOfColumn[column]]) = (lower, upper);
 
+    public void SetRowBounds(int row, double lower, double upper) => (givenLower[logicalOfRow[row]], givenUpper[logicalOfRow[row]]) = (-upper, -lower);
+
     public void Dispose()
     {
     }

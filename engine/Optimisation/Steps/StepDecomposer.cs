@@ -5,6 +5,7 @@ internal sealed class StepDecomposer
 {
     // A mode decides only the losses on what it gates.
     private const double ModeShare = 0.05;
+    private const int MostGroupsPerDevice = 12;
 
     private readonly Formulation model;
     private readonly bool[] isMode;
@@ -36,7 +37,7 @@ internal sealed class StepDecomposer
         CouplingRows = [.. coupling];
     }
 
-    /// <summary>By row of the master, its index in the formulation.</summary>
+    /// <summary>By row of the master, its index in the formulation. The groups' rows come after these.</summary>
     public int[] CouplingRows { get; }
 
     /// <summary>How many entries the pricers' tableaus would hold in all if every gate became a row.</summary>
@@ -64,7 +65,8 @@ internal sealed class StepDecomposer
     public Decomposition Decompose()
     {
         Choice[] choices = NumberVariables();
-        CouplingRow[] rows = IndexCouplingRows();
+        ChoiceGroup[] groups = GroupModes(choices);
+        CouplingRow[] rows = IndexCouplingRows(choices, groups);
         List<OrdinaryColumn> columns = [];
         double highest = model.Offset, size = 1;
         for (int index = 0; index < model.Variables.Length; index++)
@@ -89,6 +91,7 @@ internal sealed class StepDecomposer
             Columns = [.. columns],
             Blocks = blocks,
             Choices = choices,
+            Groups = groups,
             Propagator = new BoundPropagator(model, choices),
             VariableCount = model.Variables.Length,
             Offset = model.Offset,
@@ -124,11 +127,37 @@ internal sealed class StepDecomposer
         return [.. choices];
     }
 
-    private CouplingRow[] IndexCouplingRows()
+    /// <summary>Groups each device's modes from the first step up to each later one, since those counts bound the energy that it holds.</summary>
+    private ChoiceGroup[] GroupModes(Choice[] choices)
     {
-        var rows = new CouplingRow[CouplingRows.Length];
+        Dictionary<(int Owner, string Role), List<int>> series = [];
+        for (int choice = 0; choice < choices.Length; choice++)
+        {
+            if (choices[choice].IsMode && model.Variables[choices[choice].Variable].Key is var key)
+            {
+                series.TryAdd((key.Owner, key.Role), []);
+                series[(key.Owner, key.Role)].Add(choice);
+            }
+        }
+
+        List<ChoiceGroup> groups = [];
+        foreach (List<int> members in series.Values)
+        {
+            int stride = (members.Count + MostGroupsPerDevice - 1) / MostGroupsPerDevice;
+            for (int length = members.Count; length > 1; length -= stride)
+            {
+                groups.Add(new(CouplingRows.Length + groups.Count, [.. members[..length]]));
+            }
+        }
+
+        return [.. groups];
+    }
+
+    private CouplingRow[] IndexCouplingRows(Choice[] choices, ChoiceGroup[] groups)
+    {
+        var rows = new CouplingRow[CouplingRows.Length + groups.Length];
         var byRow = new SparseLines();
-        for (int index = 0; index < rows.Length; index++)
+        for (int index = 0; index < CouplingRows.Length; index++)
         {
             ref readonly Row row = ref model.Rows[CouplingRows[index]];
             double stake = 0, weight = 0;
@@ -140,6 +169,19 @@ internal sealed class StepDecomposer
             }
 
             rows[index] = new(row.Key, row.Lower, row.Upper, stake / weight);
+        }
+
+        foreach (ChoiceGroup group in groups)
+        {
+            double importance = 0;
+            byRow.AddLine(group.Choices.Length);
+            foreach (int choice in group.Choices)
+            {
+                byRow.Append(group.Row, choices[choice].Variable, 1);
+                importance += choices[choice].Importance / group.Choices.Length;
+            }
+
+            rows[group.Row] = new(model.Variables[choices[group.Choices[0]].Variable].Key, group.Unlimited.Fewest, group.Unlimited.Most, importance);
         }
 
         couplingEntries.Transpose(byRow, new int[model.Variables.Length]);

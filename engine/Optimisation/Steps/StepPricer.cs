@@ -193,7 +193,9 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         double bestScore = 0;
         for (int binary = 0; binary < domains.Length; binary++)
         {
-            double both = double.MinNative(usedOff[binary], usedOn[binary]), score = (both + 0.2) * step.Importance[binary];
+            // A mode that a count has put a price on must be whole, whatever it gates.
+            double both = Cost[binary] == 0 ? double.MinNative(usedOff[binary], usedOn[binary]) : double.MinNative(1 - values[binary], values[binary]);
+            double score = (both + 0.2) * step.Importance[binary];
             if (both > Whole && domains[binary] == Domain.Either && score > bestScore)
             {
                 (chosen, bestScore) = (binary, score);
@@ -215,7 +217,7 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         {
             bool isIdle = step.IsMode[binary] && usedOff[binary] <= Whole && usedOn[binary] <= Whole;
             needed[binary] = isIdle ? Domain.Empty : domains[binary] != Domain.Either ? domains[binary] : usedOn[binary] > usedOff[binary] ? Domain.On : Domain.Off;
-            solution[binary] = needed[binary] == Domain.On ? 1 : 0;
+            solution[binary] = (isIdle ? solution[binary] > 0.5 : needed[binary] == Domain.On) ? 1 : 0;
         }
 
         best = Math.Min(best, pool.Add(solution, needed));

@@ -45,7 +45,7 @@ internal static class StepsMethod
         Decomposition parts = decomposer.Decompose();
         (double[] duals, double relaxed) = FirstDuals(problem, parts);
         using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, Array.ConvertAll(decomposer.CouplingRows, row => duals[row]));
+        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]]);
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.FirstLimit ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
@@ -58,7 +58,8 @@ internal static class StepsMethod
 
         if (!options.RootOnly && start?.CommitmentsFor(model) is { } previous)
         {
-            tree.SearchWithin(Array.ConvertAll(parts.Choices, choice => choice.IsMode ? Domain.Either : previous[choice.Variable]), solver.BestDuals.ToArray());
+            Domain[] planned = Array.ConvertAll(parts.Choices, choice => choice.IsMode ? Domain.Either : previous[choice.Variable]);
+            tree.SearchWithin(Node.Of(parts, planned, solver.BestDuals.ToArray(), tree.Bound));
         }
 
         while (!options.RootOnly && !tree.Search() && !deadline.HasPassed)
