@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using MicrogridEngine.Cli;
+using MicrogridEngine.Interop;
 
+NativeOutput.SendToStandardError();
 using CancellationTokenSource stop = new();
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, StopGently);
 using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, StopGently);

@@ -5,7 +5,7 @@ internal interface ILpSolver : IDisposable
 {
     int ColumnCount { get; }
 
-    /// <summary>The columns' values after an optimal solve.</summary>
+    /// <summary>The values from the last optimal solve, of the columns that it had.</summary>
     ReadOnlySpan<double> Values { get; }
 
     /// <summary>The rise in the objective per unit rise of each row's binding bound, after an optimal solve.</summary>

@@ -8,6 +8,7 @@ internal sealed class HighsLp : ILpSolver
     private double[] values = [];
     private double[] duals = [];
     private int rowCount;
+    private (int Columns, int Rows) solved;
 
     public HighsLp()
     {
@@ -21,9 +22,9 @@ internal sealed class HighsLp : ILpSolver
 
     public int ColumnCount { get; private set; }
 
-    public ReadOnlySpan<double> Values => values.AsSpan(0, ColumnCount);
+    public ReadOnlySpan<double> Values => values.AsSpan(0, solved.Columns);
 
-    public ReadOnlySpan<double> Duals => duals.AsSpan(0, rowCount);
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, solved.Rows);
 
     public long Iterations { get; private set; }
 
@@ -69,6 +70,7 @@ internal sealed class HighsLp : ILpSolver
             duals = duals.Length >= rowCount ? duals : new double[2 * rowCount];
             HighsHandle.Check(HighsApi.GetSolution(highs, values, null, null, duals));
             HighsHandle.Check(HighsApi.GetIntInfo(highs, "simplex_iteration_count", out int iterations));
+            solved = (ColumnCount, rowCount);
             Iterations += Math.Max(0, iterations);
         }
 

@@ -183,6 +183,8 @@ internal sealed partial class SparseSimplex
 
     private void WriteValues()
     {
+        solved = (ColumnCount, rows);
+
         // The weights are not needed between solves.
         Span<double> values = primalWeight;
         for (int row = 0; row < rows; row++)

@@ -22,6 +22,7 @@ internal sealed partial class SparseSimplex : ILpSolver
     private int[] scratch = [];
     private double[] columnValues = [];
     private double[] duals = [];
+    private (int Columns, int Rows) solved;
 
     // By variable: the program as given, and where each stands in the basis.
     private double[] givenCost = [];
@@ -38,9 +39,9 @@ internal sealed partial class SparseSimplex : ILpSolver
 
     public int ColumnCount { get; private set; }
 
-    public ReadOnlySpan<double> Values => columnValues.AsSpan(0, ColumnCount);
+    public ReadOnlySpan<double> Values => columnValues.AsSpan(0, solved.Columns);
 
-    public ReadOnlySpan<double> Duals => duals.AsSpan(0, rows);
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, solved.Rows);
 
     public long Iterations { get; private set; }
 

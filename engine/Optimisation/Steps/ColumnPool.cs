@@ -12,6 +12,7 @@ internal sealed class ColumnPool(StepProgram step)
     private readonly ulong[] barred = new ulong[(step.Binaries + 31) / 32];
     private readonly ulong[] newNeeds = new ulong[(step.Binaries + 31) / 32];
     private Slot[] slots = [];
+    private double[] solutions = [];
     private double[] coupled = [];
 
     // Two bits a binary, as a Domain: the value that the column needs, or none.
@@ -27,7 +28,7 @@ internal sealed class ColumnPool(StepProgram step)
 
     public ref bool IsHeld(int column) => ref slots[column].IsHeld;
 
-    public ReadOnlySpan<double> ValuesOf(int column) => slots[column].Values;
+    public ReadOnlySpan<double> ValuesOf(int column) => solutions.AsSpan(column * step.Size, step.Size);
 
     public Domain NeedOf(int column, int binary) => (Domain)((needs[(column * words) + (binary / 32)] >> (2 * (binary % 32))) & 3);
 
@@ -102,7 +103,7 @@ internal sealed class ColumnPool(StepProgram step)
 
         int column = FreeSlot();
         (slots[column].Cost, slots[column].PricedCost) = (cost, pricedCost);
-        values[..step.Size].CopyTo(slots[column].Values);
+        values[..step.Size].CopyTo(solutions.AsSpan(column * step.Size));
         newNeeds.CopyTo(needs, column * words);
         for (int index = 0; index < step.Coupled.Length; index++)
         {
@@ -139,10 +140,10 @@ internal sealed class ColumnPool(StepProgram step)
             first = slots[column].IsHeld ? first : column;
         }
 
-        Kernels.Reserve(ref slots, Math.Max(Count + 1, 32));
+        Kernels.Reserve(ref slots, Math.Max(Count + 1, 16));
         Kernels.Reserve(ref coupled, slots.Length * stride);
         Kernels.Reserve(ref needs, slots.Length * words);
-        slots[Count].Values = new double[step.Size];
+        Kernels.Reserve(ref solutions, slots.Length * step.Size);
         return Count++;
     }
 
@@ -150,7 +151,6 @@ internal sealed class ColumnPool(StepProgram step)
 
     private struct Slot
     {
-        public double[] Values;
         public double Cost;
         public double PricedCost;
         public bool IsHeld;

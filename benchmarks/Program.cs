@@ -1,0 +1,22 @@
+using System.CommandLine;
+using MicrogridEngine;
+using MicrogridEngine.Benchmarks;
+using MicrogridEngine.Interop;
+
+NativeOutput.SendToStandardError();
+RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a table, and exits with 1 if an answer is wrong.")
+{
+    SpeedBenchmark.Command(),
+    MasterBenchmark.Command(),
+    MemoryBenchmark.Command(),
+};
+
+try
+{
+    return benchmarks.Parse(args).Invoke(new() { EnableDefaultExceptionHandler = false });
+}
+catch (InputException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 2;
+}

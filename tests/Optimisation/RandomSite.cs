@@ -1,0 +1,167 @@
+using System.Collections.Immutable;
+using CsCheck;
+
+namespace MicrogridEngine.Tests.Optimisation;
+
+/// <summary>Makes a site with every kind of device on a random tree. Its limits are tight enough to bind, and some sites are infeasible.</summary>
+internal sealed class RandomSite(int seed, double minutes, double kw, double price, int steps)
+{
+    private readonly Random random = new(seed);
+    private int buses;
+
+    /// <summary>Steps of 1 to 60 minutes, powers from watts to gigawatts, and prices scaled by 1e-4 to 1e6.</summary>
+    public static Gen<MicrogridCase> Any { get; } = Gen.Select(
+        Gen.Int.Uniform,
+        Gen.Int[1, 60],
+        Gen.Int[-3, 6],
+        Gen.Int[-4, 6],
+        Gen.Int[1, 7],
+        (seed, minutes, power, money, steps) => new RandomSite(seed, minutes, Math.Pow(10, power), Math.Pow(10, money), steps).Build());
+
+    private double Kwh => kw * minutes / 60;
+
+    public MicrogridCase Build()
+    {
+        buses = Chance(0.25) ? 1 : random.Next(2, 9);
+        return new()
+        {
+            Name = $"site{(uint)seed}",
+            StepMinutes = minutes,
+            HorizonSteps = steps,
+            Penalties = new() { InterruptibleLoadPerKwh = Between(0.5, 3) * price, RenewablePerKwh = Maybe(0.6) * price },
+            Network = buses == 1 ? null : Tree(),
+            Grid = random.Next(5) switch { 0 => null, 1 => Exchange(), _ => Market() },
+            Generators = Some(1, 3, "unit", Unit),
+            Storage = Some(0, 2, "store", Store),
+            Renewables = Some(0, 2, "plant", Plant),
+            Loads = Some(1, 3, "load", Demand),
+            Vehicles = Some(0, 2, "car", Car),
+            Appliances = Some(0, 2, "machine", Machine),
+        };
+    }
+
+    private Network Tree()
+    {
+        // With these impedances, a few units of power move the voltage across its band.
+        double baseKv = Between(0.4, 20), ohm = 1000 * baseKv * baseKv / kw;
+        return new()
+        {
+            BaseKv = baseKv,
+            Root = "0",
+            RootVoltagePu = Between(0.99, 1.02),
+            Lines = [.. Enumerable.Range(1, buses - 1).Select(bus => new Line
+            {
+                From = $"{random.Next(bus)}",
+                To = $"{bus}",
+                ROhm = Between(0, 0.008) * ohm,
+                XOhm = Between(0, 0.008) * ohm,
+                LimitKw = Chance(0.3) ? Between(2, 8) * kw : null,
+            })],
+        };
+    }
+
+    private ScheduledGrid Exchange() => new() { ScheduleKw = Profile(-1, 2, kw), ScheduleKvar = Profile(0, 0.3, kw) };
+
+    private MarketGrid Market() => new()
+    {
+        ImportPrice = Profile(-0.1, 0.6, price),
+        ImportLimitKw = Profile(0, 10, kw),
+        ExportPrice = Chance(0.7) ? Profile(-0.05, 0.3, price) : (StepValue?)null,
+        QLimitKvar = Chance(0.3) ? Between(0, 2) * kw : null,
+    };
+
+    private Generator Unit(string name) => new()
+    {
+        Name = name,
+        Bus = Bus(),
+        PMinKw = Maybe(2) * kw,
+        PMaxKw = Between(2, 8) * kw,
+        QMinKvar = -Between(0, 2) * kw,
+        QMaxKvar = Between(0.5, 4) * kw,
+        CostPerKwh = Between(0.1, 0.4) * price,
+        CostPerHour = Maybe(0.5) * kw * price,
+        StartCost = Maybe(1) * Kwh * price,
+        MinUpMinutes = Maybe(4) * minutes,
+        MinDownMinutes = Maybe(4) * minutes,
+        RampKwPerMinute = Chance(0.4) ? Between(1, 5) * kw / minutes : null,
+        Initial = new() { On = Chance(0.6), Minutes = Chance(0.5) ? Between(0, 4) * minutes : null, PKw = Chance(0.5) ? 2 * kw : null },
+    };
+
+    private Storage Store(string name)
+    {
+        double capacity = Between(1, 10) * Kwh;
+        return new()
+        {
+            Name = name,
+            Bus = Bus(),
+            ChargeKw = Between(0.5, 3) * kw,
+            DischargeKw = Between(0.5, 3) * kw,
+            QMinKvar = -Maybe(1) * kw,
+            QMaxKvar = Maybe(1) * kw,
+            ChargeEfficiency = 1 - Maybe(0.3),
+            DischargeEfficiency = 1 - Maybe(0.3),
+            EInitialKwh = Math.Min(1, Between(0, 1.3)) * capacity,
+            EMinKwh = Chance(0.5) ? Profile(0, 0.2, capacity) : 0,
+            EMaxKwh = Chance(0.2) ? Profile(0.9, 1, capacity) : capacity,
+            EFinalKwh = Maybe(0.5) * capacity,
+            WearPerKwh = Maybe(0.05) * price,
+            EndValuePerKwh = Maybe(0.4) * price,
+        };
+    }
+
+    private Renewable Plant(string name) => new() { Name = name, Bus = Bus(), PKw = Profile(0, 6, kw), QKvar = Profile(-0.2, 1, kw) };
+
+    private Load Demand(string name) => new()
+    {
+        Name = name,
+        Bus = Bus(),
+        PKw = Profile(0.5, Chance(0.25) ? 12 : 3, kw),
+        QKvar = Chance(0.6) ? Profile(0, 1, kw) : 0,
+        Kind = Chance(0.5) ? LoadKind.Critical : LoadKind.Interruptible,
+        ShedReactiveFreely = Chance(0.3),
+        PenaltyPerKwh = Chance(0.3) ? Between(0.1, 5) * price : null,
+    };
+
+    private Vehicle Car(string name)
+    {
+        double arrives = Between(-2, steps) * minutes;
+        return new()
+        {
+            Name = name,
+            Bus = Bus(),
+            ArriveMinute = arrives,
+            DepartMinute = arrives + (Between(0, 8) * minutes),
+            EnergyKwh = Between(0, 6) * Kwh,
+            PMinKw = Maybe(1.5) * kw,
+            PMaxKw = Between(1.5, 3) * kw,
+        };
+    }
+
+    private Appliance Machine(string name)
+    {
+        int first = random.Next(steps + 1), length = random.Next(1, 4);
+        return new()
+        {
+            Name = name,
+            Bus = Bus(),
+            ProfileKw = [.. Enumerable.Range(0, length).Select(_ => Between(0, 2) * kw)],
+            EarliestMinute = first * minutes,
+            DeadlineMinute = (first + length + random.Next(5)) * minutes,
+        };
+    }
+
+    private ImmutableArray<T> Some<T>(int fewest, int most, string kind, Func<string, T> make) =>
+        [.. Enumerable.Range(0, random.Next(fewest, most + 1)).Select(index => make($"{kind}{index}"))];
+
+    /// <summary>Some profiles are flat, as persistence forecasts are, which makes steps alike.</summary>
+    private StepValue Profile(double least, double most, double unit) =>
+        Chance(0.4) ? Between(least, most) * unit : (StepValue)Enumerable.Range(0, steps).Select(_ => Between(least, most) * unit).ToArray();
+
+    private string Bus() => $"{random.Next(buses)}";
+
+    private bool Chance(double share) => random.NextDouble() < share;
+
+    private double Maybe(double most) => Chance(0.65) ? Between(0, most) : 0;
+
+    private double Between(double least, double most) => least + ((most - least) * random.NextDouble());
+}
