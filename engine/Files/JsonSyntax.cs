@@ -113,6 +113,9 @@ internal static class JsonSyntax
 
         // The parser's own words end with positions counted from 0, and with advice meant for programmers.
         string reason = error.Message.Split(" LineNumber:")[0].Split(" Change the reader options")[0].TrimEnd('.');
+
+        // Of a misspelt true, false or null, it quotes the whole rest of the file.
+        reason = reason.Contains("invalid JSON literal", StringComparison.Ordinal) ? "text must be in double quotes, and only true, false and null may be bare" : Wording.Inert(reason);
         return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}: {reason}";
     }
 

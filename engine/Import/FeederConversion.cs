@@ -67,7 +67,7 @@ internal sealed class FeederConversion(SourceNetwork source)
         {
             BaseKv = Tidy(baseKv),
             Root = root,
-            RootVoltagePu = source.Supplies.GetValueOrDefault(root, 1),
+            RootVoltagePu = Tidy(source.Supplies.GetValueOrDefault(root, 1) / RatioAt(root, fed)),
             Lines = [.. source.Branches.Where(branch => fed.Contains(branch.From))
                 .GroupBy(branch => string.CompareOrdinal(branch.From, branch.To) < 0 ? (branch.From, branch.To) : (branch.To, branch.From))
                 .Select(parallel => ToLine([.. parallel], baseKv))],
@@ -87,6 +87,19 @@ internal sealed class FeederConversion(SourceNetwork source)
         {
             throw new FieldException($"the network is meshed, and only a radial one can be imported: its branches {loop.Message}; take one of that loop's branches out of service");
         }
+    }
+
+    /// <summary>A ratio that every branch from the root shares is exactly a change in the root's voltage. Any other is left out.</summary>
+    private double RatioAt(string root, HashSet<string> fed)
+    {
+        double[] ratios = [.. source.Branches.Where(branch => branch.From == root || branch.To == root).Select(branch => branch.From == root ? branch.Ratio : 1).Distinct()];
+        double shared = ratios is [var only] ? only : 1;
+        foreach (SourceBranch branch in source.Branches.Where(branch => fed.Contains(branch.From)))
+        {
+            source.DropIf(Math.Abs(branch.Ratio - (branch.From == root ? shared : 1)) > 1e-9, "transformers' taps and off-nominal ratios", branch.Name);
+        }
+
+        return shared;
     }
 
     /// <summary>Branches side by side share the flow by their admittances, so the first to fill sets their limit.</summary>

@@ -43,8 +43,8 @@ internal static class MatpowerFile
             bool isClosed = IsLive(from, "branch") & IsLive(to, "branch") && row("BR_STATUS") != 0;
             network.DropIf(!isClosed, "open branches", branch.Name);
             network.DropIf(isClosed && row("BR_B") != 0, "line charging", branch.Name);
-            network.DropIf(isClosed && (row("TAP") is not (0 or 1) || row("SHIFT") != 0), "transformers' taps and phase shifts", branch.Name);
-            network.Branches.AddRange(isClosed ? [branch] : []);
+            network.DropIf(isClosed && row("SHIFT") != 0, "phase shifts", branch.Name);
+            network.Branches.AddRange(isClosed ? [branch with { Ratio = row("TAP") > 0 ? row("TAP") : 1 }] : []);
         }
 
         foreach (string field in script.SkippedFields.Where(field => field != "version"))

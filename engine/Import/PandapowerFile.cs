@@ -112,10 +112,12 @@ internal sealed class PandapowerFile
     {
         (string high, string low) = (row.Reference("hv_bus"), row.Reference("lv_bus"));
         (double mva, double z, double r) = (row["sn_mva"] * (row.Number("parallel") ?? 1), row["vk_percent"] / 100, row["vkr_percent"] / 100);
-        double lowRatio = row["vn_lv_kv"] / network.Buses[low].Kv, highRatio = row["vn_hv_kv"] / network.Buses[high].Kv;
+        bool onlyShiftsPhase = row.Text("tap_phase_shifter") == "True" || row.Text("tap_changer_type") == "Ideal";
+        double tap = 1 + (onlyShiftsPhase ? 0 : (row.Number("tap_pos") - row.Number("tap_neutral")) * row.Number("tap_step_percent") / 100 ?? 0);
+        double lowRatio = row["vn_lv_kv"] * (row.Text("tap_side") == "lv" ? tap : 1) / network.Buses[low].Kv;
+        double highRatio = row["vn_hv_kv"] * (row.Text("tap_side") == "hv" ? tap : 1) / network.Buses[high].Kv;
         Complex impedance = Math.Abs(z) >= r ? new(r, Math.CopySign(Math.Sqrt((z * z) - (r * r)), z)) : throw row.Fault("vkr_percent", "must not be above vk_percent");
-        SourceBranch branch = new(high, low, impedance * lowRatio * lowRatio / mva, mva * (row.Number("df") ?? 1));
-        network.DropIf(row.Number("tap_pos") - row.Number("tap_neutral") is < 0 or > 0 || Math.Abs(lowRatio - highRatio) > 1e-9, "transformers' taps and off-nominal ratios", branch.Name);
+        SourceBranch branch = new(high, low, impedance * lowRatio * lowRatio / mva, mva * (row.Number("df") ?? 1)) { Ratio = highRatio / lowRatio };
         network.DropIf(row.Number("pfe_kw") > 0 || row.Number("i0_percent") > 0, "transformers' iron losses and magnetising currents", branch.Name);
         network.Branches.Add(branch);
     }

@@ -49,6 +49,9 @@ internal sealed record SourceBus(double Kv, double? VMinPu, double? VMaxPu);
 internal sealed record SourceBranch(string From, string To, Complex Impedance, double? LimitMva)
 {
     public string Name => $"{From}-{To}";
+
+    /// <summary>What a transformer divides the per-unit voltage of <see cref="From"/> by, ahead of its impedance.</summary>
+    public double Ratio { get; init; } = 1;
 }
 
 /// <summary>A load or a plant.</summary>

@@ -5,6 +5,8 @@ namespace MicrogridEngine;
 /// <summary>Turns a file's times as written into the rising instants at which its intervals begin.</summary>
 internal sealed class SeriesPlacement
 {
+    private const int MostWarnings = 12;
+
     private readonly SeriesFile settings;
     private readonly TimeZoneInfo? siteZone;
     private readonly TimeZoneInfo? ownZone;
@@ -84,6 +86,7 @@ internal sealed class SeriesPlacement
             return (rows.Clocks, null);
         }
 
+        SortIfShuffled();
         List<long> times = new(rows.Count);
         List<int> kept = new(rows.Count);
         Timestamp first = default, last = default;
@@ -102,7 +105,7 @@ internal sealed class SeriesPlacement
 
             if (times.Count > 0 && time.Ticks <= last.Ticks)
             {
-                PassRepeatedHour(row, time, last, isNew: repeatedUntil != row - 1);
+                PassRepeat(row, time, last, isNew: repeatedUntil != row - 1);
                 repeatedUntil = row;
                 continue;
             }
@@ -114,6 +117,23 @@ internal sealed class SeriesPlacement
 
         rows = kept.Count == rows.Count ? rows : rows.Select(kept);
         return (times.ToArray(), first.Offset);
+    }
+
+    /// <summary>Rows in no order can be sorted only if no time comes twice.</summary>
+    private void SortIfShuffled()
+    {
+        if (rows.IsInOrder())
+        {
+            return;
+        }
+
+        long[] instants = rows.Instants().ToArray();
+        if (instants.Distinct().Count() == instants.Length)
+        {
+            int stray = Enumerable.Range(1, instants.Length - 1).First(row => instants[row] < instants[row - 1]);
+            warnings.Add(rows.Fault(stray, $"{rows.TimeAt(stray)} follows {rows.TimeAt(stray - 1)}, so the rows are sorted by time").Message);
+            rows = rows.Select([.. Enumerable.Range(0, instants.Length).OrderBy(row => instants[row])]);
+        }
     }
 
     /// <summary>A row's time with its offset, if that can be known; or null for a cell that stands for no time.</summary>
@@ -128,23 +148,30 @@ internal sealed class SeriesPlacement
 
         // An interval that ends just after the clocks go forward began just before.
         return SiteClock.InZone(time.Clock, zone, after)
-            ?? (rows.FillsEveryDay ? null
+            ?? (rows.FillsEveryDay || rows.Columns.All(column => !double.IsFinite(column.Values.Span[row])) ? null
             : rows.TimeIsEnd ? SiteClock.InZone(time.Clock.AddHours(-1), zone, after)
             : throw rows.Fault(row, $"{time} does not exist in {zone.Id}, where the clocks skip it; if the file ignores summer time, set its time_zone to a fixed one such as Etc/GMT-1"));
     }
 
-    /// <summary>With no zone, a case's clock has each hour once, so the second of a repeated hour has no place on it.</summary>
-    private void PassRepeatedHour(int row, Timestamp time, Timestamp last, bool isNew)
+    /// <summary>
+    /// Leaves out a row that says the same as the one above, as where downloads were pasted together; or the second of a
+    /// repeated hour, since with no zone a case's clock has each hour once.
+    /// </summary>
+    private void PassRepeat(int row, Timestamp time, Timestamp last, bool isNew)
     {
-        if (time.Offset is not null || !ClockChange.MayGoBack(last.Ticks, time.Ticks))
+        bool clocksGoBack = time.Offset is null && ClockChange.MayGoBack(last.Ticks, time.Ticks);
+        bool isCopy = rows.TimeAt(row) == rows.TimeAt(row - 1) && rows.Columns.All(column => column.Values.Span[row].Equals(column.Values.Span[row - 1]));
+        if (!clocksGoBack && !isCopy)
         {
             string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
             throw rows.Fault(row, $"times must rise from row to row, but {time} follows {last}{hint}");
         }
 
-        if (isNew)
+        if (isNew && warnings.Count < MostWarnings)
         {
-            warnings.Add(rows.Fault(row, $"the clocks go back at {time}. Set time_zone to give that day its 25 hours; without it, a case leaves out the repeated hour").Message);
+            warnings.Add(rows.Fault(row, clocksGoBack
+                ? $"the clocks go back at {time}. Set time_zone to give that day its 25 hours; without it, a case leaves out the repeated hour"
+                : "the row is a copy of the one above, and a case leaves it out").Message);
         }
     }
 

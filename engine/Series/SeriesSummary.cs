@@ -37,10 +37,11 @@ internal sealed record SeriesSummary
         }
 
         Timestamp placed = table.TimeOf(table.Start);
+        int earliest = table.TypicalFrom is null ? rows.Lines.Span.IndexOf(table.Lines.Span[0]) : 0;
         return new()
         {
             Rows = rows.Count,
-            First = rows.Settings.StartsAt is not null || !rows.HasYear ? placed : new(new DateTime(rows.Clocks.Span[0]), placed.Offset),
+            First = rows.Settings.StartsAt is not null || !rows.HasYear ? placed : new(new DateTime(rows.Clocks.Span[earliest]), placed.Offset),
             StepMinutes = table.RowTicks / (double)TimeSpan.TicksPerMinute,
             Columns = [.. columns.Where(column => column.Doubt is null).Select(Summarise)],
             Notes = [.. rows.Notes, .. table.Notes],

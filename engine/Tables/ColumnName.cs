@@ -10,13 +10,13 @@ internal static class ColumnName
     private const string TotalWords = " total totals totale totaal subtotal sum summe gesamt average mean ";
     private const string Units = " w kw mw wh kwh mwh var kvar kva v kv a hz c °c % pu m m/s kg w/m2 w/m² min h s - ";
 
-    /// <summary>What is left of a name without its letter case and spaces. Names with the same key match.</summary>
+    /// <summary>What is left of a name without its letter case, spaces and underscores. Names with the same key match.</summary>
     public static string Key(string name)
     {
         StringBuilder key = new(name.Length);
         foreach (char letter in name)
         {
-            if (!char.IsWhiteSpace(letter))
+            if (!char.IsWhiteSpace(letter) && letter != '_')
             {
                 key.Append(char.ToUpperInvariant(letter));
             }
@@ -37,7 +37,7 @@ internal static class ColumnName
     public static bool HasWord(string name, string words) => Words(name).Exists(word => IsAmong(word, words));
 
     /// <summary>Whether a heading is one of some words, leaving aside any remark in brackets.</summary>
-    public static bool Is(string name, string words) => IsAmong(Key(name.Split('(', '[')[0]).Replace("_", ""), words);
+    public static bool Is(string name, string words) => IsAmong(Key(name.Split('(', '[')[0]), words);
 
     private static bool IsAmong(string word, string words) => words.Contains($" {word} ", StringComparison.OrdinalIgnoreCase);
 

@@ -20,6 +20,7 @@ internal static class NumberText
 {
     private const int ExactDigits = 15;
     private const int LongestSpelling = 64;
+    private const string Currencies = "$€£¥₹";
     private const string GroupMarks = ".,'’ \u00A0\u202F\u2009";
 
     private static readonly string[] MissingWords = ["", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "nat", "unknown", "unavailable"];
@@ -92,6 +93,13 @@ internal static class NumberText
             [.. var rest, '-'] => rest,
             _ => text,
         };
+        if (bare.Trim(Currencies) is var amount && amount.Length == bare.Length - 1 && !amount.ContainsAny(Currencies) && (sign > 0 || amount.Trim() is not ['-', ..]))
+        {
+            bool isAmount = TryParse(amount.Trim(), out value, out marks);
+            value *= sign;
+            return isAmount;
+        }
+
         if (bare is not [(>= '0' and <= '9') or '.' or ',', ..] || bare[^1] is '-')
         {
             return false;

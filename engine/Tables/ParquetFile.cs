@@ -45,8 +45,11 @@ internal static class ParquetFile
     private static Task<Func<int, object?>> ReadColumnAsync(ParquetReader reader, DataField field, int rows)
     {
         DateTimeKind kind = field.SchemaElement?.LogicalType?.TIMESTAMP is { IsAdjustedToUTC: true } ? DateTimeKind.Utc : DateTimeKind.Unspecified;
+        Parquet.Meta.TimeUnit? clockUnit = field.SchemaElement?.LogicalType?.TIME?.Unit;
         return Type.GetTypeCode(field.ClrType) switch
         {
+            TypeCode.Int64 when clockUnit is not null => Values<long>(count => TimeSpan.FromTicks(clockUnit.NANOS is null ? count * 10 : count / 100)),
+            TypeCode.Int32 when clockUnit is not null => Values<int>(count => TimeSpan.FromMilliseconds(count)),
             TypeCode.Double => Values<double>(),
             TypeCode.Single => Values<float>(),
             TypeCode.Decimal => Values<decimal>(),
@@ -65,7 +68,7 @@ internal static class ParquetFile
             _ => Task.FromResult<Func<int, object?>>(_ => $"({field.ClrType.Name})"),
         };
 
-        Task<Func<int, object?>> Values<T>(Func<T, T>? tidy = null)
+        Task<Func<int, object?>> Values<T>(Func<T, object>? tidy = null)
             where T : struct
         {
             tidy ??= value => value;

@@ -30,6 +30,14 @@ internal static class TimeText
         return TryScanClock(ref text, ref time, followsDate: false) && TryScanEnding(text, ref time, minusIsOffset: false);
     }
 
+    /// <summary>Reads 18 - 19, which only a heading can tell from a range of values, into a date.</summary>
+    public static bool TryParseHourRange(ReadOnlySpan<char> cell, ref WrittenTime time)
+    {
+        TextScanner text = new(cell);
+        time.IsRange = text.Digits(out int hour) is 1 or 2 && text.Skip(Spaces + "-–") && text.Digits(out int next) > 0 && text.Rest.IsEmpty && next % 24 == (hour + 1) % 24;
+        return time.IsRange && TrySet(ref time, hour, 0, 0, 0);
+    }
+
     /// <summary>Reads a time that is written as one number: 202401311800, seconds or less since 1970, or a spreadsheet's days since 1900.</summary>
     public static bool TryParseCount(ReadOnlySpan<char> cell, out WrittenTime time)
     {

@@ -13,9 +13,9 @@ internal sealed record DeviceColumns(KeptRow Header, int[] ByField)
     public static DeviceColumns Find(TableReader table, string[] fields, JsonElement? mapping)
     {
         Dictionary<string, string> mapped = ReadMapping(fields, mapping);
-        string[] wanted = [.. fields.Select(field => Key(mapped.GetValueOrDefault(field, field)))];
-        KeptRow header = table.ReadOpening().MaxBy(row => row.Cells.Select(Key).Intersect(wanted).Count())!;
-        string[] keys = [.. header.Cells.Select(Key)];
+        string[] wanted = [.. fields.Select(field => ColumnName.Key(mapped.GetValueOrDefault(field, field)))];
+        KeptRow header = table.ReadOpening().MaxBy(row => row.Cells.Select(ColumnName.Key).Intersect(wanted).Count())!;
+        string[] keys = [.. header.Cells.Select(ColumnName.Key)];
         int[] byField = [.. wanted.Select(key => Array.IndexOf(keys, key))];
         for (int field = 0; field < fields.Length; field++)
         {
@@ -37,9 +37,6 @@ internal sealed record DeviceColumns(KeptRow Header, int[] ByField)
             : throw table.Fault(header.Line, $"no column is named as a field, such as {Wording.List(fields, most: 5)}; say which is which in columns");
     }
 
-    /// <summary>Energy kWh is energy_kwh.</summary>
-    private static string Key(string name) => ColumnName.Key(name).Replace("_", "", StringComparison.Ordinal);
-
     private static Dictionary<string, string> ReadMapping(string[] fields, JsonElement? mapping)
     {
         Dictionary<string, string> mapped = [];
@@ -47,7 +44,7 @@ internal sealed record DeviceColumns(KeptRow Header, int[] ByField)
         {
             string place = $"columns.{Wording.Excerpt(entry.Name)}";
             mapped[entry.Name] = !fields.Contains(entry.Name) ? throw new FieldException(place, $"is an unknown field; the nearest known one is '{Wording.Nearest(entry.Name, fields)}'")
-                : entry.Value.ValueKind == JsonValueKind.String && Key(entry.Value.GetString()!).Length > 0 ? entry.Value.GetString()!
+                : entry.Value.ValueKind == JsonValueKind.String && ColumnName.Key(entry.Value.GetString()!).Length > 0 ? entry.Value.GetString()!
                 : throw new FieldException(place, FieldType.Expected("a column's name in quotes", entry.Value).Message);
         }
 

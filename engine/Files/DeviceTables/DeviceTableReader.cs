@@ -38,6 +38,7 @@ internal sealed class DeviceTableReader<T>
     {
         ImmutableArray<T>.Builder devices = ImmutableArray.CreateBuilder<T>();
         (int Line, InputException Fault)? footer = null;
+        int lastDeviceLine = columns.Header.Line;
         for (table.RewindTo(columns.Header); table.MoveNext() && table.Sheet == columns.Header.Sheet;)
         {
             if (devices.Count == 0 && IsUnits())
@@ -50,12 +51,13 @@ internal sealed class DeviceTableReader<T>
             {
                 T device = IsSum() ? throw new FieldException("a sum of the rows above must come last") : ReadRow(devices.Count + 1);
                 devices.Add(footer is { Fault: var fault } ? throw fault : device);
+                lastDeviceLine = table.Line;
             }
             catch (FieldException fault)
             {
                 // A sum or a line of words is a footer only if no device follows it.
                 InputException located = fault.InFile($"{table.File}: line {table.Line}");
-                bool mayBeFooter = IsSum() || table.IsTotal() || (table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber());
+                bool mayBeFooter = IsSum() || table.IsTotal() || IsRemark(followsBlankLine: table.Line > lastDeviceLine + 1);
                 footer = mayBeFooter ? footer ?? (table.Line, located) : throw footer?.Fault ?? located;
             }
         }
@@ -95,6 +97,10 @@ internal sealed class DeviceTableReader<T>
     }
 
     private bool IsUnits() => table.Keep().Cells is var cells && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0) && !table.HoldsNumber();
+
+    /// <summary>A word or two straight under the devices is more likely a name whose numbers were left out.</summary>
+    private bool IsRemark(bool followsBlankLine) =>
+        table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber() && (followsBlankLine || table[0].Count(' ') > 1 || table[0].ContainsAny(":#*"));
 
     /// <summary>A row whose name is Total would otherwise read as one more device, as large as all the rest.</summary>
     private bool IsSum() => table[Math.Max(0, columns.ByField[NameField])] is { Length: >= 3 and <= 8 } name && name[0] is 'T' or 't' or 'S' or 's' && ColumnName.Is(name.ToString(), " total totals sum ");

@@ -9,7 +9,7 @@ internal sealed class BlockBuilder
     private readonly SeriesLayout layout;
     private readonly List<int> sources = [];
     private readonly List<ColumnBuilder> columns = [];
-    private readonly RowLabels? labels;
+    private readonly RowLabels[] labels;
     private long[] clocks = [];
     private int[] lines = [];
     private short[]? offsets;
@@ -98,7 +98,7 @@ internal sealed class BlockBuilder
             TimeIsEnd = hasMidnightAsEnd && !hasMidnightAsStart,
             FillsEveryDay = layout.Slots.Length > 0,
         };
-        return labels?.Split(rows) ?? [rows.EarliestFirst()];
+        return labels.Select(column => column.Split(rows)).FirstOrDefault(parts => parts is not null) ?? [rows.EarliestFirst()];
     }
 
     private void AddDay(WrittenTime time, long day)
@@ -128,7 +128,11 @@ internal sealed class BlockBuilder
 
         hasMidnightAsEnd |= timeOfDay == TimeSpan.TicksPerDay;
         hasMidnightAsStart |= timeOfDay == 0;
-        labels?.Add(table);
+        foreach (RowLabels column in labels)
+        {
+            column.Add(table);
+        }
+
         (clocks[count], lines[count]) = (clock, table.Line);
         return count++;
     }

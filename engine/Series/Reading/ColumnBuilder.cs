@@ -14,13 +14,17 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks)
     private Dictionary<int, string>? texts;
     private DoubtfulCells? points, commas;
 
+    /// <summary>What follows the column's first number, such as kW, and so must follow them all.</summary>
+    private string? unit;
+
     public void Resize(int rows) => Array.Resize(ref values, rows);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(int row, TableReader table, int column)
     {
         ReadOnlySpan<char> cell = table[column];
-        if (!NumberText.TryParse(cell, out values[row], out Marks number))
+        bool isBare = NumberText.TryParse(cell, out values[row], out Marks number);
+        if (isBare ? (unit ??= "").Length > 0 : !TryParseWithUnit(cell, out values[row], out number))
         {
             SetText(row, cell);
         }
@@ -52,6 +56,20 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks)
         }
 
         return column;
+    }
+
+    private bool TryParseWithUnit(ReadOnlySpan<char> cell, out double value, out Marks number)
+    {
+        (value, number) = (bool.TryParse(cell, out bool flag) ? flag ? 1 : 0 : double.NaN, Marks.None);
+        int end = cell.LastIndexOfAnyInRange('0', '9') + 1;
+        ReadOnlySpan<char> ending = cell[end..].Trim();
+        if (end == 0 || !(unit is null ? ColumnName.IsUnit(ending.ToString()) : ending.SequenceEqual(unit)) || !NumberText.TryParse(cell[..end], out value, out number))
+        {
+            return end == 0 && !double.IsNaN(value);
+        }
+
+        unit ??= ending.ToString();
+        return true;
     }
 
     private void Weigh(int row, ReadOnlySpan<char> cell, Marks number)

@@ -3,23 +3,18 @@ namespace MicrogridEngine;
 /// <summary>Follows a column of text, such as a sensor's name, by which one table may hold several series over the same times.</summary>
 internal sealed class RowLabels(int column)
 {
+    private const int MostColumns = 6;
+
     private readonly Dictionary<string, List<int>> rowsByLabel = [];
     private int count;
 
-    /// <summary>The labels in the first column of a row that holds words, if any does.</summary>
-    public static RowLabels? Of(Row first, TimeColumns time)
-    {
-        for (int column = 0; column < first.Width; column++)
-        {
-            ReadOnlySpan<char> cell = first[column];
-            if (!time.Uses(column) && !NumberText.IsNumber(cell) && !NumberText.IsMissing(cell) && char.IsLetter(cell[0]) && !TimeText.TryParse(cell, out _))
-            {
-                return new(column);
-            }
-        }
-
-        return null;
-    }
+    /// <summary>The labels in each of the first few columns of a row that hold words.</summary>
+    public static RowLabels[] Of(Row first, TimeColumns time) =>
+    [
+        .. Enumerable.Range(0, first.Width)
+            .Where(column => first[column] is [var letter, ..] cell && char.IsLetter(letter) && !time.Uses(column) && !NumberText.IsMissing(cell) && !TimeText.TryParse(cell, out _))
+            .Take(MostColumns).Select(column => new RowLabels(column)),
+    ];
 
     public void Add(Row row)
     {

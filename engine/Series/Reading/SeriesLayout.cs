@@ -154,6 +154,6 @@ internal sealed record SeriesLayout
             (repeats, previous) = (repeats || date == previous, date);
         }
 
-        return DaySlots.Of(Header) is { Length: > 0 } slots ? this with { Slots = slots } : repeats ? this with { Time = Time.WithClockIn(Header, FirstRow) } : this;
+        return DaySlots.Of(Header) is { Length: > 0 } slots ? this with { Slots = slots } : repeats ? this with { Time = Time.WithClockIn(Header, data) } : this;
     }
 }

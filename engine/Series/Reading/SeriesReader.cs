@@ -77,8 +77,13 @@ internal sealed class SeriesReader
             block.Add(time, clock);
         }
 
+        if (block is null)
+        {
+            throw BadTime(layout.FirstRow);
+        }
+
         // What is left is a footer, unless it begins like a time.
-        if (untimed is not null && untimed.Sheet == block?.Header.Sheet && untimed[layout.Time.Leading] is [>= '0' and <= '9', ..] && untimed.Width > 1)
+        if (untimed is not null && untimed.Sheet == block.Header.Sheet && untimed[layout.Time.Leading] is [>= '0' and <= '9', ..] && untimed.Width > 1)
         {
             throw BadTime(untimed);
         }

@@ -6,12 +6,16 @@ namespace MicrogridEngine;
 internal sealed record TimeColumns
 {
     private const string HourNames = " hour hr hours hourending hourbeginning hourend hourstart he time stunde uhrzeit heure hora ora uur ";
+    private const string PeriodNames = " period settlementperiod tradingperiod interval periodo ";
 
     /// <summary>The date, which may have the time of day with it.</summary>
     public int Date { get; private init; } = -1;
 
     /// <summary>The time of day, or the hour as a number.</summary>
     public int Clock { get; private init; } = -1;
+
+    /// <summary>How many periods a day has, where <see cref="Clock"/> counts them from 1; or else 0.</summary>
+    private int Periods { get; init; }
 
     /// <summary>Whether the date is one number, which only its heading tells from a value.</summary>
     private bool IsCount { get; init; }
@@ -57,10 +61,12 @@ internal sealed record TimeColumns
     public bool Uses(int column) => column == Date || column == Clock || column == Year || column == Month || column == Day || column == Minute || column == Second;
 
     /// <summary>Adds the column that gives the time of day, for dates that have none.</summary>
-    public TimeColumns WithClockIn(KeptRow header, KeptRow first)
+    public TimeColumns WithClockIn(KeptRow header, List<KeptRow> data)
     {
-        int[] clocks = [.. Enumerable.Range(0, first.Width).Where(column => column != Date && IsClock(first[column]))];
-        return clocks.Length == 0 ? WithHourIn(header) : this with { Clock = clocks.FirstOrDefault(column => !ColumnName.MeansEnd(header[column].ToString()), clocks[0]) };
+        int[] clocks = [.. Enumerable.Range(0, data[0].Width).Where(column => column != Date && IsClock(data[0][column]))];
+        return clocks.Length > 0 ? this with { Clock = clocks.FirstOrDefault(column => !ColumnName.MeansEnd(header[column].ToString()), clocks[0]) }
+            : WithHourIn(header) is { Clock: >= 0 } hourly ? hourly
+            : WithPeriodIn(header, data);
 
         static bool IsClock(ReadOnlySpan<char> cell)
         {
@@ -90,6 +96,14 @@ internal sealed record TimeColumns
         ? this with { Clock = hour, Minute = Find(header, " minute min minutes minuto minuut "), Second = Find(header, " second sec seconds sekunde ") }
         : this;
 
+    /// <summary>Only the highest number in a day tells how long a period is.</summary>
+    private TimeColumns WithPeriodIn(KeptRow header, List<KeptRow> data)
+    {
+        int column = Find(header, PeriodNames);
+        int periods = data.Max(row => column >= 0 && TryWhole(row, column, int.MaxValue, out int period) ? period : 0);
+        return periods is 24 or 48 or 96 or 144 or 288 ? this with { Clock = column, Periods = periods } : this;
+    }
+
     private bool TryReadSplitDate(Row row, out WrittenTime time)
     {
         TextScanner name = new(row[Month]);
@@ -101,9 +115,16 @@ internal sealed record TimeColumns
 
     private bool TryReadClock(Row row, ref WrittenTime time)
     {
+        if (Periods > 0)
+        {
+            bool isPeriod = TryWhole(row, Clock, Periods, out int period) && period > 0;
+            time.TimeOfDay = (period - 1) * TimeSpan.TicksPerDay / Periods;
+            return isPeriod;
+        }
+
         if (!(TryWhole(row, Clock, 24, out int hour) & TryWhole(row, Minute, 60, out int minute) & TryWhole(row, Second, 59, out int second)))
         {
-            return TimeText.TryParseClock(row[Clock], ref time);
+            return TimeText.TryParseClock(row[Clock], ref time) || TimeText.TryParseHourRange(row[Clock], ref time);
         }
 
         time.TimeOfDay = new TimeSpan(hour, minute, second).Ticks;
