@@ -17,6 +17,7 @@ internal static class CommandLine
             new SolveCommand(),
             new SimulateCommand(),
             new CheckCommand(),
+            new ReportCommand(),
             new ExportCommand(),
             new SeriesCommand(),
             new ImportCommand(),

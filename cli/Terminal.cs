@@ -2,16 +2,12 @@ using System.Globalization;
 
 namespace MicrogridEngine.Cli;
 
-/// <summary>Where results and messages go. Text from a user's files passes through <see cref="Inert"/> on its way.</summary>
+/// <summary>Where results and messages go. Text from a user's files passes through <see cref="Wording.Inert"/> on its way.</summary>
 /// <param name="Output">For results.</param>
 /// <param name="Errors">For progress, warnings and errors.</param>
 /// <param name="ShowsProgress">Whether a person is watching <paramref name="Errors"/>.</param>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool ShowsProgress = false)
 {
-    /// <summary>The text with nothing in it that a terminal would obey, or that would reorder or break the line.</summary>
-    public static string Inert(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? '?' : c));
-
     /// <summary>A number to read, not to parse: six digits, without an exponent unless it is tiny.</summary>
     public static string Number(double? value) => value switch
     {
@@ -20,15 +16,15 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool Shows
         { } ordinary => Wording.Number(Math.Round(ordinary, 9), digits: 6),
     };
 
-    public void Print(string line) => Output.WriteLine(Inert(line));
+    public void Print(string line) => Output.WriteLine(Wording.Inert(line));
 
-    public void Error(string message) => Errors.WriteLine($"error: {Inert(message)}");
+    public void Error(string message) => Errors.WriteLine($"error: {Wording.Inert(message)}");
 
     public void Warn(params IEnumerable<string> warnings)
     {
         foreach (string warning in warnings)
         {
-            Errors.WriteLine($"warning: {Inert(warning)}");
+            Errors.WriteLine($"warning: {Wording.Inert(warning)}");
         }
     }
 }

@@ -13,12 +13,12 @@ internal static class Widgets
         Table table = new() { Border = TableBorder.Simple };
         foreach ((int column, string heading) in headings.Index())
         {
-            table.AddColumn(new TableColumn(new Text(Terminal.Inert(heading), new Style(decoration: Decoration.Bold))) { Alignment = column < textColumns ? Justify.Left : Justify.Right });
+            table.AddColumn(new TableColumn(new Text(Wording.Inert(heading), new Style(decoration: Decoration.Bold))) { Alignment = column < textColumns ? Justify.Left : Justify.Right });
         }
 
         foreach (string[] row in rows)
         {
-            table.AddRow(row.Select(cell => new Text(Terminal.Inert(cell))));
+            table.AddRow(row.Select(cell => new Text(Wording.Inert(cell))));
         }
 
         bool watched = terminal.Output == Console.Out && !Console.IsOutputRedirected;
@@ -38,7 +38,7 @@ internal static class Widgets
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .Start(progress =>
             {
-                ProgressTask task = progress.AddTask(Markup.Escape(Terminal.Inert(label)), maxValue: steps);
+                ProgressTask task = progress.AddTask(Markup.Escape(Wording.Inert(label)), maxValue: steps);
                 return work(() => task.Increment(1));
             });
 

@@ -12,7 +12,8 @@ internal sealed class SimulateCommand : Subcommand
     private readonly Option<double?> days = new("--days") { HelpName = "D", Description = "The number of 24-hour days to run" };
     private readonly Option<string> forecast = new("--forecast") { HelpName = "NAME", Description = "persistence or perfect", DefaultValueFactory = _ => Forecasters.Default };
     private readonly Option<string> controller = new("--controller") { HelpName = "NAME", Description = "Model predictive control is the only one", DefaultValueFactory = _ => Mpc };
-    private readonly Option<string> output = OutOption("DIR", "The folder for summary.json and dispatch.csv");
+    private readonly Option<string> output = OutOption("DIR", "The folder for summary.json, dispatch.csv and report.html");
+    private readonly PlotOption plot;
     private readonly CaseOptions caseOptions;
     private readonly SolverOptions solverOptions;
 
@@ -25,7 +26,7 @@ internal sealed class SimulateCommand : Subcommand
         Add(forecast);
         Add(controller);
         Add(output);
-        (caseOptions, solverOptions) = (new(this), new(this));
+        (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -38,6 +39,7 @@ internal sealed class SimulateCommand : Subcommand
         SolveOptions solve = solverOptions.Read(parsed) with { Start = caseOptions.Start(parsed) };
         MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
         SimulationOptions options = new() { Steps = Length(parsed, site), Forecast = parsed.GetRequiredValue(forecast), Solve = solve, OutputFolder = parsed.GetValue(output) };
+        Action writeReport = ReportCommand.ForRun(options.OutputFolder, site.Name, plot.Path(parsed));
         Simulation simulation = new(site, options);
         terminal.Warn(simulation.Warnings);
 
@@ -56,6 +58,7 @@ internal sealed class SimulateCommand : Subcommand
             terminal.Warn($"Stopped after {summary.Steps} of {Wording.Count(options.Steps, "step")}.");
         }
 
+        writeReport();
         return ExitCode.Success;
     }
 

@@ -9,6 +9,7 @@ internal sealed class SolveCommand : Subcommand
     private readonly Option<bool> rootOnly = new("--root-only") { Description = "Stop at the root's bound, with no schedule" };
     private readonly Option<bool> emergency = new("--emergency") { Description = "Give an infeasible case its least harmful plan" };
     private readonly Option<bool> prices = new("--prices") { Description = "Find the marginal price at each bus" };
+    private readonly PlotOption plot;
     private readonly CaseOptions caseOptions;
     private readonly SolverOptions solverOptions;
 
@@ -20,13 +21,19 @@ internal sealed class SolveCommand : Subcommand
         Add(rootOnly);
         Add(emergency);
         Add(prices);
-        (caseOptions, solverOptions) = (new(this), new(this));
+        (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string[] names = parsed.GetRequiredValue(cases);
         string?[] paths = parsed.GetValue(output) is { } path ? ResultPaths(names, path) : new string?[names.Length];
+        string? picture = plot.Path(parsed);
+        if (picture is not null && names.Length > 1)
+        {
+            throw new InputException("--plot draws one case. Solve them apart, or use report on each result.");
+        }
+
         SolveOptions options = solverOptions.Read(parsed) with
         {
             Start = caseOptions.Start(parsed),
@@ -47,6 +54,11 @@ internal sealed class SolveCommand : Subcommand
             else
             {
                 result.Save(resultPath);
+            }
+
+            if (picture is not null && result.Schedule is not null)
+            {
+                Reports.Report.Of(result, site.Name).SavePlot(picture);
             }
 
             return Report(terminal, result, names.Length > 1 ? $"{name}: " : "");

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace MicrogridEngine;
 
@@ -14,12 +15,20 @@ internal static class Wording
     /// <summary>An offset as it follows the letters UTC.</summary>
     public static string Offset(TimeSpan offset) => offset == TimeSpan.Zero ? "" : (offset < TimeSpan.Zero ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture);
 
-    /// <summary>Text from a file, made short and safe to print on one line.</summary>
-    public static string Excerpt(ReadOnlySpan<char> text)
+    /// <summary>The text with nothing in it that a terminal would obey, that XML forbids, or that would reorder or break the line.</summary>
+    public static string Inert(ReadOnlySpan<char> text)
     {
-        string shown = string.Concat(text[..Math.Min(text.Length, LongestExcerpt)].ToString().Select(c => char.IsControl(c) ? '?' : c));
-        return text.Length > LongestExcerpt ? shown + "..." : shown;
+        StringBuilder inert = new(text.Length);
+        foreach (Rune letter in text.EnumerateRunes())
+        {
+            inert.Append(Rune.IsControl(letter) || letter.Value is (>= 0x2028 and <= 0x202E) or (>= 0x2066 and <= 0x2069) or 0xFFFE or 0xFFFF ? new Rune('?') : letter);
+        }
+
+        return inert.ToString();
     }
+
+    /// <summary>Text from a file, made short and safe to print on one line.</summary>
+    public static string Excerpt(ReadOnlySpan<char> text, int longest = LongestExcerpt) => text.Length > longest ? Inert(text[..longest]) + "..." : Inert(text);
 
     public static string Quoted(ReadOnlySpan<char> text) => $"'{Excerpt(text)}'";
 

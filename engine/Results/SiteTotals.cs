@@ -12,7 +12,7 @@ internal static class SiteTotals
     public const char PartMark = ':';
 
     /// <summary>With more devices of a kind than these, only their sum is kept.</summary>
-    private const int MostPowerParts = 4, MostEnergyParts = 8, MostStatusParts = 24;
+    public const int MostPowerParts = 4, MostEnergyParts = 8, MostStatusParts = 24;
 
     /// <summary>The totals that a case has. They are the same for each of its windows.</summary>
     public static List<SiteTotal> Of(MicrogridCase site)

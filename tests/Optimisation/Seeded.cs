@@ -6,7 +6,7 @@ namespace MicrogridEngine.Tests.Optimisation;
 /// <summary>Runs a property on the same samples every time. MICROGRID_TRIALS multiplies their number, for a long hunt.</summary>
 internal static class Seeded
 {
-    private static readonly int Multiple = int.Parse(Environment.GetEnvironmentVariable("MICROGRID_TRIALS") ?? "1", CultureInfo.InvariantCulture);
+    public static readonly int Multiple = int.Parse(Environment.GetEnvironmentVariable("MICROGRID_TRIALS") ?? "1", CultureInfo.InvariantCulture);
 
     public static void Check<T>(Gen<T> samples, int trials, Action<T> property, Func<T, string>? print = null)
     {

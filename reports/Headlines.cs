@@ -1,0 +1,48 @@
+using System.Globalization;
+
+namespace MicrogridEngine.Reports;
+
+/// <summary>The figures at the top of a report.</summary>
+internal static class Headlines
+{
+    /// <summary>By their names in a result or a summary. Those that the file lacks are left out.</summary>
+    private static readonly Headline[] Shown =
+    [
+        new("total_cost", "Total cost"),
+        new("objective", "Total cost"),
+        new("bound", "Proved lower bound"),
+        new("generation_cost", "Generation cost"),
+        new("stored_change_kwh", "Change in store", "kWh"),
+        new("curtailed_kwh", "Curtailed", "kWh"),
+        new("shed_kwh", "Load shed", "kWh", IsHarm: true),
+        new("vehicle_shortfall_kwh", "Vehicle shortfall", "kWh", IsHarm: true),
+        new("unserved_kwh", "Critical load unserved", "kWh", IsHarm: true),
+        new("emergencies", "Emergencies", IsHarm: true),
+        new("deadline_misses", "Deadlines missed", IsHarm: true),
+        new("gap", "Gap", "%", Scale: 100),
+        new("worst_gap", "Worst gap", "%", Scale: 100),
+        new("seconds", "Solve time", "s"),
+        new("solve_seconds", "Solve time in all", "s"),
+        new("worst_solve_seconds", "Slowest solve", "s"),
+    ];
+
+    public static IEnumerable<(string Label, string Number, string Unit, bool IsAlarming)> Of(Outcome outcome) =>
+        from headline in Shown
+        where outcome.Figures.ContainsKey(headline.Name)
+        let value = outcome.Figures[headline.Name]
+        select (headline.Label, Number(value * headline.Scale), headline.Unit, headline.IsHarm && value > 0);
+
+    /// <summary>A number to read: about four digits, and never fewer than its whole part has.</summary>
+    public static string Number(double value) => Math.Abs(value) switch
+    {
+        < 5e-7 => "0",
+        < 1 => value.ToString("0.######", CultureInfo.InvariantCulture) is var small && Math.Abs(value) >= 1e-3 ? Wording.Number(value, digits: 3) : small,
+        < 1000 => value.ToString("0.##", CultureInfo.InvariantCulture),
+        _ => value.ToString("N0", CultureInfo.InvariantCulture),
+    };
+
+    /// <summary>A field's name as a heading: vehicle_shortfall is Vehicle shortfall.</summary>
+    public static string Label(string name) => name.Length == 0 ? "" : Wording.Excerpt(char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' '));
+
+    private sealed record Headline(string Name, string Label, string Unit = "", double Scale = 1, bool IsHarm = false);
+}

@@ -1,0 +1,26 @@
+namespace MicrogridEngine.Reports;
+
+/// <summary>What a result or a run says, under the names that its files use.</summary>
+internal sealed record Outcome
+{
+    /// <summary>A result's status and method, or that it is a simulation.</summary>
+    public required string Kind { get; init; }
+
+    public required Timeline Timeline { get; init; }
+
+    /// <summary>The numbers for the whole, such as total_cost.</summary>
+    public required IReadOnlyDictionary<string, double> Figures { get; init; }
+
+    public required IReadOnlyDictionary<string, double> Costs { get; init; }
+
+    /// <summary>The site's totals, each with a value per step, which is NaN where there is none.</summary>
+    public required IReadOnlyDictionary<string, double[]> Totals { get; init; }
+
+    /// <summary>Lists of records, such as violations, by name.</summary>
+    public required IReadOnlyList<TextTable> Tables { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+}
+
+/// <summary>The first rows of a table, and how many it has in all.</summary>
+internal sealed record TextTable(string Title, string[] Headings, string[][] Rows, int Count);
