@@ -1,17 +1,22 @@
-using System.Text.Json;
-
 namespace MicrogridEngine.Cli.Commands;
 
 /// <summary>A result for a person to read.</summary>
 internal static class ResultSummary
 {
-    private const int MostDevices = 60;
+    /// <summary>Past this many devices, each kind that has more than a few is summed into one row.</summary>
+    private const int MostDevices = 60, FewDevices = 8;
+
+    private const int MostBuses = 60;
+
+    public static void PrintOutcome(Terminal terminal, MicrogridCase site, SolveResult result)
+    {
+        terminal.Print($"{site.Name}: {SolveResult.StatusWord(result.Status)}, by {result.Method} in {result.Seconds:F3} s");
+        terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
+    }
 
     public static void Print(Terminal terminal, MicrogridCase site, SolveResult result)
     {
-        string status = JsonNamingPolicy.SnakeCaseLower.ConvertName(result.Status.ToString());
-        terminal.Print($"{site.Name}: {status}, by {result.Method} in {result.Seconds:F3} s");
-        terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
+        PrintOutcome(terminal, site, result);
         if (result is not { Schedule: { } schedule, Report: { } report })
         {
             return;
@@ -20,22 +25,46 @@ internal static class ResultSummary
         terminal.Print($"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} minutes{(result.Start is { } start ? $" from {start}" : "")}");
         PrintCosts(terminal, report);
 
-        IEnumerable<string[]> rows = site.Devices.Take(MostDevices).Select(device => Row(device.Name, schedule.Devices[device.Name], site.StepHours));
+        bool isFleet = schedule.Devices.Count > MostDevices;
+        IEnumerable<string[]> rows = site.Devices.GroupBy(device => device.GetType()).SelectMany(kind => isFleet && kind.Count() > FewDevices
+            ? [Row($"{ResultTable.KindOf(kind.Key)} (sum of {kind.Count()})", Sum(kind.Select(device => schedule.Devices[device.Name]), site.HorizonSteps), site.StepHours)]
+            : kind.Select(device => Row(device.Name, schedule.Devices[device.Name], site.StepHours)));
         terminal.PrintTable(
             ["device", "state", "first kW", "least kW", "most kW", "kWh"],
             site.Grid is null ? rows : rows.Prepend(Row(Grid.ReservedName, schedule.Grid, site.StepHours)),
             textColumns: 2);
-        if (schedule.Devices.Count > MostDevices)
+        if (isFleet)
         {
-            terminal.Print($"{schedule.Devices.Count - MostDevices} more devices are in the result file that --out writes.");
+            terminal.Print($"--out writes each of the {schedule.Devices.Count} devices, to a .json, .csv or .parquet file.");
         }
 
         if (result.PricesPerKwh is { } prices)
         {
             terminal.PrintTable(
                 ["bus", "first price", "least", "most"],
-                prices.Select(bus => new[] { bus.Key, Terminal.Number(bus.Value[0]), Terminal.Number(bus.Value.Min()), Terminal.Number(bus.Value.Max()) }));
+                prices.Take(MostBuses).Select(bus => new[] { bus.Key, Terminal.Number(bus.Value[0]), Terminal.Number(bus.Value.Min()), Terminal.Number(bus.Value.Max()) }));
+            if (prices.Count > MostBuses)
+            {
+                terminal.Print($"--out writes the prices at all {prices.Count} buses, to a .json file.");
+            }
         }
+    }
+
+    private static DeviceSchedule Sum(IEnumerable<DeviceSchedule> plans, int steps)
+    {
+        double[] power = new double[steps];
+        double? finalKwh = null;
+        foreach (DeviceSchedule plan in plans)
+        {
+            for (int step = 0; step < steps; step++)
+            {
+                power[step] += plan.PKw[step];
+            }
+
+            finalKwh = plan.EKwh.IsEmpty ? finalKwh : (finalKwh ?? 0) + plan.EKwh[^1];
+        }
+
+        return new() { PKw = [.. power], QKvar = [], EKwh = finalKwh is { } kwh ? [kwh] : [] };
     }
 
     private static void PrintCosts(Terminal terminal, CheckReport report)

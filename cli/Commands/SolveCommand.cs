@@ -5,7 +5,7 @@ namespace MicrogridEngine.Cli.Commands;
 internal sealed class SolveCommand : Subcommand
 {
     private readonly Argument<string[]> cases = new("CASE") { Arity = ArgumentArity.OneOrMore, Description = "Case files, or bundled examples' names" };
-    private readonly Option<string> output = OutOption("PATH", "The result file; with several cases, or ending in /, a folder that gets one for each");
+    private readonly Option<string> output = OutOption("PATH", "The result file, as JSON or as a .csv or .parquet table; with several cases, or ending in /, a folder that gets one for each");
     private readonly Option<bool> rootOnly = new("--root-only") { Description = "Stop at the root's bound, with no schedule" };
     private readonly Option<bool> emergency = new("--emergency") { Description = "Give an infeasible case its least harmful plan" };
     private readonly Option<bool> prices = new("--prices") { Description = "Find the marginal price at each bus" };
@@ -54,6 +54,11 @@ internal sealed class SolveCommand : Subcommand
             else
             {
                 result.Save(resultPath);
+                if (ResultTable.WriterFor(resultPath) is not null)
+                {
+                    // A table does not show them.
+                    ResultSummary.PrintOutcome(terminal, site, result);
+                }
             }
 
             if (picture is not null && result.Schedule is not null)
@@ -68,6 +73,11 @@ internal sealed class SolveCommand : Subcommand
     private static string[] ResultPaths(string[] names, string path)
     {
         bool isFolder = names.Length > 1 || Path.EndsInDirectorySeparator(path);
+        if (names.Length > 1 && ResultTable.WriterFor(path) is not null)
+        {
+            throw new InputException($"--out: a table such as {path} holds one case. Solve the cases apart, or name a folder for their JSON results.");
+        }
+
         string[] paths = isFolder ? [.. names.Select(name => Path.Combine(path, $"{Path.GetFileNameWithoutExtension(name)}.json"))] : [path];
 
         // Names that differ only in case are one file on Windows and macOS.

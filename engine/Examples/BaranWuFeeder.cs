@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Globalization;
 
 namespace MicrogridEngine.Examples;
 
@@ -25,6 +26,27 @@ internal static class BaranWuFeeder
         new(28, 29, 0.8042, 0.7006, 120, 70), new(29, 30, 0.5075, 0.2585, 200, 600), new(30, 31, 0.9744, 0.963, 150, 70),
         new(31, 32, 0.3105, 0.3619, 210, 100), new(32, 33, 0.341, 0.5302, 60, 40),
     ];
+
+    /// <summary>Its first buses as a network, with every line longer by a factor.</summary>
+    public static Network First(int buses, double impedanceFactor, double voltageBand) => new()
+    {
+        BaseKv = BaseKv,
+        Root = BusName(1),
+        VMinPu = 1 - voltageBand,
+        VMaxPu = 1 + voltageBand,
+        Lines =
+        [
+            .. Branches.Take(buses - 1).Select(branch => new Line
+            {
+                From = BusName(branch.From),
+                To = BusName(branch.To),
+                ROhm = Math.Round(branch.ROhm * impedanceFactor, 8),
+                XOhm = Math.Round(branch.XOhm * impedanceFactor, 8),
+            }),
+        ],
+    };
+
+    public static string BusName(int bus) => bus.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>A line, and the nominal load at its receiving bus.</summary>
     public readonly record struct Branch(int From, int To, double ROhm, double XOhm, double LoadKw, double LoadKvar);

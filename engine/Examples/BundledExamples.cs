@@ -1,10 +1,14 @@
+using System.Security.Cryptography;
 using MicrogridEngine.Examples;
 
 namespace MicrogridEngine;
 
-/// <summary>Ready-made cases, each with a synthetic year of five-minute profiles from 2020-01-01T00:00.</summary>
+/// <summary>Ready-made cases. All but the fleet have a synthetic year of five-minute profiles from 2020-01-01T00:00.</summary>
 public static class BundledExamples
 {
+    internal const string FleetName = "fleet";
+    internal const int FleetHomes = 1000, FleetDays = 2;
+
     internal static IReadOnlyList<(string Name, string Description, Func<MicrogridCase> Build)> All { get; } =
     [
         ("small", "A 6-bus island: 2 diesels, a battery, solar and wind", FeederSites.Small),
@@ -12,6 +16,7 @@ public static class BundledExamples
         ("large", "The 33-bus Baran-Wu feeder: 7 diesels, 4 batteries, 8 plants", FeederSites.Large),
         ("home", "A house on a tariff: solar, a battery, a car, a dishwasher", SingleBusSites.Home),
         ("village", "A one-bus island: a diesel with ramps, solar, a battery", SingleBusSites.Village),
+        (FleetName, "1,000 homes on a feeder: cars, batteries, appliances, roof solar", () => Fleet(FleetHomes)),
     ];
 
     /// <summary>The names that <see cref="Load"/> knows.</summary>
@@ -23,24 +28,31 @@ public static class BundledExamples
         All.FirstOrDefault(example => example.Name == name).Build?.Invoke()
         ?? throw new InputException($"There is no example {Wording.Quoted(name)}. The examples are {Wording.List(Names)}.");
 
+    /// <summary>Homes with cars, batteries, appliances and roof solar on a 33-bus feeder, over 96 quarter hours from noon.</summary>
+    /// <param name="homes">From 1 to 1,000,000. The feeder, the import limit and the three diesels grow with them.</param>
+    /// <param name="seed">The same seed gives the same fleet.</param>
+    /// <param name="days">The days of profiles, charging stays and appliance runs, from 1 to 7. One solve needs only the first.</param>
+    /// <exception cref="InputException">There are too few or too many homes or days.</exception>
+    public static MicrogridCase Fleet(int homes, int seed = 0, int days = FleetDays) => FleetSite.Build(homes, seed, days);
+
     /// <summary>Writes an example's case and series, and returns their paths. Unless forced, it writes nothing if that would change a file.</summary>
-    internal static string[] WriteOut(string name, string folder, bool force)
+    internal static string[] WriteOut(MicrogridCase site, string folder, bool force)
     {
-        MicrogridCase site = Load(name);
         DirectoryInfo staging = Directory.CreateTempSubdirectory("microgrid-");
         try
         {
-            site.Save(Path.Combine(staging.FullName, $"{name}.json"));
-            (string Path, byte[] Bytes)[] files =
-                [.. staging.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).Select(file => (Path.Combine(folder, file.Name), File.ReadAllBytes(file.FullName)))];
-            if (!force && Array.Find(files, file => File.Exists(file.Path) && !File.ReadAllBytes(file.Path).AsSpan().SequenceEqual(file.Bytes)).Path is { } edited)
+            site.Save(Path.Combine(staging.FullName, $"{site.Name}.json"));
+            (string Path, FileInfo Staged)[] files =
+                [.. staging.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).Select(file => (Path.Combine(folder, file.Name), file))];
+            if (!force && Array.Find(files, file => File.Exists(file.Path) && !Digest(file.Path).SequenceEqual(Digest(file.Staged.FullName))).Path is { } edited)
             {
                 throw new InputException($"{edited}: already exists and differs from the example. Choose another folder, or replace it with --force.");
             }
 
-            foreach ((string path, byte[] bytes) in files)
+            foreach ((string path, FileInfo staged) in files)
             {
-                AtomicFile.Write(path, stream => stream.Write(bytes));
+                using FileStream source = staged.OpenRead();
+                AtomicFile.Write(path, source.CopyTo);
             }
 
             return [.. files.Select(file => file.Path)];
@@ -49,5 +61,7 @@ public static class BundledExamples
         {
             staging.Delete(recursive: true);
         }
+
+        static byte[] Digest(string path) => InputFile.Read(path, SHA256.HashData);
     }
 }

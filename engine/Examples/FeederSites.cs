@@ -1,4 +1,4 @@
-using System.Globalization;
+using static MicrogridEngine.Examples.BaranWuFeeder;
 
 namespace MicrogridEngine.Examples;
 
@@ -60,27 +60,11 @@ internal static class FeederSites
             Generators = [.. diesels.Select(ToGenerator)],
             Storage = [.. batteries.Select(ToStorage)],
             Renewables = [.. Plants("solar", "pv", solar), .. Plants("wind", "wind", wind)],
-            Loads = [.. BaranWuFeeder.Branches.Take(feeder.Lines.Length).Select(ToLoad)],
+            Loads = [.. Branches.Take(feeder.Lines.Length).Select(ToLoad)],
         };
 
     /// <summary>A short feeder gets longer lines, so that its voltage limits still bind.</summary>
-    private static Network Feeder(int buses, double impedanceFactor) => new()
-    {
-        BaseKv = BaranWuFeeder.BaseKv,
-        Root = BusName(1),
-        VMinPu = 0.97,
-        VMaxPu = 1.03,
-        Lines =
-        [
-            .. BaranWuFeeder.Branches.Take(buses - 1).Select(branch => new Line
-            {
-                From = BusName(branch.From),
-                To = BusName(branch.To),
-                ROhm = Math.Round(branch.ROhm * impedanceFactor, 6),
-                XOhm = Math.Round(branch.XOhm * impedanceFactor, 6),
-            }),
-        ],
-    };
+    private static Network Feeder(int buses, double impedanceFactor) => First(buses, impedanceFactor, voltageBand: 0.03);
 
     private static Generator ToGenerator(Diesel diesel, int index) => new()
     {
@@ -120,7 +104,7 @@ internal static class FeederSites
         QKvar = StepValue.Series($"{column}_{index + 1}", plant.Kw / 5),
     });
 
-    private static Load ToLoad(BaranWuFeeder.Branch branch, int index)
+    private static Load ToLoad(Branch branch, int index)
     {
         string column = $"load_{(index % 3) + 1}";
         bool interruptible = int.IsOddInteger(branch.To);
@@ -134,8 +118,6 @@ internal static class FeederSites
             ShedReactiveFreely = interruptible,
         };
     }
-
-    private static string BusName(int bus) => bus.ToString(CultureInfo.InvariantCulture);
 
     private readonly record struct Diesel(int Bus, double Kw, double PerKwh, double PerHour, double UpMinutes, double DownMinutes);
 }

@@ -12,6 +12,9 @@ internal sealed class SplitMix(ulong state)
         return ((bits ^ (bits >> 31)) >> 11) / (double)(1UL << 53);
     }
 
+    /// <summary>Uniform in a range, and rounded so that a written file stays short.</summary>
+    public double Between(double least, double most, int digits) => Math.Round(least + ((most - least) * Uniform()), digits);
+
     /// <summary>A series of mean 0 and variance 1 that forgets its past over this many entries. Summing many uniform shocks makes it near normal.</summary>
     public double[] Wander(int length, double memory)
     {

@@ -57,7 +57,8 @@ internal static class SyntheticYear
             (IsWeekend(day) ? weekend : weekday)[row % RowsPerDay] * season[day] * (1 + (0.04 * weather[row]) + (0.03 * noise[row])));
     }
 
-    private static double LoadShape(int number, double hour, bool working) => number switch
+    /// <summary>The mean day of the column <c>load_N</c>.</summary>
+    public static double LoadShape(int number, double hour, bool working) => number switch
     {
         1 => 0.36 + (0.22 * Peak(hour, working ? 7.5 : 10, 2.2)) + (0.08 * Peak(hour, 13, 3)) + (0.5 * Peak(hour, 19, 2.8)),
         2 => 0.4 + ((working ? 0.42 : 0.15) * (Peak(hour, 10.5, 3) + Peak(hour, 15.5, 3))),

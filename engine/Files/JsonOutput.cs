@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -9,8 +8,6 @@ namespace MicrogridEngine;
 /// <summary>Writes JSON that people can read too: indented, with each list of numbers on one line, and null for a number that does not exist.</summary>
 internal static class JsonOutput
 {
-    private const int LongestNumberBytes = 26;
-
     private static JsonWriterOptions Options => new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static void Save(string path, Action<Utf8JsonWriter> write) => AtomicFile.Write(path, stream => Write(stream, write));
@@ -42,15 +39,15 @@ internal static class JsonOutput
 
     public static void WriteNumbersValue(this Utf8JsonWriter writer, ReadOnlySpan<double> values)
     {
-        byte[] text = ArrayPool<byte>.Shared.Rent(2 + (values.Length * (LongestNumberBytes + 2)));
+        byte[] text = ArrayPool<byte>.Shared.Rent(2 + (values.Length * (NumberBytes.Longest + 2)));
         int length = 0;
         Append("["u8);
         foreach (double value in values)
         {
             Append(length > 1 ? ", "u8 : []);
-            if (double.IsFinite(value) && WithoutNegativeZero(value).TryFormat(text.AsSpan(length), out int written, provider: CultureInfo.InvariantCulture))
+            if (double.IsFinite(value))
             {
-                length += written;
+                length += NumberBytes.Write(value, text.AsSpan(length));
             }
             else
             {

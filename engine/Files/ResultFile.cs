@@ -8,9 +8,22 @@ public sealed partial record SolveResult
     /// <summary>The version of the result format.</summary>
     internal const int FileFormat = 1;
 
-    /// <summary>Writes the result as JSON, whole or not at all.</summary>
+    /// <summary>
+    /// Writes the result, whole or not at all. A path that ends in <c>.csv</c> or <c>.parquet</c> gets the schedule as a
+    /// table with a row for each device and step; any other gets JSON.
+    /// </summary>
     /// <exception cref="InputException">The file cannot be written.</exception>
-    public void Save(string path) => JsonOutput.Save(path, Write);
+    public void Save(string path)
+    {
+        if (ResultTable.WriterFor(path) is { } writeTable)
+        {
+            AtomicFile.Write(path, stream => writeTable(new(this), stream));
+        }
+        else
+        {
+            JsonOutput.Save(path, Write);
+        }
+    }
 
     /// <summary>The result as JSON.</summary>
     public string ToJson() => JsonOutput.ToText(Write);

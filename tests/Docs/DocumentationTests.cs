@@ -78,7 +78,7 @@ public sealed partial class DocumentationTests : Workspace
     [GeneratedRegex(@"^(?:microgrid|dotnet run --project cli -c Release --) ([^#\n]*)", RegexOptions.Multiline)]
     private static partial Regex Invocation();
 
-    [GeneratedRegex(@"--days \S+")]
+    [GeneratedRegex(@"(?<!^example .*)--days \S+")]
     private static partial Regex Days();
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#]+)[^)]*\)")]

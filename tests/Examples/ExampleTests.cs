@@ -9,7 +9,9 @@ public sealed class ExampleTests : Workspace
 
     private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 3, solar: 2, wind: 2, price: false);
 
-    [TestCaseSource(typeof(BundledExamples), nameof(BundledExamples.Names))]
+    private static IEnumerable<string> WithAYear => BundledExamples.Names.Except([BundledExamples.FleetName]);
+
+    [TestCaseSource(nameof(WithAYear))]
     public void An_example_covers_a_year_and_values_stored_energy_unless_it_follows_the_paper(string name)
     {
         MicrogridCase site = BundledExamples.Load(name);

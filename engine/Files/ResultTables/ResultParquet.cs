@@ -1,0 +1,98 @@
+using System.Globalization;
+using System.IO.Compression;
+using Parquet;
+using Parquet.Schema;
+
+namespace MicrogridEngine;
+
+/// <summary>Streams a result's table as Parquet, holding one row group at a time.</summary>
+internal sealed class ResultParquet
+{
+    /// <summary>The rows in a group. The library makes several copies of each, so this sets the memory needed.</summary>
+    internal const int GroupRows = 1 << 16;
+
+    private readonly ResultTable table;
+    private readonly DataField[] fields;
+    private readonly ReadOnlyMemory<char>[] names = new ReadOnlyMemory<char>[GroupRows], kinds = new ReadOnlyMemory<char>[GroupRows];
+    private readonly int[] steps = new int[GroupRows];
+    private readonly DateTime?[] times = new DateTime?[GroupRows];
+    private readonly double[] active = new double[GroupRows], reactive = new double[GroupRows];
+    private readonly bool?[] statuses = new bool?[GroupRows];
+    private readonly double?[] energies = new double?[GroupRows];
+    private int rows;
+
+    private ResultParquet(ResultTable table)
+    {
+        this.table = table;
+        fields =
+        [
+            new DataField<string>("device", nullable: false),
+            new DataField<string>("kind", nullable: false),
+            new DataField<int>("step"),
+            new DateTimeDataField("time", DateTimeFormat.Timestamp, isAdjustedToUTC: InUtc, DateTimeTimeUnit.Millis, isNullable: true),
+            new DataField<double>("p_kw"),
+            new DataField<double>("q_kvar"),
+            new DataField<bool?>("on"),
+            new DataField<double?>("e_kwh"),
+        ];
+    }
+
+    private bool InUtc => table.Result.Start?.Offset is not null;
+
+    // The library is asynchronous only; on the pool it cannot wait for the caller's own thread.
+    public static void Write(ResultTable table, Stream stream) => Task.Run(() => new ResultParquet(table).WriteAsync(stream)).GetAwaiter().GetResult();
+
+    private async Task WriteAsync(Stream stream)
+    {
+        await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest });
+        writer.CustomMetadata = new Dictionary<string, string>
+        {
+            ["microgrid.format"] = ResultTable.Format.ToString(CultureInfo.InvariantCulture),
+            ["microgrid.result"] = table.Result.OverviewToJson(),
+        };
+        DateTime?[] starts = Array.ConvertAll(table.Times, time => time is { } known ? new DateTime(known.Ticks, DateTimeKind.Utc) : (DateTime?)null);
+        foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
+        {
+            for (int step = 0; step < starts.Length; step++)
+            {
+                Add(name, kind, plan, step, starts[step]);
+                if (rows == GroupRows)
+                {
+                    await FlushAsync(writer);
+                }
+            }
+        }
+
+        if (rows > 0)
+        {
+            await FlushAsync(writer);
+        }
+    }
+
+    private void Add(string name, string kind, DeviceSchedule plan, int step, DateTime? time)
+    {
+        (names[rows], kinds[rows], steps[rows], times[rows]) = (name.AsMemory(), kind.AsMemory(), step, time);
+
+        // Adding zero turns a negative zero into a plain one.
+        active[rows] = plan.PKw[step] + 0.0;
+        reactive[rows] = plan.QKvar.IsDefaultOrEmpty ? 0 : plan.QKvar[step] + 0.0;
+        statuses[rows] = plan.On.IsDefaultOrEmpty ? null : plan.On[step];
+        energies[rows++] = plan.EKwh.IsDefaultOrEmpty ? null : plan.EKwh[step] + 0.0;
+    }
+
+    private async Task FlushAsync(ParquetWriter writer)
+    {
+        using ParquetRowGroupWriter group = writer.CreateRowGroup();
+        await group.WriteAsync(fields[0], Filled(names));
+        await group.WriteAsync(fields[1], Filled(kinds));
+        await group.WriteAsync(fields[2], Filled(steps));
+        await group.WriteAsync(fields[3], Filled(times));
+        await group.WriteAsync(fields[4], Filled(active));
+        await group.WriteAsync(fields[5], Filled(reactive));
+        await group.WriteAsync(fields[6], Filled(statuses));
+        await group.WriteAsync(fields[7], Filled(energies));
+        rows = 0;
+    }
+
+    private ReadOnlyMemory<T> Filled<T>(T[] column) => column.AsMemory(0, rows);
+}
