@@ -9,6 +9,8 @@ RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a 
     SpeedBenchmark.Command(),
     MasterBenchmark.Command(),
     MemoryBenchmark.Command(),
+    ForecastBenchmark.Command(),
+    LiveBenchmark.Command(),
 };
 
 try

@@ -16,6 +16,8 @@ internal static class CommandLine
             new HelpOption(),
             new SolveCommand(),
             new SimulateCommand(),
+            new StepCommand(),
+            new CompareCommand(),
             new CheckCommand(),
             new ReportCommand(),
             new ExportCommand(),

@@ -31,15 +31,15 @@ internal static class Widgets
         console.Write(table);
     }
 
-    /// <summary>Runs work that calls back after each of its steps, under a bar with the time left.</summary>
-    public static T WithProgressBar<T>(this Terminal terminal, string label, int steps, Func<Action, T> work) =>
+    /// <summary>Runs work that calls back with the number of its steps that are done, under a bar with the time left.</summary>
+    public static T WithProgressBar<T>(this Terminal terminal, string label, int steps, Func<Action<int>, T> work) =>
         ConsoleOn(terminal.Errors, watched: true).Progress()
             .AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .Start(progress =>
             {
                 ProgressTask task = progress.AddTask(Markup.Escape(Wording.Inert(label)), maxValue: steps);
-                return work(() => task.Increment(1));
+                return work(done => task.Value = done);
             });
 
     private static IAnsiConsole ConsoleOn(TextWriter writer, bool watched) => AnsiConsole.Create(new AnsiConsoleSettings

@@ -38,6 +38,9 @@ public sealed record SolveOptions
     /// <summary>Whether to tighten the voltage limits and solve again until the voltages of an AC power flow hold too.</summary>
     public bool AcSafe { get; init; }
 
+    /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
+    internal bool Explains { get; init; } = true;
+
     internal void Validate()
     {
         MethodTable.Find(Method);

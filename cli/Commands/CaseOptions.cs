@@ -27,15 +27,17 @@ internal sealed class CaseOptions
         return files is null ? example : example with { Series = SeriesSet.Load(files) };
     }
 
-    public Timestamp? Start(ParseResult parsed)
+    public Timestamp? Start(ParseResult parsed) => Time(parsed, start);
+
+    public static Timestamp? Time(ParseResult parsed, Option<string> option)
     {
         try
         {
-            return parsed.GetValue(start) is { } text ? Timestamp.Parse(text) : null;
+            return parsed.GetValue(option) is { } text ? Timestamp.Parse(text) : null;
         }
         catch (InputException error)
         {
-            throw new InputException($"--start: {error.Message}", error);
+            throw new InputException($"{option.Name}: {error.Message}", error);
         }
     }
 }

@@ -4,12 +4,14 @@ namespace MicrogridEngine;
 
 public sealed partial record Appliance
 {
+    internal override (double From, double To)? Occasion => (EarliestMinute, DeadlineMinute);
+
     internal override Device Resume(CarriedState? state, MicrogridCase window)
     {
         double[] profile = ProfilePerStep(window);
-        int stepsRun = (state as CarriedRun)?.StepsRun ?? 0;
-        if (stepsRun > 0)
+        if (state is CarriedRun { MinutesRun: > 0 and var minutes })
         {
+            int stepsRun = (int)Math.Min(Math.Round(minutes / window.StepMinutes), profile.Length);
             return stepsRun < profile.Length ? RunningNow(profile.AsSpan(stepsRun), window) : Idle();
         }
 
@@ -23,7 +25,10 @@ public sealed partial record Appliance
     internal override Device Settle(Commitment commitment, DeviceSchedule realised) => Commit(commitment);
 
     internal override CarriedState Carry(Commitment commitment, DeviceSchedule realised) =>
-        new CarriedRun(((commitment.Before(this) as CarriedRun)?.StepsRun ?? 0) + (RunsNow(commitment) ? 1 : 0));
+        new CarriedRun(((commitment.Before(this) as CarriedRun)?.MinutesRun ?? 0) + (RunsNow(commitment) ? commitment.Step.StepMinutes : 0));
+
+    /// <summary>The power that the plan commits it to in this step.</summary>
+    internal double DrawNow(Commitment commitment) => RunsNow(commitment) ? ProfilePerStep(commitment.Step)[0] : 0;
 
     private bool RunsNow(Commitment commitment)
     {
@@ -45,6 +50,11 @@ public sealed partial record Appliance
 
     private Appliance Idle() => this with { EarliestMinute = 0, DeadlineMinute = 0 };
 
-    /// <summary>How many steps of its profile it has run.</summary>
-    internal sealed record CarriedRun(int StepsRun) : CarriedState;
+    /// <summary>How much of its profile it has run. Once started, it runs on with no set-points.</summary>
+    internal sealed record CarriedRun(double MinutesRun) : CarriedState
+    {
+        public override CarriedState AfterSkipping(double minutes) => MinutesRun > 0 ? new CarriedRun(Math.Max(0, MinutesRun + minutes)) : this;
+
+        public override bool IsSound() => IsAmount(MinutesRun);
+    }
 }

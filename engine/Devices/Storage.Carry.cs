@@ -7,9 +7,27 @@ public sealed partial record Storage
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedEnergy carried ? this with { EInitialKwh = carried.EKwh } : this;
 
+    /// <summary>Energy below the floor is not raised to it, which would plan on energy that is not there.</summary>
+    internal override Device AsMeasured(DeviceMeasurement measured, MeasurementNotes notes)
+    {
+        if (measured.EKwh is not { } given)
+        {
+            notes.Missing(this);
+            return this;
+        }
+
+        double energy = notes.Clip(this, "e_kwh", given, 0, EMaxKwh[0]);
+        if (energy < EMinKwh[0] - (1e-6 * EMaxKwh[0]))
+        {
+            notes.Add("floor", this, $"e_kwh is {Wording.Number(energy)}, below its floor e_min_kwh of {Wording.Number(EMinKwh[0])}; it will be recharged, and not discharged further");
+        }
+
+        return this with { EInitialKwh = energy };
+    }
+
     internal override Device Commit(Commitment commitment)
     {
-        double value = commitment.Plan.Outcome.StoredEnergyValues.GetValueOrDefault(Name, EndValuePerKwh);
+        double value = commitment.Plan.ValueOf(this);
 
         // The plan's value is a marginal price, so it ties with whichever unit was marginal. A soft target at the planned
         // energy makes a kWh worth a trifle more below it and a trifle less above it, which settles ties for the plan.
@@ -35,8 +53,15 @@ public sealed partial record Storage
     internal double PowerToReach(double energyKwh, double hours) =>
         (EInitialKwh - energyKwh) / hours * (energyKwh < EInitialKwh ? DischargeEfficiency : 1 / ChargeEfficiency);
 
-    private double FinalTargetNow(Commitment commitment) => commitment.Plan.Forecast.HorizonSteps == 1 ? EFinalKwh : 0;
+    /// <summary>The powers that it can hold for one step without passing an energy limit, or going further past one.</summary>
+    internal (double Least, double Most) PowerRange(double hours) =>
+        (Math.Clamp(PowerToReach(EMaxKwh[0], hours), -ChargeKw, 0), Math.Clamp(PowerToReach(EMinKwh[0], hours), 0, DischargeKw));
+
+    private double FinalTargetNow(Commitment commitment) => commitment.Plan is { Forecast.HorizonSteps: 1, Outcome: not null } ? EFinalKwh : 0;
 
     /// <summary>The energy that it holds.</summary>
-    internal sealed record CarriedEnergy(double EKwh) : CarriedState;
+    internal sealed record CarriedEnergy(double EKwh) : CarriedState
+    {
+        public override bool IsSound() => IsAmount(EKwh);
+    }
 }

@@ -7,6 +7,8 @@ public sealed partial record Vehicle
     // Putting off a car that stays harms no one yet, so at equal penalties it goes before shedding a load.
     private const double DeferralDiscount = 0.999;
 
+    internal override (double From, double To)? Occasion => (ArriveMinute, DepartMinute);
+
     private double ToleranceKw => 1e-6 * PMaxKw;
 
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
@@ -93,5 +95,8 @@ public sealed partial record Vehicle
     private bool LeavesIn(MicrogridCase step) => step.StepsCovering(DepartMinute) == 1;
 
     /// <summary>The energy that it still wants, and whether it has had its one step below the minimum power.</summary>
-    internal sealed record CarriedCharge(double RemainingKwh, bool UsedPartStep) : CarriedState;
+    internal sealed record CarriedCharge(double RemainingKwh, bool UsedPartStep) : CarriedState
+    {
+        public override bool IsSound() => IsAmount(RemainingKwh);
+    }
 }

@@ -29,6 +29,20 @@ internal static class JsonInput
         }
     }
 
+    /// <summary>Reads a field that may be missing or null, and locates any fault in it.</summary>
+    public static T? Optional<T>(JsonElement owner, string field, Func<JsonElement, T> read)
+    {
+        try
+        {
+            return owner.TryGetProperty(field, out JsonElement json) && json.ValueKind != JsonValueKind.Null ? read(json) : default;
+        }
+        catch (FieldException fault)
+        {
+            fault.Within(field);
+            throw;
+        }
+    }
+
     private static T Read<T>(ReadOnlyMemory<byte> utf8, string? file, Func<JsonElement, T> read)
     {
         try

@@ -21,10 +21,10 @@ public sealed partial record Schedule
     internal static (Schedule Schedule, Timestamp? Start) Read(JsonElement result)
     {
         JsonInput.RequireFormat(result, SolveResult.FileFormat);
-        IReadOnlyDictionary<string, DeviceSchedule> devices = Optional(result, "devices", ReadDevices)
-            ?? throw new FieldException("devices", "is missing, so the file holds no schedule" + (Optional(result, "status", FieldType.Text.Read) is { } status ? $"; its status is {Wording.Quoted(status)}" : ""));
-        DeviceSchedule grid = Optional(result, "grid", ReadDevice) ?? throw new FieldException("grid", "is required, but missing");
-        return (new Schedule { Grid = grid, Devices = devices }, Optional(result, "start", new TimeType().OrNone().Read));
+        IReadOnlyDictionary<string, DeviceSchedule> devices = JsonInput.Optional(result, "devices", ReadDevices)
+            ?? throw new FieldException("devices", "is missing, so the file holds no schedule" + (JsonInput.Optional(result, "status", FieldType.Text.Read) is { } status ? $"; its status is {Wording.Quoted(status)}" : ""));
+        DeviceSchedule grid = JsonInput.Optional(result, "grid", ReadDevice) ?? throw new FieldException("grid", "is required, but missing");
+        return (new Schedule { Grid = grid, Devices = devices }, JsonInput.Optional(result, "start", new TimeType().OrNone().Read));
     }
 
     private static Dictionary<string, DeviceSchedule> ReadDevices(JsonElement json)
@@ -51,13 +51,13 @@ public sealed partial record Schedule
 
     private static DeviceSchedule ReadDevice(JsonElement json)
     {
-        double[] power = Optional(RequireObject(json), "p_kw", ReadNumbers) ?? throw new FieldException("p_kw", "is required, but missing");
+        double[] power = JsonInput.Optional(RequireObject(json), "p_kw", ReadNumbers) ?? throw new FieldException("p_kw", "is required, but missing");
         return new()
         {
             PKw = [.. power],
-            QKvar = [.. Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
-            On = [.. Optional(json, "on", list => ReadEntries(list, ReadStatus)) ?? []],
-            EKwh = [.. Optional(json, "e_kwh", ReadNumbers) ?? []],
+            QKvar = [.. JsonInput.Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
+            On = [.. JsonInput.Optional(json, "on", list => ReadEntries(list, ReadStatus)) ?? []],
+            EKwh = [.. JsonInput.Optional(json, "e_kwh", ReadNumbers) ?? []],
         };
     }
 
@@ -95,17 +95,4 @@ public sealed partial record Schedule
 
     private static JsonElement RequireObject(JsonElement json) =>
         json.ValueKind == JsonValueKind.Object ? json : throw FieldType.Expected("an object in braces", json);
-
-    private static T? Optional<T>(JsonElement owner, string field, Func<JsonElement, T> read)
-    {
-        try
-        {
-            return owner.TryGetProperty(field, out JsonElement json) && json.ValueKind != JsonValueKind.Null ? read(json) : default;
-        }
-        catch (FieldException fault)
-        {
-            fault.Within(field);
-            throw;
-        }
-    }
 }

@@ -110,6 +110,14 @@ internal sealed class SiteClock
         }
     }
 
+    /// <summary>A time on this clock. Of one that the clocks repeat, it is the first that is not before <paramref name="earliestTicks"/>.</summary>
+    public Timestamp Locate(string field, Timestamp time, long earliestTicks = long.MinValue + 1)
+    {
+        Timestamp placed = Place(field, time, earliestTicks - 1)!.Value;
+        RequireOneKind([("the case's start", origin), (field, placed)]);
+        return placed;
+    }
+
     /// <summary>The number of whole steps from step 0 that end by some ticks.</summary>
     public int StepsBefore(long ticks)
     {
@@ -150,11 +158,11 @@ internal sealed class SiteClock
             : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; set the case's time_zone");
     }
 
-    private Timestamp? Place(string field, Timestamp? time) => time switch
+    private Timestamp? Place(string field, Timestamp? time, long afterTicks = long.MinValue) => time switch
     {
         { IsValid: false } => throw new FieldException(field, "has an offset from UTC that no clock has"),
         { Offset: null, Clock: var clock } when zone is not null =>
-            InZone(clock, zone) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
+            InZone(clock, zone, afterTicks) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
         _ => time,
     };
 }

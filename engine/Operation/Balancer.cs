@@ -7,47 +7,67 @@ namespace MicrogridEngine.Operation;
 internal static class Balancer
 {
     private const double TieBreakShare = 1e-4;
-    private const double TieBreakGap = 1e-7;
 
-    public static RealisedStep Balance(Commitment commitment, SolveOptions options)
+    // Ties show only at a tight gap, which costs little with a few stores and could take all the time with a fleet of them.
+    private const double TieBreakGap = 1e-7;
+    private const int MostStoresForTies = 16;
+
+    // After this many cars have been paused one at a time, the rest that refuse are paused together.
+    private const int MostSinglePauses = 4;
+
+    /// <summary>When the clock leaves no time to solve, the step is balanced by merit order instead.</summary>
+    public static RealisedStep Balance(Commitment commitment, StepClock clock) =>
+        FollowPlan(commitment) ?? KeepCommitments(commitment, clock) ?? ChangeCommitments(commitment, clock) ?? WithoutSolver(commitment);
+
+    /// <summary>Emergency dispatch: idle generators may start; failing that, running ones may stop and the least harmful step is taken.</summary>
+    public static RealisedStep? ChangeCommitments(Commitment commitment, StepClock clock) =>
+        Redispatch(commitment with { Firmness = Firmness.MayStart }, clock) ?? Redispatch(commitment with { Firmness = Firmness.Free }, clock);
+
+    private static Schedule FirstStep(Schedule plan)
     {
-        options = options with { Gap = Math.Min(options.Gap, TieBreakGap) };
-        return FollowPlan(commitment)
-            ?? KeepCommitments(commitment, options)
-            ?? Redispatch(commitment with { Firmness = Firmness.MayStart }, options)
-            ?? Redispatch(commitment with { Firmness = Firmness.Free }, options)
-            ?? throw new InvalidOperationException("The solver found no dispatch for a single step, not even one that breaks limits.");
+        return new() { Grid = First(plan.Grid), Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => First(pair.Value)) };
+
+        static DeviceSchedule First(DeviceSchedule planned) =>
+            new() { PKw = [planned.PKw[0]], QKvar = [planned.QKvar[0]], On = [.. planned.On.Take(1)], EKwh = [.. planned.EKwh.Take(1)] };
     }
 
     /// <summary>With no forecast error, the plan's own step is the best: it alone knows the steps to come.</summary>
     private static RealisedStep? FollowPlan(Commitment commitment)
     {
-        Schedule planned = commitment.Plan.Schedule;
-        if (!Observation.AllIn(commitment.Plan.Forecast).SequenceEqual(Observation.AllIn(commitment.Step)) || Refusing(commitment, planned).Any())
+        (MicrogridCase forecast, Schedule planned, HorizonOutcome? outcome) = commitment.Plan;
+        if (outcome is null || !Uncertain(forecast).SequenceEqual(Uncertain(commitment.Step)) || commitment.Refusing(planned).Any())
         {
             return null;
         }
 
-        Schedule first = new() { Grid = FirstStep(planned.Grid), Devices = planned.Devices.ToDictionary(pair => pair.Key, pair => FirstStep(pair.Value)) };
-        return SurplusStorage.Offers(commitment, first).Append(first)
+        Schedule first = FirstStep(planned);
+        bool isLeastHarmful = outcome.Result.Report!.Violations.Any(violation => violation.Step == 0);
+        return isLeastHarmful ? RealisedStep.Of(commitment, first) : SurplusStorage.Offers(commitment, first).Append(first)
             .Select(dispatch => RealisedStep.Of(commitment, dispatch))
             .FirstOrDefault(realised => !realised.Emergency);
+
+        static IEnumerable<(double, double)> Uncertain(MicrogridCase window) =>
+            window.Loads.Select(load => (load.PKw[0], load.QKvar[0])).Concat(window.Renewables.Select(plant => (plant.PKw[0], plant.QKvar[0])));
     }
 
+    private static RealisedStep WithoutSolver(Commitment commitment) => MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } kept
+        ? kept
+        : DispatchRule.Emergency.Apply(commitment) with { Commitment = commitment, Emergency = true };
+
     /// <summary>Staying on course for the next step is worth dearer energy, but not more load left unserved.</summary>
-    private static RealisedStep? KeepCommitments(Commitment commitment, SolveOptions options)
+    private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)
     {
-        RealisedStep? onCourse = Redispatch(commitment with { Firmness = Firmness.OnCourse }, options);
+        RealisedStep? onCourse = Redispatch(commitment with { Firmness = Firmness.OnCourse }, clock);
         if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null) || (onCourse is not null && ServesAll(onCourse, commitment.Step)))
         {
             return onCourse;
         }
 
-        RealisedStep? loose = Redispatch(commitment with { Firmness = Firmness.StatusKept }, options);
+        RealisedStep? loose = Redispatch(commitment with { Firmness = Firmness.StatusKept }, clock);
         return onCourse is null || (loose is not null && Served(loose, commitment.Step) > Served(onCourse, commitment.Step) * (1 + 1e-6)) ? loose : onCourse;
     }
 
-    private static RealisedStep? Redispatch(Commitment commitment, SolveOptions options)
+    private static RealisedStep? Redispatch(Commitment commitment, StepClock clock)
     {
         // A case has one price for soft targets. Unless a real target or an emergency needs it, it holds the stores to the plan in ties.
         Penalties real = commitment.Step.Penalties;
@@ -71,20 +91,18 @@ internal static class Balancer
                 .Where(unit => unit.On is not null)
                 .ToImmutableDictionary(unit => unit.Name, unit => unit.On is true),
         };
-        options = options with { Emergency = commitment.Firmness == Firmness.Free };
-        if (HorizonSolver.Solve(step, options, rules, null, CancellationToken.None).Result.Schedule is not { } dispatch)
+        double gap = step.Storage.Length <= MostStoresForTies ? Math.Min(clock.Options.Gap, TieBreakGap) : clock.Options.Gap;
+        if (clock.Dispatch(step, rules, gap, leastHarmful: commitment.Firmness == Firmness.Free) is not { } dispatch)
         {
             return null;
         }
 
-        // One at a time, since what a paused device gives up may be all that the others lack.
-        return Refusing(commitment, dispatch).MinBy(device => dispatch.Devices[device.Name].PKw[0]) is { } refusing
-            ? Redispatch(commitment with { Paused = commitment.Paused.Add(refusing.Name) }, options)
-            : RealisedStep.Of(commitment, dispatch);
+        // One at a time at first, since what a paused device gives up may be all that the others lack.
+        string[] refusing = [.. commitment.Refusing(dispatch).Select(device => device.Name).OrderBy(name => dispatch.Devices[name].PKw[0])];
+        return refusing.Length == 0
+            ? RealisedStep.Of(commitment, dispatch)
+            : Redispatch(commitment with { Paused = commitment.Paused.Union(commitment.Paused.Count < MostSinglePauses ? refusing[..1] : refusing) }, clock);
     }
-
-    private static IEnumerable<Device> Refusing(Commitment commitment, Schedule proposed) =>
-        commitment.Step.Devices.Where(device => !commitment.Paused.Contains(device.Name) && !device.Permits(commitment, proposed.Devices[device.Name]));
 
     private static bool ServesAll(RealisedStep realised, MicrogridCase step) => realised.Report.ShedKwh == 0 && step.Vehicles.IsEmpty;
 
@@ -98,7 +116,4 @@ internal static class Balancer
         .Where(price => price > 0)
         .DefaultIfEmpty(step.Penalties.Interruptible > 0 ? step.Penalties.Interruptible : 1)
         .Max();
-
-    private static DeviceSchedule FirstStep(DeviceSchedule planned) =>
-        new() { PKw = [planned.PKw[0]], QKvar = [planned.QKvar[0]], On = [.. planned.On.Take(1)], EKwh = [.. planned.EKwh.Take(1)] };
 }

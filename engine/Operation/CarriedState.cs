@@ -8,16 +8,13 @@ namespace MicrogridEngine.Operation;
 [JsonDerivedType(typeof(Storage.CarriedEnergy), "storage")]
 [JsonDerivedType(typeof(Vehicle.CarriedCharge), "vehicle")]
 [JsonDerivedType(typeof(Appliance.CarriedRun), "appliance")]
-[JsonDerivedType(typeof(Observation), "observation")]
-internal abstract record CarriedState;
-
-/// <summary>What a load last wanted, or what a renewable last had available.</summary>
-internal sealed record Observation(double PKw, double QKvar) : CarriedState
+internal abstract record CarriedState
 {
-    /// <summary>The first step of every load and renewable, by name.</summary>
-    public static IEnumerable<(string Name, CarriedState Seen)> AllIn(MicrogridCase window) =>
-    [
-        .. window.Loads.Select(load => (load.Name, new Observation(load.PKw[0], load.QKvar[0]))),
-        .. window.Renewables.Select(plant => (plant.Name, new Observation(plant.PKw[0], plant.QKvar[0]))),
-    ];
+    /// <summary>The state after some minutes for which no set-points were given.</summary>
+    public virtual CarriedState AfterSkipping(double minutes) => this;
+
+    /// <summary>Whether a state that was read from a file is one that a device can have.</summary>
+    public abstract bool IsSound();
+
+    protected static bool IsAmount(double value) => value is >= 0 and <= Sizes.LargestNumber;
 }

@@ -1,13 +1,6 @@
 using System.Collections.Immutable;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Operation;
-
-/// <summary>A schedule for a horizon of forecasts.</summary>
-/// <param name="Forecast">The window that was solved.</param>
-/// <param name="Schedule">What it would have each device do.</param>
-/// <param name="Outcome">The solve, which works out what stored energy is worth only if it is asked.</param>
-internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOutcome Outcome);
 
 /// <summary>What a plan binds the devices to in the step that is about to happen.</summary>
 /// <param name="Plan">The plan, made before the step was known.</param>
@@ -16,6 +9,9 @@ internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOu
 internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState State)
 {
     public Firmness Firmness { get; init; }
+
+    /// <summary>Whether the voltages of an AC power flow must hold too.</summary>
+    public bool AcSafe { get; init; }
 
     /// <summary>The price per kWh of the stores' soft targets when it is only a trifle that settles ties; else 0.</summary>
     public double TieBreak { get; init; }
@@ -26,6 +22,10 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState St
     public DeviceSchedule Planned(Device device) => Plan.Schedule.Devices[device.Name];
 
     public CarriedState? Before(Device device) => State.Devices.GetValueOrDefault(device.Name);
+
+    /// <summary>The devices that cannot have the power that a dispatch gives them.</summary>
+    public IEnumerable<Device> Refusing(Schedule proposed) =>
+        Step.Devices.Where(device => !Paused.Contains(device.Name) && !device.Permits(this, proposed.Devices[device.Name]));
 }
 
 /// <summary>How far a redispatch may leave the plan, from least to most.</summary>

@@ -1,15 +1,25 @@
+using MicrogridEngine.Optimisation;
+
 namespace MicrogridEngine.Operation;
 
 /// <summary>What the devices did in one step, as the checker sees it.</summary>
+/// <param name="Commitment">The step, and the plan that it followed.</param>
 /// <param name="Dispatch">A one-step schedule.</param>
 /// <param name="Report">Its real costs, and the rules that it breaks.</param>
 /// <param name="Emergency">Whether the plan's commitments had to go, or a rule was broken.</param>
-internal sealed record RealisedStep(Schedule Dispatch, CheckReport Report, bool Emergency)
+internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, CheckReport Report, bool Emergency)
 {
+    public PlanSource Source { get; init; }
+
     public static RealisedStep Of(Commitment commitment, Schedule dispatch)
     {
         MicrogridCase settled = CaseFields.MapDevices(commitment.Step, device => device.Settle(commitment, dispatch.Devices[device.Name]));
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
-        return new(dispatch, report, commitment.Firmness >= Firmness.MayStart || !report.Violations.IsEmpty);
+        if (commitment.AcSafe && settled.Network is not null && !AcSafety.BreaksVoltage(report))
+        {
+            report = report with { Violations = report.Violations.AddRange(PowerFlow.OfWindow(settled, dispatch).Violations) };
+        }
+
+        return new(commitment, dispatch, report, commitment.Firmness >= Firmness.MayStart || !report.Violations.IsEmpty);
     }
 }

@@ -1,10 +1,12 @@
+using MicrogridEngine.Operation;
+
 namespace MicrogridEngine;
 
 /// <summary>One step of a simulation, as it really went.</summary>
 public sealed record SimulatedStep
 {
-    internal SimulatedStep(int index, Timestamp? time, Schedule dispatch, CheckReport report, bool emergency) =>
-        (Index, Time, Dispatch, Report, Emergency) = (index, time, dispatch, report, emergency);
+    internal SimulatedStep(int index, Timestamp? time, RealisedStep realised) =>
+        (Index, Time, Dispatch, Report, Event) = (index, time, realised.Dispatch, realised.Report, EmergencyEvent.Of(realised, index));
 
     /// <summary>The step, counted from 0.</summary>
     public int Index { get; }
@@ -19,5 +21,8 @@ public sealed record SimulatedStep
     public CheckReport Report { get; }
 
     /// <summary>Whether the plan's commitments could not be kept, or a rule was broken.</summary>
-    public bool Emergency { get; }
+    public bool Emergency => Event is not null;
+
+    /// <summary>In an emergency, its cause and what was done.</summary>
+    public EmergencyEvent? Event { get; }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Forecasting;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
@@ -12,7 +13,7 @@ public sealed class Simulation
     private readonly MicrogridCase site;
     private readonly SimulationOptions options;
     private readonly CaseTimeline timeline;
-    private readonly ControlLoop loop;
+    private readonly SuppliedForecasts? supplied;
 
     /// <summary>Validates a run without starting it.</summary>
     /// <exception cref="InputException">The case or an option is not valid, or the data end too soon.</exception>
@@ -20,71 +21,52 @@ public sealed class Simulation
     {
         ArgumentNullException.ThrowIfNull(site);
         ArgumentNullException.ThrowIfNull(options);
-        options.Solve.Validate();
-        if (options.Steps < 1)
-        {
-            throw new InputException($"steps: must be at least 1, not {options.Steps}.");
-        }
-
+        options.Validate();
         (this.site, this.options) = (site, options);
-        timeline = new CaseTimeline(site, options.Solve.Start);
-        loop = new ControlLoop(timeline, site.HorizonSteps, Forecasters.Named(options.Forecast), options.Solve);
+        timeline = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true);
+        supplied = options.SuppliedForecasts is { } series ? new(series, site, timeline.TimeAt(0)) : null;
 
         // The last plans look past the last step, and a fault in the data there must not surface hours into the run.
         int stepsRead = (int)Math.Clamp(timeline.StepsAvailable, options.Steps, (long)options.Steps + site.HorizonSteps - 1);
         timeline.Require(stepsRead);
-        Warnings = [.. timeline.Warnings(stepsRead), .. StorageAdvice.Warnings(site, timeline, options.Steps)];
+        IEnumerable<string> aboutPlans = options.Controller == ControlLoop.Mpc ? StorageAdvice.Warnings(site, Windows()).Concat(supplied?.Warnings(0, options.Steps) ?? []) : [];
+        Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }
 
     /// <summary>What the user should know about the case before running it.</summary>
     public ImmutableArray<string> Warnings { get; }
 
-    /// <summary>Runs from the first step. Neither an emergency nor a plan that is infeasible or late stops it.</summary>
+    /// <summary>Runs from the first step, or from the checkpoint. Neither an emergency nor a plan that is infeasible or late stops it.</summary>
     /// <param name="onStep">Called on this thread after each step.</param>
     /// <param name="cancellation">Ends the run after the last whole step. The summary so far is still written and returned.</param>
+    /// <exception cref="InputException">The folder cannot be written, or its checkpoint is damaged or is another run's.</exception>
     public SimulationSummary Run(Action<SimulatedStep>? onStep = null, CancellationToken cancellation = default)
     {
-        using DispatchLog? log = OpenFolder();
-        using TotalsLog? totals = options.OutputFolder is null ? null : new(options.OutputFolder, site);
-        SimulationSummary summary = new() { Warnings = Warnings };
-        ControlState state = loop.Begin();
-        while (state.Step < options.Steps && loop.Take(state, cancellation) is { } step)
+        Checkpoint? resumed = options.Resume ? RunFolder.LoadCheckpoint(options.OutputFolder!) : null;
+        (SimulationSummary summary, ControlState state) = (resumed?.Summary ?? new(), resumed?.State ?? ControlState.Initial);
+        SimulatedForecasts forecasts = new(site, timeline, options, supplied, summary.Steps, resumed?.Errors);
+        using RunFolder? folder = options.OutputFolder is null ? null : RunFolder.Open(site, options, forecasts, resumed);
+        ControlLoop loop = new(timeline, site.HorizonSteps, forecasts, options);
+        while (summary.Steps < options.Steps && loop.Take(summary.Steps, state, cancellation) is { } step)
         {
-            SimulatedStep simulated = new(state.Step, timeline.TimeAt(state.Step), step.Realised.Dispatch, step.Realised.Report, step.Realised.Emergency);
-            summary = summary.Including(step, options.Solve.TimeLimitSeconds);
-            totals?.Append(simulated, step.Case, step.Planning);
-            log?.Append(simulated);
+            SimulatedStep simulated = new(summary.Steps, timeline.TimeAt(summary.Steps), step.Realised);
+            (summary, state) = (summary.Including(step), step.Next);
+            folder?.Append(simulated, step, summary);
             onStep?.Invoke(simulated);
-            state = step.Next;
         }
 
-        if (options.OutputFolder is { } folder)
-        {
-            JsonOutput.Save(SummaryPath(folder), summary.Write);
-        }
-
-        return summary;
+        SimulationSummary whole = summary with { Warnings = Warnings, ForecastErrors = forecasts.Errors() };
+        folder?.Finish(whole, state);
+        return whole;
     }
 
-    private static string SummaryPath(string folder) => Path.Combine(folder, "summary.json");
-
-    private DispatchLog? OpenFolder()
+    private IEnumerable<MicrogridCase> Windows()
     {
-        if (options.OutputFolder is not { } folder)
+        // Where all is constant, one window shows it.
+        int steps = timeline.StepsAvailable == int.MaxValue ? 1 : options.Steps;
+        for (int first = 0; first < steps; first += site.HorizonSteps)
         {
-            return null;
-        }
-
-        try
-        {
-            // An earlier run's summary must not be found beside this run's rows.
-            Directory.CreateDirectory(folder);
-            File.Delete(SummaryPath(folder));
-            return new DispatchLog(Path.Combine(folder, "dispatch.csv"), site);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException($"{folder}: cannot write the run there. {error.Message}", error);
+            yield return timeline.Window(first, Math.Min(site.HorizonSteps, steps - first));
         }
     }
 }

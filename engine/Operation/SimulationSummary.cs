@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
@@ -7,77 +8,96 @@ namespace MicrogridEngine;
 /// <summary>The totals of a simulation, over the steps that it ran.</summary>
 public sealed record SimulationSummary
 {
+    [JsonConstructor]
     internal SimulationSummary()
     {
     }
 
     /// <summary>The number of steps run: fewer than were asked for if the run was cancelled.</summary>
-    public int Steps { get; private init; }
+    [JsonInclude]
+    public int Steps { get; internal init; }
 
     /// <summary>What was really paid, penalties for shedding and curtailing included. End values and soft targets only steer plans, and are not in it.</summary>
-    public double TotalCost { get; private init; }
+    [JsonInclude]
+    public double TotalCost { get; internal init; }
 
     /// <summary>The generators' energy and hourly costs, without their start costs.</summary>
-    public double GenerationCost { get; private init; }
+    [JsonInclude]
+    public double GenerationCost { get; internal init; }
 
     /// <summary>The energy in all stores at the end, less that at the start.</summary>
-    public double StoredChangeKwh { get; private init; }
+    [JsonInclude]
+    public double StoredChangeKwh { get; internal init; }
 
     /// <summary>The interruptible load shed.</summary>
-    public double ShedKwh { get; private init; }
+    [JsonInclude]
+    public double ShedKwh { get; internal init; }
 
     /// <summary>The renewable energy left unused.</summary>
-    public double CurtailedKwh { get; private init; }
+    [JsonInclude]
+    public double CurtailedKwh { get; internal init; }
 
     /// <summary>The energy that vehicles still wanted when they left.</summary>
-    public double VehicleShortfallKwh { get; private init; }
+    [JsonInclude]
+    public double VehicleShortfallKwh { get; internal init; }
 
     /// <summary>The critical load not served.</summary>
-    public double UnservedKwh { get; private init; }
+    [JsonInclude]
+    public double UnservedKwh { get; internal init; }
 
     /// <summary>The number of steps in which the plan's commitments could not be kept, or a rule was broken.</summary>
-    public int Emergencies { get; private init; }
+    [JsonInclude]
+    public int Emergencies { get; internal init; }
 
-    /// <summary>The number of horizons that had no plan within the time limit, plus a tenth and 0.2 s.</summary>
-    public int DeadlineMisses { get; private init; }
+    /// <summary>The number of steps that had no new plan in time, or that outlasted the time limit by more than a tenth and 0.2 s.</summary>
+    [JsonInclude]
+    public int DeadlineMisses { get; internal init; }
 
-    /// <summary>The wall time of all the horizons' solves.</summary>
-    public double SolveSeconds { get; private init; }
+    /// <summary>The wall time of all the steps' forecasting, planning and balancing.</summary>
+    [JsonInclude]
+    public double SolveSeconds { get; internal init; }
 
-    /// <summary>The wall time of the slowest of them.</summary>
-    public double WorstSolveSeconds { get; private init; }
+    /// <summary>The wall time of the slowest step.</summary>
+    [JsonInclude]
+    public double WorstSolveSeconds { get; internal init; }
 
     /// <summary>The largest gap of any plan that had one, or null if none did.</summary>
-    public double? WorstGap { get; private init; }
+    [JsonInclude]
+    public double? WorstGap { get; internal init; }
 
     /// <summary>The mean number of master solves at the root, or null with no steps.</summary>
     public double? MeanIterations => Steps > 0 ? (double)Iterations / Steps : null;
 
     /// <summary>What the user should know about the case.</summary>
+    [JsonIgnore]
     public ImmutableArray<string> Warnings { get; internal init; } = [];
 
-    private long Iterations { get; init; }
+    /// <summary>By series, the error of its forecasts beside that of persistence. It is empty under a rule.</summary>
+    [JsonIgnore]
+    public IReadOnlyDictionary<string, ForecastError> ForecastErrors { get; internal init; } = ImmutableDictionary<string, ForecastError>.Empty;
 
-    internal SimulationSummary Including(ControlStep step, double timeLimitSeconds)
+    [JsonInclude]
+    internal long Iterations { get; init; }
+
+    internal SimulationSummary Including(ControlStep step)
     {
-        (MicrogridCase site, SolveResult planning, (Schedule dispatch, CheckReport report, bool emergency), _) = step;
-        bool late = planning.Schedule is null || planning.Seconds > (1.1 * timeLimitSeconds) + 0.2;
+        ((_, Schedule dispatch, CheckReport report, bool emergency), SolveResult? planning, _, double seconds, bool late) = step;
         return this with
         {
             Steps = Steps + 1,
             TotalCost = TotalCost + report.Objective,
             GenerationCost = GenerationCost + report.Costs[CostCategories.Generation],
-            StoredChangeKwh = StoredChangeKwh + site.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
+            StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
             VehicleShortfallKwh = VehicleShortfallKwh + report.VehicleShortfallKwh,
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
             DeadlineMisses = DeadlineMisses + (late ? 1 : 0),
-            SolveSeconds = SolveSeconds + planning.Seconds,
-            WorstSolveSeconds = Math.Max(WorstSolveSeconds, planning.Seconds),
-            WorstGap = WorstGap is null || planning.Gap > WorstGap ? planning.Gap : WorstGap,
-            Iterations = Iterations + (planning.Root?.Iterations ?? 0),
+            SolveSeconds = SolveSeconds + seconds,
+            WorstSolveSeconds = Math.Max(WorstSolveSeconds, seconds),
+            WorstGap = WorstGap is null || planning?.Gap > WorstGap ? planning?.Gap : WorstGap,
+            Iterations = Iterations + (planning?.Root?.Iterations ?? 0),
         };
     }
 
@@ -109,6 +129,18 @@ public sealed record SimulationSummary
             json.WriteNumberOrNull(name, value);
         }
 
+        json.WriteStartObject("forecast_errors");
+        foreach ((string series, ForecastError error) in ForecastErrors)
+        {
+            json.WriteStartObject(series);
+            json.WriteNumberOrNull("mae", error.Mae);
+            json.WriteNumberOrNull("persistence_mae", error.PersistenceMae);
+            json.WriteNumberOrNull("rmse", error.Rmse);
+            json.WriteNumberOrNull("persistence_rmse", error.PersistenceRmse);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
         json.WriteStartArray("warnings");
         foreach (string warning in Warnings)
         {

@@ -3,7 +3,7 @@ namespace MicrogridEngine.Operation;
 /// <summary>Warns of end values that make a store behave badly in closed loop.</summary>
 internal static class StorageAdvice
 {
-    public static IEnumerable<string> Warnings(MicrogridCase site, CaseTimeline timeline, int steps)
+    public static IEnumerable<string> Warnings(MicrogridCase site, IEnumerable<MicrogridCase> windows)
     {
         Storage[] worthless = [.. site.Storage.Where(store => store.EndValuePerKwh == 0 && store.EFinalKwh == 0)];
         if (worthless.Length > 0)
@@ -14,7 +14,7 @@ internal static class StorageAdvice
         Storage[] valued = [.. site.Storage.Where(store => store.EndValuePerKwh > 0)];
         if (valued.Length > 0 && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
         {
-            double dearest = site.Generators.Select(DearestKwh).Concat(ImportPrices(site, timeline, steps)).Max();
+            double dearest = site.Generators.Select(DearestKwh).Concat(site.Grid is MarketGrid ? windows.Select(DearestImport) : []).Max();
             Storage[] hoarding = [.. valued.Where(store => (store.EndValuePerKwh / store.DischargeEfficiency) + store.WearPerKwh >= dearest)];
             if (hoarding.Length > 0)
             {
@@ -27,14 +27,7 @@ internal static class StorageAdvice
     private static double DearestKwh(Generator unit) =>
         unit.CostPerKwh + (unit.PMaxKw > 0 ? unit.CostPerHour / (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) : 0);
 
-    private static IEnumerable<double> ImportPrices(MicrogridCase site, CaseTimeline timeline, int steps)
-    {
-        for (int first = 0; first < steps && site.Grid is MarketGrid; first += site.HorizonSteps)
-        {
-            MicrogridCase window = timeline.Window(first, Math.Min(site.HorizonSteps, steps - first));
-            yield return Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).ImportPrice[step]);
-        }
-    }
+    private static double DearestImport(MicrogridCase window) => Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).ImportPrice[step]);
 
     private static string Names(Storage[] stores) => $"storage {Wording.List([.. stores.Select(store => store.Name)], most: 5)}";
 }

@@ -15,14 +15,19 @@ internal static class AcSafety
         OperatingRules tightened = rules;
         for (int round = 0; outcome.Result is { Schedule: { } schedule, Report: { } report }; round++)
         {
+            // A plan that breaks even the linear limits says so itself, and cannot be helped by tighter ones.
+            if (round == 0 && BreaksVoltage(report))
+            {
+                return outcome;
+            }
+
             PowerFlow flow = PowerFlow.OfWindow(window, schedule);
             if (flow.Violations.IsEmpty)
             {
                 return round == 0 ? outcome : outcome.With(Restate(outcome.Result));
             }
 
-            // A plan that breaks the linear limits cannot be helped by tighter ones.
-            if (round == MostRounds || report.Violations.Any(violation => violation.Limit == Limits.Voltage))
+            if (round == MostRounds || BreaksVoltage(report))
             {
                 return Unsafe(outcome, flow, outcome.Result.Seconds);
             }
@@ -60,16 +65,12 @@ internal static class AcSafety
 
             CheckReport report = ScheduleChecker.Check(window, schedule, rules);
             double? bound = report.Violations.IsEmpty && first.Bound is { } proved ? Math.Min(proved, report.Objective) : null;
-            double? gap = bound == report.Objective ? 0 : (report.Objective - bound) / Math.Abs(report.Objective);
-            return result with
-            {
-                Status = !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= options.Gap ? SolveStatus.Optimal : SolveStatus.Feasible,
-                Report = report,
-                Bound = bound,
-                Gap = gap is double.PositiveInfinity ? null : gap,
-            };
+            double? gap = SolveResult.GapOf(report.Objective, bound);
+            return result with { Status = SolveResult.StatusOf(report, gap, options.Gap), Report = report, Bound = bound, Gap = gap };
         }
     }
+
+    public static bool BreaksVoltage(CheckReport report) => report.Violations.Any(violation => violation.Limit == Limits.Voltage);
 
     private static OperatingRules Tighten(Network network, OperatingRules rules, CheckReport linear, PowerFlow flow)
     {

@@ -21,14 +21,14 @@ internal static class HorizonSolver
     {
         Solution? solution = Solution.Find(FormulationBuilder.Build(window, rules), CheckedCost, options, previous, deadline);
         SolveResult result = Describe(window, options, rules, solution);
-        if (solution.IsInfeasible)
+        if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {
             solution = LeastHarm.Find(window, rules, options, deadline);
             result = solution is null ? result : Explain(
                 result,
                 Describe(window, options with { RootOnly = false }, rules, solution),
                 options,
-                step => LeastHarm.CauseOfShedding(window, step, rules, options, deadline));
+                step => options.Explains ? LeastHarm.CauseOfShedding(window, step, rules, options, deadline) : null);
         }
 
         result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
@@ -67,7 +67,7 @@ internal static class HorizonSolver
         double gap = difference <= model.NegligibleMoney ? 0 : difference / Math.Abs(report.Objective);
         return result with
         {
-            Status = !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= options.Gap ? SolveStatus.Optimal : SolveStatus.Feasible,
+            Status = SolveResult.StatusOf(report, gap, options.Gap),
             Bound = result.Bound is { } proved ? Math.Min(proved, report.Objective) : null,
             Gap = double.IsFinite(gap) ? gap : null,
             Schedule = schedule,

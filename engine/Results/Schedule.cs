@@ -10,6 +10,20 @@ public sealed partial record Schedule
 
     /// <summary>Every device, by name.</summary>
     public required IReadOnlyDictionary<string, DeviceSchedule> Devices { get; init; }
+
+    /// <summary>Consecutive schedules as one.</summary>
+    internal static Schedule Join(IReadOnlyList<Schedule> steps)
+    {
+        return new() { Grid = Of(step => step.Grid), Devices = steps[0].Devices.Keys.ToDictionary(name => name, name => Of(step => step.Devices[name])) };
+
+        DeviceSchedule Of(Func<Schedule, DeviceSchedule> part) => new()
+        {
+            PKw = [.. steps.SelectMany(step => part(step).PKw)],
+            QKvar = [.. steps.SelectMany(step => part(step).QKvar)],
+            On = [.. steps.SelectMany(step => part(step).On)],
+            EKwh = [.. steps.SelectMany(step => part(step).EKwh)],
+        };
+    }
 }
 
 /// <summary>What one device does, with an entry per step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>

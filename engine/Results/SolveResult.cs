@@ -59,6 +59,13 @@ public sealed partial record SolveResult
 
     /// <summary>The window that was solved, from which the file's totals come.</summary>
     internal MicrogridCase? Window { get; init; }
+
+    internal static double? GapOf(double objective, double? bound) =>
+        bound == objective ? 0 : (objective - bound) / Math.Abs(objective) is { } gap && double.IsFinite(gap) ? gap : null;
+
+    /// <summary>The status of a result that has a checked schedule.</summary>
+    internal static SolveStatus StatusOf(CheckReport report, double? gap, double gapAskedFor) =>
+        !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= gapAskedFor ? SolveStatus.Optimal : SolveStatus.Feasible;
 }
 
 /// <summary>The work done at the root of the search.</summary>

@@ -1,5 +1,4 @@
-using System.Text.Json;
-using MicrogridEngine.Operation;
+using MicrogridEngine.Forecasting;
 
 namespace MicrogridEngine.Tests.Operation;
 
@@ -8,7 +7,7 @@ public sealed class CarryTests
 {
     private const string Market = """ "grid": {"import_price": [0.5, 0.1, 0.6, 0.2, 0.7, 0.1, 0.5, 0.3, 0.6, 0.2], "import_limit_kw": 200} """;
 
-    private const string EveryKind = Market + """
+    internal const string EveryKind = Market + """
         , "generators": [{"name": "unit", "p_min_kw": 20, "p_max_kw": 90, "cost_per_kwh": 0.3, "start_cost": 1, "min_up_minutes": 240,
                           "min_down_minutes": 180, "ramp_kw_per_minute": 0.4, "initial": {"minutes": 60}}],
         "storage": [{"name": "store", "charge_kw": 10, "discharge_kw": 10, "e_max_kwh": 25, "e_initial_kwh": 5, "charge_efficiency": 0.9, "wear_per_kwh": 0.01}],
@@ -35,23 +34,6 @@ public sealed class CarryTests
     {
         ClosedLoop run = ClosedLoop.Run(EveryKind, steps: 10, horizon: 10, "perfect");
         Assert.That(run.Summary.TotalCost, Is.EqualTo(Engine.Solve(run.Site, ClosedLoop.Exact).Objective).Within(1e-3));
-    }
-
-    [Test]
-    public void A_run_restored_from_its_state_at_every_step_equals_an_unbroken_one()
-    {
-        ClosedLoop unbroken = ClosedLoop.Run(EveryKind, steps: 10, horizon: 3);
-        ControlLoop NewLoop() => new(new CaseTimeline(unbroken.Site), 3, Forecasters.Named("persistence"), ClosedLoop.Exact);
-        ControlState state = NewLoop().Begin();
-        foreach (SimulatedStep expected in unbroken.Steps)
-        {
-            string saved = JsonSerializer.Serialize(state, ControlStateJson.Default.ControlState);
-            ControlStep step = NewLoop().Take(JsonSerializer.Deserialize(saved, ControlStateJson.Default.ControlState)!, CancellationToken.None)!;
-            Assert.That(Powers(step.Realised.Dispatch), Is.EqualTo(Powers(expected.Dispatch)).Within(0));
-            state = step.Next;
-        }
-
-        static double[] Powers(Schedule dispatch) => [.. dispatch.Devices.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value.PKw[0])];
     }
 
     [TestCase(4, 7, 10)]
@@ -107,9 +89,8 @@ public sealed class CarryTests
     public void Persistence_begins_from_the_row_before_the_start_or_else_the_first(string start, double expectedKw)
     {
         MicrogridCase site = ClosedLoop.Hourly(""" "start": "2026-01-01T00:00", "loads": [{"name": "town", "p_kw": [5, 7, 9]}] """);
+        SimulationOptions options = new() { Steps = 1, Forecast = "persistence" };
         CaseTimeline timeline = new(site, Timestamp.Parse(start));
-        IForecaster persistence = Forecasters.Named("persistence");
-        ControlState state = new ControlLoop(timeline, 1, persistence, ClosedLoop.Exact).Begin();
-        Assert.That(persistence.Forecast(timeline.Window(0, 1), state).Loads[0].PKw[0], Is.EqualTo(expectedKw));
+        Assert.That(new SimulatedForecasts(site, timeline, options, null).Forecast(timeline.Window(0, 1)).Loads[0].PKw[0], Is.EqualTo(expectedKw));
     }
 }

@@ -20,17 +20,5 @@ internal sealed record ClosedLoop(MicrogridCase Site, SimulationSummary Summary,
     public double[] Power(string device) => [.. Steps.Select(step => step.Dispatch.Devices[device].PKw[0])];
 
     /// <summary>Checks the run as one long horizon, which shows any rule broken between two windows.</summary>
-    public CheckReport CheckAsOneHorizon() => Engine.Check(Site with { HorizonSteps = Steps.Count }, new Schedule
-    {
-        Grid = Join(Steps.Select(step => step.Dispatch.Grid)),
-        Devices = Site.Devices.ToDictionary(device => device.Name, device => Join(Steps.Select(step => step.Dispatch.Devices[device.Name]))),
-    });
-
-    private static DeviceSchedule Join(IEnumerable<DeviceSchedule> steps) => new()
-    {
-        PKw = [.. steps.SelectMany(step => step.PKw)],
-        QKvar = [.. steps.SelectMany(step => step.QKvar)],
-        On = [.. steps.SelectMany(step => step.On)],
-        EKwh = [.. steps.SelectMany(step => step.EKwh)],
-    };
+    public CheckReport CheckAsOneHorizon() => Engine.Check(Site with { HorizonSteps = Steps.Count }, Schedule.Join([.. Steps.Select(step => step.Dispatch)]));
 }

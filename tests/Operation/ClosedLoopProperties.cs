@@ -1,3 +1,6 @@
+using MicrogridEngine.Operation;
+using MicrogridEngine.Optimisation;
+
 namespace MicrogridEngine.Tests.Operation;
 
 public sealed class ClosedLoopProperties
@@ -6,10 +9,35 @@ public sealed class ClosedLoopProperties
 
     /// <summary>The sites are tight enough that some runs have emergencies, and cars and loads go short.</summary>
     [Test]
-    public void The_checker_finds_in_a_whole_run_just_what_its_steps_reported([Range(0, 23)] int seed)
+    public void The_checker_finds_in_a_whole_run_just_what_its_steps_reported([Range(0, 23)] int seed) =>
+        CheckAsOneHorizon(RandomSite(new(seed), outages: false), new() { Steps = Steps, Forecast = seed % 3 == 0 ? "perfect" : "persistence" });
+
+    [Test]
+    public void So_it_does_with_outages_under_every_controller([Range(0, 11)] int seed, [Values("mpc", "load-following", "cycle-charging")] string controller) =>
+        CheckAsOneHorizon(RandomSite(new(seed), outages: true), new() { Steps = Steps, Controller = controller, Surprises = seed % 2 == 0 });
+
+    [Test]
+    public void So_it_does_when_most_steps_have_no_time_for_any_solve([Range(0, 23)] int seed)
     {
-        Random random = new(seed);
-        ClosedLoop run = ClosedLoop.Run(RandomSite(random), new() { Steps = Steps, Forecast = seed % 3 == 0 ? "perfect" : "persistence" });
+        MicrogridCase site = RandomSite(new(seed), outages: true) with { HorizonSteps = 3 };
+        (CaseTimeline timeline, ControlState state) = (new(site), ControlState.Initial);
+        List<RealisedStep> taken = [];
+        for (int step = 0; step < Steps; step++)
+        {
+            StepClock clock = step % 4 == 0 ? new(new()) : StepClock.WithoutTime;
+            MicrogridCase window = state.Resume(timeline.Window(step, Math.Min(3, Steps - step))), forecast = Surprises.Hide(window);
+            HorizonOutcome? outcome = clock.Plan(forecast, state.WarmStart, CancellationToken.None);
+            taken.Add(Ladder.Take(window with { HorizonSteps = 1 }, state, forecast, outcome, clock));
+            state = state.After(taken[^1], outcome);
+        }
+
+        CheckReport whole = Engine.Check(site with { HorizonSteps = Steps }, Schedule.Join([.. taken.Select(step => step.Dispatch)]));
+        Assert.That(whole.Violations.Where(violation => !taken[violation.Step].Report.Violations.Any(reported => reported.Limit == violation.Limit)), Is.Empty);
+    }
+
+    private static void CheckAsOneHorizon(MicrogridCase site, SimulationOptions options)
+    {
+        ClosedLoop run = ClosedLoop.Run(site, options);
         CheckReport whole = run.CheckAsOneHorizon();
 
         Assert.That(run.Summary.Steps, Is.EqualTo(Steps));
@@ -17,7 +45,7 @@ public sealed class ClosedLoopProperties
         Assert.That(run.Summary.TotalCost, Is.EqualTo(whole.Objective).Within(1e-4).Percent.Or.EqualTo(whole.Objective).Within(1e-6));
     }
 
-    private static MicrogridCase RandomSite(Random random)
+    private static MicrogridCase RandomSite(Random random, bool outages)
     {
         double minutes = random.GetItems<double>([1, 5, 15, 60], 1)[0], kw = Math.Pow(10, random.Next(-2, 5)), kwh = kw * minutes / 60;
         return new()
@@ -25,7 +53,7 @@ public sealed class ClosedLoopProperties
             StepMinutes = minutes,
             HorizonSteps = random.Next(1, 5),
             Penalties = new() { RenewablePerKwh = 0.5 * random.Next(2) },
-            Grid = new MarketGrid { ImportPrice = Profile(-0.1, 0.6), ImportLimitKw = Between(0, 12) * kw, ExportPrice = 0.05, ExportLimitKw = Between(0, 2) * kw },
+            Grid = new MarketGrid { ImportPrice = Profile(-0.1, 0.6), ImportLimitKw = Between(0, 12) * kw, ExportPrice = 0.05, ExportLimitKw = Between(0, 2) * kw, Connected = Mostly(1) },
             Generators = [Unit("first"), Unit("second")],
             Storage = [new() { Name = "store", ChargeKw = 2 * kw, DischargeKw = 2 * kw, EMaxKwh = 6 * kwh, EInitialKwh = Between(0, 6) * kwh, ChargeEfficiency = 0.9 }],
             Renewables = [new() { Name = "sun", PKw = Profile(0, 8 * kw) }],
@@ -38,6 +66,8 @@ public sealed class ClosedLoopProperties
 
         StepValue Profile(double least, double most) => Enumerable.Range(0, Steps).Select(_ => Between(least, most)).ToArray();
 
+        StepValue Mostly(double usual) => outages ? Enumerable.Range(0, Steps).Select(_ => random.Next(6) > 0 ? usual : 1 - usual).ToArray() : usual;
+
         Generator Unit(string name) => new()
         {
             Name = name,
@@ -48,6 +78,8 @@ public sealed class ClosedLoopProperties
             MinUpMinutes = Between(0, 4) * minutes,
             MinDownMinutes = Between(0, 3) * minutes,
             RampKwPerMinute = random.Next(3) > 0 ? Between(1, 3) * kw / minutes : null,
+            Available = Mostly(1),
+            MustRun = Mostly(0),
             Initial = new() { On = random.Next(2) == 0, Minutes = Between(0, 3) * minutes, PKw = 2.5 * kw },
         };
 

@@ -1,0 +1,42 @@
+using System.CommandLine;
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.Cli.Commands;
+
+/// <summary>The options of every command that runs a case in closed loop.</summary>
+internal sealed class RunOptions
+{
+    private readonly Option<int?> steps = new("--steps") { HelpName = "N", Description = "The number of steps to run" };
+    private readonly Option<double?> days = new("--days") { HelpName = "D", Description = "The number of 24-hour days to run" };
+    private readonly Option<bool> surprises = new("--surprises") { Description = "Learn of outages and of cars' arrivals only when they happen" };
+    private readonly Option<bool> resume = new("--resume") { Description = "Carry on from the checkpoint in --out, if there is one" };
+    private readonly ForecastOptions forecasts;
+
+    public RunOptions(Command command)
+    {
+        command.Add(steps);
+        command.Add(days);
+        forecasts = new(command, $"{Forecasters.Var}, {Forecasters.Persistence} or {Forecasters.Perfect}");
+        command.Add(surprises);
+        command.Add(resume);
+    }
+
+    public SimulationOptions Read(ParseResult parsed, MicrogridCase site, SolveOptions solve, string? folder) => new()
+    {
+        Steps = Length(parsed, site),
+        Forecast = forecasts.Name(parsed),
+        SuppliedForecasts = forecasts.Supplied(parsed, site),
+        Surprises = parsed.GetValue(surprises),
+        Resume = parsed.GetValue(resume),
+        Solve = solve,
+        OutputFolder = folder,
+    };
+
+    private int Length(ParseResult parsed, MicrogridCase site) => (parsed.GetValue(steps), parsed.GetValue(days)) switch
+    {
+        ({ } count, null) => count,
+        (null, > 0 and < double.PositiveInfinity and { } length) => site.StepsCovering(length * TimeSpan.MinutesPerDay),
+        (null, { } length) => throw new InputException($"--days: must be a positive number, not {Wording.Number(length)}."),
+        _ => throw new InputException("Give the run's length by exactly one of --steps and --days."),
+    };
+}

@@ -1,0 +1,56 @@
+using System.CommandLine;
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.Cli.Commands;
+
+internal sealed class StepCommand : Subcommand
+{
+    private readonly Argument<string> name = CaseArgument();
+    private readonly Option<string> state = new("--state") { HelpName = "FILE", Required = true, Description = "The controller's state; created on first use" };
+    private readonly Option<string> time = new("--time") { HelpName = "TIME", Description = "A time within the step [default: the measurements', else the clock's]" };
+    private readonly Option<string> measured = new("--measured") { HelpName = "FILE", Description = "The measurements, as JSON" };
+    private readonly Option<string> output = OutOption("FILE", "The file for the set-points and the plan [default: standard output]");
+    private readonly ForecastOptions forecasts;
+    private readonly CaseOptions caseOptions;
+    private readonly SolverOptions solverOptions;
+
+    public StepCommand()
+        : base("step", "Take one live control step: measurements in, set-points out")
+    {
+        Add(name);
+        Add(state);
+        Add(time);
+        Add(measured);
+        Add(output);
+        (forecasts, caseOptions, solverOptions) = (new(this, $"{Forecasters.Var} or {Forecasters.Persistence}"), new(this), new(this));
+    }
+
+    public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        (string casePath, string statePath, string? outPath, string? measuredPath) = (parsed.GetRequiredValue(name), parsed.GetRequiredValue(state), parsed.GetValue(output), parsed.GetValue(measured));
+        if (outPath is not null && Array.Find([statePath, casePath], path => path.Length > 0 && Path.GetFullPath(path) == Path.GetFullPath(outPath)) is { } kept)
+        {
+            throw new InputException($"--out: the answer would replace {kept}. Choose another place.");
+        }
+
+        ControllerOptions options = new() { Solve = solverOptions.Read(parsed), Forecast = forecasts.Name(parsed), StateFile = statePath };
+        MicrogridCase site = caseOptions.Load(parsed, casePath);
+        ControlAnswer answer = new Controller(site, options).Step(
+            measuredPath is null ? null : Measurements.Load(measuredPath),
+            CaseOptions.Time(parsed, time) ?? caseOptions.Start(parsed),
+            forecasts.Supplied(parsed, site),
+            cancellation);
+
+        if (outPath is null)
+        {
+            terminal.Output.Write(answer.ToJson());
+        }
+        else
+        {
+            answer.Save(outPath);
+        }
+
+        terminal.Warn(answer.Warnings);
+        return ExitCode.Success;
+    }
+}

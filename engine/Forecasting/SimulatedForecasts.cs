@@ -1,0 +1,165 @@
+using System.Runtime.InteropServices;
+
+namespace MicrogridEngine.Forecasting;
+
+/// <summary>
+/// The forecasts of a simulation, and their errors. Devices that share a column share its forecast. Histories are the case's own
+/// earlier rows, so they need not be saved for a run to resume.
+/// </summary>
+internal sealed class SimulatedForecasts
+{
+    private readonly CaseTimeline timeline;
+    private readonly SuppliedForecasts? supplied;
+    private readonly IForecaster? forecaster;
+    private readonly List<Channel> channels = [];
+    private readonly (Signal P, Signal Q)[] loads, plants;
+    private readonly History[] histories;
+    private readonly ErrorSums[] errors;
+    private (double[][] Forecast, double[][] Actual) latest = ([], []);
+    private int nextStep;
+
+    /// <summary>Prepares to forecast from <paramref name="firstStep"/> on, given the errors of the steps before it, if any.</summary>
+    public SimulatedForecasts(MicrogridCase site, CaseTimeline timeline, SimulationOptions options, SuppliedForecasts? supplied, int firstStep = 0, ErrorSums[]? errorsSoFar = null)
+    {
+        (this.timeline, this.supplied, nextStep) = (timeline, supplied, firstStep);
+        Dictionary<SeriesSource, int> shared = [];
+        loads = [.. site.Loads.Select(load => Connect(load.Name, load.PKw, load.QKvar, isRenewable: false, shared))];
+        plants = [.. site.Renewables.Select(plant => Connect(plant.Name, plant.PKw, plant.QKvar, isRenewable: true, shared))];
+        errors = errorsSoFar?.Length == channels.Count ? errorsSoFar : new ErrorSums[channels.Count];
+
+        int capacity = History.Capacity(site.StepMinutes, channels.Count);
+        forecaster = options.Forecaster ?? (options.Forecast == Forecasters.Perfect ? null : Forecasters.Create(options.Forecast, capacity));
+        double[] earlier = new double[capacity];
+        histories = [.. channels.Select(channel =>
+        {
+            History history = new(capacity);
+            timeline.Read(channel.Value, firstStep - capacity, earlier);
+            history.AddRange(earlier.AsSpan(Array.FindLastIndex(earlier, value => !double.IsFinite(value)) + 1));
+            return history;
+        })];
+    }
+
+    public IReadOnlyList<ErrorSums> Sums => errors;
+
+    public IEnumerable<ReadOnlyMemory<double>> Histories => histories.Select(history => history.Values);
+
+    public Dictionary<string, ForecastError> Errors()
+    {
+        Dictionary<string, ForecastError> byName = [];
+        foreach ((Channel channel, ErrorSums sums) in channels.Zip(errors).Where(pair => pair.Second.Count > 0))
+        {
+            // A device may have a column's name, and a column may be read in two ways.
+            for (int copy = 1; !byName.TryAdd(copy == 1 ? channel.Name : $"{channel.Name}#{copy}", sums.Means());)
+            {
+                copy++;
+            }
+        }
+
+        return byName;
+    }
+
+    /// <summary>The next step's window, with its loads and renewables replaced by forecasts.</summary>
+    public MicrogridCase Forecast(MicrogridCase window)
+    {
+        int steps = window.HorizonSteps;
+        double[][] actual = [.. channels.Select(_ => new double[steps])];
+        var series = new SeriesHistory[channels.Count];
+        for (int index = 0; index < series.Length; index++)
+        {
+            // With no row before the run, the first step's own stands in.
+            timeline.Read(channels[index].Value, nextStep, actual[index]);
+            series[index] = new(channels[index].Name, channels[index].IsRenewable, histories[index].Count > 0 ? histories[index].Values : actual[index].AsMemory(0, 1));
+        }
+
+        double[][] forecast = forecaster is null ? [.. actual.Select(values => values.ToArray())] : Forecasters.Checked(forecaster, new(series, nextStep, steps, window));
+        for (int index = 0; index < series.Length; index++)
+        {
+            if (channels[index].IsSupplied)
+            {
+                supplied!.Overlay(channels[index].Name, nextStep, forecast[index]);
+            }
+        }
+
+        latest = (forecast, actual);
+        return forecaster is null && supplied is null ? window : window with
+        {
+            Loads = [.. window.Loads.Zip(loads, (load, signals) => load with
+            {
+                PKw = signals.P.From(forecast, load.PKw, least: load.Kind == LoadKind.Interruptible ? 0 : double.MinValue),
+                QKvar = signals.Q.From(forecast, load.QKvar),
+            })],
+            Renewables = [.. window.Renewables.Zip(plants, (plant, signals) => plant with { PKw = signals.P.From(forecast, plant.PKw), QKvar = signals.Q.From(forecast, plant.QKvar) })],
+        };
+    }
+
+    /// <summary>Scores the last forecast, and lets its first step happen.</summary>
+    public void Advance()
+    {
+        for (int index = 0; index < latest.Actual.Length; index++)
+        {
+            (double[] actual, History history) = (latest.Actual[index], histories[index]);
+            errors[index] = errors[index].Including(latest.Forecast[index], history.Count > 0 ? history.Values.Span[^1] : actual[0], actual);
+            history.Add(actual[0]);
+        }
+
+        nextStep++;
+    }
+
+    private (Signal P, Signal Q) Connect(string device, StepValue p, StepValue q, bool isRenewable, Dictionary<SeriesSource, int> shared)
+    {
+        if (supplied?.Has(device) is not true)
+        {
+            return (Tap(p, device), Tap(q, $"{device}.q_kvar"));
+        }
+
+        // Reactive power that follows the same column follows the supplied forecast too.
+        Signal own = new(Add(new(device, p, isRenewable, IsSupplied: true)), 1, 0);
+        return (own, p.Source is not null && p.Source == q.Source && p.Scale != 0
+            ? own with { Scale = q.Scale / p.Scale, Offset = q.Offset - (p.Offset * q.Scale / p.Scale) }
+            : Tap(q, $"{device}.q_kvar"));
+
+        Signal Tap(StepValue value, string name)
+        {
+            if (value.Source is not { } source)
+            {
+                return new(value.IsConstant ? null : Add(new(name, value, isRenewable)), 1, 0);
+            }
+
+            if (!shared.TryGetValue(source, out int channel))
+            {
+                shared[source] = channel = Add(new(string.Join('+', source.Columns), StepValue.FromColumns(source.Columns, source.Kind, source.Missing), isRenewable));
+            }
+
+            return new(channel, value.Scale, value.Offset);
+        }
+
+        int Add(Channel channel)
+        {
+            channels.Add(channel);
+            return channels.Count - 1;
+        }
+    }
+
+    /// <summary>One series that is forecast.</summary>
+    private sealed record Channel(string Name, StepValue Value, bool IsRenewable, bool IsSupplied = false);
+
+    /// <summary>How a device's value follows a channel. A constant follows none.</summary>
+    private readonly record struct Signal(int? Channel, double Scale, double Offset)
+    {
+        public StepValue From(double[][] forecasts, StepValue constant, double least = double.MinValue)
+        {
+            if (Channel is not { } channel)
+            {
+                return constant;
+            }
+
+            double[] values = new double[forecasts[channel].Length];
+            for (int step = 0; step < values.Length; step++)
+            {
+                values[step] = Math.Max(least, (Scale * forecasts[channel][step]) + Offset);
+            }
+
+            return StepValue.Sharing(ImmutableCollectionsMarshal.AsImmutableArray(values));
+        }
+    }
+}

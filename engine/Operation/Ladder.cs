@@ -1,0 +1,32 @@
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>Gives every step a dispatch: from the best schedule found, else from the last plan shifted, else by emergency dispatch.</summary>
+internal static class Ladder
+{
+    /// <summary>Takes a step as it really is, given the window of forecasts that was solved and what came of that.</summary>
+    public static RealisedStep Take(MicrogridCase step, ControlState state, MicrogridCase forecast, HorizonOutcome? outcome, StepClock clock)
+    {
+        if (outcome?.Result.Schedule is not { } schedule)
+        {
+            return WithoutNewPlan(step, state, clock);
+        }
+
+        RealisedStep realised = Balancer.Balance(new(new(forecast, schedule, outcome), step, state) { AcSafe = clock.Options.AcSafe }, clock);
+        return realised with { Source = realised.Emergency ? PlanSource.Emergency : PlanSource.Solved };
+    }
+
+    /// <summary>The lower rungs. Each tries first without a solver, so it needs next to no time.</summary>
+    public static RealisedStep WithoutNewPlan(MicrogridCase step, ControlState state, StepClock clock)
+    {
+        if (Plan.Shifted(step, state) is not { } plan)
+        {
+            return DispatchRule.Emergency.Take(step, state, clock) with { Emergency = true, Source = PlanSource.Emergency };
+        }
+
+        Commitment commitment = new(plan, step, state) { AcSafe = clock.Options.AcSafe };
+        RealisedStep realised = MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } adjusted ? adjusted : Balancer.Balance(commitment, clock);
+        return realised with { Source = realised.Emergency ? PlanSource.Emergency : PlanSource.Shifted };
+    }
+}

@@ -1,0 +1,110 @@
+using System.Collections.Immutable;
+using System.Text;
+using System.Text.Json;
+using MicrogridEngine.Operation;
+
+namespace MicrogridEngine;
+
+/// <summary>A controller's answer for one step. It is read from its own JSON, so a stored answer is the same as a new one.</summary>
+public sealed class ControlAnswer
+{
+    private readonly string json;
+
+    internal ControlAnswer(string json)
+    {
+        this.json = json;
+        using JsonDocument document = JsonDocument.Parse(json);
+        JsonElement root = document.RootElement;
+        (Time, ValidUntil) = (Timestamp.Parse(Text(root, "time")), Timestamp.Parse(Text(root, "valid_until")));
+        Source = Enum.Parse<PlanSource>(Text(root, "source"), ignoreCase: true);
+        Warnings = [.. root.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
+        Plan = Schedule.Read(root).Schedule;
+        Setpoints = root.GetProperty("setpoints").EnumerateObject().ToDictionary(device => device.Name, device => new Setpoint(
+            device.Value.GetProperty("p_kw").GetDouble(),
+            device.Value.GetProperty("q_kvar").GetDouble(),
+            JsonInput.Optional(device.Value, "on", on => (bool?)FieldType.Flag.Read(on)),
+            JsonInput.Optional(device.Value, "limit_kw", limit => (double?)limit.GetDouble())));
+        Event = JsonInput.Optional(root, "event", happened => new EmergencyEvent(
+            0, Text(happened, "cause"), Text(happened, "where"), happened.GetProperty("kw").GetDouble(), happened.GetProperty("unserved_kw").GetDouble(), Text(happened, "actions")));
+
+        static string Text(JsonElement owner, string field) => owner.GetProperty(field).GetString()!;
+    }
+
+    /// <summary>When the step begins.</summary>
+    public Timestamp Time { get; }
+
+    /// <summary>When it ends, and the next call is due.</summary>
+    public Timestamp ValidUntil { get; }
+
+    /// <summary>Where the set-points came from.</summary>
+    public PlanSource Source { get; }
+
+    /// <summary>What each device is to do in this step, by name.</summary>
+    public IReadOnlyDictionary<string, Setpoint> Setpoints { get; }
+
+    /// <summary>The plan for the horizon that begins with this step.</summary>
+    public Schedule Plan { get; }
+
+    /// <summary>If this very step needs emergency dispatch, its cause and what is done.</summary>
+    public EmergencyEvent? Event { get; }
+
+    /// <summary>What the operator should know: trips, missing and clipped measurements, and the like.</summary>
+    public ImmutableArray<string> Warnings { get; }
+
+    /// <summary>The answer as JSON: a result, with the set-points.</summary>
+    public string ToJson() => json;
+
+    /// <summary>Writes that JSON, whole or not at all.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    public void Save(string path) => AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(json)));
+
+    internal static string Write(SolveResult result, RealisedStep realised, PlanSource source, Timestamp time, Timestamp validUntil) => JsonOutput.ToText(json => result.Write(json, _ =>
+    {
+        json.WriteString("time", time.ToString());
+        json.WriteString("valid_until", validUntil.ToString());
+        json.WriteString("source", JsonNamingPolicy.SnakeCaseLower.ConvertName(source.ToString()));
+        if (EmergencyEvent.Of(realised, 0) is { } happened)
+        {
+            json.WriteStartObject("event");
+            json.WriteString("time", time.ToString());
+            json.WriteString("cause", happened.Cause);
+            json.WriteString("where", happened.Where);
+            json.WriteNumberOrNull("kw", happened.Kw);
+            json.WriteNumberOrNull("unserved_kw", happened.UnservedKw);
+            json.WriteString("actions", happened.Actions);
+            json.WriteEndObject();
+        }
+
+        json.WriteStartObject("setpoints");
+        foreach (Device device in realised.Commitment.Step.Devices)
+        {
+            WriteSetpoint(json, device, realised.Dispatch.Devices[device.Name]);
+        }
+
+        json.WriteEndObject();
+    }));
+
+    private static void WriteSetpoint(Utf8JsonWriter json, Device device, DeviceSchedule step)
+    {
+        json.WriteStartObject(device.Name);
+        json.WriteNumberOrNull("p_kw", step.PKw[0]);
+        json.WriteNumberOrNull("q_kvar", step.QKvar[0]);
+        if (device is Generator)
+        {
+            json.WriteNumber("on", step.On[0] ? 1 : 0);
+        }
+        else if (device is Renewable or Load { Kind: LoadKind.Interruptible } || LiveForecasts.LimitOn(device, step) is not null)
+        {
+            json.WriteNumberOrNull("limit_kw", LiveForecasts.LimitOn(device, step));
+        }
+
+        json.WriteEndObject();
+    }
+}
+
+/// <summary>What one device is to do in a step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>
+/// <param name="PKw">The active power.</param>
+/// <param name="QKvar">The reactive power.</param>
+/// <param name="On">A generator's status.</param>
+/// <param name="LimitKw">The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.</param>
+public sealed record Setpoint(double PKw, double QKvar, bool? On, double? LimitKw);

@@ -1,0 +1,70 @@
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Operation;
+
+namespace MicrogridEngine;
+
+/// <summary>
+/// Runs a real site: measurements in, set-points and the plan out, once per step and within a deadline. It may be called from any
+/// thread, and controllers in several processes may share a state file; calls then take turns.
+/// </summary>
+public sealed class Controller
+{
+    // How long past its own deadline another call is waited for.
+    private const double LockPatienceSeconds = 60;
+
+    private readonly MicrogridCase site;
+    private readonly ControllerOptions options;
+    private readonly Lock turn = new();
+    private (string? Origin, LiveTimeline Timeline)? laidOut;
+    private ControllerState? remembered;
+
+    /// <summary>Makes a controller. Its state is read, or created, by the first step.</summary>
+    /// <exception cref="InputException">The case or an option is not valid.</exception>
+    public Controller(MicrogridCase site, ControllerOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(site);
+        (this.site, this.options) = (site, options ?? new());
+        CaseFields.Validate(site);
+        this.options.Solve.Validate();
+        Forecasters.RequireAmong(this.options.Forecast, Forecasters.Var, Forecasters.Persistence);
+    }
+
+    /// <summary>Gives the set-points of one step. A second call for the same step returns the first answer, and changes nothing.</summary>
+    /// <param name="measured">What is known of the site. It overrides what was predicted.</param>
+    /// <param name="time">A time within the step; by default that of the measurements, or else the clock's.</param>
+    /// <param name="forecasts">Forecasts in kW, in columns named after loads and renewables.</param>
+    /// <param name="cancellation">Brings the deadline forward. Set-points are still returned.</param>
+    /// <exception cref="InputException">The time is before the last step or outside the case's data, or the state file is damaged or cannot be written.</exception>
+    public ControlAnswer Step(Measurements? measured = null, Timestamp? time = null, SeriesSet? forecasts = null, CancellationToken cancellation = default)
+    {
+        StepClock clock = new(options.Solve);
+        lock (turn)
+        {
+            using StateFile? file = options.StateFile is { } path ? new(path, options.Solve.TimeLimitSeconds + LockPatienceSeconds) : null;
+            ControllerState? before = file is null ? remembered : file.Load();
+            time ??= measured?.Time;
+            LiveTimeline timeline = LayOut(before, time);
+            LiveMoment moment = LiveMoment.Of(timeline, time ?? timeline.Now(), before);
+            if (before is not null && moment.ElapsedMinutes == 0)
+            {
+                return file?.ReadAnswer(before) ?? new(before.Answer);
+            }
+
+            ControllerState after = new LiveStep(timeline, moment, before, options).Take(measured ?? new(), forecasts, clock, cancellation);
+            file?.Save(after);
+            remembered = file is null ? after : null;
+            return new(after.Answer);
+        }
+    }
+
+    private LiveTimeline LayOut(ControllerState? state, Timestamp? time)
+    {
+        if (laidOut is not { } known || (!known.Timeline.HasOwnStart && (state is null || state.Origin != known.Origin)))
+        {
+            DateTimeOffset now = DateTimeOffset.Now;
+            laidOut = known = (state?.Origin, new(site, state is null ? time ?? new(now.DateTime, now.Offset) : Timestamp.Parse(state.Origin)));
+        }
+
+        return known.Timeline;
+    }
+}

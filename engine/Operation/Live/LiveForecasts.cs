@@ -1,0 +1,207 @@
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>
+/// The loads and renewables of a live step. The present is what is measured. Whatever is not comes from the first of these that has
+/// it: supplied forecasts, the case's series or array, a forecast from earlier measurements, and the case's nominal number.
+/// </summary>
+internal sealed class LiveForecasts
+{
+    // A power within this share of the limit that was set is being held there.
+    private const double AtLimit = 0.02;
+
+    private readonly LiveTimeline timeline;
+    private readonly MicrogridCase window;
+    private readonly int step;
+    private readonly MeasurementNotes notes;
+    private readonly IForecaster forecaster;
+    private readonly Dictionary<string, double> limitsKw;
+    private readonly Series[] all;
+
+    public LiveForecasts(MicrogridCase window, LiveTimeline timeline, LiveMoment moment, ControllerState? before, ControllerOptions options, MeasurementNotes notes)
+    {
+        (this.window, this.timeline, step, this.notes, limitsKw) = (window, timeline, moment.Step, notes, before?.LimitsKw ?? []);
+        MicrogridCase site = timeline.Site;
+        int capacity = History.Capacity(site.StepMinutes, site.Loads.Length + site.Renewables.Length);
+        forecaster = options.Forecaster ?? Forecasters.Create(options.Forecast, capacity);
+        all = [.. site.Loads.Select(load => Of(load, load.PKw)), .. site.Renewables.Select(plant => Of(plant, plant.PKw))];
+
+        Series Of(Device device, StepValue value)
+        {
+            Series series = new(device, value, new(capacity), Forecasters.Held(double.NaN, window.HorizonSteps));
+            if (before?.Histories.GetValueOrDefault(device.Name) is [.., var last] past)
+            {
+                // Steps of another length are no history for these.
+                series.Past.AddRange(before.StepMinutes == site.StepMinutes ? past : [last]);
+                Bridge(series.Past, (int)Math.Min(capacity, Math.Round(moment.ElapsedMinutes / site.StepMinutes) - 1));
+            }
+
+            return series;
+        }
+    }
+
+    public Dictionary<string, double[]> Histories => all.Where(series => series.Past.Count > 0).ToDictionary(series => series.Device.Name, series => series.Past.Values.ToArray());
+
+    /// <summary>The limit that a step's dispatch puts on a renewable or a load, if it puts one.</summary>
+    public static double? LimitOn(Device device, DeviceSchedule step) =>
+        (device switch { Renewable plant => plant.PKw[0], Load load => load.PKw[0], _ => 0 }) is > 0 and var possible && step.PKw[0] < possible * (1 - Audit.RelativeTolerance)
+            ? Math.Max(0, step.PKw[0])
+            : null;
+
+    /// <summary>The window with its loads and renewables filled in.</summary>
+    /// <exception cref="InputException">A series lacks this step, and nothing stands in for it.</exception>
+    public MicrogridCase Fill(Measurements measured, SuppliedForecasts? supplied)
+    {
+        foreach (Series series in all)
+        {
+            if (!series.Value.IsConstant)
+            {
+                timeline.Whole.Read(series.Value, step, series.Kw);
+            }
+
+            supplied?.Overlay(series.Device.Name, step, series.Kw);
+            if (!series.Value.IsConstant && Array.Exists(series.Kw, double.IsNaN))
+            {
+                notes.Add("series", series.Device, "its p_kw in the case does not cover the horizon, so the rest is forecast");
+            }
+        }
+
+        Dictionary<string, (double Kw, bool IsExact)> readings = Readings(measured);
+        Predict(from: 0, steps: 1, series => !readings.GetValueOrDefault(series.Device.Name).IsExact);
+        Array.ForEach(all, series => Observe(series, readings.TryGetValue(series.Device.Name, out var reading) ? reading : null));
+        Predict(from: 1, window.HorizonSteps - 1, _ => true);
+        foreach (Series series in all)
+        {
+            for (int ahead = 1; ahead < series.Kw.Length; ahead++)
+            {
+                series.Kw[ahead] = Math.Max(series.LeastKw, double.IsNaN(series.Kw[ahead]) ? series.Kw[ahead - 1] : series.Kw[ahead]);
+            }
+        }
+
+        return window with
+        {
+            Loads = [.. all.Where(series => series.Device is Load).Select(series => FillLoad(series, measured.Devices.GetValueOrDefault(series.Device.Name)))],
+            Renewables = [.. all.Where(series => series.Device is Renewable).Select(series => (Renewable)series.Device with { PKw = series.Kw, QKvar = Known(((Renewable)series.Device).QKvar) })],
+        };
+    }
+
+    private Dictionary<string, (double Kw, bool IsExact)> Readings(Measurements measured)
+    {
+        Dictionary<string, (double, bool)> readings = [];
+        foreach (Series series in all)
+        {
+            string name = series.Device.Name;
+            DeviceMeasurement? given = measured.Devices.GetValueOrDefault(name);
+            if (given?.AvailableKw is { } available && series.Device is Renewable)
+            {
+                readings[name] = (notes.Clip(series.Device, "available_kw", available, 0, double.MaxValue), true);
+            }
+            else if (given?.PKw is { } power)
+            {
+                // Held at our own limit, it shows only that at least so much was available or wanted.
+                double kw = notes.Clip(series.Device, "p_kw", power, series.LeastKw, double.MaxValue), size = series.Past.Count > 0 ? Math.Abs(series.Past.Values.Span[^1]) : kw;
+                readings[name] = (kw, !limitsKw.TryGetValue(name, out double limit) || Math.Abs(kw - limit) > AtLimit * Math.Max(limit, size / 4));
+            }
+            else
+            {
+                notes.Missing(series.Device);
+            }
+        }
+
+        return readings;
+    }
+
+    /// <summary>Settles the present. A device has a history from its first measurement on.</summary>
+    private void Observe(Series series, (double Kw, bool IsExact)? reading)
+    {
+        double expected = double.IsNaN(series.Kw[0]) && series.Value.IsConstant && reading is null ? series.Value[0] : series.Kw[0];
+        double now = reading is not var (kw, isExact) ? expected : isExact || double.IsNaN(expected) ? kw : Math.Max(kw, expected);
+        if (double.IsNaN(now))
+        {
+            // This names the series, and says what it covers.
+            timeline.Whole.Window(step, 1);
+        }
+
+        series.Kw[0] = now = Math.Max(series.LeastKw, now);
+        if (reading is not null || series.Past.Count > 0)
+        {
+            series.Past.Add(now);
+        }
+    }
+
+    /// <summary>Forecasts some steps from the histories, for those series that need it and have nothing better.</summary>
+    private void Predict(int from, int steps, Func<Series, bool> needs)
+    {
+        Series[] known = Array.FindAll(all, series => series.Past.Count > 0);
+        if (!Array.Exists(known, series => needs(series) && series.Kw.AsSpan(from, steps).Contains(double.NaN)))
+        {
+            return;
+        }
+
+        SeriesHistory[] histories = Array.ConvertAll(known, series => new SeriesHistory(series.Device.Name, series.Device is Renewable, series.Past.Values));
+        double[][] forecasts = Ask(new(histories, step + from, steps, window) { Start = timeline.Whole.TimeAt(step + from) });
+        foreach ((Series series, double[] forecast) in known.Zip(forecasts))
+        {
+            for (int ahead = 0; ahead < steps; ahead++)
+            {
+                series.Kw[from + ahead] = double.IsNaN(series.Kw[from + ahead]) ? forecast[ahead] : series.Kw[from + ahead];
+            }
+        }
+    }
+
+    /// <summary>The site needs its set-points even if a user's forecaster fails.</summary>
+    private double[][] Ask(ForecastRequest request)
+    {
+        try
+        {
+            return Forecasters.Checked(forecaster, request);
+        }
+        catch (Exception error) when (error is not (OutOfMemoryException or OperationCanceledException))
+        {
+            notes.Add($"The forecaster failed, so the last values are held: {error.Message}");
+            return Forecasters.Checked(Forecasters.Create(Forecasters.Persistence, 0), request);
+        }
+    }
+
+    /// <summary>Fills skipped steps as they went a day before, or else with the last value.</summary>
+    private void Bridge(History past, int skipped)
+    {
+        int day = (int)Math.Max(1, Math.Round(TimeSpan.MinutesPerDay / window.StepMinutes));
+        bool hasDay = past.Count >= day && skipped * window.StepMinutes > TimeSpan.MinutesPerHour;
+        for (int filled = 0; filled < skipped; filled++)
+        {
+            past.Add(past.Values.Span[^(hasDay ? day : 1)]);
+        }
+    }
+
+    /// <summary>A load keeps the power factor that is measured, or else that of its nominal numbers.</summary>
+    private Load FillLoad(Series series, DeviceMeasurement? measured)
+    {
+        var load = (Load)series.Device;
+        double? ratio = measured is { QKvar: { } kvar, PKw: { } kw } && Math.Abs(kvar) < 10 * Math.Abs(kw) ? kvar / kw
+            : load is { PKw.IsConstant: true, QKvar.IsConstant: true } && load.PKw[0] != 0 ? load.QKvar[0] / load.PKw[0]
+            : null;
+        StepValue reactive = ratio is { } perKw ? Array.ConvertAll(series.Kw, power => perKw * power) : measured?.QKvar ?? Known(load.QKvar);
+        return load with { PKw = series.Kw, QKvar = reactive };
+    }
+
+    /// <summary>A value of the case, held wherever it lacks a step.</summary>
+    private StepValue Known(StepValue value)
+    {
+        double[] entries = new double[window.HorizonSteps];
+        timeline.Whole.Read(value, step, entries);
+        for (int ahead = 0; ahead < entries.Length; ahead++)
+        {
+            entries[ahead] = !double.IsNaN(entries[ahead]) ? entries[ahead] : ahead > 0 ? entries[ahead - 1] : 0;
+        }
+
+        return entries;
+    }
+
+    /// <summary>One load or renewable. <c>Kw</c> is NaN in each step of the horizon that is not yet settled.</summary>
+    private sealed record Series(Device Device, StepValue Value, History Past, double[] Kw)
+    {
+        public double LeastKw => Device is Load { Kind: LoadKind.Critical } ? double.MinValue : 0;
+    }
+}

@@ -1,0 +1,107 @@
+namespace MicrogridEngine.Operation;
+
+/// <summary>The cars of a live step: the case's, with the stays that measurements have added or changed.</summary>
+internal sealed class LiveStays
+{
+    private readonly Dictionary<string, Vehicle> planned;
+    private readonly Dictionary<string, Vehicle> reported = [];
+    private readonly MicrogridCase window;
+    private readonly LiveTimeline timeline;
+    private readonly LiveMoment moment;
+    private readonly Lazy<HashSet<string>> otherNames;
+    private readonly HashSet<string>? buses;
+
+    public LiveStays(MicrogridCase window, LiveTimeline timeline, LiveMoment moment, ControllerState? before)
+    {
+        (this.window, this.timeline, this.moment, buses) = (window, timeline, moment, window.Network?.BusNames());
+        planned = window.Vehicles.ToDictionary(car => car.Name);
+        otherNames = new(() => [Grid.ReservedName, .. window.Devices.Where(device => device is not Vehicle).Select(device => device.Name)]);
+        foreach ((string name, StoredStay stay) in before?.Stays ?? [])
+        {
+            // A stay that is over is kept only while the case's own would otherwise take its place.
+            var car = (Vehicle)stay.ToVehicle(name).CountedFrom(moment.ElapsedMinutes);
+            bool hidesPlanned = planned.GetValueOrDefault(name) is { DepartMinute: > 0 } own && own.ArriveMinute < car.DepartMinute;
+            if ((car.DepartMinute > 0 || hidesPlanned) && Clash(car) is null)
+            {
+                reported[name] = car;
+            }
+        }
+    }
+
+    public Dictionary<string, StoredStay> Stored => reported.ToDictionary(car => car.Key, car => StoredStay.Of(car.Value));
+
+    public MicrogridCase Window => reported.Count == 0 ? window : window with
+    {
+        Vehicles = [.. window.Vehicles.Select(car => reported.GetValueOrDefault(car.Name, car)), .. reported.Values.Where(car => !planned.ContainsKey(car.Name))],
+    };
+
+    /// <summary>Adds or changes a stay, and mends what its car carries. A stay that makes no sense is left out, with a warning.</summary>
+    public void Apply(VehicleStay stay, Dictionary<string, CarriedState> carried, MeasurementNotes notes)
+    {
+        try
+        {
+            Vehicle? known = reported.GetValueOrDefault(stay.Name) ?? planned.GetValueOrDefault(stay.Name);
+            Vehicle car = Merge(stay, known);
+            Vehicle.Fields.Validate(car);
+            reported[car.Name] = Clash(car) is { } fault ? throw fault : car;
+            if (known is null || car.ArriveMinute >= known.DepartMinute || known.DepartMinute <= 0)
+            {
+                carried.Remove(car.Name);
+            }
+            else if (stay.EnergyKwh is { } wanted && carried.GetValueOrDefault(car.Name) is Vehicle.CarriedCharge charge)
+            {
+                carried[car.Name] = charge with { RemainingKwh = wanted };
+            }
+        }
+        catch (FieldException fault)
+        {
+            notes.Add("stays", stay.Name, $"its stay is not used, since {fault.Path} {fault.Message}");
+        }
+    }
+
+    private FieldException? Clash(Vehicle car) =>
+        otherNames.Value.Contains(car.Name) ? new("name", "is that of another device")
+        : car.Bus is not null && buses?.Contains(car.Bus) is false ? new("bus", $"{Wording.Quoted(car.Bus)} is not in the network")
+        : null;
+
+    private Vehicle Merge(VehicleStay stay, Vehicle? known)
+    {
+        // A departure that is a time of day is the next such; an arrival is the last such before it.
+        double? departs = Minutes("departure", stay.DepartureClock, stay.DepartMinute, earliest: 0) ?? known?.DepartMinute;
+        double? arrives = Minutes("arrival", stay.ArrivalClock, stay.ArriveMinute, earliest: (departs ?? 0) - TimeSpan.MinutesPerDay);
+        bool continues = known is { DepartMinute: > 0 };
+        return new()
+        {
+            Name = stay.Name,
+            Bus = stay.Bus ?? known?.Bus,
+            DepartMinute = Required("departure", departs),
+            ArriveMinute = arrives ?? Math.Min(continues ? known!.ArriveMinute : 0, departs!.Value),
+            EnergyKwh = Required("energy_kwh", stay.EnergyKwh ?? (continues ? known!.EnergyKwh : departs > 0 ? null : 0)),
+            PMinKw = stay.PMinKw ?? known?.PMinKw ?? 0,
+            PMaxKw = Required("p_max_kw", stay.PMaxKw ?? known?.PMaxKw),
+            PenaltyPerKwh = stay.PenaltyPerKwh ?? known?.PenaltyPerKwh,
+        };
+
+        static double Required(string field, double? value) => value ?? throw new FieldException(field, "is missing, and a new stay needs it");
+    }
+
+    /// <summary>The minutes from now to a clock time, or to a minute of the case. In a case with no start, those count from now.</summary>
+    private double? Minutes(string field, ClockTime? clock, double? minute, double earliest)
+    {
+        if (clock is null)
+        {
+            return minute - (timeline.HasOwnStart ? moment.Step * window.StepMinutes : 0);
+        }
+
+        if (!clock.IsTimeOfDay)
+        {
+            return moment.MinutesUntil(timeline.Whole.Clock.Locate(field, clock.Time));
+        }
+
+        TimeZoneInfo? zone = SiteClock.FindZone(window.TimeZone);
+        Timestamp since = SiteClock.Show(moment.Time.Ticks + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2), zone, moment.Time.Offset);
+        long days = clock.Time.Clock.TimeOfDay < since.Clock.TimeOfDay ? 1 : 0;
+        DateTime next = SiteClock.Show(since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks, zone: null, offset: null).Clock;
+        return moment.MinutesUntil(zone is null ? since with { Clock = next } : SiteClock.InZoneOrAtChange(next, zone, since.Ticks - 1));
+    }
+}

@@ -1,0 +1,68 @@
+namespace MicrogridEngine.Operation;
+
+/// <summary>A case on the clock of a live site. Its steps count from the case's start, or else from the controller's first step.</summary>
+internal sealed class LiveTimeline
+{
+    /// <summary>The case without its loads' and renewables' values, for which measurements can stand in.</summary>
+    private readonly CaseTimeline knownAhead;
+
+    /// <summary>Lays a case out. <paramref name="first"/> is the time of the controller's first call.</summary>
+    public LiveTimeline(MicrogridCase site, Timestamp first)
+    {
+        HasOwnStart = site.Start is not null || !site.Series.Tables.IsEmpty;
+        Site = HasOwnStart ? site : site with { Start = WholeSteps(site, first) };
+        Whole = new(Site, inClosedLoop: true);
+        knownAhead = new(CaseFields.MapDevices(Site, device => device is Load or Renewable ? device.MapValues((_, _) => 0) : device), inClosedLoop: true);
+    }
+
+    public MicrogridCase Site { get; }
+
+    public CaseTimeline Whole { get; }
+
+    public bool HasOwnStart { get; }
+
+    /// <summary>The machine's time, as a clock without an offset if the case's times have none.</summary>
+    public Timestamp Now()
+    {
+        DateTimeOffset now = DateTimeOffset.Now;
+        return new(now.DateTime, Whole.TimeAt(0)!.Value.Offset is null ? null : now.Offset);
+    }
+
+    /// <inheritdoc cref="SiteClock.Locate"/>
+    /// <exception cref="InputException">The time does not suit the case.</exception>
+    public Timestamp Locate(string field, Timestamp time, long? earliestTicks = null)
+    {
+        try
+        {
+            return Whole.Clock.Locate(field, time, earliestTicks ?? long.MinValue + 1);
+        }
+        catch (FieldException fault)
+        {
+            throw fault.InFile(Site.SourceFile);
+        }
+    }
+
+    /// <summary>The step in which a located time lies.</summary>
+    public int StepAt(Timestamp time)
+    {
+        double nearest = Math.Round((time.Ticks - Whole.Clock.TicksAt(0)) / (Site.StepMinutes * TimeSpan.TicksPerMinute));
+        return Math.Abs(nearest) < int.MaxValue / 2
+            ? (int)nearest - (Whole.Clock.TicksAt((long)nearest) > time.Ticks ? 1 : 0)
+            : throw new InputException($"time: {time} is too many steps from the case's start, {Whole.TimeAt(0)}.");
+    }
+
+    /// <summary>When a step begins. With no time zone to say otherwise, it has the caller's own offset.</summary>
+    public Timestamp TimeAt(int step, Timestamp like) => Site.TimeZone is null ? SiteClock.Show(Whole.Clock.TicksAt(step), zone: null, like.Offset) : Whole.TimeAt(step)!.Value;
+
+    /// <summary>The horizon from a step, as far as prices, schedules and limits reach. Its loads and renewables are 0.</summary>
+    /// <exception cref="InputException">They do not cover even that step.</exception>
+    public MicrogridCase Window(int step) =>
+        knownAhead.Window(step, 1 + Enumerable.Range(step + 1, Site.HorizonSteps - 1).TakeWhile(knownAhead.Covers).Count());
+
+    /// <summary>A time rounded down to whole steps from midnight on the site.</summary>
+    private static Timestamp WholeSteps(MicrogridCase site, Timestamp time)
+    {
+        time = time.Offset is not null && SiteClock.FindZone(site.TimeZone) is { } zone ? SiteClock.Show(time.Ticks, zone, null) : time;
+        return time with { Clock = time.Clock.AddTicks(-(time.Clock.TimeOfDay.Ticks % (long)Math.Round(site.StepMinutes * TimeSpan.TicksPerMinute))) };
+    }
+}

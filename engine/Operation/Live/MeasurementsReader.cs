@@ -1,0 +1,131 @@
+using System.Globalization;
+using System.Text.Json;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>
+/// Reads measurements as gateways send them: numbers may be in quotes, and a sensor that is down may say so in words.
+/// A field that is not known draws a warning, not an error, since the site needs its set-points all the same.
+/// </summary>
+internal sealed class MeasurementsReader
+{
+    private const int Format = 1;
+
+    private static readonly string[] NoReading = ["", "unavailable", "unknown", "none", "null", "nan", "n/a"];
+
+    private readonly List<string> unknown = [];
+
+    public static Measurements Read(JsonElement json)
+    {
+        JsonInput.RequireFormat(json, Format);
+        MeasurementsReader reader = new();
+        Measurements read = reader.Fields(json, ["format", "description", "$schema"], top => (top.Get("grid", reader.Link) ?? new()) with
+        {
+            Time = top.Get("time", Time),
+            Devices = top.Get("devices", reader.Devices) ?? [],
+            Vehicles = [.. top.Get("vehicles", reader.Stays) ?? []],
+        });
+        return read with { Warnings = [.. reader.unknown.Distinct()] };
+    }
+
+    private static bool HasNoReading(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Null || (json.ValueKind == JsonValueKind.String && NoReading.Contains(json.GetString()!.Trim(), StringComparer.OrdinalIgnoreCase));
+
+    private static Timestamp? Time(JsonElement json) => new TimeType().Read(json);
+
+    private static double? Number(JsonElement json) =>
+        json.ValueKind is JsonValueKind.Number or JsonValueKind.String && double.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : throw FieldType.Expected("a number", json);
+
+    private static bool? Flag(JsonElement json) => json.ValueKind != JsonValueKind.String ? FieldType.Flag.Read(json) : json.GetString()!.Trim().ToUpperInvariant() switch
+    {
+        "1" or "ON" or "TRUE" => true,
+        "0" or "OFF" or "FALSE" => false,
+        _ => throw FieldType.Expected("1 or 0", json),
+    };
+
+    private static JsonElement.ObjectEnumerator Properties(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Object ? json.EnumerateObject() : throw FieldType.Expected("an object in braces", json);
+
+    private static T Entry<T>(int index, string? name, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (FieldException fault)
+        {
+            fault.WithinEntry(index, name);
+            throw;
+        }
+    }
+
+    private Measurements Link(JsonElement json) =>
+        Fields(json, ["q_kvar"], grid => new Measurements { GridKw = grid.Get("p_kw", Number), GridConnected = grid.Get("connected", Flag) });
+
+    private Dictionary<string, DeviceMeasurement> Devices(JsonElement json)
+    {
+        Dictionary<string, DeviceMeasurement> devices = [];
+        foreach (JsonProperty device in Properties(json).Where(device => !HasNoReading(device.Value)))
+        {
+            devices[device.Name] = Entry(devices.Count, device.Name, () => devices.ContainsKey(device.Name) ? throw new FieldException("is given twice") : Device(device.Value));
+        }
+
+        return devices;
+    }
+
+    private DeviceMeasurement Device(JsonElement json) => Fields(json, [], device => new DeviceMeasurement
+    {
+        Time = device.Get("time", Time),
+        PKw = device.Get("p_kw", Number),
+        QKvar = device.Get("q_kvar", Number),
+        AvailableKw = device.Get("available_kw", Number),
+        EKwh = device.Get("e_kwh", Number),
+        On = device.Get("on", Flag),
+        Available = device.Get("available", Flag),
+    });
+
+    private VehicleStay[] Stays(JsonElement json) => json.ValueKind == JsonValueKind.Array
+        ? [.. json.EnumerateArray().Select((stay, index) => Entry(index, null, () => Stay(stay)))]
+        : throw FieldType.Expected("a list in square brackets", json);
+
+    private VehicleStay Stay(JsonElement json) => Fields(json, ["description"], stay => new VehicleStay
+    {
+        Name = stay.Get("name", FieldType.Name.Read) ?? throw new FieldException("name", "is required, but missing"),
+        Bus = stay.Get("bus", FieldType.Text.Read),
+        ArrivalClock = stay.Get("arrival", FieldType.Clock.Read),
+        DepartureClock = stay.Get("departure", FieldType.Clock.Read),
+        ArriveMinute = stay.Get("arrive_minute", Number),
+        DepartMinute = stay.Get("depart_minute", Number),
+        EnergyKwh = stay.Get("energy_kwh", Number),
+        PMinKw = stay.Get("p_min_kw", Number),
+        PMaxKw = stay.Get("p_max_kw", Number),
+        PenaltyPerKwh = stay.Get("penalty_per_kwh", Number),
+    });
+
+    /// <summary>Reads an object, and notes any field that <paramref name="read"/> does not ask for and that is not to be passed over.</summary>
+    private T Fields<T>(JsonElement json, string[] passedOver, Func<Owner, T> read)
+    {
+        string[] given = [.. Properties(json).Select(field => field.Name)];
+        if (given.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
+        {
+            throw new FieldException(Wording.Excerpt(repeated), "is given twice");
+        }
+
+        Owner owner = new(json, [.. passedOver]);
+        T value = read(owner);
+        unknown.AddRange(given.Except(owner.Known).Select(name =>
+            $"The measurements have an unknown field {Wording.Quoted(name)}, which is not used; the nearest known one is '{Wording.Nearest(name, owner.Known)}'."));
+        return value;
+    }
+
+    private sealed record Owner(JsonElement Json, List<string> Known)
+    {
+        public T? Get<T>(string field, Func<JsonElement, T> read)
+        {
+            Known.Add(field);
+            return Json.TryGetProperty(field, out JsonElement value) && HasNoReading(value) ? default : JsonInput.Optional(Json, field, read);
+        }
+    }
+}

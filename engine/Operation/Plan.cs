@@ -1,0 +1,50 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>What each device is meant to do, from the step that is about to happen.</summary>
+/// <param name="Forecast">The window that it was made for.</param>
+/// <param name="Schedule">Its powers and statuses.</param>
+/// <param name="Outcome">The solve that made it just now, if one did.</param>
+internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOutcome? Outcome)
+{
+    public static Plan Of(MicrogridCase step, Schedule schedule) => new(step, schedule, null);
+
+    /// <summary>What is left of the last plan, or null if nothing is. The case may have been edited since it was made.</summary>
+    public static Plan? Shifted(MicrogridCase step, ControlState state)
+    {
+        if (state.LastPlan is not { } last || state.PlanAge >= last.Grid.PKw.Length)
+        {
+            return null;
+        }
+
+        return Of(step, new()
+        {
+            Grid = Rest(last.Grid, 1),
+            Devices = step.Devices.ToDictionary(device => device.Name, device =>
+                last.Devices.TryGetValue(device.Name, out DeviceSchedule? planned) && (planned.On.IsEmpty, planned.EKwh.IsEmpty) == (device is not Generator, device is not Storage)
+                    ? Rest(planned, device is Appliance ? int.MaxValue : 2)
+                    : Unplanned(device)),
+        });
+
+        DeviceSchedule Rest(DeviceSchedule planned, int steps) =>
+            new() { PKw = Cut(planned.PKw, steps), QKvar = Cut(planned.QKvar, steps), On = Cut(planned.On, steps), EKwh = Cut(planned.EKwh, steps) };
+
+        ImmutableArray<T> Cut<T>(ImmutableArray<T> entries, int steps) => entries.IsEmpty ? [] : entries.Slice(state.PlanAge, Math.Min(steps, entries.Length - state.PlanAge));
+    }
+
+    public static DeviceSchedule Steady(double kw) => new() { PKw = [kw], QKvar = [0] };
+
+    /// <summary>What a device does when no plan knows of it.</summary>
+    public static DeviceSchedule Unplanned(Device device) => device switch
+    {
+        Generator unit => Steady(0) with { On = [unit.Initial.On] },
+        Storage store => Steady(0) with { EKwh = [store.EInitialKwh] },
+        Vehicle car => Steady(car.PMaxKw),
+        _ => Steady(0),
+    };
+
+    /// <summary>What a kWh left in a store after the first step is worth.</summary>
+    public double ValueOf(Storage store) => Outcome?.StoredEnergyValues.GetValueOrDefault(store.Name, store.EndValuePerKwh) ?? store.EndValuePerKwh;
+}

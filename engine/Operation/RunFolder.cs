@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>
+/// A simulation's files. Rows are written as the run goes, and a checkpoint now and then. A resumed run drops the rows after
+/// its checkpoint and takes those steps again, so the moment of a kill does not matter.
+/// </summary>
+internal sealed class RunFolder : IDisposable
+{
+    private const string CheckpointName = "checkpoint.json", SummaryName = "summary.json";
+
+    // Checkpoints are at least this far apart, and further if they would take more than a fiftieth of the time.
+    private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 50;
+
+    private readonly string folder;
+    private readonly byte[] identity;
+    private readonly SimulatedForecasts forecasts;
+    private readonly RunTables tables;
+    private readonly RowFile dispatch, events;
+    private readonly TotalsLog totals;
+    private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
+    private double checkpointSeconds = LeastCheckpointSeconds;
+
+    private RunFolder(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
+    {
+        (folder, identity, this.forecasts, tables) = (options.OutputFolder!, Checkpoint.Identity(site, options), forecasts, new(site));
+        string? fault = resumed is null ? null
+            : resumed.Fingerprint != Checkpoint.FingerprintOf(identity, forecasts) ? "is of a run with another case, other data or other options. Give the same ones, or start again without resuming"
+            : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} steps, more than the {options.Steps} asked for"
+            : null;
+        if (fault is not null)
+        {
+            throw new InputException($"{PathOf(CheckpointName)}: {fault}.");
+        }
+
+        // An earlier run's summary and checkpoint must not be found beside this run's rows.
+        Directory.CreateDirectory(folder);
+        if (resumed is null)
+        {
+            File.Delete(PathOf(CheckpointName));
+        }
+
+        dispatch = new(PathOf("dispatch.csv"), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
+        events = new(PathOf("emergencies.csv"), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
+        totals = new(folder, site);
+        File.Delete(PathOf(SummaryName));
+    }
+
+    public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load(
+        Path.Combine(folder, CheckpointName), StoredJson.Default.Checkpoint, Checkpoint.CurrentFormat, checkpoint => checkpoint.IsSound(), "The run cannot be resumed; start it again.");
+
+    public static RunFolder Open(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
+    {
+        try
+        {
+            return new(site, options, forecasts, resumed);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"{options.OutputFolder}: cannot write the run there. {error.Message}", error);
+        }
+    }
+
+    public void Append(SimulatedStep simulated, ControlStep step, SimulationSummary soFar)
+    {
+        totals.Append(simulated, step.Case, step.Planning);
+        dispatch.Append(tables.DispatchRow(simulated));
+        if (simulated.Event is { } happened)
+        {
+            events.Append(tables.EventRow(simulated, happened));
+        }
+
+        if (sinceCheckpoint.Elapsed.TotalSeconds >= checkpointSeconds)
+        {
+            SaveCheckpoint(soFar, step.Next);
+        }
+    }
+
+    /// <summary>The last checkpoint stays, so that a run can be resumed to make it longer.</summary>
+    public void Finish(SimulationSummary summary, ControlState state)
+    {
+        SaveCheckpoint(summary, state);
+        JsonOutput.Save(PathOf(SummaryName), summary.Write);
+    }
+
+    public void Dispose()
+    {
+        dispatch.Dispose();
+        events.Dispose();
+        totals.Dispose();
+    }
+
+    private string PathOf(string name) => Path.Combine(folder, name);
+
+    private void SaveCheckpoint(SimulationSummary soFar, ControlState state)
+    {
+        sinceCheckpoint.Restart();
+        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure());
+        StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
+        checkpointSeconds = Math.Max(LeastCheckpointSeconds, WorkPerCheckpoint * sinceCheckpoint.Elapsed.TotalSeconds);
+    }
+}

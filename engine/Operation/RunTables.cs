@@ -1,0 +1,35 @@
+namespace MicrogridEngine.Operation;
+
+/// <summary>The columns of dispatch.csv and emergencies.csv.</summary>
+internal sealed class RunTables(MicrogridCase site)
+{
+    private readonly (string Heading, Func<Schedule, double> Read)[] columns =
+        [("grid.p_kw", dispatch => dispatch.Grid.PKw[0]), ("grid.q_kvar", dispatch => dispatch.Grid.QKvar[0]), .. site.Devices.SelectMany(Columns)];
+
+    public static string[] EventHeadings => ["time", "step", "cause", "where", "kw", "unserved_kw", "actions"];
+
+    public string[] DispatchHeadings => ["time", .. columns.Select(column => column.Heading), "cost", "emergency"];
+
+    public string[] DispatchRow(SimulatedStep step) =>
+        [Time(step), .. columns.Select(column => RowFile.Number(column.Read(step.Dispatch))), RowFile.Number(step.Report.Objective), step.Emergency ? "1" : "0"];
+
+    public string[] EventRow(SimulatedStep step, EmergencyEvent happened) =>
+        [Time(step), RowFile.Number(step.Index), happened.Cause, CsvText.Inert(happened.Where), RowFile.Number(happened.Kw), RowFile.Number(happened.UnservedKw), CsvText.Inert(happened.Actions)];
+
+    private static IEnumerable<(string, Func<Schedule, double>)> Columns(Device device)
+    {
+        string name = device.Name;
+        yield return ($"{name}.p_kw", dispatch => dispatch.Devices[name].PKw[0]);
+        yield return ($"{name}.q_kvar", dispatch => dispatch.Devices[name].QKvar[0]);
+        if (device is Generator)
+        {
+            yield return ($"{name}.on", dispatch => dispatch.Devices[name].On[0] ? 1 : 0);
+        }
+        else if (device is Storage)
+        {
+            yield return ($"{name}.e_kwh", dispatch => dispatch.Devices[name].EKwh[0]);
+        }
+    }
+
+    private string Time(SimulatedStep step) => step.Time?.ToString() ?? RowFile.Number(step.Index * site.StepMinutes);
+}
