@@ -36,13 +36,18 @@ internal static class Headlines
     public static string Number(double value) => Math.Abs(value) switch
     {
         < 5e-7 => "0",
-        < 1 => value.ToString("0.######", CultureInfo.InvariantCulture) is var small && Math.Abs(value) >= 1e-3 ? Wording.Number(value, digits: 3) : small,
+        < 1e-3 => value.ToString("0.######", CultureInfo.InvariantCulture),
+        < 1 => Wording.Number(value, digits: 3),
         < 1000 => value.ToString("0.##", CultureInfo.InvariantCulture),
         _ => value.ToString("N0", CultureInfo.InvariantCulture),
     };
 
-    /// <summary>A field's name as a heading: vehicle_shortfall is Vehicle shortfall.</summary>
-    public static string Label(string name) => name.Length == 0 ? "" : Wording.Excerpt(char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' '));
+    /// <summary>A field's name as a heading: unserved_kw is Unserved kW.</summary>
+    public static string Label(string name)
+    {
+        string words = Wording.Excerpt(name).Replace('_', ' ').Replace("kw", "kW", StringComparison.Ordinal);
+        return words is [] or ['k', 'W', ..] ? words : char.ToUpperInvariant(words[0]) + words[1..];
+    }
 
     private sealed record Headline(string Name, string Label, string Unit = "", double Scale = 1, bool IsHarm = false);
 }

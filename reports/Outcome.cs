@@ -16,11 +16,14 @@ internal sealed record Outcome
     /// <summary>The site's totals, each with a value per step, which is NaN where there is none.</summary>
     public required IReadOnlyDictionary<string, double[]> Totals { get; init; }
 
-    /// <summary>Lists of records, such as violations, by name.</summary>
+    /// <summary>Lists of records, such as violations.</summary>
     public required IReadOnlyList<TextTable> Tables { get; init; }
 
     public required IReadOnlyList<string> Warnings { get; init; }
 }
 
 /// <summary>The first rows of a table, and how many it has in all.</summary>
-internal sealed record TextTable(string Title, string[] Headings, string[][] Rows, int Count);
+internal sealed record TextTable(string Title, string[] Headings, string[][] Rows, int Count)
+{
+    public const int MostRows = 200, MostColumns = 10, LongestCell = 200;
+}

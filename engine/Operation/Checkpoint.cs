@@ -13,7 +13,8 @@ namespace MicrogridEngine.Operation;
 /// <param name="Errors">The forecasts' errors so far.</param>
 /// <param name="DispatchBytes">How much of dispatch.csv belongs to the steps taken.</param>
 /// <param name="EventBytes">The same for emergencies.csv.</param>
-internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSummary Summary, ControlState State, ErrorSums[] Errors, long DispatchBytes, long EventBytes)
+/// <param name="TotalsBytes">The same for totals.csv.</param>
+internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSummary Summary, ControlState State, ErrorSums[] Errors, long DispatchBytes, long EventBytes, long TotalsBytes)
 {
     public const int CurrentFormat = 1;
 
@@ -38,5 +39,5 @@ internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSumm
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    public bool IsSound() => Summary.Steps >= 0 && DispatchBytes > 0 && EventBytes > 0 && StoredJson.IsSound(State);
+    public bool IsSound() => Summary.Steps >= 0 && DispatchBytes > 0 && EventBytes > 0 && TotalsBytes > 0 && StoredJson.IsSound(State);
 }

@@ -18,8 +18,8 @@ internal sealed class RunFolder : IDisposable
     private readonly byte[] identity;
     private readonly SimulatedForecasts forecasts;
     private readonly RunTables tables;
-    private readonly RowFile dispatch, events;
-    private readonly TotalsLog totals;
+    private readonly TotalsTable totalsTable;
+    private readonly RowFile dispatch, events, totals;
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
     private double checkpointSeconds = LeastCheckpointSeconds;
 
@@ -35,7 +35,7 @@ internal sealed class RunFolder : IDisposable
             throw new InputException($"{PathOf(CheckpointName)}: {fault}.");
         }
 
-        // An earlier run's summary and checkpoint must not be found beside this run's rows.
+        // An earlier run's summary, report and checkpoint must not be found beside this run's rows.
         Directory.CreateDirectory(folder);
         if (resumed is null)
         {
@@ -44,7 +44,9 @@ internal sealed class RunFolder : IDisposable
 
         dispatch = new(PathOf("dispatch.csv"), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
         events = new(PathOf("emergencies.csv"), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
-        totals = new(folder, site);
+        totalsTable = new(site);
+        totals = new(PathOf(TotalsTable.FileName), totalsTable.Headings, resumed?.TotalsBytes ?? 0);
+        File.Delete(PathOf("report.html"));
         File.Delete(PathOf(SummaryName));
     }
 
@@ -65,7 +67,7 @@ internal sealed class RunFolder : IDisposable
 
     public void Append(SimulatedStep simulated, ControlStep step, SimulationSummary soFar)
     {
-        totals.Append(simulated, step.Case, step.Planning);
+        totals.Append(totalsTable.Row(simulated, step.Case, step.Planning));
         dispatch.Append(tables.DispatchRow(simulated));
         if (simulated.Event is { } happened)
         {
@@ -97,7 +99,7 @@ internal sealed class RunFolder : IDisposable
     private void SaveCheckpoint(SimulationSummary soFar, ControlState state)
     {
         sinceCheckpoint.Restart();
-        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure());
+        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure());
         StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
         checkpointSeconds = Math.Max(LeastCheckpointSeconds, WorkPerCheckpoint * sinceCheckpoint.Elapsed.TotalSeconds);
     }

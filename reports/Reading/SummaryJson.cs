@@ -5,10 +5,10 @@ namespace MicrogridEngine.Reports;
 /// <summary>Reads what a result and a run's summary have in common. A field of another type than expected is passed over.</summary>
 internal static class SummaryJson
 {
-    private const int MostRows = 200, MostColumns = 12, MostWarnings = 50;
+    private const int MostWarnings = 50;
 
     /// <summary>The lists of records that are shown as tables, each with a column per field.</summary>
-    private static readonly string[] TableNames = ["violations", "events"];
+    private static readonly string[] TableNames = ["violations"];
 
     public static JsonElement Member(JsonElement json, string name, JsonValueKind kind) =>
         json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement member) && member.ValueKind == kind ? member : default;
@@ -36,8 +36,8 @@ internal static class SummaryJson
 
     private static TextTable Table(JsonElement json, string name)
     {
-        JsonElement[] records = [.. Entries(json, name).Take(MostRows)];
-        string[] fields = [.. records.SelectMany(Fields).Select(field => field.Name).Distinct().Take(MostColumns)];
+        JsonElement[] records = [.. Entries(json, name).Take(TextTable.MostRows)];
+        string[] fields = [.. records.SelectMany(Fields).Select(field => field.Name).Distinct().Take(TextTable.MostColumns)];
         string[][] rows = [.. records.Select(record => Array.ConvertAll(fields, field => Cell(record, field)))];
         return new(Headlines.Label(name), Array.ConvertAll(fields, Headlines.Label), rows, Entries(json, name).Count());
     }

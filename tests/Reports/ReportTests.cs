@@ -49,21 +49,18 @@ internal sealed class ReportTests : Workspace
     }
 
     [Test]
-    public void A_run_that_was_killed_is_reported_and_can_be_carried_on()
+    public void A_run_is_reported_before_it_ends_and_after_it_is_resumed()
     {
-        MicrogridCase site = MicrogridCase.Parse(Site());
-        List<SimulatedStep> steps = [];
-        new Simulation(site, new() { Steps = 3, Forecast = "perfect", OutputFolder = "run" }).Run(steps.Add);
+        File.WriteAllText("site.json", Site());
+        Succeeds("simulate site.json --steps 2 --forecast perfect --out run");
         File.Delete("run/summary.json");
-        File.AppendAllText("run/totals.csv", "2024-03-01T09");
-        using (TotalsLog resumed = new("run", site))
-        {
-            resumed.Append(steps[1], new CaseTimeline(site).Window(1, 1), planning: null);
-        }
-
         Succeeds("report run");
-        Assert.That(RunReader.Read("run").Totals["loads_kw"], Is.EqualTo(new[] { 4, 16 }).Within(1e-6));
         Assert.That(File.ReadAllText("run/report.html"), Does.Contain("The run has not ended").And.Contain("2 steps of 1 hour from 1 March 2024, 06:00 (all times are UTC+01:00)"));
+
+        File.AppendAllText("run/totals.csv", "2024-03-01T08");
+        Succeeds("simulate site.json --steps 3 --forecast perfect --out run --resume");
+        Assert.That(RunReader.Read("run").Totals["import_price"], Is.EqualTo(new[] { 0.1, 0.2, 0.3 }));
+        Assert.That(File.ReadAllText("run/report.html"), Does.Contain("<th>Unserved kW</th>").And.Contain("<td>2024-03-01T08:00:00+01:00</td>").And.Not.Contain("has not ended"));
     }
 
     [Test]

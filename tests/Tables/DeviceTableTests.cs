@@ -17,6 +17,10 @@ internal sealed class DeviceTableTests
     }
 
     [Test]
+    public void A_remark_at_the_foot_is_no_device([Values("```", "Source: survey", "Exported by hand,", "\nNotes")] string remark) =>
+        Assert.That(Read($"name,p_kw\na,1\n{remark}\n", "'loads': {'table': 'd.csv'}").Loads.Select(load => load.Name), Is.EqualTo(new[] { "a" }));
+
+    [Test]
     public void Times_are_shifted_by_days_on_the_clock_of_the_tables_zone() => Assert.That(
         Stays(Read(
             "name,arrival,departure,energy_kwh,p_max_kw\nvan,2024-03-29 22:00,2024-03-30 06:00,9,11\n",

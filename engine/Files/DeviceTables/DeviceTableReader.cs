@@ -100,7 +100,7 @@ internal sealed class DeviceTableReader<T>
 
     /// <summary>A word or two straight under the devices is more likely a name whose numbers were left out.</summary>
     private bool IsRemark(bool followsBlankLine) =>
-        table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber() && (followsBlankLine || table[0].Count(' ') > 1 || table[0].ContainsAny(":#*"));
+        table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber() && (followsBlankLine || table[0].Count(' ') > 1 || table[0].Contains(':') || !char.IsLetterOrDigit(table[0][0]));
 
     /// <summary>A row whose name is Total would otherwise read as one more device, as large as all the rest.</summary>
     private bool IsSum() => table[Math.Max(0, columns.ByField[NameField])] is { Length: >= 3 and <= 8 } name && name[0] is 'T' or 't' or 'S' or 's' && ColumnName.Is(name.ToString(), " total totals sum ");
