@@ -32,13 +32,12 @@ internal static class MilpMethod
             outcome = Solve(problem, program, settings with { Careful = true, Start = FirstSolution(problem) });
         }
 
-        bool isContradicted = outcome.Status == SolverStatus.Infeasible && incumbent.Values is not null;
         if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
         {
             throw new SolverException($"{problem.Solver.Description} failed on this case for numerical reasons.");
         }
 
-        double bound = isContradicted ? known : Math.Max(known, outcome.Bound);
+        double bound = IsContradicted(outcome, incumbent) ? known : Math.Max(known, outcome.Bound);
         return new(Name, bound)
         {
             Nodes = outcome.Nodes,
@@ -46,9 +45,12 @@ internal static class MilpMethod
         };
     }
 
-    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => outcome.Status == SolverStatus.Infeasible
-        ? incumbent.Values is null
-        : incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible);
+    /// <summary>Whether a checked schedule costs less than the solver's bound, by more than the checker's tolerances explain.</summary>
+    internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
+        outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
+
+    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
+        && (outcome.Status == SolverStatus.Infeasible || (incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible)));
 
     private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
     {

@@ -16,6 +16,8 @@ internal sealed class CaseWarningTests
     [TestCase(Pump + Unit + "'cost_per_hour': 20}]", "interruptible_load_per_kwh, 2, is below the cost of 'g', 3 per kWh")]
     [TestCase(Pump + "'grid': {'import_price': [1, 30, 1], 'import_limit_kw': 5}", "interruptible_load_per_kwh, 2, is below the grid's highest price, 30")]
     [TestCase(Motor + "'grid': {'import_price': 150, 'import_limit_kw': 5}", "critical_load_per_kwh, 100, is below")]
+    [TestCase(Pump + Unit + "'q_max_kvar': 1e9}]", "'g': q_max_kvar 1000000000 dwarfs the rest of the site. Tolerances follow the largest power, so the balance may be off by 1000 kW")]
+    [TestCase("'vehicles': [{'name': 'car', 'arrive_minute': 0, 'depart_minute': 60, 'energy_kwh': 9, 'p_max_kw': 1e6}]", "'car': p_max_kw 1000000 dwarfs")]
     public void A_doubtful_case_draws_one_warning(string fields, string warning) =>
         Assert.That(new CaseTimeline(CaseText.Parse(fields)).Warnings(3).Single(), Does.Contain(warning));
 
@@ -24,6 +26,8 @@ internal sealed class CaseWarningTests
     [TestCase(Motor + Unit + "'q_max_kvar': 3}]")]
     [TestCase(Motor + "'grid': {'import_price': 30, 'import_limit_kw': 5}")]
     [TestCase(Pump + Unit + "'cost_per_hour': 20}], 'penalties': {'interruptible_load_per_kwh': 2}")]
+    [TestCase(Pump + "'grid': {'import_price': 1, 'import_limit_kw': 1e9}")]
+    [TestCase(Pump + "'storage': [{'name': 'b', 'charge_kw': 1e5, 'discharge_kw': 1e5, 'e_max_kwh': 4e5, 'e_initial_kwh': 0}]")]
     public void A_sound_case_draws_none(string fields) => Assert.That(new CaseTimeline(CaseText.Parse(fields)).Warnings(3), Is.Empty);
 
     [Test]

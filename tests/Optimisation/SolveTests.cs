@@ -31,6 +31,31 @@ public sealed class SolveTests
         Engine.Solve(CaseText.Parse("'grid': {'import_price': 0.1, 'export_price': 0.3, 'import_limit_kw': 9}, 'loads': [{'name': 'a', 'p_kw': 1}]"), new() { Method = method }).Bound,
         Is.EqualTo(0.3).Within(1e-3));
 
+    /// <summary>The diesel serves the second hour only: 0.1 x 10, then 2 + 0.2 x 40, then 0.15 x 10.</summary>
+    [TestCaseSource(nameof(Methods))]
+    public void An_ample_reactive_limit_does_not_blur_the_active_power(string method)
+    {
+        SolveResult result = Engine.Solve(
+            CaseText.Parse("""
+                'grid': {'import_price': [0.1, 1, 0.15], 'import_limit_kw': 100}, 'loads': [{'name': 'town', 'p_kw': [10, 40, 10]}],
+                'generators': [{'name': 'diesel', 'p_max_kw': 50, 'q_min_kvar': -1e9, 'q_max_kvar': 1e9, 'cost_per_kwh': 0.2, 'cost_per_hour': 2}]
+                """),
+            new() { Method = method });
+
+        Assert.That((result.Objective, result.Bound), Is.EqualTo((12.5, 12.5)).Within(0.0125));
+    }
+
+    [TestCase(100.0, false)]
+    [TestCase(101.0, true)]
+    [TestCase(double.PositiveInfinity, true)]
+    public void A_solvers_bound_above_a_checked_schedule_is_not_believed(double bound, bool isContradicted)
+    {
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(CaseText.Parse("'renewables': [{'name': 'a', 'p_kw': 1}]")))!;
+        var incumbent = new Incumbent(model, 1e-3, _ => 100);
+        incumbent.Offer(new double[model.Variables.Length]);
+        Assert.That(MilpMethod.IsContradicted(new(SolverStatus.Optimal, null, bound, 1), incumbent), Is.EqualTo(isContradicted));
+    }
+
     [TestCaseSource(nameof(Methods))]
     public void An_infeasible_case_names_the_step_and_the_power(string method)
     {

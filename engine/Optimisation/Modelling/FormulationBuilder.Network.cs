@@ -31,7 +31,7 @@ internal sealed partial class FormulationBuilder
     /// <summary>Caps each active power by what the rest of its step could balance. Returns the largest power left.</summary>
     private double CapAmpleLimits()
     {
-        double largest = 0;
+        double largest = 0, largestReactive = 0;
         for (int step = 0; step < Steps; step++)
         {
             (double draw, double feed, _, _) = Reach(step);
@@ -44,11 +44,13 @@ internal sealed partial class FormulationBuilder
                 }
 
                 (double lower, double upper) = RangeOf(injection);
-                largest = Math.Max(largest, Math.Max(Math.Abs(injection.P), Math.Abs(injection.Q)) * Math.Max(-lower, upper));
+                largest = Math.Max(largest, Math.Max(Math.Abs(injection.P), lower == upper ? Math.Abs(injection.Q) : 0) * Math.Max(-lower, upper));
+                largestReactive = Math.Max(largestReactive, Math.Abs(injection.Q) * Math.Max(-lower, upper));
             }
         }
 
-        return largest;
+        // An ample reactive limit must not set the scale of the active power, on which all money hangs.
+        return largest > 0 ? Math.Clamp(largestReactive, largest, 10 * largest) : largestReactive;
     }
 
     private void AddNetworkSlacks()
