@@ -16,6 +16,11 @@ internal static class MilpMethod
     public static Proof Run(Problem problem, double known)
     {
         (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
+        if (deadline.HasPassed)
+        {
+            return new(Name, known);
+        }
+
         LinearProgram program = new CompactModel(model, model.LargestPowerKw / 4).Program;
         var settings = new MilpSettings(0.999 * options.Gap, 0.5 * incumbent.Negligible)
         {

@@ -73,6 +73,7 @@ public sealed class SolveTests
         SolveResult cancelled = Engine.Solve(Large, new() { Method = method }, new CancellationToken(canceled: true));
         SolveResult late = Engine.Solve(Large, new() { Method = method, TimeLimitSeconds = 0 });
         Assert.That((SolveStatus[])[cancelled.Status, late.Status], Is.All.EqualTo(SolveStatus.NoSchedule));
+        Assert.That((RootSummary?[])[cancelled.Root, late.Root], Is.All.Null, "No search may begin after the deadline.");
     }
 
     [Test]

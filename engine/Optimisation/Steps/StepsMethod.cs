@@ -41,9 +41,21 @@ internal static class StepsMethod
     private static Proof Search(Problem problem, MethodParts method, Patience? patience)
     {
         (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
+        Proof nothingNew = new(Name, double.NegativeInfinity);
+        if (deadline.HasPassed)
+        {
+            return nothingNew;
+        }
+
         var decomposer = new StepDecomposer(model);
         Decomposition parts = decomposer.Decompose();
         (double[] duals, double relaxed) = FirstDuals(problem, parts);
+        if (deadline.HasPassed && double.IsNaN(relaxed))
+        {
+            // Setting up the master and the pricers would run well past the deadline, for a bound of no use.
+            return nothingNew;
+        }
+
         using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
         var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]]);
 
@@ -84,8 +96,8 @@ internal static class StepsMethod
             return (start.DualsFor(model), double.NaN);
         }
 
-        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
-        if (lp.Solve(problem.Deadline) != SolverStatus.Optimal)
+        using Relaxation? lp = problem.Deadline.HasPassed ? null : new(model, new SparseSimplex(), Commitments.Free(model));
+        if (lp?.Solve(problem.Deadline) != SolverStatus.Optimal)
         {
             return (new double[model.Rows.Length], double.NaN);
         }
