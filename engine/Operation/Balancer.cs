@@ -52,7 +52,7 @@ internal static class Balancer
 
     private static RealisedStep WithoutSolver(Commitment commitment) => MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } kept
         ? kept
-        : DispatchRule.Emergency.Apply(commitment) with { Commitment = commitment, Emergency = true };
+        : NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with { Commitment = commitment, Emergency = true };
 
     /// <summary>Staying on course for the next step is worth dearer energy, but not more load left unserved.</summary>
     private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)

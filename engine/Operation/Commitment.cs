@@ -21,6 +21,18 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState St
 
     public DeviceSchedule Planned(Device device) => Plan.Schedule.Devices[device.Name];
 
+    /// <summary>The same, with other plans for some devices.</summary>
+    public Commitment Replanned(IEnumerable<KeyValuePair<string, DeviceSchedule>> changes)
+    {
+        Dictionary<string, DeviceSchedule> devices = new(Plan.Schedule.Devices);
+        foreach ((string name, DeviceSchedule planned) in changes)
+        {
+            devices[name] = planned;
+        }
+
+        return this with { Plan = Plan with { Schedule = Plan.Schedule with { Devices = devices } } };
+    }
+
     public CarriedState? Before(Device device) => State.Devices.GetValueOrDefault(device.Name);
 
     /// <summary>The devices that cannot have the power that a dispatch gives them.</summary>

@@ -19,23 +19,18 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
     public RealisedStep Take(MicrogridCase step, ControlState state, StepClock clock)
     {
         RealisedStep byRule = Apply(new(Plan.Of(step, Wishes(step)), step, state) { AcSafe = clock.Options.AcSafe });
-        return byRule.Emergency && Balancer.ChangeCommitments(byRule.Commitment with { Paused = [] }, clock) is { } solved
-            ? solved with { Emergency = !solved.Report.Violations.IsEmpty }
-            : byRule;
+        return !byRule.Emergency ? byRule
+            : Balancer.ChangeCommitments(byRule.Commitment with { Paused = [] }, clock) is { } solved ? solved with { Emergency = !solved.Report.Violations.IsEmpty }
+            : NetworkRelief.Relieve(byRule) with { Commitment = byRule.Commitment };
     }
 
     /// <summary>Chooses the units afresh and dispatches the step without a solver. Cars and appliances keep the commitment's plan.</summary>
     public RealisedStep Apply(Commitment commitment)
     {
         HashSet<string> chosen = ChooseUnits(commitment);
-        Dictionary<string, DeviceSchedule> devices = new(commitment.Plan.Schedule.Devices);
-        foreach (Generator unit in commitment.Step.Generators)
-        {
-            bool on = chosen.Contains(unit.Name);
-            devices[unit.Name] = Plan.Steady(on && RunsFlatOut ? unit.PMaxKw : 0) with { On = [on] };
-        }
+        return MeritOrder.Dispatch(commitment.Replanned(commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))), shedsCritical: true);
 
-        return MeritOrder.Dispatch(commitment with { Plan = commitment.Plan with { Schedule = commitment.Plan.Schedule with { Devices = devices } } }, shedsCritical: true);
+        DeviceSchedule Order(Generator unit) => Plan.Steady(RunsFlatOut && chosen.Contains(unit.Name) ? unit.PMaxKw : 0) with { On = [chosen.Contains(unit.Name)] };
     }
 
     /// <summary>The units that are wanted. Others may be held on by a minimum time or a ramp.</summary>

@@ -11,7 +11,7 @@ internal sealed class MeritOrder
     private readonly List<Resource> resources = [];
     private readonly Resource link;
 
-    private MeritOrder(Commitment commitment, bool shedsCritical)
+    private MeritOrder(Commitment commitment, bool shedsCritical, Cutback cutback)
     {
         MicrogridCase step = commitment.Step;
         link = new(null);
@@ -21,7 +21,7 @@ internal sealed class MeritOrder
         {
             Resource resource = new(device);
             resources.Add(resource);
-            Offer(resource, commitment, shedsCritical);
+            Offer(resource, commitment, shedsCritical, cutback);
         }
     }
 
@@ -38,13 +38,13 @@ internal sealed class MeritOrder
         CriticalLoad,
     }
 
-    public static RealisedStep Dispatch(Commitment commitment, bool shedsCritical)
+    public static RealisedStep Dispatch(Commitment commitment, bool shedsCritical, Cutback cutback = default)
     {
         commitment = commitment with { Firmness = Firmness.StatusKept };
         while (true)
         {
-            // Cars give way one by one, so hardly more than one is ever left at a power that it cannot have.
-            Schedule dispatch = new MeritOrder(commitment, shedsCritical).Balance(commitment.Step.StepHours);
+            // A car left at a power that it cannot have is paused, which frees power for the others.
+            Schedule dispatch = new MeritOrder(commitment, shedsCritical, cutback).Balance(commitment.Step.StepHours);
             string[] refusing = [.. commitment.Refusing(dispatch).Select(device => device.Name)];
             if (refusing.Length == 0)
             {
@@ -70,7 +70,7 @@ internal sealed class MeritOrder
         }
     }
 
-    private void Offer(Resource resource, Commitment commitment, bool shedsCritical)
+    private void Offer(Resource resource, Commitment commitment, bool shedsCritical, Cutback cutback)
     {
         DeviceSchedule planned = commitment.Planned(resource.Device!);
         switch (resource.Device)
@@ -88,15 +88,18 @@ internal sealed class MeritOrder
                 break;
             case Renewable plant:
                 (resource.Kvar, resource.LeastKvar, resource.MostKvar) = (planned.QKvar[0], Math.Min(0, plant.QKvar[0]), Math.Max(0, plant.QKvar[0]));
-                Add(resource, 0, plant.PKw[0], plant.PKw[0], Rank.Renewables);
+                Add(resource, 0, (1 - cutback.Renewables) * plant.PKw[0], plant.PKw[0], Rank.Renewables);
+                break;
+            case Load { Kind: LoadKind.Critical } load:
+                resource.Kw = (cutback.Critical * Math.Max(0, load.PKw[0])) - load.PKw[0];
+                Add(resource, resource.Kw, shedsCritical ? 0 : resource.Kw, resource.Kw, Rank.CriticalLoad);
                 break;
             case Load load:
-                resource.Kw = -load.PKw[0];
-                bool isCritical = load.Kind == LoadKind.Critical;
-                Add(resource, resource.Kw, isCritical && !shedsCritical ? resource.Kw : 0, resource.Kw, isCritical ? Rank.CriticalLoad : Rank.InterruptibleLoad, isCritical ? 0 : load.PenaltyPerKwh ?? commitment.Step.Penalties.Interruptible);
+                resource.Kw = (cutback.Interruptible - 1) * load.PKw[0];
+                Add(resource, resource.Kw, 0, resource.Kw, Rank.InterruptibleLoad, load.PenaltyPerKwh ?? commitment.Step.Penalties.Interruptible);
                 break;
             case Vehicle car:
-                resource.Kw = -((Vehicle)car.Commit(commitment)).EnergyKwh / commitment.Step.StepHours;
+                resource.Kw = (cutback.Interruptible - 1) * ((Vehicle)car.Commit(commitment)).EnergyKwh / commitment.Step.StepHours;
                 Add(resource, resource.Kw, 0, resource.Kw, Rank.Vehicles, -car.DepartMinute, turn: resources.Count);
                 break;
             case Appliance appliance:

@@ -6,10 +6,10 @@ namespace MicrogridEngine.Operation;
 /// <summary>Shares one control step's time limit among its solves. It starts when it is made.</summary>
 internal sealed class StepClock(SolveOptions options, double leastDispatchSeconds = StepClock.LeastDispatchSeconds)
 {
-    private const double RehearsalShare = 0.3, PlanningShare = 0.8, WaitingShare = 0.88, DispatchShare = 0.96;
+    private const double StandbyShare = 0.3, PlanningShare = 0.8, WaitingShare = 0.88, DispatchShare = 0.96;
 
-    // However short the limit, a single step may be solved for until this long after the start.
-    private const double LeastDispatchSeconds = 0.15;
+    // Set-points that keep the network's limits are worth more than a deadline shorter than this, which a new process cannot keep anyway.
+    private const double LeastDispatchSeconds = 0.9;
 
     private readonly Deadline clock = Deadline.Never;
 
@@ -33,24 +33,27 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
         Solve(forecast, Options with { Emergency = true, TimeLimitSeconds = Left(PlanningShare) }, PlanningRules, start, cancellation);
 
     /// <summary>
-    /// The same on another thread, which is abandoned if the solver does not stop when it is told to. While a slow solve runs,
-    /// <paramref name="rehearse"/> goes through what follows it, so that a new process does not spend its last moments compiling that.
+    /// Plans on another thread, which is abandoned if the solver does not stop when it is told to, and concludes from what came of that.
+    /// While a slow solve runs, the conclusion for no plan is made ready, so that it costs no time at the deadline.
     /// </summary>
-    public HorizonOutcome? PlanOrAbandon(MicrogridCase forecast, WarmStart? start, Action rehearse, CancellationToken cancellation)
+    public T PlanAndConclude<T>(MicrogridCase forecast, WarmStart? start, Func<HorizonOutcome?, T> conclude, Action<T> rehearse, CancellationToken cancellation)
+        where T : class
     {
         if (Left(PlanningShare) <= 0)
         {
-            return null;
+            return conclude(null);
         }
 
         Task<HorizonOutcome?> solving = Task.Factory.StartNew(
             () => Plan(forecast, start, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        if (!EndsBy(RehearsalShare))
+        T? standby = null;
+        if (!EndsBy(StandbyShare))
         {
-            rehearse();
+            rehearse(standby = conclude(null));
         }
 
-        return EndsBy(WaitingShare) ? solving.GetAwaiter().GetResult() : null;
+        HorizonOutcome? outcome = EndsBy(WaitingShare) ? solving.GetAwaiter().GetResult() : null;
+        return standby is not null && outcome?.Result.Schedule is null ? standby : conclude(outcome);
 
         bool EndsBy(double share) => Task.WaitAny([solving], (int)Math.Clamp(1000 * Left(share), 0, int.MaxValue), CancellationToken.None) == 0;
     }

@@ -1,3 +1,4 @@
+using MicrogridEngine.Operation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Operation;
@@ -84,6 +85,24 @@ public sealed class UpsetTests : Workspace
             "appliances": [{"name": "kiln", "profile_kw": [1, 2, 3], "earliest_minute": 0, "deadline_minute": 240}]
             """);
         Assert.That(ClosedLoop.Run(site, new() { Steps = 4, Solve = new() { Start = Timestamp.Parse("2026-01-01T03:00") } }).Power("kiln"), Is.EqualTo(new[] { 1.0, 2, 3, 0 }));
+    }
+
+    /// <summary>The voltage at b holds while the line carries from 105 kW towards the root to 95 kW away from it.</summary>
+    [TestCase(""" "generators": [{"name": "remedy", "bus": "b", "p_max_kw": 50, "cost_per_kwh": 1}], "loads": [{"name": "town", "bus": "b", "p_kw": 120}] """, 50, 0)]
+    [TestCase(""" "renewables": [{"name": "remedy", "bus": "b", "p_kw": 120}] """, 96, 0)]
+    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 80}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 14, 0)]
+    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 104}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 0, 10.4)]
+    public void With_no_time_for_any_solve_the_voltages_still_hold(string devices, double remedyKw, double unservedKwh)
+    {
+        MicrogridCase site = ClosedLoop.Hourly(
+            devices + """
+            , "grid": {"import_price": 0.1, "import_limit_kw": 500, "export_price": 0.05},
+            "network": {"base_kv": 1, "root": "a", "v_min_pu": 0.9, "v_max_pu": 1.1, "lines": [{"from": "a", "to": "b", "r_ohm": 1, "x_ohm": 0}]}
+            """,
+            horizon: 1);
+        RealisedStep step = Ladder.WithoutNewPlan(site, ControlState.Initial, StepClock.WithoutTime);
+        Assert.That(step.Report.VoltagesPu["b"][0], Is.InRange(0.9, 1.1));
+        Assert.That((step.Dispatch.Devices["remedy"].PKw[0], step.Report.UnservedKwh), Is.EqualTo((remedyKw, unservedKwh)));
     }
 
     [Test]

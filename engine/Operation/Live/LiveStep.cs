@@ -29,42 +29,47 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         MicrogridCase expected = forecasts.Fill(measured, supplied);
         ControlState state = StateNow(carried);
         window = AsMeasured(state.Resume(expected), measured);
-        Situation now = new(expected, window, state, stays, forecasts);
-        return Conclude(now, clock.PlanOrAbandon(window, state.WarmStart, Rehearse, cancellation), clock);
+        return Finish(clock.PlanAndConclude(window, state.WarmStart, Decide, Rehearse, cancellation));
 
-        void Rehearse()
+        Decision Decide(HorizonOutcome? outcome)
         {
-            ControllerState unsolved = Conclude(now, outcome: null, StepClock.WithoutTime);
-            JsonSerializer.Serialize(Stream.Null, unsolved, StoredJson.Default.ControllerState);
-            _ = new ControlAnswer(unsolved.Answer);
+            RealisedStep realised = Ladder.Take(window with { HorizonSteps = 1 }, state, window, outcome, clock);
+            ControlState next = state.After(realised, outcome);
+            SolveResult result = LivePlan.Describe(window, expected.Appliances, realised, next, outcome?.Result, clock.Options);
+            PlanSource source = outcome?.Result.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
+            return new(realised, next, result with { Window = window with { HorizonSteps = result.Schedule!.Grid.PKw.Length } }, source);
+        }
+
+        // A new process would otherwise spend its last moments compiling this.
+        void Rehearse(Decision decision)
+        {
+            ControllerState unsaved = Finish(decision);
+            JsonSerializer.Serialize(Stream.Null, unsaved, StoredJson.Default.ControllerState);
+            _ = new ControlAnswer(unsaved.Answer);
+        }
+
+        ControllerState Finish(Decision decision)
+        {
+            (RealisedStep realised, ControlState next, SolveResult result, PlanSource source) = decision;
+            result = result with { Seconds = clock.ElapsedSeconds, Warnings = [.. Warnings(expected, result, realised, clock)] };
+            return new(
+                ControllerState.CurrentFormat,
+                moment.Time.ToString(),
+                before?.Origin ?? moment.Time.ToString(),
+                window.StepMinutes,
+                next,
+                [.. window.Generators.Select(unit => unit.Name).Append(Grid.ReservedName).Where(unavailable.Contains)],
+                LimitsOf(realised),
+                stays.Stored,
+                OccasionEnds(expected),
+                ControlAnswer.Write(result, realised, source, moment.Time, timeline.TimeAt(moment.Step + 1, like: moment.Time)),
+                forecasts.Histories);
         }
     }
 
-    /// <summary>Turns what the solve came to into set-points and the next state. It changes nothing.</summary>
-    private ControllerState Conclude(Situation now, HorizonOutcome? outcome, StepClock clock)
-    {
-        (MicrogridCase expected, MicrogridCase window, ControlState state, LiveStays stays, LiveForecasts forecasts) = now;
-        RealisedStep realised = Ladder.Take(window with { HorizonSteps = 1 }, state, window, outcome, clock);
-        ControlState next = state.After(realised, outcome);
-        SolveResult result = LivePlan.Describe(window, expected.Appliances, realised, next, outcome?.Result, clock.Options);
-        PlanSource source = outcome?.Result.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
-        result = result with { Window = window with { HorizonSteps = result.Schedule!.Grid.PKw.Length }, Seconds = clock.ElapsedSeconds, Warnings = [.. Warnings(expected, result, realised, clock)] };
-
-        // A stay or a window that has not begun has nothing to carry, and so follows any edit of the case.
-        Dictionary<string, double> ends = expected.Devices.Where(device => device.Occasion?.From < window.StepMinutes).ToDictionary(device => device.Name, device => device.Occasion!.Value.To);
-        return new(
-            ControllerState.CurrentFormat,
-            moment.Time.ToString(),
-            before?.Origin ?? moment.Time.ToString(),
-            window.StepMinutes,
-            next,
-            [.. window.Generators.Select(unit => unit.Name).Append(Grid.ReservedName).Where(unavailable.Contains)],
-            LimitsOf(realised),
-            stays.Stored,
-            ends,
-            ControlAnswer.Write(result, realised, source, moment.Time, timeline.TimeAt(moment.Step + 1, like: moment.Time)),
-            forecasts.Histories);
-    }
+    /// <summary>A stay or a window that has not begun has nothing to carry, and so follows any edit of the case.</summary>
+    private static Dictionary<string, double> OccasionEnds(MicrogridCase window) =>
+        window.Devices.Where(device => device.Occasion?.From < window.StepMinutes).ToDictionary(device => device.Name, device => device.Occasion!.Value.To);
 
     private static Dictionary<string, double> LimitsOf(RealisedStep realised) => realised.Commitment.Step.Devices
         .Select(device => (device.Name, Kw: LiveForecasts.LimitOn(device, realised.Dispatch.Devices[device.Name])))
@@ -143,11 +148,6 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected])];
     }
 
-    /// <summary>All that is known before the solve.</summary>
-    /// <param name="Expected">The horizon's forecasts, with the devices as the case has them.</param>
-    /// <param name="Window">The same with the devices as they are now.</param>
-    /// <param name="State">What the last step left, brought up to now.</param>
-    /// <param name="Stays">The cars.</param>
-    /// <param name="Forecasts">The loads and renewables.</param>
-    private sealed record Situation(MicrogridCase Expected, MicrogridCase Window, ControlState State, LiveStays Stays, LiveForecasts Forecasts);
+    /// <summary>The step to be taken, the state that it leaves, the result to report and the rung that it came from.</summary>
+    private sealed record Decision(RealisedStep Realised, ControlState Next, SolveResult Result, PlanSource Source);
 }
