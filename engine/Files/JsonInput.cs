@@ -13,7 +13,7 @@ internal static class JsonInput
     public static T Load<T>(string path, Func<JsonElement, T> read) => Read(ToUtf8(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes)), path, read);
 
     /// <exception cref="InputException">The text is not JSON, or is refused by <paramref name="read"/>.</exception>
-    public static T Parse<T>(string json, Func<JsonElement, T> read) => Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), null, read);
+    public static T Parse<T>(string json, Func<JsonElement, T> read, string? file = null) => Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), file, read);
 
     /// <summary>Refuses a later format by its number, before any of its fields can be taken for a mistake.</summary>
     public static void RequireFormat(JsonElement root, int known)

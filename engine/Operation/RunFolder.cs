@@ -11,8 +11,8 @@ internal sealed class RunFolder : IDisposable
 {
     private const string CheckpointName = "checkpoint.json", SummaryName = "summary.json";
 
-    // Checkpoints are at least this far apart, and further if they would take more than a fiftieth of the time.
-    private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 50;
+    // Checkpoints are at least this far apart, and further if they would take more than a twentieth of the time.
+    private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 20;
 
     private readonly string folder;
     private readonly byte[] identity;
@@ -21,7 +21,9 @@ internal sealed class RunFolder : IDisposable
     private readonly TotalsTable totalsTable;
     private readonly RowFile dispatch, events, totals;
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
-    private double checkpointSeconds = LeastCheckpointSeconds;
+
+    // How long the last two took. The quicker counts, since the first is mostly compiling and any may meet a busy disk.
+    private (double Earlier, double Latest) savingSeconds;
 
     private RunFolder(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
     {
@@ -74,7 +76,7 @@ internal sealed class RunFolder : IDisposable
             events.Append(tables.EventRow(simulated, happened));
         }
 
-        if (sinceCheckpoint.Elapsed.TotalSeconds >= checkpointSeconds)
+        if (sinceCheckpoint.Elapsed.TotalSeconds >= Math.Max(LeastCheckpointSeconds, WorkPerCheckpoint * Math.Min(savingSeconds.Earlier, savingSeconds.Latest)))
         {
             SaveCheckpoint(soFar, step.Next);
         }
@@ -101,6 +103,6 @@ internal sealed class RunFolder : IDisposable
         sinceCheckpoint.Restart();
         Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure());
         StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
-        checkpointSeconds = Math.Max(LeastCheckpointSeconds, WorkPerCheckpoint * sinceCheckpoint.Elapsed.TotalSeconds);
+        savingSeconds = (savingSeconds.Latest, sinceCheckpoint.Elapsed.TotalSeconds);
     }
 }

@@ -53,6 +53,7 @@ public sealed class ControllerTests : Workspace
     [TestCase(""" "devices": {"town": {"p_kw": null}} """, "missing")]
     [TestCase(""" "devices": {"town": {"p_kw": "unavailable"}} """, "missing")]
     [TestCase(""" "devices": {"town": {"p_kw": 1e300}} """, "missing")]
+    [TestCase(""" "devices": {"town": {"p_kw": NaN, "q_kvar": -Infinity}, "NaN": {}} """, "'NaN': is measured")]
     [TestCase(""" "devices": {"town": {"pkw": 20}} """, "nearest known one is 'p_kw'")]
     [TestCase(""" "devices": {"twon": {"p_kw": 20}} """, "no such device")]
     [TestCase(""" "time": "2026-01-01T00:00", "devices": {"town": {"p_kw": 20}} """, "stale")]

@@ -26,14 +26,14 @@ public sealed record Measurements
 
     /// <summary>Reads a file of measurements.</summary>
     /// <exception cref="InputException">The file cannot be read, or is not valid.</exception>
-    public static Measurements Load(string path) => JsonInput.Load(path, MeasurementsReader.Read);
+    public static Measurements Load(string path) => MeasurementsReader.Parse(TextEncoding.Decode(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes).Span), path);
 
     /// <summary>Reads measurements from JSON text.</summary>
     /// <exception cref="InputException">The text is not valid.</exception>
     public static Measurements Parse(string json)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return JsonInput.Parse(json, MeasurementsReader.Read);
+        return MeasurementsReader.Parse(json, file: null);
     }
 }
 

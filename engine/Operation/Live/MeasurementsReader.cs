@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace MicrogridEngine.Operation;
 
@@ -7,7 +8,7 @@ namespace MicrogridEngine.Operation;
 /// Reads measurements as gateways send them: numbers may be in quotes, and a sensor that is down may say so in words.
 /// A field that is not known draws a warning, not an error, since the site needs its set-points all the same.
 /// </summary>
-internal sealed class MeasurementsReader
+internal sealed partial class MeasurementsReader
 {
     private const int Format = 1;
 
@@ -15,7 +16,16 @@ internal sealed class MeasurementsReader
 
     private readonly List<string> unknown = [];
 
-    public static Measurements Read(JsonElement json)
+    /// <summary>Python writes a failed reading as a bare NaN, which is not JSON. It is read as null.</summary>
+    public static Measurements Parse(string text, string? file) =>
+        JsonInput.Parse(TextOrNotFinite().Replace(text, found => found.ValueSpan[0] == '"' ? found.Value : "null"), Read, file);
+
+    [GeneratedRegex("""
+        "(?>[^"\\\n]+|\\.)*"|-?\b(?:NaN|Infinity)\b
+        """)]
+    private static partial Regex TextOrNotFinite();
+
+    private static Measurements Read(JsonElement json)
     {
         JsonInput.RequireFormat(json, Format);
         MeasurementsReader reader = new();
