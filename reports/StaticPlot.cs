@@ -8,7 +8,7 @@ namespace MicrogridEngine.Reports;
 /// <summary>Draws the charts one under another, as a picture.</summary>
 internal sealed class StaticPlot(Timeline timeline, int stride, string font)
 {
-    private const int Width = 1200, HeadingHeight = 60, FirstHeight = 380, OtherHeight = 220, LanePixels = 20, MostPoints = 1000, LongestLabel = 22;
+    private const int Width = 1200, HeadingHeight = 60, FirstHeight = 380, OtherHeight = 220, LanePixels = 20, MostPoints = 1000, LongestLabel = 17, LongestLaneLabel = 11;
     private const double LaneHeight = 0.8;
 
     private static readonly string[] FontChoices = ["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
@@ -21,7 +21,7 @@ internal sealed class StaticPlot(Timeline timeline, int stride, string font)
         (bool isPng, Chart[] charts, Timeline timeline) = (PlotName.IsPng(path), Charts.Of(outcome), outcome.Timeline);
         if (charts.Length == 0)
         {
-            throw new InputException($"{path}: there is no schedule to plot.");
+            throw new InputException($"{path}: there is no schedule of any device to plot.");
         }
 
         StaticPlot plot = new(timeline, timeline.Strides().First(steps => timeline.Points(steps) <= MostPoints), FindFont());
@@ -94,7 +94,7 @@ internal sealed class StaticPlot(Timeline timeline, int stride, string font)
         if (chart.HasLanes)
         {
             panel.Axes.SetLimitsY(0.5 - chart.Traces.Length, 0.5);
-            panel.Axes.Left.SetTicks([.. chart.Traces.Select((_, row) => (double)-row)], [.. chart.Traces.Select(lane => Wording.Excerpt(lane.Label, LongestLabel / 2))]);
+            panel.Axes.Left.SetTicks([.. chart.Traces.Select((_, row) => (double)-row)], [.. chart.Traces.Select(lane => Wording.Excerpt(lane.Label, LongestLaneLabel))]);
             panel.HideLegend();
         }
         else

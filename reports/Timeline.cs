@@ -19,9 +19,10 @@ internal sealed record Timeline(Timestamp? Start, double StepMinutes, int Steps)
             throw new FieldException("step_minutes", "must be the length of a step");
         }
 
+        // Steps that lie outside the calendar are shown in hours, as those with no start are.
         return start.Length == 0 ? new(null, stepMinutes, steps)
-            : Timestamp.TryParse(start, out Timestamp time) && time.Clock.Year >= FirstYear && stepMinutes * steps < (DateTime.MaxValue - time.Clock).TotalMinutes ? new(time, stepMinutes, steps)
-            : throw new FieldException("start", $"{Wording.Quoted(start)} is not an ISO 8601 time from which the steps lie in the years {FirstYear} to 9999");
+            : !Timestamp.TryParse(start, out Timestamp time) ? throw new FieldException("start", $"{Wording.Quoted(start)} is not an ISO 8601 time")
+            : new(time.Clock.Year >= FirstYear && stepMinutes * steps < (DateTime.MaxValue - time.Clock).TotalMinutes ? time : null, stepMinutes, steps);
     }
 
     /// <summary>The numbers of steps that one point may stand for, from 1 up to all of them.</summary>

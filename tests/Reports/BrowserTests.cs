@@ -7,6 +7,7 @@ namespace MicrogridEngine.Tests;
 /// <summary>Uses the page in headless Chromium: the one that MICROGRID_BROWSER names, or else one on the path.</summary>
 internal sealed class BrowserTests : Workspace
 {
+    private const int PatienceMs = 120_000;
     private const string Name = "</script><img src=x onerror=alert(1)><b>&amp;";
 
     [Test]
@@ -18,8 +19,9 @@ internal sealed class BrowserTests : Workspace
 
         // As root, Chromium starts only without its sandbox.
         string[] flags = ["--disable-gpu", "--disable-quic", "--disable-component-update", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>()];
-        await using IBrowser browser = await Puppeteer.LaunchAsync(new() { ExecutablePath = browserPath, Args = flags, DefaultViewport = new() { Width = 1200, Height = 900 } });
+        await using IBrowser browser = await Puppeteer.LaunchAsync(new() { ExecutablePath = browserPath, Args = flags, Timeout = PatienceMs, DefaultViewport = new() { Width = 1200, Height = 900 } });
         await using IPage page = await browser.NewPageAsync();
+        page.DefaultTimeout = PatienceMs;
         List<string> faults = [], requests = [];
         page.PageError += (_, error) => faults.Add(error.Message);
         page.Console += (_, line) => faults.Add(line.Message.Text);

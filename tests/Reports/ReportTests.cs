@@ -71,7 +71,7 @@ internal sealed class ReportTests : Workspace
         Succeeds("report result.json");
 
         Assert.That(File.ReadAllText("result.html"), Does.Contain("Infeasible").And.Contain("No schedule exists").And.Not.Contain("<script"));
-        Assert.That(Microgrid("report result.json --plot a.png").Errors, Does.Contain("no schedule to plot"));
+        Assert.That(Microgrid("report result.json --plot a.png").Errors, Does.Contain("no schedule of any device to plot"));
     }
 
     [Test]
@@ -109,6 +109,18 @@ internal sealed class ReportTests : Workspace
 
         Assert.That(XDocument.Load("plan.svg").Descendants().Where(element => element.Name.LocalName == "text").Select(text => text.Value.Trim()), Has.Some.EqualTo("<b>&?").And.Some.EqualTo("Dispatch (kW)"));
         Assert.That(picture.Pixels.Count(pixel => pixel == SKColor.Parse(Palette.Generators[0])), Is.GreaterThan(10_000));
+    }
+
+    [TestCase("'step_minutes': 0.001, 'start': '2024-01-01'")]
+    [TestCase("'step_minutes': 500000, 'start': '2024-01-01'")]
+    [TestCase("'step_minutes': 60, 'start': '0001-01-05'")]
+    [TestCase("'step_minutes': 60")]
+    public void One_idle_step_at_any_time_can_be_drawn(string clock)
+    {
+        File.WriteAllText("site.json", Requote($"{{{clock}, 'horizon_steps': 1, 'loads': [{{'name': 'l', 'p_kw': 0}}]}}"));
+        Succeeds("simulate site.json --steps 1 --out run --plot run.svg");
+
+        Assert.That(File.ReadAllText("run.svg"), Does.Contain("Load served"));
     }
 
     [Test]
