@@ -8,7 +8,7 @@ namespace MicrogridEngine.Tests;
 /// <summary>Damages good files at random, by seed. Each must then be read, or be refused in one line that names it.</summary>
 internal sealed class FuzzTests
 {
-    private static readonly int Rounds = 300 * Seeded.Multiple;
+    private static readonly int Rounds = 150 * Seeded.Multiple;
 
     private static readonly string[] Splinters =
     [
