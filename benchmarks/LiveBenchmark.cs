@@ -33,6 +33,7 @@ internal static class LiveBenchmark
         DirectoryInfo folder = Directory.CreateTempSubdirectory("microgrid-live-");
         string stateFile = Path.Combine(folder.FullName, "state.json");
         Controller controller = new(nominal, new() { StateFile = stateFile, Solve = new() { TimeLimitSeconds = limit } });
+        WarmUp(nominal, first, Path.Combine(folder.FullName, "warm-up.json"));
         FaultySite plant = new();
         int stepsPerDay = site.StepsCovering(24 * 60), wrong = 0;
         Table.Begin("Day", "Trips", "Gaps", "Spikes", "Solved", "Shifted", "Emergency", "Without set-points", "Late", "Median, s", "Worst, s", "Live objects, MB", "Peak working set, MB", "State, MB");
@@ -63,6 +64,17 @@ internal static class LiveBenchmark
 
         folder.Delete(recursive: true);
         return wrong == 0 ? 0 : 1;
+    }
+
+    /// <summary>Compiles an ordinary step, an emergency and a step with no time, on a state of their own.</summary>
+    private static void WarmUp(MicrogridCase nominal, MicrogridCase first, string stateFile)
+    {
+        foreach ((int step, (double loadScale, double seconds)) in new[] { (1.0, 60.0), (1000, 60), (1, 0) }.Index())
+        {
+            Measurements measured = new() { Devices = first.Loads.ToDictionary(load => load.Name, load => new DeviceMeasurement { PKw = loadScale * load.PKw[0] }) };
+            new Controller(nominal, new() { StateFile = stateFile, Solve = new() { TimeLimitSeconds = seconds } })
+                .Step(measured, first.Start!.Value with { Clock = first.Start.Value.Clock.AddMinutes(step * first.StepMinutes) });
+        }
     }
 
     /// <summary>A site that obeys its set-points, but whose generators trip and whose meters fall silent, freeze and spike.</summary>
