@@ -9,6 +9,9 @@ RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a 
     SpeedBenchmark.Command(),
     MasterBenchmark.Command(),
     MemoryBenchmark.Command(),
+    FleetBenchmark.Command(),
+    FleetBenchmark.WholeJobCommand(),
+    ChargingBenchmark.Command(),
     ForecastBenchmark.Command(),
     LiveBenchmark.Command(),
 };

@@ -5,7 +5,7 @@ namespace MicrogridEngine;
 /// <summary>How to solve a case.</summary>
 public sealed record SolveOptions
 {
-    /// <summary><c>auto</c>, <c>steps</c> or <c>milp</c>.</summary>
+    /// <summary><c>auto</c>, <c>steps</c>, <c>devices</c> or <c>milp</c>.</summary>
     public string Method { get; init; } = "auto";
 
     /// <summary>The relative gap at which a schedule counts as optimal.</summary>

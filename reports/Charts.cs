@@ -9,7 +9,8 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
 
     private IEnumerable<Chart> All()
     {
-        Trace[] exchanges = [.. Parts("storage_kw", "Storage", Style.Above, Palette.Storage), .. One("grid_kw", "Grid", Style.Above, Palette.Grid)];
+        Trace[] exchanges = [.. Parts("storage_kw", "Storage", Style.Above, Palette.Storage), .. One("grid_kw", "Grid", Style.Above, Palette.Grid),
+            .. One("custom_kw", "Custom devices", Style.Above, Palette.Appliances)];
         yield return new("Dispatch", "kW", [
             .. Parts("generators_kw", "Generators", Style.Above, Palette.Generators),
             .. Parts("renewables_kw", "Renewables", Style.Above, Palette.Renewables),

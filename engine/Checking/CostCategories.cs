@@ -14,8 +14,9 @@ internal static class CostCategories
     public const string ApplianceDelay = "appliance_delay";
     public const string StorageShortfall = "storage_shortfall";
     public const string Unserved = "unserved";
+    public const string Custom = "custom_devices";
 
-    public static Dictionary<string, double> Zeros() => new(11)
+    public static Dictionary<string, double> Zeros() => new(12)
     {
         [Generation] = 0,
         [Start] = 0,
@@ -28,5 +29,6 @@ internal static class CostCategories
         [ApplianceDelay] = 0,
         [StorageShortfall] = 0,
         [Unserved] = 0,
+        [Custom] = 0,
     };
 }

@@ -6,21 +6,13 @@ public sealed partial record Appliance
 {
     internal override void Formulate(FormulationBuilder model)
     {
-        if (DeadlineMinute <= 0)
+        (double[] profile, int first, int last, double putOffPrice) = RunIn(model.Site);
+        if (profile.Length == 0)
         {
             return;
         }
 
-        double[] profile = ProfilePerStep(model.Site);
-        (int first, int last) = StartRange(model.Site, profile.Length);
-        if (first >= model.Steps)
-        {
-            return;
-        }
-
-        // All starts past the horizon look alike from within it.
-        last = Math.Min(last, model.Steps);
-        double putOffPrice = first + profile.Length <= model.Steps ? model.Price(model.Site.Penalties.Interruptible) : 0;
+        model.Price(putOffPrice);
         int[] starts = new int[Math.Max(0, last - first + 1)];
         for (int start = first; start <= last; start++)
         {
@@ -41,5 +33,16 @@ public sealed partial record Appliance
 
             model.Term(-1, model.Power("power", t, Math.Min(least, most), most, p: -1)).EqualTo(0, "profile", t);
         }
+    }
+
+    /// <summary>The run, its first and last starts, and the price of a kWh put off past the horizon. The run is empty if none of it can fall within the window.</summary>
+    private (double[] Profile, int First, int Last, double PutOffPrice) RunIn(MicrogridCase window)
+    {
+        double[] profile = ProfilePerStep(window);
+        (int first, int last) = StartRange(window, profile.Length);
+
+        // All starts past the horizon look alike from within it.
+        return DeadlineMinute <= 0 || first >= window.HorizonSteps ? ([], 0, 0, 0)
+            : (profile, first, Math.Min(last, window.HorizonSteps), first + profile.Length <= window.HorizonSteps ? window.Penalties.Interruptible : 0);
     }
 }

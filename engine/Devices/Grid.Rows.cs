@@ -21,6 +21,8 @@ public sealed partial record ScheduledGrid
 
 public sealed partial record MarketGrid
 {
+    internal const string ImportRole = "import";
+
     internal override void Formulate(FormulationBuilder model)
     {
         StepValue exportPrice = ExportPrice ?? 0, exportLimit = ExportLimit;
@@ -34,7 +36,7 @@ public sealed partial record MarketGrid
 
             (double drawKw, double feedKw, double drawKvar, double feedKvar) = model.Reach(t);
             double mostImport = FormulationBuilder.WithinReach(ImportLimitKw[t], drawKw), mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
-            int import = model.Power("import", t, 0, mostImport, p: 1, pricePerKwh: ImportPrice[t]);
+            int import = model.Power(ImportRole, t, 0, mostImport, p: 1, pricePerKwh: ImportPrice[t]);
             int export = model.Power("export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t]);
             model.Power("reactive", t, -Math.Min(reactiveLimit, 2 * feedKvar), Math.Min(reactiveLimit, 2 * drawKvar), q: 1);
 

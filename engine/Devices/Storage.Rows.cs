@@ -10,22 +10,16 @@ public sealed partial record Storage
     internal override void Formulate(FormulationBuilder model)
     {
         double storedPerKw = model.Hours * ChargeEfficiency, drawnPerKw = model.Hours / DischargeEfficiency;
-        double floorBefore = EInitialKwh, ceilingBefore = EInitialKwh, lowestFloor = EInitialKwh;
-        bool belowFloor = !model.Rules.SoftEnergyTargets, aboveCeiling = true;
+        double floorBefore = EInitialKwh, ceilingBefore = EInitialKwh;
         int energyBefore = model.Linking("initial_energy", 0, EInitialKwh, EInitialKwh);
         model.AddConstantCost(EndValuePerKwh * EInitialKwh);
+        EnergyLimits[] limits = LimitsIn(model.Steps, model.Rules, model.Leniency);
         for (int t = 0; t < model.Steps; t++)
         {
             bool isLast = t == model.Steps - 1;
-            belowFloor &= EMinKwh[t] > EInitialKwh;
-            aboveCeiling &= EMaxKwh[t] < EInitialKwh;
-            double widenedFloor = belowFloor ? EInitialKwh : EMinKwh[t], limit = aboveCeiling ? EInitialKwh : EMaxKwh[t];
-            double target = isLast ? Math.Max(widenedFloor, EFinalKwh) : widenedFloor;
-            lowestFloor = Math.Min(lowestFloor, widenedFloor);
+            (double floor, double target, double limit, double ceiling) = limits[t];
 
             // Bounds a step beyond what is in reach keep an ample capacity from spoiling the scaling, and never bind.
-            double floor = model.Rules.SoftEnergyTargets || model.Leniency != Leniency.None ? lowestFloor : target;
-            double ceiling = model.Leniency == Leniency.BreakLimits ? Math.Max(limit, ceilingBefore) : limit;
             floor = Math.Max(floor, EInitialKwh - ((t + 2) * drawnPerKw * DischargeKw));
             ceiling = Math.Min(ceiling, EInitialKwh + ((t + 2) * storedPerKw * ChargeKw));
             int energy = model.Linking("energy", t, floor, ceiling, isLast ? -model.Price(EndValuePerKwh) : 0);
@@ -78,6 +72,24 @@ public sealed partial record Storage
         return ScheduleReader.Supplying(p, q) with { EKwh = [.. energy] };
     }
 
+    private EnergyLimits[] LimitsIn(int steps, OperatingRules rules, Leniency leniency)
+    {
+        var limits = new EnergyLimits[steps];
+        double lowestFloor = EInitialKwh, highestLimit = EInitialKwh;
+        bool belowFloor = !rules.SoftEnergyTargets, aboveCeiling = true;
+        for (int t = 0; t < steps; t++)
+        {
+            belowFloor &= EMinKwh[t] > EInitialKwh;
+            aboveCeiling &= EMaxKwh[t] < EInitialKwh;
+            double widenedFloor = belowFloor ? EInitialKwh : EMinKwh[t], limit = aboveCeiling ? EInitialKwh : EMaxKwh[t];
+            double target = t == steps - 1 ? Math.Max(widenedFloor, EFinalKwh) : widenedFloor;
+            (lowestFloor, highestLimit) = (Math.Min(lowestFloor, widenedFloor), Math.Max(highestLimit, limit));
+            limits[t] = new(rules.SoftEnergyTargets || leniency != Leniency.None ? lowestFloor : target, target, limit, leniency == Leniency.BreakLimits ? highestLimit : limit);
+        }
+
+        return limits;
+    }
+
     private static void WriteTarget(FormulationBuilder model, int t, int energy, double target, double mostShort)
     {
         int shortfall = model.Rules.SoftEnergyTargets
@@ -85,4 +97,7 @@ public sealed partial record Storage
             : model.Harmful(model.Linking("short", t, 0, mostShort), Harm.MissedEnergyTarget);
         model.Term(1, energy).Term(1, shortfall).AtLeast(target, "target", t);
     }
+
+    /// <summary>The energy at a step's end stays within <c>Floor</c> and <c>Ceiling</c>, and pays for being below <c>Target</c> or above <c>Limit</c>.</summary>
+    private readonly record struct EnergyLimits(double Floor, double Target, double Limit, double Ceiling);
 }

@@ -6,9 +6,8 @@ public sealed partial record Vehicle
 {
     internal override void Formulate(FormulationBuilder model)
     {
-        double arrives = Math.Max(0, ArriveMinute) / model.Site.StepMinutes, departs = DepartMinute / model.Site.StepMinutes;
-        double stepsPresent = Math.Min(departs, model.Steps) - arrives;
-        if (stepsPresent <= 0 || EnergyKwh == 0)
+        (double arrives, double departs, double due) = StayIn(model.Site);
+        if (due == 0)
         {
             return;
         }
@@ -39,10 +38,17 @@ public sealed partial record Vehicle
         partSteps.ForEach(part => model.Term(1, part));
         model.AtMost(1, "one_part_step", 0);
 
-        double due = EnergyKwh * stepsPresent / (departs - arrives);
         int shortfall = model.Linking("short", 0, 0, due, model.Price(PenaltyPerKwh ?? model.Site.Penalties.Interruptible));
         int ahead = model.Linking("ahead", 0, 0, Math.Max(0, EnergyKwh - due));
         energy.ForEach(term => model.Term(term.Coefficient, term.Variable));
         model.Term(1, shortfall).Term(-1, ahead).EqualTo(due, "due", 0);
+    }
+
+    /// <summary>The stay in steps from step 0, and the kWh that fall due within the window.</summary>
+    private (double Arrives, double Departs, double DueKwh) StayIn(MicrogridCase window)
+    {
+        double arrives = Math.Max(0, ArriveMinute) / window.StepMinutes, departs = DepartMinute / window.StepMinutes;
+        double stepsPresent = Math.Min(departs, window.HorizonSteps) - arrives;
+        return (arrives, departs, stepsPresent > 0 ? EnergyKwh * stepsPresent / (departs - arrives) : 0);
     }
 }

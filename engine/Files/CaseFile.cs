@@ -36,6 +36,11 @@ public sealed partial record MicrogridCase
     {
         InputFile.RequireUsableName(path);
         CaseFields.Validate(this);
+        if (!CustomDevices.IsEmpty)
+        {
+            throw new InputException($"{path}: a case file cannot hold the custom device {Wording.Quoted(CustomDevices[0].Name)}. Save the case without its CustomDevices.");
+        }
+
         MicrogridCase listed = Series.Tables.IsEmpty ? this : this with { SeriesFiles = SaveSeries(Path.GetFullPath(path)) };
         JsonOutput.Save(path, writer => CaseFields.Table.Write(writer, listed));
     }

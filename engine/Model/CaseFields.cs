@@ -59,6 +59,7 @@ internal static class CaseFields
         Loads = Map("loads", site.Loads, map),
         Vehicles = Map("vehicles", site.Vehicles, map),
         Appliances = Map("appliances", site.Appliances, map),
+        CustomDevices = Map("CustomDevices", site.CustomDevices, map),
     };
 
     private static DeviceListType<T> DeviceList<T>(FieldTable<T> kind)
@@ -97,7 +98,12 @@ internal static class CaseFields
             throw new FieldException("series", "must not be null");
         }
 
-        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length > Sizes.MostDevices)
+        if (site.CustomDevices.IsDefault || site.CustomDevices.Contains(null!))
+        {
+            throw new FieldException("CustomDevices", "must be a list of devices");
+        }
+
+        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length + site.CustomDevices.Length > Sizes.MostDevices)
         {
             throw new FieldException($"a case may have at most {Sizes.MostDevices} devices");
         }

@@ -8,6 +8,7 @@ namespace MicrogridEngine.Operation;
 [JsonDerivedType(typeof(Storage.CarriedEnergy), "storage")]
 [JsonDerivedType(typeof(Vehicle.CarriedCharge), "vehicle")]
 [JsonDerivedType(typeof(Appliance.CarriedRun), "appliance")]
+[JsonDerivedType(typeof(CustomDevice.CarriedNumbers), "custom")]
 internal abstract record CarriedState
 {
     /// <summary>The state after some minutes for which no set-points were given.</summary>

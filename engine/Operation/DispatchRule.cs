@@ -82,7 +82,8 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         };
         kw += step.Renewables.Sum(plant => Math.Max(0, plant.PKw[0])) + step.Storage.Sum(store => store.PowerRange(step.StepHours).Most);
         kvar += step.Renewables.Sum(plant => Math.Max(0, plant.QKvar[0])) + step.Storage.Sum(store => store.QMaxKvar);
-        double flexibleKw = step.Vehicles.Sum(car => ((Vehicle)car.Commit(commitment)).EnergyKwh / step.StepHours) + step.Appliances.Sum(appliance => appliance.DrawNow(commitment));
+        double flexibleKw = step.Vehicles.Sum(car => ((Vehicle)car.Commit(commitment)).EnergyKwh / step.StepHours) + step.Appliances.Sum(appliance => appliance.DrawNow(commitment))
+            - step.CustomDevices.Sum(device => commitment.Planned(device).PKw[0]);
         return (step.Loads.Sum(load => load.PKw[0]) + flexibleKw - kw, step.Loads.Sum(load => load.QKvar[0]) - kvar);
     }
 
@@ -92,9 +93,9 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         Grid = Plan.Steady(0),
         Devices = step.Devices.ToDictionary(device => device.Name, device => device switch
         {
-            Storage store => Plan.Unplanned(store) with { PKw = [-store.ChargeKw] },
+            Storage store => Plan.Unplanned(store, step) with { PKw = [-store.ChargeKw] },
             Appliance appliance when StartsAppliances => Plan.Steady(0) with { PKw = [.. appliance.ProfilePerStep(step)] },
-            _ => Plan.Unplanned(device),
+            _ => Plan.Unplanned(device, step),
         }),
     };
 

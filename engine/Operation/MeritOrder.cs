@@ -105,6 +105,9 @@ internal sealed class MeritOrder
             case Appliance appliance:
                 resource.Kw = -appliance.DrawNow(commitment);
                 break;
+            case CustomDevice custom:
+                resource.Kw = commitment.Planned(custom).PKw[0];
+                break;
         }
     }
 

@@ -25,7 +25,7 @@ internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOu
             Devices = step.Devices.ToDictionary(device => device.Name, device =>
                 last.Devices.TryGetValue(device.Name, out DeviceSchedule? planned) && (planned.On.IsEmpty, planned.EKwh.IsEmpty) == (device is not Generator, device is not Storage)
                     ? Rest(planned, device is Appliance ? int.MaxValue : 2)
-                    : Unplanned(device)),
+                    : Unplanned(device, step)),
         });
 
         DeviceSchedule Rest(DeviceSchedule planned, int steps) =>
@@ -37,11 +37,12 @@ internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOu
     public static DeviceSchedule Steady(double kw) => new() { PKw = [kw], QKvar = [0] };
 
     /// <summary>What a device does when no plan knows of it.</summary>
-    public static DeviceSchedule Unplanned(Device device) => device switch
+    public static DeviceSchedule Unplanned(Device device, MicrogridCase step) => device switch
     {
         Generator unit => Steady(0) with { On = [unit.Initial.On] },
         Storage store => Steady(0) with { EKwh = [store.EInitialKwh] },
         Vehicle car => Steady(car.PMaxKw),
+        CustomDevice custom => Steady(custom.UnplannedKw(step.StepMinutes)),
         _ => Steady(0),
     };
 

@@ -9,7 +9,7 @@ internal sealed class HorizonOutcome(SolveResult result, Solution? solution, Laz
     public HorizonOutcome With(SolveResult other) => new(other, other.Schedule is null ? null : solution, valuation);
 
     /// <summary>The start for the horizon that begins one step later, or null with no plan.</summary>
-    public WarmStart? Next => field ??= solution is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, solution.Proof.Duals, shift: 1) : null;
+    public WarmStart? Next => field ??= solution is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, solution.Proof, shift: 1) : null;
 
     /// <summary>By store, what the plan values a kWh at, at the end of step 0.</summary>
     public IReadOnlyDictionary<string, double> StoredEnergyValues => valuation.Value.StoredEnergyValues;

@@ -19,7 +19,12 @@ internal static class HorizonSolver
 
     private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline)
     {
-        Solution? solution = Solution.Find(FormulationBuilder.Build(window, rules), CheckedCost, options, previous, deadline);
+        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), CheckedCost, options, previous, deadline);
+        if (solution is { Model.Fleet: not null, IsOpen: true } && Fleet.CanBeWritten(window) && !options.RootOnly && !deadline.HasPassed)
+        {
+            solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), CheckedCost, options, previous, deadline, solution.BoundInMoney));
+        }
+
         SolveResult result = Describe(window, options, rules, solution);
         if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {

@@ -11,23 +11,28 @@ internal sealed class Incumbent(Formulation model, double gap, Func<double[], do
     public double Cost { get; private set; } = double.PositiveInfinity;
 
     /// <summary>A bound at or above this proves the gap asked for, with a margin for rounding.</summary>
-    public double Cutoff => Values is null ? double.PositiveInfinity : Cost - Math.Max(0.999 * gap * Math.Abs(Cost), 0.5 * Negligible);
+    public double Cutoff => Values is null ? double.PositiveInfinity : Cost - Allowance(Cost);
 
     public double Negligible => model.NegligibleMoney / model.MoneyUnit;
 
+    /// <summary>How far below a cost a bound may be, and still prove it.</summary>
+    public double Allowance(double cost) => Math.Max(0.999 * gap * Math.Abs(cost), 0.5 * Negligible);
+
     /// <summary>Keeps the solution if it is sound and cheaper. Returns false if the judge refused it.</summary>
-    public bool Offer(ReadOnlySpan<double> values)
+    public bool Offer(ReadOnlySpan<double> values) => Adopt(values[..model.Variables.Length].ToArray());
+
+    /// <summary>The same, but it keeps the array itself, with any fleet's part.</summary>
+    public bool Adopt(double[] solution)
     {
-        double[] snapped = values[..model.Variables.Length].ToArray();
-        Commitments.Snap(model, snapped);
-        if (judge(snapped) is not { } cost)
+        Commitments.Snap(model, solution.AsSpan(0, model.Variables.Length));
+        if (judge(solution) is not { } cost)
         {
             return false;
         }
 
         if (cost < Cost)
         {
-            (Values, Cost) = (snapped, cost);
+            (Values, Cost) = (solution, cost);
         }
 
         return true;

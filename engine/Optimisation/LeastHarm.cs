@@ -14,7 +14,7 @@ internal static class LeastHarm
         options = options with { RootOnly = false };
         foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
         {
-            Formulation lenient = FormulationBuilder.Build(window, rules, leniency);
+            Formulation lenient = MethodTable.Find(options.Method).Formulate(window, rules, leniency);
             Solution gentlest = Solution.Find(HarmOnly(window, lenient), null, options, null, deadline);
             if (gentlest is { Model: { } model, Values: { } values })
             {
@@ -42,7 +42,7 @@ internal static class LeastHarm
 
         Violation? ServingAll(MicrogridCase part)
         {
-            Formulation harm = HarmOnly(part, FormulationBuilder.Build(part, rules, Leniency.BreakLimits));
+            Formulation harm = HarmOnly(part, MethodTable.Find(options.Method).Formulate(part, rules, Leniency.BreakLimits));
             harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
             if (Solution.Find(harm, null, options, null, deadline) is not { Model: { } model, Values: { } values })
             {
@@ -58,6 +58,7 @@ internal static class LeastHarm
     private static Formulation HarmOnly(MicrogridCase window, Formulation lenient) => lenient with
     {
         Variables = Array.ConvertAll(lenient.Variables, variable => variable with { Cost = variable.Harm }),
+        Fleet = lenient.Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
         Offset = 0,
         NegligibleMoney = 1e-9 * lenient.LargestPowerKw * window.StepHours * lenient.Steps,
     };
@@ -65,7 +66,7 @@ internal static class LeastHarm
     private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)
     {
         Dictionary<Key, double> shareUsed = [];
-        for (int index = 0; index < values.Length; index++)
+        for (int index = 0; index < solved.Variables.Length; index++)
         {
             if (solved.Variables[index].Harm > 0)
             {

@@ -5,6 +5,9 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>What a method is given. It offers its solutions to the incumbent.</summary>
 internal sealed record Problem(Formulation Model, Incumbent Incumbent, SolveOptions Options, WarmStart? Start, Deadline Deadline)
 {
+    /// <summary>A bound that another method has proved, in the formulation's units.</summary>
+    public double KnownBound { get; init; } = double.NegativeInfinity;
+
     public ISolverLibrary Solver => SolverTable.Find(Options.Solver);
 }
 
@@ -17,4 +20,10 @@ internal sealed record Proof(string Method, double Bound)
 
     /// <summary>The best duals found at the root, by row of the formulation, if the method has any.</summary>
     public double[]? Duals { get; init; }
+
+    /// <summary>The same for the balances and network limits, in the case's own units. Their keys name no owner.</summary>
+    public IReadOnlyList<(Key Key, double Dual)> NetworkDuals { get; init; } = [];
+
+    /// <summary>By bus and step, the prices at the incumbent, if the method found them on its way.</summary>
+    public double[][]? PricesPerKwh { get; init; }
 }

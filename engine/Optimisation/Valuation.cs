@@ -11,6 +11,11 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
     /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
     public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
     {
+        if (solution is { Model: { Fleet: not null } priced, Values: { } profiles, Proof.PricesPerKwh: { } pricesPerKwh })
+        {
+            return FleetValuation.Of(priced, profiles, pricesPerKwh);
+        }
+
         var stored = window.Storage.ToDictionary(store => store.Name, store => store.EndValuePerKwh);
         if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
         {

@@ -9,7 +9,7 @@ namespace MicrogridEngine.Optimisation;
 internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, ImmutableArray<KeyedSeries> Duals)
 {
     /// <summary>Records a solution for a horizon that begins <paramref name="shift"/> steps later.</summary>
-    public static WarmStart From(Formulation model, double[] values, double[]? duals, int shift)
+    public static WarmStart From(Formulation model, double[] values, Proof? proof, int shift)
     {
         Dictionary<(int, string), double?[]> commitments = [], rowDuals = [];
         Domain[] domains = Optimisation.Commitments.InUse(model, values);
@@ -21,6 +21,12 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
             }
         }
 
+        foreach ((Key key, double dual) in proof?.NetworkDuals ?? [])
+        {
+            Record(rowDuals, key, dual);
+        }
+
+        double[]? duals = proof?.Duals;
         for (int index = 0; index < duals?.Length; index++)
         {
             ref readonly Row row = ref model.Rows[index];
@@ -43,7 +49,7 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
         }
 
         ImmutableArray<KeyedSeries> Named(Dictionary<(int Owner, string Role), double?[]> series) =>
-            [.. series.Select(entry => new KeyedSeries(model.Owners[entry.Key.Owner], entry.Key.Role, [.. entry.Value.AsSpan(shift..model.Steps)]))];
+            [.. series.Select(entry => new KeyedSeries(OwnerName(model, entry.Key.Owner), entry.Key.Role, [.. entry.Value.AsSpan(shift..model.Steps)]))];
     }
 
     /// <summary>By variable, the value that each binary had. Those with none get <see cref="Domain.Either"/>.</summary>
@@ -58,12 +64,17 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
         });
     }
 
-    /// <summary>By row, its dual in the formulation's units. The last step's is repeated.</summary>
+    /// <summary>By row, its dual in the formulation's units.</summary>
     public double[] DualsFor(Formulation model)
     {
-        Func<Key, double?> find = Index(Duals, model, holdLast: true);
+        Func<Key, double?> find = DualFinder(model);
         return Array.ConvertAll(model.Rows, row => (find(row.Key) ?? 0) * row.Unit / model.MoneyUnit);
     }
+
+    /// <summary>Finds a dual by its key, in the case's own units. The last step's is repeated.</summary>
+    public Func<Key, double?> DualFinder(Formulation model) => Index(Duals, model, holdLast: true);
+
+    private static string OwnerName(Formulation model, int owner) => owner < 0 ? Grid.ReservedName : model.Owners[owner];
 
     private static Func<Key, double?> Index(ImmutableArray<KeyedSeries> series, Formulation model, bool holdLast)
     {
@@ -73,7 +84,7 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
             byName[(entry.Owner, entry.Role)] = entry.Values;
         }
 
-        return key => !byName.TryGetValue((model.Owners[key.Owner], key.Role), out ImmutableArray<double?> values) || values.IsEmpty ? null
+        return key => !byName.TryGetValue((OwnerName(model, key.Owner), key.Role), out ImmutableArray<double?> values) || values.IsEmpty ? null
             : key.Step < values.Length ? values[key.Step]
             : holdLast ? values[^1] : null;
     }

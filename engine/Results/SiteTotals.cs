@@ -25,6 +25,7 @@ internal static class SiteTotals
         AddSum("loads_kw", site.Loads, plan => plan.PKw);
         AddSum("vehicles_kw", site.Vehicles, plan => plan.PKw);
         AddSum("appliances_kw", site.Appliances, plan => plan.PKw);
+        AddSum("custom_kw", site.CustomDevices, plan => plan.PKw);
         AddSum("stored_kwh", site.Storage, plan => plan.EKwh, MostEnergyParts);
         AddSum("generators_on", site.Generators, plan => [.. plan.On.Select(on => on ? 1.0 : 0)], MostStatusParts);
         AddShortfall("curtailed_kw", window => window.Renewables, plant => plant.PKw);

@@ -39,14 +39,15 @@ public sealed partial class DocumentationTests : Workspace
     [TestCaseSource(nameof(Cases))]
     public void Cases_solve(string json) => Assert.That(Engine.Solve(MicrogridCase.Parse(json)).Status, Is.EqualTo(SolveStatus.Optimal));
 
-    [Test]
-    public void The_library_page_shows_the_example_program_and_what_it_prints()
+    [TestCase("docs/library.md", "BuildACase", "Program.cs")]
+    [TestCase("docs/fleets.md", "CustomDevice", "Pump.cs")]
+    public void A_page_shows_its_example_program_and_what_it_prints(string page, string example, string file)
     {
-        string source = File.ReadAllText(Path.Combine(Root, "examples", "BuildACase", "Program.cs"));
-        Assert.That(Blocks("docs/library.md", "csharp"), Is.Not.Empty.And.All.Matches<string>(block => source.Contains(block!, StringComparison.Ordinal)));
+        string source = File.ReadAllText(Path.Combine(Root, "examples", example, file));
+        Assert.That(Blocks(page, "csharp"), Is.Not.Empty.And.All.Matches<string>(block => source.Contains(block!, StringComparison.Ordinal)));
 
-        using Process program = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "BuildACase.dll")]) { RedirectStandardOutput = true })!;
-        Assert.That(program.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"), Is.EqualTo(Blocks("docs/library.md", "text").Single()));
+        using Process program = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, $"{example}.dll")]) { RedirectStandardOutput = true })!;
+        Assert.That(program.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"), Is.EqualTo(Blocks(page, "text").Single()));
     }
 
     [TestCaseSource(nameof(Pages))]

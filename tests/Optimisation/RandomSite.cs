@@ -10,15 +10,17 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
     private int buses;
 
     /// <summary>Steps of 1 to 60 minutes, powers from watts to gigawatts, and prices scaled by 1e-4 to 1e6.</summary>
-    public static Gen<MicrogridCase> Any { get; } = Gen.Select(
+    public static Gen<MicrogridCase> Any { get; } = UpTo(7);
+
+    private double Kwh => kw * minutes / 60;
+
+    public static Gen<MicrogridCase> UpTo(int mostSteps) => Gen.Select(
         Gen.Int.Uniform,
         Gen.Int[1, 60],
         Gen.Int[-3, 6],
         Gen.Int[-4, 6],
-        Gen.Int[1, 7],
+        Gen.Int[1, mostSteps],
         (seed, minutes, power, money, steps) => new RandomSite(seed, minutes, Math.Pow(10, power), Math.Pow(10, money), steps).Build());
-
-    private double Kwh => kw * minutes / 60;
 
     public MicrogridCase Build()
     {

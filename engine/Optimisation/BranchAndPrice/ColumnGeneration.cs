@@ -74,7 +74,7 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
             lagrangian.Duals.CopyTo(bestDuals);
         }
 
-        int added = AddImprovingColumns();
+        int added = AddImprovingColumns(isRaw);
         stabiliser.Observe(new(master.Value, master.BoxBinds, before, bound, added));
         // Whatever the stabiliser does, a round that adds nothing leads to raw duals, and then to a wider box.
         pricesRawDuals = added == 0 && !isRaw;
@@ -106,7 +106,7 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         return true;
     }
 
-    private int AddImprovingColumns()
+    private int AddImprovingColumns(bool isRaw)
     {
         int added = 0;
         for (int block = 0; block < parts.Blocks.Length; block++)
@@ -116,9 +116,10 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
             int improving = 0;
             foreach (Candidate candidate in candidates)
             {
-                if (candidate.ReducedCost - convexityDual < -tolerance)
+                double reducedCost = (isRaw ? candidate.ReducedCost : master.PricedCost(block, candidate.Column)) - convexityDual;
+                if (reducedCost < -tolerance)
                 {
-                    candidates[improving++] = candidate with { ReducedCost = candidate.ReducedCost - convexityDual };
+                    candidates[improving++] = candidate with { ReducedCost = reducedCost };
                 }
             }
 

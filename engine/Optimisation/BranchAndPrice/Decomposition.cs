@@ -8,6 +8,11 @@ internal sealed record Decomposition
 {
     public required CouplingRow[] Rows { get; init; }
 
+    public IDerivedRows? Derived { get; init; }
+
+    /// <summary>How many rows and quantities an entry's index can name.</summary>
+    public int IndexCount => Rows.Length + (Derived?.QuantityCount ?? 0);
+
     public required OrdinaryColumn[] Columns { get; init; }
 
     public required IBlock[] Blocks { get; init; }
@@ -18,6 +23,9 @@ internal sealed record Decomposition
     public ChoiceGroup[] Groups { get; init; } = [];
 
     public required IPropagator Propagator { get; init; }
+
+    /// <summary>Without one, any solution of the master whose choices are whole is a schedule.</summary>
+    public IRounding? Rounding { get; init; }
 
     public required int VariableCount { get; init; }
 
@@ -31,7 +39,11 @@ internal sealed record Decomposition
 internal readonly record struct CouplingRow(Key Key, double Lower, double Upper, double DualScale);
 
 /// <summary>A variable of the formulation with its entries in the coupling rows. <c>Choice</c> is -1 unless it is a binary.</summary>
-internal readonly record struct OrdinaryColumn(int Variable, int Choice, double Cost, Entry[] Entries);
+internal readonly record struct OrdinaryColumn(int Variable, int Choice, double Cost, Entry[] Entries)
+{
+    /// <summary>The choice that holds it at 0, and the value of that choice that lets it go.</summary>
+    public (int Choice, bool IsOn)? Gate { get; init; }
+}
 
 /// <summary>A binary of the formulation. <c>Importance</c> is a first guess at the money that hangs on it. A mode does nothing but gate other variables.</summary>
 internal readonly record struct Choice(int Variable, double Importance, bool IsMode);

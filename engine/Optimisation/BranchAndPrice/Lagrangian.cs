@@ -11,7 +11,7 @@ internal sealed class Lagrangian
 
     private readonly Decomposition parts;
     private readonly Deadline deadline;
-    private readonly ParallelOptions threads;
+    private readonly Workers workers;
     private readonly Action<int> priceBlock;
     private readonly double[] duals;
     private readonly double[] blockBounds;
@@ -21,14 +21,14 @@ internal sealed class Lagrangian
     public Lagrangian(Decomposition parts, int threads, Deadline deadline)
     {
         (this.parts, this.deadline) = (parts, deadline);
-        this.threads = new() { MaxDegreeOfParallelism = threads };
-        duals = new double[parts.Rows.Length];
+        workers = new(threads);
+        duals = new double[parts.IndexCount];
         blockBounds = new double[parts.Blocks.Length];
         priceBlock = block => blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
     }
 
     /// <summary>The duals last priced, with valid signs.</summary>
-    public ReadOnlySpan<double> Duals => duals;
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, parts.Rows.Length);
 
     public double Bound { get; private set; }
 
@@ -42,7 +42,7 @@ internal sealed class Lagrangian
     {
         blockTolerance = Math.Max(ExactTolerance, tolerance / parts.Blocks.Length);
         double bound = parts.Offset, size = 0;
-        for (int row = 0; row < duals.Length; row++)
+        for (int row = 0; row < parts.Rows.Length; row++)
         {
             double dual = proposed[row], limit = dual > 0 ? parts.Rows[row].Lower : parts.Rows[row].Upper;
             bool counts = double.IsFinite(dual) && double.IsFinite(limit);
@@ -51,6 +51,7 @@ internal sealed class Lagrangian
             size += Math.Abs(duals[row]);
         }
 
+        parts.Derived?.PriceQuantities(duals);
         foreach (ref readonly OrdinaryColumn column in parts.Columns.AsSpan())
         {
             double reducedCost = ReducedCost(column);
@@ -95,9 +96,9 @@ internal sealed class Lagrangian
 
     private void PriceBlocks()
     {
-        if (threads.MaxDegreeOfParallelism > 1 && lastRoundWork > ParallelWork)
+        if (workers.Threads > 1 && lastRoundWork > ParallelWork)
         {
-            Parallel.For(0, blockBounds.Length, threads, priceBlock);
+            workers.Run(blockBounds.Length, priceBlock);
         }
         else
         {

@@ -10,12 +10,11 @@ namespace MicrogridEngine.Optimisation;
 internal sealed class Master : IDisposable
 {
     private const double Zero = 1e-9;
-    private const int Absent = -1;
     private const int IdleSolves = 20;
 
     private readonly Decomposition parts;
     private readonly ILpSolver lp;
-    private readonly int[] lpRowOf;
+    private readonly MasterRows rows;
     private readonly int[] allowedPerBlock;
     private readonly double[] duals;
     private readonly double[] activity;
@@ -30,18 +29,16 @@ internal sealed class Master : IDisposable
     // By column of the LP, its entries in all coupling rows, present or not.
     private SparseLines entries = new();
     private SparseLines spareEntries = new();
-    private int lpRows;
     private int retireAbove;
 
     public Master(Decomposition parts, ILpSolver lp)
     {
         (this.parts, this.lp) = (parts, lp);
-        int rows = parts.Rows.Length;
-        (lpRowOf, duals, activity, taken, joining) = (new int[rows], new double[rows], new double[rows], new Entry[rows + 1], new(rows));
-        Array.Fill(lpRowOf, Absent);
+        (rows, joining) = (new(parts), new(parts.Rows.Length));
+        (duals, activity, taken) = (new double[parts.IndexCount], new double[parts.IndexCount], new Entry[parts.IndexCount + 1]);
         allowedPerBlock = new int[parts.Blocks.Length];
-        retireAbove = parts.Columns.Length + rows + (IdleSolves * parts.Blocks.Length);
-        for (; lpRows < parts.Blocks.Length; lpRows++)
+        retireAbove = parts.Columns.Length + (parts.Derived?.FirstRow ?? parts.Rows.Length) + (IdleSolves * parts.Blocks.Length);
+        for (int block = 0; block < parts.Blocks.Length; block++)
         {
             lp.AddRow(1, 1, [], []);
         }
@@ -72,7 +69,10 @@ internal sealed class Master : IDisposable
     public bool BoxBinds { get; private set; }
 
     /// <summary>By coupling row.</summary>
-    public ReadOnlySpan<double> Duals => duals;
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, parts.Rows.Length);
+
+    /// <summary>By coupling row, then quantity.</summary>
+    public ReadOnlySpan<double> PricedDuals => duals;
 
     public double ConvexityDual(int block) => lp.Duals[block];
 
@@ -83,9 +83,9 @@ internal sealed class Master : IDisposable
     {
         foreach (ChoiceGroup group in parts.Groups)
         {
-            if (lpRowOf[group.Row] != Absent)
+            if (rows[group.Row] != MasterRows.Absent)
             {
-                lp.SetRowBounds(lpRowOf[group.Row], parts.Rows[group.Row].Lower, parts.Rows[group.Row].Upper);
+                lp.SetRowBounds(rows[group.Row], parts.Rows[group.Row].Lower, parts.Rows[group.Row].Upper);
             }
         }
 
@@ -113,14 +113,38 @@ internal sealed class Master : IDisposable
         allowedPerBlock[block]++;
     }
 
+    /// <summary>A column's cost less the value of its entries at the master's duals, convexity apart.</summary>
+    public double PricedCost(int block, int number)
+    {
+        (double cost, int count) = parts.Blocks[block].Take(number, taken);
+        parts.Blocks[block].Release(number);
+        return cost - Kernels.Dot(duals, taken.AsSpan(0, count));
+    }
+
+    /// <summary>A block's columns in the solution, with their weights.</summary>
+    public List<(int Column, double Weight)> ColumnsInUse(int block)
+    {
+        List<(int, double)> used = [];
+        ReadOnlySpan<double> values = lp.Values;
+        for (int index = parts.Columns.Length; index < values.Length; index++)
+        {
+            if (columns[index] is { Kind: Kind.Block } column && column.Owner == block && values[index] > 1e-13)
+            {
+                used.Add((column.Number, values[index]));
+            }
+        }
+
+        return used;
+    }
+
     /// <summary>Solves with each dual held within <paramref name="width"/> times its row's scale of the centre.</summary>
     public SolverStatus Solve(ReadOnlySpan<double> centre, double width, Deadline deadline)
     {
         RetireIdleColumns();
         Solves++;
-        for (int row = 0; row < lpRowOf.Length; row++)
+        for (int row = 0; row < parts.Rows.Length; row++)
         {
-            if (lpRowOf[row] == Absent && (centre[row] != 0 || parts.Rows[row].Lower == parts.Rows[row].Upper))
+            if (rows[row] == MasterRows.Absent && (centre[row] != 0 || parts.Rows[row].Lower == parts.Rows[row].Upper))
             {
                 joining.Add(row);
             }
@@ -133,7 +157,7 @@ internal sealed class Master : IDisposable
             SetBox(centre, width);
             long before = lp.Iterations;
             status = lp.Solve(deadline);
-            Work += 20 * (lp.Iterations - before + 6) * (lpRows + 30);
+            Work += 20 * (lp.Iterations - before + 6) * (rows.Count + 30);
         }
         while (status == SolverStatus.Optimal && ReadSolution());
         return status;
@@ -148,9 +172,13 @@ internal sealed class Master : IDisposable
         for (int index = 0; index < values.Length; index++)
         {
             ref readonly Column column = ref columns[index];
-            if (column.Kind == Kind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice)
+            if (column.Kind == Kind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice && !parts.Choices[choice].IsMode)
             {
                 (off[choice], on[choice]) = (1 - values[index], values[index]);
+            }
+            else if (column.Kind == Kind.Ordinary && parts.Columns[index].Gate is var (mode, isOn) && parts.Choices[mode].IsMode)
+            {
+                (isOn ? on : off)[mode] += values[index];
             }
             else if (column.Kind == Kind.Block && values[index] > Zero)
             {
@@ -183,17 +211,12 @@ internal sealed class Master : IDisposable
     private void Add(in Column column, ReadOnlySpan<Entry> columnEntries)
     {
         Kernels.Reserve(ref columns, lp.ColumnCount + 1);
-        Kernels.Reserve(ref indices, columnEntries.Length + 1);
-        Kernels.Reserve(ref coefficients, columnEntries.Length + 1);
+        Kernels.Reserve(ref indices, rows.Count + 2);
+        Kernels.Reserve(ref coefficients, rows.Count + 2);
         columns[entries.AddLine(columnEntries)] = column;
         (indices[0], coefficients[0]) = (column.Owner, 1);
         int count = column.Kind == Kind.Block ? 1 : 0;
-        foreach ((int row, double value) in columnEntries)
-        {
-            (indices[count], coefficients[count]) = (lpRowOf[row], value);
-            count += lpRowOf[row] == Absent ? 0 : 1;
-        }
-
+        count += rows.Project(columnEntries, 0, indices.AsSpan(count), coefficients.AsSpan(count));
         lp.AddColumn(column.Cost, 0, column.Kind == Kind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
     }
 
@@ -204,30 +227,27 @@ internal sealed class Master : IDisposable
             return;
         }
 
-        int first = lpRows;
+        int first = rows.Count;
         joiningEntries.Clear();
         foreach (int row in joining)
         {
-            lpRowOf[row] = lpRows++;
+            rows.Join(row);
             joiningEntries.AddLine(16);
         }
 
+        Kernels.Reserve(ref indices, entries.Count + rows.Count + 2);
+        Kernels.Reserve(ref coefficients, entries.Count + rows.Count + 2);
         for (int column = 0; column < entries.Count; column++)
         {
-            foreach (ref readonly Entry entry in entries[column])
+            for (int entry = rows.Project(entries[column], first, indices, coefficients) - 1; entry >= 0; entry--)
             {
-                if (lpRowOf[entry.Index] >= first)
-                {
-                    joiningEntries.Append(lpRowOf[entry.Index] - first, column, entry.Value);
-                }
+                joiningEntries.Append(indices[entry] - first, column, coefficients[entry]);
             }
         }
 
-        Kernels.Reserve(ref indices, entries.Count);
-        Kernels.Reserve(ref coefficients, entries.Count);
         foreach (int row in joining)
         {
-            ReadOnlySpan<Entry> line = joiningEntries[lpRowOf[row] - first];
+            ReadOnlySpan<Entry> line = joiningEntries[rows[row] - first];
             for (int entry = 0; entry < line.Length; entry++)
             {
                 (indices[entry], coefficients[entry]) = line[entry];
@@ -277,15 +297,13 @@ internal sealed class Master : IDisposable
             }
         }
 
-        for (int row = 0; row < lpRowOf.Length; row++)
+        for (int row = 0; row < parts.Rows.Length; row++)
         {
-            duals[row] = lpRowOf[row] == Absent ? 0 : lpDuals[lpRowOf[row]];
-            if (lpRowOf[row] == Absent && (activity[row] < parts.Rows[row].Lower - Zero || activity[row] > parts.Rows[row].Upper + Zero))
-            {
-                joining.Add(row);
-            }
+            duals[row] = rows[row] == MasterRows.Absent ? 0 : lpDuals[rows[row]];
         }
 
+        parts.Derived?.PriceQuantities(duals);
+        rows.FindBroken(activity, Zero, joining);
         return joining.Count > 0;
     }
 

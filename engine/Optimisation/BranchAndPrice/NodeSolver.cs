@@ -14,6 +14,10 @@ internal sealed class NodeSolver : IDisposable
     // Running a unit that is barely needed costs a little; stopping one that is needed can cost a lot, and shows only deep in a plunge.
     private const double LeanToOn = 50;
 
+    // A mixture is rounded when this share of the gap asked for is unproved, and a node closes at the second share below a rounded one.
+    private const double RoundingShare = 0.3;
+    private const double SettledShare = 0.1;
+
     private readonly Decomposition parts;
     private readonly Incumbent incumbent;
     private readonly Deadline deadline;
@@ -26,6 +30,12 @@ internal sealed class NodeSolver : IDisposable
     private readonly double[] riseIfOff;
     private readonly double[] riseIfOn;
     private readonly double[] values;
+
+    // Just below the best mixture that was rounded. What rounding loses, no more search can prove away.
+    private double roundedCutoff = double.PositiveInfinity;
+
+    // Whether this node has no choice to split, and more rounds would be of no use.
+    private bool isAbandoned;
 
     public NodeSolver(Decomposition parts, MethodParts method, Incumbent incumbent, int threads, Deadline deadline)
     {
@@ -48,7 +58,7 @@ internal sealed class NodeSolver : IDisposable
     public long WorkLimit { get; set; } = long.MaxValue;
 
     /// <summary>A node with a bound this high holds nothing of interest.</summary>
-    public double Cutoff => Math.Min(incumbent.Cutoff, parts.HighestCost);
+    public double Cutoff => Math.Min(Math.Min(incumbent.Cutoff, roundedCutoff), parts.HighestCost);
 
     public ReadOnlySpan<double> BestDuals => loop.BestDuals;
 
@@ -93,9 +103,9 @@ internal sealed class NodeSolver : IDisposable
         double inherited = node.Bound;
         int solves = master.Solves;
         SolverStatus status = SolverStatus.Optimal;
-        split = null;
+        (split, isAbandoned) = (null, false);
         loop.Begin(node, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
-        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && split is null && !loop.HasConverged && status == SolverStatus.Optimal)
+        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && split is null && !loop.HasConverged && !isAbandoned && status == SolverStatus.Optimal)
         {
             status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
             split = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : null;
@@ -114,7 +124,11 @@ internal sealed class NodeSolver : IDisposable
     {
         master.Tally(off, on);
         Split? split = pseudoCosts.Choose(off, on);
-        if (split is null && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
+        if (split is null && parts.Rounding is not null && gap is null)
+        {
+            RoundMixture(bound);
+        }
+        else if (split is null && parts.Rounding is null && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
         {
             master.Expand(values);
             for (int index = 0; index < on.Length; index++)
@@ -130,7 +144,19 @@ internal sealed class NodeSolver : IDisposable
         bool isEnough = gap is { } asked ? unproved <= asked * Math.Abs(master.Value)
             : incumbent.Values is null ? unproved <= FirstGap * Math.Abs(master.Value)
             : unproved <= UnprovedShare * (Cutoff - bound);
+        isAbandoned |= isEnough && gap is not null && split is null && parts.Rounding is not null;
         return isEnough || loop.HasConverged ? split : null;
+    }
+
+    private void RoundMixture(double bound)
+    {
+        double allowance = incumbent.Allowance(master.Value);
+        if (master.Value < Math.Min(incumbent.Cost, roundedCutoff) - (SettledShare * allowance) && (master.Value - bound <= RoundingShare * allowance || loop.HasConverged))
+        {
+            Domain[] whole = [.. on.Select((weight, choice) => weight > off[choice] ? Domain.On : Domain.Off)];
+            isAbandoned = !parts.Rounding!.Offer(master, Node.Of(parts, whole, loop.BestDuals.ToArray(), bound));
+            roundedCutoff = isAbandoned ? roundedCutoff : master.Value - (SettledShare * allowance);
+        }
     }
 
     private Node Divide(Node node, Split split, Frontier frontier)

@@ -28,16 +28,19 @@ internal sealed class Tree
     private Node? next;
     private Node? neighbourhood;
 
-    public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals)
+    public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals, double knownBound = double.NegativeInfinity)
     {
         (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
         var domains = new Domain[parts.Choices.Length];
         Array.Fill(domains, Domain.Either);
-        proof.Park(Node.Of(parts, domains, firstDuals, double.NegativeInfinity));
+        proof.Park(Node.Of(parts, domains, firstDuals, knownBound));
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
     public double Bound => Math.Min(proof.Bound, next?.Bound ?? double.PositiveInfinity) is var bound && bound >= parts.HighestCost ? double.PositiveInfinity : bound;
+
+    /// <summary>Whether the last node solved was split.</summary>
+    public bool IsSplit => next is not null;
 
     private bool MayGoOn => solver.Work < solver.WorkLimit && !deadline.HasPassed;
 

@@ -6,6 +6,9 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class Feeder
 {
+    /// <summary>The balances count as limits with these numbers.</summary>
+    public const int ActiveBalance = -1, ReactiveBalance = -2;
+
     private readonly Dictionary<string, int> busIndex = [];
 
     public Feeder(Network? network)
@@ -46,6 +49,10 @@ internal sealed class Feeder
 
     public static int FlowLimit(int bus) => (2 * bus) - 1;
 
+    public static bool IsFlowLimit(int limit) => limit % 2 == 1;
+
+    public static int BusOf(int limit) => (limit / 2) + 1;
+
     public int IndexOf(string? bus) => bus is null || BusCount == 1 ? 0 : busIndex[bus];
 
     /// <summary>Finds every limited quantity from the buses' injections, which are overwritten by their subtrees' sums.</summary>
@@ -66,13 +73,18 @@ internal sealed class Feeder
         }
     }
 
-    /// <summary>Finds how much a kW and a kvar injected at each bus add to one limited quantity.</summary>
+    /// <summary>Finds how much a kW and a kvar injected at each bus add to one limited quantity or balance.</summary>
     public void Sensitivity(int limit, Span<double> perKw, Span<double> perKvar)
     {
-        perKw.Clear();
-        perKvar.Clear();
-        int limited = (limit / 2) + 1;
-        if (limit == FlowLimit(limited))
+        perKw.Fill(limit == ActiveBalance ? 1 : 0);
+        perKvar.Fill(limit == ReactiveBalance ? 1 : 0);
+        if (limit < 0)
+        {
+            return;
+        }
+
+        int limited = BusOf(limit);
+        if (IsFlowLimit(limit))
         {
             perKw[limited] = 1;
         }

@@ -28,6 +28,9 @@ internal sealed record Formulation
     /// <summary>The generators' statuses.</summary>
     public required Status[] Statuses { get; init; }
 
+    /// <summary>The devices that are not written here, if the method prices them apart. The owners are then its pools.</summary>
+    public Fleet? Fleet { get; init; }
+
     /// <summary>The constant part of the objective.</summary>
     public required double Offset { get; init; }
 
@@ -57,9 +60,21 @@ internal sealed record Formulation
         return block;
     }
 
+    /// <summary>A cost safely above that of any solution, given the most that anything not written here can add.</summary>
+    public double HighestCost(double unwritten = 0)
+    {
+        double highest = Offset + unwritten, size = 1 + unwritten;
+        foreach (ref readonly Variable variable in Variables.AsSpan())
+        {
+            (highest, size) = (highest + Math.Max(0, variable.Cost), size + Math.Abs(variable.Cost));
+        }
+
+        return highest + (0.01 * size) + (1e-9 * Math.Abs(highest));
+    }
+
     public double CostOf(ReadOnlySpan<double> values)
     {
-        double cost = Offset;
+        double cost = Offset + (Fleet is null ? 0 : values[Variables.Length]);
         for (int variable = 0; variable < Variables.Length; variable++)
         {
             cost += Variables[variable].Cost * values[variable];

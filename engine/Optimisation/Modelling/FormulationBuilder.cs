@@ -47,11 +47,12 @@ internal sealed partial class FormulationBuilder
     public double Hours => Site.StepHours;
 
     /// <summary>Formulates a window, which is a case whose values all index by step.</summary>
-    public static Formulation Build(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None)
+    public static Formulation Build(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None, bool pricesFleet = false)
     {
+        Fleet? fleet = pricesFleet ? new(new(window, rules, leniency)) : null;
         var model = new FormulationBuilder(window, rules, leniency);
         List<string> owners = [];
-        foreach (Device device in window.Devices)
+        foreach (Device device in fleet?.Pools.Select(pool => pool.Whole) ?? window.Devices)
         {
             (model.owner, model.bus) = (owners.Count, model.feeder.IndexOf(device.Bus));
             owners.Add(device.Name);
@@ -60,6 +61,7 @@ internal sealed partial class FormulationBuilder
 
         (model.owner, model.bus) = (owners.Count, 0);
         owners.Add(Grid.ReservedName);
+        fleet?.WriteStandIn(model);
         window.Grid?.Formulate(model);
         double largestPower = model.CapAmpleLimits();
         if (leniency == Leniency.BreakLimits)
@@ -80,6 +82,7 @@ internal sealed partial class FormulationBuilder
             Injections = Array.ConvertAll(model.injections, list => list.ToArray()),
             LimitSlacks = Array.ConvertAll(model.limitSlacks, list => list.ToArray()),
             Statuses = [.. model.statuses],
+            Fleet = fleet,
             Offset = model.offset,
             LargestPowerKw = largestPower,
             NegligibleMoney = 1e-9 * largestPower * model.Steps * model.Hours * model.largestPrice,

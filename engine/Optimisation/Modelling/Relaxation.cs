@@ -62,8 +62,8 @@ internal sealed class Relaxation : IDisposable
         for (int step = 0; step < model.Steps; step++)
         {
             networks[step] = new StepNetwork(model, step);
-            AddNetworkRow(step, StepNetwork.ActiveBalance);
-            AddNetworkRow(step, StepNetwork.ReactiveBalance);
+            AddNetworkRow(step, Feeder.ActiveBalance);
+            AddNetworkRow(step, Feeder.ReactiveBalance);
         }
     }
 
@@ -101,7 +101,7 @@ internal sealed class Relaxation : IDisposable
         double[] perKw = new double[buses], perKvar = new double[buses];
         foreach ((int row, int step, int limit, double unit) in networkRows)
         {
-            networks[step].Sensitivity(limit, perKw, perKvar);
+            model.Feeder.Sensitivity(limit, perKw, perKvar);
             for (int bus = 0; bus < buses; bus++)
             {
                 costs[bus][step] += lp.Duals[row] * perKw[bus] * model.MoneyUnit / unit;

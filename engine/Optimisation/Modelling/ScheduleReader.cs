@@ -5,7 +5,7 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>Turns the values of a formulation's variables into what each device does.</summary>
 internal static class ScheduleReader
 {
-    public static Schedule Read(MicrogridCase window, Formulation model, ReadOnlySpan<double> values)
+    public static Schedule Read(MicrogridCase window, Formulation model, double[] values)
     {
         int owners = model.Owners.Length;
         double[][] p = new double[owners + 1][], q = new double[owners + 1][];
@@ -28,6 +28,11 @@ internal static class ScheduleReader
         foreach (Status status in model.Statuses)
         {
             (on[status.Owner] ??= new bool[model.Steps])[status.Step] = status.Variable == Variable.None ? status.Fixed : values[status.Variable] > 0.5;
+        }
+
+        if (model.Fleet is { } fleet)
+        {
+            return new Schedule { Grid = Supplying(p[fleet.Pools.Length], q[fleet.Pools.Length]), Devices = fleet.Describe(model, values, p, q, on) };
         }
 
         var devices = new Dictionary<string, DeviceSchedule>(owners);

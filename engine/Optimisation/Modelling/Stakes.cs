@@ -48,7 +48,7 @@ internal static class Stakes
     }
 
     /// <summary>The median of the distinct costs per kW, so that many loads with one penalty count once.</summary>
-    private static double TypicalPrice(Formulation model)
+    public static double TypicalPrice(Formulation model)
     {
         HashSet<float> distinct = [];
         foreach (Injection[] step in model.Injections)

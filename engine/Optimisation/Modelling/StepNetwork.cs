@@ -6,9 +6,6 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class StepNetwork
 {
-    public const int ActiveBalance = -1;
-    public const int ReactiveBalance = -2;
-
     private readonly Feeder feeder;
     private readonly Injection[] injections;
     private readonly LimitSlack[] slacks;
@@ -80,7 +77,7 @@ internal sealed class StepNetwork
             double quantity = quantities[limit];
             if ((quantity < lower[limit] || quantity > upper[limit]) && !isWritten[limit])
             {
-                bool isFlow = limit % 2 == 1;
+                bool isFlow = Feeder.IsFlowLimit(limit);
                 double excess = Math.Max(lower[limit] - quantity, quantity - upper[limit]) / (isFlow ? Math.Max(Math.Min(upper[limit], flowUnit), 1e-3 * flowUnit) : 1);
                 (worst, worstExcess) = excess > worstExcess ? (limit, excess) : (worst, worstExcess);
             }
@@ -92,7 +89,7 @@ internal sealed class StepNetwork
     /// <summary>Writes a limit or a balance as a row whose largest coefficient is 1. A written limit is not reported as broken again.</summary>
     public NetworkRow Write(int limit, Span<int> variables, Span<double> coefficients)
     {
-        Sensitivity(limit, p, q);
+        feeder.Sensitivity(limit, p, q);
         double constant = 0, largest = 0;
         for (int bus = 0; bus < p.Length; bus++)
         {
@@ -135,19 +132,6 @@ internal sealed class StepNetwork
 
         isWritten[limit] = true;
         return new(count, (feeder.Lower[limit] - constant) / unit, (feeder.Upper[limit] - constant) / unit, unit);
-    }
-
-    /// <summary>Finds how much a kW and a kvar injected at each bus add to a limit or a balance.</summary>
-    public void Sensitivity(int limit, Span<double> perKw, Span<double> perKvar)
-    {
-        if (limit >= 0)
-        {
-            feeder.Sensitivity(limit, perKw, perKvar);
-            return;
-        }
-
-        perKw.Fill(limit == ActiveBalance ? 1 : 0);
-        perKvar.Fill(limit == ReactiveBalance ? 1 : 0);
     }
 }
 

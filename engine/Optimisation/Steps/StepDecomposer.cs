@@ -68,11 +68,9 @@ internal sealed class StepDecomposer
         ChoiceGroup[] groups = GroupModes(choices);
         CouplingRow[] rows = IndexCouplingRows(choices, groups);
         List<OrdinaryColumn> columns = [];
-        double highest = model.Offset, size = 1;
         for (int index = 0; index < model.Variables.Length; index++)
         {
             ref readonly Variable variable = ref model.Variables[index];
-            (highest, size) = (highest + Math.Max(0, variable.Cost), size + Math.Abs(variable.Cost));
             if (variable.Block == Variable.NoBlock)
             {
                 columns.Add(new(index, choiceOf[index], variable.Cost, couplingEntries[index].ToArray()));
@@ -95,7 +93,7 @@ internal sealed class StepDecomposer
             Propagator = new BoundPropagator(model, choices),
             VariableCount = model.Variables.Length,
             Offset = model.Offset,
-            HighestCost = highest + (0.01 * size) + (1e-9 * Math.Abs(highest)),
+            HighestCost = model.HighestCost(),
         };
     }
 

@@ -22,8 +22,8 @@ internal sealed class StepRelaxation
         step.Cost.CopyTo(lp.Cost, 0);
         (isGateWritten, isRowWritten) = (new bool[step.Gates.Length], new bool[step.Rows.Length]);
         (variables, coefficients) = (new int[step.Size + 2], new double[step.Size + 2]);
-        WriteNetworkRow(StepNetwork.ActiveBalance);
-        WriteNetworkRow(StepNetwork.ReactiveBalance);
+        WriteNetworkRow(Feeder.ActiveBalance);
+        WriteNetworkRow(Feeder.ReactiveBalance);
     }
 
     public double[] Cost => lp.Cost;

@@ -25,7 +25,7 @@ internal static class StepsMethod
     {
         if (StepDecomposer.LargestTableaus(problem.Model) > MostTableauEntries)
         {
-            return MilpMethod.Run(problem);
+            return MilpMethod.Run(problem, problem.KnownBound);
         }
 
         Proof proof = Search(problem, method, patience);
@@ -57,7 +57,7 @@ internal static class StepsMethod
         }
 
         using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]]);
+        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]], problem.KnownBound);
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.FirstLimit ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);

@@ -1,0 +1,25 @@
+namespace MicrogridEngine;
+
+/// <summary>Checks and prices a custom device's plan, by asking the device.</summary>
+internal static class CustomCheck
+{
+    public static void Run(CustomDevice device, DeviceSchedule plan, Audit audit)
+    {
+        double tolerance = audit.Tolerance(DeviceSize.Of(device));
+        for (int step = 0; step < audit.Steps; step++)
+        {
+            audit.RequirePower(step, device.Name, plan.PKw[step], -device.MaxDrawKw, device.MaxSupplyKw, tolerance);
+            audit.RequireReactive(step, device.Name, plan.QKvar[step], 0, 0, tolerance);
+        }
+
+        if (device.Check(device.HorizonIn(audit.Steps, audit.StepMinutes), plan.PKw.AsSpan()) is { } cost && double.IsFinite(cost))
+        {
+            audit.Charge(CostCategories.Custom, cost);
+        }
+        else
+        {
+            // The device says only that it refuses, so the amount is the most that it is asked for.
+            audit.Report(0, Limits.Profile, device.Name, plan.PKw.Max(Math.Abs), "kW");
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>Branch-and-price with one block per group of devices. It branches on the formulation's own binaries, and rounds the devices' choices.</summary>
+internal static class DevicesMethod
+{
+    public const string Name = "devices";
+
+    // A unit that the root's solution runs at least this much is on in the first commitment tried.
+    private const double LeastShareOn = 0.3;
+
+    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(isWarm: false), () => new CheapestColumns(1), () => new SparseSimplex());
+
+    public static Proof Run(Problem problem)
+    {
+        (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
+        var decomposer = new DeviceDecomposer(model);
+        Decomposition parts = decomposer.Decompose();
+        var rounding = new FleetRounding(problem, decomposer, parts, Parts);
+        parts = parts with { Rounding = rounding };
+        double[]? previous = start is null ? null : decomposer.DualsFrom(start);
+        MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(isWarm: previous is not null) };
+        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        var tree = new Tree(parts, solver, incumbent, deadline, previous ?? decomposer.GuessDuals());
+
+        tree.SolveRoot(options.RootOnly ? options.Gap : null);
+        var root = new RootSummary(double.IsFinite(tree.Bound) && decomposer.ProvesBounds ? tree.Bound * model.MoneyUnit : null, solver.Iterations, deadline.ElapsedSeconds);
+        double[] duals = solver.BestDuals.ToArray();
+        if (!options.RootOnly)
+        {
+            // What is left of a small fleet's gap lies in its devices' own choices, which the next method branches on.
+            solver.WorkLimit = Fleet.CanBeWritten(model.Fleet!.Terms.Window) ? 2 * solver.Work : long.MaxValue;
+            if (tree.IsSplit)
+            {
+                tree.SearchWithin(Node.Of(parts, NearestCommitment(parts, solver), duals, tree.Bound));
+            }
+
+            tree.Search();
+        }
+
+        // A custom device might have a profile at any cost, so no bound shows that it has none.
+        double bound = Fleet.HasUnknownKind(model.Fleet!.Terms.Window) ? Math.Min(tree.Bound, parts.HighestCost) : tree.Bound;
+        return new(Name, decomposer.ProvesBounds ? bound : double.NegativeInfinity)
+        {
+            Root = root,
+            Nodes = solver.Nodes,
+            NetworkDuals = decomposer.Keyed(duals),
+            PricesPerKwh = rounding.PricesPerKwh,
+        };
+    }
+
+    /// <summary>Rounds every status at once, as far as minimum times allow. A node here costs a round of pricing, so plunging is slow.</summary>
+    private static Domain[] NearestCommitment(Decomposition parts, NodeSolver solver)
+    {
+        double[] on = solver.WeightOn.ToArray();
+        Domain[] domains = [.. parts.Choices.Select(_ => Domain.Either)];
+        foreach (int choice in Enumerable.Range(0, on.Length).Where(choice => !parts.Choices[choice].IsMode).OrderByDescending(choice => on[choice]))
+        {
+            Domain[] narrowed = [.. domains];
+            narrowed[choice] &= on[choice] >= LeastShareOn ? Domain.On : Domain.Off;
+            domains = domains[choice] == Domain.Either && parts.Propagator.Propagate(narrowed) ? narrowed : domains;
+        }
+
+        return domains;
+    }
+}

@@ -1,0 +1,88 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>
+/// Turns a mixture of columns into a true profile for every device. Each device takes an anchor near its share of the mixture,
+/// which fixes its discrete choices. Column generation over what freedom is left then mends the balance and the limits, and
+/// since that freedom is convex, whatever the master mixes is a schedule.
+/// </summary>
+internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method) : IRounding
+{
+    private const int MostRounds = 150;
+
+    // Repair ends within the first share of the gap asked for, or when the second is all that it could still gain.
+    private const double GoodEnough = 0.8;
+    private const double LeastGain = 0.05;
+
+    // Writing out a schedule that is already found may run this far past the deadline.
+    private const double GraceShare = 0.04;
+
+    private readonly Workers workers = new(problem.Options.Threads ?? Environment.ProcessorCount);
+
+    /// <summary>By bus and step, the master's prices at the best schedule.</summary>
+    public double[][]? PricesPerKwh { get; private set; }
+
+    /// <summary>If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they can.</summary>
+    public bool Offer(Master relaxed, Node commitment) => Offer(relaxed, commitment, isWary: false) || Offer(relaxed, commitment, isWary: true);
+
+    private bool Offer(Master relaxed, Node commitment, bool isWary)
+    {
+        (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
+        double[] solution = model.Fleet!.NewSolution(model);
+        var blocks = new FleetBlock[parts.Blocks.Length];
+        workers.Run(blocks.Length, block => blocks[block] = ((FleetBlock)parts.Blocks[block]).Round(
+            relaxed.ColumnsInUse(block), Fleet.ProfilesIn(solution, model, decomposer.Groups[block].First, decomposer.Groups[block].Count), isWary, deadline));
+
+        Decomposition rounded = parts with { Blocks = blocks };
+        using var master = new Master(rounded, method.CreateMasterLp());
+        if (deadline.HasPassed || !Repair(rounded, master, commitment))
+        {
+            return false;
+        }
+
+        var grace = new Deadline(deadline.RemainingSeconds + (GraceShare * deadline.ElapsedSeconds));
+        double[] costs = new double[blocks.Length];
+        workers.Run(blocks.Length, block => costs[block] = blocks[block].Settle(master.ColumnsInUse(block), grace));
+        master.Expand(solution.AsSpan(0, model.Variables.Length));
+        solution[model.Variables.Length] = costs.Sum() / model.MoneyUnit;
+        bool isSound = !grace.HasPassed && incumbent.Adopt(solution);
+        if (incumbent.Values == solution)
+        {
+            PricesPerKwh = [.. model.Feeder.BusNames.Select(_ => new double[model.Steps])];
+            for (int bus = 0; bus < PricesPerKwh.Length; bus++)
+            {
+                decomposer.Network.PricesPerKwh(master.PricedDuals, bus, PricesPerKwh[bus]);
+            }
+        }
+
+        return isSound;
+    }
+
+    /// <summary>Returns whether the master ends with a true solution.</summary>
+    private bool Repair(Decomposition rounded, Master master, Node commitment)
+    {
+        for (int block = 0; block < rounded.Blocks.Length; block++)
+        {
+            for (int column = 0; column < ((FleetBlock)rounded.Blocks[block]).ColumnCount; column++)
+            {
+                master.Add(block, column);
+            }
+        }
+
+        var lagrangian = new Lagrangian(rounded, workers.Threads, problem.Deadline);
+        var loop = new ColumnGeneration(rounded, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), problem.Deadline);
+        loop.Begin(commitment, 0, isRoot: false);
+        for (int round = 0; loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal; round++)
+        {
+            double allowance = problem.Incumbent.Allowance(master.Value);
+            bool isLast = round >= MostRounds || loop.HasConverged || problem.Deadline.HasPassed;
+            if (isLast || (!master.BoxBinds && (master.Value - commitment.Bound <= GoodEnough * allowance || master.Value - loop.Bound <= LeastGain * allowance)))
+            {
+                return !master.BoxBinds;
+            }
+        }
+
+        return false;
+    }
+}

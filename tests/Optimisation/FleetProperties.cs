@@ -1,0 +1,56 @@
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine.Tests.Optimisation;
+
+public sealed class FleetProperties
+{
+    [Test]
+    public void Devices_and_milp_agree()
+    {
+        List<SolveResult> results = [];
+        Seeded.Check(RandomSite.Any, 120, site => results.Add(Agreement.WithMilp(site, new() { Method = "devices" })));
+        Assert.That(results.Count(result => result is { Method: "devices", Status: SolveStatus.Optimal }), Is.GreaterThan(0.3 * results.Count), "too few were proved without a hand-over");
+    }
+
+    /// <summary>A lone device on a market that buys and sells at one price is its own pricing problem. Many prices are negative, so losses pay.</summary>
+    [Test]
+    public void Each_pricer_is_exact([Values] bool isSoft)
+    {
+        int compared = 0;
+        Seeded.Check(RandomSite.UpTo(14), 40, site =>
+        {
+            var random = new Random(site.HorizonSteps + site.Devices.Count());
+            OperatingRules rules = new() { SoftEnergyTargets = isSoft };
+            foreach (Device device in Window(site).Devices.Where(device => device is IPriced))
+            {
+                double[] prices = [.. Enumerable.Range(0, site.HorizonSteps).Select(_ => site.Penalties.Interruptible * (random.Next(-6, 9) / 6.0))];
+                MicrogridCase alone = Alone(Window(site), device, prices);
+                FleetPricer pricer = ((IPriced)device).NewPricer(new(alone, rules, Leniency.None));
+                var bus = new BusPrices(prices.Length);
+                double[] profile = new double[prices.Length];
+                pricer.Add(device);
+                bus.Set(prices);
+                double ours = pricer.Price(0, bus, [], profile).Cost - (site.StepHours * prices.Zip(profile, (price, kw) => price * kw).Sum());
+
+                double? theirs = HorizonSolver.Solve(alone, new() { Method = "milp", Gap = 1e-9 }, rules, null, default).Result.Objective;
+                double rounding = 1e-6 * site.Penalties.Interruptible * site.StepHours * ((IPriced)device).Reach.DrawKw * site.HorizonSteps;
+                Assert.That(ours, Is.EqualTo(theirs ?? double.PositiveInfinity).Within(theirs is null ? 0 : rounding), device.Name);
+                compared++;
+            }
+        });
+        Assert.That(compared, Is.GreaterThan(80));
+    }
+
+    private static MicrogridCase Window(MicrogridCase site) => new CaseTimeline(site, null).Window(0, site.HorizonSteps);
+
+    private static MicrogridCase Alone(MicrogridCase window, Device device, double[] prices) => Window(new()
+    {
+        StepMinutes = window.StepMinutes,
+        HorizonSteps = window.HorizonSteps,
+        Penalties = window.Penalties,
+        Grid = new MarketGrid { ImportPrice = prices, ExportPrice = prices, ImportLimitKw = 1e12 },
+        Storage = [.. window.Storage.Where(store => store == device)],
+        Vehicles = [.. window.Vehicles.Where(car => car == device)],
+        Appliances = [.. window.Appliances.Where(appliance => appliance == device)],
+    });
+}

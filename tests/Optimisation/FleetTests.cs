@@ -1,0 +1,113 @@
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine.Tests.Optimisation;
+
+/// <summary>These fleets have too many devices to hand over, so <c>devices</c> answers alone.</summary>
+public sealed class FleetTests
+{
+    private static readonly MicrogridCase Fleet = Hourly(BundledExamples.Fleet(homes: 400, seed: 1, days: 2));
+
+    private static MarketGrid Market => (MarketGrid)Fleet.Grid!;
+
+    [Test]
+    public void Auto_proves_the_gap_with_the_same_schedule_on_any_number_of_threads()
+    {
+        SolveResult one = Proved(Fleet, threads: 1), four = Proved(Fleet, threads: 4);
+        Assert.That((four.Objective, four.Bound), Is.EqualTo((one.Objective, one.Bound)));
+        Assert.That(four.Schedule!.Devices.Values.SelectMany(plan => plan.PKw), Is.EqualTo(one.Schedule!.Devices.Values.SelectMany(plan => plan.PKw)));
+        Assert.That(one.Schedule.Grid.PKw.Max(), Is.EqualTo(Market.ImportLimitKw[0]).Within(1e-6), "the limit should bind");
+    }
+
+    [Test]
+    public void Prices_so_negative_that_losses_pay_are_proved_too()
+    {
+        double[] prices = [.. Enumerable.Range(0, 24).Select(step => step < 6 ? -0.5 - (0.02 * step) : Market.ImportPrice[step])];
+        Proved(Fleet with { Grid = Market with { ImportPrice = prices, ExportPrice = Array.ConvertAll(prices, price => price - 0.01) } });
+    }
+
+    [Test]
+    public void A_fleet_with_a_load_and_a_roof_at_every_home_is_pooled_at_no_loss()
+    {
+        MicrogridCase split = Fleet with
+        {
+            Loads = [.. Fleet.Loads.SelectMany(load => Shares(share => load with { Name = $"{load.Name}-{share}", PKw = Times(load.PKw, share), QKvar = Times(load.QKvar, share) }))],
+            Renewables = [.. Fleet.Renewables.SelectMany(roof => Shares(share => roof with { Name = $"{roof.Name}-{share}", PKw = Times(roof.PKw, share) }))],
+        };
+
+        Assert.That(new Fleet(new(split, OperatingRules.Strict, Leniency.None)).Pools, Has.Length.EqualTo(Fleet.Generators.Length + Fleet.Loads.Length + Fleet.Renewables.Length));
+        Assert.That(Proved(split).Objective, Is.EqualTo(Proved(Fleet).Objective).Within(0.1).Percent);
+
+        static IEnumerable<T> Shares<T>(Func<double, T> part) => [part(0.5), part(0.3), part(0.2)];
+
+        static double[] Times(StepValue value, double share) => [.. value.InSteps(24).Select(kw => kw * share)];
+    }
+
+    [Test]
+    public void A_bus_price_is_the_grid_price_wherever_no_limit_binds()
+    {
+        SolveResult result = Engine.Solve(Fleet, new() { Prices = true });
+        int[] free = [.. Enumerable.Range(0, 24).Where(step => result.Schedule!.Grid.PKw[step] is > 1 and var kw && kw < Market.ImportLimitKw[0] - 1)];
+        Assert.That(free, Is.Not.Empty);
+        Assert.That(free.Select(step => result.PricesPerKwh![Fleet.Network!.Root][step]), Is.EqualTo(free.Select(step => Market.ImportPrice[step])).Within(1e-9));
+    }
+
+    [Test]
+    public void An_infeasible_fleet_names_the_step_and_gets_an_emergency_plan()
+    {
+        MicrogridCase starved = Fleet with { Loads = Fleet.Loads.Add(new() { Name = "smelter", PKw = Enumerable.Range(0, 24).Select(step => step == 7 ? 9000.0 : 0).ToArray() }) };
+        SolveResult refused = Engine.Solve(starved), planned = Engine.Solve(starved, new() { Emergency = true });
+
+        Assert.That((refused.Status, planned.Status), Is.EqualTo((SolveStatus.Infeasible, SolveStatus.Emergency)));
+        Assert.That(refused.Message, Does.Contain("step 7"));
+        Assert.That(planned.Report!.Violations.Select(violation => violation.Step), Is.Not.Empty.And.All.EqualTo(7));
+        Assert.That(planned.Report.VehicleShortfallKwh, Is.LessThan(0.05 * Fleet.Vehicles.Sum(car => car.EnergyKwh)), "cars should still be charged");
+    }
+
+    [Test]
+    public void In_closed_loop_every_car_that_comes_and_goes_gets_its_energy()
+    {
+        Dictionary<string, double> charged = Fleet.Vehicles.ToDictionary(car => car.Name, _ => 0.0);
+        MicrogridCase site = Fleet with { HorizonSteps = 8 };
+        SimulationSummary summary = new Simulation(site, new() { Steps = 24, Forecast = "persistence" }).Run(step =>
+        {
+            foreach (Vehicle car in site.Vehicles)
+            {
+                charged[car.Name] += step.Dispatch.Devices[car.Name].PKw[0];
+            }
+        });
+
+        Vehicle[] gone = [.. site.Vehicles.Where(car => car.DepartMinute <= 24 * 60)];
+        Assert.That(gone, Has.Length.GreaterThan(200));
+        Assert.That(gone.Sum(car => Math.Abs(car.EnergyKwh - charged[car.Name])), Is.EqualTo(summary.VehicleShortfallKwh).Within(1e-3).And.LessThan(0.002 * gone.Sum(car => car.EnergyKwh)));
+        Assert.That(summary.UnservedKwh, Is.Zero);
+    }
+
+    [Test]
+    public void The_last_step_s_duals_save_rounds()
+    {
+        var timeline = new CaseTimeline(Fleet, null);
+        HorizonOutcome first = Solve(0, null);
+        Assert.That(Solve(1, first.Next).Result.Root!.Iterations, Is.LessThan(Solve(1, null).Result.Root!.Iterations));
+
+        HorizonOutcome Solve(int step, WarmStart? start) => HorizonSolver.Solve(timeline.Window(step, 24), new(), OperatingRules.Strict, start, default);
+    }
+
+    private static SolveResult Proved(MicrogridCase site, int? threads = null)
+    {
+        SolveResult result = Engine.Solve(site, new() { Threads = threads });
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
+        Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
+        return result;
+    }
+
+    /// <summary>Every fourth step of the example, which makes the master a quarter as large.</summary>
+    private static MicrogridCase Hourly(MicrogridCase site)
+    {
+        MicrogridCase hourly = CaseFields.MapDevices(site, device => device is Appliance run
+            ? run with { ProfileStepMinutes = 15, DeadlineMinute = run.DeadlineMinute + 120 }
+            : device.MapValues(EveryFourth));
+        return hourly with { StepMinutes = 60, HorizonSteps = 24, Grid = site.Grid!.MapValues(EveryFourth) };
+
+        static StepValue EveryFourth(string field, StepValue value) => value.IsConstant ? value : Enumerable.Range(0, 48).Select(hour => value[4 * hour]).ToArray();
+    }
+}
