@@ -15,6 +15,11 @@ internal static class DevicesMethod
     public static Proof Run(Problem problem)
     {
         (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
+        if (deadline.HasPassed)
+        {
+            return new(Name, problem.KnownBound);
+        }
+
         var decomposer = new DeviceDecomposer(model);
         Decomposition parts = decomposer.Decompose();
         var rounding = new FleetRounding(problem, decomposer, parts, Parts);

@@ -41,7 +41,7 @@ internal static class StepsMethod
     private static Proof Search(Problem problem, MethodParts method, Patience? patience)
     {
         (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
-        Proof nothingNew = new(Name, double.NegativeInfinity);
+        Proof nothingNew = new(Name, problem.KnownBound);
         if (deadline.HasPassed)
         {
             return nothingNew;
