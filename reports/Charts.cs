@@ -3,7 +3,7 @@ namespace MicrogridEngine.Reports;
 /// <summary>The charts of a report, made from the site's totals. A chart with nothing to show is left out.</summary>
 internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
 {
-    private static readonly string[] Demands = ["loads_kw", "vehicles_kw", "appliances_kw"];
+    private static readonly string[] Demands = ["loads_kw", "vehicles_kw", "appliances_kw", "thermal_kw"];
 
     public static Chart[] Of(Outcome outcome) => outcome.Timeline.Steps == 0 ? [] : [.. new Charts(outcome.Totals).All().Where(chart => chart.Traces.Length > 0)];
 
@@ -21,9 +21,14 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
         yield return new("Load by kind", "kW", Demands.Count(totals.ContainsKey) < 2 ? [] : [
             .. One("loads_kw", "Loads", Style.Above, Palette.Loads),
             .. One("vehicles_kw", "Vehicles", Style.Above, Palette.Vehicles),
-            .. One("appliances_kw", "Appliances", Style.Above, Palette.Appliances)]);
+            .. One("appliances_kw", "Appliances", Style.Above, Palette.Appliances),
+            .. One("thermal_kw", "Heating and cooling", Style.Above, Palette.Generators[0])]);
 
         yield return new("Stored energy", "kWh", [.. Parts("stored_kwh", "Storage", Style.Level, Palette.Distinct)]);
+
+        yield return new("Temperatures", "°C", [
+            .. One("t_min_c", "Coldest", Style.Line, Palette.Generators[0], Merge.Least),
+            .. One("t_max_c", "Warmest", Style.Band, Palette.Generators[0], Merge.Most)]);
 
         yield return new("Commitments", "units on", [.. Parts("generators_on", "Generators", Style.Lane, [Palette.Generators[0]], styleOfSum: Style.Line)]);
 

@@ -16,6 +16,7 @@ internal static class Headlines
         new("curtailed_kwh", "Curtailed", "kWh"),
         new("shed_kwh", "Load shed", "kWh", IsHarm: true),
         new("vehicle_shortfall_kwh", "Vehicle shortfall", "kWh", IsHarm: true),
+        new("discomfort_c_hours", "Discomfort", "°C h", IsHarm: true),
         new("unserved_kwh", "Critical load unserved", "kWh", IsHarm: true),
         new("emergencies", "Emergencies", IsHarm: true),
         new("deadline_misses", "Deadlines missed", IsHarm: true),

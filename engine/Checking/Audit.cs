@@ -34,6 +34,8 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public double UnservedKwh { get; set; }
 
+    public double DiscomfortCHours { get; set; }
+
     public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * deviceSize, RoundingTolerance * largestPower);
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
@@ -75,5 +77,6 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         CurtailedKwh = CurtailedKwh,
         VehicleShortfallKwh = VehicleShortfallKwh,
         UnservedKwh = UnservedKwh,
+        DiscomfortCHours = DiscomfortCHours,
     };
 }

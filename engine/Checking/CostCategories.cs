@@ -14,6 +14,7 @@ internal static class CostCategories
     public const string ApplianceDelay = "appliance_delay";
     public const string StorageShortfall = "storage_shortfall";
     public const string Unserved = "unserved";
+    public const string Discomfort = "discomfort";
     public const string Custom = "custom_devices";
 
     public static Dictionary<string, double> Zeros() => new(12)
@@ -29,6 +30,7 @@ internal static class CostCategories
         [ApplianceDelay] = 0,
         [StorageShortfall] = 0,
         [Unserved] = 0,
+        [Discomfort] = 0,
         [Custom] = 0,
     };
 }

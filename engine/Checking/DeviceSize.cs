@@ -15,6 +15,8 @@ internal static class DeviceSize
 
     public static double Of(Appliance appliance) => Peak(appliance.ProfileKw.AsSpan());
 
+    public static double Of(ThermalLoad load) => load.PMaxKw;
+
     public static double Of(CustomDevice device) => Math.Max(device.MaxDrawKw, device.MaxSupplyKw);
 
     /// <summary>The largest device, or power actually exchanged. The grid's limit does not count: an ample one would hide any imbalance.</summary>
@@ -27,6 +29,7 @@ internal static class DeviceSize
         Largest(window.Loads.AsSpan(), Of),
         Largest(window.Vehicles.AsSpan(), Of),
         Largest(window.Appliances.AsSpan(), Of),
+        Largest(window.ThermalLoads.AsSpan(), Of),
         Largest(window.CustomDevices.AsSpan(), Of)]);
 
     public static double Peak(StepValue value) => value.IsConstant ? Math.Abs(value[0]) : Peak(value.Entries.AsSpan());

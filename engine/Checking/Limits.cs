@@ -22,6 +22,7 @@ internal static class Limits
     public const string MaxEnergy = "max_energy";
     public const string FinalEnergy = "final_energy";
     public const string StatedEnergy = "stated_energy";
+    public const string StatedTemperature = "stated_temperature";
     public const string MinCharge = "min_charge";
     public const string Profile = "profile";
 
@@ -63,6 +64,7 @@ internal static class Limits
         MaxEnergy => $"the energy of {where} is {amount} above its maximum",
         FinalEnergy => $"{where} ends {amount} short of its final energy",
         StatedEnergy => $"the energy stated for {where} is {amount} from what its power gives",
+        StatedTemperature => $"the temperature stated for {where} is {amount} from what its power gives",
         MinCharge => $"{where} charges {amount} under its minimum power, as it already did in an earlier step",
         Profile => $"{where} is {amount} from the nearest run that its window allows",
         _ => $"{where} breaks a limit by {amount}",

@@ -26,6 +26,7 @@ internal static class ScheduleChecker
         CheckAll(window.Loads, Draws, LoadCheck.Run);
         CheckAll(window.Vehicles, Draws, VehicleCheck.Run);
         CheckAll(window.Appliances, Draws, ApplianceCheck.Run);
+        CheckAll(window.ThermalLoads, Draws, ThermalCheck.Run);
         CheckAll(window.CustomDevices, Supplies, CustomCheck.Run);
         if (schedule.Devices?.Count > checkedDevices)
         {

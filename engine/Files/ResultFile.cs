@@ -54,6 +54,11 @@ public sealed partial record SolveResult
             writer.WriteNumbers("e_kwh", device.EKwh.AsSpan());
         }
 
+        if (!device.TemperatureC.IsDefaultOrEmpty)
+        {
+            writer.WriteNumbers("temperature_c", device.TemperatureC.AsSpan());
+        }
+
         writer.WriteEndObject();
     }
 
@@ -176,6 +181,7 @@ public sealed partial record SolveResult
         writer.WriteNumberOrNull("shed_kwh", report.ShedKwh);
         writer.WriteNumberOrNull("curtailed_kwh", report.CurtailedKwh);
         writer.WriteNumberOrNull("vehicle_shortfall_kwh", report.VehicleShortfallKwh);
+        writer.WriteNumberOrNull("discomfort_c_hours", report.DiscomfortCHours);
         if (Status != SolveStatus.Emergency)
         {
             return;

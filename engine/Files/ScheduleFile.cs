@@ -58,6 +58,7 @@ public sealed partial record Schedule
             QKvar = [.. JsonInput.Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
             On = [.. JsonInput.Optional(json, "on", list => ReadEntries(list, ReadStatus)) ?? []],
             EKwh = [.. JsonInput.Optional(json, "e_kwh", ReadNumbers) ?? []],
+            TemperatureC = [.. JsonInput.Optional(json, "temperature_c", ReadNumbers) ?? []],
         };
     }
 

@@ -26,7 +26,8 @@ internal static class CaseFields
         .Optional("loads", DeviceList(Load.Fields), c => c.Loads, (c, v) => c with { Loads = v }, "Critical and interruptible loads.")
         .Optional("vehicles", DeviceList(Vehicle.Fields), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
         .Optional("appliances", DeviceList(Appliance.Fields), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
-        .Unsupported("carbon", "reserve", "min_grid_forming", "thermal_loads")
+        .Optional("thermal_loads", DeviceList(ThermalLoad.Fields), c => c.ThermalLoads, (c, v) => c with { ThermalLoads = v }, "Heat pumps, water heaters and coolers.")
+        .Unsupported("carbon", "reserve", "min_grid_forming")
         .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>
@@ -59,6 +60,7 @@ internal static class CaseFields
         Loads = Map("loads", site.Loads, map),
         Vehicles = Map("vehicles", site.Vehicles, map),
         Appliances = Map("appliances", site.Appliances, map),
+        ThermalLoads = Map("thermal_loads", site.ThermalLoads, map),
         CustomDevices = Map("CustomDevices", site.CustomDevices, map),
     };
 
@@ -103,7 +105,7 @@ internal static class CaseFields
             throw new FieldException("CustomDevices", "must be a list of devices");
         }
 
-        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length + site.CustomDevices.Length > Sizes.MostDevices)
+        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length + site.ThermalLoads.Length + site.CustomDevices.Length > Sizes.MostDevices)
         {
             throw new FieldException($"a case may have at most {Sizes.MostDevices} devices");
         }

@@ -50,6 +50,9 @@ public sealed partial record MicrogridCase
     /// <summary>The appliances that run once, unbroken.</summary>
     public ImmutableArray<Appliance> Appliances { get; init; } = [];
 
+    /// <summary>Heat pumps, water heaters and coolers.</summary>
+    public ImmutableArray<ThermalLoad> ThermalLoads { get; init; } = [];
+
     /// <summary>Devices of your own kinds. They are code, so a case that has any cannot be saved.</summary>
     public ImmutableArray<CustomDevice> CustomDevices { get; init; } = [];
 
@@ -67,7 +70,7 @@ public sealed partial record MicrogridCase
 
     internal double StepHours => StepMinutes / 60;
 
-    internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. CustomDevices];
+    internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. ThermalLoads, .. CustomDevices];
 
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);

@@ -8,7 +8,7 @@ internal static class OutsizedLimit
 
     public static void Warn(MicrogridCase window, CaseWarnings warnings)
     {
-        double siteKw = window.Loads.Sum(DeviceSize.Of) + window.Renewables.Sum(DeviceSize.Of) + window.Appliances.Sum(DeviceSize.Of)
+        double siteKw = window.Loads.Sum(DeviceSize.Of) + window.Renewables.Sum(DeviceSize.Of) + window.Appliances.Sum(DeviceSize.Of) + window.ThermalLoads.Sum(DeviceSize.Of)
             + window.Vehicles.Sum(car => Math.Min(car.PMaxKw, car.EnergyKwh / window.StepHours))
             + window.Storage.Sum(store => Math.Min(Math.Min(store.ChargeKw, store.DischargeKw), DeviceSize.Peak(store.EMaxKwh) / window.StepHours));
         foreach (Generator unit in window.Generators)

@@ -23,13 +23,7 @@ internal static class Balancer
     public static RealisedStep? ChangeCommitments(Commitment commitment, StepClock clock) =>
         Redispatch(commitment with { Firmness = Firmness.MayStart }, clock) ?? Redispatch(commitment with { Firmness = Firmness.Free }, clock);
 
-    private static Schedule FirstStep(Schedule plan)
-    {
-        return new() { Grid = First(plan.Grid), Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => First(pair.Value)) };
-
-        static DeviceSchedule First(DeviceSchedule planned) =>
-            new() { PKw = [planned.PKw[0]], QKvar = [planned.QKvar[0]], On = [.. planned.On.Take(1)], EKwh = [.. planned.EKwh.Take(1)] };
-    }
+    private static Schedule FirstStep(Schedule plan) => new() { Grid = plan.Grid.Slice(0, 1), Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => pair.Value.Slice(0, 1)) };
 
     /// <summary>With no forecast error, the plan's own step is the best: it alone knows the steps to come.</summary>
     private static RealisedStep? FollowPlan(Commitment commitment)
@@ -104,10 +98,10 @@ internal static class Balancer
             : Redispatch(commitment with { Paused = commitment.Paused.Union(commitment.Paused.Count < MostSinglePauses ? refusing[..1] : refusing) }, clock);
     }
 
-    private static bool ServesAll(RealisedStep realised, MicrogridCase step) => realised.Report.ShedKwh == 0 && step.Vehicles.IsEmpty;
+    private static bool ServesAll(RealisedStep realised, MicrogridCase step) => realised.Report.ShedKwh == 0 && step.Vehicles.IsEmpty && step.ThermalLoads.IsEmpty;
 
     private static double Served(RealisedStep realised, MicrogridCase step) =>
-        step.Loads.Concat<Device>(step.Vehicles).Sum(device => Math.Abs(realised.Dispatch.Devices[device.Name].PKw[0]));
+        step.Loads.Concat<Device>(step.Vehicles).Concat(step.ThermalLoads).Sum(device => Math.Abs(realised.Dispatch.Devices[device.Name].PKw[0]));
 
     /// <summary>The scale of the prices between which ties arise.</summary>
     private static double OrdinaryPrice(MicrogridCase step) => step.Generators

@@ -8,6 +8,7 @@ namespace MicrogridEngine.Operation;
 [JsonDerivedType(typeof(Storage.CarriedEnergy), "storage")]
 [JsonDerivedType(typeof(Vehicle.CarriedCharge), "vehicle")]
 [JsonDerivedType(typeof(Appliance.CarriedRun), "appliance")]
+[JsonDerivedType(typeof(ThermalLoad.CarriedTemperature), "thermal_load")]
 [JsonDerivedType(typeof(CustomDevice.CarriedNumbers), "custom")]
 internal abstract record CarriedState
 {

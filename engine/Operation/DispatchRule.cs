@@ -83,7 +83,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         kw += step.Renewables.Sum(plant => Math.Max(0, plant.PKw[0])) + step.Storage.Sum(store => store.PowerRange(step.StepHours).Most);
         kvar += step.Renewables.Sum(plant => Math.Max(0, plant.QKvar[0])) + step.Storage.Sum(store => store.QMaxKvar);
         double flexibleKw = step.Vehicles.Sum(car => ((Vehicle)car.Commit(commitment)).EnergyKwh / step.StepHours) + step.Appliances.Sum(appliance => appliance.DrawNow(commitment))
-            - step.CustomDevices.Sum(device => commitment.Planned(device).PKw[0]);
+            + step.ThermalLoads.Sum(load => load.DrawNow(commitment)) - step.CustomDevices.Sum(device => commitment.Planned(device).PKw[0]);
         return (step.Loads.Sum(load => load.PKw[0]) + flexibleKw - kw, step.Loads.Sum(load => load.QKvar[0]) - kvar);
     }
 

@@ -102,6 +102,10 @@ internal sealed class MeritOrder
                 resource.Kw = (cutback.Interruptible - 1) * ((Vehicle)car.Commit(commitment)).EnergyKwh / commitment.Step.StepHours;
                 Add(resource, resource.Kw, 0, resource.Kw, Rank.Vehicles, -car.DepartMinute, turn: resources.Count);
                 break;
+            case ThermalLoad heater:
+                resource.Kw = (cutback.Interruptible - 1) * heater.DrawNow(commitment);
+                Add(resource, resource.Kw, 0, resource.Kw, Rank.InterruptibleLoad, commitment.Step.Penalties.Interruptible, turn: resources.Count);
+                break;
             case Appliance appliance:
                 resource.Kw = -appliance.DrawNow(commitment);
                 break;
@@ -187,7 +191,8 @@ internal sealed class MeritOrder
         {
             Generator => new() { PKw = [Kw], QKvar = [Kvar], On = [On] },
             Storage store => new() { PKw = [Kw], QKvar = [Kvar], EKwh = [Math.Max(0, store.EnergyAfterStep(Kw, hours))] },
-            null or Renewable => new() { PKw = [Kw], QKvar = [Kvar] },
+            ThermalLoad load => new() { PKw = [0 - Kw], QKvar = [0], TemperatureC = [load.TemperatureAfterStep(-Kw, hours)] },
+            null or Renewable or CustomDevice => new() { PKw = [Kw], QKvar = [Kvar] },
             _ => new() { PKw = [0 - Kw], QKvar = [0 - Kvar] },
         };
     }

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Operation;
@@ -21,17 +20,12 @@ internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOu
 
         return Of(step, new()
         {
-            Grid = Rest(last.Grid, 1),
+            Grid = last.Grid.Slice(state.PlanAge, 1),
             Devices = step.Devices.ToDictionary(device => device.Name, device =>
                 last.Devices.TryGetValue(device.Name, out DeviceSchedule? planned) && (planned.On.IsEmpty, planned.EKwh.IsEmpty) == (device is not Generator, device is not Storage)
-                    ? Rest(planned, device is Appliance ? int.MaxValue : 2)
+                    ? planned.Slice(state.PlanAge, device is Appliance ? int.MaxValue : 2)
                     : Unplanned(device, step)),
         });
-
-        DeviceSchedule Rest(DeviceSchedule planned, int steps) =>
-            new() { PKw = Cut(planned.PKw, steps), QKvar = Cut(planned.QKvar, steps), On = Cut(planned.On, steps), EKwh = Cut(planned.EKwh, steps) };
-
-        ImmutableArray<T> Cut<T>(ImmutableArray<T> entries, int steps) => entries.IsEmpty ? [] : entries.Slice(state.PlanAge, Math.Min(steps, entries.Length - state.PlanAge));
     }
 
     public static DeviceSchedule Steady(double kw) => new() { PKw = [kw], QKvar = [0] };
@@ -42,6 +36,7 @@ internal sealed record Plan(MicrogridCase Forecast, Schedule Schedule, HorizonOu
         Generator unit => Steady(0) with { On = [unit.Initial.On] },
         Storage store => Steady(0) with { EKwh = [store.EInitialKwh] },
         Vehicle car => Steady(car.PMaxKw),
+        ThermalLoad load => Steady(load.ThermostatKw(step.StepHours)),
         CustomDevice custom => Steady(custom.UnplannedKw(step.StepMinutes)),
         _ => Steady(0),
     };

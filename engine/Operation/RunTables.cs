@@ -29,6 +29,10 @@ internal sealed class RunTables(MicrogridCase site)
         {
             yield return ($"{name}.e_kwh", dispatch => dispatch.Devices[name].EKwh[0]);
         }
+        else if (device is ThermalLoad)
+        {
+            yield return ($"{name}.temperature_c", dispatch => dispatch.Devices[name].TemperatureC[0]);
+        }
     }
 
     private string Time(SimulatedStep step) => step.Time?.ToString() ?? RowFile.Number(step.Index * site.StepMinutes);

@@ -41,6 +41,10 @@ public sealed record SimulationSummary
     [JsonInclude]
     public double VehicleShortfallKwh { get; internal init; }
 
+    /// <summary>The degree-hours that thermal loads spent outside their bands.</summary>
+    [JsonInclude]
+    public double DiscomfortCHours { get; internal init; }
+
     /// <summary>The critical load not served.</summary>
     [JsonInclude]
     public double UnservedKwh { get; internal init; }
@@ -91,6 +95,7 @@ public sealed record SimulationSummary
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
             VehicleShortfallKwh = VehicleShortfallKwh + report.VehicleShortfallKwh,
+            DiscomfortCHours = DiscomfortCHours + report.DiscomfortCHours,
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
             DeadlineMisses = DeadlineMisses + (late ? 1 : 0),
@@ -111,6 +116,7 @@ public sealed record SimulationSummary
         ("shed_kwh", ShedKwh),
         ("curtailed_kwh", CurtailedKwh),
         ("vehicle_shortfall_kwh", VehicleShortfallKwh),
+        ("discomfort_c_hours", DiscomfortCHours),
         ("unserved_kwh", UnservedKwh),
         ("emergencies", Emergencies),
         ("deadline_misses", DeadlineMisses),

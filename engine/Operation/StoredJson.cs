@@ -53,5 +53,6 @@ internal sealed partial class StoredJson : JsonSerializerContext
     private static bool IsSound(DeviceSchedule? device, int steps) =>
         device is { On.IsDefault: false, EKwh.IsDefault: false }
         && (device.PKw.Length, device.QKvar.Length) == (steps, steps) && (device.On.IsEmpty || device.On.Length == steps) && (device.EKwh.IsEmpty || device.EKwh.Length == steps)
+        && (device.TemperatureC.IsDefaultOrEmpty || device.TemperatureC.Length == steps)
         && device.PKw.Concat(device.QKvar).Concat(device.EKwh).All(double.IsFinite);
 }

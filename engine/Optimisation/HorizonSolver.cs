@@ -109,6 +109,11 @@ internal static class HorizonSolver
             yield return string.Create(CultureInfo.InvariantCulture, $"The schedule sheds {report.ShedKwh:G6} kWh of interruptible load.");
         }
 
+        if (report?.DiscomfortCHours > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"Thermal loads spend {report.DiscomfortCHours:G6} degree-hours outside their bands.");
+        }
+
         if (report?.VehicleShortfallKwh > 0)
         {
             yield return string.Create(CultureInfo.InvariantCulture, $"Vehicles get {report.VehicleShortfallKwh:G6} kWh less than is due.");

@@ -33,6 +33,9 @@ public sealed record CheckReport
     /// <summary>The energy due to vehicles and not delivered.</summary>
     public double VehicleShortfallKwh { get; internal init; }
 
+    /// <summary>The degree-hours that thermal loads spend outside their bands.</summary>
+    public double DiscomfortCHours { get; internal init; }
+
     /// <summary>The critical load not served.</summary>
     public double UnservedKwh { get; internal init; }
 }

@@ -22,11 +22,12 @@ public sealed partial record Schedule
             QKvar = [.. steps.SelectMany(step => part(step).QKvar)],
             On = [.. steps.SelectMany(step => part(step).On)],
             EKwh = [.. steps.SelectMany(step => part(step).EKwh)],
+            TemperatureC = [.. steps.SelectMany(step => part(step).TemperatureC)],
         };
     }
 }
 
-/// <summary>What one device does, with an entry per step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>
+/// <summary>What one device does, with an entry per step. Loads of every kind, vehicles and appliances give what they draw, as positive numbers.</summary>
 public sealed record DeviceSchedule
 {
     /// <summary>The active power.</summary>
@@ -40,4 +41,15 @@ public sealed record DeviceSchedule
 
     /// <summary>A store's energy at each step's end. It is empty for other devices.</summary>
     public ImmutableArray<double> EKwh { get; init; } = [];
+
+    /// <summary>A thermal load's temperature at each step's end. It is empty for other devices.</summary>
+    public ImmutableArray<double> TemperatureC { get; init; } = [];
+
+    /// <summary>Some of its steps, or as many of them as it has.</summary>
+    internal DeviceSchedule Slice(int first, int steps)
+    {
+        return new() { PKw = Cut(PKw), QKvar = Cut(QKvar), On = Cut(On), EKwh = Cut(EKwh), TemperatureC = Cut(TemperatureC) };
+
+        ImmutableArray<T> Cut<T>(ImmutableArray<T> entries) => entries.IsDefaultOrEmpty ? [] : entries.Slice(first, Math.Min(steps, entries.Length - first));
+    }
 }

@@ -25,6 +25,9 @@ internal static class SiteTotals
         AddSum("loads_kw", site.Loads, plan => plan.PKw);
         AddSum("vehicles_kw", site.Vehicles, plan => plan.PKw);
         AddSum("appliances_kw", site.Appliances, plan => plan.PKw);
+        AddSum("thermal_kw", site.ThermalLoads, plan => plan.PKw);
+        AddIf(!site.ThermalLoads.IsEmpty, "t_min_c", (run, step) => Temperatures(run, step).Min());
+        AddIf(!site.ThermalLoads.IsEmpty, "t_max_c", (run, step) => Temperatures(run, step).Max());
         AddSum("custom_kw", site.CustomDevices, plan => plan.PKw);
         AddSum("stored_kwh", site.Storage, plan => plan.EKwh, MostEnergyParts);
         AddSum("generators_on", site.Generators, plan => [.. plan.On.Select(on => on ? 1.0 : 0)], MostStatusParts);
@@ -52,6 +55,9 @@ internal static class SiteTotals
         void AddShortfall<T>(string name, Func<MicrogridCase, IEnumerable<T>> devicesIn, Func<T, StepValue> possible)
             where T : Device => totals.AddRange(devicesIn(site).Any() ? [new(name, run => Shortfall(run, devicesIn(run.Window), possible))] : []);
     }
+
+    private static IEnumerable<double?> Temperatures(CheckedRun run, int step) =>
+        run.Window.ThermalLoads.Select(load => run.Schedule.Devices[load.Name].TemperatureC is { IsDefaultOrEmpty: false } degrees ? degrees[step] : (double?)null);
 
     private static double[] Sum(CheckedRun run, IEnumerable<Device> devices, Func<DeviceSchedule, ImmutableArray<double>> field)
     {

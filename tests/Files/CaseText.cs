@@ -21,7 +21,9 @@ internal static class CaseText
           'renewables': [{'name': 'pv', 'p_kw': {'series': 'sun', 'scale': 40, 'offset': 1}, 'q_kvar': 2, 'description': 'The barn roof'}],
           'loads': [{'name': 'pump', 'p_kw': 8, 'q_kvar': 3, 'kind': 'interruptible', 'penalty_per_kwh': 1.5, 'shed_reactive_freely': true}],
           'vehicles': [{'name': 'van', 'arrive_minute': -10, 'depart_minute': 90, 'energy_kwh': 9, 'p_min_kw': 1.4, 'p_max_kw': 11, 'penalty_per_kwh': 4}],
-          'appliances': [{'name': 'washer', 'profile_kw': [2, 0.5], 'profile_step_minutes': 20, 'earliest_minute': 0, 'deadline_minute': 120}]
+          'appliances': [{'name': 'washer', 'profile_kw': [2, 0.5], 'profile_step_minutes': 20, 'earliest_minute': 0, 'deadline_minute': 120}],
+          'thermal_loads': [{'name': 'hall', 'p_min_kw': 1, 'p_max_kw': 4, 'cop': 3, 'capacity_kwh_per_c': 6, 'loss_kw_per_c': 0.3, 'ambient_c': [2, 3],
+                             't_initial_c': 19, 't_min_c': 18, 't_max_c': [22, 23], 'penalty_per_c_hour': 5}]
         }
         """);
 

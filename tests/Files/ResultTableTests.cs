@@ -25,15 +25,15 @@ public sealed class ResultTableTests : Workspace
     {
         Solved().Save("result.CSV");
         Assert.That(Encoding.UTF8.GetString(File.ReadAllBytes("result.CSV")), Is.EqualTo(""""
-            device,kind,step,time,p_kw,q_kvar,on,e_kwh,format
-            grid,grid,0,2024-10-27T02:00:00+02:00,0,0,,,1
-            grid,grid,1,2024-10-27T02:00:00+01:00,0,0,,,1
-            "'=diesel, ""big""",generator,0,2024-10-27T02:00:00+02:00,5.25,0,1,,1
-            "'=diesel, ""big""",generator,1,2024-10-27T02:00:00+01:00,0,0,0,,1
-            battery,storage,0,2024-10-27T02:00:00+02:00,2,0,,2,1
-            battery,storage,1,2024-10-27T02:00:00+01:00,1.5,0,,0.5,1
-            house,load,0,2024-10-27T02:00:00+02:00,7.25,0,,,1
-            house,load,1,2024-10-27T02:00:00+01:00,1.5,0,,,1
+            device,kind,step,time,p_kw,q_kvar,on,e_kwh,temperature_c,format
+            grid,grid,0,2024-10-27T02:00:00+02:00,0,0,,,,1
+            grid,grid,1,2024-10-27T02:00:00+01:00,0,0,,,,1
+            "'=diesel, ""big""",generator,0,2024-10-27T02:00:00+02:00,5.25,0,1,,,1
+            "'=diesel, ""big""",generator,1,2024-10-27T02:00:00+01:00,0,0,0,,,1
+            battery,storage,0,2024-10-27T02:00:00+02:00,2,0,,2,,1
+            battery,storage,1,2024-10-27T02:00:00+01:00,1.5,0,,0.5,,1
+            house,load,0,2024-10-27T02:00:00+02:00,7.25,0,,,,1
+            house,load,1,2024-10-27T02:00:00+01:00,1.5,0,,,,1
 
             """".ReplaceLineEndings("\n")));
     }
@@ -73,7 +73,7 @@ public sealed class ResultTableTests : Workspace
         result.Save("result.parquet");
 
         Assert.That(File.ReadAllBytes("result.csv")[..3], Is.EqualTo(Encoding.UTF8.GetPreamble()));
-        Assert.That(File.ReadLines("result.csv").Skip(1 + Steps).SequenceEqual(Enumerable.Range(0, Steps * Loads).Select(row => $"küche{row / Steps},load,{row % Steps},,{row / Steps},0,,,1")), Is.True);
+        Assert.That(File.ReadLines("result.csv").Skip(1 + Steps).SequenceEqual(Enumerable.Range(0, Steps * Loads).Select(row => $"küche{row / Steps},load,{row % Steps},,{row / Steps},0,,,,1")), Is.True);
         await using ParquetReader reader = await ParquetReader.CreateAsync("result.parquet");
         Assert.That(reader.RowGroups.Select(group => group.RowCount), Is.EqualTo((long[])[ResultParquet.GroupRows, (Steps * (Loads + 1)) - ResultParquet.GroupRows]));
         using ParquetRowGroupReader last = reader.OpenRowGroupReader(1);

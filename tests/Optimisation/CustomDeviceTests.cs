@@ -68,9 +68,14 @@ public sealed class CustomDeviceTests
     /// <summary>It owes five hours and has four, so it runs throughout and misses one.</summary>
     [TestCase("mpc")]
     [TestCase("load-following")]
-    public void Its_state_and_its_real_cost_carry_through_a_run(string controller) => Assert.That(
-        new Simulation(Farm with { CustomDevices = [Pump("east", 5)] }, new() { Steps = 4, Controller = controller }).Run().TotalCost,
-        Is.EqualTo(15 + 50).Within(1e-6));
+    public void Its_state_and_its_real_cost_carry_through_a_run(string controller)
+    {
+        List<double> powers = [];
+        SimulationSummary summary = new Simulation(Farm with { CustomDevices = [Pump("east", 5)] }, new() { Steps = 4, Controller = controller })
+            .Run(step => powers.Add(step.Dispatch.Devices["east"].PKw[0]));
+        Assert.That((summary.TotalCost, summary.Emergencies), Is.EqualTo((15 + 50.0, 0)).Within(1e-6));
+        Assert.That(powers, Is.All.EqualTo(-10));
+    }
 
     private static Pump Pump(string name, double hoursOwed) => new(Kw: 10, DeadlineMinute: 240, CostPerMissedHour: 50) { Name = name, State = [hoursOwed] };
 

@@ -21,7 +21,7 @@ public sealed class FleetProperties
         {
             var random = new Random(site.HorizonSteps + site.Devices.Count());
             OperatingRules rules = new() { SoftEnergyTargets = isSoft };
-            foreach (Device device in Window(site).Devices.Where(device => device is IPriced))
+            foreach (Device device in Window(site).Devices.Where(device => device is IPriced).Select(WithoutMinimumHeat))
             {
                 double[] prices = [.. Enumerable.Range(0, site.HorizonSteps).Select(_ => site.Penalties.Interruptible * (random.Next(-6, 9) / 6.0))];
                 MicrogridCase alone = Alone(Window(site), device, prices);
@@ -41,6 +41,9 @@ public sealed class FleetProperties
         Assert.That(compared, Is.GreaterThan(80));
     }
 
+    /// <summary>A thermal load's minimum is relaxed in pricing, so only without it is that exact.</summary>
+    private static Device WithoutMinimumHeat(Device device) => device is ThermalLoad load ? load with { PMinKw = 0 } : device;
+
     private static MicrogridCase Window(MicrogridCase site) => new CaseTimeline(site, null).Window(0, site.HorizonSteps);
 
     private static MicrogridCase Alone(MicrogridCase window, Device device, double[] prices) => Window(new()
@@ -52,5 +55,6 @@ public sealed class FleetProperties
         Storage = [.. window.Storage.Where(store => store == device)],
         Vehicles = [.. window.Vehicles.Where(car => car == device)],
         Appliances = [.. window.Appliances.Where(appliance => appliance == device)],
+        ThermalLoads = device is ThermalLoad load ? [load] : [],
     });
 }

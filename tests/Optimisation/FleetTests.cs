@@ -42,6 +42,32 @@ public sealed class FleetTests
         static double[] Times(StepValue value, double share) => [.. value.InSteps(24).Select(kw => kw * share)];
     }
 
+    /// <summary>A minimum power is relaxed in the bound, so with one a wider gap is asked for.</summary>
+    [TestCase(0, 0.001)]
+    [TestCase(0.4, 0.005)]
+    public void Heat_pumps_keep_their_rooms_warm_behind_the_limit(double leastKw, double gap)
+    {
+        double[] outside = [.. Enumerable.Range(0, 24).Select(step => 8 + (4 * Math.Cos(step * Math.PI / 12)))];
+        MicrogridCase heated = Fleet with
+        {
+            ThermalLoads = [.. Enumerable.Range(0, 100).Select(home => new ThermalLoad
+            {
+                Name = $"heat{home}",
+                Bus = Fleet.Loads[home % Fleet.Loads.Length].Bus,
+                PMinKw = leastKw,
+                PMaxKw = 2 + (home % 3),
+                Cop = 3,
+                CapacityKwhPerC = 4 + (home % 7),
+                LossKwPerC = 0.1 + (0.01 * (home % 11)),
+                AmbientC = outside,
+                TInitialC = 21,
+                TMinC = 20,
+                TMaxC = 22,
+            })],
+        };
+        Assert.That(Proved(heated, gap: gap).Report!.DiscomfortCHours, Is.LessThan(0.01));
+    }
+
     [Test]
     public void A_bus_price_is_the_grid_price_wherever_no_limit_binds()
     {
@@ -92,9 +118,9 @@ public sealed class FleetTests
         HorizonOutcome Solve(int step, WarmStart? start) => HorizonSolver.Solve(timeline.Window(step, 24), new(), OperatingRules.Strict, start, default);
     }
 
-    private static SolveResult Proved(MicrogridCase site, int? threads = null)
+    private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001)
     {
-        SolveResult result = Engine.Solve(site, new() { Threads = threads });
+        SolveResult result = Engine.Solve(site, new() { Threads = threads, Gap = gap });
         Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
         Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
         return result;

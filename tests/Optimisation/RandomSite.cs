@@ -39,6 +39,7 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             Loads = Some(1, 3, "load", Demand),
             Vehicles = Some(0, 2, "car", Car),
             Appliances = Some(0, 2, "machine", Machine),
+            ThermalLoads = Some(0, 1, "room", Room),
         };
     }
 
@@ -149,6 +150,27 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             ProfileKw = [.. Enumerable.Range(0, length).Select(_ => Between(0, 2) * kw)],
             EarliestMinute = first * minutes,
             DeadlineMinute = (first + length + random.Next(5)) * minutes,
+        };
+    }
+
+    private ThermalLoad Room(string name)
+    {
+        // Some hold their heat for hundreds of steps, and some for none.
+        double sign = Chance(0.7) ? 1 : -1, loss = Between(0.1, 0.3) * kw;
+        return new()
+        {
+            Name = name,
+            Bus = Bus(),
+            PMinKw = Maybe(1) * kw,
+            PMaxKw = Between(1, 2) * kw,
+            Cop = sign * Between(1, 4),
+            LossKwPerC = loss,
+            CapacityKwhPerC = loss * minutes / 60 * Math.Pow(10, Between(-1.5, 2.5)),
+            AmbientC = Profile(20 - (15 * sign), 20 - (2 * sign), 1),
+            TInitialC = Between(18, 23),
+            TMinC = Profile(18, 20, 1),
+            TMaxC = Profile(20, 23, 1),
+            PenaltyPerCHour = Between(0, 1) * kw * price,
         };
     }
 

@@ -20,6 +20,7 @@ internal static class DeviceTables
             Loads = Read("loads", Load.Fields, site.Loads),
             Vehicles = Read("vehicles", Vehicle.Fields, site.Vehicles),
             Appliances = Read("appliances", Appliance.Fields, site.Appliances),
+            ThermalLoads = Read("thermal_loads", ThermalLoad.Fields, site.ThermalLoads),
             TableWarnings = [.. warnings],
         };
 

@@ -13,10 +13,10 @@ internal static class ResultCsv
     {
         // Without the byte order mark, a spreadsheet garbles names that are not ASCII. With it, some scripts miss the first heading.
         stream.Write(table.Devices.All(device => Ascii.IsValid(device.Name)) ? [] : Encoding.UTF8.Preamble);
-        stream.Write("device,kind,step,time,p_kw,q_kvar,on,e_kwh,format\n"u8);
+        stream.Write("device,kind,step,time,p_kw,q_kvar,on,e_kwh,temperature_c,format\n"u8);
         byte[][] steps = [.. table.Times.Select((time, step) => Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{step},{time},")))];
         byte[] ending = Encoding.UTF8.GetBytes($"{ResultTable.Format}\n"), block = new byte[BlockBytes];
-        int length = 0, longestRest = steps.Select(step => step.Length).LastOrDefault() + (6 * NumberBytes.Longest);
+        int length = 0, longestRest = steps.Select(step => step.Length).LastOrDefault() + (7 * NumberBytes.Longest);
         foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
         {
             byte[] opening = Encoding.UTF8.GetBytes($"{CsvText.Inert(name)},{kind},");
@@ -29,6 +29,7 @@ internal static class ResultCsv
                 AppendCell(plan.QKvar, step, ifNone: 0);
                 Append(plan.On.IsDefaultOrEmpty ? ","u8 : plan.On[step] ? "1,"u8 : "0,"u8);
                 AppendCell(plan.EKwh, step);
+                AppendCell(plan.TemperatureC, step);
                 Append(ending);
             }
         }

@@ -18,7 +18,7 @@ internal sealed class ResultParquet
     private readonly DateTime?[] times = new DateTime?[GroupRows];
     private readonly double[] active = new double[GroupRows], reactive = new double[GroupRows];
     private readonly bool?[] statuses = new bool?[GroupRows];
-    private readonly double?[] energies = new double?[GroupRows];
+    private readonly double?[] energies = new double?[GroupRows], temperatures = new double?[GroupRows];
     private int rows;
 
     private ResultParquet(ResultTable table)
@@ -34,6 +34,7 @@ internal sealed class ResultParquet
             new DataField<double>("q_kvar"),
             new DataField<bool?>("on"),
             new DataField<double?>("e_kwh"),
+            new DataField<double?>("temperature_c"),
         ];
     }
 
@@ -77,6 +78,7 @@ internal sealed class ResultParquet
         active[rows] = plan.PKw[step] + 0.0;
         reactive[rows] = plan.QKvar.IsDefaultOrEmpty ? 0 : plan.QKvar[step] + 0.0;
         statuses[rows] = plan.On.IsDefaultOrEmpty ? null : plan.On[step];
+        temperatures[rows] = plan.TemperatureC.IsDefaultOrEmpty ? null : plan.TemperatureC[step] + 0.0;
         energies[rows++] = plan.EKwh.IsDefaultOrEmpty ? null : plan.EKwh[step] + 0.0;
     }
 
@@ -91,6 +93,7 @@ internal sealed class ResultParquet
         await group.WriteAsync(fields[5], Filled(reactive));
         await group.WriteAsync(fields[6], Filled(statuses));
         await group.WriteAsync(fields[7], Filled(energies));
+        await group.WriteAsync(fields[8], Filled(temperatures));
         rows = 0;
     }
 

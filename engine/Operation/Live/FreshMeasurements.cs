@@ -22,7 +22,7 @@ internal static class FreshMeasurements
             }
             else if (measured.Time is null ? isFresh : IsFresh(measured.Time))
             {
-                devices[name] = measured with { PKw = Usable(measured.PKw), QKvar = Usable(measured.QKvar), AvailableKw = Usable(measured.AvailableKw), EKwh = Usable(measured.EKwh) };
+                devices[name] = measured with { PKw = Usable(measured.PKw), QKvar = Usable(measured.QKvar), AvailableKw = Usable(measured.AvailableKw), EKwh = Usable(measured.EKwh), TemperatureC = Usable(measured.TemperatureC) };
             }
             else
             {

@@ -55,6 +55,9 @@ public sealed record DeviceMeasurement
     /// <summary>The energy in a store.</summary>
     public double? EKwh { get; init; }
 
+    /// <summary>The temperature of a thermal load.</summary>
+    public double? TemperatureC { get; init; }
+
     /// <summary>Whether a generator is running.</summary>
     public bool? On { get; init; }
 

@@ -92,6 +92,7 @@ internal sealed partial class MeasurementsReader
         QKvar = device.Get("q_kvar", Number),
         AvailableKw = device.Get("available_kw", Number),
         EKwh = device.Get("e_kwh", Number),
+        TemperatureC = device.Get("temperature_c", Number),
         On = device.Get("on", Flag),
         Available = device.Get("available", Flag),
     });

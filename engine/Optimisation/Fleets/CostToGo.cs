@@ -1,7 +1,7 @@
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>
-/// The exact dynamic programme of one store: the least cost of the steps still to come, as a curve in the energy held. It is built
+/// The exact dynamic programme of one store of energy or heat: the least cost of the steps still to come, as a curve in what it holds. It is built
 /// backwards, and then followed forwards. The curve is convex, and a step is two insertions, unless prices are so negative that losses pay.
 /// </summary>
 internal sealed class CostToGo(int steps)

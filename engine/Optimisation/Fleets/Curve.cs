@@ -112,6 +112,41 @@ internal sealed class Curve
         }
     }
 
+    /// <summary>Adds a cost for each unit by which the argument is outside a band.</summary>
+    public void PenaliseOutside(double bottom, double top, double penalty)
+    {
+        // The excess over the top is the shortfall below it, plus a straight line.
+        PenaliseBelow(bottom, penalty);
+        if (Right > top)
+        {
+            PenaliseBelow(top, penalty);
+            LeftValue += penalty * (Left - top);
+            foreach (ref Piece piece in pieces.AsSpan(0, count))
+            {
+                piece.Slope += penalty;
+            }
+        }
+    }
+
+    /// <summary>Becomes the curve at <c>factor * x + shift</c>, for x in a range that this must cover. The factor is from 0 to 1.</summary>
+    public void Substitute(double factor, double shift, double least, double most)
+    {
+        Clip((factor * least) + shift, (factor * most) + shift, double.PositiveInfinity);
+        if (factor < 1e-7)
+        {
+            Begin(least, LeftValue);
+            Append(most - least, 0);
+            return;
+        }
+
+        (Left, Right) = ((Left - shift) / factor, (Right - shift) / factor);
+        double stretch = 1 / factor;
+        foreach (ref Piece piece in pieces.AsSpan(0, count))
+        {
+            piece = new(piece.Length * stretch, piece.Slope * factor);
+        }
+    }
+
     /// <summary>The mean of the slopes just left and right of a point.</summary>
     public double SlopeAt(double point, double tolerance)
     {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Optimisation;
@@ -97,16 +98,27 @@ internal sealed class FleetBlock : IBlock
             }
         });
 
-        anchor.IsHeld = true;
-        foreach ((int source, _) in rounded.IsRigid ? [] : used)
+        rounded.PriceAsIn(this, used, deadline);
+        return rounded;
+    }
+
+    /// <summary>
+    /// After <see cref="Settle"/>, the block around the settled profiles, which it copies. A device that came to the edge of its freedom
+    /// may have other freedom there.
+    /// </summary>
+    public FleetBlock Reanchor(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, Deadline deadline)
+    {
+        var next = new FleetBlock(group, network) { anchors = profiles };
+        Column anchor = next.columns[next.FreeColumn()];
+        anchors.CopyTo(profiles);
+        foreach ((int column, double weight) in used)
         {
-            Column column = rounded.columns[rounded.FreeColumn()];
-            columns[source].Prices.CopyTo(column.Prices, 0);
-            rounded.Fill(column, deadline);
-            column.IsHeld = true;
+            anchor.Cost += weight * columns[column].Cost;
+            TensorPrimitives.MultiplyAdd(columns[column].Sums, weight, anchor.Sums, anchor.Sums);
         }
 
-        return rounded;
+        next.PriceAsIn(this, used.Where(part => part.Column != AnchorColumn), deadline);
+        return next;
     }
 
     /// <summary>Replaces a rounded block's anchors by each device's share of the mixture. Returns their own cost, or a little more.</summary>
@@ -140,6 +152,17 @@ internal sealed class FleetBlock : IBlock
     }
 
     private ReadOnlySpan<double> AnchorOf(int device) => anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
+
+    private void PriceAsIn(FleetBlock source, IEnumerable<(int Column, double Weight)> used, Deadline deadline)
+    {
+        foreach ((int number, _) in IsRigid ? [] : used)
+        {
+            Column column = columns[FreeColumn()];
+            source.columns[number].Prices.CopyTo(column.Prices, 0);
+            Fill(column, deadline);
+            column.IsHeld = true;
+        }
+    }
 
     /// <summary>Sums the devices' answers to the column's prices, and returns their doubt. The cost is NaN if time ran out.</summary>
     private double Fill(Column column, Deadline deadline)

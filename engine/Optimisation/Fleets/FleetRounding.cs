@@ -10,6 +10,7 @@ namespace MicrogridEngine.Optimisation;
 internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method) : IRounding
 {
     private const int MostRounds = 150;
+    private const int MostPasses = 4;
 
     // Repair ends within the first share of the gap asked for, or when the second is all that it could still gain.
     private const double GoodEnough = 0.8;
@@ -30,22 +31,44 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     {
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         double[] solution = model.Fleet!.NewSolution(model);
-        var blocks = new FleetBlock[parts.Blocks.Length];
-        workers.Run(blocks.Length, block => blocks[block] = ((FleetBlock)parts.Blocks[block]).Round(
-            relaxed.ColumnsInUse(block), Fleet.ProfilesIn(solution, model, decomposer.Groups[block].First, decomposer.Groups[block].Count), isWary, deadline));
-
-        Decomposition rounded = parts with { Blocks = blocks };
-        using var master = new Master(rounded, method.CreateMasterLp());
-        if (deadline.HasPassed || !Repair(rounded, master, commitment))
+        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)parts.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), isWary, deadline));
+        double before = double.PositiveInfinity;
+        for (int pass = 1; ; pass++)
         {
-            return false;
-        }
+            Decomposition rounded = parts with { Blocks = blocks };
+            using var master = new Master(rounded, method.CreateMasterLp());
+            if (deadline.HasPassed || !Repair(rounded, master, commitment) || !Settle(blocks, master, solution))
+            {
+                return pass > 1;
+            }
 
+            double allowance = incumbent.Allowance(master.Value);
+            if (pass == MostPasses || master.Value - commitment.Bound <= GoodEnough * allowance || before - master.Value <= LeastGain * allowance)
+            {
+                return true;
+            }
+
+            (before, solution) = (master.Value, model.Fleet.NewSolution(model));
+            blocks = ForEachBlock(block => blocks[block].Reanchor(master.ColumnsInUse(block), ProfilesOf(block, solution), deadline));
+        }
+    }
+
+    private Memory<double> ProfilesOf(int block, double[] solution) => Fleet.ProfilesIn(solution, problem.Model, decomposer.Groups[block].First, decomposer.Groups[block].Count);
+
+    private T[] ForEachBlock<T>(Func<int, T> job)
+    {
+        var results = new T[parts.Blocks.Length];
+        workers.Run(results.Length, block => results[block] = job(block));
+        return results;
+    }
+
+    /// <summary>Completes the solution from the master's, and offers it. Returns whether it is a schedule.</summary>
+    private bool Settle(FleetBlock[] blocks, Master master, double[] solution)
+    {
+        (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         var grace = new Deadline(deadline.RemainingSeconds + (GraceShare * deadline.ElapsedSeconds));
-        double[] costs = new double[blocks.Length];
-        workers.Run(blocks.Length, block => costs[block] = blocks[block].Settle(master.ColumnsInUse(block), grace));
+        solution[model.Variables.Length] = ForEachBlock(block => blocks[block].Settle(master.ColumnsInUse(block), grace)).Sum() / model.MoneyUnit;
         master.Expand(solution.AsSpan(0, model.Variables.Length));
-        solution[model.Variables.Length] = costs.Sum() / model.MoneyUnit;
         bool isSound = !grace.HasPassed && incumbent.Adopt(solution);
         if (incumbent.Values == solution)
         {

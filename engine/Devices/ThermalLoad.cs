@@ -1,0 +1,71 @@
+using static MicrogridEngine.FieldType;
+
+namespace MicrogridEngine;
+
+/// <summary>A heat pump, water heater or cooler, with the room or tank whose temperature it keeps in a band.</summary>
+public sealed partial record ThermalLoad : Device
+{
+    /// <summary>The least that it draws while it runs.</summary>
+    public double PMinKw { get; init; }
+
+    /// <summary>The most that it draws.</summary>
+    public required double PMaxKw { get; init; }
+
+    /// <summary>The kW of heat per kW drawn. It is negative for cooling.</summary>
+    public required double Cop { get; init; }
+
+    /// <summary>The heat that raises the temperature by one degree.</summary>
+    public required double CapacityKwhPerC { get; init; }
+
+    /// <summary>The heat lost per degree above the surroundings.</summary>
+    public required double LossKwPerC { get; init; }
+
+    /// <summary>The temperature of the surroundings.</summary>
+    public required StepValue AmbientC { get; init; }
+
+    /// <summary>The temperature before step 0.</summary>
+    public required double TInitialC { get; init; }
+
+    /// <summary>The bottom of the band, at each step's end.</summary>
+    public required StepValue TMinC { get; init; }
+
+    /// <summary>The top of the band, at each step's end.</summary>
+    public required StepValue TMaxC { get; init; }
+
+    /// <summary>The price of an hour spent one degree outside the band.</summary>
+    public double PenaltyPerCHour { get; init; } = 10;
+
+    internal static FieldTable<ThermalLoad> Fields { get; } =
+        DeviceFields(new ThermalLoad { Name = "", PMaxKw = 0, Cop = 0, CapacityKwhPerC = 1, LossKwPerC = 1, AmbientC = 0, TInitialC = 0, TMinC = 0, TMaxC = 0 })
+        .Optional("p_min_kw", NotNegative, h => h.PMinKw, (h, v) => h with { PMinKw = v }, "The least that it draws while it runs.")
+        .Required("p_max_kw", NotNegative, h => h.PMaxKw, (h, v) => h with { PMaxKw = v }, "The most that it draws.")
+        .Required("cop", Number, h => h.Cop, (h, v) => h with { Cop = v }, "The kW of heat per kW drawn. It is negative for cooling.")
+        .Required("capacity_kwh_per_c", Positive, h => h.CapacityKwhPerC, (h, v) => h with { CapacityKwhPerC = v }, "The heat that raises the temperature by one degree.")
+        .Required("loss_kw_per_c", Positive, h => h.LossKwPerC, (h, v) => h with { LossKwPerC = v }, "The heat lost per degree above the surroundings.")
+        .Required("ambient_c", Value, h => h.AmbientC, (h, v) => h with { AmbientC = v }, "The temperature of the surroundings.")
+        .Required("t_initial_c", Number, h => h.TInitialC, (h, v) => h with { TInitialC = v }, "The temperature before step 0.")
+        .Required("t_min_c", Value, h => h.TMinC, (h, v) => h with { TMinC = v }, "The bottom of the band, at each step's end.")
+        .Required("t_max_c", Value, h => h.TMaxC, (h, v) => h with { TMaxC = v }, "The top of the band, at each step's end.")
+        .Optional("penalty_per_c_hour", NotNegative, h => h.PenaltyPerCHour, (h, v) => h with { PenaltyPerCHour = v }, "The price of an hour spent one degree outside the band.")
+        .Rules(load => RequireOrder("p_min_kw", load.PMinKw, "p_max_kw", load.PMaxKw));
+
+    internal override Device MapValues(ValueMap map) => this with { AmbientC = map("ambient_c", AmbientC), TMinC = map("t_min_c", TMinC), TMaxC = map("t_max_c", TMaxC) };
+
+    internal override void ValidateSteps(int steps)
+    {
+        for (int step = 0; step < steps; step++)
+        {
+            RequireOrder("t_min_c", TMinC[step], "t_max_c", TMaxC[step], step);
+        }
+    }
+
+    /// <summary>Over one step, the share of the way to the surroundings' temperature that it goes, and the degrees that a kW adds.</summary>
+    private (double Leak, double DegreesPerKw) Response(double hours)
+    {
+        // For a well-insulated tank, 1 - exp(-x) would lose most of its digits.
+        double x = hours * LossKwPerC / CapacityKwhPerC, leak = x < 1e-5 ? x * (1 - (x / 2)) : 1 - Math.Exp(-x);
+        return (leak, leak * Cop / LossKwPerC);
+    }
+
+    private double Drift(double temperature, int step, double leak) => temperature + (leak * (AmbientC[step] - temperature));
+}
