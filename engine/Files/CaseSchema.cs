@@ -13,7 +13,7 @@ internal static class CaseSchema
         schema["properties"]!.AsObject().Insert(0, "$schema", new JsonObject { ["description"] = "Where editors find this schema.", ["type"] = "string" });
         schema["allowComments"] = true;
         schema["allowTrailingCommas"] = true;
-        schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema(), ["table"] = DeviceTable.Fields.Schema() };
+        schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema(), ["time_of_use"] = TimeOfUseFields.Table(FieldType.Number).Schema(), ["table"] = DeviceTable.Fields.Schema() };
         return JsonOutput.ToText(writer => schema.WriteTo(writer));
     }
 

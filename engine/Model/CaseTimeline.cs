@@ -14,6 +14,7 @@ internal sealed class CaseTimeline
     private readonly Dictionary<SeriesSource, SeriesColumn[]> sources = [];
     private readonly List<SeriesColumn> columns = [];
     private int shortestArray = int.MaxValue;
+    private bool hasTables;
 
     /// <summary>A solve asks for the same window to require it, to warn about it and to solve it.</summary>
     private Tuple<int, MicrogridCase>? lastWindow;
@@ -53,8 +54,11 @@ internal sealed class CaseTimeline
         }
     }
 
-    /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if all are constants.</summary>
+    /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if there are none.</summary>
     public int StepsAvailable { get; }
+
+    /// <summary>Whether every value is the same in all steps.</summary>
+    public bool IsConstant => StepsAvailable == int.MaxValue && !hasTables;
 
     public SiteClock Clock => clock;
 
@@ -79,6 +83,7 @@ internal sealed class CaseTimeline
         {
             long step = (long)firstStep + index, entry = FirstEntry + step;
             entries[index] = value.IsConstant ? value.Offset
+                : value.Table is { } table ? table.MeanIn(clock, step)
                 : summed is not null ? (value.Scale * MeanOrNaN(summed, clock.TicksAt(step), clock.TicksAt(step + 1))) + value.Offset
                 : entry >= 0 && entry < value.Entries.Length ? value.Entries[(int)entry]
                 : double.NaN;
@@ -143,6 +148,7 @@ internal sealed class CaseTimeline
     private MicrogridCase Cut(int firstStep, int steps)
     {
         Dictionary<SeriesSource, double[]> means = [];
+        Dictionary<TimeOfUseTable, ImmutableArray<double>> tabulated = [];
         double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
         ValueMap cutValue = CutValue;
         return CaseFields.MapDevices(site, CutDevice) with
@@ -175,10 +181,15 @@ internal sealed class CaseTimeline
                 return value;
             }
 
-            StepValue cut = StepValue.Sharing(value.Source is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Source));
+            StepValue cut = StepValue.Sharing(
+                value.Table is { } table ? Tabulate(table) : value.Source is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Source));
             FieldType.Number.ValidateSteps(field, cut, steps);
             return cut;
         }
+
+        ImmutableArray<double> Tabulate(TimeOfUseTable table) => tabulated.TryGetValue(table, out ImmutableArray<double> entries)
+            ? entries
+            : tabulated[table] = [.. Enumerable.Range(0, steps).Select(step => table.MeanIn(clock, (long)firstStep + step))];
 
         ImmutableArray<double> Scale(StepValue value, SeriesSource source)
         {
@@ -211,7 +222,7 @@ internal sealed class CaseTimeline
     private void Inspect(int steps, Action<MicrogridCase, int> visit)
     {
         int length = Math.Max(site.HorizonSteps, InspectionSteps);
-        int end = StepsAvailable == int.MaxValue ? Math.Min(steps, site.HorizonSteps) : steps;
+        int end = IsConstant ? Math.Min(steps, site.HorizonSteps) : steps;
         for (long first = 0; first < end; first += length)
         {
             visit(Window((int)first, (int)Math.Min(length, end - first)), (int)first);
@@ -226,6 +237,10 @@ internal sealed class CaseTimeline
             {
                 columns.AddRange(sources[source] = Prepare(source, field));
             }
+        }
+        else if (value.Table is not null)
+        {
+            hasTables = TimeAt(0) is not null ? true : throw new FieldException(field, "is a time-of-use table, so the case needs a start");
         }
         else if (!value.IsConstant)
         {
@@ -257,7 +272,7 @@ internal sealed class CaseTimeline
 
         try
         {
-            MapValues((field, value) => value.IsConstant || Shortage(value) is not { } cause ? value : throw new FieldException(field, cause));
+            MapValues((field, value) => value.IsConstant || value.Table is not null || Shortage(value) is not { } cause ? value : throw new FieldException(field, cause));
         }
         catch (FieldException fault)
         {

@@ -5,11 +5,11 @@ internal static class OnOff
 {
     private const double Rounding = 1e-9;
 
-    /// <summary>Maps such a value. When a series is cut to a window, a step in which it changes has a mean between 0 and 1, and becomes <paramref name="partStep"/>.</summary>
+    /// <summary>Maps such a value. When a series or a table is cut to a window, a step in which it changes has a mean between 0 and 1, and becomes <paramref name="partStep"/>.</summary>
     public static StepValue Map(ValueMap map, string field, StepValue value, int partStep)
     {
         StepValue mapped = map(field, value);
-        return value.Source is null || mapped.Entries.IsDefault ? mapped : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
+        return (value.Source is null && value.Table is null) || mapped.Entries.IsDefault ? mapped : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
 
         double Whole(double mean) => Math.Abs(mean - Math.Round(mean)) <= Rounding ? Math.Round(mean) : mean is > 0 and < 1 ? partStep : mean;
     }

@@ -96,6 +96,27 @@ internal sealed class SiteClock
         : (ulong)TicksAt(step) <= (ulong)DateTime.MaxValue.Ticks ? Show(TicksAt(step), zone, start.Value.Offset)
         : throw new FieldException("start", $"step {step} lies outside the years 1 to 9999").InFile(file);
 
+    /// <summary>The time on the site's own clock at some ticks.</summary>
+    public Timestamp LocalTime(long ticks) => Show(ticks, zone, (origin ?? start)?.Offset);
+
+    /// <summary>The ticks at which the clocks next change, or <paramref name="limit"/> if that is sooner. It may lie up to a day ahead.</summary>
+    public long SteadyUntil(long ticks, long limit)
+    {
+        TimeSpan? offset = LocalTime(ticks).Offset;
+        if (LocalTime(limit - 1).Offset == offset)
+        {
+            return limit;
+        }
+
+        while (limit - ticks > 1)
+        {
+            long middle = ticks + ((limit - ticks) / 2);
+            (ticks, limit) = LocalTime(middle).Offset == offset ? (middle, limit) : (ticks, middle);
+        }
+
+        return limit;
+    }
+
     /// <summary>The minutes from the case's start to the two ends of a stay or a window, either of which may be a clock time.</summary>
     public (double From, double To) Minutes(Moment from, Moment to)
     {

@@ -2,15 +2,16 @@ using System.Collections.Immutable;
 
 namespace MicrogridEngine;
 
-/// <summary>A quantity that may change from step to step: a constant, one entry per step, or a column of the case's series.</summary>
+/// <summary>A quantity that may change from step to step: a constant, one entry per step, a column of the case's series, or a time-of-use table.</summary>
 public readonly struct StepValue : IEquatable<StepValue>
 {
-    private StepValue(double offset, double scale, ImmutableArray<double> entries, SeriesSource? source)
+    private StepValue(double offset, double scale, ImmutableArray<double> entries, SeriesSource? source, TimeOfUseTable? table = null)
     {
         Offset = offset;
         Scale = scale;
         Entries = entries;
         Source = source;
+        Table = table;
     }
 
     /// <summary>The constant itself, or what is added to a scaled column.</summary>
@@ -22,11 +23,14 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     internal SeriesSource? Source { get; }
 
-    internal bool IsConstant => Source is null && Entries.IsDefault;
+    internal TimeOfUseTable? Table { get; }
 
-    /// <summary>The value in a step. A series has none until its case is cut to a window.</summary>
+    internal bool IsConstant => Source is null && Table is null && Entries.IsDefault;
+
+    /// <summary>The value in a step. A series or a table has none until its case is cut to a window.</summary>
     internal double this[int step] =>
         Source is not null ? throw new InvalidOperationException($"The series '{Source.Columns[0]}' has not been resolved.")
+        : Table is not null ? throw new InvalidOperationException("The time-of-use table has not been resolved.")
         : Entries.IsDefault ? Offset
         : Entries[step];
 
@@ -50,6 +54,13 @@ public readonly struct StepValue : IEquatable<StepValue>
         return new(offset, scale, default, new([.. columns], kind, missing));
     }
 
+    /// <summary>The last of <paramref name="periods"/> that matches the local time, or else <paramref name="defaultValue"/>. A step takes the mean over its time.</summary>
+    public static StepValue TimeOfUse(double defaultValue, IEnumerable<TimeOfUsePeriod> periods, IEnumerable<DateOnly>? holidays = null)
+    {
+        ArgumentNullException.ThrowIfNull(periods);
+        return new(0, 0, default, null, new(defaultValue, [.. periods], [.. holidays ?? []]));
+    }
+
     /// <summary>The same number in every step.</summary>
     public static implicit operator StepValue(double value) => Constant(value);
 
@@ -67,14 +78,14 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <inheritdoc/>
     public bool Equals(StepValue other) =>
-        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Source == other.Source
+        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Source == other.Source && Table == other.Table
         && Entries.IsDefault == other.Entries.IsDefault && Entries.AsSpan().SequenceEqual(other.Entries.AsSpan());
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is StepValue other && Equals(other);
 
     /// <inheritdoc/>
-    public override int GetHashCode() => HashCode.Combine(Offset, Scale, Source, Entries.AsSpan().Length);
+    public override int GetHashCode() => HashCode.Combine(Offset, Scale, Source, Table, Entries.AsSpan().Length);
 }
 
 /// <summary>Replaces the value of the named field.</summary>

@@ -63,7 +63,7 @@ public sealed class Simulation
     private IEnumerable<MicrogridCase> Windows()
     {
         // Where all is constant, one window shows it.
-        int steps = timeline.StepsAvailable == int.MaxValue ? 1 : options.Steps;
+        int steps = timeline.IsConstant ? 1 : options.Steps;
         for (int first = 0; first < steps; first += site.HorizonSteps)
         {
             yield return timeline.Window(first, Math.Min(site.HorizonSteps, steps - first));

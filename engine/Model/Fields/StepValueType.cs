@@ -3,10 +3,13 @@ using System.Text.Json.Nodes;
 
 namespace MicrogridEngine;
 
-/// <summary>A <see cref="StepValue"/>: a number, a list of numbers, or a reference to a column.</summary>
+/// <summary>A <see cref="StepValue"/>: a number, a list of numbers, a reference to a column, or a time-of-use table.</summary>
 internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
 {
     private readonly ListType<double> entries = new(range);
+
+    // Most cases have no table, and a short-lived process should not pay to describe one.
+    private FieldTable<TimeOfUseTable> Table => field ??= TimeOfUseFields.Table(range);
 
     private static ChoiceType<SeriesKind> Kinds => new(("mean", SeriesKind.Mean), ("energy", SeriesKind.Energy), ("total", SeriesKind.Total));
 
@@ -18,8 +21,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         .Optional("kind", Kinds, r => r.Source.Kind, (r, v) => r with { Source = r.Source with { Kind = v } }, "Whether the column holds means, energy per row, or a meter's total.")
         .Optional("missing", Remedies, r => r.Source.Missing, (r, v) => r with { Source = r.Source with { Missing = v } }, "What is done about a long gap.")
         .Optional("scale", FieldType.Number, r => r.Scale, (r, v) => r with { Scale = v }, "What the column is multiplied by.")
-        .Optional("offset", FieldType.Number, r => r.Offset, (r, v) => r with { Offset = v }, "What is added after scaling.")
-        .Unsupported("default", "periods", "holidays");
+        .Optional("offset", FieldType.Number, r => r.Offset, (r, v) => r with { Offset = v }, "What is added after scaling.");
 
     public static JsonObject ReferenceSchema() => Reference.Schema();
 
@@ -31,11 +33,14 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
                 return range.Read(json);
             case JsonValueKind.Array:
                 return StepValue.Sharing(entries.Read(json));
+            case JsonValueKind.Object when !json.TryGetProperty("series", out _) && json.EnumerateObject().Any(property => Table.Has(property.Name)):
+                TimeOfUseTable table = Table.Read(json);
+                return StepValue.TimeOfUse(table.Default, table.Periods, table.Holidays);
             case JsonValueKind.Object:
                 ColumnReference reference = Reference.Read(json);
                 return StepValue.FromColumns(reference.Source.Columns, reference.Source.Kind, reference.Source.Missing, reference.Scale, reference.Offset);
             default:
-                throw FieldType.Expected("a number, a list of numbers or {\"series\": COLUMN}", json);
+                throw FieldType.Expected("a number, a list of numbers, {\"series\": COLUMN} or a time-of-use table", json);
         }
     }
 
@@ -47,6 +52,10 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         if (value.Source is not null)
         {
             Reference.Validate(new(value.Source, value.Scale, value.Offset));
+        }
+        else if (value.Table is not null)
+        {
+            Table.Validate(value.Table);
         }
         else if (value.IsConstant)
         {
@@ -60,6 +69,10 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         {
             Reference.Write(writer, new(value.Source, value.Scale, value.Offset));
         }
+        else if (value.Table is not null)
+        {
+            Table.Write(writer, value.Table);
+        }
         else if (value.IsConstant)
         {
             range.Write(writer, value.Offset);
@@ -70,7 +83,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         }
     }
 
-    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), CaseSchema.Reference("column")) };
+    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), CaseSchema.Reference("column"), CaseSchema.Reference("time_of_use")) };
 
     private sealed record ColumnReference(SeriesSource Source, double Scale, double Offset);
 }
