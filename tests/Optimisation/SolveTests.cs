@@ -93,6 +93,17 @@ public sealed class SolveTests
         Assert.That(proof.Bound, Is.InRange(0.9 * optimum, optimum).And.LessThan(first.Cutoff));
     }
 
+    /// <summary>The sun covers the load, but a unit must run for its kvar: 3 hours at 5.</summary>
+    [Test]
+    public void By_device_the_root_knows_that_reactive_power_needs_a_whole_unit() => Assert.That(
+        Engine.Solve(
+            CaseText.Parse("""
+                'generators': [{'name': 'g', 'p_max_kw': 100, 'q_max_kvar': 50, 'cost_per_kwh': 1, 'cost_per_hour': 5}],
+                'renewables': [{'name': 'sun', 'p_kw': 20}], 'loads': [{'name': 'town', 'p_kw': 10, 'q_kvar': 2}]
+                """),
+            new() { Method = "devices", RootOnly = true }).Bound,
+        Is.EqualTo(15).Within(0.1).Percent);
+
     /// <summary>Branching on single modes alone takes tens of thousands of nodes here.</summary>
     [Test]
     public void Batteries_that_burn_a_steady_surplus_take_few_nodes()

@@ -96,6 +96,13 @@ internal sealed class NodeSolver : IDisposable
         return null;
     }
 
+    /// <summary>The master's last solution, in the formulation's variables.</summary>
+    public ReadOnlySpan<double> Solution()
+    {
+        master.Expand(values);
+        return values;
+    }
+
     public void Dispose() => master.Dispose();
 
     private SolverStatus Bound(Node node, double? gap, out Split? split)

@@ -101,6 +101,11 @@ internal sealed class DeviceDecomposer
             Write(gated.Key, double.NegativeInfinity, gated.SwitchedOnBy ? 0 : 1, [new(index, 1), new(gated.Switch, gated.SwitchedOnBy ? -1 : 1)]);
         }
 
+        foreach ((Key key, int fewest, Term[] units) in UnitCovers.Of(model))
+        {
+            Write(key, fewest, double.PositiveInfinity, units);
+        }
+
         void Write(Key key, double lower, double upper, ReadOnlySpan<Term> terms)
         {
             double stake = 0;

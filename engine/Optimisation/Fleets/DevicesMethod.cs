@@ -38,7 +38,7 @@ internal static class DevicesMethod
             solver.WorkLimit = Fleet.CanBeWritten(model.Fleet!.Terms.Window) ? 2 * solver.Work : long.MaxValue;
             if (tree.IsSplit)
             {
-                tree.SearchWithin(Node.Of(parts, NearestCommitment(parts, solver), duals, tree.Bound));
+                tree.SearchWithin(Node.Of(parts, NearestCommitment(model, parts, solver.Solution().ToArray()), duals, tree.Bound));
             }
 
             tree.Search();
@@ -55,12 +55,24 @@ internal static class DevicesMethod
         };
     }
 
-    /// <summary>Rounds every status at once, as far as minimum times allow. A node here costs a round of pricing, so plunging is slow.</summary>
-    private static Domain[] NearestCommitment(Decomposition parts, NodeSolver solver)
+    /// <summary>
+    /// Rounds every status at once, as far as minimum times allow, and gives each mode the side that moves more power. A node
+    /// here costs rounds of pricing, so plunging is slow.
+    /// </summary>
+    private static Domain[] NearestCommitment(Formulation model, Decomposition parts, double[] values)
     {
-        double[] on = solver.WeightOn.ToArray();
+        double[] leanToOn = new double[values.Length];
+        foreach (Injection injection in model.Injections.SelectMany(step => step).Where(injection => injection.Variable != Variable.None))
+        {
+            if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
+            {
+                leanToOn[gated.Switch] += (gated.SwitchedOnBy ? 1 : -1) * Math.Abs(injection.P) * values[injection.Variable];
+            }
+        }
+
+        double[] on = Array.ConvertAll(parts.Choices, choice => !choice.IsMode ? values[choice.Variable] : leanToOn[choice.Variable] >= 0 ? 1 : 0);
         Domain[] domains = [.. parts.Choices.Select(_ => Domain.Either)];
-        foreach (int choice in Enumerable.Range(0, on.Length).Where(choice => !parts.Choices[choice].IsMode).OrderByDescending(choice => on[choice]))
+        foreach (int choice in Enumerable.Range(0, on.Length).OrderByDescending(choice => on[choice]))
         {
             Domain[] narrowed = [.. domains];
             narrowed[choice] &= on[choice] >= LeastShareOn ? Domain.On : Domain.Off;
