@@ -12,6 +12,7 @@ internal static class Headlines
         new("objective", "Total cost"),
         new("bound", "Proved lower bound"),
         new("generation_cost", "Generation cost"),
+        new("fuel_litres", "Fuel", "litres", HidesZero: true),
         new("stored_change_kwh", "Change in store", "kWh"),
         new("curtailed_kwh", "Curtailed", "kWh"),
         new("shed_kwh", "Load shed", "kWh", IsHarm: true),
@@ -31,6 +32,7 @@ internal static class Headlines
         from headline in Shown
         where outcome.Figures.ContainsKey(headline.Name)
         let value = outcome.Figures[headline.Name]
+        where value != 0 || !headline.HidesZero
         select (headline.Label, Number(value * headline.Scale), headline.Unit, headline.IsHarm && value > 0);
 
     /// <summary>A number to read: about four digits, and never fewer than its whole part has.</summary>
@@ -50,5 +52,5 @@ internal static class Headlines
         return words is [] or ['k', 'W', ..] ? words : char.ToUpperInvariant(words[0]) + words[1..];
     }
 
-    private sealed record Headline(string Name, string Label, string Unit = "", double Scale = 1, bool IsHarm = false);
+    private sealed record Headline(string Name, string Label, string Unit = "", double Scale = 1, bool IsHarm = false, bool HidesZero = false);
 }

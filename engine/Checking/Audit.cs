@@ -36,6 +36,12 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public double DiscomfortCHours { get; set; }
 
+    public Dictionary<string, double> FuelLitres { get; } = [];
+
+    public List<DemandPeak> DemandPeaks { get; } = [];
+
+    public Dictionary<string, DemandMeter> DemandMeters { get; } = [];
+
     public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * deviceSize, RoundingTolerance * largestPower);
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
@@ -77,6 +83,9 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         CurtailedKwh = CurtailedKwh,
         VehicleShortfallKwh = VehicleShortfallKwh,
         UnservedKwh = UnservedKwh,
+        FuelLitres = FuelLitres,
+        DemandPeaks = [.. DemandPeaks],
+        DemandMeters = DemandMeters,
         DiscomfortCHours = DiscomfortCHours,
     };
 }

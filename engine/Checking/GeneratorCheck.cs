@@ -6,7 +6,8 @@ internal static class GeneratorCheck
     public static void Run(Generator unit, DeviceSchedule plan, Audit audit)
     {
         ScheduleChecker.RequireLength(unit.Name, "on", plan.On, audit.Steps);
-        double tolerance = audit.Tolerance(DeviceSize.Of(unit)), costPerHour = 0;
+        double tolerance = audit.Tolerance(DeviceSize.Of(unit)), costPerHour = 0, fuelPerHour = 0;
+        ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
         for (int step = 0; step < audit.Steps; step++)
         {
             double on = plan.On[step] ? 1 : 0;
@@ -17,15 +18,38 @@ internal static class GeneratorCheck
                 audit.Report(step, plan.On[step] ? Limits.Available : Limits.MustRun, unit.Name, 1, "");
             }
 
-            costPerHour += (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on);
+            costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
+            fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : LowestChord(curve, plan.PKw[step]);
         }
 
-        audit.Charge(CostCategories.Generation, audit.StepHours * costPerHour);
+        audit.Charge(CostCategories.Generation, audit.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1))));
+        if (!unit.FuelLitresPerHour.IsEmpty)
+        {
+            audit.FuelLitres[unit.Name] = audit.StepHours * fuelPerHour;
+        }
+
         CheckSwitches(unit, plan, audit);
         if (unit.RampKwPerMinute is { } ramp)
         {
             CheckRamp(unit, plan, audit, ramp * audit.StepMinutes, tolerance);
         }
+    }
+
+    /// <summary>The lower hull at a power: the least of the chords between a point at or below it and one at or above it.</summary>
+    private static double LowestChord(ReadOnlySpan<FuelPoint> curve, double kw)
+    {
+        kw = kw > curve[0].Kw ? Math.Min(kw, curve[^1].Kw) : curve[0].Kw;
+        double lowest = double.PositiveInfinity;
+        for (int left = 0; left < curve.Length && curve[left].Kw <= kw; left++)
+        {
+            for (int right = curve.Length - 1; right >= left && curve[right].Kw >= kw; right--)
+            {
+                double share = right == left ? 0 : (kw - curve[left].Kw) / (curve[right].Kw - curve[left].Kw);
+                lowest = Math.Min(lowest, double.Lerp(curve[left].PerHour, curve[right].PerHour, share));
+            }
+        }
+
+        return lowest;
     }
 
     private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) => unit.Available[step] == 0 && !plan.On[step];
@@ -53,7 +77,7 @@ internal static class GeneratorCheck
 
             on = !on;
             firstFreeStep = step + audit.StepsToLast(LeastMinutes(on));
-            audit.Charge(CostCategories.Start, on ? unit.StartCost : 0);
+            audit.Charge(on ? CostCategories.Start : CostCategories.Stop, on ? unit.StartCost : unit.StopCost);
         }
 
         double LeastMinutes(bool running) => running ? unit.MinUpMinutes : unit.MinDownMinutes;

@@ -3,11 +3,17 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices the exchange with the grid. An island's is fixed at nothing.</summary>
 internal static class GridCheck
 {
-    public static void Run(Grid? grid, DeviceSchedule plan, Audit audit)
+    public static void Run(MicrogridCase window, DeviceSchedule plan, Audit audit)
     {
+        Grid? grid = window.Grid;
         if (grid is MarketGrid market)
         {
             CheckMarket(market, plan, audit);
+            foreach (DemandCharge charge in market.Charges)
+            {
+                DemandCheck.Run(charge, window, plan, audit);
+            }
+
             return;
         }
 

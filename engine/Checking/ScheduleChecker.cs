@@ -34,7 +34,7 @@ internal static class ScheduleChecker
             throw new InputException($"The schedule has devices that the case lacks: {Wording.List(unknown)}.");
         }
 
-        GridCheck.Run(window.Grid, exchange, audit);
+        GridCheck.Run(window, exchange, audit);
         network.Inject(bus: null, exchange, Supplies);
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
         return audit.ToReport() with { VoltagesPu = voltages, Lines = lines };

@@ -69,6 +69,6 @@ internal sealed class ControllerComparison
         MicrogridCase first = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true).Window(0, Math.Min(options.Steps, site.HorizonSteps));
         double capacity = first.Storage.Sum(store => store.EMaxKwh[0]), worth = first.Storage.Sum(store => store.EMaxKwh[0] * store.EndValuePerKwh);
         IEnumerable<double> imports = first.Grid is MarketGrid market ? [Enumerable.Range(0, first.HorizonSteps).Average(step => market.ImportPrice[step])] : [];
-        return worth != 0 ? worth / capacity : Math.Max(0, site.Generators.Select(unit => unit.CostPerKwh).Concat(imports).DefaultIfEmpty().Min());
+        return worth != 0 ? worth / capacity : Math.Max(0, site.Generators.Select(unit => unit.MeanSlopePerKwh).Concat(imports).DefaultIfEmpty().Min());
     }
 }

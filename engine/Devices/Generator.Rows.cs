@@ -9,18 +9,30 @@ public sealed partial record Generator
     internal override void Formulate(FormulationBuilder model)
     {
         // Entry t + 1 is step t; entry 0 is the step before the horizon.
-        int[] on = new int[model.Steps + 1], aboveMinimum = new int[model.Steps + 1];
-        double span = PMaxKw - PMinKw;
+        int[] on = new int[model.Steps + 1];
+        int[][] aboveMinimum = new int[model.Steps + 1][];
+        double span = PMaxKw - PMinKw, perHourAtMinimum = HourlyCostAt(PMinKw);
+        (double FromKw, double ToKw, double PerKwh)[] pieces = CostPieces();
         double aboveBefore = Initial.On ? Math.Clamp((Initial.PKw ?? PMinKw) - PMinKw, 0, span) : 0;
         on[0] = model.Linking("was_on", 0, Initial.On ? 1 : 0, Initial.On ? 1 : 0);
-        aboveMinimum[0] = model.Linking("was_above_minimum", 0, aboveBefore, aboveBefore);
+        aboveMinimum[0] = [model.Linking("was_above_minimum", 0, aboveBefore, aboveBefore)];
+
+        // Each run is charged for its stop when it begins, and refunded if it outlasts the horizon.
+        model.AddConstantCost(Initial.On ? StopCost : 0);
         for (int t = 0; t < model.Steps; t++)
         {
-            on[t + 1] = model.Binary("on", t, model.Hours * (CostPerHour + (CostPerKwh * PMinKw)));
+            on[t + 1] = model.Binary("on", t, (model.Hours * perHourAtMinimum) - (t == model.Steps - 1 ? StopCost : 0));
             model.Inject(t, PMinKw, QMinKvar, on[t + 1]);
             model.ReportStatus(t, on[t + 1]);
-            aboveMinimum[t + 1] = model.Power("above_minimum", t, 0, span, p: 1, pricePerKwh: CostPerKwh);
-            model.Gate(aboveMinimum[t + 1], on[t + 1]);
+            aboveMinimum[t + 1] = new int[pieces.Length];
+            for (int piece = 0; piece < pieces.Length; piece++)
+            {
+                // The curve is convex, so the cheaper pieces fill first with no binary to order them.
+                (double from, double to, double perKwh) = pieces[piece];
+                aboveMinimum[t + 1][piece] = model.Power(piece == 0 ? "above_minimum" : $"above_bend{piece}", t, 0, to - from, p: 1, pricePerKwh: perKwh);
+                model.Gate(aboveMinimum[t + 1][piece], on[t + 1]);
+            }
+
             model.Gate(model.Power("reactive_above_minimum", t, 0, QMaxKvar - QMinKvar, q: 1), on[t + 1]);
         }
 
@@ -28,7 +40,7 @@ public sealed partial record Generator
         int up = Math.Max(1, model.Site.StepsCovering(MinUpMinutes)), down = Math.Max(1, model.Site.StepsCovering(MinDownMinutes));
         double ramp = RampKwPerMinute * model.Site.StepMinutes ?? double.PositiveInfinity;
         bool rampBinds = span > 0 && ramp < PMaxKw;
-        if (up > 1 || down > 1 || StartCost > 0 || rampBinds)
+        if (up > 1 || down > 1 || StartCost + StopCost > 0 || rampBinds)
         {
             int[] start = WriteStarts(model, on, up, down);
             if (rampBinds)
@@ -90,7 +102,7 @@ public sealed partial record Generator
         {
             // An outage ends the minimum up time of every start before it.
             lastOutage = Available[t] == 0 ? t : lastOutage;
-            start[t + 1] = model.Linking("start", t, 0, t == 0 && Initial.On ? 0 : 1, StartCost);
+            start[t + 1] = model.Linking("start", t, 0, t == 0 && Initial.On ? 0 : 1, StartCost + StopCost);
             model.Term(1, start[t + 1]).Term(-1, on[t + 1]).Term(1, on[t]).AtLeast(0, "starts", t);
             if (model.Leniency == Leniency.BreakLimits)
             {
@@ -119,7 +131,7 @@ public sealed partial record Generator
         }
     }
 
-    private void WriteRamps(FormulationBuilder model, int[] on, int[] start, int[] above, double ramp, bool staysOnTwoSteps)
+    private void WriteRamps(FormulationBuilder model, int[] on, int[] start, int[][] above, double ramp, bool staysOnTwoSteps)
     {
         double span = PMaxKw - PMinKw, change = Math.Min(ramp, span), jump = Math.Max(0, ramp - PMinKw), barred = span - jump;
         for (int t = Initial is { On: true, PKw: null } ? 1 : 0; t < model.Steps; t++)
@@ -130,9 +142,9 @@ public sealed partial record Generator
             }
 
             int now = t + 1, before = t;
-            model.Term(1, above[now]).Term(-1, above[before]).Term(-change, on[now]).Term(change - jump, start[now])
+            model.Terms(1, above[now]).Terms(-1, above[before]).Term(-change, on[now]).Term(change - jump, start[now])
                 .Breakable("fast_rise", t, span, model.Hours).AtMost(0, "ramp_up", t);
-            model.Term(1, above[before]).Term(-1, above[now]).Term(jump - change, on[now]).Term(change - jump, start[now]).Term(-jump, on[before])
+            model.Terms(1, above[before]).Terms(-1, above[now]).Term(jump - change, on[now]).Term(change - jump, start[now]).Term(-jump, on[before])
                 .Breakable("fast_fall", t, span, model.Hours).AtMost(0, "ramp_down", t);
         }
 
@@ -140,7 +152,7 @@ public sealed partial record Generator
         for (int t = 0; t < model.Steps && model.Leniency != Leniency.BreakLimits; t++)
         {
             int now = t + 1, next = t + 2;
-            model.Term(1, above[now]).Term(barred, start[now]);
+            model.Terms(1, above[now]).Term(barred, start[now]);
             if (staysOnTwoSteps && next <= model.Steps && Available[t + 1] == 1)
             {
                 model.Term(barred - span, on[now]).Term(barred, start[next]).Term(-barred, on[next]);

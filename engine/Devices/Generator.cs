@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -18,13 +19,28 @@ public sealed partial record Generator : Device
     public double QMaxKvar { get; init; }
 
     /// <summary>The cost of the energy generated.</summary>
-    public required double CostPerKwh { get; init; }
+    public double CostPerKwh { get; init; }
 
     /// <summary>The cost of being on, whatever the power.</summary>
     public double CostPerHour { get; init; }
 
+    /// <summary>
+    /// The cost of an hour at each of some powers, in place of <see cref="CostPerKwh"/> and <see cref="CostPerHour"/>. It must cover
+    /// the unit's range. One that is not convex is replaced by its lower hull.
+    /// </summary>
+    public ImmutableArray<FuelPoint> FuelCurve { get; init; } = [];
+
+    /// <summary>The same curve in litres, which results then report.</summary>
+    public ImmutableArray<FuelPoint> FuelLitresPerHour { get; init; } = [];
+
+    /// <summary>The price of the fuel in <see cref="FuelLitresPerHour"/>, which requires it.</summary>
+    public double? FuelPricePerLitre { get; init; }
+
     /// <summary>The cost of each start.</summary>
     public double StartCost { get; init; }
+
+    /// <summary>The cost of each stop.</summary>
+    public double StopCost { get; init; }
 
     /// <summary>How long it stays on after a start.</summary>
     public double MinUpMinutes { get; init; }
@@ -53,15 +69,20 @@ public sealed partial record Generator : Device
         .Optional("q_min_kvar", Number, g => g.QMinKvar, (g, v) => g with { QMinKvar = v }, "The least reactive power while on.")
         .Optional("q_max_kvar", Number, g => g.QMaxKvar, (g, v) => g with { QMaxKvar = v }, "The most reactive power while on.")
         .Required("cost_per_kwh", Number, g => g.CostPerKwh, (g, v) => g with { CostPerKwh = v }, "The cost of the energy generated.")
+        .Unless("fuel_curve", "fuel_litres_per_hour")
         .Optional("cost_per_hour", Number, g => g.CostPerHour, (g, v) => g with { CostPerHour = v }, "The cost of being on, whatever the power.")
+        .Optional("fuel_curve", new FuelCurveType(Number), g => g.FuelCurve, (g, v) => g with { FuelCurve = v }, "Pairs of kW and cost per hour, in place of cost_per_kwh and cost_per_hour.")
+        .Optional("fuel_litres_per_hour", new FuelCurveType(NotNegative), g => g.FuelLitresPerHour, (g, v) => g with { FuelLitresPerHour = v }, "Pairs of kW and litres per hour, in place of fuel_curve.")
+        .Optional("fuel_price_per_litre", NotNegative.OrNone(), g => g.FuelPricePerLitre, (g, v) => g with { FuelPricePerLitre = v }, "The price of the fuel in fuel_litres_per_hour.")
         .Optional("start_cost", NotNegative, g => g.StartCost, (g, v) => g with { StartCost = v }, "The cost of each start.")
+        .Optional("stop_cost", NotNegative, g => g.StopCost, (g, v) => g with { StopCost = v }, "The cost of each stop.")
         .Optional("min_up_minutes", NotNegative, g => g.MinUpMinutes, (g, v) => g with { MinUpMinutes = v }, "How long it stays on after a start.")
         .Optional("min_down_minutes", NotNegative, g => g.MinDownMinutes, (g, v) => g with { MinDownMinutes = v }, "How long it stays off after a stop.")
         .Optional("ramp_kw_per_minute", NotNegative.OrNone(), g => g.RampKwPerMinute, (g, v) => g with { RampKwPerMinute = v }, "The fastest change of power. By default there is no limit.")
         .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. A 0 forces it off, whatever its minimum up time and ramp.")
         .Optional("must_run", OnOffValue, g => g.MustRun, (g, v) => g with { MustRun = v }, "1 in each step in which it must be on, if it is available.")
         .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
-        .Unsupported("fuel_curve", "fuel_litres_per_hour", "fuel_price_per_litre", "stop_cost", "co2_kg_per_kwh", "grid_forming")
+        .Unsupported("co2_kg_per_kwh", "grid_forming")
         .Rules(g => g.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) => Available.IsConstant && MustRun.IsConstant ? this : this with
@@ -78,6 +99,7 @@ public sealed partial record Generator : Device
 
     internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
     {
+        WarnOfFuel(warnings);
         if (firstStep == 0 && Initial is { On: true, PKw: { } power } && (power < PMinKw || power > PMaxKw))
         {
             warnings.Add(this, "initial.p_kw", $"{Wording.Number(power)} is outside its limits, and is clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}");
@@ -88,6 +110,7 @@ public sealed partial record Generator : Device
     {
         RequireOrder("p_min_kw", PMinKw, "p_max_kw", PMaxKw);
         RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);
+        ValidateFuel();
     }
 }
 

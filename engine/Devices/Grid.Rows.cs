@@ -27,6 +27,8 @@ public sealed partial record MarketGrid
     {
         StepValue exportPrice = ExportPrice ?? 0, exportLimit = ExportLimit;
         double reactiveLimit = QLimitKvar ?? double.PositiveInfinity;
+        int[] imports = [.. Enumerable.Repeat(Variable.None, model.Steps)];
+        double[] mostImports = new double[model.Steps];
         for (int t = 0; t < model.Steps; t++)
         {
             if (Connected[t] == 0)
@@ -39,6 +41,7 @@ public sealed partial record MarketGrid
             int import = model.Power(ImportRole, t, 0, mostImport, p: 1, pricePerKwh: ImportPrice[t]);
             int export = model.Power("export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t]);
             model.Power("reactive", t, -Math.Min(reactiveLimit, 2 * feedKvar), Math.Min(reactiveLimit, 2 * drawKvar), q: 1);
+            (imports[t], mostImports[t]) = (import, mostImport);
 
             // Otherwise doing both at once never pays.
             if (exportPrice[t] > ImportPrice[t] && mostImport > 0 && mostExport > 0)
@@ -47,6 +50,11 @@ public sealed partial record MarketGrid
                 model.Gate(import, importing);
                 model.Gate(export, importing, openWhen: false);
             }
+        }
+
+        foreach (DemandCharge charge in Charges)
+        {
+            charge.Formulate(model, imports, mostImports);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -15,9 +16,6 @@ public abstract partial record Grid
 
     /// <summary>1 in each step in which the link is up. A 0 islands the site.</summary>
     public StepValue Connected { get; init; } = 1;
-
-    /// <summary>Fields of either kind that this version lacks.</summary>
-    private protected static string[] UnsupportedFields => ["co2_kg_per_kwh", "demand_charge_per_kw", "peak_so_far_kw", "demand_charges"];
 
     /// <inheritdoc cref="Device.MapValues"/>
     internal abstract Grid MapValues(ValueMap map);
@@ -40,8 +38,7 @@ public sealed partial record ScheduledGrid : Grid
     internal static FieldTable<ScheduledGrid> Fields { get; } = new FieldTable<ScheduledGrid>(new())
         .Optional("schedule_kw", Value, g => g.ScheduleKw, (g, v) => g with { ScheduleKw = v }, "The active power imported.")
         .Optional("schedule_kvar", Value, g => g.ScheduleKvar, (g, v) => g with { ScheduleKvar = v }, "The reactive power imported.")
-        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
-        .Unsupported(UnsupportedFields);
+        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription);
 
     internal override Grid MapValues(ValueMap map) =>
         this with { ScheduleKw = map("schedule_kw", ScheduleKw), ScheduleKvar = map("schedule_kvar", ScheduleKvar), Connected = MapConnected(map) };
@@ -50,6 +47,8 @@ public sealed partial record ScheduledGrid : Grid
 /// <summary>Energy bought and sold at prices of any sign, never both in one step.</summary>
 public sealed partial record MarketGrid : Grid
 {
+    private const string PlainChargeField = "demand_charge_per_kw";
+
     /// <summary>The price of a kWh imported.</summary>
     public required StepValue ImportPrice { get; init; }
 
@@ -65,6 +64,22 @@ public sealed partial record MarketGrid : Grid
     /// <summary>The most reactive power exchanged either way, or null for no limit.</summary>
     public double? QLimitKvar { get; init; }
 
+    /// <summary>The price of each kW by which a calendar month's highest import rises.</summary>
+    public double DemandChargePerKw { get; init; }
+
+    /// <summary>The highest import that is already paid for in the month of step 0.</summary>
+    public double PeakSoFarKw { get; init; }
+
+    /// <summary>Further charges, each with its own hours, intervals and peak.</summary>
+    public ImmutableArray<DemandCharge> DemandCharges { get; init; } = [];
+
+    /// <summary>Every demand charge, named by its field.</summary>
+    internal IEnumerable<DemandCharge> Charges =>
+    [
+        .. DemandChargePerKw > 0 ? [new() { Field = PlainChargeField, IsByStep = true, PerKw = DemandChargePerKw, PeakSoFarKw = PeakSoFarKw }] : (DemandCharge[])[],
+        .. DemandCharges.Select((charge, index) => charge with { Field = charge.Field ?? DemandCharge.FieldAt(index) }),
+    ];
+
     internal StepValue ExportLimit => ExportLimitKw ?? (ExportPrice is null ? 0 : ImportLimitKw);
 
     internal static FieldTable<MarketGrid> Fields { get; } = new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = 0 })
@@ -74,7 +89,10 @@ public sealed partial record MarketGrid : Grid
         .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: by default the import limit if there is an export price, else 0.")
         .Optional("q_limit_kvar", NotNegative.OrNone(), g => g.QLimitKvar, (g, v) => g with { QLimitKvar = v }, "The most reactive power exchanged either way. By default there is no limit.")
         .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
-        .Unsupported(UnsupportedFields);
+        .Optional(PlainChargeField, NotNegative, g => g.DemandChargePerKw, (g, v) => g with { DemandChargePerKw = v }, "The price of each kW by which a calendar month's highest import rises.")
+        .Optional("peak_so_far_kw", NotNegative, g => g.PeakSoFarKw, (g, v) => g with { PeakSoFarKw = v }, "The highest import that is already paid for in the month of step 0.")
+        .Optional("demand_charges", DemandCharge.Fields.List(), g => g.DemandCharges, (g, v) => g with { DemandCharges = v }, "Further charges, each on the mean import over intervals of the clock.")
+        .Unsupported("co2_kg_per_kwh");
 
     internal override Grid MapValues(ValueMap map) => this with
     {
@@ -83,6 +101,7 @@ public sealed partial record MarketGrid : Grid
         ImportLimitKw = map("import_limit_kw", ImportLimitKw),
         ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
         ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
+        DemandCharges = [.. DemandCharges.Select((charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) })],
     };
 
     internal override void ValidateSteps(int steps)
@@ -90,5 +109,11 @@ public sealed partial record MarketGrid : Grid
         base.ValidateSteps(steps);
         NotNegative.ValidateSteps("import_limit_kw", ImportLimitKw, steps);
         NotNegative.ValidateSteps("export_limit_kw", ExportLimit, steps);
+        foreach ((int index, DemandCharge charge) in DemandCharges.Index())
+        {
+            OnOff.ValidateSteps(WhenField(index), charge.When, steps);
+        }
     }
+
+    private static string WhenField(int index) => $"{DemandCharge.FieldAt(index)}.when";
 }

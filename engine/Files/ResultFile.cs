@@ -39,7 +39,7 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     });
 
-    private static void WriteDevice(Utf8JsonWriter writer, string name, DeviceSchedule device)
+    private static void WriteDevice(Utf8JsonWriter writer, string name, DeviceSchedule device, double? fuelLitres = null)
     {
         writer.WriteStartObject(name);
         writer.WriteNumbers("p_kw", device.PKw.AsSpan());
@@ -52,6 +52,11 @@ public sealed partial record SolveResult
         if (!device.EKwh.IsDefaultOrEmpty)
         {
             writer.WriteNumbers("e_kwh", device.EKwh.AsSpan());
+        }
+
+        if (fuelLitres is not null)
+        {
+            writer.WriteNumberOrNull("fuel_litres", fuelLitres);
         }
 
         if (!device.TemperatureC.IsDefaultOrEmpty)
@@ -73,6 +78,23 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     }
 
+    private static void WriteDemandPeaks(Utf8JsonWriter writer, ImmutableArray<DemandPeak> peaks)
+    {
+        writer.WriteStartArray("demand_peaks");
+        foreach (DemandPeak peak in peaks)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("charge", peak.Charge);
+            writer.WriteString("month", peak.Month);
+            writer.WriteNumberOrNull("kw", peak.Kw);
+            writer.WriteNumberOrNull("step", peak.Step);
+            writer.WriteNumberOrNull("cost", peak.Cost);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+    }
+
     private void Write(Utf8JsonWriter writer) => Write(writer, writeMore: null);
 
     /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
@@ -87,7 +109,7 @@ public sealed partial record SolveResult
             writer.WriteStartObject("devices");
             foreach ((string name, DeviceSchedule device) in Schedule.Devices)
             {
-                WriteDevice(writer, name, device);
+                WriteDevice(writer, name, device, Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
             }
 
             writer.WriteEndObject();
@@ -182,6 +204,8 @@ public sealed partial record SolveResult
         writer.WriteNumberOrNull("curtailed_kwh", report.CurtailedKwh);
         writer.WriteNumberOrNull("vehicle_shortfall_kwh", report.VehicleShortfallKwh);
         writer.WriteNumberOrNull("discomfort_c_hours", report.DiscomfortCHours);
+        writer.WriteNumberOrNull("fuel_litres", report.FuelLitres.Values.Sum());
+        WriteDemandPeaks(writer, report.DemandPeaks);
         if (Status != SolveStatus.Emergency)
         {
             return;

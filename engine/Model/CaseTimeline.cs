@@ -156,6 +156,7 @@ internal sealed class CaseTimeline
             Grid = MapGrid(CutGrid),
             HorizonSteps = steps,
             Start = TimeAt(firstStep),
+            StartMinute = minutes,
             Series = SeriesSet.Empty,
             SeriesFiles = [],
         };

@@ -83,7 +83,7 @@ internal sealed class CaseWarnings(MicrogridCase site)
         (double cost, string source) = (highestPrice, "the grid's highest price");
         foreach (Generator unit in site.Generators)
         {
-            double atFullPower = unit.CostPerKwh + (unit.PMaxKw > 0 ? Math.Max(0, unit.CostPerHour) / unit.PMaxKw : 0);
+            double atFullPower = Math.Max(unit.MeanSlopePerKwh, unit.PMaxKw > 0 ? unit.HourlyCostAt(unit.PMaxKw) / unit.PMaxKw : 0);
             if (atFullPower > cost)
             {
                 (cost, source) = (atFullPower, $"the cost of {Wording.Quoted(unit.Name)}");

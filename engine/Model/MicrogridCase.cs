@@ -68,6 +68,9 @@ public sealed partial record MicrogridCase
     /// <summary>What the user should know of how its device tables were read.</summary>
     internal ImmutableArray<string> TableWarnings { get; init; } = [];
 
+    /// <summary>In a window, the minutes from the case's own start to step 0.</summary>
+    internal double StartMinute { get; init; }
+
     internal double StepHours => StepMinutes / 60;
 
     internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. ThermalLoads, .. CustomDevices];

@@ -70,6 +70,7 @@ internal static class Balancer
         commitment = commitment with { TieBreak = holdsStores ? trifle : 0 };
         MicrogridCase step = CaseFields.MapDevices(commitment.Step, device => device.Commit(commitment)) with
         {
+            Grid = commitment.Step.Grid?.Commit(commitment),
             Penalties = new()
             {
                 InterruptibleLoadPerKwh = holdsStores ? trifle : real.Interruptible,
@@ -105,7 +106,7 @@ internal static class Balancer
 
     /// <summary>The scale of the prices between which ties arise.</summary>
     private static double OrdinaryPrice(MicrogridCase step) => step.Generators
-        .Select(unit => Math.Abs(unit.CostPerKwh))
+        .Select(unit => Math.Abs(unit.MeanSlopePerKwh))
         .Append(step.Grid is MarketGrid market ? Math.Abs(market.ImportPrice[0]) : 0)
         .Where(price => price > 0)
         .DefaultIfEmpty(step.Penalties.Interruptible > 0 ? step.Penalties.Interruptible : 1)

@@ -9,6 +9,7 @@ namespace MicrogridEngine.Operation;
 [JsonDerivedType(typeof(Vehicle.CarriedCharge), "vehicle")]
 [JsonDerivedType(typeof(Appliance.CarriedRun), "appliance")]
 [JsonDerivedType(typeof(ThermalLoad.CarriedTemperature), "thermal_load")]
+[JsonDerivedType(typeof(MarketGrid.CarriedPeaks), "grid")]
 [JsonDerivedType(typeof(CustomDevice.CarriedNumbers), "custom")]
 internal abstract record CarriedState
 {

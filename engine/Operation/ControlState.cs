@@ -12,7 +12,10 @@ internal sealed record ControlState(IReadOnlyDictionary<string, CarriedState> De
     public static ControlState Initial { get; } = new(new Dictionary<string, CarriedState>(), null, null, 0);
 
     /// <summary>A window with each device as the last step left it.</summary>
-    public MicrogridCase Resume(MicrogridCase window) => CaseFields.MapDevices(window, device => device.Resume(Devices.GetValueOrDefault(device.Name), window));
+    public MicrogridCase Resume(MicrogridCase window) => CaseFields.MapDevices(window, device => device.Resume(Devices.GetValueOrDefault(device.Name), window)) with
+    {
+        Grid = window.Grid?.Resume(Devices.GetValueOrDefault(Grid.ReservedName), window),
+    };
 
     /// <summary>The state that a step leaves, given the solve that planned it, if one did.</summary>
     public ControlState After(RealisedStep realised, HorizonOutcome? solved)
@@ -24,6 +27,11 @@ internal sealed record ControlState(IReadOnlyDictionary<string, CarriedState> De
             {
                 carried[device.Name] = state;
             }
+        }
+
+        if (realised.Commitment.Step.Grid?.Carry(realised.Report) is { } link)
+        {
+            carried[Grid.ReservedName] = link;
         }
 
         // A least harmful plan solves another problem, so the next solve owes it nothing.

@@ -57,7 +57,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
             Choose(cheapest, isWanted: true);
         }
 
-        while (kvar > negligible && offers.Where(offer => offer.MostKvar > 0).MinBy(offer => offer.PerHour + (offer.PerKwh * offer.LeastKw)) is { } smallest)
+        while (kvar > negligible && offers.Where(offer => offer.MostKvar > 0).MinBy(offer => offer.HourlyCostAt(offer.LeastKw)) is { } smallest)
         {
             Choose(smallest, isWanted: true);
         }
@@ -99,17 +99,19 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         }),
     };
 
-    /// <summary>What a unit, or with none the grid, could supply in this step.</summary>
+    /// <summary>What a unit, or with none the grid, could supply in this step, and what that costs beside a unit's fuel.</summary>
     private sealed record Offer(Generator? Unit, double LeastKw, double MostKw, double MostKvar, double PerKwh, double PerHour)
     {
-        /// <summary>A start's cost is spread over an hour, or over the minimum up time if that is longer.</summary>
+        /// <summary>A start's cost is spread, with its stop's, over an hour, or over the minimum up time if that is longer.</summary>
         public static Offer Of(Generator unit, MicrogridCase step)
         {
             (double least, double most) = unit.PowerRange(step.StepMinutes);
-            double starting = unit.Initial.On ? 0 : unit.StartCost / Math.Max(1, unit.MinUpMinutes / 60);
-            return new(unit, least, most, unit.QMaxKvar, unit.CostPerKwh, unit.CostPerHour + starting);
+            double starting = unit.Initial.On ? 0 : (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
+            return new(unit, least, most, unit.QMaxKvar, 0, starting);
         }
 
-        public double CostPerKwhCovering(double needKw) => ((PerKwh * Math.Clamp(needKw, LeastKw, MostKw)) + PerHour) / Math.Min(needKw, MostKw);
+        public double HourlyCostAt(double kw) => (Unit?.HourlyCostAt(kw) ?? 0) + (PerKwh * kw) + PerHour;
+
+        public double CostPerKwhCovering(double needKw) => HourlyCostAt(Math.Clamp(needKw, LeastKw, MostKw)) / Math.Min(needKw, MostKw);
     }
 }

@@ -78,7 +78,11 @@ internal sealed class MeritOrder
             case Generator unit when unit.CommittedStatus(commitment) is true:
                 var running = (Generator)unit.Commit(commitment);
                 (resource.On, resource.Kw, resource.Kvar, resource.LeastKvar, resource.MostKvar) = (true, running.PMinKw, planned.QKvar[0], unit.QMinKvar, unit.QMaxKvar);
-                Add(resource, running.PMinKw, running.PMaxKw, planned.PKw[0], Rank.Supply, unit.CostPerKwh);
+                foreach ((double from, double to, double perKwh) in running.CostPieces())
+                {
+                    Add(resource, from, to, planned.PKw[0], Rank.Supply, perKwh);
+                }
+
                 break;
             case Storage store:
                 (double least, double most) = store.PowerRange(commitment.Step.StepHours);

@@ -13,7 +13,10 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
 
     public static RealisedStep Of(Commitment commitment, Schedule dispatch)
     {
-        MicrogridCase settled = CaseFields.MapDevices(commitment.Step, device => device.Settle(commitment, dispatch.Devices[device.Name]));
+        MicrogridCase settled = CaseFields.MapDevices(commitment.Step, device => device.Settle(commitment, dispatch.Devices[device.Name])) with
+        {
+            Grid = commitment.Step.Grid?.Settle(),
+        };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
         if (commitment.AcSafe && settled.Network is not null && !AcSafety.BreaksVoltage(report))
         {

@@ -21,9 +21,13 @@ public sealed record SimulationSummary
     [JsonInclude]
     public double TotalCost { get; internal init; }
 
-    /// <summary>The generators' energy and hourly costs, without their start costs.</summary>
+    /// <summary>The generators' energy and hourly costs, without their start and stop costs.</summary>
     [JsonInclude]
     public double GenerationCost { get; internal init; }
+
+    /// <summary>The fuel burnt by the generators whose curves are in litres.</summary>
+    [JsonInclude]
+    public double FuelLitres { get; internal init; }
 
     /// <summary>The energy in all stores at the end, less that at the start.</summary>
     [JsonInclude]
@@ -91,6 +95,7 @@ public sealed record SimulationSummary
             Steps = Steps + 1,
             TotalCost = TotalCost + report.Objective,
             GenerationCost = GenerationCost + report.Costs[CostCategories.Generation],
+            FuelLitres = FuelLitres + report.FuelLitres.Values.Sum(),
             StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
@@ -112,6 +117,7 @@ public sealed record SimulationSummary
         ("steps", Steps),
         ("total_cost", TotalCost),
         ("generation_cost", GenerationCost),
+        ("fuel_litres", FuelLitres),
         ("stored_change_kwh", StoredChangeKwh),
         ("shed_kwh", ShedKwh),
         ("curtailed_kwh", CurtailedKwh),

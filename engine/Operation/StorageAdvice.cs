@@ -25,7 +25,7 @@ internal static class StorageAdvice
 
     /// <summary>A store that lets a unit stop also saves its hourly cost, which weighs most at the least power.</summary>
     private static double DearestKwh(Generator unit) =>
-        unit.CostPerKwh + (unit.PMaxKw > 0 ? unit.CostPerHour / (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) : 0);
+        (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) is > 0 and var kw ? Math.Max(unit.HourlyCostAt(kw) / kw, unit.CostPieces()[^1].PerKwh) : unit.MeanSlopePerKwh;
 
     private static double DearestImport(MicrogridCase window) => Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).ImportPrice[step]);
 

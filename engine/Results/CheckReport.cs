@@ -38,7 +38,24 @@ public sealed record CheckReport
 
     /// <summary>The critical load not served.</summary>
     public double UnservedKwh { get; internal init; }
+
+    /// <summary>The fuel burnt, by each generator whose curve is in litres.</summary>
+    public IReadOnlyDictionary<string, double> FuelLitres { get; internal init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
+    public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
+
+    /// <summary>By demand charge, its meter at the schedule's end.</summary>
+    internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } = ImmutableDictionary<string, DemandMeter>.Empty;
 }
+
+/// <summary>What a demand charge comes to in one month.</summary>
+/// <param name="Charge">Its field: <c>demand_charge_per_kw</c>, or such as <c>demand_charges[0]</c>.</param>
+/// <param name="Month">The local month, such as <c>2026-03</c>, or null in a case with no start.</param>
+/// <param name="Kw">The month's peak, the peak so far included.</param>
+/// <param name="Step">The step in which the peak's interval ends, or null if the peak did not rise.</param>
+/// <param name="Cost">The price of the rise.</param>
+public sealed record DemandPeak(string Charge, string? Month, double Kw, int? Step, double Cost);
 
 /// <summary>A rule that a schedule breaks.</summary>
 /// <param name="Step">The step, counted from 0.</param>

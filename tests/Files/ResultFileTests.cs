@@ -47,7 +47,7 @@ internal sealed class ResultFileTests
             {'format': 1, 'status': 'emergency', 'message': 'Short.', 'objective': 7, 'bound': null, 'gap': null, 'seconds': 0.5, 'method': 'steps',
              'root': {'bound': 1.5, 'iterations': 9, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
              'start': '2024-01-01T00:00:00+01:00', 'step_minutes': 15, 'costs': {'generation': 7},
-             'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'unserved_kwh': 1,
+             'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'discomfort_c_hours': 0, 'fuel_litres': 0, 'demand_peaks': [], 'unserved_kwh': 1,
              'violations': [{'step': 1, 'limit': 'critical_load', 'where': 'clinic', 'amount': 4, 'unit': 'kW'}],
              'grid': {'p_kw': [0, 0.3333333333333333], 'q_kvar': [0, 0]},
              'devices': {'diesel': {'p_kw': [0, 5], 'q_kvar': [0, 1], 'on': [0, 1]}, 'battery': {'p_kw': [1, -1], 'q_kvar': [0, 0], 'e_kwh': [2, null]}},

@@ -25,7 +25,7 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
     public MicrogridCase Build()
     {
         buses = Chance(0.25) ? 1 : random.Next(2, 9);
-        return new()
+        MicrogridCase site = new()
         {
             Name = $"site{(uint)seed}",
             StepMinutes = minutes,
@@ -41,7 +41,40 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             Appliances = Some(0, 2, "machine", Machine),
             ThermalLoads = Some(0, 1, "room", Room),
         };
+        return Chance(0.5) ? site : WithTariffs(site);
     }
+
+    /// <summary>Some of the horizons reach into a new month, and few begin on an interval.</summary>
+    private MicrogridCase WithTariffs(MicrogridCase site) => site with
+    {
+        Start = Chance(0.6) ? new Timestamp(new DateTime(2026, 2, 1).AddMinutes(-random.Next((int)(2 * steps * minutes)))) : null,
+        Grid = site.Grid is MarketGrid market ? WithDemandCharges(market) : site.Grid,
+        Generators = [.. site.Generators.Select(WithFuel)],
+    };
+
+    private MarketGrid WithDemandCharges(MarketGrid market) => market with
+    {
+        DemandChargePerKw = Maybe(1) * price * minutes / 60,
+        PeakSoFarKw = Maybe(3) * kw,
+        DemandCharges = Some(0, 2, "", _ => new DemandCharge
+        {
+            PerKw = Between(0, 2) * price * minutes / 60,
+            When = Mostly(),
+            IntervalMinutes = Chance(0.7) ? random.Next(1, (int)(3 * minutes)) : null,
+            PeakSoFarKw = Maybe(3) * kw,
+        }),
+    };
+
+    /// <summary>Many of the curves are not convex.</summary>
+    private Generator WithFuel(Generator unit)
+    {
+        ImmutableArray<FuelPoint> curve = [.. new[] { 0, Between(0.1, 0.4), Between(0.5, 0.9), Between(1, 1.2) }
+            .Select(share => new FuelPoint(share * unit.PMaxKw, (Between(0, 0.1) + (0.3 * share * share)) * unit.PMaxKw * price))];
+        unit = unit with { StopCost = Maybe(1) * Kwh * price };
+        return random.Next(3) switch { 0 => unit with { FuelCurve = curve }, 1 => unit with { FuelLitresPerHour = curve, FuelPricePerLitre = Between(0.5, 1.5) }, _ => unit };
+    }
+
+    private StepValue Mostly() => Enumerable.Range(0, steps).Select(_ => Chance(0.75) ? 1.0 : 0).ToArray();
 
     private Network Tree()
     {

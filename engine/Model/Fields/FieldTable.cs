@@ -30,6 +30,13 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return this;
     }
 
+    /// <summary>Fields of which any makes the required one just added needless. It may still be given.</summary>
+    public FieldTable<T> Unless(params string[] names)
+    {
+        fields[^1].Waivers = names;
+        return this;
+    }
+
     /// <summary>Names that the format reserves for features which this version lacks, so that they are not taken for misspellings.</summary>
     public FieldTable<T> Unsupported(params string[] names)
     {
@@ -107,9 +114,16 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         {
             Field field = fields[index];
             bool isReplaced = field.HasAlternative && seen[index + 1];
-            if (field.IsRequired && !seen[index] && !isReplaced)
+            bool isWaived = false;
+            foreach (string waiver in field.Waivers)
             {
-                throw new FieldException(field.Name, "is required, but missing" + (field.HasAlternative ? $"; {fields[index + 1].Name} may be given in its place" : ""));
+                isWaived |= seen[indexByName[waiver]];
+            }
+
+            if (field.IsRequired && !seen[index] && !isReplaced && !isWaived)
+            {
+                string[] others = field.HasAlternative ? [fields[index + 1].Name] : field.Waivers;
+                throw new FieldException(field.Name, "is required, but missing" + (others.Length > 0 ? $"; {string.Join(" or ", others)} may be given in its place" : ""));
             }
 
             if (seen[index] && isReplaced && !allowBoth)
@@ -150,7 +164,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         writer.WriteStartObject();
         foreach ((int index, Field field) in fields.Index())
         {
-            if (field.IsRequired ? !IsReplaced(index, value) : !field.IsSame(value, blank))
+            if (field.IsRequired && !IsWaived(field, value) ? !IsReplaced(index, value) : !field.IsSame(value, blank))
             {
                 writer.WritePropertyName(field.Name);
                 field.Write(writer, value);
@@ -167,7 +181,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             [Description] = new JsonObject { ["description"] = "A note for readers, which is ignored." },
         };
         JsonObject schema = new() { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
-        if (fields.FindAll(field => field is { IsRequired: true, HasAlternative: false }) is { Count: > 0 } required)
+        if (fields.FindAll(field => field is { IsRequired: true, HasAlternative: false, Waivers: [] }) is { Count: > 0 } required)
         {
             schema["required"] = new JsonArray([.. required.Select(field => (JsonNode)field.Name)]);
         }
@@ -177,12 +191,20 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             schema["allOf"] = new JsonArray([.. replaceable.Select(field => new JsonObject { ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)) })]);
         }
 
+        foreach (Field field in fields.Where(field => field.Waivers.Length > 0))
+        {
+            JsonNode either = new JsonObject { ["anyOf"] = new JsonArray([.. field.Waivers.Prepend(field.Name).Select(name => Needs(indexByName[name]))]) };
+            (schema["allOf"] ??= new JsonArray()).AsArray().Add(either);
+        }
+
         return schema;
 
         JsonObject Needs(int index) => new() { ["required"] = new JsonArray(fields[index].Name) };
     }
 
     private bool IsReplaced(int index, T owner) => fields[index].HasAlternative && !fields[index + 1].IsSame(owner, blank);
+
+    private bool IsWaived(Field field, T owner) => field.Waivers.Length > 0 && field.Waivers.Any(name => !fields[indexByName[name]].IsSame(owner, blank));
 
     private FieldTable<T> Add(Field field)
     {
@@ -209,6 +231,8 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
         /// <summary>Whether the next field may be given in its place.</summary>
         public bool HasAlternative { get; set; }
+
+        public string[] Waivers { get; set; } = [];
 
         public abstract T Read(T owner, JsonElement json);
 

@@ -15,6 +15,12 @@ public sealed record Measurements
     /// <summary>Whether the link to the grid is up. False holds until it is measured otherwise.</summary>
     public bool? GridConnected { get; init; }
 
+    /// <summary>This month's peak under <see cref="MarketGrid.DemandChargePerKw"/>. It replaces the one carried.</summary>
+    public double? PeakSoFarKw { get; init; }
+
+    /// <summary>The same for each of <see cref="MarketGrid.DemandCharges"/>, in order.</summary>
+    public ImmutableArray<double?> DemandChargePeaksKw { get; init; } = [];
+
     /// <summary>By device name.</summary>
     public IReadOnlyDictionary<string, DeviceMeasurement> Devices { get; init; } = ImmutableDictionary<string, DeviceMeasurement>.Empty;
 

@@ -71,8 +71,17 @@ internal sealed partial class MeasurementsReader
         }
     }
 
-    private Measurements Link(JsonElement json) =>
-        Fields(json, ["q_kvar"], grid => new Measurements { GridKw = grid.Get("p_kw", Number), GridConnected = grid.Get("connected", Flag) });
+    private Measurements Link(JsonElement json) => Fields(json, ["q_kvar"], grid => new Measurements
+    {
+        GridKw = grid.Get("p_kw", Number),
+        GridConnected = grid.Get("connected", Flag),
+        PeakSoFarKw = grid.Get("peak_so_far_kw", Number),
+        DemandChargePeaksKw = [.. grid.Get("demand_charges", Peaks) ?? []],
+    });
+
+    private double?[] Peaks(JsonElement json) => json.ValueKind == JsonValueKind.Array
+        ? [.. json.EnumerateArray().Select((charge, index) => HasNoReading(charge) ? null : Entry(index, null, () => Fields(charge, [], meter => meter.Get("peak_so_far_kw", Number))))]
+        : throw FieldType.Expected("a list in square brackets", json);
 
     private Dictionary<string, DeviceMeasurement> Devices(JsonElement json)
     {

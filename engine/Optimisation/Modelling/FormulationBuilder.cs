@@ -150,6 +150,17 @@ internal sealed partial class FormulationBuilder
         return this;
     }
 
+    /// <summary>Adds several variables with one coefficient.</summary>
+    public FormulationBuilder Terms(double coefficient, ReadOnlySpan<int> summed)
+    {
+        foreach (int variable in summed)
+        {
+            Term(coefficient, variable);
+        }
+
+        return this;
+    }
+
     /// <summary>Lets an emergency plan pass the upper bound of the row being written, by up to <paramref name="most"/>.</summary>
     public FormulationBuilder Breakable(string role, int step, double most, double kwhPerUnit) =>
         Leniency == Leniency.BreakLimits ? Term(-1, Harmful(Linking(role, step, 0, most), Harm.BrokenLimit * kwhPerUnit)) : this;
