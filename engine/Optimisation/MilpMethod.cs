@@ -31,7 +31,7 @@ internal static class MilpMethod
         };
 
         MilpOutcome outcome = Solve(problem, program, settings);
-        if (!options.RootOnly && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
+        if ((!options.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
         {
             // The solver's tolerances let through a solution that the checker refuses, or prices higher.
             outcome = Solve(problem, program, settings with { Careful = true, Start = FirstSolution(problem) });
@@ -54,8 +54,9 @@ internal static class MilpMethod
     internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
         outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
 
+    /// <summary>HiGHS's presolve has called feasible models with tiny coefficients infeasible, so that counts only once it has searched.</summary>
     private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
-        && (outcome.Status == SolverStatus.Infeasible || (incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible)));
+        && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible));
 
     private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
     {

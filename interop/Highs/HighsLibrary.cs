@@ -82,7 +82,7 @@ internal sealed class HighsLibrary : ISolverLibrary
         SolverStatus status = highs.Run();
         return status is SolverStatus.Optimal or SolverStatus.Stopped
             ? ReadOutcome(highs, status, program.Cost.Count, hasIntegers)
-            : new(status, null, status == SolverStatus.Infeasible ? double.PositiveInfinity : double.NegativeInfinity, 0);
+            : new(status, null, status == SolverStatus.Infeasible ? double.PositiveInfinity : double.NegativeInfinity, NodesOf(highs) ?? 0);
     }
 
     private static void Configure(HighsHandle highs, MilpSettings settings)
@@ -124,10 +124,12 @@ internal sealed class HighsLibrary : ISolverLibrary
         }
 
         bool hasBound = HasInfo(HighsApi.GetDoubleInfo(highs, hasIntegers ? "mip_dual_bound" : "objective_function_value", out double bound));
-        bool hasNodes = HasInfo(HighsApi.GetInt64Info(highs, "mip_node_count", out long nodes)) && nodes >= 0;
-        bool proved = hasBound && double.IsFinite(bound) && (status == SolverStatus.Optimal || (hasIntegers && hasNodes));
-        return new(status, values, proved ? bound : double.NegativeInfinity, hasNodes ? nodes : 0);
+        long? nodes = NodesOf(highs);
+        bool proved = hasBound && double.IsFinite(bound) && (status == SolverStatus.Optimal || (hasIntegers && nodes is not null));
+        return new(status, values, proved ? bound : double.NegativeInfinity, nodes ?? 0);
     }
+
+    private static long? NodesOf(HighsHandle highs) => HasInfo(HighsApi.GetInt64Info(highs, "mip_node_count", out long nodes)) && nodes >= 0 ? nodes : null;
 
     private static bool HasInfo(int status)
     {

@@ -93,6 +93,28 @@ public sealed class SolveTests
         Assert.That(proof.Bound, Is.InRange(0.9 * optimum, optimum).And.LessThan(first.Cutoff));
     }
 
+    /// <summary>HiGHS's presolve calls this model infeasible.</summary>
+    [Test]
+    public void A_verdict_of_presolve_alone_is_not_believed()
+    {
+        double[] prices = [5312, -10620, -5312, -3542, 14170, 7083, 5312, -3542, 5312];
+        ThermalLoad store = new()
+        {
+            Name = "cold store",
+            PMaxKw = 18014,
+            Cop = -1.6913,
+            CapacityKwhPerC = 55139.6,
+            LossKwPerC = 1302.5,
+            AmbientC = StepValue.PerStep(32.76, 29.39, 33.12, 28.82, 30.14, 33.15, 30.42, 31.51, 32.61),
+            TInitialC = 19.979,
+            TMinC = 18.3,
+            TMaxC = StepValue.PerStep(20.86, 22.2, 20.97, 22.63, 22.88, 20.22, 20.3, 21.6, 21.81),
+            PenaltyPerCHour = 2.412e7,
+        };
+        MicrogridCase site = new() { StepMinutes = 32, HorizonSteps = 9, Grid = new MarketGrid { ImportPrice = prices, ExportPrice = prices, ImportLimitKw = 1e12 }, ThermalLoads = [store] };
+        Assert.That(Agreement.WithMilp(site, new() { Method = "steps" }).Status, Is.EqualTo(SolveStatus.Optimal));
+    }
+
     /// <summary>The sun covers the load, but a unit must run for its kvar: 3 hours at 5.</summary>
     [Test]
     public void By_device_the_root_knows_that_reactive_power_needs_a_whole_unit() => Assert.That(

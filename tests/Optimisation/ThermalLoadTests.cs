@@ -41,6 +41,15 @@ public sealed class ThermalLoadTests
         Engine.Solve(Site(Room with { PMinKw = 1.1 }, 60), new() { Method = method }).Schedule!.Devices["room"].TemperatureC,
         Is.EqualTo([21, 21.5]).Within(1e-6));
 
+    /// <summary>The room forgets all but a thousandth of its heat in a step, so at a negative price it always pays to run flat out.</summary>
+    [TestCaseSource(nameof(Methods))]
+    public void A_room_that_holds_no_heat_is_priced_exactly(string method)
+    {
+        ThermalLoad tent = Room with { CapacityKwhPerC = 0.029, PenaltyPerCHour = 1e-4 };
+        MicrogridCase site = Site(tent, 60) with { HorizonSteps = 12, Grid = new MarketGrid { ImportPrice = -1, ImportLimitKw = 9 } };
+        Assert.That(Engine.Solve(site, new() { Method = method }).Schedule!.Devices["room"].PKw, Is.All.EqualTo(3).Within(1e-6));
+    }
+
     [Test]
     public void The_checker_refuses_a_power_below_the_minimum_and_a_false_temperature()
     {

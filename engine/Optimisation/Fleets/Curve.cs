@@ -132,19 +132,17 @@ internal sealed class Curve
     public void Substitute(double factor, double shift, double least, double most)
     {
         Clip((factor * least) + shift, (factor * most) + shift, double.PositiveInfinity);
-        if (factor < 1e-7)
-        {
-            Begin(least, LeftValue);
-            Append(most - least, 0);
-            return;
-        }
+        count = factor < 1e-7 ? 0 : count;
 
-        (Left, Right) = ((Left - shift) / factor, (Right - shift) / factor);
-        double stretch = 1 / factor;
+        // The ends are set afresh, since any error in them would grow with every stretch.
+        (Left, Right) = (least, least);
         foreach (ref Piece piece in pieces.AsSpan(0, count))
         {
-            piece = new(piece.Length * stretch, piece.Slope * factor);
+            piece = new(piece.Length / factor, piece.Slope * factor);
+            Right += piece.Length;
         }
+
+        Append(most - Right, count > 0 ? pieces[count - 1].Slope : 0);
     }
 
     /// <summary>The mean of the slopes just left and right of a point.</summary>
