@@ -32,6 +32,10 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
 
         yield return new("Commitments", "units on", [.. Parts("generators_on", "Generators", Style.Lane, [Palette.Generators[0]], styleOfSum: Style.Line)]);
 
+        yield return new("Reserve", "kW", [
+            .. One("headroom_kw", "Headroom", Style.Line, Palette.Storage[0], Merge.Least),
+            .. One("reserve_kw", "Wanted", Style.Line, Palette.Alarm, Merge.Most)]);
+
         yield return new("Prices", "per kWh", [
             .. One("import_price", "Import", Style.Line, Palette.Grid),
             .. One("export_price", "Export", Style.Line, Palette.Renewables[0]),

@@ -36,6 +36,13 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public double DiscomfortCHours { get; set; }
 
+    public double Co2Kg { get; set; }
+
+    public double ReserveShortfallKwh { get; set; }
+
+    /// <summary>By step, if the case has a reserve.</summary>
+    public double[]? HeadroomKw { get; } = window.Reserve is null ? null : new double[window.HorizonSteps];
+
     public Dictionary<string, double> FuelLitres { get; } = [];
 
     public List<DemandPeak> DemandPeaks { get; } = [];
@@ -83,6 +90,9 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         CurtailedKwh = CurtailedKwh,
         VehicleShortfallKwh = VehicleShortfallKwh,
         UnservedKwh = UnservedKwh,
+        Co2Kg = Co2Kg,
+        ReserveShortfallKwh = ReserveShortfallKwh,
+        HeadroomKw = [.. HeadroomKw ?? []],
         FuelLitres = FuelLitres,
         DemandPeaks = [.. DemandPeaks],
         DemandMeters = DemandMeters,

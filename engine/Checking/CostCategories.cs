@@ -10,6 +10,8 @@ internal static class CostCategories
     public const string StoredEnergy = "stored_energy";
     public const string Grid = "grid";
     public const string Demand = "demand";
+    public const string Carbon = "carbon";
+    public const string ReserveShortfall = "reserve_shortfall";
     public const string Shedding = "shedding";
     public const string Curtailment = "curtailment";
     public const string VehicleShortfall = "vehicle_shortfall";
@@ -28,6 +30,8 @@ internal static class CostCategories
         [StoredEnergy] = 0,
         [Grid] = 0,
         [Demand] = 0,
+        [Carbon] = 0,
+        [ReserveShortfall] = 0,
         [Shedding] = 0,
         [Curtailment] = 0,
         [VehicleShortfall] = 0,

@@ -19,6 +19,7 @@ internal static class GeneratorCheck
             }
 
             costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
+            audit.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
             fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : LowestChord(curve, plan.PKw[step]);
         }
 

@@ -25,10 +25,15 @@ internal static class Limits
     public const string StatedTemperature = "stated_temperature";
     public const string MinCharge = "min_charge";
     public const string Profile = "profile";
+    public const string CarbonCap = "carbon_cap";
+    public const string GridForming = "grid_forming";
+
+    /// <summary>The place of a rule that belongs to no one device or bus.</summary>
+    public const string WholeSite = "site";
 
     /// <summary>Of rules broken together, the one that best explains the rest: a lack of power drags voltages down too.</summary>
     public static Violation? Chief(IEnumerable<Violation> violations) => violations.MinBy(violation => (
-        violation.Limit switch { Supply or Surplus => 0, ReactiveBalance => 1, Line => 2, Voltage => 3, CriticalLoad => 5, _ => 4 },
+        violation.Limit switch { Supply or Surplus => 0, ReactiveBalance => 1, Line => 2, Voltage => 3, CriticalLoad => 5, CarbonCap => 6, _ => 4 },
         -violation.Amount));
 
     /// <summary>A rule as the subject of a sentence.</summary>
@@ -38,6 +43,8 @@ internal static class Limits
         ReactiveBalance => "reactive power",
         Voltage => $"the voltage at bus {where}",
         Line => $"the line {where}",
+        CarbonCap => "the carbon cap",
+        GridForming => "min_grid_forming",
         FinalEnergy => $"the final energy of {where}",
         _ => $"{limit} of {where}",
     };
@@ -67,6 +74,8 @@ internal static class Limits
         StatedTemperature => $"the temperature stated for {where} is {amount} from what its power gives",
         MinCharge => $"{where} charges {amount} under its minimum power, as it already did in an earlier step",
         Profile => $"{where} is {amount} from the nearest run that its window allows",
+        CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
+        GridForming => $"the island has {amount} too few grid-forming units on",
         _ => $"{where} breaks a limit by {amount}",
     };
 }

@@ -35,6 +35,9 @@ internal static class ScheduleChecker
         }
 
         GridCheck.Run(window, exchange, audit);
+        CarbonCheck.Run(window, schedule, audit);
+        ReserveCheck.Run(window.Reserve, audit);
+        GridFormingCheck.Run(window, schedule, audit);
         network.Inject(bus: null, exchange, Supplies);
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
         return audit.ToReport() with { VoltagesPu = voltages, Lines = lines };

@@ -27,16 +27,24 @@ internal static class StorageCheck
         }
 
         double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
+        double kept = Math.Pow(1 - store.SelfDischargePerHour, audit.StepHours), idle = initial;
         bool floorIsWidened = !isSoft, ceilingIsWidened = true;
         for (int step = 0; step < audit.Steps; step++)
         {
             double power = plan.PKw[step];
-            energy -= audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency);
+            energy = (kept * energy) - (audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
 
             floorIsWidened &= store.EMinKwh[step] > initial;
             ceilingIsWidened &= store.EMaxKwh[step] < initial;
             double floor = floorIsWidened ? initial : store.EMinKwh[step], ceiling = ceilingIsWidened ? initial : store.EMaxKwh[step];
+            if (store.SelfDischargePerHour > 0)
+            {
+                idle *= kept;
+                (floor, lowestFloor) = (isSoft ? floor : Math.Min(floor, idle), Math.Min(lowestFloor, idle));
+            }
+
             lowestFloor = Math.Min(lowestFloor, floor);
+            audit.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / audit.StepHours));
             audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
             shortfall += Math.Max(0, (step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy);
             if (isStated)

@@ -48,7 +48,7 @@ public sealed partial record Generator
             (least, most) = (Math.Clamp(planned.PKw[1] - ramp, least, most), Math.Clamp(planned.On[1] ? planned.PKw[1] + ramp : StoppingKw(commitment.Step.StepMinutes), least, most));
         }
 
-        return this with { PMinKw = least, PMaxKw = most, RampKwPerMinute = null, MinUpMinutes = 0, MinDownMinutes = 0, Initial = Initial with { PKw = null } };
+        return this with { PMinKw = least, PMaxKw = most, WithheldKw = PMaxKw - most, RampKwPerMinute = null, MinUpMinutes = 0, MinDownMinutes = 0, Initial = Initial with { PKw = null } };
 
         // Only an outage that the plan knew of excuses it from the ramp to its stop.
         bool StopsByOutage() => !planned.On[1] && commitment.Plan.Forecast is { HorizonSteps: > 1 } forecast && forecast.Generators.First(unit => unit.Name == Name).Available[1] == 0;

@@ -11,7 +11,7 @@ public sealed partial record Generator
         // Entry t + 1 is step t; entry 0 is the step before the horizon.
         int[] on = new int[model.Steps + 1];
         int[][] aboveMinimum = new int[model.Steps + 1][];
-        double span = PMaxKw - PMinKw, perHourAtMinimum = HourlyCostAt(PMinKw);
+        double span = PMaxKw - PMinKw, carbonPerKwh = model.Site.CarbonCost(Co2KgPerKwh), perHourAtMinimum = HourlyCostAt(PMinKw) + (carbonPerKwh * PMinKw);
         (double FromKw, double ToKw, double PerKwh)[] pieces = CostPieces();
         double aboveBefore = Initial.On ? Math.Clamp((Initial.PKw ?? PMinKw) - PMinKw, 0, span) : 0;
         on[0] = model.Linking("was_on", 0, Initial.On ? 1 : 0, Initial.On ? 1 : 0);
@@ -24,13 +24,22 @@ public sealed partial record Generator
             on[t + 1] = model.Binary("on", t, (model.Hours * perHourAtMinimum) - (t == model.Steps - 1 ? StopCost : 0));
             model.Inject(t, PMinKw, QMinKvar, on[t + 1]);
             model.ReportStatus(t, on[t + 1]);
+            model.Emit(on[t + 1], PMinKw, Co2KgPerKwh);
+            model.AddHeadroom(t, span + WithheldKw, on[t + 1]);
+            if (GridForming)
+            {
+                model.FormGrid(t, on[t + 1]);
+            }
+
             aboveMinimum[t + 1] = new int[pieces.Length];
             for (int piece = 0; piece < pieces.Length; piece++)
             {
                 // The curve is convex, so the cheaper pieces fill first with no binary to order them.
                 (double from, double to, double perKwh) = pieces[piece];
-                aboveMinimum[t + 1][piece] = model.Power(piece == 0 ? "above_minimum" : $"above_bend{piece}", t, 0, to - from, p: 1, pricePerKwh: perKwh);
+                aboveMinimum[t + 1][piece] = model.Power(piece == 0 ? "above_minimum" : $"above_bend{piece}", t, 0, to - from, p: 1, pricePerKwh: perKwh + carbonPerKwh);
                 model.Gate(aboveMinimum[t + 1][piece], on[t + 1]);
+                model.Emit(aboveMinimum[t + 1][piece], 1, Co2KgPerKwh);
+                model.AddHeadroom(t, -1, aboveMinimum[t + 1][piece]);
             }
 
             model.Gate(model.Power("reactive_above_minimum", t, 0, QMaxKvar - QMinKvar, q: 1), on[t + 1]);

@@ -63,6 +63,15 @@ public sealed partial record Generator : Device
     /// <summary>Its state before step 0.</summary>
     public GeneratorState Initial { get; init; } = new();
 
+    /// <summary>The CO2 of the energy generated.</summary>
+    public double Co2KgPerKwh { get; init; }
+
+    /// <summary>Whether it counts towards <see cref="MicrogridCase.MinGridForming"/> while it is on.</summary>
+    public bool GridForming { get; init; } = true;
+
+    /// <summary>The power above <see cref="PMaxKw"/> that a commitment keeps it from, but that still counts as headroom.</summary>
+    internal double WithheldKw { get; init; }
+
     internal static FieldTable<Generator> Fields { get; } = DeviceFields(new Generator { Name = "", PMaxKw = 0, CostPerKwh = 0 })
         .Optional("p_min_kw", NotNegative, g => g.PMinKw, (g, v) => g with { PMinKw = v }, "The least power while on.")
         .Required("p_max_kw", NotNegative, g => g.PMaxKw, (g, v) => g with { PMaxKw = v }, "The most power while on.")
@@ -82,7 +91,8 @@ public sealed partial record Generator : Device
         .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. A 0 forces it off, whatever its minimum up time and ramp.")
         .Optional("must_run", OnOffValue, g => g.MustRun, (g, v) => g with { MustRun = v }, "1 in each step in which it must be on, if it is available.")
         .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
-        .Unsupported("co2_kg_per_kwh", "grid_forming")
+        .Optional("co2_kg_per_kwh", NotNegative, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy generated.")
+        .Optional("grid_forming", Flag, g => g.GridForming, (g, v) => g with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it is on.")
         .Rules(g => g.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) => Available.IsConstant && MustRun.IsConstant ? this : this with

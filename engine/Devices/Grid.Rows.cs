@@ -38,13 +38,14 @@ public sealed partial record MarketGrid
 
             (double drawKw, double feedKw, double drawKvar, double feedKvar) = model.Reach(t);
             double mostImport = FormulationBuilder.WithinReach(ImportLimitKw[t], drawKw), mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
-            int import = model.Power(ImportRole, t, 0, mostImport, p: 1, pricePerKwh: ImportPrice[t]);
+            int import = model.Power(ImportRole, t, 0, mostImport, p: 1, pricePerKwh: WholePrice(model.Site, t));
+            model.Emit(import, 1, Co2KgPerKwh[t]);
             int export = model.Power("export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t]);
             model.Power("reactive", t, -Math.Min(reactiveLimit, 2 * feedKvar), Math.Min(reactiveLimit, 2 * drawKvar), q: 1);
             (imports[t], mostImports[t]) = (import, mostImport);
 
             // Otherwise doing both at once never pays.
-            if (exportPrice[t] > ImportPrice[t] && mostImport > 0 && mostExport > 0)
+            if (exportPrice[t] > WholePrice(model.Site, t) && mostImport > 0 && mostExport > 0)
             {
                 int importing = model.Binary("importing", t);
                 model.Gate(import, importing);

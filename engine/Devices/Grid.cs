@@ -73,6 +73,9 @@ public sealed partial record MarketGrid : Grid
     /// <summary>Further charges, each with its own hours, intervals and peak.</summary>
     public ImmutableArray<DemandCharge> DemandCharges { get; init; } = [];
 
+    /// <summary>The CO2 of the energy imported. Export earns no credit.</summary>
+    public StepValue Co2KgPerKwh { get; init; }
+
     /// <summary>Every demand charge, named by its field.</summary>
     internal IEnumerable<DemandCharge> Charges =>
     [
@@ -92,7 +95,7 @@ public sealed partial record MarketGrid : Grid
         .Optional(PlainChargeField, NotNegative, g => g.DemandChargePerKw, (g, v) => g with { DemandChargePerKw = v }, "The price of each kW by which a calendar month's highest import rises.")
         .Optional("peak_so_far_kw", NotNegative, g => g.PeakSoFarKw, (g, v) => g with { PeakSoFarKw = v }, "The highest import that is already paid for in the month of step 0.")
         .Optional("demand_charges", DemandCharge.Fields.List(), g => g.DemandCharges, (g, v) => g with { DemandCharges = v }, "Further charges, each on the mean import over intervals of the clock.")
-        .Unsupported("co2_kg_per_kwh");
+        .Optional("co2_kg_per_kwh", NotNegativeValue, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy imported.");
 
     internal override Grid MapValues(ValueMap map) => this with
     {
@@ -101,6 +104,7 @@ public sealed partial record MarketGrid : Grid
         ImportLimitKw = map("import_limit_kw", ImportLimitKw),
         ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
         ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
+        Co2KgPerKwh = map("co2_kg_per_kwh", Co2KgPerKwh),
         DemandCharges = [.. DemandCharges.Select((charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) })],
     };
 
@@ -109,11 +113,15 @@ public sealed partial record MarketGrid : Grid
         base.ValidateSteps(steps);
         NotNegative.ValidateSteps("import_limit_kw", ImportLimitKw, steps);
         NotNegative.ValidateSteps("export_limit_kw", ExportLimit, steps);
+        NotNegative.ValidateSteps("co2_kg_per_kwh", Co2KgPerKwh, steps);
         foreach ((int index, DemandCharge charge) in DemandCharges.Index())
         {
             OnOff.ValidateSteps(WhenField(index), charge.When, steps);
         }
     }
+
+    /// <summary>The price of a kWh imported, with that of its CO2.</summary>
+    internal double WholePrice(MicrogridCase window, int step) => ImportPrice[step] + window.CarbonCost(Co2KgPerKwh[step]);
 
     private static string WhenField(int index) => $"{DemandCharge.FieldAt(index)}.when";
 }

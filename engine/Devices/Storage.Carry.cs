@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
@@ -37,31 +38,38 @@ public sealed partial record Storage
     }
 
     /// <summary>Whether a soft target falls due in this very step. The plan's value covers only those of later steps.</summary>
-    internal bool HasTargetNow(Commitment commitment) => EMinKwh[0] > EInitialKwh + (1e-6 * EMaxKwh[0]) || FinalTargetNow(commitment) > 0;
+    internal bool HasTargetNow(Commitment commitment) => EMinKwh[0] > IdleEnergy(commitment.Step.StepHours) + (1e-6 * EMaxKwh[0]) || FinalTargetNow(commitment) > 0;
 
     internal override Device Settle(Commitment commitment, DeviceSchedule realised) =>
         this with { EMinKwh = Math.Min(EMinKwh[0], EInitialKwh), EFinalKwh = 0, EndValuePerKwh = 0 };
 
     internal override CarriedState Carry(Commitment commitment, DeviceSchedule realised) =>
-        new CarriedEnergy(Math.Max(0, realised.EKwh[0]));
+        new CarriedEnergy(Math.Max(0, realised.EKwh[0])) { LossPerHour = SelfDischargePerHour };
 
     /// <summary>The energy after one step at this power.</summary>
     internal double EnergyAfterStep(double powerKw, double hours) =>
-        EInitialKwh - (hours * powerKw * (powerKw > 0 ? 1 / DischargeEfficiency : ChargeEfficiency));
+        IdleEnergy(hours) - (hours * powerKw * (powerKw > 0 ? 1 / DischargeEfficiency : ChargeEfficiency));
 
     /// <summary>The power that leaves this energy after one step.</summary>
     internal double PowerToReach(double energyKwh, double hours) =>
-        (EInitialKwh - energyKwh) / hours * (energyKwh < EInitialKwh ? DischargeEfficiency : 1 / ChargeEfficiency);
+        (IdleEnergy(hours) - energyKwh) / hours * (energyKwh < IdleEnergy(hours) ? DischargeEfficiency : 1 / ChargeEfficiency);
 
     /// <summary>The powers that it can hold for one step without passing an energy limit, or going further past one.</summary>
     internal (double Least, double Most) PowerRange(double hours) =>
         (Math.Clamp(PowerToReach(EMaxKwh[0], hours), -ChargeKw, 0), Math.Clamp(PowerToReach(EMinKwh[0], hours), 0, DischargeKw));
+
+    private double IdleEnergy(double hours) => KeptOver(hours) * EInitialKwh;
 
     private double FinalTargetNow(Commitment commitment) => commitment.Plan is { Forecast.HorizonSteps: 1, Outcome: not null } ? EFinalKwh : 0;
 
     /// <summary>The energy that it holds.</summary>
     internal sealed record CarriedEnergy(double EKwh) : CarriedState
     {
-        public override bool IsSound() => IsAmount(EKwh);
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+        public double LossPerHour { get; init; }
+
+        public override CarriedState AfterSkipping(double minutes) => this with { EKwh = EKwh * Math.Pow(1 - LossPerHour, Math.Max(0, minutes) / 60) };
+
+        public override bool IsSound() => IsAmount(EKwh) && LossPerHour is >= 0 and <= 1;
     }
 }

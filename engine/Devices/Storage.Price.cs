@@ -5,14 +5,22 @@ namespace MicrogridEngine;
 
 public sealed partial record Storage : IPriced
 {
+    private const double LeastKept = 1e-4;
+
     (double DrawKw, double FeedKw) IPriced.Reach => (ChargeKw, DischargeKw);
 
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
+
+    /// <summary>Headroom has a price that the dynamic programme cannot hold, and it magnifies rounding by as much as the energy decays.</summary>
+    bool IPriced.CanPriceIn(MicrogridCase window) => window.Reserve is null && KeptOver(window.HorizonSteps * window.StepHours) >= LeastKept;
 
     /// <summary>A store in kWh of stored energy. A run of equal limits from step 0 is held as its last entry alone.</summary>
     private readonly record struct Cell(double Initial, double MostRise, double MostFall, double ChargeEfficiency, double DischargeEfficiency, double Wear, double EndValue, int FirstLimit, int LastLimit)
     {
         public double Tolerance { get; init; }
+
+        /// <summary>The share of the energy carried into a step that self-discharge leaves.</summary>
+        public double Kept { get; init; }
     }
 
     /// <summary>Prices by <see cref="CostToGo"/>, which is exact with one mode a step.</summary>
@@ -34,13 +42,14 @@ public sealed partial record Storage : IPriced
         public override void Add(Device device)
         {
             var store = (Storage)device;
-            EnergyLimits[] own = store.LimitsIn(Terms.Steps, Terms.Rules, Terms.Leniency);
+            EnergyLimits[] own = store.LimitsIn(Terms.Steps, Terms.Hours, Terms.Rules, Terms.Leniency);
             double mostRise = Terms.Hours * store.ChargeKw * store.ChargeEfficiency, mostFall = Terms.Hours * store.DischargeKw / store.DischargeEfficiency, highest = store.EInitialKwh;
+            double kept = store.KeptOver(Terms.Hours);
             int repeats = 0;
             for (int step = 0; step < own.Length; step++)
             {
                 // Where a ceiling may be broken, the store still comes down as fast as it can.
-                own[step] = own[step] with { Ceiling = Math.Min(own[step].Ceiling, Math.Max(own[step].Limit, (step == 0 ? store.EInitialKwh : own[step - 1].Ceiling) - mostFall)) };
+                own[step] = own[step] with { Ceiling = Math.Min(own[step].Ceiling, Math.Max(own[step].Limit, (kept * (step == 0 ? store.EInitialKwh : own[step - 1].Ceiling)) - mostFall)) };
                 highest = Math.Max(highest, Math.Min(own[step].Ceiling, store.EInitialKwh + ((step + 1) * mostRise)));
                 HighestCost += (targetPenalty * Math.Max(0, own[step].Target - own[step].Floor)) + (Terms.CostWeight * store.WearPerKwh * mostFall);
                 repeats += repeats == step - 1 && own[step] == own[0] ? 1 : 0;
@@ -49,6 +58,7 @@ public sealed partial record Storage : IPriced
             cells.Add(new(store.EInitialKwh, mostRise, mostFall, store.ChargeEfficiency, store.DischargeEfficiency, Terms.CostWeight * store.WearPerKwh, Terms.CostWeight * store.EndValuePerKwh, limits.Count, limits.Count + own.Length - repeats - 1)
             {
                 Tolerance = 1e-9 * highest,
+                Kept = kept,
             });
             limits.AddRange(own.AsSpan(repeats));
             HighestCost += Terms.CostWeight * Math.Abs(store.EndValuePerKwh) * highest;
@@ -65,6 +75,7 @@ public sealed partial record Storage : IPriced
             double energy = cell.Initial;
             for (int step = 0; step < changes.Length; step++)
             {
+                energy *= cell.Kept;
                 energy += changes[step] = costToGo.BestChange(step, energy);
             }
 
@@ -96,12 +107,12 @@ public sealed partial record Storage : IPriced
             return missed > MostCancelled * moved && !isWary ? base.Round(device, mixture, drift, isWary, profile) : cost;
         }
 
-        /// <summary>What a kWh is worth at the end of step 0 of this profile: the slope of the cost to go, moved to where that step is the best.</summary>
-        public double ValueAfterFirstStep(int device, BusPrices prices, ReadOnlySpan<double> profile)
+        /// <summary>What a kWh is worth after a step 0 at this power: the slope of the cost to go, moved to where that step is the best.</summary>
+        public double ValueAfterFirstStep(int device, BusPrices prices, double firstKw)
         {
             Cell cell = cells[device];
-            double change = ChangeFrom(cell, profile[0]), tolerance = 1000 * cell.Tolerance;
-            double value = LookAhead(cell, prices.PerKwh, [], 1) ? -costToGo.Curve.SlopeAt(cell.Initial + change, tolerance) : double.NaN;
+            double change = ChangeFrom(cell, firstKw), tolerance = 1000 * cell.Tolerance;
+            double value = cell.Kept >= LeastKept && LookAhead(cell, prices.PerKwh, [], 1) ? -costToGo.Curve.SlopeAt((cell.Kept * cell.Initial) + change, tolerance) : double.NaN;
             (double riseCost, double fallGain) = (prices.PerKwh[0] / cell.ChargeEfficiency, (prices.PerKwh[0] - cell.Wear) * cell.DischargeEfficiency);
             double least = change > tolerance ? riseCost : change > tolerance - cell.MostFall ? fallGain : double.NegativeInfinity;
             double most = change < -tolerance ? fallGain : change < cell.MostRise - tolerance ? riseCost : double.PositiveInfinity;
@@ -119,7 +130,7 @@ public sealed partial record Storage : IPriced
             bool isAnchored = !anchor.IsEmpty && cell.ChargeEfficiency * cell.DischargeEfficiency < 1;
             for (int step = 0; step < anchor.Length; step++)
             {
-                anchorEnergy[step] = (step == 0 ? cell.Initial : anchorEnergy[step - 1]) + ChangeFrom(cell, anchor[step]);
+                anchorEnergy[step] = (cell.Kept * (step == 0 ? cell.Initial : anchorEnergy[step - 1])) + ChangeFrom(cell, anchor[step]);
             }
 
             // No energy out of reach of the start is kept, so an ample capacity costs no precision.
@@ -142,6 +153,10 @@ public sealed partial record Storage : IPriced
                 bool onlyFalls = isAnchored && (Math.Abs(anchor[step]) * Terms.Hours > cell.Tolerance ? anchor[step] > 0 : 2 * anchorEnergy[step] > now.Floor + now.Ceiling);
                 double price = perKwh[step];
                 costToGo.Prepend(step, new(onlyFalls ? 0 : cell.MostRise, price * perStored, isAnchored && !onlyFalls ? 0 : cell.MostFall, (price - cell.Wear) * cell.DischargeEfficiency));
+                if (cell.Kept < 1)
+                {
+                    costToGo.Curve.Substitute(cell.Kept, 0, costToGo.Curve.Left / cell.Kept, costToGo.Curve.Right / cell.Kept);
+                }
             }
 
             return true;
@@ -155,7 +170,7 @@ public sealed partial record Storage : IPriced
             {
                 double power = -changes[step] * (changes[step] > 0 ? perRise : perFall);
                 ref readonly EnergyLimits now = ref LimitsAt(cell, step);
-                (sum[step], energy, delivered) = (sum[step] + power, energy + changes[step], delivered + double.MaxNative(0, power));
+                (sum[step], energy, delivered) = (sum[step] + power, (cell.Kept * energy) + changes[step], delivered + double.MaxNative(0, power));
                 shortfall += now.Target > now.Floor ? double.MaxNative(0, now.Target - energy) : 0;
             }
 

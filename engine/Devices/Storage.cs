@@ -36,6 +36,12 @@ public sealed partial record Storage : Device
     /// <summary>The least energy at the horizon's end.</summary>
     public double EFinalKwh { get; init; }
 
+    /// <summary>The share of its energy that it loses in an hour. With any, the floor is never above what it would hold if idle.</summary>
+    public double SelfDischargePerHour { get; init; }
+
+    /// <summary>Whether it counts towards <see cref="MicrogridCase.MinGridForming"/>, as it then always does.</summary>
+    public bool GridForming { get; init; }
+
     /// <summary>The cost of the energy delivered.</summary>
     public double WearPerKwh { get; init; }
 
@@ -59,7 +65,8 @@ public sealed partial record Storage : Device
         .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
         .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
         .Optional("end_value_per_kwh", EndValue, s => s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v }, "What a kWh still stored at the horizon's end is worth.")
-        .Unsupported("self_discharge_per_hour", "grid_forming")
+        .Optional("self_discharge_per_hour", new NumberType(0, 1), s => s.SelfDischargePerHour, (s, v) => s with { SelfDischargePerHour = v }, "The share of its energy that it loses in an hour.")
+        .Optional("grid_forming", Flag, s => s.GridForming, (s, v) => s with { GridForming = v }, "Whether it can hold an island's voltage and frequency.")
         .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
@@ -81,7 +88,15 @@ public sealed partial record Storage : Device
             string limit = EInitialKwh < EMinKwh[0] ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})" : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
             warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that limit is widened to it");
         }
+
+        if (firstStep == 0 && SelfDischargePerHour > 0 && Enumerable.Range(1, steps - 1).Any(step => EMinKwh[step] > Math.Max(EInitialKwh, EMinKwh[step - 1])))
+        {
+            warnings.Add(this, "e_min_kwh", "rises above the initial energy, but with self-discharge a floor is never above what the idle store would hold, so only closed loop aims for it");
+        }
     }
+
+    /// <summary>The share of its energy that self-discharge leaves after some hours.</summary>
+    internal double KeptOver(double hours) => SelfDischargePerHour == 0 ? 1 : Math.Pow(1 - SelfDischargePerHour, hours);
 
     private void ValidateTogether()
     {

@@ -205,6 +205,8 @@ public sealed partial record SolveResult
         writer.WriteNumberOrNull("vehicle_shortfall_kwh", report.VehicleShortfallKwh);
         writer.WriteNumberOrNull("discomfort_c_hours", report.DiscomfortCHours);
         writer.WriteNumberOrNull("fuel_litres", report.FuelLitres.Values.Sum());
+        writer.WriteNumberOrNull("co2_kg", report.Co2Kg);
+        writer.WriteNumberOrNull("reserve_shortfall_kwh", report.ReserveShortfallKwh);
         WriteDemandPeaks(writer, report.DemandPeaks);
         if (Status != SolveStatus.Emergency)
         {

@@ -27,7 +27,9 @@ internal static class CaseFields
         .Optional("vehicles", DeviceList(Vehicle.Fields), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
         .Optional("appliances", DeviceList(Appliance.Fields), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
         .Optional("thermal_loads", DeviceList(ThermalLoad.Fields), c => c.ThermalLoads, (c, v) => c with { ThermalLoads = v }, "Heat pumps, water heaters and coolers.")
-        .Unsupported("carbon", "reserve", "min_grid_forming")
+        .Optional("carbon", Carbon.Fields.OrAbsent(), c => c.Carbon, (c, v) => c with { Carbon = v }, "The price of CO2, and its cap.")
+        .Optional("reserve", Reserve.Fields.OrAbsent(), c => c.Reserve, (c, v) => c with { Reserve = v }, "The headroom that running generators and stores should keep.")
+        .Optional("min_grid_forming", new CountType(0, Sizes.MostDevices), c => c.MinGridForming, (c, v) => c with { MinGridForming = v }, "The fewest grid-forming units that must be on in each islanded step.")
         .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>

@@ -151,8 +151,11 @@ internal sealed class CaseTimeline
         Dictionary<TimeOfUseTable, ImmutableArray<double>> tabulated = [];
         double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
         ValueMap cutValue = CutValue;
+        Reserve? reserve = site.Reserve?.MapValues(cutValue);
+        reserve?.ValidateSteps(steps);
         return CaseFields.MapDevices(site, CutDevice) with
         {
+            Reserve = reserve,
             Grid = MapGrid(CutGrid),
             HorizonSteps = steps,
             Start = TimeAt(firstStep),
@@ -296,7 +299,7 @@ internal sealed class CaseTimeline
     }
 
     private MicrogridCase MapValues(ValueMap map) =>
-        CaseFields.MapDevices(site, device => device.MapValues(map)) with { Grid = MapGrid(grid => grid.MapValues(map)) };
+        CaseFields.MapDevices(site, device => device.MapValues(map)) with { Grid = MapGrid(grid => grid.MapValues(map)), Reserve = site.Reserve?.MapValues(map) };
 
     private Grid? MapGrid(Func<Grid, Grid> map)
     {

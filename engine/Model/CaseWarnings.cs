@@ -38,7 +38,7 @@ internal sealed class CaseWarnings(MicrogridCase site)
         {
             if (window.Grid is MarketGrid market)
             {
-                highestPrice = Math.Max(highestPrice, Math.Max(market.ImportPrice[step], market.ExportPrice?[step] ?? 0));
+                highestPrice = Math.Max(highestPrice, Math.Max(market.WholePrice(window, step), market.ExportPrice?[step] ?? 0));
             }
 
             if (firstStepWithoutReactiveSupply is null && !unitsSupplyReactive && LacksReactiveSupply(window, step))
@@ -83,7 +83,7 @@ internal sealed class CaseWarnings(MicrogridCase site)
         (double cost, string source) = (highestPrice, "the grid's highest price");
         foreach (Generator unit in site.Generators)
         {
-            double atFullPower = Math.Max(unit.MeanSlopePerKwh, unit.PMaxKw > 0 ? unit.HourlyCostAt(unit.PMaxKw) / unit.PMaxKw : 0);
+            double atFullPower = Math.Max(unit.MeanSlopePerKwh, unit.PMaxKw > 0 ? unit.HourlyCostAt(unit.PMaxKw) / unit.PMaxKw : 0) + site.CarbonCost(unit.Co2KgPerKwh);
             if (atFullPower > cost)
             {
                 (cost, source) = (atFullPower, $"the cost of {Wording.Quoted(unit.Name)}");
@@ -92,6 +92,7 @@ internal sealed class CaseWarnings(MicrogridCase site)
 
         Penalties penalties = site.Penalties;
         bool usesInterruptible = site.Appliances.Length > 0
+            || site.Reserve is { PenaltyPerKwh: null }
             || site.Vehicles.Any(vehicle => vehicle.PenaltyPerKwh is null)
             || site.Loads.Any(load => load is { Kind: LoadKind.Interruptible, PenaltyPerKwh: null });
         if (usesInterruptible && penalties.InterruptibleLoadPerKwh is null && penalties.Interruptible < cost)

@@ -32,6 +32,15 @@ public sealed partial record MicrogridCase
     /// <summary>The link to the main grid, at the root. With none, the microgrid is an island.</summary>
     public Grid? Grid { get; init; }
 
+    /// <summary>The price of CO2, and its cap.</summary>
+    public Carbon? Carbon { get; init; }
+
+    /// <summary>The headroom to keep.</summary>
+    public Reserve? Reserve { get; init; }
+
+    /// <summary>The fewest grid-forming units that must be on in each islanded step. A store always counts as on.</summary>
+    public int MinGridForming { get; init; }
+
     /// <summary>The units that can be switched on and off.</summary>
     public ImmutableArray<Generator> Generators { get; init; } = [];
 
@@ -74,6 +83,11 @@ public sealed partial record MicrogridCase
     internal double StepHours => StepMinutes / 60;
 
     internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. ThermalLoads, .. CustomDevices];
+
+    /// <summary>What the CO2 of a kWh costs.</summary>
+    internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
+
+    internal bool IsIsland(int step) => Grid?.Connected[step] is not 1;
 
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);

@@ -71,6 +71,10 @@ internal static class Balancer
         MicrogridCase step = CaseFields.MapDevices(commitment.Step, device => device.Commit(commitment)) with
         {
             Grid = commitment.Step.Grid?.Commit(commitment),
+            Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
+
+            // Reserve is there to be used, so a tie with shedding goes to the load.
+            Reserve = commitment.Step.Reserve is { } reserve ? reserve with { PenaltyPerKwh = (1 - TieBreakShare) * (reserve.PenaltyPerKwh ?? real.Interruptible) } : null,
             Penalties = new()
             {
                 InterruptibleLoadPerKwh = holdsStores ? trifle : real.Interruptible,
@@ -87,7 +91,8 @@ internal static class Balancer
                 .ToImmutableDictionary(unit => unit.Name, unit => unit.On is true),
         };
         double gap = step.Storage.Length <= MostStoresForTies ? Math.Min(clock.Options.Gap, TieBreakGap) : clock.Options.Gap;
-        if (clock.Dispatch(step, rules, gap, leastHarmful: commitment.Firmness == Firmness.Free) is not { } dispatch)
+        Schedule? withinCap = CarbonAllowance(commitment) is { } kg ? clock.Dispatch(step with { Carbon = step.Carbon! with { CapKg = kg } }, rules, gap, leastHarmful: false) : null;
+        if ((withinCap ?? clock.Dispatch(step, rules, gap, leastHarmful: commitment.Firmness == Firmness.Free)) is not { } dispatch)
         {
             return null;
         }
@@ -98,6 +103,12 @@ internal static class Balancer
             ? RealisedStep.Of(commitment, dispatch)
             : Redispatch(commitment with { Paused = commitment.Paused.Union(commitment.Paused.Count < MostSinglePauses ? refusing[..1] : refusing) }, clock);
     }
+
+    /// <summary>What the plan leaves of the cap for this step. Keeping to it is not worth an emergency.</summary>
+    private static double? CarbonAllowance(Commitment commitment) =>
+        commitment is { Firmness: < Firmness.MayStart, Step.Carbon.CapKg: { } cap, Plan: { Outcome.Result.Report: { } planned } plan }
+            ? Math.Max(0, CarbonCheck.KgIn(plan.Forecast, plan.Schedule, 0)) + Math.Max(0, cap - planned.Co2Kg)
+            : null;
 
     private static bool ServesAll(RealisedStep realised, MicrogridCase step) => realised.Report.ShedKwh == 0 && step.Vehicles.IsEmpty && step.ThermalLoads.IsEmpty;
 

@@ -28,9 +28,29 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
     public RealisedStep Apply(Commitment commitment)
     {
         HashSet<string> chosen = ChooseUnits(commitment);
-        return MeritOrder.Dispatch(commitment.Replanned(commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))), shedsCritical: true);
+        RealisedStep taken = MeritOrder.Dispatch(commitment.Replanned(commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))), shedsCritical: true);
+        taken = AddStandbyUnits(taken, report => report.Violations.Where(violation => violation.Limit == Limits.GridForming).Sum(violation => violation.Amount));
+        return AddStandbyUnits(taken, report => report.ReserveShortfallKwh);
 
         DeviceSchedule Order(Generator unit) => Plan.Steady(RunsFlatOut && chosen.Contains(unit.Name) ? unit.PMaxKw : 0) with { On = [chosen.Contains(unit.Name)] };
+    }
+
+    /// <summary>While something is lacking, runs each idle unit that lessens the lack and breaks nothing more, the cheapest first.</summary>
+    private static RealisedStep AddStandbyUnits(RealisedStep taken, Func<CheckReport, double> lack)
+    {
+        MicrogridCase step = taken.Commitment.Step;
+        IEnumerable<Generator> idle = lack(taken.Report) == 0 ? [] : step.Generators
+            .Where(unit => !taken.Dispatch.Devices[unit.Name].On[0] && unit.OwedStatus(step) is not false)
+            .OrderBy(unit => Offer.Of(unit, step).HourlyCostAt(unit.PMinKw));
+        foreach (Generator unit in idle.TakeWhile(_ => lack(taken.Report) > 0))
+        {
+            RealisedStep trial = MeritOrder.Dispatch(taken.Commitment.Replanned([KeyValuePair.Create(unit.Name, Plan.Steady(0) with { On = [true] })]), shedsCritical: true);
+            taken = lack(trial.Report) < lack(taken.Report) && OtherFaults(trial) <= OtherFaults(taken) ? trial : taken;
+        }
+
+        return taken;
+
+        static int OtherFaults(RealisedStep realised) => realised.Report.Violations.Count(violation => violation.Limit != Limits.GridForming);
     }
 
     /// <summary>The units that are wanted. Others may be held on by a minimum time or a ramp.</summary>
@@ -41,7 +61,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         List<Offer> offers = [.. step.Generators.Where(unit => unit.OwedStatus(step) is not false).Select(unit => Offer.Of(unit, step))];
         if (step.Grid is MarketGrid market && market.Connected[0] == 1)
         {
-            offers.Add(new(null, 0, market.ImportLimitKw[0], 0, market.ImportPrice[0], 0));
+            offers.Add(new(null, 0, market.ImportLimitKw[0], 0, market.WholePrice(step, 0), 0));
         }
 
         HashSet<string> chosen = [];
@@ -107,7 +127,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         {
             (double least, double most) = unit.PowerRange(step.StepMinutes);
             double starting = unit.Initial.On ? 0 : (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
-            return new(unit, least, most, unit.QMaxKvar, 0, starting);
+            return new(unit, least, most, unit.QMaxKvar, step.CarbonCost(unit.Co2KgPerKwh), starting);
         }
 
         public double HourlyCostAt(double kw) => (Unit?.HourlyCostAt(kw) ?? 0) + (PerKwh * kw) + PerHour;

@@ -16,7 +16,7 @@ internal sealed class MeritOrder
         MicrogridCase step = commitment.Step;
         link = new(null);
         resources.Add(link);
-        OfferGrid(step.Grid, commitment.Plan.Schedule.Grid);
+        OfferGrid(step, commitment.Plan.Schedule.Grid);
         foreach (Device device in step.Devices)
         {
             Resource resource = new(device);
@@ -55,8 +55,9 @@ internal sealed class MeritOrder
         }
     }
 
-    private void OfferGrid(Grid? grid, DeviceSchedule planned)
+    private void OfferGrid(MicrogridCase step, DeviceSchedule planned)
     {
+        Grid? grid = step.Grid;
         if (grid is ScheduledGrid agreed && grid.Connected[0] == 1)
         {
             (link.Kw, link.LeastKvar, link.MostKvar) = (agreed.ScheduleKw[0], agreed.ScheduleKvar[0], agreed.ScheduleKvar[0]);
@@ -66,7 +67,7 @@ internal sealed class MeritOrder
             double reactiveLimit = market.QLimitKvar ?? Sizes.LargestNumber;
             (link.Kw, link.LeastKvar, link.MostKvar) = (-market.ExportLimit[0], -reactiveLimit, reactiveLimit);
             Add(link, link.Kw, 0, planned.PKw[0], market.ExportPrice?[0] < 0 ? Rank.PaidExport : Rank.Export);
-            Add(link, 0, market.ImportLimitKw[0], planned.PKw[0], Rank.Supply, market.ImportPrice[0]);
+            Add(link, 0, market.ImportLimitKw[0], planned.PKw[0], Rank.Supply, market.WholePrice(step, 0));
         }
     }
 
@@ -80,7 +81,7 @@ internal sealed class MeritOrder
                 (resource.On, resource.Kw, resource.Kvar, resource.LeastKvar, resource.MostKvar) = (true, running.PMinKw, planned.QKvar[0], unit.QMinKvar, unit.QMaxKvar);
                 foreach ((double from, double to, double perKwh) in running.CostPieces())
                 {
-                    Add(resource, from, to, planned.PKw[0], Rank.Supply, perKwh);
+                    Add(resource, from, to, planned.PKw[0], Rank.Supply, perKwh + commitment.Step.CarbonCost(unit.Co2KgPerKwh));
                 }
 
                 break;

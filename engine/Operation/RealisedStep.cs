@@ -16,6 +16,9 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
         MicrogridCase settled = CaseFields.MapDevices(commitment.Step, device => device.Settle(commitment, dispatch.Devices[device.Name])) with
         {
             Grid = commitment.Step.Grid?.Settle(),
+
+            // The cap is over a plan's horizon, not over one step.
+            Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
         if (commitment.AcSafe && settled.Network is not null && !AcSafety.BreaksVoltage(report))

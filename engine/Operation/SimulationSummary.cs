@@ -29,6 +29,14 @@ public sealed record SimulationSummary
     [JsonInclude]
     public double FuelLitres { get; internal init; }
 
+    /// <summary>The CO2 of the energy generated and imported.</summary>
+    [JsonInclude]
+    public double Co2Kg { get; internal init; }
+
+    /// <summary>The reserve not held, in kW times hours.</summary>
+    [JsonInclude]
+    public double ReserveShortfallKwh { get; internal init; }
+
     /// <summary>The energy in all stores at the end, less that at the start.</summary>
     [JsonInclude]
     public double StoredChangeKwh { get; internal init; }
@@ -96,6 +104,8 @@ public sealed record SimulationSummary
             TotalCost = TotalCost + report.Objective,
             GenerationCost = GenerationCost + report.Costs[CostCategories.Generation],
             FuelLitres = FuelLitres + report.FuelLitres.Values.Sum(),
+            Co2Kg = Co2Kg + report.Co2Kg,
+            ReserveShortfallKwh = ReserveShortfallKwh + report.ReserveShortfallKwh,
             StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
@@ -118,6 +128,8 @@ public sealed record SimulationSummary
         ("total_cost", TotalCost),
         ("generation_cost", GenerationCost),
         ("fuel_litres", FuelLitres),
+        ("co2_kg", Co2Kg),
+        ("reserve_shortfall_kwh", ReserveShortfallKwh),
         ("stored_change_kwh", StoredChangeKwh),
         ("shed_kwh", ShedKwh),
         ("curtailed_kwh", CurtailedKwh),

@@ -114,6 +114,11 @@ internal static class HorizonSolver
             yield return string.Create(CultureInfo.InvariantCulture, $"Thermal loads spend {report.DiscomfortCHours:G6} degree-hours outside their bands.");
         }
 
+        if (report?.ReserveShortfallKwh > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"The reserve falls {report.ReserveShortfallKwh:G6} kWh short.");
+        }
+
         if (report?.VehicleShortfallKwh > 0)
         {
             yield return string.Create(CultureInfo.InvariantCulture, $"Vehicles get {report.VehicleShortfallKwh:G6} kWh less than is due.");

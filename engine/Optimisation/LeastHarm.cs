@@ -50,7 +50,7 @@ internal static class LeastHarm
             }
 
             IEnumerable<Violation> broken = ScheduleChecker.Check(part, ScheduleReader.Read(part, model, values), rules).Violations
-                .Where(violation => violation.Limit is not (Limits.FinalEnergy or Limits.MinEnergy));
+                .Where(violation => violation.Limit is not (Limits.FinalEnergy or Limits.MinEnergy or Limits.CarbonCap));
             return Limits.Chief(broken.GroupBy(violation => violation.Step).MinBy(inStep => Math.Abs(inStep.Key - step))?.AsEnumerable() ?? []);
         }
     }

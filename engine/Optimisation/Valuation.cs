@@ -37,6 +37,12 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
             }
         }
 
+        // A dual values what enters the next step, which is what self-discharge leaves.
+        foreach (Storage store in window.Storage.Where(_ => window.HorizonSteps > 1))
+        {
+            stored[store.Name] *= store.KeptOver(window.StepHours);
+        }
+
         Dictionary<string, ImmutableArray<double>> prices = [];
         foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
         {

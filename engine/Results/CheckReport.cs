@@ -39,11 +39,20 @@ public sealed record CheckReport
     /// <summary>The critical load not served.</summary>
     public double UnservedKwh { get; internal init; }
 
+    /// <summary>The CO2 of the energy generated and imported.</summary>
+    public double Co2Kg { get; internal init; }
+
+    /// <summary>The reserve not held, in kW times hours.</summary>
+    public double ReserveShortfallKwh { get; internal init; }
+
     /// <summary>The fuel burnt, by each generator whose curve is in litres.</summary>
     public IReadOnlyDictionary<string, double> FuelLitres { get; internal init; } = ImmutableDictionary<string, double>.Empty;
 
     /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
     public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
+
+    /// <summary>The headroom in each step. It is empty with no reserve.</summary>
+    internal ImmutableArray<double> HeadroomKw { get; init; } = [];
 
     /// <summary>By demand charge, its meter at the schedule's end.</summary>
     internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } = ImmutableDictionary<string, DemandMeter>.Empty;

@@ -36,6 +36,8 @@ internal static class SiteTotals
         AddShortfall("unserved_kw", window => window.Loads.Where(load => load.Kind == LoadKind.Critical), load => load.PKw);
         AddIf(site.Grid is MarketGrid, "import_price", (run, step) => (run.Window.Grid as MarketGrid)?.ImportPrice[step]);
         AddIf(site.Grid is MarketGrid { ExportPrice: not null }, "export_price", (run, step) => (run.Window.Grid as MarketGrid)?.ExportPrice?[step]);
+        AddIf(site.Reserve is not null, "reserve_kw", (run, step) => run.Window.Reserve?.UpKw[step]);
+        AddIf(site.Reserve is not null, "headroom_kw", (run, step) => run.Report.HeadroomKw[step]);
         AddIf(site.Network is not null, "v_min_pu", (run, step) => run.Report.VoltagesPu.Values.Min(bus => (double?)bus[step]));
         AddIf(site.Network is not null, "v_max_pu", (run, step) => run.Report.VoltagesPu.Values.Max(bus => (double?)bus[step]));
         AddIf(site.Network is not null, "v_min_limit_pu", (_, _) => site.Network!.VMinPu);

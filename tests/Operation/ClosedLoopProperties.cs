@@ -17,6 +17,25 @@ public sealed class ClosedLoopProperties
         CheckAsOneHorizon(RandomSite(new(seed), outages: true), new() { Steps = Steps, Controller = controller, Surprises = seed % 2 == 0 });
 
     [Test]
+    public void So_it_does_with_tariffs_carbon_reserve_and_self_discharge([Range(0, 7)] int seed, [Values("mpc", "load-following", "cycle-charging")] string controller)
+    {
+        MicrogridCase site = RandomSite(new(seed), outages: true);
+        double kw = site.Generators[0].PMaxKw, hours = site.StepHours;
+        CheckAsOneHorizon(
+            site with
+            {
+                Start = new(new DateTime(2026, 2, 1).AddMinutes(-4 * site.StepMinutes)),
+                Carbon = new() { PricePerKg = 0.1 },
+                Reserve = new() { UpKw = 0.5 * kw, PenaltyPerKwh = 0.3 * seed },
+                MinGridForming = seed % 3,
+                Grid = (MarketGrid)site.Grid! with { Co2KgPerKwh = 0.4, DemandChargePerKw = hours, DemandCharges = [new() { PerKw = hours, IntervalMinutes = 2 * site.StepMinutes }] },
+                Generators = [.. site.Generators.Select(unit => unit with { Co2KgPerKwh = 0.7, StopCost = unit.StartCost, FuelCurve = [new(0, 0.05 * kw), new(kw / 2, 0.15 * kw), new(2 * kw, 0.7 * kw)] })],
+                Storage = [site.Storage[0] with { SelfDischargePerHour = 0.1 }],
+            },
+            new() { Steps = Steps, Controller = controller, Surprises = seed % 2 == 0 });
+    }
+
+    [Test]
     public void So_it_does_when_most_steps_have_no_time_for_any_solve([Range(0, 23)] int seed)
     {
         MicrogridCase site = RandomSite(new(seed), outages: true) with { HorizonSteps = 3 };

@@ -44,6 +44,20 @@ public sealed class FleetProperties
     /// <summary>A thermal load's minimum is relaxed in pricing, so only without it is that exact.</summary>
     private static Device WithoutMinimumHeat(Device device) => device is ThermalLoad load ? load with { PMinKw = 0 } : device;
 
+    /// <summary>Closed loop's soft floors are where a store's headroom needs a binary.</summary>
+    [Test]
+    public void The_methods_agree_on_reserve_under_soft_targets() => Seeded.Check(RandomSite.UpTo(5), 25, site =>
+    {
+        MicrogridCase window = Window(site with
+        {
+            Reserve = new() { UpKw = site.Generators.Sum(unit => unit.PMaxKw), PenaltyPerKwh = 3 * site.Penalties.Interruptible },
+            Storage = [.. site.Storage.Select(store => store with { EMinKwh = 0.6 * store.EMaxKwh[0] })],
+        });
+        SolveResult[] results = Array.ConvertAll(["milp", "steps", "devices"], method => HorizonSolver.Solve(window, new() { Method = method }, new() { SoftEnergyTargets = true }, null, default).Result);
+        Assert.That(results.Select(result => result.Status), Is.All.EqualTo(results[0].Status).And.All.AnyOf(SolveStatus.Optimal, SolveStatus.Infeasible));
+        Assert.That(results.Max(result => result.Bound) ?? 0, Is.LessThanOrEqualTo((results.Min(result => result.Objective) ?? 0) + (1000 * Agreement.Formulate(window).NegligibleMoney)));
+    });
+
     private static MicrogridCase Window(MicrogridCase site) => new CaseTimeline(site, null).Window(0, site.HorizonSteps);
 
     private static MicrogridCase Alone(MicrogridCase window, Device device, double[] prices) => Window(new()

@@ -41,7 +41,7 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             Appliances = Some(0, 2, "machine", Machine),
             ThermalLoads = Some(0, 1, "room", Room),
         };
-        return Chance(0.5) ? site : WithTariffs(site);
+        return Chance(0.5) ? site : WithSiteRules(WithTariffs(site));
     }
 
     /// <summary>Some of the horizons reach into a new month, and few begin on an interval.</summary>
@@ -50,6 +50,17 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
         Start = Chance(0.6) ? new Timestamp(new DateTime(2026, 2, 1).AddMinutes(-random.Next((int)(2 * steps * minutes)))) : null,
         Grid = site.Grid is MarketGrid market ? WithDemandCharges(market) : site.Grid,
         Generators = [.. site.Generators.Select(WithFuel)],
+    };
+
+    /// <summary>Carbon, reserve, grid forming and self-discharge, with outages that make islands.</summary>
+    private MicrogridCase WithSiteRules(MicrogridCase site) => site with
+    {
+        Carbon = Chance(0.5) ? new() { PricePerKg = Maybe(0.3) * price, CapKg = Chance(0.6) ? Between(0.3, 2.5) * steps * Kwh : null } : null,
+        Reserve = Chance(0.4) ? new() { UpKw = Profile(0, 8, kw), PenaltyPerKwh = Chance(0.7) ? Between(0, 5) * price : null } : null,
+        MinGridForming = Chance(0.5) ? random.Next(1, 3) : 0,
+        Grid = site.Grid is MarketGrid market ? market with { Co2KgPerKwh = Profile(0, 0.8, 1), Connected = Chance(0.4) ? Mostly() : 1 } : site.Grid,
+        Generators = [.. site.Generators.Select(unit => unit with { Co2KgPerKwh = Maybe(1), GridForming = Chance(0.8) })],
+        Storage = [.. site.Storage.Select(store => store with { SelfDischargePerHour = 1 - Math.Pow(1 - Maybe(0.15), 60 / minutes), GridForming = Chance(0.4) })],
     };
 
     private MarketGrid WithDemandCharges(MarketGrid market) => market with

@@ -13,7 +13,6 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
     private readonly List<Field> fields = [];
     private readonly Dictionary<string, int> indexByName = [];
-    private string[] unsupported = [];
     private Action<T>? rules;
 
     public FieldTable<T> Required<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description) =>
@@ -34,13 +33,6 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     public FieldTable<T> Unless(params string[] names)
     {
         fields[^1].Waivers = names;
-        return this;
-    }
-
-    /// <summary>Names that the format reserves for features which this version lacks, so that they are not taken for misspellings.</summary>
-    public FieldTable<T> Unsupported(params string[] names)
-    {
-        unsupported = names;
         return this;
     }
 
@@ -213,13 +205,11 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return this;
     }
 
-    private void RequireAnnotation(string name, IEnumerable<string> suggestions)
+    private static void RequireAnnotation(string name, IEnumerable<string> suggestions)
     {
         if (name is not (Description or SchemaLink))
         {
-            throw new FieldException(
-                Wording.Excerpt(name),
-                unsupported.Contains(name) ? "is not supported by this version" : $"is an unknown field; the nearest known one is '{Wording.Nearest(name, suggestions.Append(Description))}'");
+            throw new FieldException(Wording.Excerpt(name), $"is an unknown field; the nearest known one is '{Wording.Nearest(name, suggestions.Append(Description))}'");
         }
     }
 

@@ -52,7 +52,7 @@ internal static class LivePlan
         yield return realised.Dispatch;
         for (int ahead = 1; ; ahead++)
         {
-            MicrogridCase step = window with { HorizonSteps = 1, Start = new BillingClock(window).TimeAt(ahead), Grid = window.Grid?.MapValues(Cut) };
+            MicrogridCase step = window with { HorizonSteps = 1, Start = new BillingClock(window).TimeAt(ahead), Grid = window.Grid?.MapValues(Cut), Reserve = window.Reserve?.MapValues(Cut) };
             step = CaseFields.MapDevices(step, device => device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes));
             RealisedStep later = Ladder.WithoutNewPlan(state.Resume(step), state, StepClock.WithoutTime);
             yield return later.Dispatch;

@@ -148,6 +148,9 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             realised.Commitment.Plan.Outcome is not null ? result.Message
                 : realised.Source == PlanSource.Shifted ? "No schedule was found in time, so the last plan is followed."
                 : "No schedule was found in time, and there is no earlier plan that can be kept, so this is emergency dispatch.",
+            realised.Commitment.Step is var now && now.IsIsland(0) && GridFormingCheck.UnitsOn(now, realised.Dispatch, 0) == 0
+                ? "The site is an island with no grid-forming unit on, so nothing holds its voltage and frequency. Set min_grid_forming, or grid_forming on a store that can."
+                : null,
             expected.HorizonSteps < timeline.Site.HorizonSteps ? $"The case's data end after {Wording.Count(expected.HorizonSteps, "more step")}, and so does the horizon." : null,
         ];
         return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected])];

@@ -10,6 +10,9 @@ internal interface IPriced
     object Kind => GetType();
 
     FleetPricer NewPricer(FleetTerms terms);
+
+    /// <summary>Whether its pricer covers all that a window asks of it. If not, it is written as rows.</summary>
+    bool CanPriceIn(MicrogridCase window) => true;
 }
 
 /// <summary>
@@ -27,9 +30,9 @@ internal sealed record Fleet
         Terms = terms;
         var feeder = new Feeder(terms.Window.Network);
         Device[] all = [.. terms.Window.Devices];
-        Device[][] kinds = [.. all.Where(device => device is IPriced).GroupBy(device => ((IPriced)device).Kind).Select(kind => kind.OrderBy(device => feeder.IndexOf(device.Bus)).ToArray())];
+        Device[][] kinds = [.. all.Where(device => IsPriced(device, terms.Window)).GroupBy(device => ((IPriced)device).Kind).Select(kind => kind.OrderBy(device => feeder.IndexOf(device.Bus)).ToArray())];
         (Devices, KindSizes) = ([.. kinds.SelectMany(kind => kind)], Array.ConvertAll(kinds, kind => kind.Length));
-        Pools = Pool.Gather(all, feeder, terms.Steps);
+        Pools = Pool.Gather(all, feeder, terms.Window);
     }
 
     public FleetTerms Terms { get; init; }
@@ -43,7 +46,9 @@ internal sealed record Fleet
     public Pool[] Pools { get; }
 
     /// <summary>Whether a whole-model method could still get somewhere with every device written as rows.</summary>
-    public static bool CanBeWritten(MicrogridCase window) => !HasUnknownKind(window) && window.Devices.Count(device => device is IPriced) <= MostWritten;
+    public static bool CanBeWritten(MicrogridCase window) => !HasUnknownKind(window) && window.Devices.Count(device => IsPriced(device, window)) <= MostWritten;
+
+    public static bool IsPriced(Device device, MicrogridCase window) => device is IPriced priced && priced.CanPriceIn(window);
 
     public static bool HasUnknownKind(MicrogridCase window) => window.CustomDevices.Any(device => device is not CustomDevice.Committed);
 
@@ -75,7 +80,7 @@ internal sealed record Fleet
         {
             foreach ((Device member, double[] ownP, double[] ownQ) in Pools[owner].Share(p[owner], q[owner]))
             {
-                if (member is IPriced)
+                if (IsPriced(member, Terms.Window))
                 {
                     reactive[member] = ownQ;
                 }

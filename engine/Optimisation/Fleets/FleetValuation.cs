@@ -15,13 +15,28 @@ internal static class FleetValuation
         {
             if (fleet.Devices[index] is Storage store)
             {
-                pricer.Add(store);
-                prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)]);
-                double value = pricer.ValueAfterFirstStep(stored.Count, prices, Fleet.ProfilesIn(solution, model, index, 1).Span);
-                stored[store.Name] = value;
+                Value(store, Fleet.ProfilesIn(solution, model, index, 1).Span[0]);
+            }
+        }
+
+        // A store that is written as rows is valued at the same prices, as if its headroom earned nothing.
+        ILookup<int, Injection> first = model.Injections[0].ToLookup(injection => injection.Owner);
+        foreach ((int owner, Pool pool) in fleet.Pools.Index())
+        {
+            if (pool.Members[0] is Storage store && !stored.ContainsKey(store.Name))
+            {
+                Value(store, first[owner].Sum(injection => injection.P * (injection.Variable == Variable.None ? 1 : solution[injection.Variable])));
             }
         }
 
         return new(model.Feeder.BusNames.Zip(pricesPerKwh).ToDictionary(bus => bus.First, bus => bus.Second.ToImmutableArray()), stored);
+
+        void Value(Storage store, double firstKw)
+        {
+            pricer.Add(store);
+            prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)]);
+            double value = pricer.ValueAfterFirstStep(stored.Count, prices, firstKw);
+            stored[store.Name] = value;
+        }
     }
 }

@@ -2,16 +2,16 @@ namespace MicrogridEngine.Optimisation;
 
 /// <summary>
 /// Devices at one bus that together can do just what one larger device can, so that 100,000 roofs cost the master no more than one.
-/// Of a store, only its reactive power is pooled.
+/// Of a store that prices itself, only its reactive power is pooled.
 /// </summary>
 internal sealed record Pool(Device Whole, Device[] Members)
 {
     /// <summary>A device that matches no other is a pool of its own.</summary>
-    public static Pool[] Gather(Device[] devices, Feeder feeder, int steps) =>
+    public static Pool[] Gather(Device[] devices, Feeder feeder, MicrogridCase window) =>
     [
-        .. devices.Where(device => device is not IPriced or Storage { QMinKvar: not 0 } or Storage { QMaxKvar: not 0 })
-            .GroupBy(device => (feeder.IndexOf(device.Bus), Likeness(device, steps) ?? device.Name))
-            .Select(alike => Merge([.. alike], steps)),
+        .. devices.Where(device => !Fleet.IsPriced(device, window) || device is Storage { QMinKvar: not 0 } or Storage { QMaxKvar: not 0 })
+            .GroupBy(device => (Bus: feeder.IndexOf(device.Bus), Kind: Fleet.IsPriced(device, window) ? typeof(Storage) : Likeness(device, window.HorizonSteps) ?? device.Name))
+            .Select(alike => alike.Key.Kind is string ? new Pool(alike.First(), [.. alike]) : Merge([.. alike], window.HorizonSteps)),
     ];
 
     /// <summary>Divides what the whole injects among the members.</summary>
@@ -31,7 +31,6 @@ internal sealed record Pool(Device Whole, Device[] Members)
 
     private static object? Likeness(Device device, int steps) => device switch
     {
-        Storage => typeof(Storage),
         Renewable plant when SignOf(plant.QKvar, steps) is { } sign => (typeof(Renewable), sign),
         Load { Kind: LoadKind.Critical } load when SignOf(load.PKw, steps) == 1 => LoadKind.Critical,
         Load { Kind: LoadKind.Interruptible, ShedReactiveFreely: true } load when SignOf(load.QKvar, steps) is { } sign => (load.PenaltyPerKwh, sign),

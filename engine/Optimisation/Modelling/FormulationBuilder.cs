@@ -63,6 +63,7 @@ internal sealed partial class FormulationBuilder
         owners.Add(Grid.ReservedName);
         fleet?.WriteStandIn(model);
         window.Grid?.Formulate(model);
+        model.WriteSiteRows();
         double largestPower = model.CapAmpleLimits();
         if (leniency == Leniency.BreakLimits)
         {
@@ -96,6 +97,9 @@ internal sealed partial class FormulationBuilder
         Inject(step, p, q, variable);
         return variable;
     }
+
+    /// <summary>A variable of one step, from 0 up, that injects nothing.</summary>
+    public int InStep(string role, int step, double upper, double cost = 0) => Add(new(new(owner, role, step), step, 0, upper, cost));
 
     /// <summary>A binary of one step.</summary>
     public int Binary(string role, int step, double cost = 0) => Add(new(new(owner, role, step), step, 0, 1, cost) { IsBinary = true });

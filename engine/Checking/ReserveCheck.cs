@@ -1,0 +1,15 @@
+namespace MicrogridEngine;
+
+/// <summary>Prices what the headroom, which the generators' and stores' checks have summed, lacks of the reserve.</summary>
+internal static class ReserveCheck
+{
+    public static void Run(Reserve? reserve, Audit audit)
+    {
+        for (int step = 0; reserve is not null && step < audit.Steps; step++)
+        {
+            double shortKw = Math.Max(0, reserve.UpKw[step] - audit.HeadroomKw![step]);
+            audit.Charge(CostCategories.ReserveShortfall, (reserve.PenaltyPerKwh ?? audit.Penalties.Interruptible) * audit.StepHours * shortKw);
+            audit.ReserveShortfallKwh += shortKw > audit.SiteTolerance ? audit.StepHours * shortKw : 0;
+        }
+    }
+}
