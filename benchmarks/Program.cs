@@ -14,6 +14,7 @@ RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a 
     ChargingBenchmark.Command(),
     ForecastBenchmark.Command(),
     LiveBenchmark.Command(),
+    EndValueBenchmark.Command(),
 };
 
 try

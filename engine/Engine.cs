@@ -1,3 +1,5 @@
+using MicrogridEngine.EndValues;
+using MicrogridEngine.Interop;
 using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine;
@@ -18,7 +20,7 @@ public static class Engine
         var clock = System.Diagnostics.Stopwatch.StartNew();
         options ??= new();
         options.Validate();
-        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(site, options.Start);
+        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(site, options.Start, new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation));
         string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
         double spent = clock.Elapsed.TotalSeconds;
         options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
@@ -39,11 +41,11 @@ public static class Engine
     public static void Export(MicrogridCase site, string path, Timestamp? start = null) =>
         MpsExport.Write(FirstWindow(site, start).Window, SolverTable.All[0].Library, path);
 
-    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(MicrogridCase site, Timestamp? start)
+    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(MicrogridCase site, Timestamp? start, Deadline? lookingAhead = null)
     {
         ArgumentNullException.ThrowIfNull(site);
         var timeline = new CaseTimeline(site, start);
         timeline.Require(site.HorizonSteps);
-        return (timeline, timeline.Window(0, site.HorizonSteps));
+        return (timeline, AutoEndValues.Resolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
     }
 }

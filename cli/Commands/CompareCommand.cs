@@ -42,7 +42,7 @@ internal sealed class CompareCommand : Subcommand
         terminal.PrintTable(
             [site.Name, .. table.Rows.Select(row => row.Name)],
             table.Headings.Select((heading, column) => (string[])[heading, .. table.Rows.Select(row => Terminal.Number(row.Figures[column]))]));
-        terminal.Print($"adjusted_cost values the change in stored energy at {Terminal.Number(comparison.StoredPricePerKwh)} per kWh.");
+        terminal.Print($"adjusted_cost values the change in stored energy at {Terminal.Number(comparison.StoredPrice.PerKwh)} per kWh.");
         if (table.Rows.Length < names.Distinct().Count())
         {
             terminal.Warn("Stopped early: only the runs that finished are compared.");

@@ -24,6 +24,10 @@ internal static class ResultSummary
 
         terminal.Print($"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} minutes{(result.Start is { } start ? $" from {start}" : "")}");
         PrintCosts(terminal, report);
+        foreach ((string store, double value) in result.EndValuesPerKwh.Take(FewDevices))
+        {
+            terminal.Print($"{store}: the energy left at the end is valued at {Terminal.Number(value)} per kWh");
+        }
 
         bool isFleet = schedule.Devices.Count > MostDevices;
         IEnumerable<string[]> rows = site.Devices.GroupBy(device => device.GetType()).SelectMany(kind => isFleet && kind.Count() > FewDevices

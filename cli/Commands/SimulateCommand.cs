@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MicrogridEngine.Comparing;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine.Cli.Commands;
@@ -9,6 +10,8 @@ internal sealed class SimulateCommand : Subcommand
 
     private readonly Argument<string> name = CaseArgument();
     private readonly Option<string> controller = new("--controller") { HelpName = "NAME", Description = string.Join(", ", ControlLoop.Controllers), DefaultValueFactory = _ => ControlLoop.Mpc };
+    private readonly Option<string> baselineController = new("--baseline") { HelpName = "CONTROLLER", Description = $"Also run under this controller, and report the saving: {string.Join(", ", ControllerComparison.All)}" };
+    private readonly Option<string[]> without = new("--without") { HelpName = "DEVICE", Description = "Also run without this device, and report the saving; repeatable" };
     private readonly Option<string> output = OutOption("DIR", "The folder for summary.json, dispatch.csv and report.html");
     private readonly PlotOption plot;
     private readonly RunOptions runOptions;
@@ -21,6 +24,8 @@ internal sealed class SimulateCommand : Subcommand
         Add(name);
         runOptions = new(this);
         Add(controller);
+        Add(baselineController);
+        Add(without);
         Add(output);
         (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
@@ -32,12 +37,12 @@ internal sealed class SimulateCommand : Subcommand
         SimulationOptions options = runOptions.Read(parsed, site, solve, parsed.GetValue(output)) with { Controller = parsed.GetRequiredValue(controller) };
         Action writeReport = ReportCommand.ForRun(options.OutputFolder, site.Name, plot.Path(parsed));
         Simulation simulation = new(site, options);
+        Baseline? baseline = (parsed.GetValue(baselineController), parsed.GetValue(without) ?? []) is var (other, leftOut) && (other is not null || leftOut.Length > 0)
+            ? new(site, options, other, leftOut)
+            : null;
         terminal.Warn(simulation.Warnings);
 
-        SimulationSummary summary = terminal.ShowsProgress
-            ? terminal.WithProgressBar(site.Name, options.Steps, show => simulation.Run(step => show(step.Index + 1), cancellation))
-            : simulation.Run(cancellation: cancellation);
-
+        SimulationSummary summary = Follow(simulation, site.Name);
         terminal.PrintTable([site.Name, ""], summary.Figures().Select(figure => new[] { figure.Name, Terminal.Number(figure.Value) }));
         if (summary.ForecastErrors.Count > 0)
         {
@@ -57,6 +62,30 @@ internal sealed class SimulateCommand : Subcommand
         }
 
         writeReport();
+        if (baseline is not null && summary.Steps == options.Steps)
+        {
+            PrintSaving(terminal, baseline, summary, Follow(baseline.Simulation, "baseline"));
+        }
+
         return ExitCode.Success;
+
+        SimulationSummary Follow(Simulation run, string label) => terminal.ShowsProgress
+            ? terminal.WithProgressBar(label, options.Steps, show => run.Run(step => show(step.Index + 1), cancellation))
+            : run.Run(cancellation: cancellation);
+    }
+
+    private static void PrintSaving(Terminal terminal, Baseline baseline, SimulationSummary run, SimulationSummary alternative)
+    {
+        if (alternative.Steps < run.Steps)
+        {
+            terminal.Warn($"The baseline stopped after {alternative.Steps} of {Wording.Count(run.Steps, "step")}, so there is no saving to report.");
+            return;
+        }
+
+        terminal.PrintTable(["against the baseline", ""], baseline.Report(run, alternative).Select(figure => new[] { figure.Name, Terminal.Number(figure.Value) }));
+        if (alternative.UnservedKwh > 0)
+        {
+            terminal.Warn($"The baseline left {Terminal.Number(alternative.UnservedKwh)} kWh of critical load unserved, and the saving includes its penalty.");
+        }
     }
 }

@@ -16,14 +16,9 @@ internal sealed class ControllerComparison
     /// <summary>Validates every run without starting one. Each writes to a folder of its own name within the options' folder.</summary>
     public ControllerComparison(MicrogridCase site, SimulationOptions options, IEnumerable<string> names)
     {
-        runs = [.. names.Distinct().Select(name => (name, new Simulation(site, Variant(name) with { OutputFolder = options.OutputFolder is { } folder ? Path.Combine(folder, name) : null })))];
-        (steps, StoredPricePerKwh) = (options.Steps, StoredPrice(site, options));
+        runs = [.. names.Distinct().Select(name => (name, new Simulation(site, Variant(options, name, "controllers") with { OutputFolder = options.OutputFolder is { } folder ? Path.Combine(folder, name) : null })))];
+        (steps, StoredPrice) = (options.Steps, StoredEnergyPrice.Of(site, options));
         Warnings = [.. runs.SelectMany(run => run.Simulation.Warnings).Distinct()];
-
-        SimulationOptions Variant(string name) =>
-            !All.Contains(name) ? throw new InputException($"controllers: {Wording.Quoted(name)} is not available. Choose among {Wording.List(All)}.")
-            : name == Perfect ? options with { Controller = ControlLoop.Mpc, Forecast = Forecasters.Perfect, Forecaster = null, SuppliedForecasts = null, Surprises = false }
-            : options with { Controller = name };
     }
 
     public static string[] All => [.. ControlLoop.Controllers, Perfect];
@@ -32,8 +27,13 @@ internal sealed class ControllerComparison
 
     public int StepsInAll => (int)Math.Min(int.MaxValue, (long)steps * runs.Length);
 
-    /// <summary>What each kWh by which a run leaves the stores fuller is taken to be worth.</summary>
-    public double StoredPricePerKwh { get; }
+    public StoredEnergyPrice StoredPrice { get; }
+
+    /// <summary>The options of a run under one of <see cref="All"/>, which the user named in <paramref name="option"/>.</summary>
+    public static SimulationOptions Variant(SimulationOptions options, string name, string option) =>
+        !All.Contains(name) ? throw new InputException($"{option}: {Wording.Quoted(name)} is not available. Choose among {Wording.List(All)}.")
+        : name == Perfect ? options with { Controller = ControlLoop.Mpc, Forecast = Forecasters.Perfect, Forecaster = null, SuppliedForecasts = null, Surprises = false }
+        : options with { Controller = name };
 
     /// <summary>A row for each run that finished. One that was cancelled cannot be compared.</summary>
     public ComparisonTable Run(Action<int>? onStepsDone, CancellationToken cancellation)
@@ -50,25 +50,14 @@ internal sealed class ControllerComparison
             ["total_cost", "stored_change_kwh", "adjusted_cost", "mpc_saves_percent", "above_perfect_percent", "generation_cost", "shed_kwh", "unserved_kwh", "curtailed_kwh", "vehicle_shortfall_kwh", "emergencies", "solve_seconds"],
             [.. finished.Select(run => (run.Name, Figures(run.Summary)))]);
 
-        double Adjusted(SimulationSummary run) => run.TotalCost - (StoredPricePerKwh * run.StoredChangeKwh);
+        double Adjusted(SimulationSummary run) => StoredPrice.AdjustedCost(run);
 
         double? AdjustedOf(string name) => Array.Find(finished, run => run.Name == name).Summary is { } run ? Adjusted(run) : null;
 
         double?[] Figures(SimulationSummary run) =>
         [
-            run.TotalCost, run.StoredChangeKwh, Adjusted(run), Percent(Adjusted(run) - mpc, Adjusted(run)), Percent(Adjusted(run) - perfect, perfect),
+            run.TotalCost, run.StoredChangeKwh, Adjusted(run), StoredEnergyPrice.Percent(Adjusted(run) - mpc, Adjusted(run)), StoredEnergyPrice.Percent(Adjusted(run) - perfect, perfect),
             run.GenerationCost, run.ShedKwh, run.UnservedKwh, run.CurtailedKwh, run.VehicleShortfallKwh, run.Emergencies, run.SolveSeconds,
         ];
-
-        static double? Percent(double? part, double? whole) => whole is { } size && size != 0 ? 100 * part / Math.Abs(size) : null;
-    }
-
-    /// <summary>The stores' own end value, or else the cost of the cheapest energy that they could displace.</summary>
-    private static double StoredPrice(MicrogridCase site, SimulationOptions options)
-    {
-        MicrogridCase first = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true).Window(0, Math.Min(options.Steps, site.HorizonSteps));
-        double capacity = first.Storage.Sum(store => store.EMaxKwh[0]), worth = first.Storage.Sum(store => store.EMaxKwh[0] * store.EndValuePerKwh);
-        IEnumerable<double> imports = first.Grid is MarketGrid market ? [Enumerable.Range(0, first.HorizonSteps).Average(step => market.ImportPrice[step])] : [];
-        return worth != 0 ? worth / capacity : Math.Max(0, site.Generators.Select(unit => unit.MeanSlopePerKwh).Concat(imports).DefaultIfEmpty().Min());
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -48,9 +47,10 @@ public sealed partial record Storage : Device
     /// <summary>What a kWh still stored at the horizon's end is worth.</summary>
     public double EndValuePerKwh { get; init; }
 
-    private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
+    /// <summary>Whether each solve estimates the end value from what lies past its horizon, in place of <see cref="EndValuePerKwh"/>.</summary>
+    public bool AutoEndValue { get; init; }
 
-    private static FieldType<double> EndValue => Number.Unsupported("\"auto\"", json => json.ValueKind == JsonValueKind.String && json.ValueEquals("auto"));
+    private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
     internal static FieldTable<Storage> Fields { get; } = DeviceFields(new Storage { Name = "", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })
         .Required("charge_kw", NotNegative, s => s.ChargeKw, (s, v) => s with { ChargeKw = v }, "The most power that it draws.")
@@ -64,7 +64,7 @@ public sealed partial record Storage : Device
         .Required("e_max_kwh", NotNegativeValue, s => s.EMaxKwh, (s, v) => s with { EMaxKwh = v }, "The most energy at each step's end.")
         .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
         .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
-        .Optional("end_value_per_kwh", EndValue, s => s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v }, "What a kWh still stored at the horizon's end is worth.")
+        .Optional("end_value_per_kwh", new NumberOrAutoType(), s => s.AutoEndValue ? null : s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null }, "What a kWh still stored at the horizon's end is worth. 'auto' estimates it from the day that follows.")
         .Optional("self_discharge_per_hour", new NumberType(0, 1), s => s.SelfDischargePerHour, (s, v) => s with { SelfDischargePerHour = v }, "The share of its energy that it loses in an hour.")
         .Optional("grid_forming", Flag, s => s.GridForming, (s, v) => s with { GridForming = v }, "Whether it can hold an island's voltage and frequency.")
         .Rules(s => s.ValidateTogether());

@@ -1,8 +1,12 @@
+using System.Collections.Immutable;
+
 namespace MicrogridEngine.Examples;
 
-/// <summary>Small sites to start one's own from. Their stored energy has an end value, as a real site's should.</summary>
+/// <summary>Small sites to start one's own from. Their stores' end values are "auto", as a real site's should be.</summary>
 internal static class SingleBusSites
 {
+    private static ImmutableArray<DayKind> Weekdays => [DayKind.Monday, DayKind.Tuesday, DayKind.Wednesday, DayKind.Thursday, DayKind.Friday];
+
     public static MicrogridCase Home() => new()
     {
         Name = "home",
@@ -10,7 +14,7 @@ internal static class SingleBusSites
         HorizonSteps = 48,
         Series = SyntheticYear.Generate(loads: 1, solar: 1, wind: 0, price: true),
         Grid = new MarketGrid { ImportPrice = StepValue.Series("price"), ExportPrice = 0.05, ImportLimitKw = 11, ExportLimitKw = 5 },
-        Storage = [Battery(kw: 5, kwh: 10) with { WearPerKwh = 0.02, EndValuePerKwh = 0.12 }],
+        Storage = [Battery(kw: 5, kwh: 10)],
         Renewables = [new() { Name = "roof", PKw = StepValue.Series("pv_1", 6) }],
         Loads = [new() { Name = "house", PKw = StepValue.Series("load_1", 1.6) }],
         Vehicles = [new() { Name = "car", ArriveMinute = -5 * 60, DepartMinute = 7.5 * 60, EnergyKwh = 24, PMinKw = 1.4, PMaxKw = 7.4 }],
@@ -34,17 +38,45 @@ internal static class SingleBusSites
                 CostPerHour = 6,
                 StartCost = 3,
                 MinUpMinutes = 60,
-                MinDownMinutes = 30,
-                RampKwPerMinute = 4,
                 Initial = new() { On = true, PKw = 40 },
             },
         ],
-        Storage = [Battery(kw: 80, kwh: 300) with { WearPerKwh = 0.02, EndValuePerKwh = 0.27 }],
+        Storage = [Battery(kw: 80, kwh: 300)],
         Renewables = [new() { Name = "solar", PKw = StepValue.Series("pv_1", 180) }],
         Loads =
         [
             new() { Name = "homes", PKw = StepValue.Series("load_1", 80) },
             new() { Name = "workshops", PKw = StepValue.Series("load_2", 30), Kind = LoadKind.Interruptible },
+        ],
+    };
+
+    public static MicrogridCase Commercial() => new()
+    {
+        Name = "commercial",
+        StepMinutes = 15,
+        HorizonSteps = 16,
+        Series = SyntheticYear.Generate(loads: 3, solar: 1, wind: 0),
+        Grid = new MarketGrid
+        {
+            ImportPrice = StepValue.TimeOfUse(
+                0.16,
+                [
+                    new() { From = new(22, 0), To = new(6, 0), Value = 0.09 },
+                    new() { Days = Weekdays, From = new(16, 0), To = new(21, 0), Value = 0.28 },
+                    new() { Days = Weekdays, Months = [6, 7, 8, 9], From = new(16, 0), To = new(21, 0), Value = 0.36 },
+                ],
+                holidays: [new(2020, 1, 1), new(2020, 12, 25)]),
+            ExportPrice = 0.04,
+            ImportLimitKw = 400,
+            Connected = StepValue.TimeOfUse(1, [new() { Days = [DayKind.Thursday], From = new(18, 0), To = new(20, 0), Value = 0 }]),
+        },
+        Generators = [new() { Name = "standby", PMinKw = 50, PMaxKw = 200, CostPerKwh = 0.45, CostPerHour = 15, StartCost = 10 }],
+        Storage = [Battery(kw: 150, kwh: 500)],
+        Renewables = [new() { Name = "roof", PKw = StepValue.Series("pv_1", 200) }],
+        Loads =
+        [
+            new() { Name = "offices", PKw = StepValue.Series("load_2", 220) },
+            new() { Name = "warehouse", PKw = StepValue.Series("load_3", 80), Kind = LoadKind.Interruptible },
         ],
     };
 
@@ -58,5 +90,7 @@ internal static class SingleBusSites
         EInitialKwh = kwh / 2,
         ChargeEfficiency = 0.95,
         DischargeEfficiency = 0.95,
+        WearPerKwh = 0.02,
+        AutoEndValue = true,
     };
 }

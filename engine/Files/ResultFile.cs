@@ -189,6 +189,16 @@ public sealed partial record SolveResult
         writer.WriteEndArray();
         writer.WriteString("start", Start?.ToString());
         writer.WriteNumberOrNull("step_minutes", StepMinutes);
+        if (EndValuesPerKwh is { Count: > 0 } endValues)
+        {
+            writer.WriteStartObject("end_value_per_kwh");
+            foreach ((string store, double value) in endValues)
+            {
+                writer.WriteNumberOrNull(store, value);
+            }
+
+            writer.WriteEndObject();
+        }
     }
 
     private void WriteTotals(Utf8JsonWriter writer, CheckReport report)

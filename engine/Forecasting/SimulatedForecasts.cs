@@ -72,25 +72,22 @@ internal sealed class SimulatedForecasts
         }
 
         double[][] forecast = forecaster is null ? [.. actual.Select(values => values.ToArray())] : Forecasters.Checked(forecaster, new(series, nextStep, steps, window));
-        for (int index = 0; index < series.Length; index++)
+        latest = (forecast, actual);
+        return Filled(window, forecast);
+    }
+
+    /// <summary>A longer window from the step that was last forecast, with that forecast carried on.</summary>
+    public MicrogridCase Extend(MicrogridCase ahead) => Filled(ahead, [.. channels.Select((channel, index) =>
+    {
+        if (forecaster is not null)
         {
-            if (channels[index].IsSupplied)
-            {
-                supplied!.Overlay(channels[index].Name, nextStep, forecast[index]);
-            }
+            return DailyProfile.Extend(histories[index].Values.Span, latest.Forecast[index], ahead.HorizonSteps, ahead.StepMinutes, channel.IsRenewable);
         }
 
-        latest = (forecast, actual);
-        return forecaster is null && supplied is null ? window : window with
-        {
-            Loads = [.. window.Loads.Zip(loads, (load, signals) => load with
-            {
-                PKw = signals.P.From(forecast, load.PKw, least: load.Kind == LoadKind.Interruptible ? 0 : double.MinValue),
-                QKvar = signals.Q.From(forecast, load.QKvar),
-            })],
-            Renewables = [.. window.Renewables.Zip(plants, (plant, signals) => plant with { PKw = signals.P.From(forecast, plant.PKw), QKvar = signals.Q.From(forecast, plant.QKvar) })],
-        };
-    }
+        double[] actual = new double[ahead.HorizonSteps];
+        timeline.Read(channel.Value, nextStep, actual);
+        return actual;
+    })]);
 
     /// <summary>Scores the last forecast, and lets its first step happen.</summary>
     public void Advance()
@@ -103,6 +100,28 @@ internal sealed class SimulatedForecasts
         }
 
         nextStep++;
+    }
+
+    /// <summary>A window that follows these forecasts, once the supplied ones have been laid over them.</summary>
+    private MicrogridCase Filled(MicrogridCase window, double[][] forecast)
+    {
+        for (int index = 0; index < channels.Count; index++)
+        {
+            if (channels[index].IsSupplied)
+            {
+                supplied!.Overlay(channels[index].Name, nextStep, forecast[index]);
+            }
+        }
+
+        return forecaster is null && supplied is null ? window : window with
+        {
+            Loads = [.. window.Loads.Zip(loads, (load, signals) => load with
+            {
+                PKw = signals.P.From(forecast, load.PKw, least: load.Kind == LoadKind.Interruptible ? 0 : double.MinValue),
+                QKvar = signals.Q.From(forecast, load.QKvar),
+            })],
+            Renewables = [.. window.Renewables.Zip(plants, (plant, signals) => plant with { PKw = signals.P.From(forecast, plant.PKw), QKvar = signals.Q.From(forecast, plant.QKvar) })],
+        };
     }
 
     private (Signal P, Signal Q) Connect(string device, StepValue p, StepValue q, bool isRenewable, Dictionary<SeriesSource, int> shared)

@@ -8,6 +8,14 @@ internal static class OnOff
     /// <summary>Maps such a value. When a series or a table is cut to a window, a step in which it changes has a mean between 0 and 1, and becomes <paramref name="partStep"/>.</summary>
     public static StepValue Map(ValueMap map, string field, StepValue value, int partStep)
     {
+        if (value.Table is { } table)
+        {
+            foreach (double given in table.Periods.Select(period => period.Value).Append(table.Default))
+            {
+                ValidateSteps(field, given, steps: 1);
+            }
+        }
+
         StepValue mapped = map(field, value);
         return (value.Source is null && value.Table is null) || mapped.Entries.IsDefault ? mapped : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
 

@@ -1,3 +1,4 @@
+using MicrogridEngine.EndValues;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Optimisation;
 
@@ -21,7 +22,14 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
         StepClock clock = new(solving);
         MicrogridCase window = state.Resume(timeline.Window(index, rule is null ? Math.Min(horizonSteps, timeline.StepsAvailable - index) : 1));
         MicrogridCase step = window with { HorizonSteps = 1 };
-        MicrogridCase forecast = rule is null ? forecasts.Forecast(options.Surprises ? Surprises.Hide(window) : window) : step;
+        MicrogridCase forecast = rule is null ? forecasts.Forecast(AsKnown(window)) : step;
+        if (rule is null && AutoEndValues.AreWanted(window))
+        {
+            MicrogridCase ahead = AutoEndValues.Ahead(window, timeline.StepsAvailable - index, steps => timeline.Window(index, steps));
+            forecast = clock.WithEndValues(forecast, forecasts.Extend(AsKnown(state.Resume(ahead))));
+            step = step with { Storage = forecast.Storage };
+        }
+
         HorizonOutcome? outcome = rule is null ? clock.Plan(forecast, state.WarmStart, cancellation) : null;
         if (cancellation.IsCancellationRequested)
         {
@@ -33,6 +41,8 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
         forecasts.Advance();
         return new(realised, outcome?.Result, state.After(realised, outcome), seconds, missed);
     }
+
+    private MicrogridCase AsKnown(MicrogridCase window) => options.Surprises ? Surprises.Hide(window) : window;
 }
 
 /// <summary>One turn of the control loop.</summary>

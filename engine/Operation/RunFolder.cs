@@ -9,7 +9,9 @@ namespace MicrogridEngine.Operation;
 /// </summary>
 internal sealed class RunFolder : IDisposable
 {
-    private const string CheckpointName = "checkpoint.json", SummaryName = "summary.json";
+    public const string SummaryName = "summary.json";
+
+    private const string CheckpointName = "checkpoint.json";
 
     // Checkpoints are at least this far apart, and further if they would take more than a twentieth of the time.
     private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 20;
@@ -70,7 +72,7 @@ internal sealed class RunFolder : IDisposable
     public void Append(SimulatedStep simulated, ControlStep step, SimulationSummary soFar)
     {
         totals.Append(totalsTable.Row(simulated, step.Case, step.Planning));
-        dispatch.Append(tables.DispatchRow(simulated));
+        dispatch.Append(tables.DispatchRow(simulated, step.Case));
         if (simulated.Event is { } happened)
         {
             events.Append(tables.EventRow(simulated, happened));
@@ -86,7 +88,7 @@ internal sealed class RunFolder : IDisposable
     public void Finish(SimulationSummary summary, ControlState state)
     {
         SaveCheckpoint(summary, state);
-        JsonOutput.Save(PathOf(SummaryName), summary.Write);
+        JsonOutput.Save(PathOf(SummaryName), json => summary.Write(json));
     }
 
     public void Dispose()

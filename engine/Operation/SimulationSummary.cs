@@ -144,7 +144,7 @@ public sealed record SimulationSummary
         ("mean_iterations", MeanIterations),
     ];
 
-    internal void Write(Utf8JsonWriter json)
+    internal void Write(Utf8JsonWriter json, Action<Utf8JsonWriter>? writeMore = null)
     {
         json.WriteStartObject();
         json.WriteNumber("format", 1);
@@ -153,6 +153,7 @@ public sealed record SimulationSummary
             json.WriteNumberOrNull(name, value);
         }
 
+        writeMore?.Invoke(json);
         json.WriteStartObject("forecast_errors");
         foreach ((string series, ForecastError error) in ForecastErrors)
         {

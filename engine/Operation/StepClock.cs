@@ -1,3 +1,4 @@
+using MicrogridEngine.EndValues;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Optimisation;
 
@@ -27,6 +28,9 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
 
     /// <summary>Why the solver last failed, if it did.</summary>
     public string? Failure { get; private set; }
+
+    /// <inheritdoc cref="AutoEndValues.Resolve(MicrogridCase, MicrogridCase, Deadline)"/>
+    public MicrogridCase WithEndValues(MicrogridCase window, MicrogridCase ahead) => AutoEndValues.Resolve(window, ahead, new(Left(AutoEndValues.TimeShare)));
 
     /// <summary>Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver failed.</summary>
     public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation) =>

@@ -5,13 +5,13 @@ internal static class StorageAdvice
 {
     public static IEnumerable<string> Warnings(MicrogridCase site, IEnumerable<MicrogridCase> windows)
     {
-        Storage[] worthless = [.. site.Storage.Where(store => store.EndValuePerKwh == 0 && store.EFinalKwh == 0)];
+        Storage[] worthless = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh == 0 && store.EFinalKwh == 0)];
         if (worthless.Length > 0)
         {
-            yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, so each plan spends it. Set end_value_per_kwh or e_final_kwh.";
+            yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, so each plan spends it. Set end_value_per_kwh, for instance to \"auto\", or e_final_kwh.";
         }
 
-        Storage[] valued = [.. site.Storage.Where(store => store.EndValuePerKwh > 0)];
+        Storage[] valued = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh > 0)];
         if (valued.Length > 0 && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
         {
             double dearest = site.Generators.Select(DearestKwh).Concat(site.Grid is MarketGrid ? windows.Select(DearestImport) : []).Max();

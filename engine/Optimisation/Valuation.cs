@@ -28,13 +28,9 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
             return new(null, stored);
         }
 
-        double[] duals = lp.Duals();
-        for (int index = 0; index < model.Rows.Length; index++)
+        foreach ((string store, double value) in StoredBefore(step: 1, model, lp.Duals()))
         {
-            if (model.Rows[index] is { Key: { Role: Storage.EnergyBalanceRole, Step: 1 } } row)
-            {
-                stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
-            }
+            stored[store] = value;
         }
 
         // A dual values what enters the next step, which is what self-discharge leaves.
@@ -50,5 +46,20 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
         }
 
         return new(prices, stored);
+    }
+
+    /// <summary>By store, what a kWh carried into a step is worth, given the duals of the formulation's rows.</summary>
+    public static Dictionary<string, double> StoredBefore(int step, Formulation model, double[] duals)
+    {
+        Dictionary<string, double> stored = [];
+        for (int index = 0; index < model.Rows.Length; index++)
+        {
+            if (model.Rows[index] is { Key.Role: Storage.EnergyBalanceRole } row && row.Key.Step == step)
+            {
+                stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
+            }
+        }
+
+        return stored;
     }
 }

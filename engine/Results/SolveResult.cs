@@ -57,6 +57,10 @@ public sealed partial record SolveResult
     /// <summary>With <see cref="SolveOptions.Prices"/>, the marginal price of a kWh in each step, by bus. A case with no network has one bus, <c>root</c>.</summary>
     public IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh { get; internal init; }
 
+    /// <summary>The end value that was used for each store with <see cref="Storage.AutoEndValue"/>.</summary>
+    public IReadOnlyDictionary<string, double> EndValuesPerKwh =>
+        (Window?.Storage ?? []).Where(store => store.AutoEndValue).ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+
     /// <summary>The window that was solved, from which the file's totals come.</summary>
     internal MicrogridCase? Window { get; init; }
 

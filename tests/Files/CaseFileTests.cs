@@ -83,7 +83,7 @@ internal sealed class CaseFileTests
     [TestCase("{'horizon_step': 3}", "horizon_step: is an unknown field; the nearest known one is 'horizon_steps'")]
     [TestCase("{'generators': [{'p_max': 3, 'name': 'g'}]}", "generators[\"g\"].p_max: is an unknown field; the nearest known one is 'p_max_kw'")]
     [TestCase("{'grid': {'import_prices': 3}}", "grid.import_prices: is an unknown field; the nearest known one is 'import_price'")]
-    [TestCase("{'storage': [{'name': 'b', 'end_value_per_kwh': 'auto'}]}", "storage[\"b\"].end_value_per_kwh: \"auto\" is not supported")]
+    [TestCase("{'storage': [{'name': 'b', 'end_value_per_kwh': 'best'}]}", "storage[\"b\"].end_value_per_kwh: expected a number or \"auto\"")]
     [TestCase("{'grid': {'import_price': 1}}", "grid.import_limit_kw: is required")]
     [TestCase("{'grid': {'import_price': 1, 'schedule_kw': 2}}", "grid: is either a fixed exchange or a market")]
     [TestCase("{'loads': [{'p_kw': 3}]}", "loads[0].name: is required")]

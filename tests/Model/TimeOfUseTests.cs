@@ -80,6 +80,11 @@ internal sealed class TimeOfUseTests
     public void A_bad_table_is_refused(string table, string message) =>
         Assert.That(CaseText.Refusal(() => Engine.Solve(CaseText.Parse($"'grid': {{'import_price': 1, 'import_limit_kw': {table}}}"))), Does.Contain(message));
 
+    [Test]
+    public void A_table_of_outages_holds_only_0_and_1() => Assert.That(
+        CaseText.Refusal(() => Engine.Solve(CaseText.Parse("'start': '2026-01-05', 'grid': {'connected': {'default': 0.5}}"))),
+        Does.Contain("grid.connected: must be 0 or 1"));
+
     private static double[] Prices(string table, string start, int minutes, int steps)
     {
         MicrogridCase site = CaseText.Parse($"'start': '{start}', 'time_zone': 'Europe/Berlin', 'grid': {{'import_limit_kw': 1, 'import_price': {table}}}");

@@ -38,6 +38,35 @@ internal sealed class NamesType : FieldType<ImmutableArray<string>>
     public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(FieldType.Name.Schema(), list.Schema()) };
 }
 
+/// <summary>A number, or the word "auto", for which null stands.</summary>
+internal sealed class NumberOrAutoType : FieldType<double?>
+{
+    private const string Auto = "auto";
+
+    public override double? Read(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Number ? FieldType.Number.Read(json)
+        : json.ValueKind == JsonValueKind.String && json.ValueEquals(Auto) ? null
+        : throw FieldType.Expected($"a number or \"{Auto}\"", json);
+
+    public override double? ReadCell(TableCell cell) => cell.Text.Equals(Auto, StringComparison.OrdinalIgnoreCase) ? null : cell.ToNumber();
+
+    public override void Validate(double? value) => FieldType.Number.Validate(value ?? 0);
+
+    public override void Write(Utf8JsonWriter writer, double? value)
+    {
+        if (value is { } number)
+        {
+            writer.WriteNumberValue(number);
+        }
+        else
+        {
+            writer.WriteStringValue(Auto);
+        }
+    }
+
+    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(FieldType.Number.Schema(), new JsonObject { ["const"] = Auto }) };
+}
+
 /// <summary>A series file's path, or an object with its path and settings.</summary>
 internal sealed class SeriesFileType : FieldType<SeriesFile>
 {

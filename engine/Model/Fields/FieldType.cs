@@ -65,9 +65,6 @@ internal static class FieldType
 
     public static FieldType<ImmutableArray<T>> List<T>(this FieldType<T> type) => new ListType<T>(type);
 
-    /// <inheritdoc cref="UnsupportedFormType{T}"/>
-    public static FieldType<T> Unsupported<T>(this FieldType<T> type, string form, Func<JsonElement, bool> hasForm) => new UnsupportedFormType<T>(type, form, hasForm);
-
     /// <summary>The fault of finding <paramref name="json"/> where something else belongs.</summary>
     public static FieldException Expected(string what, JsonElement json) => new($"expected {what}, but found " + json.ValueKind switch
     {

@@ -86,6 +86,35 @@ internal sealed class LiveForecasts
         };
     }
 
+    /// <summary>A longer window from the same step, with the active powers that <see cref="Fill"/> settled carried on.</summary>
+    public MicrogridCase Extend(MicrogridCase ahead, SuppliedForecasts? supplied)
+    {
+        return ahead with
+        {
+            Loads = [.. all.Where(series => series.Device is Load).Select(series => (Load)series.Device with { PKw = Extended(series), QKvar = 0 })],
+            Renewables = [.. all.Where(series => series.Device is Renewable).Select(series => (Renewable)series.Device with { PKw = Extended(series), QKvar = 0 })],
+        };
+
+        double[] Extended(Series series)
+        {
+            // A history ends with the present, which the horizon holds too.
+            ReadOnlySpan<double> past = series.Past.Count > 0 ? series.Past.Values.Span[..^1] : [];
+            double[] kw = DailyProfile.Extend(past, series.Kw, ahead.HorizonSteps, ahead.StepMinutes, series.Device is Renewable), given = Forecasters.Held(double.NaN, kw.Length);
+            if (!series.Value.IsConstant)
+            {
+                timeline.Whole.Read(series.Value, step, given);
+            }
+
+            supplied?.Overlay(series.Device.Name, step, given);
+            for (int later = series.Kw.Length; later < kw.Length; later++)
+            {
+                kw[later] = Math.Max(series.LeastKw, double.IsNaN(given[later]) ? kw[later] : given[later]);
+            }
+
+            return kw;
+        }
+    }
+
     private Dictionary<string, (double Kw, bool IsExact)> Readings(Measurements measured)
     {
         Dictionary<string, (double, bool)> readings = [];

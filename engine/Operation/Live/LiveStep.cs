@@ -1,4 +1,5 @@
 using System.Text.Json;
+using MicrogridEngine.EndValues;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Optimisation;
 
@@ -28,7 +29,15 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         LiveForecasts forecasts = new(stays.Window, timeline, moment, before, options, notes);
         MicrogridCase expected = forecasts.Fill(measured, supplied);
         ControlState state = StateNow(carried);
-        window = AsMeasured(state.Resume(expected), measured);
+        window = AsMeasured(state.Resume(expected), measured, notes);
+        if (AutoEndValues.AreWanted(window))
+        {
+            MicrogridCase ahead = AutoEndValues.Ahead(window, int.MaxValue, steps => timeline.Window(moment.Step, steps)) with { Start = moment.Time, Vehicles = expected.Vehicles };
+
+            // What there is to say about the measurements has been said.
+            window = clock.WithEndValues(window, AsMeasured(state.Resume(forecasts.Extend(ahead, supplied)), measured, new(notes.IsFirstStep)));
+        }
+
         return Finish(clock.PlanAndConclude(window, state.WarmStart, Decide, Rehearse, cancellation));
 
         Decision Decide(HorizonOutcome? outcome)
@@ -112,10 +121,10 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         return new(carried, skipped == 0 ? left.WarmStart : null, left.LastPlan, Math.Min(Sizes.MostSteps, left.PlanAge + skipped));
     }
 
-    private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured)
+    private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured, MeasurementNotes remarks)
     {
         DeviceMeasurement nothing = new();
-        window = CaseFields.MapDevices(window, device => device.AsMeasured(measured.Devices.GetValueOrDefault(device.Name, nothing), notes));
+        window = CaseFields.MapDevices(window, device => device.AsMeasured(measured.Devices.GetValueOrDefault(device.Name, nothing), remarks));
         return window with
         {
             Generators = [.. window.Generators.Select(unit => unit with { Available = InService(unit.Name, unit.Available, measured.Devices.GetValueOrDefault(unit.Name)?.Available) })],
@@ -128,7 +137,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             if (now is false || (now is null && unavailable.Contains(name)))
             {
                 unavailable.Add(name);
-                notes.Add("outages", name, $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, and is taken to stay so until it is measured otherwise");
+                remarks.Add("outages", name, $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, and is taken to stay so until it is measured otherwise");
                 return 0;
             }
 

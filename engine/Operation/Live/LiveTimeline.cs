@@ -56,8 +56,11 @@ internal sealed class LiveTimeline
 
     /// <summary>The horizon from a step, as far as prices, schedules and limits reach. Its loads and renewables are 0.</summary>
     /// <exception cref="InputException">They do not cover even that step.</exception>
-    public MicrogridCase Window(int step) =>
-        knownAhead.Window(step, 1 + Enumerable.Range(step + 1, Site.HorizonSteps - 1).TakeWhile(knownAhead.Covers).Count());
+    public MicrogridCase Window(int step) => Window(step, Site.HorizonSteps);
+
+    /// <summary>The same for up to so many steps.</summary>
+    public MicrogridCase Window(int step, int steps) =>
+        knownAhead.Window(step, 1 + Enumerable.Range(step + 1, steps - 1).TakeWhile(knownAhead.Covers).Count());
 
     /// <summary>A time rounded down to whole steps from midnight on the site.</summary>
     private static Timestamp WholeSteps(MicrogridCase site, Timestamp time)

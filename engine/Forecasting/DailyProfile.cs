@@ -1,0 +1,36 @@
+namespace MicrogridEngine.Forecasting;
+
+/// <summary>Carries a forecast on past the horizon, where the time of day says more than the latest values do.</summary>
+internal static class DailyProfile
+{
+    private const int Week = 7;
+
+    /// <summary>
+    /// The forecast, followed by the mean of the same time on the last seven days; for a load with a week's history, on the same weekday.
+    /// A time of day that has not been seen gets the mean of all that has.
+    /// </summary>
+    public static double[] Extend(ReadOnlySpan<double> past, ReadOnlySpan<double> forecast, int steps, double stepMinutes, bool isRenewable)
+    {
+        double day = Math.Max(1, TimeSpan.MinutesPerDay / stepMinutes);
+        double[] values = new double[steps];
+        forecast.CopyTo(values);
+        double? overall = null;
+        for (int step = forecast.Length; step < steps; step++)
+        {
+            int apart = !isRenewable && past.Length + step >= Week * day ? Week : 1, count = 0;
+            double sum = 0;
+            for (int days = apart; count < Week && step - (int)Math.Round(days * day) is var then && then >= -past.Length; days += apart)
+            {
+                // What was seen is preferred to what is only forecast.
+                if (then < 0 || (count == 0 && then - (apart * day) < -past.Length))
+                {
+                    (sum, count) = (sum + (then < 0 ? past[past.Length + then] : values[then]), count + 1);
+                }
+            }
+
+            values[step] = count > 0 ? sum / count : overall ??= ((double[])[.. past, .. forecast]).Average();
+        }
+
+        return values;
+    }
+}
