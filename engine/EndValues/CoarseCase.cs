@@ -31,6 +31,7 @@ internal sealed class CoarseCase
             StepMinutes = stride * ahead.StepMinutes,
             HorizonSteps = periods,
             Start = ahead.Start,
+            StartMinute = ahead.StartMinute,
             TimeZone = ahead.TimeZone,
             Penalties = ahead.Penalties,
             Grid = ahead.Grid?.MapValues(Coarsen) switch { ScheduledGrid agreed => agreed with { ScheduleKvar = 0 }, var other => other },
@@ -65,7 +66,7 @@ internal sealed class CoarseCase
     /// </summary>
     private Generator AtFlatPrice(Generator unit, double loadKw)
     {
-        double best = UsualPrice.At(unit, unit.PMaxKw), following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw));
+        double best = UsualPrice.Best(unit), following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw));
         double bursts = ahead.Storage.Min(store => (best / (store.ChargeEfficiency * store.DischargeEfficiency)) + store.WearPerKwh);
         return new()
         {

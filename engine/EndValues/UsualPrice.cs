@@ -3,10 +3,10 @@ namespace MicrogridEngine.EndValues;
 /// <summary>What a kWh costs a site, taking one hour with another.</summary>
 internal static class UsualPrice
 {
-    /// <summary>The lesser of a window's mean import price and its cheapest generator's cost at full power; 0 with neither.</summary>
+    /// <summary>The lesser of a window's mean import price and its cheapest generator's best cost per kWh; 0 with neither.</summary>
     public static double Of(MicrogridCase window)
     {
-        IEnumerable<double> prices = window.Generators.Where(unit => unit.PMaxKw > 0).Select(unit => At(unit, unit.PMaxKw));
+        IEnumerable<double> prices = window.Generators.Where(unit => unit.PMaxKw > 0).Select(Best);
         if (window.Grid is MarketGrid market
             && Enumerable.Range(0, window.HorizonSteps).Where(step => market.Connected[step] * market.ImportLimitKw[step] > 0).ToArray() is { Length: > 0 } open)
         {
@@ -17,5 +17,8 @@ internal static class UsualPrice
     }
 
     /// <summary>The whole cost of each kWh from a unit that runs at this power, or at its most if that is 0.</summary>
-    public static double At(Generator unit, double kw) => (kw > 0 ? kw : unit.PMaxKw) is > 0 and var power ? unit.CostPerKwh + (unit.CostPerHour / power) : 0;
+    public static double At(Generator unit, double kw) => (kw > 0 ? kw : unit.PMaxKw) is > 0 and var power ? unit.HourlyCostAt(power) / power : 0;
+
+    /// <summary>The least cost per kWh of a unit, which is at a corner of its curve.</summary>
+    public static double Best(Generator unit) => unit.CostPieces().Min(piece => Math.Min(At(unit, piece.FromKw), At(unit, piece.ToKw)));
 }

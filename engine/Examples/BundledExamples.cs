@@ -14,7 +14,7 @@ public static class BundledExamples
         ("small", "A 6-bus island: 2 diesels, a battery, solar and wind", FeederSites.Small),
         ("medium", "A 15-bus island: 4 diesels, 2 batteries, 4 plants", FeederSites.Medium),
         ("large", "The 33-bus Baran-Wu feeder: 7 diesels, 4 batteries, 8 plants", FeederSites.Large),
-        ("home", "A house on a tariff: solar, a battery, a car, a dishwasher", SingleBusSites.Home),
+        ("home", "A house on hourly prices: solar, a battery, a car, a heat pump", SingleBusSites.Home),
         ("village", "A one-bus island: a diesel with a fuel curve, solar, a battery", SingleBusSites.Village),
         ("commercial", "Offices with a tariff, a demand charge and a weekly outage", SingleBusSites.Commercial),
         (FleetName, "1,000 homes on a feeder: cars, batteries, appliances, roof solar", () => Fleet(FleetHomes)),

@@ -12,12 +12,27 @@ internal static class SingleBusSites
         Name = "home",
         StepMinutes = 30,
         HorizonSteps = 48,
-        Series = SyntheticYear.Generate(loads: 1, solar: 1, wind: 0, price: true),
-        Grid = new MarketGrid { ImportPrice = StepValue.Series("price"), ExportPrice = 0.05, ImportLimitKw = 11, ExportLimitKw = 5 },
+        Series = SyntheticYear.GenerateHome(),
+        Grid = new MarketGrid { ImportPrice = StepValue.Series("hourly_price"), ExportPrice = 0.05, ImportLimitKw = 11, ExportLimitKw = 5 },
         Storage = [Battery(kw: 5, kwh: 10)],
         Renewables = [new() { Name = "roof", PKw = StepValue.Series("pv_1", 6) }],
         Loads = [new() { Name = "house", PKw = StepValue.Series("load_1", 1.6) }],
-        Vehicles = [new() { Name = "car", ArriveMinute = -5 * 60, DepartMinute = 7.5 * 60, EnergyKwh = 24, PMinKw = 1.4, PMaxKw = 7.4 }],
+        Vehicles = [.. Enumerable.Range(0, 7).Select(CarOvernight)],
+        ThermalLoads =
+        [
+            new()
+            {
+                Name = "heat_pump",
+                PMaxKw = 3,
+                Cop = 3.2,
+                CapacityKwhPerC = 8,
+                LossKwPerC = 0.2,
+                AmbientC = StepValue.Series("outdoor_c"),
+                TInitialC = 20,
+                TMinC = StepValue.TimeOfUse(18, [new() { From = new(6, 30), To = new(22, 30), Value = 20 }]),
+                TMaxC = 26,
+            },
+        ],
         Appliances = [new() { Name = "dishwasher", ProfileKw = [1.8, 0.3, 1.2], ProfileStepMinutes = 30, EarliestMinute = 8 * 60, DeadlineMinute = 18 * 60 }],
     };
 
@@ -34,8 +49,8 @@ internal static class SingleBusSites
                 Name = "diesel",
                 PMinKw = 30,
                 PMaxKw = 100,
-                CostPerKwh = 0.3,
-                CostPerHour = 6,
+                FuelLitresPerHour = [new(25, 9.5), new(50, 15), new(75, 21.5), new(100, 28.5)],
+                FuelPricePerLitre = 1.25,
                 StartCost = 3,
                 MinUpMinutes = 60,
                 Initial = new() { On = true, PKw = 40 },
@@ -68,6 +83,7 @@ internal static class SingleBusSites
                 holidays: [new(2020, 1, 1), new(2020, 12, 25)]),
             ExportPrice = 0.04,
             ImportLimitKw = 400,
+            DemandChargePerKw = 12,
             Connected = StepValue.TimeOfUse(1, [new() { Days = [DayKind.Thursday], From = new(18, 0), To = new(20, 0), Value = 0 }]),
         },
         Generators = [new() { Name = "standby", PMinKw = 50, PMaxKw = 200, CostPerKwh = 0.45, CostPerHour = 15, StartCost = 10 }],
@@ -79,6 +95,9 @@ internal static class SingleBusSites
             new() { Name = "warehouse", PKw = StepValue.Series("load_3", 80), Kind = LoadKind.Interruptible },
         ],
     };
+
+    private static Vehicle CarOvernight(int night) =>
+        new() { Name = night == 0 ? "car" : $"car_{night + 1}", ArriveMinute = ((24 * night) - 5) * 60, DepartMinute = ((24 * night) + 7.5) * 60, EnergyKwh = 14, PMinKw = 1.4, PMaxKw = 7.4 };
 
     private static Storage Battery(double kw, double kwh) => new()
     {

@@ -15,11 +15,26 @@ internal static class SyntheticYear
         Load,
         Solar,
         Wind,
+        Home,
     }
 
     /// <summary>The columns <c>load_1</c> (homes), <c>load_2</c> (offices), <c>load_3</c> (industry), <c>pv_N</c> and <c>wind_N</c>, and on request <c>price</c>.</summary>
     public static SeriesSet Generate(int loads, int solar, int wind, bool price = false) =>
         SeriesSet.FromColumns(new(FirstDay), 60.0 / RowsPerHour, Columns(loads, solar, wind, price));
+
+    /// <summary>The columns <c>load_1</c> and <c>pv_1</c>, with a market's <c>hourly_price</c> and the temperature <c>outdoor_c</c>.</summary>
+    public static SeriesSet GenerateHome()
+    {
+        Dictionary<string, double[]> columns = Columns(loads: 1, solar: 1, wind: 0, price: false);
+        double[] market = Stream(Kind.Home, 1).Wander(Days * 24, 18), weather = Stream(Kind.Home, 2).Wander(Days * 24, 60);
+        columns["hourly_price"] = ByHour((day, hour, index) =>
+            0.2 + (0.04 * market[index]) + ((IsWeekend(day) ? 0.5 : 1) * ((0.09 * Peak(hour, 8, 2)) + (0.2 * Peak(hour, 18.5, 2.2)))) - (0.07 * (Peak(hour, 3, 3) + Peak(hour, 13, 2))));
+        columns["outdoor_c"] = ByHour((day, hour, index) => 10 - (8 * Math.Cos(YearAngle(day - 20))) + (4 * Math.Cos((hour - 15) * Math.PI / 12)) + (2.5 * weather[index]));
+        return SeriesSet.FromColumns(new(FirstDay), 60.0 / RowsPerHour, columns);
+
+        static double[] ByHour(Func<int, double, int, double> valueAt) =>
+            [.. Enumerable.Range(0, Days * 24).SelectMany(index => Enumerable.Repeat(Math.Round(valueAt(index / 24, (index % 24) + 0.5, index), 3), RowsPerHour))];
+    }
 
     public static Dictionary<string, double[]> Columns(int loads, int solar, int wind, bool price)
     {

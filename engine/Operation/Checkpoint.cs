@@ -14,7 +14,8 @@ namespace MicrogridEngine.Operation;
 /// <param name="DispatchBytes">How much of dispatch.csv belongs to the steps taken.</param>
 /// <param name="EventBytes">The same for emergencies.csv.</param>
 /// <param name="TotalsBytes">The same for totals.csv.</param>
-internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSummary Summary, ControlState State, ErrorSums[] Errors, long DispatchBytes, long EventBytes, long TotalsBytes)
+/// <param name="Months">The totals of monthly.csv.</param>
+internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSummary Summary, ControlState State, ErrorSums[] Errors, long DispatchBytes, long EventBytes, long TotalsBytes, BilledMonth[] Months)
 {
     public const int CurrentFormat = 1;
 
@@ -39,5 +40,5 @@ internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSumm
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    public bool IsSound() => Summary.Steps >= 0 && DispatchBytes > 0 && EventBytes > 0 && TotalsBytes > 0 && StoredJson.IsSound(State);
+    public bool IsSound() => Summary.Steps >= 0 && DispatchBytes > 0 && EventBytes > 0 && TotalsBytes > 0 && Months.All(month => month?.IsSound() is true) && StoredJson.IsSound(State);
 }

@@ -21,6 +21,7 @@ internal sealed class RunFolder : IDisposable
     private readonly SimulatedForecasts forecasts;
     private readonly RunTables tables;
     private readonly TotalsTable totalsTable;
+    private readonly MonthlyBill bill;
     private readonly RowFile dispatch, events, totals;
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
 
@@ -30,8 +31,9 @@ internal sealed class RunFolder : IDisposable
     private RunFolder(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
     {
         (folder, identity, this.forecasts, tables) = (options.OutputFolder!, Checkpoint.Identity(site, options), forecasts, new(site));
+        bill = new(site, resumed?.Months ?? []);
         string? fault = resumed is null ? null
-            : resumed.Fingerprint != Checkpoint.FingerprintOf(identity, forecasts) ? "is of a run with another case, other data or other options. Give the same ones, or start again without resuming"
+            : resumed.Fingerprint != Checkpoint.FingerprintOf(identity, forecasts) || !bill.FitsCase ? "is of a run with another case, other data or other options. Give the same ones, or start again without resuming"
             : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} steps, more than the {options.Steps} asked for"
             : null;
         if (fault is not null)
@@ -52,6 +54,7 @@ internal sealed class RunFolder : IDisposable
         totals = new(PathOf(TotalsTable.FileName), totalsTable.Headings, resumed?.TotalsBytes ?? 0);
         File.Delete(PathOf("report.html"));
         File.Delete(PathOf(SummaryName));
+        File.Delete(PathOf(MonthlyBill.FileName));
     }
 
     public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load(
@@ -73,6 +76,7 @@ internal sealed class RunFolder : IDisposable
     {
         totals.Append(totalsTable.Row(simulated, step.Case, step.Planning));
         dispatch.Append(tables.DispatchRow(simulated, step.Case));
+        bill.Add(step, tables.Time(simulated));
         if (simulated.Event is { } happened)
         {
             events.Append(tables.EventRow(simulated, happened));
@@ -88,6 +92,7 @@ internal sealed class RunFolder : IDisposable
     public void Finish(SimulationSummary summary, ControlState state)
     {
         SaveCheckpoint(summary, state);
+        bill.Save(PathOf(MonthlyBill.FileName));
         JsonOutput.Save(PathOf(SummaryName), json => summary.Write(json));
     }
 
@@ -103,7 +108,7 @@ internal sealed class RunFolder : IDisposable
     private void SaveCheckpoint(SimulationSummary soFar, ControlState state)
     {
         sinceCheckpoint.Restart();
-        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure());
+        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure(), bill.Months);
         StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
         savingSeconds = (savingSeconds.Latest, sinceCheckpoint.Elapsed.TotalSeconds);
     }

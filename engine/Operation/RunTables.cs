@@ -24,6 +24,8 @@ internal sealed class RunTables(MicrogridCase site)
     public string[] EventRow(SimulatedStep step, EmergencyEvent happened) =>
         [Time(step), RowFile.Number(step.Index), happened.Cause, CsvText.Inert(happened.Where), RowFile.Number(happened.Kw), RowFile.Number(happened.UnservedKw), CsvText.Inert(happened.Actions)];
 
+    public string Time(SimulatedStep step) => step.Time?.ToString() ?? RowFile.Number(step.Index * site.StepMinutes);
+
     private static IEnumerable<(string, Func<Schedule, double>)> Columns(Device device)
     {
         string name = device.Name;
@@ -42,6 +44,4 @@ internal sealed class RunTables(MicrogridCase site)
             yield return ($"{name}.temperature_c", dispatch => dispatch.Devices[name].TemperatureC[0]);
         }
     }
-
-    private string Time(SimulatedStep step) => step.Time?.ToString() ?? RowFile.Number(step.Index * site.StepMinutes);
 }

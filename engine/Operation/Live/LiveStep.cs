@@ -128,7 +128,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         return window with
         {
             Generators = [.. window.Generators.Select(unit => unit with { Available = InService(unit.Name, unit.Available, measured.Devices.GetValueOrDefault(unit.Name)?.Available) })],
-            Grid = window.Grid is { } grid ? grid.AsMeasured(measured, notes) with { Connected = InService(Grid.ReservedName, grid.Connected, measured.GridConnected) } : null,
+            Grid = window.Grid is { } grid ? grid.AsMeasured(measured, remarks) with { Connected = InService(Grid.ReservedName, grid.Connected, measured.GridConnected) } : null,
         };
 
         // An outage that is measured is assumed to last. A recovery overrides the case only for the present.
