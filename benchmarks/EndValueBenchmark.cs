@@ -20,7 +20,7 @@ internal static class EndValueBenchmark
 
     private static int Run(string[] cases, string[] starts, int values)
     {
-        Table.Begin("Case", "Week from", "Load following", "Cycle charging", "Best fixed", "at", "`auto`", "Above best", "ms a step, fixed", "ms a step, `auto`");
+        Table.Begin("Case", "Week from", "Load following", "Cycle charging", "Best fixed", "at", "with no look ahead", "`auto`", "Above best", "ms a step, fixed", "ms a step, `auto`");
         bool holds = true;
         foreach (string name in cases)
         {
@@ -41,22 +41,32 @@ internal static class EndValueBenchmark
         double following = Cost(site, "load-following").Adjusted, cycling = Cost(site, "cycle-charging").Adjusted;
 
         // An even search, then two halvings of its spacing around the best.
-        Dictionary<double, (double Adjusted, double Milliseconds)> tried = [];
+        Dictionary<double, double> tried = [];
         double spacing = 2 * price.PerKwh / Math.Max(1, values);
         Try([.. Enumerable.Range(1, Math.Max(1, values)).Select(index => index * spacing)]);
         Try(Best() - (spacing / 2), Best() + (spacing / 2));
         Try(Best() - (spacing / 4), Best() + (spacing / 4));
 
-        (double best, double fixedTime) = tried[Best()];
+        double best = tried[Best()];
+        (double alone, double fixedTime) = Cost(Fixed(Best(), looksAhead: false), options.Controller);
         (double auto, double autoTime) = Cost(site, options.Controller);
         double above = (auto - best) / Math.Abs(best);
-        Table.Row(site.Name, start, $"{following:F0}", $"{cycling:F0}", $"{best:F0}", $"{Best():F3}", $"{auto:F0}", $"{100 * above:+0.0;-0.0}%", $"{fixedTime:F1}", $"{autoTime:F1}");
+        Table.Row(site.Name, start, $"{following:F0}", $"{cycling:F0}", $"{best:F0}", $"{Best():F3}", $"{alone:F0}", $"{auto:F0}", $"{100 * above:+0.0;-0.0}%", $"{fixedTime:F1}", $"{autoTime:F1}");
         return auto < Math.Min(following, cycling) && above <= MostAboveBest;
 
-        double Best() => tried.MinBy(trial => trial.Value.Adjusted).Key;
+        double Best() => tried.MinBy(trial => trial.Value).Key;
 
-        void Try(params double[] endValues) => Array.ForEach(endValues, value =>
-            tried[value] = Cost(site with { Storage = [.. site.Storage.Select(store => store with { AutoEndValue = false, EndValuePerKwh = value })] }, options.Controller));
+        // A store of no size with "auto" gives a fixed value the same expected peaks, so that only the end values differ.
+        void Try(params double[] endValues) => Array.ForEach(endValues, value => tried[value] = Cost(Fixed(value, looksAhead: site.Grid is MarketGrid market && market.Charges.Any()), options.Controller).Adjusted);
+
+        MicrogridCase Fixed(double value, bool looksAhead) => site with
+        {
+            Storage =
+            [
+                .. site.Storage.Select(store => store with { AutoEndValue = false, EndValuePerKwh = value }),
+                .. looksAhead ? [new() { Name = "nothing", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0, AutoEndValue = true }] : (Storage[])[],
+            ],
+        };
 
         (double Adjusted, double Milliseconds) Cost(MicrogridCase variant, string controller)
         {

@@ -46,6 +46,6 @@ public static class Engine
         ArgumentNullException.ThrowIfNull(site);
         var timeline = new CaseTimeline(site, start);
         timeline.Require(site.HorizonSteps);
-        return (timeline, AutoEndValues.Resolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
+        return (timeline, AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
     }
 }

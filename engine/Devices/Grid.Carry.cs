@@ -55,7 +55,7 @@ public sealed partial record MarketGrid
 
     internal override CarriedState? Carry(CheckReport realised) => realised.DemandMeters.Count == 0 ? null : new CarriedPeaks(realised.DemandMeters);
 
-    private MarketGrid WithCharges(IEnumerable<DemandCharge> charges) => this with { DemandChargePerKw = 0, DemandCharges = [.. charges] };
+    internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) => this with { DemandChargePerKw = 0, DemandCharges = [.. charges] };
 
     /// <summary>The meter of each demand charge, by its field.</summary>
     internal sealed record CarriedPeaks(IReadOnlyDictionary<string, DemandMeter> Meters) : CarriedState

@@ -7,6 +7,8 @@ public sealed partial record Storage
     /// <summary>The role of the rows whose duals value stored energy.</summary>
     internal const string EnergyBalanceRole = "energy_balance";
 
+    internal const string ChargeRole = "charge", DischargeRole = "discharge";
+
     internal override void Formulate(FormulationBuilder model)
     {
         double storedPerKw = model.Hours * ChargeEfficiency, drawnPerKw = model.Hours / DischargeEfficiency;
@@ -27,8 +29,8 @@ public sealed partial record Storage
             ceiling = Math.Min(ceiling, EInitialKwh + ((t + 2) * storedPerKw * ChargeKw));
             int energy = model.Linking("energy", t, floor, ceiling, isLast ? -model.Price(EndValuePerKwh) : 0);
 
-            int charge = model.Power("charge", t, 0, Math.Clamp((ceiling - floorBefore) / storedPerKw, 0, ChargeKw), p: -1);
-            int discharge = model.Power("discharge", t, 0, Math.Clamp((ceilingBefore - floor) / drawnPerKw, 0, DischargeKw), p: 1, pricePerKwh: WearPerKwh);
+            int charge = model.Power(ChargeRole, t, 0, Math.Clamp((ceiling - floorBefore) / storedPerKw, 0, ChargeKw), p: -1);
+            int discharge = model.Power(DischargeRole, t, 0, Math.Clamp((ceilingBefore - floor) / drawnPerKw, 0, DischargeKw), p: 1, pricePerKwh: WearPerKwh);
             model.Power("reactive", t, QMinKvar, QMaxKvar, q: 1);
             model.Term(1, energy).Term(-kept, energyBefore).Term(-storedPerKw, charge).Term(drawnPerKw, discharge).EqualTo(0, EnergyBalanceRole, t);
 

@@ -1,5 +1,4 @@
 using MicrogridEngine.Interop;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.EndValues;
 
@@ -16,21 +15,24 @@ internal static class AutoEndValues
     public static bool AreWanted(MicrogridCase site) => site.Storage.Any(store => store.AutoEndValue);
 
     /// <summary>The window with its end values, where the case's own data say what follows it.</summary>
-    public static MicrogridCase Resolve(MicrogridCase window, CaseTimeline timeline, Deadline deadline) =>
-        AreWanted(window) ? Resolve(window, Ahead(window, timeline.StepsAvailable, steps => timeline.Window(0, steps)), deadline) : window;
-
-    /// <summary>The window with its end values, given a longer one from the same step that holds what is expected.</summary>
-    public static MicrogridCase Resolve(MicrogridCase window, MicrogridCase ahead, Deadline deadline)
+    public static MicrogridCase ForSolve(MicrogridCase window, CaseTimeline timeline, Deadline deadline)
     {
-        CoarseCase coarse = new(ahead, window.HorizonSteps);
-        Dictionary<string, double> marginal = coarse.Boundary < coarse.Site.HorizonSteps ? MarginalValues(coarse, deadline) : [];
-        return window with { Storage = [.. window.Storage.Select(store => store.AutoEndValue ? store with { EndValuePerKwh = ValueOf(store) } : store)] };
-
-        double ValueOf(Storage store)
+        if (!AreWanted(window))
         {
-            double usual = coarse.UsualWorth(store);
-            return marginal.TryGetValue(coarse.NameOf(store), out double value) ? value + (Lean * (usual - value)) : usual;
+            return window;
         }
+
+        CoarseCase coarse = new(Ahead(window, timeline.StepsAvailable, steps => timeline.Window(0, steps)), window.HorizonSteps);
+        return Valued(window, coarse, Outlook.Of(coarse, deadline));
+    }
+
+    /// <summary>The window to plan on, with its end values and its <see cref="ExpectedPeaks"/>, given a longer one from the same step that holds what is expected.</summary>
+    public static MicrogridCase ForControl(MicrogridCase window, MicrogridCase ahead, Deadline deadline)
+    {
+        bool dataGoOn = ahead.HorizonSteps - window.HorizonSteps >= window.StepsCovering(TimeSpan.MinutesPerDay);
+        CoarseCase coarse = new(dataGoOn ? ExpectedPeaks.WithShareOfCharges(ahead) : ahead, window.HorizonSteps);
+        Outlook outlook = Outlook.Of(coarse, deadline);
+        return ExpectedPeaks.WithRisesPaid(Valued(window, coarse, outlook), outlook.PeakRisesKw);
     }
 
     /// <summary>Cuts a window that runs a day past the horizon, or as far as there are data.</summary>
@@ -49,15 +51,14 @@ internal static class AutoEndValues
         }
     }
 
-    /// <summary>By store. It is empty if the LP has no solution, or none in time.</summary>
-    private static Dictionary<string, double> MarginalValues(CoarseCase coarse, Deadline deadline)
+    private static MicrogridCase Valued(MicrogridCase window, CoarseCase coarse, Outlook outlook)
     {
-        if (Normaliser.Normalise(FormulationBuilder.Build(coarse.Site, new() { SoftEnergyTargets = true })) is not { Variables.Length: > 0 } model)
-        {
-            return [];
-        }
+        return window with { Storage = [.. window.Storage.Select(store => store.AutoEndValue ? store with { EndValuePerKwh = ValueOf(store) } : store)] };
 
-        using Relaxation lp = new(model, new SparseSimplex(), [.. Enumerable.Repeat(Domain.Either, model.Variables.Length)]);
-        return lp.Solve(deadline) == SolverStatus.Optimal ? Valuation.StoredBefore(coarse.Boundary, model, lp.Duals()) : [];
+        double ValueOf(Storage store)
+        {
+            double usual = coarse.UsualWorth(store);
+            return outlook.MarginalValues.TryGetValue(coarse.NameOf(store), out double value) ? value + (Lean * (usual - value)) : usual;
+        }
     }
 }

@@ -6,6 +6,10 @@ namespace MicrogridEngine.EndValues;
 internal sealed class CoarseCase
 {
     private const int MostPeriods = 28, MostStores = 4;
+
+    // Energy that may be used some time is worth less than the same used now, or a store on a flat price would never discharge.
+    private const double Discount = 0.95;
+
     private const string PoolName = "stores";
 
     private readonly MicrogridCase ahead;
@@ -54,8 +58,8 @@ internal sealed class CoarseCase
     /// <summary>The store of <see cref="Site"/> that stands for one.</summary>
     public string NameOf(Storage store) => IsPooled ? PoolName : store.Name;
 
-    /// <summary>What a kWh in a store saves when it displaces energy at the site's usual price.</summary>
-    public double UsualWorth(Storage store) => Math.Max(0, (usualPrice - store.WearPerKwh) * store.DischargeEfficiency);
+    /// <summary>What a kWh in a store is worth when nothing is known of its use but the site's usual price.</summary>
+    public double UsualWorth(Storage store) => Math.Max(0, Discount * (usualPrice - store.WearPerKwh) * store.DischargeEfficiency);
 
     private static IEnumerable<Load> Sheddable(double[] kw, double penalty) =>
         kw.Max() > 0 ? [new() { Name = "", Kind = LoadKind.Interruptible, PenaltyPerKwh = penalty, PKw = Array.ConvertAll(kw, power => Math.Max(0, power)) }] : [];
@@ -67,7 +71,7 @@ internal sealed class CoarseCase
     private Generator AtFlatPrice(Generator unit, double loadKw)
     {
         double best = UsualPrice.Best(unit), following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw));
-        double bursts = ahead.Storage.Min(store => (best / (store.ChargeEfficiency * store.DischargeEfficiency)) + store.WearPerKwh);
+        double bursts = ahead.Storage.Where(store => store.ChargeKw > 0).Select(store => (best / (store.ChargeEfficiency * store.DischargeEfficiency)) + store.WearPerKwh).DefaultIfEmpty(following).Min();
         return new()
         {
             Name = unit.Name,

@@ -18,14 +18,14 @@ internal static class SyntheticYear
         Home,
     }
 
-    /// <summary>The columns <c>load_1</c> (homes), <c>load_2</c> (offices), <c>load_3</c> (industry), <c>pv_N</c> and <c>wind_N</c>, and on request <c>price</c>.</summary>
-    public static SeriesSet Generate(int loads, int solar, int wind, bool price = false) =>
-        SeriesSet.FromColumns(new(FirstDay), 60.0 / RowsPerHour, Columns(loads, solar, wind, price));
+    /// <summary>The columns <c>load_1</c> (homes), <c>load_2</c> (offices), <c>load_3</c> (industry), <c>pv_N</c> and <c>wind_N</c>.</summary>
+    public static SeriesSet Generate(int loads, int solar, int wind) =>
+        SeriesSet.FromColumns(new(FirstDay), 60.0 / RowsPerHour, Columns(loads, solar, wind));
 
     /// <summary>The columns <c>load_1</c> and <c>pv_1</c>, with a market's <c>hourly_price</c> and the temperature <c>outdoor_c</c>.</summary>
     public static SeriesSet GenerateHome()
     {
-        Dictionary<string, double[]> columns = Columns(loads: 1, solar: 1, wind: 0, price: false);
+        Dictionary<string, double[]> columns = Columns(loads: 1, solar: 1, wind: 0);
         double[] market = Stream(Kind.Home, 1).Wander(Days * 24, 18), weather = Stream(Kind.Home, 2).Wander(Days * 24, 60);
         columns["hourly_price"] = ByHour((day, hour, index) =>
             0.2 + (0.04 * market[index]) + ((IsWeekend(day) ? 0.5 : 1) * ((0.09 * Peak(hour, 8, 2)) + (0.2 * Peak(hour, 18.5, 2.2)))) - (0.07 * (Peak(hour, 3, 3) + Peak(hour, 13, 2))));
@@ -36,17 +36,12 @@ internal static class SyntheticYear
             [.. Enumerable.Range(0, Days * 24).SelectMany(index => Enumerable.Repeat(Math.Round(valueAt(index / 24, (index % 24) + 0.5, index), 3), RowsPerHour))];
     }
 
-    public static Dictionary<string, double[]> Columns(int loads, int solar, int wind, bool price)
+    public static Dictionary<string, double[]> Columns(int loads, int solar, int wind)
     {
         Dictionary<string, double[]> columns = [];
         Add("load", Kind.Load, loads, weatherHours: 72, Load);
         Add("pv", Kind.Solar, solar, weatherHours: 20, Solar);
         Add("wind", Kind.Wind, wind, weatherHours: 14, Wind);
-        if (price)
-        {
-            columns["price"] = Tabulate((day, row) => Tariff(day, Hour(row)));
-        }
-
         return columns;
 
         void Add(string stem, Kind kind, int count, int weatherHours, Func<int, double[], SplitMix, double[]> profile)
@@ -108,13 +103,6 @@ internal static class SyntheticYear
 
         static double Cube(double x) => x * x * x;
     }
-
-    private static double Tariff(int day, double hour) => hour switch
-    {
-        < 6 => 0.12,
-        >= 17 and < 21 when !IsWeekend(day) => 0.42,
-        _ => 0.24,
-    };
 
     /// <summary>Four decimals keep a written file short, and make it read back exactly.</summary>
     private static double[] Tabulate(Func<int, int, double> valueAt)

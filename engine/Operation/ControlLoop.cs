@@ -26,7 +26,7 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
         if (rule is null && AutoEndValues.AreWanted(window))
         {
             MicrogridCase ahead = AutoEndValues.Ahead(window, timeline.StepsAvailable - index, steps => timeline.Window(index, steps));
-            forecast = clock.WithEndValues(forecast, forecasts.Extend(AsKnown(state.Resume(ahead))));
+            forecast = clock.LookAhead(forecast, forecasts.Extend(AsKnown(state.Resume(ahead))));
             step = step with { Storage = forecast.Storage };
         }
 

@@ -29,8 +29,8 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// <summary>Why the solver last failed, if it did.</summary>
     public string? Failure { get; private set; }
 
-    /// <inheritdoc cref="AutoEndValues.Resolve(MicrogridCase, MicrogridCase, Deadline)"/>
-    public MicrogridCase WithEndValues(MicrogridCase window, MicrogridCase ahead) => AutoEndValues.Resolve(window, ahead, new(Left(AutoEndValues.TimeShare)));
+    /// <inheritdoc cref="AutoEndValues.ForControl"/>
+    public MicrogridCase LookAhead(MicrogridCase window, MicrogridCase ahead) => AutoEndValues.ForControl(window, ahead, new(Left(AutoEndValues.TimeShare)));
 
     /// <summary>Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver failed.</summary>
     public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation) =>

@@ -7,7 +7,7 @@ public sealed class ExampleTests : Workspace
 {
     private const int RowsPerDay = 288;
 
-    private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 3, solar: 2, wind: 2, price: false);
+    private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 3, solar: 2, wind: 2);
 
     private static IEnumerable<string> WithAYear => BundledExamples.Names.Except([BundledExamples.FleetName]);
 
@@ -39,7 +39,7 @@ public sealed class ExampleTests : Workspace
 
     [Test]
     public void A_column_is_the_same_whichever_others_are_generated() =>
-        Assert.That(SyntheticYear.Columns(loads: 0, solar: 0, wind: 1, price: false)["wind_1"].SequenceEqual(Year["wind_1"]), Is.True);
+        Assert.That(SyntheticYear.Columns(loads: 0, solar: 0, wind: 1)["wind_1"].SequenceEqual(Year["wind_1"]), Is.True);
 
     [Test]
     public void Solar_has_nights_seasons_and_cloud_ramps()

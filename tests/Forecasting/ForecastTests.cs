@@ -11,7 +11,7 @@ public sealed class ForecastTests : Workspace
 
     private const string Market = """ "start": "2026-01-01T00:00", "grid": {"import_price": 0.1, "import_limit_kw": 100} """;
 
-    private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 1, solar: 1, wind: 1, price: false);
+    private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 1, solar: 1, wind: 1);
 
     [Test]
     public void The_var_beats_persistence_for_load_and_solar_and_matches_it_for_wind()

@@ -30,19 +30,20 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         MicrogridCase expected = forecasts.Fill(measured, supplied);
         ControlState state = StateNow(carried);
         window = AsMeasured(state.Resume(expected), measured, notes);
+        Grid? metered = window.Grid;
         if (AutoEndValues.AreWanted(window))
         {
             MicrogridCase ahead = AutoEndValues.Ahead(window, int.MaxValue, steps => timeline.Window(moment.Step, steps)) with { Start = moment.Time, Vehicles = expected.Vehicles };
 
             // What there is to say about the measurements has been said.
-            window = clock.WithEndValues(window, AsMeasured(state.Resume(forecasts.Extend(ahead, supplied)), measured, new(notes.IsFirstStep)));
+            window = clock.LookAhead(window, AsMeasured(state.Resume(forecasts.Extend(ahead, supplied)), measured, new(notes.IsFirstStep)));
         }
 
         return Finish(clock.PlanAndConclude(window, state.WarmStart, Decide, Rehearse, cancellation));
 
         Decision Decide(HorizonOutcome? outcome)
         {
-            RealisedStep realised = Ladder.Take(window with { HorizonSteps = 1 }, state, window, outcome, clock);
+            RealisedStep realised = Ladder.Take(window with { HorizonSteps = 1, Grid = metered }, state, window, outcome, clock);
             ControlState next = state.After(realised, outcome);
             SolveResult result = LivePlan.Describe(window, expected.Appliances, realised, next, outcome?.Result, clock.Options);
             PlanSource source = outcome?.Result.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
