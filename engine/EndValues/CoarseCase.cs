@@ -38,6 +38,7 @@ internal sealed class CoarseCase
             StartMinute = ahead.StartMinute,
             TimeZone = ahead.TimeZone,
             Penalties = ahead.Penalties,
+            Carbon = ahead.Carbon is { } carbon ? carbon with { CapKg = null } : null,
             Grid = ahead.Grid?.MapValues(Coarsen) switch { ScheduledGrid agreed => agreed with { ScheduleKvar = 0 }, var other => other },
             Generators = units,
             Storage = IsPooled ? [Pool(stores)] : [.. stores],
@@ -70,7 +71,7 @@ internal sealed class CoarseCase
     /// </summary>
     private Generator AtFlatPrice(Generator unit, double loadKw)
     {
-        double best = UsualPrice.Best(unit), following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw));
+        double carbon = ahead.CarbonCost(unit.Co2KgPerKwh), best = UsualPrice.Best(unit) + carbon, following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw)) + carbon;
         double bursts = ahead.Storage.Where(store => store.ChargeKw > 0).Select(store => (best / (store.ChargeEfficiency * store.DischargeEfficiency)) + store.WearPerKwh).DefaultIfEmpty(following).Min();
         return new()
         {
@@ -159,6 +160,7 @@ internal sealed class CoarseCase
             EFinalKwh = stores.Sum(store => store.EFinalKwh),
             ChargeEfficiency = Mean(store => store.ChargeEfficiency),
             DischargeEfficiency = Mean(store => store.DischargeEfficiency),
+            SelfDischargePerHour = Mean(store => store.SelfDischargePerHour),
             WearPerKwh = Mean(store => store.WearPerKwh),
             EndValuePerKwh = Mean(store => store.EndValuePerKwh),
         };

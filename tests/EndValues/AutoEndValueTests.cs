@@ -58,6 +58,14 @@ public sealed class AutoEndValueTests : Workspace
     }
 
     [Test]
+    public void Carbon_counts_in_what_a_store_displaces()
+    {
+        MicrogridCase site = Shop(60, 0.1, 0.1, 0.5, 0.5) with { Carbon = new() { PricePerKg = 0.2 } };
+        Assert.That(ValueIn(site with { Grid = (MarketGrid)site.Grid! with { Co2KgPerKwh = 0.5 } }), Is.EqualTo(Leaning(0.6, 0.4)).Within(1e-9));
+        Assert.That(ValueIn(site with { Grid = null, Generators = [new() { Name = "gas", PMaxKw = 50, CostPerKwh = 0.2, Co2KgPerKwh = 0.5 }] }), Is.EqualTo(Leaning(0.3, 0.3)).Within(1e-9));
+    }
+
+    [Test]
     public void Many_stores_are_valued_as_one()
     {
         MicrogridCase site = Shop(60, 0.1, 0.1, 0.5, 0.5) with { Storage = [.. Enumerable.Range(1, 10).Select(number => Battery with { Name = $"b{number}", EMaxKwh = 1 })] };
