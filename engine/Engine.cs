@@ -11,7 +11,7 @@ public static class Engine
     public static IReadOnlyList<string> Methods => [.. MethodTable.All.Select(method => method.Name)];
 
     /// <summary>The solvers found, each with its version.</summary>
-    public static IReadOnlyList<string> Solvers => [.. SolverTable.All.Select(solver => solver.Library.Description)];
+    public static IReadOnlyList<string> Solvers => [.. SolverTable.Found];
 
     /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
     /// <exception cref="InputException">The case or an option is not valid.</exception>
@@ -39,7 +39,7 @@ public static class Engine
     /// <summary>Writes the whole MILP of one horizon as an MPS file whose optimum is the case's.</summary>
     /// <exception cref="InputException">The case is not valid, or the file cannot be written.</exception>
     public static void Export(MicrogridCase site, string path, Timestamp? start = null) =>
-        MpsExport.Write(FirstWindow(site, start).Window, SolverTable.All[0].Library, path);
+        MpsExport.Write(FirstWindow(site, start).Window, path);
 
     private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(MicrogridCase site, Timestamp? start, Deadline? lookingAhead = null)
     {

@@ -17,8 +17,11 @@ public sealed record SolveOptions
     /// <summary>The most threads to use; by default one per core. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>The LP and MILP solver: <c>highs</c>.</summary>
+    /// <summary>The LP and MILP solver: <c>highs</c>, or <c>cplex</c> if it is installed.</summary>
     public string Solver { get; init; } = "highs";
+
+    /// <summary>CPLEX's library, its folder or its Studio's; by default it is looked for where its installers put it.</summary>
+    public string? SolverPath { get; init; }
 
     /// <summary>The seed of the solver's random choices.</summary>
     public int Seed { get; init; }
@@ -44,7 +47,7 @@ public sealed record SolveOptions
     internal void Validate()
     {
         MethodTable.Find(Method);
-        SolverTable.Find(Solver);
+        SolverTable.Find(this);
         Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
         Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
         Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);

@@ -10,8 +10,6 @@ internal interface ISolverLibrary
 
     /// <summary>Minimises the program, and returns by the deadline with the best that it has.</summary>
     MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline);
-
-    void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path);
 }
 
 internal enum SolverStatus

@@ -11,7 +11,8 @@ internal sealed class SolverOptions
     private readonly Option<double> gap = new("--gap") { HelpName = "GAP", Description = "The relative gap to prove", DefaultValueFactory = _ => Defaults.Gap };
     private readonly Option<double> timeLimit = new("--time-limit") { HelpName = "SECONDS", Description = "The most time for one horizon", DefaultValueFactory = _ => Defaults.TimeLimitSeconds };
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "The most threads to use [default: all cores]" };
-    private readonly Option<string> solver = new("--solver") { HelpName = "NAME", Description = "The LP and MILP solver", DefaultValueFactory = _ => Defaults.Solver };
+    private readonly Option<string> solver = new("--solver") { HelpName = "NAME", Description = "highs or cplex", DefaultValueFactory = _ => Defaults.Solver };
+    private readonly Option<string> solverPath = new("--solver-path") { HelpName = "PATH", Description = "CPLEX's library or folder, if it is not found" };
     private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
     private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "auto or cpu", DefaultValueFactory = _ => "auto" };
     private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
@@ -19,7 +20,7 @@ internal sealed class SolverOptions
 
     public SolverOptions(Command command)
     {
-        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, seed, accelerator, acSafe, weights])
+        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights])
         {
             command.Add(option);
         }
@@ -44,6 +45,7 @@ internal sealed class SolverOptions
             TimeLimitSeconds = parsed.GetValue(timeLimit),
             Threads = parsed.GetValue(threads),
             Solver = parsed.GetRequiredValue(solver),
+            SolverPath = parsed.GetValue(solverPath),
             Seed = parsed.GetValue(seed),
             AcSafe = parsed.GetValue(acSafe),
         };

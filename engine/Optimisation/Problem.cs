@@ -8,7 +8,7 @@ internal sealed record Problem(Formulation Model, Incumbent Incumbent, SolveOpti
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
 
-    public ISolverLibrary Solver => SolverTable.Find(Options.Solver);
+    public ISolverLibrary Solver => SolverTable.Find(Options);
 }
 
 /// <summary>What a method proved. The bound is in the formulation's units, and infinite if there is no solution.</summary>

@@ -51,7 +51,7 @@ internal sealed class HighsLibrary : ISolverLibrary
         return run.GetAwaiter().GetResult();
     }
 
-    public void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
+    public static void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
     {
         using HighsHandle highs = HighsHandle.Open();
         highs.Load(program);

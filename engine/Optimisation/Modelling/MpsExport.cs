@@ -1,4 +1,4 @@
-using MicrogridEngine.Interop;
+using MicrogridEngine.Interop.Highs;
 
 namespace MicrogridEngine.Optimisation;
 
@@ -7,19 +7,19 @@ internal static class MpsExport
 {
     private const int LongestOwnerName = 40;
 
-    public static void Write(MicrogridCase window, ISolverLibrary solver, string path)
+    public static void Write(MicrogridCase window, string path)
     {
         Formulation model = FormulationBuilder.Build(window, OperatingRules.Strict);
         var compact = new CompactModel(model, powerUnit: 1);
         string[] owners = PlainNames(model.Owners, ""), buses = PlainNames(model.Feeder.BusNames, "bus.");
         string Name(Key key) => $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{key.Role}.{key.Step}";
 
-        // The solver picks the format by the extension, which the user's path need not have.
+        // HiGHS picks the format by the extension, which the user's path need not have.
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("microgrid-");
         try
         {
             string written = Path.Combine(scratch.FullName, "case.mps");
-            solver.WriteMps(compact.Program, compact.ColumnKeys.ConvertAll(Name), compact.RowKeys.ConvertAll(Name), written);
+            HighsLibrary.WriteMps(compact.Program, compact.ColumnKeys.ConvertAll(Name), compact.RowKeys.ConvertAll(Name), written);
             AtomicFile.Write(path, target =>
             {
                 using FileStream source = File.OpenRead(written);

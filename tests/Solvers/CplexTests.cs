@@ -1,0 +1,45 @@
+using MicrogridEngine.Interop;
+using MicrogridEngine.Interop.Cplex;
+
+namespace MicrogridEngine.Tests.Solvers;
+
+public sealed class CplexTests
+{
+    [Test]
+    public void The_newest_library_is_found_where_the_environment_says_and_else_in_the_usual_places()
+    {
+        using ScratchFolder disk = new();
+        string old = disk.Write("CPLEX_Studio1210/cplex/bin/x86-64_linux/libcplex12100.so", "");
+        string newest = disk.Write("CPLEX_Studio2211/cplex/bin/x86-64_linux/libcplex2211.so", "");
+        disk.Write("CPLEX_Studio2211/cplex/bin/x86-64_linux/libcplex2211remotejni.so", "");
+        string own = disk.Write("own/cplex2010.dll", "");
+
+        Assert.That(Find([]), Is.EqualTo(newest));
+        Assert.That(Find(new() { ["CPLEX_STUDIO_DIR1210"] = disk.PathOf("CPLEX_Studio1210") }), Is.EqualTo(old));
+        Assert.That(Find(new() { ["CPLEX_STUDIO_BINARIES201"] = $"{disk.PathOf("gone")};{disk.PathOf("own")}" }), Is.EqualTo(own));
+        Assert.That(CplexFinder.Find(new Dictionary<string, string>(), [disk.PathOf("own")]), Is.Null);
+
+        string? Find(Dictionary<string, string> variables) => CplexFinder.Find(variables, [disk.Root]);
+    }
+
+    [Test]
+    public void An_absent_or_foreign_library_is_named()
+    {
+        using ScratchFolder disk = new();
+        Assert.That(Refusal(disk.Root), Does.Contain("no CPLEX library at").And.Contain(disk.Root));
+        Assert.That(Refusal(disk.Write("libcplex2211.so", "text")), Does.Contain("libcplex2211.so is not a CPLEX library"));
+    }
+
+    [Test]
+    public void An_unlicensed_CPLEX_says_so() => Assert.That(Refusal(CplexStandIn.Library("UNLICENSED")), Does.Contain("no licence").And.Contain("CPLEX Error 32201"));
+
+    [Test]
+    public void The_community_edition_solves_a_small_site_and_names_its_limit_on_a_large_one()
+    {
+        SolveOptions options = new() { Method = "milp", Solver = "cplex", SolverPath = Path.GetDirectoryName(CplexStandIn.Library("COMMUNITY")) };
+        Assert.That(Engine.Solve(BundledExamples.Load("small"), options).Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(() => Engine.Solve(BundledExamples.Load("large"), options), Throws.TypeOf<SolverException>().With.Message.Contains("Community Edition"));
+    }
+
+    private static string Refusal(string path) => CaseText.Refusal(() => Engine.Solve(BundledExamples.Load("small"), new() { Solver = "cplex", SolverPath = path }));
+}
