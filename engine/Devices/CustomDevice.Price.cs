@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine;
@@ -22,6 +23,10 @@ public abstract partial record CustomDevice : IPriced
     {
         private readonly List<CustomDevice> devices = [];
         private readonly double[] profile = new double[terms.Steps];
+        private readonly double[] perKwh = new double[terms.Steps];
+
+        // A device cannot be told to ignore its costs, so where only harm counts it is given prices that dwarf them.
+        private readonly double weight = terms.CostWeight > 0 ? terms.CostWeight : 1e-3 / Math.Max(1, terms.Window.Penalties.Critical);
 
         public override bool Flexes => isConvex;
 
@@ -36,11 +41,12 @@ public abstract partial record CustomDevice : IPriced
         {
             CustomDevice own = devices[device];
             Array.Clear(profile);
-            double? bound = own.Price(own.HorizonIn(Terms.Steps, Terms.Window.StepMinutes), prices.PerKwh, profile);
+            TensorPrimitives.Divide(prices.PerKwh, weight, perKwh);
+            double? bound = own.Price(own.HorizonIn(Terms.Steps, Terms.Window.StepMinutes), perKwh, profile);
             double cost = CostOf(own, profile, "prices a profile that its own check or its limits refuse"), net = cost, size = Math.Abs(cost);
             for (int step = 0; step < profile.Length; step++)
             {
-                double earned = Terms.Hours * prices.PerKwh[step] * profile[step];
+                double earned = Terms.Hours * perKwh[step] * profile[step];
                 (sum[step], net, size) = (sum[step] + profile[step], net - earned, size + Math.Abs(earned));
             }
 
@@ -52,13 +58,13 @@ public abstract partial record CustomDevice : IPriced
             // With no bound, the search goes on as if the price were exact, and what it finds proves nothing.
             bool isBounded = double.IsFinite(bound ?? double.NaN);
             ProvesBounds &= isBounded;
-            return new(cost, isBounded ? Math.Max(0, net - bound!.Value) : 0);
+            return new(weight * cost, isBounded ? weight * Math.Max(0, net - bound!.Value) : 0);
         }
 
         public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
         {
             mixture.Mean.CopyTo(profile);
-            return isConvex ? CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles") : base.Round(device, mixture, drift, isWary, profile);
+            return isConvex ? weight * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles") : base.Round(device, mixture, drift, isWary, profile);
         }
 
         private double CostOf(CustomDevice device, ReadOnlySpan<double> powers, string otherwise)

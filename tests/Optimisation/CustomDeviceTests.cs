@@ -58,6 +58,15 @@ public sealed class CustomDeviceTests
     }
 
     [Test]
+    public void In_an_emergency_it_gives_way_before_critical_load()
+    {
+        MicrogridCase site = Farm with { Loads = [new() { Name = "dairy", PKw = StepValue.PerStep(5, 25, 5, 5) }], CustomDevices = [Pump("east", 4)] };
+        Schedule plan = Engine.Solve(site, new() { Emergency = true }).Schedule!;
+        Assert.That(plan.Devices["east"].PKw, Is.EqualTo([-10, 0, -10, -10]).Within(1e-6));
+        Assert.That(plan.Devices["dairy"].PKw, Is.EqualTo([5, 20, 5, 5]).Within(1e-6));
+    }
+
+    [Test]
     public void The_checker_asks_the_device()
     {
         MicrogridCase site = Farm with { CustomDevices = [Pump("east", 1)] };
