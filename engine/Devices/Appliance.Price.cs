@@ -7,6 +7,8 @@ public sealed partial record Appliance : IPriced
 {
     (double DrawKw, double FeedKw) IPriced.Reach => (ProfileKw.IsEmpty ? 0 : ProfileKw.Max(), 0);
 
+    bool IPriced.IsAbsentFrom(MicrogridCase window) => DeadlineMinute <= 0 || EarliestMinute >= window.HorizonSteps * window.StepMinutes;
+
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
     /// <summary>Tries every start.</summary>

@@ -7,6 +7,8 @@ public sealed partial record Vehicle : IPriced
 {
     (double DrawKw, double FeedKw) IPriced.Reach => (PMaxKw, 0);
 
+    bool IPriced.IsAbsentFrom(MicrogridCase window) => DepartMinute <= 0 || ArriveMinute >= window.HorizonSteps * window.StepMinutes;
+
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
     /// <summary>A stay in steps. Its energies are in kW for one step.</summary>

@@ -26,6 +26,11 @@ internal static class HorizonSolver
         }
 
         SolveResult result = Describe(window, options, rules, solution);
+        if (result.Status == SolveStatus.NoSchedule && solution.Model?.Fleet is not null && !deadline.HasPassed)
+        {
+            result = result with { Message = NotRounded(window) };
+        }
+
         if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {
             solution = LeastHarm.Find(window, rules, options, deadline);
@@ -44,6 +49,10 @@ internal static class HorizonSolver
         double? CheckedCost(Formulation model, double[] values) =>
             ScheduleChecker.Check(window, ScheduleReader.Read(window, model, values), rules) is { Violations.IsEmpty: true } report ? report.Objective : null;
     }
+
+    private static string NotRounded(MicrogridCase window) =>
+        "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
+        + (Fleet.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
 
     private static SolveResult Describe(MicrogridCase window, SolveOptions options, OperatingRules rules, Solution solution)
     {

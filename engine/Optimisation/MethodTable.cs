@@ -20,7 +20,7 @@ internal static class MethodTable
 
     private static Proof RunAsFormulated(Problem problem) => problem.Model.Fleet is null ? StepsMethod.RunPatiently(problem) : DevicesMethod.Run(problem);
 
-    private static bool IsFleet(MicrogridCase window) => Fleet.HasUnknownKind(window) || window.Devices.Count(device => Fleet.IsPriced(device, window)) > ManyDevices;
+    private static bool IsFleet(MicrogridCase window) => Fleet.HasUnknownKind(window) || Fleet.SizeIn(window) > ManyDevices;
 }
 
 /// <summary>A method, and whether it leaves a window's devices to price themselves.</summary>

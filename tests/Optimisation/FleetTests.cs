@@ -69,6 +69,84 @@ public sealed class FleetTests
     }
 
     [Test]
+    public void Devices_that_cannot_flex_get_a_schedule_where_they_fill_a_limit([Values("import", "line", "generator")] string limit, [Values] bool areHeaters)
+    {
+        var random = new Random(1);
+        double kw = areHeaters ? 400 : 100;
+        MicrogridCase site = ByHand.Site(60, 24, "'loads': [{'name': 'base', 'p_kw': 50}]");
+        var market = new MarketGrid { ImportPrice = Enumerable.Range(0, 24).Select(step => 0.1 + (0.01 * random.NextDouble())).ToArray(), ImportLimitKw = limit == "import" ? kw : 5000 };
+        string? bus = limit == "line" ? "street" : null;
+        site = site with
+        {
+            Grid = limit == "generator" ? null : market,
+            Generators = limit != "generator" ? [] : [new() { Name = "cheap", PMaxKw = areHeaters ? 330 : 85, CostPerKwh = 0.3 }],
+            Network = bus is null ? null : new() { BaseKv = 11, Root = "root", Lines = [new() { From = "root", To = bus, ROhm = 0.1, XOhm = 0.1, LimitKw = kw - 50 }] },
+            Appliances = [.. Enumerable.Range(0, areHeaters ? 0 : 250).Select(home => new Appliance
+            {
+                Name = $"washer{home}",
+                Bus = bus,
+                ProfileKw = [1 + (2 * random.NextDouble()), 0.5],
+                EarliestMinute = 60 * (home % 16),
+                DeadlineMinute = 60 * ((home % 16) + random.Next(4, 9)),
+            })],
+            ThermalLoads = [.. Enumerable.Range(0, areHeaters ? 250 : 0).Select(home => new ThermalLoad
+            {
+                Name = $"heat{home}",
+                Bus = bus,
+                PMinKw = 3,
+                PMaxKw = 3,
+                Cop = 3,
+                CapacityKwhPerC = 4 + (home % 7),
+                LossKwPerC = 0.1 + (0.01 * (home % 11)),
+                AmbientC = 5,
+                TInitialC = 20 + (2 * random.NextDouble()),
+                TMinC = 20,
+                TMaxC = 23,
+            })],
+        };
+
+        SolveResult result = Engine.Solve(site, new() { Threads = 1 });
+        Assert.That(result.Status, Is.AnyOf(SolveStatus.Optimal, SolveStatus.Feasible));
+        Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
+        Assert.That(Engine.Solve(site, new() { Threads = 4 }).Objective, Is.EqualTo(result.Objective));
+    }
+
+    [Test]
+    public void Stays_and_runs_outside_the_horizon_do_not_make_a_small_site_a_fleet()
+    {
+        MicrogridCase site = ByHand.Site(60, 2, "'grid': {'import_price': <0.1, 0.2>, 'import_limit_kw': 3}") with
+        {
+            Vehicles = [.. Enumerable.Range(-210, 420).Select(day => new Vehicle { Name = $"car{day}", ArriveMinute = 1440 * day, DepartMinute = (1440 * day) + 120, EnergyKwh = 2, PMaxKw = 3 })],
+            Appliances = [.. Enumerable.Range(-210, 420).Select(day => new Appliance { Name = $"washer{day}", EarliestMinute = 1440 * day, DeadlineMinute = (1440 * day) + 120, ProfileKw = [2] })],
+        };
+        Assert.That(ByHand.Costs(site, 0.5).Method, Is.EqualTo(Engine.Solve(site).Method));
+        Assert.That(MicrogridEngine.Optimisation.Fleet.CanBeWritten(site));
+    }
+
+    [Test]
+    public void A_fleet_that_cannot_be_rounded_does_not_blame_the_time_limit()
+    {
+        // Only a mixture of its two starts keeps the washer within the limit.
+        MicrogridCase site = WithIdleStores("""
+            'grid': {'import_price': 0.1, 'import_limit_kw': 2},
+            'appliances': [{'name': 'washer', 'profile_kw': [3], 'earliest_minute': 0, 'deadline_minute': 120}]
+            """);
+        SolveResult result = Engine.Solve(site);
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.NoSchedule));
+        Assert.That(result.Message, Does.Contain("More time would not help"));
+    }
+
+    [Test]
+    public void An_emergency_does_not_shed_a_load_that_draws_only_kvar()
+    {
+        MicrogridCase site = WithIdleStores("""
+            'grid': {'import_price': 0.1, 'import_limit_kw': 2},
+            'loads': [{'name': 'works', 'p_kw': 4}, {'name': 'reactor', 'p_kw': 0, 'q_kvar': 1}]
+            """);
+        Assert.That(Engine.Solve(site, new() { Emergency = true }).Report!.Violations.Select(violation => violation.Where), Is.Not.Empty.And.All.EqualTo("works"));
+    }
+
+    [Test]
     public void A_bus_price_is_the_grid_price_wherever_no_limit_binds()
     {
         SolveResult result = Engine.Solve(Fleet, new() { Prices = true });
@@ -117,6 +195,11 @@ public sealed class FleetTests
 
         HorizonOutcome Solve(int step, WarmStart? start) => HorizonSolver.Solve(timeline.Window(step, 24), new(), OperatingRules.Strict, start, default);
     }
+
+    private static MicrogridCase WithIdleStores(string fields) => ByHand.Site(60, 2, fields) with
+    {
+        Storage = [.. Enumerable.Range(0, 201).Select(home => new Storage { Name = $"store{home}", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })],
+    };
 
     private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001)
     {

@@ -9,6 +9,9 @@ internal interface IPriced
     /// <summary>Devices with equal kinds can share a pricer.</summary>
     object Kind => GetType();
 
+    /// <summary>Whether its stay or run lies outside the window, which leaves nothing to decide.</summary>
+    bool IsAbsentFrom(MicrogridCase window) => false;
+
     FleetPricer NewPricer(FleetTerms terms);
 
     /// <summary>Whether its pricer covers all that a window asks of it. If not, it is written as rows.</summary>
@@ -46,7 +49,10 @@ internal sealed record Fleet
     public Pool[] Pools { get; }
 
     /// <summary>Whether a whole-model method could still get somewhere with every device written as rows.</summary>
-    public static bool CanBeWritten(MicrogridCase window) => !HasUnknownKind(window) && window.Devices.Count(device => IsPriced(device, window)) <= MostWritten;
+    public static bool CanBeWritten(MicrogridCase window) => !HasUnknownKind(window) && SizeIn(window) <= MostWritten;
+
+    /// <summary>The priced devices that take part in a window. A small site may list a year of stays.</summary>
+    public static int SizeIn(MicrogridCase window) => window.Devices.Count(device => IsPriced(device, window) && !((IPriced)device).IsAbsentFrom(window));
 
     public static bool IsPriced(Device device, MicrogridCase window) => device is IPriced priced && priced.CanPriceIn(window);
 

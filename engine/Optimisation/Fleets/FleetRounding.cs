@@ -11,6 +11,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
 {
     private const int MostRounds = 150;
     private const int MostPasses = 4;
+    private const int MostMargins = 8;
 
     // Repair ends within the first share of the gap asked for, or when the second is all that it could still gain.
     private const double GoodEnough = 0.8;
@@ -24,14 +25,51 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     /// <summary>By bus and step, the master's prices at the best schedule.</summary>
     public double[][]? PricesPerKwh { get; private set; }
 
-    /// <summary>If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they can.</summary>
-    public bool Offer(Master relaxed, Node commitment) => Offer(relaxed, commitment, isWary: false) || Offer(relaxed, commitment, isWary: true);
-
-    private bool Offer(Master relaxed, Node commitment, bool isWary)
+    /// <summary>If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they can, and then margins.</summary>
+    public bool Offer(Master relaxed, Node commitment)
     {
+        bool isFirst = problem.Incumbent.Values is null;
+        if (Offer(parts, relaxed, commitment, isWary: false, out double[] misses))
+        {
+            return true;
+        }
+
+        bool isFound = Offer(parts, relaxed, commitment, isWary: true, out _);
+        return (isFirst && commitment.Bound < problem.Incumbent.Cutoff && OfferWithMargins(commitment, misses)) || isFound;
+    }
+
+    /// <summary>Rounds mixtures that keep further and further from the limits that were missed.</summary>
+    private bool OfferWithMargins(Node commitment, double[] misses)
+    {
+        var margins = new Margins(parts);
+        for (int attempt = 0; attempt < MostMargins && !problem.Deadline.HasPassed && margins.Widen(misses); attempt++)
+        {
+            Decomposition roomy = margins.AddTo(parts) with { Blocks = Array.ConvertAll(decomposer.Groups, IBlock (group) => new FleetBlock(group, decomposer.Network)) };
+            using var master = new Master(roomy, method.CreateMasterLp());
+            ColumnGeneration loop = Begin(roomy, master, commitment);
+            for (int round = 0; round == 0 || (round < MostRounds && !loop.HasConverged && (master.BoxBinds || master.Value - loop.Bound > problem.Incumbent.Allowance(master.Value))); round++)
+            {
+                if (loop.RunRound() != SolverStatus.Optimal)
+                {
+                    return false;
+                }
+            }
+
+            if (Offer(roomy, master, commitment, isWary: false, out misses))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool Offer(Decomposition mixed, Master relaxed, Node commitment, bool isWary, out double[] misses)
+    {
+        misses = new double[parts.Rows.Length];
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         double[] solution = model.Fleet!.NewSolution(model);
-        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)parts.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), isWary, deadline));
+        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)mixed.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), isWary, deadline));
         double before = double.PositiveInfinity;
         for (int pass = 1; ; pass++)
         {
@@ -39,6 +77,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
             using var master = new Master(rounded, method.CreateMasterLp());
             if (deadline.HasPassed || !Repair(rounded, master, commitment) || !Settle(blocks, master, solution))
             {
+                misses = master.Misses();
                 return pass > 1;
             }
 
@@ -82,6 +121,14 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
         return isSound;
     }
 
+    private ColumnGeneration Begin(Decomposition changed, Master master, Node commitment)
+    {
+        var lagrangian = new Lagrangian(changed, workers.Threads, problem.Deadline);
+        var loop = new ColumnGeneration(changed, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), problem.Deadline);
+        loop.Begin(commitment, 0, isRoot: false);
+        return loop;
+    }
+
     /// <summary>Returns whether the master ends with a true solution.</summary>
     private bool Repair(Decomposition rounded, Master master, Node commitment)
     {
@@ -93,9 +140,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
             }
         }
 
-        var lagrangian = new Lagrangian(rounded, workers.Threads, problem.Deadline);
-        var loop = new ColumnGeneration(rounded, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), problem.Deadline);
-        loop.Begin(commitment, 0, isRoot: false);
+        ColumnGeneration loop = Begin(rounded, master, commitment);
         for (int round = 0; loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal; round++)
         {
             double allowance = problem.Incumbent.Allowance(master.Value);

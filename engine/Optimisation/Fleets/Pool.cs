@@ -32,7 +32,7 @@ internal sealed record Pool(Device Whole, Device[] Members)
     private static object? Likeness(Device device, int steps) => device switch
     {
         Renewable plant when SignOf(plant.QKvar, steps) is { } sign => (typeof(Renewable), sign),
-        Load { Kind: LoadKind.Critical } load when SignOf(load.PKw, steps) == 1 => LoadKind.Critical,
+        Load { Kind: LoadKind.Critical } load when SignOf(load.PKw, steps) == 1 => (LoadKind.Critical, PurelyReactiveSteps(load, steps)),
         Load { Kind: LoadKind.Interruptible, ShedReactiveFreely: true } load when SignOf(load.QKvar, steps) is { } sign => (load.PenaltyPerKwh, sign),
         Load { Kind: LoadKind.Interruptible, ShedReactiveFreely: false } load => (load.PenaltyPerKwh, PowerFactors(load, steps)),
         _ => null,
@@ -49,6 +49,9 @@ internal sealed record Pool(Device Whole, Device[] Members)
 
         return !anyBelow ? 1 : !anyAbove ? -1 : null;
     }
+
+    /// <summary>An emergency sheds kvar only along with kW, so in these steps it must not be pooled with a load that can be shed.</summary>
+    private static string PurelyReactiveSteps(Load load, int steps) => string.Join(' ', Enumerable.Range(0, steps).Where(step => load.PKw[step] == 0 && load.QKvar[step] != 0));
 
     /// <summary>Loads shed in proportion are alike only if their kvar per kW are, to about eight digits.</summary>
     private static StepValue PowerFactors(Load load, int steps) =>
