@@ -8,7 +8,11 @@ public sealed partial record DemandCharge
     internal void Formulate(FormulationBuilder model, int[] import, double[] mostImportKw)
     {
         model.Price(PerKw / (model.Steps * model.Hours));
-        foreach (IGrouping<int, Interval> month in IntervalsIn(model.Site).GroupBy(interval => interval.Month))
+
+        // Roles name rows in an exported model, so they are plain, and tell apart the intervals that end in one step.
+        string role = string.Concat(Field!.Where(letter => letter is not ('[' or ']')));
+        int[] endedIn = new int[model.Steps];
+        foreach ((int index, IGrouping<int, Interval> month) in IntervalsIn(model.Site).GroupBy(interval => interval.Month).Index())
         {
             double paidKw = month.First().PaidKw, mostRise = month.Max(interval => interval.MeanOf(mostImportKw)) - paidKw;
             if (mostRise <= 0)
@@ -16,7 +20,7 @@ public sealed partial record DemandCharge
                 continue;
             }
 
-            int rise = model.Linking(Field!, month.First().Shares[0].Step, 0, mostRise, PerKw);
+            int rise = model.Linking($"{role}_rise{index}", month.First().Shares[0].Step, 0, mostRise, PerKw);
             foreach (Interval interval in month)
             {
                 foreach ((int step, double share) in interval.Shares.Where(part => import[part.Step] != Variable.None))
@@ -24,7 +28,8 @@ public sealed partial record DemandCharge
                     model.Term(share, import[step]);
                 }
 
-                model.Term(-1, rise).AtMost(paidKw - interval.PastKw, Field!, interval.Shares[^1].Step);
+                int last = interval.Shares[^1].Step;
+                model.Term(-1, rise).AtMost(paidKw - interval.PastKw, $"{role}_interval{endedIn[last]++}", last);
             }
         }
     }

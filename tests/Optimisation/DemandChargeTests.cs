@@ -53,6 +53,14 @@ public sealed class DemandChargeTests : Workspace
         }
     }
 
+    [Test]
+    public void Intervals_that_end_in_one_step_are_exported_under_their_own_names()
+    {
+        Site(20, 1, $"'grid': {{{Free}, 'demand_charges': [{{'per_kw': 1, 'interval_minutes': 15}}]}}, 'loads': [{{'name': 'shop', 'p_kw': 5}}]").Save("site.json");
+        Succeeds("export site.json --out site.mps");
+        Assert.That(File.ReadAllLines("site.mps").Where(line => line.StartsWith(" L  grid.demand_charges0_interval", StringComparison.Ordinal)), Is.Unique.And.Exactly(4).Items);
+    }
+
     /// <summary>The later peak of 100 kW cannot be avoided, so the battery is not spent on the unforeseen 70.</summary>
     [Test]
     public void Balancing_takes_the_planned_peak_as_paid_for()
