@@ -7,12 +7,19 @@ public sealed partial record Storage : IPriced
 {
     private const double LeastKept = 1e-4;
 
+    // With more stores than this, and more of their steps, a master that holds their rows finds no schedule in good time.
+    private const int MostWrittenStores = 16, MostWrittenSteps = 2000;
+
     (double DrawKw, double FeedKw) IPriced.Reach => (ChargeKw, DischargeKw);
 
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
     /// <summary>Headroom has a price that the dynamic programme cannot hold, and it magnifies rounding by as much as the energy decays.</summary>
-    bool IPriced.CanPriceIn(MicrogridCase window) => window.Reserve is null && KeptOver(window.HorizonSteps * window.StepHours) >= LeastKept;
+    bool IPriced.CanPriceIn(MicrogridCase window) => KeptOver(window.HorizonSteps * window.StepHours) >= LeastKept
+        && (window.Reserve is null || (window.Storage.Length > MostWrittenStores && (long)window.Storage.Length * window.HorizonSteps > MostWrittenSteps));
+
+    /// <summary>No schedule gives it more headroom in a step.</summary>
+    internal double MostHeadroomKw(int step, double hours) => Math.Min(ChargeKw + DischargeKw, Math.Max(EInitialKwh, EMaxKwh[step]) * DischargeEfficiency / hours);
 
     /// <summary>A store in kWh of stored energy. A run of equal limits from step 0 is held as its last entry alone.</summary>
     private readonly record struct Cell(double Initial, double MostRise, double MostFall, double ChargeEfficiency, double DischargeEfficiency, double Wear, double EndValue, int FirstLimit, int LastLimit)

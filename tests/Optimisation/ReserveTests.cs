@@ -30,6 +30,22 @@ public sealed class ReserveTests
             """),
         3 * shortKw);
 
+    /// <summary>Each store holds 1 kWh, which could earn 0.5, or back 1 kW of reserve for all ten hours.</summary>
+    [TestCase(0, SolveStatus.Optimal, -125)]
+    [TestCase(100, SolveStatus.Feasible, -125 + (100 * 2))]
+    public void A_large_fleet_gets_a_schedule_with_its_true_cost_and_a_true_bound(double reserveKw, SolveStatus status, double mostCost)
+    {
+        MicrogridCase site = Site(60, 10, "'grid': {'import_price': 1, 'import_limit_kw': 0, 'export_price': <0, 0, 0, 0, 0, 0, 0, 0, 0, 0.5>, 'export_limit_kw': 999}") with
+        {
+            Reserve = new() { UpKw = reserveKw },
+            Storage = [.. Enumerable.Range(0, 250).Select(index => new Storage { Name = $"store{index}", ChargeKw = 1, DischargeKw = 1, EInitialKwh = 1, EMaxKwh = 1 })],
+        };
+        SolveResult result = Engine.Solve(site);
+        Assert.That((result.Status, result.Method), Is.EqualTo((status, "devices")));
+        Assert.That(result.Objective, Is.InRange((-0.5 * (250 - reserveKw)) - 1e-6, mostCost + 0.2));
+        Assert.That(result.Bound, Is.LessThanOrEqualTo((-0.5 * (250 - reserveKw)) + 1e-6));
+    }
+
     /// <summary>A ramp narrows what balancing may do with the unit, but not its headroom.</summary>
     [Test]
     public void Balancing_counts_all_of_a_units_headroom_and_spends_it_before_shedding()

@@ -41,6 +41,11 @@ internal static class DevicesMethod
                 tree.SearchWithin(Node.Of(parts, NearestCommitment(model, parts, solver.Solution().ToArray()), duals, tree.Bound));
             }
 
+            if (model.Fleet.OverstatesHeadroom && incumbent.Values is not null)
+            {
+                solver.WorkLimit = Math.Min(solver.WorkLimit, 2 * solver.Work);
+            }
+
             tree.Search();
         }
 

@@ -48,6 +48,9 @@ internal sealed record Fleet
     /// <summary>The formulation's owners, in order.</summary>
     public Pool[] Pools { get; }
 
+    /// <summary>Whether stores are credited with all the headroom that they could have. The bound then holds, but no search closes the gap that a shortfall leaves.</summary>
+    public bool OverstatesHeadroom => Terms.Window.Reserve is not null && Array.Exists(Devices, device => device is Storage);
+
     /// <summary>Whether a whole-model method could still get somewhere with every device written as rows.</summary>
     public static bool CanBeWritten(MicrogridCase window) => !HasUnknownKind(window) && SizeIn(window) <= MostWritten;
 
@@ -69,6 +72,10 @@ internal sealed record Fleet
         {
             model.Power(DrawRole, step, 0, draw, p: -1, pricePerKwh: 0.1 * model.Site.Penalties.Interruptible);
             model.Power(FeedRole, step, 0, feed, p: 1);
+            if (model.ReserveKw(step) > 0 && Devices.OfType<Storage>().Sum(store => store.MostHeadroomKw(step, model.Hours)) is > 0 and var most)
+            {
+                model.AddHeadroom(step, most, model.Linking("fleet_headroom", step, 1, 1));
+            }
         }
     }
 
