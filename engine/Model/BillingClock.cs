@@ -8,11 +8,31 @@ internal sealed class BillingClock(MicrogridCase window)
     // A step is rounded to ticks, so a boundary this near its end is its end.
     private const long Sliver = TimeSpan.TicksPerMillisecond;
 
+    private const int MostIntervalsPerStep = 1440;
+
     private readonly TimeZoneInfo? zone = window.Start is null ? null : SiteClock.FindZone(window.TimeZone);
     private readonly long first = window.Start?.Ticks ?? TicksIn(window.StartMinute);
 
     /// <summary>A month as results name it, such as 2026-03.</summary>
     public static string? NameOf(int month) => month == 0 ? null : string.Create(CultureInfo.InvariantCulture, $"{month / 12:0000}-{(month % 12) + 1:00}");
+
+    /// <summary>Refuses demand charges whose intervals are too many to walk through, or lie past the calendar's end.</summary>
+    public static void Validate(MicrogridCase window)
+    {
+        foreach (DemandCharge charge in (window.Grid as MarketGrid)?.Charges ?? [])
+        {
+            if (charge.IntervalMinutes * MostIntervalsPerStep < window.StepMinutes)
+            {
+                throw new FieldException($"grid.{charge.Field}.interval_minutes", $"is too short: a step may hold at most {MostIntervalsPerStep} intervals");
+            }
+
+            double minutes = (window.Start?.Clock.Ticks / TimeSpan.TicksPerMinute ?? window.StartMinute) + (window.HorizonSteps * window.StepMinutes);
+            if (minutes + TimeSpan.MinutesPerDay > DateTime.MaxValue.Ticks / TimeSpan.TicksPerMinute)
+            {
+                throw new FieldException($"grid.{charge.Field}", "is billed by the calendar, but the horizon runs to the end of the year 9999");
+            }
+        }
+    }
 
     public long Begins(int step) => first + TicksIn(step * window.StepMinutes);
 

@@ -135,6 +135,7 @@ internal sealed class CaseTimeline
         try
         {
             MicrogridCase window = Cut(firstStep, steps);
+            BillingClock.Validate(window);
             lastWindow = Tuple.Create(firstStep, window);
             return window;
         }

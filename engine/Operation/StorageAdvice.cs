@@ -12,9 +12,12 @@ internal static class StorageAdvice
         }
 
         Storage[] valued = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh > 0)];
-        if (valued.Length > 0 && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
+
+        // Under a demand charge or a carbon cap, a kWh can save far more than any price.
+        bool pricesTell = site.Carbon?.CapKg is null && (site.Grid as MarketGrid)?.Charges.Any() is not true;
+        if (valued.Length > 0 && pricesTell && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
         {
-            double dearest = site.Generators.Select(DearestKwh).Concat(site.Grid is MarketGrid ? windows.Select(DearestImport) : []).Max();
+            double dearest = site.Generators.Select(unit => DearestKwh(unit) + site.CarbonCost(unit.Co2KgPerKwh)).Concat(site.Grid is MarketGrid ? windows.Select(DearestImport) : []).Max();
             Storage[] hoarding = [.. valued.Where(store => (store.EndValuePerKwh / store.DischargeEfficiency) + store.WearPerKwh >= dearest)];
             if (hoarding.Length > 0)
             {
@@ -27,7 +30,7 @@ internal static class StorageAdvice
     private static double DearestKwh(Generator unit) =>
         (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) is > 0 and var kw ? Math.Max(unit.HourlyCostAt(kw) / kw, unit.CostPieces()[^1].PerKwh) : unit.MeanSlopePerKwh;
 
-    private static double DearestImport(MicrogridCase window) => Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).ImportPrice[step]);
+    private static double DearestImport(MicrogridCase window) => Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).WholePrice(window, step));
 
     private static string Names(Storage[] stores) => $"storage {Wording.List([.. stores.Select(store => store.Name)], most: 5)}";
 }

@@ -37,6 +37,18 @@ public sealed class CarbonTests
         Assert.That(result.Message, Does.Contain("the limit at fault is the carbon cap"));
     }
 
+    /// <summary>With its CO2, the dearest kWh is the grid's in the second hour, at 0.38.</summary>
+    [TestCase(0.37, false)]
+    [TestCase(0.39, true)]
+    public void A_store_is_said_to_hoard_only_above_the_price_with_carbon(double endValue, bool warns)
+    {
+        MicrogridCase site = Site(60, 2, Sources + ", 'carbon': {'price_per_kg': 0.2}") with
+        {
+            Storage = [new() { Name = "battery", ChargeKw = 1, DischargeKw = 1, EInitialKwh = 1, EMaxKwh = 1, EndValuePerKwh = endValue }],
+        };
+        Assert.That(new Simulation(site, new() { Steps = 2 }).Warnings.Any(warning => warning.Contains("hoard", StringComparison.Ordinal)), Is.EqualTo(warns));
+    }
+
     /// <summary>The load of 80 kW comes unforeseen, and at 100 kW even the grid alone passes the cap.</summary>
     [Test]
     public void Balancing_keeps_to_the_cap_while_it_can()

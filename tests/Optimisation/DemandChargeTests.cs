@@ -101,6 +101,8 @@ public sealed class DemandChargeTests : Workspace
     [TestCase("'demand_charges': [{'when': 1}]", "grid.demand_charges[0].per_kw: is required")]
     [TestCase("'demand_charges': [{'per_kw': 1, 'when': [1, 0.5]}]", "grid.demand_charges[0].when in step 1: must be 0 or 1")]
     [TestCase("'demand_charges': [{'per_kw': 1, 'interval_minutes': 0}]", "interval_minutes: must be at least")]
+    [TestCase("'demand_charges': [{'per_kw': 1, 'interval_minutes': 0.01}]", "grid.demand_charges[0].interval_minutes: is too short")]
+    [TestCase("'demand_charges': [{'per_kw': 1}]}, 'start': '9999-12-31T23:00', 'penalties': {", "runs to the end of the year 9999")]
     public void A_bad_charge_is_refused(string fields, string message) =>
         Assert.That(CaseText.Refusal(() => Engine.Solve(Site(60, 2, $"'grid': {{{Free}, {fields}}}"))), Does.Contain(message));
 }
