@@ -4,13 +4,17 @@ namespace MicrogridEngine;
 
 public sealed partial record DemandCharge
 {
+    /// <summary>Its field without brackets, since roles are names in an exported model.</summary>
+    private string Role => string.Concat(Field!.Where(letter => letter is not ('[' or ']')));
+
+    /// <summary>The role of the variable for a peak's rise. Months count from the first in which the charge applies.</summary>
+    internal string RiseRole(int month) => $"{Role}_rise{month}";
+
     /// <summary>Writes each month's rise of the peak, given each step's import: its variable, if it has one, and the most that it can be.</summary>
     internal void Formulate(FormulationBuilder model, int[] import, double[] mostImportKw)
     {
         model.Price(PerKw / (model.Steps * model.Hours));
-
-        // Roles name rows in an exported model, so they are plain, and tell apart the intervals that end in one step.
-        string role = string.Concat(Field!.Where(letter => letter is not ('[' or ']')));
+        string role = Role;
         int[] endedIn = new int[model.Steps];
         foreach ((int index, IGrouping<int, Interval> month) in IntervalsIn(model.Site).GroupBy(interval => interval.Month).Index())
         {
@@ -20,7 +24,7 @@ public sealed partial record DemandCharge
                 continue;
             }
 
-            int rise = model.Linking($"{role}_rise{index}", month.First().Shares[0].Step, 0, mostRise, PerKw);
+            int rise = model.Linking(RiseRole(index), month.First().Shares[0].Step, 0, mostRise, PerKw);
             foreach (Interval interval in month)
             {
                 foreach ((int step, double share) in interval.Shares.Where(part => import[part.Step] != Variable.None))

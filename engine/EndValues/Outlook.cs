@@ -48,7 +48,8 @@ internal sealed record Outlook(Dictionary<string, double> MarginalValues, Dictio
         BillingClock clock = new(site);
         foreach (DemandCharge charge in (site.Grid as MarketGrid)?.Charges ?? [])
         {
-            int index = Array.FindIndex(model.Variables, variable => variable.Key.Role == charge.Field);
+            string role = charge.RiseRole(month: 0);
+            int index = Array.FindIndex(model.Variables, variable => variable.Key.Role == role);
             if (index >= 0 && model.Variables[index].Key is var key && clock.MonthAt(clock.Begins(key.Step)) == clock.MonthAt(clock.Begins(0)))
             {
                 rises[charge.Field!] = values[index] * Array.Find(natural.Variables, variable => variable.Key == key).Upper;

@@ -246,7 +246,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
         public override void Validate(T owner) => type.Validate(get(owner));
 
-        public override bool IsSame(T owner, T other) => EqualityComparer<TValue>.Default.Equals(get(owner), get(other));
+        public override bool IsSame(T owner, T other) => type.AreSame(get(owner), get(other));
 
         public override void Write(Utf8JsonWriter writer, T owner) => type.Write(writer, get(owner));
 

@@ -31,6 +31,8 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
         }
     }
 
+    public override bool AreSame(ImmutableArray<FuelPoint> one, ImmutableArray<FuelPoint> other) => points.AreSame(one, other);
+
     public override void Write(Utf8JsonWriter writer, ImmutableArray<FuelPoint> value) => points.Write(writer, value);
 
     public override JsonObject Schema() => points.Schema();

@@ -58,6 +58,8 @@ internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<
         }
     }
 
+    public override bool AreSame(ImmutableArray<T> one, ImmutableArray<T> other) => one == other || (one.IsDefaultOrEmpty && other.IsDefaultOrEmpty);
+
     public override void Write(Utf8JsonWriter writer, ImmutableArray<T> value)
     {
         if (value is ImmutableArray<double> numbers)
