@@ -105,7 +105,7 @@ public sealed partial record MarketGrid : Grid
         ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
         ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
         Co2KgPerKwh = map("co2_kg_per_kwh", Co2KgPerKwh),
-        DemandCharges = DemandCharges.IsEmpty ? [] : [.. DemandCharges.Select((charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) })],
+        DemandCharges = [.. DemandCharges.Select((charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) })],
     };
 
     internal override void ValidateSteps(int steps)
