@@ -11,8 +11,8 @@ internal static class EndValueBenchmark
     public static Command Command()
     {
         Argument<string[]> cases = new("CASES") { Description = "Bundled examples or case files, with \"auto\" end values", Arity = ArgumentArity.OneOrMore };
-        Option<string[]> starts = new("--start") { Description = "When a week begins; repeatable", DefaultValueFactory = _ => ["2020-01-20", "2020-04-13", "2020-07-13", "2020-10-12"] };
-        Option<int> values = new("--values") { Description = "How many fixed end values are spaced evenly up to twice the usual price", DefaultValueFactory = _ => 10 };
+        Option<string[]> starts = new("--start") { Description = "When a week begins; repeatable", DefaultValueFactory = _ => ["2020-02-10", "2020-05-04", "2020-08-17", "2020-11-09"] };
+        Option<int> values = new("--values") { Description = "How many fixed end values are spaced evenly up to twice the usual price", DefaultValueFactory = _ => 8 };
         Command command = new("end-values", "A week's cost under \"auto\", under the rules and under the best fixed end value") { cases, starts, values };
         command.SetAction(given => Run(given.GetRequiredValue(cases), given.GetRequiredValue(starts), given.GetValue(values)));
         return command;

@@ -12,6 +12,9 @@ internal static class AutoEndValues
     // worth makes it take cheap energy, and displace dear energy, now rather than on a forecast.
     private const double Lean = 0.02;
 
+    // A forecast may be wrong about the chance to refill before energy gets dearer, so closed loop counts this share of that rise.
+    private const double Caution = 0.15;
+
     public static bool AreWanted(MicrogridCase site) => site.Storage.Any(store => store.AutoEndValue);
 
     /// <summary>The window with its end values, where the case's own data say what follows it.</summary>
@@ -23,7 +26,7 @@ internal static class AutoEndValues
         }
 
         CoarseCase coarse = new(Ahead(window, timeline.StepsAvailable, steps => timeline.Window(0, steps)), window.HorizonSteps);
-        return Valued(window, coarse, Outlook.Of(coarse, deadline));
+        return Valued(window, coarse, Outlook.Of(coarse, deadline), caution: 0);
     }
 
     /// <summary>The window to plan on, with its end values and its <see cref="ExpectedPeaks"/>, given a longer one from the same step that holds what is expected.</summary>
@@ -32,7 +35,7 @@ internal static class AutoEndValues
         bool dataGoOn = ahead.HorizonSteps - window.HorizonSteps >= window.StepsCovering(TimeSpan.MinutesPerDay);
         CoarseCase coarse = new(dataGoOn ? ExpectedPeaks.WithShareOfCharges(ahead) : ahead, window.HorizonSteps);
         Outlook outlook = Outlook.Of(coarse, deadline);
-        return ExpectedPeaks.WithRisesPaid(Valued(window, coarse, outlook), outlook.PeakRisesKw);
+        return ExpectedPeaks.WithRisesPaid(Valued(window, coarse, outlook, Caution), outlook.PeakRisesKw);
     }
 
     /// <summary>Cuts a window that runs a day past the horizon, or as far as there are data.</summary>
@@ -51,14 +54,16 @@ internal static class AutoEndValues
         }
     }
 
-    private static MicrogridCase Valued(MicrogridCase window, CoarseCase coarse, Outlook outlook)
+    private static MicrogridCase Valued(MicrogridCase window, CoarseCase coarse, Outlook outlook, double caution)
     {
         return window with { Storage = [.. window.Storage.Select(store => store.AutoEndValue ? store with { EndValuePerKwh = ValueOf(store) } : store)] };
 
         double ValueOf(Storage store)
         {
             double usual = coarse.UsualWorth(store);
-            return outlook.MarginalValues.TryGetValue(coarse.NameOf(store), out double value) ? value + (Lean * (usual - value)) : usual;
+            return outlook.MarginalValues.TryGetValue(coarse.NameOf(store), out double[]? later)
+                ? later[0] + (Lean * (usual - later[0])) + (caution * Math.Min(later.Max() - later[0], 2 * usual))
+                : usual;
         }
     }
 }

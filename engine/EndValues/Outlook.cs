@@ -4,9 +4,9 @@ using MicrogridEngine.Optimisation;
 namespace MicrogridEngine.EndValues;
 
 /// <summary>What the LP of a coarse case says of the time past the horizon.</summary>
-/// <param name="MarginalValues">By store, the worth of a kWh carried past the horizon.</param>
+/// <param name="MarginalValues">By store, the worth of a kWh carried into each period past the horizon.</param>
 /// <param name="PeakRisesKw">By demand charge, how far this month's peak will rise.</param>
-internal sealed record Outlook(Dictionary<string, double> MarginalValues, Dictionary<string, double> PeakRisesKw)
+internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dictionary<string, double> PeakRisesKw)
 {
     /// <summary>It is empty if nothing lies past the horizon, or the LP has no solution in time.</summary>
     public static Outlook Of(CoarseCase coarse, Deadline deadline)
@@ -25,7 +25,7 @@ internal sealed record Outlook(Dictionary<string, double> MarginalValues, Dictio
 
         using Relaxation lp = new(model, new SparseSimplex(), [.. Enumerable.Repeat(Domain.Either, model.Variables.Length)]);
         return lp.Solve(deadline) == SolverStatus.Optimal
-            ? new(Valuation.StoredBefore(coarse.Boundary, model, lp.Duals()), PeakRises(coarse.Site, natural, model, lp.Values))
+            ? new(PastHorizon(coarse, model, lp.Duals()), PeakRises(coarse.Site, natural, model, lp.Values))
             : new([], []);
     }
 
@@ -41,6 +41,12 @@ internal sealed record Outlook(Dictionary<string, double> MarginalValues, Dictio
             }
         }
     }
+
+    private static Dictionary<string, double[]> PastHorizon(CoarseCase coarse, Formulation model, double[] duals) => Enumerable
+        .Range(coarse.Boundary, coarse.Site.HorizonSteps - coarse.Boundary)
+        .SelectMany(period => Valuation.StoredBefore(period, model, duals))
+        .GroupBy(store => store.Key, store => store.Value)
+        .ToDictionary(store => store.Key, store => store.ToArray());
 
     private static Dictionary<string, double> PeakRises(MicrogridCase site, Formulation natural, Formulation model, ReadOnlySpan<double> values)
     {

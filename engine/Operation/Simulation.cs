@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.EndValues;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Operation;
 
@@ -29,7 +30,7 @@ public sealed class Simulation
         // The last plans look past the last step, and a fault in the data there must not surface hours into the run.
         int stepsRead = (int)Math.Clamp(timeline.StepsAvailable, options.Steps, (long)options.Steps + site.HorizonSteps - 1);
         timeline.Require(stepsRead);
-        IEnumerable<string> aboutPlans = options.Controller == ControlLoop.Mpc ? StorageAdvice.Warnings(site, Windows()).Concat(supplied?.Warnings(0, options.Steps) ?? []) : [];
+        IEnumerable<string> aboutPlans = options.Controller == ControlLoop.Mpc ? StorageAdvice.Warnings(site, Windows()).Concat(ExpectedPeaks.Warnings(site)).Concat(supplied?.Warnings(0, options.Steps) ?? []) : [];
         Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }
 

@@ -66,6 +66,17 @@ public sealed class AutoEndValueTests : Workspace
     }
 
     [Test]
+    public void Closed_loop_counts_part_of_a_later_rise()
+    {
+        MicrogridCase site = Shop(60, 0.2, 0.2, 0.2, 0.6) with { Storage = [Battery with { EInitialKwh = 5 }] };
+        Assert.That(ValueIn(site), Is.EqualTo(Leaning(0.2, 0.3)).Within(1e-9));
+
+        site.Save("site.json");
+        Succeeds("step site.json --state state.json --time 2026-01-05T00:00 --out answer.json");
+        Assert.That((double)Json("answer.json")["end_value_per_kwh"]!["battery"]!, Is.EqualTo(Leaning(0.2, 0.3) + (0.15 * (0.6 - 0.2))).Within(1e-9));
+    }
+
+    [Test]
     public void Many_stores_are_valued_as_one()
     {
         MicrogridCase site = Shop(60, 0.1, 0.1, 0.5, 0.5) with { Storage = [.. Enumerable.Range(1, 10).Select(number => Battery with { Name = $"b{number}", EMaxKwh = 1 })] };
@@ -129,6 +140,9 @@ public sealed class AutoEndValueTests : Workspace
         };
         SimulationSummary run = ClosedLoop.Run(site, new() { Steps = 180 / minutes, Solve = ClosedLoop.Exact }).Summary;
         Assert.That(run.TotalCost, Is.EqualTo((20 * 12) + (60 * 0.1)).Within(1e-6));
+
+        Assert.That(run.Warnings, Is.Empty);
+        Assert.That(new Simulation(site with { Storage = [] }, new() { Steps = 1 }).Warnings, Has.One.Contains("all month"));
 
         site.Save("site.json");
         Succeeds("step site.json --state state.json --time 2026-01-05T00:00 --out answer.json");

@@ -163,7 +163,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
                 : null,
             expected.HorizonSteps < timeline.Site.HorizonSteps ? $"The case's data end after {Wording.Count(expected.HorizonSteps, "more step")}, and so does the horizon." : null,
         ];
-        return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected])];
+        return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected]), .. ExpectedPeaks.Warnings(timeline.Site)];
     }
 
     /// <summary>The step to be taken, the state that it leaves, the result to report and the rung that it came from.</summary>
