@@ -51,7 +51,7 @@ internal static class EndValueBenchmark
         (double alone, double fixedTime) = Cost(Fixed(Best(), looksAhead: false), options.Controller);
         (double auto, double autoTime) = Cost(site, options.Controller);
         double above = (auto - best) / Math.Abs(best);
-        Table.Row(site.Name, start, $"{following:F0}", $"{cycling:F0}", $"{best:F0}", $"{Best():F3}", $"{alone:F0}", $"{auto:F0}", $"{100 * above:+0.0;-0.0}%", $"{fixedTime:F1}", $"{autoTime:F1}");
+        Table.Row(site.Name, start, $"{following:F0}", $"{cycling:F0}", $"{best:F0}", $"{Best():F3}", $"{alone:F0}", $"{auto:F0}", $"{100 * above:F1}%", $"{fixedTime:F1}", $"{autoTime:F1}");
         return auto < Math.Min(following, cycling) && above <= MostAboveBest;
 
         double Best() => tried.MinBy(trial => trial.Value).Key;

@@ -7,7 +7,8 @@ internal sealed class CoarseCase
 {
     private const int MostPeriods = 28, MostStores = 4;
 
-    // Energy that may be used some time is worth less than the same used now, or a store on a flat price would never discharge.
+    // What may be needed later counts for less than the same now. Otherwise a store on a flat price would never discharge,
+    // and a generator would run for a night that turns out shorter.
     private const double Discount = 0.95;
 
     private const string PoolName = "stores";
@@ -78,7 +79,7 @@ internal sealed class CoarseCase
             Name = unit.Name,
             PMinKw = unit.MustRun == 0 ? 0 : unit.PMinKw,
             PMaxKw = unit.PMaxKw,
-            CostPerKwh = loadKw > 0 && loadKw < unit.PMinKw ? bursts : Math.Min(following, bursts),
+            CostPerKwh = Discount * (loadKw > 0 && loadKw < unit.PMinKw ? bursts : Math.Min(following, bursts)),
             Available = Coarsen("available", unit.Available),
             MustRun = Coarsen("must_run", unit.MustRun),
         };

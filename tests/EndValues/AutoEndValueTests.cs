@@ -40,7 +40,7 @@ public sealed class AutoEndValueTests : Workspace
             Storage = [Battery with { ChargeEfficiency = 0.8, EInitialKwh = 200, EMaxKwh = 400, DischargeKw = 100 }],
             Loads = [new() { Name = "village", PKw = loadKw }],
         };
-        Assert.That(ValueIn(site), Is.EqualTo(Leaning(value, value)).Within(1e-9));
+        Assert.That(ValueIn(site), Is.EqualTo(Leaning(0.95 * value, 0.95 * value)).Within(1e-9));
     }
 
     [Test]
@@ -62,7 +62,7 @@ public sealed class AutoEndValueTests : Workspace
     {
         MicrogridCase site = Shop(60, 0.1, 0.1, 0.5, 0.5) with { Carbon = new() { PricePerKg = 0.2 } };
         Assert.That(ValueIn(site with { Grid = (MarketGrid)site.Grid! with { Co2KgPerKwh = 0.5 } }), Is.EqualTo(Leaning(0.6, 0.4)).Within(1e-9));
-        Assert.That(ValueIn(site with { Grid = null, Generators = [new() { Name = "gas", PMaxKw = 50, CostPerKwh = 0.2, Co2KgPerKwh = 0.5 }] }), Is.EqualTo(Leaning(0.3, 0.3)).Within(1e-9));
+        Assert.That(ValueIn(site with { Grid = null, Generators = [new() { Name = "gas", PMaxKw = 50, CostPerKwh = 0.2, Co2KgPerKwh = 0.5 }] }), Is.EqualTo(Leaning(0.95 * 0.3, 0.95 * 0.3)).Within(1e-9));
     }
 
     [Test]
