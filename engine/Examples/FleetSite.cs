@@ -110,6 +110,7 @@ internal sealed class FleetSite
         Bus = BaranWuFeeder.BusName(bus),
         PMinKw = homes * 4 / 100.0,
         PMaxKw = homes * 14 / 100.0,
+        QMaxKvar = homes * 10 / 100.0,
         CostPerKwh = perKwh,
         CostPerHour = homes * 5 / 1000.0,
         StartCost = homes * 3 / 1000.0,

@@ -113,7 +113,12 @@ public sealed class StepsProperties
             Rows = Array.FindAll(model.Rows, row => model.BlockOf(row) != Variable.NoBlock),
             Offset = 0,
         };
-        return new HighsLibrary().Solve(new CompactModel(blocks, model.LargestPowerKw).Program, new(0, 1e-9) { Careful = true }, new Deadline(60)).Bound;
+
+        // With either setting HiGHS misses the optimum about once in thousands of models.
+        LinearProgram program = new CompactModel(blocks, model.LargestPowerKw).Program;
+        return Math.Min(Solve(isCareful: true), Solve(isCareful: false));
+
+        double Solve(bool isCareful) => new HighsLibrary().Solve(program, new(0, 1e-9) { Careful = isCareful }, new Deadline(60)).Bound;
     }
 
     private sealed class WildStabiliser(double size) : IStabiliser
