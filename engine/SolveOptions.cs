@@ -1,3 +1,4 @@
+using MicrogridEngine.Learning;
 using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine;
@@ -5,7 +6,7 @@ namespace MicrogridEngine;
 /// <summary>How to solve a case.</summary>
 public sealed record SolveOptions
 {
-    /// <summary><c>auto</c>, <c>steps</c>, <c>devices</c> or <c>milp</c>.</summary>
+    /// <summary>One of <see cref="Engine.Methods"/>: <c>auto</c>, <c>steps</c>, <c>devices</c>, <c>milp</c>, or one of the paper's, such as <c>gnn-l2</c>.</summary>
     public string Method { get; init; } = "auto";
 
     /// <summary>The relative gap at which a schedule counts as optimal.</summary>
@@ -41,20 +42,40 @@ public sealed record SolveOptions
     /// <summary>Whether to tighten the voltage limits and solve again until the voltages of an AC power flow hold too.</summary>
     public bool AcSafe { get; init; }
 
+    /// <summary>How the paper's methods make and choose columns.</summary>
+    public SelectionOptions Selection { get; init; } = new();
+
+    /// <summary>A weights file for the method's network; by default the one shipped.</summary>
+    public string? Weights { get; init; }
+
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 
     internal void Validate()
     {
-        MethodTable.Find(Method);
+        Method method = MethodTable.Find(Method);
         SolverTable.Find(this);
         Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
         Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
         Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
         Require(Seed >= 0, "seed", "0 or more", Seed);
+        Selection.Validate();
+        if (Selection.HasFunctions && !method.SelectsColumns)
+        {
+            throw new InputException($"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for {Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}.");
+        }
+
+        if (method.Network is { } network && Selection.Selector is null)
+        {
+            GnnWeights.Load(network, Weights);
+        }
+        else if (Weights is not null)
+        {
+            throw new InputException($"weights: {(method.Network is null ? $"the method {Wording.Quoted(Method)}" : "a selector of your own")} uses none.");
+        }
     }
 
-    private static void Require(bool holds, string option, string rule, double value)
+    internal static void Require(bool holds, string option, string rule, double value)
     {
         if (!holds)
         {

@@ -36,7 +36,7 @@ public sealed partial record Generator
             {
                 // The curve is convex, so the cheaper pieces fill first with no binary to order them.
                 (double from, double to, double perKwh) = pieces[piece];
-                aboveMinimum[t + 1][piece] = model.Power(piece == 0 ? "above_minimum" : $"above_bend{piece}", t, 0, to - from, p: 1, pricePerKwh: perKwh + carbonPerKwh);
+                aboveMinimum[t + 1][piece] = model.Power(PieceRole(piece), t, 0, to - from, p: 1, pricePerKwh: perKwh + carbonPerKwh);
                 model.Gate(aboveMinimum[t + 1][piece], on[t + 1]);
                 model.Emit(aboveMinimum[t + 1][piece], 1, Co2KgPerKwh);
                 model.AddHeadroom(t, -1, aboveMinimum[t + 1][piece]);
@@ -61,6 +61,8 @@ public sealed partial record Generator
 
     internal override DeviceSchedule Describe(MicrogridCase window, double[] p, double[] q, bool[]? on) =>
         ScheduleReader.Supplying(p, q) with { On = [.. on!] };
+
+    private static string PieceRole(int piece) => piece == 0 ? "above_minimum" : $"above_bend{piece}";
 
     private void HoldStatus(FormulationBuilder model, int[] on)
     {

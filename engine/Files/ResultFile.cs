@@ -177,6 +177,7 @@ public sealed partial record SolveResult
         writer.WriteStartObject("root");
         writer.WriteNumberOrNull("bound", Root?.Bound);
         writer.WriteNumberOrNull("iterations", Root?.Iterations);
+        writer.WriteNumberOrNull("pricing_rounds", Root?.PricingRounds);
         writer.WriteNumberOrNull("seconds", Root?.Seconds);
         writer.WriteEndObject();
         writer.WriteNumber("nodes", Nodes);

@@ -1,3 +1,5 @@
+using MicrogridEngine.Learning;
+
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>The methods, by the name that users give.</summary>
@@ -12,6 +14,7 @@ internal static class MethodTable
         new(StepsMethod.Name, StepsMethod.Run, _ => false),
         new(DevicesMethod.Name, RunAsFormulated, _ => true),
         new(MilpMethod.Name, MilpMethod.Run, _ => false),
+        .. PaperMethod.All,
     ];
 
     public static Method Find(string name) =>
@@ -26,6 +29,12 @@ internal static class MethodTable
 /// <summary>A method, and whether it leaves a window's devices to price themselves.</summary>
 internal sealed record Method(string Name, Func<Problem, Proof> Run, Func<MicrogridCase, bool> PricesFleet)
 {
+    /// <summary>Whether it heeds <see cref="SolveOptions.Selection"/>.</summary>
+    public bool SelectsColumns { get; init; }
+
+    /// <summary>The network that its weights must be for, if it has one.</summary>
+    public GnnArchitecture? Network { get; init; }
+
     /// <summary>Rounding finds the least harm only roughly, so an emergency is written out if it can be.</summary>
     public Formulation Formulate(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None) =>
         FormulationBuilder.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !Fleet.CanBeWritten(window)));

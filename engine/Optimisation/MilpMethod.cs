@@ -12,6 +12,18 @@ internal static class MilpMethod
 
     public static Proof Run(Problem problem) => Run(problem, double.NegativeInfinity);
 
+    /// <summary>Takes over from a search that ended short of the gap with time left, and says so in the method's name.</summary>
+    public static Proof Finish(Problem problem, Proof proof)
+    {
+        if (problem.Options.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
+        {
+            return proof;
+        }
+
+        Proof rest = Run(problem, proof.Bound);
+        return proof with { Method = $"{proof.Method}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
+    }
+
     /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>
     public static Proof Run(Problem problem, double known)
     {

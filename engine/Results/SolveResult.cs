@@ -76,7 +76,17 @@ public sealed partial record SolveResult
 /// <param name="Bound">The lower bound proved there, or null.</param>
 /// <param name="Iterations">The number of master solves.</param>
 /// <param name="Seconds">The wall time until it ended.</param>
-public sealed record RootSummary(double? Bound, int Iterations, double Seconds);
+public sealed record RootSummary(double? Bound, int Iterations, double Seconds)
+{
+    /// <summary>How many times every block was priced. The paper's selecting methods price once for each candidate.</summary>
+    public int PricingRounds { get; init; }
+
+    /// <summary>The master's objective in each iteration, with what it paid to break rows. A result file does not keep these.</summary>
+    public ImmutableArray<double> MasterValues { get; init; } = [];
+
+    /// <summary>The best bound after each iteration, if the method proves any. Nor does it keep these.</summary>
+    public ImmutableArray<double> Bounds { get; init; } = [];
+}
 
 /// <summary>What a solve found and proved.</summary>
 public enum SolveStatus

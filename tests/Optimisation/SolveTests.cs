@@ -165,7 +165,7 @@ public sealed class SolveTests
         Decomposition parts = new StepDecomposer(Normaliser.Normalise(Agreement.Formulate(Large))!).Decompose();
         var deadline = new Deadline(600);
         using var master = new Master(parts, new SparseSimplex());
-        var loop = new ColumnGeneration(parts, master, new Lagrangian(parts, 1, deadline), new BoxStabiliser(), new CheapestColumns(5), deadline);
+        var loop = new ColumnGeneration(parts, master, new Lagrangian(parts, 1, deadline), StepsMethod.Parts, deadline);
         Node root = Node.Of(parts, [.. parts.Choices.Select(_ => Domain.Either)], new double[parts.Rows.Length], double.NegativeInfinity);
         long[] allocated = [.. Enumerable.Range(0, 50).Select(_ =>
         {

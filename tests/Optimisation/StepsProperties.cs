@@ -69,7 +69,7 @@ public sealed class StepsProperties
         {
             "wild duals" => StepsMethod.Parts with { CreateStabiliser = () => new WildStabiliser(1e3) },
             "NaN duals" => StepsMethod.Parts with { CreateStabiliser = () => new WildStabiliser(double.NaN) },
-            "worst columns" => StepsMethod.Parts with { CreateSelector = () => new WorstColumn() },
+            "worst columns" => StepsMethod.Parts with { Selector = new WorstColumn() },
             _ => StepsMethod.Parts with { CreateMasterLp = () => new HighsLp() },
         };
         if (Normaliser.Normalise(Agreement.Formulate(site)) is { Variables.Length: > 0 } model)
@@ -146,10 +146,12 @@ public sealed class StepsProperties
 
     private sealed class WorstColumn : IColumnSelector
     {
-        public int Select(int block, Span<Candidate> candidates)
+        public int AddColumns(ColumnGeneration loop)
         {
-            candidates.Reverse();
-            return 1;
+            Pick[] worst = [.. loop.Parts.Blocks.SelectMany((block, index) => block.Candidates.ToArray().OrderBy(candidate => candidate.ReducedCost).TakeLast(1).Select(candidate => new Pick(index, candidate.Column)))];
+            int improving = worst.Count(loop.Master.IsImprovedBy);
+            Array.ForEach(worst, pick => loop.Master.Add(pick.Block, pick.Column));
+            return improving;
         }
     }
 }

@@ -3,7 +3,7 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>The column-generation loop for one node of the tree at a time. The master and its columns carry over between nodes.</summary>
-internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, IStabiliser stabiliser, IColumnSelector selector, Deadline deadline)
+internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, MethodParts method, Deadline deadline)
 {
     private const int RoundsBeforeDistrust = 200;
     private const int MostRounds = 2000;
@@ -12,13 +12,21 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
     // The share of the gap left by which pricing may fall short of exact.
     private const double PricingSlack = 0.2;
 
+    private readonly IStabiliser stabiliser = method.CreateStabiliser();
     private readonly double[] bestDuals = new double[parts.Rows.Length];
     private readonly double[] proposed = new double[parts.Rows.Length];
     private readonly Domain[] domains = new Domain[parts.Choices.Length];
     private double leastWidth;
+    private double tolerance;
     private bool pricesRawDuals;
     private bool exactNext;
     private int rounds;
+
+    public Decomposition Parts => parts;
+
+    public Master Master => master;
+
+    public Lagrangian Lagrangian => lagrangian;
 
     /// <summary>The best bound proved for the node.</summary>
     public double Bound { get; private set; }
@@ -58,7 +66,7 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         }
 
         double width = stabiliser.BoxWidth is var asked && asked > leastWidth ? Math.Min(asked, WidestBox) : leastWidth;
-        SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(bestDuals, width, deadline);
+        SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(stabiliser.BoxCentre(bestDuals), width, deadline);
         if (status != SolverStatus.Optimal)
         {
             return status == SolverStatus.Stopped ? status : SolverStatus.Failed;
@@ -66,15 +74,10 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
 
         stabiliser.ChooseDuals(master.Duals, bestDuals, proposed);
         bool isRaw = pricesRawDuals || rounds > RoundsBeforeDistrust || master.Duals.SequenceEqual(proposed);
-        double before = Bound, tolerance = exactNext ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
-        double bound = lagrangian.Evaluate(isRaw ? master.Duals : proposed, domains, double.IsFinite(tolerance) ? tolerance : 0);
-        if (bound > Bound)
-        {
-            Bound = bound;
-            lagrangian.Duals.CopyTo(bestDuals);
-        }
-
-        int added = AddImprovingColumns(isRaw);
+        tolerance = exactNext || !double.IsFinite(Bound) ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
+        double before = Bound, bound = PriceAt(isRaw ? master.Duals : proposed);
+        int added = method.Selector?.AddColumns(this) ?? 0;
+        added += added == 0 || rounds > RoundsBeforeDistrust ? AddImprovingColumns(hasReducedCosts: isRaw && method.Selector is null) : 0;
         stabiliser.Observe(new(master.Value, master.BoxBinds, before, bound, added));
         // Whatever the stabiliser does, a round that adds nothing leads to raw duals, and then to a wider box.
         pricesRawDuals = added == 0 && !isRaw;
@@ -82,6 +85,18 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         exactNext = added == 0 && bound <= before;
         leastWidth = added == 0 && isRaw && master.BoxBinds ? 4 * width : leastWidth;
         return SolverStatus.Optimal;
+    }
+
+    /// <summary>Prices every block, and returns the bound that this proves.</summary>
+    public double PriceAt(ReadOnlySpan<double> duals)
+    {
+        if (lagrangian.Evaluate(duals, domains, tolerance) > Bound)
+        {
+            Bound = lagrangian.Bound;
+            lagrangian.Duals.CopyTo(bestDuals);
+        }
+
+        return lagrangian.Bound;
     }
 
     /// <summary>Gives the master the best allowed column of each block, which makes it feasible.</summary>
@@ -106,40 +121,24 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         return true;
     }
 
-    private int AddImprovingColumns(bool isRaw)
+    private int AddImprovingColumns(bool hasReducedCosts)
     {
         int added = 0;
         for (int block = 0; block < parts.Blocks.Length; block++)
         {
             Span<Candidate> candidates = parts.Blocks[block].Candidates;
-            double convexityDual = master.ConvexityDual(block), tolerance = 1e-8 + (1e-11 * Math.Abs(convexityDual));
             int improving = 0;
             foreach (Candidate candidate in candidates)
             {
-                double reducedCost = (isRaw ? candidate.ReducedCost : master.PricedCost(block, candidate.Column)) - convexityDual;
-                if (reducedCost < -tolerance)
+                double pricedCost = hasReducedCosts ? candidate.ReducedCost : master.PricedCost(block, candidate.Column);
+                if (master.IsImproving(block, pricedCost))
                 {
-                    candidates[improving++] = candidate with { ReducedCost = reducedCost };
+                    candidates[improving++] = candidate with { ReducedCost = pricedCost };
                 }
             }
 
-            if (improving > 0)
-            {
-                added += AddSelected(block, candidates[..improving]);
-            }
-        }
-
-        return added;
-    }
-
-    private int AddSelected(int block, Span<Candidate> candidates)
-    {
-        SortByReducedCost(candidates);
-        int best = candidates[0].Column, added = 1;
-        master.Add(block, best);
-        foreach (Candidate pick in candidates[..Math.Clamp(selector.Select(block, candidates), 0, candidates.Length)])
-        {
-            if (pick.Column != best)
+            SortByReducedCost(candidates[..improving]);
+            foreach (Candidate pick in candidates[..Math.Min(improving, method.ColumnsPerBlock)])
             {
                 master.Add(block, pick.Column);
                 added++;

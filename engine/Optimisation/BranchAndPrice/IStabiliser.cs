@@ -6,8 +6,10 @@ internal interface IStabiliser
     /// <summary>Called before a node's first round.</summary>
     void Begin(bool isRoot);
 
-    /// <summary>How far each of the master's duals may stray from the best duals, as a multiple of its row's scale.</summary>
+    /// <summary>How far each of the master's duals may stray from the centre, as a multiple of its row's scale.</summary>
     double BoxWidth { get; }
+
+    ReadOnlySpan<double> BoxCentre(ReadOnlySpan<double> bestDuals) => bestDuals;
 
     /// <summary>Writes the duals to price at.</summary>
     void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals);

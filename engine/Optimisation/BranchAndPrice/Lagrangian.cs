@@ -34,6 +34,9 @@ internal sealed class Lagrangian
 
     public long Work { get; private set; }
 
+    /// <summary>How many times it has priced.</summary>
+    public int Evaluations { get; private set; }
+
     /// <summary>Whether pricing again at the same duals could not raise the bound.</summary>
     public bool IsExact { get; private set; }
 
@@ -60,6 +63,7 @@ internal sealed class Lagrangian
         }
 
         PriceBlocks();
+        Evaluations++;
         foreach (double blockBound in blockBounds)
         {
             if (double.IsPositiveInfinity(blockBound))

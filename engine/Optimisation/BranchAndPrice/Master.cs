@@ -7,7 +7,7 @@ namespace MicrogridEngine.Optimisation;
 /// inequalities never are. Its columns are the ordinary ones, then the blocks' columns, which come and go, mixed with two columns
 /// per coupling row that box in the row's dual and keep the LP feasible.
 /// </summary>
-internal sealed class Master : IDisposable
+internal sealed partial class Master : IDisposable
 {
     private const double Zero = 1e-9;
     private const int IdleSolves = 20;
@@ -30,6 +30,7 @@ internal sealed class Master : IDisposable
     private SparseLines entries = new();
     private SparseLines spareEntries = new();
     private int retireAbove;
+    private int retirements;
 
     public Master(Decomposition parts, ILpSolver lp)
     {
@@ -114,12 +115,12 @@ internal sealed class Master : IDisposable
     }
 
     /// <summary>A column's cost less the value of its entries at the master's duals, convexity apart.</summary>
-    public double PricedCost(int block, int number)
-    {
-        (double cost, int count) = parts.Blocks[block].Take(number, taken);
-        parts.Blocks[block].Release(number);
-        return cost - Kernels.Dot(duals, taken.AsSpan(0, count));
-    }
+    public double PricedCost(int block, int number) => -Kernels.Dot(duals, Peek(block, number, out double cost)) + cost;
+
+    /// <summary>Whether a column of the block with this priced cost has a negative reduced cost.</summary>
+    public bool IsImproving(int block, double pricedCost) => pricedCost - ConvexityDual(block) < -1e-8 - (1e-11 * Math.Abs(ConvexityDual(block)));
+
+    public bool IsImprovedBy(Pick pick) => IsImproving(pick.Block, PricedCost(pick.Block, pick.Column));
 
     /// <summary>A block's columns in the solution, with their weights.</summary>
     public List<(int Column, double Weight)> ColumnsInUse(int block)
@@ -227,13 +228,19 @@ internal sealed class Master : IDisposable
     private void Add(in Column column, ReadOnlySpan<Entry> columnEntries)
     {
         Kernels.Reserve(ref columns, lp.ColumnCount + 1);
+        columns[entries.AddLine(columnEntries)] = column;
+        int count = Stage(column.Kind == Kind.Block ? column.Owner : null, columnEntries);
+        lp.AddColumn(column.Cost, 0, column.Kind == Kind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
+    }
+
+    /// <summary>Writes a column's rows in the LP and its coefficients there, and returns their number.</summary>
+    private int Stage(int? block, ReadOnlySpan<Entry> columnEntries)
+    {
         Kernels.Reserve(ref indices, rows.Count + 2);
         Kernels.Reserve(ref coefficients, rows.Count + 2);
-        columns[entries.AddLine(columnEntries)] = column;
-        (indices[0], coefficients[0]) = (column.Owner, 1);
-        int count = column.Kind == Kind.Block ? 1 : 0;
-        count += rows.Project(columnEntries, 0, indices.AsSpan(count), coefficients.AsSpan(count));
-        lp.AddColumn(column.Cost, 0, column.Kind == Kind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
+        (indices[0], coefficients[0]) = (block ?? 0, 1);
+        int count = block is null ? 0 : 1;
+        return count + rows.Project(columnEntries, 0, indices.AsSpan(count), coefficients.AsSpan(count));
     }
 
     private void AddJoiningRows()
@@ -349,7 +356,7 @@ internal sealed class Master : IDisposable
         }
 
         lp.RemoveColumns(marked.AsSpan(0, lp.ColumnCount));
-        (entries, spareEntries) = (spareEntries, entries);
+        (entries, spareEntries, retirements) = (spareEntries, entries, retirements + 1);
         retireAbove = lp.ColumnCount + (lp.ColumnCount / 5) + (4 * parts.Blocks.Length);
     }
 

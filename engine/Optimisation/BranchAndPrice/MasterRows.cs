@@ -17,7 +17,7 @@ internal sealed class MasterRows
     public MasterRows(Decomposition parts)
     {
         (this.parts, Count) = (parts, parts.Blocks.Length);
-        lpRowOf = new int[parts.Rows.Length];
+        (lpRowOf, Present) = (new int[parts.Rows.Length], new(parts.Rows.Length));
         Array.Fill(lpRowOf, Absent);
         for (int quantity = parts.Rows.Length; quantity < parts.IndexCount; quantity++)
         {
@@ -27,6 +27,9 @@ internal sealed class MasterRows
 
     /// <summary>The number of rows in the LP.</summary>
     public int Count { get; private set; }
+
+    /// <summary>The coupling rows in the LP, in its order.</summary>
+    public List<int> Present { get; }
 
     /// <summary>By coupling row, its row in the LP, or <see cref="Absent"/>.</summary>
     public int this[int row] => lpRowOf[row];
@@ -39,6 +42,7 @@ internal sealed class MasterRows
         }
 
         lpRowOf[row] = Count++;
+        Present.Add(row);
     }
 
     /// <summary>Lists absent rows that a solution breaks, given its activity by row and quantity.</summary>

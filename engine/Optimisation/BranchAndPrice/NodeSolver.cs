@@ -30,6 +30,7 @@ internal sealed class NodeSolver : IDisposable
     private readonly double[] riseIfOff;
     private readonly double[] riseIfOn;
     private readonly double[] values;
+    private readonly List<(double Value, double Bound)> rootRounds = new(64);
 
     // Just below the best mixture that was rounded. What rounding loses, no more search can prove away.
     private double roundedCutoff = double.PositiveInfinity;
@@ -42,7 +43,7 @@ internal sealed class NodeSolver : IDisposable
         (this.parts, this.incumbent, this.deadline) = (parts, incumbent, deadline);
         master = new Master(parts, method.CreateMasterLp());
         lagrangian = new Lagrangian(parts, threads, deadline);
-        loop = new ColumnGeneration(parts, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), deadline);
+        loop = new ColumnGeneration(parts, master, lagrangian, method, deadline);
         pseudoCosts = new PseudoCosts(parts);
         int choices = parts.Choices.Length;
         (off, on, riseIfOff, riseIfOn, values) = (new double[choices], new double[choices], new double[choices], new double[choices], new double[parts.VariableCount]);
@@ -50,7 +51,7 @@ internal sealed class NodeSolver : IDisposable
 
     public long Nodes { get; private set; }
 
-    public int Iterations => master.Solves;
+    public ColumnGeneration Loop => loop;
 
     /// <summary>A count of the arithmetic done so far, the same on every run.</summary>
     public long Work => master.Work + lagrangian.Work;
@@ -103,12 +104,19 @@ internal sealed class NodeSolver : IDisposable
         return values;
     }
 
+    /// <summary>The work so far, which is the root's if no other node has been solved.</summary>
+    public RootSummary Summarise(double bound, double moneyUnit) => new(double.IsFinite(bound) ? bound * moneyUnit : null, master.Solves, deadline.ElapsedSeconds)
+    {
+        PricingRounds = lagrangian.Evaluations,
+        MasterValues = [.. rootRounds.ConvertAll(round => round.Value * moneyUnit)],
+        Bounds = double.IsNaN(bound) ? [] : [.. rootRounds.ConvertAll(round => round.Bound * moneyUnit)],
+    };
+
     public void Dispose() => master.Dispose();
 
     private SolverStatus Bound(Node node, double? gap, out Split? split)
     {
         double inherited = node.Bound;
-        int solves = master.Solves;
         SolverStatus status = SolverStatus.Optimal;
         (split, isAbandoned) = (null, false);
         loop.Begin(node, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
@@ -116,6 +124,10 @@ internal sealed class NodeSolver : IDisposable
         {
             status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
             split = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : null;
+            if (Nodes == 1 && status == SolverStatus.Optimal)
+            {
+                rootRounds.Add((master.Value, loop.Bound));
+            }
         }
 
         if (node.Branch is var (branched, isUp))

@@ -120,12 +120,31 @@ internal sealed class Curve
         if (Right > top)
         {
             PenaliseBelow(top, penalty);
-            LeftValue += penalty * (Left - top);
-            foreach (ref Piece piece in pieces.AsSpan(0, count))
-            {
-                piece.Slope += penalty;
-            }
+            AddLine(top, penalty);
         }
+    }
+
+    /// <summary>Adds a straight line that is 0 at a point.</summary>
+    public void AddLine(double zeroAt, double slope)
+    {
+        LeftValue += slope * (Left - zeroAt);
+        foreach (ref Piece piece in pieces.AsSpan(0, count))
+        {
+            piece.Slope += slope;
+        }
+    }
+
+    /// <summary>A convex curve's lowest point up to a limit. Its value is infinite if the curve begins past that.</summary>
+    public (double Point, double Value) Least(double most, double tolerance)
+    {
+        (double point, double value) = (Left, Left > most + tolerance ? double.PositiveInfinity : LeftValue);
+        for (int index = 0; index < count && pieces[index].Slope < 0 && point < most; index++)
+        {
+            double length = Math.Min(pieces[index].Length, most - point);
+            (point, value) = (point + length, value + (length * pieces[index].Slope));
+        }
+
+        return (point, value);
     }
 
     /// <summary>Becomes the curve at <c>factor * x + shift</c>, for x in a range that this must cover. The factor is from 0 to 1.</summary>

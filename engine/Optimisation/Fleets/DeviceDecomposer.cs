@@ -30,7 +30,7 @@ internal sealed class DeviceDecomposer
         (CouplingRow Row, double Unit)[] networkRows = [.. Network.Rows(model, dualScale)];
         rows.AddRange(networkRows.Select(row => row.Row));
         networkUnits = Array.ConvertAll(networkRows, row => row.Unit);
-        WriteInjections();
+        Network.WriteInjections(model, entries);
         Groups = FleetGroup.Of(model.Fleet, model.Feeder);
     }
 
@@ -116,22 +116,6 @@ internal sealed class DeviceDecomposer
             }
 
             rows.Add(new(key, lower, upper, UnboxedScale * stake));
-        }
-    }
-
-    private void WriteInjections()
-    {
-        for (int step = 0; step < model.Steps; step++)
-        {
-            foreach ((_, int bus, int variable, double p, double q) in model.Injections[step].Where(injection => injection.Variable != Variable.None))
-            {
-                entries[variable].AddRange(new[] { Network.Injection(bus, step, p), Network.Injection(bus, step, q, isReactive: true) }.Where(entry => entry.Value != 0));
-            }
-
-            foreach (LimitSlack slack in model.LimitSlacks[step])
-            {
-                entries[slack.Variable].Add(Network.Slack(step, slack));
-            }
         }
     }
 }

@@ -10,7 +10,7 @@ internal static class DevicesMethod
     // A unit that the root's solution runs at least this much is on in the first commitment tried.
     private const double LeastShareOn = 0.3;
 
-    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(isWarm: false), () => new CheapestColumns(1), () => new SparseSimplex());
+    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(isWarm: false), 1, () => new SparseSimplex());
 
     public static Proof Run(Problem problem)
     {
@@ -30,7 +30,7 @@ internal static class DevicesMethod
         var tree = new Tree(parts, solver, incumbent, deadline, previous ?? decomposer.GuessDuals());
 
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
-        var root = new RootSummary(double.IsFinite(tree.Bound) && decomposer.ProvesBounds ? tree.Bound * model.MoneyUnit : null, solver.Iterations, deadline.ElapsedSeconds);
+        RootSummary root = solver.Summarise(decomposer.ProvesBounds ? tree.Bound : double.NaN, model.MoneyUnit);
         double[] duals = solver.BestDuals.ToArray();
         if (!options.RootOnly)
         {

@@ -55,11 +55,22 @@ internal sealed class FleetNetwork : IDerivedRows
     public Entry Injection(int bus, int step, double power, bool isReactive = false) =>
         new(FirstQuantity + (((isReactive ? feeder.BusCount : 0) + bus) * Steps) + step, power / PowerUnit);
 
-    /// <summary>The entry of a variable that adds straight to a limited quantity.</summary>
-    public Entry Slack(int step, LimitSlack slack)
+    /// <summary>Gives each variable its entries: what it injects, and what it adds straight to a limited quantity.</summary>
+    public void WriteInjections(Formulation model, List<Entry>[] entries)
     {
-        int index = Array.BinarySearch(limits, slack.Limit);
-        return new(ActiveBalance(step) + Balances + index, slack.Coefficient / units[index]);
+        for (int step = 0; step < Steps; step++)
+        {
+            foreach ((_, int bus, int variable, double kw, double kvar) in model.Injections[step].Where(injection => injection.Variable != Variable.None))
+            {
+                entries[variable].AddRange(new[] { Injection(bus, step, kw), Injection(bus, step, kvar, isReactive: true) }.Where(entry => entry.Value != 0));
+            }
+
+            foreach (LimitSlack slack in model.LimitSlacks[step])
+            {
+                int index = Array.BinarySearch(limits, slack.Limit);
+                entries[slack.Variable].Add(new(ActiveBalance(step) + Balances + index, slack.Coefficient / units[index]));
+            }
+        }
     }
 
     /// <summary>The rows, with the injections that nothing can change moved into their bounds. Their keys name no owner.</summary>

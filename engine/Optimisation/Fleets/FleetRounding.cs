@@ -124,7 +124,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     private ColumnGeneration Begin(Decomposition changed, Master master, Node commitment)
     {
         var lagrangian = new Lagrangian(changed, workers.Threads, problem.Deadline);
-        var loop = new ColumnGeneration(changed, master, lagrangian, method.CreateStabiliser(), method.CreateSelector(), problem.Deadline);
+        var loop = new ColumnGeneration(changed, master, lagrangian, method, problem.Deadline);
         loop.Begin(commitment, 0, isRoot: false);
         return loop;
     }

@@ -6,6 +6,10 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed record Formulation
 {
+    public required MicrogridCase Window { get; init; }
+
+    public required Leniency Leniency { get; init; }
+
     public required int Steps { get; init; }
 
     /// <summary>The names that keys refer to: the devices in the case's order, then the grid.</summary>
@@ -30,6 +34,9 @@ internal sealed record Formulation
 
     /// <summary>The devices that are not written here, if the method prices them apart. The owners are then its pools.</summary>
     public Fleet? Fleet { get; init; }
+
+    /// <summary>What a normalised formulation came from.</summary>
+    public NaturalForm? Natural { get; init; }
 
     /// <summary>The constant part of the objective.</summary>
     public required double Offset { get; init; }
@@ -83,6 +90,9 @@ internal sealed record Formulation
         return cost;
     }
 }
+
+/// <summary>Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is fixed.</summary>
+internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows);
 
 /// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>
 internal readonly record struct Key(int Owner, string Role, int Step);

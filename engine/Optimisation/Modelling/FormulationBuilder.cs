@@ -74,6 +74,8 @@ internal sealed partial class FormulationBuilder
 
         return new Formulation
         {
+            Window = window,
+            Leniency = leniency,
             Steps = model.Steps,
             Owners = [.. owners],
             Feeder = model.feeder,

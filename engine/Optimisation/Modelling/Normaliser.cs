@@ -62,6 +62,7 @@ internal sealed class Normaliser
 
         return source with
         {
+            Natural = new(settled, newIndex, source.Rows),
             Variables = variables,
             Rows = [.. rows],
             Terms = [.. terms],

@@ -106,6 +106,12 @@ internal static class Kernels
         }
     }
 
+    public static void Copy<T>(T[] source, ref T[] target, int length)
+    {
+        Reserve(ref target, length);
+        Array.Copy(source, target, length);
+    }
+
     /// <summary>A number in [1, 2) that looks random but depends only on the seed.</summary>
     public static double Jitter(long seed) => 1 + ((((ulong)seed * 0x9E3779B97F4A7C15) >> 40) / (double)(1 << 24));
 }

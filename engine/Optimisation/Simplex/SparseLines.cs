@@ -16,6 +16,13 @@ internal sealed class SparseLines
 
     public void Clear() => (Count, used) = (0, 0);
 
+    public void CopyFrom(SparseLines source)
+    {
+        (Count, used) = (source.Count, source.used);
+        Kernels.Copy(source.entries, ref entries, used);
+        Kernels.Copy(source.extents, ref extents, Count);
+    }
+
     public int AddLine(int capacity = 0)
     {
         Kernels.Reserve(ref extents, Count + 1);

@@ -119,6 +119,21 @@ internal sealed partial class SparseSimplex : ILpSolver
         Renumber(basic.AsSpan(0, rows), newIndex);
     }
 
+    /// <summary>Becomes the same program at the same basis.</summary>
+    public void CopyFrom(SparseSimplex source)
+    {
+        (rows, variables, ColumnCount, isFactored, isByRowCurrent, Iterations) = (source.rows, source.variables, source.ColumnCount, false, source.isByRowCurrent, source.Iterations);
+        byVariable.CopyFrom(source.byVariable);
+        byRow.CopyFrom(source.byRow);
+        Kernels.Copy(source.variableOfColumn, ref variableOfColumn, ColumnCount);
+        Kernels.Copy(source.logicalOfRow, ref logicalOfRow, rows);
+        Kernels.Copy(source.basic, ref basic, rows);
+        Kernels.Copy(source.givenCost, ref givenCost, variables);
+        Kernels.Copy(source.givenLower, ref givenLower, variables);
+        Kernels.Copy(source.givenUpper, ref givenUpper, variables);
+        Kernels.Copy(source.place, ref place, variables);
+    }
+
     public void SetCost(int column, double cost) => givenCost[variableOfColumn[column]] = cost;
 
     public void SetBounds(int column, double lower, double upper) =>

@@ -13,7 +13,6 @@ internal sealed class StepBlock : IBlock
     private readonly double[] ifOff;
     private readonly double[] ifOn;
     private Candidate[] candidates = [];
-    private int candidateCount;
     private double bound;
 
     public StepBlock(StepProgram step)
@@ -40,7 +39,23 @@ internal sealed class StepBlock : IBlock
 
     public bool IsUnfinished => pricer.IsUnfinished;
 
-    public Span<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
+    public Span<Candidate> Candidates
+    {
+        get
+        {
+            Kernels.Reserve(ref candidates, pool.Count);
+            int count = 0;
+            for (int column = 0; column < pool.Count; column++)
+            {
+                if (!pool.IsHeld(column) && double.IsFinite(pool.PricedCostOf(column)))
+                {
+                    candidates[count++] = new(column, pool.PricedCostOf(column));
+                }
+            }
+
+            return candidates.AsSpan(0, count);
+        }
+    }
 
     public void Restrict(ReadOnlySpan<Domain> domains)
     {
@@ -59,18 +74,7 @@ internal sealed class StepBlock : IBlock
             pricer.Cost[variable] = step.Cost[variable] - Kernels.Dot(duals, entries);
         }
 
-        bound = pricer.Price(tolerance, deadline);
-        Kernels.Reserve(ref candidates, pool.Count);
-        candidateCount = 0;
-        for (int column = 0; column < pool.Count; column++)
-        {
-            if (!pool.IsHeld(column) && double.IsFinite(pool.PricedCostOf(column)))
-            {
-                candidates[candidateCount++] = new(column, pool.PricedCostOf(column));
-            }
-        }
-
-        return bound;
+        return bound = pricer.Price(tolerance, deadline);
     }
 
     public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)

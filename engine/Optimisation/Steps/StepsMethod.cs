@@ -13,7 +13,7 @@ internal static class StepsMethod
     // The most tableau entries that all the steps' pricers together might come to hold.
     private const double MostTableauEntries = 3e8;
 
-    public static MethodParts Parts { get; } = new(() => new BoxStabiliser(), () => new CheapestColumns(5), () => new SparseSimplex());
+    public static MethodParts Parts { get; } = new(() => new BoxStabiliser(), 5, () => new SparseSimplex());
 
     /// <summary>Runs to the end, and calls on the solver only if the case is too big or too ill-conditioned to finish.</summary>
     public static Proof Run(Problem problem) => Run(problem, Parts, patience: null);
@@ -28,14 +28,7 @@ internal static class StepsMethod
             return MilpMethod.Run(problem, problem.KnownBound);
         }
 
-        Proof proof = Search(problem, method, patience);
-        if (problem.Options.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
-        {
-            return proof;
-        }
-
-        Proof rest = MilpMethod.Run(problem, proof.Bound);
-        return proof with { Method = $"{Name}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
+        return MilpMethod.Finish(problem, Search(problem, method, patience));
     }
 
     private static Proof Search(Problem problem, MethodParts method, Patience? patience)
@@ -61,7 +54,7 @@ internal static class StepsMethod
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.FirstLimit ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
-        var root = new RootSummary(double.IsFinite(tree.Bound) ? tree.Bound * model.MoneyUnit : null, solver.Iterations, deadline.ElapsedSeconds);
+        RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);
         Array.Clear(duals);
         for (int row = 0; row < decomposer.CouplingRows.Length; row++)
         {
