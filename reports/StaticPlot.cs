@@ -45,7 +45,7 @@ internal sealed class StaticPlot(Timeline timeline, int stride, string font)
     }
 
     /// <summary>With no font, the library would draw a picture with no words and say nothing.</summary>
-    private static string FindFont()
+    public static string FindFont()
     {
         string[] installed = [.. SKFontManager.Default.FontFamilies.Where(family => family.Length > 0)];
         return FontChoices.Intersect(installed).Concat(installed).FirstOrDefault()

@@ -5,18 +5,20 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class CompareCommand : Subcommand
 {
-    private readonly Argument<string> name = CaseArgument();
+    private readonly Argument<string[]> cases = new("CASE") { Description = "A case file, or a bundled example's name; several, when comparing methods", Arity = ArgumentArity.ZeroOrMore };
     private readonly Option<string[]> controllers = new("--controllers", "--controller") { HelpName = "LIST", Description = $"Separated by commas [default: {string.Join(',', ControllerComparison.All)}]" };
-    private readonly Option<string> output = OutOption("DIR", "The folder for the table, and for a folder per run");
+    private readonly Option<string> output = OutOption("DIR", "The folder for the tables, and for the runs or the plots");
+    private readonly MethodsComparer methods;
     private readonly RunOptions runOptions;
     private readonly CaseOptions caseOptions;
     private readonly SolverOptions solverOptions;
 
     public CompareCommand()
-        : base("compare", "Run a case under MPC, under rules and with perfect foresight, side by side")
+        : base("compare", "Set controllers side by side (MPC, rules, perfect foresight), or methods")
     {
-        Add(name);
+        Add(cases);
         Add(controllers);
+        methods = new(this);
         Add(output);
         (runOptions, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
@@ -24,8 +26,34 @@ internal sealed class CompareCommand : Subcommand
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         SolveOptions solve = solverOptions.Read(parsed) with { Start = caseOptions.Start(parsed) };
-        MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
-        string[] names = parsed.GetValue(controllers) is { Length: > 0 } given ? [.. given.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))] : ControllerComparison.All;
+        bool ofMethods = methods.IsAskedFor(parsed);
+        string[] names = parsed.GetValue(cases) is { Length: > 0 } given ? given : methods.DefaultCases(parsed);
+        string? fault = names.Length == 0 ? "A CASE is needed. See 'microgrid compare --help'."
+            : !ofMethods && names.Length > 1 ? "Controllers are compared on one case. To compare methods on several, give --methods."
+            : ofMethods && Listed(parsed, controllers) is not null ? "Compare either --controllers or --methods, not both."
+            : ofMethods && solve.Method != new SolveOptions().Method ? $"--method {solve.Method} would not be used. List it in --methods."
+            : ofMethods && solve.Weights is not null ? "--weights would be every method's. Give one its weights as in --methods trad,gnn-l2=FILE."
+            : null;
+        MicrogridCase[] sites = fault is null ? Array.ConvertAll(names, name => caseOptions.Load(parsed, name)) : throw new InputException(fault);
+        if (ofMethods)
+        {
+            methods.Run(parsed, sites, solve, runOptions, parsed.GetValue(output), terminal, cancellation);
+        }
+        else
+        {
+            CompareControllers(parsed, sites[0], solve, terminal, cancellation);
+        }
+
+        return ExitCode.Success;
+    }
+
+    /// <summary>The names that an option lists, or null if it is not given.</summary>
+    public static string[]? Listed(ParseResult parsed, Option<string[]> option) =>
+        parsed.GetValue(option) is { Length: > 0 } given ? [.. given.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Distinct()] : null;
+
+    private void CompareControllers(ParseResult parsed, MicrogridCase site, SolveOptions solve, Terminal terminal, CancellationToken cancellation)
+    {
+        string[] names = Listed(parsed, controllers) ?? ControllerComparison.All;
         SimulationOptions options = runOptions.Read(parsed, site, solve, parsed.GetValue(output));
         ControllerComparison comparison = new(site, options, names);
         terminal.Warn(comparison.Warnings);
@@ -41,13 +69,11 @@ internal sealed class CompareCommand : Subcommand
         // There are more figures than runs, so a terminal has room for the table only on its side.
         terminal.PrintTable(
             [site.Name, .. table.Rows.Select(row => row.Name)],
-            table.Headings.Select((heading, column) => (string[])[heading, .. table.Rows.Select(row => Terminal.Number(row.Figures[column]))]));
+            table.Headings.Select(heading => (string[])[heading, .. table.Rows.Select(row => Terminal.Number(row.Figures[heading]))]));
         terminal.Print($"adjusted_cost values the change in stored energy at {Terminal.Number(comparison.StoredPrice.PerKwh)} per kWh.");
-        if (table.Rows.Length < names.Distinct().Count())
+        if (table.Rows.Length < names.Length)
         {
             terminal.Warn("Stopped early: only the runs that finished are compared.");
         }
-
-        return ExitCode.Success;
     }
 }

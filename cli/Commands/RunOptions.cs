@@ -21,15 +21,27 @@ internal sealed class RunOptions
         command.Add(resume);
     }
 
-    public SimulationOptions Read(ParseResult parsed, MicrogridCase site, SolveOptions solve, string? folder) => new()
+    public SimulationOptions Read(ParseResult parsed, MicrogridCase site, SolveOptions solve, string? folder) =>
+        Read(parsed, site, Length(parsed, site)) with { Solve = solve, OutputFolder = folder };
+
+    /// <summary>The options that runs of several cases share, or null for a length of 0 steps.</summary>
+    public SimulationOptions? ReadForCases(ParseResult parsed, MicrogridCase[] cases, int defaultSteps)
     {
-        Steps = Length(parsed, site),
+        int[] lengths = parsed.GetValue(steps) is null && parsed.GetValue(days) is null ? [defaultSteps] : [.. cases.Select(site => Length(parsed, site)).Distinct()];
+        return lengths is not [int length] ? throw new InputException("--days: the cases' steps differ in length. Give --steps.")
+            : length == 0 ? null
+            : Read(parsed, cases[0], length);
+    }
+
+    public bool Resumes(ParseResult parsed) => parsed.GetValue(resume);
+
+    private SimulationOptions Read(ParseResult parsed, MicrogridCase site, int length) => new()
+    {
+        Steps = length,
         Forecast = forecasts.Name(parsed),
         SuppliedForecasts = forecasts.Supplied(parsed, site),
         Surprises = parsed.GetValue(surprises),
-        Resume = parsed.GetValue(resume),
-        Solve = solve,
-        OutputFolder = folder,
+        Resume = Resumes(parsed),
     };
 
     private int Length(ParseResult parsed, MicrogridCase site) => (parsed.GetValue(steps), parsed.GetValue(days)) switch

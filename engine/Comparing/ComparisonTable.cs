@@ -1,44 +1,75 @@
+using System.Collections.Immutable;
 using System.Text;
 using System.Text.Json;
 
-namespace MicrogridEngine.Comparing;
+namespace MicrogridEngine;
 
-/// <summary>Figures side by side: a row for each thing compared. A figure that does not exist is null.</summary>
-/// <param name="Subject">What the rows are, as the heading of their names.</param>
-/// <param name="Headings">The figures' names.</param>
-/// <param name="Rows">Each thing's name and figures.</param>
-internal sealed record ComparisonTable(string Subject, string[] Headings, (string Name, double?[] Figures)[] Rows)
+/// <summary>Figures side by side: a row for each controller, or for each site and method.</summary>
+public sealed class ComparisonTable
 {
     private const int Format = 1;
 
-    /// <summary>Writes the table as JSON, CSV and Markdown, to files that differ in their extension.</summary>
-    public void Save(string pathWithoutExtension)
-    {
-        JsonOutput.Save($"{pathWithoutExtension}.json", Write);
-        SaveLines("csv", Cells(digits: 12).Select(cells => string.Join(',', cells)));
-        string[] markdown = [.. Cells(digits: 6).Select(cells => $"| {string.Join(" | ", cells)} |")];
-        SaveLines("md", [markdown[0], $"|---|{string.Concat(Headings.Select(_ => "---:|"))}", .. markdown[1..]]);
+    private readonly string subject;
+    private readonly bool namesSites;
 
-        void SaveLines(string extension, IEnumerable<string> lines) =>
-            AtomicFile.Write($"{pathWithoutExtension}.{extension}", stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n")));
+    internal ComparisonTable(string subject, bool namesSites, IEnumerable<(string Site, string Name, (string Heading, double? Value)[] Figures)> rows)
+    {
+        (this.subject, this.namesSites) = (subject, namesSites);
+        var all = rows.ToArray();
+        Headings = [.. all.Take(1).SelectMany(row => row.Figures, (_, figure) => figure.Heading)];
+        Rows = [.. all.Select(row => new ComparisonRow(row.Site, row.Name, row.Figures.ToDictionary()))];
     }
 
-    private IEnumerable<string[]> Cells(int digits) => Rows
-        .Select(row => (string[])[CsvText.Inert(row.Name), .. row.Figures.Select(figure => figure is { } value ? Wording.Number(value, digits) : "")])
-        .Prepend([Subject, .. Headings]);
+    /// <summary>The figures' names, in order.</summary>
+    public ImmutableArray<string> Headings { get; }
+
+    /// <summary>The things compared.</summary>
+    public ImmutableArray<ComparisonRow> Rows { get; }
+
+    private string[] NameHeadings => namesSites ? ["site", subject] : [subject];
+
+    /// <summary>Writes the table as JSON, CSV and Markdown, to files that differ in their extension.</summary>
+    /// <exception cref="InputException">A file cannot be written.</exception>
+    public void Save(string pathWithoutExtension)
+    {
+        SaveData(pathWithoutExtension);
+        SaveLines($"{pathWithoutExtension}.md", Comparing.MarkdownTable.Lines([.. NameHeadings, .. Headings], Cells(name => name, digits: 6), NameHeadings.Length));
+    }
+
+    internal void SaveData(string pathWithoutExtension)
+    {
+        JsonOutput.Save($"{pathWithoutExtension}.json", Write);
+        SaveCsv($"{pathWithoutExtension}.csv", [.. NameHeadings, .. Headings], Cells(CsvText.Inert, digits: 12));
+    }
+
+    internal static void SaveCsv(string path, string[] headings, IEnumerable<string[]> rows) => SaveLines(path, rows.Prepend(headings).Select(cells => string.Join(',', cells)));
+
+    internal static void SaveLines(string path, IEnumerable<string> lines) =>
+        AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n")));
+
+    internal static string Cell(double? figure, int digits = 12) => figure is { } value ? Wording.Number(value, digits) : "";
+
+    private string[] NamesOf(ComparisonRow row) => namesSites ? [row.Site, row.Name] : [row.Name];
+
+    private IEnumerable<string[]> Cells(Func<string, string> escape, int digits) =>
+        Rows.Select(row => (string[])[.. NamesOf(row).Select(escape), .. Headings.Select(heading => Cell(row.Figures[heading], digits))]);
 
     private void Write(Utf8JsonWriter json)
     {
         json.WriteStartObject();
         json.WriteNumber("format", Format);
         json.WriteStartArray("rows");
-        foreach ((string name, double?[] figures) in Rows)
+        foreach (ComparisonRow row in Rows)
         {
             json.WriteStartObject();
-            json.WriteString(Subject, name);
-            foreach ((string heading, double? figure) in Headings.Zip(figures))
+            foreach ((string heading, string name) in NameHeadings.Zip(NamesOf(row)))
             {
-                json.WriteNumberOrNull(heading, figure);
+                json.WriteString(heading, name);
+            }
+
+            foreach (string heading in Headings)
+            {
+                json.WriteNumberOrNull(heading, row.Figures[heading]);
             }
 
             json.WriteEndObject();
@@ -48,3 +79,9 @@ internal sealed record ComparisonTable(string Subject, string[] Headings, (strin
         json.WriteEndObject();
     }
 }
+
+/// <summary>A row of a <see cref="ComparisonTable"/>.</summary>
+/// <param name="Site">The site that it is about.</param>
+/// <param name="Name">The controller or the method.</param>
+/// <param name="Figures">By heading. One that does not exist is null.</param>
+public sealed record ComparisonRow(string Site, string Name, IReadOnlyDictionary<string, double?> Figures);

@@ -11,13 +11,14 @@ internal sealed class ControllerComparison
     public const string Perfect = "perfect";
 
     private readonly (string Name, Simulation Simulation)[] runs;
+    private readonly string siteName;
     private readonly int steps;
 
     /// <summary>Validates every run without starting one. Each writes to a folder of its own name within the options' folder.</summary>
     public ControllerComparison(MicrogridCase site, SimulationOptions options, IEnumerable<string> names)
     {
         runs = [.. names.Distinct().Select(name => (name, new Simulation(site, Variant(options, name, "controllers") with { OutputFolder = options.OutputFolder is { } folder ? Path.Combine(folder, name) : null })))];
-        (steps, StoredPrice) = (options.Steps, StoredEnergyPrice.Of(site, options));
+        (siteName, steps, StoredPrice) = (site.Name, options.Steps, StoredEnergyPrice.Of(site, options));
         Warnings = [.. runs.SelectMany(run => run.Simulation.Warnings).Distinct()];
     }
 
@@ -45,19 +46,26 @@ internal sealed class ControllerComparison
                 .Where(run => run.Summary.Steps == steps),
         ];
         double? mpc = AdjustedOf(ControlLoop.Mpc), perfect = AdjustedOf(Perfect);
-        return new(
-            "controller",
-            ["total_cost", "stored_change_kwh", "adjusted_cost", "mpc_saves_percent", "above_perfect_percent", "generation_cost", "shed_kwh", "unserved_kwh", "curtailed_kwh", "vehicle_shortfall_kwh", "emergencies", "solve_seconds"],
-            [.. finished.Select(run => (run.Name, Figures(run.Summary)))]);
+        return new("controller", namesSites: false, finished.Select(run => (siteName, run.Name, Figures(run.Summary))));
 
         double Adjusted(SimulationSummary run) => StoredPrice.AdjustedCost(run);
 
         double? AdjustedOf(string name) => Array.Find(finished, run => run.Name == name).Summary is { } run ? Adjusted(run) : null;
 
-        double?[] Figures(SimulationSummary run) =>
+        (string, double?)[] Figures(SimulationSummary run) =>
         [
-            run.TotalCost, run.StoredChangeKwh, Adjusted(run), StoredEnergyPrice.Percent(Adjusted(run) - mpc, Adjusted(run)), StoredEnergyPrice.Percent(Adjusted(run) - perfect, perfect),
-            run.GenerationCost, run.ShedKwh, run.UnservedKwh, run.CurtailedKwh, run.VehicleShortfallKwh, run.Emergencies, run.SolveSeconds,
+            ("total_cost", run.TotalCost),
+            ("stored_change_kwh", run.StoredChangeKwh),
+            ("adjusted_cost", Adjusted(run)),
+            ("mpc_saves_percent", StoredEnergyPrice.Percent(Adjusted(run) - mpc, Adjusted(run))),
+            ("above_perfect_percent", StoredEnergyPrice.Percent(Adjusted(run) - perfect, perfect)),
+            ("generation_cost", run.GenerationCost),
+            ("shed_kwh", run.ShedKwh),
+            ("unserved_kwh", run.UnservedKwh),
+            ("curtailed_kwh", run.CurtailedKwh),
+            ("vehicle_shortfall_kwh", run.VehicleShortfallKwh),
+            ("emergencies", run.Emergencies),
+            ("solve_seconds", run.SolveSeconds),
         ];
     }
 }

@@ -13,6 +13,7 @@ namespace MicrogridEngine.Operation;
     RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Checkpoint))]
 [JsonSerializable(typeof(ControllerState))]
+[JsonSerializable(typeof(Comparing.JournalEntry))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     /// <summary>Reads such a file, or gives null if there is none.</summary>

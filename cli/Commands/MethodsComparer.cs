@@ -1,0 +1,96 @@
+using System.CommandLine;
+using MicrogridEngine.Comparing;
+using MicrogridEngine.Reports;
+
+namespace MicrogridEngine.Cli.Commands;
+
+/// <summary>The side of <c>compare</c> that sets methods side by side.</summary>
+internal sealed class MethodsComparer
+{
+    private readonly Option<string[]> methods = new("--methods") { HelpName = "LIST", Description = "Compare these methods, separated by commas; METHOD=FILE gives one its own weights" };
+    private readonly Option<bool> paper = new("--paper") { Description = "Compare the paper's methods on fixed horizons, beside its figures" };
+    private readonly Option<int?> horizons = new("--horizons") { HelpName = "N", Description = "The horizons of each case, spread over its series [default: 1]" };
+    private readonly Option<int?> loops = new("--loops") { HelpName = "N", Description = "The closed loops of each case, each of --steps or --days [default: 1]" };
+    private readonly Option<double?> stepLimit = new("--step-limit") { HelpName = "SECONDS", Description = "The most time for a step of those loops [default: --time-limit]" };
+
+    public MethodsComparer(Command command) => Array.ForEach(Options, command.Add);
+
+    private Option[] Options => [methods, paper, horizons, loops, stepLimit];
+
+    public bool IsAskedFor(ParseResult parsed)
+    {
+        bool asked = parsed.GetValue(paper) || parsed.GetValue(methods) is { Length: > 0 };
+        return asked || Array.Find(Options, option => parsed.GetResult(option) is { Implicit: false }) is not { } stray
+            ? asked
+            : throw new InputException($"{stray.Name} is for comparing methods. Give --methods or --paper too.");
+    }
+
+    public string[] DefaultCases(ParseResult parsed) => parsed.GetValue(paper) ? PaperFigures.Sites : [];
+
+    public void Run(ParseResult parsed, MicrogridCase[] cases, SolveOptions solve, RunOptions runOptions, string? folder, Terminal terminal, CancellationToken cancellation)
+    {
+        bool asPaper = parsed.GetValue(paper);
+        ComparisonOptions options = new()
+        {
+            Horizons = parsed.GetValue(horizons) ?? (asPaper ? PaperFigures.Horizons : 1),
+            Start = solve.Start,
+            ClosedLoop = runOptions.ReadForCases(parsed, cases, asPaper ? PaperFigures.LoopSteps : 0),
+            Loops = parsed.GetValue(loops) ?? (asPaper ? PaperFigures.Loops : 1),
+            StepSeconds = parsed.GetValue(stepLimit) ?? (asPaper ? PaperFigures.StepSeconds : null),
+            OutputFolder = folder,
+            Resume = runOptions.Resumes(parsed),
+        };
+        if (options.ClosedLoop is null && (parsed.GetValue(loops) is not null || parsed.GetValue(stepLimit) is not null))
+        {
+            throw new InputException("--loops and --step-limit are for closed loops. Give their length by --steps or --days.");
+        }
+
+        solve = solve with { Threads = solve.Threads ?? (asPaper ? 1 : null) };
+        string[] names = CompareCommand.Listed(parsed, methods) ?? PaperFigures.Methods;
+        ComparisonPlan plan = new(cases, names.Select(name => Method(name, solve)), options);
+        terminal.Warn(plan.Warnings);
+        MethodComparison comparison = terminal.ShowsProgress
+            ? terminal.WithProgressBar("Comparing", plan.RunsInAll, show => plan.Run(show, cancellation))
+            : plan.Run(onRunsDone: null, cancellation);
+        Print(comparison, asPaper, terminal);
+        terminal.Warn(comparison.Warnings.Except(plan.Warnings));
+        if (folder is not null && !comparison.Roots.IsEmpty)
+        {
+            SaveExtras(comparison, asPaper, folder, terminal);
+        }
+    }
+
+    private static ComparedMethod Method(string name, SolveOptions solve) =>
+        new(name, name.Split('=', 2) is [var method, var weights] ? solve with { Method = method, Weights = weights } : solve with { Method = name });
+
+    private static void Print(MethodComparison comparison, bool asPaper, Terminal terminal)
+    {
+        foreach ((string title, string[] headings, string[][] rows) in MethodTables.Of(comparison, asPaper))
+        {
+            terminal.Print(title);
+            terminal.PrintTable(headings, rows);
+        }
+
+        foreach (string note in MethodTables.Notes(comparison, asPaper))
+        {
+            terminal.Print(note);
+        }
+    }
+
+    private static void SaveExtras(MethodComparison comparison, bool asPaper, string folder, Terminal terminal)
+    {
+        if (asPaper)
+        {
+            ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodTables.Markdown(comparison, besidePaper: true));
+        }
+
+        try
+        {
+            ComparisonPlots.Save(comparison, folder);
+        }
+        catch (IOException noFont)
+        {
+            terminal.Warn(noFont.Message);
+        }
+    }
+}
