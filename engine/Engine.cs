@@ -13,6 +13,9 @@ public static class Engine
     /// <summary>The solvers found, each with its version.</summary>
     public static IReadOnlyList<string> Solvers => [.. SolverTable.Found];
 
+    /// <summary>The accelerators found, each as its name and what it would use. Looking loads their drivers.</summary>
+    public static IReadOnlyList<string> Accelerators => [.. Accelerating.AcceleratorTable.Found.Select(found => $"{found.Name} ({found.Description})")];
+
     /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
     /// <exception cref="InputException">The case or an option is not valid.</exception>
     public static SolveResult Solve(MicrogridCase site, SolveOptions? options = null, CancellationToken cancellation = default)

@@ -48,6 +48,9 @@ public sealed record SolveOptions
     /// <summary>A weights file for the method's network; by default the one shipped.</summary>
     public string? Weights { get; init; }
 
+    /// <summary>What the method's network runs on: <c>auto</c>, <c>cpu</c>, <c>mkl</c>, <c>cuda</c> or <c>opencl</c>.</summary>
+    public string Accelerator { get; init; } = "auto";
+
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 
@@ -55,6 +58,7 @@ public sealed record SolveOptions
     {
         Method method = MethodTable.Find(Method);
         SolverTable.Find(this);
+        Accelerating.AcceleratorTable.Require(Accelerator);
         Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
         Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
         Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
@@ -67,7 +71,7 @@ public sealed record SolveOptions
 
         if (method.Network is { } network && Selection.Selector is null)
         {
-            GnnWeights.Load(network, Weights);
+            Accelerating.AcceleratorTable.Require(Accelerator, GnnWeights.Load(network, Weights));
         }
         else if (Weights is not null)
         {

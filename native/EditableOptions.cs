@@ -20,6 +20,7 @@ internal sealed class EditableOptions
             "threads" => options with { Threads = As<int>("a whole number") },
             "solver" => options with { Solver = value },
             "solver-path" => options with { SolverPath = value },
+            "accelerator" => options with { Accelerator = value },
             "seed" => options with { Seed = As<int>("a whole number") },
             "start" => options with { Start = Timestamp.Parse(value) },
             "root-only" => options with { RootOnly = As<bool>("true or false") },

@@ -21,7 +21,7 @@ public static class ComparisonPlots
         List<string> written = [];
         Draw("iterations", "Iterations at the root", _ => true, (panel, site) => AddBoxes(panel, site, run => run.Iterations));
         Draw("seconds", "Seconds at the root", _ => true, (panel, site) => AddBoxes(panel, site, run => run.Seconds));
-        Draw("convergence", "Master's value above the root bound", HasCurve, AddCurves);
+        Draw("convergence", "Master's distance from the root bound", HasCurve, AddCurves);
         return written;
 
         void Draw(string name, string measure, Func<RootRun, bool> isShown, Action<Plot, SiteRuns> fill)
@@ -67,7 +67,7 @@ public static class ComparisonPlots
     internal static double LogGap(RootRun run, int iteration)
     {
         double value = run.MasterValues[Math.Min(iteration, run.MasterValues.Length - 1)], bound = run.Bound!.Value;
-        return Math.Log10(Math.Clamp((value - bound) / Math.Max(Math.Abs(bound), Comparison.RootGap), Comparison.RootGap, 1e12));
+        return Math.Log10(Math.Clamp(Math.Abs(value - bound) / Math.Max(Math.Abs(bound), Comparison.RootGap), Comparison.RootGap, 1e12));
     }
 
     private static bool HasCurve(RootRun run) => run is { Bound: not null, MasterValues.Length: > 0 };

@@ -11,7 +11,7 @@ internal sealed class InfoCommand() : Subcommand("info", "Show the version, and 
         terminal.Print($"runtime       {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}");
         terminal.Print($"methods       {string.Join(", ", Engine.Methods)}");
         terminal.Print($"solvers       {string.Join(", ", Engine.Solvers)}");
-        terminal.Print($"accelerators  cpu ({Wording.Count(Environment.ProcessorCount, "core")})");
+        terminal.Print($"accelerators  {string.Join(", ", Engine.Accelerators)}");
         return ExitCode.Success;
     }
 }

@@ -14,7 +14,7 @@ internal sealed class SolverOptions
     private readonly Option<string> solver = new("--solver") { HelpName = "NAME", Description = "highs or cplex", DefaultValueFactory = _ => Defaults.Solver };
     private readonly Option<string> solverPath = new("--solver-path") { HelpName = "PATH", Description = "CPLEX's library or folder, if it is not found" };
     private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
-    private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "auto or cpu", DefaultValueFactory = _ => "auto" };
+    private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "What a network runs on: auto, cpu, mkl, cuda or opencl", DefaultValueFactory = _ => Defaults.Accelerator };
     private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
     private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Hidden = true };
 
@@ -28,11 +28,6 @@ internal sealed class SolverOptions
 
     public SolveOptions Read(ParseResult parsed)
     {
-        if (parsed.GetRequiredValue(accelerator) is not ("auto" or "cpu") and var other)
-        {
-            throw new InputException($"--accelerator: {Wording.Quoted(other)} is not available. Choose auto or cpu.");
-        }
-
         if (parsed.GetValue(weights) is not null)
         {
             throw new InputException("--weights: none of the available methods uses learned weights.");
@@ -47,6 +42,7 @@ internal sealed class SolverOptions
             Solver = parsed.GetRequiredValue(solver),
             SolverPath = parsed.GetValue(solverPath),
             Seed = parsed.GetValue(seed),
+            Accelerator = parsed.GetRequiredValue(accelerator),
             AcSafe = parsed.GetValue(acSafe),
         };
         options.Validate();

@@ -4,7 +4,9 @@ namespace MicrogridEngine.Comparing;
 internal static class PaperFigures
 {
     public const string Reference = "trad";
-    public const int Horizons = 100, Loops = 2, LoopSteps = 6;
+
+    // A few horizons of a real year are infeasible, and at least 100 should remain.
+    public const int Horizons = 120, Loops = 2, LoopSteps = 6;
     public const double StepSeconds = 5;
 
     public static string[] Sites => ["small", "medium", "large"];

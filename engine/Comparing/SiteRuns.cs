@@ -85,7 +85,7 @@ internal sealed partial class SiteRuns
             if (Differences(method).ToArray() is { Length: > 0 } differences)
             {
                 yield return $"{Name}: the root bounds of {name} and {Methods[reference]} disagree on {differences.Length} of {Wording.Count(finished.Length, "horizon")}, "
-                    + $"by up to {Wording.Number(100 * differences.Max(), digits: 2)}%. Only methods that decompose a case in the same way must agree.";
+                    + $"by up to {Wording.Number(100 * differences.Max(), digits: 3)}%. Only methods that decompose a case in the same way must agree.";
             }
         }
     }

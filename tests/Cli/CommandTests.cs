@@ -74,7 +74,7 @@ public sealed class CommandTests : Workspace
     [TestCase("solve ok.json --method magic", "magic")]
     [TestCase("solve ok.json --solver gurobi", "gurobi")]
     [TestCase("solve ok.json --solver cplex --solver-path nowhere", "no CPLEX library at nowhere")]
-    [TestCase("solve ok.json --accelerator cuda", "--accelerator: 'cuda'")]
+    [TestCase("solve ok.json --accelerator tpu", "accelerator: 'tpu'")]
     [TestCase("solve ok.json --weights w.bin", "--weights")]
     [TestCase("solve ok.json --start noon", "--start")]
     [TestCase("solve ok.json --out ok.json", "would replace the case")]

@@ -57,7 +57,9 @@ internal sealed class GraphBuilder(MasterView view)
         }
 
         kept = (master.Layout, isWhole ? ofBlocks : 0);
-        (batch.RowCount, batch.GroupStart, batch.Subsets, batch.UnchangedColumns) = (view.RowCount, starts, subsets, unchanged);
+
+        // A user's function may have asked for the graph since the network last saw it.
+        (batch.RowCount, batch.GroupStart, batch.Subsets, batch.UnchangedColumns) = (view.RowCount, starts, subsets, Math.Min(batch.UnchangedColumns, unchanged));
         (batch.ColumnFeatures, batch.ObjectiveEdge, batch.EdgeStart, batch.EdgeRow, batch.EdgeValue) = (columnFeatures, objectiveEdge, edgeStart, edgeRow, edgeValue);
         (batch.RowFeatures, batch.ObjectiveFeatures[0]) = (RowFeatures(), Degree(objectiveDegree));
         return batch;

@@ -1,3 +1,4 @@
+using MicrogridEngine.Accelerating;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Learning;
 
@@ -50,5 +51,5 @@ internal static class PaperMethod
     private static Method Plain(string name, Func<SolveOptions, IChooser?> createChooser) => new(name, problem => Run(problem, name, createChooser), _ => false) { SelectsColumns = true };
 
     private static Method Scored(string name, GnnArchitecture network, Func<double[], double[], double> distance) =>
-        Plain(name, options => new ScoringChooser(CpuScorer.Create(GnnWeights.Load(network, options.Weights), options.Threads ?? Environment.ProcessorCount), options.Selection, distance)) with { Network = network };
+        Plain(name, options => new ScoringChooser(AcceleratorTable.CreateScorer(GnnWeights.Load(network, options.Weights), options.Accelerator, options.Threads ?? Environment.ProcessorCount), options.Selection, distance)) with { Network = network };
 }

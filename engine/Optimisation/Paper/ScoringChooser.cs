@@ -43,6 +43,7 @@ internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions opt
         Kernels.Reserve(ref duals, subsets.Length * rows);
         Kernels.Reserve(ref objectives, subsets.Length);
         network!.Score(batch, duals.AsSpan(0, subsets.Length * rows), objectives.AsSpan(0, subsets.Length));
+        batch.UnchangedColumns = batch.ColumnCount;
         LabelScale scale = LabelScale.Of(iteration.View);
         return [.. subsets.Select((_, graph) => scale.Decode(duals.AsSpan(graph * rows, rows), objectives[graph]))];
     }
