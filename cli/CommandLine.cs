@@ -18,6 +18,7 @@ internal static class CommandLine
             new SimulateCommand(),
             new StepCommand(),
             new CompareCommand(),
+            new CollectCommand(),
             new CheckCommand(),
             new ReportCommand(),
             new ExportCommand(),

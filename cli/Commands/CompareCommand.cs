@@ -25,8 +25,8 @@ internal sealed class CompareCommand : Subcommand
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        SolveOptions solve = solverOptions.Read(parsed) with { Start = caseOptions.Start(parsed) };
         bool ofMethods = methods.IsAskedFor(parsed);
+        SolveOptions solve = solverOptions.Read(parsed, isChecked: !ofMethods) with { Start = caseOptions.Start(parsed) };
         string[] names = parsed.GetValue(cases) is { Length: > 0 } given ? given : methods.DefaultCases(parsed);
         string? fault = names.Length == 0 ? "A CASE is needed. See 'microgrid compare --help'."
             : !ofMethods && names.Length > 1 ? "Controllers are compared on one case. To compare methods on several, give --methods."

@@ -7,7 +7,7 @@ internal sealed class SolverOptions
 {
     private static readonly SolveOptions Defaults = new();
 
-    private readonly Option<string> method = new("--method") { HelpName = "NAME", Description = $"One of {string.Join(", ", Engine.Methods)}", DefaultValueFactory = _ => Defaults.Method };
+    private readonly Option<string> method = new("--method") { HelpName = "NAME", Description = $"One of {string.Join(", ", Engine.Methods)}" };
     private readonly Option<double> gap = new("--gap") { HelpName = "GAP", Description = "The relative gap to prove", DefaultValueFactory = _ => Defaults.Gap };
     private readonly Option<double> timeLimit = new("--time-limit") { HelpName = "SECONDS", Description = "The most time for one horizon", DefaultValueFactory = _ => Defaults.TimeLimitSeconds };
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "The most threads to use [default: all cores]" };
@@ -16,23 +16,23 @@ internal sealed class SolverOptions
     private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
     private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "What a network runs on: auto, cpu, mkl, cuda or opencl", DefaultValueFactory = _ => Defaults.Accelerator };
     private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
-    private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Hidden = true };
+    private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Description = "Trained weights for the method's network [default: those shipped]" };
+    private readonly SelectionFlags selection;
 
-    public SolverOptions(Command command)
+    public SolverOptions(Command command, string? defaultMethod = null)
     {
+        method.DefaultValueFactory = _ => defaultMethod ?? Defaults.Method;
         foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights])
         {
             command.Add(option);
         }
+
+        selection = new(command);
     }
 
-    public SolveOptions Read(ParseResult parsed)
+    /// <summary>A command that sets the method itself leaves the check for later.</summary>
+    public SolveOptions Read(ParseResult parsed, bool isChecked = true)
     {
-        if (parsed.GetValue(weights) is not null)
-        {
-            throw new InputException("--weights: none of the available methods uses learned weights.");
-        }
-
         SolveOptions options = new()
         {
             Method = parsed.GetRequiredValue(method),
@@ -44,8 +44,14 @@ internal sealed class SolverOptions
             Seed = parsed.GetValue(seed),
             Accelerator = parsed.GetRequiredValue(accelerator),
             AcSafe = parsed.GetValue(acSafe),
+            Selection = selection.Read(parsed),
+            Weights = parsed.GetValue(weights),
         };
-        options.Validate();
+        if (isChecked)
+        {
+            options.Validate();
+        }
+
         return options;
     }
 }

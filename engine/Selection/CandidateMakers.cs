@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine;
 
@@ -6,6 +7,10 @@ namespace MicrogridEngine;
 public static class CandidateMakers
 {
     private const double Noise = 0.3;
+    private const double FirstShare = 0.3;
+
+    // Reactive power and the network's limits mostly cost nothing, so their duals should move less than the price of energy.
+    private const double Damping = 0.2;
 
     /// <summary>Prices at the master's duals again, so each device offers its W best columns, much as a solution pool would.</summary>
     public static Func<Iteration, int, double[]> NextBest { get; } = (iteration, _) => iteration.Duals;
@@ -19,15 +24,26 @@ public static class CandidateMakers
     };
 
     /// <summary>Candidate k is priced at 1 / 2^k of the way from the best duals to the master's.</summary>
-    public static Func<Iteration, int, double[]> Smoothed { get; } = (iteration, candidate) =>
-        [.. iteration.Best.Duals.Zip(iteration.Duals, (best, own) => best + Math.ScaleB(own - best, -candidate))];
+    public static Func<Iteration, int, double[]> Smoothed { get; } = (iteration, candidate) => Towards(iteration, Math.ScaleB(1, -candidate));
 
-    /// <summary>Each candidate is one subgradient step on from the last, beginning at the best duals. The step is Polyak's, aimed halfway up the gap.</summary>
+    /// <summary>
+    /// Candidate 1 is priced between the best duals and the master's. Each later one is a subgradient step on, beginning at the best
+    /// duals. The steps are Polyak's: the first aims at twice the gap, and each after it at half as much.
+    /// </summary>
     public static Func<Iteration, int, double[]> Ascent { get; } = (iteration, candidate) =>
     {
-        Pricing best = iteration.Best, from = candidate == 1 ? best : iteration.Latest;
-        double target = best.Bound + (0.5 * Math.Min(iteration.Value - best.Bound, Math.Abs(best.Bound) + (1e-3 * Math.Abs(iteration.Value))));
-        double step = (target - from.Bound) / Math.Max(TensorPrimitives.SumOfSquares<double>(from.Subgradient), double.Epsilon);
-        return [.. from.Duals.Zip(from.Subgradient, (dual, slope) => dual + (step * slope))];
+        Pricing best = iteration.Best, from = candidate == 2 ? best : iteration.Latest;
+        if (candidate == 1)
+        {
+            return Towards(iteration, FirstShare);
+        }
+
+        // While artificial columns are in use the master's value says little about the optimum.
+        double gap = Math.Min(iteration.Value - best.Bound, Math.Abs(best.Bound) + (0.01 * Math.Abs(iteration.Value)));
+        double[] direction = [.. from.Subgradient.Select((slope, row) => iteration.View.RowAt(row).Key.Role == FleetNetwork.ActiveRole ? slope : Damping * slope)];
+        double rise = TensorPrimitives.Dot<double>(direction, from.Subgradient), step = rise > 0 ? (best.Bound + Math.ScaleB(gap, 3 - candidate) - from.Bound) / rise : 0;
+        return [.. from.Duals.Zip(direction, (dual, move) => dual + (step * move))];
     };
+
+    private static double[] Towards(Iteration iteration, double share) => [.. iteration.Best.Duals.Zip(iteration.Duals, (best, own) => best + (share * (own - best)))];
 }

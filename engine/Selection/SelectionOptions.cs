@@ -1,3 +1,5 @@
+using MicrogridEngine.Optimisation;
+
 namespace MicrogridEngine;
 
 /// <summary>
@@ -40,6 +42,9 @@ public sealed record SelectionOptions
 
     /// <summary>Called in each iteration once its candidates are made, before any is chosen.</summary>
     public Action<Iteration>? OnIteration { get; init; }
+
+    /// <summary>Takes the place of the method's own, and of <see cref="Selector"/>.</summary>
+    internal IChooser? Chooser { get; init; }
 
     internal bool HasFunctions => (Centre, Distance, Stabiliser, CandidateMaker, Selector, OnIteration) is not (null, null, null, null, null, null);
 

@@ -6,6 +6,8 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class FleetNetwork : IDerivedRows
 {
+    public const string ActiveRole = "balance_kw";
+
     private const int Balances = 2;
     private const double Tolerance = 1e-9;
 
@@ -87,7 +89,7 @@ internal sealed class FleetNetwork : IDerivedRows
             }
 
             feeder.Sweep(p, q, swept);
-            yield return (new(new(-1, "balance_kw", step), -p[0] / PowerUnit, -p[0] / PowerUnit, dualScale), PowerUnit);
+            yield return (new(new(-1, ActiveRole, step), -p[0] / PowerUnit, -p[0] / PowerUnit, dualScale), PowerUnit);
             yield return (new(new(-1, "balance_kvar", step), -q[0] / PowerUnit, -q[0] / PowerUnit, dualScale), PowerUnit);
             for (int index = 0; index < limits.Length; index++)
             {

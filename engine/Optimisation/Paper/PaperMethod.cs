@@ -31,7 +31,8 @@ internal static class PaperMethod
             return new(name, problem.KnownBound);
         }
 
-        using IChooser? chooser = options.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : createChooser(options);
+        using IChooser? chooser = options.Selection.Chooser
+            ?? (options.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : createChooser(options));
         var decomposer = new PaperDecomposer(model, problem.Solver, !options.Selection.PricesByMilp);
         var rounds = new PaperRounds(decomposer, problem, chooser);
         using var solver = new NodeSolver(decomposer.Parts, new(() => rounds, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);

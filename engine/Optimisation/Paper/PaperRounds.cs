@@ -21,7 +21,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, I
     public void Attach(ColumnGeneration loop)
     {
         view = new(decomposer, loop, problem.Model.MoneyUnit);
-        candidates = new(view, chooser is null && options.CandidateMaker is null ? 1 : options.Candidates, options, problem.Options.Seed, problem.Deadline);
+        candidates = new(view, chooser is null ? 1 : options.Candidates, options, problem.Options.Seed, problem.Deadline);
     }
 
     public void Begin(bool isRoot)

@@ -12,11 +12,11 @@ internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions opt
     {
         ulong[] subsets = iteration.Candidates.DrawSubsets();
         Trial[] foreseen = network is null ? Array.ConvertAll(subsets, iteration.Candidates.Try) : Predict(iteration, subsets);
-        return iteration.Candidates.PartsOf(subsets[Best(iteration, foreseen)]);
+        return iteration.Candidates.PartsOf(subsets[Best(iteration, foreseen, options, ownDistance)]);
     }
 
     /// <summary>The first with the least score. Its two terms have different units, so each is divided by its mean.</summary>
-    public int Best(Iteration iteration, Trial[] foreseen)
+    public static int Best(Iteration iteration, Trial[] foreseen, SelectionOptions options, Func<double[], double[], double> ownDistance)
     {
         double[] centre = iteration.View.Checked((options.Centre ?? DualCentres.Last)(iteration), "centre");
         double[] distances = Array.ConvertAll(foreseen, trial => (options.Distance ?? ownDistance)(centre, trial.Duals));
