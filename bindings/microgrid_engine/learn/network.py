@@ -126,7 +126,7 @@ class Network(nn.Module):
         most = most.mT[:, :, None] + (1 - member) * _NO_EDGE
         scale = (most - most.amax(3, keepdim=True)).clamp(min=-30).exp() * member
         total = scale @ shares.sum(2).mT[..., None]
-        return (scale @ sums.transpose(1, 2) / total.clamp(min=0.5)).transpose(1, 2)
+        return torch.div(scale @ sums.transpose(1, 2), total.clamp(min=0.5)).transpose(1, 2)
 
     def _scores(self, link: str, hub: str, state: _Pass, to_columns: bool) -> Tensor:
         """The attention's exponents in (28) and (29): [B, N, H]. Its first layer is a sum of a term for each end and one for the edge."""
