@@ -8,6 +8,7 @@ RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a 
 {
     SpeedBenchmark.Command(),
     MasterBenchmark.Command(),
+    ScoringBenchmark.Command(),
     MemoryBenchmark.Command(),
     FleetBenchmark.Command(),
     FleetBenchmark.WholeJobCommand(),

@@ -26,6 +26,7 @@ internal static class CommandLine
             new ImportCommand(),
             new PowerFlowCommand(),
             new ExampleCommand(),
+            new BenchCommand(),
             new InfoCommand(),
             new VersionOption(),
         };

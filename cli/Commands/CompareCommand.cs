@@ -32,12 +32,11 @@ internal sealed class CompareCommand : Subcommand
             : !ofMethods && names.Length > 1 ? "Controllers are compared on one case. To compare methods on several, give --methods."
             : ofMethods && Listed(parsed, controllers) is not null ? "Compare either --controllers or --methods, not both."
             : ofMethods && solve.Method != new SolveOptions().Method ? $"--method {solve.Method} would not be used. List it in --methods."
-            : ofMethods && solve.Weights is not null ? "--weights would be every method's. Give one its weights as in --methods trad,gnn-l2=FILE."
             : null;
         MicrogridCase[] sites = fault is null ? Array.ConvertAll(names, name => caseOptions.Load(parsed, name)) : throw new InputException(fault);
         if (ofMethods)
         {
-            methods.Run(parsed, sites, solve, runOptions, parsed.GetValue(output), terminal, cancellation);
+            methods.Run(parsed, sites, solve, runOptions, new() { OutputFolder = parsed.GetValue(output), Functions = solverOptions.Functions(parsed) }, terminal, cancellation);
         }
         else
         {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MicrogridEngine.Comparing;
+using MicrogridEngine.Optimisation;
 using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;
@@ -27,17 +28,16 @@ internal sealed class MethodsComparer
 
     public string[] DefaultCases(ParseResult parsed) => parsed.GetValue(paper) ? PaperFigures.Sites : [];
 
-    public void Run(ParseResult parsed, MicrogridCase[] cases, SolveOptions solve, RunOptions runOptions, string? folder, Terminal terminal, CancellationToken cancellation)
+    public void Run(ParseResult parsed, MicrogridCase[] cases, SolveOptions solve, RunOptions runOptions, ComparisonOptions options, Terminal terminal, CancellationToken cancellation)
     {
         bool asPaper = parsed.GetValue(paper);
-        ComparisonOptions options = new()
+        options = options with
         {
             Horizons = parsed.GetValue(horizons) ?? (asPaper ? PaperFigures.Horizons : 1),
             Start = solve.Start,
             ClosedLoop = runOptions.ReadForCases(parsed, cases, asPaper ? PaperFigures.LoopSteps : 0),
             Loops = parsed.GetValue(loops) ?? (asPaper ? PaperFigures.Loops : 1),
             StepSeconds = parsed.GetValue(stepLimit) ?? (asPaper ? PaperFigures.StepSeconds : null),
-            OutputFolder = folder,
             Resume = runOptions.Resumes(parsed),
         };
         if (options.ClosedLoop is null && (parsed.GetValue(loops) is not null || parsed.GetValue(stepLimit) is not null))
@@ -45,23 +45,32 @@ internal sealed class MethodsComparer
             throw new InputException("--loops and --step-limit are for closed loops. Give their length by --steps or --days.");
         }
 
-        solve = solve with { Threads = solve.Threads ?? (asPaper ? 1 : null) };
         string[] names = CompareCommand.Listed(parsed, methods) ?? PaperFigures.Methods;
-        ComparisonPlan plan = new(cases, names.Select(name => Method(name, solve)), options);
+        ComparisonPlan plan = new(cases, Methods(names, solve with { Threads = solve.Threads ?? (asPaper ? 1 : null) }), options);
         terminal.Warn(plan.Warnings);
         MethodComparison comparison = terminal.ShowsProgress
             ? terminal.WithProgressBar("Comparing", plan.RunsInAll, show => plan.Run(show, cancellation))
             : plan.Run(onRunsDone: null, cancellation);
         Print(comparison, asPaper, terminal);
         terminal.Warn(comparison.Warnings.Except(plan.Warnings));
-        if (folder is not null && !comparison.Roots.IsEmpty)
+        if (options.OutputFolder is { } folder && !comparison.Roots.IsEmpty)
         {
             SaveExtras(comparison, asPaper, folder, terminal);
         }
     }
 
-    private static ComparedMethod Method(string name, SolveOptions solve) =>
-        new(name, name.Split('=', 2) is [var method, var weights] ? solve with { Method = method, Weights = weights } : solve with { Method = name });
+    /// <summary>Weights and selection options go to the methods that use them. If none does, they go to all, to be refused.</summary>
+    private static IEnumerable<ComparedMethod> Methods(string[] names, SolveOptions solve)
+    {
+        (string Name, Method Row, string? Weights)[] listed = Array.ConvertAll(names, name => (name, MethodTable.Find(name.Split('=')[0]), name.Split('=', 2).ElementAtOrDefault(1)));
+        (bool anySelects, bool anyLearns) = (listed.Any(method => method.Row.SelectsColumns), listed.Any(method => method.Row.Network is not null));
+        return listed.Select(method => new ComparedMethod(method.Name, solve with
+        {
+            Method = method.Row.Name,
+            Selection = method.Row.SelectsColumns || !anySelects ? solve.Selection : new(),
+            Weights = method.Weights ?? (method.Row.Network is not null || !anyLearns ? solve.Weights : null),
+        }));
+    }
 
     private static void Print(MethodComparison comparison, bool asPaper, Terminal terminal)
     {

@@ -34,8 +34,7 @@ internal static class AcceleratorTable
         return name switch
         {
             Auto when weights.Layout.HasAttention => new AutoScorer(weights, CpuScorer.Create(weights, threads), FirstGpu),
-            Auto or Cpu => CpuScorer.Create(weights, threads),
-            Mkl => CpuScorer.Create(weights, threads, new MklProduct(MklLibrary.Found!)),
+            Auto or Cpu or Mkl => CpuScorer.Create(weights, threads, ProductOf(name)),
             _ => GpuAssembly.Find(name).Devices[0].CreateScorer(weights),
         };
     }
@@ -57,11 +56,15 @@ internal static class AcceleratorTable
         }
     }
 
+    /// <summary>What takes over the dense layers on the processor, if anything.</summary>
+    public static IMatrixProduct? ProductOf(string name) => name == Mkl && MklLibrary.Found is { } library ? new MklProduct(library) : null;
+
     public static IScoringDevice? FirstGpu() => new[] { Cuda, OpenCl }.SelectMany(kind => GpuAssembly.Find(kind).Devices).FirstOrDefault(device => device.IsGpu);
 
-    private static string? Describe(string name) => name switch
+    /// <summary>What the accelerator would use, or null if it is absent.</summary>
+    public static string? Describe(string name) => name switch
     {
-        Cpu => Wording.Count(Environment.ProcessorCount, "core"),
+        Cpu => $"{Wording.Count(Environment.ProcessorCount, "core")}, {CpuScorer.Paths[^1] switch { VectorPath.Avx512 => "AVX-512", VectorPath.Avx2 => "AVX2", _ => "128-bit vectors" }}",
         Mkl => MklLibrary.Found?.Description,
         Cuda or OpenCl when GpuAssembly.Find(name).Devices is [var device, ..] => device.IsGpu ? device.Name : $"{device.Name}, not a GPU",
         _ => null,

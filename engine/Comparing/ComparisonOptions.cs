@@ -24,6 +24,9 @@ public sealed record ComparisonOptions
     /// <summary>Whether to take from <see cref="OutputFolder"/> the runs that were made with the same data, name and options. A changed delegate is not noticed.</summary>
     public bool Resume { get; init; }
 
+    /// <summary>What the methods' functions were made from, where that is known, so that resuming notices a change.</summary>
+    internal string Functions { get; init; } = "";
+
     internal void Validate()
     {
         string? fault = Horizons < 1 ? $"horizons: must be at least 1, not {Horizons}."

@@ -80,12 +80,14 @@ internal sealed class ComparisonPlan
 
             foreach ((MicrogridCase site, Timestamp? start) in loops)
             {
+                // The user's own forecasts may have changed unseen, so such a loop is never taken as done.
                 SimulationOptions loop = options.ClosedLoop!;
+                Guid? unique = loop is { SuppliedForecasts: null, Forecaster: null } ? null : Guid.NewGuid();
                 RunAll(
                     site,
                     start,
                     loop.Steps,
-                    method => Comparison.LoopOptions(Within(method, options.StepSeconds).Options, start, loop).ToString(),
+                    method => $"{Comparison.LoopOptions(Within(method, options.StepSeconds).Options, start, loop)} {unique}",
                     method => new() { Loop = Comparison.RunLoop(site, Within(method, options.StepSeconds), start, loop, cancellation) });
             }
         }
@@ -109,7 +111,7 @@ internal sealed class ComparisonPlan
             string data = journal is null ? "" : timeline.Window(0, StepsRead(timeline, site, loopSteps)).ToJson();
             foreach (ComparedMethod method in methods)
             {
-                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
+                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {options.Functions} {site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
                 onRunsDone?.Invoke(done.Count);
             }
         }

@@ -8,8 +8,6 @@ public static class TrainingSamples
 {
     internal const string Duals = "duals", Cmp = "cmp";
 
-    private const int Format = 1;
-
     /// <summary>Solves one horizon's root, and writes each iteration's graph with its labels as a safetensors file. Returns the number of iterations written.</summary>
     /// <param name="site">The case.</param>
     /// <param name="path">The file. It is not written if there is no sample.</param>
@@ -32,10 +30,7 @@ public static class TrainingSamples
         cancellation.ThrowIfCancellationRequested();
         if (recorder.Count > 0)
         {
-            (file.Metadata["format"], file.Metadata["kind"], file.Metadata["site"], file.Metadata["count"]) = ($"{Format}", kind, site.Name, $"{recorder.Count}");
-            file.Metadata["column_features"] = string.Join(',', GraphBatch.ColumnFeatureNames);
-            file.Metadata["row_features"] = string.Join(',', GraphBatch.RowFeatureNames);
-            file.Metadata["objective_features"] = string.Join(',', GraphBatch.ObjectiveFeatureNames);
+            SampleRecorder.Describe(file, kind, site.Name, recorder.Count);
             file.Write(path);
         }
 

@@ -65,7 +65,7 @@ mg_code mg_case_set_series(mg_case *site, const char *name, const char *start, d
 mg_code mg_options_new(mg_options **options);
 
 /* Takes the command line's names without their dashes: "method", "gap", "time-limit", "threads", "solver", "solver-path",
-   "seed" and "start"; and "root-only", "emergency", "prices" and "ac-safe", which are "true" or "false". */
+   "accelerator", "seed" and "start"; and "root-only", "emergency", "prices" and "ac-safe", which are "true" or "false". */
 mg_code mg_options_set(mg_options *options, const char *name, const char *value);
 
 /* ---- Cancelling. A cancelled call still succeeds, with the best that it has. Wherever a mg_cancel is taken, it may be NULL. */

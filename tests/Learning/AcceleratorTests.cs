@@ -3,7 +3,7 @@ using MicrogridEngine.Accelerating;
 using MicrogridEngine.Learning;
 using MicrogridEngine.Tests.Cli;
 
-namespace MicrogridEngine.Tests.Learning;
+namespace MicrogridEngine.Tests;
 
 public sealed class AcceleratorTests : Workspace
 {
@@ -56,12 +56,12 @@ public sealed class AcceleratorTests : Workspace
         int looks = 0;
         using AutoScorer auto = new(Weights, new ScalarScorer(Weights), () => looks++ == 0 ? gpu : null, ScoringWork.Of(Weights.Layout, large).Total);
 
-        GpuKernelTests.Predict(auto, small);
+        ScoringPathSuite.Outputs(auto, small);
         Assert.That(looks, Is.Zero);
         foreach (GraphBatch batch in new[] { large, large, small, large })
         {
             batch.UnchangedColumns = 3;
-            GpuKernelTests.Predict(auto, batch);
+            ScoringPathSuite.Outputs(auto, batch);
         }
 
         Assert.That(gpu.Unchanged, Is.EqualTo(new[] { 0, 3, 0 }));
@@ -73,7 +73,7 @@ public sealed class AcceleratorTests : Workspace
     {
         GraphBatch batch = MadeUp.Batch(5, [4, 2], [1]);
         using AutoScorer auto = new(Weights, new ScalarScorer(Weights), () => new StandIn { Fails = true }, leastOperations: 0);
-        Assert.That(GpuKernelTests.Predict(auto, batch), Is.EqualTo(GpuKernelTests.Predict(new ScalarScorer(Weights), batch)));
+        Assert.That(ScoringPathSuite.Outputs(auto, batch), Is.EqualTo(ScoringPathSuite.Outputs(new ScalarScorer(Weights), batch)));
     }
 
     [Test]
@@ -97,6 +97,23 @@ public sealed class AcceleratorTests : Workspace
         ScoringWork once = new(Embedding + (2 * Column) + (2 * HubTerms) + (4 * (HubUpdate + Head)), 3 * Edge);
         Assert.That(ScoringWork.Of(layout, batch), Is.EqualTo(once));
         Assert.That(ScoringWork.Of(layout with { Rounds = 2 }, batch), Is.EqualTo(new ScoringWork(once.Dense + (3 * Column) + (4 * (HubTerms + HubUpdate)), once.OnEdges + (5 * Edge))));
+    }
+
+    [Test]
+    public void The_bench_gives_a_row_for_each_number_of_graphs_and_says_why_PyTorch_is_missing()
+    {
+        Weights.ToFile().Write("net.safetensors");
+        Outcome outcome = Microgrid("bench scoring small --accelerator cpu --weights net.safetensors --seconds 0 --python no-such-python");
+        double[][] rows =
+        [
+            .. outcome.Output.Split('\n').Where(line => line.StartsWith("| cpu |", StringComparison.Ordinal))
+                .Select(line => Array.ConvertAll(line.Split('|')[2..6], cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture))),
+        ];
+
+        Assert.That((outcome.Code, outcome.Errors.Split('.')[0]), Is.EqualTo((0, "warning: PyTorch was not timed: 'no-such-python' could not be started")));
+        Assert.That(rows.Select(row => row[0]), Is.EqualTo(new[] { 1, 20, 256 }));
+        Assert.That(rows.Select(row => row[1] * row[2] / row[0]), Has.All.EqualTo(1e6).Within(2).Percent, "graphs per second are M over the time");
+        Assert.That(outcome.Output, Does.Match(@"\| small \| .* \d+% \| \d+% \|"));
     }
 
     private sealed class StandIn : IScoringDevice, IGraphScorer

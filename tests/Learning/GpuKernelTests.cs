@@ -8,8 +8,9 @@ using ILGPU.Runtime.Cuda;
 using MicrogridEngine.Accelerating;
 using MicrogridEngine.Gpu;
 using MicrogridEngine.Learning;
+using static MicrogridEngine.Tests.ScoringPathSuite;
 
-namespace MicrogridEngine.Tests.Learning;
+namespace MicrogridEngine.Tests;
 
 public sealed class GpuKernelTests
 {
@@ -39,14 +40,14 @@ public sealed class GpuKernelTests
         Hardware.Need(device);
         using IGraphScorer scorer = AcceleratorTable.CreateScorer(Weights, device, threads: 1);
         GraphBatch batch = MadeUp.Batch(9, [20, 5, 5], [1, 2]);
-        Predict(scorer, batch);
+        Outputs(scorer, batch);
 
         // The candidates change, and the master's edges are spoilt where only a second upload would find it.
         batch.UnchangedColumns = 20;
         batch.EdgeValue.AsSpan(batch.EdgeStart[20]).Fill(2);
-        float[] expected = Predict(new ScalarScorer(Weights), batch);
+        float[] expected = Outputs(new ScalarScorer(Weights), batch);
         batch.EdgeValue.AsSpan(0, batch.EdgeStart[20]).Fill(-3);
-        Assert.That(Predict(scorer, batch), Is.EqualTo(expected).Within(1e-5).And.Not.EqualTo(Predict(new ScalarScorer(Weights), batch)).Within(1e-3));
+        Assert.That(Outputs(scorer, batch), Is.EqualTo(expected).Within(1e-5).And.Not.EqualTo(Outputs(new ScalarScorer(Weights), batch)).Within(1e-3));
     }
 
     [TestCaseSource(nameof(Devices))]
@@ -57,21 +58,11 @@ public sealed class GpuKernelTests
         GraphBatch batch = MadeUp.Batch(9, [4, 2, 150], [1]), other = MadeUp.Batch(9, [4, 2], [1], seed: 2);
         int[] groups = batch.GroupStart;
         batch.GroupStart = groups[..^1];
-        Predict(scorer, batch);
+        Outputs(scorer, batch);
 
         (batch.GroupStart, batch.Subsets, batch.UnchangedColumns, other.UnchangedColumns) = (groups, [1, 3], 6, 4);
-        Assert.That(Predict(scorer, batch), Is.EqualTo(Predict(new ScalarScorer(Weights), batch)).Within(1e-5));
-        Assert.That(Predict(scorer, other), Is.EqualTo(Predict(new ScalarScorer(Weights), other)).Within(1e-5));
-    }
-
-    [TestCaseSource(nameof(Devices))]
-    public void The_softmax_bears_scores_whose_exponentials_would_overflow(string device)
-    {
-        Hardware.Need(device);
-        GnnWeights sharp = new(Weights.Layout, "sharp", (name, _) => name.EndsWith(".out", StringComparison.Ordinal) ? Array.ConvertAll(Weights[name], weight => 300 * weight) : Weights[name]);
-        using IGraphScorer scorer = AcceleratorTable.CreateScorer(sharp, device, threads: 1);
-        GraphBatch batch = MadeUp.Batch(9, [150, 5, 5], [0, 1, 2]);
-        Assert.That(Predict(scorer, batch), Is.EqualTo(Predict(new ScalarScorer(sharp), batch)).Within(1e-4));
+        Assert.That(Outputs(scorer, batch), Is.EqualTo(Outputs(new ScalarScorer(Weights), batch)).Within(1e-5));
+        Assert.That(Outputs(scorer, other), Is.EqualTo(Outputs(new ScalarScorer(Weights), other)).Within(1e-5));
     }
 
     [TestCaseSource(nameof(Devices))]
@@ -82,16 +73,9 @@ public sealed class GpuKernelTests
         {
             using IGraphScorer scorer = AcceleratorTable.CreateScorer(MadeUp.RandomWeights(new(GnnArchitecture.Pran) { Rounds = seed }), device, threads: 1);
             GraphBatch batch = MadeUp.Batch(5 + seed, [10, .. Enumerable.Repeat(1, 64)], [1, 1UL << 31, 1UL << 32, 1UL << 63], seed: seed);
-            float[] expected = Predict(new ScalarScorer(MadeUp.RandomWeights(new(GnnArchitecture.Pran) { Rounds = seed })), batch);
-            Assert.That(Enumerable.Range(0, 5).Select(_ => Predict(scorer, batch)), Has.All.EqualTo(expected).Within(1e-5));
+            float[] expected = Outputs(new ScalarScorer(MadeUp.RandomWeights(new(GnnArchitecture.Pran) { Rounds = seed })), batch);
+            Assert.That(Enumerable.Range(0, 5).Select(_ => Outputs(scorer, batch)), Has.All.EqualTo(expected).Within(1e-5));
         });
-    }
-
-    internal static float[] Predict(IGraphScorer scorer, GraphBatch batch)
-    {
-        float[] predictions = new float[batch.Subsets.Length * (batch.RowCount + 1)];
-        scorer.Score(batch, predictions.AsSpan(batch.Subsets.Length), predictions.AsSpan(0, batch.Subsets.Length));
-        return predictions;
     }
 
     private static string Assemble(string ptx, string architecture)

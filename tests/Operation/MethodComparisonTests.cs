@@ -1,4 +1,5 @@
 using MicrogridEngine.Comparing;
+using MicrogridEngine.Learning;
 using MicrogridEngine.Reports;
 using MicrogridEngine.Tests.Cli;
 
@@ -132,6 +133,24 @@ public sealed class MethodComparisonTests : Workspace
     }
 
     [Test]
+    public void Weights_and_selection_options_reach_the_methods_that_use_them_and_are_not_resumed_across()
+    {
+        Site().Save("site.json");
+        const string Compare = "compare site.json --methods steps,gnn-l2,gnn-l2=own.safetensors --weights net.safetensors --out out --resume --box-width";
+        Array.ForEach(["net.safetensors", "own.safetensors"], MadeUp.RandomWeights(new(GnnArchitecture.Attention)).ToFile().Write);
+        Assert.That(new[] { RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.2") }, Is.EqualTo(new[] { 3, 3, 6 }));
+
+        MadeUp.RandomWeights(new(GnnArchitecture.Attention), seed: 2).ToFile().Write("own.safetensors");
+        Assert.That(RunsAfter($"{Compare} 0.2"), Is.EqualTo(7));
+
+        static int RunsAfter(string command)
+        {
+            Succeeds(command);
+            return File.ReadAllLines("out/finished.jsonl").Length;
+        }
+    }
+
+    [Test]
     public void Running_out_of_time_is_flagged() =>
         Assert.That(Two.Select(method => Comparison.SolveRoot(Site(), method with { Options = method.Options with { TimeLimitSeconds = 0 } }).TimedOut), Is.All.True);
 
@@ -146,6 +165,7 @@ public sealed class MethodComparisonTests : Workspace
 
     [TestCase("--methods steps,fuzzy", "'fuzzy'")]
     [TestCase("--methods steps --horizons 0", "horizons: must be at least 1")]
+    [TestCase("--methods steps,trad --weights site.json", "uses none")]
     [TestCase("--horizons 3", "Give --methods")]
     [TestCase("--methods steps --loops 2", "--steps or --days")]
     [TestCase("--methods steps --controllers mpc", "not both")]

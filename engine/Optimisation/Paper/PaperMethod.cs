@@ -14,7 +14,8 @@ internal static class PaperMethod
         Plain(Traditional, _ => null),
         Scored("gnn-l2", GnnArchitecture.Attention, DualDistances.Euclidean),
         Scored("gnn-box", GnnArchitecture.Attention, DualDistances.Box(DualDistances.DefaultWidth)),
-        Plain("gnn-cmp", options => new ClassifyingChooser(CpuScorer.CreateClassifier(GnnWeights.Load(GnnArchitecture.Cmp, options.Weights)))) with { Network = GnnArchitecture.Cmp },
+        Plain("gnn-cmp", options => new ClassifyingChooser(CpuScorer.CreateClassifier(GnnWeights.Load(GnnArchitecture.Cmp, options.Weights), AcceleratorTable.ProductOf(options.Accelerator))))
+            with { Network = GnnArchitecture.Cmp },
         Scored("gnn-mw", GnnArchitecture.Mw, DualDistances.Euclidean),
         Scored("gnn-dfi", GnnArchitecture.Dfi, DualDistances.Euclidean),
         Scored("gnn-pran", GnnArchitecture.Pran, DualDistances.Euclidean),

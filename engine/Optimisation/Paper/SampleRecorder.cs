@@ -5,6 +5,8 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>A chooser that also writes down what a network should have answered.</summary>
 internal abstract class SampleRecorder(SafeTensors file) : IChooser
 {
+    private const int Format = 1;
+
     public int Count { get; private set; }
 
     public abstract IEnumerable<Pick> Choose(Iteration iteration);
@@ -21,6 +23,14 @@ internal abstract class SampleRecorder(SafeTensors file) : IChooser
         file.Add<float>($"{index}.edge_value", batch.EdgeValue.AsSpan(0, edges), edges);
         file.Add<int>($"{index}.group_start", batch.GroupStart, batch.GroupStart.Length);
         file.Add<ulong>($"{index}.subsets", batch.Subsets, batch.Subsets.Length);
+    }
+
+    public static void Describe(SafeTensors file, string kind, string site, int count)
+    {
+        (file.Metadata["format"], file.Metadata["kind"], file.Metadata["site"], file.Metadata["count"]) = ($"{Format}", kind, site, $"{count}");
+        file.Metadata["column_features"] = string.Join(',', GraphBatch.ColumnFeatureNames);
+        file.Metadata["row_features"] = string.Join(',', GraphBatch.RowFeatureNames);
+        file.Metadata["objective_features"] = string.Join(',', GraphBatch.ObjectiveFeatureNames);
     }
 
     public void Dispose() => GC.SuppressFinalize(this);
