@@ -1,1 +1,91 @@
 """Schedules, simulates and controls microgrids, to a proved gap. The engine starts on first use, not on import."""
+
+from .case import Case
+from .comparing import compare
+from .comparison import Comparison
+from .controller import ControlAnswer, Controller
+from .custom import CustomDevice, Horizon
+from .errors import CaseWarning, EngineError, InputError
+from .forecasting import ForecastRequest
+from .iteration import Iteration, MasterGraph, Pricing, Trial
+from .options import LoopOptions, SolverOptions
+from .parts import (
+    Appliance,
+    Carbon,
+    Column,
+    DemandCharge,
+    Generator,
+    GeneratorState,
+    Line,
+    Load,
+    MarketGrid,
+    Network,
+    Penalties,
+    Period,
+    Renewable,
+    Reserve,
+    ScheduledGrid,
+    SeriesFile,
+    Storage,
+    ThermalLoad,
+    TimeOfUse,
+    Vehicle,
+)
+from .result import Result
+from .run import Run
+from .selection import Selection, Stabilised
+from .simulating import compare_controllers, simulate
+from .solving import Check, check, info, solve
+from .sweeping import Sweep, sweep
+
+__all__ = [
+    "Appliance",
+    "Carbon",
+    "Case",
+    "CaseWarning",
+    "Check",
+    "Column",
+    "Comparison",
+    "ControlAnswer",
+    "Controller",
+    "CustomDevice",
+    "DemandCharge",
+    "EngineError",
+    "ForecastRequest",
+    "Generator",
+    "GeneratorState",
+    "Horizon",
+    "InputError",
+    "Iteration",
+    "Line",
+    "Load",
+    "LoopOptions",
+    "MarketGrid",
+    "MasterGraph",
+    "Network",
+    "Penalties",
+    "Period",
+    "Pricing",
+    "Renewable",
+    "Reserve",
+    "Result",
+    "Run",
+    "ScheduledGrid",
+    "Selection",
+    "SeriesFile",
+    "SolverOptions",
+    "Stabilised",
+    "Storage",
+    "Sweep",
+    "ThermalLoad",
+    "TimeOfUse",
+    "Trial",
+    "Vehicle",
+    "check",
+    "compare",
+    "compare_controllers",
+    "info",
+    "simulate",
+    "solve",
+    "sweep",
+]

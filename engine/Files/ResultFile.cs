@@ -8,6 +8,9 @@ public sealed partial record SolveResult
     /// <summary>The version of the result format.</summary>
     internal const int FileFormat = 1;
 
+    /// <summary>Writes one list of a device, a bus or a line.</summary>
+    internal delegate void ListWriter(Utf8JsonWriter writer, string name, ReadOnlySpan<double> values);
+
     /// <summary>
     /// Writes the result, whole or not at all. A path that ends in <c>.csv</c> or <c>.parquet</c> gets the schedule as a
     /// table with a row for each device and step; any other gets JSON.
@@ -39,19 +42,19 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     });
 
-    private static void WriteDevice(Utf8JsonWriter writer, string name, DeviceSchedule device, double? fuelLitres = null)
+    private static void WriteDevice(Utf8JsonWriter writer, ListWriter writeList, string name, DeviceSchedule device, double? fuelLitres = null)
     {
         writer.WriteStartObject(name);
-        writer.WriteNumbers("p_kw", device.PKw.AsSpan());
-        writer.WriteNumbers("q_kvar", device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan());
+        writeList(writer, "p_kw", device.PKw.AsSpan());
+        writeList(writer, "q_kvar", device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan());
         if (!device.On.IsDefaultOrEmpty)
         {
-            writer.WriteNumbers("on", [.. device.On.Select(on => on ? 1.0 : 0.0)]);
+            writeList(writer, "on", [.. device.On.Select(on => on ? 1.0 : 0.0)]);
         }
 
         if (!device.EKwh.IsDefaultOrEmpty)
         {
-            writer.WriteNumbers("e_kwh", device.EKwh.AsSpan());
+            writeList(writer, "e_kwh", device.EKwh.AsSpan());
         }
 
         if (fuelLitres is not null)
@@ -61,13 +64,13 @@ public sealed partial record SolveResult
 
         if (!device.TemperatureC.IsDefaultOrEmpty)
         {
-            writer.WriteNumbers("temperature_c", device.TemperatureC.AsSpan());
+            writeList(writer, "temperature_c", device.TemperatureC.AsSpan());
         }
 
         writer.WriteEndObject();
     }
 
-    private static void WriteViolation(Utf8JsonWriter writer, Violation violation)
+    internal static void WriteViolation(Utf8JsonWriter writer, Violation violation)
     {
         writer.WriteStartObject();
         writer.WriteNumber("step", violation.Step);
@@ -98,18 +101,19 @@ public sealed partial record SolveResult
     private void Write(Utf8JsonWriter writer) => Write(writer, writeMore: null);
 
     /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
-    internal void Write(Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore)
+    internal void Write(Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore, ListWriter? writeList = null)
     {
+        writeList ??= JsonOutput.WriteNumbers;
         writer.WriteStartObject();
         WriteOverview(writer);
         writeMore?.Invoke(writer);
         if (Schedule is not null)
         {
-            WriteDevice(writer, "grid", Schedule.Grid);
+            WriteDevice(writer, writeList, "grid", Schedule.Grid);
             writer.WriteStartObject("devices");
             foreach ((string name, DeviceSchedule device) in Schedule.Devices)
             {
-                WriteDevice(writer, name, device, Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
+                WriteDevice(writer, writeList, name, device, Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
             }
 
             writer.WriteEndObject();
@@ -117,7 +121,7 @@ public sealed partial record SolveResult
 
         if (Report is not null)
         {
-            WriteNetwork(writer, Report);
+            WriteNetwork(writer, writeList, Report);
         }
 
         writer.WriteEndObject();
@@ -234,7 +238,7 @@ public sealed partial record SolveResult
         writer.WriteEndArray();
     }
 
-    private void WriteNetwork(Utf8JsonWriter writer, CheckReport report)
+    private void WriteNetwork(Utf8JsonWriter writer, ListWriter writeList, CheckReport report)
     {
         writer.WriteStartObject("buses");
         foreach (string bus in report.VoltagesPu.Keys.Union(PricesPerKwh?.Keys ?? []))
@@ -242,12 +246,12 @@ public sealed partial record SolveResult
             writer.WriteStartObject(bus);
             if (report.VoltagesPu.TryGetValue(bus, out ImmutableArray<double> voltages))
             {
-                writer.WriteNumbers("v_pu", voltages.AsSpan());
+                writeList(writer, "v_pu", voltages.AsSpan());
             }
 
             if (PricesPerKwh is not null && PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices))
             {
-                writer.WriteNumbers("price_per_kwh", prices.AsSpan());
+                writeList(writer, "price_per_kwh", prices.AsSpan());
             }
 
             writer.WriteEndObject();
@@ -260,8 +264,8 @@ public sealed partial record SolveResult
             writer.WriteStartObject();
             writer.WriteString("from", line.From);
             writer.WriteString("to", line.To);
-            writer.WriteNumbers("p_kw", line.PKw.AsSpan());
-            writer.WriteNumbers("q_kvar", line.QKvar.AsSpan());
+            writeList(writer, "p_kw", line.PKw.AsSpan());
+            writeList(writer, "q_kvar", line.QKvar.AsSpan());
             writer.WriteEndObject();
         }
 

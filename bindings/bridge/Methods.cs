@@ -1,0 +1,72 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using MicrogridEngine.Comparing;
+
+namespace MicrogridEngine.Python;
+
+/// <summary>A comparison of methods, a run at a time, so that Python can spread the runs over machines.</summary>
+public static class Methods
+{
+    private static readonly JsonSerializerOptions Rows = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters = { new TimeConverter() },
+    };
+
+    public static void Validate(Message request, Callback python) => Options.Solve(request, python).Validate();
+
+    /// <summary>Validates a case's runs, and replies with when they begin.</summary>
+    public static Message Plan(MicrogridCase site, Message request, Callback python)
+    {
+        ComparisonOptions options = new()
+        {
+            Horizons = request.Root.GetProperty("horizons").GetInt32(),
+            Loops = request.Root.GetProperty("loops").GetInt32(),
+            Start = request.Time("start"),
+            ClosedLoop = (request["steps"] ?? request["days"]) is null ? null : Options.Simulation(site, request, python),
+        };
+        ComparisonPlan plan = new([site], [new("", new())], options);
+        return new(JsonSerializer.Serialize(
+            new
+            {
+                plan.Warnings,
+                Horizons = Comparison.Starts(site, options.Horizons, loopSteps: 0, options.Start),
+                Loops = options.ClosedLoop is { } loop ? Comparison.Starts(site, options.Loops, loop.Steps, options.Start) : [],
+            },
+            Rows));
+    }
+
+    public static Job SolveRoot(MicrogridCase site, Message request, Callback python) => new(job =>
+        new(JsonSerializer.Serialize(Comparison.SolveRoot(site, new("", Options.Solve(request, python)), request.Time("start"), job.Cancellation), Rows)));
+
+    public static Job RunLoop(MicrogridCase site, Message request, Callback python) => new(job =>
+    {
+        SimulationOptions loop = Options.Simulation(site, request, python);
+        return new(JsonSerializer.Serialize(Comparison.RunLoop(site, new("", loop.Solve), loop.Solve.Start, loop, job.Cancellation), Rows));
+    });
+
+    public static Message Summarise(string roots, string loops) => Message.Of(reply =>
+    {
+        MethodComparison comparison = Join(roots, loops);
+        reply.Texts("warnings", comparison.Warnings);
+        reply.Json.WriteString("reference", comparison.Reference);
+        reply.Json.WriteString("markdown", comparison.ToMarkdown());
+        reply.Objects("rows", comparison.Summary.Rows, row =>
+        {
+            reply.Texts("key", [row.Site, row.Name]);
+            reply.Figures("figures", row.Figures.Select(figure => (figure.Key, figure.Value)));
+        });
+    });
+
+    public static void Save(string roots, string loops, string folder) => Join(roots, loops).Save(folder);
+
+    private static MethodComparison Join(string roots, string loops) => new(JsonSerializer.Deserialize<RootRun[]>(roots, Rows)!, JsonSerializer.Deserialize<LoopRun[]>(loops, Rows));
+
+    private sealed class TimeConverter : JsonConverter<Timestamp>
+    {
+        public override Timestamp Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => Timestamp.Parse(reader.GetString()!);
+
+        public override void Write(Utf8JsonWriter writer, Timestamp value, JsonSerializerOptions options) => writer.WriteStringValue(value.ToString());
+    }
+}

@@ -1,0 +1,107 @@
+"""What a solve's result and a simulation have in common: a schedule over time, and its views."""
+
+import contextlib
+import html
+import os
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from . import _dotnet
+from .parts import FilePath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Outcome(ABC):
+    """Its tables have a row per step, indexed by when the step begins, or in a case with no start by the time since step 0."""
+
+    name: str
+    """The case's name."""
+
+    @property
+    def p_kw(self) -> pd.DataFrame:
+        """The active power of "grid" and of each device. Import and discharging are positive, and so is what a load draws."""
+        return self._table("p_kw")
+
+    @property
+    def q_kvar(self) -> pd.DataFrame:
+        """The reactive power, likewise."""
+        return self._table("q_kvar")
+
+    @property
+    def on(self) -> pd.DataFrame:
+        """Whether each generator runs."""
+        return self._table("on").astype(bool)
+
+    @property
+    def e_kwh(self) -> pd.DataFrame:
+        """Each store's energy at the step's end."""
+        return self._table("e_kwh")
+
+    @property
+    def temperature_c(self) -> pd.DataFrame:
+        """Each thermal load's temperature at the step's end."""
+        return self._table("temperature_c")
+
+    @property
+    @abstractmethod
+    def summary(self) -> pd.Series:
+        """The figures for the whole."""
+
+    @property
+    @abstractmethod
+    def warnings(self) -> tuple[str, ...]:
+        """What you should know about the case or the schedule."""
+
+    @property
+    @abstractmethod
+    def totals(self) -> pd.DataFrame:
+        """The site as a whole in each step, such as `loads_kw` and `stored_kwh`."""
+
+    def plot(self, *charts: str) -> "Figure":
+        """Draws the report's charts by matplotlib: all, or those named, such as "dispatch" and "stored energy"."""
+        from ._plotting import draw
+
+        with self._on_disk() as path:
+            described = _dotnet.receive(_dotnet.call(_dotnet.bridge().Drawing.Describe, path)).open()["charts"]
+        return draw(self.name, described, charts, self._index(extra=1))
+
+    def save_report(self, path: FilePath) -> None:
+        """Writes the interactive report, as one HTML page that needs no other file."""
+        with self._on_disk() as source:
+            _dotnet.call(_dotnet.bridge().Drawing.SavePage, source, self.name, os.fspath(path))
+
+    def _repr_html_(self) -> str:
+        figures = self.summary.dropna().map(lambda figure: f"{figure:,.6g}" if isinstance(figure, float) else figure)
+        shown = figures[figures != "0"].to_frame(self.name).to_html()
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.warnings)
+        schedule = (
+            self.p_kw.rename_axis(columns="kW").to_html(max_rows=12, max_cols=12, float_format="{:.1f}".format)
+            if len(self._index())
+            else ""
+        )
+        return f'<div style="display: flex; flex-wrap: wrap; gap: 2em; align-items: start">{shown}{schedule}</div><ul>{notes}</ul>'
+
+    @contextlib.contextmanager
+    def _on_disk(self) -> Iterator[str]:
+        with tempfile.TemporaryDirectory(prefix="microgrid-") as folder:
+            yield str(self._write_for_report(Path(folder)))
+
+    @abstractmethod
+    def _table(self, field: str) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def _index(self, extra: int = 0) -> pd.Index: ...
+
+    @abstractmethod
+    def _write_for_report(self, folder: Path) -> Path: ...
+
+    @abstractmethod
+    def _stored(self) -> dict[str, Any]:
+        """All that it holds, as the content of files by name."""

@@ -1,0 +1,102 @@
+"""Runs a real site, one step at a time."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack
+
+import pandas as pd
+
+from . import _dotnet
+from ._times import moment
+from ._tree import plain
+from .case import CaseLike, as_case
+from .forecasting import Forecaster
+from .options import SOLVER_OPTIONS, Forecasts, SolverOptions, request
+from .parts import FilePath, Time
+from .result import Result
+
+
+class ControlAnswer(Result):
+    """One step's set-points. Its tables are the plan for the horizon that begins with that step."""
+
+    @property
+    def setpoints(self) -> pd.DataFrame:
+        """A row per device: `p_kw`, `q_kvar`, a generator's `on`, and `limit_kw` where a plant is curtailed or a load is shed."""
+        rows = self._file["setpoints"]
+        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="device"), ["p_kw", "q_kvar", "on", "limit_kw"], dtype=float)
+        return table.astype({"on": "boolean"})
+
+    @property
+    def source(self) -> Literal["solved", "shifted", "emergency"]:
+        """Where the set-points came from: a new plan, the last one, or emergency dispatch."""
+        source: Literal["solved", "shifted", "emergency"] = self._file["source"]
+        return source
+
+    @property
+    def time(self) -> pd.Timestamp:
+        """When the step begins."""
+        return moment(self._file["time"], self._zone)
+
+    @property
+    def valid_until(self) -> pd.Timestamp:
+        """When it ends, and the next call is due."""
+        return moment(self._file["valid_until"], self._zone)
+
+    @property
+    def event(self) -> dict[str, Any] | None:
+        """If this very step needs emergency dispatch, its cause and what is done."""
+        return dict(self._file["event"]) if "event" in self._file else None
+
+    def __repr__(self) -> str:
+        return f"<ControlAnswer {self.name!r}: {self.source}, for {self.time}>"
+
+
+class Controller:
+    """Measurements in, set-points out, within a deadline (docs/control.md). It may be called from any thread.
+
+    Args:
+        case: A case, a dict, a file or the name of a bundled example.
+        state: The file that holds the state between steps and between processes; by default it is kept in memory.
+        forecast: "var", "persistence" or a function of your own. If that raises, the step warns and holds the last values.
+        options: See `SolverOptions`. The time limit is the deadline of a whole step.
+    """
+
+    def __init__(
+        self,
+        case: CaseLike,
+        *,
+        state: FilePath | None = None,
+        forecast: Literal["var", "persistence"] | Forecaster = "var",
+        **options: Unpack[SolverOptions],
+    ) -> None:
+        self._case = as_case(case)
+        asked = request(self._case, options, SOLVER_OPTIONS, state=state, forecast=forecast)
+        self._native = _dotnet.call(_dotnet.bridge().Operating.NewController, self._case._native, *asked)
+
+    def step(
+        self, measured: Mapping[str, Any] | FilePath | None = None, *, time: Time | None = None, forecasts: Forecasts | None = None
+    ) -> ControlAnswer:
+        """The set-points of one step. A second call for the same step gives the first answer again.
+
+        Args:
+            measured: Such as `{"devices": {"battery": {"e_kwh": 190}}}`, or a file of that. None or NaN is a missing reading.
+            time: A time within the step; by default that of the measurements, or else the clock's.
+            forecasts: Your own forecasts, which replace the forecaster's wherever they have a value.
+
+        Raises:
+            InputError: The time is before the last step or outside the case's data, or the state file is damaged.
+        """
+        given = {"measured": json.dumps(_readings(measured))} if isinstance(measured, Mapping) else {"measured_file": measured}
+        asked, _ = request(self._case, {}, (), time=time, forecasts=forecasts, **given)
+        packet = _dotnet.finish(_dotnet.bridge().Operating.Step(self._native, self._case._native, asked))
+        return ControlAnswer(packet, self._case._name, self._case._zone)
+
+
+def _readings(value: Any, path: str = "measured") -> Any:
+    """A sensor that is down is not an error."""
+    if isinstance(value, Mapping | pd.Series):
+        return {str(field): _readings(reading, f"{path}.{field}") for field, reading in value.items()}
+    if isinstance(value, list | tuple):
+        return [_readings(entry, path) for entry in value]
+    is_missing = pd.api.types.is_scalar(value) and (pd.isna(value) or value in (float("inf"), float("-inf")))
+    return None if is_missing else plain(value, path)

@@ -1,0 +1,269 @@
+"""The parts of a case, with the fields of the case format (docs/cases.md). A field left as None has the format's default.
+
+Units are in the names, durations are in minutes, and money has no unit. A part is checked when a `Case` is made from it.
+"""
+
+import datetime
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias, dataclass_transform
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Time: TypeAlias = str | datetime.datetime
+Clock: TypeAlias = str | datetime.datetime | datetime.time
+Value: TypeAlias = "float | ArrayLike | pd.Series | Column | TimeOfUse | Mapping[str, Any]"
+"""What may change by step: a number, an entry per step, a series with a time index, a `Column` or a `TimeOfUse`."""
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+class Part:
+    """Each kind is a frozen dataclass, so `dataclasses.replace` varies one."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, kw_only=True, repr=False)(cls)
+
+    def _given(self) -> dict[str, Any]:
+        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={f'<{len(value)} rows>' if isinstance(value, pd.Series) else repr(value)}" for name, value in self._given().items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+class Column(Part):
+    """`scale` times a series, plus `offset`. The series is given, or is named among the case's; several names are summed."""
+
+    series: str | Sequence[str] | pd.Series
+    kind: Literal["mean", "energy", "total"] | None = None
+    missing: Literal["error", "zero", "hold", "interpolate"] | None = None
+    scale: float | None = None
+    offset: float | None = None
+
+
+class Period(Part):
+    """The times at which a `TimeOfUse` has `value`. Days are "mon" to "sun" or "holiday", and `to` is not included."""
+
+    value: float
+    months: Sequence[int] | None = None
+    days: Sequence[str] | None = None
+    from_: str | datetime.time | None = None
+    to: str | datetime.time | None = None
+
+
+class TimeOfUse(Part):
+    """A tariff or any other table by local time: the last period that matches, or else `default`."""
+
+    default: float
+    periods: Sequence[Period] | None = None
+    holidays: Sequence[str | datetime.date] | None = None
+
+
+class SeriesFile(Part):
+    """A series file with settings (docs/series.md). Those left out are found from the file."""
+
+    path: FilePath
+    prefix: str | None = None
+    time_zone: str | None = None
+    time_column: str | None = None
+    time_is_end: bool | None = None
+    day_first: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    block: int | None = None
+    starts_at: Time | None = None
+    typical_year: bool | None = None
+    max_gap_minutes: float | None = None
+
+
+class Penalties(Part):
+    """The prices of shedding load and of curtailing renewables."""
+
+    interruptible_load_per_kwh: float | None = None
+    renewable_per_kwh: float | None = None
+    critical_load_per_kwh: float | None = None
+
+
+class Line(Part):
+    """A line of the feeder. Its direction sets only the sign of its flow."""
+
+    from_: str
+    to: str
+    r_ohm: float
+    x_ohm: float
+    limit_kw: float | None = None
+
+
+class Network(Part):
+    """A radial feeder, whose root holds the voltage and the link to the grid."""
+
+    base_kv: float
+    root: str
+    lines: Sequence[Line] | pd.DataFrame
+    root_voltage_pu: float | None = None
+    v_min_pu: float | None = None
+    v_max_pu: float | None = None
+
+
+class DemandCharge(Part):
+    """The price of each kW by which a month's highest mean import rises, in the intervals for which `when` is 1."""
+
+    per_kw: float
+    when: "Value | None" = None
+    interval_minutes: float | None = None
+    peak_so_far_kw: float | None = None
+
+
+class MarketGrid(Part):
+    """A link that buys and sells at prices. Where `connected` is 0 the site is an island."""
+
+    import_price: Value
+    import_limit_kw: Value
+    export_price: "Value | None" = None
+    export_limit_kw: "Value | None" = None
+    q_limit_kvar: float | None = None
+    connected: "Value | None" = None
+    co2_kg_per_kwh: "Value | None" = None
+    demand_charge_per_kw: float | None = None
+    peak_so_far_kw: float | None = None
+    demand_charges: Sequence[DemandCharge] | None = None
+
+
+class ScheduledGrid(Part):
+    """A link whose import is fixed."""
+
+    schedule_kw: "Value | None" = None
+    schedule_kvar: "Value | None" = None
+    connected: "Value | None" = None
+
+
+class Carbon(Part):
+    """The price of CO2, and the most that one horizon may emit."""
+
+    price_per_kg: float | None = None
+    cap_kg: float | None = None
+
+
+class Reserve(Part):
+    """The headroom that running generators and stores should keep."""
+
+    up_kw: Value
+    penalty_per_kwh: float | None = None
+
+
+class Device(Part):
+    """Every device has a name of its own, and a bus that is by default the root."""
+
+    name: str
+    bus: str | None = None
+
+
+class GeneratorState(Part):
+    """A generator before step 0: its status, the minutes spent in it, and its power."""
+
+    on: bool | None = None
+    minutes: float | None = None
+    p_kw: float | None = None
+
+
+class Generator(Device):
+    """A unit that is on or off. It costs `cost_per_kwh`, or follows a curve of (kW, cost or litres per hour) pairs."""
+
+    p_max_kw: float
+    p_min_kw: float | None = None
+    q_min_kvar: float | None = None
+    q_max_kvar: float | None = None
+    cost_per_kwh: float | None = None
+    cost_per_hour: float | None = None
+    fuel_curve: ArrayLike | None = None
+    fuel_litres_per_hour: ArrayLike | None = None
+    fuel_price_per_litre: float | None = None
+    start_cost: float | None = None
+    stop_cost: float | None = None
+    min_up_minutes: float | None = None
+    min_down_minutes: float | None = None
+    ramp_kw_per_minute: float | None = None
+    available: "Value | None" = None
+    must_run: "Value | None" = None
+    co2_kg_per_kwh: float | None = None
+    grid_forming: bool | None = None
+    initial: GeneratorState | None = None
+
+
+class Storage(Device):
+    """A battery or other store. Its power is positive when it discharges."""
+
+    charge_kw: float
+    discharge_kw: float
+    e_initial_kwh: float
+    e_max_kwh: Value
+    e_min_kwh: "Value | None" = None
+    e_final_kwh: float | None = None
+    q_min_kvar: float | None = None
+    q_max_kvar: float | None = None
+    charge_efficiency: float | None = None
+    discharge_efficiency: float | None = None
+    self_discharge_per_hour: float | None = None
+    wear_per_kwh: float | None = None
+    end_value_per_kwh: float | Literal["auto"] | None = None
+    grid_forming: bool | None = None
+
+
+class Renewable(Device):
+    """A solar or wind plant. Any part of `p_kw` may be used."""
+
+    p_kw: Value
+    q_kvar: "Value | None" = None
+
+
+class Load(Device):
+    """A demand. A critical one is served in full, and an interruptible one may be shed."""
+
+    p_kw: Value
+    q_kvar: "Value | None" = None
+    kind: Literal["critical", "interruptible"] | None = None
+    penalty_per_kwh: float | None = None
+    shed_reactive_freely: bool | None = None
+
+
+class Vehicle(Device):
+    """One charging stay, between two minutes from the case's start or two clock times."""
+
+    energy_kwh: float
+    p_max_kw: float
+    p_min_kw: float | None = None
+    arrive_minute: float | None = None
+    depart_minute: float | None = None
+    arrival: Clock | None = None
+    departure: Clock | None = None
+    penalty_per_kwh: float | None = None
+
+
+class Appliance(Device):
+    """A load that runs its profile once, unbroken, between two minutes from the case's start or two clock times."""
+
+    profile_kw: ArrayLike
+    profile_step_minutes: float | None = None
+    earliest_minute: float | None = None
+    deadline_minute: float | None = None
+    earliest: Clock | None = None
+    deadline: Clock | None = None
+
+
+class ThermalLoad(Device):
+    """A heat pump, a water heater or, with a negative `cop`, a cooler."""
+
+    p_max_kw: float
+    cop: float
+    capacity_kwh_per_c: float
+    loss_kw_per_c: float
+    ambient_c: Value
+    t_initial_c: float
+    t_min_c: Value
+    t_max_c: Value
+    p_min_kw: float | None = None
+    penalty_per_c_hour: float | None = None

@@ -1,0 +1,196 @@
+"""The result of one solve."""
+
+import functools
+import json
+import os
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from . import _dotnet
+from ._files import write_whole
+from ._outcome import Outcome
+from ._packet import Packet
+from ._times import step_index
+from .errors import InputError
+from .parts import FilePath
+
+Status = Literal["optimal", "feasible", "infeasible", "no_schedule", "root", "emergency"]
+VIOLATION_COLUMNS = ["step", "limit", "where", "amount", "unit"]
+
+
+class Result(Outcome):
+    """What a solve found and proved. With no schedule its tables are empty, and `message` says why."""
+
+    def __init__(self, packet: Packet, name: str, zone: str | None) -> None:
+        self._packet, self.name, self._zone = packet, name, zone
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        """Reads a result file, such as the command's."""
+        result = cls(_dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Load, os.fspath(path))), Path(path).stem, None)
+        if "status" not in result._file:
+            raise InputError(f"{path}: this is not a result, since it has no status.")
+        return result
+
+    @property
+    def status(self) -> Status:
+        """ "optimal" means that the gap asked for is proved, and "feasible" that it is not."""
+        status: Status = self._file["status"]
+        return status
+
+    @property
+    def objective(self) -> float | None:
+        """The checker's cost of the schedule."""
+        return self._number("objective")
+
+    @property
+    def bound(self) -> float | None:
+        """A proved lower bound on the case's optimum."""
+        return self._number("bound")
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - bound) / |objective|."""
+        return self._number("gap")
+
+    @property
+    def seconds(self) -> float:
+        """The wall time from the case to the checked schedule."""
+        return float(self._file["seconds"])
+
+    @property
+    def method(self) -> str:
+        """The method that ran."""
+        return str(self._file["method"])
+
+    @property
+    def root(self) -> dict[str, Any]:
+        """The work at the root of the search: its `bound`, `iterations`, `pricing_rounds` and `seconds`."""
+        return dict(self._file["root"])
+
+    @property
+    def convergence(self) -> pd.DataFrame:
+        """The master's `value` and the best `bound` in each iteration at the root. A result file does not keep them."""
+        curves = {name: pd.Series(curve, range(1, len(curve) + 1)) for name, curve in self._file.get("convergence", {}).items()}
+        return pd.DataFrame(curves).rename_axis("iteration")
+
+    @property
+    def message(self) -> str | None:
+        """Why there is no ordinary schedule. For an infeasible case it names a step, a limit and an amount."""
+        return str(self._file["message"]) if "message" in self._file else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._file.get("warnings", ()))
+
+    @property
+    def summary(self) -> pd.Series:
+        figures = {name: value for name, value in self._file.items() if name != "format" and not isinstance(value, dict | list)}
+        return pd.Series(figures, dtype=object, name=self.name)
+
+    @property
+    def costs(self) -> pd.Series:
+        """The objective by category."""
+        return pd.Series(self._file.get("costs", {}), dtype=float, name="cost")
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        return self._frame(self._file.get("totals", {}))
+
+    @property
+    def v_pu(self) -> pd.DataFrame:
+        """The voltage at each bus."""
+        return self._frame(_pick(self._file.get("buses", {}), "v_pu"))
+
+    @property
+    def price_per_kwh(self) -> pd.DataFrame:
+        """With `prices=True`, the marginal price at each bus."""
+        return self._frame(_pick(self._file.get("buses", {}), "price_per_kwh"))
+
+    @property
+    def line_p_kw(self) -> pd.DataFrame:
+        """The active power on each line, in columns labelled (from, to)."""
+        return self._frame({(line["from"], line["to"]): line["p_kw"] for line in self._file.get("lines", ())})
+
+    @property
+    def line_q_kvar(self) -> pd.DataFrame:
+        """The reactive power, likewise."""
+        return self._frame({(line["from"], line["to"]): line["q_kvar"] for line in self._file.get("lines", ())})
+
+    @property
+    def end_value_per_kwh(self) -> pd.Series:
+        """The end value that was used for each store that has "auto"."""
+        return pd.Series(self._file.get("end_value_per_kwh", {}), dtype=float)
+
+    @property
+    def demand_peaks(self) -> pd.DataFrame:
+        """A row for each demand charge and month."""
+        return pd.DataFrame(self._file.get("demand_peaks", []), columns=["charge", "month", "kw", "step", "cost"])
+
+    @property
+    def violations(self) -> pd.DataFrame:
+        """The rules that an emergency plan breaks."""
+        return pd.DataFrame(self._file.get("violations", []), columns=VIOLATION_COLUMNS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result file (docs/results.md), as plain dicts and lists."""
+        return dict(json.loads(self._json()))
+
+    def save(self, path: FilePath) -> None:
+        """Writes the result file, which is JSON. For other formats, save one of the tables by pandas."""
+        if Path(path).suffix.lower() in (".csv", ".parquet", ".xlsx"):
+            raise InputError(f"path: a result file is JSON. For a table such as {Path(path).name}, use pandas: result.p_kw.to_csv(...).")
+        write_whole(path, self._json().encode())
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name} {value:.6g}" for name in ("objective", "bound") if (value := self._number(name)) is not None)
+        return f"<Result {self.name!r}: {self.status}, {figures or self.message}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field: value for field, value in vars(self).items() if field != "_file"}
+
+    @functools.cached_property
+    def _file(self) -> dict[str, Any]:
+        return dict(self._packet.open())
+
+    def _number(self, name: str) -> float | None:
+        return None if self._file.get(name) is None else float(self._file[name])
+
+    def _json(self) -> str:
+        def listed(array: Any) -> Any:
+            return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+
+        return json.dumps({field: value for field, value in self._file.items() if field != "convergence"}, default=listed)
+
+    def _frame(self, columns: dict[Any, Any]) -> pd.DataFrame:
+        index = self._index()
+        block = np.array(list(columns.values()), dtype=float).reshape(len(columns), len(index))
+        return pd.DataFrame(block.T, index, pd.Index(list(columns)), copy=False)
+
+    def _table(self, field: str) -> pd.DataFrame:
+        return self._frame(_pick({"grid": self._file.get("grid", {})} | self._file.get("devices", {}), field))
+
+    def _index(self, extra: int = 0) -> pd.Index:
+        steps = len(self._file["grid"]["p_kw"]) if "grid" in self._file else 0
+        return step_index(self._file.get("start"), self._file.get("step_minutes", 1), self._zone, steps + extra)
+
+    def _write_for_report(self, folder: Path) -> Path:
+        overview = {
+            field: value for field, value in self._file.items() if field not in ("grid", "devices", "buses", "lines", "convergence")
+        }
+        (folder / "result.json").write_text(json.dumps(overview))
+        return folder / "result.json"
+
+    def _stored(self) -> dict[str, Any]:
+        return {"result.json": self._packet.text.encode(), "numbers.f64": self._packet.numbers.astype("<f8").tobytes()}
+
+    @classmethod
+    def _restore(cls, files: dict[str, bytes], name: str, zone: str | None) -> Self:
+        return cls(Packet(files["result.json"].decode(), np.frombuffer(files["numbers.f64"], "<f8")), name, zone)
+
+
+def _pick(owners: dict[str, Any], field: str) -> dict[str, Any]:
+    return {name: fields[field] for name, fields in owners.items() if field in fields}

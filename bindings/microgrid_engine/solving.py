@@ -1,0 +1,101 @@
+"""Solves and checks one horizon."""
+
+import json
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import pandas as pd
+
+from . import _dotnet
+from ._times import iso
+from ._tree import plain
+from .case import CaseLike, as_case
+from .errors import CaseWarning
+from .options import SOLVER_OPTIONS, SolverOptions, request
+from .parts import FilePath, Time
+from .result import VIOLATION_COLUMNS, Result
+
+
+def solve(
+    case: CaseLike,
+    *,
+    start: Time | None = None,
+    root_only: bool = False,
+    emergency: bool = False,
+    prices: bool = False,
+    **options: Unpack[SolverOptions],
+) -> Result:
+    """Schedules one horizon. An infeasible case is a status, not an exception, and the time limit gives the best schedule so far.
+
+    Args:
+        case: A case, a dict, a file or the name of a bundled example.
+        start: When the horizon begins; by default the case's start.
+        root_only: Whether to stop at the root's bound, with no schedule.
+        emergency: Whether an infeasible case gets its least harmful plan.
+        prices: Whether to find the marginal price at each bus.
+        options: See `SolverOptions`.
+
+    Raises:
+        InputError: The case or an option is not valid.
+    """
+    site = as_case(case)
+    asked = request(site, options, SOLVER_OPTIONS, start=start, root_only=root_only, emergency=emergency, prices=prices)
+    result = Result(_dotnet.finish(_dotnet.bridge().Solving.Solve(site._native, *asked)), site._name, site._zone)
+    warn(result.warnings)
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """What the checker finds. It is true if no rule is broken.
+
+    Attributes:
+        violations: A row for each rule that the schedule breaks, in order of step.
+        objective: The schedule's cost, which `costs` gives by category.
+    """
+
+    violations: pd.DataFrame
+    objective: float | None
+    costs: pd.Series
+    warnings: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.violations.empty)
+
+
+def check(
+    case: CaseLike, schedule: Result | Mapping[str, Any] | FilePath | None = None, *, start: Time | None = None, ac: bool = False
+) -> Check:
+    """Validates a case over its horizon, and a schedule against it.
+
+    Args:
+        case: A case, a dict, a file or the name of a bundled example.
+        schedule: A result, a result file, or a dict like `Result.to_dict()`, of which only the powers and statuses are trusted.
+        start: When the horizon begins; by default the schedule's start, or else the case's.
+        ac: Whether to check the schedule's true voltages too, by AC power flow.
+
+    Raises:
+        InputError: The case is not valid, or the schedule is for other devices or steps.
+    """
+    site, asked = as_case(case), {"ac": bool(ac), "start": None if start is None else iso(start, "start")}
+    if isinstance(schedule, Result):
+        asked["schedule"] = schedule._json()
+    elif isinstance(schedule, Mapping):
+        asked["schedule"] = json.dumps(plain(schedule), default=lambda array: array.tolist())
+    elif schedule is not None:
+        asked["schedule_file"] = plain(schedule, "schedule")
+    found = _dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Check, site._native, _dotnet.send(asked))).open()
+    violations = pd.DataFrame(found["violations"], columns=VIOLATION_COLUMNS)
+    return Check(violations, found["objective"], pd.Series(found["costs"], dtype=float, name="cost"), tuple(found["warnings"]))
+
+
+def info() -> dict[str, Any]:
+    """The engine's version, and the methods, solvers, accelerators and bundled examples that it has here."""
+    return dict(_dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Info)).open())
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, CaseWarning, stacklevel=3)
