@@ -1,8 +1,11 @@
-"""What a repeated solve costs from Python, beyond the same solve in C#. The two take turns, so the machine's load falls on both."""
+"""What a repeated solve costs from Python, beyond the same solve in C#. The two take turns, and each figure is a median."""
 
-import statistics
 import sys
 import time
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
 
 import microgrid_engine as mg
 from microgrid_engine import _dotnet
@@ -10,22 +13,26 @@ from microgrid_engine import _dotnet
 WARM_UP, ROUNDS = 200, 300
 
 
-def measure(name: str) -> tuple[float, float, float]:
-    """The median milliseconds in C#, by the engine's own clock; then what Python adds, and what it adds with the table of powers."""
+def clocks(work: Callable[[], object]) -> NDArray[np.float64]:
+    """The milliseconds that it takes, of wall time and of CPU time."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    work()
+    return 1000 * np.array([time.perf_counter() - wall, time.process_time() - cpu])
+
+
+def measure(name: str) -> list[float]:
+    """The C# solve is one call of Engine.Solve, with nothing converted either way."""
     case, engine = mg.Case.example(name), _dotnet.engine()
+    options = engine.SolveOptions()
     rounds = []
     for _ in range(WARM_UP + ROUNDS):
-        inside = engine.Engine.Solve(case._native, engine.SolveOptions()).Seconds
-        began = time.perf_counter()
-        result = mg.solve(case)
-        solved = time.perf_counter()
-        _ = result.p_kw
-        rounds.append((inside, solved - began - inside, time.perf_counter() - began - inside))
-    inside, added, with_table = (1000 * statistics.median(times) for times in zip(*rounds[WARM_UP:], strict=True))
-    return inside, added, with_table
+        inside = clocks(lambda: engine.Engine.Solve(case._native, options))
+        added, with_table = clocks(lambda: mg.solve(case)) - inside, clocks(lambda: mg.solve(case).p_kw) - inside
+        rounds.append([inside[0], *added, *with_table])
+    return list(np.median(rounds[WARM_UP:], axis=0))
 
 
 if __name__ == "__main__":
-    print("| case | C#, ms | Python adds, ms | with `p_kw`, ms |\n|---|---:|---:|---:|")
-    for name in sys.argv[1:] or ["small", "village", "large"]:
+    print("| Case | C#, ms | `solve` adds, ms | of CPU | With `.p_kw`, ms | of CPU |\n|---|---:|---:|---:|---:|---:|")
+    for name in sys.argv[1:] or ["village", "small", "large"]:
         print(f"| {name} | " + " | ".join(f"{figure:.2f}" for figure in measure(name)) + " |")

@@ -4,7 +4,7 @@ using MicrogridEngine.Comparing;
 
 namespace MicrogridEngine.Python;
 
-/// <summary>A comparison of methods, a run at a time, so that Python can spread the runs over machines.</summary>
+/// <summary>Compares methods and collects samples, a run at a time, so that Python can spread the runs over machines.</summary>
 public static class Methods
 {
     private static readonly JsonSerializerOptions Rows = new()
@@ -45,6 +45,9 @@ public static class Methods
         SimulationOptions loop = Options.Simulation(site, request, python);
         return new(JsonSerializer.Serialize(Comparison.RunLoop(site, new("", loop.Solve), loop.Solve.Start, loop, job.Cancellation), Rows));
     });
+
+    public static Job Collect(MicrogridCase site, Message request, Callback python) => new(job =>
+        new($"{TrainingSamples.Collect(site, request.Text("out")!, request.Text("kind")!, Options.Solve(request, python), job.Cancellation)}"));
 
     public static Message Summarise(string roots, string loops) => Message.Of(reply =>
     {

@@ -20,6 +20,7 @@ internal static class Options
             Emergency = request.Flag("emergency"),
             Prices = request.Flag("prices"),
             AcSafe = request.Flag("ac_safe"),
+            Accelerator = request.Text("accelerator") ?? usual.Accelerator,
             Weights = request.Text("weights"),
             Selection = Selecting.Options(request, python),
         };

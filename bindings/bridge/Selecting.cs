@@ -62,13 +62,15 @@ public static class Selecting
                 null => null,
                 "euclidean" => DualDistances.Euclidean,
                 "box" => DualDistances.Box(width),
-                "piecewise-linear" => DualDistances.PiecewiseLinear(width),
+                "piecewise" => DualDistances.PiecewiseLinear(width),
                 _ => Distance,
             },
             CandidateMaker = fields.Text("candidate_maker") switch
             {
                 null => null,
                 "ascent" => CandidateMakers.Ascent,
+                "smoothed" => CandidateMakers.Smoothed,
+                "perturbed" => CandidateMakers.Perturbed,
                 "next-best" => CandidateMakers.NextBest,
                 _ => (iteration, candidate) => Ask("candidate_maker", iteration, candidate).Array("duals").ToArray(),
             },

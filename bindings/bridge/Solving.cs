@@ -10,6 +10,7 @@ public static class Solving
         reply.Json.WriteString("version", Version);
         reply.Texts("methods", Engine.Methods);
         reply.Texts("solvers", Engine.Solvers);
+        reply.Texts("accelerators", Engine.Accelerators);
         reply.Texts("examples", BundledExamples.Names);
     });
 

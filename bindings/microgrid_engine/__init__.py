@@ -1,6 +1,7 @@
 """Schedules, simulates and controls microgrids, to a proved gap. The engine starts on first use, not on import."""
 
 from .case import Case
+from .collecting import collect
 from .comparing import compare
 from .comparison import Comparison
 from .controller import ControlAnswer, Controller
@@ -82,6 +83,7 @@ __all__ = [
     "Trial",
     "Vehicle",
     "check",
+    "collect",
     "compare",
     "compare_controllers",
     "info",

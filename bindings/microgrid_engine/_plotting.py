@@ -36,7 +36,7 @@ def draw(title: str, charts: list[dict[str, Any]], wanted: Sequence[str], edges:
         last.xaxis.set_major_locator(ticks := matplotlib.dates.AutoDateLocator(tz=edges.tz))
         last.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(ticks, tz=edges.tz))
     else:
-        times = np.asarray(edges / pd.Timedelta(hours=1))
+        times = edges.to_numpy() / np.timedelta64(1, "h")
         last.set_xlabel("hours")
     last.set_xlim(times[0], times[-1])
     for panel, chart in zip(panels[:, 0], charts, strict=True):

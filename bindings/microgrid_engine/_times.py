@@ -56,7 +56,7 @@ def column(name: str, series: pd.Series, zone: str | None, step_minutes: Any) ->
     spacing = spacings[counts.argmax()]
     rows, rest = np.divmod(offsets, spacing)
     if rest.any() or rows.max() >= _MOST_ROWS:
-        odd = times[rest.argmax() if rest.any() else rows.argmax()]
+        odd = times[int(rest.argmax() if rest.any() else rows.argmax())]
         raise InputError(f"{name}: its rows are mostly {pd.Timedelta(spacing)} apart, and {odd} does not fit among them. Resample it.")
     values = np.full(rows.max() + 1, np.nan)
     values[rows] = series.to_numpy()

@@ -36,7 +36,7 @@ class _Field(Generic[T]):
         self.name = name
 
     def __get__(self, case: "Case", owner: type) -> T:
-        value: T = self if case is None else typed(case._tree.get(self.name, self.default), self.name)  # type: ignore[assignment,redundant-expr]
+        value: T = self if case is None else typed(case._tree.get(self.name, self.default), self.name)
         return value
 
     def __set__(self, case: "Case", value: object) -> None:
@@ -256,4 +256,11 @@ def as_case(case: CaseLike) -> Case:
 
 
 def as_cases(cases: "CaseLike | Sequence[CaseLike]") -> list[Case]:
-    return [as_case(case) for case in listed(cases)]
+    """Each with a name of its own, since the variants of a case usually keep its name."""
+    sites: dict[str, Case] = {}
+    for case in map(as_case, listed(cases)):
+        name, copy = case._name, 1
+        while name in sites:
+            name = f"{case._name} ({(copy := copy + 1)})"
+        sites[name] = case if copy == 1 else case.replace(name=name)
+    return list(sites.values())

@@ -51,7 +51,7 @@ def compare(
     shared = {name: value for name, value in carried(options).items() if name in SOLVER_OPTIONS}
     loop = {name: value for name, value in carried(options).items() if name not in SOLVER_OPTIONS and value is not None}
     named = {name: shared | carried(own) for name, own in _named(methods).items()}
-    if not named or not (sites := _with_distinct_names(as_cases(cases))):
+    if not named or not (sites := as_cases(cases)):
         raise InputError("methods: a comparison needs at least one case and one method.")
     for own in named.values():
         _dotnet.call(_dotnet.bridge().Methods.Validate, *request(sites[0], own, SOLVER_OPTIONS))
@@ -81,17 +81,6 @@ def _named(methods: Any) -> dict[str, Any]:
     if isinstance(methods, Mapping):
         return {str(name): {"method": own} if isinstance(own, str) else own for name, own in methods.items()}
     return {name: {"method": name} for name in _given.texts(methods, "methods")}
-
-
-def _with_distinct_names(cases: list[Case]) -> list[Case]:
-    """Variants of a case usually keep its name."""
-    sites: dict[str, Case] = {}
-    for case in cases:
-        name, copy = case._name, 1
-        while name in sites:
-            name = f"{case._name} ({(copy := copy + 1)})"
-        sites[name] = case if copy == 1 else case.replace(name=name)
-    return list(sites.values())
 
 
 def _solve_roots(case: Case, starts: list[str | None], methods: list[tuple[str, dict[str, Any]]], **defaults: Any) -> Files:

@@ -71,7 +71,7 @@ def request(case: Case, options: Mapping[str, Any], known: Collection[str], need
     """Options as the bridge takes them: a message, and a callback to the functions among them. `own` are the caller's own keywords."""
     for name in options:
         if name not in known:
-            nearest = get_close_matches(name, [*known, *own], n=1)
+            nearest = get_close_matches(name, known, n=1)
             raise TypeError(f"There is no option {name!r}{f'; the nearest is {nearest[0]!r}' if nearest else ''}.")
     given = {name: value for name, value in (own | dict(options)).items() if value is not None}
     if "days" in known and ("steps" in given) == ("days" in given) and (needs_length or "steps" in given):

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -161,7 +162,7 @@ class Result(Outcome):
 
     def _json(self) -> str:
         def listed(array: Any) -> Any:
-            return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+            return [entry if math.isfinite(entry) else None for entry in array.tolist()]
 
         return json.dumps({field: value for field, value in self._file.items() if field != "convergence"}, default=listed)
 

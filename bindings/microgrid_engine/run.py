@@ -57,7 +57,7 @@ class Run(Outcome):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._summary["warnings"])
+        return (*self._summary["warnings"], *self._troubles())
 
     @property
     def summary(self) -> pd.Series:
@@ -130,7 +130,7 @@ class Run(Outcome):
         return table.rename(columns=_unquoted)
 
     def _table(self, field: str) -> pd.DataFrame:
-        headings = {heading: heading.removesuffix(f".{field}") for heading in self._dispatch if str(heading).endswith(f".{field}")}
+        headings = {heading: heading.removesuffix(f".{field}") for heading in self._dispatch.columns if heading.endswith(f".{field}")}
         return self.dispatch[list(headings)].rename(columns=headings)
 
     def _index(self, extra: int = 0) -> pd.Index:

@@ -14,8 +14,8 @@ from .parts import Part
 
 _READY_MADE = {
     "centre": ("last", "discounted"),
-    "distance": ("euclidean", "box", "piecewise-linear"),
-    "candidate_maker": ("ascent", "next-best"),
+    "distance": ("euclidean", "box", "piecewise"),
+    "candidate_maker": ("ascent", "smoothed", "perturbed", "next-best"),
     "stabiliser": (),
     "selector": (),
     "on_iteration": (),
@@ -48,7 +48,7 @@ class Selection(Part):
         centre: The duals to stay near.
         discount: For the centre "discounted", the weight of each iteration against the one after it.
         distance: Given the centre and some duals, how far apart they are.
-        box_width: The width for the distances "box" and "piecewise-linear".
+        box_width: The width for the distances "box" and "piecewise".
         stabiliser: The duals to price at first, in place of the master's, or those and a box as `Stabilised`.
         candidate_maker: Given an iteration and k from 1 to W - 1, the duals at which every device prices candidate k.
         selector: Which aggregated columns, from 0 to W - 1, join the master.
@@ -62,18 +62,18 @@ class Selection(Part):
     prices_by_milp: bool | None = None
     centre: Callable[[Iteration], ArrayLike] | Literal["last", "discounted"] | None = None
     discount: float | None = None
-    distance: Callable[[Floats, Floats], float] | Literal["euclidean", "box", "piecewise-linear"] | None = None
+    distance: Callable[[Floats, Floats], float] | Literal["euclidean", "box", "piecewise"] | None = None
     box_width: float | None = None
     stabiliser: Callable[[Iteration], ArrayLike | Stabilised] | None = None
-    candidate_maker: Callable[[Iteration, int], ArrayLike] | Literal["ascent", "next-best"] | None = None
+    candidate_maker: Callable[[Iteration, int], ArrayLike] | Literal["ascent", "smoothed", "perturbed", "next-best"] | None = None
     selector: Callable[[Iteration], Iterable[int]] | None = None
     on_iteration: Callable[[Iteration], object] | None = None
 
     def _fields(self) -> dict[str, Any]:
         if self.discount is not None and self.centre != "discounted":
             raise InputError('discount: is only for centre="discounted".')
-        if self.box_width is not None and self.distance not in ("box", "piecewise-linear"):
-            raise InputError('box_width: is only for distance="box" or "piecewise-linear".')
+        if self.box_width is not None and self.distance not in ("box", "piecewise"):
+            raise InputError('box_width: is only for distance="box" or "piecewise".')
         fields = {}
         for name, value in self._given().items():
             if name in _NUMBERS:

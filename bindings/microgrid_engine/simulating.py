@@ -4,13 +4,13 @@ import contextlib
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
 from . import _dotnet
 from ._progress import ProgressBar
-from .case import CaseLike, as_case
+from .case import Case, CaseLike, as_case
 from .errors import InputError
 from .options import LOOP_OPTIONS, LoopOptions, request
 from .parts import FilePath
@@ -46,18 +46,24 @@ def simulate(
     Raises:
         InputError: The case or an option is not valid, or the data end too soon.
     """
-    site = as_case(case)
-    if resume and out is None:
+    run = simulate_quietly(
+        as_case(case), out, progress, controller=controller, baseline=baseline, without=without, resume=resume, **options
+    )
+    warn(run.warnings)
+    return run
+
+
+def simulate_quietly(case: Case, out: FilePath | None, progress: bool | None, /, **options: Any) -> Run:
+    if options.get("resume") and out is None:
         raise InputError("resume: needs out, the folder of the run to carry on.")
     with tempfile.TemporaryDirectory(prefix="microgrid-") if out is None else contextlib.nullcontext(out) as folder:
-        asked = request(site, options, LOOP_OPTIONS, controller=controller, baseline=baseline, without=without, out=folder, resume=resume)
-        with ProgressBar(site._name, "step", progress) as bar:
-            _dotnet.finish(_dotnet.bridge().Operating.Simulate(site._native, *asked), bar)
-        run = Run.load(folder, site._zone)
-    run.name = site._name
+        asked = request(case, options, (*LOOP_OPTIONS, "controller", "baseline", "without", "resume"), out=folder)
+        with ProgressBar(case._name, "step", progress) as bar:
+            _dotnet.finish(_dotnet.bridge().Operating.Simulate(case._native, *asked), bar)
+        run = Run.load(folder, case._zone)
+    run.name = case._name
     if out is not None:
         run.save_report(Path(out, "report.html"))
-    warn([*run.warnings, *run._troubles()])
     return run
 
 

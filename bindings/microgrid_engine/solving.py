@@ -11,7 +11,7 @@ import pandas as pd
 from . import _dotnet
 from ._times import iso
 from ._tree import plain
-from .case import CaseLike, as_case
+from .case import Case, CaseLike, as_case
 from .errors import CaseWarning
 from .options import SOLVER_OPTIONS, SolverOptions, request
 from .parts import FilePath, Time
@@ -40,11 +40,14 @@ def solve(
     Raises:
         InputError: The case or an option is not valid.
     """
-    site = as_case(case)
-    asked = request(site, options, SOLVER_OPTIONS, start=start, root_only=root_only, emergency=emergency, prices=prices)
-    result = Result(_dotnet.finish(_dotnet.bridge().Solving.Solve(site._native, *asked)), site._name, site._zone)
+    result = solve_quietly(as_case(case), start=start, root_only=root_only, emergency=emergency, prices=prices, **options)
     warn(result.warnings)
     return result
+
+
+def solve_quietly(case: Case, **options: Any) -> Result:
+    asked = request(case, options, (*SOLVER_OPTIONS, "start", "root_only", "emergency", "prices"))
+    return Result(_dotnet.finish(_dotnet.bridge().Solving.Solve(case._native, *asked)), case._name, case._zone)
 
 
 @dataclass(frozen=True, eq=False)

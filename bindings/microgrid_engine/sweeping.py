@@ -11,8 +11,8 @@ from .errors import InputError
 from .parts import FilePath
 from .result import Result
 from .run import Run
-from .simulating import simulate
-from .solving import solve
+from .simulating import simulate, simulate_quietly
+from .solving import solve, solve_quietly, warn
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -64,7 +64,7 @@ def sweep(
         client: A Dask client whose workers do the work. They need this package, but none of your files.
         keep: A folder for each result as it ends. A scenario found there with the same data and options is not run again.
         progress: Whether to show a bar; by default in a terminal or a notebook.
-        options: The job's options, for every scenario.
+        options: The job's options, but for `out`, for every scenario.
     """
     if job is not cast(Any, solve) and job is not cast(Any, simulate):
         raise InputError("job: must be solve or simulate.")
@@ -72,17 +72,16 @@ def sweep(
     pieces, shared = [], carried(options)
     for key, scenario in scenarios.items():
         case, own = scenario if isinstance(scenario, tuple) else (scenario, {})
-        if "out" in (arguments := shared | carried(own)):
-            raise InputError("out: a sweep's results are kept by keep, and each can be saved afterwards.")
-        pieces.append(Piece(f"the scenario {key!r}", work, as_case(case), arguments))
+        pieces.append(Piece(f"the scenario {key!r}", work, as_case(case), shared | carried(own)))
     done = dict(run_pieces(pieces, "sweep", client, keep, progress))
-    results = (kind._restore(done[number], piece.case._name, piece.case._zone) for number, piece in enumerate(pieces))
+    results = [kind._restore(done[number], piece.case._name, piece.case._zone) for number, piece in enumerate(pieces)]
+    warn(dict.fromkeys(warning for result in results for warning in result.warnings))
     return Sweep(cast(dict[Hashable, R], dict(zip(scenarios, results, strict=True))))
 
 
 def _solve(case: Case, **options: Any) -> Files:
-    return solve(case, **options)._stored()
+    return solve_quietly(case, **options)._stored()
 
 
 def _simulate(case: Case, **options: Any) -> Files:
-    return simulate(case, progress=False, **options)._stored()
+    return simulate_quietly(case, None, False, **options)._stored()

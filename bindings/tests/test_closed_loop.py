@@ -103,7 +103,7 @@ def test_a_controller_follows_measurements_and_keeps_its_state(village):
     assert answer.setpoints.loc["battery", "p_kw"] == pytest.approx(5)
     assert not answer.setpoints.loc["diesel", "on"]
     assert answer.e_kwh["battery"].tolist() == pytest.approx([75, 70, 65, 60])
-    with pytest.raises(mg.InputError, match="before"):
+    with pytest.raises(mg.InputError, match="back in time"):
         mg.Controller(case, state="state.json").step(time=noon - pd.Timedelta("2h"))
 
 

@@ -86,3 +86,9 @@ def test_a_comparison_on_a_cluster_is_the_serial_one(client):
     for table in ("summary", "horizons", "loops"):
         pd.testing.assert_frame_equal(untimed(getattr(spread, table)), untimed(getattr(serial, table)))
     pd.testing.assert_frame_equal(mg.compare(**asked, keep="kept").summary, spread.summary)
+
+
+def test_samples_from_a_cluster_are_the_commands(client, command):
+    paths = mg.collect("small", "ours", horizons=3, client=client)
+    command("collect small --horizons 3 --out theirs")
+    assert {path.name: path.read_bytes() for path in paths} == {path.name: path.read_bytes() for path in Path("theirs").iterdir()} != {}
