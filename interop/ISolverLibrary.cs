@@ -10,6 +10,9 @@ internal interface ISolverLibrary
 
     /// <summary>Minimises the program, and returns by the deadline with the best that it has.</summary>
     MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline);
+
+    /// <summary>Up to so many different solutions of a MILP, the cheapest first. A solver with no solution pool gives none.</summary>
+    IReadOnlyList<double[]> Pool(LinearProgram program, int size, Deadline deadline) => [];
 }
 
 internal enum SolverStatus

@@ -73,6 +73,12 @@ internal sealed unsafe class CplexApi(nint library)
 
     public delegate* unmanaged<nint, nint, double*, int, int, int> Duals { get; } = (delegate* unmanaged<nint, nint, double*, int, int, int>)Export(library, "CPXgetpi");
 
+    public delegate* unmanaged<nint, nint, int> Populate { get; } = (delegate* unmanaged<nint, nint, int>)Export(library, "CPXpopulate");
+
+    public delegate* unmanaged<nint, nint, int> PoolSize { get; } = (delegate* unmanaged<nint, nint, int>)Export(library, "CPXgetsolnpoolnumsolns");
+
+    public delegate* unmanaged<nint, nint, int, double*, int, int, int> PoolValues { get; } = (delegate* unmanaged<nint, nint, int, double*, int, int, int>)Export(library, "CPXgetsolnpoolx");
+
     /// <summary>The library stays loaded for the life of the process.</summary>
     public static CplexApi Load(string path)
     {
@@ -101,4 +107,5 @@ internal enum CplexParameter
     RelativeGap = 2009,
     IntegralityTolerance = 2010,
     NodeLimit = 2017,
+    PopulateLimit = 2108,
 }

@@ -42,6 +42,21 @@ internal sealed class CplexLibrary : ISolverLibrary
         return new(status, hasSolution ? problem.Values(program.Cost.Count) : null, bound, isMip ? problem.Nodes : 0);
     }
 
+    public IReadOnlyList<double[]> Pool(LinearProgram program, int size, Deadline deadline)
+    {
+        if (!program.IsInteger.Contains(true))
+        {
+            return [];
+        }
+
+        using var problem = new CplexProblem(api);
+        Configure(problem, new(0, 0) { Careful = true });
+        problem.Set(CplexParameter.PopulateLimit, size);
+        Load(problem, program);
+        problem.SetIntegers(program.IsInteger);
+        return [.. problem.Populate(program.Cost.Count, deadline).OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum()).Take(size)];
+    }
+
     /// <summary>Stops come in pairs, with and without a solution. One without proves nothing.</summary>
     private static (SolverStatus Status, bool HasSolution) Interpret(int code) => code switch
     {

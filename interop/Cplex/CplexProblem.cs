@@ -132,16 +132,22 @@ internal sealed unsafe class CplexProblem : SafeHandle
     }
 
     /// <summary>Returns CPLEX's status code.</summary>
-    public int Solve(bool isMip, Deadline deadline)
+    public int Solve(bool isMip, Deadline deadline) => Run(isMip ? api.SolveMip : api.SolveLp, deadline);
+
+    /// <summary>Fills the solution pool, and returns its solutions in no order.</summary>
+    public double[][] Populate(int columns, Deadline deadline)
     {
-        Set(CplexParameter.TimeLimit, Math.Min(deadline.RemainingSeconds, 1e75));
-        stop[0] = deadline.HasPassed ? 1 : 0;
-        using (new Timer(_ => Volatile.Write(ref stop[0], deadline.HasPassed ? 1 : 0), null, PollMilliseconds, PollMilliseconds))
+        Run(api.Populate, deadline);
+        double[][] pool = new double[api.PoolSize(handle, problem)][];
+        for (int solution = 0; solution < pool.Length; solution++)
         {
-            Check(isMip ? api.SolveMip(handle, problem) : api.SolveLp(handle, problem), "to solve");
+            fixed (double* first = pool[solution] = new double[columns])
+            {
+                Check(api.PoolValues(handle, problem, solution, first, 0, columns - 1), "to give a solution of its pool");
+            }
         }
 
-        return api.Status(handle, problem);
+        return pool;
     }
 
     public double[] Values(int columns) => Read(api.Values, columns);
@@ -166,6 +172,18 @@ internal sealed unsafe class CplexProblem : SafeHandle
 
     private static (byte Sense, double Side) SideOf(double lower, double upper) =>
         lower == upper ? ((byte)'E', lower) : double.IsInfinity(lower) ? ((byte)'L', Finite(upper)) : double.IsInfinity(upper) ? ((byte)'G', lower) : ((byte)'R', lower);
+
+    private int Run(delegate* unmanaged<nint, nint, int> optimiser, Deadline deadline)
+    {
+        Set(CplexParameter.TimeLimit, Math.Min(deadline.RemainingSeconds, 1e75));
+        stop[0] = deadline.HasPassed ? 1 : 0;
+        using (new Timer(_ => Volatile.Write(ref stop[0], deadline.HasPassed ? 1 : 0), null, PollMilliseconds, PollMilliseconds))
+        {
+            Check(optimiser(handle, problem), "to solve");
+        }
+
+        return api.Status(handle, problem);
+    }
 
     /// <summary>A ranged row begins as an equality.</summary>
     private void SetRange(int row, byte sense, double range) => Check(sense == 'R' ? api.ChangeRanges(handle, problem, 1, &row, &range) : 0, "a row's range");

@@ -41,5 +41,30 @@ public sealed class CplexTests
         Assert.That(() => Engine.Solve(BundledExamples.Load("large"), options), Throws.TypeOf<SolverException>().With.Message.Contains("Community Edition"));
     }
 
+    /// <summary>Minimise -3x - 2y - z with at most two of three binaries on.</summary>
+    [Test]
+    public void The_pool_gives_different_solutions_with_the_cheapest_first()
+    {
+        LinearProgram program = new();
+        Array.ForEach([-3.0, -2, -1], cost => program.AddEntry(program.AddColumn(cost, 0, 1, isInteger: true), 1));
+        program.EndRow(0, 2);
+
+        IReadOnlyList<double[]> pool = new CplexLibrary(CplexStandIn.Library()).Pool(program, 3, Deadline.Never);
+
+        Assert.That(pool, Is.EqualTo((double[][])[[1, 1, 0], [1, 0, 1], [0, 1, 1]]).Within(1e-9));
+    }
+
+    [Test]
+    public void The_general_pricer_takes_candidates_from_the_pool()
+    {
+        MicrogridCase site = BundledExamples.Load("small") with { HorizonSteps = 3 };
+        SolveOptions options = new() { Method = "all", RootOnly = true, Gap = 1e-6, Selection = new() { PricesByMilp = true, CandidateMaker = CandidateMakers.NextBest, Candidates = 3 } };
+
+        SolveResult pooled = Engine.Solve(site, options with { Solver = "cplex", SolverPath = CplexStandIn.Library() }), plain = Engine.Solve(site, options);
+
+        Assert.That(pooled.Bound, Is.EqualTo(plain.Bound).Within(2e-4).Percent);
+        Assert.That(pooled.Root!.MasterValues, Is.Not.EqualTo(plain.Root!.MasterValues).Within(1e-6), "the candidates were the same");
+    }
+
     private static string Refusal(string path) => CaseText.Refusal(() => Engine.Solve(BundledExamples.Load("small"), new() { Solver = "cplex", SolverPath = path }));
 }

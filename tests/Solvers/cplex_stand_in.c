@@ -17,13 +17,14 @@ int Highs_changeColCost(void *, int, double), Highs_changeColBounds(void *, int,
 int Highs_changeColIntegrality(void *, int, int), Highs_changeObjectiveOffset(void *, double), Highs_deleteColsByMask(void *, int *);
 int Highs_getColsByRange(const void *, int, int, int *, double *, double *, double *, int *, int *, int *, double *);
 int Highs_setSparseSolution(void *, int, const int *, const double *), Highs_zeroAllClocks(const void *);
+int Highs_getColIntegrality(const void *, int, int *);
 
 enum { BAD_ARGUMENT = 1003, UNKNOWN_PARAMETER = 1013, TOO_SMALL = 1014, SIZE_LIMIT = 1016, NOT_FOR_MIP = 1017, INDEX_RANGE = 1200,
        NO_SOLUTION = 1217, NOT_A_NUMBER = 1225, NOT_MIP = 3003, NO_LICENCE = 32201 };
 
 typedef struct { char sense; double side, range; } Row;
-typedef struct { void *highs; const int *stop; int has_problem; } Environment;
-typedef struct { Row *rows; int is_mip, status, has_solution; } Problem;
+typedef struct { void *highs; const int *stop; int has_problem, populate_limit; } Environment;
+typedef struct { Row *rows; int is_mip, status, has_solution, pooled; double *pool; } Problem;
 
 static int changed(Problem *lp, int highs_status) {
     lp->status = lp->has_solution = 0;
@@ -68,6 +69,7 @@ Problem *CPXcreateprob(Environment *env, int *status, const char *name) {
 int CPXfreeprob(Environment *env, Problem **lp) {
     env->has_problem = 0;
     free((*lp)->rows);
+    free((*lp)->pool);
     free(*lp);
     *lp = NULL;
     return 0;
@@ -86,6 +88,7 @@ int CPXsetintparam(Environment *env, int parameter, int value) {
     switch (parameter) {
     case 1030: return Highs_setStringOptionValue(env->highs, "presolve", value ? "choose" : "off");
     case 1067: return Highs_setIntOptionValue(env->highs, "threads", value);
+    case 2108: env->populate_limit = value; return value < 1 ? TOO_SMALL : 0;
     case 1124: return Highs_setIntOptionValue(env->highs, "random_seed", value);
     default: return UNKNOWN_PARAMETER;
     }
@@ -200,6 +203,34 @@ static int solve(Environment *env, Problem *lp) {
 int CPXlpopt(Environment *env, Problem *lp) { return lp->is_mip ? NOT_FOR_MIP : solve(env, lp); }
 
 int CPXmipopt(Environment *env, Problem *lp) { return lp->is_mip ? solve(env, lp) : NOT_MIP; }
+
+/* The pool is the optimum, then the best with each binary in turn flipped. */
+int CPXpopulate(Environment *env, Problem *lp) {
+    int columns = Highs_getNumCol(env->highs), limit = env->populate_limit ? env->populate_limit : 20, code = CPXmipopt(env, lp), whole, found, entries;
+    double cost, lower, upper;
+    lp->pool = realloc(lp->pool, sizeof(double) * columns * limit);
+    lp->pooled = !code && lp->has_solution && !Highs_getSolution(env->highs, lp->pool, NULL, NULL, NULL);
+    for (int i = 0; i < columns && lp->pooled && lp->pooled < limit; i++) {
+        Highs_getColIntegrality(env->highs, i, &whole);
+        Highs_getColsByRange(env->highs, i, i, &found, &cost, &lower, &upper, &entries, NULL, NULL, NULL);
+        if (!whole || lower == upper) continue;
+        Highs_changeColBounds(env->highs, i, 1 - round(lp->pool[i]), 1 - round(lp->pool[i]));
+        if (!solve(env, lp) && lp->has_solution) Highs_getSolution(env->highs, lp->pool + columns * lp->pooled++, NULL, NULL, NULL);
+        Highs_changeColBounds(env->highs, i, lower, upper);
+    }
+    lp->status = lp->pooled ? 128 : lp->status;
+    return code;
+}
+
+int CPXgetsolnpoolnumsolns(Environment *env, Problem *lp) { return lp->pooled; }
+
+/* CPLEX promises no order, so the optimum comes last. */
+int CPXgetsolnpoolx(Environment *env, Problem *lp, int solution, double *values, int first, int last) {
+    int columns = Highs_getNumCol(env->highs);
+    if (solution < 0 || solution >= lp->pooled || first || last != columns - 1) return INDEX_RANGE;
+    for (int i = 0; i < columns; i++) values[i] = lp->pool[columns * (lp->pooled - 1 - solution) + i];
+    return 0;
+}
 
 int CPXgetstat(Environment *env, Problem *lp) { return lp->status; }
 

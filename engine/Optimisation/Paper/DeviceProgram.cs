@@ -21,6 +21,9 @@ internal sealed class DeviceProgram
 
     public Formulation Model { get; }
 
+    /// <summary>The grid is no device.</summary>
+    public Device? Device { get; init; }
+
     /// <summary>By own number, the formulation's, rising.</summary>
     public int[] Variables { get; }
 

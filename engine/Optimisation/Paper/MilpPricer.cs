@@ -47,14 +47,18 @@ internal sealed class MilpPricer : IDevicePricer
         return new(outcome.Values is not null, outcome.Bound);
     }
 
-    public IReadOnlyList<double[]> Pool(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, int size, Deadline deadline) => [];
+    public IReadOnlyList<double[]> Pool(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, int size, Deadline deadline) =>
+        Load(costs, domains, deadline) ? solver.Pool(program, size, deadline) : [];
 
-    private MilpOutcome Run(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, MilpSettings settings, Deadline deadline)
+    private MilpOutcome Run(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, MilpSettings settings, Deadline deadline) =>
+        Load(costs, domains, deadline) ? solver.Solve(program, settings, deadline) : new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
+
+    /// <summary>Returns false once time is up, since a solve that was cut short may still be reading the program.</summary>
+    private bool Load(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Deadline deadline)
     {
-        // A solve that a deadline cut short may still be reading the program.
         if (deadline.HasPassed)
         {
-            return new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
+            return false;
         }
 
         for (int own = 0; own < costs.Length; own++)
@@ -62,6 +66,6 @@ internal sealed class MilpPricer : IDevicePricer
             (program.Cost[own], program.Lower[own], program.Upper[own]) = (costs[own], domains[own] == Domain.On ? 1 : 0, domains[own] == Domain.Off ? 0 : 1);
         }
 
-        return solver.Solve(program, settings, deadline);
+        return true;
     }
 }

@@ -45,13 +45,12 @@ internal sealed class PaperDecomposer
         network.WriteInjections(model, entries);
 
         Programs = ProgramsOf(model);
-        Device[] devices = [.. model.Window.Devices];
-        Blocks = Array.ConvertAll(Programs, program =>
-        {
-            Device? device = devices.ElementAtOrDefault(model.Variables[program.Variables[0]].Key.Owner);
-            IDevicePricer? fast = !usesFastPricers ? null : program.Rows.Length == 0 ? new ClosedFormPricer(program) : device?.NewColumnPricer(program);
-            return new DeviceBlock(program, fast ?? new MilpPricer(program, solver), Array.ConvertAll(program.Variables, variable => entries[variable].ToArray()), choices, choiceOf);
-        });
+        Blocks = Array.ConvertAll(Programs, program => new DeviceBlock(
+            program,
+            (usesFastPricers ? FastPricer(program) : null) ?? new MilpPricer(program, solver),
+            Array.ConvertAll(program.Variables, variable => entries[variable].ToArray()),
+            choices,
+            choiceOf));
         Parts = new()
         {
             Rows = [.. rows],
@@ -78,14 +77,18 @@ internal sealed class PaperDecomposer
     /// <summary>What breaking a row costs at first, as a multiple of its dual's scale. The loop raises it if that is too little.</summary>
     public double ArtificialCost { get; }
 
+    /// <summary>A pricer that needs no solver, if the device has one.</summary>
+    public static IDevicePricer? FastPricer(DeviceProgram program) => program.Rows.Length == 0 ? new ClosedFormPricer(program) : program.Device?.NewColumnPricer(program);
+
     private static DeviceProgram[] ProgramsOf(Formulation model)
     {
         NaturalForm natural = model.Natural!;
+        Device[] devices = [.. model.Window.Devices];
         ILookup<int, int> rows = Enumerable.Range(0, model.Rows.Length).Where(row => IsOwn(model, model.Rows[row])).ToLookup(row => model.Rows[row].Key.Owner);
         ILookup<int, int> naturalVariables = Enumerable.Range(0, natural.Variables.Length).ToLookup(index => natural.Variables[index].Key.Owner);
         ILookup<int, Row> naturalRows = natural.Rows.ToLookup(row => row.Key.Owner);
         return [.. Enumerable.Range(0, model.Variables.Length).GroupBy(index => model.Variables[index].Key.Owner)
-            .Select(own => new DeviceProgram(model, [.. own], [.. rows[own.Key]], naturalVariables[own.Key], [.. naturalRows[own.Key]]))];
+            .Select(own => new DeviceProgram(model, [.. own], [.. rows[own.Key]], naturalVariables[own.Key], [.. naturalRows[own.Key]]) { Device = devices.ElementAtOrDefault(own.Key) })];
     }
 
     private static bool IsOwn(Formulation model, Row row)
