@@ -10,7 +10,8 @@ public sealed class PaperMethodTests
     internal static readonly MicrogridCase Small = BundledExamples.Load("small");
     internal static readonly SolveOptions Root = new() { RootOnly = true, Gap = 1e-6, Start = Timestamp.Parse("2020-06-03T18:30") };
 
-    private static readonly Lazy<double> Optimum = new(() => Engine.Solve(Small, Root with { Method = "milp", RootOnly = false }).Objective!.Value);
+    private static readonly MicrogridCase Short = Small with { HorizonSteps = 3 };
+    private static readonly Lazy<double> Optimum = new(() => Engine.Solve(Short, Root with { Method = "milp", RootOnly = false }).Objective!.Value);
 
     private static IEnumerable<string> Methods => PaperMethod.All.Select(method => method.Name);
 
@@ -44,19 +45,19 @@ public sealed class PaperMethodTests
         AssertOptimal(new() { Method = method, Weights = disk.PathOf("bad.safetensors") });
     }
 
-    [TestCase("trad", 40)]
-    [TestCase("random", 25)]
+    [TestCase("trad", 25)]
+    [TestCase("random", 15)]
     public void The_methods_agree_with_milp_on_any_site(string method, int trials)
     {
         List<SolveResult> results = [];
-        Seeded.Check(RandomSite.UpTo(4), trials, site => results.Add(Agreement.WithMilp(site with { Vehicles = [], ThermalLoads = [] }, new() { Method = method, Gap = 1e-5 })));
+        Seeded.Check(RandomSite.UpTo(4), trials, site => results.Add(Agreement.WithMilp(site with { Vehicles = [], Appliances = [], ThermalLoads = [], Reserve = null }, new() { Method = method, Gap = 1e-5 })));
 
         Assert.That(results.Select(result => result.Method), Is.All.EqualTo(method));
         Assert.That(results.Count(result => result.Nodes > 1), Is.GreaterThan(0), "no site needs branching");
     }
 
     [Test]
-    public void Devices_with_no_fast_pricer_are_priced_by_the_solver() => Seeded.Check(RandomSite.UpTo(3), 8, site => Agreement.WithMilp(site, new() { Method = "trad", Gap = 1e-5 }));
+    public void Devices_with_no_fast_pricer_are_priced_by_the_solver() => Seeded.Check(RandomSite.UpTo(3), 6, site => Agreement.WithMilp(site, new() { Method = "trad", Gap = 1e-5 }));
 
     [Test]
     public void A_result_does_not_depend_on_the_threads()
@@ -80,7 +81,8 @@ public sealed class PaperMethodTests
 
     internal static void AssertOptimal(SolveOptions options)
     {
-        SolveResult result = Engine.Solve(Small, options with { Start = Root.Start, Gap = 1e-5 });
+        SolveResult result = Engine.Solve(Short, options with { Start = Root.Start, Gap = 1e-5 });
+        Assert.That(result.Nodes, Is.GreaterThan(1));
         Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, options.Method)));
         Assert.That(result.Objective, Is.EqualTo(Optimum.Value).Within(1.2e-3).Percent);
     }

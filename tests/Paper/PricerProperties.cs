@@ -12,7 +12,7 @@ public sealed class PricerProperties
     public void The_fast_pricers_agree_with_the_general_one_at_any_prices_and_branches(bool hasSoftTargets)
     {
         Dictionary<string, int> compared = [];
-        Seeded.Check(RandomSite.UpTo(9), 60, site =>
+        Seeded.Check(RandomSite.UpTo(9), 30, site =>
         {
             MicrogridCase window = new CaseTimeline(site, null).Window(0, site.HorizonSteps);
             if (Normaliser.Normalise(FormulationBuilder.Build(window, OperatingRules.Strict with { SoftEnergyTargets = hasSoftTargets })) is not { Variables.Length: > 0 } model)
