@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using MicrogridEngine.Comparing;
+using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Python;
 
@@ -13,6 +14,9 @@ public static class Methods
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         Converters = { new TimeConverter() },
     };
+
+    /// <summary>Whether a method heeds the option <c>weights</c> or <c>selection</c>.</summary>
+    public static bool Heeds(string method, string option) => option == "weights" ? MethodTable.Find(method).Network is not null : MethodTable.Find(method).SelectsColumns;
 
     public static void Validate(Message request, Callback python) => Options.Solve(request, python).Validate();
 

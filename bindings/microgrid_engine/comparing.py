@@ -46,11 +46,11 @@ def compare(
         client: A Dask client whose workers do the work. All methods meet on one worker for each horizon, so their times compare.
         keep: A folder for each piece as it ends. One found there with the same data and options is not run again.
         progress: Whether to show a bar; by default in a terminal or a notebook.
-        options: See `LoopOptions`. A method's own options override them.
+        options: See `LoopOptions`. `weights` and `selection` go to the methods that use them, and a method's own options win.
     """
     shared = {name: value for name, value in carried(options).items() if name in SOLVER_OPTIONS}
     loop = {name: value for name, value in carried(options).items() if name not in SOLVER_OPTIONS and value is not None}
-    named = {name: shared | carried(own) for name, own in _named(methods).items()}
+    named = _with_shared({name: carried(own) for name, own in _named(methods).items()}, shared)
     if not named or not (sites := as_cases(cases)):
         raise InputError("methods: a comparison needs at least one case and one method.")
     for own in named.values():
@@ -83,13 +83,24 @@ def _named(methods: Any) -> dict[str, Any]:
     return {name: {"method": name} for name in _given.texts(methods, "methods")}
 
 
+def _with_shared(methods: dict[str, dict[str, Any]], shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Weights and a selection go to the methods that heed them. If none does, they go to all, to be refused."""
+    merged = {name: shared | own for name, own in methods.items()}
+    for option in {"weights", "selection"} & shared.keys():
+        heeds = _dotnet.bridge().Methods.Heeds
+        deaf = [name for name, own in merged.items() if not _dotnet.call(heeds, str(own.get("method", "auto")), option)]
+        for name in deaf if len(deaf) < len(merged) else ():
+            merged[name][option] = methods[name].get(option)
+    return merged
+
+
 def _solve_roots(case: Case, starts: list[str | None], methods: list[tuple[str, dict[str, Any]]], **defaults: Any) -> Files:
     def solve_root(start: str | None, options: dict[str, Any]) -> Any:
         return _dotnet.finish(_dotnet.bridge().Methods.SolveRoot(case._native, *request(case, options, SOLVER_OPTIONS, start=start))).open()
 
     # A process's first solve by a method compiles it and reads its weights.
     for _, own in methods:
-        if (kind := tuple(own.get(option) for option in ("method", "accelerator", "weights"))) not in _warm:
+        if (kind := (own.get("method"), own.get("accelerator"))) not in _warm:
             solve_root(starts[0], defaults | own | {"time_limit": min(_WARM_UP_SECONDS, own.get("time_limit") or _WARM_UP_SECONDS)})
             _warm.add(kind)
     rows = [solve_root(start, defaults | own) | {"method": name} for start in starts for name, own in methods]

@@ -56,4 +56,4 @@ def python():
 
 @pytest.fixture
 def command(python):
-    return lambda line: python("import microgrid_runtime; microgrid_runtime.main()", *line.split())
+    return lambda line, *more: python("import microgrid_runtime; microgrid_runtime.main()", *line.split(), *more)

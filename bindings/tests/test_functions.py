@@ -1,6 +1,8 @@
 """Python functions as devices, and as parts of the paper's methods."""
 
 import dataclasses
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,3 +134,17 @@ def test_a_method_of_your_own_is_compared():
     assert comparison.loops[["method", "steps"]].values.tolist() == [["trad", 2], ["mine", 2]]
     assert len(comparison.plot().axes[2].lines) == 2
     assert "mine" in comparison._repr_html_()
+
+
+def test_weights_go_to_the_methods_that_have_a_network():
+    weights = Path(__file__).parents[2] / "tests" / "Learning" / "Fixture" / "attention-1.safetensors"
+    own = mg.solve("small", method="gnn-l2", weights=weights, accelerator="cpu", root_only=True, gap=1e-6)
+    compared = mg.compare("small", ["trad", "gnn-l2"], weights=weights).horizons
+    assert compared["master_values"][1].tolist() == own.convergence["value"].tolist()
+    assert compared["bound"][0] == pytest.approx(own.bound, rel=2e-6)
+    with pytest.raises(mg.InputError, match="uses none"):
+        mg.compare("small", ["trad"], weights=weights)
+
+
+def test_the_scoring_benchmark_times_pytorch_too(command):
+    assert "| PyTorch |" in command("bench scoring small --accelerator cpu --seconds 0 --python", sys.executable)
