@@ -11,7 +11,7 @@ import pandas as pd
 
 from . import _dotnet
 from ._files import stamp
-from ._times import column
+from ._times import column, step_index
 from ._tree import floats
 from .errors import InputError
 
@@ -35,6 +35,8 @@ def case_request(tree: dict[str, Any], named: tuple[pd.Series, ...]) -> dict[str
     columns = {str(series.name): series for series in named}
 
     def set_apart(node: Any) -> Any:
+        if isinstance(node, dict) and len(node) == 1 and _is_by_step(node.get("series"), tree.get("step_minutes")):
+            return set_apart(node["series"].to_numpy())
         if isinstance(node, dict):
             return {field: set_apart(value) for field, value in node.items()}
         if isinstance(node, list):
@@ -52,6 +54,12 @@ def case_request(tree: dict[str, Any], named: tuple[pd.Series, ...]) -> dict[str
     case = set_apart({field: value for field, value in tree.items() if field != "series_files"})
     series = [column(name, series, tree.get("time_zone"), tree.get("step_minutes")) for name, series in columns.items()]
     return {"case": case, "arrays": arrays, "series": series}
+
+
+def _is_by_step(series: Any, step_minutes: Any) -> bool:
+    """Whether it is indexed as the results of a case with no start are."""
+    is_elapsed = isinstance(series, pd.Series) and isinstance(series.index, pd.TimedeltaIndex) and isinstance(step_minutes, int | float)
+    return is_elapsed and bool((series.index == step_index(None, step_minutes, None, len(series))).all())
 
 
 def series_in(node: Any) -> Iterator[pd.Series]:
@@ -80,7 +88,7 @@ def read_series(tree: dict[str, Any], folder: str) -> Any:
     files = tree.get("series_files", [])
     paths = [file.get("path") for file in map(as_settings, files) if isinstance(file, dict)]
     listing = {"step_minutes": 1, "horizon_steps": 1, "series_files": files, "time_zone": tree.get("time_zone")}
-    return _read_once(json.dumps(listing), folder, tuple(stamp(str(Path(folder, str(path)))) for path in paths))
+    return _read_once(json.dumps(listing, default=list), folder, tuple(stamp(str(Path(folder, str(path)))) for path in paths))
 
 
 @functools.lru_cache(maxsize=2)

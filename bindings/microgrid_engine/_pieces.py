@@ -126,7 +126,7 @@ def _do(case: Case, label: str, work: Callable[..., Files], arguments: Mapping[s
 def _paths(pieces: Sequence[Piece], folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     version = str(_dotnet.bridge().Solving.Version)
-    of_case = functools.cache(lambda case: fingerprint(case.__getstate__()))
+    of_case = functools.cache(fingerprint)
     return [folder / f"{fingerprint([version, piece.work.__name__, of_case(piece.case), piece.arguments])}.zip" for piece in pieces]
 
 

@@ -35,7 +35,7 @@ def has_time_index(data: pd.Series, path: str) -> bool:
         first = index[0]
         if isinstance(first, datetime.date) or (isinstance(first, str) and first[:1].isdigit() and not first.isdigit()):
             raise InputError(f"{path}: its index holds {first!r}, but is not a DatetimeIndex. Convert it with pandas.to_datetime.")
-    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
 
 
 def column(name: str, series: pd.Series, zone: str | None, step_minutes: Any) -> dict[str, Any]:

@@ -70,7 +70,7 @@ def plain(value: Any, path: str = "", key: str = "", seen: dict[int, tuple[pd.Se
         if value.ndim == 1 and value.dtype.kind in "biuf" and key not in _LISTS_NOT_BY_STEP:
             return floats(value, path)
         return plain(value.tolist(), path, key, seen, owner)
-    if isinstance(value, Iterable) and not isinstance(value, bytes):
+    if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
         return [plain(entry, f"{path}[{_label(entry, index)}]", key, seen, owner) for index, entry in enumerate(value)]
     return _scalar(value, path, key)
 

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import pandas as pd
 
-from . import _dotnet, parts
+from . import _dotnet, _given, parts
 from ._case_data import as_settings, bundled, case_request, columns_of, listed, read_series, series_in
 from ._files import CarriedFile, is_passing_copy, stamp, write_whole
 from ._times import zone_name
@@ -123,12 +123,12 @@ class Case:
     @classmethod
     def example(cls, name: str) -> Self:
         """A bundled example, such as "small", "large", "home", "village" or "commercial". `info()` lists them."""
-        return cls._of(bundled(name), (name,))
+        return cls._of(bundled(_given.text(name, "name")), (name,))
 
     @classmethod
     def fleet(cls, homes: int, seed: int = 0, days: int = 2) -> Self:
         """Homes with cars, batteries, appliances and roof solar on a 33-bus feeder. The same seed gives the same fleet."""
-        recipe = ("fleet", int(homes), int(seed), int(days))
+        recipe = ("fleet", _given.whole(homes, "homes"), _given.whole(seed, "seed"), _given.whole(days, "days"))
         return cls._of(bundled(*recipe), recipe)
 
     @property

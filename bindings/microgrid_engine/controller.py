@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
+import numpy as np
 import pandas as pd
 
 from . import _dotnet
@@ -96,7 +97,7 @@ def _readings(value: Any, path: str = "measured") -> Any:
     """A sensor that is down is not an error."""
     if isinstance(value, Mapping | pd.Series):
         return {str(field): _readings(reading, f"{path}.{field}") for field, reading in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | np.ndarray):
         return [_readings(entry, path) for entry in value]
     is_missing = pd.api.types.is_scalar(value) and (pd.isna(value) or value in (float("inf"), float("-inf")))
     return None if is_missing else plain(value, path)

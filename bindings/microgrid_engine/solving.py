@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from . import _dotnet
+from . import _dotnet, _given
 from ._times import iso
 from ._tree import plain
 from .case import Case, CaseLike, as_case
@@ -88,7 +88,7 @@ def check(
     elif isinstance(schedule, Mapping):
         asked["schedule"] = json.dumps(plain(schedule), default=lambda array: array.tolist())
     elif schedule is not None:
-        asked["schedule_file"] = plain(schedule, "schedule")
+        asked["schedule_file"] = _given.path(schedule, "schedule")
     found = _dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Check, site._native, _dotnet.send(asked))).open()
     violations = pd.DataFrame(found["violations"], columns=VIOLATION_COLUMNS)
     return Check(violations, found["objective"], pd.Series(found["costs"], dtype=float, name="cost"), tuple(found["warnings"]))

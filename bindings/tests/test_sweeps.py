@@ -45,12 +45,18 @@ def test_a_sweep_runs_again_only_what_is_new_changed_or_damaged(shop):
     assert len(kept()) == 5
 
 
-def test_a_sweep_resumes_in_another_process(python):
-    code = "import microgrid_engine as mg; mg.sweep(mg.simulate, {1: 'village'}, steps=2, forecast=lambda r: r.past.iloc[-1], keep='kept')"
-    python(code)
+def test_a_sweep_resumes_in_another_process_unless_a_function_has_changed(python):
+    cell = """
+import microgrid_engine as mg
+def scaled(values): return values * SCALE
+for SCALE in SCALES:
+    mg.sweep(mg.simulate, {1: "village"}, steps=2, forecast=lambda request: scaled(request.past.iloc[-1]), keep="kept")
+"""
+    python(f"SCALES = [1]; exec(compile({cell!r}, 'one kernel', 'exec'))")
     before = kept()
-    python(code)
-    assert kept() == before != {}
+    python(f"SCALES = [1, 2]; exec(compile({cell!r}, 'another', 'exec'))")
+    assert before.items() < kept().items()
+    assert (len(before), len(kept())) == (1, 2)
 
 
 def test_a_killed_worker_changes_nothing(client, village, tmp_path):
