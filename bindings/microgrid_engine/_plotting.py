@@ -55,7 +55,7 @@ def draw_comparison(horizons: pd.DataFrame) -> Figure:
             panel.set(ylabel=f"{measure} at the root", ylim=(0, None))
         counts.set_title(literal(str(case)), loc="left")
         lines = {name: curves.semilogy(range(1, len(gaps) + 1), gaps)[0] for name, own in methods.items() if len(gaps := _median_gaps(own))}
-        curves.set(xlabel="iteration", ylabel="master's value above the bound")
+        curves.set(xlabel="iteration", ylabel="master's distance from the last bound")
         curves.legend(lines.values(), lines, frameon=False, fontsize="small")
     return shown_once(figure)
 
@@ -63,7 +63,7 @@ def draw_comparison(horizons: pd.DataFrame) -> Figure:
 def _median_gaps(runs: pd.DataFrame) -> Any:
     """By iteration, relative to each run's last bound. A run that has ended stays where it was."""
     curves = zip(runs["master_values"], runs["bound"], strict=True)
-    gaps = [(values - bound) / max(abs(bound), _ROOT_GAP) for values, bound in curves if len(values) and pd.notna(bound)]
+    gaps = [abs(values - bound) / max(abs(bound), _ROOT_GAP) for values, bound in curves if len(values) and pd.notna(bound)]
     length = int(np.median([len(gap) for gap in gaps])) if gaps else 0
     return pd.DataFrame(gaps).ffill(axis="columns").median().clip(lower=_ROOT_GAP).to_numpy()[:length]
 
