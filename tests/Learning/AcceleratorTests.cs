@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using MicrogridEngine.Accelerating;
 using MicrogridEngine.Learning;
+using MicrogridEngine.Optimisation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests;
@@ -47,6 +48,17 @@ public sealed class AcceleratorTests : Workspace
     [Test]
     public void Neither_the_engine_nor_the_command_names_ILGPU() => Assert.That(
         new[] { typeof(Engine), typeof(MicrogridEngine.Cli.CommandLine) }.SelectMany(type => type.Assembly.GetReferencedAssemblies(), (_, used) => used.Name), Has.None.Contain("GPU").IgnoreCase);
+
+    [TestCase(false)]
+    [TestCase(true)]
+    public void Columns_called_unchanged_have_the_edges_that_were_last_scored(bool isWatched)
+    {
+        EdgeKeeper keeper = new();
+        SelectionOptions selection = new() { OnIteration = isWatched ? iteration => iteration.Graph() : null };
+        using ScoringChooser chooser = new(keeper, selection, DualDistances.Euclidean);
+        Engine.Solve(BundledExamples.Load("medium"), new() { Method = "oracle", RootOnly = true, Gap = 1e-6, Selection = selection with { Chooser = chooser } });
+        Assert.That((keeper.Stale, keeper.Kept > 0), Is.EqualTo((0, true)));
+    }
 
     [Test]
     public void Auto_looks_for_a_GPU_only_for_a_large_batch_and_tells_it_what_it_missed()
@@ -114,6 +126,27 @@ public sealed class AcceleratorTests : Workspace
         Assert.That(rows.Select(row => row[0]), Is.EqualTo(new[] { 1, 20, 256 }));
         Assert.That(rows.Select(row => row[1] * row[2] / row[0]), Has.All.EqualTo(1e6).Within(2).Percent, "graphs per second are M over the time");
         Assert.That(outcome.Output, Does.Match(@"\| small \| .* \d+% \| \d+% \|"));
+    }
+
+    /// <summary>Keeps edges as a device does, and counts the batches for which that was right and wrong.</summary>
+    private sealed class EdgeKeeper : IGraphScorer
+    {
+        private (int, float)[] held = [];
+
+        public int Kept { get; private set; }
+
+        public int Stale { get; private set; }
+
+        public void Score(GraphBatch batch, Span<float> duals, Span<float> objectives)
+        {
+            (int, float)[] edges = [.. batch.EdgeRow.Zip(batch.EdgeValue).Take(batch.EdgeCount)];
+            int unchanged = batch.EdgeStart[batch.UnchangedColumns];
+            (Kept, Stale, held) = (Kept + Math.Sign(unchanged), Stale + (held.Take(unchanged).SequenceEqual(edges.Take(unchanged)) ? 0 : 1), edges);
+        }
+
+        public void Dispose()
+        {
+        }
     }
 
     private sealed class StandIn : IScoringDevice, IGraphScorer
