@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from .graphs import Graphs, minibatches, stack
-from .losses import dual_errors, objective_errors, regrets
+from .losses import dual_errors, objective_errors, shortfalls
 from .network import Network
 from .samples import Horizon
 
@@ -41,20 +41,16 @@ def _evaluate_site(network: Network, horizons: Sequence[Horizon]) -> Figures:
             "share_chosen": share("chosen", "candidates"),
             "share_added": share("added", "candidates"),
         }
-    errors = {name: (sums[name] / len(samples)) ** 0.5 for name in sums if "rmse" in name}
-    return figures | errors | {"regret_over_random": share("regret", "random_regret")}
+    return figures | {name: (total / len(samples)) ** (0.5 if "rmse" in name else 1) for name, total in sums.items()}
 
 
 def _errors(predicted: dict[str, Tensor], graphs: Graphs) -> dict[str, Tensor]:
-    regret, random_regret = regrets(predicted, graphs)
     return {
         "duals_rmse": dual_errors(predicted["duals"], graphs),
         "duals_rmse_repeating": dual_errors(torch.full_like(predicted["duals"], 0.5), graphs),
         "objective_rmse": objective_errors(predicted["objective"], graphs),
         "objective_rmse_repeating": objective_errors(torch.zeros_like(predicted["objective"]), graphs),
-        "regret": regret,
-        "random_regret": random_regret,
-    }
+    } | shortfalls(predicted, graphs)
 
 
 def _counts(predicted: dict[str, Tensor], graphs: Graphs) -> dict[str, Tensor]:

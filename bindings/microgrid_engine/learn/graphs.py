@@ -27,7 +27,7 @@ class Graphs:
 
 def stack(samples: Sequence[Sample], device: str = "cpu") -> Graphs:
     sizes = [np.diff(sample.group_start) for sample in samples]
-    length = max(4, *(int(size[1:].max(initial=0)) for size in sizes))
+    length = max(4, *(sample.longest_group for sample in samples))
     blocks = [-(-size // length) for size in sizes]
     count, block_count = len(samples), max(1, *(int(block.sum()) for block in blocks))
     columns, rows, graphs = block_count * length, max(s.rows for s in samples), max(len(s.subsets) for s in samples)
@@ -69,8 +69,10 @@ def stack(samples: Sequence[Sample], device: str = "cpu") -> Graphs:
 
 def minibatches(samples: Sequence[Sample], size: int, random: np.random.Generator | None = None) -> Iterator[list[Sample]]:
     """Lists of samples of about the same size, so that little is padding. A generator varies them and their order."""
-    keys = np.array([sample.columns * sample.rows for sample in samples], float)
-    order = np.argsort(keys * random.uniform(1, 1.2, len(keys)) if random else keys, kind="stable")
+    sizes = np.log1p([(sample.columns, sample.rows, sample.longest_group) for sample in samples]).T
+    if random:
+        sizes += random.uniform(0, 0.1, sizes.shape)
+    order = np.lexsort((sizes[0], sizes[1] // 0.2, sizes[2] // 0.5))
     starts = np.arange(0, len(order), size)
     for start in random.permutation(starts) if random else starts:
         yield [samples[index] for index in order[start : start + size]]

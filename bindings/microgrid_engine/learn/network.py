@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -12,6 +13,30 @@ from .layout import FEATURES, Layout
 
 # Stands for minus infinity in a softmax, and unlike it leaves a vertex with no neighbours a number.
 _NO_EDGE = -1e30
+_LEAK = 0.2
+
+
+class _EdgeScores(torch.autograd.Function):
+    """out . LeakyReLU(by_column [B, A, N] + by_hub [B, A, H] + values [B, N, H] * edge). Autograd's own gradient takes twice the passes."""
+
+    @staticmethod
+    def forward(ctx: Any, by_column: Tensor, by_hub: Tensor, values: Tensor, edge: Tensor, out: Tensor) -> Tensor:
+        hidden = F.leaky_relu_((by_column[..., None] + by_hub[:, :, None]).addcmul_(values[:, None], edge[:, None, None]), _LEAK)
+        ctx.save_for_backward(by_column, by_hub, values, edge, out, hidden)
+        scores = hidden[:, 0] * out[0]
+        for unit in range(1, len(out)):
+            scores.addcmul_(hidden[:, unit], out[unit])
+        return scores
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:
+        by_column, by_hub, values, edge, out, hidden = ctx.saved_tensors
+        slopes = torch.ops.aten.leaky_relu_backward(gradient[:, None].expand_as(hidden), hidden, _LEAK, True)
+        column, hub = slopes.sum(3), slopes.sum(2)
+        by_edge = slopes.mul_(values[:, None]).sum((2, 3)).sum(0)
+        # A LeakyReLU is its slope times its input, so the gradient of `out` follows from the three sums.
+        by_out = (column * by_column).sum((0, 2)) + (hub * by_hub).sum((0, 2)) + by_edge * edge
+        return column * out[:, None], hub * out[:, None], None, by_edge * out, by_out
 
 
 @dataclass
@@ -141,10 +166,7 @@ class Network(nn.Module):
         else:
             by_column = term(state.columns, "own" if to_columns else "neighbour").mT.contiguous()
             by_hub = (term(state.hubs[hub], "neighbour" if to_columns else "own") + bias).mT.contiguous()
-            hidden = (by_column[..., None] + by_hub[:, :, None]).addcmul_(
-                state.values[hub][:, None], self.tensors[f"{link}.edge"][:, None, None]
-            )
-            scores = out.expand(len(hidden), 1, -1).bmm(F.leaky_relu_(hidden, 0.2).flatten(2)).view(state.values[hub].shape)
+            scores = _EdgeScores.apply(by_column, by_hub, state.values[hub], self.tensors[f"{link}.edge"], out)
         return scores + (1 - state.linked[hub]) * _NO_EDGE
 
     def _terms(self, name: str, senders: Tensor) -> Tensor:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,11 @@ class Sample:
     @property
     def columns(self) -> int:
         return len(self.features["column"])
+
+    @cached_property
+    def longest_group(self) -> int:
+        """The most candidates in one group."""
+        return int(np.diff(self.group_start[1:]).max(initial=0))
 
 
 @dataclass(frozen=True)

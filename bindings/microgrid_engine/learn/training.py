@@ -18,12 +18,12 @@ from .samples import Horizon
 
 @dataclass(frozen=True)
 class Recipe:
-    """Adam, with a learning rate that rises briefly and then falls to zero. `ranking` weighs the loss on the terms of the score."""
+    """Adam, with a learning rate that rises briefly and then falls to zero. `ranking` weighs the loss on Algorithm 2's choice."""
 
-    epochs: int = 20
+    epochs: int = 10
     batch_size: int = 8
     learning_rate: float = 0.005
-    ranking: float = 1.0
+    ranking: float = 3.0
     validation_share: float = 0.15
     seed: int = 1
 
@@ -75,7 +75,7 @@ def train(
         total = 0.0
         for minibatch in minibatches(samples, recipe.batch_size, random):
             graphs = stack(minibatch, device)
-            error = loss(network(graphs), graphs, recipe.ranking)
+            error = loss(network(graphs), graphs, recipe.ranking, schedule.last_epoch / steps)
             optimiser.zero_grad()
             error.backward()
             if not torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0, foreach=True).isfinite():

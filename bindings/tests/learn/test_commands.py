@@ -76,7 +76,7 @@ def test_training_finds_a_planted_rule(run, samples, tmp_path, architecture):
 
     assert figures["duals_rmse"] < figures["duals_rmse_repeating"] / 4
     assert figures["objective_rmse"] < figures["objective_rmse_repeating"] / 4
-    assert figures["regret_over_random"] < 0.2
+    assert figures["shortfall"] < figures["shortfall_random"] / 5
 
 
 def test_the_classifier_finds_a_planted_rule(run, samples, tmp_path):

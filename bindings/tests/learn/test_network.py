@@ -8,6 +8,7 @@ torch = pytest.importorskip("torch")
 from microgrid_engine.learn import load_weights  # noqa: E402
 from microgrid_engine.learn.graphs import stack  # noqa: E402
 from microgrid_engine.learn.layout import ARCHITECTURES  # noqa: E402
+from microgrid_engine.learn.network import _EdgeScores  # noqa: E402
 from microgrid_engine.learn.samples import sample_from  # noqa: E402
 from microgrid_engine.learn.tensor_file import read_tensors  # noqa: E402
 
@@ -42,3 +43,10 @@ def test_every_tensor_gets_a_finite_gradient_despite_empty_neighbourhoods(archit
     sum(output.sum() for output in network(stack([sample_from(tensors, f"{index}.", None) for index in (0, 1)])).values()).backward()
 
     assert [name for name, tensor in network.tensors.items() if tensor.grad is None or not tensor.grad.isfinite().all()] == []
+
+
+def test_the_attentions_gradient_agrees_with_finite_differences():
+    generator = torch.Generator().manual_seed(1)
+    inputs = [torch.randn(shape, dtype=torch.double, generator=generator) for shape in ((2, 3, 4), (2, 3, 5), (2, 4, 5), (3,), (3,))]
+
+    assert torch.autograd.gradcheck(_EdgeScores.apply, [tensor.requires_grad_(index != 2) for index, tensor in enumerate(inputs)])
