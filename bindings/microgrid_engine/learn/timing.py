@@ -1,5 +1,6 @@
 """Times PyTorch's inference, for `microgrid bench scoring` to set beside the engine's."""
 
+import os
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,13 +34,16 @@ def time_inference(network: Network, samples: Sequence[Sample], graphs: int | No
 @torch.inference_mode()
 def _time(network: Network, stacked: Sequence[Graphs], seconds: float, share: bool) -> float:
     """The mean over the samples of the least time that each took, in at least two passes."""
+    # On a busy machine the wall would count others' work against PyTorch. Windows counts CPU time too coarsely.
+    alone = torch.get_num_threads() == 1 and str(network.device) == "cpu" and os.name != "nt"
+    clock = time.process_time if alone else time.perf_counter
     least = np.full(len(stacked), np.inf)
     end, passes = time.perf_counter() + seconds, 0
     while passes < 2 or time.perf_counter() < end:
         passes += 1
         for index, graphs in enumerate(stacked):
-            start = time.perf_counter()
+            start = clock()
             for output in network(graphs, share).values():
                 output.cpu()
-            least[index] = min(least[index], time.perf_counter() - start)
+            least[index] = min(least[index], clock() - start)
     return float(least.mean())
