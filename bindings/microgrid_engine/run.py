@@ -37,6 +37,9 @@ class Run(Outcome):
             raise InputError(f"{folder}: this is not the folder of a run that has ended. {error}") from None
         if not isinstance(summary, dict) or summary.get("format") != 1:
             raise InputError(f"{folder}: summary.json is not of format 1, the only one that this version reads.")
+        for name in ("dispatch.csv", "totals.csv", "emergencies.csv", "monthly.csv"):
+            if not files[name].startswith(b"month," if name == "monthly.csv" else b"time,"):
+                raise InputError(f"{Path(folder, name)}: is not as the run wrote it. Has a spreadsheet saved it?")
         return cls(files, Path(folder).absolute().name, time_zone)
 
     @property

@@ -30,6 +30,9 @@ def test_a_battery_saves_what_it_shifts(shop):
     assert run.p_kw.index[1] == pd.Timedelta("1h")
     run.save("run")
     assert mg.Run.load("run").saving == run.saving
+    Path("run/dispatch.csv").write_text(Path("run/dispatch.csv").read_text().replace(",", ";"))
+    with pytest.raises(mg.InputError, match=r"dispatch\.csv"):
+        mg.Run.load("run")
 
 
 def test_an_emergency_is_listed_and_warned_of(shop):
