@@ -88,7 +88,7 @@ internal static class MilpMethod
     /// <summary>The binaries of the incumbent, or else of the previous control step's plan.</summary>
     private static (int[] Columns, double[] Values)? FirstSolution(Problem problem)
     {
-        Domain[]? domains = problem.Incumbent.Values is { } values ? Commitments.Fixed(problem.Model, values) : problem.Start?.CommitmentsFor(problem.Model);
+        Domain[]? domains = problem is { Incumbent.Values: { } values, HidesIncumbent: false } ? Commitments.Fixed(problem.Model, values) : problem.Start?.CommitmentsFor(problem.Model);
         if (domains is null)
         {
             return null;

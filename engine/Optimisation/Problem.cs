@@ -8,6 +8,9 @@ internal sealed record Problem(Formulation Model, Incumbent Incumbent, SolveOpti
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
 
+    /// <summary>Whether the solver is left to find its own first schedule. On a symmetric model, one that it is given often slows it severalfold.</summary>
+    public bool HidesIncumbent { get; init; }
+
     public ISolverLibrary Solver => SolverTable.Find(Options);
 }
 

@@ -6,6 +6,9 @@ internal sealed class PseudoCosts
     private const double Whole = 1e-7;
     private const double LeastCountFraction = 0.05;
 
+    // How much more a count of twins is first expected to gain than one of them.
+    private const double TwinsWeight = 3;
+
     private readonly Decomposition parts;
 
     // By subject: the choices, then the groups.
@@ -20,7 +23,7 @@ internal sealed class PseudoCosts
     public PseudoCosts(Decomposition parts)
     {
         this.parts = parts;
-        importance = [.. Array.ConvertAll(parts.Choices, choice => choice.Importance), .. Array.ConvertAll(parts.Groups, group => parts.Rows[group.Row].DualScale)];
+        importance = [.. Array.ConvertAll(parts.Choices, choice => choice.Importance), .. Array.ConvertAll(parts.Groups, group => (parts.Choices[group.Choices[0]].IsMode ? 1 : TwinsWeight) * parts.Rows[group.Row].DualScale)];
         (gains, trials) = (new double[2 * importance.Length], new int[2 * importance.Length]);
     }
 

@@ -2,12 +2,16 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>The vector operations in which the simplex methods spend their time. Sparse indices are trusted to be in range.</summary>
 internal static class Kernels
 {
+    private const double Negligible = 1e-14;
+
     /// <summary>Adds a multiple of a sparse vector to a dense one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(double[] dense, double factor, ReadOnlySpan<Entry> sparse)
@@ -74,16 +78,16 @@ internal static class Kernels
     /// <summary>Moves the entries of a dense vector that are not negligible into a sparse one, and leaves it all zero.</summary>
     public static int Drain(Span<double> dense, Span<Entry> sparse)
     {
-        int count = 0;
+        (int count, int done) = Avx512F.IsSupported ? DrainByEights(dense, sparse) : (0, 0);
         Span<Vector<double>> chunks = MemoryMarshal.Cast<double, Vector<double>>(dense);
-        for (int chunk = 0; chunk < chunks.Length; chunk++)
+        for (int chunk = done / Vector<double>.Count; chunk < chunks.Length; chunk++)
         {
             if (chunks[chunk] != Vector<double>.Zero)
             {
                 for (int index = chunk * Vector<double>.Count; index < (chunk + 1) * Vector<double>.Count; index++)
                 {
                     sparse[count] = new(index, dense[index]);
-                    count += Math.Abs(dense[index]) > 1e-14 ? 1 : 0;
+                    count += Math.Abs(dense[index]) > Negligible ? 1 : 0;
                 }
 
                 chunks[chunk] = Vector<double>.Zero;
@@ -91,6 +95,30 @@ internal static class Kernels
         }
 
         return count;
+    }
+
+    /// <summary>Drains with no branch to mispredict, for as long as there is room to write eight entries. Returns their number, and how far it came.</summary>
+    private static (int Count, int Done) DrainByEights(Span<double> dense, Span<Entry> sparse)
+    {
+        ref double source = ref MemoryMarshal.GetReference(dense);
+        ref int target = ref Unsafe.As<Entry, int>(ref MemoryMarshal.GetReference(sparse));
+
+        // An entry is three words: the low half of an index, from lanes 0 to 15, and both halves of a value, from lanes 16 to 31.
+        Vector512<int> firstWords = Vector512.Create(0, 16, 17, 2, 18, 19, 4, 20, 21, 6, 22, 23, 8, 24, 25, 10), lastWords = Vector512.Create(26, 27, 12, 28, 29, 14, 30, 31, 0, 0, 0, 0, 0, 0, 0, 0);
+        Vector512<long> indices = Vector512<long>.Indices;
+        int count = 0, done = 0;
+        for (; done + 8 <= dense.Length && count + 8 <= sparse.Length; done += 8, indices += Vector512.Create(8L))
+        {
+            Vector512<double> values = Vector512.LoadUnsafe(ref source, (nuint)done);
+            Vector512<long> isKept = Vector512.GreaterThan(Vector512.Abs(values), Vector512.Create(Negligible)).AsInt64();
+            Vector512<int> keptIndices = Avx512F.Compress(default, isKept, indices).AsInt32(), keptValues = Avx512F.Compress(default, isKept, values.AsInt64()).AsInt32();
+            Avx512F.PermuteVar16x32x2(keptIndices, firstWords, keptValues).StoreUnsafe(ref target, (nuint)(3 * count));
+            Avx512F.PermuteVar16x32x2(keptIndices, lastWords, keptValues).GetLower().StoreUnsafe(ref target, (nuint)((3 * count) + 16));
+            Vector512<double>.Zero.StoreUnsafe(ref source, (nuint)done);
+            count += BitOperations.PopCount(isKept.ExtractMostSignificantBits());
+        }
+
+        return (count, done);
     }
 
     /// <summary>A length rounded up to whole vectors.</summary>

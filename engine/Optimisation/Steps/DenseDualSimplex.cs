@@ -57,6 +57,8 @@ internal sealed class DenseDualSimplex
 
     public void SetBounds(int variable, double least, double most) => (lower[variable], upper[variable]) = (least, most);
 
+    public void SetRowBounds(int row, double least, double most) => SetBounds(size + row, least, most);
+
     /// <summary>Adds a row, keeping the basis. <see cref="Resume"/> may follow.</summary>
     public void AddRow(double least, double most, ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
     {

@@ -18,6 +18,7 @@ internal sealed class Leaves
     private readonly double[] sidePrices;
     private readonly double[] continuousPrices;
     private Domain[] domains = [];
+    private CountRange[] counts = [];
 
     // Per leaf: the cost of each binary being off and on, a constant, then the cost of each coupled continuous variable.
     private double[] records = [];
@@ -53,12 +54,20 @@ internal sealed class Leaves
 
     public Span<Domain> DomainsOf(int leaf) => domains.AsSpan(leaf * binaries, binaries);
 
+    /// <summary>By set of twins, how many may be on.</summary>
+    public Span<CountRange> CountsOf(int leaf) => counts.AsSpan(leaf * step.Twins.Length, step.Twins.Length);
+
     /// <summary>Goes back to one leaf that covers everything, bounded with no rows at all.</summary>
     public void Reset()
     {
         Count = 0;
         int root = Add();
         DomainsOf(root).Fill(Domain.Either);
+        for (int set = 0; set < step.Twins.Length; set++)
+        {
+            CountsOf(root)[set] = new(0, step.Twins[set].Length);
+        }
+
         Store(root, 0, step.Cost, step.Cost);
     }
 
@@ -144,25 +153,36 @@ internal sealed class Leaves
     /// <summary>Keeps one value of a binary in the leaf, and returns a new leaf with the other.</summary>
     public int Split(int leaf, int binary, Domain kept)
     {
-        int other = Add();
-        RecordOf(leaf).CopyTo(RecordOf(other));
-        DomainsOf(leaf).CopyTo(DomainsOf(other));
+        int other = Copy(leaf, Add());
         (DomainsOf(leaf)[binary], DomainsOf(other)[binary]) = (kept, Domain.Either ^ kept);
         return other;
     }
 
-    /// <summary>Drops a leaf that has no solution. The last leaf takes its number.</summary>
-    public void Remove(int leaf)
+    /// <summary>Keeps the counts of a set of twins above a number in the leaf, and returns a new leaf with the rest.</summary>
+    public int SplitCount(int leaf, int set, int most)
     {
-        Count--;
-        RecordOf(Count).CopyTo(RecordOf(leaf));
-        DomainsOf(Count).CopyTo(DomainsOf(leaf));
+        int other = Copy(leaf, Add());
+        CountRange range = CountsOf(leaf)[set];
+        (CountsOf(leaf)[set], CountsOf(other)[set]) = (range with { Fewest = most + 1 }, range with { Most = most });
+        return other;
+    }
+
+    /// <summary>Drops a leaf that has no solution. The last leaf takes its number.</summary>
+    public void Remove(int leaf) => Copy(--Count, leaf);
+
+    private int Copy(int source, int target)
+    {
+        RecordOf(source).CopyTo(RecordOf(target));
+        DomainsOf(source).CopyTo(DomainsOf(target));
+        CountsOf(source).CopyTo(CountsOf(target));
+        return target;
     }
 
     private int Add()
     {
         Kernels.Reserve(ref records, Math.Max(Count + 1, 16) * width);
         Kernels.Reserve(ref domains, Math.Max(Count + 1, 16) * binaries);
+        Kernels.Reserve(ref counts, Math.Max(Count + 1, 16) * step.Twins.Length);
         return Count++;
     }
 

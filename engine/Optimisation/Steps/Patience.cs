@@ -7,17 +7,22 @@ namespace MicrogridEngine.Optimisation;
 internal sealed class Patience(Formulation model)
 {
     private const double MostExtension = 30;
+    private const int ManyTwins = 12;
+    private const double SymmetricShare = 0.25;
 
-    /// <summary>About what the solver would spend on the root of a model this size.</summary>
-    public long FirstLimit { get; } = (long)(5000 * Math.Pow(model.Variables.Length + 100, 1.5));
+    // About what the solver would spend on the root of a model this size.
+    private readonly double firstLimit = 5000 * Math.Pow(model.Variables.Length + 100, 1.5);
+
+    /// <summary>Many identical units make a master degenerate, while the solver finds their symmetry and has a tight LP.</summary>
+    public bool IsSymmetric { get; } = Twins.In(model, model.Steps - 1).Sum(set => set.Length) > ManyTwins;
 
     /// <summary>
     /// The solver would start again from the LP's bound. The more of the way from there to the cutoff is already proved,
     /// the longer it pays to go on.
     /// </summary>
-    public long NextLimit(long work, double relaxed, double bound, double cutoff)
+    public long Limit(double relaxed, double bound, double cutoff)
     {
         double lead = (bound - relaxed) / (cutoff - bound);
-        return (long)Math.Min(2.0 * work, FirstLimit * (lead > 0 ? Math.Min(2 * lead, MostExtension) : 0));
+        return (long)(firstLimit * (IsSymmetric ? SymmetricShare : lead > 0.5 ? Math.Min(2 * lead, MostExtension) : 1));
     }
 }

@@ -15,6 +15,7 @@ internal sealed class StepDecomposer
     private readonly SparseLines couplingEntries = new();
     private readonly List<int>[] rowsOfStep;
     private readonly List<int>[] variablesOfStep;
+    private readonly List<int[]>[] twins;
 
     public StepDecomposer(Formulation model)
     {
@@ -23,9 +24,10 @@ internal sealed class StepDecomposer
         moneyAtStake = Stakes.Of(model);
         (choiceOf, position) = (new int[model.Variables.Length], new int[model.Variables.Length]);
         (rowsOfStep, variablesOfStep) = (new List<int>[model.Steps], new List<int>[model.Steps]);
+        twins = new List<int[]>[model.Steps];
         for (int step = 0; step < model.Steps; step++)
         {
-            (rowsOfStep[step], variablesOfStep[step]) = ([], []);
+            (rowsOfStep[step], variablesOfStep[step], twins[step]) = ([], [], Twins.In(model, step));
         }
 
         List<int> coupling = [];
@@ -65,7 +67,7 @@ internal sealed class StepDecomposer
     public Decomposition Decompose()
     {
         Choice[] choices = NumberVariables();
-        ChoiceGroup[] groups = GroupModes(choices);
+        ChoiceGroup[] groups = GroupChoices(choices);
         CouplingRow[] rows = IndexCouplingRows(choices, groups);
         List<OrdinaryColumn> columns = [];
         for (int index = 0; index < model.Variables.Length; index++)
@@ -125,8 +127,8 @@ internal sealed class StepDecomposer
         return [.. choices];
     }
 
-    /// <summary>Groups each device's modes from the first step up to each later one, since those counts bound the energy that it holds.</summary>
-    private ChoiceGroup[] GroupModes(Choice[] choices)
+    /// <summary>Groups each device's modes from the first step up to each later one, since those counts bound the energy that it holds; and each step's twins.</summary>
+    private ChoiceGroup[] GroupChoices(Choice[] choices)
     {
         Dictionary<(int Owner, string Role), List<int>> series = [];
         for (int choice = 0; choice < choices.Length; choice++)
@@ -146,6 +148,11 @@ internal sealed class StepDecomposer
             {
                 groups.Add(new(CouplingRows.Length + groups.Count, [.. members[..length]]));
             }
+        }
+
+        foreach (List<int[]> sets in twins)
+        {
+            sets.ForEach(set => groups.Add(new(CouplingRows.Length + groups.Count, Array.ConvertAll(set, variable => choiceOf[variable]))));
         }
 
         return [.. groups];
@@ -212,6 +219,7 @@ internal sealed class StepDecomposer
             Choices = Array.ConvertAll(binaries, variable => choiceOf[variable]),
             IsMode = Array.ConvertAll(binaries, variable => isMode[variable]),
             Importance = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].Importance),
+            Twins = [.. twins[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable]))],
             Gates = [.. gates],
             Rows = [.. rowsOfStep[step].ConvertAll(LocalRow)],
             Coupled = [.. coupled],

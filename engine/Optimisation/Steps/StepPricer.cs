@@ -133,7 +133,7 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
             domains[binary] = own[binary] & Allowed[binary];
         }
 
-        SolverStatus status = lp.Solve(domains);
+        SolverStatus status = lp.Solve(domains, leaves.CountsOf(leaf));
         isSolved[leaf] = true;
         if (status != SolverStatus.Optimal)
         {
@@ -153,7 +153,7 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
             return -1;
         }
 
-        Open(leaves.Split(leaf, split, usedOn[split] >= usedOff[split] ? Domain.On : Domain.Off));
+        Open(FindSplitCount(split) is var (set, most) ? leaves.SplitCount(leaf, set, most) : leaves.Split(leaf, split, usedOn[split] >= usedOff[split] ? Domain.On : Domain.Off));
         Open(leaf);
         return leaf;
     }
@@ -199,6 +199,29 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
             if (both > Whole && domains[binary] == Domain.Either && score > bestScore)
             {
                 (chosen, bestScore) = (binary, score);
+            }
+        }
+
+        return chosen;
+    }
+
+    /// <summary>The set of twins whose count is furthest from whole, with its floor, unless more hangs on the binary.</summary>
+    private (int Set, int Most)? FindSplitCount(int binary)
+    {
+        (int, int)? chosen = null;
+        double bestScore = 0;
+        for (int set = 0; set < step.Twins.Length; set++)
+        {
+            double count = 0;
+            foreach (int twin in step.Twins[set])
+            {
+                count += lp.Values[twin];
+            }
+
+            double both = Math.Abs(count - Math.Round(count)), importance = step.Importance[step.Twins[set][0]], score = (both + 0.2) * importance;
+            if (both > 1e-6 && score > bestScore && (importance >= 0.5 * step.Importance[binary] || step.Twins[set].Contains(binary)))
+            {
+                (chosen, bestScore) = ((set, (int)count), score);
             }
         }
 

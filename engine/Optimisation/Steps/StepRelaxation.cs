@@ -2,7 +2,7 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Optimisation;
 
-/// <summary>One step's LP with some binaries fixed. It begins with the two balance rows, and takes on any other row only when that is broken.</summary>
+/// <summary>One step's LP with some binaries fixed. It begins with the twins' counts and the two balance rows, and takes on any other row only when that is broken.</summary>
 internal sealed class StepRelaxation
 {
     private const double Tolerance = 1e-9;
@@ -22,6 +22,11 @@ internal sealed class StepRelaxation
         step.Cost.CopyTo(lp.Cost, 0);
         (isGateWritten, isRowWritten) = (new bool[step.Gates.Length], new bool[step.Rows.Length]);
         (variables, coefficients) = (new int[step.Size + 2], new double[step.Size + 2]);
+        foreach (int[] set in step.Twins)
+        {
+            AddRow(0, set.Length, set, Array.ConvertAll(set, _ => 1.0), isGate: false);
+        }
+
         WriteNetworkRow(Feeder.ActiveBalance);
         WriteNetworkRow(Feeder.ReactiveBalance);
     }
@@ -32,9 +37,14 @@ internal sealed class StepRelaxation
 
     public long Work => lp.Work;
 
-    /// <summary>Solves with the given domains, which are by binary.</summary>
-    public SolverStatus Solve(ReadOnlySpan<Domain> domains)
+    /// <summary>Solves with the given domains, which are by binary, and so many on in each set of twins.</summary>
+    public SolverStatus Solve(ReadOnlySpan<Domain> domains, ReadOnlySpan<CountRange> counts)
     {
+        for (int set = 0; set < counts.Length; set++)
+        {
+            lp.SetRowBounds(set, counts[set].Fewest, counts[set].Most);
+        }
+
         for (int binary = 0; binary < domains.Length; binary++)
         {
             lp.SetBounds(binary, domains[binary] == Domain.On ? 1 : 0, domains[binary] == Domain.Off ? 0 : 1);

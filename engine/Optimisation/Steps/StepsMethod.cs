@@ -28,7 +28,7 @@ internal static class StepsMethod
             return MilpMethod.Run(problem, problem.KnownBound);
         }
 
-        return MilpMethod.Finish(problem, Search(problem, method, patience));
+        return MilpMethod.Finish(problem with { HidesIncumbent = patience?.IsSymmetric is true }, Search(problem, method, patience));
     }
 
     private static Proof Search(Problem problem, MethodParts method, Patience? patience)
@@ -49,10 +49,18 @@ internal static class StepsMethod
             return nothingNew;
         }
 
-        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]], problem.KnownBound);
+        double firstSeconds = deadline.ElapsedSeconds;
+        var windows = new WindowSearch(problem, method, duals);
+        bool isLarge = !options.RootOnly && parts.Choices.Length > ManyChoices && !double.IsNaN(relaxed);
+        if (isLarge && (!windows.Run(relaxed, parts.Choices.Length, patience) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed))
+        {
+            return new(Name, windows.Bound) { Root = new(relaxed * model.MoneyUnit, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
+        }
 
-        solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.FirstLimit ?? long.MaxValue;
+        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]], windows.Bound);
+
+        solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.Limit(relaxed, windows.Bound, incumbent.Cutoff) - windows.Work ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
         RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);
         Array.Clear(duals);
@@ -70,13 +78,13 @@ internal static class StepsMethod
         while (!options.RootOnly && !tree.Search() && !deadline.HasPassed)
         {
             relaxed = double.IsNaN(relaxed) ? tree.Bound - ((incumbent.Cutoff - tree.Bound) * 4) : relaxed;
-            if ((solver.WorkLimit = patience!.NextLimit(solver.Work, relaxed, tree.Bound, incumbent.Cutoff)) <= solver.Work)
+            if ((solver.WorkLimit = Math.Min(2 * solver.Work, patience!.Limit(relaxed, tree.Bound, incumbent.Cutoff) - windows.Work)) <= solver.Work)
             {
                 break;
             }
         }
 
-        return new(Name, tree.Bound) { Root = root, Nodes = solver.Nodes, Duals = duals };
+        return new(Name, tree.Bound) { Root = root, Nodes = windows.Nodes + solver.Nodes, Duals = duals };
     }
 
     /// <summary>The duals to start from, by row of the formulation, and the LP's value if it was solved for them.</summary>

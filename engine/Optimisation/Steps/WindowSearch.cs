@@ -1,0 +1,167 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Optimisation;
+
+/// <summary>
+/// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each pass cuts the
+/// horizon at new places, and solves every window twice: with the rows that cross the cuts priced out, which gives a bound and better
+/// duals; and with the other steps held at the incumbent, which gives a cheaper schedule. All of these run side by side.
+/// </summary>
+internal sealed class WindowSearch(Problem problem, MethodParts method, double[] duals)
+{
+    private const int ChoicesInWindow = 132, ShortestWindow = 4, LongestFirstWindow = 12;
+
+    // A window's work, as a multiple of its root's.
+    private const int RootsForBound = 2, RootsForSchedule = 4;
+
+    // Windows grow after a pass that leaves this share of the gap.
+    private const double StalledShare = 0.93;
+
+    private readonly Formulation model = problem.Model;
+    private readonly Incumbent incumbent = problem.Incumbent;
+    private readonly Workers workers = new(problem.Options.Threads ?? Environment.ProcessorCount);
+
+    public double Bound { get; private set; } = problem.KnownBound;
+
+    public long Nodes { get; private set; }
+
+    public long Work { get; private set; }
+
+    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if patience ran out before they were half the horizon.</summary>
+    public bool Run(double relaxed, int choices, Patience? patience)
+    {
+        int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
+        Bound = Math.Max(Bound, relaxed);
+        for (int row = 0; row < duals.Length; row++)
+        {
+            duals[row] = double.IsFinite(duals[row]) && double.IsFinite(duals[row] > 0 ? model.Rows[row].Lower : model.Rows[row].Upper) ? duals[row] : 0;
+        }
+
+        for (int pass = 0, atLength = 0; 2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed; pass++)
+        {
+            long workLeft = patience?.Limit(relaxed, Bound, incumbent.Cutoff) - Work ?? long.MaxValue;
+            if (workLeft <= 0)
+            {
+                return false;
+            }
+
+            double before = incumbent.Cost - Bound;
+
+            // Multiples of the golden ratio keep each pass's cuts far from the last ones.
+            Pass(length, (int)(pass * 0.6180339887498949 % 1 * length), workLeft);
+            if (++atLength >= 2 && !(incumbent.Cost - Bound < StalledShare * before))
+            {
+                (length, atLength) = (length + (length / 3), 0);
+            }
+        }
+
+        return true;
+    }
+
+    private void Pass(int length, int offset, long workLeft)
+    {
+        int[] cuts = [0, .. Enumerable.Range(0, model.Steps).Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3), model.Steps];
+        WindowCut[] windows = [.. cuts.Zip(cuts[1..], (from, to) => new WindowCut(model, from, to))];
+        double[]? values = incumbent.Values;
+        double open = values is null ? 0.01 * Math.Abs(Bound) : incumbent.Cost - Bound;
+        double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(Bound)) / windows.Length;
+        Outcome[] priced = new Outcome[windows.Length], held = new Outcome[values is null ? 0 : windows.Length];
+        Action[] jobs =
+        [
+            .. priced.Select(Action (_, index) => () => priced[index] = Solve(windows[index], null, allowance, workLeft / windows.Length)),
+            .. held.Select(Action (_, index) => () => held[index] = Solve(windows[index], values, allowance / 2, workLeft / windows.Length)),
+        ];
+        workers.Run(jobs.Length, job => jobs[job]());
+
+        foreach (Outcome outcome in priced.Concat(held))
+        {
+            (Nodes, Work) = (Nodes + outcome.Nodes, Work + outcome.Work);
+        }
+
+        RaiseBound(windows, priced);
+        if (values is not null)
+        {
+            Splice(windows, held, values);
+        }
+    }
+
+    private Outcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
+    {
+        Formulation part = (around is null ? window.Priced(duals) : window.Within(around)) with { NegligibleMoney = 2 * allowance * model.MoneyUnit };
+        var best = new Incumbent(part, 0, values => part.CostOf(values));
+        if (around is not null)
+        {
+            best.Offer(Array.ConvertAll(window.Variables, variable => around[variable]));
+        }
+
+        var decomposer = new StepDecomposer(part);
+        Decomposition parts = decomposer.Decompose();
+        int[] rows = [.. window.InnerRows, .. window.CrossingRows], coupling = Array.ConvertAll(decomposer.CouplingRows, row => rows[row]);
+        using var solver = new NodeSolver(parts, method, best, 1, problem.Deadline) { WorkLimit = mostWork };
+        var tree = new Tree(parts, solver, best, problem.Deadline, [.. Array.ConvertAll(coupling, row => duals[row]), .. new double[parts.Groups.Length]]);
+        tree.SolveRoot(null);
+        (int Row, double Dual)[] rootDuals = [.. coupling.Zip(solver.BestDuals.ToArray())];
+        solver.WorkLimit = Math.Min(mostWork, (around is null ? RootsForBound : RootsForSchedule) * solver.Work);
+        tree.Search();
+        return new(tree.Bound, best.Values, rootDuals, solver.Nodes, solver.Work);
+    }
+
+    /// <summary>The windows' bounds and the crossing rows' own term add up to a Lagrangian bound.</summary>
+    private void RaiseBound(WindowCut[] windows, Outcome[] priced)
+    {
+        double bound = model.Offset + priced.Sum(outcome => outcome.Bound);
+        foreach (int row in windows.SelectMany(window => window.CrossingRows.ToArray()).Distinct())
+        {
+            bound += duals[row] == 0 ? 0 : (duals[row] * (duals[row] > 0 ? model.Rows[row].Lower : model.Rows[row].Upper)) - (1e-13 * Math.Abs(duals[row]));
+        }
+
+        Bound = bound > Bound ? bound : Bound;
+        foreach ((int row, double dual) in priced.SelectMany(outcome => outcome.RootDuals))
+        {
+            duals[row] = dual;
+        }
+    }
+
+    /// <summary>Takes each window's schedule unless it breaks a row together with a neighbour's, then frees the powers of all steps at once.</summary>
+    private void Splice(WindowCut[] windows, Outcome[] held, double[] values)
+    {
+        double[] spliced = [.. values];
+        foreach ((WindowCut window, Outcome outcome) in windows.Zip(held))
+        {
+            Write(window, index => outcome.Values![index]);
+            if (Array.Exists(window.CrossingRows.ToArray(), IsBroken))
+            {
+                Write(window, index => values[window.Variables[index]]);
+            }
+        }
+
+        incumbent.Offer(spliced);
+        if (incumbent.Values == values)
+        {
+            return;
+        }
+
+        using var polish = new Relaxation(model, new SparseSimplex(), Commitments.Fixed(model, spliced));
+        if (polish.Solve(problem.Deadline) == SolverStatus.Optimal)
+        {
+            incumbent.Offer(polish.Values);
+        }
+
+        void Write(WindowCut window, Func<int, double> value)
+        {
+            for (int index = 0; index < window.Variables.Length; index++)
+            {
+                spliced[window.Variables[index]] = value(index);
+            }
+        }
+
+        bool IsBroken(int index)
+        {
+            Row row = model.Rows[index];
+            double activity = model.TermsOf(row).ToArray().Sum(term => term.Coefficient * spliced[term.Variable]);
+            return activity < row.Lower - 1e-8 || activity > row.Upper + 1e-8;
+        }
+    }
+
+    private readonly record struct Outcome(double Bound, double[]? Values, (int Row, double Dual)[] RootDuals, long Nodes, long Work);
+}

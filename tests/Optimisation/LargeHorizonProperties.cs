@@ -1,0 +1,73 @@
+using MicrogridEngine.Interop;
+using MicrogridEngine.Optimisation;
+
+namespace MicrogridEngine.Tests.Optimisation;
+
+/// <summary>The parts of <c>steps</c> that only long horizons and identical units bring in, on sites small enough to know the answer.</summary>
+public sealed class LargeHorizonProperties
+{
+    [Test]
+    public void Windows_prove_a_true_bound_and_find_true_schedules_on_any_number_of_threads()
+    {
+        (int raised, int improved) = (0, 0);
+        Seeded.Check(RandomSite.UpTo(12), 60, site =>
+        {
+            if (site.HorizonSteps < 8 || Engine.Solve(site, new() { Gap = 1e-4, Explains = false }) is not { Status: SolveStatus.Optimal } best)
+            {
+                return;
+            }
+
+            (double relaxed, double bound, double dived, double cost) = Search(site, threads: 1);
+            double rounding = 1000 * Agreement.Formulate(site).NegligibleMoney;
+            Assert.That(bound, Is.LessThanOrEqualTo(best.Objective!.Value + rounding));
+            Assert.That(cost, Is.GreaterThanOrEqualTo(best.Bound!.Value - rounding));
+            Assert.That(Search(site, threads: 3), Is.EqualTo((relaxed, bound, dived, cost)));
+            (raised, improved) = (raised + (bound > relaxed + rounding ? 1 : 0), improved + (cost < dived - rounding ? 1 : 0));
+        });
+
+        Assert.That((int[])[raised, improved], Is.All.GreaterThan(2));
+    }
+
+    [Test]
+    public void Steps_and_milp_agree_on_identical_units()
+    {
+        int withTwins = 0;
+        Seeded.Check(RandomSite.UpTo(4), 40, site =>
+        {
+            // Copies differ in what they cost, which twins may.
+            site = site with { Generators = [.. site.Generators.Take(2).SelectMany(unit => Enumerable.Range(0, 3).Select(copy => unit with { Name = $"{unit.Name}.{copy}", CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1) }))] };
+            Assert.That(Agreement.WithMilp(site, new() { Method = "steps", Gap = 1e-6 }).Method, Is.EqualTo("steps"));
+            withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && Twins.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
+        });
+
+        Assert.That(withTwins, Is.GreaterThan(15));
+    }
+
+    [Test]
+    public void Draining_keeps_exactly_the_entries_that_count([Values(1, 7, 8, 20, 67)] int length, [Values(0.1, 1)] double density)
+    {
+        var random = new Random(length);
+        double[] dense = [.. Enumerable.Range(0, Kernels.Padded(length)).Select(index => index < length && random.NextDouble() < density ? random.NextDouble() - 0.5 : 1e-15)];
+        Entry[] expected = [.. dense.Select((value, index) => new Entry(index, value)).Where(entry => entry.Value != 1e-15)], sparse = new Entry[length + 1];
+
+        Assert.That(sparse[..Kernels.Drain(dense, sparse)], Is.EqualTo(expected));
+        Assert.That(dense, Is.All.Zero);
+    }
+
+    private static (double Relaxed, double Bound, double Dived, double Cost) Search(MicrogridCase site, int threads)
+    {
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
+        var incumbent = new Incumbent(model, 1e-6, values =>
+            ScheduleChecker.Check(model.Window, ScheduleReader.Read(model.Window, model, values), OperatingRules.Strict) is { Violations.IsEmpty: true } report ? report.Objective / model.MoneyUnit : null);
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
+        Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
+        double relaxed = model.CostOf(lp.Values);
+        var windows = new WindowSearch(new(model, incumbent, new() { Threads = threads }, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
+        new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
+        double dived = incumbent.Cost;
+
+        // Told of so many choices, it takes its shortest windows.
+        windows.Run(relaxed, int.MaxValue, null);
+        return (relaxed * model.MoneyUnit, windows.Bound * model.MoneyUnit, dived * model.MoneyUnit, incumbent.Cost * model.MoneyUnit);
+    }
+}
