@@ -14,6 +14,8 @@ internal sealed record CaseSet(string Name, MicrogridCase[] Cases)
         DefaultValueFactory = _ => ["small", "medium", "large"],
     };
 
+    public static MicrogridCase LoadOne(string source) => File.Exists(source) ? MicrogridCase.Load(source) : BundledExamples.Load(source);
+
     public static CaseSet Load(string source)
     {
         if (Directory.Exists(source))

@@ -18,7 +18,7 @@ internal static class ForecastBenchmark
 
     private static void Run(string source, int? days)
     {
-        MicrogridCase site = File.Exists(source) ? MicrogridCase.Load(source) : BundledExamples.Load(source);
+        MicrogridCase site = CaseSet.LoadOne(source);
         CaseTimeline timeline = new(site);
         int steps = Math.Min(timeline.StepsAvailable - site.HorizonSteps, site.StepsCovering((days ?? 366) * 24 * 60));
         SimulatedForecasts forecasts = new(site, timeline, new() { Steps = steps }, supplied: null);

@@ -22,7 +22,7 @@ internal static class LiveBenchmark
 
     private static int Run(string source, int days, string? start, double limit)
     {
-        MicrogridCase site = File.Exists(source) ? MicrogridCase.Load(source) : BundledExamples.Load(source);
+        MicrogridCase site = CaseSet.LoadOne(source);
         CaseTimeline truth = new(site, start is null ? null : Timestamp.Parse(start));
         MicrogridCase first = truth.Window(0, 1);
         MicrogridCase nominal = site with

@@ -7,6 +7,10 @@ NativeOutput.SendToStandardError();
 RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a table, and exits with 1 if an answer is wrong.")
 {
     SpeedBenchmark.Command(),
+    LoopBenchmark.Command(),
+    DayAheadBenchmark.Command(),
+    AwkwardBenchmark.Command(),
+    ThreadsBenchmark.Command(),
     MasterBenchmark.Command(),
     ScoringBenchmark.Command(),
     MemoryBenchmark.Command(),

@@ -3,40 +3,61 @@ using System.Globalization;
 
 namespace MicrogridEngine.Benchmarks;
 
-/// <summary>Times each method against <c>milp</c> on one thread, and verifies every answer.</summary>
+/// <summary>Times <c>auto</c> against <c>milp</c> on one thread, and verifies every answer.</summary>
 internal static class SpeedBenchmark
 {
-    private static readonly string[] Methods = ["milp", "steps", "auto"];
+    private static readonly string[] Methods = ["milp", "auto"];
 
     public static Command Command()
     {
         Argument<string[]> sets = CaseSet.Argument();
         Option<double> gap = new("--gap") { DefaultValueFactory = _ => new SolveOptions().Gap };
         Option<FileInfo> optima = new Option<FileInfo>("--optima") { Description = "A CSV file whose rows begin with a case's name and its optimum" }.AcceptExistingOnly();
-        Command command = new("speed", "Summed seconds of milp, steps and auto") { sets, gap, optima };
-        command.SetAction(given => Run(given.GetRequiredValue(sets), new() { Gap = given.GetValue(gap), Threads = 1, TimeLimitSeconds = 600 }, ReadOptima(given.GetValue(optima))));
+        Option<string[]> rival = new("--rival") { Description = "A program and its first arguments, to time as well", AllowMultipleArgumentsPerToken = true };
+        Command command = new("speed", "Summed seconds of milp and auto") { sets, gap, optima, rival };
+        command.SetAction(given => Run(
+            given.GetRequiredValue(sets),
+            new() { Gap = given.GetValue(gap), Threads = 1, TimeLimitSeconds = 600 },
+            ReadOptima(given.GetValue(optima)),
+            given.GetValue(rival) is { Length: > 0 } program ? new(program) : null));
         return command;
     }
 
-    private static int Run(string[] sources, SolveOptions options, Dictionary<string, double> optima)
+    /// <summary>Has the methods compiled, and optimised, before anything is timed.</summary>
+    public static void WarmUp(SolveOptions options)
+    {
+        MicrogridCase[] sites = CaseSet.Load("medium").Cases;
+        Engine.Solve(sites[0], options with { Method = "milp", Start = null });
+        for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 2;)
+        {
+            Array.ForEach(sites, site => Engine.Solve(site, options with { Start = null }));
+        }
+    }
+
+    /// <summary>Whether no result's bound passes another's cost, and none is infeasible while another has a schedule.</summary>
+    public static bool AreConsistent(params SolveResult[] results) => results.Min(result => result.Objective) is not { } least
+        || results.All(result => result.Status != SolveStatus.Infeasible && !(result.Bound > least + (1e-6 * (1 + Math.Abs(least)))));
+
+    private static int Run(string[] sources, SolveOptions options, Dictionary<string, double> optima, Rival? rival)
     {
         CaseSet[] sets = Array.ConvertAll(sources, CaseSet.Load);
-        Array.ForEach(Methods, method => Engine.Solve(BundledExamples.Load("medium"), options with { Method = method }));
-        Table.Begin("Set", "Cases", "`milp`, s", "`steps`, s", "`auto`, s", "`milp` / `steps`", "`milp` / `auto`", "Wrong");
+        WarmUp(options);
+        Table.Begin("Set", "Gap", "Cases", "`milp`, s", "Rival, s", "`auto`, s", "The faster of those / `auto`", "Wrong");
         int allWrong = 0;
         foreach (CaseSet set in sets)
         {
             double[] seconds = new double[Methods.Length];
-            int wrong = 0;
+            (int wrong, double? rivals) = (0, 0);
             foreach (MicrogridCase site in set.Cases)
             {
                 // The methods take turns, so that a change in the machine's load falls on all alike.
                 SolveResult[] results = Array.ConvertAll(Methods, method => Engine.Solve(site, options with { Method = method }));
                 seconds = [.. seconds.Zip(results, (sum, result) => sum + result.Seconds)];
+                rivals += rival?.Seconds(site, options.Gap);
                 wrong += AreRight(results, optima.TryGetValue(site.Name, out double optimum) ? optimum : null, options.Gap) ? 0 : 1;
             }
 
-            Table.Row([set.Name, $"{set.Cases.Length}", .. seconds.Select(sum => $"{sum:G3}"), .. seconds[1..].Select(sum => $"{seconds[0] / sum:F0}"), $"{wrong}"]);
+            Table.Row(set.Name, $"{options.Gap}", $"{set.Cases.Length}", $"{seconds[0]:G3}", $"{rivals:G3}", $"{seconds[1]:G3}", $"{Math.Min(seconds[0], rivals ?? seconds[0]) / seconds[1]:F0}", $"{wrong}");
             allWrong += wrong;
         }
 

@@ -39,7 +39,7 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
         RealisedStep realised = rule?.Take(step, state, clock) ?? Ladder.Take(step, state, forecast, outcome, clock);
         (double seconds, bool missed) = (clock.ElapsedSeconds, clock.IsLate || (rule is null && outcome?.Result.Schedule is null));
         forecasts.Advance();
-        return new(realised, outcome?.Result, state.After(realised, outcome), seconds, missed);
+        return new(realised, forecast, outcome?.Result, state.After(realised, outcome), seconds, missed);
     }
 
     private MicrogridCase AsKnown(MicrogridCase window) => options.Surprises ? Surprises.Hide(window) : window;
@@ -47,11 +47,12 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
 
 /// <summary>One turn of the control loop.</summary>
 /// <param name="Realised">What the devices did.</param>
+/// <param name="Forecast">The horizon that was planned.</param>
 /// <param name="Planning">The solve of the horizon, if there was one.</param>
 /// <param name="Next">The state for the next step.</param>
 /// <param name="Seconds">The wall time of forecasting, planning and balancing.</param>
 /// <param name="MissedDeadline">Whether it was late, or had no new plan in time.</param>
-internal sealed record ControlStep(RealisedStep Realised, SolveResult? Planning, ControlState Next, double Seconds, bool MissedDeadline)
+internal sealed record ControlStep(RealisedStep Realised, MicrogridCase Forecast, SolveResult? Planning, ControlState Next, double Seconds, bool MissedDeadline)
 {
     /// <summary>The step as it really was: a one-step case.</summary>
     public MicrogridCase Case => Realised.Commitment.Step;

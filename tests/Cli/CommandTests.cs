@@ -75,7 +75,7 @@ public sealed class CommandTests : Workspace
     [TestCase("solve ok.json --solver gurobi", "gurobi")]
     [TestCase("solve ok.json --solver cplex --solver-path nowhere", "no CPLEX library at nowhere")]
     [TestCase("solve ok.json --accelerator tpu", "accelerator: 'tpu'")]
-    [TestCase("solve ok.json --weights w.bin", "--weights")]
+    [TestCase("solve ok.json --weights w.bin", "weights: the method 'auto' uses none")]
     [TestCase("solve ok.json --start noon", "--start")]
     [TestCase("solve ok.json --out ok.json", "would replace the case")]
     [TestCase("solve ok.json other/ok.json --out results", "would share the result file")]

@@ -45,7 +45,7 @@ internal sealed class ResultFileTests
     {
         JsonNode? expected = JsonNode.Parse(Requote("""
             {'format': 1, 'status': 'emergency', 'message': 'Short.', 'objective': 7, 'bound': null, 'gap': null, 'seconds': 0.5, 'method': 'steps',
-             'root': {'bound': 1.5, 'iterations': 9, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
+             'root': {'bound': 1.5, 'iterations': 9, 'pricing_rounds': 0, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
              'start': '2024-01-01T00:00:00+01:00', 'step_minutes': 15, 'costs': {'generation': 7},
              'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'discomfort_c_hours': 0, 'fuel_litres': 0, 'co2_kg': 0, 'reserve_shortfall_kwh': 0,
              'demand_peaks': [], 'unserved_kwh': 1,

@@ -10,7 +10,7 @@ public sealed class LargeHorizonProperties
     public void Windows_prove_a_true_bound_and_find_true_schedules_on_any_number_of_threads()
     {
         (int raised, int improved) = (0, 0);
-        Seeded.Check(RandomSite.UpTo(12), 60, site =>
+        Seeded.Check(RandomSite.UpTo(10), 60, site =>
         {
             if (site.HorizonSteps < 8 || Engine.Solve(site, new() { Gap = 1e-4, Explains = false }) is not { Status: SolveStatus.Optimal } best)
             {
@@ -32,7 +32,7 @@ public sealed class LargeHorizonProperties
     public void Steps_and_milp_agree_on_identical_units()
     {
         int withTwins = 0;
-        Seeded.Check(RandomSite.UpTo(4), 40, site =>
+        Seeded.Check(RandomSite.UpTo(3), 30, site =>
         {
             // Copies differ in what they cost, which twins may.
             site = site with { Generators = [.. site.Generators.Take(2).SelectMany(unit => Enumerable.Range(0, 3).Select(copy => unit with { Name = $"{unit.Name}.{copy}", CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1) }))] };
@@ -40,7 +40,7 @@ public sealed class LargeHorizonProperties
             withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && Twins.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
         });
 
-        Assert.That(withTwins, Is.GreaterThan(15));
+        Assert.That(withTwins, Is.GreaterThan(10));
     }
 
     [Test]

@@ -1,0 +1,42 @@
+using System.CommandLine;
+
+namespace MicrogridEngine.Benchmarks;
+
+/// <summary>Holds <c>auto</c> to <c>milp</c>, case by case, where a decomposition has least to offer.</summary>
+internal static class AwkwardBenchmark
+{
+    public static Command Command()
+    {
+        Option<int> seed = new("--seed");
+        Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => 10 };
+        Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least") { seed, limit };
+        command.SetAction(given => Run(given.GetValue(seed), new() { Threads = 1, TimeLimitSeconds = given.GetValue(limit), Explains = false }));
+        return command;
+    }
+
+    private static int Run(int seed, SolveOptions options)
+    {
+        SpeedBenchmark.WarmUp(options);
+        Table.Begin("Kind", "`milp`, s", "`auto`, s", "`milp` timed out", "`auto` timed out", "Handed over", "Worst `auto` / `milp`", "Slower", "Over 2x + 0.1 s", "Wrong");
+        int allWrong = 0;
+        foreach (IGrouping<string, MicrogridCase> kind in AwkwardCases.Generate(seed).GroupBy(made => made.Kind, made => made.Site))
+        {
+            (SolveResult Milp, SolveResult Auto)[] runs = [.. kind.Select(site => (Engine.Solve(site, options with { Method = "milp" }), Engine.Solve(site, options)))];
+            int wrong = runs.Count(run => !SpeedBenchmark.AreConsistent(run.Milp, run.Auto));
+            Table.Row(
+                kind.Key,
+                $"{runs.Sum(run => run.Milp.Seconds):G3}",
+                $"{runs.Sum(run => run.Auto.Seconds):G3}",
+                $"{runs.Count(run => run.Milp.Seconds >= options.TimeLimitSeconds)}",
+                $"{runs.Count(run => run.Auto.Seconds >= options.TimeLimitSeconds)}",
+                $"{runs.Count(run => run.Auto.Method != "steps")}",
+                $"{runs.Max(run => run.Auto.Seconds / run.Milp.Seconds):F2}",
+                $"{runs.Count(run => run.Auto.Seconds > run.Milp.Seconds && run.Milp.Seconds < options.TimeLimitSeconds)}",
+                $"{runs.Count(run => run.Auto.Seconds > (2 * run.Milp.Seconds) + 0.1)}",
+                $"{wrong}");
+            allWrong += wrong;
+        }
+
+        return allWrong == 0 ? 0 : 1;
+    }
+}
