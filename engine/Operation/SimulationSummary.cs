@@ -97,7 +97,7 @@ public sealed record SimulationSummary
 
     internal SimulationSummary Including(ControlStep step)
     {
-        ((_, Schedule dispatch, CheckReport report, bool emergency), SolveResult? planning, _, double seconds, bool late) = step;
+        ((_, Schedule dispatch, CheckReport report, bool emergency), _, SolveResult? planning, _, double seconds, bool late) = step;
         return this with
         {
             Steps = Steps + 1,
