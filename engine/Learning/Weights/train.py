@@ -15,7 +15,7 @@ from microgrid_engine.learn.layout import ARCHITECTURES, Layout
 SITES = ["small", "medium", "large"]
 SEED = "1"
 HORIZONS = {"duals": "300", "cmp": "50"}
-EPOCHS = {"duals": "4", "cmp": "8"}
+EPOCHS = {"duals": "4", "cmp": "30"}
 
 
 def main() -> None:
