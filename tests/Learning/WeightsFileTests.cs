@@ -37,6 +37,19 @@ internal sealed class WeightsFileTests
         Assert.That(CaseText.Refusal(() => GnnWeights.Load(GnnArchitecture.Attention, folder.PathOf("none"))), Does.Contain("there is no such file"));
     }
 
+    [Test]
+    public void The_shipped_weights_are_small_and_read_the_papers_features()
+    {
+        GnnWeights[] shipped = Array.ConvertAll(Enum.GetValues<GnnArchitecture>(), architecture => GnnWeights.Load(architecture, null));
+
+        Assert.That(shipped.Sum(weights => Bytes(weights.ToFile()).Length), Is.LessThan(2_000_000));
+        foreach (GnnWeights weights in shipped.Where(weights => weights.Layout.Architecture != GnnArchitecture.Cmp))
+        {
+            Assert.That(weights.ToFile().Text("column_features"), Is.EqualTo("cost,reduced_cost,degree"));
+            Assert.That(weights.ToFile().Text("row_features"), Is.EqualTo("right_hand_side,degree"));
+        }
+    }
+
     [TestCase("architecture", "pran", "for the 'pran' network, and this method needs the 'attention' network")]
     [TestCase("architecture", null, "not a weights file")]
     [TestCase("format", "2", "the format '2', and this version reads '1'")]
