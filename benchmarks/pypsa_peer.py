@@ -125,7 +125,12 @@ def main() -> int:
     hour = HOURS * np.arange(4 * count + STEPS)
     load = np.round(420 - 160 * np.cos((hour - 4) * np.pi / 12) + random.normal(0, 15, hour.size), 1)
     solar = np.round(np.maximum(0, 380 * np.sin((hour - 6) * np.pi / 12)) * random.uniform(0.7, 1, hour.size), 1)
-    diesels = [Diesel("a", 400, 0.24, 22, 8, 4, 2, on=True), Diesel("b", 250, 0.26, 13, 5, 3, 2), Diesel("c", 150, 0.28, 8, 3, 2, 2), Diesel("d", 100, 0.3, 5, 2, 2, 1)]
+    diesels = [
+        Diesel("a", 400, 0.24, 22, 8, 4, 2, on=True),
+        Diesel("b", 250, 0.26, 13, 5, 3, 2),
+        Diesel("c", 150, 0.28, 8, 3, 2, 2),
+        Diesel("d", 100, 0.3, 5, 2, 2, 1),
+    ]
     horizon = Horizon(diesels, BATTERY_KWH / 2, load[:STEPS], solar[:STEPS])
     by_pypsa(horizon)
     by_engine(horizon)
@@ -144,11 +149,13 @@ def main() -> int:
         diesels = []
         for unit in horizon.diesels:
             for status in result.on[unit.name].iloc[:4]:
-                unit = replace(unit, on=bool(status), held=unit.held + 1 if bool(status) == unit.on else 1)  # noqa: PLW2901
+                unit = replace(unit, on=bool(status), held=unit.held + 1 if bool(status) == unit.on else 1)
             diesels.append(unit)
         horizon = Horizon(diesels, float(result.e_kwh["battery"].iloc[3]), load[first : first + STEPS], solar[first : first + STEPS])
 
-    print(f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, s | Engine, s | Ratio | Largest difference in cost |\n|---|---|---|---|---|---|")
+    print(
+        f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, s | Engine, s | Ratio | Largest difference in cost |\n|---|---|---|---|---|---|"
+    )
     print(f"| {count} | {theirs:.3g} | {in_highs:.3g} | {ours:.3g} | {theirs / ours:.0f} | {worst:.3%} |")
     return int(worst > GAP)
 

@@ -6,8 +6,8 @@ internal static class PaperFigures
     public const string Reference = "trad";
 
     // A few horizons of a real year are infeasible, and at least 100 should remain.
-    public const int Horizons = 120, Loops = 2, LoopSteps = 6;
-    public const double StepSeconds = 5;
+    public const int Horizons = 120, Loops = 2, LoopSteps = 3;
+    public const double StepSeconds = 2;
 
     public static string[] Sites => ["small", "medium", "large"];
 

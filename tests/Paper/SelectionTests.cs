@@ -11,7 +11,7 @@ public sealed class SelectionTests
         ("perturbed", new() { CandidateMaker = CandidateMakers.Perturbed }),
         ("smoothed", new() { CandidateMaker = CandidateMakers.Smoothed }),
         ("NaN candidates", new() { CandidateMaker = (iteration, _) => Filled(iteration, double.NaN) }),
-        ("huge candidates", new() { CandidateMaker = (iteration, _) => Filled(iteration, 1e300) }),
+        ("huge candidates", new() { CandidateMaker = (iteration, _) => Filled(iteration, double.MaxValue / 100) }),
         ("no column", new() { Selector = _ => [] }),
         ("last column", new() { Selector = _ => [5] }),
         ("discounted piecewise", new() { Centre = DualCentres.Discounted(0.5), Distance = DualDistances.PiecewiseLinear(0.05), Subsets = 3 }),

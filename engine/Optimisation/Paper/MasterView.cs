@@ -3,6 +3,9 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>The loop's state as an <see cref="Iteration"/> shows it: in money, and with scaled duals for the present rows.</summary>
 internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration loop, double moneyUnit)
 {
+    // A cost that overflowed would make a device look infeasible.
+    private const double LargestDual = 1e9;
+
     private readonly double[] activity = new double[decomposer.Parts.IndexCount];
     private readonly Entry[] summed = new Entry[decomposer.Parts.IndexCount + 1];
     private readonly double[] unscaled = new double[decomposer.Parts.Rows.Length];
@@ -84,7 +87,7 @@ internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration lo
     {
         for (int present = 0; present < duals.Length; present++)
         {
-            unscaled[Master.PresentRows[present]] = duals[present] * RowAt(present).DualScale;
+            unscaled[Master.PresentRows[present]] = Math.Clamp(duals[present], -LargestDual, LargestDual) * RowAt(present).DualScale;
         }
 
         return unscaled;
