@@ -1,4 +1,4 @@
-"""What a repeated solve costs from Python, beyond the same solve in C#. The two take turns, and each figure is a median."""
+"""What a repeated solve costs from Python, beyond the same solve in C#. The two take turns on one thread, and each figure is a median."""
 
 import sys
 import time
@@ -24,10 +24,11 @@ def measure(name: str) -> list[float]:
     """The C# solve is one call of Engine.Solve, with nothing converted either way."""
     case, engine = mg.Case.example(name), _dotnet.engine()
     options = engine.SolveOptions()
+    options.Threads = 1
     rounds = []
     for _ in range(WARM_UP + ROUNDS):
         inside = clocks(lambda: engine.Engine.Solve(case._native, options))
-        added, with_table = clocks(lambda: mg.solve(case)) - inside, clocks(lambda: mg.solve(case).p_kw) - inside
+        added, with_table = clocks(lambda: mg.solve(case, threads=1)) - inside, clocks(lambda: mg.solve(case, threads=1).p_kw) - inside
         rounds.append([inside[0], *added, *with_table])
     return list(np.median(rounds[WARM_UP:], axis=0))
 

@@ -17,6 +17,9 @@ class Packet:
     text: str
     numbers: Floats
 
+    def __post_init__(self) -> None:
+        self.numbers.flags.writeable = False
+
     @classmethod
     def of(cls, tree: Any) -> "Packet":
         """Packs dicts, lists and scalars, with numpy arrays anywhere among them."""
@@ -34,10 +37,9 @@ class Packet:
 
     def open(self) -> Any:
         """The tree, with its arrays as read-only views of the block."""
-        self.numbers.flags.writeable = False
+        return json.loads(self.text, object_hook=self.resolve)
 
-        def resolve(entry: dict[str, Any]) -> Any:
-            place = entry.get(_ARRAY_KEY)
-            return self.numbers[place[0] : place[0] + place[1]] if isinstance(place, list) else entry
-
-        return json.loads(self.text, object_hook=resolve)
+    def resolve(self, entry: Any) -> Any:
+        """The array that an entry of the JSON refers to, or else the entry."""
+        place = entry.get(_ARRAY_KEY) if isinstance(entry, dict) else None
+        return self.numbers[place[0] : place[0] + place[1]] if isinstance(place, list) else entry

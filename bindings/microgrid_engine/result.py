@@ -75,8 +75,8 @@ class Result(Outcome):
     @property
     def convergence(self) -> pd.DataFrame:
         """The master's `value` and the best `bound` in each iteration at the root. A result file does not keep them."""
-        curves = {name: pd.Series(curve, range(1, len(curve) + 1)) for name, curve in self._file.get("convergence", {}).items()}
-        return pd.DataFrame(curves).rename_axis("iteration")
+        curves = {name: pd.Series(self._packet.resolve(curve)) for name, curve in self._file.get("convergence", {}).items()}
+        return pd.DataFrame(curves).rename(lambda row: row + 1).rename_axis("iteration")
 
     @property
     def message(self) -> str | None:
@@ -155,7 +155,8 @@ class Result(Outcome):
 
     @functools.cached_property
     def _file(self) -> dict[str, Any]:
-        return dict(self._packet.open())
+        """Its arrays are left as references, since a feeder has hundreds and most are never read."""
+        return dict(json.loads(self._packet.text))
 
     def _number(self, name: str) -> float | None:
         return None if self._file.get(name) is None else float(self._file[name])
@@ -164,18 +165,18 @@ class Result(Outcome):
         def listed(array: Any) -> Any:
             return [entry if math.isfinite(entry) else None for entry in array.tolist()]
 
-        return json.dumps({field: value for field, value in self._file.items() if field != "convergence"}, default=listed)
+        return json.dumps({field: value for field, value in self._packet.open().items() if field != "convergence"}, default=listed)
 
     def _frame(self, columns: dict[Any, Any]) -> pd.DataFrame:
         index = self._index()
-        block = np.array(list(columns.values()), dtype=float).reshape(len(columns), len(index))
+        block = np.array([self._packet.resolve(column) for column in columns.values()], dtype=float).reshape(len(columns), len(index))
         return pd.DataFrame(block.T, index, pd.Index(list(columns)), copy=False)
 
     def _table(self, field: str) -> pd.DataFrame:
         return self._frame(_pick({"grid": self._file.get("grid", {})} | self._file.get("devices", {}), field))
 
     def _index(self, extra: int = 0) -> pd.Index:
-        steps = len(self._file["grid"]["p_kw"]) if "grid" in self._file else 0
+        steps = len(self._packet.resolve(self._file["grid"]["p_kw"])) if "grid" in self._file else 0
         return step_index(self._file.get("start"), self._file.get("step_minutes", 1), self._zone, steps + extra)
 
     def _write_for_report(self, folder: Path) -> Path:
