@@ -153,9 +153,8 @@ def main() -> int:
             diesels.append(unit)
         horizon = Horizon(diesels, float(result.e_kwh["battery"].iloc[3]), load[first : first + STEPS], solar[first : first + STEPS])
 
-    print(
-        f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, s | Engine, s | Ratio | Largest difference in cost |\n|---|---|---|---|---|---|"
-    )
+    print(f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, s | Engine, s | Ratio | Largest difference in cost |")
+    print("|---|---|---|---|---|---|")
     print(f"| {count} | {theirs:.3g} | {in_highs:.3g} | {ours:.3g} | {theirs / ours:.0f} | {worst:.3%} |")
     return int(worst > GAP)
 
