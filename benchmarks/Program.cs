@@ -13,6 +13,8 @@ RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a 
     ThreadsBenchmark.Command(),
     MasterBenchmark.Command(),
     ScoringBenchmark.Command(),
+    StartsBenchmark.Command(),
+    StartSamples.Command(),
     MemoryBenchmark.Command(),
     FleetBenchmark.Command(),
     FleetBenchmark.WholeJobCommand(),

@@ -51,6 +51,15 @@ public sealed record SolveOptions
     /// <summary>What the method's network runs on: <c>auto</c>, <c>cpu</c>, <c>mkl</c>, <c>cuda</c> or <c>opencl</c>.</summary>
     public string Accelerator { get; init; } = "auto";
 
+    /// <summary>Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum does not depend on it.</summary>
+    public bool? Learned { get; init; }
+
+    /// <summary>Stands in for the shipped network that predicts starts.</summary>
+    internal StartNetwork? StartNetwork { get; init; }
+
+    /// <summary>Sees each problem before a method does, so that a closed loop's can be solved again in other ways.</summary>
+    internal Action<Problem>? OnProblem { get; init; }
+
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 

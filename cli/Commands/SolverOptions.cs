@@ -17,12 +17,13 @@ internal sealed class SolverOptions
     private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "What a network runs on: auto, cpu, mkl, cuda or opencl", DefaultValueFactory = _ => Defaults.Accelerator };
     private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
     private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Description = "Trained weights for the method's network [default: those shipped]" };
+    private readonly Option<string> learned = new Option<string>("--learned") { Description = "Start from predicted duals; auto does where that is faster", DefaultValueFactory = _ => "auto" }.AcceptOnlyFromAmong("auto", "on", "off");
     private readonly SelectionFlags selection;
 
     public SolverOptions(Command command, string? defaultMethod = null)
     {
         method.DefaultValueFactory = _ => defaultMethod ?? Defaults.Method;
-        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights])
+        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights, learned])
         {
             command.Add(option);
         }
@@ -48,6 +49,7 @@ internal sealed class SolverOptions
             Accelerator = parsed.GetRequiredValue(accelerator),
             AcSafe = parsed.GetValue(acSafe),
             Selection = selection.Read(parsed),
+            Learned = parsed.GetValue(learned) switch { "on" => true, "off" => false, _ => null },
             Weights = parsed.GetValue(weights),
         };
         if (isChecked)

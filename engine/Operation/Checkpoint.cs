@@ -26,7 +26,7 @@ internal sealed record Checkpoint(int Format, string Fingerprint, SimulationSumm
         string settings = FormattableString.Invariant(
             $"{options.Controller} {options.Forecast} {options.Forecaster is null} {options.SuppliedForecasts is null} {options.Surprises} {solve.Start} {solve.Method} {solve.Solver} {solve.Gap} {solve.Seed} {solve.AcSafe}");
         SelectionOptions own = solve.Selection;
-        settings += FormattableString.Invariant($" {own.Candidates} {own.Chosen} {own.Subsets} {own.Gamma} {own.PricesByMilp} {own.HasFunctions} {solve.Weights is null}");
+        settings += FormattableString.Invariant($" {own.Candidates} {own.Chosen} {own.Subsets} {own.Gamma} {own.PricesByMilp} {own.HasFunctions} {solve.Weights is null} {solve.Learned}");
         return SHA256.HashData(Encoding.UTF8.GetBytes(settings + (site with { SeriesFiles = [] }).ToJson()));
     }
 

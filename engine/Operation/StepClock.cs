@@ -76,7 +76,8 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     {
         try
         {
-            return settings.TimeLimitSeconds > 0 ? HorizonSolver.Solve(window, settings, rules, start, cancellation) : null;
+            // A controller has too few cold solves to repay loading the network.
+            return settings.TimeLimitSeconds > 0 ? HorizonSolver.Solve(window, settings with { Learned = settings.Learned ?? false }, rules, start, cancellation) : null;
         }
         catch (SolverException failure)
         {

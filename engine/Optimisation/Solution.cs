@@ -61,6 +61,8 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
             return new(model, incumbent, new(options.Method, withinLimits && incumbent.Offer([]) ? incumbent.Cost : double.PositiveInfinity));
         }
 
-        return new(model, incumbent, MethodTable.Find(options.Method).Run(new(model, incumbent, options, start, deadline) { KnownBound = knownBound / model.MoneyUnit }));
+        Problem problem = new(model, incumbent, options, start, deadline) { KnownBound = knownBound / model.MoneyUnit };
+        options.OnProblem?.Invoke(problem);
+        return new(model, incumbent, MethodTable.Find(options.Method).Run(problem));
     }
 }

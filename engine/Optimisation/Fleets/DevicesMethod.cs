@@ -1,4 +1,5 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Optimisation;
 
@@ -24,7 +25,7 @@ internal static class DevicesMethod
         Decomposition parts = decomposer.Decompose();
         var rounding = new FleetRounding(problem, decomposer, parts, Parts);
         parts = parts with { Rounding = rounding };
-        double[]? previous = start is null ? null : decomposer.DualsFrom(start);
+        double[]? previous = LearnedStart.OfNetwork(problem, parts) ?? (start is null ? null : decomposer.DualsFrom(start));
         MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(isWarm: previous is not null) };
         using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
         var tree = new Tree(parts, solver, incumbent, deadline, previous ?? decomposer.GuessDuals());

@@ -54,6 +54,9 @@ internal sealed class FleetNetwork : IDerivedRows
 
     public int ActiveBalance(int step) => FirstRow + (step * RowsPerStep);
 
+    /// <summary>The row of one of the feeder's limits, if it has one.</summary>
+    public int? RowOf(int limit, int step) => Array.BinarySearch(limits, limit) is >= 0 and int index ? ActiveBalance(step) + Balances + index : null;
+
     public Entry Injection(int bus, int step, double power, bool isReactive = false) =>
         new(FirstQuantity + (((isReactive ? feeder.BusCount : 0) + bus) * Steps) + step, power / PowerUnit);
 

@@ -4,7 +4,7 @@ using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Optimisation;
 
-/// <summary>The paper's branch-and-price by device, from a cold start. Its methods differ only in how they choose columns.</summary>
+/// <summary>The paper's branch-and-price by device, from a cold start unless a learned one is asked for. Its methods differ only in how they choose columns.</summary>
 internal static class PaperMethod
 {
     public const string Traditional = "trad";
@@ -36,9 +36,11 @@ internal static class PaperMethod
             ?? (options.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : createChooser(options));
         var decomposer = new PaperDecomposer(model, problem.Solver, !options.Selection.PricesByMilp);
         var rounds = new PaperRounds(decomposer, problem, chooser);
-        using var solver = new NodeSolver(decomposer.Parts, new(() => rounds, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        double[]? learned = LearnedStart.OfNetwork(problem, decomposer.Parts);
+        IStabiliser stabiliser = learned is null || options.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
+        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
         rounds.Attach(solver.Loop);
-        var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, new double[decomposer.Parts.Rows.Length], problem.KnownBound);
+        var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, learned ?? new double[decomposer.Parts.Rows.Length], problem.KnownBound);
 
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
         RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);

@@ -1,4 +1,5 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Optimisation;
 
@@ -92,6 +93,12 @@ internal static class StepsMethod
     {
         Formulation model = problem.Model;
         bool isLarge = parts.Choices.Length > ManyChoices;
+        double[]? learned = LearnedStart.OfLinks(problem, parts, needsRelaxation: isLarge);
+        if (learned is not null && !isLarge)
+        {
+            return (learned, double.NaN);
+        }
+
         if (problem.Start is { Duals.IsEmpty: false } start && !isLarge)
         {
             return (start.DualsFor(model), double.NaN);
@@ -103,7 +110,7 @@ internal static class StepsMethod
             return (new double[model.Rows.Length], double.NaN);
         }
 
-        (double[] Duals, double Relaxed) first = (lp.Duals(), model.CostOf(lp.Values));
+        (double[] Duals, double Relaxed) first = (learned ?? lp.Duals(), model.CostOf(lp.Values));
         if (isLarge && !problem.Options.RootOnly)
         {
             new Dive(model, parts, lp).Run(problem.Incumbent, problem.Deadline);
