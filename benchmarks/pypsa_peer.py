@@ -76,7 +76,7 @@ def by_engine(horizon: Horizon) -> mg.Result:
         renewables=[mg.Renewable(name="solar", p_kw=horizon.solar)],
         loads=[mg.Load(name="town", p_kw=horizon.load)],
     )
-    return mg.solve(site, gap=GAP, threads=1, progress=False)
+    return mg.solve(site, gap=GAP, threads=1)
 
 
 def by_pypsa(horizon: Horizon) -> Any:
@@ -111,7 +111,12 @@ def by_pypsa(horizon: Horizon) -> Any:
         efficiency_store=EFFICIENCY,
         efficiency_dispatch=EFFICIENCY,
     )
-    network.optimize(solver_name="highs", io_api="direct", solver_options={"mip_rel_gap": GAP, "threads": 1, "output_flag": False})
+    network.optimize(
+        solver_name="highs",
+        io_api="direct",
+        include_objective_constant=False,
+        solver_options={"mip_rel_gap": GAP, "threads": 1, "output_flag": False},
+    )
     return network
 
 
