@@ -21,6 +21,7 @@ internal static class Options
             Prices = request.Flag("prices"),
             AcSafe = request.Flag("ac_safe"),
             Accelerator = request.Text("accelerator") ?? usual.Accelerator,
+            Learned = request["learned"]?.GetBoolean(),
             Weights = request.Text("weights"),
             Selection = Selecting.Options(request, python),
         };

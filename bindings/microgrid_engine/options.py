@@ -31,6 +31,7 @@ class SolverOptions(TypedDict, total=False):
         seed: The seed of the solver's random choices.
         ac_safe: Whether to tighten the voltage limits until those of an AC power flow hold too.
         accelerator: Where the paper's networks run.
+        learned: Whether the root starts from duals that a network predicts; by default only where that is faster.
         weights: A network's weights file, in place of the one shipped.
         selection: The settings of the paper's methods, and functions of your own for their parts.
     """
@@ -44,6 +45,7 @@ class SolverOptions(TypedDict, total=False):
     seed: int
     ac_safe: bool
     accelerator: Literal["auto", "cpu", "mkl", "cuda", "opencl"]
+    learned: bool
     weights: FilePath
     selection: Selection
 
@@ -101,7 +103,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(["method", "solver", "accelerator", "forecast", "controller", "baseline", "measured", "kind"], _given.text),
     **dict.fromkeys(["without", "controllers"], _given.texts),
     **dict.fromkeys(["solver_path", "weights", "out", "state", "measured_file"], _given.path),
-    **dict.fromkeys(["ac_safe", "root_only", "emergency", "prices", "surprises", "resume"], _given.flag),
+    **dict.fromkeys(["ac_safe", "learned", "root_only", "emergency", "prices", "surprises", "resume"], _given.flag),
     **dict.fromkeys(["threads", "seed", "steps", "horizons", "loops"], _given.whole),
     **dict.fromkeys(["gap", "time_limit"], _given.real),
     **dict.fromkeys(["start", "time"], iso),

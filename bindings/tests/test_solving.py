@@ -99,3 +99,9 @@ def test_views_show_names_as_text(village):
     assert list(figure.axes[1].lines[0].get_ydata()) == result.e_kwh["battery"].tolist()
     result.save_report("report.html")
     assert "Dispatch" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_the_learned_start_can_be_switched():
+    on, off = (mg.solve("medium", method="trad", root_only=True, gap=1e-6, learned=learned) for learned in (True, False))
+    assert on.bound == pytest.approx(off.bound, rel=2e-6)
+    assert len(on.convergence) != len(off.convergence)

@@ -34,11 +34,8 @@ internal sealed class SolveCommand : Subcommand
             throw new InputException("--plot draws one case. Solve them apart, or use report on each result.");
         }
 
-        SolveOptions options = solverOptions.Read(parsed);
-        options = options with
+        SolveOptions options = solverOptions.Read(parsed) with
         {
-            // Loading the network takes longer than it saves in the few solves of one command.
-            Learned = options.Learned ?? false,
             Start = caseOptions.Start(parsed),
             RootOnly = parsed.GetValue(rootOnly),
             Emergency = parsed.GetValue(emergency),

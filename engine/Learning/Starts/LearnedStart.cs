@@ -5,10 +5,13 @@ namespace MicrogridEngine.Learning;
 /// <summary>Decides whether a root starts from the network's duals, and predicts them. No start can change what is proved.</summary>
 internal static class LearnedStart
 {
+    // A smaller horizon is solved in a fraction of the time that loading the network takes.
+    private const int FewestChoices = 48;
+
     /// <summary>For the decomposition by step, the duals by row of the formulation, or null if the network is not to be used.</summary>
     public static double[]? OfLinks(Problem problem, Decomposition parts, bool needsRelaxation)
     {
-        if (!IsWanted(problem, whereItWins: !needsRelaxation && problem.Start is not { Duals.IsEmpty: false } && IsFamiliar(problem.Model, parts)))
+        if (!IsWanted(problem, whereItWins: !needsRelaxation && parts.Choices.Length >= FewestChoices && problem.Start is not { Duals.IsEmpty: false } && IsFamiliar(problem.Model, parts)))
         {
             return null;
         }

@@ -42,6 +42,16 @@ internal static class PaperMethod
         rounds.Attach(solver.Loop);
         var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, learned ?? new double[decomposer.Parts.Rows.Length], problem.KnownBound);
 
+        if (!options.RootOnly)
+        {
+            // A plunge here takes seconds, which a short time limit does not leave.
+            using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
+            if (lp.Solve(deadline) == SolverStatus.Optimal)
+            {
+                new Dive(model, decomposer.Parts, lp).Run(incumbent, deadline);
+            }
+        }
+
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
         RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);
         if (!options.RootOnly)
