@@ -47,7 +47,7 @@ def by_engine(horizon: Horizon) -> mg.Result:
     site = mg.Case(
         step_minutes=60 * HOURS,
         horizon_steps=STEPS,
-        penalties={"renewable_per_kwh": 0},
+        penalties=mg.Penalties(renewable_per_kwh=0),
         generators=[
             mg.Generator(
                 name=unit.name,
@@ -58,7 +58,7 @@ def by_engine(horizon: Horizon) -> mg.Result:
                 start_cost=unit.start_cost,
                 min_up_minutes=60 * HOURS * unit.up,
                 min_down_minutes=60 * HOURS * unit.down,
-                initial={"on": unit.on, "minutes": 60 * HOURS * unit.held},
+                initial=mg.GeneratorState(on=unit.on, minutes=60 * HOURS * unit.held),
             )
             for unit in horizon.diesels
         ],

@@ -72,6 +72,11 @@ public sealed partial record Generator
             int offSince = 0;
             for (int step = 0; step <= steps; step++)
             {
+                if (step % 32 == 31 && deadline.HasPassed)
+                {
+                    return new(false, double.NegativeInfinity);
+                }
+
                 for (int stop = Math.Max(offSince, step - down); stop <= (step == steps ? steps : step - down); stop++)
                 {
                     rested = stopped[stop].Cost < rested.Cost ? (stopped[stop].Cost, stop) : rested;

@@ -99,7 +99,7 @@ public sealed class LearnedStartTests : Workspace
     }
 
     [Test]
-    public void The_solve_command_loads_the_network_only_when_told_to()
+    public void The_solve_command_starts_as_the_library_does()
     {
         string[] roots = Array.ConvertAll(["auto", "off", "on"], learned =>
         {
@@ -107,7 +107,8 @@ public sealed class LearnedStartTests : Workspace
             return Json("result.json")["root"]!["bound"]!.ToJsonString();
         });
 
-        Assert.That(roots[0], Is.EqualTo(roots[1]).And.Not.EqualTo(roots[2]));
+        Assert.That(roots[0], Is.EqualTo(roots[2]).And.Not.EqualTo(roots[1]));
+        Assert.That(double.Parse(roots[0], System.Globalization.CultureInfo.InvariantCulture), Is.EqualTo(Engine.Solve(Large, Evening with { RootOnly = true }).Root!.Bound));
         Assert.That(Microgrid("solve small --learned maybe").Code, Is.EqualTo(2));
     }
 

@@ -10,7 +10,7 @@ public sealed class LargeHorizonProperties
     public void Windows_prove_a_true_bound_and_find_true_schedules_on_any_number_of_threads()
     {
         (int raised, int improved) = (0, 0);
-        Seeded.Check(RandomSite.UpTo(10), 60, site =>
+        Seeded.Check(RandomSite.UpTo(12), 60, site =>
         {
             if (site.HorizonSteps < 8 || Engine.Solve(site, new() { Gap = 1e-4, Explains = false }) is not { Status: SolveStatus.Optimal } best)
             {
@@ -41,6 +41,22 @@ public sealed class LargeHorizonProperties
         });
 
         Assert.That(withTwins, Is.GreaterThan(10));
+    }
+
+    [Test]
+    public void Auto_leaves_a_very_long_horizon_to_the_solver()
+    {
+        MicrogridCase site = new()
+        {
+            StepMinutes = 60,
+            HorizonSteps = 801,
+            Generators = [new() { Name = "diesel", PMinKw = 2, PMaxKw = 10, CostPerKwh = 0.25 }],
+            Loads = [new() { Name = "town", PKw = 4 }],
+        };
+        SolveResult result = Engine.Solve(site);
+
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "milp")));
+        Assert.That(result.Objective, Is.EqualTo(801).Within(1e-6));
     }
 
     [Test]

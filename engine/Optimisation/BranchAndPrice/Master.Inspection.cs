@@ -42,6 +42,12 @@ internal sealed partial class Master
     /// <summary>Solves a copy with these candidates added, from the same basis. Its values are the master's columns', then theirs.</summary>
     public ILpSolver? Try(IEnumerable<Pick> picks, Deadline deadline, out double value)
     {
+        if (deadline.HasPassed)
+        {
+            value = Value;
+            return null;
+        }
+
         (copy ??= new()).CopyFrom((SparseSimplex)lp);
         List<double> costs = [.. columns.Take(lp.ColumnCount).Select(column => column.Cost)];
         foreach ((int block, int number) in picks)

@@ -115,7 +115,7 @@ internal sealed class DeviceBlock : IBlock
             Work += (long)pricer.Effort * costs.Length;
             bool isSolved = domains[own] == Domain.Either && pricer.Solve(costs, domains, other, deadline).HasSolution;
             costs[own] = cost;
-            if (isSolved && Offer(other))
+            if ((isSolved && Offer(other)) || deadline.HasPassed)
             {
                 return;
             }

@@ -14,6 +14,9 @@ internal static class StepsMethod
     // The most tableau entries that all the steps' pricers together might come to hold.
     private const double MostTableauEntries = 3e8;
 
+    // Our simplex does not exploit the sparsity of a longer horizon's LP as the solver does.
+    private const int MostSteps = 800;
+
     public static MethodParts Parts { get; } = new(() => new BoxStabiliser(), 5, () => new SparseSimplex());
 
     /// <summary>Runs to the end, and calls on the solver only if the case is too big or too ill-conditioned to finish.</summary>
@@ -24,7 +27,7 @@ internal static class StepsMethod
 
     public static Proof Run(Problem problem, MethodParts method, Patience? patience)
     {
-        if (StepDecomposer.LargestTableaus(problem.Model) > MostTableauEntries)
+        if (StepDecomposer.LargestTableaus(problem.Model) > MostTableauEntries || (patience is not null && problem.Model.Steps > MostSteps))
         {
             return MilpMethod.Run(problem, problem.KnownBound);
         }
@@ -50,16 +53,16 @@ internal static class StepsMethod
             return nothingNew;
         }
 
-        double firstSeconds = deadline.ElapsedSeconds;
-        var windows = new WindowSearch(problem, method, duals);
         bool isLarge = !options.RootOnly && parts.Choices.Length > ManyChoices && !double.IsNaN(relaxed);
+        double first = isLarge ? Math.Max(problem.KnownBound, BoundAt(MasterDuals(), parts, problem)) : problem.KnownBound, firstSeconds = deadline.ElapsedSeconds;
+        var windows = new WindowSearch(problem with { KnownBound = first }, method, duals);
         if (isLarge && (!windows.Run(relaxed, parts.Choices.Length, patience) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed))
         {
-            return new(Name, windows.Bound) { Root = new(relaxed * model.MoneyUnit, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
+            return new(Name, windows.Bound) { Root = new(double.IsFinite(first) ? first * model.MoneyUnit : null, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
         }
 
         using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]], windows.Bound);
+        var tree = new Tree(parts, solver, incumbent, deadline, MasterDuals(), windows.Bound);
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.Limit(relaxed, windows.Bound, incumbent.Cutoff) - windows.Work ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
@@ -86,6 +89,18 @@ internal static class StepsMethod
         }
 
         return new(Name, tree.Bound) { Root = root, Nodes = windows.Nodes + solver.Nodes, Duals = duals };
+
+        double[] MasterDuals() => [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]];
+    }
+
+    /// <summary>One rough round of pricing. At the LP's duals it proves about the LP's value, or more.</summary>
+    private static double BoundAt(double[] duals, Decomposition parts, Problem problem)
+    {
+        Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
+        Array.ForEach(parts.Blocks, block => block.Restrict(free));
+        double tolerance = problem.Incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * problem.Incumbent.Allowance(problem.Incumbent.Cost);
+        double bound = new Lagrangian(parts, problem.Options.Threads ?? Environment.ProcessorCount, problem.Deadline).Evaluate(duals, free, tolerance);
+        return bound >= parts.HighestCost ? double.PositiveInfinity : bound;
     }
 
     /// <summary>The duals to start from, by row of the formulation, and the LP's value if it was solved for them.</summary>

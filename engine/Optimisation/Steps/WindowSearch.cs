@@ -31,7 +31,6 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     public bool Run(double relaxed, int choices, Patience? patience)
     {
         int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
-        Bound = Math.Max(Bound, relaxed);
         for (int row = 0; row < duals.Length; row++)
         {
             duals[row] = double.IsFinite(duals[row]) && double.IsFinite(duals[row] > 0 ? model.Rows[row].Lower : model.Rows[row].Upper) ? duals[row] : 0;
@@ -48,7 +47,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             double before = incumbent.Cost - Bound;
 
             // Multiples of the golden ratio keep each pass's cuts far from the last ones.
-            Pass(length, (int)(pass * 0.6180339887498949 % 1 * length), workLeft);
+            Pass(length, (int)(pass * 0.6180339887498949 % 1 * length), Math.Max(Bound, relaxed), workLeft);
             if (++atLength >= 2 && !(incumbent.Cost - Bound < StalledShare * before))
             {
                 (length, atLength) = (length + (length / 3), 0);
@@ -58,13 +57,13 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         return true;
     }
 
-    private void Pass(int length, int offset, long workLeft)
+    private void Pass(int length, int offset, double least, long workLeft)
     {
         int[] cuts = [0, .. Enumerable.Range(0, model.Steps).Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3), model.Steps];
         WindowCut[] windows = [.. cuts.Zip(cuts[1..], (from, to) => new WindowCut(model, from, to))];
         double[]? values = incumbent.Values;
-        double open = values is null ? 0.01 * Math.Abs(Bound) : incumbent.Cost - Bound;
-        double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(Bound)) / windows.Length;
+        double open = values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
+        double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(least)) / windows.Length;
         Outcome[] priced = new Outcome[windows.Length], held = new Outcome[values is null ? 0 : windows.Length];
         Action[] jobs =
         [
