@@ -79,11 +79,14 @@ public sealed class LargeHorizonProperties
         Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
         double relaxed = model.CostOf(lp.Values);
         var windows = new WindowSearch(new(model, incumbent, new() { Threads = threads }, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
-        new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
-        double dived = incumbent.Cost;
+        double dived = double.NaN;
 
         // Told of so many choices, it takes its shortest windows.
-        windows.Run(relaxed, int.MaxValue, null);
+        windows.Run(relaxed, int.MaxValue, null, () =>
+        {
+            new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
+            dived = incumbent.Cost;
+        });
         return (relaxed * model.MoneyUnit, windows.Bound * model.MoneyUnit, dived * model.MoneyUnit, incumbent.Cost * model.MoneyUnit);
     }
 }

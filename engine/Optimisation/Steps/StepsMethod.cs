@@ -10,6 +10,7 @@ internal static class StepsMethod
 
     // With more binaries than this the root takes long, so a schedule is found first by diving on the LP.
     private const int ManyChoices = 200;
+    private const int ManySteps = 48;
 
     // The most tableau entries that all the steps' pricers together might come to hold.
     private const double MostTableauEntries = 3e8;
@@ -46,17 +47,24 @@ internal static class StepsMethod
 
         var decomposer = new StepDecomposer(model);
         Decomposition parts = decomposer.Decompose();
-        (double[] duals, double relaxed) = FirstDuals(problem, parts);
+        (double[] duals, double relaxed, Action? dive) = FirstDuals(problem, parts);
         if (deadline.HasPassed && double.IsNaN(relaxed))
         {
             // Setting up the master and the pricers would run well past the deadline, for a bound of no use.
             return nothingNew;
         }
 
-        bool isLarge = !options.RootOnly && parts.Choices.Length > ManyChoices && !double.IsNaN(relaxed);
+        bool isLarge = dive is not null;
+        if (model.Steps < ManySteps)
+        {
+            // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
+            dive?.Invoke();
+            dive = null;
+        }
+
         double first = isLarge ? Math.Max(problem.KnownBound, BoundAt(MasterDuals(), parts, problem)) : problem.KnownBound, firstSeconds = deadline.ElapsedSeconds;
         var windows = new WindowSearch(problem with { KnownBound = first }, method, duals);
-        if (isLarge && (!windows.Run(relaxed, parts.Choices.Length, patience) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed))
+        if (isLarge && (!windows.Run(relaxed, parts.Choices.Length, patience, dive) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed))
         {
             return new(Name, windows.Bound) { Root = new(double.IsFinite(first) ? first * model.MoneyUnit : null, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
         }
@@ -103,34 +111,28 @@ internal static class StepsMethod
         return bound >= parts.HighestCost ? double.PositiveInfinity : bound;
     }
 
-    /// <summary>The duals to start from, by row of the formulation, and the LP's value if it was solved for them.</summary>
-    private static (double[] Duals, double Relaxed) FirstDuals(Problem problem, Decomposition parts)
+    /// <summary>The duals to start from, by row of the formulation, the LP's value if it was solved for them, and for a large horizon a dive from there.</summary>
+    private static (double[] Duals, double Relaxed, Action? Dive) FirstDuals(Problem problem, Decomposition parts)
     {
         Formulation model = problem.Model;
         bool isLarge = parts.Choices.Length > ManyChoices;
         double[]? learned = LearnedStart.OfLinks(problem, parts, needsRelaxation: isLarge);
         if (learned is not null && !isLarge)
         {
-            return (learned, double.NaN);
+            return (learned, double.NaN, null);
         }
 
         if (problem.Start is { Duals.IsEmpty: false } start && !isLarge)
         {
-            return (start.DualsFor(model), double.NaN);
+            return (start.DualsFor(model), double.NaN, null);
         }
 
-        using Relaxation? lp = problem.Deadline.HasPassed ? null : new(model, new SparseSimplex(), Commitments.Free(model));
+        Relaxation? lp = problem.Deadline.HasPassed ? null : new(model, new SparseSimplex(), Commitments.Free(model));
         if (lp?.Solve(problem.Deadline) != SolverStatus.Optimal)
         {
-            return (new double[model.Rows.Length], double.NaN);
+            return (new double[model.Rows.Length], double.NaN, null);
         }
 
-        (double[] Duals, double Relaxed) first = (learned ?? lp.Duals(), model.CostOf(lp.Values));
-        if (isLarge && !problem.Options.RootOnly)
-        {
-            new Dive(model, parts, lp).Run(problem.Incumbent, problem.Deadline);
-        }
-
-        return first;
+        return (lp.Duals(), model.CostOf(lp.Values), isLarge && !problem.Options.RootOnly ? () => new Dive(model, parts, lp).Run(problem.Incumbent, problem.Deadline) : null);
     }
 }

@@ -5,7 +5,7 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>
 /// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each pass cuts the
 /// horizon at new places, and solves every window twice: with the rows that cross the cuts priced out, which gives a bound and better
-/// duals; and with the other steps held at the incumbent, which gives a cheaper schedule. All of these run side by side.
+/// duals; and with the other steps held at the incumbent, which gives a cheaper schedule. The windows run side by side.
 /// </summary>
 internal sealed class WindowSearch(Problem problem, MethodParts method, double[] duals)
 {
@@ -21,6 +21,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private readonly Incumbent incumbent = problem.Incumbent;
     private readonly Workers workers = new(problem.Options.Threads ?? Environment.ProcessorCount);
 
+    // Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.
+    private Action? alongside;
+
     public double Bound { get; private set; } = problem.KnownBound;
 
     public long Nodes { get; private set; }
@@ -28,8 +31,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     public long Work { get; private set; }
 
     /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if patience ran out before they were half the horizon.</summary>
-    public bool Run(double relaxed, int choices, Patience? patience)
+    public bool Run(double relaxed, int choices, Patience? patience, Action? dive = null)
     {
+        alongside = dive;
         int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
         for (int row = 0; row < duals.Length; row++)
         {
@@ -54,6 +58,11 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             }
         }
 
+        if (Bound < incumbent.Cutoff)
+        {
+            alongside?.Invoke();
+        }
+
         return true;
     }
 
@@ -61,27 +70,37 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     {
         int[] cuts = [0, .. Enumerable.Range(0, model.Steps).Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3), model.Steps];
         WindowCut[] windows = [.. cuts.Zip(cuts[1..], (from, to) => new WindowCut(model, from, to))];
-        double[]? values = incumbent.Values;
-        double open = values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
+        double open = incumbent.Values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
         double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(least)) / windows.Length;
-        Outcome[] priced = new Outcome[windows.Length], held = new Outcome[values is null ? 0 : windows.Length];
-        Action[] jobs =
-        [
-            .. priced.Select(Action (_, index) => () => priced[index] = Solve(windows[index], null, allowance, workLeft / windows.Length)),
-            .. held.Select(Action (_, index) => () => held[index] = Solve(windows[index], values, allowance / 2, workLeft / windows.Length)),
-        ];
-        workers.Run(jobs.Length, job => jobs[job]());
-
-        foreach (Outcome outcome in priced.Concat(held))
+        RaiseBound(windows, SolveAll(windows, null, allowance, workLeft));
+        if (incumbent.Values is { } values && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed)
         {
-            (Nodes, Work) = (Nodes + outcome.Nodes, Work + outcome.Work);
+            Splice(windows, SolveAll(windows, values, allowance / 2, workLeft), values);
         }
+    }
 
-        RaiseBound(windows, priced);
-        if (values is not null)
+    private Outcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
+    {
+        var outcomes = new Outcome[windows.Length];
+        int next = -2;
+
+        // Jobs are taken in order, so the longest begins first and no thread is left with a share of its own.
+        workers.Run(Math.Min(workers.Threads, windows.Length + 1), _ =>
         {
-            Splice(windows, held, values);
-        }
+            for (int job; (job = Interlocked.Increment(ref next)) < windows.Length;)
+            {
+                if (job < 0)
+                {
+                    alongside?.Invoke();
+                }
+                else
+                {
+                    outcomes[job] = Solve(windows[job], around, allowance, workLeft / windows.Length);
+                }
+            }
+        });
+        (alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
+        return outcomes;
     }
 
     private Outcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
@@ -121,7 +140,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    /// <summary>Takes each window's schedule unless it breaks a row together with a neighbour's, then frees the powers of all steps at once.</summary>
+    /// <summary>Takes each window's schedule unless it breaks a row together with a neighbour's.</summary>
     private void Splice(WindowCut[] windows, Outcome[] held, double[] values)
     {
         double[] spliced = [.. values];
@@ -135,16 +154,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
 
         incumbent.Offer(spliced);
-        if (incumbent.Values == values)
-        {
-            return;
-        }
-
-        using var polish = new Relaxation(model, new SparseSimplex(), Commitments.Fixed(model, spliced));
-        if (polish.Solve(problem.Deadline) == SolverStatus.Optimal)
-        {
-            incumbent.Offer(polish.Values);
-        }
+        alongside = incumbent.Values == values ? null : Polish;
 
         void Write(WindowCut window, Func<int, double> value)
         {
@@ -159,6 +169,16 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             Row row = model.Rows[index];
             double activity = model.TermsOf(row).ToArray().Sum(term => term.Coefficient * spliced[term.Variable]);
             return activity < row.Lower - 1e-8 || activity > row.Upper + 1e-8;
+        }
+    }
+
+    /// <summary>Frees the powers of all steps at once, at the incumbent's commitments.</summary>
+    private void Polish()
+    {
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Fixed(model, incumbent.Values));
+        if (lp.Solve(problem.Deadline) == SolverStatus.Optimal)
+        {
+            incumbent.Offer(lp.Values);
         }
     }
 
