@@ -54,6 +54,8 @@ public sealed record SolveOptions
     /// <summary>Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum does not depend on it.</summary>
     public bool? Learned { get; init; }
 
+    internal int ThreadCount => Threads ?? Environment.ProcessorCount;
+
     /// <summary>Stands in for the shipped network that predicts starts.</summary>
     internal StartNetwork? StartNetwork { get; init; }
 

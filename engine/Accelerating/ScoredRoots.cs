@@ -47,7 +47,7 @@ internal sealed class ScoredRoots(MicrogridCase site, SolveOptions options, Canc
         List<double> roots = [];
         foreach (Timestamp? start in Comparison.Starts(site, Horizons, from: options.Start))
         {
-            WatchedScorer scorer = new(AcceleratorTable.CreateScorer(Weights, options.Accelerator, options.Threads ?? Environment.ProcessorCount), network, onBatch);
+            WatchedScorer scorer = new(AcceleratorTable.CreateScorer(Weights, options.Accelerator, options.ThreadCount), network, onBatch);
             using TimedChooser chooser = new(new ScoringChooser(scorer, options.Selection, DualDistances.Euclidean), choosing);
             roots.Add(Comparison.SolveRoot(site, new(Method, options with { Method = Method, Selection = options.Selection with { Chooser = chooser } }), start, cancellation).Seconds);
         }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 
 namespace MicrogridEngine.Optimisation;
@@ -9,12 +10,15 @@ internal sealed class Workers(int threads)
 
     public int Threads => threads;
 
-    /// <summary>A job's exception comes out as it would on one thread.</summary>
+    /// <summary>
+    /// Jobs are taken one at a time and in order, so a run of long ones is not left to one thread. A job's exception comes out as it
+    /// would on one thread.
+    /// </summary>
     public void Run(int jobs, Action<int> job)
     {
         try
         {
-            Parallel.For(0, jobs, options, job);
+            Parallel.ForEach(Partitioner.Create(Enumerable.Range(0, jobs), EnumerablePartitionerOptions.NoBuffering), options, job);
         }
         catch (AggregateException failures)
         {

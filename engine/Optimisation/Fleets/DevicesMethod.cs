@@ -27,7 +27,7 @@ internal static class DevicesMethod
         parts = parts with { Rounding = rounding };
         double[]? previous = LearnedStart.OfNetwork(problem, parts) ?? (start is null ? null : decomposer.DualsFrom(start));
         MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(isWarm: previous is not null) };
-        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        using var solver = new NodeSolver(parts, method, incumbent, options.ThreadCount, deadline);
         var tree = new Tree(parts, solver, incumbent, deadline, previous ?? decomposer.GuessDuals());
 
         tree.SolveRoot(options.RootOnly ? options.Gap : null);

@@ -38,7 +38,7 @@ internal static class PaperMethod
         var rounds = new PaperRounds(decomposer, problem, chooser);
         double[]? learned = LearnedStart.OfNetwork(problem, decomposer.Parts);
         IStabiliser stabiliser = learned is null || options.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
-        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.ThreadCount, deadline);
         rounds.Attach(solver.Loop);
         var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, learned ?? new double[decomposer.Parts.Rows.Length], problem.KnownBound);
 
@@ -65,5 +65,5 @@ internal static class PaperMethod
     private static Method Plain(string name, Func<SolveOptions, IChooser?> createChooser) => new(name, problem => Run(problem, name, createChooser), _ => false) { SelectsColumns = true };
 
     private static Method Scored(string name, GnnArchitecture network, Func<double[], double[], double> distance) =>
-        Plain(name, options => new ScoringChooser(AcceleratorTable.CreateScorer(GnnWeights.Load(network, options.Weights), options.Accelerator, options.Threads ?? Environment.ProcessorCount), options.Selection, distance)) with { Network = network };
+        Plain(name, options => new ScoringChooser(AcceleratorTable.CreateScorer(GnnWeights.Load(network, options.Weights), options.Accelerator, options.ThreadCount), options.Selection, distance)) with { Network = network };
 }

@@ -69,7 +69,7 @@ internal static class StepsMethod
             return new(Name, windows.Bound) { Root = new(double.IsFinite(first) ? first * model.MoneyUnit : null, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
         }
 
-        using var solver = new NodeSolver(parts, method, incumbent, options.Threads ?? Environment.ProcessorCount, deadline);
+        using var solver = new NodeSolver(parts, method, incumbent, options.ThreadCount, deadline);
         var tree = new Tree(parts, solver, incumbent, deadline, MasterDuals(), windows.Bound);
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.Limit(relaxed, windows.Bound, incumbent.Cutoff) - windows.Work ?? long.MaxValue;
@@ -107,7 +107,7 @@ internal static class StepsMethod
         Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
         Array.ForEach(parts.Blocks, block => block.Restrict(free));
         double tolerance = problem.Incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * problem.Incumbent.Allowance(problem.Incumbent.Cost);
-        double bound = new Lagrangian(parts, problem.Options.Threads ?? Environment.ProcessorCount, problem.Deadline).Evaluate(duals, free, tolerance);
+        double bound = new Lagrangian(parts, problem.Options.ThreadCount, problem.Deadline).Evaluate(duals, free, tolerance);
         return bound >= parts.HighestCost ? double.PositiveInfinity : bound;
     }
 

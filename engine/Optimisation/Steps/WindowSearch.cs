@@ -19,7 +19,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     private readonly Formulation model = problem.Model;
     private readonly Incumbent incumbent = problem.Incumbent;
-    private readonly Workers workers = new(problem.Options.Threads ?? Environment.ProcessorCount);
+    private readonly Workers workers = new(problem.Options.ThreadCount);
 
     // Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.
     private Action? alongside;
@@ -82,21 +82,15 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private Outcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
     {
         var outcomes = new Outcome[windows.Length];
-        int next = -2;
-
-        // Jobs are taken in order, so the longest begins first and no thread is left with a share of its own.
-        workers.Run(Math.Min(workers.Threads, windows.Length + 1), _ =>
+        workers.Run(1 + windows.Length, job =>
         {
-            for (int job; (job = Interlocked.Increment(ref next)) < windows.Length;)
+            if (job == 0)
             {
-                if (job < 0)
-                {
-                    alongside?.Invoke();
-                }
-                else
-                {
-                    outcomes[job] = Solve(windows[job], around, allowance, workLeft / windows.Length);
-                }
+                alongside?.Invoke();
+            }
+            else
+            {
+                outcomes[job - 1] = Solve(windows[job - 1], around, allowance, workLeft / windows.Length);
             }
         });
         (alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
