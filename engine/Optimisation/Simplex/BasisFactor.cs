@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>
@@ -11,7 +13,9 @@ internal sealed class BasisFactor
 
     private readonly EtaFile lower = new();
     private readonly EtaFile upper = new();
-    private readonly EtaFile updates = new();
+    private readonly EtaFile lowerByRow = new();
+    private readonly EtaFile upperByRow = new();
+    private readonly BasisUpdates updates = new();
     private readonly SparseLines openByColumn = new();
     private readonly SparseLines openByRow = new();
     private int[] structurals = [];
@@ -20,11 +24,16 @@ internal sealed class BasisFactor
     private int[] pending = [];
     private long[] order = [];
     private double[] work = [];
+    private bool[] isTouched = [];
+
+    // By row of the nucleus, the number from 1 of the eta that pivots on it; and a bit for each eta that a column has still to meet.
+    private int[] etaOfRow = [];
+    private ulong[] dueEtas = [];
     private Entry[] nonzeros = [];
     private int rows;
 
     /// <summary>Whether the updates now cost more per solve than factoring afresh would save.</summary>
-    public bool IsWorn => updates.Count >= 100 || updates.Size > (2 * (lower.Size + upper.Size)) + (4 * rows);
+    public bool IsWorn => updates.Count >= BasisUpdates.Most || updates.Size > (2 * (lower.Size + upper.Size)) + (4 * rows);
 
     public bool IsFresh => updates.Count == 0;
 
@@ -52,51 +61,54 @@ internal sealed class BasisFactor
         if (!independent)
         {
             Factor(columns, basic, logicalOfRow);
+            return false;
         }
 
-        return independent;
+        lowerByRow.Transpose(lower, ofBackward: false, rowCount.AsSpan(0, rows));
+        upperByRow.Transpose(upper, ofBackward: true, rowCount.AsSpan(0, rows));
+        return true;
     }
 
     public void Solve(double[] vector)
     {
         lower.Forward(vector);
         upper.Backward(vector);
-        updates.Forward(vector);
+        updates.Solve(vector);
     }
 
     public void SolveTransposed(double[] vector)
     {
-        updates.ForwardTransposed(vector);
-        upper.BackwardTransposed(vector);
-        lower.ForwardTransposed(vector);
+        updates.SolveTransposed(vector);
+        upperByRow.Forward(vector);
+        lowerByRow.Forward(vector);
+    }
+
+    /// <summary>Writes a row of the inverse into a vector that is all zero.</summary>
+    public void InvertRow(int row, double[] vector)
+    {
+        updates.SolveTransposed(row, vector);
+        upperByRow.Forward(vector);
+        lowerByRow.Forward(vector);
     }
 
     /// <summary>Replaces the column at a row by one whose solved form is given.</summary>
-    public void Update(int row, double pivot, ReadOnlySpan<Entry> solved)
-    {
-        foreach (ref readonly Entry entry in solved)
-        {
-            if (entry.Index != row)
-            {
-                updates.Add(entry.Index, entry.Value);
-            }
-        }
-
-        updates.Close(row, pivot);
-    }
+    public void Update(int row, double pivot, ReadOnlySpan<Entry> solved) => updates.Add(row, pivot, solved);
 
     private void Reset()
     {
         lower.Clear();
         upper.Clear();
-        updates.Clear();
+        updates.Clear(rows);
         Kernels.Reserve(ref structurals, rows);
         Kernels.Reserve(ref columnCount, rows);
         Kernels.Reserve(ref rowCount, rows);
         Kernels.Reserve(ref pending, (2 * rows) + 1);
         Kernels.Reserve(ref order, rows);
-        Kernels.Reserve(ref work, Kernels.Padded(rows));
-        Kernels.Reserve(ref nonzeros, Kernels.Padded(rows) + 1);
+        Kernels.Reserve(ref work, rows);
+        Kernels.Reserve(ref isTouched, rows);
+        Kernels.Reserve(ref etaOfRow, rows);
+        Kernels.Reserve(ref dueEtas, (rows / 64) + 1);
+        Kernels.Reserve(ref nonzeros, rows + 1);
     }
 
     /// <summary>Leaves -1 in each row that is still open, and indexes the other columns' entries in those rows.</summary>
@@ -159,7 +171,8 @@ internal sealed class BasisFactor
                 continue;
             }
 
-            Record(columns[structurals[column]], row, pivot, basic);
+            // A row singleton is solved before all that remains, and a column singleton after it.
+            Record(columnCount[column] == 1 ? upper : lower, columns[structurals[column]], row, pivot);
             (basic[row], columnCount[column]) = (structurals[column], -1);
             foreach (ref readonly Entry entry in openByRow[row])
             {
@@ -217,15 +230,14 @@ internal sealed class BasisFactor
         }
 
         Array.Sort(order, 0, size);
+        etaOfRow.AsSpan(0, rows).Clear();
         foreach (long key in order.AsSpan(0, size))
         {
             int column = (int)key;
-            Kernels.AddScaled(work, 1, columns[structurals[column]]);
-            lower.Forward(work, firstEta);
-            ReadOnlySpan<Entry> eliminated = nonzeros.AsSpan(0, Kernels.Drain(work.AsSpan(0, Kernels.Padded(rows)), nonzeros));
+            ReadOnlySpan<Entry> eliminated = Eliminate(columns[structurals[column]], firstEta);
             if (ChoosePivot(eliminated, basic) is { Index: >= 0 } pivot)
             {
-                Record(eliminated, pivot.Index, pivot.Value, basic);
+                Split(eliminated, pivot.Index, pivot.Value, basic);
                 basic[pivot.Index] = structurals[column];
             }
 
@@ -234,6 +246,48 @@ internal sealed class BasisFactor
                 rowCount[entry.Index]--;
             }
         }
+    }
+
+    /// <summary>A column less what the nucleus's pivots so far take from it. Only those that it reaches are visited.</summary>
+    private ReadOnlySpan<Entry> Eliminate(ReadOnlySpan<Entry> column, int firstEta)
+    {
+        int count = Spread(column, 1, 0);
+        for (int word = firstEta / 64; word <= lower.Count / 64; word++)
+        {
+            for (; dueEtas[word] != 0; dueEtas[word] &= dueEtas[word] - 1)
+            {
+                ref readonly EtaFile.Pivot eta = ref lower.Pivots[(64 * word) + BitOperations.TrailingZeroCount(dueEtas[word])];
+                count = Math.Abs(work[eta.Row]) > 1e-15 ? Spread(lower.EntriesOf(eta), -work[eta.Row], count) : count;
+            }
+        }
+
+        int kept = 0;
+        foreach (int row in pending.AsSpan(0, count))
+        {
+            (nonzeros[kept], work[row], isTouched[row]) = (new(row, work[row]), 0, false);
+            kept += Math.Abs(nonzeros[kept].Value) > 1e-14 ? 1 : 0;
+        }
+
+        return nonzeros.AsSpan(0, kept);
+    }
+
+    /// <summary>Adds to the work vector, and lists each row that is new to it. Returns how many are listed.</summary>
+    private int Spread(ReadOnlySpan<Entry> column, double factor, int count)
+    {
+        foreach ((int row, double value) in column)
+        {
+            work[row] += factor * value;
+            if (!isTouched[row])
+            {
+                (isTouched[row], pending[count++]) = (true, row);
+                if (etaOfRow[row] - 1 is >= 0 and int eta)
+                {
+                    dueEtas[eta >> 6] |= 1UL << eta;
+                }
+            }
+        }
+
+        return count;
     }
 
     /// <summary>Among the open entries that are large enough, the one whose row the fewest later columns touch.</summary>
@@ -258,7 +312,23 @@ internal sealed class BasisFactor
         return best;
     }
 
-    private void Record(ReadOnlySpan<Entry> column, int row, double pivot, ReadOnlySpan<int> basic)
+    private static void Record(EtaFile file, ReadOnlySpan<Entry> column, int row, double pivot)
+    {
+        foreach (ref readonly Entry entry in column)
+        {
+            if (entry.Index != row)
+            {
+                file.Add(entry.Index, entry.Value);
+            }
+        }
+
+        if (file.HasOpenEntries || pivot != 1)
+        {
+            file.Close(row, pivot);
+        }
+    }
+
+    private void Split(ReadOnlySpan<Entry> column, int row, double pivot, ReadOnlySpan<int> basic)
     {
         foreach (ref readonly Entry entry in column)
         {
@@ -276,6 +346,7 @@ internal sealed class BasisFactor
         if (lower.HasOpenEntries)
         {
             lower.Close(row, 1);
+            etaOfRow[row] = lower.Count;
         }
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>A sequence of pivots, each with its row, the reciprocal of its value, and the other entries of its column.</summary>
@@ -20,6 +22,7 @@ internal sealed class EtaFile
     public void Clear() => (Count, Size, closed) = (0, 0, 0);
 
     /// <summary>Adds an entry to the pivot that the next <see cref="Close"/> ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int row, double value)
     {
         Kernels.Reserve(ref entries, Size + 1);
@@ -33,10 +36,10 @@ internal sealed class EtaFile
         closed = Size;
     }
 
-    /// <summary>Eliminates with each pivot in order, from the one given.</summary>
-    public void Forward(double[] vector, int first = 0)
+    /// <summary>Eliminates with each pivot in order.</summary>
+    public void Forward(double[] vector)
     {
-        foreach (ref readonly Pivot pivot in Pivots[first..])
+        foreach (ref readonly Pivot pivot in Pivots)
         {
             Eliminate(vector, pivot);
         }
@@ -51,27 +54,63 @@ internal sealed class EtaFile
         }
     }
 
-    /// <summary>The transpose of <see cref="Forward"/>.</summary>
-    public void ForwardTransposed(double[] vector)
+    /// <summary>
+    /// Becomes the file whose <see cref="Forward"/> is the transpose of a triangular file's, or of its <see cref="Backward"/>.
+    /// Solving with it skips the zeros, which dot products with the source's columns cannot.
+    /// </summary>
+    /// <param name="source">It pivots on no row twice.</param>
+    /// <param name="ofBackward">Which of the source's solves to transpose.</param>
+    /// <param name="next">Scratch, by row.</param>
+    public void Transpose(EtaFile source, bool ofBackward, Span<int> next)
     {
-        ReadOnlySpan<Pivot> all = Pivots;
-        for (int index = all.Length - 1; index >= 0; index--)
+        Clear();
+        Kernels.Reserve(ref pivots, next.Length);
+        Kernels.Reserve(ref entries, source.Size);
+        next.Clear();
+        foreach (ref readonly Entry entry in source.entries.AsSpan(0, source.Size))
         {
-            ref readonly Pivot pivot = ref all[index];
-            vector[pivot.Row] = (vector[pivot.Row] - Kernels.Dot(vector, EntriesOf(pivot))) * pivot.Reciprocal;
+            next[entry.Index]++;
+        }
+
+        // Rows with no pivot come first. The others wait with their counts complemented.
+        ReadOnlySpan<Pivot> given = source.Pivots;
+        foreach (ref readonly Pivot pivot in given)
+        {
+            next[pivot.Row] = ~next[pivot.Row];
+        }
+
+        for (int row = 0; row < next.Length; row++)
+        {
+            if (next[row] > 0)
+            {
+                next[row] = MakeRoom(row, next[row], 1);
+            }
+        }
+
+        for (int index = 0; index < given.Length; index++)
+        {
+            ref readonly Pivot pivot = ref given[ofBackward ? index : given.Length - 1 - index];
+            next[pivot.Row] = MakeRoom(pivot.Row, ~next[pivot.Row], pivot.Reciprocal);
+        }
+
+        foreach (ref readonly Pivot pivot in given)
+        {
+            foreach (ref readonly Entry entry in source.EntriesOf(pivot))
+            {
+                entries[next[entry.Index]++] = new(pivot.Row, entry.Value);
+            }
         }
     }
 
-    /// <summary>The transpose of <see cref="Backward"/>.</summary>
-    public void BackwardTransposed(double[] vector)
+    private int MakeRoom(int row, int length, double reciprocal)
     {
-        foreach (ref readonly Pivot pivot in Pivots)
-        {
-            vector[pivot.Row] = (vector[pivot.Row] - Kernels.Dot(vector, EntriesOf(pivot))) * pivot.Reciprocal;
-        }
+        int start = Size;
+        pivots[Count] = new(row, start, length, reciprocal);
+        (Count, Size) = (Count + (length > 0 || reciprocal != 1 ? 1 : 0), start + length);
+        return start;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Eliminate(double[] vector, in Pivot pivot)
     {
         double value = vector[pivot.Row];

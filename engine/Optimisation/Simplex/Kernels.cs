@@ -79,22 +79,39 @@ internal static class Kernels
     public static int Drain(Span<double> dense, Span<Entry> sparse)
     {
         (int count, int done) = Avx512F.IsSupported ? DrainByEights(dense, sparse) : (0, 0);
-        Span<Vector<double>> chunks = MemoryMarshal.Cast<double, Vector<double>>(dense);
-        for (int chunk = done / Vector<double>.Count; chunk < chunks.Length; chunk++)
-        {
-            if (chunks[chunk] != Vector<double>.Zero)
-            {
-                for (int index = chunk * Vector<double>.Count; index < (chunk + 1) * Vector<double>.Count; index++)
-                {
-                    sparse[count] = new(index, dense[index]);
-                    count += Math.Abs(dense[index]) > Negligible ? 1 : 0;
-                }
 
-                chunks[chunk] = Vector<double>.Zero;
+        // A mask for 64 entries at a time leaves one branch to mispredict where there would be sixteen.
+        for (; done < dense.Length; done += 64)
+        {
+            Span<double> block = dense[done..Math.Min(done + 64, dense.Length)];
+            for (ulong kept = MaskOfKept(block); kept != 0; kept &= kept - 1)
+            {
+                int index = BitOperations.TrailingZeroCount(kept);
+                sparse[count++] = new(done + index, block[index]);
             }
         }
 
+        dense.Clear();
         return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong MaskOfKept(ReadOnlySpan<double> block)
+    {
+        ref double first = ref MemoryMarshal.GetReference(block);
+        ulong mask = 0;
+        int index = 0;
+        for (; Vector256.IsHardwareAccelerated && index + 4 <= block.Length; index += 4)
+        {
+            mask |= (ulong)Vector256.GreaterThan(Vector256.Abs(Vector256.LoadUnsafe(ref first, (nuint)index)), Vector256.Create(Negligible)).ExtractMostSignificantBits() << index;
+        }
+
+        for (; index < block.Length; index++)
+        {
+            mask |= (Math.Abs(block[index]) > Negligible ? 1UL : 0) << index;
+        }
+
+        return mask;
     }
 
     /// <summary>Drains with no branch to mispredict, for as long as there is room to write eight entries. Returns their number, and how far it came.</summary>

@@ -84,7 +84,7 @@ internal sealed partial class SparseSimplex
         if (!isByRowCurrent)
         {
             Kernels.Reserve(ref scratch, rows);
-            byRow.Transpose(byVariable, scratch.AsSpan(0, rows), spare: 8);
+            byRow.Transpose(byVariable, scratch.AsSpan(0, rows), SpareInRow);
             isByRowCurrent = true;
         }
 
@@ -209,8 +209,7 @@ internal sealed partial class SparseSimplex
     /// <summary>One row of the tableau, by variable.</summary>
     private ReadOnlySpan<Entry> SolveRow(int row)
     {
-        work[row] = 1;
-        factor.SolveTransposed(work);
+        factor.InvertRow(row, work);
         foreach (ref readonly Entry entry in inverseRow.AsSpan(0, Kernels.Drain(Work, inverseRow)))
         {
             Kernels.AddScaled(pivotRowWork, entry.Value, byRow[entry.Index]);

@@ -9,6 +9,8 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed partial class SparseSimplex : ILpSolver
 {
+    private const int SpareInRow = 8;
+
     private readonly SparseLines byRow = new();
     private SparseLines byVariable = new();
     private SparseLines spare = new();
@@ -57,7 +59,18 @@ internal sealed partial class SparseSimplex : ILpSolver
         Kernels.Reserve(ref logicalOfRow, rows + 1);
         Kernels.Reserve(ref basic, rows + 1);
         (logicalOfRow[rows], basic[rows], place[logical]) = (logical, logical, Place.Basic);
-        (isFactored, isByRowCurrent) = (false, false);
+        if (isByRowCurrent)
+        {
+            byRow.AddLine(columns.Length + 1 + SpareInRow);
+            for (int entry = 0; entry < columns.Length; entry++)
+            {
+                byRow.Append(rows, variableOfColumn[columns[entry]], values[entry]);
+            }
+
+            byRow.Append(rows, logical, 1);
+        }
+
+        isFactored = false;
         rows++;
     }
 
