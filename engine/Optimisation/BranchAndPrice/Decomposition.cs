@@ -46,7 +46,27 @@ internal readonly record struct OrdinaryColumn(int Variable, int Choice, double 
 }
 
 /// <summary>A binary of the formulation. <c>Importance</c> is a first guess at the money that hangs on it. A mode does nothing but gate other variables.</summary>
-internal readonly record struct Choice(int Variable, double Importance, bool IsMode);
+internal readonly record struct Choice(int Variable, double Importance, bool IsMode)
+{
+    // A mode decides only the losses on what it gates.
+    private const double ModeShare = 0.05;
+
+    /// <summary>Every binary, in the formulation's order, given the money at stake by variable.</summary>
+    public static Choice[] AllIn(Formulation model, double[] stakes, double modeShare = ModeShare)
+    {
+        bool[] isMode = Commitments.Modes(model);
+        List<Choice> choices = [];
+        for (int index = 0; index < stakes.Length; index++)
+        {
+            if (model.Variables[index].IsBinary)
+            {
+                choices.Add(new(index, (isMode[index] ? modeShare : 1) * stakes[index], isMode[index]));
+            }
+        }
+
+        return [.. choices];
+    }
+}
 
 /// <summary>Draws the consequences of fixed choices.</summary>
 internal interface IPropagator

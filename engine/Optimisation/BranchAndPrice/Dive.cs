@@ -8,11 +8,14 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     private const double Whole = 1e-7;
     private const int MostRetreats = 20;
     private const double LeanToOn = 4;
-    private const int StepsPerExtraFix = 24;
+    private const int StepsPerExtraFix = 24, StepsPerRoughFix = 3;
 
     private readonly double[] off = new double[model.Variables.Length];
     private readonly double[] on = new double[model.Variables.Length];
     private readonly Domain[] byVariable = Commitments.Free(model);
+
+    // How many choices are fixed at once. A long horizon's LP is slow to solve again, and its windows mend what a rough dive loses.
+    private int batch = 1 + (model.Steps / (model.Steps >= WindowSearch.ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
 
     /// <summary>Starts from the LP as solved, and leaves it changed.</summary>
     public void Run(Incumbent incumbent, Deadline deadline)
@@ -40,6 +43,8 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
                 {
                     return;
                 }
+
+                batch = Math.Max(batch / 2, 1 + (model.Steps / StepsPerExtraFix));
             }
         }
     }
@@ -116,7 +121,7 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
         List<int> split = [.. best.Where(choice => choice >= 0)];
         bool onlyModes = split.TrueForAll(choice => parts.Choices[choice].IsMode);
         split.RemoveAll(choice => parts.Choices[choice].IsMode && !onlyModes);
-        return split[..Math.Min(split.Count, 1 + (model.Steps / StepsPerExtraFix))];
+        return split[..Math.Min(split.Count, batch)];
 
         double Rank(int choice) => on[parts.Choices[choice].Variable] - (parts.Choices[choice].IsMode ? 1 : 0);
     }

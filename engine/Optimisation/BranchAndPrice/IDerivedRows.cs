@@ -14,7 +14,7 @@ internal interface IDerivedRows
     /// <summary>A row's coefficients on the quantities, valid until the next call.</summary>
     ReadOnlySpan<Entry> Define(int row);
 
-    /// <summary>Lists some broken rows among those with a negative LP row, if there are any.</summary>
+    /// <summary>Lists some broken rows among those with a negative LP row. It may list none only if there are none, or a row of the LP is broken too.</summary>
     void FindBroken(ReadOnlySpan<double> activity, CouplingRow[] rows, ReadOnlySpan<int> lpRowOf, List<int> broken);
 
     /// <summary>Writes each quantity's price, from the rows' duals before them.</summary>

@@ -44,14 +44,11 @@ internal sealed class Lagrangian
     public double Evaluate(ReadOnlySpan<double> proposed, ReadOnlySpan<Domain> domains, double tolerance)
     {
         blockTolerance = Math.Max(ExactTolerance, tolerance / parts.Blocks.Length);
-        double bound = parts.Offset, size = 0;
+        double bound = parts.Offset;
         for (int row = 0; row < parts.Rows.Length; row++)
         {
-            double dual = proposed[row], limit = dual > 0 ? parts.Rows[row].Lower : parts.Rows[row].Upper;
-            bool counts = double.IsFinite(dual) && double.IsFinite(limit);
-            duals[row] = counts ? dual : 0;
-            bound += counts ? dual * limit : 0;
-            size += Math.Abs(duals[row]);
+            (duals[row], double term) = PriceRow(proposed[row], parts.Rows[row].Lower, parts.Rows[row].Upper);
+            bound += term;
         }
 
         parts.Derived?.PriceQuantities(duals);
@@ -74,8 +71,16 @@ internal sealed class Lagrangian
             bound += blockBound;
         }
 
+        return Bound = bound;
+    }
+
+    /// <summary>A row's dual with a valid sign, and the row's own term in the bound.</summary>
+    public static (double Dual, double Term) PriceRow(double dual, double lower, double upper)
+    {
+        double limit = dual > 0 ? lower : upper;
+
         // Huge duals cancel, and what rounding leaves of them must not pass for a proof.
-        return Bound = bound - (1e-13 * size);
+        return double.IsFinite(dual) && double.IsFinite(limit) ? (dual, (dual * limit) - (1e-13 * Math.Abs(dual))) : (0, 0);
     }
 
     /// <summary>By choice, how far the last bound rises if it must be off, and on.</summary>

@@ -314,9 +314,10 @@ internal sealed partial class Master : IDisposable
             {
                 ref Column column = ref columns[index];
                 Value += column.Cost * value;
-                BoxBinds |= column.Kind is Kind.BoxAbove or Kind.BoxBelow && value > 5 * Zero;
+                bool isBox = column.Kind is Kind.BoxAbove or Kind.BoxBelow;
+                BoxBinds |= isBox && value > 5 * Zero;
                 column.LastUsed = Solves;
-                Kernels.AddScaled(activity, value, entries[index]);
+                Kernels.AddScaled(activity, isBox ? 0 : value, entries[index]);
             }
         }
 

@@ -22,10 +22,9 @@ internal sealed class DeviceDecomposer
         this.model = model;
         entries = [.. model.Variables.Select(_ => new List<Entry>())];
         double[] stakes = Stakes.Of(model);
-        bool[] isMode = Commitments.Modes(model);
-        Choices = [.. Enumerable.Range(0, stakes.Length).Where(index => model.Variables[index].IsBinary).Select(index => new Choice(index, stakes[index], isMode[index]))];
+        Choices = Choice.AllIn(model, stakes, modeShare: 1);
         WriteOwnRows(stakes);
-        Network = new FleetNetwork(model, rows.Count, model.Fleet!.Terms.Hours);
+        Network = new FleetNetwork(model, rows.Count, model.Fleet!.Terms.Hours) { IsSparing = true };
         dualScale = Stakes.TypicalPrice(model) * Network.PowerUnit;
         (CouplingRow Row, double Unit)[] networkRows = [.. Network.Rows(model, dualScale)];
         rows.AddRange(networkRows.Select(row => row.Row));

@@ -10,6 +10,7 @@ internal sealed class FleetNetwork : IDerivedRows
 
     private const int Balances = 2;
     private const double Tolerance = 1e-9;
+    private const double ClearlyOnBox = 1e-6;
 
     private readonly Feeder feeder;
     private readonly double hours;
@@ -45,6 +46,12 @@ internal sealed class FleetNetwork : IDerivedRows
     public double MoneyUnit { get; }
 
     public int FirstRow { get; }
+
+    /// <summary>
+    /// Whether no limit of a step joins the master while one that it has is broken further, by leaning on the box. Otherwise one low
+    /// voltage brings in its whole branch, and those rows slow every later solve.
+    /// </summary>
+    public bool IsSparing { get; init; }
 
     public int QuantityCount => 2 * feeder.BusCount * Steps;
 
@@ -143,10 +150,10 @@ internal sealed class FleetNetwork : IDerivedRows
             for (int index = 0, row = ActiveBalance(step) + Balances; index < limits.Length; index++, row++)
             {
                 double value = activity[row] + (swept[limits[index]] * PowerUnit / units[index]), excess = Math.Max(rows[row].Lower - value, value - rows[row].Upper);
-                worst = excess > worst.Excess && lpRowOf[row] < 0 ? (row, excess) : worst;
+                worst = excess > worst.Excess && (lpRowOf[row] < 0 || (IsSparing && excess > ClearlyOnBox)) ? (row, excess) : worst;
             }
 
-            if (worst.Row >= 0)
+            if (worst.Row >= 0 && lpRowOf[worst.Row] < 0)
             {
                 broken.Add(worst.Row);
             }

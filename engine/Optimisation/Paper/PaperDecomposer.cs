@@ -8,18 +8,13 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class PaperDecomposer
 {
-    // A mode decides only the losses on what it gates.
-    private const double ModeShare = 0.05;
-
     // Dearer artificial columns would only slow the traditional method down.
     private const double AboveHighestPrice = 1.1;
 
     public PaperDecomposer(Formulation model, ISolverLibrary solver, bool usesFastPricers = true)
     {
         double[] stakes = Stakes.Of(model);
-        bool[] isMode = Commitments.Modes(model);
-        Choice[] choices = [.. Enumerable.Range(0, stakes.Length).Where(index => model.Variables[index].IsBinary)
-            .Select(index => new Choice(index, (isMode[index] ? ModeShare : 1) * stakes[index], isMode[index]))];
+        Choice[] choices = Choice.AllIn(model, stakes);
         Dictionary<int, int> choiceOf = choices.Index().ToDictionary(choice => choice.Item.Variable, choice => choice.Index);
 
         List<Entry>[] entries = [.. model.Variables.Select(_ => new List<Entry>())];

@@ -3,12 +3,9 @@ namespace MicrogridEngine.Optimisation;
 /// <summary>Splits a normalised formulation into a block per time step. Only what links steps stays in the master.</summary>
 internal sealed class StepDecomposer
 {
-    // A mode decides only the losses on what it gates.
-    private const double ModeShare = 0.05;
     private const int MostGroupsPerDevice = 12;
 
     private readonly Formulation model;
-    private readonly bool[] isMode;
     private readonly double[] moneyAtStake;
     private readonly int[] choiceOf;
     private readonly int[] position;
@@ -20,7 +17,6 @@ internal sealed class StepDecomposer
     public StepDecomposer(Formulation model)
     {
         this.model = model;
-        isMode = Commitments.Modes(model);
         moneyAtStake = Stakes.Of(model);
         (choiceOf, position) = (new int[model.Variables.Length], new int[model.Variables.Length]);
         (rowsOfStep, variablesOfStep) = (new List<int>[model.Steps], new List<int>[model.Steps]);
@@ -66,7 +62,8 @@ internal sealed class StepDecomposer
 
     public Decomposition Decompose()
     {
-        Choice[] choices = NumberVariables();
+        Choice[] choices = Choice.AllIn(model, moneyAtStake);
+        NumberVariables();
         ChoiceGroup[] groups = GroupChoices(choices);
         CouplingRow[] rows = IndexCouplingRows(choices, groups);
         List<OrdinaryColumn> columns = [];
@@ -99,9 +96,12 @@ internal sealed class StepDecomposer
         };
     }
 
-    private Choice[] NumberVariables()
+    /// <summary>The master's duals, given those of the formulation's rows.</summary>
+    public double[] MasterDuals(Decomposition parts, double[] byRow) => [.. Array.ConvertAll(CouplingRows, row => byRow[row]), .. new double[parts.Groups.Length]];
+
+    private void NumberVariables()
     {
-        List<Choice> choices = [];
+        int choices = 0;
         foreach (bool binaries in (ReadOnlySpan<bool>)[true, false])
         {
             for (int index = 0; index < model.Variables.Length; index++)
@@ -109,12 +109,7 @@ internal sealed class StepDecomposer
                 ref readonly Variable variable = ref model.Variables[index];
                 if (variable.IsBinary == binaries)
                 {
-                    choiceOf[index] = binaries ? choices.Count : -1;
-                    if (binaries)
-                    {
-                        choices.Add(new(index, (isMode[index] ? ModeShare : 1) * moneyAtStake[index], isMode[index]));
-                    }
-
+                    choiceOf[index] = binaries ? choices++ : -1;
                     if (variable.Block != Variable.NoBlock)
                     {
                         position[index] = variablesOfStep[variable.Block].Count;
@@ -123,8 +118,6 @@ internal sealed class StepDecomposer
                 }
             }
         }
-
-        return [.. choices];
     }
 
     /// <summary>Groups each device's modes from the first step up to each later one, since those counts bound the energy that it holds; and each step's twins.</summary>
@@ -217,7 +210,7 @@ internal sealed class StepDecomposer
             Variables = variables,
             Cost = Array.ConvertAll(variables, variable => model.Variables[variable].Cost),
             Choices = Array.ConvertAll(binaries, variable => choiceOf[variable]),
-            IsMode = Array.ConvertAll(binaries, variable => isMode[variable]),
+            IsMode = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].IsMode),
             Importance = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].Importance),
             Twins = [.. twins[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable]))],
             Gates = [.. gates],

@@ -10,7 +10,6 @@ internal static class StepsMethod
 
     // With more binaries than this the root takes long, so a schedule is found first by diving on the LP.
     private const int ManyChoices = 200;
-    private const int ManySteps = 48;
 
     // The most tableau entries that all the steps' pricers together might come to hold.
     private const double MostTableauEntries = 3e8;
@@ -47,30 +46,25 @@ internal static class StepsMethod
 
         var decomposer = new StepDecomposer(model);
         Decomposition parts = decomposer.Decompose();
-        (double[] duals, double relaxed, Action? dive) = FirstDuals(problem, parts);
+        (double[] duals, double relaxed, Dive? dive) = FirstDuals(problem, parts);
         if (deadline.HasPassed && double.IsNaN(relaxed))
         {
             // Setting up the master and the pricers would run well past the deadline, for a bound of no use.
             return nothingNew;
         }
 
-        bool isLarge = dive is not null;
-        if (model.Steps < ManySteps)
+        var windows = new WindowSearch(problem, method, duals);
+        if (dive is not null)
         {
-            // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
-            dive?.Invoke();
-            dive = null;
-        }
-
-        double first = isLarge ? Math.Max(problem.KnownBound, BoundAt(MasterDuals(), parts, problem)) : problem.KnownBound, firstSeconds = deadline.ElapsedSeconds;
-        var windows = new WindowSearch(problem with { KnownBound = first }, method, duals);
-        if (isLarge && (!windows.Run(relaxed, parts.Choices.Length, patience, dive) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed))
-        {
-            return new(Name, windows.Bound) { Root = new(double.IsFinite(first) ? first * model.MoneyUnit : null, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
+            double first = windows.Open(parts, decomposer.MasterDuals(parts, duals), dive), firstSeconds = deadline.ElapsedSeconds;
+            if (!windows.Run(relaxed, parts.Choices.Length, patience) || windows.Bound >= incumbent.Cutoff || deadline.HasPassed)
+            {
+                return new(Name, windows.Bound) { Root = new(double.IsFinite(first) ? first * model.MoneyUnit : null, 0, firstSeconds), Nodes = windows.Nodes, Duals = duals };
+            }
         }
 
         using var solver = new NodeSolver(parts, method, incumbent, options.ThreadCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, MasterDuals(), windows.Bound);
+        var tree = new Tree(parts, solver, incumbent, deadline, decomposer.MasterDuals(parts, duals), windows.Bound);
 
         solver.WorkLimit = options.RootOnly ? long.MaxValue : patience?.Limit(relaxed, windows.Bound, incumbent.Cutoff) - windows.Work ?? long.MaxValue;
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
@@ -97,22 +91,10 @@ internal static class StepsMethod
         }
 
         return new(Name, tree.Bound) { Root = root, Nodes = windows.Nodes + solver.Nodes, Duals = duals };
-
-        double[] MasterDuals() => [.. Array.ConvertAll(decomposer.CouplingRows, row => duals[row]), .. new double[parts.Groups.Length]];
-    }
-
-    /// <summary>One rough round of pricing. At the LP's duals it proves about the LP's value, or more.</summary>
-    private static double BoundAt(double[] duals, Decomposition parts, Problem problem)
-    {
-        Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
-        Array.ForEach(parts.Blocks, block => block.Restrict(free));
-        double tolerance = problem.Incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * problem.Incumbent.Allowance(problem.Incumbent.Cost);
-        double bound = new Lagrangian(parts, problem.Options.ThreadCount, problem.Deadline).Evaluate(duals, free, tolerance);
-        return bound >= parts.HighestCost ? double.PositiveInfinity : bound;
     }
 
     /// <summary>The duals to start from, by row of the formulation, the LP's value if it was solved for them, and for a large horizon a dive from there.</summary>
-    private static (double[] Duals, double Relaxed, Action? Dive) FirstDuals(Problem problem, Decomposition parts)
+    private static (double[] Duals, double Relaxed, Dive? Dive) FirstDuals(Problem problem, Decomposition parts)
     {
         Formulation model = problem.Model;
         bool isLarge = parts.Choices.Length > ManyChoices;
@@ -133,6 +115,6 @@ internal static class StepsMethod
             return (new double[model.Rows.Length], double.NaN, null);
         }
 
-        return (lp.Duals(), model.CostOf(lp.Values), isLarge && !problem.Options.RootOnly ? () => new Dive(model, parts, lp).Run(problem.Incumbent, problem.Deadline) : null);
+        return (lp.Duals(), model.CostOf(lp.Values), isLarge && !problem.Options.RootOnly ? new Dive(model, parts, lp) : null);
     }
 }

@@ -9,6 +9,8 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class WindowSearch(Problem problem, MethodParts method, double[] duals)
 {
+    public const int ManySteps = 48;
+
     private const int ChoicesInWindow = 132, ShortestWindow = 4, LongestFirstWindow = 12;
 
     // A window's work, as a multiple of its root's.
@@ -30,14 +32,31 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     public long Work { get; private set; }
 
-    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if patience ran out before they were half the horizon.</summary>
-    public bool Run(double relaxed, int choices, Patience? patience, Action? dive = null)
+    /// <summary>Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns that bound.</summary>
+    public double Open(Decomposition parts, double[] masterDuals, Dive dive)
     {
-        alongside = dive;
+        alongside = () => dive.Run(incumbent, problem.Deadline);
+        if (model.Steps < ManySteps)
+        {
+            // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
+            alongside();
+            alongside = null;
+        }
+
+        Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
+        Array.ForEach(parts.Blocks, block => block.Restrict(free));
+        double tolerance = incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
+        double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
+        return Bound = Math.Max(Bound, bound >= parts.HighestCost ? double.PositiveInfinity : bound);
+    }
+
+    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if patience ran out before they were half the horizon.</summary>
+    public bool Run(double relaxed, int choices, Patience? patience)
+    {
         int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
         for (int row = 0; row < duals.Length; row++)
         {
-            duals[row] = double.IsFinite(duals[row]) && double.IsFinite(duals[row] > 0 ? model.Rows[row].Lower : model.Rows[row].Upper) ? duals[row] : 0;
+            duals[row] = PriceRow(row).Dual;
         }
 
         for (int pass = 0, atLength = 0; 2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed; pass++)
@@ -110,7 +129,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         Decomposition parts = decomposer.Decompose();
         int[] rows = [.. window.InnerRows, .. window.CrossingRows], coupling = Array.ConvertAll(decomposer.CouplingRows, row => rows[row]);
         using var solver = new NodeSolver(parts, method, best, 1, problem.Deadline) { WorkLimit = mostWork };
-        var tree = new Tree(parts, solver, best, problem.Deadline, [.. Array.ConvertAll(coupling, row => duals[row]), .. new double[parts.Groups.Length]]);
+        var tree = new Tree(parts, solver, best, problem.Deadline, decomposer.MasterDuals(parts, Array.ConvertAll(rows, row => duals[row])));
         tree.SolveRoot(null);
         (int Row, double Dual)[] rootDuals = [.. coupling.Zip(solver.BestDuals.ToArray())];
         solver.WorkLimit = Math.Min(mostWork, (around is null ? RootsForBound : RootsForSchedule) * solver.Work);
@@ -124,7 +143,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         double bound = model.Offset + priced.Sum(outcome => outcome.Bound);
         foreach (int row in windows.SelectMany(window => window.CrossingRows.ToArray()).Distinct())
         {
-            bound += duals[row] == 0 ? 0 : (duals[row] * (duals[row] > 0 ? model.Rows[row].Lower : model.Rows[row].Upper)) - (1e-13 * Math.Abs(duals[row]));
+            bound += PriceRow(row).Term;
         }
 
         Bound = bound > Bound ? bound : Bound;
@@ -133,6 +152,8 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             duals[row] = dual;
         }
     }
+
+    private (double Dual, double Term) PriceRow(int row) => Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper);
 
     /// <summary>Takes each window's schedule unless it breaks a row together with a neighbour's.</summary>
     private void Splice(WindowCut[] windows, Outcome[] held, double[] values)
