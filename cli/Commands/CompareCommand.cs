@@ -36,7 +36,7 @@ internal sealed class CompareCommand : Subcommand
         MicrogridCase[] sites = fault is null ? Array.ConvertAll(names, name => caseOptions.Load(parsed, name)) : throw new InputException(fault);
         if (ofMethods)
         {
-            methods.Run(parsed, sites, solve, runOptions, new() { OutputFolder = parsed.GetValue(output), Functions = solverOptions.Functions(parsed) }, terminal, cancellation);
+            methods.Run(parsed, sites, solve, runOptions, new() { OutputFolder = parsed.GetValue(output) }, terminal, cancellation);
         }
         else
         {

@@ -26,10 +26,6 @@ internal sealed class SelectionFlags
         }
     }
 
-    /// <summary>The options that become functions, which cannot be told apart afterwards.</summary>
-    public string Functions(ParseResult parsed) =>
-        FormattableString.Invariant($"{parsed.GetValue(maker)} {parsed.GetValue(centre)} {parsed.GetValue(discount)} {parsed.GetValue(distance)} {parsed.GetValue(boxWidth)}");
-
     public SelectionOptions Read(ParseResult parsed)
     {
         (double? factor, double? width) = (parsed.GetValue(discount), parsed.GetValue(boxWidth));

@@ -31,9 +31,6 @@ internal sealed class SolverOptions
         selection = new(command);
     }
 
-    /// <inheritdoc cref="SelectionFlags.Functions"/>
-    public string Functions(ParseResult parsed) => selection.Functions(parsed);
-
     /// <summary>A command that sets the method itself leaves the check for later.</summary>
     public SolveOptions Read(ParseResult parsed, bool isChecked = true)
     {

@@ -21,11 +21,8 @@ public sealed record ComparisonOptions
     /// <summary>The folder for the tables and for each run as it ends, or null to write nothing.</summary>
     public string? OutputFolder { get; init; }
 
-    /// <summary>Whether to take from <see cref="OutputFolder"/> the runs that were made with the same data, name and options. A changed delegate is not noticed.</summary>
+    /// <summary>Whether to take from <see cref="OutputFolder"/> the runs that were made with the same data, name and options. A change in a delegate of your own is not noticed.</summary>
     public bool Resume { get; init; }
-
-    /// <summary>What the methods' functions were made from, where that is known, so that resuming notices a change.</summary>
-    internal string Functions { get; init; } = "";
 
     internal void Validate()
     {

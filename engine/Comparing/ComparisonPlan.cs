@@ -111,7 +111,7 @@ internal sealed class ComparisonPlan
             string data = journal is null ? "" : timeline.Window(0, StepsRead(timeline, site, loopSteps)).ToJson();
             foreach (ComparedMethod method in methods)
             {
-                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {options.Functions} {site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
+                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {method.Options.Selection.FunctionNames} {site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
                 onRunsDone?.Invoke(done.Count);
             }
         }

@@ -27,13 +27,11 @@ internal sealed class SimulatedForecasts
         plants = [.. site.Renewables.Select(plant => Connect(plant.Name, plant.PKw, plant.QKvar, isRenewable: true, shared))];
         errors = errorsSoFar?.Length == channels.Count ? errorsSoFar : new ErrorSums[channels.Count];
 
-        int capacity = History.Capacity(site.StepMinutes, channels.Count);
+        int capacity = HistorySteps = History.Capacity(site.StepMinutes, channels.Count);
         forecaster = options.Forecaster ?? (options.Forecast == Forecasters.Perfect ? null : Forecasters.Create(options.Forecast, capacity));
-        double[] earlier = new double[capacity];
-        histories = [.. channels.Select(channel =>
+        histories = [.. Past(firstStep, capacity).Select(earlier =>
         {
             History history = new(capacity);
-            timeline.Read(channel.Value, firstStep - capacity, earlier);
             history.AddRange(earlier.AsSpan(Array.FindLastIndex(earlier, value => !double.IsFinite(value)) + 1));
             return history;
         })];
@@ -41,7 +39,16 @@ internal sealed class SimulatedForecasts
 
     public IReadOnlyList<ErrorSums> Sums => errors;
 
-    public IEnumerable<ReadOnlyMemory<double>> Histories => histories.Select(history => history.Values);
+    /// <summary>The most steps of its past that a series is forecast from.</summary>
+    public int HistorySteps { get; }
+
+    /// <summary>Each series over the steps before <paramref name="step"/>, with NaN where it has no value.</summary>
+    public IEnumerable<double[]> Past(int step, int steps) => channels.Select(channel =>
+    {
+        double[] values = new double[steps];
+        timeline.Read(channel.Value, step - steps, values);
+        return values;
+    });
 
     public Dictionary<string, ForecastError> Errors()
     {

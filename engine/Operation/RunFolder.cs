@@ -16,8 +16,8 @@ internal sealed class RunFolder : IDisposable
     // Checkpoints are at least this far apart, and further if they would take more than a twentieth of the time.
     private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 20;
 
-    private readonly string folder;
-    private readonly byte[] identity;
+    private readonly string folder, caseDigest;
+    private readonly Dictionary<string, RunSetting> settings;
     private readonly SimulatedForecasts forecasts;
     private readonly RunTables tables;
     private readonly TotalsTable totalsTable;
@@ -30,16 +30,21 @@ internal sealed class RunFolder : IDisposable
 
     private RunFolder(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
     {
-        (folder, identity, this.forecasts, tables) = (options.OutputFolder!, Checkpoint.Identity(site, options), forecasts, new(site));
-        bill = new(site, resumed?.Months ?? []);
+        (folder, caseDigest, settings) = (options.OutputFolder!, RunDigests.OfCase(site), RunSetting.Of(options));
+        (this.forecasts, tables, totalsTable, bill) = (forecasts, new(site), new(site), new(site, resumed?.Months ?? []));
         string? fault = resumed is null ? null
-            : resumed.Fingerprint != Checkpoint.FingerprintOf(identity, forecasts) || !bill.FitsCase ? "is of a run with another case, other data or other options. Give the same ones, or start again without resuming"
+            : (resumed.DifferenceFrom(caseDigest, settings, forecasts) ?? (bill.FitsCase ? null : "another case")) is { } difference
+                ? $"is of a run with {difference}. Give the same, or start again without resuming"
             : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} steps, more than the {options.Steps} asked for"
             : null;
         if (fault is not null)
         {
             throw new InputException($"{PathOf(CheckpointName)}: {fault}.");
         }
+
+        dispatch = new(PathOf("dispatch.csv"), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
+        events = new(PathOf("emergencies.csv"), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
+        totals = new(PathOf(TotalsTable.FileName), totalsTable.Headings, resumed?.TotalsBytes ?? 0);
 
         // An earlier run's summary, report and checkpoint must not be found beside this run's rows.
         Directory.CreateDirectory(folder);
@@ -48,10 +53,7 @@ internal sealed class RunFolder : IDisposable
             File.Delete(PathOf(CheckpointName));
         }
 
-        dispatch = new(PathOf("dispatch.csv"), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
-        events = new(PathOf("emergencies.csv"), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
-        totalsTable = new(site);
-        totals = new(PathOf(TotalsTable.FileName), totalsTable.Headings, resumed?.TotalsBytes ?? 0);
+        Array.ForEach([dispatch, events, totals], file => file.Open());
         File.Delete(PathOf("report.html"));
         File.Delete(PathOf(SummaryName));
         File.Delete(PathOf(MonthlyBill.FileName));
@@ -108,7 +110,9 @@ internal sealed class RunFolder : IDisposable
     private void SaveCheckpoint(SimulationSummary soFar, ControlState state)
     {
         sinceCheckpoint.Restart();
-        Checkpoint checkpoint = new(Checkpoint.CurrentFormat, Checkpoint.FingerprintOf(identity, forecasts), soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure(), bill.Months);
+        string history = RunDigests.OfSeries(forecasts.Past(soFar.Steps, forecasts.HistorySteps));
+        Checkpoint checkpoint = new(
+            Checkpoint.CurrentFormat, caseDigest, settings, forecasts.HistorySteps, history, soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure(), bill.Months);
         StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
         savingSeconds = (savingSeconds.Latest, sinceCheckpoint.Elapsed.TotalSeconds);
     }

@@ -11,15 +11,15 @@ public static class DualDistances
     private const double InnerSlope = 0.1;
 
     /// <summary>The Euclidean norm of the difference.</summary>
-    public static Func<double[], double[], double> Euclidean { get; } = (centre, duals) => TensorPrimitives.Distance<double>(centre, duals);
+    public static Func<double[], double[], double> Euclidean { get; } = ReadyMade.Named($"euclidean", (double[] centre, double[] duals) => TensorPrimitives.Distance<double>(centre, duals));
 
     /// <summary>The sum of how far each dual lies outside a box around the centre.</summary>
     /// <exception cref="InputException">The width is negative.</exception>
-    public static Func<double[], double[], double> Box(double width) => Bent(width, 0);
+    public static Func<double[], double[], double> Box(double width) => ReadyMade.Named($"box {width}", Bent(width, 0));
 
     /// <summary>The same, but a move inside the box counts too, at a tenth.</summary>
     /// <exception cref="InputException">The width is negative.</exception>
-    public static Func<double[], double[], double> PiecewiseLinear(double width) => Bent(width, InnerSlope);
+    public static Func<double[], double[], double> PiecewiseLinear(double width) => ReadyMade.Named($"piecewise {width}", Bent(width, InnerSlope));
 
     private static Func<double[], double[], double> Bent(double width, double innerSlope)
     {

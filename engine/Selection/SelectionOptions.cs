@@ -48,6 +48,9 @@ public sealed record SelectionOptions
 
     internal bool HasFunctions => (Centre, Distance, Stabiliser, CandidateMaker, Selector, OnIteration) is not (null, null, null, null, null, null);
 
+    /// <summary>What its text leaves out.</summary>
+    internal string FunctionNames => $"{ReadyMade.NameOf(CandidateMaker)} {ReadyMade.NameOf(Centre)} {ReadyMade.NameOf(Distance)}";
+
     internal void Validate()
     {
         SolveOptions.Require(Candidates is >= 1 and <= MostCandidates, "candidates", $"from 1 to {MostCandidates}", Candidates);

@@ -138,10 +138,10 @@ public sealed class MethodComparisonTests : Workspace
         Site().Save("site.json");
         const string Compare = "compare site.json --methods steps,gnn-l2,gnn-l2=own.safetensors --weights net.safetensors --out out --resume --box-width";
         Array.ForEach(["net.safetensors", "own.safetensors"], MadeUp.RandomWeights(new(GnnArchitecture.Attention)).ToFile().Write);
-        Assert.That(new[] { RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.2") }, Is.EqualTo(new[] { 3, 3, 6 }));
+        Assert.That(new[] { RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.1"), RunsAfter($"{Compare} 0.2") }, Is.EqualTo(new[] { 3, 3, 5 }), "steps has no box");
 
         MadeUp.RandomWeights(new(GnnArchitecture.Attention), seed: 2).ToFile().Write("own.safetensors");
-        Assert.That(RunsAfter($"{Compare} 0.2"), Is.EqualTo(7));
+        Assert.That(RunsAfter($"{Compare} 0.2"), Is.EqualTo(6));
 
         static int RunsAfter(string command)
         {

@@ -1,0 +1,88 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+
+namespace MicrogridEngine.Operation;
+
+/// <summary>Digests of a run's input. Checkpoints store them, so they depend on its meaning alone, and the way that they are taken may never change.</summary>
+internal static class RunDigests
+{
+    /// <summary>A case is written without the fields that have their defaults, so a field that a later version adds does not count.</summary>
+    public static string OfCase(MicrogridCase site)
+    {
+        using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using JsonDocument written = JsonDocument.Parse(site.ToJson());
+        AddFields(written.RootElement.EnumerateObject().Where(field => field.Name is not ("format" or "name" or "series_files")));
+        foreach (CustomDevice device in site.CustomDevices)
+        {
+            AddText(device.Name);
+        }
+
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+
+        void AddFields(IEnumerable<JsonProperty> fields)
+        {
+            hash.AppendData("{"u8);
+            foreach (JsonProperty field in fields.OrderBy(field => field.Name, StringComparer.Ordinal))
+            {
+                AddText(field.Name);
+                Add(field.Value);
+            }
+
+            hash.AppendData("}"u8);
+        }
+
+        void Add(JsonElement json)
+        {
+            switch (json.ValueKind)
+            {
+                case JsonValueKind.Object:
+                    AddFields(json.EnumerateObject());
+                    break;
+                case JsonValueKind.Array:
+                    hash.AppendData("["u8);
+                    foreach (JsonElement entry in json.EnumerateArray())
+                    {
+                        Add(entry);
+                    }
+
+                    hash.AppendData("]"u8);
+                    break;
+                case JsonValueKind.Number:
+                    Span<byte> number = stackalloc byte[1 + sizeof(double)];
+                    number[0] = (byte)'#';
+                    BinaryPrimitives.WriteDoubleLittleEndian(number[1..], json.GetDouble() + 0.0);
+                    hash.AppendData(number);
+                    break;
+                case JsonValueKind.String:
+                    AddText(json.GetString()!);
+                    break;
+                default:
+                    hash.AppendData(Encoding.UTF8.GetBytes(json.GetRawText()));
+                    break;
+            }
+        }
+
+        void AddText(string text) => hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"\"{text.Length}:{text}")));
+    }
+
+    /// <summary>Values count in single precision, so that another way of resampling, which rounds differently, gives the same digest.</summary>
+    public static string OfSeries(IEnumerable<double[]> series)
+    {
+        using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        foreach (double[] values in series)
+        {
+            byte[] bytes = new byte[sizeof(float) * values.Length];
+            for (int step = 0; step < values.Length; step++)
+            {
+                // NaN and zero each have more than one form.
+                BinaryPrimitives.WriteSingleLittleEndian(bytes.AsSpan(sizeof(float) * step), double.IsFinite(values[step]) ? (float)values[step] + 0f : float.MaxValue);
+            }
+
+            hash.AppendData(bytes);
+        }
+
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+}
