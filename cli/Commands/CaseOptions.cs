@@ -8,8 +8,9 @@ internal sealed class CaseOptions
     private readonly Option<string[]> series = new("--series") { HelpName = "FILE", Description = "A series file to use in place of the case's; repeatable" };
     private readonly Option<string> start = new("--start") { HelpName = "TIME", Description = "When step 0 begins, in ISO 8601 [default: the case's start]" };
 
-    public CaseOptions(Command command)
+    public CaseOptions(Command command, string? startDescription = null)
     {
+        start.Description = startDescription ?? start.Description;
         command.Add(series);
         command.Add(start);
     }

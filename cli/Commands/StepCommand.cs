@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MicrogridEngine.Forecasting;
+using MicrogridEngine.Operation;
 
 namespace MicrogridEngine.Cli.Commands;
 
@@ -22,7 +23,9 @@ internal sealed class StepCommand : Subcommand
         Add(time);
         Add(measured);
         Add(output);
-        (forecasts, caseOptions, solverOptions) = (new(this, $"{Forecasters.Var} or {Forecasters.Persistence}"), new(this), new(this));
+        forecasts = new(this, $"{Forecasters.Var} or {Forecasters.Persistence}");
+        caseOptions = new(this, "The start of a case that has none; it is not the step's time [default: the first call's step]");
+        solverOptions = new(this);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -35,9 +38,11 @@ internal sealed class StepCommand : Subcommand
 
         ControllerOptions options = new() { Solve = solverOptions.Read(parsed), Forecast = forecasts.Name(parsed), StateFile = statePath };
         MicrogridCase site = caseOptions.Load(parsed, casePath);
-        ControlAnswer answer = new Controller(site, options).Step(
+        Timestamp? start = caseOptions.Start(parsed);
+        bool hasOwnStart = LiveTimeline.StartsItself(site);
+        ControlAnswer answer = new Controller(hasOwnStart ? site : site with { Start = start }, options).Step(
             measuredPath is null ? null : Measurements.Load(measuredPath),
-            CaseOptions.Time(parsed, time) ?? caseOptions.Start(parsed),
+            CaseOptions.Time(parsed, time),
             forecasts.Supplied(parsed, site),
             cancellation);
 
@@ -48,6 +53,11 @@ internal sealed class StepCommand : Subcommand
         else
         {
             answer.Save(outPath);
+        }
+
+        if (start is not null && hasOwnStart)
+        {
+            terminal.Warn("--start is not used, since the case has a start of its own. To give the step's time, use --time.");
         }
 
         terminal.Warn(answer.Warnings);

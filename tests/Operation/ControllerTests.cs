@@ -28,6 +28,24 @@ public sealed class ControllerTests : Workspace
         Assert.That((Step(Units, 3).Setpoints["base"].On, Step(Units, 4).Setpoints["base"].On), Is.EqualTo((false, true)));
     }
 
+    [TestCase("", 30, false)]
+    [TestCase(""" "start": "2026-03-01T01:00", """, 20, true)]
+    public void A_fixed_start_does_not_stop_the_clock(string ownStart, double expectedKw, bool warns)
+    {
+        File.WriteAllText("site.json", $$"""{{{ownStart}} "step_minutes": 60, "horizon_steps": 1, {{Market}}, "loads": [{"name": "town", "p_kw": [10, 20, 30]}]}""");
+        Outcome[] outcomes = [StepAt("01:00"), StepAt("02:00")];
+
+        Assert.That(outcomes.Select(outcome => (outcome.Code, outcome.Errors.Contains("--start is not used", StringComparison.Ordinal))), Is.All.EqualTo((0, warns)));
+        Assert.That((string?)Json("answer.json")["time"], Is.EqualTo("2026-03-01T02:00:00"));
+        Assert.That((double)Json("answer.json")["setpoints"]!["town"]!["p_kw"]!, Is.EqualTo(expectedKw));
+
+        static Outcome StepAt(string clock)
+        {
+            File.WriteAllText("now.json", $$"""{"time": "2026-03-01T{{clock}}"}""");
+            return Microgrid("step site.json --state state.json --start 2026-03-01T00:00 --measured now.json --out answer.json");
+        }
+    }
+
     [Test]
     public void An_outage_holds_until_it_is_measured_otherwise()
     {

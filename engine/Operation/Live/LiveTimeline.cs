@@ -9,7 +9,7 @@ internal sealed class LiveTimeline
     /// <summary>Lays a case out. <paramref name="first"/> is the time of the controller's first call.</summary>
     public LiveTimeline(MicrogridCase site, Timestamp first)
     {
-        HasOwnStart = site.Start is not null || !site.Series.Tables.IsEmpty;
+        HasOwnStart = StartsItself(site);
         Site = HasOwnStart ? site : site with { Start = WholeSteps(site, first) };
         Whole = new(Site, inClosedLoop: true);
         knownAhead = new(CaseFields.MapDevices(Site, device => device is Load or Renewable ? device.MapValues((_, _) => 0) : device), inClosedLoop: true);
@@ -20,6 +20,8 @@ internal sealed class LiveTimeline
     public CaseTimeline Whole { get; }
 
     public bool HasOwnStart { get; }
+
+    public static bool StartsItself(MicrogridCase site) => site.Start is not null || !site.Series.Tables.IsEmpty;
 
     /// <summary>The machine's time, as a clock without an offset if the case's times have none.</summary>
     public Timestamp Now()
