@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
 import torch
 
@@ -15,6 +16,7 @@ from .timing import time_inference
 from .training import Recipe, require_device, train
 from .weights import load_weights, require_writable, save_weights
 
+_FORMAT = 1
 _SIZES = {"width": "the length of an embedding", "attention_width": "the attention's hidden units", "rounds": "the paper's K"}
 
 
@@ -27,14 +29,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 raise ValueError(f"--threads is {options.threads}, and must be from 1 to 1024")
             torch.set_num_threads(options.threads)
         require_device(options.device)
-        print(json.dumps(_train(options) if options.command == "train" else _measure(options), indent=2))
+        figures = _train(options) if options.command == "train" else _measure(options)
+        print(json.dumps({"format": _FORMAT} | figures, indent=2))
     except (ValueError, OSError) as error:
         print(f"error: {error}.", file=sys.stderr)
         return 2
     return 0
 
 
-def _train(options: argparse.Namespace) -> object:
+def _train(options: argparse.Namespace) -> dict[str, Any]:
     changes = {name: getattr(options, name) for name in _SIZES}
     for name in ("column_features", "row_features"):
         if getattr(options, name) is not None:
@@ -45,14 +48,14 @@ def _train(options: argparse.Namespace) -> object:
     require_writable(options.out)
     network = train(horizons, layout, recipe, options.device, lambda line: print(line, file=sys.stderr))
     save_weights(network, options.out)
-    return json.loads(network.recipe)["validation"]
+    return {"sites": json.loads(network.recipe)["validation"]}
 
 
-def _measure(options: argparse.Namespace) -> object:
+def _measure(options: argparse.Namespace) -> dict[str, Any]:
     network = load_weights(options.weights).to(options.device)
     horizons = read_samples(options.samples, network.layout.sample_kind, labelled=options.command == "evaluate")
     if options.command == "evaluate":
-        return evaluate(network, horizons)
+        return {"sites": evaluate(network, horizons)}
     return time_inference(network, [sample for horizon in horizons for sample in horizon.samples], options.graphs, options.seconds)
 
 

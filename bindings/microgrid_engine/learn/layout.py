@@ -11,7 +11,15 @@ FEATURES = {
     "objective": ("degree",),
 }
 
+# Names how features and labels are scaled, in samples and in the weights that are trained on them.
+SCALING = "unit-features,asinh-dual-step,gap-share"
+
 Shape = tuple[int, ...]
+
+
+def require_scaling(metadata: dict[str, str]) -> None:
+    if metadata["scaling"] != SCALING:
+        raise ValueError(f"the scaling is {metadata['scaling']!r}, and this version reads {SCALING!r}")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .layout import FEATURES
+from .layout import FEATURES, require_scaling
 from .tensor_file import read_tensors
 
 
@@ -57,6 +57,7 @@ def read_samples(paths: str | PathLike[str] | Iterable[str | PathLike[str]], kin
         if metadata.get("kind") != kind:
             continue
         try:
+            require_scaling(metadata)
             for vertex, names in FEATURES.items():
                 if metadata[f"{vertex}_features"] != ",".join(names):
                     raise ValueError(f"its {vertex} features are not {','.join(names)}")

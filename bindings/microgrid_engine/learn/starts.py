@@ -1,4 +1,7 @@
-"""Trains the network that predicts a root's duals, on the samples that the benchmark command `start-samples` writes."""
+"""Trains the network that predicts a root's duals, on the samples that the benchmark command `start-samples` writes.
+
+It makes the shipped weights, and is not part of the public interface.
+"""
 
 import argparse
 import json

@@ -9,11 +9,9 @@ from typing import Any
 import torch
 from safetensors.numpy import save
 
-from .layout import FEATURES, Layout
+from .layout import FEATURES, SCALING, Layout, require_scaling
 from .network import Network
 from .tensor_file import FORMAT, read_tensors
-
-SCALING = "unit-features,asinh-dual-step,gap-share"
 
 
 def save_weights(network: Network, path: str | PathLike[str]) -> None:
@@ -48,8 +46,7 @@ def require_writable(path: str | PathLike[str]) -> Path:
 def load_weights(path: str | PathLike[str]) -> Network:
     tensors, metadata = read_tensors(Path(path))
     try:
-        if metadata["scaling"] != SCALING:
-            raise ValueError(f"the scaling is {metadata['scaling']!r}, and this version reads {SCALING!r}")
+        require_scaling(metadata)
         fields: dict[str, Any] = {name: int(metadata[name]) for name in ("width", "attention_width", "rounds")}
         fields |= {f"{kind}_features": tuple(metadata[f"{kind}_features"].split(",")) for kind in FEATURES}
         layout = Layout(metadata["architecture"], **fields)

@@ -14,7 +14,7 @@ from safetensors.numpy import load_file, save_file  # noqa: E402
 import microgrid_engine  # noqa: E402
 from microgrid_engine.learn import Layout, Network, Recipe, load_weights, read_samples, save_weights  # noqa: E402
 from microgrid_engine.learn.__main__ import main  # noqa: E402
-from microgrid_engine.learn.layout import FEATURES  # noqa: E402
+from microgrid_engine.learn.layout import FEATURES, SCALING  # noqa: E402
 from microgrid_engine.learn.training import split  # noqa: E402
 
 FIXTURE = Path(__file__).parents[3] / "tests" / "Learning" / "Fixture"
@@ -42,7 +42,7 @@ def planted_sample(random, kind):
 def write_horizon(path, kind="duals", site="a", seed=0, tensors=None, metadata=None):
     random = np.random.default_rng(seed)
     content = {f"{index}.{name}": tensor for index in range(16) for name, tensor in planted_sample(random, kind).items()}
-    header = {"format": "1", "kind": kind, "site": site, "count": "16"}
+    header = {"format": "1", "scaling": SCALING, "kind": kind, "site": site, "count": "16"}
     header |= {f"{vertex}_features": ",".join(names) for vertex, names in FEATURES.items()}
     save_file(content | (tensors or {}), path, header | (metadata or {}))
 
@@ -64,6 +64,7 @@ def run(capsys):
     def command(name, *arguments, fails=False):
         assert main([name, "--threads", "1", *map(str, arguments)]) == (2 if fails else 0)
         printed = capsys.readouterr()
+        assert fails or json.loads(printed.out)["format"] == 1
         return printed.err if fails else json.loads(printed.out)
 
     yield command
@@ -72,7 +73,7 @@ def run(capsys):
 
 @pytest.mark.parametrize("architecture", ["attention", "pran", "mw", "dfi"])
 def test_training_finds_a_planted_rule(run, samples, tmp_path, architecture):
-    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", architecture, "--epochs", 8)["b"]
+    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", architecture, "--epochs", 8)["sites"]["b"]
 
     assert figures["duals_rmse"] < figures["duals_rmse_repeating"] / 4
     assert figures["objective_rmse"] < figures["objective_rmse_repeating"] / 4
@@ -80,7 +81,7 @@ def test_training_finds_a_planted_rule(run, samples, tmp_path, architecture):
 
 
 def test_the_classifier_finds_a_planted_rule(run, samples, tmp_path):
-    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", "cmp", "--epochs", 8)["b"]
+    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", "cmp", "--epochs", 8)["sites"]["b"]
 
     assert figures["recall"] > 0.9
     assert figures["precision"] > 0.7
@@ -115,7 +116,7 @@ def test_a_network_that_repeats_the_last_duals_has_the_error_of_doing_so(run, tm
     write_horizon(tmp_path / "h.safetensors")
     labels = np.array([tensor for name, tensor in load_file(tmp_path / "h.safetensors").items() if name.endswith(".duals")])
 
-    figures = run("evaluate", tmp_path, "--weights", tmp_path / "w")["a"]
+    figures = run("evaluate", tmp_path, "--weights", tmp_path / "w")["sites"]["a"]
 
     assert [figures["duals_rmse"], figures["duals_rmse_repeating"]] == pytest.approx([np.sqrt(np.mean((labels - 0.5) ** 2))] * 2)
 
@@ -134,6 +135,7 @@ def test_timing_repeats_the_subsets_to_the_number_asked_for(run, samples):
     ("tensors", "metadata", "cause"),
     [
         ({}, {"format": "2"}, "the format is '2'"),
+        ({}, {"scaling": "raw"}, "the scaling is 'raw'"),
         ({}, {"count": "17"}, "'16.group_start' is missing"),
         ({}, {"kind": "cmp"}, "no samples for duals"),
         ({}, {"row_features": "dual"}, "its row features are not"),

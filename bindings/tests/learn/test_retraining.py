@@ -18,7 +18,7 @@ def test_the_manuals_commands_train_weights_that_the_engine_loads(command, capsy
     for line in re.split(r"\n| && ", block):
         if line.startswith(LEARN):
             assert main(line.removeprefix(LEARN).split()) == 0
-            figures = json.loads(capsys.readouterr().out)["small"]
+            figures = json.loads(capsys.readouterr().out)["sites"]["small"]
         else:
             command(line.removeprefix("microgrid "))
 

@@ -28,6 +28,7 @@ internal abstract class SampleRecorder(SafeTensors file) : IChooser
     public static void Describe(SafeTensors file, string kind, string site, int count)
     {
         (file.Metadata["format"], file.Metadata["kind"], file.Metadata["site"], file.Metadata["count"]) = ($"{Format}", kind, site, $"{count}");
+        file.Metadata["scaling"] = GnnWeights.Scaling;
         file.Metadata["column_features"] = string.Join(',', GraphBatch.ColumnFeatureNames);
         file.Metadata["row_features"] = string.Join(',', GraphBatch.RowFeatureNames);
         file.Metadata["objective_features"] = string.Join(',', GraphBatch.ObjectiveFeatureNames);
