@@ -81,6 +81,17 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     }
 
+    private static void WriteAmounts(Utf8JsonWriter writer, CheckReport? report)
+    {
+        writer.WriteNumberOrNull("shed_kwh", report?.ShedKwh);
+        writer.WriteNumberOrNull("curtailed_kwh", report?.CurtailedKwh);
+        writer.WriteNumberOrNull("vehicle_shortfall_kwh", report?.VehicleShortfallKwh);
+        writer.WriteNumberOrNull("discomfort_c_hours", report?.DiscomfortCHours);
+        writer.WriteNumberOrNull("fuel_litres", report?.FuelLitres.Values.Sum());
+        writer.WriteNumberOrNull("co2_kg", report?.Co2Kg);
+        writer.WriteNumberOrNull("reserve_shortfall_kwh", report?.ReserveShortfallKwh);
+    }
+
     private static void WriteDemandPeaks(Utf8JsonWriter writer, ImmutableArray<DemandPeak> peaks)
     {
         writer.WriteStartArray("demand_peaks");
@@ -130,9 +141,10 @@ public sealed partial record SolveResult
     private void WriteOverview(Utf8JsonWriter writer)
     {
         WriteOutcome(writer);
+        WriteAmounts(writer, Report);
         if (Report is not null)
         {
-            WriteTotals(writer, Report);
+            WriteAccounts(writer, Report);
         }
 
         if (Window is not null && Schedule is not null && Report is not null)
@@ -206,7 +218,7 @@ public sealed partial record SolveResult
         }
     }
 
-    private void WriteTotals(Utf8JsonWriter writer, CheckReport report)
+    private void WriteAccounts(Utf8JsonWriter writer, CheckReport report)
     {
         writer.WriteStartObject("costs");
         foreach ((string category, double cost) in report.Costs)
@@ -215,13 +227,6 @@ public sealed partial record SolveResult
         }
 
         writer.WriteEndObject();
-        writer.WriteNumberOrNull("shed_kwh", report.ShedKwh);
-        writer.WriteNumberOrNull("curtailed_kwh", report.CurtailedKwh);
-        writer.WriteNumberOrNull("vehicle_shortfall_kwh", report.VehicleShortfallKwh);
-        writer.WriteNumberOrNull("discomfort_c_hours", report.DiscomfortCHours);
-        writer.WriteNumberOrNull("fuel_litres", report.FuelLitres.Values.Sum());
-        writer.WriteNumberOrNull("co2_kg", report.Co2Kg);
-        writer.WriteNumberOrNull("reserve_shortfall_kwh", report.ReserveShortfallKwh);
         WriteDemandPeaks(writer, report.DemandPeaks);
         if (Status != SolveStatus.Emergency)
         {

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using static MicrogridEngine.Tests.CaseText;
 
@@ -69,6 +70,15 @@ internal sealed class ResultFileTests
 
         Assert.That(start, Is.EqualTo(Emergency.Start));
         Assert.That((Emergency with { Schedule = schedule }).ToJson(), Is.EqualTo(Emergency.ToJson()));
+    }
+
+    [Test]
+    public void With_no_schedule_every_amount_is_null()
+    {
+        JsonObject whole = JsonNode.Parse((Emergency with { Status = SolveStatus.Feasible }).ToJson())!.AsObject(), bare = JsonNode.Parse(new SolveResult().ToJson())!.AsObject();
+
+        Assert.That(whole.Where(field => field.Value?.GetValueKind() == JsonValueKind.Number).Select(field => field.Key), Is.SubsetOf(bare.Select(field => field.Key)));
+        Assert.That(new[] { bare["shed_kwh"], bare["vehicle_shortfall_kwh"] }, Is.All.Null);
     }
 
     [Test]
