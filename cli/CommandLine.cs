@@ -28,7 +28,7 @@ internal static class CommandLine
             new ExampleCommand(),
             new BenchCommand(),
             new InfoCommand(),
-            new VersionOption(),
+            new VersionOption { Action = new PrintVersion() },
         };
 
         // A file's name may begin with @, so that is not a response file.
@@ -85,5 +85,17 @@ internal static class CommandLine
 
         string? nearest = Wording.Nearest(unknown.Split('=')[0], parsed.CommandResult.Command.Options.Select(option => option.Name));
         return $"Unknown option {Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
+    }
+
+    /// <summary>The library's own action would print that of whichever program started the process.</summary>
+    private sealed class PrintVersion : SynchronousCommandLineAction
+    {
+        public override bool ClearsParseErrors => true;
+
+        public override int Invoke(ParseResult parseResult)
+        {
+            parseResult.InvocationConfiguration.Output.WriteLine(InfoCommand.Version);
+            return 0;
+        }
     }
 }

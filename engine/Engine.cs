@@ -10,11 +10,11 @@ public static class Engine
     /// <summary>The names that <see cref="SolveOptions.Method"/> takes.</summary>
     public static IReadOnlyList<string> Methods => [.. MethodTable.All.Select(method => method.Name)];
 
-    /// <summary>The solvers found, each with its version.</summary>
-    public static IReadOnlyList<string> Solvers => [.. SolverTable.Found];
+    /// <summary>The solvers found, by the name that <see cref="SolveOptions.Solver"/> takes, each with its version or why it cannot be used.</summary>
+    public static IReadOnlyDictionary<string, string> Solvers => SolverTable.Found.ToDictionary();
 
-    /// <summary>The accelerators found, each as its name and what it would use. Looking loads their drivers.</summary>
-    public static IReadOnlyList<string> Accelerators => [.. Accelerating.AcceleratorTable.Found.Select(found => $"{found.Name} ({found.Description})")];
+    /// <summary>The accelerators found, by the name that <see cref="SolveOptions.Accelerator"/> takes, each with what it would use. Looking loads their drivers.</summary>
+    public static IReadOnlyDictionary<string, string> Accelerators => Accelerating.AcceleratorTable.Found.ToDictionary();
 
     /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
     /// <exception cref="InputException">The case or an option is not valid.</exception>

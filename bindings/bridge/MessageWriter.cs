@@ -34,6 +34,17 @@ internal sealed class MessageWriter(Utf8JsonWriter json)
         json.WriteEndArray();
     }
 
+    public void Texts(string name, IReadOnlyDictionary<string, string> texts)
+    {
+        json.WriteStartObject(name);
+        foreach ((string key, string text) in texts)
+        {
+            json.WriteString(key, text);
+        }
+
+        json.WriteEndObject();
+    }
+
     /// <summary>A list of objects, of which the caller writes the fields.</summary>
     public void Objects<T>(string name, IEnumerable<T> entries, Action<T> writeFields)
     {

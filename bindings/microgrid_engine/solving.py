@@ -95,7 +95,10 @@ def check(
 
 
 def info() -> dict[str, Any]:
-    """The engine's version, and the methods, solvers, accelerators and bundled examples that it has here."""
+    """The engine's `version`, and the names of the `methods`, `solvers`, `accelerators` and `examples` that it has here.
+
+    The solvers and the accelerators are dicts, from each name to a description.
+    """
     return dict(_dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Info)).open())
 
 

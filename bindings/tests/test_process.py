@@ -10,7 +10,7 @@ import pytest
 
 import microgrid_engine as mg
 
-OURS = "import microgrid_engine as mg; print(mg.solve('small', method='milp').status, mg.info()['solvers'][0])"
+OURS = "import microgrid_engine as mg; print(mg.solve('small', method='milp').status, mg.info()['solvers']['highs'])"
 THEIRS = "import highspy; h = highspy.Highs(); h.silent(); h.maximize(h.addVariable(ub=3)); print(h.getObjectiveValue())"
 THEIRS_GLOBALLY = (
     f"import os, sys; old = sys.getdlopenflags(); sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL); {THEIRS}; sys.setdlopenflags(old)"
@@ -26,7 +26,7 @@ def test_importing_does_not_start_the_engine(python):
     "order", [(OURS, THEIRS, OURS), (THEIRS, OURS), pytest.param((THEIRS_GLOBALLY, OURS), marks=posix)], ids=["after", "before", "global"]
 )
 def test_highspy_works_beside_our_highs(python, order):
-    ours = f"optimal {mg.info()['solvers'][0]}"
+    ours = f"optimal {mg.info()['solvers']['highs']}"
     assert python("\n".join(order)).splitlines() == [ours if code == OURS else "3.0" for code in order]
 
 

@@ -5,13 +5,17 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class InfoCommand() : Subcommand("info", "Show the version, and the methods, solvers and accelerators found")
 {
+    public static string Version => typeof(Engine).Assembly.GetName().Version!.ToString(3);
+
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        terminal.Print($"version       {typeof(Engine).Assembly.GetName().Version?.ToString(3)}");
+        terminal.Print($"version       {Version}");
         terminal.Print($"runtime       {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}");
         terminal.Print($"methods       {string.Join(", ", Engine.Methods)}");
-        terminal.Print($"solvers       {string.Join(", ", Engine.Solvers)}");
-        terminal.Print($"accelerators  {string.Join(", ", Engine.Accelerators)}");
+        terminal.Print($"solvers       {Listed(Engine.Solvers)}");
+        terminal.Print($"accelerators  {Listed(Engine.Accelerators)}");
         return ExitCode.Success;
     }
+
+    private static string Listed(IReadOnlyDictionary<string, string> found) => string.Join(", ", found.Select(entry => $"{entry.Key} ({entry.Value})"));
 }

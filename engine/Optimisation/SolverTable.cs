@@ -16,7 +16,8 @@ internal static class SolverTable
     public static HighsLibrary Highs { get; } = new();
 
     /// <summary>Each solver that is present, with its version or why it cannot be used.</summary>
-    public static IEnumerable<string> Found => CplexFinder.Find() is null ? [Highs.Description] : [Highs.Description, DescribeCplex()];
+    public static IEnumerable<(string Name, string Description)> Found =>
+        CplexFinder.Find() is null ? [(HighsName, Highs.Description)] : [(HighsName, Highs.Description), (CplexName, DescribeCplex())];
 
     /// <exception cref="InputException">The solver is unknown, absent or unlicensed.</exception>
     public static ISolverLibrary Find(SolveOptions options) => options switch

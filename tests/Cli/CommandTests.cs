@@ -106,10 +106,13 @@ public sealed class CommandTests : Workspace
 
     [TestCase("", "simulate")]
     [TestCase("solve --help", "--time-limit")]
-    [TestCase("info", "1.12")]
+    [TestCase("info", "highs (HiGHS 1.12")]
     [TestCase("example", "Baran-Wu")]
     public void Information_goes_to_standard_output(string arguments, string expected) =>
         Assert.That(Microgrid(arguments), Has.Property("Code").Zero.And.Property("Errors").Empty.And.Property("Output").Contains(expected));
+
+    [Test]
+    public void The_version_is_the_engines() => Assert.That(Microgrid("--version").Output.TrimEnd(), Is.EqualTo(typeof(Engine).Assembly.GetName().Version!.ToString(3)));
 
     [Test]
     public void Names_are_never_markup_or_terminal_escapes()
