@@ -1,7 +1,8 @@
 """The settings of the paper's methods, and functions of your own for their parts."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -27,7 +28,8 @@ _NUMBERS: dict[str, Callable[[Any, str], Any]] = {
 }
 
 
-class Stabilised(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Stabilised:
     """The duals to price at, and how far the next master's duals may stray from the best so far."""
 
     duals: ArrayLike
@@ -95,5 +97,5 @@ class Selection(Part):
             return {}
         if name == "selector":
             return {"aggregated": indices(answer, name)}
-        duals, width = answer if isinstance(answer, Stabilised) else (answer, None)
+        duals, width = (answer.duals, answer.box_width) if isinstance(answer, Stabilised) else (answer, None)
         return {"duals": vector(duals, len(iteration.duals), name), "box_width": None if width is None else number(width, "box_width")}

@@ -73,7 +73,19 @@ public static class Comparison
         cancellation.ThrowIfCancellationRequested();
         bool infeasible = result.Status == SolveStatus.Infeasible, timedOut = !infeasible && result.Seconds >= options.TimeLimitSeconds;
         RootSummary root = result.Root ?? new(null, 0, result.Seconds);
-        return new(site.Name, result.Start, method.Name, root.Iterations, root.PricingRounds, root.Seconds, infeasible ? null : root.Bound, timedOut, infeasible, [.. root.MasterValues]);
+        return new()
+        {
+            Case = site.Name,
+            Start = result.Start,
+            Method = method.Name,
+            Iterations = root.Iterations,
+            PricingRounds = root.PricingRounds,
+            Seconds = root.Seconds,
+            Bound = infeasible ? null : root.Bound,
+            TimedOut = timedOut,
+            Infeasible = infeasible,
+            MasterValues = root.MasterValues,
+        };
     }
 
     /// <summary>Runs one closed loop, with the method's options in place of the loop's, and writes nothing.</summary>
@@ -86,7 +98,20 @@ public static class Comparison
         Timestamp? began = null;
         SimulationSummary run = new Simulation(site, LoopOptions(method.Options, start, loop)).Run(step => began ??= step.Time, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        return new(site.Name, began, method.Name, run.Steps, run.GenerationCost, run.TotalCost, run.StoredChangeKwh, run.SolveSeconds, run.WorstGap, run.DeadlineMisses, run.Emergencies);
+        return new()
+        {
+            Case = site.Name,
+            Start = began,
+            Method = method.Name,
+            Steps = run.Steps,
+            GenerationCost = run.GenerationCost,
+            TotalCost = run.TotalCost,
+            StoredChangeKwh = run.StoredChangeKwh,
+            Seconds = run.SolveSeconds,
+            WorstGap = run.WorstGap,
+            DeadlineMisses = run.DeadlineMisses,
+            Emergencies = run.Emergencies,
+        };
     }
 
     internal static SolveOptions RootOptions(SolveOptions options, Timestamp? start) =>

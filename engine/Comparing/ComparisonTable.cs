@@ -81,7 +81,16 @@ public sealed class ComparisonTable
 }
 
 /// <summary>A row of a <see cref="ComparisonTable"/>.</summary>
-/// <param name="Site">The site that it is about.</param>
-/// <param name="Name">The controller or the method.</param>
-/// <param name="Figures">By heading. One that does not exist is null.</param>
-public sealed record ComparisonRow(string Site, string Name, IReadOnlyDictionary<string, double?> Figures);
+public sealed record ComparisonRow
+{
+    internal ComparisonRow(string site, string name, IReadOnlyDictionary<string, double?> figures) => (Site, Name, Figures) = (site, name, figures);
+
+    /// <summary>The site that it is about.</summary>
+    public string Site { get; internal init; }
+
+    /// <summary>The controller or the method.</summary>
+    public string Name { get; internal init; }
+
+    /// <summary>By heading. One that does not exist is null.</summary>
+    public IReadOnlyDictionary<string, double?> Figures { get; internal init; }
+}

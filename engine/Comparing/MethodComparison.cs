@@ -49,7 +49,7 @@ public sealed class MethodComparison
         InputFile.RequireUsableName(folder);
         ComparisonTable.SaveCsv(
             Path.Combine(folder, "horizons.csv"),
-            ["case", "start", "method", "iterations", "pricing_rounds", "seconds", "root_bound", "timed_out", "infeasible"],
+            ["case", "start", "method", "iterations", "pricing_rounds", "seconds", "bound", "timed_out", "infeasible"],
             Roots.Select(run => Cells(run.Case, run.Start, run.Method, run.Iterations, run.PricingRounds, run.Seconds, run.Bound, run.TimedOut ? 1 : 0, run.Infeasible ? 1 : 0)));
         ComparisonTable.SaveCsv(
             Path.Combine(folder, "loops.csv"),

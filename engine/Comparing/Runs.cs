@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+
 namespace MicrogridEngine;
 
 /// <summary>A method under the name that the tables give it. Options with delegates of your own are a method of your own.</summary>
@@ -6,30 +8,72 @@ namespace MicrogridEngine;
 public sealed record ComparedMethod(string Name, SolveOptions Options);
 
 /// <summary>One method's work at the root of one horizon, from a cold start.</summary>
-/// <param name="Case">The case's name.</param>
-/// <param name="Start">When the horizon begins, if the case has a start.</param>
-/// <param name="Method">The method's name.</param>
-/// <param name="Iterations">The number of master solves.</param>
-/// <param name="PricingRounds">The number of times that the blocks were priced.</param>
-/// <param name="Seconds">The wall time.</param>
-/// <param name="Bound">The lower bound proved, or null.</param>
-/// <param name="TimedOut">Whether the time limit ended it, so that its work is understated.</param>
-/// <param name="Infeasible">Whether it proved that the horizon has no schedule.</param>
-/// <param name="MasterValues">The master's value after each iteration, for the methods that record it.</param>
-public sealed record RootRun(
-    string Case, Timestamp? Start, string Method, int Iterations, int PricingRounds, double Seconds, double? Bound, bool TimedOut, bool Infeasible, double[] MasterValues);
+public sealed record RootRun
+{
+    /// <summary>The case's name.</summary>
+    public required string Case { get; init; }
+
+    /// <summary>When the horizon begins, if the case has a start.</summary>
+    public required Timestamp? Start { get; init; }
+
+    /// <summary>The method's name.</summary>
+    public required string Method { get; init; }
+
+    /// <summary>The number of master solves.</summary>
+    public required int Iterations { get; init; }
+
+    /// <summary>The number of times that the blocks were priced.</summary>
+    public required int PricingRounds { get; init; }
+
+    /// <summary>The wall time.</summary>
+    public required double Seconds { get; init; }
+
+    /// <summary>The lower bound proved, or null.</summary>
+    public required double? Bound { get; init; }
+
+    /// <summary>Whether the time limit ended it, so that its work is understated.</summary>
+    public required bool TimedOut { get; init; }
+
+    /// <summary>Whether it proved that the horizon has no schedule.</summary>
+    public required bool Infeasible { get; init; }
+
+    /// <summary>The master's value after each iteration, for the methods that record it.</summary>
+    public required ImmutableArray<double> MasterValues { get; init; }
+}
 
 /// <summary>One method's run in closed loop. Its figures are those of <see cref="SimulationSummary"/>.</summary>
-/// <param name="Case">The case's name.</param>
-/// <param name="Start">When the run begins, if the case has a start.</param>
-/// <param name="Method">The method's name.</param>
-/// <param name="Steps">The number of steps run.</param>
-/// <param name="GenerationCost">The generators' energy and hourly costs.</param>
-/// <param name="TotalCost">All that was paid, penalties included.</param>
-/// <param name="StoredChangeKwh">How much fuller the stores ended.</param>
-/// <param name="Seconds">The wall time of all the steps.</param>
-/// <param name="WorstGap">The largest gap of any plan, or null.</param>
-/// <param name="DeadlineMisses">The steps that had no new plan in time.</param>
-/// <param name="Emergencies">The steps that could not keep to their plan.</param>
-public sealed record LoopRun(
-    string Case, Timestamp? Start, string Method, int Steps, double GenerationCost, double TotalCost, double StoredChangeKwh, double Seconds, double? WorstGap, int DeadlineMisses, int Emergencies);
+public sealed record LoopRun
+{
+    /// <summary>The case's name.</summary>
+    public required string Case { get; init; }
+
+    /// <summary>When the run begins, if the case has a start.</summary>
+    public required Timestamp? Start { get; init; }
+
+    /// <summary>The method's name.</summary>
+    public required string Method { get; init; }
+
+    /// <summary>The number of steps run.</summary>
+    public required int Steps { get; init; }
+
+    /// <summary>The generators' energy and hourly costs.</summary>
+    public required double GenerationCost { get; init; }
+
+    /// <summary>All that was paid, penalties included.</summary>
+    public required double TotalCost { get; init; }
+
+    /// <summary>How much fuller the stores ended.</summary>
+    public required double StoredChangeKwh { get; init; }
+
+    /// <summary>The wall time of all the steps.</summary>
+    public required double Seconds { get; init; }
+
+    /// <summary>The largest gap of any plan, or null.</summary>
+    public required double? WorstGap { get; init; }
+
+    /// <summary>The steps that had no new plan in time.</summary>
+    public required int DeadlineMisses { get; init; }
+
+    /// <summary>The steps that could not keep to their plan.</summary>
+    public required int Emergencies { get; init; }
+}

@@ -1,8 +1,20 @@
 namespace MicrogridEngine;
 
 /// <summary>How far a series' forecasts were from what happened, over every step of every horizon, in the series' own unit.</summary>
-/// <param name="Mae">The mean absolute error.</param>
-/// <param name="Rmse">The root mean square error.</param>
-/// <param name="PersistenceMae">The mean absolute error of holding the last value.</param>
-/// <param name="PersistenceRmse">The root mean square error of that.</param>
-public sealed record ForecastError(double Mae, double Rmse, double PersistenceMae, double PersistenceRmse);
+public sealed record ForecastError
+{
+    internal ForecastError(double mae, double rmse, double persistenceMae, double persistenceRmse) =>
+        (Mae, Rmse, PersistenceMae, PersistenceRmse) = (mae, rmse, persistenceMae, persistenceRmse);
+
+    /// <summary>The mean absolute error.</summary>
+    public double Mae { get; internal init; }
+
+    /// <summary>The root mean square error.</summary>
+    public double Rmse { get; internal init; }
+
+    /// <summary>The mean absolute error of holding the last value.</summary>
+    public double PersistenceMae { get; internal init; }
+
+    /// <summary>The root mean square error of that.</summary>
+    public double PersistenceRmse { get; internal init; }
+}

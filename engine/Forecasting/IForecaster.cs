@@ -33,7 +33,16 @@ public sealed class ForecastRequest
 }
 
 /// <summary>The past of one load or renewable, or of a column that several share.</summary>
-/// <param name="Name">The column's name, or else the device's.</param>
-/// <param name="IsRenewable">Whether it is what a renewable had available, rather than what a load wanted.</param>
-/// <param name="Past">One value per step, at least one and with no gaps, ending with the step before the forecast. It is valid only during the call.</param>
-public readonly record struct SeriesHistory(string Name, bool IsRenewable, ReadOnlyMemory<double> Past);
+public readonly record struct SeriesHistory
+{
+    internal SeriesHistory(string name, bool isRenewable, ReadOnlyMemory<double> past) => (Name, IsRenewable, Past) = (name, isRenewable, past);
+
+    /// <summary>The column's name, or else the device's.</summary>
+    public string Name { get; internal init; }
+
+    /// <summary>Whether it is what a renewable had available, rather than what a load wanted.</summary>
+    public bool IsRenewable { get; internal init; }
+
+    /// <summary>One value per step, at least one and with no gaps, ending with the step before the forecast. It is valid only during the call.</summary>
+    public ReadOnlyMemory<double> Past { get; internal init; }
+}

@@ -3,15 +3,30 @@ using MicrogridEngine.Operation;
 namespace MicrogridEngine;
 
 /// <summary>A step that needed emergency dispatch.</summary>
-/// <param name="Step">The step, counted from the start.</param>
-/// <param name="Cause">The limit that the plan's commitments would have broken, named as in a <see cref="Violation"/>; or <c>deadline</c> if there was no plan.</param>
-/// <param name="Where">The bus, line or device of that limit.</param>
-/// <param name="Kw">By how much, if that is a power; otherwise the power that was started, stopped or left unserved. With no plan, it is the load.</param>
-/// <param name="UnservedKw">The critical load that was not served.</param>
-/// <param name="Actions">What was done, in words.</param>
-public sealed record EmergencyEvent(int Step, string Cause, string Where, double Kw, double UnservedKw, string Actions)
+public sealed record EmergencyEvent
 {
     private const int MostNamed = 5;
+
+    internal EmergencyEvent(int step, string cause, string where, double kw, double unservedKw, string actions) =>
+        (Step, Cause, Where, Kw, UnservedKw, Actions) = (step, cause, where, kw, unservedKw, actions);
+
+    /// <summary>The step, counted from the start.</summary>
+    public int Step { get; internal init; }
+
+    /// <summary>The limit that the plan's commitments would have broken, named as in a <see cref="Violation"/>; or <c>deadline</c> if there was no plan.</summary>
+    public string Cause { get; internal init; }
+
+    /// <summary>The bus, line or device of that limit.</summary>
+    public string Where { get; internal init; }
+
+    /// <summary>By how much, if that is a power; otherwise the power that was started, stopped or left unserved. With no plan, it is the load.</summary>
+    public double Kw { get; internal init; }
+
+    /// <summary>The critical load that was not served.</summary>
+    public double UnservedKw { get; internal init; }
+
+    /// <summary>What was done, in words.</summary>
+    public string Actions { get; internal init; }
 
     internal static EmergencyEvent? Of(RealisedStep realised, int index)
     {

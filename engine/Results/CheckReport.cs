@@ -59,30 +59,68 @@ public sealed record CheckReport
 }
 
 /// <summary>What a demand charge comes to in one month.</summary>
-/// <param name="Charge">Its field: <c>demand_charge_per_kw</c>, or such as <c>demand_charges[0]</c>.</param>
-/// <param name="Month">The local month, such as <c>2026-03</c>, or null in a case with no start.</param>
-/// <param name="Kw">The month's peak, the peak so far included.</param>
-/// <param name="Step">The step in which the peak's interval ends, or null if the peak did not rise.</param>
-/// <param name="Cost">The price of the rise.</param>
-public sealed record DemandPeak(string Charge, string? Month, double Kw, int? Step, double Cost);
+public sealed record DemandPeak
+{
+    internal DemandPeak(string charge, string? month, double kw, int? step, double cost) => (Charge, Month, Kw, Step, Cost) = (charge, month, kw, step, cost);
+
+    /// <summary>Its field: <c>demand_charge_per_kw</c>, or such as <c>demand_charges[0]</c>.</summary>
+    public string Charge { get; internal init; }
+
+    /// <summary>The local month, such as <c>2026-03</c>, or null in a case with no start.</summary>
+    public string? Month { get; internal init; }
+
+    /// <summary>The month's peak, the peak so far included.</summary>
+    public double Kw { get; internal init; }
+
+    /// <summary>The step in which the peak's interval ends, or null if the peak did not rise.</summary>
+    public int? Step { get; internal init; }
+
+    /// <summary>The price of the rise.</summary>
+    public double Cost { get; internal init; }
+}
 
 /// <summary>A rule that a schedule breaks.</summary>
-/// <param name="Step">The step, counted from 0.</param>
-/// <param name="Limit">The kind of rule.</param>
-/// <param name="Where">The device, bus or line.</param>
-/// <param name="Amount">By how much, as a positive number.</param>
-/// <param name="Unit">The unit of the amount.</param>
-public sealed record Violation(int Step, string Limit, string Where, double Amount, string Unit)
+public sealed record Violation
 {
+    internal Violation(int step, string limit, string where, double amount, string unit) => (Step, Limit, Where, Amount, Unit) = (step, limit, where, amount, unit);
+
+    /// <summary>The step, counted from 0.</summary>
+    public int Step { get; internal init; }
+
+    /// <summary>The kind of rule.</summary>
+    public string Limit { get; internal init; }
+
+    /// <summary>The device, bus or line.</summary>
+    public string Where { get; internal init; }
+
+    /// <summary>By how much, as a positive number.</summary>
+    public double Amount { get; internal init; }
+
+    /// <summary>The unit of the amount.</summary>
+    public string Unit { get; internal init; }
+
+    internal void Deconstruct(out int step, out string limit, out string where, out double amount, out string unit) => (step, limit, where, amount, unit) = (Step, Limit, Where, Amount, Unit);
+
     /// <summary>The violation as a sentence.</summary>
     internal string Describe() => double.IsFinite(Amount)
         ? $"In step {Step}, {Limits.Describe(Limit, Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
         : $"In step {Step}, the schedule gives no finite number for {Wording.Quoted(Where)} ({Limit}).";
 }
 
-/// <summary>The flow on a line in each step, positive from <paramref name="From"/> to <paramref name="To"/>.</summary>
-/// <param name="From">The bus at one end.</param>
-/// <param name="To">The bus at the other end.</param>
-/// <param name="PKw">The active power.</param>
-/// <param name="QKvar">The reactive power.</param>
-public sealed record LineFlow(string From, string To, ImmutableArray<double> PKw, ImmutableArray<double> QKvar);
+/// <summary>The flow on a line in each step, positive from <see cref="From"/> to <see cref="To"/>.</summary>
+public sealed record LineFlow
+{
+    internal LineFlow(string from, string to, ImmutableArray<double> pKw, ImmutableArray<double> qKvar) => (From, To, PKw, QKvar) = (from, to, pKw, qKvar);
+
+    /// <summary>The bus at one end.</summary>
+    public string From { get; internal init; }
+
+    /// <summary>The bus at the other end.</summary>
+    public string To { get; internal init; }
+
+    /// <summary>The active power.</summary>
+    public ImmutableArray<double> PKw { get; internal init; }
+
+    /// <summary>The reactive power.</summary>
+    public ImmutableArray<double> QKvar { get; internal init; }
+}

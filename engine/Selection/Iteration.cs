@@ -5,6 +5,7 @@ namespace MicrogridEngine;
 /// <summary>
 /// One master solve of the paper's column generation, valid during the call that is given it. Duals are by row of the master, as
 /// multiples of the case's typical price. Rows only ever join at the end, and every array here has an entry for each present row.
+/// Each is a copy, which is yours to keep, change or return.
 /// </summary>
 public sealed class Iteration
 {
@@ -58,12 +59,28 @@ public sealed class Iteration
 }
 
 /// <summary>Every device priced at some duals.</summary>
-/// <param name="Duals">The duals.</param>
-/// <param name="Bound">The lower bound that they prove, in money.</param>
-/// <param name="Subgradient">The money by which that bound rises per unit of each dual.</param>
-public sealed record Pricing(double[] Duals, double Bound, double[] Subgradient);
+public sealed record Pricing
+{
+    internal Pricing(double[] duals, double bound, double[] subgradient) => (Duals, Bound, Subgradient) = (duals, bound, subgradient);
+
+    /// <summary>The duals.</summary>
+    public double[] Duals { get; internal init; }
+
+    /// <summary>The lower bound that they prove, in money.</summary>
+    public double Bound { get; internal init; }
+
+    /// <summary>The money by which that bound rises per unit of each dual.</summary>
+    public double[] Subgradient { get; internal init; }
+}
 
 /// <summary>The solution of a master with some columns added.</summary>
-/// <param name="Value">Its objective, in money.</param>
-/// <param name="Duals">Its duals.</param>
-public sealed record Trial(double Value, double[] Duals);
+public sealed record Trial
+{
+    internal Trial(double value, double[] duals) => (Value, Duals) = (value, duals);
+
+    /// <summary>Its objective, in money.</summary>
+    public double Value { get; internal init; }
+
+    /// <summary>Its duals.</summary>
+    public double[] Duals { get; internal init; }
+}

@@ -4,9 +4,9 @@ using MicrogridEngine.Optimisation;
 namespace MicrogridEngine;
 
 /// <summary>Makes the samples that the networks are trained on.</summary>
-public static class TrainingSamples
+internal static class TrainingSamples
 {
-    internal const string Duals = "duals", Cmp = "cmp";
+    public const string Duals = "duals", Cmp = "cmp";
 
     /// <summary>Solves one horizon's root, and writes each iteration's graph with its labels as a safetensors file. Returns the number of iterations written.</summary>
     /// <param name="site">The case.</param>

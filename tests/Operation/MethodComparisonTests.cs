@@ -50,7 +50,20 @@ public sealed class MethodComparisonTests : Workspace
     [Test]
     public void The_optimality_loss_is_of_generation_cost_over_all_loops()
     {
-        LoopRun loop = new("a", NewYear, "trad", 3, GenerationCost: 50, TotalCost: 100, 0, 1, null, 0, 0);
+        LoopRun loop = new()
+        {
+            Case = "a",
+            Start = NewYear,
+            Method = "trad",
+            Steps = 3,
+            GenerationCost = 50,
+            TotalCost = 100,
+            StoredChangeKwh = 0,
+            Seconds = 1,
+            WorstGap = null,
+            DeadlineMisses = 0,
+            Emergencies = 0,
+        };
         ComparisonRow mine = new MethodComparison([], [loop, loop with { Method = "mine", GenerationCost = 52 }, loop with { Start = null }, loop with { Start = null, Method = "mine", TotalCost = 90 }]).Summary.Rows[1];
         Assert.That((mine.Figures["steps"], mine.Figures["optimality_loss_percent"], mine.Figures["total_loss_percent"]), Is.EqualTo((6.0, 2.0, -5.0)));
     }
@@ -180,7 +193,8 @@ public sealed class MethodComparisonTests : Workspace
         Assert.That((outcome.Code, outcome.Errors.Contains(cause, StringComparison.Ordinal)), Is.EqualTo((2, true)), outcome.Errors);
     }
 
-    private static RootRun Root(string name, string method, int iterations) => new(name, null, method, iterations, iterations, 1, 100, false, false, []);
+    private static RootRun Root(string name, string method, int iterations) =>
+        new() { Case = name, Start = null, Method = method, Iterations = iterations, PricingRounds = iterations, Seconds = 1, Bound = 100, TimedOut = false, Infeasible = false, MasterValues = [] };
 
     private static MicrogridCase Site(int hours = 24, double peak = 60) => new()
     {

@@ -95,6 +95,20 @@ public sealed class SelectionTests
         static string Refusal(SelectionOptions options) => CaseText.Refusal(() => Solve(options));
     }
 
+    [Test]
+    public void A_function_that_spoils_its_arrays_changes_nothing()
+    {
+        SelectionOptions spoiling = new()
+        {
+            OnIteration = iteration => Array.ForEach(
+                [iteration.Duals, iteration.PastDuals[0], iteration.Best.Duals, iteration.Best.Subgradient, iteration.Latest.Duals, iteration.Latest.Subgradient, iteration.Try([0]).Duals],
+                array => Array.Fill(array, 1e6)),
+        };
+        Assert.That(Values(spoiling), Is.EqualTo(Values(new() { OnIteration = iteration => iteration.Try([0]) })));
+
+        static double[] Values(SelectionOptions options) => [.. Engine.Solve(Small, Root with { Method = "random", Selection = options }).Root!.MasterValues];
+    }
+
     [TestCase("duals", "objective")]
     [TestCase("cmp", "chosen")]
     public void Samples_are_labelled_and_the_same_every_time(string kind, string label)
@@ -106,7 +120,7 @@ public sealed class SelectionTests
         float[] labels = [.. Enumerable.Range(0, count).SelectMany(sample => file.Get<float>($"{sample}.{label}"))];
 
         Assert.That(File.ReadAllBytes(disk.PathOf("two")), Is.EqualTo(File.ReadAllBytes(disk.PathOf("one"))));
-        Assert.That((file.Text("kind"), file.Text("count")), Is.EqualTo((kind, $"{count}")));
+        Assert.That((file.Text("kind"), file.Text("count"), file.Text("scaling")), Is.EqualTo((kind, $"{count}", GnnWeights.Scaling)));
         Assert.That(labels, Is.All.InRange(0f, 1f).And.Some.LessThan(0.5).And.Some.GreaterThan(0.5));
     }
 

@@ -103,8 +103,19 @@ public sealed class ControlAnswer
 }
 
 /// <summary>What one device is to do in a step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>
-/// <param name="PKw">The active power.</param>
-/// <param name="QKvar">The reactive power.</param>
-/// <param name="On">A generator's status.</param>
-/// <param name="LimitKw">The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.</param>
-public sealed record Setpoint(double PKw, double QKvar, bool? On, double? LimitKw);
+public sealed record Setpoint
+{
+    internal Setpoint(double pKw, double qKvar, bool? on, double? limitKw) => (PKw, QKvar, On, LimitKw) = (pKw, qKvar, on, limitKw);
+
+    /// <summary>The active power.</summary>
+    public double PKw { get; internal init; }
+
+    /// <summary>The reactive power.</summary>
+    public double QKvar { get; internal init; }
+
+    /// <summary>A generator's status.</summary>
+    public bool? On { get; internal init; }
+
+    /// <summary>The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.</summary>
+    public double? LimitKw { get; internal init; }
+}
