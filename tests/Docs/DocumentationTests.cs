@@ -51,12 +51,21 @@ public sealed partial class DocumentationTests : Workspace
     }
 
     [TestCaseSource(nameof(Pages))]
-    public void Links_lead_to_files(string page)
+    public void Links_lead_to_files_and_headings(string page)
     {
         string path = Path.Combine(Root, page);
-        IEnumerable<string> targets = Link().Matches(File.ReadAllText(path)).Select(link => link.Groups[1].Value);
-        Assert.That(targets.Where(target => !Path.Exists(Path.Combine(Path.GetDirectoryName(path)!, target))), Is.Empty);
+        Assert.That(Link().Matches(File.ReadAllText(path)).Where(link => !Leads(link.Groups["file"].Value, link.Groups["anchor"].Value)).Select(link => link.Value), Is.Empty);
+
+        bool Leads(string file, string anchor)
+        {
+            string target = file.Length == 0 ? path : Path.Combine(Path.GetDirectoryName(path)!, file);
+            return Path.Exists(target) && (anchor.Length == 0 || Anchors(target).Contains(anchor));
+        }
     }
+
+    /// <summary>As GitHub makes them of a page's headings.</summary>
+    private static IEnumerable<string> Anchors(string path) => Heading().Matches(FencedBlock().Replace(File.ReadAllText(path), ""))
+        .Select(heading => string.Concat(heading.Groups[1].Value.ToLowerInvariant().Replace(' ', '-').Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_')));
 
     private static IEnumerable<string> Blocks(string page, string language) => FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page)))
         .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
@@ -82,6 +91,9 @@ public sealed partial class DocumentationTests : Workspace
     [GeneratedRegex(@"(?<!^example .*)--days \S+")]
     private static partial Regex Days();
 
-    [GeneratedRegex(@"\]\((?!https?:)([^)#]+)[^)]*\)")]
+    [GeneratedRegex(@"\]\((?!https?:)(?<file>[^)#]*)#?(?<anchor>[^)]*)\)")]
     private static partial Regex Link();
+
+    [GeneratedRegex("^#+ (.*)$", RegexOptions.Multiline)]
+    private static partial Regex Heading();
 }
