@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
@@ -11,7 +12,7 @@ internal static class RunDigests
     /// <summary>A case is written without the fields that have their defaults, so a field that a later version adds does not count.</summary>
     public static string OfCase(MicrogridCase site)
     {
-        using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        ArrayBufferWriter<byte> canonical = new();
         using JsonDocument written = JsonDocument.Parse(site.ToJson());
         AddFields(written.RootElement.EnumerateObject().Where(field => field.Name is not ("format" or "name" or "series_files")));
         foreach (CustomDevice device in site.CustomDevices)
@@ -19,18 +20,18 @@ internal static class RunDigests
             AddText(device.Name);
         }
 
-        return Convert.ToHexStringLower(hash.GetHashAndReset());
+        return Convert.ToHexStringLower(SHA256.HashData(canonical.WrittenSpan));
 
         void AddFields(IEnumerable<JsonProperty> fields)
         {
-            hash.AppendData("{"u8);
+            canonical.Write("{"u8);
             foreach (JsonProperty field in fields.OrderBy(field => field.Name, StringComparer.Ordinal))
             {
                 AddText(field.Name);
                 Add(field.Value);
             }
 
-            hash.AppendData("}"u8);
+            canonical.Write("}"u8);
         }
 
         void Add(JsonElement json)
@@ -41,30 +42,30 @@ internal static class RunDigests
                     AddFields(json.EnumerateObject());
                     break;
                 case JsonValueKind.Array:
-                    hash.AppendData("["u8);
+                    canonical.Write("["u8);
                     foreach (JsonElement entry in json.EnumerateArray())
                     {
                         Add(entry);
                     }
 
-                    hash.AppendData("]"u8);
+                    canonical.Write("]"u8);
                     break;
                 case JsonValueKind.Number:
                     Span<byte> number = stackalloc byte[1 + sizeof(double)];
                     number[0] = (byte)'#';
                     BinaryPrimitives.WriteDoubleLittleEndian(number[1..], json.GetDouble() + 0.0);
-                    hash.AppendData(number);
+                    canonical.Write(number);
                     break;
                 case JsonValueKind.String:
                     AddText(json.GetString()!);
                     break;
                 default:
-                    hash.AppendData(Encoding.UTF8.GetBytes(json.GetRawText()));
+                    canonical.Write(Encoding.UTF8.GetBytes(json.GetRawText()));
                     break;
             }
         }
 
-        void AddText(string text) => hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"\"{text.Length}:{text}")));
+        void AddText(string text) => canonical.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant($"\"{text.Length}:{text}")));
     }
 
     /// <summary>Values count in single precision, so that another way of resampling, which rounds differently, gives the same digest.</summary>
