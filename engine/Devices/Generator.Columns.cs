@@ -147,8 +147,7 @@ public sealed partial record Generator
             }
 
             double reach = step == first && !wasOn ? jump : wasOn && unit.Initial.PKw is null ? unit.PMaxKw : change, most = 0;
-            curve.AllowRise(reach, 0);
-            curve.AllowFall(reach, 0);
+            curve.Allow(new(reach, 0, reach, 0));
             foreach (Slot[] piece in pieces)
             {
                 most += piece[step].Upper;

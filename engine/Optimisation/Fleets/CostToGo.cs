@@ -35,8 +35,7 @@ internal sealed class CostToGo(int steps)
         bool isConvexMove = move.FallGain <= move.RiseCost || move.MostRise == 0 || move.MostFall == 0;
         if (isSimple[step] = isConvex && isConvexMove)
         {
-            double fallTo = Curve.AllowFall(move.MostFall, move.FallGain), riseTo = Curve.AllowRise(move.MostRise, move.RiseCost);
-            levels[step] = (move.MostRise == 0 ? double.NegativeInfinity : riseTo, fallTo);
+            levels[step] = Curve.Allow(move);
             return;
         }
 
@@ -117,8 +116,7 @@ internal sealed class CostToGo(int steps)
             }
 
             rest = rest[length..];
-            run.AllowFall(move.MostFall, move.FallGain);
-            run.AllowRise(move.MostRise, move.RiseCost);
+            run.Allow(move);
             if (isFirst)
             {
                 (result, run) = (run, result);

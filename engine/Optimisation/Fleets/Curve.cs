@@ -1,9 +1,13 @@
+using System.Runtime.CompilerServices;
+
 namespace MicrogridEngine.Optimisation;
 
 /// <summary>A continuous piecewise linear function on an interval, as the lengths and slopes of its pieces from the left.</summary>
 internal sealed class Curve
 {
-    private Piece[] pieces = new Piece[32];
+    // The pieces begin some way into the buffer, so that clipping moves none.
+    private Piece[] buffer = new Piece[128];
+    private int start;
     private int count;
 
     public double Left { get; private set; }
@@ -12,10 +16,12 @@ internal sealed class Curve
 
     public double LeftValue { get; private set; }
 
-    public ReadOnlySpan<Piece> Pieces => pieces.AsSpan(0, count);
+    public ReadOnlySpan<Piece> Pieces => Own;
+
+    private Span<Piece> Own => buffer.AsSpan(start, count);
 
     /// <summary>Becomes a single point.</summary>
-    public void Begin(double left, double value) => (Left, Right, LeftValue, count) = (left, left, value, 0);
+    public void Begin(double left, double value) => (Left, Right, LeftValue, start, count) = (left, left, value, 0, 0);
 
     public void Append(double length, double slope)
     {
@@ -25,71 +31,80 @@ internal sealed class Curve
         }
 
         Right += length;
-        if (count > 0 && pieces[count - 1].Slope == slope)
+        if (count > 0 && Own[^1].Slope == slope)
         {
-            pieces[count - 1].Length += length;
+            Own[^1].Length += length;
             return;
         }
 
-        Kernels.Reserve(ref pieces, count + 1);
-        pieces[count++] = new(length, slope);
+        Grow(1)[^1] = new(length, slope);
     }
 
     public void CopyFrom(Curve source)
     {
-        Kernels.Reserve(ref pieces, source.count);
-        source.Pieces.CopyTo(pieces);
-        (Left, Right, LeftValue, count) = (source.Left, source.Right, source.LeftValue, source.count);
+        (Left, Right, LeftValue, start, count) = (source.Left, source.Right, source.LeftValue, 0, 0);
+        source.Pieces.CopyTo(Grow(source.count));
     }
 
     /// <summary>
-    /// For a convex curve, lets the argument first rise by up to <paramref name="most"/> at this cost per unit. Returns the point up
-    /// to which rising pays.
+    /// For a convex curve, lets the argument first make a convex move. Returns the points up to which rising pays, and down to which
+    /// falling does. It is most of a fleet's pricing, so one pass from the right both finds the two new pieces' places and makes room.
     /// </summary>
-    public double AllowRise(double most, double cost)
+    public (double RiseTo, double FallTo) Allow(in CostToGo.Move move)
     {
-        double level = Insert(most, -cost, afterEquals: false);
-        (Left, LeftValue) = (Left - most, LeftValue + (most * cost));
-        return level;
-    }
+        (double riseTo, double fallTo, double level) = (double.NegativeInfinity, double.PositiveInfinity, Right);
+        (int index, int rises) = (count - 1, move.MostRise > 0 ? 1 : 0);
+        Span<Piece> all = Grow(rises + (move.MostFall > 0 ? 1 : 0));
+        if (move.MostFall > 0)
+        {
+            for (double slope = -move.FallGain; index >= 0 && all[index].Slope > slope; index--)
+            {
+                level -= (all[index + rises + 1] = all[index]).Length;
+            }
 
-    /// <summary>The same for a fall that earns this much per unit. Returns the point down to which falling pays.</summary>
-    public double AllowFall(double most, double gain)
-    {
-        double level = Insert(most, -gain, afterEquals: true);
-        Right += most;
-        return level;
+            (all[index + rises + 1], fallTo) = (new(move.MostFall, -move.FallGain), index < 0 ? Left : level);
+        }
+
+        if (rises > 0)
+        {
+            for (double slope = -move.RiseCost; index >= 0 && all[index].Slope >= slope; index--)
+            {
+                level -= (all[index + 1] = all[index]).Length;
+            }
+
+            (all[index + 1], riseTo) = (new(move.MostRise, -move.RiseCost), index < 0 ? Left : level);
+        }
+
+        (Left, Right, LeftValue) = (Left - move.MostRise, Right + move.MostFall, LeftValue + (move.MostRise * move.RiseCost));
+        return (riseTo, fallTo);
     }
 
     /// <summary>Keeps the part within the limits. Returns false if it misses them by more than the tolerance.</summary>
     public bool Clip(double least, double most, double tolerance)
     {
-        if (Left > most + tolerance || Right < least - tolerance || least > most + tolerance)
+        (double left, double right, double value) = (Left, Right, LeftValue);
+        if (left > most + tolerance || right < least - tolerance || least > most + tolerance)
         {
             return false;
         }
 
-        int first = 0;
-        for (double excess = least - Left; excess > 0 && first < count; first += pieces[first].Length == 0 ? 1 : 0)
+        Span<Piece> all = Own;
+        (int first, int end) = (0, all.Length);
+        for (double excess = least - left; excess > 0 && first < end;)
         {
-            double cut = double.MinNative(excess, pieces[first].Length);
-            (excess, Left, LeftValue) = (excess - cut, Left + cut, LeftValue + (cut * pieces[first].Slope));
-            pieces[first].Length -= cut;
+            double length = all[first].Length, cut = double.MinNative(excess, length);
+            (excess, left, value, all[first].Length) = (excess - cut, left + cut, value + (cut * all[first].Slope), length - cut);
+            first += length == cut ? 1 : 0;
         }
 
-        for (double excess = Right - most; excess > 0 && count > first; count -= pieces[count - 1].Length == 0 ? 1 : 0)
+        for (double excess = right - most; excess > 0 && end > first;)
         {
-            double cut = double.MinNative(excess, pieces[count - 1].Length);
-            (excess, Right) = (excess - cut, Right - cut);
-            pieces[count - 1].Length -= cut;
+            double length = all[end - 1].Length, cut = double.MinNative(excess, length);
+            (excess, right, all[end - 1].Length) = (excess - cut, right - cut, length - cut);
+            end -= length == cut ? 1 : 0;
         }
 
-        count -= first;
-        for (int index = 0; index < count && first > 0; index++)
-        {
-            pieces[index] = pieces[index + first];
-        }
-
+        (Left, Right, LeftValue, start, count) = (left, right, value, start + first, end - first);
         return true;
     }
 
@@ -100,14 +115,16 @@ internal sealed class Curve
         LeftValue += penalty * Math.Max(0, below);
         for (int index = 0; index < count && below > 0; index++)
         {
-            Piece piece = pieces[index];
+            Piece piece = Own[index];
             if (piece.Length > below)
             {
-                pieces[index].Length -= below;
-                InsertAt(index, piece = piece with { Length = below });
+                Own[index].Length -= below;
+                Span<Piece> all = Grow(1);
+                all[index..^1].CopyTo(all[(index + 1)..]);
+                piece.Length = below;
             }
 
-            pieces[index].Slope -= penalty;
+            Own[index] = piece with { Slope = piece.Slope - penalty };
             below -= piece.Length;
         }
     }
@@ -128,7 +145,7 @@ internal sealed class Curve
     public void AddLine(double zeroAt, double slope)
     {
         LeftValue += slope * (Left - zeroAt);
-        foreach (ref Piece piece in pieces.AsSpan(0, count))
+        foreach (ref Piece piece in Own)
         {
             piece.Slope += slope;
         }
@@ -138,10 +155,10 @@ internal sealed class Curve
     public (double Point, double Value) Least(double most, double tolerance)
     {
         (double point, double value) = (Left, Left > most + tolerance ? double.PositiveInfinity : LeftValue);
-        for (int index = 0; index < count && pieces[index].Slope < 0 && point < most; index++)
+        for (int index = 0; index < count && Own[index].Slope < 0 && point < most; index++)
         {
-            double length = Math.Min(pieces[index].Length, most - point);
-            (point, value) = (point + length, value + (length * pieces[index].Slope));
+            double length = Math.Min(Own[index].Length, most - point);
+            (point, value) = (point + length, value + (length * Own[index].Slope));
         }
 
         return (point, value);
@@ -155,13 +172,13 @@ internal sealed class Curve
 
         // The ends are set afresh, since any error in them would grow with every stretch.
         (Left, Right) = (least, least);
-        foreach (ref Piece piece in pieces.AsSpan(0, count))
+        foreach (ref Piece piece in Own)
         {
             piece = new(piece.Length / factor, piece.Slope * factor);
             Right += piece.Length;
         }
 
-        Append(most - Right, count > 0 ? pieces[count - 1].Slope : 0);
+        Append(most - Right, count > 0 ? Own[^1].Slope : 0);
     }
 
     /// <summary>The mean of the slopes just left and right of a point.</summary>
@@ -178,7 +195,7 @@ internal sealed class Curve
             }
         }
 
-        return count > 0 ? pieces[count - 1].Slope : double.NaN;
+        return count > 0 ? Own[^1].Slope : double.NaN;
     }
 
     /// <summary>Becomes the lower envelope of two curves, which must be continuous. Pieces shorter than the tolerance take the slope before them.</summary>
@@ -211,34 +228,21 @@ internal sealed class Curve
         }
     }
 
-    private void AppendRoughly(double length, double slope, double tolerance) => Append(length, length < tolerance && count > 0 ? pieces[count - 1].Slope : slope);
+    private void AppendRoughly(double length, double slope, double tolerance) => Append(length, length < tolerance && count > 0 ? Own[^1].Slope : slope);
 
-    private double Insert(double length, double slope, bool afterEquals)
+    /// <summary>Makes room for more pieces at the right, and returns them all.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Piece> Grow(int more)
     {
-        double level = Left;
-        int index = 0;
-        for (; index < count && (afterEquals ? pieces[index].Slope <= slope : pieces[index].Slope < slope); index++)
+        if (start + count + more > buffer.Length)
         {
-            level += pieces[index].Length;
+            Kernels.Reserve(ref buffer, 2 * (count + more));
+            Own.CopyTo(buffer);
+            start = 0;
         }
 
-        if (length > 0)
-        {
-            InsertAt(index, new(length, slope));
-        }
-
-        return level;
-    }
-
-    private void InsertAt(int index, Piece piece)
-    {
-        Kernels.Reserve(ref pieces, count + 1);
-        for (int later = count++; later > index; later--)
-        {
-            pieces[later] = pieces[later - 1];
-        }
-
-        pieces[index] = piece;
+        count += more;
+        return Own;
     }
 
     internal record struct Piece(double Length, double Slope);
@@ -249,18 +253,18 @@ internal sealed class Curve
 
         public double Value { get; private set; } = curve.LeftValue;
 
-        public double Remaining { get; private set; } = curve.pieces[0].Length;
+        public double Remaining { get; private set; } = curve.Own[0].Length;
 
         public readonly bool IsDone => index >= curve.count;
 
-        public readonly double Slope => curve.pieces[index].Slope;
+        public readonly double Slope => curve.Own[index].Slope;
 
         public void Advance(double length)
         {
             (Value, Remaining) = (Value + (length * Slope), Remaining - length);
             if (Remaining <= 0 && ++index < curve.count)
             {
-                Remaining = curve.pieces[index].Length;
+                Remaining = curve.Own[index].Length;
             }
         }
     }

@@ -6,7 +6,8 @@ namespace MicrogridEngine.Optimisation;
 /// </summary>
 internal sealed class Patience(Formulation model)
 {
-    private const double MostExtension = 30;
+    // The solver can need minutes for a horizon that is seconds from its proof here, so a long lead earns a long wait.
+    private const double MostExtension = 300;
     private const int ManyTwins = 12;
     private const double SymmetricShare = 0.25;
 

@@ -17,6 +17,9 @@ internal static class StepsMethod
     // Our simplex does not exploit the sparsity of a longer horizon's LP as the solver does.
     private const int MostSteps = 800;
 
+    // A search that began without the LP is taken to be at least this many times nearer the cutoff than the LP's bound.
+    private const double LeastLead = 4;
+
     public static MethodParts Parts { get; } = new(() => new BoxStabiliser(), 5, () => new SparseSimplex());
 
     /// <summary>Runs to the end, and calls on the solver only if the case is too big or too ill-conditioned to finish.</summary>
@@ -83,7 +86,7 @@ internal static class StepsMethod
 
         while (!options.RootOnly && !tree.Search() && !deadline.HasPassed)
         {
-            relaxed = double.IsNaN(relaxed) ? tree.Bound - ((incumbent.Cutoff - tree.Bound) * 4) : relaxed;
+            relaxed = double.IsNaN(relaxed) ? Math.Min(RelaxedValue(problem), tree.Bound - ((incumbent.Cutoff - tree.Bound) * LeastLead)) : relaxed;
             if ((solver.WorkLimit = Math.Min(2 * solver.Work, patience!.Limit(relaxed, tree.Bound, incumbent.Cutoff) - windows.Work)) <= solver.Work)
             {
                 break;
@@ -91,6 +94,12 @@ internal static class StepsMethod
         }
 
         return new(Name, tree.Bound) { Root = root, Nodes = windows.Nodes + solver.Nodes, Duals = duals };
+    }
+
+    private static double RelaxedValue(Problem problem)
+    {
+        using var lp = new Relaxation(problem.Model, new SparseSimplex(), Commitments.Free(problem.Model));
+        return lp.Solve(problem.Deadline) == SolverStatus.Optimal ? problem.Model.CostOf(lp.Values) : double.PositiveInfinity;
     }
 
     /// <summary>The duals to start from, by row of the formulation, the LP's value if it was solved for them, and for a large horizon a dive from there.</summary>
