@@ -56,6 +56,9 @@ public sealed record SolveOptions
 
     internal int ThreadCount => Threads ?? Environment.ProcessorCount;
 
+    /// <summary>How many devices stand for a large fleet in its first rounds.</summary>
+    internal int SampledDevices { get; init; } = FleetSample.Devices;
+
     /// <summary>Stands in for the shipped network that predicts starts.</summary>
     internal StartNetwork? StartNetwork { get; init; }
 

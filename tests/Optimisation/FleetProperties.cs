@@ -12,6 +12,16 @@ public sealed class FleetProperties
         Assert.That(results.Count(result => result is { Method: "devices", Status: SolveStatus.Optimal }), Is.GreaterThan(0.3 * results.Count), "too few were proved without a hand-over");
     }
 
+    /// <summary>With copies of every device at its bus, the sample is one of each run, and often far from the whole.</summary>
+    [Test]
+    public void A_poor_sample_changes_no_answer() => Seeded.Check(RandomSite.UpTo(4), 25, site => Agreement.WithMilp(
+        site with
+        {
+            Storage = [.. site.Storage.SelectMany(store => Enumerable.Range(1, 3).Select(copy => store with { Name = $"{store.Name}.{copy}", ChargeKw = store.ChargeKw / copy }))],
+            Vehicles = [.. site.Vehicles.SelectMany(car => Enumerable.Range(1, 5).Select(copy => car with { Name = $"{car.Name}.{copy}", EnergyKwh = car.EnergyKwh / copy }))],
+        },
+        new() { Method = "devices", SampledDevices = 1 }));
+
     /// <summary>A lone device on a market that buys and sells at one price is its own pricing problem. Many prices are negative, so losses pay.</summary>
     [Test]
     public void Each_pricer_is_exact([Values] bool isSoft)

@@ -19,6 +19,16 @@ public sealed class FleetTests
     }
 
     [Test]
+    public void A_sample_shortens_the_root_and_proves_the_same_on_any_number_of_threads()
+    {
+        SolveResult cold = Proved(Fleet), one = Proved(Fleet, threads: 1, sampled: 150), four = Proved(Fleet, threads: 4, sampled: 150);
+        Assert.That((four.Objective, four.Bound), Is.EqualTo((one.Objective, one.Bound)));
+        Assert.That(one.Bound, Is.LessThanOrEqualTo(cold.Objective!.Value));
+        Assert.That(cold.Bound, Is.LessThanOrEqualTo(one.Objective!.Value));
+        Assert.That(one.Root!.Iterations, Is.LessThan(cold.Root!.Iterations));
+    }
+
+    [Test]
     public void Prices_so_negative_that_losses_pay_are_proved_too()
     {
         double[] prices = [.. Enumerable.Range(0, 24).Select(step => step < 6 ? -0.5 - (0.02 * step) : Market.ImportPrice[step])];
@@ -201,9 +211,9 @@ public sealed class FleetTests
         Storage = [.. Enumerable.Range(0, 201).Select(home => new Storage { Name = $"store{home}", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })],
     };
 
-    private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001)
+    private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001, int sampled = FleetSample.Devices)
     {
-        SolveResult result = Engine.Solve(site, new() { Threads = threads, Gap = gap });
+        SolveResult result = Engine.Solve(site, new() { Threads = threads, Gap = gap, SampledDevices = sampled });
         Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
         Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
         return result;

@@ -59,6 +59,14 @@ public sealed class LargeHorizonProperties
         Assert.That(result.Objective, Is.EqualTo(801).Within(1e-6));
     }
 
+    /// <summary>A horizon of the large site can be 140 times nearer its cutoff than the LP is, and still need twice the work done so far.</summary>
+    [Test]
+    public void Auto_waits_in_proportion_to_its_lead_over_the_LP()
+    {
+        var patience = new Patience(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!);
+        Assert.That((double)patience.Limit(0, 140, 141) / patience.Limit(0, 14, 15), Is.EqualTo(10).Within(1e-6));
+    }
+
     [Test]
     public void Draining_keeps_exactly_the_entries_that_count([Values(1, 7, 8, 20, 67)] int length, [Values(0.1, 1)] double density)
     {
@@ -80,13 +88,14 @@ public sealed class LargeHorizonProperties
         double relaxed = model.CostOf(lp.Values);
         var windows = new WindowSearch(new(model, incumbent, new() { Threads = threads }, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
         double dived = double.NaN;
-
-        // Told of so many choices, it takes its shortest windows.
-        windows.Run(relaxed, int.MaxValue, null, () =>
+        windows.Alongside = () =>
         {
             new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
             dived = incumbent.Cost;
-        });
+        };
+
+        // Told of so many choices, it takes its shortest windows.
+        windows.Run(relaxed, int.MaxValue, null);
         return (relaxed * model.MoneyUnit, windows.Bound * model.MoneyUnit, dived * model.MoneyUnit, incumbent.Cost * model.MoneyUnit);
     }
 }

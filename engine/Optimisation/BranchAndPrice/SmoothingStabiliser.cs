@@ -4,18 +4,21 @@ namespace MicrogridEngine.Optimisation;
 /// Prices between the master's duals and the best so far (Wentges), inside a box. The weight on the best falls while the bound
 /// rises as the master forecasts, and grows when a round loses ground.
 /// </summary>
-/// <param name="isWarm">Whether the root starts from duals that are already near the best.</param>
-internal sealed class SmoothingStabiliser(bool isWarm) : IStabiliser
+internal sealed class SmoothingStabiliser(RootStart start) : IStabiliser
 {
-    private const double ColdWidth = 0.4, WarmWidth = 0.05, NodeWidth = 0.02, LeastWidth = 0.002;
+    private const double ColdWidth = 0.4, WarmWidth = 0.05, SeededWidth = 0.2, NodeWidth = 0.02, LeastWidth = 0.002;
     private const double FirstWeight = 0.5, MostWeight = 0.8;
 
     private double weight;
-    private bool isAtRoot;
+    private bool isBoundNear;
 
     public double BoxWidth { get; private set; }
 
-    public void Begin(bool isRoot) => (isAtRoot, BoxWidth, weight) = (isRoot, !isRoot ? NodeWidth : isWarm ? WarmWidth : ColdWidth, FirstWeight);
+    public void Begin(bool isRoot)
+    {
+        (isBoundNear, weight) = (!isRoot || start == RootStart.Seeded, FirstWeight);
+        BoxWidth = !isRoot ? NodeWidth : start switch { RootStart.Cold => ColdWidth, RootStart.Warm => WarmWidth, _ => SeededWidth };
+    }
 
     public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals)
     {
@@ -30,8 +33,8 @@ internal sealed class SmoothingStabiliser(bool isWarm) : IStabiliser
         double forecast = (1 - weight) * (round.MasterValue - round.BestBefore), gain = round.Bound - round.BestBefore;
         weight = gain > 0.3 * forecast ? Math.Max(0, weight - 0.1) : gain < 0 ? weight + (0.3 * (MostWeight - weight)) : weight;
 
-        // Past the root the bound is nearly known, and what is wanted is a solution that does not lean on the box.
-        if (round.BoxBinds && (gain >= 0.5 * forecast || !isAtRoot))
+        // Where the bound is nearly known, what is wanted is a solution that does not lean on the box.
+        if (round.BoxBinds && (gain >= 0.5 * forecast || isBoundNear))
         {
             BoxWidth *= 2;
         }
@@ -40,4 +43,12 @@ internal sealed class SmoothingStabiliser(bool isWarm) : IStabiliser
             BoxWidth = Math.Max(0.7 * BoxWidth, LeastWidth);
         }
     }
+}
+
+/// <summary>What a root begins with: a guess; duals that are near the best; or those and columns near the best mixture.</summary>
+internal enum RootStart
+{
+    Cold,
+    Warm,
+    Seeded,
 }

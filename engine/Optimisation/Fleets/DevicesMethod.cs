@@ -11,7 +11,7 @@ internal static class DevicesMethod
     // A unit that the root's solution runs at least this much is on in the first commitment tried.
     private const double LeastShareOn = 0.3;
 
-    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(isWarm: false), 1, () => new SparseSimplex());
+    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(RootStart.Cold), 1, () => new SparseSimplex());
 
     public static Proof Run(Problem problem)
     {
@@ -26,9 +26,11 @@ internal static class DevicesMethod
         var rounding = new FleetRounding(problem, decomposer, parts, Parts);
         parts = parts with { Rounding = rounding };
         double[]? previous = LearnedStart.OfNetwork(problem, parts) ?? (start is null ? null : decomposer.DualsFrom(start));
-        MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(isWarm: previous is not null) };
+        double[]? sampled = previous is null ? FleetSample.Seed(problem, decomposer, parts, Parts) : null;
+        MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(sampled is not null ? RootStart.Seeded : previous is not null ? RootStart.Warm : RootStart.Cold) };
         using var solver = new NodeSolver(parts, method, incumbent, options.ThreadCount, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, previous ?? decomposer.GuessDuals());
+        FleetBlock.AddFirstColumns(parts, solver.Loop.Master);
+        var tree = new Tree(parts, solver, incumbent, deadline, previous ?? sampled ?? decomposer.GuessDuals());
 
         tree.SolveRoot(options.RootOnly ? options.Gap : null);
         RootSummary root = solver.Summarise(decomposer.ProvesBounds ? tree.Bound : double.NaN, model.MoneyUnit);

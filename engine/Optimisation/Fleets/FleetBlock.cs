@@ -28,16 +28,28 @@ internal sealed class FleetBlock : IBlock
         busPrices = new(steps);
     }
 
+    /// <summary>The share of the devices that are priced. Below 1 they stand for the rest, so columns are not true and prove nothing.</summary>
+    public double SampledShare { get; init; } = 1;
+
     public long Work { get; private set; }
 
     public bool IsUnfinished { get; private set; }
 
     public Span<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
 
-    /// <summary>The columns that a rounded block starts with.</summary>
-    public int ColumnCount => columns.Count;
-
     private bool IsRigid => !anchors.IsEmpty && !group.Pricer.Flexes;
+
+    /// <summary>Gives a new master the columns that its blocks start with, but for any that ran out of time or has no profile.</summary>
+    public static void AddFirstColumns(Decomposition parts, Master master)
+    {
+        foreach ((int block, FleetBlock own) in parts.Blocks.Cast<FleetBlock>().Index())
+        {
+            foreach ((int number, _) in own.columns.Index().Where(column => double.IsFinite(column.Item.Cost)))
+            {
+                master.Add(block, number);
+            }
+        }
+    }
 
     public double Price(ReadOnlySpan<double> duals, double tolerance, Deadline deadline)
     {
@@ -132,6 +144,18 @@ internal sealed class FleetBlock : IBlock
         return used.Sum(part => part.Weight * columns[part.Column].Cost);
     }
 
+    /// <summary>Starts with a column at the prices of each that another block of the same group has in use.</summary>
+    public void PriceAsIn(FleetBlock source, IEnumerable<(int Column, double Weight)> used, Deadline deadline)
+    {
+        foreach ((int number, _) in IsRigid ? [] : used)
+        {
+            Column column = columns[FreeColumn()];
+            source.columns[number].Prices.CopyTo(column.Prices, 0);
+            Fill(column, deadline);
+            column.IsHeld = true;
+        }
+    }
+
     // Devices are not variables of the formulation, and their choices are rounded rather than branched on.
     public bool Allows(int column) => true;
 
@@ -153,17 +177,6 @@ internal sealed class FleetBlock : IBlock
 
     private ReadOnlySpan<double> AnchorOf(int device) => anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
 
-    private void PriceAsIn(FleetBlock source, IEnumerable<(int Column, double Weight)> used, Deadline deadline)
-    {
-        foreach ((int number, _) in IsRigid ? [] : used)
-        {
-            Column column = columns[FreeColumn()];
-            source.columns[number].Prices.CopyTo(column.Prices, 0);
-            Fill(column, deadline);
-            column.IsHeld = true;
-        }
-    }
-
     /// <summary>Sums the devices' answers to the column's prices, and returns their doubt. The cost is NaN if time ran out.</summary>
     private double Fill(Column column, Deadline deadline)
     {
@@ -173,11 +186,18 @@ internal sealed class FleetBlock : IBlock
         {
             busPrices.Set(column.Prices.AsSpan(run * steps, steps));
             Span<double> sum = column.Sums.AsSpan(run * steps, steps);
-            for (int device = group.Runs[run].First; device < group.Runs[run].End && !double.IsNaN(cost); device++)
+            (int first, int size) = (group.Runs[run].First, group.Runs[run].End - group.Runs[run].First);
+            int picks = (int)Math.Ceiling(SampledShare * size);
+            double scale = (double)size / picks;
+            for (int pick = 0; pick < picks && !double.IsNaN(cost); pick++)
             {
-                Quote quote = device % 64 == 0 && deadline.HasPassed ? new(double.NaN) : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
-                (cost, doubt) = (cost + quote.Cost, doubt + quote.Doubt);
+                // The jitter keeps a sample from falling in step with a table that repeats.
+                int device = first + (picks == size ? pick : Math.Min(size - 1, (int)(scale * (pick + Kernels.Jitter(first + pick) - 1))));
+                Quote quote = pick % 64 == 0 && deadline.HasPassed ? new(double.NaN) : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
+                (cost, doubt) = (cost + (scale * quote.Cost), doubt + quote.Doubt);
             }
+
+            TensorPrimitives.Multiply(sum, scale, sum);
         }
 
         column.Cost = cost;

@@ -132,14 +132,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     /// <summary>Returns whether the master ends with a true solution.</summary>
     private bool Repair(Decomposition rounded, Master master, Node commitment)
     {
-        for (int block = 0; block < rounded.Blocks.Length; block++)
-        {
-            for (int column = 0; column < ((FleetBlock)rounded.Blocks[block]).ColumnCount; column++)
-            {
-                master.Add(block, column);
-            }
-        }
-
+        FleetBlock.AddFirstColumns(rounded, master);
         ColumnGeneration loop = Begin(rounded, master, commitment);
         for (int round = 0; loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal; round++)
         {

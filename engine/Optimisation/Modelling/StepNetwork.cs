@@ -43,9 +43,6 @@ internal sealed class StepNetwork
         slacks = position is null ? model.LimitSlacks[step] : Array.ConvertAll(model.LimitSlacks[step], slack => slack with { Variable = position[slack.Variable] });
     }
 
-    /// <summary>The most terms that a row can have.</summary>
-    public int RowCapacity => injections.Length + 2;
-
     /// <summary>Returns the unwritten limit that the values break most, or null.</summary>
     public int? MostBrokenLimit(ReadOnlySpan<double> values)
     {

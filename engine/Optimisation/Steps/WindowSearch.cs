@@ -23,8 +23,8 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private readonly Incumbent incumbent = problem.Incumbent;
     private readonly Workers workers = new(problem.Options.ThreadCount);
 
-    // Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.
-    private Action? alongside;
+    /// <summary>Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.</summary>
+    public Action? Alongside { get; set; }
 
     public double Bound { get; private set; } = problem.KnownBound;
 
@@ -35,12 +35,12 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     /// <summary>Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns that bound.</summary>
     public double Open(Decomposition parts, double[] masterDuals, Dive dive)
     {
-        alongside = () => dive.Run(incumbent, problem.Deadline);
+        Alongside = () => dive.Run(incumbent, problem.Deadline);
         if (model.Steps < ManySteps)
         {
             // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
-            alongside();
-            alongside = null;
+            Alongside();
+            Alongside = null;
         }
 
         Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
@@ -79,7 +79,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
         if (Bound < incumbent.Cutoff)
         {
-            alongside?.Invoke();
+            Alongside?.Invoke();
         }
 
         return true;
@@ -105,14 +105,14 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         {
             if (job == 0)
             {
-                alongside?.Invoke();
+                Alongside?.Invoke();
             }
             else
             {
                 outcomes[job - 1] = Solve(windows[job - 1], around, allowance, workLeft / windows.Length);
             }
         });
-        (alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
+        (Alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
         return outcomes;
     }
 
@@ -169,7 +169,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
 
         incumbent.Offer(spliced);
-        alongside = incumbent.Values == values ? null : Polish;
+        Alongside = incumbent.Values == values ? null : Polish;
 
         void Write(WindowCut window, Func<int, double> value)
         {

@@ -1,4 +1,6 @@
-namespace MicrogridEngine.Learning;
+using MicrogridEngine.Learning;
+
+namespace MicrogridEngine.Tests;
 
 /// <summary>The networks as their equations read: one graph, one vertex and one number at a time. The fast paths are tested against it.</summary>
 internal sealed class ScalarScorer(GnnWeights weights) : IGraphScorer, IColumnClassifier
