@@ -19,13 +19,14 @@ internal static class HorizonSolver
 
     private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline)
     {
-        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), CheckedCost, options, previous, deadline);
+        var judge = new Judge(window, rules);
+        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), judge.CostOf, options, previous, deadline);
         if (solution is { Model.Fleet: not null, IsOpen: true } && Fleet.CanBeWritten(window) && !options.RootOnly && !deadline.HasPassed)
         {
-            solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), CheckedCost, options, previous, deadline, solution.BoundInMoney));
+            solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), judge.CostOf, options, previous, deadline, solution.BoundInMoney));
         }
 
-        SolveResult result = Describe(window, options, rules, solution);
+        SolveResult result = Describe(window, options, judge, solution);
         if (result.Status == SolveStatus.NoSchedule && solution.Model?.Fleet is not null && !deadline.HasPassed)
         {
             result = result with { Message = NotRounded(window) };
@@ -36,7 +37,7 @@ internal static class HorizonSolver
             solution = LeastHarm.Find(window, rules, options, deadline);
             result = solution is null ? result : Explain(
                 result,
-                Describe(window, options with { RootOnly = false }, rules, solution),
+                Describe(window, options with { RootOnly = false }, judge, solution),
                 options,
                 step => options.Explains ? LeastHarm.CauseOfShedding(window, step, rules, options, deadline) : null);
         }
@@ -45,16 +46,13 @@ internal static class HorizonSolver
         solution = result.Schedule is null ? null : solution;
         var valuation = new Lazy<Valuation>(() => Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds)));
         return new(options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result, solution, valuation);
-
-        double? CheckedCost(Formulation model, double[] values) =>
-            ScheduleChecker.Check(window, ScheduleReader.Read(window, model, values), rules) is { Violations.IsEmpty: true } report ? report.Objective : null;
     }
 
     private static string NotRounded(MicrogridCase window) =>
         "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
         + (Fleet.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
 
-    private static SolveResult Describe(MicrogridCase window, SolveOptions options, OperatingRules rules, Solution solution)
+    private static SolveResult Describe(MicrogridCase window, SolveOptions options, Judge judge, Solution solution)
     {
         (Formulation? model, Incumbent? incumbent, Proof proof) = solution;
         var result = new SolveResult { Method = proof.Method, Root = proof.Root, Nodes = proof.Nodes, Start = window.Start, StepMinutes = window.StepMinutes };
@@ -75,8 +73,7 @@ internal static class HorizonSolver
             return result with { Status = SolveStatus.NoSchedule, Message = "The solve was stopped before it found a schedule." };
         }
 
-        Schedule schedule = ScheduleReader.Read(window, model, values);
-        CheckReport report = ScheduleChecker.Check(window, schedule, rules);
+        (Schedule schedule, CheckReport report) = judge.Check(model, values);
         double difference = Math.Max(0, report.Objective - (bound * model.MoneyUnit));
         double gap = difference <= model.NegligibleMoney ? 0 : difference / Math.Abs(report.Objective);
         return result with

@@ -48,4 +48,19 @@ public sealed class BasisFactorTests
             return dense;
         }
     }
+
+    [Test]
+    public void A_dependent_column_gives_way_to_a_logical()
+    {
+        var columns = new SparseLines();
+        int[] logicals = [.. Enumerable.Range(0, 3).Select(row => columns.AddLine([new(row, 1)]))];
+        int[] basic = [columns.AddLine([new(0, 1), new(1, 2), new(2, 3)]), columns.AddLine([new(0, 2), new(1, 4), new(2, 6)]), columns.AddLine([new(0, 5), new(1, 1), new(2, 1)])];
+        var factor = new BasisFactor();
+
+        Assert.That(factor.Factor(columns, basic, logicals), Is.False);
+        Assert.That(basic.Intersect(logicals).Count(), Is.EqualTo(1));
+        double[] inverse = new double[3];
+        factor.InvertRow(1, inverse);
+        Assert.That(Array.ConvertAll(basic, column => Kernels.Dot(inverse, columns[column])), Is.EqualTo((double[])[0, 1, 0]).Within(1e-12));
+    }
 }

@@ -2,6 +2,7 @@ using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 
+[Parallelizable]
 public sealed class FleetProperties
 {
     [Test]
@@ -12,15 +13,37 @@ public sealed class FleetProperties
         Assert.That(results.Count(result => result is { Method: "devices", Status: SolveStatus.Optimal }), Is.GreaterThan(0.3 * results.Count), "too few were proved without a hand-over");
     }
 
-    /// <summary>With copies of every device at its bus, the sample is one of each run, and often far from the whole.</summary>
+    /// <summary>With copies of a device that all differ, a sample of one from each group is far from the whole.</summary>
     [Test]
-    public void A_poor_sample_changes_no_answer() => Seeded.Check(RandomSite.UpTo(4), 25, site => Agreement.WithMilp(
-        site with
+    public void A_poor_sample_changes_no_answer()
+    {
+        int seeded = 0;
+        Seeded.Check(RandomSite.UpTo(3), 30, site =>
         {
-            Storage = [.. site.Storage.SelectMany(store => Enumerable.Range(1, 3).Select(copy => store with { Name = $"{store.Name}.{copy}", ChargeKw = store.ChargeKw / copy }))],
-            Vehicles = [.. site.Vehicles.SelectMany(car => Enumerable.Range(1, 5).Select(copy => car with { Name = $"{car.Name}.{copy}", EnergyKwh = car.EnergyKwh / copy }))],
-        },
-        new() { Method = "devices", SampledDevices = 1 }));
+            site = site with
+            {
+                Appliances = [],
+                ThermalLoads = [],
+                Storage = [.. site.Storage.Take(1).SelectMany(store => Enumerable.Range(1, 20).Select(copy => store with { Name = $"{store.Name}.{copy}", ChargeKw = store.ChargeKw / copy }))],
+                Vehicles = [.. site.Vehicles.Take(1).SelectMany(car => Enumerable.Range(1, 20).Select(copy => car with { Name = $"{car.Name}.{copy}", EnergyKwh = car.EnergyKwh / copy }))],
+            };
+            Agreement.WithMilp(site, new() { Method = "devices", Gap = 0.01, SampledDevices = 1, OnProblem = problem => seeded += IsSeeded(problem) ? 1 : 0 });
+        });
+        Assert.That(seeded, Is.GreaterThan(5));
+
+        static bool IsSeeded(Problem problem) => problem.Model.Fleet is not null && new DeviceDecomposer(problem.Model) is var decomposer
+            && FleetSample.Seed(problem, decomposer, decomposer.Decompose(), DevicesMethod.Parts) is not null;
+    }
+
+    [Test]
+    public void An_ample_rise_costs_a_curve_no_precision()
+    {
+        var curve = new Curve();
+        curve.Begin(15, 0);
+        curve.Append(4.1, -10);
+        curve.Append(3e12, 0);
+        Assert.That(curve.Allow(new(1e12, 1, 0, 0)).RiseTo, Is.EqualTo(19.1).Within(1e-12));
+    }
 
     /// <summary>A lone device on a market that buys and sells at one price is its own pricing problem. Many prices are negative, so losses pay.</summary>
     [Test]

@@ -3,6 +3,7 @@ using MicrogridEngine.Optimisation;
 namespace MicrogridEngine.Tests.Optimisation;
 
 /// <summary>These fleets have too many devices to hand over, so <c>devices</c> answers alone.</summary>
+[Parallelizable]
 public sealed class FleetTests
 {
     private static readonly MicrogridCase Fleet = Hourly(BundledExamples.Fleet(homes: 400, seed: 1, days: 2));
@@ -21,11 +22,28 @@ public sealed class FleetTests
     [Test]
     public void A_sample_shortens_the_root_and_proves_the_same_on_any_number_of_threads()
     {
-        SolveResult cold = Proved(Fleet), one = Proved(Fleet, threads: 1, sampled: 150), four = Proved(Fleet, threads: 4, sampled: 150);
+        SolveResult cold = Proved(Fleet), one = Proved(Fleet, threads: 1, sampled: 60), four = Proved(Fleet, threads: 4, sampled: 60);
         Assert.That((four.Objective, four.Bound), Is.EqualTo((one.Objective, one.Bound)));
         Assert.That(one.Bound, Is.LessThanOrEqualTo(cold.Objective!.Value));
         Assert.That(cold.Bound, Is.LessThanOrEqualTo(one.Objective!.Value));
         Assert.That(one.Root!.Iterations, Is.LessThan(cold.Root!.Iterations));
+    }
+
+    [Test]
+    public void No_limit_joins_the_master_while_a_worse_one_of_its_step_leans_on_the_box()
+    {
+        var decomposer = new DeviceDecomposer(Normaliser.Normalise(MethodTable.Find("devices").Formulate(new CaseTimeline(Fleet, null).Window(0, 1), OperatingRules.Strict))!);
+        Decomposition parts = decomposer.Decompose();
+        double[] activity = new double[parts.IndexCount];
+        (int quantity, double overload) = decomposer.Network.Injection(17, 0, -1e5);
+        activity[quantity] = overload;
+        int[] lpRowOf = [.. parts.Rows.Select(_ => MasterRows.Absent)];
+        List<int> broken = [];
+
+        decomposer.Network.FindBroken(activity, parts.Rows, lpRowOf, broken);
+        lpRowOf[broken.Single()] = 0;
+        decomposer.Network.FindBroken(activity, parts.Rows, lpRowOf, broken);
+        Assert.That(broken, Has.Count.EqualTo(1));
     }
 
     [Test]

@@ -4,6 +4,7 @@ using MicrogridEngine.Optimisation;
 namespace MicrogridEngine.Tests.Optimisation;
 
 /// <summary>The parts of <c>steps</c> that only long horizons and identical units bring in, on sites small enough to know the answer.</summary>
+[Parallelizable]
 public sealed class LargeHorizonProperties
 {
     [Test]

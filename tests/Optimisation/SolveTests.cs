@@ -4,6 +4,7 @@ using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 
+[Parallelizable]
 public sealed class SolveTests
 {
     private static readonly MicrogridCase Large = BundledExamples.Load("large");

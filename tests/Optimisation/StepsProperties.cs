@@ -4,6 +4,7 @@ using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 
+[Parallelizable]
 public sealed class StepsProperties
 {
     [TestCase(1e-3, 100)]

@@ -1,6 +1,7 @@
 namespace MicrogridEngine.Tests.Optimisation;
 
 /// <summary>The room loses half of its lead over the surroundings in an hour, and 1 kW holds it 20 degrees above them.</summary>
+[Parallelizable]
 public sealed class ThermalLoadTests
 {
     private static readonly ThermalLoad Room = new()

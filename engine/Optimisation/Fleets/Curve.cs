@@ -62,7 +62,7 @@ internal sealed class Curve
                 level -= (all[index + rises + 1] = all[index]).Length;
             }
 
-            (all[index + rises + 1], fallTo) = (new(move.MostFall, -move.FallGain), index < 0 ? Left : level);
+            (all[index + rises + 1], fallTo) = (new(move.MostFall, -move.FallGain), EndOf(index, level));
         }
 
         if (rises > 0)
@@ -72,7 +72,7 @@ internal sealed class Curve
                 level -= (all[index + 1] = all[index]).Length;
             }
 
-            (all[index + 1], riseTo) = (new(move.MostRise, -move.RiseCost), index < 0 ? Left : level);
+            (all[index + 1], riseTo) = (new(move.MostRise, -move.RiseCost), EndOf(index, level));
         }
 
         (Left, Right, LeftValue) = (Left - move.MostRise, Right + move.MostFall, LeftValue + (move.MostRise * move.RiseCost));
@@ -229,6 +229,24 @@ internal sealed class Curve
     }
 
     private void AppendRoughly(double length, double slope, double tolerance) => Append(length, length < tolerance && count > 0 ? Own[^1].Slope : slope);
+
+    /// <summary>Where a piece ends, given that as measured from the right. Near the left of a wide curve that has lost its digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double EndOf(int index, double fromRight)
+    {
+        if (fromRight - Left > 1e-3 * (Right - Left))
+        {
+            return fromRight;
+        }
+
+        double end = Left;
+        foreach (Piece piece in Own[..(index + 1)])
+        {
+            end += piece.Length;
+        }
+
+        return end;
+    }
 
     /// <summary>Makes room for more pieces at the right, and returns them all.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -187,7 +187,7 @@ internal sealed class FleetBlock : IBlock
             busPrices.Set(column.Prices.AsSpan(run * steps, steps));
             Span<double> sum = column.Sums.AsSpan(run * steps, steps);
             (int first, int size) = (group.Runs[run].First, group.Runs[run].End - group.Runs[run].First);
-            int picks = (int)Math.Ceiling(SampledShare * size);
+            int picks = FleetSample.Picks(SampledShare, size);
             double scale = (double)size / picks;
             for (int pick = 0; pick < picks && !double.IsNaN(cost); pick++)
             {

@@ -10,11 +10,14 @@ internal static class FleetSample
 {
     // The sample's size, and how many times larger a fleet must be to repay solving a master twice.
     public const int Devices = 8000;
-    private const double LeastRatio = 5;
+    private const double LeastRatio = 4;
 
     // The sample's own error is about this, so solving it further gains nothing.
     private const double Gap = 3e-4;
     private const int MostRounds = 80;
+
+    /// <summary>How many of the devices that share a group and a bus are in the sample.</summary>
+    public static int Picks(double share, int size) => (int)Math.Ceiling(Math.Min(1, share) * size);
 
     /// <summary>
     /// Prices every device as in the columns that the sample ends with, and returns its duals. Returns null, and leaves the blocks empty,
@@ -22,8 +25,9 @@ internal static class FleetSample
     /// </summary>
     public static double[]? Seed(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method)
     {
-        double share = (double)problem.Options.SampledDevices / problem.Model.Fleet!.Devices.Length;
-        if (share * LeastRatio > 1)
+        int devices = problem.Model.Fleet!.Devices.Length;
+        double share = (double)problem.Options.SampledDevices / devices;
+        if (LeastRatio * decomposer.Groups.Sum(group => group.Runs.Sum(run => Picks(share, run.End - run.First))) >= devices)
         {
             return null;
         }

@@ -39,6 +39,8 @@ internal sealed class WindowCut
         (Variables, InnerRows, crossingRows) = ([.. variables], [.. inner], [.. crossing]);
     }
 
+    public Range Steps => from..(from + steps);
+
     /// <summary>By its own variable, the whole's.</summary>
     public int[] Variables { get; }
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Optimisation;
@@ -22,6 +23,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private readonly Formulation model = problem.Model;
     private readonly Incumbent incumbent = problem.Incumbent;
     private readonly Workers workers = new(problem.Options.ThreadCount);
+    private readonly double[] workByStep = new double[problem.Model.Steps];
 
     /// <summary>Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.</summary>
     public Action? Alongside { get; set; }
@@ -101,6 +103,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private Outcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
     {
         var outcomes = new Outcome[windows.Length];
+
+        // The hardest go first, so that no thread is left alone with one at the end.
+        int[] order = [.. Enumerable.Range(0, windows.Length).OrderByDescending(window => workByStep[windows[window].Steps].Sum())];
         workers.Run(1 + windows.Length, job =>
         {
             if (job == 0)
@@ -109,9 +114,15 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             }
             else
             {
-                outcomes[job - 1] = Solve(windows[job - 1], around, allowance, workLeft / windows.Length);
+                outcomes[order[job - 1]] = Solve(windows[order[job - 1]], around, allowance, workLeft / windows.Length);
             }
         });
+        foreach ((WindowCut window, Outcome outcome) in windows.Zip(outcomes))
+        {
+            Span<double> steps = workByStep.AsSpan(window.Steps);
+            TensorPrimitives.Add(steps, (double)outcome.Work / steps.Length, steps);
+        }
+
         (Alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
         return outcomes;
     }
