@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MicrogridEngine.Interop;
 using MicrogridEngine.Learning;
 using MicrogridEngine.Operation;
 using MicrogridEngine.Optimisation;
@@ -41,10 +42,11 @@ internal static class StartsBenchmark
             return Compare(set.Name, "cold", cold, [new("import price", Whole), .. learned]);
         }
 
-        int wrong = Compare(set.Name, "cold", cold, [new("LP", Whole), .. learned]);
+        Rival[] hindsight = [new("hindsight", Whole) { Start = horizon => Hindsight(horizon) is { } known ? known with { Commitments = [] } : null }, new("and its commitments", Whole) { Start = Hindsight }];
+        int wrong = Compare(set.Name, "cold", cold, [new("LP", Whole), .. learned, .. hindsight]);
         if (set.Cases is [{ Series.Tables.IsEmpty: false } site] && loops > 0)
         {
-            wrong += Compare(set.Name, "in closed loop", ClosedLoops(site, loops), [new("previous", Whole, KeepsDuals: true), new("LP", Whole), .. learned]);
+            wrong += Compare(set.Name, "in closed loop", ClosedLoops(site, loops), [new("previous", Whole) { Start = horizon => horizon.Previous }, new("LP", Whole), .. learned]);
         }
 
         Rival[] byDevice = [.. from method in new[] { PaperMethod.Traditional, "random" }
@@ -71,6 +73,15 @@ internal static class StartsBenchmark
                 horizons.Add(new(problem.Model.Window, StepClock.PlanningRules, previous));
             }
         }
+    }
+
+    /// <summary>The horizon's own best root duals and final commitments: what a perfect predictor would give, at no cost.</summary>
+    private static WarmStart? Hindsight(Horizon horizon)
+    {
+        Solution whole = Find(Whole), root = Find(Whole with { RootOnly = true, Gap = Comparison.RootGap });
+        return whole is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, root.Proof, shift: 0) : null;
+
+        Solution Find(SolveOptions options) => Solution.Find(FormulationBuilder.Build(horizon.Window, horizon.Rules), null, options, null, Deadline.Never);
     }
 
     /// <summary>Prints a row for each rival, with shares of the first's figures, and returns the number of wrong answers.</summary>
@@ -104,7 +115,7 @@ internal static class StartsBenchmark
     /// <summary>Times the processor rather than the clock. On one thread they differ only by what else the machine is doing.</summary>
     private static Trial Solve(Horizon horizon, Rival rival)
     {
-        WarmStart? start = rival.KeepsDuals || horizon.Previous is null ? horizon.Previous : horizon.Previous with { Duals = [] };
+        WarmStart? start = rival.Start(horizon);
         TimeSpan before = Environment.CpuUsage.TotalTime;
         SolveResult result = HorizonSolver.Solve(horizon.Window, rival.Options, horizon.Rules, start, default).Result;
         return new(result, Math.Max(1e-6, (Environment.CpuUsage.TotalTime - before).TotalSeconds));
@@ -138,8 +149,11 @@ internal static class StartsBenchmark
 
     private sealed record Horizon(MicrogridCase Window, OperatingRules Rules, WarmStart? Previous);
 
-    /// <summary>Every rival keeps the previous plan's commitments, so that only the duals differ.</summary>
-    private sealed record Rival(string Name, SolveOptions Options, bool KeepsDuals = false);
+    private sealed record Rival(string Name, SolveOptions Options)
+    {
+        /// <summary>By default the previous step's commitments, without its duals.</summary>
+        public Func<Horizon, WarmStart?> Start { get; init; } = horizon => horizon.Previous is null ? null : horizon.Previous with { Duals = [] };
+    }
 
     private sealed record Trial(SolveResult Result, double Seconds);
 }

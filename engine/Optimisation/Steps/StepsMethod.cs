@@ -78,8 +78,9 @@ internal static class StepsMethod
             duals[decomposer.CouplingRows[row]] = solver.BestDuals[row];
         }
 
-        if (!options.RootOnly && start?.CommitmentsFor(model) is { } previous)
+        if (!options.RootOnly && start is { Commitments.IsEmpty: false })
         {
+            Domain[] previous = start.CommitmentsFor(model);
             Domain[] planned = Array.ConvertAll(parts.Choices, choice => choice.IsMode ? Domain.Either : previous[choice.Variable]);
             tree.SearchWithin(Node.Of(parts, planned, solver.BestDuals.ToArray(), tree.Bound));
         }
