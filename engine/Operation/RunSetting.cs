@@ -39,9 +39,9 @@ internal sealed record RunSetting(string? Value, bool IsDefault)
     public static Dictionary<string, RunSetting> Of(SimulationOptions options)
     {
         SimulationOptions defaults = new() { Steps = 1 };
-        return Table.ToDictionary(option => option.Name, option => new RunSetting(Text(option.Read(options)), Equals(option.Read(options), option.Read(defaults))));
+        return Table.ToDictionary(option => option.Name, option => Setting(option.Read(options), option.Read(defaults)));
 
-        static string? Text(object? value) => value is null ? null : Convert.ToString(value, CultureInfo.InvariantCulture);
+        static RunSetting Setting(object? value, object? usual) => new(value is null ? null : Convert.ToString(value, CultureInfo.InvariantCulture), Equals(value, usual));
     }
 
     /// <summary>The same command must still resume after an upgrade that changes this option's default, or that adds the option.</summary>

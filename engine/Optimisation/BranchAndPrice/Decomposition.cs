@@ -33,6 +33,9 @@ internal sealed record Decomposition
 
     /// <summary>No solution costs more than this, so a higher bound proves that there is none.</summary>
     public required double HighestCost { get; init; }
+
+    /// <summary>By choice, nothing fixed.</summary>
+    public Domain[] FreeDomains() => Array.ConvertAll(Choices, _ => Domain.Either);
 }
 
 /// <summary>A row of the master. <c>DualScale</c> is the size that its dual might be expected to have.</summary>

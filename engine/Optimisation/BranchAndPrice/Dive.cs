@@ -20,8 +20,7 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     /// <summary>Starts from the LP as solved, and leaves it changed.</summary>
     public void Run(Incumbent incumbent, Deadline deadline)
     {
-        var domains = new Domain[parts.Choices.Length];
-        Array.Fill(domains, Domain.Either);
+        Domain[] domains = parts.FreeDomains();
         Stack<Domain[]> alternatives = [];
         for (int retreats = 0; !deadline.HasPassed;)
         {

@@ -31,9 +31,7 @@ internal sealed class Tree
     public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals, double knownBound = double.NegativeInfinity)
     {
         (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
-        var domains = new Domain[parts.Choices.Length];
-        Array.Fill(domains, Domain.Either);
-        proof.Park(Node.Of(parts, domains, firstDuals, knownBound));
+        proof.Park(Node.Of(parts, parts.FreeDomains(), firstDuals, knownBound));
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>

@@ -79,7 +79,7 @@ internal static class DevicesMethod
         }
 
         double[] on = Array.ConvertAll(parts.Choices, choice => !choice.IsMode ? values[choice.Variable] : leanToOn[choice.Variable] >= 0 ? 1 : 0);
-        Domain[] domains = [.. parts.Choices.Select(_ => Domain.Either)];
+        Domain[] domains = parts.FreeDomains();
         foreach (int choice in Enumerable.Range(0, on.Length).OrderByDescending(choice => on[choice]))
         {
             Domain[] narrowed = [.. domains];

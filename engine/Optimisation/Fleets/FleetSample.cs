@@ -37,7 +37,7 @@ internal static class FleetSample
         var workers = new Workers(problem.Options.ThreadCount);
         using var master = new Master(sample, method.CreateMasterLp());
         var loop = new ColumnGeneration(sample, master, new(sample, workers.Threads, problem.Deadline), method, problem.Deadline);
-        loop.Begin(Node.Of(sample, Array.ConvertAll(sample.Choices, _ => Domain.Either), decomposer.GuessDuals(), double.NegativeInfinity), 0, isRoot: true);
+        loop.Begin(Node.Of(sample, sample.FreeDomains(), decomposer.GuessDuals(), double.NegativeInfinity), 0, isRoot: true);
 
         // A sample can break a limit that the fleet keeps, and its duals then run away.
         for (int round = 0; round < MostRounds && loop.Bound < parts.HighestCost && !problem.Deadline.HasPassed && loop.RunRound() == SolverStatus.Optimal; round++)

@@ -45,7 +45,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             Alongside = null;
         }
 
-        Domain[] free = Array.ConvertAll(parts.Choices, _ => Domain.Either);
+        Domain[] free = parts.FreeDomains();
         Array.ForEach(parts.Blocks, block => block.Restrict(free));
         double tolerance = incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
         double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
