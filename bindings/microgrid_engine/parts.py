@@ -218,6 +218,7 @@ class Renewable(Device):
 
     p_kw: Value
     q_kvar: "Value | None" = None
+    grid_forming: bool | None = None
 
 
 class Load(Device):

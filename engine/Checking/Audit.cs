@@ -19,6 +19,8 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public double StepHours { get; } = window.StepMinutes / 60;
 
+    public MicrogridCase Window => window;
+
     public Penalties Penalties => window.Penalties;
 
     public OperatingRules Rules => rules;

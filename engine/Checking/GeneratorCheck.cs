@@ -20,7 +20,7 @@ internal static class GeneratorCheck
 
             costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
             audit.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
-            fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : LowestChord(curve, plan.PKw[step]);
+            fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
         }
 
         audit.Charge(CostCategories.Generation, audit.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1))));
@@ -36,21 +36,19 @@ internal static class GeneratorCheck
         }
     }
 
-    /// <summary>The lower hull at a power: the least of the chords between a point at or below it and one at or above it.</summary>
-    private static double LowestChord(ReadOnlySpan<FuelPoint> curve, double kw)
+    /// <summary>The curve at a power, on the straight line between the points on either side.</summary>
+    private static double FuelAt(ReadOnlySpan<FuelPoint> curve, double kw)
     {
-        kw = kw > curve[0].Kw ? Math.Min(kw, curve[^1].Kw) : curve[0].Kw;
-        double lowest = double.PositiveInfinity;
-        for (int left = 0; left < curve.Length && curve[left].Kw <= kw; left++)
+        for (int right = 1; right < curve.Length; right++)
         {
-            for (int right = curve.Length - 1; right >= left && curve[right].Kw >= kw; right--)
+            if (kw <= curve[right].Kw)
             {
-                double share = right == left ? 0 : (kw - curve[left].Kw) / (curve[right].Kw - curve[left].Kw);
-                lowest = Math.Min(lowest, double.Lerp(curve[left].PerHour, curve[right].PerHour, share));
+                double share = (kw - curve[right - 1].Kw) / (curve[right].Kw - curve[right - 1].Kw);
+                return double.Lerp(curve[right - 1].PerHour, curve[right].PerHour, Math.Max(0, share));
             }
         }
 
-        return lowest;
+        return curve[^1].PerHour;
     }
 
     private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) => unit.Available[step] == 0 && !plan.On[step];

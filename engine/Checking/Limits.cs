@@ -27,6 +27,7 @@ internal static class Limits
     public const string Profile = "profile";
     public const string CarbonCap = "carbon_cap";
     public const string GridForming = "grid_forming";
+    public const string DarkIsland = "dark_island";
 
     /// <summary>The place of a rule that belongs to no one device or bus.</summary>
     public const string WholeSite = "site";
@@ -45,6 +46,7 @@ internal static class Limits
         Line => $"the line {where}",
         CarbonCap => "the carbon cap",
         GridForming => "min_grid_forming",
+        DarkIsland => $"the lack of a grid-forming unit, without which {where} supplies nothing",
         FinalEnergy => $"the final energy of {where}",
         _ => $"{limit} of {where}",
     };
@@ -76,6 +78,7 @@ internal static class Limits
         Profile => $"{where} is {amount} from the nearest run that its window allows",
         CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
         GridForming => $"the island has {amount} too few grid-forming units on",
+        DarkIsland => $"{where} supplies {amount}, though nothing holds the island",
         _ => $"{where} breaks a limit by {amount}",
     };
 }

@@ -27,22 +27,27 @@ internal static class StorageCheck
         }
 
         double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
-        double kept = Math.Pow(1 - store.SelfDischargePerHour, audit.StepHours), idle = initial;
+        double kept = Math.Pow(1 - store.SelfDischargePerHour, audit.StepHours), idle = initial, toppedUp = initial;
         bool floorIsWidened = !isSoft, ceilingIsWidened = true;
         for (int step = 0; step < audit.Steps; step++)
         {
             double power = plan.PKw[step];
             energy = (kept * energy) - (audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
 
-            floorIsWidened &= store.EMinKwh[step] > initial;
-            ceilingIsWidened &= store.EMaxKwh[step] < initial;
-            double floor = floorIsWidened ? initial : store.EMinKwh[step], ceiling = ceilingIsWidened ? initial : store.EMaxKwh[step];
+            // A limit is widened to the start only until it first tightens.
+            double floor = store.EMinKwh[step], ceiling = store.EMaxKwh[step];
+            floorIsWidened &= step == 0 || floor <= (1 + Storage.LimitRounding) * store.EMinKwh[step - 1];
+            ceilingIsWidened &= step == 0 || ceiling >= (1 - Storage.LimitRounding) * store.EMaxKwh[step - 1];
             if (store.SelfDischargePerHour > 0)
             {
+                double chargeKw = audit.Window.HasFirmSupply(step) ? store.ChargeKw : 0;
+                toppedUp = Math.Min(initial, (kept * toppedUp) + (audit.StepHours * store.ChargeEfficiency * chargeKw));
                 idle *= kept;
-                (floor, lowestFloor) = (isSoft ? floor : Math.Min(floor, idle), Math.Min(lowestFloor, idle));
+                lowestFloor = Math.Min(lowestFloor, idle);
             }
 
+            floor = floorIsWidened ? Math.Min(floor, toppedUp) : floor;
+            ceiling = ceilingIsWidened ? Math.Max(ceiling, initial) : ceiling;
             lowestFloor = Math.Min(lowestFloor, floor);
             audit.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / audit.StepHours));
             audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");

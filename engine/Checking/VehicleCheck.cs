@@ -39,6 +39,6 @@ internal static class VehicleCheck
         double due = departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0;
         double shortfall = Math.Max(0, due - taken);
         audit.VehicleShortfallKwh += shortfall > energyTolerance ? shortfall : 0;
-        audit.Charge(CostCategories.VehicleShortfall, (vehicle.PenaltyPerKwh ?? audit.Penalties.Interruptible) * shortfall);
+        audit.Charge(CostCategories.VehicleShortfall, vehicle.PenaltyUnder(audit.Penalties) * shortfall);
     }
 }

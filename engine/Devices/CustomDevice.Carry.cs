@@ -9,10 +9,10 @@ public abstract partial record CustomDevice
     internal override Device Resume(CarriedState? state, MicrogridCase window) => state is CarriedNumbers carried ? this with { State = carried.State } : this;
 
     /// <summary>Only the device knows what else it could do and still finish its plan, so it keeps to that.</summary>
-    internal override Device Commit(Commitment commitment) => new Committed(commitment.Planned(this).PKw[0], 0) { Name = Name, Bus = Bus };
+    internal override Device Commit(Commitment commitment) => new Committed(commitment.Planned(this).PKw[0], 0) { Name = Name, Bus = Bus, IsSource = HoldsIsland };
 
     internal override Device Settle(Commitment commitment, DeviceSchedule realised) =>
-        new Committed(realised.PKw[0], Advance(HorizonIn(1, commitment.Step.StepMinutes), realised.PKw[0]).Cost) { Name = Name, Bus = Bus };
+        new Committed(realised.PKw[0], Advance(HorizonIn(1, commitment.Step.StepMinutes), realised.PKw[0]).Cost) { Name = Name, Bus = Bus, IsSource = HoldsIsland };
 
     internal override CarriedState Carry(Commitment commitment, DeviceSchedule realised) =>
         new CarriedNumbers(Advance(HorizonIn(1, commitment.Step.StepMinutes), realised.PKw[0]).State) is var next && next.IsSound() ? next : throw Fault("advances to a state that is not all finite numbers");
@@ -33,6 +33,10 @@ public abstract partial record CustomDevice
     /// <summary>A device held to one power for one step.</summary>
     internal sealed record Committed(double PKw, double Cost) : CustomDevice
     {
+        public bool IsSource { get; init; }
+
+        internal override bool HoldsIsland => IsSource;
+
         public override double MaxDrawKw => Math.Max(0, -PKw);
 
         public override double MaxSupplyKw => Math.Max(0, PKw);

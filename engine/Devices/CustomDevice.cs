@@ -15,6 +15,9 @@ public abstract partial record CustomDevice : Device
     /// <summary>The most that it can supply in any step.</summary>
     public virtual double MaxSupplyKw => 0;
 
+    /// <summary>Only its author knows whether it forms a grid, so one that can supply power is taken to.</summary>
+    internal virtual bool HoldsIsland => MaxSupplyKw > 0;
+
     /// <summary>Whether every weighted mean of its profiles is a profile too, at no more than the mean cost. The engine may then blend them.</summary>
     public virtual bool IsConvex => false;
 

@@ -10,8 +10,8 @@ public readonly record struct FuelPoint(double Kw, double PerHour);
 // What running costs, whichever way the case gives it.
 public sealed partial record Generator
 {
-    // A dent this shallow, as a share of the curve's height, is the rounding of points on a straight line.
-    private const double NegligibleDent = 1e-9;
+    // Slopes that differ by this share are the rounding of points on a straight line.
+    private const double NegligibleBend = 1e-9;
 
     /// <summary>The points as given, in money or in litres. It is empty for a linear cost.</summary>
     internal ImmutableArray<FuelPoint> FuelPoints => FuelLitresPerHour.IsEmpty ? FuelCurve : FuelLitresPerHour;
@@ -22,9 +22,9 @@ public sealed partial record Generator
     private string FuelField => FuelLitresPerHour.IsEmpty ? "fuel_curve" : "fuel_litres_per_hour";
 
     /// <summary>The cost of an hour on at a power within its limits.</summary>
-    internal double HourlyCostAt(double kw) => FuelPoints.IsEmpty ? CostPerHour + (CostPerKwh * kw) : (FuelPricePerLitre ?? 1) * HeightOf(LowerHull(), kw);
+    internal double HourlyCostAt(double kw) => FuelPoints.IsEmpty ? CostPerHour + (CostPerKwh * kw) : (FuelPricePerLitre ?? 1) * HeightOf(Corners(), kw);
 
-    /// <summary>Its range in stretches of one price each, from the cheapest up.</summary>
+    /// <summary>Its range in stretches of one price each, from the least power up.</summary>
     internal (double FromKw, double ToKw, double PerKwh)[] CostPieces()
     {
         if (FuelPoints.IsEmpty || PMinKw == PMaxKw)
@@ -32,35 +32,59 @@ public sealed partial record Generator
             return [(PMinKw, PMaxKw, MeanSlopePerKwh)];
         }
 
-        List<FuelPoint> hull = LowerHull();
-        return [.. hull.Zip(hull.Skip(1))
+        List<FuelPoint> corners = Corners();
+        return [.. corners.Zip(corners.Skip(1))
             .Where(edge => edge.Second.Kw > PMinKw && edge.First.Kw < PMaxKw)
             .Select(edge => (Math.Max(edge.First.Kw, PMinKw), Math.Min(edge.Second.Kw, PMaxKw), (FuelPricePerLitre ?? 1) * Slope(edge.First, edge.Second)))];
     }
 
-    private static double Slope(FuelPoint from, FuelPoint to) => (to.PerHour - from.PerHour) / (to.Kw - from.Kw);
-
-    private static double HeightOf(List<FuelPoint> hull, double kw) => hull.FindIndex(point => point.Kw >= kw) switch
+    /// <summary>
+    /// The same with each stretch joined to any cheaper ones after it, at their mean price. Prices then rise with the
+    /// power, as a merit order needs.
+    /// </summary>
+    internal List<(double FromKw, double ToKw, double PerKwh)> RisingCostPieces()
     {
-        < 0 => hull[^1].PerHour,
-        0 => hull[0].PerHour,
-        var next => hull[next - 1].PerHour + (Slope(hull[next - 1], hull[next]) * (kw - hull[next - 1].Kw)),
-    };
-
-    private List<FuelPoint> LowerHull()
-    {
-        List<FuelPoint> hull = [];
-        foreach (FuelPoint point in FuelPoints)
+        List<(double FromKw, double ToKw, double PerKwh)> rising = [];
+        foreach ((double FromKw, double ToKw, double PerKwh) piece in CostPieces())
         {
-            while (hull.Count > 1 && Slope(hull[^2], hull[^1]) >= Slope(hull[^1], point))
+            (double from, double to, double perKwh) = piece;
+            for (; rising.Count > 0 && rising[^1].PerKwh >= perKwh; rising.RemoveAt(rising.Count - 1))
             {
-                hull.RemoveAt(hull.Count - 1);
+                perKwh = double.Lerp(rising[^1].PerKwh, perKwh, (to - from) / (to - rising[^1].FromKw));
+                from = rising[^1].FromKw;
             }
 
-            hull.Add(point);
+            rising.Add((from, to, perKwh));
         }
 
-        return hull;
+        return rising;
+    }
+
+    private static double Slope(FuelPoint from, FuelPoint to) => (to.PerHour - from.PerHour) / (to.Kw - from.Kw);
+
+    private static double HeightOf(List<FuelPoint> curve, double kw) => curve.FindIndex(point => point.Kw >= kw) switch
+    {
+        < 0 => curve[^1].PerHour,
+        0 => curve[0].PerHour,
+        var next => curve[next - 1].PerHour + (Slope(curve[next - 1], curve[next]) * (kw - curve[next - 1].Kw)),
+    };
+
+    /// <summary>The curve without the points at which it goes straight on.</summary>
+    private List<FuelPoint> Corners()
+    {
+        List<FuelPoint> corners = [];
+        foreach (FuelPoint point in FuelPoints)
+        {
+            if (corners is [.., var before, var last] && Slope(before, last) is var slope
+                && Math.Abs(Slope(last, point) - slope) <= NegligibleBend * Math.Abs(slope))
+            {
+                corners.RemoveAt(corners.Count - 1);
+            }
+
+            corners.Add(point);
+        }
+
+        return corners;
     }
 
     private void ValidateFuel()
@@ -85,22 +109,9 @@ public sealed partial record Generator
 
     private void WarnOfFuel(CaseWarnings warnings)
     {
-        if (FuelPoints.IsEmpty)
-        {
-            return;
-        }
-
-        if (CostPerKwh != 0 || CostPerHour != 0)
+        if (!FuelPoints.IsEmpty && (CostPerKwh != 0 || CostPerHour != 0))
         {
             warnings.Add(this, CostPerKwh != 0 ? "cost_per_kwh" : "cost_per_hour", $"is not used, since {FuelField} replaces it");
-        }
-
-        List<FuelPoint> hull = LowerHull(), given = [.. FuelPoints];
-        (double error, double kw) = given.Select(point => Math.Clamp(point.Kw, PMinKw, PMaxKw)).Max(kw => (HeightOf(given, kw) - HeightOf(hull, kw), kw));
-        if (error > NegligibleDent * given.Max(point => Math.Abs(point.PerHour)))
-        {
-            string amount = Wording.Number(error, digits: 6) + (FuelLitresPerHour.IsEmpty ? "" : " litres");
-            warnings.Add(this, FuelField, $"is not convex, so its lower hull is used, which is up to {amount} per hour too low, at {Wording.Number(kw)} kW");
         }
     }
 }

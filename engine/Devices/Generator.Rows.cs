@@ -26,18 +26,29 @@ public sealed partial record Generator
             model.ReportStatus(t, on[t + 1]);
             model.Emit(on[t + 1], PMinKw, Co2KgPerKwh);
             model.AddHeadroom(t, span + WithheldKw, on[t + 1]);
-            if (GridForming)
+            if (HoldsIsland)
             {
                 model.FormGrid(t, on[t + 1]);
             }
 
             aboveMinimum[t + 1] = new int[pieces.Length];
-            for (int piece = 0; piece < pieces.Length; piece++)
+            for (int piece = 0, gate = on[t + 1], firstGated = 0; piece < pieces.Length; piece++)
             {
-                // The curve is convex, so the cheaper pieces fill first with no binary to order them.
+                // While prices rise, the pieces fill in order by themselves. Where the price falls, a binary opens
+                // the pieces beyond, and may do so only when those before are full.
                 (double from, double to, double perKwh) = pieces[piece];
+                if (piece > 0 && perKwh < pieces[piece - 1].PerKwh)
+                {
+                    for (gate = model.Binary($"past_bend{piece}", t); firstGated < piece; firstGated++)
+                    {
+                        model.Term(1, aboveMinimum[t + 1][firstGated])
+                            .Term(pieces[firstGated].FromKw - pieces[firstGated].ToKw, gate)
+                            .AtLeast(0, $"fills_piece{firstGated}", t);
+                    }
+                }
+
                 aboveMinimum[t + 1][piece] = model.Power(PieceRole(piece), t, 0, to - from, p: 1, pricePerKwh: perKwh + carbonPerKwh);
-                model.Gate(aboveMinimum[t + 1][piece], on[t + 1]);
+                model.Gate(aboveMinimum[t + 1][piece], gate);
                 model.Emit(aboveMinimum[t + 1][piece], 1, Co2KgPerKwh);
                 model.AddHeadroom(t, -1, aboveMinimum[t + 1][piece]);
             }

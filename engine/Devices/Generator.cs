@@ -26,7 +26,7 @@ public sealed partial record Generator : Device
 
     /// <summary>
     /// The cost of an hour at each of some powers, in place of <see cref="CostPerKwh"/> and <see cref="CostPerHour"/>. It must cover
-    /// the unit's range. One that is not convex is replaced by its lower hull.
+    /// the unit's range, and need not be convex.
     /// </summary>
     public ImmutableArray<FuelPoint> FuelCurve { get; init; } = [];
 
@@ -66,8 +66,11 @@ public sealed partial record Generator : Device
     /// <summary>The CO2 of the energy generated.</summary>
     public double Co2KgPerKwh { get; init; }
 
-    /// <summary>Whether it counts towards <see cref="MicrogridCase.MinGridForming"/> while it is on.</summary>
+    /// <summary>Whether it holds an island, and counts towards <see cref="MicrogridCase.MinGridForming"/>, while it is on.</summary>
     public bool GridForming { get; init; } = true;
+
+    /// <summary>Whether it keeps the site alive while it is on. A unit of no size does not.</summary>
+    internal bool HoldsIsland => GridForming && PMaxKw + WithheldKw > 0;
 
     /// <summary>The power above <see cref="PMaxKw"/> that a commitment keeps it from, but that still counts as headroom.</summary>
     internal double WithheldKw { get; init; }

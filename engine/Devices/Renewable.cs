@@ -11,9 +11,15 @@ public sealed partial record Renewable : Device
     /// <summary>The reactive power available.</summary>
     public StepValue QKvar { get; init; }
 
+    /// <summary>
+    /// Whether it holds an island, and counts towards <see cref="MicrogridCase.MinGridForming"/>, while it has power.
+    /// </summary>
+    public bool GridForming { get; init; }
+
     internal static FieldTable<Renewable> Fields { get; } = DeviceFields(new Renewable { Name = "", PKw = 0 })
         .Required("p_kw", Value, r => r.PKw, (r, v) => r with { PKw = v }, "The power available. A negative entry counts as 0.")
-        .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.");
+        .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.")
+        .Optional("grid_forming", Flag, r => r.GridForming, (r, v) => r with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it has power.");
 
     internal override Device MapValues(ValueMap map) => this with { PKw = map("p_kw", PKw), QKvar = map("q_kvar", QKvar) };
 

@@ -41,7 +41,7 @@ public sealed partial record Storage
     internal bool HasTargetNow(Commitment commitment) => EMinKwh[0] > IdleEnergy(commitment.Step.StepHours) + (1e-6 * EMaxKwh[0]) || FinalTargetNow(commitment) > 0;
 
     internal override Device Settle(Commitment commitment, DeviceSchedule realised) =>
-        this with { EMinKwh = Math.Min(EMinKwh[0], EInitialKwh), EFinalKwh = 0, EndValuePerKwh = 0 };
+        this with { EMinKwh = Math.Min(EMinKwh[0], IdleEnergy(commitment.Step.StepHours)), EFinalKwh = 0, EndValuePerKwh = 0 };
 
     internal override CarriedState Carry(Commitment commitment, DeviceSchedule realised) =>
         new CarriedEnergy(Math.Max(0, realised.EKwh[0])) { LossPerHour = SelfDischargePerHour };

@@ -14,8 +14,12 @@ public sealed partial record Storage : IPriced
 
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
-    /// <summary>Headroom has a price that the dynamic programme cannot hold, and it magnifies rounding by as much as the energy decays.</summary>
+    /// <summary>
+    /// The dynamic programme has no place for the price of headroom, nor for an outage that may keep the store from
+    /// delivering. It also magnifies rounding by as much as the energy decays.
+    /// </summary>
     bool IPriced.CanPriceIn(MicrogridCase window) => KeptOver(window.HorizonSteps * window.StepHours) >= LeastKept
+        && (HoldsIsland || DischargeKw == 0 || !Island.StepsNeedingGenerator(window).Any())
         && (window.Reserve is null || (window.Storage.Length > MostWrittenStores && (long)window.Storage.Length * window.HorizonSteps > MostWrittenSteps));
 
     /// <summary>No schedule gives it more headroom in a step.</summary>
@@ -49,7 +53,7 @@ public sealed partial record Storage : IPriced
         public override void Add(Device device)
         {
             var store = (Storage)device;
-            EnergyLimits[] own = store.LimitsIn(Terms.Steps, Terms.Hours, Terms.Rules, Terms.Leniency);
+            EnergyLimits[] own = store.LimitsIn(Terms.Window, Terms.Rules, Terms.Leniency);
             double mostRise = Terms.Hours * store.ChargeKw * store.ChargeEfficiency, mostFall = Terms.Hours * store.DischargeKw / store.DischargeEfficiency, highest = store.EInitialKwh;
             double kept = store.KeptOver(Terms.Hours);
             int repeats = 0;

@@ -18,7 +18,7 @@ public sealed partial record Storage
         double floorBefore = idle, ceilingBefore = idle;
         int energyBefore = model.Linking("initial_energy", 0, EInitialKwh, EInitialKwh);
         model.AddConstantCost(EndValuePerKwh * EInitialKwh);
-        EnergyLimits[] limits = LimitsIn(model.Steps, model.Hours, model.Rules, model.Leniency);
+        EnergyLimits[] limits = LimitsIn(model.Site, model.Rules, model.Leniency);
         for (int t = 0; t < model.Steps; t++)
         {
             bool isLast = t == model.Steps - 1;
@@ -101,23 +101,31 @@ public sealed partial record Storage
         model.Term(least - floor, isAbove).AtMost(-floor, "headroom_energy", t);
     }
 
-    private EnergyLimits[] LimitsIn(int steps, double hours, OperatingRules rules, Leniency leniency)
+    /// <summary>
+    /// A limit gives way to where the store starts only until it first tightens, and from then on holds as given.
+    /// Until then a floor also gives way to self-discharge that nothing can make up.
+    /// </summary>
+    private EnergyLimits[] LimitsIn(MicrogridCase window, OperatingRules rules, Leniency leniency)
     {
+        int steps = window.HorizonSteps;
         var limits = new EnergyLimits[steps];
-        double lowestFloor = EInitialKwh, highestLimit = EInitialKwh, idle = EInitialKwh, kept = KeptOver(hours);
-        bool belowFloor = !rules.SoftEnergyTargets, aboveCeiling = true;
+        double kept = KeptOver(window.StepHours), mostRise = window.StepHours * ChargeEfficiency * ChargeKw;
+        double lowestFloor = EInitialKwh, highestLimit = EInitialKwh, idle = EInitialKwh, held = EInitialKwh;
+
+        // A soft floor never gives way, or each control step would let it sink further.
+        bool floorGivesWay = !rules.SoftEnergyTargets, ceilingGivesWay = true;
         for (int t = 0; t < steps; t++)
         {
-            belowFloor &= EMinKwh[t] > EInitialKwh;
-            aboveCeiling &= EMaxKwh[t] < EInitialKwh;
-            double widenedFloor = belowFloor ? EInitialKwh : EMinKwh[t], limit = aboveCeiling ? EInitialKwh : EMaxKwh[t];
+            floorGivesWay &= t == 0 || EMinKwh[t] <= EMinKwh[t - 1] * (1 + LimitRounding);
+            ceilingGivesWay &= t == 0 || EMaxKwh[t] >= EMaxKwh[t - 1] * (1 - LimitRounding);
             if (SelfDischargePerHour > 0)
             {
-                // A soft floor stays where it is, or each control step would let it sink further.
-                idle *= kept;
-                (widenedFloor, lowestFloor) = (rules.SoftEnergyTargets ? widenedFloor : Math.Min(widenedFloor, idle), Math.Min(lowestFloor, idle));
+                held = Math.Min(EInitialKwh, (kept * held) + (window.HasFirmSupply(t) ? mostRise : 0));
+                lowestFloor = Math.Min(lowestFloor, idle *= kept);
             }
 
+            double widenedFloor = floorGivesWay ? Math.Min(EMinKwh[t], held) : EMinKwh[t];
+            double limit = ceilingGivesWay ? Math.Max(EMaxKwh[t], EInitialKwh) : EMaxKwh[t];
             double target = t == steps - 1 ? Math.Max(widenedFloor, EFinalKwh) : widenedFloor;
             (lowestFloor, highestLimit) = (Math.Min(lowestFloor, widenedFloor), Math.Max(highestLimit, limit));
             limits[t] = new(rules.SoftEnergyTargets || leniency != Leniency.None ? lowestFloor : target, widenedFloor, target, limit, leniency == Leniency.BreakLimits ? highestLimit : limit);

@@ -5,6 +5,9 @@ namespace MicrogridEngine;
 /// <summary>A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.</summary>
 public sealed partial record Storage : Device
 {
+    /// <summary>A limit that moves by this share between steps has not moved: resampling a series rounds as much.</summary>
+    internal const double LimitRounding = 1e-9;
+
     /// <summary>The most power that it draws.</summary>
     public required double ChargeKw { get; init; }
 
@@ -23,7 +26,7 @@ public sealed partial record Storage : Device
     /// <summary>The share of the energy released that is delivered, in (0, 1].</summary>
     public double DischargeEfficiency { get; init; } = 1;
 
-    /// <summary>The energy before step 0. A limit that it lies outside is widened to it, until the first step that admits it anyway.</summary>
+    /// <summary>The energy before step 0. A limit that it lies outside is widened to it, until that limit first tightens.</summary>
     public required double EInitialKwh { get; init; }
 
     /// <summary>The least energy at each step's end.</summary>
@@ -35,11 +38,14 @@ public sealed partial record Storage : Device
     /// <summary>The least energy at the horizon's end.</summary>
     public double EFinalKwh { get; init; }
 
-    /// <summary>The share of its energy that it loses in an hour. With any, the floor is never above what it would hold if idle.</summary>
+    /// <summary>The share of its energy that it loses in an hour.</summary>
     public double SelfDischargePerHour { get; init; }
 
-    /// <summary>Whether it counts towards <see cref="MicrogridCase.MinGridForming"/>, as it then always does.</summary>
-    public bool GridForming { get; init; }
+    /// <summary>
+    /// Whether it forms a grid. If true, it counts towards <see cref="MicrogridCase.MinGridForming"/>. If set to false,
+    /// it cannot hold the island in an outage. Left unset, it reads as false and does not count, but holds the island.
+    /// </summary>
+    public bool GridForming { get => GivenGridForming is true; init => GivenGridForming = value; }
 
     /// <summary>The cost of the energy delivered.</summary>
     public double WearPerKwh { get; init; }
@@ -49,6 +55,12 @@ public sealed partial record Storage : Device
 
     /// <summary>Whether each solve estimates the end value from what lies past its horizon, in place of <see cref="EndValuePerKwh"/>.</summary>
     public bool AutoEndValue { get; init; }
+
+    /// <summary><see cref="GridForming"/>, or null if it is unset.</summary>
+    internal bool? GivenGridForming { get; init; }
+
+    /// <summary>Whether it keeps the site alive in an outage. A store of no size, or out of service, does not.</summary>
+    internal bool HoldsIsland => DischargeKw > 0 && (GivenGridForming ?? EMaxKwh != 0);
 
     private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
@@ -66,7 +78,7 @@ public sealed partial record Storage : Device
         .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
         .Optional("end_value_per_kwh", new NumberOrAutoType(), s => s.AutoEndValue ? null : s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null }, "What a kWh still stored at the horizon's end is worth. 'auto' estimates it from the day that follows.")
         .Optional("self_discharge_per_hour", new NumberType(0, 1), s => s.SelfDischargePerHour, (s, v) => s with { SelfDischargePerHour = v }, "The share of its energy that it loses in an hour.")
-        .Optional("grid_forming", Flag, s => s.GridForming, (s, v) => s with { GridForming = v }, "Whether it can hold an island's voltage and frequency.")
+        .Optional("grid_forming", Flag.OrNone(), s => s.GivenGridForming, (s, v) => s with { GivenGridForming = v }, "Whether it can hold an island's voltage and frequency. By default it holds the island in an outage, but does not count towards min_grid_forming.")
         .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
@@ -86,12 +98,7 @@ public sealed partial record Storage : Device
         if (firstStep == 0 && (EInitialKwh < EMinKwh[0] || EInitialKwh > EMaxKwh[0]))
         {
             string limit = EInitialKwh < EMinKwh[0] ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})" : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
-            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that limit is widened to it");
-        }
-
-        if (firstStep == 0 && SelfDischargePerHour > 0 && Enumerable.Range(1, steps - 1).Any(step => EMinKwh[step] > Math.Max(EInitialKwh, EMinKwh[step - 1])))
-        {
-            warnings.Add(this, "e_min_kwh", "rises above the initial energy, but with self-discharge a floor is never above what the idle store would hold, so only closed loop aims for it");
+            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that limit is widened to it until the limit tightens");
         }
     }
 

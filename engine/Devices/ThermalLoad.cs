@@ -5,6 +5,8 @@ namespace MicrogridEngine;
 /// <summary>A heat pump, water heater or cooler, with the room or tank whose temperature it keeps in a band.</summary>
 public sealed partial record ThermalLoad : Device
 {
+    internal const double UsualPenalty = 10;
+
     /// <summary>The least that it draws while it runs.</summary>
     public double PMinKw { get; init; }
 
@@ -32,8 +34,14 @@ public sealed partial record ThermalLoad : Device
     /// <summary>The top of the band, at each step's end.</summary>
     public required StepValue TMaxC { get; init; }
 
-    /// <summary>The price of an hour spent one degree outside the band.</summary>
-    public double PenaltyPerCHour { get; init; } = 10;
+    /// <summary>
+    /// The price of an hour spent one degree outside the band. Unless it is set, it reads as 10, and a
+    /// solve raises it where a degree costs that much.
+    /// </summary>
+    public double PenaltyPerCHour { get => GivenPenalty ?? UsualPenalty; init => GivenPenalty = value; }
+
+    /// <summary>The penalty, or null if it is left to the default.</summary>
+    internal double? GivenPenalty { get; init; }
 
     internal static FieldTable<ThermalLoad> Fields { get; } =
         DeviceFields(new ThermalLoad { Name = "", PMaxKw = 0, Cop = 0, CapacityKwhPerC = 1, LossKwPerC = 1, AmbientC = 0, TInitialC = 0, TMinC = 0, TMaxC = 0 })
@@ -46,7 +54,7 @@ public sealed partial record ThermalLoad : Device
         .Required("t_initial_c", Number, h => h.TInitialC, (h, v) => h with { TInitialC = v }, "The temperature before step 0.")
         .Required("t_min_c", Value, h => h.TMinC, (h, v) => h with { TMinC = v }, "The bottom of the band, at each step's end.")
         .Required("t_max_c", Value, h => h.TMaxC, (h, v) => h with { TMaxC = v }, "The top of the band, at each step's end.")
-        .Optional("penalty_per_c_hour", NotNegative, h => h.PenaltyPerCHour, (h, v) => h with { PenaltyPerCHour = v }, "The price of an hour spent one degree outside the band.")
+        .Optional("penalty_per_c_hour", NotNegative.OrNone(), h => h.GivenPenalty, (h, v) => h with { GivenPenalty = v }, "The price of an hour spent one degree outside the band; by default 10, or more where a degree costs that much.")
         .Rules(load => RequireOrder("p_min_kw", load.PMinKw, "p_max_kw", load.PMaxKw));
 
     internal override Device MapValues(ValueMap map) => this with { AmbientC = map("ambient_c", AmbientC), TMinC = map("t_min_c", TMinC), TMaxC = map("t_max_c", TMaxC) };
@@ -57,6 +65,17 @@ public sealed partial record ThermalLoad : Device
         {
             RequireOrder("t_min_c", TMinC[step], "t_max_c", TMaxC[step], step);
         }
+    }
+
+    /// <summary>
+    /// The load with a default penalty held above the cost of a degree-hour. That is dearest in a horizon's last step,
+    /// whose heat serves no later one.
+    /// </summary>
+    internal ThermalLoad WithDefaultPenalty(CostOfServing serving, double stepHours)
+    {
+        double degreesPerKw = Math.Abs(Response(stepHours).DegreesPerKw);
+        double penalty = CostOfServing.DefaultAbove(degreesPerKw > 0 ? serving.PerKwh / degreesPerKw : 0, UsualPenalty);
+        return GivenPenalty is null && penalty > UsualPenalty ? this with { GivenPenalty = penalty } : this;
     }
 
     /// <summary>Over one step, the share of the way to the surroundings' temperature that it goes, and the degrees that a kW adds.</summary>

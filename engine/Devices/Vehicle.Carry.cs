@@ -25,7 +25,7 @@ public sealed partial record Vehicle
             DepartMinute = step.StepMinutes,
             EnergyKwh = draw * step.StepHours,
             PMinKw = 0,
-            PenaltyPerKwh = (PenaltyPerKwh ?? step.Penalties.Interruptible) * (LeavesIn(step) ? 1 : DeferralDiscount),
+            PenaltyPerKwh = PenaltyUnder(step.Penalties) * (LeavesIn(step) ? 1 : DeferralDiscount),
         };
     }
 

@@ -32,7 +32,7 @@ public sealed partial record Vehicle : IPriced
         {
             var car = (Vehicle)device;
             (double arrives, double departs, double dueKwh) = car.StayIn(Terms.Window);
-            double penalty = Terms.CostWeight * (car.PenaltyPerKwh ?? Terms.Window.Penalties.Interruptible);
+            double penalty = Terms.CostWeight * car.PenaltyUnder(Terms.Window.Penalties);
             (int first, int end) = dueKwh > 0 ? ((int)arrives, (int)Math.Ceiling(Math.Min(departs, Terms.Steps))) : (0, 0);
             stays.Add(new(first, end, arrives, departs, car.PMinKw, car.PMaxKw, car.EnergyKwh / Terms.Hours, dueKwh / Terms.Hours, penalty));
             HighestCost += penalty * dueKwh;

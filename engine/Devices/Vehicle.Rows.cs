@@ -38,7 +38,7 @@ public sealed partial record Vehicle
         partSteps.ForEach(part => model.Term(1, part));
         model.AtMost(1, "one_part_step", 0);
 
-        int shortfall = model.Linking("short", 0, 0, due, model.Price(PenaltyPerKwh ?? model.Site.Penalties.Interruptible));
+        int shortfall = model.Linking("short", 0, 0, due, model.Price(PenaltyUnder(model.Site.Penalties)));
         int ahead = model.Linking("ahead", 0, 0, Math.Max(0, EnergyKwh - due));
         energy.ForEach(term => model.Term(term.Coefficient, term.Variable));
         model.Term(1, shortfall).Term(-1, ahead).EqualTo(due, "due", 0);

@@ -40,6 +40,10 @@ public sealed partial record Vehicle : Device
         .Optional("penalty_per_kwh", NotNegative.OrNone(), c => c.PenaltyPerKwh, (c, v) => c with { PenaltyPerKwh = v }, "The price of falling short of what is due; by default the interruptible penalty.")
         .Rules(c => c.ValidateTogether());
 
+    /// <summary>The price of each kWh short.</summary>
+    internal double PenaltyUnder(Penalties penalties) =>
+        PenaltyPerKwh ?? penalties.InterruptibleOver((DepartMinute - ArriveMinute) / 60);
+
     internal override Device OnClock(SiteClock clock)
     {
         if (Arrival is null && Departure is null)

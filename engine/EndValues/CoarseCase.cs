@@ -86,7 +86,7 @@ internal sealed class CoarseCase
     }
 
     private Storage Coarsen(Storage store) =>
-        (Storage)store.MapValues(Coarsen) with { Bus = null, QMinKvar = 0, QMaxKvar = 0, EndValuePerKwh = store.AutoEndValue ? UsualWorth(store) : store.EndValuePerKwh };
+        (Storage)store.MapValues(Coarsen) with { Bus = null, GridForming = true, QMinKvar = 0, QMaxKvar = 0, EndValuePerKwh = store.AutoEndValue ? UsualWorth(store) : store.EndValuePerKwh };
 
     /// <summary>A value that is only ever 0 or 1 may have to stay so, and is sampled; any other takes its mean.</summary>
     private StepValue Coarsen(string field, StepValue value) =>

@@ -27,7 +27,8 @@ internal static class ExpectedPeaks
     public static IEnumerable<string> Warnings(MicrogridCase site)
     {
         double hours = site.HorizonSteps * site.StepHours, cheapest = site.Generators.Where(unit => unit.PMaxKw > 0).Select(UsualPrice.Best)
-            .Concat(site.Loads.Where(load => load.Kind == LoadKind.Interruptible).Select(load => load.PenaltyPerKwh ?? site.Penalties.Interruptible))
+            .Concat(site.Loads.Where(load => load.Kind == LoadKind.Interruptible)
+                .Select(load => load.PenaltyPerKwh ?? site.Penalties.InterruptibleLoadPerKwh).OfType<double>())
             .DefaultIfEmpty(double.PositiveInfinity).Min();
         if (!AutoEndValues.AreWanted(site) && (site.Grid as MarketGrid)?.Charges.FirstOrDefault(charge => charge.PeakSoFarKw == 0 && charge.PerKw > cheapest * hours) is { } dear)
         {

@@ -76,12 +76,15 @@ internal sealed class CaseTimeline
         && columns.TrueForAll(column => column.HasValues(clock.TicksAt(step), clock.TicksAt(step + 1L)));
 
     /// <summary>Reads one of the case's values from any step on, with NaN for each step that it lacks.</summary>
-    public void Read(StepValue value, int firstStep, Span<double> entries)
+    public void Read(StepValue value, int firstStep, Span<double> entries) => Read(value, firstStep, entries, clock);
+
+    /// <summary>The same on a clock with other steps, for a value that is not an array.</summary>
+    public void Read(StepValue value, long firstStep, Span<double> entries, SiteClock clock)
     {
         SeriesColumn[]? summed = value.Source is null ? null : sources[value.Source];
         for (int index = 0; index < entries.Length; index++)
         {
-            long step = (long)firstStep + index, entry = FirstEntry + step;
+            long step = firstStep + index, entry = FirstEntry + step;
             entries[index] = value.IsConstant ? value.Offset
                 : value.Table is { } table ? table.MeanIn(clock, step)
                 : summed is not null ? (value.Scale * MeanOrNaN(summed, clock.TicksAt(step), clock.TicksAt(step + 1))) + value.Offset
@@ -102,12 +105,15 @@ internal sealed class CaseTimeline
     }
 
     /// <summary>Makes sure that every window within the first <paramref name="steps"/> steps can be cut.</summary>
-    /// <exception cref="InputException">An array or a series is too short, or has a bad value there.</exception>
+    /// <exception cref="InputException">An array or a series is too short, or has a bad value there, or the steps hide a peak that is billed.</exception>
     public void Require(int steps)
     {
         RequireLength(0, steps);
-        Inspect(steps, (_, _) => { });
+        Inspect(steps, RefuseHiddenPeaks);
     }
+
+    /// <inheritdoc cref="HiddenPeaks.Refuse"/>
+    public void RefuseHiddenPeaks(MicrogridCase window, int firstStep) => HiddenPeaks.Refuse(site, this, window, firstStep);
 
     /// <summary>What the user should know about the first <paramref name="steps"/> steps.</summary>
     public ImmutableArray<string> Warnings(int steps)
@@ -154,8 +160,12 @@ internal sealed class CaseTimeline
         ValueMap cutValue = CutValue;
         Reserve? reserve = site.Reserve?.MapValues(cutValue);
         reserve?.ValidateSteps(steps);
+
+        // A window shorter than the horizon gets the horizon's penalties, so that rules and plans pay the same ones.
+        var serving = CostOfServing.Of(site, value => Highest(value, firstStep, Math.Max(steps, site.HorizonSteps)));
         return CaseFields.MapDevices(site, CutDevice) with
         {
+            Penalties = site.Penalties with { Serving = serving },
             Reserve = reserve,
             Grid = MapGrid(CutGrid),
             HorizonSteps = steps,
@@ -169,6 +179,7 @@ internal sealed class CaseTimeline
         {
             Device cut = device.MapValues(cutValue);
             cut.ValidateSteps(steps);
+            cut = cut is ThermalLoad load ? load.WithDefaultPenalty(serving, site.StepHours) : cut;
             return minutes == 0 ? cut : cut.CountedFrom(minutes);
         }
 
@@ -207,6 +218,19 @@ internal sealed class CaseTimeline
 
             return ImmutableCollectionsMarshal.AsImmutableArray(entries);
         }
+    }
+
+    /// <summary>The highest that a value gets in those of some steps that it covers. A table has its highest period.</summary>
+    private double Highest(StepValue value, int firstStep, int steps)
+    {
+        if (value.Table is { } table)
+        {
+            return table.Periods.Select(period => period.Value).Append(table.Default).Max();
+        }
+
+        double[] entries = new double[value.IsConstant ? 1 : steps];
+        Read(value, firstStep, entries);
+        return entries.Where(double.IsFinite).Append(0).Max();
     }
 
     private double[] Resample(SeriesColumn[] summed, int firstStep, int steps)

@@ -89,6 +89,11 @@ public sealed partial record MicrogridCase
 
     internal bool IsIsland(int step) => Grid?.Connected[step] is not 1;
 
+    /// <summary>Whether a step has power on call: from a market, or from a generator that needs no grid.</summary>
+    internal bool HasFirmSupply(int step) =>
+        (Grid is MarketGrid market && !IsIsland(step) && market.ImportLimitKw[step] > 0)
+        || Generators.Any(unit => unit.HoldsIsland && unit.Available[step] == 1);
+
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);
 }

@@ -71,6 +71,18 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
             Choose(held, isWanted: kw > 0 || held.Unit!.IsHeldOn(step));
         }
 
+        // Nothing else supplies an island until a unit holds it.
+        if (Island.IsDark(step, unit => unit.OwedStatus(step) is true))
+        {
+            if (!WantsPower(commitment) || offers.Where(offer => offer.Unit is { HoldsIsland: true })
+                .MinBy(offer => kw > 0 ? offer.CostPerKwhCovering(kw) : offer.HourlyCostAt(offer.LeastKw)) is not { } holder)
+            {
+                return chosen;
+            }
+
+            Choose(holder, isWanted: true);
+        }
+
         double negligible = 1e-9 * offers.Sum(offer => offer.Unit?.PMaxKw ?? 0);
         while (kw > negligible && offers.Where(offer => offer.MostKw > 0).MinBy(offer => offer.CostPerKwhCovering(kw)) is { } cheapest)
         {
@@ -92,6 +104,18 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         }
     }
 
+    private static bool WantsPower(Commitment commitment) =>
+        commitment.Step.Loads.Any(load => load.PKw[0] != 0) || FlexibleKw(commitment) > 0;
+
+    private static double FlexibleKw(Commitment commitment)
+    {
+        MicrogridCase step = commitment.Step;
+        return step.Vehicles.Sum(car => ((Vehicle)car.Commit(commitment)).EnergyKwh / step.StepHours)
+            + step.Appliances.Sum(appliance => appliance.DrawNow(commitment))
+            + step.ThermalLoads.Sum(load => load.DrawNow(commitment))
+            - step.CustomDevices.Sum(device => commitment.Planned(device).PKw[0]);
+    }
+
     private static (double Kw, double Kvar) NeedBeyondStorage(Commitment commitment)
     {
         MicrogridCase step = commitment.Step;
@@ -102,9 +126,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsAppliances)
         };
         kw += step.Renewables.Sum(plant => Math.Max(0, plant.PKw[0])) + step.Storage.Sum(store => store.PowerRange(step.StepHours).Most);
         kvar += step.Renewables.Sum(plant => Math.Max(0, plant.QKvar[0])) + step.Storage.Sum(store => store.QMaxKvar);
-        double flexibleKw = step.Vehicles.Sum(car => ((Vehicle)car.Commit(commitment)).EnergyKwh / step.StepHours) + step.Appliances.Sum(appliance => appliance.DrawNow(commitment))
-            + step.ThermalLoads.Sum(load => load.DrawNow(commitment)) - step.CustomDevices.Sum(device => commitment.Planned(device).PKw[0]);
-        return (step.Loads.Sum(load => load.PKw[0]) + flexibleKw - kw, step.Loads.Sum(load => load.QKvar[0]) - kvar);
+        return (step.Loads.Sum(load => load.PKw[0]) + FlexibleKw(commitment) - kw, step.Loads.Sum(load => load.QKvar[0]) - kvar);
     }
 
     /// <summary>Stores wish to charge and the grid to rest, so that surplus is stored before it is exported. Cars charge at once.</summary>

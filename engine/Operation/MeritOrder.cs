@@ -10,10 +10,12 @@ internal sealed class MeritOrder
     private readonly List<Band> bands = [];
     private readonly List<Resource> resources = [];
     private readonly Resource link;
+    private readonly bool isDark;
 
     private MeritOrder(Commitment commitment, bool shedsCritical, Cutback cutback)
     {
         MicrogridCase step = commitment.Step;
+        isDark = Island.IsDark(step, unit => unit.CommittedStatus(commitment) is true);
         link = new(null);
         resources.Add(link);
         OfferGrid(step, commitment.Plan.Schedule.Grid);
@@ -79,7 +81,11 @@ internal sealed class MeritOrder
             case Generator unit when unit.CommittedStatus(commitment) is true:
                 var running = (Generator)unit.Commit(commitment);
                 (resource.On, resource.Kw, resource.Kvar, resource.LeastKvar, resource.MostKvar) = (true, running.PMinKw, planned.QKvar[0], unit.QMinKvar, unit.QMaxKvar);
-                foreach ((double from, double to, double perKwh) in running.CostPieces())
+
+                // A curve need not be convex, so the powers up to the plan and beyond it are each priced by themselves.
+                double plannedKw = Math.Clamp(planned.PKw[0], running.PMinKw, running.PMaxKw);
+                Generator[] ranges = [running with { PMaxKw = plannedKw }, running with { PMinKw = plannedKw }];
+                foreach ((double from, double to, double perKwh) in ranges.SelectMany(range => range.RisingCostPieces()))
                 {
                     Add(resource, from, to, planned.PKw[0], Rank.Supply, perKwh + commitment.Step.CarbonCost(unit.Co2KgPerKwh));
                 }
@@ -122,6 +128,7 @@ internal sealed class MeritOrder
 
     private void Add(Resource resource, double from, double to, double planned, Rank rank, double price = 0, int turn = 0)
     {
+        to = isDark ? Math.Min(to, 0) : to;
         double split = Math.Max(from, Math.Min(planned, to));
         bands.AddRange(split > from ? [new(resource, split, (false, rank, price, turn))] : []);
         bands.AddRange(to > split ? [new(resource, to, (true, rank, price, turn))] : []);

@@ -28,7 +28,7 @@ internal static class StorageAdvice
 
     /// <summary>A store that lets a unit stop also saves its hourly cost, which weighs most at the least power.</summary>
     private static double DearestKwh(Generator unit) =>
-        (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) is > 0 and var kw ? Math.Max(unit.HourlyCostAt(kw) / kw, unit.CostPieces()[^1].PerKwh) : unit.MeanSlopePerKwh;
+        (unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw) is > 0 and var kw ? Math.Max(unit.HourlyCostAt(kw) / kw, unit.CostPieces().Max(piece => piece.PerKwh)) : unit.MeanSlopePerKwh;
 
     private static double DearestImport(MicrogridCase window) => Enumerable.Range(0, window.HorizonSteps).Max(step => ((MarketGrid)window.Grid!).WholePrice(window, step));
 

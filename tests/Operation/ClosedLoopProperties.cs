@@ -26,6 +26,9 @@ public sealed class ClosedLoopProperties
             {
                 Start = new(new DateTime(2026, 2, 1).AddMinutes(-4 * site.StepMinutes)),
                 Carbon = new() { PricePerKg = 0.1 },
+
+                // Under a demand charge the defaults depend on the horizon's length, which the check changes.
+                Penalties = site.Penalties with { InterruptibleLoadPerKwh = 2, CriticalLoadPerKwh = 100 },
                 Reserve = new() { UpKw = 0.5 * kw, PenaltyPerKwh = 0.3 * seed },
                 MinGridForming = seed % 3,
                 Grid = (MarketGrid)site.Grid! with { Co2KgPerKwh = 0.4, DemandChargePerKw = hours, DemandCharges = [new() { PerKw = hours, IntervalMinutes = 2 * site.StepMinutes }] },

@@ -27,6 +27,18 @@ internal static partial class ByHand
         return results[^1];
     }
 
+    /// <summary>The same, with <c>auto</c> and the paper's traditional method too.</summary>
+    public static SolveResult CostsInEveryMethod(MicrogridCase site, double expected)
+    {
+        foreach (string method in (string[])["auto", "trad"])
+        {
+            SolveResult result = Engine.Solve(site, ClosedLoop.Exact with { Method = method });
+            Assert.That(result.Objective, Is.EqualTo(expected).Within(1e-4), method);
+        }
+
+        return Costs(site, expected);
+    }
+
     /// <summary>Simulates the whole horizon, with plans that look this many hours ahead.</summary>
     public static ClosedLoop Simulate(MicrogridCase site, string controller = "mpc", string forecast = "perfect", int hours = 1) => ClosedLoop.Run(
         site with { HorizonSteps = (int)(60 * hours / site.StepMinutes) },

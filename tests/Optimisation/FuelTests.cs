@@ -34,11 +34,30 @@ public sealed class FuelTests
     }
 
     [Test]
-    public void A_curve_that_is_not_convex_becomes_its_lower_hull([Values(60, 15)] int minutes)
+    public void A_curve_that_is_not_convex_is_priced_as_given([Values(60, 15)] int minutes)
     {
         MicrogridCase site = Site(minutes, 1, $"'generators': [{{{Diesel}, 'cost_per_kwh': 9, 'fuel_curve': [[20, 10], [60, 23], [100, 30]]}}], 'loads': [{{'name': 'town', 'p_kw': 60}}]");
-        Assert.That(Costs(site, 20).Warnings, Has.One.Contains("up to 3 per hour too low, at 60 kW").And.Some.Contains("cost_per_kwh is not used"));
+        Assert.That(CostsInEveryMethod(site, 23).Warnings, Has.One.Items.And.One.Contains("cost_per_kwh is not used"));
     }
+
+    /// <summary>At 25 kW the unit burns 12 litres, and the grid costs 10. At 100 kW it burns 27, and the grid costs 40.</summary>
+    [Test]
+    public void A_unit_runs_only_where_its_true_curve_pays([Values("mpc", "load-following")] string controller)
+    {
+        MicrogridCase site = Site(60, 3, """
+            'generators': [{'name': 'diesel', 'p_max_kw': 100, 'fuel_litres_per_hour': [[0, 2], [25, 12], [100, 27]], 'fuel_price_per_litre': 1}],
+            'grid': {'import_price': 0.4, 'import_limit_kw': 100}, 'loads': [{'name': 'town', 'p_kw': <25, 100, 50>}]
+            """);
+        Assert.That(CostsInEveryMethod(site, 10 + 27 + 17).Report!.FuelLitres["diesel"], Is.EqualTo(44.0));
+        Assert.That(Simulate(site, controller).Summary, Has.Property("TotalCost").EqualTo(54.0).And.Property("FuelLitres").EqualTo(44.0));
+    }
+
+    [TestCase("[[20, 8], [40, 12], [70, 18], [100, 30]]", 1)]
+    [TestCase("[[0, 0], [10, 7], [20, 8], [100, 30], [120, 31]]", 1)]
+    [TestCase("[[20, 8], [40, 16], [60, 18], [80, 30], [100, 31]]", 3)]
+    public void Only_a_fall_in_price_within_its_range_takes_a_binary(string curve, int binaries) => Assert.That(
+        Agreement.Formulate(Site(60, 1, $"'generators': [{{{Diesel}, 'fuel_curve': {curve}}}]")).Variables.Count(variable => variable.IsBinary),
+        Is.EqualTo(binaries));
 
     /// <summary>Each hour on costs 4 more than the grid would, so a stop at 10 pays only with three hours to go.</summary>
     [TestCase(2, 2 * 14)]

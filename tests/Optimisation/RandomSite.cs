@@ -41,8 +41,32 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             Appliances = Some(0, 2, "machine", Machine),
             ThermalLoads = Some(0, 1, "room", Room),
         };
-        return Chance(0.5) ? site : WithSiteRules(WithTariffs(site));
+        site = Chance(0.5) ? site : WithSiteRules(WithTariffs(site));
+        site = Chance(0.25) ? site with { Storage = [.. site.Storage.Select(StartingOutside)] } : site;
+        return site.Grid is not null && Chance(0.2) ? WithDarkOutages(site) : site;
     }
+
+    /// <summary>It starts under its floor or over its ceiling, and that limit tightens from some step on.</summary>
+    private Storage StartingOutside(Storage store)
+    {
+        (double capacity, int tightens) = (store.EMaxKwh[0], random.Next(1, steps + 1));
+        return Chance(0.5)
+            ? store with { EInitialKwh = Between(0.1, 0.2) * capacity, EMinKwh = Stepping(0.2, 0.3) }
+            : store with { EInitialKwh = Between(1, 1.1) * capacity, EMaxKwh = Stepping(1, 0.9) };
+
+        StepValue Stepping(double before, double after) =>
+            Enumerable.Range(0, steps).Select(step => capacity * (step < tightens ? before : after)).ToArray();
+    }
+
+    /// <summary>Few devices can hold the island, and most loads may be shed, so that going dark is often a choice.</summary>
+    private MicrogridCase WithDarkOutages(MicrogridCase site) => site with
+    {
+        Grid = site.Grid! with { Connected = Mostly() },
+        Generators = [.. site.Generators.Select(unit => unit with { GridForming = Chance(0.5) })],
+        Storage = [.. site.Storage.Select(store => store with { GridForming = Chance(0.1) })],
+        Renewables = [.. site.Renewables.Select(plant => plant with { GridForming = Chance(0.15) })],
+        Loads = [.. site.Loads.Select(load => Chance(0.8) ? load with { Kind = LoadKind.Interruptible } : load)],
+    };
 
     /// <summary>Some of the horizons reach into a new month, and few begin on an interval.</summary>
     private MicrogridCase WithTariffs(MicrogridCase site) => site with
@@ -76,12 +100,13 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
         }),
     };
 
-    /// <summary>Many of the curves are not convex.</summary>
+    /// <summary>Many of the curves are not convex, and some have a flat stretch.</summary>
     private Generator WithFuel(Generator unit)
     {
         ImmutableArray<FuelPoint> curve = [.. new[] { 0, Between(0.1, 0.4), Between(0.5, 0.9), Between(1, 1.2) }
             .Select(share => new FuelPoint(share * unit.PMaxKw, (Between(0, 0.1) + (0.3 * share * share)) * unit.PMaxKw * price))];
         unit = unit with { StopCost = Maybe(1) * Kwh * price };
+        curve = Chance(0.3) ? curve.SetItem(1, curve[1] with { PerHour = curve[2].PerHour }) : curve;
         return random.Next(3) switch { 0 => unit with { FuelCurve = curve }, 1 => unit with { FuelLitresPerHour = curve, FuelPricePerLitre = Between(0.5, 1.5) }, _ => unit };
     }
 

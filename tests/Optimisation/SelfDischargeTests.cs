@@ -29,6 +29,13 @@ public sealed class SelfDischargeTests
         }
     }
 
+    /// <summary>Idle, it would hold 90, 81 and 72.9 kWh.</summary>
+    [TestCase("80", 7.1)]
+    [TestCase("[0, 0, 95]", 22.1)]
+    public void A_floor_holds_where_the_loss_can_be_made_up(string floor, double cost) => CostsInEveryMethod(
+        Site(60, 3, $"'storage': [{{{Leaky}, 'e_min_kwh': {floor}}}], 'grid': {{'import_price': 1, 'import_limit_kw': 500}}"),
+        cost);
+
     [Test]
     public void Closed_loop_tops_a_store_up_to_its_floor()
     {

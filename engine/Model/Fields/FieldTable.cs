@@ -166,6 +166,8 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         writer.WriteEndObject();
     }
 
+    public override bool AreSame(T one, T other) => fields.TrueForAll(field => field.IsSame(one, other));
+
     public override JsonObject Schema()
     {
         JsonObject properties = new(fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Schema(blank))))

@@ -16,6 +16,12 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
     public ControllerState Take(Measurements given, SeriesSet? suppliedSeries, StepClock clock, CancellationToken cancellation)
     {
         MicrogridCase window = timeline.Window(moment.Step) with { Start = moment.Time };
+        if (before is null)
+        {
+            // A controller that is already running must not be stopped by its data.
+            timeline.Whole.RefuseHiddenPeaks(window, moment.Step);
+        }
+
         LiveStays stays = new(window, timeline, moment, before);
         Measurements measured = FreshMeasurements.Of(given, stays.Window, timeline, moment, notes);
         Dictionary<string, CarriedState> carried = CarriedInto(stays.Window);

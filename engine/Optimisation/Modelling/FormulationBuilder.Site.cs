@@ -1,6 +1,6 @@
 namespace MicrogridEngine.Optimisation;
 
-// The rows that sum over devices: reserve, grid forming and the carbon cap. Each device says what it adds to them.
+// The rows that sum over devices: reserve, grid forming, dark islands and the carbon cap. Each device says what it adds to them.
 internal sealed partial class FormulationBuilder
 {
     private readonly List<(int Step, Term Term)> headroom = [];
@@ -24,7 +24,7 @@ internal sealed partial class FormulationBuilder
     /// <summary>Notes the status of a unit that forms the grid while it is on.</summary>
     public void FormGrid(int step, int status)
     {
-        if (Site.MinGridForming > 0)
+        if (Site.IsIsland(step))
         {
             formers.Add((step, status));
         }
@@ -51,6 +51,12 @@ internal sealed partial class FormulationBuilder
             WriteGridForming();
         }
 
+        // While min_grid_forming holds, the site is never dark.
+        if (Site.MinGridForming == 0 || Leniency == Leniency.BreakLimits)
+        {
+            WriteDarkSteps();
+        }
+
         if (Site.Carbon?.CapKg is { } cap && mostKgPerKwh > 0)
         {
             WriteCarbonCap(cap);
@@ -74,13 +80,47 @@ internal sealed partial class FormulationBuilder
     private void WriteGridForming()
     {
         ILookup<int, int> byStep = formers.ToLookup(unit => unit.Step, unit => unit.Status);
-        int needed = Site.MinGridForming - Site.Storage.Count(store => store.GridForming);
 
         // Going without one is as bad as the largest unit being in the wrong status.
         double kwhPerUnit = Hours * Site.Generators.Select(unit => unit.PMaxKw).Where(kw => kw > 0).DefaultIfEmpty(1).Max();
-        foreach (int step in Enumerable.Range(0, Steps).Where(step => needed > 0 && Site.IsIsland(step)))
+        foreach (int step in Enumerable.Range(0, Steps).Where(Site.IsIsland))
         {
-            Terms(-1, [.. byStep[step]]).Breakable("unformed", step, needed, kwhPerUnit).AtMost(-needed, "grid_forming", step);
+            if (Site.MinGridForming - Island.StandingUnits(Site, step) is > 0 and var needed)
+            {
+                Terms(-1, [.. byStep[step]]).Breakable("unformed", step, needed, kwhPerUnit).AtMost(-needed, "grid_forming", step);
+            }
+        }
+    }
+
+    /// <summary>Where only a generator can hold the island, each other device supplies power only while one is on.</summary>
+    private void WriteDarkSteps()
+    {
+        ILookup<int, int> byStep = formers.ToLookup(unit => unit.Step, unit => unit.Status);
+        foreach (int step in Island.StepsNeedingGenerator(Site))
+        {
+            int[] statuses = [.. byStep[step]];
+
+            // The last owner is the grid, whose only injections in an island stand in for a fleet.
+            HashSet<int> exempt = [owner, .. statuses.Select(status => At(status).Key.Owner)];
+            double drawKw = Reach(step).DrawKw;
+            foreach (IGrouping<int, Injection> device in injections[step].GroupBy(injection => injection.Owner))
+            {
+                double mostKw = device.Sum(part => part.P * (part.P > 0 ? RangeOf(part).Upper : RangeOf(part).Lower));
+                if (mostKw <= 0 || exempt.Contains(device.Key))
+                {
+                    continue;
+                }
+
+                foreach (Injection part in device.Where(part => part.Variable != Variable.None))
+                {
+                    Term(part.P, part.Variable);
+                }
+
+                // Supplying a dark island counts as worse than stopping a unit that should run.
+                Terms(-(Leniency == Leniency.BreakLimits ? mostKw : Math.Min(mostKw, drawKw)), statuses)
+                    .Breakable($"unheld{device.Key}", step, mostKw, 2 * Hours)
+                    .AtMost(-device.Where(part => part.Variable == Variable.None).Sum(part => part.P), $"dark{device.Key}", step);
+            }
         }
     }
 

@@ -1,0 +1,54 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// The most that it costs to serve demand within a horizon. Money has no unit, so a default penalty is held above this:
+/// otherwise, in a small currency, leaving demand unserved would be the cheapest plan.
+/// </summary>
+/// <param name="EnergyPerKwh">The dearest kWh from the grid, a generator or a store.</param>
+/// <param name="PeakPerKw">The sum of the demand charges.</param>
+/// <param name="HorizonHours">The longest time over which a plan can spread those charges.</param>
+internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPerKw, double HorizonHours)
+{
+    // About the ratio of the default penalties to ordinary prices in dollars. It leaves room for units at part load.
+    private const double Margin = 5;
+
+    /// <summary>The cost of a kWh of a demand that lasts the whole horizon.</summary>
+    public double PerKwh => PerKwhOver(HorizonHours);
+
+    /// <summary>Finds it for a case, given the highest that each of its values gets within the horizon.</summary>
+    public static CostOfServing Of(MicrogridCase site, Func<StepValue, double> highest)
+    {
+        double source = site.Generators.Select(unit => DearestKwh(unit) + site.CarbonCost(unit.Co2KgPerKwh))
+            .Append(0).Max();
+        double peak = 0;
+        if (site.Grid is MarketGrid market)
+        {
+            // A kWh that is used cannot be sold, so the export price is a cost too.
+            double import = highest(market.ImportPrice) + site.CarbonCost(highest(market.Co2KgPerKwh));
+            source = Math.Max(source, Math.Max(import, highest(market.ExportPrice ?? 0)));
+            peak = market.Charges.Sum(charge => charge.PerKw);
+        }
+
+        double stored = site.Storage.Where(store => store.DischargeKw > 0)
+            .Select(store => store.WearPerKwh
+                + (Math.Max(source / store.ChargeEfficiency, store.EndValuePerKwh) / store.DischargeEfficiency))
+            .Append(0).Max();
+        return new(Math.Max(source, stored), peak, site.HorizonSteps * site.StepHours);
+    }
+
+    /// <summary>A default penalty: its usual value where that is above the cost, and else well above the cost.</summary>
+    public static double DefaultAbove(double cost, double usual) => usual > cost ? usual : Margin * cost;
+
+    /// <summary>The cost of a kWh of a demand that lasts some hours, and so spreads the demand charges over them.</summary>
+    public double PerKwhOver(double hours) =>
+        EnergyPerKwh + (PeakPerKw > 0 && hours > 0 ? PeakPerKw / Math.Min(hours, HorizonHours) : 0);
+
+    /// <summary>A start is spread, with its stop, over an hour, or over the minimum up time if that is longer.</summary>
+    private static double DearestKwh(Generator unit)
+    {
+        double leastKw = unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw;
+        double starting = (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
+        return leastKw == 0 ? 0
+            : Math.Max((unit.HourlyCostAt(leastKw) + starting) / leastKw, unit.CostPieces().Max(piece => piece.PerKwh));
+    }
+}
