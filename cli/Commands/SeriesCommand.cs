@@ -5,7 +5,7 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class SeriesCommand : Subcommand
 {
-    private readonly Argument<string> file = new("FILE") { Description = "A series file: CSV, gzipped CSV, xlsx or Parquet" };
+    private readonly Argument<string> file = new("FILE") { Description = "A series file: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW" };
     private readonly Option<string> column = new("--column") { HelpName = "NAME", Description = "The one column to show" };
     private readonly Option<bool> json = new("--json") { Description = "Print JSON, for the column or else the first" };
     private readonly Option<int?> block = new("--block") { HelpName = "N", Description = "Which of several tables in the file to read, from 1" };
@@ -47,9 +47,18 @@ internal sealed class SeriesCommand : Subcommand
             terminal.Print(note);
         }
 
-        terminal.PrintTable(["Column", "Sum", "Missing"], summary.Columns.Select(shown => new[] { shown.Name, Wording.Number(shown.Sum, digits: 12), $"{shown.Missing}" }));
+        terminal.PrintTable(
+            ["Column", "Sum", "Missing", "Read as"],
+            summary.Columns.Select(shown => new[] { shown.Name, Wording.Number(shown.Sum, digits: 12), $"{shown.Missing}", ReadAs(shown) }));
         return ExitCode.Success;
     }
+
+    private static string ReadAs(ColumnSummary column) => column.Unit is null
+        ? "written"
+        : $"{column.Unit}: {KindOf(column)}, scale {Wording.Number(column.Conversion.Scale)}";
+
+    private static string KindOf(ColumnSummary column) =>
+        column.Conversion.Kind switch { SeriesKind.Energy => "energy", SeriesKind.Total => "total", _ => "mean" };
 
     private static void Write(Utf8JsonWriter writer, SeriesSummary summary)
     {
@@ -61,6 +70,9 @@ internal sealed class SeriesCommand : Subcommand
         writer.WriteNumber("step_minutes", summary.StepMinutes);
         writer.WriteNumberOrNull("sum", summary.Columns[0].Sum);
         writer.WriteNumber("missing", summary.Columns[0].Missing);
+        writer.WriteString("unit", summary.Columns[0].Unit);
+        writer.WriteString("kind", KindOf(summary.Columns[0]));
+        writer.WriteNumber("scale", summary.Columns[0].Conversion.Scale);
         writer.WriteEndObject();
     }
 }

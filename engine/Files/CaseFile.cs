@@ -65,7 +65,7 @@ public sealed partial record MicrogridCase
     {
         try
         {
-            TimeZoneInfo? zone = SiteClock.FindZone(TimeZone);
+            ClockZone? zone = SiteClock.FindZone(TimeZone);
             IEnumerable<SeriesFile> files = SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
             return SeriesFiles.IsEmpty ? this : this with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
         }

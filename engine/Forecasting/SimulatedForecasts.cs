@@ -23,8 +23,8 @@ internal sealed class SimulatedForecasts
     {
         (this.timeline, this.supplied, nextStep) = (timeline, supplied, firstStep);
         Dictionary<SeriesSource, int> shared = [];
-        loads = [.. site.Loads.Select(load => Connect(load.Name, load.PKw, load.QKvar, isRenewable: false, shared))];
-        plants = [.. site.Renewables.Select(plant => Connect(plant.Name, plant.PKw, plant.QKvar, isRenewable: true, shared))];
+        loads = [.. site.Loads.Select(load => Connect(load.Name, load.PKw, load.QKvar, isRenewable: false, shared, site.Series))];
+        plants = [.. site.Renewables.Select(plant => Connect(plant.Name, plant.PKw, plant.QKvar, isRenewable: true, shared, site.Series))];
         errors = errorsSoFar?.Length == channels.Count ? errorsSoFar : new ErrorSums[channels.Count];
 
         int capacity = HistorySteps = History.Capacity(site.StepMinutes, channels.Count);
@@ -131,7 +131,7 @@ internal sealed class SimulatedForecasts
         };
     }
 
-    private (Signal P, Signal Q) Connect(string device, StepValue p, StepValue q, bool isRenewable, Dictionary<SeriesSource, int> shared)
+    private (Signal P, Signal Q) Connect(string device, StepValue p, StepValue q, bool isRenewable, Dictionary<SeriesSource, int> shared, SeriesSet series)
     {
         if (supplied?.Has(device) is not true)
         {
@@ -140,20 +140,20 @@ internal sealed class SimulatedForecasts
 
         // Reactive power that follows the same column follows the supplied forecast too.
         Signal own = new(Add(new(device, p, isRenewable, IsSupplied: true)), 1, 0);
-        return (own, p.Source is not null && p.Source == q.Source && p.Scale != 0
+        return (own, p.Source is not null && p.Source.AsPowerIn(series) == q.Source?.AsPowerIn(series) && p.Scale != 0
             ? own with { Scale = q.Scale / p.Scale, Offset = q.Offset - (p.Offset * q.Scale / p.Scale) }
             : Tap(q, $"{device}.q_kvar"));
 
         Signal Tap(StepValue value, string name)
         {
-            if (value.Source is not { } source)
+            if (value.Source?.AsPowerIn(series) is not { } source)
             {
                 return new(value.IsConstant ? null : Add(new(name, value, isRenewable)), 1, 0);
             }
 
             if (!shared.TryGetValue(source, out int channel))
             {
-                shared[source] = channel = Add(new(string.Join('+', source.Columns), StepValue.FromColumns(source.Columns, source.Kind, source.Missing), isRenewable));
+                shared[source] = channel = Add(new(string.Join('+', source.Columns), value.Unscaled, isRenewable));
             }
 
             return new(channel, value.Scale, value.Offset);

@@ -22,7 +22,7 @@ internal sealed class SuppliedForecasts
             string[] alike = [.. devicesByKey[ColumnName.Key(heading)]];
             if ((alike.Length == 1 ? alike[0] : Array.Find(alike, name => name == heading)) is { } device)
             {
-                columns[device] = StepValue.Series(device);
+                columns[device] = StepValue.Series(device, scale: 1);
             }
             else
             {

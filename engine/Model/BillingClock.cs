@@ -10,7 +10,7 @@ internal sealed class BillingClock(MicrogridCase window)
 
     private const int MostIntervalsPerStep = 1440;
 
-    private readonly TimeZoneInfo? zone = window.Start is null ? null : SiteClock.FindZone(window.TimeZone);
+    private readonly ClockZone? zone = window.Start is null ? null : SiteClock.FindZone(window.TimeZone);
     private readonly long first = window.Start?.Ticks ?? TicksIn(window.StartMinute);
 
     /// <summary>A month as results name it, such as 2026-03.</summary>

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using TimeZoneConverter;
-
 namespace MicrogridEngine;
 
 /// <summary>
@@ -9,7 +6,7 @@ namespace MicrogridEngine;
 /// </summary>
 internal sealed class SiteClock
 {
-    private readonly TimeZoneInfo? zone;
+    private readonly ClockZone? zone;
     private readonly Timestamp? origin;
     private readonly Timestamp? start;
     private readonly double stepTicks;
@@ -36,22 +33,12 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
-    public static TimeZoneInfo? FindZone(string? name) => name is null ? null : TryFindZone(name) ?? throw new FieldException("time_zone", UnknownZone(name));
+    public static ClockZone? FindZone(string? name) => name is null ? null : ClockZone.Named(name) ?? throw new FieldException("time_zone", UnknownZone(name));
 
-    /// <summary>Windows knows IANA names only through ICU, which invariant globalization leaves out, so there they are translated.</summary>
-    public static TimeZoneInfo? TryFindZone(string name) =>
-        TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone)
-        || (OperatingSystem.IsWindows() && WindowsZoneName(name) is { } translated && TimeZoneInfo.TryFindSystemTimeZoneById(translated, out zone))
-            ? zone
-            : null;
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static string? WindowsZoneName(string ianaName) => TZConvert.TryIanaToWindows(ianaName, out string? name) ? name : null;
-
-    public static string UnknownZone(string name) => $"{Wording.Quoted(name)} is not a time zone that this machine knows; use an IANA name such as Europe/Berlin or UTC";
+    public static string UnknownZone(string name) => $"{Wording.Quoted(name)} is not a time zone; use an IANA name such as Europe/Berlin or UTC";
 
     /// <summary>Like <see cref="InZone"/>, but a time that the clocks skip is the moment at which they do, which keeps times in order.</summary>
-    public static Timestamp InZoneOrAtChange(DateTime clock, TimeZoneInfo zone, long afterTicks)
+    public static Timestamp InZoneOrAtChange(DateTime clock, ClockZone zone, long afterTicks)
     {
         Timestamp? time;
         while ((time = InZone(clock, zone, afterTicks)) is null)
@@ -66,26 +53,23 @@ internal sealed class SiteClock
     /// A clock time with the offset that it has in a zone, or null if the clocks skip it. Of a time that comes twice,
     /// it is the first that is later than <paramref name="afterTicks"/>.
     /// </summary>
-    public static Timestamp? InZone(DateTime clock, TimeZoneInfo zone, long afterTicks = long.MinValue)
+    public static Timestamp? InZone(DateTime clock, ClockZone zone, long afterTicks = long.MinValue)
     {
         clock = DateTime.SpecifyKind(clock, DateTimeKind.Unspecified);
-        if (!zone.IsAmbiguousTime(clock))
+        if (zone.OffsetsOf(clock) is not { } offsets)
         {
-            return zone.IsInvalidTime(clock) ? null : new Timestamp(clock, zone.GetUtcOffset(clock));
+            return null;
         }
 
-        TimeSpan[] offsets = zone.GetAmbiguousTimeOffsets(clock);
-        Timestamp first = new(clock, offsets.Max());
-        return first.Ticks > afterTicks ? first : new Timestamp(clock, offsets.Min());
+        Timestamp first = new(clock, offsets.First);
+        return first.Ticks > afterTicks ? first : new Timestamp(clock, offsets.Last);
     }
 
     /// <summary>The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.</summary>
-    public static Timestamp Show(long ticks, TimeZoneInfo? zone, TimeSpan? offset)
+    public static Timestamp Show(long ticks, ClockZone? zone, TimeSpan? offset)
     {
-        offset = zone?.GetUtcOffset(WithinCalendar(ticks, DateTimeKind.Utc)) ?? offset;
-        return new(WithinCalendar(ticks + (offset?.Ticks ?? 0), DateTimeKind.Unspecified), offset);
-
-        static DateTime WithinCalendar(long ticks, DateTimeKind kind) => new(Math.Clamp(ticks, 0, DateTime.MaxValue.Ticks), kind);
+        offset = zone?.OffsetAt(ticks) ?? offset;
+        return new(new DateTime(Math.Clamp(ticks + (offset?.Ticks ?? 0), 0, DateTime.MaxValue.Ticks)), offset);
     }
 
     /// <summary>The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.</summary>

@@ -25,6 +25,9 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     internal TimeOfUseTable? Table { get; }
 
+    /// <summary>The same columns, read in the same way, before the scale and the offset.</summary>
+    internal StepValue Unscaled => new(0, 1, default, Source);
+
     internal bool IsConstant => Source is null && Table is null && Entries.IsDefault;
 
     /// <summary>The value in a step. A series or a table has none until its case is cut to a window.</summary>
@@ -40,18 +43,25 @@ public readonly struct StepValue : IEquatable<StepValue>
     /// <summary>One entry per step, counted from the case's start. The entries are copied.</summary>
     public static StepValue PerStep(params ReadOnlySpan<double> entries) => new(0, 0, [.. entries], null);
 
-    /// <summary><paramref name="scale"/> times a column of the case's series, plus <paramref name="offset"/>.</summary>
-    public static StepValue Series(string column, double scale = 1, double offset = 0)
+    /// <summary>
+    /// <paramref name="scale"/> times a column of the case's series, plus <paramref name="offset"/>. With no scale, the
+    /// unit that a file states for the column decides.
+    /// </summary>
+    public static StepValue Series(string column, double? scale = null, double offset = 0)
     {
         ArgumentNullException.ThrowIfNull(column);
-        return new(offset, scale, default, new([column]));
+        return FromColumns([column], scale: scale, offset: offset);
     }
 
-    /// <summary><paramref name="scale"/> times the sum of some columns, plus <paramref name="offset"/>. Energy becomes power before it is scaled.</summary>
-    public static StepValue FromColumns(IEnumerable<string> columns, SeriesKind kind = SeriesKind.Mean, MissingValues missing = MissingValues.Error, double scale = 1, double offset = 0)
+    /// <summary>
+    /// <paramref name="scale"/> times the sum of some columns, plus <paramref name="offset"/>. Energy becomes power before
+    /// it is scaled. With neither a kind nor a scale, the unit that a file states for each column decides.
+    /// </summary>
+    public static StepValue FromColumns(
+        IEnumerable<string> columns, SeriesKind? kind = null, MissingValues missing = MissingValues.Error, double? scale = null, double offset = 0)
     {
         ArgumentNullException.ThrowIfNull(columns);
-        return new(offset, scale, default, new([.. columns], kind, missing));
+        return new(offset, scale ?? 1, default, new([.. columns], kind, missing, HasScale: scale is not null));
     }
 
     /// <summary>The last of <paramref name="periods"/> that matches the local time, or else <paramref name="defaultValue"/>. A step takes the mean over its time.</summary>

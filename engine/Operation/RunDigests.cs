@@ -46,6 +46,10 @@ internal static class RunDigests
         {
             switch (json.ValueKind)
             {
+                case JsonValueKind.Object when json.TryGetProperty("series", out _):
+                    // These only keep a heading's unit from applying, which the digest of the series shows.
+                    AddFields(json.EnumerateObject().Where(field => (field.Name, field.Value.GetRawText()) is not (("kind", "\"mean\"") or ("scale", "1"))));
+                    break;
                 case JsonValueKind.Object:
                     AddFields(json.EnumerateObject());
                     break;

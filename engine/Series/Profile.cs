@@ -22,11 +22,14 @@ internal sealed record Flaw(FlawKind Kind, long From, long To)
     /// <summary>In a gap that is interpolated, the rise from each missing row to the next.</summary>
     public double RisePerRow { get; init; }
 
+    /// <summary>In a gap that is interpolated, how long each missing row lasts.</summary>
+    public long RowTicks { get; init; }
+
     /// <summary>The area under the staircase of missing rows, from the gap's start until some ticks.</summary>
-    public double AreaUntil(long ticks, long rowTicks)
+    public double AreaUntil(long ticks)
     {
-        (long rows, long part) = Math.DivRem(ticks - From, rowTicks);
-        return (rowTicks * (double)rows * (Before + (RisePerRow * (rows + 1) / 2))) + (part * (Before + (RisePerRow * (rows + 1))));
+        (long rows, long part) = Math.DivRem(ticks - From, RowTicks);
+        return (RowTicks * (double)rows * (Before + (RisePerRow * (rows + 1) / 2))) + (part * (Before + (RisePerRow * (rows + 1))));
     }
 }
 
@@ -42,4 +45,6 @@ internal enum FlawKind
     Bridged,
 
     MeterFalls,
+    MeterRestarts,
+    StrayReading,
 }

@@ -18,9 +18,11 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
     private Profile FromIntervals(bool isEnergy)
     {
         (long reached, double before, int blank) = (table.First, double.NaN, -1);
+        int stride = Stride();
+        long step = table.StepOf(0);
         for (int row = 0; row < table.Times.Length; row++)
         {
-            (long time, long length) = (table.Times.Span[row], table.LengthOf(row));
+            (long time, long length) = (table.Times.Span[row], stride * table.LengthOf(row));
             double value = cells.Values.Span[row] / (isEnergy ? Hours(length) : 1);
             if (double.IsNaN(value))
             {
@@ -31,25 +33,45 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             value = double.IsFinite(value) ? value : double.NaN;
             if (time > reached)
             {
-                AddGap(new(FlawKind.LongGap, reached, time) { Row = blank }, before, value);
+                AddGap(new(FlawKind.LongGap, reached, time) { Row = blank, RowTicks = step }, before, value);
             }
 
             Add(time, value, double.IsNaN(value) ? new(FlawKind.BadCell, time, time + length) { Row = row } : null);
-            (reached, before, blank) = (time + length, value, -1);
+            (reached, before, blank, step) = (time + length, value, -1, table.StepOf(row));
         }
 
-        AddGap(new(FlawKind.LongGap, reached, table.End) { Row = blank }, before, double.NaN);
+        AddGap(new(FlawKind.LongGap, reached, table.End) { Row = blank, RowTicks = step }, before, double.NaN);
         return Finish(table.End);
+    }
+
+    /// <summary>How many rows each value stands for, in a column that has a value only every so many, such as on the hour.</summary>
+    private int Stride()
+    {
+        ReadOnlySpan<double> column = cells.Values.Span;
+        int stride = column.Length > 1 && missing == MissingValues.Error && table.Source is { TimeIsEnd: false } ? column[1..].IndexOfAnyExcept(ColumnCells.Missing) + 1 : 1;
+        bool isRegular = stride > 1 && stride * table.RowTicks <= TimeSpan.TicksPerHour && column.Length >= 3 * stride && !double.IsNaN(column[0]);
+        for (int row = 0; row < column.Length && isRegular; row++)
+        {
+            isRegular = double.IsNaN(column[row]) || (table.Times.Span[row] - table.First) % (stride * table.RowTicks) == 0;
+        }
+
+        return isRegular ? stride : 1;
     }
 
     /// <summary>A meter is read at instants, so its power is known only from the first reading to the last.</summary>
     private Profile FromMeter()
     {
-        long delay = table.Source is { TimeIsEnd: true } ? table.RowTicks : 0;
-        (long reached, int previous, int blank, int bad) = (table.First + delay, -1, -1, -1);
+        MeterReadings meter = new(cells);
+        (long reached, int previous, int blank, int bad, bool strays) = (ReadAt(0), -1, -1, -1, false);
         for (int row = 0; row < table.Times.Length; row++)
         {
-            (long time, double reading) = (table.Times.Span[row] + delay, cells.Values.Span[row]);
+            (long time, double reading) = (ReadAt(row), cells.Values.Span[row]);
+            if (meter.IsStray(row))
+            {
+                strays = true;
+                continue;
+            }
+
             (blank, bad) = (blank < 0 && double.IsNaN(reading) ? row : blank, bad < 0 && double.IsInfinity(reading) ? row : bad);
             if (!double.IsFinite(reading) && row + 1 < table.Times.Length)
             {
@@ -64,20 +86,25 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             }
             else
             {
-                AddRise(gap, reading - cells.Values.Span[previous], time - reached - table.LengthOf(previous));
+                double before = cells.Values.Span[previous];
+                bool restarts = reading < before && meter.HasRestarted(before, reading);
+                FlawKind? fault = restarts ? FlawKind.MeterRestarts : reading < before ? FlawKind.MeterFalls : strays ? FlawKind.StrayReading : null;
+                AddRise(gap, restarts ? reading : Math.Max(0, reading - before), strays ? 0 : time - reached - table.LengthOf(previous), fault);
             }
 
-            (reached, previous, blank, bad) = (time, row, -1, -1);
+            (reached, previous, blank, bad, strays) = (time, row, -1, -1, false);
         }
 
         return Finish(reached);
+
+        long ReadAt(int row) => table.Times.Span[row] + (table.Source is { TimeIsEnd: true } ? table.StepOf(row) : 0);
     }
 
     /// <summary>However a meter's gap is filled, the energy that it counted is kept.</summary>
-    private void AddRise(Flaw between, double rise, long gapTicks)
+    private void AddRise(Flaw between, double rise, long gapTicks, FlawKind? fault)
     {
-        double power = Math.Max(0, rise) / Hours(between.To - between.From);
-        Flaw? fall = rise < 0 ? between with { Kind = FlawKind.MeterFalls } : null;
+        double power = rise / Hours(between.To - between.From);
+        Flaw? fall = fault is null ? null : between with { Kind = fault.Value };
         if (gapTicks <= longestShortGap || missing == MissingValues.Interpolate)
         {
             Add(between.From, power, fall ?? (gapTicks > 0 && gapTicks <= longestShortGap ? between with { Kind = FlawKind.ShortGap } : null));
@@ -89,7 +116,7 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
         else
         {
             Add(between.From, 0, fall);
-            Add(between.From + gapTicks, Math.Max(0, rise) / Hours(between.To - between.From - gapTicks), null);
+            Add(between.From + gapTicks, rise / Hours(between.To - between.From - gapTicks), null);
         }
     }
 
@@ -99,7 +126,7 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
         bool hasEnds = !double.IsNaN(before) && !double.IsNaN(after), isShort = length <= longestShortGap;
         if (hasEnds && (isShort || missing == MissingValues.Interpolate))
         {
-            double rise = (after - before) * table.RowTicks / (length + table.RowTicks);
+            double rise = (after - before) * gap.RowTicks / (length + gap.RowTicks);
             AddUnlessEmpty(gap, double.NaN, gap with { Kind = isShort ? FlawKind.ShortGap : FlawKind.Bridged, Before = before, RisePerRow = rise });
             return;
         }

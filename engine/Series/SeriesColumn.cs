@@ -5,13 +5,20 @@ internal sealed class SeriesColumn
 {
     private readonly ColumnCells cells;
     private readonly Profile profile;
+    private readonly double scale;
+    private readonly OddRow[] oddRows;
+    private readonly string? unitWarning;
 
     /// <summary>Prepares a column for a case. A typical year that is not whole is taken to be the one that <paramref name="start"/> lies in.</summary>
     /// <exception cref="InputException">The column's decimal mark cannot be told.</exception>
-    public SeriesColumn(NamedColumn column, SeriesSource source, long start)
+    public SeriesColumn(NamedColumn column, SeriesSource source, string field, long start)
     {
         (Table, cells) = column;
-        profile = cells.Doubt is null ? ProfileBuilder.Build(Table, cells, source.Kind, source.Missing) : throw new InputException(cells.Doubt);
+        Conversion byUnit = Conversion.ByUnit(cells, field);
+        (SeriesKind kind, scale) = source.FollowsUnits ? byUnit : new(source.Kind ?? SeriesKind.Mean, 1);
+        unitWarning = UnitWarning(source, byUnit);
+        oddRows = [.. Table.OddRows.Where(row => !row.IsSkipped || source.Missing == MissingValues.Error)];
+        profile = cells.Doubt is null ? ProfileBuilder.Build(Table, cells, kind, source.Missing) : throw new InputException(cells.Doubt);
         (First, End) = (profile.Starts.Span[0], profile.End);
         if (Table.TypicalFrom is not null)
         {
@@ -30,27 +37,27 @@ internal sealed class SeriesColumn
 
     public string DescribeRange() => Table.DescribeRange(profile.Starts.Span[0], profile.End);
 
-    public bool HasValues(long from, long to) => from >= First && to <= End && Walk(from, to, null, out _) is null;
+    public bool HasValues(long from, long to) => from >= First && to <= End && OddRowIn(from, to) is null && Walk(from, to, null, out _) is null;
 
     /// <summary>The time-weighted mean over an interval within the column's range.</summary>
-    /// <exception cref="InputException">The interval touches a long gap or a bad cell.</exception>
-    public double Mean(long from, long to) => Walk(from, to, null, out double mean) is { } flaw ? throw new InputException(Explain(flaw)) : mean;
+    /// <exception cref="InputException">The interval touches a long gap, a bad cell or an odd row.</exception>
+    public double Mean(long from, long to) =>
+        OddRowIn(from, to) is { } odd ? throw new InputException(odd.Message)
+        : Walk(from, to, null, out double mean) is { } flaw ? throw new InputException(Explain(flaw))
+        : scale * mean;
 
     /// <summary>What the user should know about an interval that has values.</summary>
     public List<string> Warnings(long from, long to)
     {
-        List<string> warnings = [.. Table.Warnings];
-        if (cells.Warning is not null)
-        {
-            warnings.Add(cells.Warning);
-        }
-
+        List<string> warnings = [.. Table.Warnings, .. new[] { cells.Warning, unitWarning }.OfType<string>()];
         if (profile.Flaws is not null && from < to)
         {
             HashSet<Flaw> met = [];
             Walk(from, to, met, out _);
             Warn(FlawKind.ShortGap, "has", "short gap", "interpolated");
             Warn(FlawKind.MeterFalls, "is a meter, but has", "fall", "counted as 0");
+            Warn(FlawKind.MeterRestarts, "is a meter, but has", "fall", "taken as a new start from 0");
+            Warn(FlawKind.StrayReading, "is a meter, but has", "stray reading", "left out");
 
             void Warn(FlawKind kind, string verb, string noun, string remedy)
             {
@@ -63,6 +70,33 @@ internal sealed class SeriesColumn
         }
 
         return warnings;
+    }
+
+    /// <summary>Says where the unit has led to a guess, or where a value's one setting leaves part of the unit unheeded.</summary>
+    private string? UnitWarning(SeriesSource source, Conversion byUnit)
+    {
+        string? remark = source switch
+        {
+            { FollowsUnits: true } when byUnit.Kind == SeriesKind.Total => "and keeps rising, so it is read as a meter; set kind to \"total\" or \"energy\" to say which it is",
+            { Kind: not null, HasScale: false } when byUnit.Scale != 1 => $"but is not scaled, since its kind is given; set scale to {Wording.Number(byUnit.Scale)}, or to 1",
+            { Kind: null, HasScale: true } when byUnit.Kind != SeriesKind.Mean && Table.RowTicks != TimeSpan.TicksPerHour =>
+                "but is read as a power, since its scale is given; set kind to \"energy\", or to \"mean\"",
+            _ => null,
+        };
+        return remark is null ? null : $"{Table.Label}: column {Wording.Quoted(Name)} is in {cells.Unit!.Name} {remark}.";
+    }
+
+    private OddRow? OddRowIn(long from, long to)
+    {
+        foreach (OddRow row in oddRows)
+        {
+            if (from - Table.First < row.To && to - Table.First > row.From)
+            {
+                return row;
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Takes the mean, noting the flaws that it passes, and gives the one that stops it, if any.</summary>
@@ -109,7 +143,7 @@ internal sealed class SeriesColumn
                 met?.Add(flaw);
             }
 
-            mean += double.IsNaN(value) ? (flaw!.AreaUntil(until, Table.RowTicks) - flaw.AreaUntil(from, Table.RowTicks)) / whole : value * ((until - from) / whole);
+            mean += double.IsNaN(value) ? (flaw!.AreaUntil(until) - flaw.AreaUntil(from)) / whole : value * ((until - from) / whole);
             from = until;
         }
 

@@ -17,6 +17,16 @@ internal static class SeriesCsv
             }
         }
 
+        // A name given in code states no unit, and must not come to state one by being saved.
+        if (table.Columns.Any(column => EnergyUnit.In(column.Name) is { IsEnergy: true } or { Size: not 1 }))
+        {
+            using SepWriter.Row units = writer.NewRow();
+            for (int column = 0; column <= table.Columns.Length; column++)
+            {
+                units[column].Set(column == 0 ? "" : StatedValues.NoUnit);
+            }
+        }
+
         for (int index = 0; index < table.Times.Length; index++)
         {
             using SepWriter.Row row = writer.NewRow();

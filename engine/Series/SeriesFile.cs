@@ -2,7 +2,7 @@ using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
 
-/// <summary>A file of series: CSV, gzipped CSV, xlsx or Parquet. A setting that is null is found from the file.</summary>
+/// <summary>A file of series: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW. A setting that is null is found from the file.</summary>
 /// <param name="Path">Where the file is.</param>
 public sealed record SeriesFile(string Path)
 {
@@ -58,7 +58,7 @@ public sealed record SeriesFile(string Path)
     /// <exception cref="InputException">A setting is not valid, the file cannot be read as a series, or it lacks the column.</exception>
     internal SeriesSummary Describe(string? column = null) => SeriesSummary.Of(ReadTable(siteZone: null), column);
 
-    internal SeriesTable ReadTable(TimeZoneInfo? siteZone)
+    internal SeriesTable ReadTable(ClockZone? siteZone)
     {
         try
         {

@@ -6,18 +6,24 @@ namespace MicrogridEngine;
 internal sealed class SeriesPlacement
 {
     private const int MostWarnings = 12;
+    private const int MostOddRows = 1000;
 
     private readonly SeriesFile settings;
-    private readonly TimeZoneInfo? siteZone;
-    private readonly TimeZoneInfo? ownZone;
+    private readonly ClockZone? siteZone;
+    private readonly ClockZone? ownZone;
     private readonly List<string> notes = [];
-    private readonly List<string> warnings;
+    private readonly List<string> warnings = [];
+    private readonly List<OddRow> oddRows = [];
     private SeriesRows rows;
 
-    private SeriesPlacement(SeriesRows rows, TimeZoneInfo? siteZone) =>
-        (this.rows, this.siteZone, settings, ownZone, warnings) = (rows, siteZone, rows.Settings, SiteClock.FindZone(rows.Settings.TimeZone), [.. rows.Warnings]);
+    private SeriesPlacement(SeriesRows rows, ClockZone? siteZone)
+    {
+        // A case with no zone has one clock, that of its files as written, so a zone that a file names is of no use to it.
+        (this.rows, this.siteZone, settings) = (rows, siteZone, rows.Settings);
+        ownZone = SiteClock.FindZone(settings.TimeZone) ?? (siteZone is null ? null : rows.Stated?.Zone);
+    }
 
-    public static SeriesTable Place(SeriesRows rows, TimeZoneInfo? siteZone) => new SeriesPlacement(rows, siteZone).Place();
+    public static SeriesTable Place(SeriesRows rows, ClockZone? siteZone) => new SeriesPlacement(rows, siteZone).Place();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsEven(ReadOnlySpan<long> times)
@@ -42,17 +48,37 @@ internal sealed class SeriesPlacement
         }
 
         bool wasEven = IsEven(rows.Clocks.Span);
-        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null ? rows.Clocks.Span[1] - rows.Clocks.Span[0] : SeriesTable.UsualSpacing(rows.Instants().Span);
+        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null ? rows.Clocks.Span[1] - rows.Clocks.Span[0] : RowSteps.Usual(rows.Instants().Span);
         if (rows.TimeIsEnd)
         {
-            rows = rows with { Clocks = Array.ConvertAll(rows.Clocks.ToArray(), clock => Math.Max(clock - spacing, TypicalYear.Length)) };
+            long[] steps = RowSteps.Of(rows.Instants().Span, Math.Max(spacing, 1));
+            rows = rows with { Clocks = rows.Clocks.ToArray().Select((clock, row) => Math.Max(clock - steps[Math.Max(row - 1, 0)], TypicalYear.Length)).ToArray() };
             notes.Add("Each time is the end of its interval.");
+        }
+        else if (settings.TimeIsEnd is null && spacing <= TimeSpan.TicksPerHour && rows.Clocks.Span is [var begins, .., var ends]
+            && begins % TimeSpan.TicksPerDay == spacing && ends % TimeSpan.TicksPerDay == 0)
+        {
+            warnings.Add($"{settings.Path}: the rows run from just after midnight to midnight, as if each time were the end "
+                + "of its interval, but are read as starts; set time_is_end to true or false.");
+        }
+
+        if (rows.Stated is not null)
+        {
+            notes.Add($"Its times are in {rows.Stated}.");
         }
 
         int firstYear = rows.HasYear ? rows.TimeAt(0).Clock.Year : TypicalYear.Number;
-        bool isTypical = settings.TypicalYear ?? (!rows.HasYear || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
+        bool isTypical = settings.TypicalYear ?? (!rows.HasYear || rows.IsTypical || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
         (ReadOnlyMemory<long> times, TimeSpan? offset) = isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
+
+        // Where odd rows are common, it is the whole file that is misread.
+        if (oddRows.Count > 0 && (isTypical || times.Length < 2 || oddRows.Count * 2 > times.Length || oddRows.Count > MostOddRows))
+        {
+            throw new InputException(oddRows[0].Message);
+        }
+
         bool isEven = times.Length > 1 ? IsEven(times.Span) : throw TooFewRows();
+        long first = times.Span[0], usual = isEven ? times.Span[1] - first : RowSteps.Usual(times.Span);
         if (isTypical && settings.StartsAt is null)
         {
             notes.Add("It is a typical year, matched by month, day and standard time.");
@@ -63,8 +89,9 @@ internal sealed class SeriesPlacement
             Source = source,
             Times = times,
             Lines = rows.Lines,
-            RowTicks = isEven ? times.Span[1] - times.Span[0] : SeriesTable.UsualSpacing(times.Span),
-            IsEven = isEven,
+            RowTicks = usual,
+            Steps = isEven ? null : RowSteps.Of(times.Span, usual),
+            OddRows = [.. oddRows.Select(row => row with { From = row.From - first, To = row.To - first })],
             Offset = offset,
             Zone = ownZone ?? siteZone,
             SiteZone = siteZone,
@@ -80,17 +107,22 @@ internal sealed class SeriesPlacement
 
     private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InElapsedTime(bool isEven)
     {
-        TimeZoneInfo? zone = ownZone ?? siteZone;
-        if (isEven && zone is null && rows is { OffsetMinutes: null, DeclaredOffset: null })
+        ClockZone? zone = ownZone ?? siteZone;
+        if (isEven && zone is null && rows is { OffsetMinutes: null, Stated: null or { Offset: null } })
         {
             return (rows.Clocks, null);
         }
 
         SortIfShuffled();
+        if (zone is not null && rows.OffsetMinutes is null && rows.Stated?.Offset is null)
+        {
+            rows = ClockChange.Recount(rows, zone);
+        }
+
         List<long> times = new(rows.Count);
         List<int> kept = new(rows.Count);
         Timestamp first = default, last = default;
-        for (int row = 0, repeatedUntil = -1; row < rows.Count; row++)
+        for (int row = 0, repeatedUntil = -1; row < rows.Count && oddRows.Count <= MostOddRows; row++)
         {
             if (WithOffset(row, zone, times.Count == 0 ? long.MinValue : last.Ticks) is not { } time)
             {
@@ -137,20 +169,49 @@ internal sealed class SeriesPlacement
     }
 
     /// <summary>A row's time with its offset, if that can be known; or null for a cell that stands for no time.</summary>
-    private Timestamp? WithOffset(int row, TimeZoneInfo? zone, long after)
+    private Timestamp? WithOffset(int row, ClockZone? zone, long after)
     {
         Timestamp time = rows.TimeAt(row);
-        time = time with { Offset = time.Offset ?? rows.DeclaredOffset };
+        time = time with { Offset = time.Offset ?? rows.Stated?.Offset };
         if (time.Offset is not null || zone is null)
         {
             return time;
         }
 
+        Timestamp? placed = SiteClock.InZone(time.Clock, zone, after);
+        if (placed is not null || rows.FillsEveryDay)
+        {
+            return placed;
+        }
+
         // An interval that ends just after the clocks go forward began just before.
-        return SiteClock.InZone(time.Clock, zone, after)
-            ?? (rows.FillsEveryDay || rows.Columns.All(column => !double.IsFinite(column.Values.Span[row])) ? null
-            : rows.TimeIsEnd ? SiteClock.InZone(time.Clock.AddHours(-1), zone, after)
-            : throw rows.Fault(row, $"{time} does not exist in {zone.Id}, where the clocks skip it; if the file ignores summer time, set its time_zone to a fixed one such as Etc/GMT-1"));
+        if (rows.TimeIsEnd && SiteClock.InZone(time.Clock.AddHours(-1), zone) is { } earlier && earlier.Ticks > after)
+        {
+            return earlier;
+        }
+
+        // Many exports fill the skipped hour with blanks or zeros.
+        if (rows.Columns.Any(column => column.Values.Span[row] is not 0 and var value && double.IsFinite(value)))
+        {
+            long change = SiteClock.InZoneOrAtChange(time.Clock, zone, after).Ticks;
+            string fixedZone = zone.StandardOffset.Minutes == 0 ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}") : $"UTC{Wording.Offset(zone.StandardOffset)}";
+            string remedy = $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the value's missing to pass over the row";
+            AddOddRow(row, new(change - 1, change + 1, $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}", IsSkipped: true));
+        }
+
+        return null;
+    }
+
+    /// <summary>Neighbouring rows with the same fault share one warning.</summary>
+    private void AddOddRow(int row, OddRow odd)
+    {
+        odd = odd with { Message = rows.Fault(row, odd.Message).Message };
+        if (warnings.Count < MostWarnings && (oddRows.Count == 0 || oddRows[^1].To != odd.To))
+        {
+            warnings.Add($"{odd.Message} The row is left out, and stops only a run that uses that time.");
+        }
+
+        oddRows.Add(odd);
     }
 
     /// <summary>
@@ -164,10 +225,9 @@ internal sealed class SeriesPlacement
         if (!clocksGoBack && !isCopy)
         {
             string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
-            throw rows.Fault(row, $"times must rise from row to row, but {time} follows {last}{hint}");
+            AddOddRow(row, new(time.Ticks, last.Ticks + 1, $"times must rise from row to row, but {time} follows {last}{hint}", IsSkipped: false));
         }
-
-        if (isNew && warnings.Count < MostWarnings)
+        else if (isNew && warnings.Count < MostWarnings)
         {
             warnings.Add(rows.Fault(row, clocksGoBack
                 ? $"the clocks go back at {time}. Set time_zone to give that day its 25 hours; without it, a case leaves out the repeated hour"
@@ -178,11 +238,11 @@ internal sealed class SeriesPlacement
     /// <summary>A typical year ignores summer time, unless its rows show that they do not.</summary>
     private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InTypicalYear()
     {
-        TimeSpan? offset = rows.DeclaredOffset ?? ((ownZone ?? siteZone) is { } zone ? ClockChange.StandardOffset(zone) : null);
+        TimeSpan? offset = rows.Stated?.Offset ?? ((ownZone ?? siteZone) is { } zone ? zone.StandardOffset : null);
         long[] clocks = rows.Clocks.ToArray();
         if (rows.OffsetMinutes is not null || (rows.HasYear && clocks.Zip(clocks.Skip(1)).Any(pair => pair.Second <= pair.First && ClockChange.MayGoBack(pair.First, pair.Second))))
         {
-            bool isSpliced = TypicalYear.IsSpliced(clocks, SeriesTable.UsualSpacing(clocks));
+            bool isSpliced = TypicalYear.IsSpliced(clocks, RowSteps.Usual(clocks));
             offset = rows.OffsetMinutes is null ? offset : Enumerable.Range(0, rows.Count).Min(row => rows.TimeAt(row).Offset);
             clocks = [.. (isSpliced ? rows.Instants() : InElapsedTime(isEven: false).Times).ToArray().Select(instant => instant + (offset?.Ticks ?? 0))];
         }

@@ -26,7 +26,7 @@ public sealed class SeriesSet
         ArgumentNullException.ThrowIfNull(paths);
         try
         {
-            TimeZoneInfo? zone = SiteClock.FindZone(timeZone);
+            ClockZone? zone = SiteClock.FindZone(timeZone);
             return new([.. paths.Distinct().Select(path => new SeriesFile(path).ReadTable(zone))]);
         }
         catch (FieldException fault)
@@ -65,9 +65,8 @@ public sealed class SeriesSet
         {
             Times = times,
             RowTicks = (long)Math.Ceiling(stepTicks),
-            IsEven = true,
             Offset = start.Offset,
-            Columns = [.. columns.Select(column => new ColumnCells(column.Key, column.Value.ToArray(), Array.TrueForAll(column.Value, double.IsFinite)))],
+            Columns = [.. columns.Select(column => ColumnCells.Of(column.Key, [.. column.Value]))],
         }]);
     }
 
@@ -79,7 +78,7 @@ public sealed class SeriesSet
     }
 
     /// <summary>The set on a case's clock: that of its zone, or else as written if any of its times lacks an offset.</summary>
-    internal SeriesSet OnClock(TimeZoneInfo? zone, bool startLacksOffset)
+    internal SeriesSet OnClock(ClockZone? zone, bool startLacksOffset)
     {
         bool isWritten = zone is null && (startLacksOffset || Tables.Any(table => table.Offset is null));
         ImmutableArray<SeriesTable> placed = [.. Tables.Select(table => zone is not null ? table.InZone(zone) : isWritten ? table.AsWritten() : table)];

@@ -11,7 +11,7 @@ public enum SeriesKind
     /// <summary>The energy in each row's interval, which becomes power.</summary>
     Energy,
 
-    /// <summary>A meter's readings, whose rises become power. A fall counts as 0.</summary>
+    /// <summary>A meter's readings, whose rises become power. It may start again from 0, or drop a reading.</summary>
     Total,
 }
 
@@ -32,9 +32,19 @@ public enum MissingValues
 }
 
 /// <summary>The columns whose sum a value takes, and how they are read. Values with equal sources share one resampling.</summary>
-internal sealed record SeriesSource(ImmutableArray<string> Columns, SeriesKind Kind = SeriesKind.Mean, MissingValues Missing = MissingValues.Error)
+internal sealed record SeriesSource(ImmutableArray<string> Columns, SeriesKind? Kind = null, MissingValues Missing = MissingValues.Error, bool HasScale = false)
 {
-    public bool Equals(SeriesSource? other) => other is not null && Kind == other.Kind && Missing == other.Missing && Columns.AsSpan().SequenceEqual(other.Columns.AsSpan());
+    /// <summary>Whether the user has said nothing of what the numbers are, so that the columns' own units decide.</summary>
+    public bool FollowsUnits => Kind is null && !HasScale;
 
-    public override int GetHashCode() => HashCode.Combine(Columns.IsEmpty ? null : Columns[0], Columns.Length, (int)Kind, (int)Missing);
+    /// <summary>One spelling for all the sources that give the same powers.</summary>
+    public SeriesSource AsPowerIn(SeriesSet series) =>
+        FollowsUnits && Columns.Any(name => series.Find(name, "p_kw").Cells.Unit is { IsEnergy: true } or { Size: not 1 })
+            ? this
+            : this with { Kind = Kind ?? SeriesKind.Mean, HasScale = true };
+
+    public bool Equals(SeriesSource? other) =>
+        other is not null && (Kind, Missing, HasScale) == (other.Kind, other.Missing, other.HasScale) && Columns.AsSpan().SequenceEqual(other.Columns.AsSpan());
+
+    public override int GetHashCode() => HashCode.Combine(Columns.IsEmpty ? null : Columns[0], Columns.Length, (int?)Kind ?? -1, (int)Missing);
 }

@@ -44,13 +44,19 @@ internal sealed record SeriesSummary
             First = rows.Settings.StartsAt is not null || !rows.HasYear ? placed : new(new DateTime(rows.Clocks.Span[earliest]), placed.Offset),
             StepMinutes = table.RowTicks / (double)TimeSpan.TicksPerMinute,
             Columns = [.. columns.Where(column => column.Doubt is null).Select(Summarise)],
-            Notes = [.. rows.Notes, .. table.Notes],
+            Notes = [.. rows.Notes, .. table.Notes, .. StepChanges(table)],
             Warnings = [.. table.Warnings, .. columns.Select(column => column.Doubt ?? column.Warning ?? FirstBadCell(column)).OfType<string>()],
         };
 
         string? FirstBadCell(ColumnCells column) =>
             column.Values.Span.IndexOf(ColumnCells.Bad) is >= 0 and var row ? column.DescribeCell(table.Label, rows.Lines.Span[row], rows.TimeAt(row), row) + "." : null;
     }
+
+    private static IEnumerable<string> StepChanges(SeriesTable table) => Enumerable.Range(1, table.Times.Length - 1)
+        .Where(row => table.StepOf(row) != table.StepOf(row - 1)).Take(3)
+        .Select(row => $"At {table.Describe(table.Times.Span[row])} the rows change from {Minutes(table.StepOf(row - 1))} to {Minutes(table.StepOf(row))} minutes.");
+
+    private static string Minutes(long ticks) => Wording.Number(ticks / (double)TimeSpan.TicksPerMinute);
 
     private static ColumnCells Named(SeriesTable table, string name)
     {
@@ -67,7 +73,14 @@ internal sealed record SeriesSummary
     private static ColumnSummary Summarise(ColumnCells column)
     {
         double[] numbers = Array.FindAll(column.Values.ToArray(), double.IsFinite);
-        return new(column.Name, numbers.Sum(), column.Values.Length - numbers.Length);
+        ColumnSummary summary = new(column.Name, numbers.Sum(), column.Values.Length - numbers.Length);
+        if (column.Unit is not { } unit)
+        {
+            return summary;
+        }
+
+        string field = Conversion.LikelyField(unit);
+        return summary with { Unit = field == "p_kw" ? unit.Name : $"per {unit.Name}", Conversion = Conversion.ByUnit(column, field) };
     }
 }
 
@@ -75,4 +88,11 @@ internal sealed record SeriesSummary
 /// <param name="Name">Its heading, after any prefix.</param>
 /// <param name="Sum">The sum of its numbers.</param>
 /// <param name="Missing">The rows in which it has no number.</param>
-internal sealed record ColumnSummary(string Name, double Sum, int Missing);
+internal sealed record ColumnSummary(string Name, double Sum, int Missing)
+{
+    /// <summary>The unit that the file states for it.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>What a value with neither a kind nor a scale makes of it.</summary>
+    public Conversion Conversion { get; init; } = Conversion.None;
+}

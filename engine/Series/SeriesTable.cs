@@ -6,9 +6,6 @@ namespace MicrogridEngine;
 /// <summary>The columns of one file, or of one set built in code, over the times that they share. It says nothing of the file's format.</summary>
 internal sealed record SeriesTable
 {
-    /// <summary>So many longer rows in a run are a coarser step, not gaps.</summary>
-    private const int RegularRun = 12;
-
     /// <summary>The file's rows as written, or null for columns built in code.</summary>
     public SeriesRows? Source { get; init; }
 
@@ -21,17 +18,22 @@ internal sealed record SeriesTable
     /// <summary>How long a row usually lasts.</summary>
     public required long RowTicks { get; init; }
 
+    /// <summary>The step in force at each row, or null if all are evenly spaced.</summary>
+    public long[]? Steps { get; init; }
+
+    public ImmutableArray<OddRow> OddRows { get; init; } = [];
+
     /// <summary>Whether every row lasts until the next.</summary>
-    public required bool IsEven { get; init; }
+    public bool IsEven => Steps is null;
 
     /// <summary>The first row's offset from UTC, if it is known.</summary>
     public TimeSpan? Offset { get; init; }
 
     /// <summary>The zone in which messages show its times.</summary>
-    public TimeZoneInfo? Zone { get; init; }
+    public ClockZone? Zone { get; init; }
 
     /// <summary>The case's zone, as it was when the times were placed.</summary>
-    public TimeZoneInfo? SiteZone { get; init; }
+    public ClockZone? SiteZone { get; init; }
 
     /// <summary>For a typical year, whose times are kept in <see cref="TypicalYear.Number"/>, the year of its first row.</summary>
     public int? TypicalFrom { get; init; }
@@ -46,60 +48,18 @@ internal sealed record SeriesTable
 
     public long First => Times.Span[0];
 
-    public long End => Times.Span[^1] + RowTicks;
+    public long End => Times.Span[^1] + StepOf(Times.Length - 1);
 
     /// <summary>When the first row begins, in the year that the file gives it.</summary>
     public long Start => TypicalFrom is { } year ? InYear(First, year) : First;
 
-    /// <summary>The commonest distance between rows, and the shortest in a tie, so that gaps do not count. Where none is common, it is the median.</summary>
-    public static long UsualSpacing(ReadOnlySpan<long> times)
-    {
-        List<long> spacings = new(times.Length);
-        for (int row = 1; row < times.Length; row++)
-        {
-            if (times[row] > times[row - 1])
-            {
-                spacings.Add(times[row] - times[row - 1]);
-            }
-        }
-
-        spacings.Sort();
-        (long usual, int most) = (0, 0);
-        for (int first = 0, next = 0; first < spacings.Count; first = next)
-        {
-            while (next < spacings.Count && spacings[next] == spacings[first])
-            {
-                next++;
-            }
-
-            (usual, most) = next - first > most ? (spacings[first], next - first) : (usual, most);
-        }
-
-        return most * 4L < spacings.Count ? spacings[spacings.Count / 2] : usual;
-    }
+    public long StepOf(int row) => Steps?[row] ?? RowTicks;
 
     /// <summary>How long a row lasts. A logger that is a little late leaves no gap.</summary>
     public long LengthOf(int row)
     {
-        ReadOnlySpan<long> times = Times.Span;
-        long spacing = row + 1 < times.Length ? times[row + 1] - times[row] : RowTicks;
-        if (spacing - RowTicks < RowTicks / 2)
-        {
-            return spacing;
-        }
-
-        int first = row, last = row + 1;
-        while (last - first < RegularRun && first > 0 && times[first] - times[first - 1] == spacing)
-        {
-            first--;
-        }
-
-        while (last - first < RegularRun && last + 1 < times.Length && times[last + 1] - times[last] == spacing)
-        {
-            last++;
-        }
-
-        return last - first == RegularRun ? spacing : RowTicks;
+        long step = StepOf(row), spacing = row + 1 < Times.Length ? Times.Span[row + 1] - Times.Span[row] : step;
+        return spacing - step < step / 2 ? spacing : step;
     }
 
     public Timestamp TimeOf(long ticks) => SiteClock.Show(ticks, Zone, Offset);
@@ -115,7 +75,7 @@ internal sealed record SeriesTable
     public string DescribeRange(long first, long end) => $"{Label} covers {Describe(first)} to {Describe(end)}{(TypicalFrom is null ? "" : " of a typical year")}";
 
     /// <summary>The table in a case's zone, in which any times without an offset are read.</summary>
-    public SeriesTable InZone(TimeZoneInfo zone)
+    public SeriesTable InZone(ClockZone zone)
     {
         if (Source is not null)
         {
@@ -129,7 +89,7 @@ internal sealed record SeriesTable
     }
 
     /// <summary>The table in a case whose times have no offsets. An offset that only a heading gives is set aside.</summary>
-    public SeriesTable AsWritten() => Source is { DeclaredOffset: not null, Settings.StartsAt: null } && Offset is { } offset
+    public SeriesTable AsWritten() => Source is { Stated.Offset: not null, Settings.StartsAt: null } && Offset is { } offset
         ? Shifted(offset) with
         {
             Offset = null,

@@ -27,7 +27,9 @@ internal static class ColumnName
 
     public static bool MeansTime(string name) => HasWord(name, TimeWords);
 
-    public static bool MeansEnd(string name) => HasWord(name, EndWords) && !HasWord(name, " start begin from von ");
+    public static bool MeansEnd(string name) => HasWord(name, EndWords) && !MeansStart(name);
+
+    public static bool MeansStart(string name) => HasWord(name, " start starting begin beginning from von ");
 
     public static bool MeansTotal(string text) => Words(text) is [var first, ..] && IsAmong(first, TotalWords) && !text.AsSpan().ContainsAnyInRange('0', '9');
 

@@ -8,6 +8,9 @@ internal static class TimeText
 {
     public const string Examples = "2024-01-31T18:00 or 31/01/2024 18:00";
 
+    /// <summary>What tells the two of a repeated hour apart, as in 2A:00 and 2B:00. The order of the rows does so too.</summary>
+    public const string RepeatMarks = "ABXabx*";
+
     private const string Spaces = " \u00A0\u202F";
 
     /// <summary>Reads a date that exists, with or without a time of day.</summary>
@@ -95,6 +98,11 @@ internal static class TimeText
             return false;
         }
 
+        if (text.Rest is [_, ':', ..])
+        {
+            text.Take(RepeatMarks);
+        }
+
         char mark = text.Next;
         bool hasMinutes = text.Take(followsDate ? ":.h" : ":h");
         if (hasMinutes && (text.Digits(out minute) != 2 || (text.Take([mark]) && text.Digits(out second) != 2)))
@@ -163,7 +171,7 @@ internal static class TimeText
         }
 
         time.IsRange = text.Take("-–~/") || text.TakeWord("to", "bis", "tot", "à", "a");
-        return time.IsRange ? text.Rest.Length >= 4 && text.Rest.ContainsAnyInRange('0', '9') && !text.Rest.ContainsAny(";\t|") : text.Rest is [] or ['(', .., ')'] or ['[', .., ']'];
+        return time.IsRange ? text.Rest.Length >= 4 && text.Rest.ContainsAnyInRange('0', '9') && !text.Rest.ContainsAny(";\t|") : text.Rest is [] or ['*' or 'A' or 'B'] or ['(', .., ')'] or ['[', .., ']'];
     }
 
     /// <summary>Reads +01:00, -0700 or +1.</summary>

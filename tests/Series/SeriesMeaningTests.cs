@@ -94,8 +94,8 @@ internal sealed class SeriesMeaningTests
     [TestCase("2024-10-26T22:00", 25)]
     public void A_day_on_which_the_clocks_change_has_its_true_hours(string midnightInUtc, int hours)
     {
-        TimeZoneInfo zone = SiteClock.FindZone("Europe/Berlin")!;
-        CaseTimeline timeline = Timeline("Datum;x\n" + Rows(midnightInUtc, hours, (t, x) => $"{TimeZoneInfo.ConvertTimeFromUtc(t, zone):dd.MM.yyyy HH:mm};{x}"), site: Berlin);
+        ClockZone zone = SiteClock.FindZone("Europe/Berlin")!;
+        CaseTimeline timeline = Timeline("Datum;x\n" + Rows(midnightInUtc, hours, (t, x) => $"{t + zone.OffsetAt(t.Ticks):dd.MM.yyyy HH:mm};{x}"), site: Berlin);
 
         Assert.That(timeline.Load(), Is.EqualTo(Enumerable.Range(0, hours)));
         Assert.That(timeline.TimeAt(hours)?.Clock, Is.EqualTo(timeline.TimeAt(0)?.Clock.AddDays(1)));
@@ -121,11 +121,6 @@ internal sealed class SeriesMeaningTests
 
         Assert.That(Timeline(text, site: "'start': '2024-02-28T23:00',").Load(26), Is.EqualTo(Enumerable.Repeat(28, 25).Append(1)));
     }
-
-    [TestCase("Europe/Berlin", "W. Europe Standard Time")]
-    [TestCase("Asia/Kolkata", "India Standard Time")]
-    [TestCase("Etc/GMT-1", "W. Central Africa Standard Time")]
-    public void An_iana_zone_has_a_name_on_Windows(string iana, string windows) => Assert.That(SiteClock.WindowsZoneName(iana), Is.EqualTo(windows));
 
     private static string Hourly(params string[] cells) => "time;x\n" + Rows("2024-01-01", cells.Length, (t, row) => $"{t:s};{cells[row]}");
 }

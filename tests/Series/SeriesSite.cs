@@ -25,11 +25,15 @@ internal static class SeriesSite
     /// <param name="value">More fields of the load's value, each with a comma after it.</param>
     /// <param name="settings">The file's settings, likewise.</param>
     /// <param name="site">More fields of the case, likewise.</param>
-    public static CaseTimeline Timeline(string text, string value = "", string settings = "", string site = "")
+    public static CaseTimeline Timeline(string text, string value = "", string settings = "", string site = "") =>
+        new(Site(text, $"{site} 'loads': [{{'name': 'l', 'p_kw': {{{value} 'series': 'x'}}}}]", settings));
+
+    /// <summary>An hourly case with some fields, and one series file.</summary>
+    public static MicrogridCase Site(string text, string fields, string settings = "")
     {
         using ScratchFolder folder = new();
         folder.Write("a.csv", text);
-        return new(MicrogridCase.Parse(With($"{site} 'series_files': [{{{settings} 'path': 'a.csv'}}], 'loads': [{{'name': 'l', 'p_kw': {{{value} 'series': 'x'}}}}]"), folder.Root));
+        return MicrogridCase.Parse(With($"'series_files': [{{{settings} 'path': 'a.csv'}}], {fields}"), folder.Root);
     }
 
     /// <summary>The load in the first steps, by default all that the file covers.</summary>

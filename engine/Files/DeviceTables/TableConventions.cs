@@ -6,7 +6,7 @@ internal sealed class TableConventions(TableReader table, DeviceTable settings, 
     private readonly DecimalMarks marks = new(settings.DecimalMark, table.ImpliesDecimalPoint);
     private readonly Marks[] marksByColumn = new Marks[header.Cells.Length];
     private readonly DayOrder order = new();
-    private readonly TimeZoneInfo? zone = SiteClock.FindZone(settings.TimeZone);
+    private readonly ClockZone? zone = SiteClock.FindZone(settings.TimeZone);
 
     /// <summary>Reads every row, for the numbers and dates that can be read only one way.</summary>
     public void Survey()

@@ -76,7 +76,7 @@ internal sealed class ZoneType() : TextType(mayBeBlank: false)
     public override void Validate(string value)
     {
         base.Validate(value);
-        if (SiteClock.TryFindZone(value) is null)
+        if (ClockZone.Named(value) is null)
         {
             throw new FieldException(SiteClock.UnknownZone(value));
         }

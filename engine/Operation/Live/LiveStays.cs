@@ -98,7 +98,7 @@ internal sealed class LiveStays
             return moment.MinutesUntil(timeline.Whole.Clock.Locate(field, clock.Time));
         }
 
-        TimeZoneInfo? zone = SiteClock.FindZone(window.TimeZone);
+        ClockZone? zone = SiteClock.FindZone(window.TimeZone);
         Timestamp since = SiteClock.Show(moment.Time.Ticks + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2), zone, moment.Time.Offset);
         long days = clock.Time.Clock.TimeOfDay < since.Clock.TimeOfDay ? 1 : 0;
         DateTime next = SiteClock.Show(since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks, zone: null, offset: null).Clock;

@@ -17,13 +17,13 @@ internal sealed class BlockBuilder
     private bool hasYear = true, hasMidnightAsEnd, hasMidnightAsStart;
 
     /// <summary>Begins a block at the table's present row.</summary>
-    public BlockBuilder(TableReader table, SeriesLayout layout, KeptRow header, string prefix, DecimalMarks marks)
+    public BlockBuilder(TableReader table, SeriesLayout layout, KeptRow header, List<KeptRow> underHeader, string prefix, DecimalMarks marks)
     {
         (this.table, this.layout, Header) = (table, layout, header);
         labels = RowLabels.Of(table, layout.Time);
         if (layout.Slots.Length > 0)
         {
-            columns.Add(new(prefix + "value", marks));
+            columns.Add(new(prefix + "value", marks, statedUnit: null));
             return;
         }
 
@@ -32,7 +32,9 @@ internal sealed class BlockBuilder
             if (!layout.Time.Uses(column) && header.Cells[column].Length > 0)
             {
                 sources.Add(column);
-                columns.Add(new(prefix + header.Cells[column], marks));
+                string heading = header.Cells[column];
+                EnergyUnit? unit = StatedValues.UnitOf(header, column, underHeader);
+                columns.Add(new(prefix + heading, marks, unit) { KeepsEveryText = StatedValues.HoldsUnits(heading) });
             }
         }
     }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine;
 
 /// <summary>Collects one column's cells. Numbers such as 1,234 are settled at the end, so that the file is read only once.</summary>
-internal sealed class ColumnBuilder(string name, DecimalMarks marks)
+internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit? statedUnit)
 {
     /// <summary>A column of remarks is all bad cells, and is never used; only so many are kept for messages.</summary>
     private const int MostTextsKept = 1000;
@@ -16,6 +16,9 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks)
 
     /// <summary>What follows the column's first number, such as kW, and so must follow them all.</summary>
     private string? unit;
+
+    /// <summary>Whether it is a column of units, of which each block of rows needs its own part.</summary>
+    public bool KeepsEveryText { get; init; }
 
     public void Resize(int rows) => Array.Resize(ref values, rows);
 
@@ -40,7 +43,7 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks)
     /// <param name="pointIsUsual">Whether a point that nothing settles is taken as decimal, with a warning.</param>
     public ColumnCells Build(TableReader table, ReadOnlySpan<int> lines, bool pointIsUsual)
     {
-        ColumnCells column = new(name, values.AsMemory(0, lines.Length), isComplete) { Texts = texts };
+        ColumnCells column = new(name, values.AsMemory(0, lines.Length), isComplete) { Texts = texts, Unit = EnergyUnit.In(unit ?? "") ?? statedUnit };
         foreach (DoubtfulCells? cells in (ReadOnlySpan<DoubtfulCells?>)[points, commas])
         {
             bool? isDecimal = cells is null ? true : marks.IsDecimal(cells.Number, shown);
@@ -88,7 +91,7 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks)
     private void SetText(int row, ReadOnlySpan<char> cell)
     {
         (values[row], isComplete) = (NumberText.IsMissing(cell) ? ColumnCells.Missing : ColumnCells.Bad, false);
-        if (!cell.IsEmpty && (texts ??= []).Count < MostTextsKept)
+        if (!cell.IsEmpty && ((texts ??= []).Count < MostTextsKept || KeepsEveryText))
         {
             texts[row] = Wording.Excerpt(cell);
         }

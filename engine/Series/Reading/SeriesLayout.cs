@@ -13,7 +13,10 @@ internal sealed record SeriesLayout
     public required TimeColumns Time { get; init; }
 
     /// <summary>The rows above the header.</summary>
-    public List<KeptRow> Preamble { get; private init; } = [];
+    public Preamble Preamble { get; private init; } = new([]);
+
+    /// <summary>The rows between the header and the data, such as one of units.</summary>
+    public List<KeptRow> UnderHeader { get; private init; } = [];
 
     /// <summary>The last row that is not data.</summary>
     public KeptRow AboveData { get; private init; } = null!;
@@ -24,12 +27,11 @@ internal sealed record SeriesLayout
     /// <summary>What is written above the time columns, from the header down.</summary>
     public string TimeHeading { get; private init; } = "";
 
-    /// <summary>Whether it is the plain form: the header first, and one column of ISO 8601 times. That form means what it says, whatever its headings.</summary>
-    public bool IsPlain => Preamble.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 } && Timestamp.TryParse(FirstRow[Time.Date], out _);
+    /// <summary>Whether it is the plain form: the header first, and one column of ISO 8601 times.</summary>
+    public bool IsPlain => Preamble.Rows.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 } && Timestamp.TryParse(FirstRow[Time.Date], out _);
 
-    public static SeriesLayout Find(TableReader table, string? timeColumn)
+    public static SeriesLayout Find(TableReader table, List<KeptRow> rows, string? timeColumn)
     {
-        List<KeptRow> rows = table.ReadOpening();
         SeriesLayout layout = ByHeadings(rows, timeColumn) ?? (timeColumn is null ? ByDates(table, rows) : null) ?? throw NoTimes(table, rows, timeColumn);
         int header = rows.IndexOf(layout.Header), first = rows.IndexOf(layout.FirstRow);
 
@@ -47,7 +49,13 @@ internal sealed record SeriesLayout
             headings.Add($"{row[layout.Time.Date]} {row[layout.Time.Clock]}");
         }
 
-        return layout with { Preamble = rows[..header], AboveData = rows[above], TimeHeading = string.Join(' ', headings).Trim() };
+        return layout with
+        {
+            Preamble = new(rows[..header]),
+            UnderHeader = rows[(header + 1)..(above + 1)],
+            AboveData = rows[above],
+            TimeHeading = string.Join(' ', headings).Trim(),
+        };
     }
 
     /// <summary>For times that are numbers, which only a heading tells from values.</summary>

@@ -19,20 +19,35 @@ internal sealed class SeriesReader
     /// <summary>The first of the present remarks that has numbers, and so is a row with a bad time if the data goes on.</summary>
     private KeptRow? untimed;
 
-    private SeriesReader(TableReader table, SeriesFile settings)
+    private SeriesReader(TableReader table, List<KeptRow> opening, SeriesFile settings)
     {
         (this.table, this.settings) = (table, settings);
-        layout = SeriesLayout.Find(table, settings.TimeColumn);
+        layout = SeriesLayout.Find(table, opening, settings.TimeColumn);
         marks = new(settings.DecimalMark, table.ImpliesDecimalPoint);
         dayFirst = settings.DayFirst;
     }
 
     public static SeriesRows Read(TableReader table, SeriesFile settings)
     {
-        SeriesReader reader = new(table, settings);
-        reader.FindDayOrder();
-        reader.ReadRows();
-        return reader.Annotate(reader.ChooseBlock());
+        List<KeptRow> opening = table.ReadOpening();
+        SeriesRows rows = Nem12File.Matches(opening) ? new Nem12File(table).Read(opening[0], settings)
+            : EpwFile.DataPeriods(opening) is { } periods ? EpwFile.Read(table, opening[0], periods, settings)
+            : settings.TimeColumn is null && BareYear.FirstRow(opening) is >= 0 and var first ? BareYear.Read(table, opening, first, settings)
+            : new SeriesReader(table, opening, settings).Read();
+
+        // The user's zone, and the rows' own offsets, go before what the file says of them all.
+        return rows with
+        {
+            FullPath = Path.GetFullPath(table.File),
+            Stated = rows.OffsetMinutes is null && settings.TimeZone is null ? rows.Stated : null,
+        };
+    }
+
+    private SeriesRows Read()
+    {
+        FindDayOrder();
+        ReadRows();
+        return Annotate(ChooseBlock());
     }
 
     private void FindDayOrder()
@@ -106,6 +121,14 @@ internal sealed class SeriesReader
 
         remarks.Add(table.Keep());
         untimed ??= table.HoldsNumber() && !table.IsTotal() ? remarks[^1] : null;
+
+        // A total such as 2,164,432 may be the only number that shows what a comma marks.
+        Marks inTotals = Marks.None;
+        foreach (string cell in table.IsTotal() ? remarks[^1].Cells : [])
+        {
+            NumberText.TryParse(cell, out _, out Marks number);
+            marks.Observe(number, ref inTotals);
+        }
     }
 
     private BlockBuilder BlockAfterRemarks(BlockBuilder? block, long clock)
@@ -117,13 +140,14 @@ internal sealed class SeriesReader
         }
 
         (untimed, bool isFirst) = (null, block is null);
+        List<KeptRow> underHeader = header is null ? layout.UnderHeader : remarks[(remarks.IndexOf(header) + 1)..];
         remarks.Clear();
         if (block is not null && (header is null || block.IsContinuedBy(header, clock)))
         {
             return block;
         }
 
-        blocks.Add(blocks.Count < Sizes.MostBlocks ? new(table, layout, header ?? layout.Header, settings.Prefix, marks) : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
+        blocks.Add(blocks.Count < Sizes.MostBlocks ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks) : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
         blocks[^1].Reserve(16 + (isFirst ? table.EstimateRows() * 11 / 10 : 0));
         return blocks[^1];
     }
@@ -153,25 +177,9 @@ internal sealed class SeriesReader
         throw new InputException($"{table.File}: the file has {Wording.Count(found.Count, "block")} of rows ({list}); set block to the number of the one to read.");
     }
 
-    /// <summary>Adds what the headings say of the times, and an account of the reading.</summary>
+    /// <summary>Adds what the headings say of the times and the values, and an account of the reading.</summary>
     private SeriesRows Annotate(SeriesRows rows)
     {
-        string heading = layout.TimeHeading;
-        bool saysEnd = ColumnName.MeansEnd(heading) && !(layout.Time.TryRead(layout.FirstRow, out WrittenTime first) && first.IsRange);
-        TimeSpan? offset = rows.OffsetMinutes is null && settings.TimeZone is null ? DeclaredOffset.InHeading(heading) ?? DeclaredOffset.InPreamble(layout.Preamble) : null;
-        List<string> warnings = [];
-        if (saysEnd && settings.TimeIsEnd is null && !rows.TimeIsEnd && layout.IsPlain)
-        {
-            warnings.Add($"{table.File}: the times under {Wording.Quoted(heading)} are read as the starts of their intervals; set time_is_end to true or false.");
-            saysEnd = false;
-        }
-
-        if (offset is not null && layout.IsPlain)
-        {
-            warnings.Add($"{table.File}: the times under {Wording.Quoted(heading)} have no offset, and so are read on the case's clock; set the file's time_zone if that is wrong.");
-            offset = null;
-        }
-
         List<string> notes = [$"It is {table.Format}, with its header on line {layout.Header.Line}."];
         List<string> timeNames = [];
         for (int column = 0; column < layout.Header.Cells.Length; column++)
@@ -188,11 +196,10 @@ internal sealed class SeriesReader
         NoteIf(remarks.Count > 0, "The rows after the last time are left out.");
         return rows with
         {
-            FullPath = Path.GetFullPath(table.File),
-            TimeIsEnd = settings.TimeIsEnd ?? (rows.TimeIsEnd || saysEnd),
-            DeclaredOffset = offset,
+            TimeIsEnd = settings.TimeIsEnd ?? (rows.TimeIsEnd || StatedTimes.AreEnds(layout)),
+            Stated = StatedTimes.Clock(layout),
+            Columns = StatedValues.Complete(rows.Columns, layout.Preamble, settings.Prefix),
             Notes = [.. notes, .. rows.Notes],
-            Warnings = [.. warnings],
         };
 
         void NoteIf(bool holds, string note) => notes.AddRange(holds ? [note] : []);

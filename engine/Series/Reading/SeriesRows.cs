@@ -14,30 +14,31 @@ internal sealed record SeriesRows
     public string FullPath { get; init; } = "";
 
     /// <summary>What tells these rows from the file's other blocks.</summary>
-    public required string Title { get; init; }
+    public string Title { get; init; } = "";
 
     public required ReadOnlyMemory<long> Clocks { get; init; }
 
     /// <summary>Each row's offset from UTC, or null if none has one.</summary>
-    public required short[]? OffsetMinutes { get; init; }
+    public short[]? OffsetMinutes { get; init; }
 
     public required ReadOnlyMemory<int> Lines { get; init; }
 
     public required ImmutableArray<ColumnCells> Columns { get; init; }
 
-    public required bool HasYear { get; init; }
+    public bool HasYear { get; init; } = true;
 
-    public required bool TimeIsEnd { get; init; }
+    /// <summary>Whether its format is one for typical years.</summary>
+    public bool IsTypical { get; init; }
+
+    public bool TimeIsEnd { get; init; }
 
     /// <summary>Whether the file has a cell for every time of day, even for those that the clocks skip.</summary>
-    public required bool FillsEveryDay { get; init; }
+    public bool FillsEveryDay { get; init; }
 
-    /// <summary>The offset that a heading or a title gives to all the rows.</summary>
-    public TimeSpan? DeclaredOffset { get; init; }
+    /// <summary>The clock that a heading or a title gives to all the rows.</summary>
+    public StatedClock? Stated { get; init; }
 
     public ImmutableArray<string> Notes { get; init; } = [];
-
-    public ImmutableArray<string> Warnings { get; init; } = [];
 
     public int Count => Clocks.Length;
 
@@ -52,7 +53,8 @@ internal sealed record SeriesRows
         ReadOnlySpan<long> times = Instants().Span;
         for (int row = 1; row < times.Length; row++)
         {
-            if (times[row] <= times[row - 1] && !ClockChange.MayGoBack(times[row - 1], times[row]))
+            bool comesThrice = row > 1 && times[row] == times[row - 1] && times[row] == times[row - 2];
+            if (comesThrice || (times[row] <= times[row - 1] && !ClockChange.MayGoBack(times[row - 1], times[row])))
             {
                 return false;
             }

@@ -100,8 +100,11 @@ internal sealed record TimeColumns
     private TimeColumns WithPeriodIn(KeptRow header, List<KeptRow> data)
     {
         int column = Find(header, PeriodNames);
-        int periods = data.Max(row => column >= 0 && TryWhole(row, column, int.MaxValue, out int period) ? period : 0);
-        return periods is 24 or 48 or 96 or 144 or 288 ? this with { Clock = column, Periods = periods } : this;
+        int highest = data.Max(row => column >= 0 && TryWhole(row, column, int.MaxValue, out int period) ? period : 0);
+
+        // A day on which the clocks change is an hour longer or shorter.
+        int periods = Array.Find([24, 48, 96, 144, 288], count => highest == count || Math.Abs(highest - count) == count / 24);
+        return periods > 0 ? this with { Clock = column, Periods = periods } : this;
     }
 
     private bool TryReadSplitDate(Row row, out WrittenTime time)
@@ -117,17 +120,20 @@ internal sealed record TimeColumns
     {
         if (Periods > 0)
         {
-            bool isPeriod = TryWhole(row, Clock, Periods, out int period) && period > 0;
+            bool isPeriod = TryWhole(row, Clock, Periods + (Periods / 24), out int period) && period > 0;
             time.TimeOfDay = (period - 1) * TimeSpan.TicksPerDay / Periods;
             return isPeriod;
         }
 
-        if (!(TryWhole(row, Clock, 24, out int hour) & TryWhole(row, Minute, 60, out int minute) & TryWhole(row, Second, 59, out int second)))
+        // The repeated hour may be marked, as in 2A or 02X, and that day's last may be the 25th.
+        TextScanner marked = new(row[Clock]);
+        bool hasHour = TryWhole(row, Clock, 25, out int hour) || (marked.Digits(out hour) is 1 or 2 && hour <= 4 && marked.Take(TimeText.RepeatMarks) && marked.Rest.IsEmpty);
+        if (!(hasHour & TryWhole(row, Minute, 60, out int minute) & TryWhole(row, Second, 59, out int second)))
         {
             return TimeText.TryParseClock(row[Clock], ref time) || TimeText.TryParseHourRange(row[Clock], ref time);
         }
 
         time.TimeOfDay = new TimeSpan(hour, minute, second).Ticks;
-        return time.TimeOfDay <= TimeSpan.TicksPerDay;
+        return time.TimeOfDay <= TimeSpan.TicksPerDay || (hour, minute, second) == (25, 0, 0);
     }
 }

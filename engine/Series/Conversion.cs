@@ -1,0 +1,44 @@
+using System.Text.RegularExpressions;
+
+namespace MicrogridEngine;
+
+/// <summary>How a column's numbers become those of a field.</summary>
+/// <param name="Kind">What the numbers are.</param>
+/// <param name="Scale">What they are multiplied by.</param>
+internal readonly partial record struct Conversion(SeriesKind Kind, double Scale)
+{
+    public static Conversion None => new(SeriesKind.Mean, 1);
+
+    /// <summary>What a column's unit asks for in a field, whose own unit is the end of its name.</summary>
+    public static Conversion ByUnit(ColumnCells cells, string field) => cells.Unit switch
+    {
+        null => None,
+        { IsEnergy: true } unit when Ends(field, "kg_per_kwh") => Kilograms(unit.Context) is { } mass ? new(SeriesKind.Mean, mass / unit.Size) : None,
+        { IsEnergy: true } unit when Ends(field, "price") || Ends(field, "per_kwh") => new(SeriesKind.Mean, 1 / unit.Size),
+        { IsEnergy: true } unit when Ends(field, "_kwh") => new(SeriesKind.Mean, unit.Size),
+        var unit when Ends(field, "_kw") || Ends(field, "_kvar") =>
+            new(!unit.IsEnergy ? SeriesKind.Mean : MeterReadings.AreLikely(cells) ? SeriesKind.Total : SeriesKind.Energy, unit.Size),
+        _ => None,
+    };
+
+    /// <summary>The kind of field that a column's heading suits, for showing it without a case.</summary>
+    public static string LikelyField(EnergyUnit unit) =>
+        !unit.IsEnergy ? "p_kw" : Kilograms(unit.Context) is not null ? "co2_kg_per_kwh" : Money().IsMatch(unit.Context) ? "import_price" : "p_kw";
+
+    private static bool Ends(string field, string ending) => field.EndsWith(ending, StringComparison.Ordinal);
+
+    private static double? Kilograms(string text) => Mass().Match(text).Value.ToUpperInvariant() switch
+    {
+        "G" => 0.001,
+        "KG" => 1,
+        "T" => 1000,
+        "LB" or "LBS" => 0.45359237,
+        _ => null,
+    };
+
+    [GeneratedRegex(@"(?<!\p{L})(?:g|kg|t|lbs?)(?=[\s_]*(?:co[2₂]|/|per))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Mass();
+
+    [GeneratedRegex(@"\p{Sc}|price|preis|prijs|prix|precio|prezzo|(?<!\p{L})(?:eur|usd|gbp|per)(?!\p{L})|/\s*[km]wh", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Money();
+}

@@ -1,0 +1,55 @@
+using System.Collections.Immutable;
+using System.Text.RegularExpressions;
+
+namespace MicrogridEngine;
+
+/// <summary>Adds what a file says of its values outside their headings: their units, and its code for a missing one.</summary>
+internal static partial class StatedValues
+{
+    /// <summary>In a row of units, this says that a column has none, whatever its heading.</summary>
+    public const string NoUnit = "[-]";
+
+    private const string UnitLabels = " unit units uom unitofmeasure unite unité einheit eenheid unidad unità readtype ";
+
+    public static bool HoldsUnits(string heading) => ColumnName.Is(heading, UnitLabels);
+
+    /// <summary>The unit of a column: that in a row of units under its heading, or else that in the heading.</summary>
+    public static EnergyUnit? UnitOf(KeptRow header, int column, List<KeptRow> underHeader)
+    {
+        string heading = header.Cells[column];
+        foreach (string cell in underHeader.Select(row => row[column].ToString()))
+        {
+            if (cell == NoUnit || EnergyUnit.In(cell) is not null)
+            {
+                return EnergyUnit.In(cell);
+            }
+        }
+
+        // Beside pv_e, the w of pv_w is the west.
+        bool isWest = heading is [.., not ('k' or 'K' or 'm' or 'M'), 'w' or 'W']
+            && header.Cells.Skip(column - 8).Take(16).Contains(heading[..^1] + "e", StringComparer.OrdinalIgnoreCase);
+        return isWest ? null : EnergyUnit.In(heading);
+    }
+
+    /// <summary>Takes a unit from a column of units on the right, or from a label above a file's one column of numbers.</summary>
+    public static ImmutableArray<ColumnCells> Complete(ImmutableArray<ColumnCells> columns, Preamble notes, string prefix)
+    {
+        EnergyUnit? ofFile = columns.Length == 1 ? notes.At(UnitLabels).Select(EnergyUnit.In).FirstOrDefault(unit => unit is not null) : null;
+        string code = notes.Lines.Select(line => MissingCode().Match(line).Groups[1].Value).FirstOrDefault(found => found.Length > 0, "");
+        double? missing = NumberText.TryParse(code, out double number, out _) ? number : null;
+        return [.. columns.Select((column, index) => Without(missing, column with { Unit = column.Unit ?? Beside(index + 1) ?? ofFile }))];
+
+        EnergyUnit? Beside(int index) =>
+            index < columns.Length && HoldsUnits(columns[index].Name[prefix.Length..])
+            && columns[index].Texts?.Values.Where(text => !NumberText.IsMissing(text)).Distinct().ToArray() is [var only]
+                ? EnergyUnit.In(only)
+                : null;
+    }
+
+    private static ColumnCells Without(double? code, ColumnCells column) => code is null || !column.Values.Span.Contains(code.Value)
+        ? column
+        : column with { Values = Array.ConvertAll(column.Values.ToArray(), value => value == code ? ColumnCells.Missing : value), IsComplete = false };
+
+    [GeneratedRegex(@"\bmissing\b[^:=]*[:=]\s*(-999+)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex MissingCode();
+}
