@@ -1,12 +1,20 @@
 namespace MicrogridEngine;
 
-/// <summary>Writes a user's names into CSV files.</summary>
+/// <summary>Keeps a user's names as text in a CSV file that a spreadsheet opens.</summary>
 internal static class CsvText
 {
-    /// <summary>A spreadsheet runs a cell that opens like a formula, unless an apostrophe comes first. One that is there already is doubled, to keep names distinct.</summary>
-    public static string Inert(string text)
-    {
-        string inert = text.TrimStart() is ['=' or '+' or '-' or '@' or '\'', ..] ? $"'{text}" : text;
-        return inert.Any(c => c is ',' or ';' or '"' || char.IsControl(c)) ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
-    }
+    /// <summary>
+    /// A spreadsheet runs a cell that opens like a formula, unless an apostrophe comes first. One that is there already
+    /// is doubled, to keep names distinct.
+    /// </summary>
+    public static string Defused(string text) =>
+        text.TrimStart() is ['=' or '+' or '-' or '@' or '\'', ..] ? $"'{text}" : text;
+
+    /// <summary>
+    /// The defused text as a cell. Many spreadsheets also split at semicolons and tabs, where a formula could begin.
+    /// Sep's writer would leave those unquoted.
+    /// </summary>
+    public static string Inert(string text) => text.Any(mark => mark is ',' or ';' or '"' || char.IsControl(mark))
+        ? $"\"{Defused(text).Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+        : Defused(text);
 }

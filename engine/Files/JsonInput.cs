@@ -64,6 +64,9 @@ internal static class JsonInput
         }
     }
 
+    /// <summary>A result may fill a gigabyte, so one that is plain UTF-8 already is not copied.</summary>
     private static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes) =>
-        TextEncoding.Detect(bytes.Span) is (null, var mark) && Utf8.IsValid(bytes.Span) ? bytes[mark..] : Encoding.UTF8.GetBytes(TextEncoding.Decode(bytes.Span));
+        bytes.Span is [(byte)'{', > 0, ..] && Utf8.IsValid(bytes.Span)
+            ? bytes
+            : Encoding.UTF8.GetBytes(TextEncoding.Decode(bytes.Span));
 }

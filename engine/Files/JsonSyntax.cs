@@ -28,7 +28,7 @@ internal static class JsonSyntax
         }
         catch (JsonException)
         {
-            cause = Cause(utf8[(int)reader.BytesConsumed..], error);
+            cause = Cause(utf8[(int)reader.BytesConsumed..]);
         }
 
         if (levels.Count >= Sizes.DeepestNesting)
@@ -101,7 +101,7 @@ internal static class JsonSyntax
         return place.Path;
     }
 
-    private static string Cause(ReadOnlySpan<byte> rest, JsonException error)
+    private static string Cause(ReadOnlySpan<byte> rest)
     {
         rest = rest.TrimStart(" \t\r\n,:"u8);
         string near = Encoding.UTF8.GetString(rest[..Math.Min(rest.Length, 30)]).Split('\r', '\n')[0];
@@ -111,12 +111,8 @@ internal static class JsonSyntax
             return $"must be a finite number, but is {word}";
         }
 
-        // The parser's own words end with positions counted from 0, and with advice meant for programmers.
-        string reason = error.Message.Split(" LineNumber:")[0].Split(" Change the reader options")[0].TrimEnd('.');
-
-        // Of a misspelt true, false or null, it quotes the whole rest of the file.
-        reason = reason.Contains("invalid JSON literal", StringComparison.Ordinal) ? "text must be in double quotes, and only true, false and null may be bare" : Wording.Inert(reason);
-        return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}: {reason}";
+        return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}; look for a comma, "
+            + "colon or bracket that is missing or extra, text that is not in double quotes, or a single backslash";
     }
 
     /// <summary>An object or a list that is still open.</summary>

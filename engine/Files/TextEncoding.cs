@@ -2,37 +2,32 @@ using System.Text;
 
 namespace MicrogridEngine;
 
-/// <summary>Tells how a text file is encoded.</summary>
+/// <summary>
+/// Turns a file's bytes into text. <see cref="StreamReader"/> follows a byte order mark, but knows nothing of files
+/// with none, and the packages that guess take short Western names for other alphabets.
+/// </summary>
 internal static class TextEncoding
 {
-    /// <summary>UTF-8, in which any byte that is not valid is read as Windows-1252, and so as Latin-1. It needs no second pass.</summary>
-    public static Encoding Utf8OrWestern { get; } = WithWesternFallback();
+    /// <summary>UTF-8, in which any byte that is not valid is read as Windows-1252. It needs no second pass.</summary>
+    private static readonly Encoding Utf8OrWestern = WithWesternFallback();
 
-    /// <summary>
-    /// The encoding if it is wider than a byte, and the length of any byte order mark. Text most often begins with an
-    /// ASCII character, whose zero byte betrays UTF-16 even with no mark.
-    /// </summary>
-    public static (Encoding? Wide, int MarkBytes) Detect(ReadOnlySpan<byte> bytes) => bytes switch
+    /// <summary>The encoding of a file with no mark. UTF-16 shows in the zero byte of its first character.</summary>
+    public static Encoding Unmarked(ReadOnlySpan<byte> opening) => opening switch
     {
-        [0xEF, 0xBB, 0xBF, ..] => (null, 3),
-        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: true), 4),
-        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-        [> 0, 0, ..] => (Encoding.Unicode, 0),
-        [0, > 0, ..] => (Encoding.BigEndianUnicode, 0),
-        _ => (null, 0),
+        [> 0, 0, ..] => Encoding.Unicode,
+        [0, > 0, ..] => Encoding.BigEndianUnicode,
+        _ => Utf8OrWestern,
     };
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        (Encoding? wide, int mark) = Detect(bytes);
-        return (wide ?? Utf8OrWestern).GetString(bytes[mark..]);
+        using StreamReader text = new(new MemoryStream(bytes.ToArray()), Unmarked(bytes));
+        return text.ReadToEnd();
     }
 
     private static Encoding WithWesternFallback()
     {
-        var encoding = (Encoding)new UTF8Encoding().Clone();
+        var encoding = (Encoding)Encoding.UTF8.Clone();
         encoding.DecoderFallback = new WesternFallback();
         return encoding;
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using F23.StringSimilarity;
 
 namespace MicrogridEngine;
 
@@ -43,26 +44,8 @@ internal static class Wording
         return known.MinBy(name =>
         {
             string candidate = Excerpt(name).ToLowerInvariant();
-            int edits = EditDistance(wanted, candidate);
+            int edits = (int)new Levenshtein().Distance(wanted, candidate);
             return wanted.Length > 0 && candidate.StartsWith(wanted + "_", StringComparison.Ordinal) ? (1, edits) : (edits, 0);
         });
-    }
-
-    private static int EditDistance(string a, string b)
-    {
-        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
-        for (int i = 1; i <= a.Length; i++)
-        {
-            int diagonal = row[0];
-            row[0] = i;
-            for (int j = 1; j <= b.Length; j++)
-            {
-                int replaced = diagonal + (a[i - 1] == b[j - 1] ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.Min(replaced, Math.Min(row[j], row[j - 1]) + 1);
-            }
-        }
-
-        return row[b.Length];
     }
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using nietras.SeparatedValues;
 
 namespace MicrogridEngine.Operation;
 
@@ -17,10 +18,11 @@ internal sealed class RowFile : IDisposable
     /// <exception cref="InputException">Those bytes are not whole rows under these headings.</exception>
     public RowFile(string path, IEnumerable<string> headings, long bytesKept)
     {
-        (this.path, this.headings, this.bytesKept) = (path, [.. headings.Select(CsvText.Inert)], bytesKept);
-        if (bytesKept > 0 && ReadHeadings() is var found && !found.SequenceEqual(this.headings))
+        (this.path, this.headings, this.bytesKept) = (path, [.. headings], bytesKept);
+        string[] written = Array.ConvertAll(this.headings, CsvText.Defused);
+        if (bytesKept > 0 && ReadHeadings() is var found && !found.SequenceEqual(written))
         {
-            ILookup<string, int> places = this.headings.Index().ToLookup(heading => heading.Item, heading => heading.Index);
+            ILookup<string, int> places = written.Index().ToLookup(heading => heading.Item, heading => heading.Index);
             columns = [.. found.Select(heading => places.Contains(heading) ? places[heading].First() : throw Refusal($"has a column that this run does not write, {Wording.Quoted(heading)}"))];
         }
     }
@@ -36,7 +38,7 @@ internal sealed class RowFile : IDisposable
         file.Seek(0, SeekOrigin.End);
         if (bytesKept == 0)
         {
-            Append(headings);
+            Append(Array.ConvertAll(headings, CsvText.Inert));
         }
     }
 
@@ -52,8 +54,7 @@ internal sealed class RowFile : IDisposable
 
     public void Dispose() => file?.Dispose();
 
-    /// <summary>The cells of the first row, with their quotes.</summary>
-    private List<string> ReadHeadings()
+    private string[] ReadHeadings()
     {
         using FileStream? kept = File.Exists(path) ? File.OpenRead(path) : null;
         if (kept is null || kept.Length < bytesKept)
@@ -68,23 +69,9 @@ internal sealed class RowFile : IDisposable
         }
 
         kept.Position = 0;
-        (List<string> cells, List<byte> cell, bool isQuoted) = ([], [], false);
-        for (int next = 0; next != -1 && (next != '\n' || isQuoted);)
-        {
-            next = kept.ReadByte();
-            isQuoted ^= next == '"';
-            if (next == -1 || (next is ',' or '\n' && !isQuoted))
-            {
-                cells.Add(Encoding.UTF8.GetString([.. cell]));
-                cell.Clear();
-            }
-            else
-            {
-                cell.Add((byte)next);
-            }
-        }
-
-        return cells;
+        SepReaderOptions options = Sep.New(',').Reader() with { HasHeader = false, Unescape = true };
+        using SepReader reader = options.From(kept);
+        return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
     }
 
     private InputException Refusal(string fault) => new($"{path}: {fault}, so the run cannot be resumed. Start it again.");

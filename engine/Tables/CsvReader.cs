@@ -12,7 +12,6 @@ internal sealed class CsvReader : TableReader
     private readonly Stream stream;
     private readonly bool gzipped;
     private readonly Encoding encoding;
-    private readonly int markBytes;
     private readonly char separator;
 
     /// <summary>Where spaces separate, a run of them is one separator, and these are the columns that are not empty.</summary>
@@ -32,9 +31,8 @@ internal sealed class CsvReader : TableReader
             length = (unpacked ?? stream).ReadAtLeast(opening, opening.Length, throwOnEndOfStream: false);
         }
 
-        (Encoding? wide, markBytes) = TextEncoding.Detect(opening.AsSpan(0, length));
-        encoding = wide ?? TextEncoding.Utf8OrWestern;
-        string beginning = encoding.GetString(opening, markBytes, length - markBytes);
+        encoding = TextEncoding.Unmarked(opening.AsSpan(0, length));
+        string beginning = TextEncoding.Decode(opening.AsSpan(0, length));
         if (beginning.AsSpan(0, Math.Min(beginning.Length, 64)).Contains('\0'))
         {
             throw new InputException($"{file}: this is not a text file, an xlsx workbook or a Parquet file; save it as one of those.");
@@ -85,7 +83,7 @@ internal sealed class CsvReader : TableReader
     {
         try
         {
-            reader ??= (Sep.New(separator).Reader() with { HasHeader = false, Unescape = true, DisableColCountCheck = true }).From(text!);
+            reader ??= Separator.Splitting(separator).From(text!);
             if (!reader.MoveNext())
             {
                 return -1;
@@ -112,8 +110,7 @@ internal sealed class CsvReader : TableReader
         Dispose();
         (reader, Line, stream.Position) = (null, 0, 0);
         Stream bytes = gzipped ? new GzipInput(File, stream) : stream;
-        bytes.ReadExactly(new byte[markBytes]);
-        text = new(bytes, encoding, detectEncodingFromByteOrderMarks: false, OpeningBytes, leaveOpen: true);
+        text = new(bytes, encoding, detectEncodingFromByteOrderMarks: true, OpeningBytes, leaveOpen: true);
     }
 
     private static int FindWords(SepReader.Row row, List<int> words)

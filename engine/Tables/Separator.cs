@@ -1,3 +1,5 @@
+using nietras.SeparatedValues;
+
 namespace MicrogridEngine;
 
 /// <summary>Finds what separates the cells of a text file.</summary>
@@ -40,19 +42,21 @@ internal static class Separator
         _ => "spaces",
     };
 
-    private static (int Values, int Separators) Score(ReadOnlySpan<char> text, char separator)
+    /// <summary>How every text table is split. Its header is found later, and its rows may differ in width.</summary>
+    public static SepReaderOptions Splitting(char separator) =>
+        Sep.New(separator).Reader() with { HasHeader = false, Unescape = true, DisableColCountCheck = true };
+
+    private static (int Values, int Separators) Score(string text, char separator)
     {
-        (int values, int separators, int start, bool quoted) = (0, 0, 0, false);
-        for (int index = 0; index <= text.Length; index++)
+        (int values, int separators) = (0, 0);
+        using SepReader reader = Splitting(separator).FromText(text);
+        foreach (SepReader.Row row in reader)
         {
-            char mark = index < text.Length ? text[index] : '\n';
-            quoted = mark == '"' ? !quoted : quoted && mark is not ('\r' or '\n');
-            if (!quoted && (mark == separator || mark is '\r' or '\n'))
+            separators += row.ColCount - 1;
+            for (int column = 0; column < row.ColCount; column++)
             {
-                ReadOnlySpan<char> cell = text[start..index].Trim(" \"");
+                ReadOnlySpan<char> cell = row[column].Span.Trim(" \"");
                 values += NumberText.IsNumber(cell) || TimeText.TryParse(cell, out _) ? 1 : 0;
-                separators += mark == separator ? 1 : 0;
-                start = index + 1;
             }
         }
 

@@ -12,6 +12,8 @@ internal sealed class FormatTests
         ["Latin-1"] = () => Encoding.Latin1.GetBytes(Text),
         ["UTF-16 with no mark"] = () => Encoding.Unicode.GetBytes(Text),
         ["UTF-16, big-endian"] = () => Encoding.BigEndianUnicode.GetBytes('\uFEFF' + Text),
+        ["UTF-8 with a mark"] = () => Encoding.UTF8.GetBytes('\uFEFF' + Text),
+        ["UTF-32"] = () => Encoding.UTF32.GetBytes('\uFEFF' + Text),
         ["carriage returns"] = () => Encoding.UTF8.GetBytes(Text.Replace('\n', '\r')),
         ["gzip"] = () => Gzip(Encoding.UTF8.GetBytes(Text)),
         ["xlsx"] = Workbook,
