@@ -3,7 +3,7 @@ using Parquet.Schema;
 
 namespace MicrogridEngine;
 
-/// <summary>Reads the flat columns of a Parquet file. Only this class names the library, so other files never load it.</summary>
+/// <summary>Reads the flat columns of a Parquet file. Other files never load the library.</summary>
 internal static class ParquetFile
 {
     public static TableReader Open(string file, Stream stream)
@@ -16,7 +16,10 @@ internal static class ParquetFile
         catch (Exception error) when (error is not InputException)
         {
             // The library has no exception of its own for a damaged file.
-            throw new InputException($"{file}: the Parquet file is damaged, cut off or of a kind that cannot be read: {Wording.Excerpt(error.Message).TrimEnd('.')}.", error);
+            throw new InputException(
+                $"{file}: the Parquet file is damaged, cut off or of a kind that cannot be read "
+                + $"({Wording.Excerpt(error.Message)}); if other programs read it, save it with the plain encoding.",
+                error);
         }
     }
 
@@ -31,10 +34,11 @@ internal static class ParquetFile
         }
 
         InputFile.RequireSize(file, reader.Metadata!.RowGroups.Sum(group => group.TotalByteSize), Sizes.LargestWholeFileBytes);
+        ParquetTimes times = new(reader.CustomMetadata);
         List<Func<int, object?>> columns = [];
         foreach (DataField field in fields)
         {
-            columns.Add(await ReadColumnAsync(reader, field, (int)rows));
+            columns.Add(await ReadColumnAsync(reader, field, (int)rows, times));
         }
 
         return new TypedReader(file, "a Parquet file", (int)rows + 1, row =>
@@ -42,9 +46,19 @@ internal static class ParquetFile
     }
 
     /// <summary>Each type is named, since making the generic call by reflection would not survive ahead-of-time compilation.</summary>
-    private static Task<Func<int, object?>> ReadColumnAsync(ParquetReader reader, DataField field, int rows)
+    private static Task<Func<int, object?>> ReadColumnAsync(
+        ParquetReader reader, DataField field, int rows, ParquetTimes times)
     {
-        DateTimeKind kind = field.SchemaElement?.LogicalType?.TIMESTAMP is { IsAdjustedToUTC: true } ? DateTimeKind.Utc : DateTimeKind.Unspecified;
+        if (ParquetTimes.Counts(field.SchemaElement!) is { } timeOf)
+        {
+            // The library unpacks delta-encoded columns only as whole numbers, so times are read as those.
+            Func<DateTime, object> place = times.Placing(field);
+            bool isLong = field.SchemaElement!.Type == Parquet.Meta.Type.INT64;
+            DataField counts = new(field.Name, isLong ? typeof(long) : typeof(int), field.IsNullable);
+            field = new ParquetSchema(counts).DataFields[0];
+            return isLong ? Values<long>(count => place(timeOf(count))) : Values<int>(count => place(timeOf(count)));
+        }
+
         Parquet.Meta.TimeUnit? clockUnit = field.SchemaElement?.LogicalType?.TIME?.Unit;
         return Type.GetTypeCode(field.ClrType) switch
         {
@@ -62,7 +76,7 @@ internal static class ParquetFile
             TypeCode.UInt16 => Values<ushort>(),
             TypeCode.Byte => Values<byte>(),
             TypeCode.Boolean => Values<bool>(),
-            TypeCode.DateTime => Values<DateTime>(time => DateTime.SpecifyKind(time, kind)),
+            TypeCode.DateTime => Values<DateTime>(times.Placing(field)),
             _ when field.ClrType == typeof(TimeSpan) => Values<TimeSpan>(),
             _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Gather<string?>((group, into) => group.ReadAsync(field, into), text => text),
             _ => Task.FromResult<Func<int, object?>>(_ => $"({field.ClrType.Name})"),

@@ -44,6 +44,9 @@ internal abstract class TableReader(string file) : Row, IDisposable
     /// <summary>Whether the file stores a cell as a number, so that its text is ours and has a decimal point.</summary>
     public virtual bool IsStoredAsNumber(int column) => false;
 
+    /// <summary>The formula in a workbook's cell, if it gave no value.</summary>
+    public virtual FailedFormula? FailureAt(int column) => null;
+
     /// <summary>A guess at how many rows like this one the file has, or 0.</summary>
     public abstract long EstimateRows();
 

@@ -15,6 +15,8 @@ internal sealed class TypedReader(string file, string format, int rows, Func<int
 
     public override bool IsStoredAsNumber(int column) => (uint)column < (uint)Width && values[column] is not string;
 
+    public override FailedFormula? FailureAt(int column) => values.ElementAtOrDefault(column) as FailedFormula;
+
     public override long EstimateRows() => rows;
 
     protected override int Advance()
@@ -34,6 +36,8 @@ internal sealed class TypedReader(string file, string format, int rows, Func<int
     private static string Write(object? value) => value switch
     {
         DateTime time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture) + (time.Kind == DateTimeKind.Utc ? "Z" : ""),
+        DateTimeOffset time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture),
+        FailedFormula formula => formula.Text,
         TimeSpan clock => string.Create(CultureInfo.InvariantCulture, $"{(long)clock.TotalHours:00}:{clock.Minutes:00}:{clock.Seconds:00}"),
         bool flag => flag ? "1" : "0",
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!.Trim(),

@@ -14,8 +14,9 @@ internal static class WorkbookFile
     {
         try
         {
-            RequireWorkbook(file, stream);
-            List<TypedRow> rows = ReadRows(file, stream);
+            using ZipArchive archive = new(stream, ZipArchiveMode.Read, leaveOpen: true);
+            RequireWorkbook(file, stream.Length, archive);
+            List<TypedRow> rows = ReadRows(file, stream, new WorkbookParts(archive));
             return new TypedReader(file, "an xlsx workbook", rows.Count, row => rows[row]);
         }
         catch (Exception error) when (error is not InputException)
@@ -26,35 +27,52 @@ internal static class WorkbookFile
     }
 
     /// <summary>The sizes that an archive states can be trusted, since .NET unpacks no more than them.</summary>
-    private static void RequireWorkbook(string file, Stream stream)
+    private static void RequireWorkbook(string file, long packedBytes, ZipArchive archive)
     {
-        using ZipArchive archive = new(stream, ZipArchiveMode.Read, leaveOpen: true);
-        InputFile.RequireModestGrowth(file, stream.Length, archive.Entries.Sum(entry => entry.Length), Sizes.LargestWholeFileBytes);
-        if (archive.GetEntry("xl/workbook.xml") is null)
+        InputFile.RequireModestGrowth(
+            file, packedBytes, archive.Entries.Sum(entry => entry.Length), Sizes.LargestWholeFileBytes);
+        if (archive.GetEntry(WorkbookParts.MainPart) is null)
         {
             throw new InputException($"{file}: this is a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV.");
         }
     }
 
-    private static List<TypedRow> ReadRows(string file, Stream stream)
+    private static List<TypedRow> ReadRows(string file, Stream stream, WorkbookParts parts)
     {
         // The library asks for Windows-1252 even where it has no use for it.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        stream.Position = 0;
-        using IExcelDataReader reader = ExcelReaderFactory.CreateOpenXmlReader(stream, new() { LeaveOpen = true });
+        using IExcelDataReader reader =
+            ExcelReaderFactory.CreateOpenXmlReader(parts.WithPlainCalendar(stream), new() { LeaveOpen = true });
+        DateTime dayZero = parts.CountsFrom1904 ? new(1904, 1, 1) : new(1899, 12, 31);
         List<TypedRow> rows = [];
         (int sheet, long cells) = (0, 0);
         do
         {
-            cells += (long)reader.RowCount * Math.Max(1, reader.FieldCount);
-            if (reader.RowCount > SheetRows || reader.FieldCount > SheetColumns || cells > Sizes.MostWorkbookCells)
+            // The library leaves out failed formulas at the edges of a sheet.
+            ILookup<int, FailedFormula> failed = parts.FailedFormulas(reader.Name).ToLookup(formula => formula.Line);
+            int height = failed.Select(line => line.Key).Append(reader.RowCount).Max();
+            int width = failed.SelectMany(line => line, (_, formula) => formula.Column + 1)
+                .Append(reader.FieldCount).Max();
+            cells += (long)height * Math.Max(1, width);
+            if (height > SheetRows || width > SheetColumns || cells > Sizes.MostWorkbookCells)
             {
                 throw new InputException($"{file}: the workbook is larger than the {Sizes.MostWorkbookCells} cells that can be read; save its table as CSV.");
             }
 
-            for (int line = 1; reader.Read(); line++)
+            for (int line = 1; line <= height; line++)
             {
-                rows.Add(new(sheet, line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => Tidy(reader.GetValue(column)))]));
+                object?[] values = new object?[width];
+                for (int column = 0, stored = reader.Read() ? reader.FieldCount : 0; column < stored; column++)
+                {
+                    values[column] = Tidy(reader.GetValue(column), dayZero);
+                }
+
+                foreach (FailedFormula formula in failed[line])
+                {
+                    values[formula.Column] = formula;
+                }
+
+                rows.Add(new(sheet, line, values));
             }
 
             sheet++;
@@ -64,9 +82,9 @@ internal static class WorkbookFile
     }
 
     /// <summary>A workbook keeps times as fractions of a day, which miss the second, and a time alone as one on its day 0.</summary>
-    private static object? Tidy(object? value) => value switch
+    private static object? Tidy(object? value, DateTime dayZero) => value switch
     {
-        DateTime time when time < new DateTime(1900, 1, 2) => ToSecond(time.Ticks - new DateTime(1899, 12, 31).Ticks),
+        DateTime time when time < dayZero.AddDays(2) => ToSecond(time.Ticks - dayZero.Ticks),
         DateTime time => new DateTime(ToSecond(time.Ticks).Ticks),
         TimeSpan clock => ToSecond(clock.Ticks),
         _ => value,

@@ -46,6 +46,12 @@ internal sealed class DeviceTableTests
         Assert.That((pump.Name, pump.Kind, pump.ShedReactiveFreely, pump.PKw), Is.EqualTo(("007", LoadKind.Interruptible, true, StepValue.PerStep(1, 2, 3))));
     }
 
+    [Test]
+    public void A_number_may_have_its_fields_unit() => Assert.That(
+        Read("name;p_kw\na;1,5 kW\nb;2kw\n", "'loads': {'table': 'd.csv'}").Loads.Select(load => load.PKw[0]),
+        Is.EqualTo(new[] { 1.5, 2 }));
+
+    [TestCase("name,p_kw\na,1 MW\n", "", "expected a number, but found '1 MW'")]
     [TestCase("name,p_kw\na,1\nb,lots\n", "", "d.csv: line 3: column 'p_kw': expected a number, but found 'lots'")]
     [TestCase("name,p_kw\na,1\nb,\n", "", "d.csv: line 3: p_kw: is required")]
     [TestCase("name,p_kw\na,1\nTotal,1\nb,2\n", "", "d.csv: line 3: a sum of the rows above must come last")]

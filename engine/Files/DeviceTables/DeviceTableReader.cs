@@ -117,7 +117,7 @@ internal sealed class DeviceTableReader<T>
         (T device, cell.LastTime, given[NameField]) = (defaults.Device, null, false);
         for (int field = 0; field < fields.Length; field++)
         {
-            cell.Column = columns.ByField[field];
+            (cell.Column, cell.Field) = (columns.ByField[field], fields[field]);
             if (!cell.Text.IsEmpty)
             {
                 (device, given[field]) = (ReadCell(device, field), true);
@@ -135,7 +135,9 @@ internal sealed class DeviceTableReader<T>
     {
         try
         {
-            return kind.SetFromCell(device, field, cell);
+            return table.FailureAt(cell.Column) is { } formula
+                ? throw new FieldException(formula.Complaint)
+                : kind.SetFromCell(device, field, cell);
         }
         catch (FieldException fault)
         {

@@ -7,6 +7,9 @@ internal sealed class TableCell(TableReader table, TableConventions conventions)
 
     public int Column { get; set; }
 
+    /// <summary>The field that the cell is read for, whose name ends in its unit.</summary>
+    public string Field { get; set; } = "";
+
     /// <summary>The last time that was read from the row.</summary>
     public Timestamp? LastTime { get; set; }
 
@@ -14,12 +17,25 @@ internal sealed class TableCell(TableReader table, TableConventions conventions)
 
     public bool IsMissing => NumberText.IsMissing(Text);
 
-    public double ToNumber() => conventions.ToNumber(Text, Column);
+    public double ToNumber() => conventions.ToNumber(WithoutUnit(Text), Column);
 
     public Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
 
     public IEnumerable<TableCell> Words() =>
-        Text.ToString().Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(part => new TableCell(table, conventions) { Column = Column, word = part });
+        Text.ToString().Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(part => new TableCell(table, conventions) { Column = Column, Field = Field, word = part });
 
     public FieldException Expected(string what) => new($"expected {what}, but found {Wording.Quoted(Text)}");
+
+    /// <summary>
+    /// A number may be followed by its field's own unit. Any other would change its meaning, and so stays.
+    /// </summary>
+    private ReadOnlySpan<char> WithoutUnit(ReadOnlySpan<char> text)
+    {
+        ReadOnlySpan<char> unit = Field.AsSpan(Field.LastIndexOf('_') + 1);
+        bool hasUnit = unit is "kw" or "kwh" or "kvar" or "kva"
+            && !Field.Contains("_per_", StringComparison.Ordinal)
+            && text.EndsWith(unit, StringComparison.OrdinalIgnoreCase);
+        return hasUnit ? text[..^unit.Length].TrimEnd() : text;
+    }
 }
