@@ -23,25 +23,42 @@ internal sealed class MatlabScript
 
     public SortedSet<string> SkippedFields { get; } = new(StringComparer.Ordinal);
 
+    private bool IsAtEndOfStatement => tokens.Current is ";" or "," or MatlabTokens.EndOfLine or MatlabTokens.EndOfFile;
+
     public Matrix? Field(string name) => variables.GetValueOrDefault($"{result}.{name}");
 
+    /// <summary>Runs the script, or the file's first function, up to its end or to a return.</summary>
     public void Run()
     {
-        while (tokens.Current != MatlabTokens.EndOfFile)
+        SkipSeparators();
+        if (tokens.Take("function"))
         {
-            if (!(tokens.Take(MatlabTokens.EndOfLine) || tokens.Take(";") || tokens.Take(",") || tokens.Take("end") || tokens.Take("return") || tokens.Take("define_constants")))
-            {
-                RunStatement();
-            }
+            result = tokens.IsName ? tokens.Current : result;
+            SkipStatement();
+        }
+
+        // Blocks are refused, so an end can only close the function. Later functions run only if they are called.
+        SkipSeparators();
+        while (tokens.Current is not (MatlabTokens.EndOfFile or "return" or "end" or "endfunction" or "function"))
+        {
+            RunStatement();
+            SkipSeparators();
+        }
+    }
+
+    private void SkipSeparators()
+    {
+        while (tokens.Current is MatlabTokens.EndOfLine or ";" or ",")
+        {
+            tokens.Advance();
         }
     }
 
     private void RunStatement()
     {
-        if (tokens.Take("function"))
+        if (tokens.Current == "define_constants")
         {
-            result = tokens.IsName ? tokens.Current : result;
-            SkipStatement();
+            tokens.Advance();
         }
         else if (tokens.Current == "[")
         {
@@ -85,7 +102,7 @@ internal sealed class MatlabScript
             }
         }
 
-        if (tokens.Current is not (";" or "," or MatlabTokens.EndOfLine or MatlabTokens.EndOfFile))
+        if (!IsAtEndOfStatement)
         {
             throw tokens.Unexpected("the end of the statement");
         }
@@ -97,7 +114,7 @@ internal sealed class MatlabScript
     private string SkipStatement()
     {
         string name = "";
-        for (int depth = 0; depth > 0 || tokens.Current is not (";" or MatlabTokens.EndOfLine or MatlabTokens.EndOfFile); tokens.Advance())
+        for (int depth = 0; depth > 0 || !IsAtEndOfStatement; tokens.Advance())
         {
             depth += tokens.Current is "[" or "{" or "(" ? 1 : tokens.Current is "]" or "}" or ")" ? -1 : tokens.Current == MatlabTokens.EndOfFile ? throw tokens.Unexpected("a closing bracket") : 0;
             name = tokens.IsName ? tokens.Current : name;

@@ -110,16 +110,29 @@ internal sealed class MatlabTokens(string text)
         nextLine++;
     }
 
+    private bool RestOfLineOpensComment() => Peek() is '%' or '#' && RestOfLine().TrimEnd() is "%{" or "#{";
+
+    private bool IsFirstOnLine() => text.AsSpan(0, next).TrimEnd(" \t") is [] or [.., '\r' or '\n'];
+
+    /// <summary>Block comments nest, and their marks count only on lines of their own.</summary>
+    private void PassBlockComment()
+    {
+        int depth = 0;
+        do
+        {
+            depth += RestOfLine().Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
+            PassLine();
+        }
+        while (depth > 0 && next < text.Length);
+    }
+
     private void SkipSpacesAndComments()
     {
         while (next < text.Length)
         {
-            if (Peek() is '%' && RestOfLine().Trim() is "%{")
+            if (RestOfLineOpensComment() && IsFirstOnLine())
             {
-                while (next < text.Length && RestOfLine().Trim() is not "%}")
-                {
-                    PassLine();
-                }
+                PassBlockComment();
             }
             else if (Peek() is '%' or '#')
             {

@@ -22,6 +22,7 @@ public sealed class NetworkImport
         try
         {
             SourceNetwork source = IsJson(path) ? JsonInput.Load(path, PandapowerFile.Read) : MatpowerFile.Read(TextEncoding.Decode(InputFile.ReadAll(path, Sizes.LargestMatpowerBytes).Span));
+            BusFusion.Apply(source, root);
             MicrogridCase site = new FeederConversion(source).ToCase(Path.GetFileNameWithoutExtension(path), root);
             CaseFields.Table.Validate(site);
             return new(site, [.. source.Describe()]);

@@ -9,7 +9,11 @@ internal sealed class PandapowerFile
     /// <summary>Files converted from other tools give a line with no rating 99999 kA.</summary>
     private const double UnratedKa = 1e4;
 
-    private static readonly string[] ReadTables = ["bus", "line", "trafo", "switch", "load", "sgen", "ext_grid", "gen"];
+    private static readonly string[] ReadTables =
+        ["bus", "line", "trafo", "trafo_characteristic_table", "switch", "load", "sgen", "ext_grid", "gen"];
+
+    /// <summary>pandapower gives a switch's impedance twice as much resistance as reactance.</summary>
+    private static readonly Complex SwitchDirection = new Complex(2, 1) / Math.Sqrt(5);
 
     private readonly JsonElement tables;
     private readonly SourceNetwork network = new();
@@ -49,9 +53,10 @@ internal sealed class PandapowerFile
             AddLine(line);
         }
 
+        List<FrameRow> tapSteps = Rows("trafo_characteristic_table");
         foreach (FrameRow transformer in Live("trafo", "hv_bus", "lv_bus"))
         {
-            AddTransformer(transformer);
+            AddTransformer(transformer, tapSteps);
         }
 
         ReadPowers();
@@ -88,8 +93,7 @@ internal sealed class PandapowerFile
             }
             else if (row.Flag("closed") && IsLive(row, "bus") && IsLive(row, "element"))
             {
-                network.DropIf(row.Number("z_ohm") > 0, "the impedances of switches", row.Index);
-                network.Branches.Add(new(row.Reference("bus"), row.Reference("element"), Complex.Zero, null));
+                AddClosedSwitch(row.Reference("bus"), row.Reference("element"), row.Number("z_ohm") ?? 0);
             }
             else
             {
@@ -98,27 +102,46 @@ internal sealed class PandapowerFile
         }
     }
 
+    private void AddClosedSwitch(string from, string to, double ohms)
+    {
+        if (ohms > 0)
+        {
+            network.Branches.Add(new(from, to, SwitchDirection * ohms / Math.Pow(network.Buses[from].Kv, 2), null));
+        }
+        else
+        {
+            network.Couplers.Add((from, to));
+        }
+    }
+
+    /// <summary>The share of its rating that a branch may carry. To pandapower, a loading of 0 is none given.</summary>
+    private static double Derating(FrameRow branch) =>
+        (branch.Number("df") ?? 1) * (branch.Number("max_loading_percent") is > 0 and var percent ? percent / 100 : 1);
+
     private void AddLine(FrameRow line)
     {
         double kv = network.Buses[line.Reference("from_bus")].Kv, parallel = line.Number("parallel") ?? 1;
         Complex ohms = new Complex(line["r_ohm_per_km"], line["x_ohm_per_km"]) * line["length_km"] / parallel;
-        double? limit = line.Number("max_i_ka") is > 0 and < UnratedKa and var ka ? Math.Sqrt(3) * kv * ka * parallel * (line.Number("df") ?? 1) : null;
+        double? limit = line.Number("max_i_ka") is > 0 and < UnratedKa and var ka
+            ? Math.Sqrt(3) * kv * ka * parallel * Derating(line) : null;
         SourceBranch branch = new(line.Reference("from_bus"), line.Reference("to_bus"), ohms / (kv * kv), limit);
         network.DropIf(line.Number("c_nf_per_km") > 0 || line.Number("g_us_per_km") > 0, "line charging", branch.Name);
         network.Branches.Add(branch);
     }
 
-    private void AddTransformer(FrameRow row)
+    private void AddTransformer(FrameRow row, List<FrameRow> tapSteps)
     {
         (string high, string low) = (row.Reference("hv_bus"), row.Reference("lv_bus"));
-        (double mva, double z, double r) = (row["sn_mva"] * (row.Number("parallel") ?? 1), row["vk_percent"] / 100, row["vkr_percent"] / 100);
-        bool onlyShiftsPhase = row.Text("tap_phase_shifter") == "True" || row.Text("tap_changer_type") == "Ideal";
-        double tap = 1 + (onlyShiftsPhase ? 0 : (row.Number("tap_pos") - row.Number("tap_neutral")) * row.Number("tap_step_percent") / 100 ?? 0);
-        double lowRatio = row["vn_lv_kv"] * (row.Text("tap_side") == "lv" ? tap : 1) / network.Buses[low].Kv;
-        double highRatio = row["vn_hv_kv"] * (row.Text("tap_side") == "hv" ? tap : 1) / network.Buses[high].Kv;
+        PandapowerTaps taps = new(row, tapSteps);
+        double mva = row["sn_mva"] * (row.Number("parallel") ?? 1);
+        (double z, double r) = (taps.Impedance["vk_percent"] / 100, taps.Impedance["vkr_percent"] / 100);
+        double lowRatio = row["vn_lv_kv"] * taps.Ratio("lv") / network.Buses[low].Kv;
+        double highRatio = row["vn_hv_kv"] * taps.Ratio("hv") / network.Buses[high].Kv;
         Complex impedance = Math.Abs(z) >= r ? new(r, Math.CopySign(Math.Sqrt((z * z) - (r * r)), z)) : throw row.Fault("vkr_percent", "must not be above vk_percent");
-        SourceBranch branch = new(high, low, impedance * lowRatio * lowRatio / mva, mva * (row.Number("df") ?? 1)) { Ratio = highRatio / lowRatio };
+        SourceBranch branch =
+            new(high, low, impedance * lowRatio * lowRatio / mva, mva * Derating(row)) { Ratio = highRatio / lowRatio };
         network.DropIf(row.Number("pfe_kw") > 0 || row.Number("i0_percent") > 0, "transformers' iron losses and magnetising currents", branch.Name);
+        network.DropIf(row.Text("tap_dependent_impedance") == "True", "impedances that follow a spline", branch.Name);
         network.Branches.Add(branch);
     }
 

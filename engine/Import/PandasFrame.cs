@@ -54,6 +54,8 @@ internal sealed class FrameRow(string table, string index, Dictionary<string, in
     /// <summary>The index of the row that a column refers to.</summary>
     public string Reference(string column) => Wording.Number(this[column], digits: 15);
 
+    public bool Has(string column) => columns.ContainsKey(column);
+
     public string Text(string column) => Cell(column).ToString();
 
     /// <summary>A flag, which is true unless the row says otherwise.</summary>

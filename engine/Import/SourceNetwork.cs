@@ -11,6 +11,9 @@ internal sealed class SourceNetwork
 
     public List<SourceBranch> Branches { get; } = [];
 
+    /// <summary>The pairs of buses that a closed switch with no impedance makes one.</summary>
+    public List<(string From, string To)> Couplers { get; } = [];
+
     public List<SourcePower> Loads { get; } = [];
 
     /// <summary>Solar, wind and the like, which give what is available.</summary>

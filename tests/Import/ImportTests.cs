@@ -42,6 +42,21 @@ internal sealed class ImportTests : Workspace
         Assert.That((load.Bus, load.PKw[0], load.QKvar[0]), Is.EqualTo(("2", 80.0, 60.0)));
     }
 
+    [TestCase("return;\nDOUBLE", 100)]
+    [TestCase("end\nfunction mpc = other(mpc)\nDOUBLE\nend", 100)]
+    [TestCase("function other\nDOUBLE", 100)]
+    [TestCase("%{\n  %{\n  %}\nDOUBLE\n%}", 100)]
+    [TestCase("#{\nDOUBLE\n#}", 100)]
+    [TestCase("%{\n%}\nDOUBLE", 200)]
+    [TestCase("x = 1; %{\nDOUBLE", 200)]
+    [TestCase("mpc.note = 'a', DOUBLE", 200)]
+    public void Only_what_matlab_would_run_is_run(string foot, double kw)
+    {
+        foot = foot.Replace("DOUBLE", "mpc.bus(:, PD) = 2 * mpc.bus(:, PD);", StringComparison.Ordinal);
+
+        Assert.That(Import("feeder.m", BaranWu + foot).Case.Loads[0].PKw[0], Is.EqualTo(kw));
+    }
+
     [TestCase("mpc.branch(33, BR_STATUS) = 1;", "meshed.*loop through the buses .*'6'")]
     [TestCase("mpc.bus(18, BUS_TYPE) = 3;", "2 links to the grid, at the buses '1', '18'.*--root")]
     [TestCase("mpc.branch(1, T_BUS) = 99;", "names the bus 99")]
@@ -59,9 +74,9 @@ internal sealed class ImportTests : Workspace
         Assert.That((network.BaseKv, network.RootVoltagePu), Is.EqualTo((0.4, 1.0)));
         Assert.That(network.Lines.Select(line => (line.From, line.To, line.ROhm, line.XOhm, line.LimitKw is { } kw ? Math.Round(kw) : 0)), Is.EquivalentTo(new[]
         {
-            ("0", "1", 0.012, 0.016, 400.0), ("1", "2", 0.05, 0.02, 346), ("2", "3", 0, 0, 0),
+            ("0", "1", 0.012, 0.016, 400.0), ("1", "2", 0.05, 0.02, 346),
         }));
-        Assert.That(import.Case.Loads.Select(load => (load.Bus, load.PKw[0], load.QKvar[0])), Is.EqualTo(new[] { ("3", 60.0, 12.0) }));
+        Assert.That(import.Case.Loads.Select(load => (load.Bus, load.PKw[0], load.QKvar[0])), Is.EqualTo(new[] { ("2", 60.0, 12.0) }));
         Assert.That(import.Case.Renewables.Select(plant => plant.PKw[0]), Is.EqualTo(new[] { 30 }));
         Assert.That(string.Join(' ', import.Warnings), Does.Contain("open branches ('3-5')").And.Contain("storage, with 1 row").And.Contain("does not feed").And.Not.Contain("taps"));
     }

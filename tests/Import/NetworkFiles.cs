@@ -48,13 +48,20 @@ internal static class NetworkFiles
         },
     });
 
+    /// <summary>A pandapower network of these tables, which is fed at bus 0.</summary>
+    public static NetworkImport ImportTables(Dictionary<string, object> tables, string? root = null)
+    {
+        tables["ext_grid"] = Frame("bus", [0]);
+        return Import("net.json", JsonSerializer.Serialize(tables), root);
+    }
+
     public static NetworkImport Import(string name, string text, string? root = null)
     {
         using ScratchFolder folder = new();
         return NetworkImport.Load(folder.Write(name, text), root);
     }
 
-    private static Dictionary<string, object> Frame(string columns, params object[][] rows) => new()
+    public static Dictionary<string, object> Frame(string columns, params object?[][] rows) => new()
     {
         ["_class"] = "DataFrame",
         ["_object"] = JsonSerializer.Serialize(new { columns = columns.Split(' '), index = Enumerable.Range(0, rows.Length), data = rows }),
