@@ -3,6 +3,9 @@ namespace MicrogridEngine;
 /// <summary>Writes output files whole or not at all.</summary>
 internal static class AtomicFile
 {
+    private const int MostPauses = 40;
+    private const int PauseMilliseconds = 50;
+
     /// <inheritdoc cref="Replace"/>
     public static void Write(string path, Action<Stream> write) => Replace(path, temporaryPath =>
     {
@@ -58,6 +61,28 @@ internal static class AtomicFile
         }
     }
 
+    /// <summary>Tries each way of replacing a file in turn, for about two seconds, until one is not refused.</summary>
+    internal static void TryInTurn(params Action[] ways)
+    {
+        for (int attempt = 0; ; attempt++)
+        {
+            try
+            {
+                ways[attempt % ways.Length]();
+                return;
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                if (attempt == MostPauses)
+                {
+                    throw new IOException("another program has it open, or permission is denied", error);
+                }
+
+                Thread.Sleep(PauseMilliseconds);
+            }
+        }
+    }
+
     private static void Publish(string temporary, string target)
     {
         using (FileStream written = new(temporary, FileMode.Open, FileAccess.Write))
@@ -71,7 +96,17 @@ internal static class AtomicFile
             File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
         }
 
-        File.Move(temporary, target, overwrite: true);
+        // Windows refuses to rename over an open file. File.Replace can pass a reader that allows deletion, as ours do,
+        // but it is not atomic, so it comes second. Any other reader, such as a virus scanner, has to be waited for.
+        Action rename = () => File.Move(temporary, target, overwrite: true);
+        if (OperatingSystem.IsWindows())
+        {
+            TryInTurn(rename, () => File.Replace(temporary, target, destinationBackupFileName: null));
+        }
+        else
+        {
+            rename();
+        }
     }
 
     /// <summary>
@@ -82,7 +117,9 @@ internal static class AtomicFile
     {
         string? linked = file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName;
         bool isDevice = IsDevice(file.FullName) || (linked is not null && IsDevice(linked));
-        if (!isDevice && !File.Exists(linked ?? file.FullName))
+
+        // On Windows a pipe is named as a device is, and opening an ordinary file would fail while another reads it.
+        if (!isDevice && (OperatingSystem.IsWindows() || !File.Exists(linked ?? file.FullName)))
         {
             return null;
         }

@@ -12,17 +12,17 @@ internal sealed class HighsLibrary : ISolverLibrary
     {
         get
         {
-            using HighsHandle loaded = HighsHandle.Open();
+            using HighsHandle loaded = Start(HighsHandle.Open);
             return $"HiGHS {Marshal.PtrToStringUTF8(HighsApi.Version())}";
         }
     }
 
-    public ILpSolver CreateLp() => new HighsLp();
+    public ILpSolver CreateLp() => Start(() => new HighsLp());
 
     public MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline)
     {
         // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
-        HighsHandle highs = HighsHandle.Open();
+        HighsHandle highs = Start(HighsHandle.Open);
         var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
         {
             Deadline = deadline,
@@ -53,7 +53,7 @@ internal sealed class HighsLibrary : ISolverLibrary
 
     public static void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
     {
-        using HighsHandle highs = HighsHandle.Open();
+        using HighsHandle highs = Start(HighsHandle.Open);
         highs.Load(program);
         for (int column = 0; column < columnNames.Count; column++)
         {
@@ -66,6 +66,32 @@ internal sealed class HighsLibrary : ISolverLibrary
         }
 
         HighsHandle.Check(HighsApi.WriteModel(highs, path), $"to write {path}");
+    }
+
+    /// <summary>Windows does not say which of a library's dependencies it lacks, so each is looked for.</summary>
+    internal static void RequireCppRuntime(Func<string, bool> canLoad)
+    {
+        string[] runtime = ["msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll"];
+        if (runtime.FirstOrDefault(library => !canLoad(library)) is { } missing)
+        {
+            throw new DllNotFoundException(
+                $"HiGHS needs the Microsoft Visual C++ Redistributable for x64, whose {missing} was not found. "
+                + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.");
+        }
+    }
+
+    private static T Start<T>(Func<T> open)
+    {
+        try
+        {
+            return open();
+        }
+        catch (SolverException failure)
+            when (OperatingSystem.IsWindows() && failure.InnerException is DllNotFoundException)
+        {
+            RequireCppRuntime(library => NativeLibrary.TryLoad(library, out _));
+            throw;
+        }
     }
 
     private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, Deadline deadline)

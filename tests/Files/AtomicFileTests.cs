@@ -76,5 +76,33 @@ internal sealed class AtomicFileTests
         Assert.That(new FileInfo(folder.PathOf("pipe")).Length, Is.Zero);
     }
 
+    [Test]
+    public void A_file_that_is_being_read_is_replaced()
+    {
+        using ScratchFolder folder = new();
+        string path = folder.Write("out.json", "old");
+
+        string seen = InputFile.Read(path, stream =>
+        {
+            WriteNew(path);
+            return new StreamReader(stream).ReadToEnd();
+        });
+
+        Assert.That((seen, File.ReadAllText(path)), Is.EqualTo(("old", "new")));
+    }
+
+    [Test]
+    public void A_file_that_is_held_is_waited_for_but_not_for_ever()
+    {
+        int refusals = 2;
+        AtomicFile.TryInTurn(Refuse, () => _ = refusals-- > 0 ? throw new IOException() : 0);
+
+        Assert.That(refusals, Is.EqualTo(-1));
+        Assert.That(
+            () => AtomicFile.TryInTurn(Refuse), Throws.TypeOf<IOException>().With.Message.Contains("has it open"));
+
+        static void Refuse() => throw new UnauthorizedAccessException();
+    }
+
     private static void WriteNew(string path) => AtomicFile.Write(path, stream => stream.Write("new"u8));
 }

@@ -14,12 +14,21 @@ internal static class MpsExport
         string[] owners = PlainNames(model.Owners, ""), buses = PlainNames(model.Feeder.BusNames, "bus.");
         string Name(Key key) => $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{key.Role}.{key.Step}";
 
+        // Solvers disagree on the sign of an objective's constant in MPS, so it is the cost of a column fixed at 1.
+        List<string> columns = compact.ColumnKeys.ConvertAll(Name);
+        if (compact.Program.Offset != 0)
+        {
+            compact.Program.AddColumn(compact.Program.Offset, lower: 1, upper: 1);
+            compact.Program.Offset = 0;
+            columns.Add("constant");
+        }
+
         // HiGHS picks the format by the extension, which the user's path need not have.
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("microgrid-");
         try
         {
             string written = Path.Combine(scratch.FullName, "case.mps");
-            HighsLibrary.WriteMps(compact.Program, compact.ColumnKeys.ConvertAll(Name), compact.RowKeys.ConvertAll(Name), written);
+            HighsLibrary.WriteMps(compact.Program, columns, compact.RowKeys.ConvertAll(Name), written);
             AtomicFile.Write(path, target =>
             {
                 using FileStream source = File.OpenRead(written);
