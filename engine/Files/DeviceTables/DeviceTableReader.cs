@@ -96,7 +96,11 @@ internal sealed class DeviceTableReader<T>
         }
     }
 
-    private bool IsUnits() => table.Keep().Cells is var cells && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0) && !table.HoldsNumber();
+    /// <summary>A row of units has no quantity in it, with or without a unit.</summary>
+    private bool IsUnits() => table.Keep().Cells is var cells
+        && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0)
+        && !table.HoldsNumber()
+        && !cells.Any(text => text is [>= '0' and <= '9', not '/', ..]);
 
     /// <summary>A word or two straight under the devices is more likely a name whose numbers were left out.</summary>
     private bool IsRemark(bool followsBlankLine) =>
