@@ -39,6 +39,24 @@ public sealed class ClosedLoopProperties
     }
 
     [Test]
+    public void So_it_does_with_dark_outages_and_curves_that_are_not_convex(
+        [Range(0, 11)] int seed,
+        [Values("mpc", "load-following", "cycle-charging")] string controller)
+    {
+        MicrogridCase site = RandomSite(new(seed), outages: true);
+        double kw = site.Generators[0].PMaxKw;
+        FuelPoint[] curve = [new(0, 0.05 * kw), new(kw / 2, 0.3 * kw), new(0.7 * kw, 0.32 * kw), new(2 * kw, 0.9 * kw)];
+        site = site with
+        {
+            Grid = site.Grid! with { Connected = StepValue.PerStep(1, 0, 0, 1, 0, 0, 0, 1) },
+            Generators = [.. site.Generators.Select((unit, index) => unit with { FuelCurve = [.. curve], GridForming = index < seed % 3 })],
+            Storage = [site.Storage[0] with { GridForming = false }],
+            Loads = [.. site.Loads.Skip(seed % 2)],
+        };
+        CheckAsOneHorizon(site, new() { Steps = Steps, Controller = controller, Surprises = seed % 4 < 2 });
+    }
+
+    [Test]
     public void So_it_does_when_most_steps_have_no_time_for_any_solve([Range(0, 23)] int seed)
     {
         MicrogridCase site = RandomSite(new(seed), outages: true) with { HorizonSteps = 3 };

@@ -1,3 +1,4 @@
+using MicrogridEngine.Operation;
 using static MicrogridEngine.Tests.Optimisation.ByHand;
 
 namespace MicrogridEngine.Tests.Optimisation;
@@ -63,4 +64,10 @@ public sealed class DefaultPenaltyTests
     [TestCase(Room + ", 'penalty_per_c_hour': 10}]")]
     public void A_penalty_that_is_given_is_obeyed(string demand) =>
         Assert.That(Engine.Solve(MicrogridCase.Parse(Site(60, 2, DearGrid + demand).ToJson())).Schedule!.Grid.PKw, Is.All.Zero);
+
+    /// <summary>Stored runs were digested without that value, and must still be resumed.</summary>
+    [Test]
+    public void A_given_comfort_penalty_of_ten_has_the_digest_of_the_default() => Assert.That(
+        RunDigests.OfCase(Site(60, 2, Room + ", 'penalty_per_c_hour': 10}]")),
+        Is.EqualTo(RunDigests.OfCase(Site(60, 2, Room + "}]"))));
 }
