@@ -5,7 +5,8 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class SeriesCommand : Subcommand
 {
-    private readonly Argument<string> file = new("FILE") { Description = "A series file: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW" };
+    private readonly Argument<string> file =
+        new("FILE") { Description = "A series file: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW" };
     private readonly Option<string> column = new("--column") { HelpName = "NAME", Description = "The one column to show" };
     private readonly Option<bool> json = new("--json") { Description = "Print JSON, for the column or else the first" };
     private readonly Option<int?> block = new("--block") { HelpName = "N", Description = "Which of several tables in the file to read, from 1" };
@@ -49,7 +50,8 @@ internal sealed class SeriesCommand : Subcommand
 
         terminal.PrintTable(
             ["Column", "Sum", "Missing", "Read as"],
-            summary.Columns.Select(shown => new[] { shown.Name, Wording.Number(shown.Sum, digits: 12), $"{shown.Missing}", ReadAs(shown) }));
+            summary.Columns.Select(shown =>
+                new[] { shown.Name, Wording.Number(shown.Sum, digits: 12), $"{shown.Missing}", ReadAs(shown) }));
         return ExitCode.Success;
     }
 

@@ -284,7 +284,9 @@ internal sealed class CaseTimeline
         return value;
     }
 
-    private SeriesColumn[] Prepare(SeriesSource source, string field) => [.. source.Columns.Select(name => new SeriesColumn(site.Series.Find(name, field), source, field, clock.TicksAt(0)))];
+    private SeriesColumn[] Prepare(SeriesSource source, string field) =>
+        [.. source.Columns.Select(name =>
+            new SeriesColumn(site.Series.Find(name, field), source, field, clock.TicksAt(0)))];
 
     private int ArraySteps(int entries) => FirstEntry < 0 ? 0 : (int)Math.Max(0, entries - FirstEntry);
 

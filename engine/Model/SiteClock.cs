@@ -33,9 +33,11 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
-    public static ClockZone? FindZone(string? name) => name is null ? null : ClockZone.Named(name) ?? throw new FieldException("time_zone", UnknownZone(name));
+    public static ClockZone? FindZone(string? name) =>
+        name is null ? null : ClockZone.Named(name) ?? throw new FieldException("time_zone", UnknownZone(name));
 
-    public static string UnknownZone(string name) => $"{Wording.Quoted(name)} is not a time zone; use an IANA name such as Europe/Berlin or UTC";
+    public static string UnknownZone(string name) =>
+        $"{Wording.Quoted(name)} is not a time zone; use an IANA name such as Europe/Berlin or UTC";
 
     /// <summary>Like <see cref="InZone"/>, but a time that the clocks skip is the moment at which they do, which keeps times in order.</summary>
     public static Timestamp InZoneOrAtChange(DateTime clock, ClockZone zone, long afterTicks)

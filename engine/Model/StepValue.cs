@@ -54,11 +54,13 @@ public readonly struct StepValue : IEquatable<StepValue>
     }
 
     /// <summary>
-    /// <paramref name="scale"/> times the sum of some columns, plus <paramref name="offset"/>. Energy becomes power before
+    /// <paramref name="scale"/> times the sum of some columns, plus <paramref name="offset"/>. Energy becomes power
+    /// before
     /// it is scaled. With neither a kind nor a scale, the unit that a file states for each column decides.
     /// </summary>
     public static StepValue FromColumns(
-        IEnumerable<string> columns, SeriesKind? kind = null, MissingValues missing = MissingValues.Error, double? scale = null, double offset = 0)
+        IEnumerable<string> columns, SeriesKind? kind = null, MissingValues missing = MissingValues.Error,
+        double? scale = null, double offset = 0)
     {
         ArgumentNullException.ThrowIfNull(columns);
         return new(offset, scale ?? 1, default, new([.. columns], kind, missing, HasScale: scale is not null));

@@ -48,7 +48,8 @@ internal static class RunDigests
             {
                 case JsonValueKind.Object when json.TryGetProperty("series", out _):
                     // These only keep a heading's unit from applying, which the digest of the series shows.
-                    AddFields(json.EnumerateObject().Where(field => (field.Name, field.Value.GetRawText()) is not (("kind", "\"mean\"") or ("scale", "1"))));
+                    AddFields(json.EnumerateObject().Where(field =>
+                        (field.Name, field.Value.GetRawText()) is not (("kind", "\"mean\"") or ("scale", "1"))));
                     break;
                 case JsonValueKind.Object:
                     AddFields(json.EnumerateObject());

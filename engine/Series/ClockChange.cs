@@ -31,7 +31,9 @@ internal static class ClockChange
 
             ReadOnlySpan<long> night = clocks.AsSpan(first);
             long start = night[0] - before, step = RowSteps.Usual(night[..Math.Min(night.Length, 8)]);
-            int count = night[0] < firstOddClock && step is > 0 and <= Hour ? Count(night, step, change, before, after) : 0;
+            int count = night[0] < firstOddClock && step is > 0 and <= Hour
+                ? Count(night, step, change, before, after)
+                : 0;
             if (count == 0)
             {
                 continue;
@@ -50,11 +52,14 @@ internal static class ClockChange
             for (int index = 0; index < count; index++)
             {
                 long instant = start + (index * step), offset = instant < change ? before : after;
-                (clocks[first + index], offsets[first + index]) = (instant + offset, (short)(offset / TimeSpan.TicksPerMinute));
+                (clocks[first + index], offsets[first + index]) =
+                    (instant + offset, (short)(offset / TimeSpan.TicksPerMinute));
             }
         }
 
-        return offsets is null ? rows : (order is null ? rows : rows.Select([.. order])) with { Clocks = clocks, OffsetMinutes = offsets };
+        return offsets is null
+            ? rows
+            : (order is null ? rows : rows.Select([.. order])) with { Clocks = clocks, OffsetMinutes = offsets };
     }
 
     /// <summary>How many rows pass until their labels agree with their count again, or 0 if they never do.</summary>
@@ -65,7 +70,9 @@ internal static class ClockChange
         {
             long instant = clocks[0] - before + (row * step), clock = instant + (instant < change ? before : after);
             bool isPast = instant >= change + shift, endsDay = isPast && clock % Day == 0;
-            if (row == clocks.Length ? endsDay : clocks[row] == clock && (endsDay || (isPast && instant <= change + (3 * Hour))))
+            if (row == clocks.Length
+                ? endsDay
+                : clocks[row] == clock && (endsDay || (isPast && instant <= change + (3 * Hour))))
             {
                 return row;
             }
@@ -79,7 +86,9 @@ internal static class ClockChange
         return 0;
     }
 
-    /// <summary>Where a repeated hour begins that was sorted by its labels (02:00, 02:00, 02:15, 02:15), or -1.</summary>
+    /// <summary>
+    /// Where a repeated hour begins that was sorted by its labels (02:00, 02:00, 02:15, 02:15), or -1.
+    /// </summary>
     private static int FirstOfPairs(ReadOnlySpan<long> clocks, int pairs)
     {
         int found = 0;

@@ -21,10 +21,13 @@ internal sealed record ColumnCells(string Name, ReadOnlyMemory<double> Values, b
     /// <summary>What anyone who uses it should know.</summary>
     public string? Warning { get; init; }
 
-    /// <summary>The unit that its file states. Columns built in code have none, since a name may outlive a conversion.</summary>
+    /// <summary>
+    /// The unit that its file states. Columns built in code have none, since a name may outlive a conversion.
+    /// </summary>
     public EnergyUnit? Unit { get; init; }
 
-    public static ColumnCells Of(string name, double[] values) => new(name, values, Array.TrueForAll(values, double.IsFinite));
+    public static ColumnCells Of(string name, double[] values) =>
+        new(name, values, Array.TrueForAll(values, double.IsFinite));
 
     public ColumnCells Select(List<int> rows) => this with
     {

@@ -13,17 +13,25 @@ internal readonly partial record struct Conversion(SeriesKind Kind, double Scale
     public static Conversion ByUnit(ColumnCells cells, string field) => cells.Unit switch
     {
         null => None,
-        { IsEnergy: true } unit when Ends(field, "kg_per_kwh") => Kilograms(unit.Context) is { } mass ? new(SeriesKind.Mean, mass / unit.Size) : None,
-        { IsEnergy: true } unit when Ends(field, "price") || Ends(field, "per_kwh") => new(SeriesKind.Mean, 1 / unit.Size),
+        { IsEnergy: true } unit when Ends(field, "kg_per_kwh") =>
+            Kilograms(unit.Context) is { } mass ? new(SeriesKind.Mean, mass / unit.Size) : None,
+        { IsEnergy: true } unit when Ends(field, "price") || Ends(field, "per_kwh") =>
+            new(SeriesKind.Mean, 1 / unit.Size),
         { IsEnergy: true } unit when Ends(field, "_kwh") => new(SeriesKind.Mean, unit.Size),
         var unit when Ends(field, "_kw") || Ends(field, "_kvar") =>
-            new(!unit.IsEnergy ? SeriesKind.Mean : MeterReadings.AreLikely(cells) ? SeriesKind.Total : SeriesKind.Energy, unit.Size),
+            new(KindAsPower(cells, unit), unit.Size),
         _ => None,
     };
 
     /// <summary>The kind of field that a column's heading suits, for showing it without a case.</summary>
     public static string LikelyField(EnergyUnit unit) =>
-        !unit.IsEnergy ? "p_kw" : Kilograms(unit.Context) is not null ? "co2_kg_per_kwh" : Money().IsMatch(unit.Context) ? "import_price" : "p_kw";
+        !unit.IsEnergy ? "p_kw"
+        : Kilograms(unit.Context) is not null ? "co2_kg_per_kwh"
+        : Money().IsMatch(unit.Context) ? "import_price"
+        : "p_kw";
+
+    private static SeriesKind KindAsPower(ColumnCells cells, EnergyUnit unit) =>
+        !unit.IsEnergy ? SeriesKind.Mean : MeterReadings.AreLikely(cells) ? SeriesKind.Total : SeriesKind.Energy;
 
     private static bool Ends(string field, string ending) => field.EndsWith(ending, StringComparison.Ordinal);
 
@@ -36,9 +44,11 @@ internal readonly partial record struct Conversion(SeriesKind Kind, double Scale
         _ => null,
     };
 
-    [GeneratedRegex(@"(?<!\p{L})(?:g|kg|t|lbs?)(?=[\s_]*(?:co[2₂]|/|per))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"(?<!\p{L})(?:g|kg|t|lbs?)(?=[\s_]*(?:co[2₂]|/|per))",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Mass();
 
-    [GeneratedRegex(@"\p{Sc}|price|preis|prijs|prix|precio|prezzo|(?<!\p{L})(?:eur|usd|gbp|per)(?!\p{L})|/\s*[km]wh", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"\p{Sc}|price|preis|prijs|prix|precio|prezzo|(?<!\p{L})(?:eur|usd|gbp|per)(?!\p{L})|/\s*[km]wh",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Money();
 }

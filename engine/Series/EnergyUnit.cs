@@ -9,11 +9,16 @@ namespace MicrogridEngine;
 /// <param name="Context">The text in which it was found.</param>
 internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Size, string Context)
 {
-    /// <summary>The unit in a text such as House (W), load_kwh or €/MWh. One in brackets goes before any other.</summary>
+    private const int LongestText = 500;
+
+    /// <summary>
+    /// The unit in a text such as House (W), load_kwh or €/MWh. One in brackets goes before any other.
+    /// </summary>
     public static EnergyUnit? In(string text)
     {
+        text = text[..Math.Min(text.Length, LongestText)].Replace('（', '(').Replace('）', ')');
         (EnergyUnit? found, bool foundInBrackets) = (null, false);
-        for (Match match = Spelling().Match(text, 0, Math.Min(text.Length, 500)); match.Success; match = match.NextMatch())
+        foreach (Match match in Spelling().Matches(text))
         {
             string head = text[..match.Index], tail = text[(match.Index + match.Length)..];
             bool inBrackets = head.AsSpan().LastIndexOfAny('(', '[') > head.AsSpan().LastIndexOfAny(')', ']');
@@ -31,7 +36,8 @@ internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Siz
             if (isClear && !isRating && match.Value is not ['m', 'W', ..] && (inBrackets || !foundInBrackets))
             {
                 double size = match.Groups["size"].Value switch { [] => 0.001, ['k' or 'K', ..] => 1, _ => 1000 };
-                (found, foundInBrackets) = (new(match.Value, isEnergy && !PerHour().IsMatch(tail), size, text), inBrackets);
+                (found, foundInBrackets) =
+                    (new(match.Value, isEnergy && !PerHour().IsMatch(tail), size, text), inBrackets);
             }
         }
 
@@ -39,16 +45,18 @@ internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Siz
     }
 
     [GeneratedRegex(
-        @"(?:(?<![\p{L}\d])(?i:(?<size>kilo|mega|k|m)?(?:watts?|w|var)(?<hours>h|[ -]?hours?)?)"
+        @"(?:(?<![\p{L}\d])(?i:(?<size>(?:kilo|mega|k|m)[ _]?)?(?:watts?|w|var)(?<hours>h|[ -]?hours?)?)"
         + @"|(?<=\p{Ll})(?:(?<size>[KM])[Ww](?<hours>h)?|(?<size>k)W(?<hours>h)|(?<!k)W(?<hours>h)?))(?![\p{L}\d])",
         RegexOptions.CultureInvariant)]
     private static partial Regex Spelling();
 
     /// <summary>What follows the unit in W/m² or kWh per kWp, which only the user can scale to a plant.</summary>
-    [GeneratedRegex(@"^[\s_]*(?:(?:/|per)[\s_]*(?:k?w|m|sq)|m[-^]*[2²]|kwp)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^[\s_]*(?:(?:/|per)[\s_]*(?:k?w|m|sq)|m[-^]*[2²]|kwp)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex PerSize();
 
-    [GeneratedRegex(@"^[\s_]*(?:/|per)[\s_]*(?:h|hr|hour)(?!\p{L})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^[\s_]*(?:/|per)[\s_]*(?:h|hr|hour)(?!\p{L})",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex PerHour();
 
     [GeneratedRegex(@"(?<![\p{L}\d])\d+ $")]

@@ -1,15 +1,20 @@
 namespace MicrogridEngine;
 
-/// <summary>The readings of a meter, which may start again from 0, or lose a reading and then go on as before.</summary>
+/// <summary>
+/// The readings of a meter, which may start again from 0, or lose a reading and then go on as before.
+/// </summary>
 internal sealed class MeterReadings
 {
-    private const string MeterWords = " total cumulative lifetime today daily meter reading counter index zählerstand meterstand ";
+    private const string MeterWords =
+        " total cumulative lifetime today daily meter reading counter index zählerstand meterstand ";
 
     private readonly double[] readings;
     private readonly List<int> rows = [];
     private readonly HashSet<int> stray = [];
 
-    /// <summary>The largest rise from one reading to the next, but for those that recover from a fall or from 0.</summary>
+    /// <summary>
+    /// The largest rise from one reading to the next, but for those that recover from a fall or from 0.
+    /// </summary>
     private readonly double largestRise;
 
     public MeterReadings(ColumnCells cells)
@@ -36,7 +41,9 @@ internal sealed class MeterReadings
         FindDropouts();
     }
 
-    /// <summary>Whether a column of energy is a running total: it nearly always rises, which energy per row does not.</summary>
+    /// <summary>
+    /// Whether a column of energy is a running total: it nearly always rises, which energy per row does not.
+    /// </summary>
     public static bool AreLikely(ColumnCells cells)
     {
         double[] numbers = Array.FindAll(cells.Values.ToArray(), double.IsFinite);
@@ -52,8 +59,11 @@ internal sealed class MeterReadings
     /// <summary>Whether a row's reading is a fault of the logger, which the readings after it show up.</summary>
     public bool IsStray(int row) => stray.Contains(row);
 
-    /// <summary>Whether a meter that fell has begun again from 0, so that its reading is what it has counted since.</summary>
-    public bool HasRestarted(double before, double after) => after >= 0 && after < before / 2 && after <= 10 * largestRise;
+    /// <summary>
+    /// Whether a meter that fell has begun again from 0, so that its reading is what it has counted since.
+    /// </summary>
+    public bool HasRestarted(double before, double after) =>
+        after >= 0 && after < before / 2 && after <= 10 * largestRise;
 
     private double At(int index) => readings[rows[index]];
 
@@ -74,7 +84,8 @@ internal sealed class MeterReadings
             double low = At(first), jump = At(next) - low;
             bool isDropout = first == 0
                 ? low == 0 && largestRise > 0 && jump > 100 * largestRise
-                : low < At(first - 1) && At(next) >= At(first - 1) && (jump > 2 * largestRise || low > At(first - 1) / 2);
+                : low < At(first - 1) && At(next) >= At(first - 1)
+                    && (jump > 2 * largestRise || low > At(first - 1) / 2);
             if (isDropout)
             {
                 stray.UnionWith(rows[first..next]);

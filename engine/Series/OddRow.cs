@@ -4,5 +4,6 @@ namespace MicrogridEngine;
 /// <param name="From">When the doubt begins, in ticks after the table's first row.</param>
 /// <param name="To">When it ends, likewise.</param>
 /// <param name="Message">What is wrong, and where.</param>
-/// <param name="IsSkipped">Whether its time is one that the clocks skip, which a value's <c>missing</c> passes over.</param>
+/// <param name="IsSkipped">Whether its time is one that the clocks skip, which a value's <c>missing</c> passes
+/// over.</param>
 internal sealed record OddRow(long From, long To, string Message, bool IsSkipped);

@@ -29,7 +29,8 @@ internal sealed record Flaw(FlawKind Kind, long From, long To)
     public double AreaUntil(long ticks)
     {
         (long rows, long part) = Math.DivRem(ticks - From, RowTicks);
-        return (RowTicks * (double)rows * (Before + (RisePerRow * (rows + 1) / 2))) + (part * (Before + (RisePerRow * (rows + 1))));
+        return (RowTicks * (double)rows * (Before + (RisePerRow * (rows + 1) / 2)))
+            + (part * (Before + (RisePerRow * (rows + 1))));
     }
 }
 

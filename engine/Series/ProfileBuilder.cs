@@ -44,15 +44,21 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
         return Finish(table.End);
     }
 
-    /// <summary>How many rows each value stands for, in a column that has a value only every so many, such as on the hour.</summary>
+    /// <summary>
+    /// How many rows each value stands for, in a column that has a value only every so many, such as on the hour.
+    /// </summary>
     private int Stride()
     {
         ReadOnlySpan<double> column = cells.Values.Span;
-        int stride = column.Length > 1 && missing == MissingValues.Error && table.Source is { TimeIsEnd: false } ? column[1..].IndexOfAnyExcept(ColumnCells.Missing) + 1 : 1;
-        bool isRegular = stride > 1 && stride * table.RowTicks <= TimeSpan.TicksPerHour && column.Length >= 3 * stride && !double.IsNaN(column[0]);
+        int stride = column.Length > 1 && missing == MissingValues.Error && table.Source is { TimeIsEnd: false }
+            ? column[1..].IndexOfAnyExcept(ColumnCells.Missing) + 1
+            : 1;
+        bool isRegular = stride > 1 && stride * table.RowTicks <= TimeSpan.TicksPerHour && column.Length >= 3 * stride
+            && !double.IsNaN(column[0]);
         for (int row = 0; row < column.Length && isRegular; row++)
         {
-            isRegular = double.IsNaN(column[row]) || (table.Times.Span[row] - table.First) % (stride * table.RowTicks) == 0;
+            isRegular = double.IsNaN(column[row])
+                || (table.Times.Span[row] - table.First) % (stride * table.RowTicks) == 0;
         }
 
         return isRegular ? stride : 1;
@@ -65,7 +71,7 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
         (long reached, int previous, int blank, int bad, bool strays) = (ReadAt(0), -1, -1, -1, false);
         for (int row = 0; row < table.Times.Length; row++)
         {
-            (long time, double reading) = (ReadAt(row), cells.Values.Span[row]);
+            (long time, double reading) = (Math.Max(ReadAt(row), reached + Math.Sign(row)), cells.Values.Span[row]);
             if (meter.IsStray(row))
             {
                 strays = true;
@@ -88,8 +94,12 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             {
                 double before = cells.Values.Span[previous];
                 bool restarts = reading < before && meter.HasRestarted(before, reading);
-                FlawKind? fault = restarts ? FlawKind.MeterRestarts : reading < before ? FlawKind.MeterFalls : strays ? FlawKind.StrayReading : null;
-                AddRise(gap, restarts ? reading : Math.Max(0, reading - before), strays ? 0 : time - reached - table.LengthOf(previous), fault);
+                FlawKind? fault = restarts ? FlawKind.MeterRestarts
+                    : reading < before ? FlawKind.MeterFalls
+                    : strays ? FlawKind.StrayReading
+                    : null;
+                long gapTicks = strays ? 0 : time - reached - table.LengthOf(previous);
+                AddRise(gap, restarts ? reading : Math.Max(0, reading - before), gapTicks, fault);
             }
 
             (reached, previous, blank, bad, strays) = (time, row, -1, -1, false);

@@ -6,7 +6,10 @@ internal static class RowSteps
     /// <summary>So many equal distances in a run are a step of their own, whatever their length.</summary>
     private const int RegularRun = 12;
 
-    /// <summary>The commonest distance between rows, and the shortest in a tie, so that gaps do not count. Where none is common, it is the median.</summary>
+    /// <summary>
+    /// The commonest distance between rows, and the shortest in a tie, so that gaps do not count. Where none is common,
+    /// it is the median.
+    /// </summary>
     public static long Usual(ReadOnlySpan<long> times)
     {
         List<long> spacings = new(times.Length);
@@ -33,7 +36,9 @@ internal static class RowSteps
         return most * 4L < spacings.Count ? spacings[spacings.Count / 2] : usual;
     }
 
-    /// <summary>The step in force at each row. A row before a gap, like the last row, keeps the step of those above it.</summary>
+    /// <summary>
+    /// The step in force at each row. A row before a gap, like the last row, keeps the step of those above it.
+    /// </summary>
     public static long[] Of(ReadOnlySpan<long> times, long usual)
     {
         long[] steps = new long[times.Length];
@@ -61,7 +66,8 @@ internal static class RowSteps
     private static int ShortestRun(long start, long spacing, long step, long usual, bool isAtEdge)
     {
         (long shorter, long longer) = (Math.Min(spacing, step), Math.Max(spacing, step));
-        bool isCustomary = TimeSpan.TicksPerHour % spacing == 0 && shorter >= TimeSpan.TicksPerMinute && longer % shorter == 0
+        bool isCustomary = TimeSpan.TicksPerHour % spacing == 0 && shorter >= TimeSpan.TicksPerMinute
+            && longer % shorter == 0
             && start % Math.Min(spacing, 15 * TimeSpan.TicksPerMinute) == 0;
         return spacing == usual ? 2
             : !isCustomary ? RegularRun

@@ -18,7 +18,9 @@ internal sealed class SeriesColumn
         (SeriesKind kind, scale) = source.FollowsUnits ? byUnit : new(source.Kind ?? SeriesKind.Mean, 1);
         unitWarning = UnitWarning(source, byUnit);
         oddRows = [.. Table.OddRows.Where(row => !row.IsSkipped || source.Missing == MissingValues.Error)];
-        profile = cells.Doubt is null ? ProfileBuilder.Build(Table, cells, kind, source.Missing) : throw new InputException(cells.Doubt);
+        profile = cells.Doubt is null
+            ? ProfileBuilder.Build(Table, cells, kind, source.Missing)
+            : throw new InputException(cells.Doubt);
         (First, End) = (profile.Starts.Span[0], profile.End);
         if (Table.TypicalFrom is not null)
         {
@@ -37,7 +39,8 @@ internal sealed class SeriesColumn
 
     public string DescribeRange() => Table.DescribeRange(profile.Starts.Span[0], profile.End);
 
-    public bool HasValues(long from, long to) => from >= First && to <= End && OddRowIn(from, to) is null && Walk(from, to, null, out _) is null;
+    public bool HasValues(long from, long to) =>
+        from >= First && to <= End && OddRowIn(from, to) is null && Walk(from, to, null, out _) is null;
 
     /// <summary>The time-weighted mean over an interval within the column's range.</summary>
     /// <exception cref="InputException">The interval touches a long gap, a bad cell or an odd row.</exception>
@@ -72,18 +75,25 @@ internal sealed class SeriesColumn
         return warnings;
     }
 
-    /// <summary>Says where the unit has led to a guess, or where a value's one setting leaves part of the unit unheeded.</summary>
+    /// <summary>
+    /// Says where the unit has led to a guess, or where a value's one setting leaves part of the unit unheeded.
+    /// </summary>
     private string? UnitWarning(SeriesSource source, Conversion byUnit)
     {
         string? remark = source switch
         {
-            { FollowsUnits: true } when byUnit.Kind == SeriesKind.Total => "and keeps rising, so it is read as a meter; set kind to \"total\" or \"energy\" to say which it is",
-            { Kind: not null, HasScale: false } when byUnit.Scale != 1 => $"but is not scaled, since its kind is given; set scale to {Wording.Number(byUnit.Scale)}, or to 1",
-            { Kind: null, HasScale: true } when byUnit.Kind != SeriesKind.Mean && Table.RowTicks != TimeSpan.TicksPerHour =>
+            { FollowsUnits: true } when byUnit.Kind == SeriesKind.Total =>
+                "and keeps rising, so it is read as a meter; set kind to \"total\" or \"energy\" to say which it is",
+            { Kind: not null, HasScale: false } when byUnit.Scale != 1 =>
+                $"but is not scaled, since its kind is given; set scale to {Wording.Number(byUnit.Scale)}, or to 1",
+            { Kind: null, HasScale: true } when byUnit.Kind != SeriesKind.Mean
+                && Table.RowTicks != TimeSpan.TicksPerHour =>
                 "but is read as a power, since its scale is given; set kind to \"energy\", or to \"mean\"",
             _ => null,
         };
-        return remark is null ? null : $"{Table.Label}: column {Wording.Quoted(Name)} is in {cells.Unit!.Name} {remark}.";
+        return remark is null
+            ? null
+            : $"{Table.Label}: column {Wording.Quoted(Name)} is in {cells.Unit!.Name} {remark}.";
     }
 
     private OddRow? OddRowIn(long from, long to)
@@ -143,7 +153,9 @@ internal sealed class SeriesColumn
                 met?.Add(flaw);
             }
 
-            mean += double.IsNaN(value) ? (flaw!.AreaUntil(until) - flaw.AreaUntil(from)) / whole : value * ((until - from) / whole);
+            mean += double.IsNaN(value)
+                ? (flaw!.AreaUntil(until) - flaw.AreaUntil(from)) / whole
+                : value * ((until - from) / whole);
             from = until;
         }
 

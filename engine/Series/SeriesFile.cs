@@ -2,7 +2,9 @@ using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
 
-/// <summary>A file of series: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW. A setting that is null is found from the file.</summary>
+/// <summary>
+/// A file of series: CSV, gzipped CSV, xlsx, Parquet, NEM12 or EPW. A setting that is null is found from the file.
+/// </summary>
 /// <param name="Path">Where the file is.</param>
 public sealed record SeriesFile(string Path)
 {

@@ -18,12 +18,14 @@ internal sealed class SeriesPlacement
 
     private SeriesPlacement(SeriesRows rows, ClockZone? siteZone)
     {
-        // A case with no zone has one clock, that of its files as written, so a zone that a file names is of no use to it.
+        // A case with no zone has one clock, that of its files as written, so a zone that a file names is of no use to
+        // it.
         (this.rows, this.siteZone, settings) = (rows, siteZone, rows.Settings);
         ownZone = SiteClock.FindZone(settings.TimeZone) ?? (siteZone is null ? null : rows.Stated?.Zone);
     }
 
-    public static SeriesTable Place(SeriesRows rows, ClockZone? siteZone) => new SeriesPlacement(rows, siteZone).Place();
+    public static SeriesTable Place(SeriesRows rows, ClockZone? siteZone) =>
+        new SeriesPlacement(rows, siteZone).Place();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsEven(ReadOnlySpan<long> times)
@@ -48,17 +50,27 @@ internal sealed class SeriesPlacement
         }
 
         bool wasEven = IsEven(rows.Clocks.Span);
-        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null ? rows.Clocks.Span[1] - rows.Clocks.Span[0] : RowSteps.Usual(rows.Instants().Span);
+        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null
+            ? rows.Clocks.Span[1] - rows.Clocks.Span[0]
+            : RowSteps.Usual(rows.Instants().Span);
         if (rows.TimeIsEnd)
         {
             long[] steps = RowSteps.Of(rows.Instants().Span, Math.Max(spacing, 1));
-            rows = rows with { Clocks = rows.Clocks.ToArray().Select((clock, row) => Math.Max(clock - steps[Math.Max(row - 1, 0)], TypicalYear.Length)).ToArray() };
+            long[] starts = rows.Clocks.ToArray();
+            for (int row = 0; row < starts.Length; row++)
+            {
+                starts[row] = Math.Max(starts[row] - steps[Math.Max(row - 1, 0)], TypicalYear.Length);
+            }
+
+            rows = rows with { Clocks = starts };
             notes.Add("Each time is the end of its interval.");
         }
-        else if (settings.TimeIsEnd is null && spacing <= TimeSpan.TicksPerHour && rows.Clocks.Span is [var begins, .., var ends]
+        else if (settings.TimeIsEnd is null && spacing <= TimeSpan.TicksPerHour
+            && rows.Clocks.Span is [var begins, .., var ends]
             && begins % TimeSpan.TicksPerDay == spacing && ends % TimeSpan.TicksPerDay == 0)
         {
-            warnings.Add($"{settings.Path}: the rows run from just after midnight to midnight, as if each time were the end "
+            warnings.Add(
+                $"{settings.Path}: the rows run from just after midnight to midnight, as if each time were the end "
                 + "of its interval, but are read as starts; set time_is_end to true or false.");
         }
 
@@ -68,11 +80,13 @@ internal sealed class SeriesPlacement
         }
 
         int firstYear = rows.HasYear ? rows.TimeAt(0).Clock.Year : TypicalYear.Number;
-        bool isTypical = settings.TypicalYear ?? (!rows.HasYear || rows.IsTypical || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
+        bool isTypical = settings.TypicalYear
+            ?? (!rows.HasYear || rows.IsTypical || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
         (ReadOnlyMemory<long> times, TimeSpan? offset) = isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
 
         // Where odd rows are common, it is the whole file that is misread.
-        if (oddRows.Count > 0 && (isTypical || times.Length < 2 || oddRows.Count * 2 > times.Length || oddRows.Count > MostOddRows))
+        if (oddRows.Count > 0
+            && (isTypical || times.Length < 2 || oddRows.Count * 2 > times.Length || oddRows.Count > MostOddRows))
         {
             throw new InputException(oddRows[0].Message);
         }
@@ -194,9 +208,13 @@ internal sealed class SeriesPlacement
         if (rows.Columns.Any(column => column.Values.Span[row] is not 0 and var value && double.IsFinite(value)))
         {
             long change = SiteClock.InZoneOrAtChange(time.Clock, zone, after).Ticks;
-            string fixedZone = zone.StandardOffset.Minutes == 0 ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}") : $"UTC{Wording.Offset(zone.StandardOffset)}";
-            string remedy = $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the value's missing to pass over the row";
-            AddOddRow(row, new(change - 1, change + 1, $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}", IsSkipped: true));
+            string fixedZone = zone.StandardOffset.Minutes == 0
+                ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}")
+                : $"UTC{Wording.Offset(zone.StandardOffset)}";
+            string remedy = $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the "
+                + "value's missing to pass over the row";
+            AddOddRow(row, new(change - 1, change + 1,
+                $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}", IsSkipped: true));
         }
 
         return null;
@@ -225,7 +243,8 @@ internal sealed class SeriesPlacement
         if (!clocksGoBack && !isCopy)
         {
             string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
-            AddOddRow(row, new(time.Ticks, last.Ticks + 1, $"times must rise from row to row, but {time} follows {last}{hint}", IsSkipped: false));
+            AddOddRow(row, new(time.Ticks, last.Ticks + 1,
+                $"times must rise from row to row, but {time} follows {last}{hint}", IsSkipped: false));
         }
         else if (isNew && warnings.Count < MostWarnings)
         {

@@ -54,7 +54,9 @@ internal sealed record SeriesSummary
 
     private static IEnumerable<string> StepChanges(SeriesTable table) => Enumerable.Range(1, table.Times.Length - 1)
         .Where(row => table.StepOf(row) != table.StepOf(row - 1)).Take(3)
-        .Select(row => $"At {table.Describe(table.Times.Span[row])} the rows change from {Minutes(table.StepOf(row - 1))} to {Minutes(table.StepOf(row))} minutes.");
+        .Select(row =>
+            $"At {table.Describe(table.Times.Span[row])} the rows change from {Minutes(table.StepOf(row - 1))} to "
+                + $"{Minutes(table.StepOf(row))} minutes.");
 
     private static string Minutes(long ticks) => Wording.Number(ticks / (double)TimeSpan.TicksPerMinute);
 
@@ -80,7 +82,8 @@ internal sealed record SeriesSummary
         }
 
         string field = Conversion.LikelyField(unit);
-        return summary with { Unit = field == "p_kw" ? unit.Name : $"per {unit.Name}", Conversion = Conversion.ByUnit(column, field) };
+        string shown = field == "p_kw" ? unit.Name : $"per {unit.Name}";
+        return summary with { Unit = shown, Conversion = Conversion.ByUnit(column, field) };
     }
 }
 

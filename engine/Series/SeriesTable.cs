@@ -89,7 +89,8 @@ internal sealed record SeriesTable
     }
 
     /// <summary>The table in a case whose times have no offsets. An offset that only a heading gives is set aside.</summary>
-    public SeriesTable AsWritten() => Source is { Stated.Offset: not null, Settings.StartsAt: null } && Offset is { } offset
+    public SeriesTable AsWritten() =>
+        Source is { Stated.Offset: not null, Settings.StartsAt: null } && Offset is { } offset
         ? Shifted(offset) with
         {
             Offset = null,

@@ -8,7 +8,9 @@ internal static class TimeText
 {
     public const string Examples = "2024-01-31T18:00 or 31/01/2024 18:00";
 
-    /// <summary>What tells the two of a repeated hour apart, as in 2A:00 and 2B:00. The order of the rows does so too.</summary>
+    /// <summary>
+    /// What tells the two of a repeated hour apart, as in 2A:00 and 2B:00. The order of the rows does so too.
+    /// </summary>
     public const string RepeatMarks = "ABXabx*";
 
     private const string Spaces = " \u00A0\u202F";
@@ -171,7 +173,9 @@ internal static class TimeText
         }
 
         time.IsRange = text.Take("-–~/") || text.TakeWord("to", "bis", "tot", "à", "a");
-        return time.IsRange ? text.Rest.Length >= 4 && text.Rest.ContainsAnyInRange('0', '9') && !text.Rest.ContainsAny(";\t|") : text.Rest is [] or ['*' or 'A' or 'B'] or ['(', .., ')'] or ['[', .., ']'];
+        return time.IsRange
+            ? text.Rest.Length >= 4 && text.Rest.ContainsAnyInRange('0', '9') && !text.Rest.ContainsAny(";\t|")
+            : text.Rest is [] or ['*' or 'A' or 'B'] or ['(', .., ')'] or ['[', .., ']'];
     }
 
     /// <summary>Reads +01:00, -0700 or +1.</summary>

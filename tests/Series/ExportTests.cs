@@ -17,7 +17,10 @@ internal sealed class ExportTests
         yield return Export("German market", NewYear, "\uFEFFDatum von;Datum bis;Gesamt [MWh];x;Leer\r\n", (t, x) => $"{t:dd.MM.yyyy HH:mm};{t.AddHours(1):dd.MM.yyyy HH:mm};24.965,00;{x},00;-\r");
         yield return Export("home automation", "2024-01-01T00:00:00+00:00", "entity_id,x,last_changed\n", (t, x) => $"sensor.meter,{x},{t:s}.000Z");
         yield return Export("utility ranges", NewYear, "=====\n Usage\n =====\n\n Period,x,Events\n", (t, x) => $" {t:yyyy-MM-dd HH:mm} to {t.AddHours(1):yyyy-MM-dd HH:mm},{x}.000,,");
-        yield return Export("inverter", NewYear, "\uFEFFsep=,\nVersion CSV3|Delimiter comma\n\n,Model 8,Model 8\n,3001,3001\n,x,y\n,Analog,Analog\nDD.MM.YYYY hh:mm:ss,[kW],[W]\n", (t, x) => $"{t:dd.MM.yyyy HH:mm:ss},{x},NaN");
+        yield return Export("inverter", NewYear,
+            "\uFEFFsep=,\nVersion CSV3|Delimiter comma\n\n,Model 8,Model 8\n,3001,3001\n"
+            + ",x,y\n,Analog,Analog\nDD.MM.YYYY hh:mm:ss,[kW],[W]\n",
+            (t, x) => $"{t:dd.MM.yyyy HH:mm:ss},{x},NaN");
         yield return Export("month first", NewYear, "Date/Time,x\n", (t, x) => $"{t:MM/dd/yyyy HH:mm},{x}");
         yield return Export("offsets", "2024-01-01T00:00:00+01:00", "Hour Start,x\n", (t, x) => $"{t:s}+01:00,{x}");
         yield return Export("twelve-hour clock", NewYear, "Type,Date,Start time,x,Cost\n", (t, x) => $"Electric usage,{t:M/d/yy},{t:h:mm tt},{x},$0.25");

@@ -8,7 +8,8 @@ namespace MicrogridEngine.Tests;
 internal sealed class SeriesFormatTests
 {
     private static readonly string Meter = "100,NEM12,202401030000,FROM,TO\n"
-        + "200,NMI0000001,E1B1,1,E1,N1,M1,kWh,30,\n" + Day("20240101", 48, "0.500", "A") + Day("20240102", 48, "1.000", "V") + "400,1,44,A,,\n400,45,48,N,,\n"
+        + "200,NMI0000001,E1B1,1,E1,N1,M1,kWh,30,\n" + Day("20240101", 48, "0.500", "A")
+        + Day("20240102", 48, "1.000", "V") + "400,1,44,A,,\n400,45,48,N,,\n"
         + "200,NMI0000001,E1B1,2,B1,N1,M1,WH,15,\n" + Day("20240101", 96, "250", "A") + "900\n";
 
     [Test]
@@ -16,8 +17,10 @@ internal sealed class SeriesFormatTests
     {
         SeriesSummary summary = Describe(Meter);
 
-        Assert.That((summary.Rows, summary.First.ToString(), summary.StepMinutes), Is.EqualTo((192, "2024-01-01T00:00:00+10:00", 15.0)));
-        Assert.That(summary.Columns.Select(column => (column.Name, column.Sum, column.Missing)), Is.EqualTo(new[] { ("E1", 68.0, 8), ("B1", 24000.0, 96) }));
+        Assert.That((summary.Rows, summary.First.ToString(), summary.StepMinutes),
+            Is.EqualTo((192, "2024-01-01T00:00:00+10:00", 15.0)));
+        Assert.That(summary.Columns.Select(column => (column.Name, column.Sum, column.Missing)),
+            Is.EqualTo(new[] { ("E1", 68.0, 8), ("B1", 24000.0, 96) }));
         Assert.That(Column(Meter, "E1").Load(25), Is.EqualTo(Enumerable.Repeat(1, 24).Append(2)));
         Assert.That(Column(Meter, "B1").Load(24), Is.All.EqualTo(1));
     }
@@ -34,16 +37,20 @@ internal sealed class SeriesFormatTests
 
     [Test]
     public void A_nem12_day_of_the_wrong_length_is_refused() =>
-        Assert.That(Refusal(() => Describe(Meter.Replace("kWh,30", "kWh,15", StringComparison.Ordinal))), Does.Contain("line 3: a day of 15-minute intervals must have 96 values"));
+        Assert.That(Refusal(() => Describe(Meter.Replace("kWh,30", "kWh,15", StringComparison.Ordinal))),
+            Does.Contain("line 3: a day of 15-minute intervals must have 96 values"));
 
     [Test]
     public void Epw_is_a_typical_year_of_hours_that_end_in_standard_time()
     {
-        string text = "LOCATION,TOWN,-,XXX,Made up,0,52.3,4.8,1.0,2.0\nCOMMENTS 1,none\nDATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31\n"
-            + Rows("1995-07-01", 24, (t, x) => $"1995,7,1,{x + 1},60,?,{(x == 3 ? 99.9 : 10)},1,80,100000,0,0,0,{x},0,0,0,0,0,0,180,4.5,6");
+        string text = "LOCATION,TOWN,-,XXX,Made up,0,52.3,4.8,1.0,2.0\nCOMMENTS 1,none\n"
+            + "DATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31\n"
+            + Rows("1995-07-01", 24, (t, x) =>
+                $"1995,7,1,{x + 1},60,?,{(x == 3 ? 99.9 : 10)},1,80,100000,0,0,0,{x},0,0,0,0,0,0,180,4.5,6");
 
         Assert.That(Describe(text, "temp_air").Columns[0], Is.EqualTo(new ColumnSummary("temp_air", 230, 1)));
-        Assert.That(Column(text, "ghi", "'time_zone': 'Europe/Amsterdam', 'start': '2026-07-01T12:00',").Load(2), Is.EqualTo(new[] { 11, 12 }));
+        Assert.That(Column(text, "ghi", "'time_zone': 'Europe/Amsterdam', 'start': '2026-07-01T12:00',").Load(2),
+            Is.EqualTo(new[] { 11, 12 }));
     }
 
     [TestCase("", "value", 8760, false)]
@@ -52,7 +59,8 @@ internal sealed class SeriesFormatTests
     [TestCase("Hour,Load (kW)\n", "Load (kW)", 8760, true)]
     public void A_year_needs_no_times(string head, string column, int rows, bool isCounted)
     {
-        string text = head + string.Concat(Enumerable.Range(0, rows).Select(row => $"{(isCounted ? $"{row + 1}," : "")}{row / (rows / 8760)}\n"));
+        string text = head + string.Concat(
+            Enumerable.Range(0, rows).Select(row => $"{(isCounted ? $"{row + 1}," : "")}{row / (rows / 8760)}\n"));
 
         Assert.That(Column(text, column, "'start': '2026-02-01T00:00',").Load(2), Is.EqualTo(new[] { 744, 745 }));
     }
@@ -63,7 +71,8 @@ internal sealed class SeriesFormatTests
 
     [Test]
     public void A_stated_code_for_a_missing_value_is_a_gap() => Assert.That(
-        Describe("The value for missing data: -999\nYEAR,MO,DY,HR,x\n2024,1,1,0,1\n2024,1,1,1,-999.0\n2024,1,1,2,3\n").Columns[0],
+        Describe("The value for missing data: -999\nYEAR,MO,DY,HR,x\n2024,1,1,0,1\n2024,1,1,1,-999.0\n2024,1,1,2,3\n")
+            .Columns[0],
         Is.EqualTo(new ColumnSummary("x", 4, 1)));
 
     private static string Day(string date, int values, string value, string quality) =>

@@ -95,7 +95,8 @@ internal sealed class SeriesMeaningTests
     public void A_day_on_which_the_clocks_change_has_its_true_hours(string midnightInUtc, int hours)
     {
         ClockZone zone = SiteClock.FindZone("Europe/Berlin")!;
-        CaseTimeline timeline = Timeline("Datum;x\n" + Rows(midnightInUtc, hours, (t, x) => $"{t + zone.OffsetAt(t.Ticks):dd.MM.yyyy HH:mm};{x}"), site: Berlin);
+        CaseTimeline timeline = Timeline("Datum;x\n"
+            + Rows(midnightInUtc, hours, (t, x) => $"{t + zone.OffsetAt(t.Ticks):dd.MM.yyyy HH:mm};{x}"), site: Berlin);
 
         Assert.That(timeline.Load(), Is.EqualTo(Enumerable.Range(0, hours)));
         Assert.That(timeline.TimeAt(hours)?.Clock, Is.EqualTo(timeline.TimeAt(0)?.Clock.AddDays(1)));

@@ -16,11 +16,15 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
     private static ChoiceType<MissingValues> Remedies =>
         new(("error", MissingValues.Error), ("zero", MissingValues.Zero), ("hold", MissingValues.Hold), ("interpolate", MissingValues.Interpolate));
 
-    private static FieldTable<ColumnReference> Reference { get; } = new FieldTable<ColumnReference>(new(new([]), null, 0))
+    private static FieldTable<ColumnReference> Reference { get; } =
+        new FieldTable<ColumnReference>(new(new([]), null, 0))
         .Required("series", new NamesType(), r => r.Source.Columns, (r, v) => r with { Source = r.Source with { Columns = v } }, "A column of the series files, or a list of columns to sum.")
-        .Optional("kind", Kinds.OrNone(), r => r.Source.Kind, (r, v) => r with { Source = r.Source with { Kind = v } }, "Whether the column holds means, energy per row, or a meter's total. With neither kind nor scale, its unit decides.")
+        .Optional("kind", Kinds.OrNone(), r => r.Source.Kind, (r, v) => r with { Source = r.Source with { Kind = v } },
+            "Whether the column holds means, energy per row, or a meter's total. "
+            + "With neither kind nor scale, its unit decides.")
         .Optional("missing", Remedies, r => r.Source.Missing, (r, v) => r with { Source = r.Source with { Missing = v } }, "What is done about a long gap.")
-        .Optional("scale", FieldType.Number.OrNone(), r => r.Scale, (r, v) => r with { Scale = v }, "What the column is multiplied by.")
+        .Optional("scale", FieldType.Number.OrNone(), r => r.Scale, (r, v) => r with { Scale = v },
+            "What the column is multiplied by.")
         .Optional("offset", FieldType.Number, r => r.Offset, (r, v) => r with { Offset = v }, "What is added after scaling.");
 
     public static JsonObject ReferenceSchema() => Reference.Schema();

@@ -1,6 +1,9 @@
 namespace MicrogridEngine;
 
-/// <summary>Reads a year of values with no times, as HOMER and REopt take them: one column, or several beside a count of the rows.</summary>
+/// <summary>
+/// Reads a year of values with no times, as HOMER and REopt take them: one column, or several beside a count of the
+/// rows.
+/// </summary>
 internal static class BareYear
 {
     private const int HoursPerYear = 8760, HoursPerLeapYear = 8784;
@@ -16,16 +19,20 @@ internal static class BareYear
 
         List<KeptRow> data = opening[first..];
         bool isCounted = first > 0 && data[0][0] is "0" or "1" && TimeColumns.NamedIn(opening[first - 1], null) is null
-            && data.Index().All(row => row.Item[0].SequenceEqual($"{row.Index + data[0][0][0] - '0'}") && !row.Item.Cells.Any(cell => TimeText.TryParse(cell, out _)));
+            && data.Index().All(row => row.Item[0].SequenceEqual($"{row.Index + data[0][0][0] - '0'}")
+                && !row.Item.Cells.Any(cell => TimeText.TryParse(cell, out _)));
         return isCounted || data.TrueForAll(row => row.Width == 1) ? first : -1;
     }
 
     public static SeriesRows Read(TableReader table, List<KeptRow> opening, int first, SeriesFile settings)
     {
         bool isAlone = opening[first].Width == 1;
-        string[] headings = !isAlone ? opening[first - 1].Cells[1..] : first == 0 ? ["value"] : [string.Join(' ', opening[first - 1].Cells).Trim()];
+        string[] headings = !isAlone ? opening[first - 1].Cells[1..]
+            : first == 0 ? ["value"]
+            : [string.Join(' ', opening[first - 1].Cells).Trim()];
         DecimalMarks marks = new(settings.DecimalMark, impliesPoint: isAlone || table.ImpliesDecimalPoint);
-        ColumnBuilder[] columns = Array.ConvertAll(headings, heading => new ColumnBuilder(settings.Prefix + heading, marks, EnergyUnit.In(heading)));
+        ColumnBuilder[] columns = Array.ConvertAll(headings, heading =>
+            new ColumnBuilder(settings.Prefix + heading, marks, EnergyUnit.In(heading)));
         List<int> lines = [];
         int room = 0, skipped = isAlone ? 0 : 1;
         table.RewindTo(opening[first]);
@@ -33,7 +40,9 @@ internal static class BareYear
         {
             if (table.Width > skipped + columns.Length || (long)lines.Count * columns.Length > Sizes.MostValues)
             {
-                throw table.Fault(table.Line, $"the row has {table.Width} cells; a year with no times has {skipped + columns.Length} here, and at most {Sizes.MostValues} values");
+                throw table.Fault(table.Line,
+                    $"the row has {table.Width} cells; a year with no times has {skipped + columns.Length} here, and "
+                        + $"at most {Sizes.MostValues} values");
             }
 
             if (lines.Count == room)
@@ -52,9 +61,12 @@ internal static class BareYear
         while (table.MoveNext());
 
         int[] rows = [.. lines];
-        int hours = Fills(HoursPerYear) ? HoursPerYear : Fills(HoursPerLeapYear) ? HoursPerLeapYear : throw new InputException(
-            $"{table.File}: no column holds a time such as {TimeText.Examples}, and {Wording.Count(rows.Length, "row")} are not a year, as 8760 hours or 35040 quarter hours are.");
-        long start = new DateTime(hours == HoursPerYear ? TypicalYear.Number : 2000, 1, 1).Ticks, step = TimeSpan.TicksPerHour / (rows.Length / hours);
+        int hours = Fills(HoursPerYear) ? HoursPerYear
+            : Fills(HoursPerLeapYear) ? HoursPerLeapYear
+            : throw new InputException($"{table.File}: no column holds a time such as {TimeText.Examples}, and "
+                + $"{Wording.Count(rows.Length, "row")} are not a year, as 8760 hours or 35040 quarter hours are.");
+        long start = new DateTime(hours == HoursPerYear ? TypicalYear.Number : 2000, 1, 1).Ticks;
+        long step = TimeSpan.TicksPerHour / (rows.Length / hours);
         return new()
         {
             Settings = settings,

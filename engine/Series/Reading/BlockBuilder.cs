@@ -17,7 +17,8 @@ internal sealed class BlockBuilder
     private bool hasYear = true, hasMidnightAsEnd, hasMidnightAsStart;
 
     /// <summary>Begins a block at the table's present row.</summary>
-    public BlockBuilder(TableReader table, SeriesLayout layout, KeptRow header, List<KeptRow> underHeader, string prefix, DecimalMarks marks)
+    public BlockBuilder(TableReader table, SeriesLayout layout, KeptRow header, List<KeptRow> underHeader,
+        string prefix, DecimalMarks marks)
     {
         (this.table, this.layout, Header) = (table, layout, header);
         labels = RowLabels.Of(table, layout.Time);

@@ -43,7 +43,11 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
     /// <param name="pointIsUsual">Whether a point that nothing settles is taken as decimal, with a warning.</param>
     public ColumnCells Build(TableReader table, ReadOnlySpan<int> lines, bool pointIsUsual)
     {
-        ColumnCells column = new(name, values.AsMemory(0, lines.Length), isComplete) { Texts = texts, Unit = EnergyUnit.In(unit ?? "") ?? statedUnit };
+        ColumnCells column = new(name, values.AsMemory(0, lines.Length), isComplete)
+        {
+            Texts = texts,
+            Unit = EnergyUnit.In(unit ?? "") ?? statedUnit,
+        };
         foreach (DoubtfulCells? cells in (ReadOnlySpan<DoubtfulCells?>)[points, commas])
         {
             bool? isDecimal = cells is null ? true : marks.IsDecimal(cells.Number, shown);

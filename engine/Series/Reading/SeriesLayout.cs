@@ -28,7 +28,8 @@ internal sealed record SeriesLayout
     public string TimeHeading { get; private init; } = "";
 
     /// <summary>Whether it is the plain form: the header first, and one column of ISO 8601 times.</summary>
-    public bool IsPlain => Preamble.Rows.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 } && Timestamp.TryParse(FirstRow[Time.Date], out _);
+    public bool IsPlain => Preamble.Rows.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 }
+        && Timestamp.TryParse(FirstRow[Time.Date], out _);
 
     public static SeriesLayout Find(TableReader table, List<KeptRow> rows, string? timeColumn)
     {

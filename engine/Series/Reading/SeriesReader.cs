@@ -32,7 +32,8 @@ internal sealed class SeriesReader
         List<KeptRow> opening = table.ReadOpening();
         SeriesRows rows = Nem12File.Matches(opening) ? new Nem12File(table).Read(opening[0], settings)
             : EpwFile.DataPeriods(opening) is { } periods ? EpwFile.Read(table, opening[0], periods, settings)
-            : settings.TimeColumn is null && BareYear.FirstRow(opening) is >= 0 and var first ? BareYear.Read(table, opening, first, settings)
+            : settings.TimeColumn is null && BareYear.FirstRow(opening) is >= 0 and var first
+                ? BareYear.Read(table, opening, first, settings)
             : new SeriesReader(table, opening, settings).Read();
 
         // The user's zone, and the rows' own offsets, go before what the file says of them all.
@@ -126,8 +127,10 @@ internal sealed class SeriesReader
         Marks inTotals = Marks.None;
         foreach (string cell in table.IsTotal() ? remarks[^1].Cells : [])
         {
-            NumberText.TryParse(cell, out _, out Marks number);
-            marks.Observe(number, ref inTotals);
+            if (NumberText.TryParse(cell, out _, out Marks number))
+            {
+                marks.Observe(number, ref inTotals);
+            }
         }
     }
 
@@ -147,7 +150,9 @@ internal sealed class SeriesReader
             return block;
         }
 
-        blocks.Add(blocks.Count < Sizes.MostBlocks ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks) : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
+        blocks.Add(blocks.Count < Sizes.MostBlocks
+            ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks)
+            : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
         blocks[^1].Reserve(16 + (isFirst ? table.EstimateRows() * 11 / 10 : 0));
         return blocks[^1];
     }

@@ -3,13 +3,16 @@ using System.Text.RegularExpressions;
 
 namespace MicrogridEngine;
 
-/// <summary>Adds what a file says of its values outside their headings: their units, and its code for a missing one.</summary>
+/// <summary>
+/// Adds what a file says of its values outside their headings: their units, and its code for a missing one.
+/// </summary>
 internal static partial class StatedValues
 {
     /// <summary>In a row of units, this says that a column has none, whatever its heading.</summary>
     public const string NoUnit = "[-]";
 
-    private const string UnitLabels = " unit units uom unitofmeasure unite unité einheit eenheid unidad unità readtype ";
+    private const string UnitLabels =
+        " unit units uom unitofmeasure unite unité einheit eenheid unidad unità readtype ";
 
     public static bool HoldsUnits(string heading) => ColumnName.Is(heading, UnitLabels);
 
@@ -31,24 +34,40 @@ internal static partial class StatedValues
         return isWest ? null : EnergyUnit.In(heading);
     }
 
-    /// <summary>Takes a unit from a column of units on the right, or from a label above a file's one column of numbers.</summary>
-    public static ImmutableArray<ColumnCells> Complete(ImmutableArray<ColumnCells> columns, Preamble notes, string prefix)
+    /// <summary>
+    /// Takes a unit from a column of units on the right, or from a label above a file's one column of numbers.
+    /// </summary>
+    public static ImmutableArray<ColumnCells> Complete(ImmutableArray<ColumnCells> columns, Preamble notes,
+        string prefix)
     {
-        EnergyUnit? ofFile = columns.Length == 1 ? notes.At(UnitLabels).Select(EnergyUnit.In).FirstOrDefault(unit => unit is not null) : null;
-        string code = notes.Lines.Select(line => MissingCode().Match(line).Groups[1].Value).FirstOrDefault(found => found.Length > 0, "");
+        EnergyUnit? ofFile = columns.Length == 1
+            ? notes.At(UnitLabels).Select(EnergyUnit.In).FirstOrDefault(unit => unit is not null)
+            : null;
+        string code = notes.Lines.Select(line => MissingCode().Match(line).Groups[1].Value)
+            .FirstOrDefault(found => found.Length > 0, "");
         double? missing = NumberText.TryParse(code, out double number, out _) ? number : null;
-        return [.. columns.Select((column, index) => Without(missing, column with { Unit = column.Unit ?? Beside(index + 1) ?? ofFile }))];
+        return [.. columns.Select((column, index) =>
+            Without(missing, column with { Unit = column.Unit ?? Beside(index + 1) ?? ofFile }))];
 
         EnergyUnit? Beside(int index) =>
             index < columns.Length && HoldsUnits(columns[index].Name[prefix.Length..])
-            && columns[index].Texts?.Values.Where(text => !NumberText.IsMissing(text)).Distinct().ToArray() is [var only]
+            && columns[index].Texts?.Values.Where(text => !NumberText.IsMissing(text)).Distinct()
+                .ToArray() is [var only]
                 ? EnergyUnit.In(only)
                 : null;
     }
 
-    private static ColumnCells Without(double? code, ColumnCells column) => code is null || !column.Values.Span.Contains(code.Value)
-        ? column
-        : column with { Values = Array.ConvertAll(column.Values.ToArray(), value => value == code ? ColumnCells.Missing : value), IsComplete = false };
+    private static ColumnCells Without(double? code, ColumnCells column)
+    {
+        if (code is null || !column.Values.Span.Contains(code.Value))
+        {
+            return column;
+        }
+
+        double[] values = column.Values.ToArray();
+        values.AsSpan().Replace(code.Value, ColumnCells.Missing);
+        return column with { Values = values, IsComplete = false };
+    }
 
     [GeneratedRegex(@"\bmissing\b[^:=]*[:=]\s*(-999+)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex MissingCode();

@@ -103,7 +103,8 @@ internal sealed record TimeColumns
         int highest = data.Max(row => column >= 0 && TryWhole(row, column, int.MaxValue, out int period) ? period : 0);
 
         // A day on which the clocks change is an hour longer or shorter.
-        int periods = Array.Find([24, 48, 96, 144, 288], count => highest == count || Math.Abs(highest - count) == count / 24);
+        int periods =
+            Array.Find([24, 48, 96, 144, 288], count => highest == count || Math.Abs(highest - count) == count / 24);
         return periods > 0 ? this with { Clock = column, Periods = periods } : this;
     }
 
@@ -127,7 +128,8 @@ internal sealed record TimeColumns
 
         // The repeated hour may be marked, as in 2A or 02X, and that day's last may be the 25th.
         TextScanner marked = new(row[Clock]);
-        bool hasHour = TryWhole(row, Clock, 25, out int hour) || (marked.Digits(out hour) is 1 or 2 && hour <= 4 && marked.Take(TimeText.RepeatMarks) && marked.Rest.IsEmpty);
+        bool hasHour = TryWhole(row, Clock, 25, out int hour) || (marked.Digits(out hour) is 1 or 2 && hour <= 4
+            && marked.Take(TimeText.RepeatMarks) && marked.Rest.IsEmpty);
         if (!(hasHour & TryWhole(row, Minute, 60, out int minute) & TryWhole(row, Second, 59, out int second)))
         {
             return TimeText.TryParseClock(row[Clock], ref time) || TimeText.TryParseHourRange(row[Clock], ref time);
