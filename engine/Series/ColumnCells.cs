@@ -29,6 +29,8 @@ internal sealed record ColumnCells(string Name, ReadOnlyMemory<double> Values, b
     public static ColumnCells Of(string name, double[] values) =>
         new(name, values, Array.TrueForAll(values, double.IsFinite));
 
+    public bool HoldsNumber() => Values.Span.ContainsAnyExcept(Missing, Bad);
+
     public ColumnCells Select(List<int> rows) => this with
     {
         Values = rows.Select(row => Values.Span[row]).ToArray(),

@@ -56,6 +56,8 @@ internal sealed class SeriesFormatTests
     [TestCase("", "value", 8760, false)]
     [TestCase("", "value", 35040, false)]
     [TestCase("Load (kW)\n", "Load (kW)", 8760, false)]
+    [TestCase("Load\nkW\n", "Load", 8760, false)]
+    [TestCase("pv,load\n", "load", 8760, true)]
     [TestCase("Hour,Load (kW)\n", "Load (kW)", 8760, true)]
     public void A_year_needs_no_times(string head, string column, int rows, bool isCounted)
     {

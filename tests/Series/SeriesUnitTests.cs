@@ -37,6 +37,7 @@ internal sealed class SeriesUnitTests
     [TestCase("time,x\n,[Wh]\n", "500", "", 2)]
     [TestCase("time,x\n", "500 W", "", 0.5)]
     [TestCase("time,x,Units\n", "500", ",Wh", 2)]
+    [TestCase("time,Unit,x\n", "WH,500", "", 2)]
     [TestCase("Meter,Unit\n17,W\ntime,x\n", "500", "", 0.5)]
     public void A_unit_may_stand_elsewhere(string head, string cell, string rest, double kw) =>
         Assert.That(LoadOf(head + Rows("2024-01-01", 4, (t, _) => $"{t:s},{cell}{rest}", minutes: 15), "x"),

@@ -1,47 +1,61 @@
 namespace MicrogridEngine;
 
-/// <summary>
-/// Reads a year of values with no times, as HOMER and REopt take them: one column, or several beside a count of the
-/// rows.
-/// </summary>
+/// <summary>Reads a year of values with no times, as HOMER and REopt take them.</summary>
 internal static class BareYear
 {
     private const int HoursPerYear = 8760, HoursPerLeapYear = 8784;
+    private const string Calendar = " year month doy hour hr minute ";
 
     /// <summary>The place of the first row of values, or -1 if the file is of another kind.</summary>
     public static int FirstRow(List<KeptRow> opening)
     {
-        int first = opening.FindIndex(row => row.Cells[..row.Width].All(cell => NumberText.IsNumber(cell)));
+        int width = opening[^1].Width;
+        int first = opening.FindIndex(row => row.Width == width && (NumberText.IsNumber(row[0]) || IsGap(row[0])));
         if (first < 0 || first + 2 >= opening.Count)
         {
             return -1;
         }
 
         List<KeptRow> data = opening[first..];
-        bool isCounted = first > 0 && data[0][0] is "0" or "1" && TimeColumns.NamedIn(opening[first - 1], null) is null
-            && data.Index().All(row => row.Item[0].SequenceEqual($"{row.Index + data[0][0][0] - '0'}")
-                && !row.Item.Cells.Any(cell => TimeText.TryParse(cell, out _)));
-        return isCounted || data.TrueForAll(row => row.Width == 1) ? first : -1;
+        if (width == 1)
+        {
+            return data.TrueForAll(row => row.Width == 1) ? first : -1;
+        }
+
+        // Any sign of a time under another name, but for a count of the rows, may mean another start than 1 January.
+        bool isCounted = data[0][0] is "0" or "1" && data[1][0] is "1" or "2";
+        return first > 0 && !SeriesLayout.HasTimes(opening) && HeaderAbove(opening, first) is var header
+            && header.Width >= width
+            && !header.Cells.Skip(isCounted ? 1 : 0)
+                .Any(name => ColumnName.MeansTime(name) || ColumnName.HasWord(name, Calendar))
+            && !data[0].Cells.Any(cell => cell.Length >= 8 && TimeText.TryParseCount(cell, out _)) ? first : -1;
     }
 
     public static SeriesRows Read(TableReader table, List<KeptRow> opening, int first, SeriesFile settings)
     {
         bool isAlone = opening[first].Width == 1;
-        string[] headings = !isAlone ? opening[first - 1].Cells[1..]
-            : first == 0 ? ["value"]
-            : [string.Join(' ', opening[first - 1].Cells).Trim()];
+        KeptRow? header = first == 0 ? null : HeaderAbove(opening, first);
+        List<KeptRow> underHeader = header is null ? [] : opening[(opening.IndexOf(header) + 1)..first];
+
+        // A file of one column has no separator, and so its heading may have been split at its spaces.
+        string[] headings = header is null ? ["value"]
+            : isAlone ? [string.Join(' ', header.Cells).Trim()]
+            : header.Cells;
         DecimalMarks marks = new(settings.DecimalMark, impliesPoint: isAlone || table.ImpliesDecimalPoint);
-        ColumnBuilder[] columns = Array.ConvertAll(headings, heading =>
-            new ColumnBuilder(settings.Prefix + heading, marks, EnergyUnit.In(heading)));
+        ColumnBuilder[] columns =
+        [
+            .. headings.Select((heading, column) => new ColumnBuilder(
+                settings.Prefix + heading, marks, StatedValues.UnitOf(headings, column, underHeader))),
+        ];
         List<int> lines = [];
-        int room = 0, skipped = isAlone ? 0 : 1;
+        int room = 0;
         table.RewindTo(opening[first]);
         do
         {
-            if (table.Width > skipped + columns.Length || (long)lines.Count * columns.Length > Sizes.MostValues)
+            if (table.Width > columns.Length || (long)lines.Count * columns.Length > Sizes.MostValues)
             {
                 throw table.Fault(table.Line,
-                    $"the row has {table.Width} cells; a year with no times has {skipped + columns.Length} here, and "
+                    $"the row has {table.Width} cells; a year with no times has {columns.Length} here, and "
                         + $"at most {Sizes.MostValues} values");
             }
 
@@ -53,7 +67,7 @@ internal static class BareYear
 
             for (int column = 0; column < columns.Length; column++)
             {
-                columns[column].Set(lines.Count, table, skipped + column);
+                columns[column].Set(lines.Count, table, column);
             }
 
             lines.Add(table.Line);
@@ -64,7 +78,8 @@ internal static class BareYear
         int hours = Fills(HoursPerYear) ? HoursPerYear
             : Fills(HoursPerLeapYear) ? HoursPerLeapYear
             : throw new InputException($"{table.File}: no column holds a time such as {TimeText.Examples}, and "
-                + $"{Wording.Count(rows.Length, "row")} are not a year, as 8760 hours or 35040 quarter hours are.");
+                + $"{Wording.Count(rows.Length, "row")} are not a year, as 8760 hours or 35040 quarter hours are; "
+                + "if the time is a number, name its column in time_column.");
         long start = new DateTime(hours == HoursPerYear ? TypicalYear.Number : 2000, 1, 1).Ticks;
         long step = TimeSpan.TicksPerHour / (rows.Length / hours);
         return new()
@@ -79,4 +94,12 @@ internal static class BareYear
 
         bool Fills(int year) => rows.Length % year == 0 && 60 % (rows.Length / year) == 0;
     }
+
+    /// <summary>A dash is not taken for one here, since under a heading it is a unit.</summary>
+    private static bool IsGap(ReadOnlySpan<char> cell) => cell.Length > 2 && NumberText.IsMissing(cell);
+
+    private static KeptRow HeaderAbove(List<KeptRow> opening, int first) =>
+        first > 1 && opening[first - 1].Cells.All(cell => cell.Length == 0 || ColumnName.IsUnit(cell))
+            ? opening[first - 2]
+            : opening[first - 1];
 }

@@ -34,7 +34,7 @@ internal sealed class BlockBuilder
             {
                 sources.Add(column);
                 string heading = header.Cells[column];
-                EnergyUnit? unit = StatedValues.UnitOf(header, column, underHeader);
+                EnergyUnit? unit = StatedValues.UnitOf(header.Cells, column, underHeader);
                 columns.Add(new(prefix + heading, marks, unit) { KeepsEveryText = StatedValues.HoldsUnits(heading) });
             }
         }

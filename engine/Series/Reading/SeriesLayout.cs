@@ -31,6 +31,9 @@ internal sealed record SeriesLayout
     public bool IsPlain => Preamble.Rows.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 }
         && Timestamp.TryParse(FirstRow[Time.Date], out _);
 
+    public static bool HasTimes(List<KeptRow> rows) =>
+        rows.Exists(row => DateColumn(row) >= 0) || ByHeadings(rows, timeColumn: null) is not null;
+
     public static SeriesLayout Find(TableReader table, List<KeptRow> rows, string? timeColumn)
     {
         SeriesLayout layout = ByHeadings(rows, timeColumn) ?? (timeColumn is null ? ByDates(table, rows) : null) ?? throw NoTimes(table, rows, timeColumn);

@@ -17,9 +17,9 @@ internal static partial class StatedValues
     public static bool HoldsUnits(string heading) => ColumnName.Is(heading, UnitLabels);
 
     /// <summary>The unit of a column: that in a row of units under its heading, or else that in the heading.</summary>
-    public static EnergyUnit? UnitOf(KeptRow header, int column, List<KeptRow> underHeader)
+    public static EnergyUnit? UnitOf(string[] headings, int column, List<KeptRow> underHeader)
     {
-        string heading = header.Cells[column];
+        string heading = headings[column];
         foreach (string cell in underHeader.Select(row => row[column].ToString()))
         {
             if (cell == NoUnit || EnergyUnit.In(cell) is not null)
@@ -30,12 +30,12 @@ internal static partial class StatedValues
 
         // Beside pv_e, the w of pv_w is the west.
         bool isWest = heading is [.., not ('k' or 'K' or 'm' or 'M'), 'w' or 'W']
-            && header.Cells.Skip(column - 8).Take(16).Contains(heading[..^1] + "e", StringComparer.OrdinalIgnoreCase);
+            && headings.Skip(column - 8).Take(16).Contains(heading[..^1] + "e", StringComparer.OrdinalIgnoreCase);
         return isWest ? null : EnergyUnit.In(heading);
     }
 
     /// <summary>
-    /// Takes a unit from a column of units on the right, or from a label above a file's one column of numbers.
+    /// Takes a unit from a column of units beside it, or from a label above a file's one column of numbers.
     /// </summary>
     public static ImmutableArray<ColumnCells> Complete(ImmutableArray<ColumnCells> columns, Preamble notes,
         string prefix)
@@ -46,16 +46,33 @@ internal static partial class StatedValues
         string code = notes.Lines.Select(line => MissingCode().Match(line).Groups[1].Value)
             .FirstOrDefault(found => found.Length > 0, "");
         double? missing = NumberText.TryParse(code, out double number, out _) ? number : null;
-        return [.. columns.Select((column, index) =>
-            Without(missing, column with { Unit = column.Unit ?? Beside(index + 1) ?? ofFile }))];
+        return [.. columns.Select((column, index) => Without(missing, WithUnit(column, index)))];
 
-        EnergyUnit? Beside(int index) =>
-            index < columns.Length && HoldsUnits(columns[index].Name[prefix.Length..])
-            && columns[index].Texts?.Values.Where(text => !NumberText.IsMissing(text)).Distinct()
-                .ToArray() is [var only]
-                ? EnergyUnit.In(only)
-                : null;
+        bool IsOfUnits(int index) =>
+            index >= 0 && index < columns.Length && HoldsUnits(columns[index].Name[prefix.Length..]);
+
+        ColumnCells WithUnit(ColumnCells column, int index)
+        {
+            // A column of units belongs to the numbers on its left, if there are any.
+            int beside = IsOfUnits(index + 1) ? index + 1
+                : IsOfUnits(index - 1) && (index < 2 || !columns[index - 2].HoldsNumber()) ? index - 1
+                : -1;
+            EnergyUnit[] units = beside < 0 || column.Unit is not null ? [] : UnitsIn(columns[beside]);
+            return units is [var one, var other, ..]
+                ? column with
+                {
+                    Warning = $"The column {Wording.Quoted(column.Name)} has rows in both {one.Name} and {other.Name}, "
+                        + "and is read as written.",
+                }
+                : column with { Unit = column.Unit ?? units.FirstOrDefault() ?? ofFile };
+        }
     }
+
+    private static EnergyUnit[] UnitsIn(ColumnCells column) =>
+    [
+        .. (column.Texts?.Values ?? []).Distinct().Select(text => EnergyUnit.In($"[{text.TrimEnd('.')}]"))
+            .OfType<EnergyUnit>().DistinctBy(unit => (unit.IsEnergy, unit.Size)),
+    ];
 
     private static ColumnCells Without(double? code, ColumnCells column)
     {
