@@ -42,9 +42,13 @@ internal static class CommandLine
 
             Command command = parsed.CommandResult.Command;
             string? fault = UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null);
-            return fault is null && command is Subcommand chosen
-                ? chosen.Run(parsed, terminal, cancellation)
-                : throw new InputException($"{fault ?? "A command is needed."} See 'microgrid {(command == root ? "" : command.Name + " ")}--help'.");
+            if (fault is not null || command is not Subcommand chosen)
+            {
+                throw new InputException($"{fault ?? "A command is needed."} See 'microgrid {(command == root ? "" : command.Name + " ")}--help'.");
+            }
+
+            chosen.ProtectInputs(parsed);
+            return chosen.Run(parsed, terminal, cancellation);
         });
     }
 
@@ -59,7 +63,12 @@ internal static class CommandLine
             terminal.Error(error.Message);
             return ExitCode.BadInput;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DllNotFoundException or OutOfMemoryException)
+        catch (OutOfMemoryException)
+        {
+            terminal.Error($"Memory ran out. {MemoryBudget.Remedy}.");
+            return ExitCode.Failure;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or DllNotFoundException)
         {
             terminal.Error(error.Message);
             return ExitCode.Failure;

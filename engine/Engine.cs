@@ -17,13 +17,14 @@ public static class Engine
     public static IReadOnlyDictionary<string, string> Accelerators => Accelerating.AcceleratorTable.Found.ToDictionary();
 
     /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
-    /// <exception cref="InputException">The case or an option is not valid.</exception>
+    /// <exception cref="InputException">The case or an option is not valid, or the horizon cannot fit in memory.</exception>
     public static SolveResult Solve(MicrogridCase site, SolveOptions? options = null, CancellationToken cancellation = default)
     {
         var clock = System.Diagnostics.Stopwatch.StartNew();
         options ??= new();
         options.Validate();
-        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(site, options.Start, new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation));
+        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(
+            site, options.Start, cut => MemoryBudget.Require(cut, options.Method), new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation));
         string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
         double spent = clock.Elapsed.TotalSeconds;
         options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
@@ -40,15 +41,27 @@ public static class Engine
     }
 
     /// <summary>Writes the whole MILP of one horizon as an MPS file whose optimum is the case's.</summary>
-    /// <exception cref="InputException">The case is not valid, or the file cannot be written.</exception>
-    public static void Export(MicrogridCase site, string path, Timestamp? start = null) =>
-        MpsExport.Write(FirstWindow(site, start).Window, path);
+    /// <exception cref="InputException">The case is not valid or cannot fit in memory, or the file is one of the case's or cannot be written.</exception>
+    public static void Export(MicrogridCase site, string path, Timestamp? start = null)
+    {
+        ArgumentNullException.ThrowIfNull(site);
+        InputGuard.Require([new(path, nameof(path))], InputGuard.FilesOf(site));
+        MpsExport.Write(FirstWindow(site, start, cut => MemoryBudget.Require(cut, method: null)).Window, path);
+    }
 
-    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(MicrogridCase site, Timestamp? start, Deadline? lookingAhead = null)
+    /// <summary>Cuts the first horizon. For work that builds a model, <paramref name="requireRoom"/> refuses one too large.</summary>
+    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(
+        MicrogridCase site, Timestamp? start, Action<MicrogridCase>? requireRoom = null, Deadline? lookingAhead = null)
     {
         ArgumentNullException.ThrowIfNull(site);
         var timeline = new CaseTimeline(site, start);
+        if (requireRoom is not null)
+        {
+            MemoryBudget.RequireForAnyMethod(site, Math.Min(site.HorizonSteps, timeline.StepsAvailable));
+        }
+
         timeline.Require(site.HorizonSteps);
+        requireRoom?.Invoke(timeline.Window(0, site.HorizonSteps));
         return (timeline, AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
     }
 }

@@ -67,4 +67,14 @@ internal sealed class CollectCommand : Subcommand
             return written.Sum();
         }
     }
+
+    /// <summary>How many horizons a case gives is not known until it is read, so these are all its samples in the folder.</summary>
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed)
+    {
+        string folder = parsed.GetRequiredValue(output);
+        string[] beginnings =
+            Array.ConvertAll(parsed.GetRequiredValue(cases), name => $"{Path.GetFileNameWithoutExtension(name)}-{parsed.GetRequiredValue(kind)}-");
+        return ForOut((Directory.Exists(folder) ? Directory.GetFiles(folder, "*.safetensors") : []).Where(path =>
+            Array.Exists(beginnings, beginning => Path.GetFileName(path).StartsWith(beginning, StringComparison.OrdinalIgnoreCase))));
+    }
 }

@@ -5,6 +5,8 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class CompareCommand : Subcommand
 {
+    private static readonly string[] TableNames = ["controllers.json", "controllers.csv", "controllers.md"];
+
     private readonly Argument<string[]> cases = new("CASE") { Description = "A case file, or a bundled example's name; several, when comparing methods", Arity = ArgumentArity.ZeroOrMore };
     private readonly Option<string[]> controllers = new("--controllers", "--controller") { HelpName = "LIST", Description = $"Separated by commas [default: {string.Join(',', ControllerComparison.All)}]" };
     private readonly Option<string> output = OutOption("DIR", "The folder for the tables, and for the runs or the plots");
@@ -49,6 +51,12 @@ internal sealed class CompareCommand : Subcommand
     /// <summary>The names that an option lists, or null if it is not given.</summary>
     public static string[]? Listed(ParseResult parsed, Option<string[]> option) =>
         parsed.GetValue(option) is { Length: > 0 } given ? [.. given.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Distinct()] : null;
+
+    // Each controller's folder is checked when its simulation is made, which is before any run.
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) => parsed.GetValue(output) is not { } folder ? []
+        : ForOut((methods.IsAskedFor(parsed) ? MethodsComparer.FileNames : TableNames).Select(name => Path.Combine(folder, name)));
+
+    protected override IEnumerable<NamedFile> OtherInputs(ParseResult parsed) => methods.WeightsFiles(parsed);
 
     private void CompareControllers(ParseResult parsed, MicrogridCase site, SolveOptions solve, Terminal terminal, CancellationToken cancellation)
     {

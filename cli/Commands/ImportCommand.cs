@@ -21,11 +21,6 @@ internal sealed class ImportCommand : Subcommand
     {
         (string source, string target) = (parsed.GetRequiredValue(file), parsed.GetRequiredValue(output));
         NetworkImport import = NetworkImport.Load(source, parsed.GetValue(root));
-        if (Path.GetFullPath(source) == Path.GetFullPath(target))
-        {
-            throw new InputException($"{target}: --out must not be the file that is imported.");
-        }
-
         (MicrogridCase site, Network network) = (import.Case, import.Case.Network!);
         site.Save(target);
         terminal.Warn(import.Warnings);

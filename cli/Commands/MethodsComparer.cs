@@ -16,6 +16,13 @@ internal sealed class MethodsComparer
 
     public MethodsComparer(Command command) => Array.ForEach(Options, command.Add);
 
+    /// <summary>Every file that a comparison writes or removes in its folder.</summary>
+    public static string[] FileNames =>
+    [
+        "finished.jsonl", "horizons.csv", "loops.csv", "methods.csv", "methods.json", "methods.md",
+        "iterations.png", "seconds.png", "convergence.png",
+    ];
+
     private Option[] Options => [methods, paper, horizons, loops, stepLimit];
 
     public bool IsAskedFor(ParseResult parsed)
@@ -25,6 +32,9 @@ internal sealed class MethodsComparer
             ? asked
             : throw new InputException($"{stray.Name} is for comparing methods. Give --methods or --paper too.");
     }
+
+    public IEnumerable<NamedFile> WeightsFiles(ParseResult parsed) => (CompareCommand.Listed(parsed, methods) ?? [])
+        .SelectMany(name => name.Split('=', 2).Skip(1), (_, path) => new NamedFile(path, $"the weights {path}"));
 
     public string[] DefaultCases(ParseResult parsed) => parsed.GetValue(paper) ? PaperFigures.Sites : [];
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MicrogridEngine.Operation;
 using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;
@@ -41,14 +42,8 @@ internal sealed class ReportCommand : Subcommand
     {
         (string path, string? picture) = (parsed.GetRequiredValue(source), plot.Path(parsed));
         Report report = Report.Load(path);
-        string usual = RunReader.FolderOf(path) is { } folder ? PageIn(folder) : Path.ChangeExtension(path, ".html");
-        string? page = parsed.GetValue(output) ?? (picture is null ? usual : null);
-        if (page is not null && (Directory.Exists(page) || Path.EndsInDirectorySeparator(page)))
-        {
-            page = PageIn(page);
-        }
-
-        if (page is not null && (Path.GetFullPath(page) == Path.GetFullPath(path) || RunReader.FolderOf(page) is not null))
+        string? page = Page(parsed);
+        if (page is not null && RunReader.FolderOf(page) is not null)
         {
             throw new InputException($"--out: the page would replace {page}, which is a result. Choose another name.");
         }
@@ -67,5 +62,20 @@ internal sealed class ReportCommand : Subcommand
         }
     }
 
-    private static string PageIn(string folder) => Path.Combine(folder, "report.html");
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
+        [.. ForOut(Page(parsed) is { } page ? [page] : []), .. Named(parsed, "--plot")];
+
+    protected override IEnumerable<NamedFile> OtherInputs(ParseResult parsed) => RunFolder.FilesIn(RunReader.FolderOf(parsed.GetRequiredValue(source)))
+        .Where(path => Path.GetFileName(path) != RunFolder.PageName)
+        .Select(path => new NamedFile(path, $"{path}, which is a result"));
+
+    private static string PageIn(string folder) => Path.Combine(folder, RunFolder.PageName);
+
+    private string? Page(ParseResult parsed)
+    {
+        string path = parsed.GetRequiredValue(source);
+        string usual = RunReader.FolderOf(path) is { } folder ? PageIn(folder) : Path.ChangeExtension(path, ".html");
+        string? page = parsed.GetValue(output) ?? (plot.Path(parsed) is null ? usual : null);
+        return page is not null && (Directory.Exists(page) || Path.EndsInDirectorySeparator(page)) ? PageIn(page) : page;
+    }
 }

@@ -74,6 +74,10 @@ internal sealed class SimulateCommand : Subcommand
             : run.Run(cancellation: cancellation);
     }
 
+    // A baseline's folder is checked when its simulation is made, which is before either run.
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
+        [.. ForOut(RunFolder.FilesIn(parsed.GetValue(output))), .. Named(parsed, "--plot")];
+
     private static void PrintSaving(Terminal terminal, Baseline baseline, SimulationSummary run, SimulationSummary alternative)
     {
         if (alternative.Steps < run.Steps)

@@ -70,6 +70,9 @@ internal sealed class SolveCommand : Subcommand
         })).Max();
     }
 
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
+        [.. ForOut(parsed.GetValue(output) is { } path ? ResultPaths(parsed.GetRequiredValue(cases), path) : []), .. Named(parsed, "--plot")];
+
     private static string[] ResultPaths(string[] names, string path)
     {
         bool isFolder = names.Length > 1 || Path.EndsInDirectorySeparator(path);
@@ -79,17 +82,12 @@ internal sealed class SolveCommand : Subcommand
         }
 
         string[] paths = isFolder ? [.. names.Select(name => Path.Combine(path, $"{Path.GetFileNameWithoutExtension(name)}.json"))] : [path];
-
-        // Names that differ only in case are one file on Windows and macOS.
-        StringComparer sameFile = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
-        if (paths.Zip(names).GroupBy(pair => pair.First, pair => pair.Second, sameFile).FirstOrDefault(group => group.Count() > 1) is { } clash)
+        if (paths.Zip(names).GroupBy(pair => pair.First, pair => pair.Second, FileIdentity.PathComparer).FirstOrDefault(group => group.Count() > 1) is { } clash)
         {
             throw new InputException($"--out: {string.Join(" and ", clash)} would share the result file {clash.Key}. Rename one, or solve them apart.");
         }
 
-        return paths.Select(Path.GetFullPath).Intersect(names.Where(File.Exists).Select(Path.GetFullPath), sameFile).FirstOrDefault() is { } input
-            ? throw new InputException($"--out: a result would replace the case {input}. Choose another place.")
-            : paths;
+        return paths;
     }
 
     private static ExitCode Report(Terminal terminal, SolveResult result, string prefix)

@@ -31,11 +31,6 @@ internal sealed class StepCommand : Subcommand
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         (string casePath, string statePath, string? outPath, string? measuredPath) = (parsed.GetRequiredValue(name), parsed.GetRequiredValue(state), parsed.GetValue(output), parsed.GetValue(measured));
-        if (outPath is not null && Array.Find([statePath, casePath], path => path.Length > 0 && Path.GetFullPath(path) == Path.GetFullPath(outPath)) is { } kept)
-        {
-            throw new InputException($"--out: the answer would replace {kept}. Choose another place.");
-        }
-
         ControllerOptions options = new() { Solve = solverOptions.Read(parsed), Forecast = forecasts.Name(parsed), StateFile = statePath };
         MicrogridCase site = caseOptions.Load(parsed, casePath);
         Timestamp? start = caseOptions.Start(parsed);
@@ -63,4 +58,8 @@ internal sealed class StepCommand : Subcommand
         terminal.Warn(answer.Warnings);
         return ExitCode.Success;
     }
+
+    // To replace the lock would let two calls run at once.
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
+        [new($"{FileIdentity.RealPath(parsed.GetRequiredValue(state))}.lock", state.Name), .. base.Outputs(parsed)];
 }

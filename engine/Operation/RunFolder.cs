@@ -9,9 +9,9 @@ namespace MicrogridEngine.Operation;
 /// </summary>
 internal sealed class RunFolder : IDisposable
 {
-    public const string SummaryName = "summary.json";
+    public const string SummaryName = "summary.json", PageName = "report.html";
 
-    private const string CheckpointName = "checkpoint.json";
+    private const string CheckpointName = "checkpoint.json", DispatchName = "dispatch.csv", EventsName = "emergencies.csv";
 
     // Checkpoints are at least this far apart, and further if they would take more than a twentieth of the time.
     private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 20;
@@ -42,8 +42,8 @@ internal sealed class RunFolder : IDisposable
             throw new InputException($"{PathOf(CheckpointName)}: {fault}.");
         }
 
-        dispatch = new(PathOf("dispatch.csv"), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
-        events = new(PathOf("emergencies.csv"), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
+        dispatch = new(PathOf(DispatchName), tables.DispatchHeadings, resumed?.DispatchBytes ?? 0);
+        events = new(PathOf(EventsName), RunTables.EventHeadings, resumed?.EventBytes ?? 0);
         totals = new(PathOf(TotalsTable.FileName), totalsTable.Headings, resumed?.TotalsBytes ?? 0);
 
         // An earlier run's summary, report and checkpoint must not be found beside this run's rows.
@@ -54,9 +54,16 @@ internal sealed class RunFolder : IDisposable
         }
 
         Array.ForEach([dispatch, events, totals], file => file.Open());
-        File.Delete(PathOf("report.html"));
+        File.Delete(PathOf(PageName));
         File.Delete(PathOf(SummaryName));
         File.Delete(PathOf(MonthlyBill.FileName));
+    }
+
+    /// <summary>Every file that a run writes or removes in a folder, if it has one.</summary>
+    public static IEnumerable<string> FilesIn(string? folder)
+    {
+        string[] names = [SummaryName, PageName, CheckpointName, DispatchName, EventsName, TotalsTable.FileName, MonthlyBill.FileName];
+        return folder is null ? [] : names.Select(name => Path.Combine(folder, name));
     }
 
     public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load(

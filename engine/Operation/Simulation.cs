@@ -17,7 +17,7 @@ public sealed class Simulation
     private readonly SuppliedForecasts? supplied;
 
     /// <summary>Validates a run without starting it.</summary>
-    /// <exception cref="InputException">The case or an option is not valid, or the data end too soon.</exception>
+    /// <exception cref="InputException">The case or an option is not valid, the data end too soon, the horizon cannot fit in memory, or a file of the run would replace an input.</exception>
     public Simulation(MicrogridCase site, SimulationOptions options)
     {
         ArgumentNullException.ThrowIfNull(site);
@@ -27,9 +27,14 @@ public sealed class Simulation
         timeline = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true);
         supplied = options.SuppliedForecasts is { } series ? new(series, site, timeline.TimeAt(0)) : null;
 
+        InputGuard.Require(RunFolder.FilesIn(options.OutputFolder).Select(path => new NamedFile(path, "out")), Inputs());
+        int stepsPlanned = options.Controller == ControlLoop.Mpc ? Math.Min(site.HorizonSteps, timeline.StepsAvailable) : 1;
+        MemoryBudget.RequireForAnyMethod(site, stepsPlanned);
+
         // The last plans look past the last step, and a fault in the data there must not surface hours into the run.
         int stepsRead = (int)Math.Clamp(timeline.StepsAvailable, options.Steps, (long)options.Steps + site.HorizonSteps - 1);
         timeline.Require(stepsRead);
+        MemoryBudget.Require(timeline.Window(0, stepsPlanned), options.Solve.Method);
         IEnumerable<string> aboutPlans = options.Controller == ControlLoop.Mpc ? StorageAdvice.Warnings(site, Windows()).Concat(ExpectedPeaks.Warnings(site)).Concat(supplied?.Warnings(0, options.Steps) ?? []) : [];
         Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }
@@ -60,6 +65,10 @@ public sealed class Simulation
         folder?.Finish(whole, state);
         return whole;
     }
+
+    private IEnumerable<NamedFile> Inputs() => InputGuard.FilesOf(site)
+        .Concat(InputGuard.FilesOf(options.SuppliedForecasts, "the forecasts"))
+        .Concat(options.Solve.Weights is { } weights ? [new(weights, $"the weights {weights}")] : []);
 
     private IEnumerable<MicrogridCase> Windows()
     {
