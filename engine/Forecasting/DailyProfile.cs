@@ -7,7 +7,7 @@ internal static class DailyProfile
 
     /// <summary>
     /// The forecast, followed by the mean of the same time on the last seven days; for a load with a week's history, on the same weekday.
-    /// A time of day that has not been seen gets the mean of all that has.
+    /// A time of day that has not been seen gets the mean of all that has, but a renewable gets nothing: it may be dark then.
     /// </summary>
     public static double[] Extend(ReadOnlySpan<double> past, ReadOnlySpan<double> forecast, int steps, double stepMinutes, bool isRenewable)
     {
@@ -28,7 +28,7 @@ internal static class DailyProfile
                 }
             }
 
-            values[step] = count > 0 ? sum / count : overall ??= ((double[])[.. past, .. forecast]).Average();
+            values[step] = count > 0 ? sum / count : isRenewable ? 0 : overall ??= ((double[])[.. past, .. forecast]).Average();
         }
 
         return values;
