@@ -77,7 +77,7 @@ class Controller:
     def step(
         self, measured: Mapping[str, Any] | FilePath | None = None, *, time: Time | None = None, forecasts: Forecasts | None = None
     ) -> ControlAnswer:
-        """The set-points of one step. A second call for the same step gives the first answer again.
+        """The set-points of one step. A further call within it plans it again, unless its measurements and forecasts are the same.
 
         Args:
             measured: Such as `{"devices": {"battery": {"e_kwh": 190}}}`, or a file of that. None or NaN is a missing reading.

@@ -9,14 +9,31 @@ public sealed partial record Generator
 
     private double? PowerBefore => Initial.PKw is { } power ? Math.Clamp(power, PMinKw, PMaxKw) : null;
 
+    internal override string[] MeasuredFields => ["on", "p_kw"];
+
+    internal override Device OutOfService() => this with { Available = 0 };
+
+    /// <summary>A start or a stop that was ordered has happened, unless the unit is measured as it was.</summary>
+    internal override CarriedState? Reopen(CarriedState? opening, CarriedState? ordered, DeviceMeasurement measured) =>
+        (opening, ordered) is (CarriedStatus { State.On: var was }, CarriedStatus { State.On: var told })
+        && told != was && StatusIn(measured) != was
+            ? new CarriedStatus(new GeneratorState { On = told, Minutes = 0, PKw = told ? PMinKw : null })
+            : opening;
+
+    internal override CarriedState Opening(CarriedState? resumedFrom) => new CarriedStatus(Initial);
+
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedStatus carried ? this with { Initial = carried.State } : this;
 
     /// <summary>A switch that was not ordered starts its minimum time now. Before the first step nothing was ordered, and nothing is owed.</summary>
     internal override Device AsMeasured(DeviceMeasurement measured, MeasurementNotes notes)
     {
-        // With no status, a power tells it, unless the unit can idle at none.
-        bool? shown = measured.On ?? (measured.PKw > IdleShare * PMaxKw ? true : measured.PKw is not null && PMinKw > IdleShare * PMaxKw ? false : null);
+        bool? shown = StatusIn(measured);
+        if (shown is false && measured.PKw > IdleShare * PMaxKw)
+        {
+            notes.Unused(this, "p_kw", "it is measured to be off");
+        }
+
         if (shown is null && measured is { PKw: null, Available: not false })
         {
             notes.Missing(this);
@@ -88,6 +105,12 @@ public sealed partial record Generator
             PKw = on ? Math.Clamp(realised.PKw[0], PMinKw, PMaxKw) : null,
         });
     }
+
+    /// <summary>With no status, a power tells it, unless the unit can idle at none.</summary>
+    private bool? StatusIn(DeviceMeasurement measured) => measured.On ?? (
+        measured.PKw > IdleShare * PMaxKw ? true
+        : measured.PKw is not null && PMinKw > IdleShare * PMaxKw ? false
+        : null);
 
     private bool IsHeld(MicrogridCase step, double leastMinutes) => Initial.Minutes is { } spent && step.StepsCovering(leastMinutes - spent) > 0;
 

@@ -8,8 +8,8 @@ public abstract partial record Grid
     /// <inheritdoc cref="Device.Resume"/>
     internal virtual Grid Resume(CarriedState? state, MicrogridCase window) => this;
 
-    /// <inheritdoc cref="Device.AsMeasured"/>
-    internal virtual Grid AsMeasured(Measurements measured, MeasurementNotes notes) => this;
+    /// <inheritdoc cref="Device.Opening"/>
+    internal virtual CarriedState? Opening(MicrogridCase window) => null;
 
     /// <inheritdoc cref="Device.Commit"/>
     internal virtual Grid Commit(Commitment commitment) => this;
@@ -26,27 +26,12 @@ public sealed partial record MarketGrid
     internal override Grid Resume(CarriedState? state, MicrogridCase window) => state is not CarriedPeaks carried ? this
         : WithCharges(Charges.Select(charge => carried.Meters.TryGetValue(charge.Field!, out DemandMeter? meter) ? charge.Resume(meter, new(window)) : charge));
 
-    internal override Grid AsMeasured(Measurements measured, MeasurementNotes notes)
+    internal override CarriedState Opening(MicrogridCase window)
     {
-        Dictionary<string, double> peaks = [];
-        foreach ((string field, double? given) in measured.DemandChargePeaksKw.Select((kw, index) => (DemandCharge.FieldAt(index), kw)).Prepend((PlainChargeField, measured.PeakSoFarKw)))
-        {
-            if (given is not { } peak || !(Math.Abs(peak) <= Sizes.LargestNumber))
-            {
-                continue;
-            }
-
-            peaks[field] = Math.Max(0, peak);
-            string? remark = !Charges.Any(charge => charge.Field == field) ? $"a peak_so_far_kw is measured, but the case has no {field}"
-                : peak < 0 ? $"the measured peak_so_far_kw, {Wording.Number(peak)}, is negative, and is clipped to 0"
-                : null;
-            if (remark is not null)
-            {
-                notes.Add("peaks", ReservedName, remark);
-            }
-        }
-
-        return WithCharges(Charges.Select(charge => charge with { PeakSoFarKw = peaks.GetValueOrDefault(charge.Field!, charge.PeakSoFarKw) }));
+        BillingClock clock = new(window);
+        int month = clock.MonthAt(clock.Begins(0));
+        return new CarriedPeaks(
+            Charges.ToDictionary(charge => charge.Field!, charge => new DemandMeter(month, charge.PeakSoFarKw, charge.Open)));
     }
 
     internal override Grid Commit(Commitment commitment) => WithCharges(((MarketGrid)commitment.Plan.Forecast.Grid!).Charges.SelectMany(charge => charge.Commit(commitment.Plan)));
@@ -54,6 +39,11 @@ public sealed partial record MarketGrid
     internal override Grid Settle() => WithCharges(Charges.Select(charge => charge with { WaitsForIntervalEnd = true }));
 
     internal override CarriedState? Carry(CheckReport realised) => realised.DemandMeters.Count == 0 ? null : new CarriedPeaks(realised.DemandMeters);
+
+    /// <summary>The peaks that measurements give, each with the field of the charge that it is for.</summary>
+    internal static IEnumerable<(string Field, double? Kw)> PeaksIn(Measurements measured) => measured.DemandChargePeaksKw
+        .Select((kw, index) => (DemandCharge.FieldAt(index), kw))
+        .Prepend((PlainChargeField, measured.PeakSoFarKw));
 
     internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) => this with { DemandChargePerKw = 0, DemandCharges = [.. charges] };
 

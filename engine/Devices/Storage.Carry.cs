@@ -5,10 +5,27 @@ namespace MicrogridEngine;
 
 public sealed partial record Storage
 {
+    internal override string[] MeasuredFields => ["e_kwh"];
+
+    /// <summary>It can do nothing about its energy, so no limit or target is held against it.</summary>
+    internal override Device OutOfService() => this with
+    {
+        ChargeKw = 0,
+        DischargeKw = 0,
+        QMinKvar = 0,
+        QMaxKvar = 0,
+        GridForming = false,
+        EMinKwh = 0,
+        EMaxKwh = Math.Max(EMaxKwh[0], EInitialKwh),
+        EFinalKwh = 0,
+    };
+
+    internal override CarriedState Opening(CarriedState? resumedFrom) => new CarriedEnergy(EInitialKwh);
+
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedEnergy carried ? this with { EInitialKwh = carried.EKwh } : this;
 
-    /// <summary>Energy below the floor is not raised to it, which would plan on energy that is not there.</summary>
+    /// <summary>Energy outside its limits is believed, since the plan must start from what is really there.</summary>
     internal override Device AsMeasured(DeviceMeasurement measured, MeasurementNotes notes)
     {
         if (measured.EKwh is not { } given)
@@ -17,7 +34,13 @@ public sealed partial record Storage
             return this;
         }
 
-        double energy = notes.Clip(this, "e_kwh", given, 0, EMaxKwh[0]);
+        double energy = notes.Clip(this, "e_kwh", given, 0, double.MaxValue);
+        if (energy > EMaxKwh[0] * (1 + 1e-6))
+        {
+            string ceiling = $"above its ceiling e_max_kwh of {Wording.Number(EMaxKwh[0])}";
+            notes.Add("ceiling", this, $"e_kwh is {Wording.Number(energy)}, {ceiling}; it will not be charged further");
+        }
+
         if (energy < EMinKwh[0] - (1e-6 * EMaxKwh[0]))
         {
             notes.Add("floor", this, $"e_kwh is {Wording.Number(energy)}, below its floor e_min_kwh of {Wording.Number(EMinKwh[0])}; it will be recharged, and not discharged further");

@@ -4,6 +4,12 @@ namespace MicrogridEngine;
 
 public sealed partial record ThermalLoad
 {
+    internal override string[] MeasuredFields => ["temperature_c"];
+
+    internal override Device OutOfService() => this with { PMinKw = 0, PMaxKw = 0 };
+
+    internal override CarriedState Opening(CarriedState? resumedFrom) => new CarriedTemperature(TInitialC);
+
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedTemperature carried ? this with { TInitialC = carried.TemperatureC } : this;
 

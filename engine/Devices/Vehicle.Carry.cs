@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
@@ -7,9 +8,47 @@ public sealed partial record Vehicle
     // Putting off a car that stays harms no one yet, so at equal penalties it goes before shedding a load.
     private const double DeferralDiscount = 0.999;
 
+    // A charger follows its set-point to within this share of its rating, which is not worth a warning.
+    private const double UsualDeviation = 0.1;
+
     internal override (double From, double To)? Occasion => (ArriveMinute, DepartMinute);
 
+    internal override string[] MeasuredFields => ["p_kw"];
+
     private double ToleranceKw => 1e-6 * PMaxKw;
+
+    internal override Device OutOfService() => this with { PMinKw = 0, PMaxKw = 0 };
+
+    /// <summary>The power that is measured takes the place of the last set-point in the energy delivered.</summary>
+    internal override CarriedState? Correct(
+        CarriedState? state, DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
+    {
+        if (measured.PKw is not { } given)
+        {
+            return state;
+        }
+
+        if (state is not CarriedCharge { LastStep: { } last } charge)
+        {
+            if (given != 0 || (ArriveMinute <= 0 && DepartMinute > 0))
+            {
+                notes.Unused(this, "p_kw", "it is the draw in the last step of a stay, and none is left to count");
+            }
+
+            return state;
+        }
+
+        double kw = notes.Clip(this, "p_kw", given, 0, double.MaxValue);
+        if (Math.Abs(kw - last.Kw) > UsualDeviation * PMaxKw)
+        {
+            notes.Add("draws", this, $"drew {Wording.Number(kw)} kW, though it was told {Wording.Number(last.Kw, 6)}");
+        }
+
+        return charge.HavingDrawn(kw);
+    }
+
+    internal override CarriedState? Opening(CarriedState? resumedFrom) =>
+        resumedFrom is CarriedCharge charge ? charge with { LastStep = null } : null;
 
     internal override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedCharge carried ? this with { EnergyKwh = carried.RemainingKwh } : this;
@@ -41,7 +80,10 @@ public sealed partial record Vehicle
         double hours = commitment.Step.StepHours, remaining = EnergyKwh - (realised.PKw[0] * hours);
         return new CarriedCharge(
             remaining > ToleranceKw * hours ? remaining : 0,
-            UsedPartStep(commitment) || IsPartPower(realised.PKw[0], commitment.Step));
+            UsedPartStep(commitment) || IsPartPower(realised.PKw[0], commitment.Step))
+        {
+            LastStep = new(realised.PKw[0], hours),
+        };
     }
 
     /// <summary>
@@ -97,6 +139,18 @@ public sealed partial record Vehicle
     /// <summary>The energy that it still wants, and whether it has had its one step below the minimum power.</summary>
     internal sealed record CarriedCharge(double RemainingKwh, bool UsedPartStep) : CarriedState
     {
-        public override bool IsSound() => IsAmount(RemainingKwh);
+        /// <summary>The draw that has been counted on trust, until a measurement replaces it.</summary>
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public OrderedDraw? LastStep { get; init; }
+
+        public CarriedCharge HavingDrawn(double? kw) => (LastStep, kw) is ({ } last, >= 0 and { } drawn)
+            ? new(Math.Max(0, RemainingKwh + ((last.Kw - drawn) * last.Hours)), UsedPartStep)
+            : this;
+
+        public override bool IsSound() =>
+            IsAmount(RemainingKwh) && (LastStep is not { } last || (IsAmount(Math.Abs(last.Kw)) && IsAmount(last.Hours)));
     }
+
+    /// <summary>A set-point, and how long it held.</summary>
+    internal sealed record OrderedDraw(double Kw, double Hours);
 }

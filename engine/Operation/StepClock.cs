@@ -12,6 +12,8 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     // Set-points that keep the network's limits are worth more than a deadline shorter than this, which a new process cannot keep anyway.
     private const double LeastDispatchSeconds = 0.9;
 
+    private const int RetryMilliseconds = 5;
+
     private readonly Deadline clock = Deadline.Never;
 
     public static OperatingRules PlanningRules { get; } = new() { SoftEnergyTargets = true };
@@ -28,6 +30,21 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
 
     /// <summary>Why the solver last failed, if it did.</summary>
     public string? Failure { get; private set; }
+
+    /// <summary>Tries to take a lock for as long as set-points could still be given in time.</summary>
+    /// <exception cref="IOException">It was held for all that time.</exception>
+    public void WaitFor(Func<bool> tryLock, string what, CancellationToken cancellation)
+    {
+        while (!tryLock())
+        {
+            if (Left(WaitingShare) <= 0 || cancellation.IsCancellationRequested)
+            {
+                throw new IOException($"{what} was still locked by another call at the deadline, so this one changed nothing.");
+            }
+
+            Thread.Sleep(RetryMilliseconds);
+        }
+    }
 
     /// <inheritdoc cref="AutoEndValues.ForControl"/>
     public MicrogridCase LookAhead(MicrogridCase window, MicrogridCase ahead) => AutoEndValues.ForControl(window, ahead, new(Left(AutoEndValues.TimeShare)));

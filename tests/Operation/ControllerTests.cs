@@ -58,12 +58,12 @@ public sealed class ControllerTests : Workspace
 
     [TestCase(4, -30, "below its floor")]
     [TestCase(-3, -30, "clipped to 0")]
-    [TestCase(130, 30, "clipped to 100")]
+    [TestCase(130, 30, "above its ceiling")]
     public void Measured_energy_overrides_the_predicted(double kwh, double expectedKw, string warning)
     {
         ControlAnswer answer = Step(Arbitrage, 0, $$""" "devices": {"store": {"e_kwh": {{kwh}} } } """);
         Assert.That((answer.Source, answer.Setpoints["store"].PKw), Is.EqualTo((PlanSource.Solved, expectedKw)));
-        Assert.That(answer.Plan.Devices["store"].EKwh[0], Is.EqualTo(Math.Clamp(kwh, 0, 100) - expectedKw));
+        Assert.That(answer.Plan.Devices["store"].EKwh[0], Is.EqualTo(Math.Max(kwh, 0) - expectedKw));
         Assert.That(answer.Warnings, Has.One.Contains(warning));
     }
 
@@ -196,10 +196,10 @@ public sealed class ControllerTests : Workspace
     }
 
     [Test]
-    public void The_same_step_again_returns_the_stored_answer_and_an_earlier_one_is_refused()
+    public void The_same_call_again_returns_the_stored_answer_and_an_earlier_step_is_refused()
     {
         string first = Step(Arbitrage, 1).ToJson(), state = File.ReadAllText("state.json");
-        Assert.That(Step(Arbitrage, 1.5, """ "devices": {"town": {"p_kw": 1}} """).ToJson(), Is.EqualTo(first));
+        Assert.That(Step(Arbitrage, 1.5).ToJson(), Is.EqualTo(first));
         Assert.That(() => Step(Arbitrage, 0), Throws.TypeOf<InputException>().With.Message.Contains("earlier than the last step"));
         Assert.That(File.ReadAllText("state.json"), Is.EqualTo(state));
     }
@@ -210,7 +210,7 @@ public sealed class ControllerTests : Workspace
         Step(Arbitrage, 0);
         ControlAnswer[] answers = await Task.WhenAll(Enumerable.Range(0, 6).Select(caller =>
             Task.Factory.StartNew(() => Step(Arbitrage, 1, $$""" "devices": {"town": {"p_kw": {{50 + caller}} } } """), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
-        Assert.That(answers.Select(answer => answer.ToJson()).Distinct().Count(), Is.EqualTo(1));
+        Assert.That(answers.Select(answer => answer.Plan.Grid.PKw[0]), Is.EqualTo(Enumerable.Range(20, 6)));
         Assert.That(Json("state.json")["histories"]!["town"]!.AsArray(), Has.Count.EqualTo(1));
     }
 

@@ -9,9 +9,6 @@ namespace MicrogridEngine;
 /// </summary>
 public sealed class Controller
 {
-    // How long past its own deadline another call is waited for.
-    private const double LockPatienceSeconds = 60;
-
     private readonly MicrogridCase site;
     private readonly ControllerOptions options;
     private readonly Lock turn = new();
@@ -29,31 +26,46 @@ public sealed class Controller
         Forecasters.RequireAmong(this.options.Forecast, Forecasters.Var, Forecasters.Persistence);
     }
 
-    /// <summary>Gives the set-points of one step. A second call for the same step returns the first answer, and changes nothing.</summary>
+    /// <summary>
+    /// Gives the set-points of one step. A further call within that step plans it again, unless it brings the same
+    /// measurements and forecasts as the last: then it gets the same answer, and changes nothing.
+    /// </summary>
     /// <param name="measured">What is known of the site. It overrides what was predicted.</param>
     /// <param name="time">A time within the step; by default that of the measurements, or else the clock's.</param>
     /// <param name="forecasts">Forecasts in kW, in columns named after loads and renewables.</param>
     /// <param name="cancellation">Brings the deadline forward. Set-points are still returned.</param>
     /// <exception cref="InputException">The time is before the last step or outside the case's data, or the state file is damaged or cannot be written.</exception>
+    /// <exception cref="IOException">Another call held the controller or its state file until the deadline.</exception>
     public ControlAnswer Step(Measurements? measured = null, Timestamp? time = null, SeriesSet? forecasts = null, CancellationToken cancellation = default)
     {
         StepClock clock = new(options.Solve);
-        lock (turn)
+        clock.WaitFor(turn.TryEnter, "The controller", cancellation);
+        try
         {
-            using StateFile? file = options.StateFile is { } path ? new(path, options.Solve.TimeLimitSeconds + LockPatienceSeconds) : null;
-            ControllerState? before = file is null ? remembered : file.Load();
+            using StateFile? file = options.StateFile is { } path ? new(path, clock, cancellation) : null;
+            ControllerState? latest = file is null ? remembered : file.Load();
             time ??= measured?.Time;
-            LiveTimeline timeline = LayOut(before, time);
-            LiveMoment moment = LiveMoment.Of(timeline, time ?? timeline.Now(), before);
-            if (before is not null && moment.ElapsedMinutes == 0)
+            LiveTimeline timeline = LayOut(latest, time);
+            Timestamp asked = time ?? timeline.Now();
+            ClockJumps jumps = new(latest, timeline, asked);
+            ControllerState? before = jumps.Choose();
+            timeline = ReferenceEquals(before, latest) ? timeline : LayOut(before, asked);
+
+            LiveStep step = new(timeline, LiveMoment.Of(timeline, asked, before), before, latest?.Unavailable ?? [], options);
+            ControllerState after = step.Take(measured ?? new(), forecasts, jumps.Warnings(before), clock, cancellation);
+            ControlAnswer answer = file?.ReadAnswer(after) ?? new(after.Answer);
+            if (!ReferenceEquals(after, latest))
             {
-                return file?.ReadAnswer(before) ?? new(before.Answer);
+                after = after with { SetAside = jumps.SetAside(before) };
+                file?.Save(after);
+                remembered = file is null ? after : null;
             }
 
-            ControllerState after = new LiveStep(timeline, moment, before, options).Take(measured ?? new(), forecasts, clock, cancellation);
-            file?.Save(after);
-            remembered = file is null ? after : null;
-            return new(after.Answer);
+            return answer;
+        }
+        finally
+        {
+            turn.Exit();
         }
     }
 

@@ -1,9 +1,13 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace MicrogridEngine.Operation;
 
 /// <summary>Keeps of a set of measurements only what can be used for this step, and says what it leaves out.</summary>
 internal static class FreshMeasurements
 {
-    public static Measurements Of(Measurements given, MicrogridCase window, LiveTimeline timeline, LiveMoment moment, MeasurementNotes notes)
+    /// <summary>The readings that are recent and of a usable size, without their times.</summary>
+    public static Measurements Of(Measurements given, LiveTimeline timeline, LiveMoment moment, MeasurementNotes notes)
     {
         notes.Add(given.Warnings);
         bool isFresh = IsFresh(given.Time);
@@ -12,17 +16,20 @@ internal static class FreshMeasurements
             notes.Add($"The measurements are stale: they are from {given.Time}, and the step begins at {moment.Time}. Only their outages are used.");
         }
 
-        HashSet<string> names = [.. window.Devices.Select(device => device.Name)];
         Dictionary<string, DeviceMeasurement> devices = [];
         foreach ((string name, DeviceMeasurement? measured) in given.Devices.Where(pair => pair.Value is not null))
         {
-            if (!names.Contains(name))
+            if (measured.Time is null ? isFresh : IsFresh(measured.Time))
             {
-                notes.Add("unknown devices", name, "is measured, but the case has no such device");
-            }
-            else if (measured.Time is null ? isFresh : IsFresh(measured.Time))
-            {
-                devices[name] = measured with { PKw = Usable(measured.PKw), QKvar = Usable(measured.QKvar), AvailableKw = Usable(measured.AvailableKw), EKwh = Usable(measured.EKwh), TemperatureC = Usable(measured.TemperatureC) };
+                devices[name] = measured with
+                {
+                    Time = null,
+                    PKw = Usable(name, "p_kw", measured.PKw),
+                    QKvar = Usable(name, "q_kvar", measured.QKvar),
+                    AvailableKw = Usable(name, "available_kw", measured.AvailableKw),
+                    EKwh = Usable(name, "e_kwh", measured.EKwh),
+                    TemperatureC = Usable(name, "temperature_c", measured.TemperatureC),
+                };
             }
             else
             {
@@ -35,13 +42,83 @@ internal static class FreshMeasurements
             }
         }
 
-        return isFresh ? given with { Devices = devices } : new() { Devices = devices, GridConnected = given.GridConnected is false ? false : null };
+        return !isFresh ? new() { Devices = devices, GridConnected = given.GridConnected is false ? false : null } : given with
+        {
+            Time = null,
+            Devices = devices,
+            GridKw = Usable(Grid.ReservedName, "p_kw", given.GridKw),
+            PeakSoFarKw = UsablePeak(given.PeakSoFarKw),
+            DemandChargePeaksKw = [.. given.DemandChargePeaksKw.Select(UsablePeak)],
+        };
 
         // It is from within a step of this one's beginning.
-        bool IsFresh(Timestamp? time) => time is not { } taken || Math.Abs(moment.MinutesUntil(Locate(taken))) < window.StepMinutes;
+        bool IsFresh(Timestamp? time) =>
+            time is not { } taken || Math.Abs(moment.MinutesUntil(Locate(taken))) < timeline.Site.StepMinutes;
 
         Timestamp Locate(Timestamp taken) => timeline.Locate("the measurements' time", taken, timeline.Whole.Clock.TicksAt(moment.Step - 1L));
+
+        double? UsablePeak(double? reading) => Usable(Grid.ReservedName, "peak_so_far_kw", reading);
+
+        double? Usable(string name, string field, double? reading)
+        {
+            if (reading is { } value && !(Math.Abs(value) <= Sizes.LargestNumber))
+            {
+                notes.Unused(name, field, $"no meter reads {Wording.Number(value)}");
+                return null;
+            }
+
+            return reading;
+        }
     }
 
-    private static double? Usable(double? reading) => reading is { } value && Math.Abs(value) <= Sizes.LargestNumber ? value : null;
+    /// <summary>Warns of each reading that is for no device, or that its kind of device has no use for.</summary>
+    public static void WarnOfUnused(Measurements measured, MicrogridCase window, MeasurementNotes notes)
+    {
+        Dictionary<string, Device> devices = window.Devices.ToDictionary(device => device.Name);
+        foreach ((string name, DeviceMeasurement reading) in measured.Devices)
+        {
+            if (!devices.TryGetValue(name, out Device? device))
+            {
+                notes.Add("unknown devices", name, "is measured, but the case has no such device");
+                continue;
+            }
+
+            string[] used = device.OutOfService() is null ? device.MeasuredFields : [.. device.MeasuredFields, "available"];
+            foreach ((string field, _) in Readings(reading).Where(given => !used.Contains(given.Field)))
+            {
+                notes.Unused(name, field, $"this kind of device takes {(used.Length == 0 ? "none" : $"only {Wording.List(used)}")}");
+            }
+        }
+    }
+
+    /// <summary>A digest that two calls for one step share only if they tell the same.</summary>
+    public static string Digest(Measurements measured, IEnumerable<double[]> forecasts, MeasurementNotes notes)
+    {
+        IEnumerable<FormattableString> parts =
+        [
+            $"{measured.GridKw} {measured.GridConnected} {measured.PeakSoFarKw} {RunDigests.OfSeries(forecasts)}",
+            .. measured.DemandChargePeaksKw.Select(peak => (FormattableString)$"peak {peak}"),
+            .. measured.Devices.OrderBy(device => device.Key, StringComparer.Ordinal).SelectMany(
+                device => Readings(device.Value), (device, given) => (FormattableString)$"{device.Key} {given.Field} {given.Value}"),
+            .. measured.Vehicles.Select(stay =>
+                (FormattableString)$"{stay} {stay.ArrivalClock} {stay.DepartureClock} {stay.ArriveMinute} {stay.DepartMinute}"),
+        ];
+        string text = string.Join('\n', parts.Select(FormattableString.Invariant).Concat(notes.All()));
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    }
+
+    private static IEnumerable<(string Field, object? Value)> Readings(DeviceMeasurement measured)
+    {
+        (string Field, object? Value)[] all =
+        [
+            ("p_kw", measured.PKw),
+            ("q_kvar", measured.QKvar),
+            ("available_kw", measured.AvailableKw),
+            ("e_kwh", measured.EKwh),
+            ("temperature_c", measured.TemperatureC),
+            ("on", measured.On),
+            ("available", measured.Available),
+        ];
+        return all.Where(reading => reading.Value is not null);
+    }
 }

@@ -32,8 +32,11 @@ internal sealed class LiveForecasts
             Series series = new(device, value, new(capacity), Forecasters.Held(double.NaN, window.HorizonSteps));
             if (before?.Histories.GetValueOrDefault(device.Name) is [.., var last] past)
             {
-                // Steps of another length are no history for these.
-                series.Past.AddRange(before.StepMinutes == site.StepMinutes ? past : [last]);
+                // Steps of another length are no history for these. A step that is planned again is not yet past.
+                bool isAgain = moment.ElapsedMinutes == 0;
+                ReadOnlySpan<double> kept = before.StepMinutes == site.StepMinutes ? past : [last];
+                series.Past.AddRange(isAgain ? kept[..^1] : kept);
+                series = series with { SettledKw = isAgain ? last : null };
                 Bridge(series.Past, (int)Math.Min(capacity, Math.Round(moment.ElapsedMinutes / site.StepMinutes) - 1));
             }
 
@@ -125,6 +128,10 @@ internal sealed class LiveForecasts
             if (given?.AvailableKw is { } available && series.Device is Renewable)
             {
                 readings[name] = (notes.Clip(series.Device, "available_kw", available, 0, double.MaxValue), true);
+                if (given.PKw > (1 + AtLimit) * Math.Max(0, available))
+                {
+                    notes.Unused(name, "p_kw", "it is above available_kw");
+                }
             }
             else if (given?.PKw is { } power)
             {
@@ -144,7 +151,8 @@ internal sealed class LiveForecasts
     /// <summary>Settles the present. A device has a history from its first measurement on.</summary>
     private void Observe(Series series, (double Kw, bool IsExact)? reading)
     {
-        double expected = double.IsNaN(series.Kw[0]) && series.Value.IsConstant && reading is null ? series.Value[0] : series.Kw[0];
+        double expected = series.SettledKw
+            ?? (double.IsNaN(series.Kw[0]) && series.Value.IsConstant && reading is null ? series.Value[0] : series.Kw[0]);
         double now = reading is not var (kw, isExact) ? expected : isExact || double.IsNaN(expected) ? kw : Math.Max(kw, expected);
         if (double.IsNaN(now))
         {
@@ -153,7 +161,7 @@ internal sealed class LiveForecasts
         }
 
         series.Kw[0] = now = Math.Max(series.LeastKw, now);
-        if (reading is not null || series.Past.Count > 0)
+        if (reading is not null || series.SettledKw is not null || series.Past.Count > 0)
         {
             series.Past.Add(now);
         }
@@ -208,7 +216,8 @@ internal sealed class LiveForecasts
     private Load FillLoad(Series series, DeviceMeasurement? measured)
     {
         var load = (Load)series.Device;
-        double? ratio = measured is { QKvar: { } kvar, PKw: { } kw } && Math.Abs(kvar) < 10 * Math.Abs(kw) ? kvar / kw
+        double kw = measured?.PKw ?? series.Kw[0];
+        double? ratio = measured?.QKvar is { } kvar ? (Math.Abs(kvar) < 10 * Math.Abs(kw) ? kvar / kw : null)
             : load is { PKw.IsConstant: true, QKvar.IsConstant: true } && load.PKw[0] != 0 ? load.QKvar[0] / load.PKw[0]
             : null;
         StepValue reactive = ratio is { } perKw ? Array.ConvertAll(series.Kw, power => perKw * power) : measured?.QKvar ?? Known(load.QKvar);
@@ -231,6 +240,9 @@ internal sealed class LiveForecasts
     /// <summary>One load or renewable. <c>Kw</c> is NaN in each step of the horizon that is not yet settled.</summary>
     private sealed record Series(Device Device, StepValue Value, History Past, double[] Kw)
     {
+        /// <summary>The present as an earlier call in this step settled it, which stands unless it is measured again.</summary>
+        public double? SettledKw { get; init; }
+
         public double LeastKw => Device is Load { Kind: LoadKind.Critical } ? double.MinValue : 0;
     }
 }

@@ -50,7 +50,17 @@ internal sealed class LiveStays
             }
             else if (stay.EnergyKwh is { } wanted && carried.GetValueOrDefault(car.Name) is Vehicle.CarriedCharge charge)
             {
-                carried[car.Name] = charge with { RemainingKwh = wanted };
+                carried[car.Name] = charge with { RemainingKwh = wanted, LastStep = null };
+            }
+
+            if (stay.EnergyKwh > 0 && car.DepartMinute <= Math.Max(0, car.ArriveMinute))
+            {
+                notes.Add("stays", car.Name, "its stay has no time left, so it gets none of its energy_kwh");
+            }
+            else if (stay is { ArrivalClock: null, ArriveMinute: null } && car.ArriveMinute >= window.StepMinutes)
+            {
+                string wait = $"{Wording.Number(car.ArriveMinute)} minutes";
+                notes.Add("stays", car.Name, $"is still expected in {wait}; if it is here already, give its arrival");
             }
         }
         catch (FieldException fault)
@@ -67,15 +77,19 @@ internal sealed class LiveStays
     private Vehicle Merge(VehicleStay stay, Vehicle? known)
     {
         // A departure that is a time of day is the next such; an arrival is the last such before it.
-        double? departs = Minutes("departure", stay.DepartureClock, stay.DepartMinute, earliest: 0) ?? known?.DepartMinute;
-        double? arrives = Minutes("arrival", stay.ArrivalClock, stay.ArriveMinute, earliest: (departs ?? 0) - TimeSpan.MinutesPerDay);
         bool continues = known is { DepartMinute: > 0 };
+        double? departs = Minutes("departure", stay.DepartureClock, stay.DepartMinute, earliest: 0)
+            ?? (continues || !(stay.EnergyKwh > 0) ? known?.DepartMinute : null);
+        double? arrives = Minutes("arrival", stay.ArrivalClock, stay.ArriveMinute, earliest: (departs ?? 0) - TimeSpan.MinutesPerDay);
+
+        // A car that leaves before it was expected to come must be here now.
+        bool keepsArrival = continues && known!.ArriveMinute < departs;
         return new()
         {
             Name = stay.Name,
             Bus = stay.Bus ?? known?.Bus,
             DepartMinute = Required("departure", departs),
-            ArriveMinute = arrives ?? Math.Min(continues ? known!.ArriveMinute : 0, departs!.Value),
+            ArriveMinute = arrives ?? Math.Min(keepsArrival ? known!.ArriveMinute : 0, departs!.Value),
             EnergyKwh = Required("energy_kwh", stay.EnergyKwh ?? (continues ? known!.EnergyKwh : departs > 0 ? null : 0)),
             PMinKw = stay.PMinKw ?? known?.PMinKw ?? 0,
             PMaxKw = Required("p_max_kw", stay.PMaxKw ?? known?.PMaxKw),

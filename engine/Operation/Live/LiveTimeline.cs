@@ -56,6 +56,9 @@ internal sealed class LiveTimeline
     /// <summary>When a step begins. With no time zone to say otherwise, it has the caller's own offset.</summary>
     public Timestamp TimeAt(int step, Timestamp like) => Site.TimeZone is null ? SiteClock.Show(Whole.Clock.TicksAt(step), zone: null, like.Offset) : Whole.TimeAt(step)!.Value;
 
+    /// <summary>Whether the case has prices, schedules and limits for a step.</summary>
+    public bool Covers(int step) => knownAhead.Covers(step);
+
     /// <summary>The horizon from a step, as far as prices, schedules and limits reach. Its loads and renewables are 0.</summary>
     /// <exception cref="InputException">They do not cover even that step.</exception>
     public MicrogridCase Window(int step) => Window(step, Site.HorizonSteps);

@@ -29,12 +29,20 @@ internal sealed class MeasurementNotes(bool isFirstStep)
 
     public void Missing(Device device) => missing.Add(device.Name);
 
-    public double Clip(Device device, string field, double value, double least, double most)
+    public void Unused(Device device, string field, string reason) => Unused(device.Name, field, reason);
+
+    public void Unused(string name, string field, string reason) =>
+        Add($"unused readings of {field}", name, $"the measured {field} is not used, since {reason}");
+
+    public double Clip(Device device, string field, double value, double least, double most) =>
+        Clip(device.Name, field, value, least, most);
+
+    public double Clip(string name, string field, double value, double least, double most)
     {
         double clipped = Math.Clamp(value, least, most);
         if (Math.Abs(clipped - value) > Rounding * Math.Abs(clipped))
         {
-            Add("clipping", device, $"the measured {field}, {Wording.Number(value)}, is outside its limits, and is clipped to {Wording.Number(clipped)}");
+            Add("clipping", name, $"the measured {field}, {Wording.Number(value)}, is outside its limits, and is clipped to {Wording.Number(clipped)}");
         }
 
         return clipped;

@@ -71,7 +71,7 @@ internal sealed partial class MeasurementsReader
         }
     }
 
-    private Measurements Link(JsonElement json) => Fields(json, ["q_kvar"], grid => new Measurements
+    private Measurements Link(JsonElement json) => Fields(json, [], grid => new Measurements
     {
         GridKw = grid.Get("p_kw", Number),
         GridConnected = grid.Get("connected", Flag),

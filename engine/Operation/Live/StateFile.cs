@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 
 namespace MicrogridEngine.Operation;
@@ -10,27 +9,31 @@ namespace MicrogridEngine.Operation;
 internal sealed class StateFile : IDisposable
 {
     private const string Remedy = "The state file is left as it is; restore it, or move it away to start afresh.";
-    private const int RetryMilliseconds = 5;
 
     private readonly string path;
     private readonly FileStream guard;
 
     /// <exception cref="InputException">The lock cannot be made.</exception>
-    /// <exception cref="IOException">Another process held it for longer than the patience given.</exception>
-    public StateFile(string path, double patienceSeconds)
+    /// <exception cref="IOException">Another process held it until the deadline.</exception>
+    public StateFile(string path, StepClock clock, CancellationToken cancellation)
     {
         InputFile.RequireUsableName(path);
         this.path = path;
         string lockPath = CreateLock(path);
-        for (long began = Stopwatch.GetTimestamp(); guard is null;)
+        FileStream? held = null;
+        clock.WaitFor(TryLock, $"{path}: the state", cancellation);
+        guard = held!;
+
+        bool TryLock()
         {
             try
             {
-                guard = new(lockPath, FileMode.Open, FileAccess.Read, FileShare.None);
+                held = new(lockPath, FileMode.Open, FileAccess.Read, FileShare.None);
+                return true;
             }
-            catch (IOException) when (File.Exists(lockPath) && Stopwatch.GetElapsedTime(began).TotalSeconds < patienceSeconds)
+            catch (IOException) when (File.Exists(lockPath))
             {
-                Thread.Sleep(RetryMilliseconds);
+                return false;
             }
         }
     }
