@@ -20,7 +20,7 @@ internal static class MemoryBudget
     private const double AlwaysFits = 32e6;
 
     // Of a limited address space the runtime reserves half for its heap, and the solver has only what is then unmapped.
-    private const double HeapShareOfAddresses = 0.5, SolverShareOfModel = 0.55;
+    private const double HeapShareOfAddresses = 0.5, SolverShareOfModel = 0.62;
 
     private const string LimitsFile = "/proc/self/limits";
 
