@@ -39,8 +39,8 @@ public sealed record SolveOptions
     /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
     public bool Prices { get; init; }
 
-    /// <summary>Whether to tighten the voltage limits and solve again until the voltages of an AC power flow hold too.</summary>
-    public bool AcSafe { get; init; }
+    /// <summary>Whether the voltage and line limits must hold under the AC power flow too. Without it, only the lossless model's do.</summary>
+    public bool AcSafe { get; init; } = true;
 
     /// <summary>How the paper's methods make and choose columns.</summary>
     public SelectionOptions Selection { get; init; } = new();

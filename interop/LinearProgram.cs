@@ -1,15 +1,15 @@
 namespace MicrogridEngine.Interop;
 
 /// <summary>A whole LP or MILP, to minimise, stored by rows.</summary>
-internal sealed class LinearProgram
+internal sealed record LinearProgram
 {
     public double Offset { get; set; }
 
     public List<double> Cost { get; } = [];
 
-    public List<double> Lower { get; } = [];
+    public List<double> Lower { get; private init; } = [];
 
-    public List<double> Upper { get; } = [];
+    public List<double> Upper { get; private init; } = [];
 
     public List<bool> IsInteger { get; } = [];
 
@@ -23,6 +23,18 @@ internal sealed class LinearProgram
     public List<int> EntryColumn { get; } = [];
 
     public List<double> EntryValue { get; } = [];
+
+    /// <summary>The program with some columns held at given values. It shares its rows with this one.</summary>
+    public LinearProgram Fixing(int[] columns, double[] values)
+    {
+        LinearProgram held = this with { Lower = [.. Lower], Upper = [.. Upper] };
+        foreach ((int column, double value) in columns.Zip(values))
+        {
+            held.Lower[column] = held.Upper[column] = value;
+        }
+
+        return held;
+    }
 
     public int AddColumn(double cost, double lower, double upper, bool isInteger = false)
     {

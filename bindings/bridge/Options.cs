@@ -19,7 +19,7 @@ internal static class Options
             RootOnly = request.Flag("root_only"),
             Emergency = request.Flag("emergency"),
             Prices = request.Flag("prices"),
-            AcSafe = request.Flag("ac_safe"),
+            AcSafe = request["ac_safe"]?.GetBoolean() ?? usual.AcSafe,
             Accelerator = request.Text("accelerator") ?? usual.Accelerator,
             Learned = request["learned"]?.GetBoolean(),
             Weights = request.Text("weights"),

@@ -15,7 +15,7 @@ internal sealed class SolverOptions
     private readonly Option<string> solverPath = new("--solver-path") { HelpName = "PATH", Description = "CPLEX's library or folder, if it is not found" };
     private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "The seed of the solver's random choices", DefaultValueFactory = _ => Defaults.Seed };
     private readonly Option<string> accelerator = new("--accelerator") { HelpName = "NAME", Description = "What a network runs on: auto, cpu, mkl, cuda or opencl", DefaultValueFactory = _ => Defaults.Accelerator };
-    private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Tighten the voltage limits until the AC voltages hold too" };
+    private readonly Option<bool> acSafe = new("--ac-safe") { Description = "Hold the voltage and line limits under the AC power flow; false is the lossless model", DefaultValueFactory = _ => Defaults.AcSafe };
     private readonly Option<string> weights = new("--weights") { HelpName = "FILE", Description = "Trained weights for the method's network [default: those shipped]" };
     private readonly Option<string> learned = new Option<string>("--learned") { Description = "Start from predicted duals; auto does where that is faster", DefaultValueFactory = _ => "auto" }.AcceptOnlyFromAmong("auto", "on", "off");
     private readonly SelectionFlags selection;

@@ -3,13 +3,14 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine;
 
 /// <summary>What one run of the checker has found so far, and the tolerances by which it judges.</summary>
-internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestPower)
+internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, double largestLimit)
 {
     public const double RelativeTolerance = 1e-6;
 
-    /// <summary>Rounding error in the site's sums, which even a device of no size is allowed.</summary>
-    private const double RoundingTolerance = 1e-12;
+    // Rounding error is allowed even where nothing flows: this share of the largest limit, but no more than a tenth of a milliwatt.
+    private const double RoundingShare = 1e-10, MostRoundingKw = 1e-7;
 
+    private readonly double roundingKw = Math.Max(1e-12 * largestFlow, Math.Min(RoundingShare * largestLimit, MostRoundingKw));
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = CostCategories.Zeros();
 
@@ -26,7 +27,7 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
     public OperatingRules Rules => rules;
 
     /// <summary>The tolerance of the balances, the lines and the grid, in kW or kvar.</summary>
-    public double SiteTolerance => RelativeTolerance * largestPower;
+    public double SiteTolerance => Tolerance(largestFlow);
 
     public double ShedKwh { get; set; }
 
@@ -51,7 +52,15 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public Dictionary<string, DemandMeter> DemandMeters { get; } = [];
 
-    public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * deviceSize, RoundingTolerance * largestPower);
+    /// <summary>The tolerance of a device's power. A limit above all that flows does not widen it.</summary>
+    public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * Math.Min(deviceSize, largestFlow), roundingKw);
+
+    /// <summary>The tolerance of the energy in something of this capacity, which is at most what the horizon's flows could add to its initial energy.</summary>
+    public double EnergyTolerance(double capacityKwh, double initialKwh, double powerTolerance) =>
+        Math.Max(RelativeTolerance * Math.Min(capacityKwh, initialKwh + (largestFlow * Steps * StepHours)), powerTolerance * StepHours);
+
+    /// <summary>An amount on which a penalty is paid. Rounding error is not, since a prohibitive penalty would magnify it.</summary>
+    public static double Beyond(double amount, double tolerance) => amount > tolerance ? amount : 0;
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
     public double StepsToLast(double minutes) => Math.Max(0, Math.Ceiling((minutes / StepMinutes) - 1e-9));

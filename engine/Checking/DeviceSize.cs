@@ -19,10 +19,19 @@ internal static class DeviceSize
 
     public static double Of(CustomDevice device) => Math.Max(device.MaxDrawKw, device.MaxSupplyKw);
 
-    /// <summary>The largest device, or power actually exchanged. The grid's limit does not count: an ample one would hide any imbalance.</summary>
-    public static double Largest(MicrogridCase window, DeviceSchedule exchange) => Peak([
-        Peak(exchange.PKw.AsSpan()),
-        Peak(exchange.QKvar.AsSpan()),
+    /// <summary>The largest demand, or active power that a schedule moves. No limit counts, since an ample one would hide any imbalance.</summary>
+    public static double LargestFlow(MicrogridCase window, Schedule schedule)
+    {
+        double largest = Math.Max(Largest(window.Loads.AsSpan(), Of), window.Grid is ScheduledGrid agreed ? Peak(agreed.ScheduleKvar) : 0);
+        foreach (DeviceSchedule? plan in (schedule.Devices?.Values ?? []).Append(schedule.Grid))
+        {
+            largest = Math.Max(largest, plan is null ? 0 : Peak(plan.PKw.AsSpan()));
+        }
+
+        return largest;
+    }
+
+    public static double LargestLimit(MicrogridCase window) => Peak([
         Largest(window.Generators.AsSpan(), Of),
         Largest(window.Storage.AsSpan(), Of),
         Largest(window.Renewables.AsSpan(), Of),

@@ -53,10 +53,10 @@ internal static class LoadCheck
                 audit.Report(step, Limits.PowerFactor, load.Name, skew / wanted, "kvar");
             }
 
-            shedKw += shed;
-            audit.ShedKwh += shed > tolerance ? audit.StepHours * shed : 0;
+            shedKw += Audit.Beyond(shed, tolerance);
         }
 
+        audit.ShedKwh += audit.StepHours * shedKw;
         audit.Charge(CostCategories.Shedding, (load.PenaltyPerKwh ?? audit.Penalties.Interruptible) * audit.StepHours * shedKw);
     }
 }

@@ -11,10 +11,10 @@ internal static class RenewableCheck
             double available = Math.Max(0, plant.PKw[step]), unused = available - plan.PKw[step];
             audit.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
             audit.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
-            unusedKw += unused;
-            audit.CurtailedKwh += unused > tolerance ? audit.StepHours * unused : 0;
+            unusedKw += Audit.Beyond(unused, tolerance);
         }
 
+        audit.CurtailedKwh += audit.StepHours * unusedKw;
         audit.Charge(CostCategories.Curtailment, audit.Penalties.RenewablePerKwh * audit.StepHours * unusedKw);
     }
 }

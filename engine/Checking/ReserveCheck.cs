@@ -7,9 +7,9 @@ internal static class ReserveCheck
     {
         for (int step = 0; reserve is not null && step < audit.Steps; step++)
         {
-            double shortKw = Math.Max(0, reserve.UpKw[step] - audit.HeadroomKw![step]);
+            double shortKw = Audit.Beyond(reserve.UpKw[step] - audit.HeadroomKw![step], Math.Max(audit.SiteTolerance, Audit.RelativeTolerance * reserve.UpKw[step]));
             audit.Charge(CostCategories.ReserveShortfall, (reserve.PenaltyPerKwh ?? audit.Penalties.Interruptible) * audit.StepHours * shortKw);
-            audit.ReserveShortfallKwh += shortKw > audit.SiteTolerance ? audit.StepHours * shortKw : 0;
+            audit.ReserveShortfallKwh += audit.StepHours * shortKw;
         }
     }
 }

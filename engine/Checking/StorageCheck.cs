@@ -15,7 +15,7 @@ internal static class StorageCheck
 
         audit.Charge(CostCategories.Wear, store.WearPerKwh * audit.StepHours * deliveredKw);
         double capacity = Math.Max(DeviceSize.Peak(store.EMaxKwh), store.EInitialKwh);
-        CheckEnergy(store, plan, audit, Math.Max(Audit.RelativeTolerance * capacity, tolerance * audit.StepHours));
+        CheckEnergy(store, plan, audit, audit.EnergyTolerance(capacity, store.EInitialKwh, tolerance));
     }
 
     private static void CheckEnergy(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
@@ -51,7 +51,7 @@ internal static class StorageCheck
             lowestFloor = Math.Min(lowestFloor, floor);
             audit.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / audit.StepHours));
             audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
-            shortfall += Math.Max(0, (step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy);
+            shortfall += Audit.Beyond((step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy, tolerance);
             if (isStated)
             {
                 audit.RequireWithin(step, Limits.StatedEnergy, store.Name, plan.EKwh[step], energy, energy, tolerance, "kWh");

@@ -27,10 +27,10 @@ internal static class ThermalCheck
             }
 
             double outside = Math.Max(0, load.TMinC[step] - temperature) + Math.Max(0, temperature - load.TMaxC[step]);
-            audit.DiscomfortCHours += outside > ToleranceC ? audit.StepHours * outside : 0;
-            outsideInAll += outside;
+            outsideInAll += Audit.Beyond(outside, ToleranceC);
         }
 
+        audit.DiscomfortCHours += audit.StepHours * outsideInAll;
         audit.Charge(CostCategories.Discomfort, load.PenaltyPerCHour * audit.StepHours * outsideInAll);
     }
 }

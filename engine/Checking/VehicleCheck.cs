@@ -6,7 +6,7 @@ internal static class VehicleCheck
     public static void Run(Vehicle vehicle, DeviceSchedule plan, Audit audit)
     {
         double tolerance = audit.Tolerance(DeviceSize.Of(vehicle));
-        double energyTolerance = Math.Max(Audit.RelativeTolerance * vehicle.EnergyKwh, tolerance * audit.StepHours);
+        double energyTolerance = audit.EnergyTolerance(vehicle.EnergyKwh, 0, tolerance);
         double arrival = Math.Max(0, vehicle.ArriveMinute) / audit.StepMinutes, departure = vehicle.DepartMinute / audit.StepMinutes;
         double stepsPresent = 0, taken = 0;
         bool hasStoppedPartWay = false;
@@ -37,8 +37,8 @@ internal static class VehicleCheck
         }
 
         double due = departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0;
-        double shortfall = Math.Max(0, due - taken);
-        audit.VehicleShortfallKwh += shortfall > energyTolerance ? shortfall : 0;
+        double shortfall = Audit.Beyond(due - taken, energyTolerance);
+        audit.VehicleShortfallKwh += shortfall;
         audit.Charge(CostCategories.VehicleShortfall, vehicle.PenaltyUnder(audit.Penalties) * shortfall);
     }
 }

@@ -117,6 +117,7 @@ public static class Comparison
     internal static SolveOptions RootOptions(SolveOptions options, Timestamp? start) =>
         options with { Start = start, RootOnly = true, Gap = RootGap, Emergency = false, Prices = false, Explains = false };
 
+    /// <summary>Methods are compared on the lossless model, as in the paper.</summary>
     internal static SimulationOptions LoopOptions(SolveOptions options, Timestamp? start, SimulationOptions loop) =>
-        loop with { Solve = options with { Start = start }, OutputFolder = null, Resume = false };
+        loop with { Solve = options with { Start = start, AcSafe = false }, OutputFolder = null, Resume = false };
 }

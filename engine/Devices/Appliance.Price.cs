@@ -22,9 +22,9 @@ public sealed partial record Appliance : IPriced
         public override void Add(Device device)
         {
             (double[] profile, int first, int last, double putOffPrice) = ((Appliance)device).RunIn(Terms.Window);
-            runs.Add((profiles.Count, profile.Length, first, last, Terms.CostWeight * putOffPrice));
+            runs.Add((profiles.Count, profile.Length, first, last, Terms.Weigh(putOffPrice)));
             profiles.AddRange(profile);
-            HighestCost += Terms.CostWeight * putOffPrice * Terms.Hours * profile.Sum();
+            HighestCost += Terms.Weigh(putOffPrice) * Terms.Hours * profile.Sum();
         }
 
         public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)

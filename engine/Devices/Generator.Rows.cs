@@ -6,6 +6,8 @@ namespace MicrogridEngine;
 // Morales-España, Latorre and Ramos (2013) and Damcı-Kurt et al. (2016). A stop is a start less the rise in status.
 public sealed partial record Generator
 {
+    internal const string StartRole = "start";
+
     internal override void Formulate(FormulationBuilder model)
     {
         // Entry t + 1 is step t; entry 0 is the step before the horizon.
@@ -124,7 +126,7 @@ public sealed partial record Generator
         {
             // An outage ends the minimum up time of every start before it.
             lastOutage = Available[t] == 0 ? t : lastOutage;
-            start[t + 1] = model.Linking("start", t, 0, t == 0 && Initial.On ? 0 : 1, StartCost + StopCost);
+            start[t + 1] = model.Linking(StartRole, t, 0, t == 0 && Initial.On ? 0 : 1, StartCost + StopCost);
             model.Term(1, start[t + 1]).Term(-1, on[t + 1]).Term(1, on[t]).AtLeast(0, "starts", t);
             if (model.Leniency == Leniency.BreakLimits)
             {

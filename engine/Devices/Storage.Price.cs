@@ -45,8 +45,8 @@ public sealed partial record Storage : IPriced
         private readonly double[] changes = new double[terms.Steps];
         private readonly double[] anchorEnergy = new double[terms.Steps];
 
-        private readonly double targetPenalty = terms.Rules.SoftEnergyTargets ? terms.CostWeight * terms.Window.Penalties.Interruptible
-            : Harm.MissedEnergyTarget * (terms.CostWeight > 0 ? terms.Window.Penalties.Critical : 1);
+        private readonly double targetPenalty = terms.Rules.SoftEnergyTargets ? terms.Weigh(terms.Window.Penalties.Interruptible)
+            : Harm.MissedEnergyTarget * (terms.CostWeight > 0 ? terms.Weigh(terms.Window.Penalties.Critical) : 1);
 
         public override bool Flexes => true;
 

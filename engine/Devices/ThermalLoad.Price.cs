@@ -6,6 +6,8 @@ public sealed partial record ThermalLoad : IPriced
 {
     (double DrawKw, double FeedKw) IPriced.Reach => (PMaxKw, 0);
 
+    double IPriced.PenaltyPerKwh(MicrogridCase window) => PenaltyPerCHour * Math.Abs(Response(window.StepHours).DegreesPerKw);
+
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
     private double Discomfort(double temperature, int step) => double.MaxNative(0, double.MaxNative(TMinC[step] - temperature, temperature - TMaxC[step]));
@@ -86,7 +88,7 @@ public sealed partial record ThermalLoad : IPriced
             return PenaltyOf(load) * discomfort;
         }
 
-        private double PenaltyOf(ThermalLoad load) => Terms.CostWeight * load.PenaltyPerCHour * Terms.Hours;
+        private double PenaltyOf(ThermalLoad load) => Terms.Hours * Terms.Weigh(load.PenaltyPerCHour, 1 / Math.Abs(load.Response(Terms.Hours).DegreesPerKw));
 
         private void LookAhead(ThermalLoad load, double leak, double sign, double gain, ReadOnlySpan<double> perKwh)
         {

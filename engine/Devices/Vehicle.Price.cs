@@ -9,6 +9,8 @@ public sealed partial record Vehicle : IPriced
 
     bool IPriced.IsAbsentFrom(MicrogridCase window) => DepartMinute <= 0 || ArriveMinute >= window.HorizonSteps * window.StepMinutes;
 
+    double IPriced.PenaltyPerKwh(MicrogridCase window) => PenaltyUnder(window.Penalties);
+
     FleetPricer IPriced.NewPricer(FleetTerms terms) => new Pricer(terms);
 
     /// <summary>A stay in steps. Its energies are in kW for one step.</summary>
@@ -32,7 +34,7 @@ public sealed partial record Vehicle : IPriced
         {
             var car = (Vehicle)device;
             (double arrives, double departs, double dueKwh) = car.StayIn(Terms.Window);
-            double penalty = Terms.CostWeight * car.PenaltyUnder(Terms.Window.Penalties);
+            double penalty = Terms.Weigh(car.PenaltyUnder(Terms.Window.Penalties));
             (int first, int end) = dueKwh > 0 ? ((int)arrives, (int)Math.Ceiling(Math.Min(departs, Terms.Steps))) : (0, 0);
             stays.Add(new(first, end, arrives, departs, car.PMinKw, car.PMaxKw, car.EnergyKwh / Terms.Hours, dueKwh / Terms.Hours, penalty));
             HighestCost += penalty * dueKwh;

@@ -18,7 +18,7 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
 
         Formulation natural = FormulationBuilder.Build(coarse.Site, new() { SoftEnergyTargets = true });
         LoosenImpliedBounds(natural, coarse.Site);
-        if (Normaliser.Normalise(natural) is not { Variables.Length: > 0 } model)
+        if (Normaliser.Normalise(natural.OrdinaryPricePerKwh > 0 ? PriceCeiling.Apply(natural, PriceCeiling.Ratio * natural.OrdinaryPricePerKwh) : natural) is not { Variables.Length: > 0 } model)
         {
             return new([], []);
         }

@@ -31,7 +31,6 @@ internal sealed class CaseWarnings(MicrogridCase site)
             device.Warn(this, firstStep, window.HorizonSteps);
         }
 
-        OutsizedLimit.Warn(window, this);
         bool unitsSupplyReactive = window.Generators.Any(unit => unit.QMaxKvar > 0) || window.Storage.Any(store => store.QMaxKvar > 0);
         for (int step = 0; step < window.HorizonSteps; step++)
         {

@@ -10,7 +10,7 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState St
 {
     public Firmness Firmness { get; init; }
 
-    /// <summary>Whether the voltages of an AC power flow must hold too.</summary>
+    /// <summary>Whether the voltages and line flows of an AC power flow must hold too.</summary>
     public bool AcSafe { get; init; }
 
     /// <summary>The price per kWh of the stores' soft targets when it is only a trifle that settles ties; else 0.</summary>

@@ -21,11 +21,7 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
-        if (commitment.AcSafe && settled.Network is not null && !AcSafety.BreaksVoltage(report))
-        {
-            report = report with { Violations = report.Violations.AddRange(PowerFlow.OfWindow(settled, dispatch).Violations) };
-        }
-
+        report = commitment.AcSafe && settled.Network is not null ? AcSafety.WithAcViolations(settled, report) : report;
         return new(commitment, dispatch, report, commitment.Firmness >= Firmness.MayStart || !report.Violations.IsEmpty);
     }
 }

@@ -13,14 +13,14 @@ internal static class HorizonSolver
     {
         var deadline = new Deadline(options.TimeLimitSeconds, cancellation);
         return options is { AcSafe: true, RootOnly: false } && window.Network is not null
-            ? AcSafety.Solve(window, options, rules, tightened => SolveLinear(window, options, tightened, previous, deadline))
-            : SolveLinear(window, options, rules, previous, deadline);
+            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) => SolveLinear(tightened, options, limits, before?.Again ?? previous, deadline, before?.Result.Bound))
+            : SolveLinear(window, options, rules, previous, deadline, knownBound: null);
     }
 
-    private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline)
+    private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline, double? knownBound)
     {
         var judge = new Judge(window, rules);
-        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), judge.CostOf, options, previous, deadline);
+        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), judge.CostOf, options, previous, deadline, knownBound);
         if (solution is { Model.Fleet: not null, IsOpen: true } && Fleet.CanBeWritten(window) && !options.RootOnly && !deadline.HasPassed)
         {
             solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), judge.CostOf, options, previous, deadline, solution.BoundInMoney));
@@ -74,16 +74,11 @@ internal static class HorizonSolver
         }
 
         (Schedule schedule, CheckReport report) = judge.Check(model, values);
-        double difference = Math.Max(0, report.Objective - (bound * model.MoneyUnit));
-        double gap = difference <= model.NegligibleMoney ? 0 : difference / Math.Abs(report.Objective);
-        return result with
-        {
-            Status = SolveResult.StatusOf(report, gap, options.Gap),
-            Bound = result.Bound is { } proved ? Math.Min(proved, report.Objective) : null,
-            Gap = double.IsFinite(gap) ? gap : null,
-            Schedule = schedule,
-            Report = report,
-        };
+        result = (result with { Schedule = schedule }).Proving(report, result.Bound, options.Gap);
+
+        // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to it.
+        bool isRounding = result.Status == SolveStatus.Feasible && report.Objective - result.Bound <= model.NegligibleMoney;
+        return isRounding ? result.Proving(report, report.Objective, options.Gap) : result;
     }
 
     private static SolveResult Explain(SolveResult infeasible, SolveResult leastHarmful, SolveOptions options, Func<int, Violation?> causeOfShedding)
@@ -105,7 +100,7 @@ internal static class HorizonSolver
         string fault = cause is null ? "" : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
         string others = violations.Length > (onlySheds ? earliest.Length : 1) ? $" It breaks {violations.Length} limits in all." : "";
         string message = $"No schedule exists{fault}. In the least harmful plan, i{harm[1..]}{others}";
-        return (options.Emergency && !options.RootOnly ? leastHarmful with { Bound = null, Gap = null } : infeasible) with { Message = message, Cause = cause };
+        return (options.Emergency && !options.RootOnly ? leastHarmful : infeasible) with { Message = message, Cause = cause };
     }
 
     private static IEnumerable<string> Shortfalls(CheckReport? report)

@@ -8,6 +8,10 @@ internal sealed class Judge(MicrogridCase window, OperatingRules rules)
     /// <summary>A solution's cost in money, or null if it breaks a rule.</summary>
     public double? CostOf(Formulation model, double[] values) => Check(model, values).Report is { Violations.IsEmpty: true } report ? report.Objective : null;
 
+    /// <summary>An emergency plan's cost in money, without the penalty for the critical load that it cannot serve.</summary>
+    public double? CostBesideHarm(Formulation model, double[] values) =>
+        Check(model, values).Report.Costs.Where(cost => cost.Key != CostCategories.Unserved).Sum(cost => cost.Value);
+
     /// <summary>An array must not change once it has been judged.</summary>
     public (Schedule Schedule, CheckReport Report) Check(Formulation model, double[] values)
     {

@@ -15,12 +15,12 @@ internal static class LeastHarm
         foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
         {
             Formulation lenient = MethodTable.Find(options.Method).Formulate(window, rules, leniency);
-            Solution gentlest = Solution.Find(HarmOnly(window, lenient), null, options, null, deadline);
+            Solution gentlest = Solution.Find(lenient.HarmOnly(), null, options, null, deadline);
             if (gentlest is { Model: { } model, Values: { } values })
             {
                 gentlest = gentlest with { Proof = gentlest.Proof with { Bound = double.NegativeInfinity } };
                 bool isNeeded = options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
-                Solution? cheapest = isNeeded ? Solution.Find(NoMoreHarm(lenient, model, values), null, options, WarmStart.From(model, values, null, 0), deadline) : null;
+                Solution? cheapest = isNeeded ? Solution.Find(NoMoreHarm(lenient, model, values), new Judge(window, rules).CostBesideHarm, options, WarmStart.From(model, values, null, 0), deadline) : null;
                 return cheapest?.Values is null ? gentlest : cheapest;
             }
 
@@ -42,7 +42,7 @@ internal static class LeastHarm
 
         Violation? ServingAll(MicrogridCase part)
         {
-            Formulation harm = HarmOnly(part, MethodTable.Find(options.Method).Formulate(part, rules, Leniency.BreakLimits));
+            Formulation harm = MethodTable.Find(options.Method).Formulate(part, rules, Leniency.BreakLimits).HarmOnly();
             harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
             if (Solution.Find(harm, null, options, null, deadline) is not { Model: { } model, Values: { } values })
             {
@@ -54,14 +54,6 @@ internal static class LeastHarm
             return Limits.Chief(broken.GroupBy(violation => violation.Step).MinBy(inStep => Math.Abs(inStep.Key - step))?.AsEnumerable() ?? []);
         }
     }
-
-    private static Formulation HarmOnly(MicrogridCase window, Formulation lenient) => lenient with
-    {
-        Variables = Array.ConvertAll(lenient.Variables, variable => variable with { Cost = variable.Harm }),
-        Fleet = lenient.Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
-        Offset = 0,
-        NegligibleMoney = 1e-9 * lenient.LargestPowerKw * window.StepHours * lenient.Steps,
-    };
 
     private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)
     {

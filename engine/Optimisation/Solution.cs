@@ -34,22 +34,72 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
         };
     }
 
-    /// <summary>Normalises a formulation and runs the options' method on it.</summary>
+    /// <summary>Runs the options' method on a formulation, under a <see cref="PriceCeiling"/> that rises until no cut price is paid.</summary>
     /// <param name="natural">The formulation in the case's units.</param>
     /// <param name="trueCost">A solution's cost in money, or null to refuse it. Without it, the formulation's own cost counts.</param>
     /// <param name="options">The method and its settings.</param>
     /// <param name="start">What an earlier solve found.</param>
     /// <param name="deadline">When to stop.</param>
     /// <param name="knownBound">A bound in money that is already proved.</param>
-    public static Solution Find(Formulation natural, Func<Formulation, double[], double?>? trueCost, SolveOptions options, WarmStart? start, Deadline deadline, double knownBound = double.NegativeInfinity)
+    public static Solution Find(Formulation natural, Func<Formulation, double[], double?>? trueCost, SolveOptions options, WarmStart? start, Deadline deadline, double? knownBound = null)
     {
-        if (Normaliser.Normalise(natural) is not { } model)
+        Solution? last = null;
+        for (double ceiling = PriceCeiling.Ratio * natural.OrdinaryPricePerKwh; ; ceiling *= PriceCeiling.Ratio)
         {
-            return new(null, null, new(options.Method, double.PositiveInfinity));
+            Formulation cut = trueCost is null || ceiling == 0 ? natural : PriceCeiling.Apply(natural, ceiling);
+            bool isCut = !ReferenceEquals(cut, natural);
+            if (Normaliser.Normalise(cut) is not { } model)
+            {
+                return new(null, null, new(options.Method, double.PositiveInfinity));
+            }
+
+            if (isCut && !deadline.HasPassed && RelaxationPays(natural, model, deadline))
+            {
+                continue;
+            }
+
+            var incumbent = new Incumbent(model, options.Gap, values => trueCost is null ? model.CostOf(values)
+                : trueCost(model, values) / model.MoneyUnit is not { } cost ? null
+                : isCut ? Math.Min(cost, model.CostOf(values)) : cost);
+            if (last?.Values is { } found)
+            {
+                incumbent.Adopt(found);
+            }
+
+            Solution solution = Run(new(model, incumbent, options, start, deadline) { KnownBound = (last?.BoundInMoney ?? knownBound ?? double.NegativeInfinity) / model.MoneyUnit }, trueCost is not null);
+            if (!isCut || solution.Values is not { } best || deadline.HasPassed)
+            {
+                return solution;
+            }
+
+            double fullCost = trueCost!(model, best)!.Value / model.MoneyUnit;
+            if (fullCost - incumbent.Cost <= incumbent.Negligible || fullCost - solution.Proof.Bound <= incumbent.Allowance(fullCost))
+            {
+                return solution;
+            }
+
+            last = solution;
+        }
+    }
+
+    /// <summary>Whether even the LP relaxation pays a price that was cut, which makes a search under that ceiling a waste.</summary>
+    private static bool RelaxationPays(Formulation natural, Formulation cut, Deadline deadline)
+    {
+        if (cut.Fleet is not null || cut.Variables.Length == 0)
+        {
+            return false;
         }
 
-        var incumbent = new Incumbent(model, options.Gap, values => trueCost is null ? model.CostOf(values) : trueCost(model, values) / model.MoneyUnit);
-        if (model is { Variables: [], Fleet: null } && trueCost is not null)
+        using var lp = new Relaxation(cut, SolverTable.Highs.CreateLp(), Commitments.Free(cut));
+        (Variable[] settled, int[] newIndex, _) = cut.Natural!;
+        return lp.Solve(deadline) == SolverStatus.Optimal && Enumerable.Range(0, settled.Length)
+            .Any(index => settled[index].Cost < natural.Variables[index].Cost && newIndex[index] != Variable.None && lp.Values[newIndex[index]] > 1e-7);
+    }
+
+    private static Solution Run(Problem problem, bool isChecked)
+    {
+        (Formulation model, Incumbent incumbent, SolveOptions options, _, _) = problem;
+        if (model is { Variables: [], Fleet: null } && isChecked)
         {
             incumbent.Offer([]);
             return new(model, incumbent, new(options.Method, incumbent.Cost));
@@ -61,7 +111,6 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
             return new(model, incumbent, new(options.Method, withinLimits && incumbent.Offer([]) ? incumbent.Cost : double.PositiveInfinity));
         }
 
-        Problem problem = new(model, incumbent, options, start, deadline) { KnownBound = knownBound / model.MoneyUnit };
         options.OnProblem?.Invoke(problem);
         return new(model, incumbent, MethodTable.Find(options.Method).Run(problem));
     }

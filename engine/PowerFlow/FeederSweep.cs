@@ -19,6 +19,11 @@ internal sealed class FeederSweep(Network network, RootedFeeder feeder)
 
     public double VoltagePu(int bus) => voltages[bus].Magnitude;
 
+    /// <summary>The active power of the line that feeds a bus, at whichever of its ends has more.</summary>
+    public double CarriedKw(int bus) => Math.Max(
+        Math.Abs((voltages[bus] * Complex.Conjugate(currents[bus])).Real),
+        Math.Abs((voltages[feeder.Buses[bus].Parent] * Complex.Conjugate(currents[bus])).Real));
+
     /// <summary>Finds the voltages for the kVA drawn at each bus, and gives the kW lost; or null if they do not settle.</summary>
     public double? Run(ReadOnlySpan<Complex> drawn)
     {
@@ -49,7 +54,7 @@ internal sealed class FeederSweep(Network network, RootedFeeder feeder)
         for (int bus = 1; bus < voltages.Length; bus++)
         {
             Complex voltage = voltages[feeder.Buses[bus].Parent] - (impedances[bus] * currents[bus]);
-            (change, voltages[bus]) = (Math.Max(change, (voltage - voltages[bus]).Magnitude), voltage);
+            (change, voltages[bus]) = (Math.Max(change, Math.Abs(voltage.Real - voltages[bus].Real) + Math.Abs(voltage.Imaginary - voltages[bus].Imaginary)), voltage);
         }
 
         return change;

@@ -64,12 +64,15 @@ public sealed partial record SolveResult
     /// <summary>The window that was solved, from which the file's totals come.</summary>
     internal MicrogridCase? Window { get; init; }
 
-    internal static double? GapOf(double objective, double? bound) =>
-        bound == objective ? 0 : (objective - bound) / Math.Abs(objective) is { } gap && double.IsFinite(gap) ? gap : null;
-
-    /// <summary>The status of a result that has a checked schedule.</summary>
-    internal static SolveStatus StatusOf(CheckReport report, double? gap, double gapAskedFor) =>
-        !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= gapAskedFor ? SolveStatus.Optimal : SolveStatus.Feasible;
+    /// <summary>The result with the checker's report of its schedule, a bound, and the gap and status that those give.</summary>
+    internal SolveResult Proving(CheckReport report, double? bound, double gapAskedFor)
+    {
+        double objective = report.Objective;
+        bound = bound is { } proved && report.Violations.IsEmpty ? Math.Min(proved, objective) : null;
+        double? gap = bound == objective ? 0 : (objective - bound) / Math.Abs(objective) is { } share && double.IsFinite(share) ? share : null;
+        SolveStatus status = !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= gapAskedFor ? SolveStatus.Optimal : SolveStatus.Feasible;
+        return this with { Status = status, Report = report, Bound = bound, Gap = gap };
+    }
 }
 
 /// <summary>The work done at the root of the search.</summary>

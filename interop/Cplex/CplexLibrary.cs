@@ -57,14 +57,14 @@ internal sealed class CplexLibrary : ISolverLibrary
         return [.. problem.Populate(program.Cost.Count, deadline).OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum()).Take(size)];
     }
 
-    /// <summary>Stops come in pairs, with and without a solution. One without proves nothing.</summary>
+    /// <summary>Stops come in pairs, with and without a solution. One without proves nothing. 115 is an optimum that breaks a tolerance once it is unscaled, which the checker then judges.</summary>
     private static (SolverStatus Status, bool HasSolution) Interpret(int code) => code switch
     {
-        101 or 102 => (SolverStatus.Optimal, true),
+        101 or 102 or 115 => (SolverStatus.Optimal, true),
         103 or 119 => (SolverStatus.Infeasible, false),
         104 or 105 or 107 or 111 or 113 or 131 => (SolverStatus.Stopped, true),
         106 or 108 or 112 or 114 or 132 => (SolverStatus.Stopped, false),
-        _ => (SolverStatus.Failed, code is 109 or 115 or 116),
+        _ => (SolverStatus.Failed, code is 109 or 116),
     };
 
     private static void Configure(CplexProblem problem, MilpSettings settings)

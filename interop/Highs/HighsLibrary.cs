@@ -8,6 +8,9 @@ internal sealed class HighsLibrary : ISolverLibrary
     private const int PollMilliseconds = 10;
     private const int GraceMilliseconds = 50;
 
+    // As many as HiGHS itself spends on completing a start.
+    private const int StartNodes = 500;
+
     public string Description
     {
         get
@@ -21,6 +24,17 @@ internal sealed class HighsLibrary : ISolverLibrary
 
     public MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline)
     {
+        // Given a partial start, HiGHS first solves with those columns fixed, and reports that restricted problem's bound
+        // as if it were the whole one's. So the start is completed here, by a solve whose bound is thrown away.
+        double[]? start = settings.Start is ({ Length: > 0 } columns, var values)
+            ? Search(program.Fixing(columns, values), settings with { NodeLimit = StartNodes, GoodEnough = null }, null, deadline).Values
+            : null;
+        MilpOutcome outcome = Search(program, settings, start, deadline);
+        return outcome with { Values = outcome.Values ?? start };
+    }
+
+    private static MilpOutcome Search(LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)
+    {
         // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
         HighsHandle highs = Start(HighsHandle.Open);
         var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
@@ -33,7 +47,7 @@ internal sealed class HighsLibrary : ISolverLibrary
                 using (watch)
                 using (highs)
                 {
-                    return Run(highs, program, settings, deadline);
+                    return Run(highs, program, settings, start, deadline);
                 }
             },
             CancellationToken.None,
@@ -94,14 +108,15 @@ internal sealed class HighsLibrary : ISolverLibrary
         }
     }
 
-    private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, Deadline deadline)
+    private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)
     {
         Configure(highs, settings);
         highs.Load(program);
         bool hasIntegers = program.IsInteger.Contains(true);
-        if (hasIntegers && settings.Start is ({ Length: > 0 } columns, var values))
+        if (hasIntegers && start is not null)
         {
-            HighsHandle.Check(HighsApi.SetSparseSolution(highs, columns.Length, columns, values));
+            double[] whole = [.. start.Select((value, column) => program.IsInteger[column] ? Math.Round(value) : value)];
+            HighsHandle.Check(HighsApi.SetSparseSolution(highs, whole.Length, [.. Enumerable.Range(0, whole.Length)], whole));
         }
 
         highs.Set("time_limit", deadline.RemainingSeconds);

@@ -13,8 +13,6 @@ internal sealed class CaseWarningTests
     [TestCase("'renewables': [{'name': 'pv', 'p_kw': [1, -0.5, -1]}]", "'pv': p_kw is negative, first in step 1")]
     [TestCase(Motor + Unit + "}]", "The loads need reactive power, first in step 1")]
     [TestCase(Motor + "'grid': {'import_price': 1, 'import_limit_kw': 5, 'q_limit_kvar': 0}", "The loads need reactive power")]
-    [TestCase(Pump + Unit + "'q_max_kvar': 1e9}]", "'g': q_max_kvar 1000000000 dwarfs the rest of the site. Tolerances follow the largest power, so the balance may be off by 1000 kW")]
-    [TestCase("'vehicles': [{'name': 'car', 'arrive_minute': 0, 'depart_minute': 60, 'energy_kwh': 9, 'p_max_kw': 1e6}]", "'car': p_max_kw 1000000 dwarfs")]
     public void A_doubtful_case_draws_one_warning(string fields, string warning) =>
         Assert.That(new CaseTimeline(CaseText.Parse(fields)).Warnings(3).Single(), Does.Contain(warning));
 

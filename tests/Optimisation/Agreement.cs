@@ -7,6 +7,7 @@ internal static class Agreement
     /// <summary>Solves by a method and by <c>milp</c>: both find a checked schedule or neither does, and neither's bound passes the other's cost.</summary>
     public static SolveResult WithMilp(MicrogridCase site, SolveOptions options)
     {
+        options = options with { AcSafe = false };
         SolveResult ours = Engine.Solve(site, options), theirs = Engine.Solve(site, options with { Method = "milp" });
         Assert.That(ours.Status, Is.EqualTo(theirs.Status).And.AnyOf(SolveStatus.Optimal, SolveStatus.Infeasible));
         if (ours.Schedule is { } schedule)

@@ -42,6 +42,16 @@ public sealed class CplexTests
     }
 
     /// <summary>Minimise -3x - 2y - z with at most two of three binaries on.</summary>
+    [TestCase("'generators': [{'name': 'unit', 'p_min_kw': 5, 'p_max_kw': 20, 'cost_per_kwh': 0.3}]")]
+    [TestCase("'grid': {'import_price': 0.3, 'import_limit_kw': 20}")]
+    public void An_optimum_that_breaks_a_tolerance_once_unscaled_goes_to_the_checker(string source)
+    {
+        MicrogridCase site = CaseText.Parse($"{source}, 'loads': [{{'name': 'shop', 'p_kw': 10}}]");
+        SolveResult result = Engine.Solve(site, new() { Method = "milp", Solver = "cplex", SolverPath = CplexStandIn.Library("UNSCALED") });
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(result.Objective, Is.EqualTo(3 * site.StepHours * site.HorizonSteps).Within(1e-9));
+    }
+
     [Test]
     public void The_pool_gives_different_solutions_with_the_cheapest_first()
     {

@@ -190,7 +190,11 @@ static int solve(Environment *env, Problem *lp) {
     Highs_getIntInfoValue(env->highs, "primal_solution_status", &solution);
     lp->has_solution = solution == 2;
     switch (Highs_getModelStatus(env->highs)) {
+#ifdef UNSCALED
+    case 7: lp->status = lp->is_mip ? 115 : 5; break;
+#else
     case 7: lp->status = lp->is_mip ? 102 : 1; break;
+#endif
     case 8: lp->status = lp->is_mip ? 103 : 3; break;
     case 9: lp->status = lp->is_mip ? 119 : 4; break;
     case 13: lp->status = lp->is_mip ? 108 - lp->has_solution : 11; break;

@@ -22,6 +22,7 @@ internal static class LivePlan
         int steps = Math.Clamp(MostDeviceSteps / Math.Max(1, realised.Dispatch.Devices.Count), 1, window.HorizonSteps);
         Schedule carriedOn = Schedule.Join([.. CarryOn(window with { Appliances = appliances }, realised, next).Take(steps)]);
         CheckReport report = ScheduleChecker.Check(window with { HorizonSteps = steps }, carriedOn, StepClock.PlanningRules);
+        report = options.AcSafe && window.Network is not null ? Optimisation.AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report) : report;
         bool isWhole = steps == window.HorizonSteps && report.Violations.IsEmpty;
         if (solved?.Schedule is not null && !realised.Emergency && !isWhole)
         {
@@ -29,18 +30,13 @@ internal static class LivePlan
             return solved with { Warnings = solved.Warnings.Add("The set-points differ from the plan's first step: they store a surplus, or keep a car's least power.") };
         }
 
-        double? bound = isWhole && solved?.Bound is { } proved ? Math.Min(proved, report.Objective) : null;
-        double? gap = SolveResult.GapOf(report.Objective, bound);
-        return (solved ?? new() { Start = window.Start, StepMinutes = window.StepMinutes }) with
+        SolveResult result = (solved ?? new() { Start = window.Start, StepMinutes = window.StepMinutes }) with
         {
-            Status = SolveResult.StatusOf(report, gap, options.Gap),
             Method = solved?.Schedule is null ? "merit-order" : solved.Method,
             Message = solved?.Schedule is null ? null : solved.Message,
             Schedule = carriedOn,
-            Report = report,
-            Bound = bound,
-            Gap = gap,
         };
+        return result.Proving(report, isWhole ? solved?.Bound : null, options.Gap);
     }
 
     private static bool BeginsWith(Schedule plan, Schedule first) =>

@@ -12,6 +12,9 @@ internal interface IPriced
     /// <summary>Whether its stay or run lies outside the window, which leaves nothing to decide.</summary>
     bool IsAbsentFrom(MicrogridCase window) => false;
 
+    /// <summary>The highest penalty that its pricer weighs, per kWh that would avoid it.</summary>
+    double PenaltyPerKwh(MicrogridCase window) => window.Penalties.Interruptible;
+
     FleetPricer NewPricer(FleetTerms terms);
 
     /// <summary>Whether its pricer covers all that a window asks of it. If not, it is written as rows.</summary>
@@ -47,6 +50,8 @@ internal sealed record Fleet
 
     /// <summary>The formulation's owners, in order.</summary>
     public Pool[] Pools { get; }
+
+    public double DearestPenaltyPerKwh => Devices.Select(device => ((IPriced)device).PenaltyPerKwh(Terms.Window)).DefaultIfEmpty().Max();
 
     /// <summary>Whether stores are credited with all the headroom that they could have. The bound then holds, but no search closes the gap that a shortfall leaves.</summary>
     public bool OverstatesHeadroom => Terms.Window.Reserve is not null && Array.Exists(Devices, device => device is Storage);

@@ -56,4 +56,10 @@ internal sealed record FleetTerms(MicrogridCase Window, OperatingRules Rules, Le
     public int Steps { get; } = Window.HorizonSteps;
 
     public double Hours { get; } = Window.StepHours;
+
+    /// <summary>See <see cref="PriceCeiling"/>.</summary>
+    public double CeilingPerKwh { get; init; } = double.PositiveInfinity;
+
+    /// <summary>What a penalty counts for in pricing, given the kWh that would avoid one unit of it.</summary>
+    public double Weigh(double penalty, double kwhPerUnit = 1) => CostWeight * Math.Min(penalty, CeilingPerKwh * kwhPerUnit);
 }

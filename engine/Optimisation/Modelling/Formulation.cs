@@ -46,6 +46,9 @@ internal sealed record Formulation
 
     public required double LargestPowerKw { get; init; }
 
+    /// <summary>About what a kWh costs at this site, whatever its penalties are. It is 0 if nothing has a price.</summary>
+    public required double OrdinaryPricePerKwh { get; init; }
+
     /// <summary>The difference in money below which two costs count as equal.</summary>
     public required double NegligibleMoney { get; init; }
 
@@ -78,6 +81,16 @@ internal sealed record Formulation
 
         return highest + (0.01 * size) + (1e-9 * Math.Abs(highest));
     }
+
+    /// <summary>The same rules, with the harm done as the only cost.</summary>
+    public Formulation HarmOnly() => this with
+    {
+        Variables = Array.ConvertAll(Variables, variable => variable with { Cost = variable.Harm }),
+        Fleet = Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
+        Offset = 0,
+        OrdinaryPricePerKwh = 0,
+        NegligibleMoney = 1e-9 * LargestPowerKw * Window.StepHours * Steps,
+    };
 
     public double CostOf(ReadOnlySpan<double> values)
     {

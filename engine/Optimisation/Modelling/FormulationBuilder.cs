@@ -17,6 +17,7 @@ internal sealed partial class FormulationBuilder
     private int firstOpenTerm;
     private double offset;
     private double largestPrice;
+    private double leastPrice = double.PositiveInfinity;
 
     private FormulationBuilder(MicrogridCase site, OperatingRules rules, Leniency leniency)
     {
@@ -47,7 +48,11 @@ internal sealed partial class FormulationBuilder
     public double Hours => Site.StepHours;
 
     /// <summary>Formulates a window, which is a case whose values all index by step.</summary>
-    public static Formulation Build(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None, bool pricesFleet = false)
+    public static Formulation Build(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None, bool pricesFleet = false) =>
+        Write(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet);
+
+    /// <summary>The same, with every limit as it is given.</summary>
+    public static Formulation Write(MicrogridCase window, OperatingRules rules, Leniency leniency, bool pricesFleet)
     {
         Fleet? fleet = pricesFleet ? new(new(window, rules, leniency)) : null;
         var model = new FormulationBuilder(window, rules, leniency);
@@ -72,6 +77,7 @@ internal sealed partial class FormulationBuilder
             owners.Add("network");
         }
 
+        double ordinaryPrice = PriceCeiling.OrdinaryPrice(window) ?? (double.IsFinite(model.leastPrice) ? model.leastPrice : 0);
         return new Formulation
         {
             Window = window,
@@ -88,7 +94,8 @@ internal sealed partial class FormulationBuilder
             Fleet = fleet,
             Offset = model.offset,
             LargestPowerKw = largestPower,
-            NegligibleMoney = 1e-9 * largestPower * model.Steps * model.Hours * model.largestPrice,
+            OrdinaryPricePerKwh = ordinaryPrice,
+            NegligibleMoney = 1e-9 * largestPower * model.Steps * model.Hours * Math.Min(model.largestPrice, 10 * ordinaryPrice),
         };
     }
 
@@ -142,6 +149,7 @@ internal sealed partial class FormulationBuilder
     public double Price(double perKwh)
     {
         largestPrice = Math.Max(largestPrice, Math.Abs(perKwh));
+        leastPrice = perKwh == 0 ? leastPrice : Math.Min(leastPrice, Math.Abs(perKwh));
         return perKwh;
     }
 

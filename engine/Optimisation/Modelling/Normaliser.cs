@@ -14,12 +14,22 @@ internal sealed class Normaliser
     private readonly Formulation source;
     private readonly Variable[] settled;
     private readonly int[] newIndex;
+    private readonly double largestFixedKw;
 
     private Normaliser(Formulation source)
     {
         this.source = source;
         settled = [.. source.Variables];
         newIndex = new int[settled.Length];
+        foreach (Injection[] step in source.Injections)
+        {
+            foreach (Injection injection in step)
+            {
+                // What is drawn whatever happens is a power that the checker's tolerance is sure to cover.
+                double kw = injection.Variable == Variable.None ? Math.Max(-injection.P, Math.Abs(injection.Q)) : 0;
+                largestFixedKw = Math.Max(largestFixedKw, Math.Max(kw, 1e-6 * source.LargestPowerKw));
+            }
+        }
     }
 
     /// <summary>Returns the normalised formulation, or null if bounds alone show that it is infeasible.</summary>
@@ -199,7 +209,7 @@ internal sealed class Normaliser
             scaled.Add(new(source.Owners.Length, 0, Variable.None, hairP, hairQ));
         }
 
-        return Math.Max(Math.Abs(hairP), Math.Abs(hairQ)) <= BalanceTolerance * source.LargestPowerKw ? [.. scaled] : null;
+        return Math.Max(Math.Abs(hairP), Math.Abs(hairQ)) <= BalanceTolerance * largestFixedKw ? [.. scaled] : null;
     }
 
     private LimitSlack[] ScaleSlacks(LimitSlack[] slacks) => slacks.Length == 0 ? slacks :
