@@ -10,7 +10,7 @@ internal static class AwkwardBenchmark
         Option<int> seed = new("--seed");
         Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => 10 };
         Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least") { seed, limit };
-        command.SetAction(given => Run(given.GetValue(seed), new() { Threads = 1, TimeLimitSeconds = given.GetValue(limit), Explains = false }));
+        command.SetAction(given => Run(given.GetValue(seed), new() { Threads = 1, AcSafe = false, TimeLimitSeconds = given.GetValue(limit), Explains = false }));
         return command;
     }
 

@@ -16,7 +16,7 @@ internal static class DayAheadBenchmark
 
     private static int Run(MicrogridCase[] sites, double milpLimit)
     {
-        SolveOptions options = new() { Threads = 1 };
+        SolveOptions options = new() { Threads = 1, AcSafe = false };
         SpeedBenchmark.WarmUp(options);
         Table.Begin("Case", "Seconds to 1%", "Cost then", "Gap after 10 s", "Cost then", "Gap after 30 s", "Cost then", $"`milp`'s cost after {milpLimit} s", "Its gap");
         bool allRight = true;

@@ -21,7 +21,7 @@ internal static class LoopBenchmark
 
     private static int Run(MicrogridCase site, string? start, string forecast)
     {
-        SolveOptions solve = new() { Threads = 1, Explains = false, Start = start is null ? null : Timestamp.Parse(start) };
+        SolveOptions solve = new() { Threads = 1, AcSafe = false, Explains = false, Start = start is null ? null : Timestamp.Parse(start) };
         SimulationOptions options = new() { Steps = site.StepsCovering(24 * 60), Forecast = forecast, Solve = solve };
         options.Validate();
         CaseTimeline timeline = new(site, solve.Start, inClosedLoop: true);

@@ -31,7 +31,7 @@ internal static class MasterBenchmark
 
     private static double Seconds(MicrogridCase site, MethodParts parts)
     {
-        var options = new SolveOptions { Threads = 1 };
+        var options = new SolveOptions { Threads = 1, AcSafe = false };
         var deadline = new Deadline(options.TimeLimitSeconds);
         if (Normaliser.Normalise(FormulationBuilder.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)) is { } model)
         {

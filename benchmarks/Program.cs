@@ -7,6 +7,7 @@ NativeOutput.SendToStandardError();
 RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a table, and exits with 1 if an answer is wrong.")
 {
     SpeedBenchmark.Command(),
+    AcSafeBenchmark.Command(),
     LoopBenchmark.Command(),
     DayAheadBenchmark.Command(),
     AwkwardBenchmark.Command(),

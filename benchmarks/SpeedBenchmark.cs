@@ -17,7 +17,7 @@ internal static class SpeedBenchmark
         Command command = new("speed", "Summed seconds of milp and auto") { sets, gap, optima, rival };
         command.SetAction(given => Run(
             given.GetRequiredValue(sets),
-            new() { Gap = given.GetValue(gap), Threads = 1, TimeLimitSeconds = 600 },
+            new() { Gap = given.GetValue(gap), Threads = 1, AcSafe = false, TimeLimitSeconds = 600 },
             ReadOptima(given.GetValue(optima)),
             given.GetValue(rival) is { Length: > 0 } program ? new(program) : null));
         return command;

@@ -16,7 +16,7 @@ internal static class ThreadsBenchmark
         Command command = new("threads", "Seconds on one thread and on two") { cases, gap, rounds };
         command.SetAction(given => Run(
             Array.ConvertAll(given.GetRequiredValue(cases), CaseSet.LoadOne),
-            new() { Gap = given.GetValue(gap), TimeLimitSeconds = 600, Threads = 1 },
+            new() { Gap = given.GetValue(gap), TimeLimitSeconds = 600, Threads = 1, AcSafe = false },
             Math.Max(1, given.GetValue(rounds))));
         return command;
     }

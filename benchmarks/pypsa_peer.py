@@ -76,7 +76,7 @@ def by_engine(horizon: Horizon) -> mg.Result:
         renewables=[mg.Renewable(name="solar", p_kw=horizon.solar)],
         loads=[mg.Load(name="town", p_kw=horizon.load)],
     )
-    return mg.solve(site, gap=GAP, threads=1)
+    return mg.solve(site, gap=GAP, threads=1, ac_safe=False)
 
 
 def by_pypsa(horizon: Horizon) -> Any:

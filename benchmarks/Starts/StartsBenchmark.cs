@@ -11,7 +11,7 @@ internal static class StartsBenchmark
 {
     private const int LoopSteps = 48;
 
-    private static readonly SolveOptions Whole = new() { Threads = 1, Explains = false, Learned = false };
+    private static readonly SolveOptions Whole = new() { Threads = 1, AcSafe = false, Explains = false, Learned = false };
 
     /// <summary>With every weight zero, the links' duals are zero and the balances' are the merit order's prices.</summary>
     private static readonly StartNetwork Untrained = new((_, shape) => new float[SafeTensors.Size(shape)]);
@@ -61,7 +61,7 @@ internal static class StartsBenchmark
         List<Horizon> horizons = [];
         foreach (Timestamp? start in Comparison.Starts(site, loops, LoopSteps))
         {
-            new Simulation(site, new() { Steps = LoopSteps, Solve = new() { Start = start, Threads = 1, OnProblem = Record } }).Run();
+            new Simulation(site, new() { Steps = LoopSteps, Solve = new() { Start = start, Threads = 1, AcSafe = false, OnProblem = Record } }).Run();
         }
 
         return [.. horizons];

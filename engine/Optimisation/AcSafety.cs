@@ -125,7 +125,7 @@ internal static class AcSafety
                 // A feeder that collapses has no error to measure, so its sag is cut by a tenth.
                 double linearPu = linear.VoltagesPu[bus][step];
                 (double least, double most) = limits.GetValueOrDefault(bus, (network.VMinPu, network.VMaxPu));
-                double error = Overshoot * (linearPu - truePu[step]);
+                double error = Overshoot * ErrorAtLimit(network, linearPu, truePu[step]);
                 limits[bus] = truePu[step] == 0 ? (Math.Clamp(double.Lerp(linearPu, network.RootVoltagePu, 0.1), least, most), most)
                     : error > 0 ? (Math.Clamp(network.VMinPu + error + SparePu, least, most), most)
                     : truePu[step] > network.VMaxPu ? (least, Math.Clamp(network.VMaxPu + error - SparePu, least, most))
@@ -134,6 +134,13 @@ internal static class AcSafety
         }
 
         return rules with { VoltageLimitsPu = limits.ToImmutable() };
+    }
+
+    /// <summary>The lossless model's error at a bus once a low voltage is back at its limit. It shrinks with the square of the sag.</summary>
+    private static double ErrorAtLimit(Network network, double linearPu, double truePu)
+    {
+        double share = truePu < network.VMinPu ? Math.Clamp((network.RootVoltagePu - network.VMinPu) / (network.RootVoltagePu - truePu), 0.5, 1) : 1;
+        return (linearPu - truePu) * share * share;
     }
 
     private static MicrogridCase TightenLines(MicrogridCase window, Network asWritten, CheckReport linear, PowerFlow flow)

@@ -61,7 +61,7 @@ public sealed class EmergencyTests
     public void An_ac_safe_schedule_holds_its_true_voltages_and_keeps_the_cases_own_bound()
     {
         MicrogridCase site = ClosedLoop.Hourly($$"""{{Feeder}}, {{Market}}, "generators": [{"name": "local", "bus": "b", "p_max_kw": 200, "cost_per_kwh": 0.5}]""");
-        SolveResult linear = Engine.Solve(site), safe = Engine.Solve(site, new() { AcSafe = true });
+        SolveResult linear = Engine.Solve(site, new() { AcSafe = false }), safe = Engine.Solve(site);
 
         Assert.That(PowerFlow.OfSchedule(site, linear.Schedule!).Violations, Has.Length.EqualTo(1));
         Assert.That(PowerFlow.OfSchedule(site, safe.Schedule!).VoltagesPu["b"][0], Is.InRange(0.948, 0.9485));

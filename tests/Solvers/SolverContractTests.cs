@@ -70,6 +70,20 @@ public sealed class SolverContractTests(string name)
         Assert.That(outcome.Bound * model.MoneyUnit, Is.LessThanOrEqualTo(Engine.Solve(BundledExamples.Load("small")).Objective!.Value));
     }
 
+    /// <summary>The solver completes a partial start by a restricted solve, whose bound is far above the whole problem's.</summary>
+    [Test]
+    public void No_bound_comes_from_completing_a_poor_start([Values(0.01, 0.05, 0.2)] double seconds)
+    {
+        MicrogridCase site = BundledExamples.Load("medium");
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
+        int[] statuses = [.. model.Statuses.Select(status => status.Variable).Where(variable => variable != Variable.None)];
+        MilpSettings settings = new(0, 0) { Start = (statuses, Array.ConvertAll(statuses, _ => 1.0)) };
+
+        MilpOutcome outcome = Solver.Solve(new CompactModel(model, model.LargestPowerKw).Program, settings, new Deadline(seconds));
+
+        Assert.That(outcome.Bound * model.MoneyUnit, Is.LessThanOrEqualTo(Engine.Solve(site, new() { AcSafe = false }).Objective!.Value));
+    }
+
     [Test]
     public void It_agrees_with_steps_on_random_sites() => Seeded.Check(RandomSite.UpTo(4), 25, site => Agreement.WithMilp(site, Options with { Method = "steps" }));
 
