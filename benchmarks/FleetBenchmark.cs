@@ -66,8 +66,8 @@ internal static class FleetBenchmark
         foreach ((int homes, double milpGap) in (ReadOnlySpan<(int, double)>)[(5, 0.001), (10, 0.001), (20, 0.001), (100, 0.01)])
         {
             MicrogridCase site = MicrogridCase.Load(pathOf(homes));
-            SolveResult ours = Engine.Solve(site, new() { Method = "devices", TimeLimitSeconds = MilpLimitSeconds });
-            SolveResult theirs = Engine.Solve(site, new() { Method = "milp", Gap = milpGap, TimeLimitSeconds = MilpLimitSeconds });
+            SolveResult ours = Engine.Solve(site, new() { Method = "devices", AcSafe = false, TimeLimitSeconds = MilpLimitSeconds });
+            SolveResult theirs = Engine.Solve(site, new() { Method = "milp", AcSafe = false, Gap = milpGap, TimeLimitSeconds = MilpLimitSeconds });
             ours.Save(Path.Combine(results, $"result{homes}.json"));
             double rounding = 1e-6 * Math.Abs(ours.Objective ?? 0);
             bool agrees = ours.Schedule is not null && !(ours.Bound > theirs.Objective + rounding) && !(theirs.Bound > ours.Objective + rounding);
