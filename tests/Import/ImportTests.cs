@@ -24,7 +24,7 @@ internal sealed class ImportTests : Workspace
     {
         MicrogridCase site = Import("feeder.m", BaranWu).Case;
         (site with { Network = site.Network! with { VMinPu = floor } }).Save("feeder.json");
-        Succeeds("solve feeder.json --out plan.json");
+        Succeeds("solve feeder.json --ac-safe false --out plan.json");
         Succeeds("check feeder.json plan.json");
 
         Assert.That(Microgrid("check feeder.json plan.json --ac").Code, Is.EqualTo(code));

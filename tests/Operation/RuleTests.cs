@@ -47,8 +47,11 @@ public sealed class RuleTests : Workspace
             "grid": {"import_price": 0.1, "import_limit_kw": 500}, "generators": [{"name": "local", "bus": "b", "p_max_kw": 50, "cost_per_kwh": 0.5}],
             "loads": [{"name": "town", "bus": "b", "p_kw": 120, "kind": "interruptible"}]
             """);
-        ClosedLoop run = ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following" });
+        ClosedLoop run = ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following", Solve = new() { AcSafe = false } });
         Assert.That((run.Power("local")[0], run.Summary.ShedKwh, run.Summary.Emergencies), Is.EqualTo((25.0, 0.0, 0)));
+
+        // Under the AC flow the line delivers 90 kW at 0.9 pu, not 95.
+        Assert.That(ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following" }).Power("local")[0], Is.InRange(30, 30.2));
     }
 
     [Test]

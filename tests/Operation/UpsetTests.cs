@@ -87,11 +87,11 @@ public sealed class UpsetTests : Workspace
         Assert.That(ClosedLoop.Run(site, new() { Steps = 4, Solve = new() { Start = Timestamp.Parse("2026-01-01T03:00") } }).Power("kiln"), Is.EqualTo(new[] { 1.0, 2, 3, 0 }));
     }
 
-    /// <summary>The voltage at b holds while the line carries from 105 kW towards the root to 95 kW away from it.</summary>
+    /// <summary>The voltage at b holds while the line carries from 105 kW towards the root to 90 kW away from it.</summary>
     [TestCase(""" "generators": [{"name": "remedy", "bus": "b", "p_max_kw": 50, "cost_per_kwh": 1}], "loads": [{"name": "town", "bus": "b", "p_kw": 120}] """, 50, 0)]
     [TestCase(""" "renewables": [{"name": "remedy", "bus": "b", "p_kw": 120}] """, 96, 0)]
-    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 80}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 14, 0)]
-    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 104}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 0, 10.4)]
+    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 80}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 7, 0)]
+    [TestCase(""" "loads": [{"name": "town", "bus": "b", "p_kw": 104}, {"name": "remedy", "bus": "b", "p_kw": 28, "kind": "interruptible"}] """, 0, 20.8)]
     public void With_no_time_for_any_solve_the_voltages_still_hold(string devices, double remedyKw, double unservedKwh)
     {
         MicrogridCase site = ClosedLoop.Hourly(

@@ -39,7 +39,7 @@ public sealed class AcSafetyTests
     public void A_case_is_called_infeasible_only_where_that_is_proved()
     {
         // The store could hold the voltage in any one step, so only the tightened limits speak against this case.
-        const string Store = "'storage': [{'name': 'cell', 'bus': 'b', 'charge_kw': 0, 'discharge_kw': 20, 'e_initial_kwh': 1, 'e_max_kwh': 1}]";
+        const string Store = "'storage': [{'name': 'cell', 'bus': 'b', 'charge_kw': 0, 'discharge_kw': 20, 'e_initial_kwh': 5, 'e_max_kwh': 5}]";
         SolveResult unproved = Engine.Solve(Lane("'v_min_pu': 0.9", "", 75, Store));
 
         Assert.That((unproved.Status, unproved.Schedule), Is.EqualTo((SolveStatus.NoSchedule, (Schedule?)null)));

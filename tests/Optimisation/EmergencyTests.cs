@@ -24,7 +24,7 @@ public sealed class EmergencyTests
     public void An_infeasible_case_names_the_limit_at_fault(string fields, string limit, string words, double unservedKwh)
     {
         MicrogridCase site = ClosedLoop.Hourly(fields);
-        SolveResult refused = Engine.Solve(site), emergency = Engine.Solve(site, new() { Emergency = true });
+        SolveResult refused = Engine.Solve(site, new() { AcSafe = false }), emergency = Engine.Solve(site, new() { AcSafe = false, Emergency = true });
 
         Assert.That((refused.Status, refused.Cause?.Limit, refused.Cause?.Step), Is.EqualTo((SolveStatus.Infeasible, limit, 1)));
         Assert.That(refused.Message, Does.Contain(words).And.Contain("in step 1"));

@@ -86,7 +86,7 @@ public sealed class FleetProperties
             Reserve = new() { UpKw = site.Generators.Sum(unit => unit.PMaxKw), PenaltyPerKwh = 3 * site.Penalties.Interruptible },
             Storage = [.. site.Storage.Select(store => store with { EMinKwh = 0.6 * store.EMaxKwh[0] })],
         });
-        SolveResult[] results = Array.ConvertAll(["milp", "steps", "devices"], method => HorizonSolver.Solve(window, new() { Method = method }, new() { SoftEnergyTargets = true }, null, default).Result);
+        SolveResult[] results = Array.ConvertAll(["milp", "steps", "devices"], method => HorizonSolver.Solve(window, new() { Method = method, AcSafe = false }, new() { SoftEnergyTargets = true }, null, default).Result);
         Assert.That(results.Select(result => result.Status), Is.All.EqualTo(results[0].Status).And.All.AnyOf(SolveStatus.Optimal, SolveStatus.Infeasible));
         Assert.That(results.Max(result => result.Bound) ?? 0, Is.LessThanOrEqualTo((results.Min(result => result.Objective) ?? 0) + (1000 * Agreement.Formulate(window).NegligibleMoney)));
     });

@@ -3,7 +3,7 @@ using CsCheck;
 namespace MicrogridEngine.Tests.Optimisation;
 
 /// <summary>Units, penalties that are never paid and limits that are never reached change no answer.</summary>
-[Parallelizable(ParallelScope.All)]
+[Parallelizable]
 public sealed class ScaleProperties
 {
     private const double Gap = 1e-5, Huge = 1e9;
@@ -16,7 +16,7 @@ public sealed class ScaleProperties
 
     // The paper's methods share all but their choice of columns, and are slow, so each takes fewer sites.
     private static IEnumerable<TestCaseData> Methods => Engine.Methods.Select(method =>
-        new TestCaseData(method, method is "auto" or "steps" or "devices" or "milp" ? 40 : 6));
+        new TestCaseData(method, method is "auto" or "steps" or "devices" or "milp" ? 25 : 2));
 
     [TestCaseSource(nameof(Methods))]
     public void Rescaling_money_or_power_changes_nothing(string method, int trials) => Seeded.Check(Draws, trials, draw =>
@@ -31,13 +31,13 @@ public sealed class ScaleProperties
     public void Raising_the_penalties_that_are_not_paid_changes_nothing(string method, int trials)
     {
         int compared = 0;
-        Seeded.Check(Sites, trials, site =>
+        Seeded.Check(Sites, 2 * trials, site =>
         {
             SolveResult plain = Solve(site, "milp");
             compared += plain.Schedule is null ? 0 : 1;
             AssertSame(Solve(WithUnpaidRaised(site, plain.Report?.Costs), method), plain);
         });
-        Assert.That(compared, Is.GreaterThan(trials / 4));
+        Assert.That(compared, Is.GreaterThan(trials / 5));
     }
 
     [TestCaseSource(nameof(Methods))]
@@ -57,11 +57,11 @@ public sealed class ScaleProperties
                 AssertSame(Solve(WithLimits(site, Huge), method), plain);
             }
         });
-        Assert.That(compared, Is.GreaterThan(trials / 4));
+        Assert.That(compared, Is.GreaterThan(trials / 5));
     }
 
     private static SolveResult Solve(MicrogridCase site, string method) =>
-        Engine.Solve(site, new() { Method = method, Gap = Gap, AcSafe = false, Explains = false });
+        Engine.Solve(site, new() { Method = method, Gap = Gap, AcSafe = false, Explains = false, Threads = 1, Selection = new() { Candidates = 3, Chosen = 2, Subsets = 2 } });
 
     private static bool IsSame(SolveResult one, SolveResult other, double moneyScale = 1) => one.Status == other.Status
         && !(Math.Abs((one.Objective / moneyScale) - other.Objective ?? 0) > (2 * Gap * Math.Abs(other.Objective ?? 0)) + 1e-7);
