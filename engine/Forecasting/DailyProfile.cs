@@ -4,6 +4,27 @@ namespace MicrogridEngine.Forecasting;
 internal static class DailyProfile
 {
     private const int Week = 7;
+    private const double HeldMinutes = 60, FadingMinutes = 120;
+
+    /// <summary>
+    /// A renewable's forecast from too little history for an equation. Its last value is held for a while, and then fades
+    /// into what it has given at each time of day, so that no plan counts on noon's sun at midnight.
+    /// </summary>
+    public static double[] FadeInto(ReadOnlySpan<double> past, int steps, double stepMinutes)
+    {
+        double[] values = Extend(past, [], steps, stepMinutes, isRenewable: true);
+        for (int ahead = 0; ahead < steps; ahead++)
+        {
+            double faded = Math.Clamp(((ahead * stepMinutes) - HeldMinutes) / FadingMinutes, 0, 1);
+            values[ahead] = double.Lerp(past[^1], values[ahead], faded);
+        }
+
+        return values;
+    }
+
+    /// <summary>One step of such fading, for a value that joins the history and so would otherwise be held for ever.</summary>
+    public static double FadeOnce(ReadOnlySpan<double> past, double stepMinutes) => double.Lerp(
+        past[^1], Extend(past, [], 1, stepMinutes, isRenewable: true)[0], Math.Min(1, stepMinutes / FadingMinutes));
 
     /// <summary>
     /// The forecast, followed by the mean of the same time on the last seven days; for a load with a week's history, on the same weekday.

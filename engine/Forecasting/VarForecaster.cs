@@ -14,8 +14,6 @@ internal sealed class VarForecaster(int historySteps) : IForecaster
     private const int Leaders = 2, CandidateLeaders = 16, LeadingSteps = 3;
     private const int MostRows = 700, LeastRows = 150, MostRowsInAll = 200_000;
 
-    private const double HeldMinutes = 60, FadingMinutes = 120;
-
     // With fewer series than this, threads cost more than they save.
     private const int ManySeries = 64;
 
@@ -36,27 +34,9 @@ internal sealed class VarForecaster(int historySteps) : IForecaster
             known.Equations[index]?.Forecast(request.Series, request.Steps) ?? WithoutEquation(request.Series[index], request));
     }
 
-    /// <summary>
-    /// With too little history for an equation, a load holds its last value. A renewable's fades into what it has given
-    /// at each time of day, so that no plan counts on noon's sun at midnight.
-    /// </summary>
-    private static double[] WithoutEquation(SeriesHistory series, ForecastRequest request)
-    {
-        double last = series.Past.Span[^1];
-        if (!series.IsRenewable)
-        {
-            return Forecasters.Held(last, request.Steps);
-        }
-
-        double[] values = DailyProfile.Extend(series.Past.Span, [], request.Steps, request.StepMinutes, isRenewable: true);
-        for (int ahead = 0; ahead < values.Length; ahead++)
-        {
-            double faded = Math.Clamp(((ahead * request.StepMinutes) - HeldMinutes) / FadingMinutes, 0, 1);
-            values[ahead] = double.Lerp(last, values[ahead], faded);
-        }
-
-        return values;
-    }
+    private static double[] WithoutEquation(SeriesHistory series, ForecastRequest request) => series.IsRenewable
+        ? DailyProfile.FadeInto(series.Past.Span, request.Steps, request.StepMinutes)
+        : Forecasters.Held(series.Past.Span[^1], request.Steps);
 
     private static ReadOnlyMemory<double> Last(ReadOnlyMemory<double> values, int count) => values[^Math.Clamp(count, 0, values.Length)..];
 

@@ -130,6 +130,15 @@ public sealed class MeasurementTests : Workspace
     }
 
     [Test]
+    public void Noons_sun_does_not_last_through_steps_that_are_skipped_or_not_measured([Values(1, 12)] int hoursApart)
+    {
+        const string Site = Market + """, "renewables": [{"name": "sun", "p_kw": 0}], "loads": [{"name": "town", "p_kw": 50}]""";
+        Step(Site, 12, """ "devices": {"sun": {"p_kw": 6}} """);
+        ControlAnswer[] later = [.. Enumerable.Range(1, 12 / hoursApart).Select(call => Step(Site, 12 + (call * hoursApart)))];
+        Assert.That(later[^1].Plan.Devices["sun"].PKw, Is.All.LessThan(0.01));
+    }
+
+    [Test]
     public void An_outage_within_a_step_gets_a_new_plan_that_keeps_what_was_measured_before()
     {
         Step(Standby, 0, """ "devices": {"town": {"p_kw": 70}} """);

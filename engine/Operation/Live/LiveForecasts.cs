@@ -37,7 +37,7 @@ internal sealed class LiveForecasts
                 ReadOnlySpan<double> kept = before.StepMinutes == site.StepMinutes ? past : [last];
                 series.Past.AddRange(isAgain ? kept[..^1] : kept);
                 series = series with { SettledKw = isAgain ? last : null };
-                Bridge(series.Past, (int)Math.Min(capacity, Math.Round(moment.ElapsedMinutes / site.StepMinutes) - 1));
+                Bridge(series, (int)Math.Min(capacity, Math.Round(moment.ElapsedMinutes / site.StepMinutes) - 1));
             }
 
             return series;
@@ -71,6 +71,15 @@ internal sealed class LiveForecasts
         }
 
         Dictionary<string, (double Kw, bool IsExact)> readings = Readings(measured);
+        foreach (Series series in all.Where(series => series.Device is Renewable && !readings.ContainsKey(series.Device.Name)))
+        {
+            bool lacksEquation = !VarEquation.HasEnough(series.Past.Count, TimeSpan.MinutesPerDay / window.StepMinutes);
+            if (forecaster is VarForecaster && lacksEquation && series.Past.Count > 0 && double.IsNaN(series.Kw[0]))
+            {
+                series.Kw[0] = DailyProfile.FadeOnce(series.Past.Values.Span, window.StepMinutes);
+            }
+        }
+
         Predict(from: 0, steps: 1, series => !readings.GetValueOrDefault(series.Device.Name).IsExact);
         Array.ForEach(all, series => Observe(series, readings.TryGetValue(series.Device.Name, out var reading) ? reading : null));
         Predict(from: 1, window.HorizonSteps - 1, _ => true);
@@ -201,11 +210,18 @@ internal sealed class LiveForecasts
         }
     }
 
-    /// <summary>Fills skipped steps as they went a day before, or else with the last value.</summary>
-    private void Bridge(History past, int skipped)
+    /// <summary>Fills skipped steps as they went a day before, or else with the last value, which for a renewable fades.</summary>
+    private void Bridge(Series series, int skipped)
     {
+        History past = series.Past;
         int day = (int)Math.Max(1, Math.Round(TimeSpan.MinutesPerDay / window.StepMinutes));
         bool hasDay = past.Count >= day && skipped * window.StepMinutes > TimeSpan.MinutesPerHour;
+        if (!hasDay && skipped > 0 && series.Device is Renewable)
+        {
+            past.AddRange(DailyProfile.FadeInto(past.Values.Span, skipped, window.StepMinutes));
+            return;
+        }
+
         for (int filled = 0; filled < skipped; filled++)
         {
             past.Add(past.Values.Span[^(hasDay ? day : 1)]);
