@@ -45,8 +45,9 @@ internal static class MilpMethod
         MilpOutcome outcome = Solve(problem, program, settings);
         if ((!options.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
         {
-            // The solver's tolerances let through a solution that the checker refuses, or prices higher.
-            outcome = Solve(problem, program, settings with { Careful = true, Start = FirstSolution(problem) });
+            // The solver's tolerances let through a solution that the checker refuses, or prices higher. They also
+            // come on top of the gap that it is asked for, so it is now asked for half.
+            outcome = Solve(problem, program, settings with { Careful = true, RelativeGap = options.Gap / 2, Start = FirstSolution(problem) });
         }
 
         if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
