@@ -3,14 +3,15 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine;
 
 /// <summary>What one run of the checker has found so far, and the tolerances by which it judges.</summary>
-internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, double largestLimit)
+internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw)
 {
     public const double RelativeTolerance = 1e-6;
 
-    // Rounding error is allowed even where nothing flows: this share of the largest limit, but no more than a tenth of a milliwatt.
-    private const double RoundingShare = 1e-10, MostRoundingKw = 1e-7;
-
-    private readonly double roundingKw = Math.Max(1e-12 * largestFlow, Math.Min(RoundingShare * largestLimit, MostRoundingKw));
+    // Rounding error is allowed even where nothing flows. It is a share of the smallest device or, up to a tenth of a
+    // milliwatt, of the largest. No device counts for more than a gigawatt.
+    private readonly double roundingKw = Math.Max(
+        1e-12 * largestFlow,
+        Math.Max(1e-9 * Math.Min(sizesKw.Least, 1e6), Math.Min(1e-10 * sizesKw.Most, 1e-7)));
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = CostCategories.Zeros();
 

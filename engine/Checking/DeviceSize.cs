@@ -31,15 +31,16 @@ internal static class DeviceSize
         return largest;
     }
 
-    public static double LargestLimit(MicrogridCase window) => Peak([
-        Largest(window.Generators.AsSpan(), Of),
-        Largest(window.Storage.AsSpan(), Of),
-        Largest(window.Renewables.AsSpan(), Of),
-        Largest(window.Loads.AsSpan(), Of),
-        Largest(window.Vehicles.AsSpan(), Of),
-        Largest(window.Appliances.AsSpan(), Of),
-        Largest(window.ThermalLoads.AsSpan(), Of),
-        Largest(window.CustomDevices.AsSpan(), Of)]);
+    /// <summary>The sizes of the smallest and the largest device that has one.</summary>
+    public static (double Least, double Most) Range(MicrogridCase window)
+    {
+        double[] sizes =
+        [
+            .. window.Generators.Select(Of), .. window.Storage.Select(Of), .. window.Renewables.Select(Of), .. window.Loads.Select(Of),
+            .. window.Vehicles.Select(Of), .. window.Appliances.Select(Of), .. window.ThermalLoads.Select(Of), .. window.CustomDevices.Select(Of),
+        ];
+        return (sizes.Where(size => size > 0).DefaultIfEmpty().Min(), Peak(sizes));
+    }
 
     public static double Peak(StepValue value) => value.IsConstant ? Math.Abs(value[0]) : Peak(value.Entries.AsSpan());
 

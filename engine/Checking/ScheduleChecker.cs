@@ -16,7 +16,7 @@ internal static class ScheduleChecker
     public static CheckReport Check(MicrogridCase window, Schedule schedule, OperatingRules rules)
     {
         DeviceSchedule exchange = Complete(Grid.ReservedName, schedule.Grid, window.HorizonSteps);
-        Audit audit = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.LargestLimit(window));
+        Audit audit = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(window));
         NetworkCheck network = new(window.Network, audit);
         int checkedDevices = 0;
 

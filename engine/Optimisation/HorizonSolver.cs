@@ -77,7 +77,9 @@ internal static class HorizonSolver
         result = (result with { Schedule = schedule }).Proving(report, result.Bound, options.Gap);
 
         // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to it.
-        bool isRounding = result.Status == SolveStatus.Feasible && report.Objective - result.Bound <= model.NegligibleMoney;
+        // A model whose ranges dwarf what flows must not stretch that rounding.
+        bool isRounding = result.Status == SolveStatus.Feasible && report.Objective - result.Bound
+            <= model.NegligibleMoney * (DeviceSize.LargestFlow(window, schedule) is > 0 and var kw ? Math.Min(1, 1000 * kw / model.LargestPowerKw) : 1);
         return isRounding ? result.Proving(report, report.Objective, options.Gap) : result;
     }
 

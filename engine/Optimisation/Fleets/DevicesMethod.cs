@@ -69,15 +69,7 @@ internal static class DevicesMethod
     /// </summary>
     private static Domain[] NearestCommitment(Formulation model, Decomposition parts, double[] values)
     {
-        double[] leanToOn = new double[values.Length];
-        foreach (Injection injection in model.Injections.SelectMany(step => step).Where(injection => injection.Variable != Variable.None))
-        {
-            if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
-            {
-                leanToOn[gated.Switch] += (gated.SwitchedOnBy ? 1 : -1) * Math.Abs(injection.P) * values[injection.Variable];
-            }
-        }
-
+        double[] leanToOn = Commitments.PowerFavouringOn(model, values);
         double[] on = Array.ConvertAll(parts.Choices, choice => !choice.IsMode ? values[choice.Variable] : leanToOn[choice.Variable] >= 0 ? 1 : 0);
         Domain[] domains = parts.FreeDomains();
         foreach (int choice in Enumerable.Range(0, on.Length).OrderByDescending(choice => on[choice]))

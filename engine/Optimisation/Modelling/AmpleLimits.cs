@@ -57,10 +57,18 @@ internal static class AmpleLimits
     /// <summary>Whether the wider window's LP is cheaper or, where the narrower has no solution, less harmful.</summary>
     private static bool Gains(MicrogridCase narrower, MicrogridCase wider, OperatingRules rules)
     {
-        (double before, _) = Value(narrower, Leniency.None);
-        Leniency leniency = double.IsFinite(before) ? Leniency.None : Leniency.BreakLimits;
-        before = double.IsFinite(before) ? before : Value(narrower, leniency).Value;
+        // A relaxed mode would let the grid or a store run both ways at once, and gain from any ceiling. So each mode is
+        // held to the direction that the wider LP favours.
+        Dictionary<Key, Domain> modes = [];
+        Leniency leniency = double.IsFinite(Value(wider, Leniency.None).Value) ? Leniency.None : Leniency.BreakLimits;
         (double after, double rounding) = Value(wider, leniency);
+        if (double.IsInfinity(after) && leniency == Leniency.None)
+        {
+            // Only running both ways at once made it feasible.
+            (after, rounding) = Value(wider, leniency = Leniency.BreakLimits);
+        }
+
+        double before = Value(narrower, leniency).Value;
         return !(after >= before - rounding - (1e-9 * Math.Abs(before)));
 
         (double Value, double Rounding) Value(MicrogridCase window, Leniency leniency)
@@ -75,9 +83,19 @@ internal static class AmpleLimits
                 return (double.PositiveInfinity, 0);
             }
 
-            using var lp = new Relaxation(model, SolverTable.Highs.CreateLp(), Commitments.Free(model));
-            bool isSolved = model.Variables.Length == 0 || lp.Solve(Deadline.Never) == SolverStatus.Optimal;
-            return (isSolved ? model.MoneyUnit * model.CostOf(model.Fleet is null ? lp.Values : [.. lp.Values, 0]) : double.PositiveInfinity, model.NegligibleMoney);
+            using var lp = new Relaxation(model, SolverTable.Highs.CreateLp(), Array.ConvertAll(model.Variables, each => modes.GetValueOrDefault(each.Key, Domain.Either)));
+            if (model.Variables.Length > 0 && lp.Solve(Deadline.Never) != SolverStatus.Optimal)
+            {
+                return (double.PositiveInfinity, 0);
+            }
+
+            double[] leanToOn = Commitments.PowerFavouringOn(model, lp.Values);
+            foreach ((int index, bool isMode) in Commitments.Modes(model).Index().Where(variable => variable.Item && leniency == Leniency.None))
+            {
+                modes.TryAdd(model.Variables[index].Key, leanToOn[index] >= 0 ? Domain.On : Domain.Off);
+            }
+
+            return (model.MoneyUnit * model.CostOf([.. lp.Values, 0]), model.NegligibleMoney);
         }
     }
 

@@ -74,6 +74,21 @@ internal static class Commitments
         return isMode;
     }
 
+    /// <summary>By binary, the kW that a relaxed solution moves through what it opens when on, less those when off.</summary>
+    public static double[] PowerFavouringOn(Formulation model, ReadOnlySpan<double> values)
+    {
+        double[] kw = new double[model.Variables.Length];
+        foreach (Injection injection in model.Injections.SelectMany(step => step).Where(injection => injection.Variable != Variable.None))
+        {
+            if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
+            {
+                kw[gated.Switch] += (gated.SwitchedOnBy ? 1 : -1) * Math.Abs(injection.P) * values[injection.Variable];
+            }
+        }
+
+        return kw;
+    }
+
     /// <summary>Makes the binaries whole, puts the rest within their bounds and shuts what the binaries gate.</summary>
     public static void Snap(Formulation model, Span<double> values)
     {
