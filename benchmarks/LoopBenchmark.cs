@@ -1,6 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Forecasting;
-using MicrogridEngine.Operation;
 
 namespace MicrogridEngine.Benchmarks;
 

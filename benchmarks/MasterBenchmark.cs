@@ -1,7 +1,6 @@
 using System.CommandLine;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Highs;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Benchmarks;
 

@@ -8,8 +8,6 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
-using MicrogridEngine.Accelerating;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Benchmarks;
 

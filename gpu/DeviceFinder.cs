@@ -4,9 +4,7 @@ using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
-using MicrogridEngine.Accelerating;
 using MicrogridEngine.Interop;
-using MicrogridEngine.Learning;
 using DriverDevice = ILGPU.Runtime.Device;
 
 namespace MicrogridEngine.Gpu;

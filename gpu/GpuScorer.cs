@@ -1,6 +1,5 @@
 using ILGPU;
 using ILGPU.Runtime;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Gpu;
 
@@ -8,7 +7,7 @@ namespace MicrogridEngine.Gpu;
 internal sealed class GpuScorer : IGraphScorer
 {
     private readonly LoadedKernels kernels;
-    private readonly PackedNetwork network;
+    private readonly DeviceNetwork network;
     private readonly ResidentBatch resident;
     private readonly List<DeviceArray<float>> arrays = [];
     private readonly DeviceArray<float> columnTerms, hubTerms, scores, peaks, blends, messages, hidden;
@@ -87,7 +86,7 @@ internal sealed class GpuScorer : IGraphScorer
         return Apply(network.Output, hubs, Apply(network.Hidden, hubs, hubs.States, hidden), messages);
     }
 
-    private void Embed(Side side, int vertices, Layer layer, ArrayView<float> features)
+    private void Embed(Side side, int vertices, DeviceLayer layer, ArrayView<float> features)
     {
         (side.Vertices, side.Copies) = (vertices, 1);
         side.Replace(Apply(layer, side, features, side.Spare), copies: 1);
@@ -115,9 +114,9 @@ internal sealed class GpuScorer : IGraphScorer
         receivers.Replace(Apply(layers.Psi, receivers, receivers.States, aggregate, copies, receivers.Spare), copies);
     }
 
-    private ArrayView<float> Apply(Layer layer, Side side, ArrayView<float> input, DeviceArray<float> into) => Apply(layer, side, input, input, side.Copies, into);
+    private ArrayView<float> Apply(DeviceLayer layer, Side side, ArrayView<float> input, DeviceArray<float> into) => Apply(layer, side, input, input, side.Copies, into);
 
-    private ArrayView<float> Apply(Layer layer, Side side, ArrayView<float> first, ArrayView<float> second, int copies, DeviceArray<float> into)
+    private ArrayView<float> Apply(DeviceLayer layer, Side side, ArrayView<float> first, ArrayView<float> second, int copies, DeviceArray<float> into)
     {
         long count = (long)copies * side.Vertices * layer.Outputs;
         ArrayView<float> output = into.Reserve(count);

@@ -3,7 +3,7 @@ using ILGPU;
 namespace MicrogridEngine.Gpu;
 
 /// <summary>A dense layer. Its matrix is stored by input, with the bias as a last row. The last vertex, which among the hubs is the objective, may have its own.</summary>
-internal readonly record struct Layer(int FirstInputs, int SecondInputs, int Outputs, int Weights, int LastWeights, int Activation)
+internal readonly record struct DeviceLayer(int FirstInputs, int SecondInputs, int Outputs, int Weights, int LastWeights, int Activation)
 {
     public const int Linear = 0, Relu = 1, Sigmoid = 2;
 }

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using ILGPU;
 using ILGPU.Runtime;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Gpu;
 
@@ -73,7 +72,7 @@ internal sealed class ResidentBatch(Accelerator accelerator) : IDisposable
     {
         for (int hub = 0; hub < count; hub++)
         {
-            for (int feature = 0; feature < PackedNetwork.HubFeatures; feature++)
+            for (int feature = 0; feature < DeviceNetwork.HubFeatures; feature++)
             {
                 stagedFeatures.Add(feature < each ? values[(hub * each) + feature] : 0);
             }

@@ -1,4 +1,3 @@
-using MicrogridEngine.Comparing;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Learning;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Benchmarks;
 

@@ -1,8 +1,5 @@
 using System.CommandLine;
 using MicrogridEngine.Interop;
-using MicrogridEngine.Learning;
-using MicrogridEngine.Operation;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Benchmarks;
 

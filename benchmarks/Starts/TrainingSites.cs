@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using MicrogridEngine.Examples;
 
 namespace MicrogridEngine.Benchmarks;
 

@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Python;
 

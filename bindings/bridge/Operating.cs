@@ -1,5 +1,3 @@
-using MicrogridEngine.Comparing;
-
 namespace MicrogridEngine.Python;
 
 /// <summary>Runs a case in closed loop, or a real site.</summary>

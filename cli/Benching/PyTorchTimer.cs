@@ -1,8 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json;
-using MicrogridEngine.Learning;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Cli.Benching;
 

@@ -1,8 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using MicrogridEngine.Accelerating;
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Cli.Benching;
 

@@ -1,8 +1,5 @@
 using System.CommandLine;
-using MicrogridEngine.Accelerating;
 using MicrogridEngine.Cli.Benching;
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Cli.Commands;
 

@@ -50,7 +50,7 @@ internal sealed class CollectCommand : Subcommand
         int Collect(Action<int> onDone)
         {
             int done = 0;
-            new Optimisation.Workers(options.ThreadCount).Run(jobs.Length, job =>
+            new Workers(options.ThreadCount).Run(jobs.Length, job =>
             {
                 try
                 {

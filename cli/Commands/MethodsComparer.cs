@@ -1,6 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Optimisation;
 using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Operation;
 using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Forecasting;
 
 namespace MicrogridEngine.Cli.Commands;
 

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Operation;
 
 namespace MicrogridEngine.Cli.Commands;
 

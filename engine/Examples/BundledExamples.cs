@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using MicrogridEngine.Examples;
 
 namespace MicrogridEngine;
 

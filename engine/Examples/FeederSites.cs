@@ -1,6 +1,6 @@
-using static MicrogridEngine.Examples.BaranWuFeeder;
+using static MicrogridEngine.BaranWuFeeder;
 
-namespace MicrogridEngine.Examples;
+namespace MicrogridEngine;
 
 /// <summary>Three islands on the first buses of the Baran-Wu feeder. As in the paper that they follow, stored energy has no end value.</summary>
 internal static class FeederSites

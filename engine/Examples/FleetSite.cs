@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine.Examples;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Homes on the Baran-Wu feeder, from noon on a summer's day, behind an import limit that binds in the cheap hours. The

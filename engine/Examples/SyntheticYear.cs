@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Examples;
+namespace MicrogridEngine;
 
 /// <summary>
 /// A made-up year of five-minute profiles at 40 degrees north, each as a share of its rating. Plants of a kind share

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Forecasting;
+namespace MicrogridEngine;
 
 /// <summary>The forecasters by name, and the guard through which every one is called.</summary>
 internal static class Forecasters

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace MicrogridEngine.Forecasting;
+namespace MicrogridEngine;
 
 /// <summary>
 /// The forecasts of a simulation, and their errors. Devices that share a column share its forecast. Histories are the case's own

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine.Forecasting;
+namespace MicrogridEngine;
 
 /// <summary>A user's own forecasts: series with a column of kW for each load or renewable that they cover.</summary>
 internal sealed class SuppliedForecasts

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine.Forecasting;
+namespace MicrogridEngine;
 
 /// <summary>
 /// A sparse vector autoregression. Each series has an equation in its own past, its daily shape and the few other series that

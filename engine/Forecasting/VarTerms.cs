@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Forecasting;
+namespace MicrogridEngine;
 
 /// <summary>The regressors of a series' change from one step, the origin, to a later one. None looks past the origin.</summary>
 internal sealed class VarTerms

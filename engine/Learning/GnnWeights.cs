@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>A network's weights, checked against its layout. They are never changed, so threads may share them.</summary>
 internal sealed class GnnWeights

@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>A safetensors file: named arrays of float, int or long, and metadata that is text.</summary>
 /// <param name="source">What messages call the file.</param>

@@ -84,6 +84,11 @@ public sealed partial record MicrogridCase
 
     internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. ThermalLoads, .. CustomDevices];
 
+    internal GridLink Link => new(Grid) { Name = Grid.ReservedName };
+
+    /// <summary>The devices, and last the link to the grid.</summary>
+    internal IEnumerable<Device> DevicesAndGrid => Devices.Append(Link);
+
     /// <summary>What the CO2 of a kWh costs.</summary>
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
 

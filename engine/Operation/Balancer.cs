@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
-using MicrogridEngine.Optimisation;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Covers the difference between a plan's first step and what really happens, leaving the plan as little as it must.</summary>
 internal static class Balancer

@@ -1,6 +1,4 @@
-using MicrogridEngine.Forecasting;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>A simulation between two steps: all that is needed to carry on exactly as if it had not stopped.</summary>
 /// <param name="Format">The version of this file.</param>

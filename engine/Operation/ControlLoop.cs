@@ -1,8 +1,4 @@
-using MicrogridEngine.EndValues;
-using MicrogridEngine.Forecasting;
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>The steps of a simulation: forecast, plan, balance and carry, or else follow a rule.</summary>
 internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, SimulatedForecasts forecasts, SimulationOptions options)

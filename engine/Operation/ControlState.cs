@@ -1,6 +1,4 @@
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>All that one control step hands the next, beside the histories of loads and renewables.</summary>
 /// <param name="Devices">By name. A device that is missing starts as its case says.</param>

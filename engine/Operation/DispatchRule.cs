@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Control by rule, on the present step alone: renewables, then storage, then the cheapest units that cover the load. A rule's

@@ -1,5 +1,3 @@
-using MicrogridEngine.Operation;
-
 namespace MicrogridEngine;
 
 /// <summary>A step that needed emergency dispatch.</summary>

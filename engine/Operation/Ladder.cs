@@ -1,6 +1,4 @@
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Gives every step a dispatch: from the best schedule found, else from the last plan shifted, else by emergency dispatch.</summary>
 internal static class Ladder

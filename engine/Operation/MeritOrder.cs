@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Dispatches one step without a solver, keeping the plan's statuses. Everything begins at its least injection, and bands of

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>A run's totals by local calendar month, as monthly.csv gives them. A step belongs to the month in which it begins.</summary>
 /// <param name="site">The case.</param>

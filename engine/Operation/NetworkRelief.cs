@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Brings a merit-order dispatch back within its voltage and line limits when there is no time to solve. It tries remedies in

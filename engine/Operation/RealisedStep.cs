@@ -1,6 +1,4 @@
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>What the devices did in one step, as the checker sees it.</summary>
 /// <param name="Commitment">The step, and the plan that it followed.</param>

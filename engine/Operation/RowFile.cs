@@ -1,7 +1,7 @@
 using System.Text;
 using nietras.SeparatedValues;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>A CSV file that grows during a run. Each row goes to it in one unbuffered write, so a reader never sees half of one.</summary>
 internal sealed class RowFile : IDisposable

@@ -4,7 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Digests of a run's input. Checkpoints store them, so they depend on its meaning alone, and the way that they are taken may never change.</summary>
 internal static class RunDigests

@@ -1,7 +1,6 @@
 using System.Diagnostics;
-using MicrogridEngine.Forecasting;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// A simulation's files. Rows are written as the run goes, and a checkpoint now and then. A resumed run drops the rows after

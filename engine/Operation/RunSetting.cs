@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Security.Cryptography;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>An option that must stay the same through a run.</summary>
 /// <param name="Value">As text; null where it is left to the engine.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>The columns of dispatch.csv and emergencies.csv.</summary>
 internal sealed class RunTables(MicrogridCase site)

@@ -1,5 +1,3 @@
-using MicrogridEngine.Operation;
-
 namespace MicrogridEngine;
 
 /// <summary>One step of a simulation, as it really went.</summary>

@@ -1,7 +1,4 @@
 using System.Collections.Immutable;
-using MicrogridEngine.EndValues;
-using MicrogridEngine.Forecasting;
-using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
 

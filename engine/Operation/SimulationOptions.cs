@@ -1,6 +1,3 @@
-using MicrogridEngine.Forecasting;
-using MicrogridEngine.Operation;
-
 namespace MicrogridEngine;
 
 /// <summary>How to run a case in closed loop.</summary>

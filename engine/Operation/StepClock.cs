@@ -1,8 +1,6 @@
-using MicrogridEngine.EndValues;
 using MicrogridEngine.Interop;
-using MicrogridEngine.Optimisation;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Shares one control step's time limit among its solves. It starts when it is made.</summary>
 internal sealed class StepClock(SolveOptions options, double leastDispatchSeconds = StepClock.LeastDispatchSeconds)

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Warns of end values that make a store behave badly in closed loop.</summary>
 internal static class StorageAdvice

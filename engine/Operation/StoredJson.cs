@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>The files that hold a controller's or a run's state. Every number reads back exactly.</summary>
 [JsonSourceGenerationOptions(
@@ -13,7 +13,7 @@ namespace MicrogridEngine.Operation;
     RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Checkpoint))]
 [JsonSerializable(typeof(ControllerState))]
-[JsonSerializable(typeof(Comparing.JournalEntry))]
+[JsonSerializable(typeof(JournalEntry))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     /// <summary>Reads such a file, or gives null if there is none.</summary>

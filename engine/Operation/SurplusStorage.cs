@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Stores now what a plan would curtail now. A plan that will fill a store anyway is indifferent to when,

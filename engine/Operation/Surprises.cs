@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Hides from a plan the outages, recoveries and arrivals that have not yet happened.</summary>
 internal static class Surprises

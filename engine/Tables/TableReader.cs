@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine;
 
 /// <summary>Moves through the rows of a file that hold anything, whatever its format. Series and device tables are both read through it.</summary>
-internal abstract class TableReader(string file) : Row, IDisposable
+internal abstract class TableReader(string file) : TableRow, IDisposable
 {
     /// <summary>How far down a file its header may be, in rows.</summary>
     private const int OpeningRows = 300;
@@ -73,7 +73,7 @@ internal abstract class TableReader(string file) : Row, IDisposable
     }
 
     /// <summary>Goes back, so that the next move reaches the first row after <paramref name="above"/>.</summary>
-    public void RewindTo(Row above)
+    public void RewindTo(TableRow above)
     {
         rowsPassed = 0;
         Restart();

@@ -1,4 +1,3 @@
-using MicrogridEngine.Forecasting;
 using MicrogridEngine.Tests.Cli;
 using MicrogridEngine.Tests.Operation;
 

@@ -1,4 +1,3 @@
-using MicrogridEngine.Examples;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Examples;

@@ -1,5 +1,3 @@
-using MicrogridEngine.Examples;
-using MicrogridEngine.Forecasting;
 using MicrogridEngine.Tests.Cli;
 using MicrogridEngine.Tests.Operation;
 

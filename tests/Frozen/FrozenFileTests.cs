@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using MicrogridEngine.Operation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Frozen;

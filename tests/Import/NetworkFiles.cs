@@ -1,5 +1,4 @@
 using System.Text.Json;
-using MicrogridEngine.Examples;
 using static System.FormattableString;
 
 namespace MicrogridEngine.Tests;

@@ -1,6 +1,3 @@
-using MicrogridEngine.Accelerating;
-using MicrogridEngine.Learning;
-
 namespace MicrogridEngine.Tests;
 
 [TestFixture(AcceleratorTable.Mkl)]

@@ -1,7 +1,4 @@
 using System.Diagnostics;
-using MicrogridEngine.Accelerating;
-using MicrogridEngine.Learning;
-using MicrogridEngine.Optimisation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests;

@@ -1,5 +1,3 @@
-using MicrogridEngine.Learning;
-
 namespace MicrogridEngine.Tests;
 
 internal sealed class ScalarScoringTests

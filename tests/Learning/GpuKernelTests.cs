@@ -5,9 +5,7 @@ using ILGPU;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.PTX;
 using ILGPU.Runtime.Cuda;
-using MicrogridEngine.Accelerating;
 using MicrogridEngine.Gpu;
-using MicrogridEngine.Learning;
 using static MicrogridEngine.Tests.ScoringPathSuite;
 
 namespace MicrogridEngine.Tests;
@@ -23,7 +21,7 @@ public sealed class GpuKernelTests
     {
         using Context context = DeviceFinder.CreateContext(builder => builder);
         using PTXBackend backend = new(context, CudaArchitecture.SM_75, CudaInstructionSet.ISA_70, null!);
-        Dictionary<string, string> kernels = typeof(Kernels).GetMethods(BindingFlags.Public | BindingFlags.Static).ToDictionary(
+        Dictionary<string, string> kernels = typeof(GpuKernels).GetMethods(BindingFlags.Public | BindingFlags.Static).ToDictionary(
             kernel => kernel.Name, kernel => ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromImplicitlyGroupedKernel(kernel), default)).PTXAssembly);
 
         Assert.That(kernels.Keys, Is.EquivalentTo(typeof(LoadedKernels).GetProperties().Where(kernel => kernel.PropertyType.IsSubclassOf(typeof(Delegate))).Select(kernel => kernel.Name)));

@@ -1,5 +1,3 @@
-using MicrogridEngine.Accelerating;
-
 namespace MicrogridEngine.Tests;
 
 /// <summary>What a machine may lack. A test that needs it is skipped, unless MICROGRID_REQUIRE lists it, as CI does.</summary>

@@ -1,5 +1,3 @@
-using MicrogridEngine.Learning;
-using MicrogridEngine.Optimisation;
 using MicrogridEngine.Tests.Cli;
 using MicrogridEngine.Tests.Optimisation;
 

@@ -1,5 +1,3 @@
-using MicrogridEngine.Learning;
-
 namespace MicrogridEngine.Tests;
 
 /// <summary>Untrained networks and random graphs.</summary>

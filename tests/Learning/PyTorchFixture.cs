@@ -1,5 +1,4 @@
 using System.Globalization;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Tests;
 

@@ -1,5 +1,3 @@
-using MicrogridEngine.Learning;
-
 namespace MicrogridEngine.Tests;
 
 /// <summary>The networks as their equations read: one graph, one vertex and one number at a time. The fast paths are tested against it.</summary>

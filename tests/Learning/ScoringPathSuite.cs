@@ -1,5 +1,3 @@
-using MicrogridEngine.Learning;
-
 namespace MicrogridEngine.Tests;
 
 /// <summary>What every way of running the networks must pass. A path derives from this.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using MicrogridEngine.Learning;
 
 namespace MicrogridEngine.Tests;
 

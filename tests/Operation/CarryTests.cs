@@ -1,5 +1,3 @@
-using MicrogridEngine.Forecasting;
-
 namespace MicrogridEngine.Tests.Operation;
 
 [DefaultFloatingPointTolerance(1e-5)]

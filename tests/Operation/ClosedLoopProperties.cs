@@ -1,6 +1,3 @@
-using MicrogridEngine.Operation;
-using MicrogridEngine.Optimisation;
-
 namespace MicrogridEngine.Tests.Operation;
 
 public sealed class ClosedLoopProperties

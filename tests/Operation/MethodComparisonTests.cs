@@ -1,5 +1,3 @@
-using MicrogridEngine.Comparing;
-using MicrogridEngine.Learning;
 using MicrogridEngine.Reports;
 using MicrogridEngine.Tests.Cli;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using MicrogridEngine.Operation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Operation;

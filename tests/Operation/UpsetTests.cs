@@ -1,4 +1,3 @@
-using MicrogridEngine.Operation;
 using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Operation;

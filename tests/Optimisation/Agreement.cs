@@ -1,5 +1,3 @@
-using MicrogridEngine.Optimisation;
-
 namespace MicrogridEngine.Tests.Optimisation;
 
 internal static class Agreement

@@ -1,5 +1,3 @@
-using MicrogridEngine.Optimisation;
-
 namespace MicrogridEngine.Tests.Optimisation;
 
 public sealed class BasisFactorTests

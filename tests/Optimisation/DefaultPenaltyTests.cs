@@ -1,4 +1,3 @@
-using MicrogridEngine.Operation;
 using static MicrogridEngine.Tests.Optimisation.ByHand;
 
 namespace MicrogridEngine.Tests.Optimisation;

@@ -1,5 +1,3 @@
-using MicrogridEngine.Optimisation;
-
 namespace MicrogridEngine.Tests.Optimisation;
 
 /// <summary>These fleets have too many devices to hand over, so <c>devices</c> answers alone.</summary>
@@ -148,7 +146,7 @@ public sealed class FleetTests
             Appliances = [.. Enumerable.Range(-210, 420).Select(day => new Appliance { Name = $"washer{day}", EarliestMinute = 1440 * day, DeadlineMinute = (1440 * day) + 120, ProfileKw = [2] })],
         };
         Assert.That(ByHand.Costs(site, 0.5).Method, Is.EqualTo(Engine.Solve(site).Method));
-        Assert.That(MicrogridEngine.Optimisation.Fleet.CanBeWritten(site));
+        Assert.That(MicrogridEngine.Fleet.CanBeWritten(site));
     }
 
     [Test]

@@ -1,5 +1,4 @@
 using MicrogridEngine.Interop;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 

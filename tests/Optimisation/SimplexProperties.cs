@@ -1,7 +1,6 @@
 using CsCheck;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Highs;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using MicrogridEngine.Interop;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 

@@ -1,6 +1,5 @@
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Highs;
-using MicrogridEngine.Optimisation;
 
 namespace MicrogridEngine.Tests.Optimisation;
 

@@ -1,6 +1,4 @@
 using MicrogridEngine.Interop;
-using MicrogridEngine.Learning;
-using MicrogridEngine.Optimisation;
 using MicrogridEngine.Tests.Optimisation;
 
 namespace MicrogridEngine.Tests.Paper;

@@ -1,4 +1,3 @@
-using MicrogridEngine.Learning;
 using static MicrogridEngine.Tests.Paper.PaperMethodTests;
 
 namespace MicrogridEngine.Tests.Paper;

@@ -15,7 +15,7 @@ internal sealed class DeviceTableReader<T>
     private readonly FieldTable<T> kind;
     private readonly List<string> warnings;
     private readonly string[] fields;
-    private readonly DeviceColumns columns;
+    private readonly TableColumns columns;
     private readonly TableCell cell;
     private readonly string stem;
 
@@ -26,7 +26,7 @@ internal sealed class DeviceTableReader<T>
     {
         (this.table, this.kind, this.warnings, fields) = (table, kind, warnings, [.. kind.Names]);
         defaults = ReadDefaults(settings.Defaults ?? NoDefaults);
-        columns = DeviceColumns.Find(table, fields, settings.Columns);
+        columns = TableColumns.Find(table, fields, settings.Columns);
         RequireSourceForEachField();
         TableConventions conventions = new(table, settings, columns.Header);
         conventions.Survey();

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>A fleet's cars and appliances as two series: their energy spread evenly over the time that each has, and the most that they could draw.</summary>
 internal sealed class FlexibleLoad

@@ -1,6 +1,4 @@
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>
 /// A horizon as the start network sees it: a vertex for each step, and one for each generator and store in each step. A fleet's stores
@@ -17,7 +15,7 @@ internal sealed class HorizonGraph
     private const int FirstStepwiseFeature = 20, FirstOutlookFeature = 27;
 
     private readonly Formulation model;
-    private readonly MeritOrder merit;
+    private readonly SupplyCurve merit;
     private readonly FlexibleLoad flexible;
     private readonly StoreSummary[] stores;
     private readonly StoreSummary allStores;

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>Keeps small ratios as they are and takes the root of large ones. Unlike a logarithm, it rounds alike on every machine.</summary>
 internal static class Squash

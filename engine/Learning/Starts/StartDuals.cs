@@ -1,6 +1,4 @@
-using MicrogridEngine.Optimisation;
-
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>What the start network's outputs stand for. Each is a dual, as a squashed multiple of the usual price.</summary>
 internal sealed class StartDuals(Formulation model, HorizonGraph graph)
@@ -115,7 +113,7 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
     private float MeritPrice(int step) => graph.StepFeatures[step * HorizonGraph.Features];
 
     /// <summary>A row's place among the devices' outputs, or -1, and its dual at the usual price.</summary>
-    private (int Place, double Unit) Locate(in Optimisation.Row row)
+    private (int Place, double Unit) Locate(in Row row)
     {
         (int device, int output) = (row.Key.Owner, OutputOf(row.Key.Role));
         if (output < 0 || (uint)device >= graph.Devices)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Learning.Kernel;
+using static MicrogridEngine.Kernel;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>Scores and softmaxes on tiles that have a line for each hub.</summary>
 internal static unsafe class AttentionKernels<T>

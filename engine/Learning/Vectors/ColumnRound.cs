@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Learning.Kernel;
+using static MicrogridEngine.Kernel;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Takes one tile of columns through a whole round while it is in the cache: its edges, its update, and its part in the hubs' sums.

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>Shares numbered jobs between the calling thread and the pool. Unlike <see cref="Parallel"/> it allocates nothing, and never waits for a helper to start.</summary>
 /// <param name="size">The most threads, with the caller's.</param>

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Learning.Kernel;
+using static MicrogridEngine.Kernel;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>
 /// What each hub has gathered from some columns: the largest score, the total of the shares below it, and the sum that they weight.

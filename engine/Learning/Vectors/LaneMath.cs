@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>Functions of each lane of a vector.</summary>
 internal static class LaneMath<T>

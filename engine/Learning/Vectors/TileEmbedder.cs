@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Learning.Kernel;
+using static MicrogridEngine.Kernel;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>Turns the features of up to a tile of vertices into their first embeddings.</summary>
 internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)

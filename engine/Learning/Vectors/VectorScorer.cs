@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Learning.Kernel;
+using static MicrogridEngine.Kernel;
 
-namespace MicrogridEngine.Learning;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Algorithm 1 on vectors, for the four networks that predict duals. In the first round a column sees only what all M graphs share,

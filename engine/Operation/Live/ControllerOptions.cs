@@ -1,5 +1,3 @@
-using MicrogridEngine.Forecasting;
-
 namespace MicrogridEngine;
 
 /// <summary>How a <see cref="Controller"/> works.</summary>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>All that one call of a live controller hands the next. Everything in it is matched to the case by device name.</summary>
 /// <param name="Format">The version of this file.</param>

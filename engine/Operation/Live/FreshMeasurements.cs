@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Keeps of a set of measurements only what can be used for this step, and says what it leaves out.</summary>
 internal static class FreshMeasurements

@@ -1,6 +1,4 @@
-using MicrogridEngine.Forecasting;
-
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// The loads and renewables of a live step. The present is what is measured. Whatever is not comes from the first of these that has

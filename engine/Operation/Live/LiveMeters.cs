@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Brings the meters of the demand charges into line with what is measured at the grid connection.</summary>
 internal static class LiveMeters

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>Gives a live step's answer a checked plan for its horizon that begins with the set-points.</summary>
 internal static class LivePlan
@@ -22,7 +22,7 @@ internal static class LivePlan
         int steps = Math.Clamp(MostDeviceSteps / Math.Max(1, realised.Dispatch.Devices.Count), 1, window.HorizonSteps);
         Schedule carriedOn = Schedule.Join([.. CarryOn(window with { Appliances = appliances }, realised, next).Take(steps)]);
         CheckReport report = ScheduleChecker.Check(window with { HorizonSteps = steps }, carriedOn, StepClock.PlanningRules);
-        report = options.AcSafe && window.Network is not null ? Optimisation.AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report) : report;
+        report = options.AcSafe && window.Network is not null ? AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report) : report;
         bool isWhole = steps == window.HorizonSteps && report.Violations.IsEmpty;
         if (solved?.Schedule is not null && !realised.Emergency && !isWhole)
         {

@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>The cars of a live step: the case's, with the stays that measurements have added or changed.</summary>
 internal sealed class LiveStays

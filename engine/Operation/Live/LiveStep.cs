@@ -1,10 +1,7 @@
 using System.Collections.Immutable;
 using System.Text.Json;
-using MicrogridEngine.EndValues;
-using MicrogridEngine.Forecasting;
-using MicrogridEngine.Optimisation;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>One call of a live controller: from the last state and the measurements to the next state, which holds the answer.</summary>
 internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, ControllerState? before, string[] outages, ControllerOptions options)

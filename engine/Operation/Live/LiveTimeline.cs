@@ -1,4 +1,4 @@
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>A case on the clock of a live site. Its steps count from the case's start, or else from the controller's first step.</summary>
 internal sealed class LiveTimeline

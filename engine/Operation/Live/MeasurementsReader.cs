@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// Reads measurements as gateways send them: numbers may be in quotes, and a sensor that is down may say so in words.

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace MicrogridEngine.Operation;
+namespace MicrogridEngine;
 
 /// <summary>
 /// A controller's state file, held against other processes until it is disposed. The lock is on a file beside it, since the state

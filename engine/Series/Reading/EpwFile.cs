@@ -55,7 +55,7 @@ internal static class EpwFile
             Notes = ["It is an EPW weather file, in W/m², °C, Pa and m/s."],
         };
 
-        int Whole(Row row, int column, int least, int most) =>
+        int Whole(TableRow row, int column, int least, int most) =>
             NumberText.TryParse(row[column], out double number, out _) && double.IsInteger(number) && number >= least
                 && number <= most
                 ? (int)number

@@ -9,14 +9,14 @@ internal sealed class RowLabels(int column)
     private int count;
 
     /// <summary>The labels in each of the first few columns of a row that hold words.</summary>
-    public static RowLabels[] Of(Row first, TimeColumns time) =>
+    public static RowLabels[] Of(TableRow first, TimeColumns time) =>
     [
         .. Enumerable.Range(0, first.Width)
             .Where(column => first[column] is [var letter, ..] cell && char.IsLetter(letter) && !time.Uses(column) && !NumberText.IsMissing(cell) && !TimeText.TryParse(cell, out _))
             .Take(MostColumns).Select(column => new RowLabels(column)),
     ];
 
-    public void Add(Row row)
+    public void Add(TableRow row)
     {
         if (rowsByLabel.Count > Sizes.MostBlocks)
         {

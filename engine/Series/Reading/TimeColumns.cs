@@ -76,7 +76,7 @@ internal sealed record TimeColumns
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryRead(Row row, out WrittenTime time)
+    public bool TryRead(TableRow row, out WrittenTime time)
     {
         bool hasDate = Date < 0 ? TryReadSplitDate(row, out time) : TimeText.TryParse(row[Date], out time) || (IsCount && TimeText.TryParseCount(row[Date], out time));
         return hasDate && (Clock < 0 || TryReadClock(row, ref time));
@@ -84,7 +84,7 @@ internal sealed record TimeColumns
 
     private static int Find(KeptRow header, string names) => Array.FindIndex(header.Cells, name => ColumnName.Is(name, names));
 
-    private static bool TryWhole(Row row, int column, int most, out int value)
+    private static bool TryWhole(TableRow row, int column, int most, out int value)
     {
         double number = 0;
         bool found = column < 0 || (NumberText.TryParse(row[column], out number, out _) && double.IsInteger(number) && number >= 0 && number <= most);
@@ -108,7 +108,7 @@ internal sealed record TimeColumns
         return periods > 0 ? this with { Clock = column, Periods = periods } : this;
     }
 
-    private bool TryReadSplitDate(Row row, out WrittenTime time)
+    private bool TryReadSplitDate(TableRow row, out WrittenTime time)
     {
         TextScanner name = new(row[Month]);
         bool hasMonth = TryWhole(row, Month, 12, out int month) || (DateText.TryScanMonth(ref name, out month) && name.Rest.IsEmpty);
@@ -117,7 +117,7 @@ internal sealed record TimeColumns
         return found && time.Ticks(dayFirst: true) >= 0;
     }
 
-    private bool TryReadClock(Row row, ref WrittenTime time)
+    private bool TryReadClock(TableRow row, ref WrittenTime time)
     {
         if (Periods > 0)
         {

@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class CustomControl(CustomDevice device) : DeviceControl
+{
+    public CustomDevice Device => device;
+}

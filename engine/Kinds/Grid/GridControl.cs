@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class GridControl(GridLink device) : DeviceControl
+{
+    public GridLink Device => device;
+}

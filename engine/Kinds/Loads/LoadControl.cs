@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class LoadControl(Load device) : DeviceControl
+{
+    public Load Device => device;
+}

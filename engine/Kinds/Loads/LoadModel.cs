@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class LoadModel(Load device) : DeviceModel
+{
+    public Load Device => device;
+}

@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class StorageModel(Storage device) : DeviceModel
+{
+    public Storage Device => device;
+}

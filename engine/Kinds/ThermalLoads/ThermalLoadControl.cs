@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class ThermalLoadControl(ThermalLoad device) : DeviceControl
+{
+    public ThermalLoad Device => device;
+}

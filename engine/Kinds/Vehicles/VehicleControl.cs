@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class VehicleControl(Vehicle device) : DeviceControl
+{
+    public Vehicle Device => device;
+}

@@ -1,0 +1,6 @@
+namespace MicrogridEngine;
+
+internal sealed class VehicleModel(Vehicle device) : DeviceModel
+{
+    public Vehicle Device => device;
+}

@@ -1,0 +1,152 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>The column-generation loop for one node of the tree at a time. The master and its columns carry over between nodes.</summary>
+internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, MethodParts method, Deadline deadline)
+{
+    private const int RoundsBeforeDistrust = 200;
+    private const int MostRounds = 2000;
+    private const double WidestBox = 1e9;
+
+    // The share of the gap left by which pricing may fall short of exact.
+    private const double PricingSlack = 0.2;
+
+    private readonly IStabiliser stabiliser = method.CreateStabiliser();
+    private readonly double[] bestDuals = new double[parts.Rows.Length];
+    private readonly double[] proposed = new double[parts.Rows.Length];
+    private readonly Domain[] domains = new Domain[parts.Choices.Length];
+    private double leastWidth;
+    private double tolerance;
+    private bool pricesRawDuals;
+    private bool exactNext;
+    private int rounds;
+
+    public Decomposition Parts => parts;
+
+    public Master Master => master;
+
+    public Lagrangian Lagrangian => lagrangian;
+
+    /// <summary>The best bound proved for the node.</summary>
+    public double Bound { get; private set; }
+
+    public ReadOnlySpan<double> BestDuals => bestDuals;
+
+    /// <summary>Whether the master has a true solution that pricing could not improve.</summary>
+    public bool HasConverged { get; private set; }
+
+    /// <summary>Moves to a node, and prices, to within the tolerance, at its duals.</summary>
+    public void Begin(Node node, double tolerance, bool isRoot)
+    {
+        node.Domains.CopyTo(domains, 0);
+        for (int group = 0; group < parts.Groups.Length; group++)
+        {
+            ref CouplingRow row = ref parts.Rows[parts.Groups[group].Row];
+            row = row with { Lower = node.Counts[group].Fewest, Upper = node.Counts[group].Most };
+        }
+
+        foreach (IBlock block in parts.Blocks)
+        {
+            block.Restrict(domains);
+        }
+
+        Bound = lagrangian.Evaluate(node.Duals, domains, tolerance);
+        lagrangian.Duals.CopyTo(bestDuals);
+        stabiliser.Begin(isRoot);
+        (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (1e-6, false, false, 0, false);
+    }
+
+    /// <summary>Solves the master once and prices once. Returns <see cref="SolverStatus.Optimal"/> if both went through.</summary>
+    public SolverStatus RunRound()
+    {
+        if (rounds == 0 && !SeedMaster())
+        {
+            return deadline.HasPassed ? SolverStatus.Stopped : SolverStatus.Failed;
+        }
+
+        double width = stabiliser.BoxWidth is var asked && asked > leastWidth ? Math.Min(asked, WidestBox) : leastWidth;
+        SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(stabiliser.BoxCentre(bestDuals), width, deadline);
+        if (status != SolverStatus.Optimal)
+        {
+            return status == SolverStatus.Stopped ? status : SolverStatus.Failed;
+        }
+
+        stabiliser.ChooseDuals(master.Duals, bestDuals, proposed);
+        bool isRaw = pricesRawDuals || rounds > RoundsBeforeDistrust || master.Duals.SequenceEqual(proposed);
+        tolerance = exactNext || !double.IsFinite(Bound) ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
+        double before = Bound, bound = PriceAt(isRaw ? master.Duals : proposed);
+        int added = method.Selector?.AddColumns(this) ?? 0;
+        added += added == 0 || rounds > RoundsBeforeDistrust ? AddImprovingColumns(hasReducedCosts: isRaw && method.Selector is null) : 0;
+        stabiliser.Observe(new(master.Value, master.BoxBinds, before, bound, added));
+        // Whatever the stabiliser does, a round that adds nothing leads to raw duals, and then to a wider box.
+        pricesRawDuals = added == 0 && !isRaw;
+        HasConverged = added == 0 && isRaw && !master.BoxBinds && lagrangian.IsExact;
+        exactNext = added == 0 && bound <= before;
+        leastWidth = added == 0 && isRaw && master.BoxBinds ? 4 * width : leastWidth;
+        return SolverStatus.Optimal;
+    }
+
+    /// <summary>Prices every block, and returns the bound that this proves.</summary>
+    public double PriceAt(ReadOnlySpan<double> duals)
+    {
+        if (lagrangian.Evaluate(duals, domains, tolerance) > Bound)
+        {
+            Bound = lagrangian.Bound;
+            lagrangian.Duals.CopyTo(bestDuals);
+        }
+
+        return lagrangian.Bound;
+    }
+
+    /// <summary>Gives the master the best allowed column of each block, which makes it feasible.</summary>
+    private bool SeedMaster()
+    {
+        master.Restrict(domains);
+        for (int block = 0; block < parts.Blocks.Length; block++)
+        {
+            Span<Candidate> candidates = parts.Blocks[block].Candidates;
+            SortByReducedCost(candidates);
+            if (!candidates.IsEmpty)
+            {
+                master.Add(block, candidates[0].Column);
+            }
+
+            if (!master.HasColumnFor(block))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private int AddImprovingColumns(bool hasReducedCosts)
+    {
+        int added = 0;
+        for (int block = 0; block < parts.Blocks.Length; block++)
+        {
+            Span<Candidate> candidates = parts.Blocks[block].Candidates;
+            int improving = 0;
+            foreach (Candidate candidate in candidates)
+            {
+                double pricedCost = hasReducedCosts ? candidate.ReducedCost : master.PricedCost(block, candidate.Column);
+                if (master.IsImproving(block, pricedCost))
+                {
+                    candidates[improving++] = candidate with { ReducedCost = pricedCost };
+                }
+            }
+
+            SortByReducedCost(candidates[..improving]);
+            foreach (Candidate pick in candidates[..Math.Min(improving, method.ColumnsPerBlock)])
+            {
+                master.Add(block, pick.Column);
+                added++;
+            }
+        }
+
+        return added;
+    }
+
+    private static void SortByReducedCost(Span<Candidate> candidates) => candidates.Sort(static (a, b) => a.ReducedCost.CompareTo(b.ReducedCost));
+}

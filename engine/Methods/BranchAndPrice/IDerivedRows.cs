@@ -1,0 +1,22 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// Coupling rows too many to write into every column, such as a feeder's limits. Columns have entries in quantities, which are
+/// numbered after all the rows, and each of these rows is a sum of quantities.
+/// </summary>
+internal interface IDerivedRows
+{
+    /// <summary>The rows from here to the last are derived.</summary>
+    int FirstRow { get; }
+
+    int QuantityCount { get; }
+
+    /// <summary>A row's coefficients on the quantities, valid until the next call.</summary>
+    ReadOnlySpan<Entry> Define(int row);
+
+    /// <summary>Lists some broken rows among those with a negative LP row. It may list none only if there are none, or a row of the LP is broken too.</summary>
+    void FindBroken(ReadOnlySpan<double> activity, CouplingRow[] rows, ReadOnlySpan<int> lpRowOf, List<int> broken);
+
+    /// <summary>Writes each quantity's price, from the rows' duals before them.</summary>
+    void PriceQuantities(Span<double> duals);
+}

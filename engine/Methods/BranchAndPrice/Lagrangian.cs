@@ -1,0 +1,130 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>Prices every block at given duals, and adds up the lower bound that this proves. It holds for any duals whatever.</summary>
+internal sealed class Lagrangian
+{
+    // Less work than this in a round is done sooner than other threads can be woken.
+    private const long ParallelWork = 1_000_000;
+    private const double ExactTolerance = 1e-9;
+
+    private readonly Decomposition parts;
+    private readonly Deadline deadline;
+    private readonly Workers workers;
+    private readonly Action<int> priceBlock;
+    private readonly double[] duals;
+    private readonly double[] blockBounds;
+    private double blockTolerance;
+    private long lastRoundWork;
+
+    public Lagrangian(Decomposition parts, int threads, Deadline deadline)
+    {
+        (this.parts, this.deadline) = (parts, deadline);
+        workers = new(threads);
+        duals = new double[parts.IndexCount];
+        blockBounds = new double[parts.Blocks.Length];
+        priceBlock = block => blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
+    }
+
+    /// <summary>The duals last priced, with valid signs.</summary>
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, parts.Rows.Length);
+
+    public double Bound { get; private set; }
+
+    public long Work { get; private set; }
+
+    /// <summary>How many times it has priced.</summary>
+    public int Evaluations { get; private set; }
+
+    /// <summary>Whether pricing again at the same duals could not raise the bound.</summary>
+    public bool IsExact { get; private set; }
+
+    /// <summary>Returns the bound. It may fall short of the true Lagrangian by the tolerance, which saves the blocks from proving near ties.</summary>
+    public double Evaluate(ReadOnlySpan<double> proposed, ReadOnlySpan<Domain> domains, double tolerance)
+    {
+        blockTolerance = Math.Max(ExactTolerance, tolerance / parts.Blocks.Length);
+        double bound = parts.Offset;
+        for (int row = 0; row < parts.Rows.Length; row++)
+        {
+            (duals[row], double term) = PriceRow(proposed[row], parts.Rows[row].Lower, parts.Rows[row].Upper);
+            bound += term;
+        }
+
+        parts.Derived?.PriceQuantities(duals);
+        foreach (ref readonly OrdinaryColumn column in parts.Columns.AsSpan())
+        {
+            double reducedCost = ReducedCost(column);
+            Domain domain = column.Choice < 0 ? Domain.Either : domains[column.Choice];
+            bound += domain == Domain.On || (domain == Domain.Either && reducedCost < 0) ? reducedCost : 0;
+        }
+
+        PriceBlocks();
+        Evaluations++;
+        foreach (double blockBound in blockBounds)
+        {
+            if (double.IsPositiveInfinity(blockBound))
+            {
+                return Bound = blockBound;
+            }
+
+            bound += blockBound;
+        }
+
+        return Bound = bound;
+    }
+
+    /// <summary>A row's dual with a valid sign, and the row's own term in the bound.</summary>
+    public static (double Dual, double Term) PriceRow(double dual, double lower, double upper)
+    {
+        double limit = dual > 0 ? lower : upper;
+
+        // Huge duals cancel, and what rounding leaves of them must not pass for a proof.
+        return double.IsFinite(dual) && double.IsFinite(limit) ? (dual, (dual * limit) - (1e-13 * Math.Abs(dual))) : (0, 0);
+    }
+
+    /// <summary>By choice, how far the last bound rises if it must be off, and on.</summary>
+    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)
+    {
+        foreach (ref readonly OrdinaryColumn column in parts.Columns.AsSpan())
+        {
+            if (column.Choice >= 0)
+            {
+                double reducedCost = ReducedCost(column);
+                (riseIfOff[column.Choice], riseIfOn[column.Choice]) = (Math.Max(0, -reducedCost), Math.Max(0, reducedCost));
+            }
+        }
+
+        foreach (IBlock block in parts.Blocks)
+        {
+            block.BoundChoices(riseIfOff, riseIfOn);
+        }
+    }
+
+    private double ReducedCost(in OrdinaryColumn column) => column.Cost - Kernels.Dot(duals, column.Entries);
+
+    private void PriceBlocks()
+    {
+        if (workers.Threads > 1 && lastRoundWork > ParallelWork)
+        {
+            workers.Run(blockBounds.Length, priceBlock);
+        }
+        else
+        {
+            for (int block = 0; block < blockBounds.Length; block++)
+            {
+                blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
+            }
+        }
+
+        long work = 0;
+        IsExact = blockTolerance == ExactTolerance;
+        foreach (IBlock block in parts.Blocks)
+        {
+            IsExact &= !block.IsUnfinished;
+            work += block.Work;
+        }
+
+        (lastRoundWork, Work) = (work - Work, work);
+    }
+}

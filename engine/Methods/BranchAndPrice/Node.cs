@@ -1,0 +1,29 @@
+namespace MicrogridEngine;
+
+/// <summary>A part of the search space: the values that each choice may take, the counts that each group may have, and what is proved about it.</summary>
+internal sealed class Node(Domain[] domains, CountRange[] counts, double[] duals, double bound)
+{
+    public Domain[] Domains => domains;
+
+    /// <summary>By group. Nodes share these arrays, so they never change.</summary>
+    public CountRange[] Counts => counts;
+
+    /// <summary>The duals to start from, which are the parent's best.</summary>
+    public double[] Duals => duals;
+
+    public double Bound { get; set; } = bound;
+
+    /// <summary>The split that made this node, and which side of it this is.</summary>
+    public (Split Split, bool IsUp)? Branch { get; init; }
+
+    /// <summary>A node with every count free.</summary>
+    public static Node Of(Decomposition parts, Domain[] domains, double[] duals, double bound) =>
+        new(domains, Array.ConvertAll(parts.Groups, group => group.Unlimited), duals, bound);
+}
+
+/// <summary>A way to divide a node so that neither side holds its solution.</summary>
+/// <param name="Subject">A choice, or the number of choices plus a group.</param>
+/// <param name="Most">The highest value on the down side.</param>
+/// <param name="Fall">How far the solution must fall to be on the down side.</param>
+/// <param name="Rise">How far it must rise to be on the up side.</param>
+internal readonly record struct Split(int Subject, int Most, double Fall, double Rise);

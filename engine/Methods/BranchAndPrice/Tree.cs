@@ -1,0 +1,118 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>
+/// Branch-and-price. The proof is a best-first search with short plunges. Schedules come mostly from small searches on the side,
+/// in which every choice that a node's solution already makes whole is fixed (Berthold's RENS), or every one on which it agrees
+/// with the incumbent (Danna, Rothberg and Le Pape's RINS).
+/// </summary>
+internal sealed class Tree
+{
+    // The share of all work that side searches may take while they keep finding better schedules.
+    private const double SideShare = 0.3;
+
+    // A side search ends with the first plunge that takes it past this many nodes.
+    private const int SideNodes = 20;
+
+    private readonly Decomposition parts;
+    private readonly NodeSolver solver;
+    private readonly Incumbent incumbent;
+    private readonly Deadline deadline;
+    private readonly Frontier proof = new();
+    private long sideWork;
+    private int neighbourhoods;
+    private int fruitless;
+
+    // The child to plunge into next, and a side search around its parent's solution, if one is due.
+    private Node? next;
+    private Node? neighbourhood;
+
+    public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals, double knownBound = double.NegativeInfinity)
+    {
+        (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
+        proof.Park(Node.Of(parts, parts.FreeDomains(), firstDuals, knownBound));
+    }
+
+    /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
+    public double Bound => Math.Min(proof.Bound, next?.Bound ?? double.PositiveInfinity) is var bound && bound >= parts.HighestCost ? double.PositiveInfinity : bound;
+
+    /// <summary>Whether the last node solved was split.</summary>
+    public bool IsSplit => next is not null;
+
+    private bool MayGoOn => solver.Work < solver.WorkLimit && !deadline.HasPassed;
+
+    /// <summary>Solves the root, to the gap if one is given.</summary>
+    public void SolveRoot(double? gap) => Advance(proof.Take(), gap);
+
+    /// <summary>Returns true once no node is left, or false when time is up or the solver's work limit is reached. It can be called again.</summary>
+    public bool Search()
+    {
+        while (true)
+        {
+            if (neighbourhood is not null)
+            {
+                SearchWithin(neighbourhood);
+            }
+
+            if (next is not null && !IsWorthPlunging(next))
+            {
+                proof.Park(next);
+                next = null;
+            }
+
+            neighbourhood = null;
+            bool isFinished = next is null && proof.OpenBound >= solver.Cutoff;
+            if (isFinished || !MayGoOn)
+            {
+                return isFinished;
+            }
+
+            Advance(next ?? proof.Take(), null);
+        }
+    }
+
+    /// <summary>Looks for a schedule within a node. It proves nothing about the whole.</summary>
+    public void SearchWithin(Node within)
+    {
+        (long workBefore, long lastNode, double costBefore) = (solver.Work, solver.Nodes + SideNodes, incumbent.Cost);
+        var side = new Frontier();
+        side.Park(within);
+        Node? node = null;
+        while (MayGoOn && Bound < solver.Cutoff && (node is not null || (side.OpenBound < solver.Cutoff && solver.Nodes < lastNode)))
+        {
+            node = solver.Solve(node ?? side.Take(), side);
+        }
+
+        sideWork += solver.Work - workBefore;
+        fruitless = incumbent.Cost < costBefore ? 0 : fruitless + 1;
+    }
+
+    private void Advance(Node node, double? gap)
+    {
+        next = solver.Solve(node, proof, gap);
+        bool isDue = neighbourhoods == 0 || sideWork < SideShare * solver.Work / (1 + fruitless);
+        neighbourhood = next is not null && isDue ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
+    }
+
+    /// <summary>The domains around the solution of the node that was just split. Every other time they also admit the incumbent's choices.</summary>
+    private Domain[] Neighbourhood(Node node)
+    {
+        Domain[] domains = [.. node.Domains];
+        double[]? guide = neighbourhoods++ % 2 == 1 ? incumbent.Values : null;
+        for (int choice = 0; choice < domains.Length; choice++)
+        {
+            Domain used = (solver.WeightOff[choice] > 1e-6 ? Domain.Off : Domain.Empty) | (solver.WeightOn[choice] > 1e-6 ? Domain.On : Domain.Empty);
+            used |= guide is null ? Domain.Empty : guide[parts.Choices[choice].Variable] > 0.5 ? Domain.On : Domain.Off;
+            if (domains[choice] == Domain.Either && used != Domain.Empty && !parts.Choices[choice].IsMode)
+            {
+                domains[choice] = used;
+            }
+        }
+
+        return domains;
+    }
+
+    private bool IsWorthPlunging(Node node) =>
+        node.Bound < solver.Cutoff && (incumbent.Values is null || node.Bound <= (proof.OpenBound + solver.Cutoff) / 2);
+}

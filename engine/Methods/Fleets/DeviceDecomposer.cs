@@ -1,0 +1,120 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// Splits a formulation with a fleet into a block per group of devices. The master keeps the balances, the network, and every
+/// variable and row of the formulation itself: the grid, the generators and the pools.
+/// </summary>
+internal sealed class DeviceDecomposer
+{
+    // The master holds every column of these rows, so their duals need no steadying.
+    private const double UnboxedScale = 1e3;
+
+    private readonly Formulation model;
+    private readonly List<CouplingRow> rows = [];
+    private readonly List<Entry>[] entries;
+    private readonly double dualScale;
+
+    // By row of the network, the kW or squared voltage in one of its units.
+    private readonly double[] networkUnits;
+
+    public DeviceDecomposer(Formulation model)
+    {
+        this.model = model;
+        entries = [.. model.Variables.Select(_ => new List<Entry>())];
+        double[] stakes = Stakes.Of(model);
+        Choices = Choice.AllIn(model, stakes, modeShare: 1);
+        WriteOwnRows(stakes);
+        Network = new FleetNetwork(model, rows.Count, model.Fleet!.Terms.Hours) { IsSparing = true };
+        dualScale = Stakes.TypicalPrice(model) * Network.PowerUnit;
+        (CouplingRow Row, double Unit)[] networkRows = [.. Network.Rows(model, dualScale)];
+        rows.AddRange(networkRows.Select(row => row.Row));
+        networkUnits = Array.ConvertAll(networkRows, row => row.Unit);
+        Network.WriteInjections(model, entries);
+        Groups = FleetGroup.Of(model.Fleet, model.Feeder);
+    }
+
+    public FleetNetwork Network { get; }
+
+    public bool ProvesBounds => Array.TrueForAll(Groups, group => group.Pricer.ProvesBounds);
+
+    public FleetGroup[] Groups { get; }
+
+    private Choice[] Choices { get; }
+
+    public Decomposition Decompose()
+    {
+        Dictionary<int, int> choiceOf = Choices.Index().ToDictionary(choice => choice.Item.Variable, choice => choice.Index);
+        OrdinaryColumn[] columns = [.. model.Variables.Index().Where(variable => !Fleet.IsStandIn(variable.Item)).Select(variable =>
+            new OrdinaryColumn(variable.Index, choiceOf.GetValueOrDefault(variable.Index, -1), variable.Item.Cost, [.. entries[variable.Index]])
+            {
+                Gate = variable.Item.Switch == Variable.None ? null : (choiceOf[variable.Item.Switch], variable.Item.SwitchedOnBy),
+            })];
+        return new Decomposition
+        {
+            Rows = [.. rows],
+            Derived = Network,
+            Columns = columns,
+            Blocks = Array.ConvertAll(Groups, IBlock (group) => new FleetBlock(group, Network)),
+            Choices = Choices,
+            Propagator = new BoundPropagator(model, Choices),
+            VariableCount = model.Variables.Length,
+            Offset = model.Offset,
+            HighestCost = model.HighestCost(Groups.Sum(group => group.Pricer.HighestCost) / model.MoneyUnit),
+        };
+    }
+
+    /// <summary>A first guess: power is worth what the grid asks for it, or else the typical price.</summary>
+    public double[] GuessDuals()
+    {
+        double[] duals = new double[rows.Count];
+        for (int step = 0; step < model.Steps; step++)
+        {
+            Injection import = Array.Find(model.Injections[step], injection => injection.Variable != Variable.None && model.Variables[injection.Variable].Key.Role == MarketGrid.ImportRole);
+            duals[Network.ActiveBalance(step)] = import.P > 0 ? model.Variables[import.Variable].Cost / import.P * Network.PowerUnit : dualScale;
+        }
+
+        return duals;
+    }
+
+    /// <summary>The network's duals in the case's own units, for the next control step.</summary>
+    public List<(Key Key, double Dual)> Keyed(double[] duals) =>
+        [.. networkUnits.Select((unit, row) => (rows[Network.FirstRow + row].Key, Dual: duals[Network.FirstRow + row] * model.MoneyUnit / unit)).Where(row => row.Dual != 0)];
+
+    /// <summary>The duals that the previous control step left, or null if it left none for the network.</summary>
+    public double[]? DualsFrom(WarmStart start)
+    {
+        Func<Key, double?> find = start.DualFinder(model);
+        double[] duals = [.. new double[Network.FirstRow], .. networkUnits.Select((unit, row) => (find(rows[Network.FirstRow + row].Key) ?? 0) * unit / model.MoneyUnit)];
+        return Array.Exists(duals, dual => dual != 0) ? duals : null;
+    }
+
+    private void WriteOwnRows(double[] stakes)
+    {
+        foreach (Row row in model.Rows)
+        {
+            Write(row.Key, row.Lower, row.Upper, model.TermsOf(row));
+        }
+
+        foreach ((int index, Variable gated) in model.Variables.Index().Where(variable => variable.Item.Switch != Variable.None))
+        {
+            Write(gated.Key, double.NegativeInfinity, gated.SwitchedOnBy ? 0 : 1, [new(index, 1), new(gated.Switch, gated.SwitchedOnBy ? -1 : 1)]);
+        }
+
+        foreach ((Key key, int fewest, Term[] units) in UnitCovers.Of(model))
+        {
+            Write(key, fewest, double.PositiveInfinity, units);
+        }
+
+        void Write(Key key, double lower, double upper, ReadOnlySpan<Term> terms)
+        {
+            double stake = 0;
+            foreach ((int variable, double coefficient) in terms)
+            {
+                entries[variable].Add(new(rows.Count, coefficient));
+                stake = Math.Max(stake, stakes[variable]);
+            }
+
+            rows.Add(new(key, lower, upper, UnboxedScale * stake));
+        }
+    }
+}

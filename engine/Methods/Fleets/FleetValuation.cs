@@ -1,0 +1,42 @@
+using System.Collections.Immutable;
+
+namespace MicrogridEngine;
+
+/// <summary>A fleet's marginal values, from the prices of the master that made its schedule.</summary>
+internal static class FleetValuation
+{
+    public static Valuation Of(Formulation model, double[] solution, double[][] pricesPerKwh)
+    {
+        Fleet fleet = model.Fleet!;
+        var prices = new BusPrices(model.Steps);
+        var pricer = new Storage.Pricer(fleet.Terms);
+        Dictionary<string, double> stored = [];
+        for (int index = 0; index < fleet.Devices.Length; index++)
+        {
+            if (fleet.Devices[index] is Storage store)
+            {
+                Value(store, Fleet.ProfilesIn(solution, model, index, 1).Span[0]);
+            }
+        }
+
+        // A store that is written as rows is valued at the same prices, as if its headroom earned nothing.
+        ILookup<int, Injection> first = model.Injections[0].ToLookup(injection => injection.Owner);
+        foreach ((int owner, Pool pool) in fleet.Pools.Index())
+        {
+            if (pool.Members[0] is Storage store && !stored.ContainsKey(store.Name))
+            {
+                Value(store, first[owner].Sum(injection => injection.P * (injection.Variable == Variable.None ? 1 : solution[injection.Variable])));
+            }
+        }
+
+        return new(model.Feeder.BusNames.Zip(pricesPerKwh).ToDictionary(bus => bus.First, bus => bus.Second.ToImmutableArray()), stored);
+
+        void Value(Storage store, double firstKw)
+        {
+            pricer.Add(store);
+            prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)]);
+            double value = pricer.ValueAfterFirstStep(stored.Count, prices, firstKw);
+            stored[store.Name] = value;
+        }
+    }
+}

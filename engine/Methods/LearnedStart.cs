@@ -1,0 +1,49 @@
+namespace MicrogridEngine;
+
+/// <summary>Decides whether a root starts from the network's duals, and predicts them. No start can change what is proved.</summary>
+internal static class LearnedStart
+{
+    // A smaller horizon is solved in a fraction of the time that loading the network takes.
+    private const int FewestChoices = 48;
+
+    /// <summary>For the decomposition by step, the duals by row of the formulation, or null if the network is not to be used.</summary>
+    public static double[]? OfLinks(Problem problem, Decomposition parts, bool needsRelaxation)
+    {
+        if (!IsWanted(problem, whereItWins: !needsRelaxation && parts.Choices.Length >= FewestChoices && problem.Start is not { Duals.IsEmpty: false } && IsFamiliar(problem.Model, parts)))
+        {
+            return null;
+        }
+
+        var graph = new HorizonGraph(problem.Model);
+        return new StartDuals(problem.Model, graph).OfLinks(NetworkOf(problem).Predict(graph).Devices);
+    }
+
+    /// <summary>For a decomposition by device, the duals by its rows, or null if the network is not to be used.</summary>
+    public static double[]? OfNetwork(Problem problem, Decomposition parts)
+    {
+        if (!IsWanted(problem, whereItWins: false))
+        {
+            return null;
+        }
+
+        var graph = new HorizonGraph(problem.Model);
+        return new StartDuals(problem.Model, graph).OfNetwork(NetworkOf(problem).Predict(graph).Steps, parts);
+    }
+
+    /// <summary>An emergency's costs are harms, of which the network knows nothing.</summary>
+    private static bool IsWanted(Problem problem, bool whereItWins) => problem.Model.Leniency == Leniency.None && (problem.Options.Learned ?? whereItWins);
+
+    private static StartNetwork NetworkOf(Problem problem) => problem.Options.StartNetwork ?? StartNetwork.Shipped;
+
+    /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>
+    private static bool IsFamiliar(Formulation model, Decomposition parts)
+    {
+        bool isFamiliar = model is { Steps: > 1, Window.Reserve: null };
+        for (int row = 0; row < parts.Rows.Length - parts.Groups.Length; row++)
+        {
+            isFamiliar &= StartDuals.Covers(parts.Rows[row].Key.Role);
+        }
+
+        return isFamiliar;
+    }
+}

@@ -1,0 +1,101 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>Hands the whole model to the solver.</summary>
+internal static class MilpMethod
+{
+    public const string Name = "milp";
+
+    // Repairing the solver's last solution may run this far past the deadline.
+    private const double RepairSeconds = 0.1;
+
+    public static Proof Run(Problem problem) => Run(problem, double.NegativeInfinity);
+
+    /// <summary>Takes over from a search that ended short of the gap with time left, and says so in the method's name.</summary>
+    public static Proof Finish(Problem problem, Proof proof)
+    {
+        if (problem.Options.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
+        {
+            return proof;
+        }
+
+        Proof rest = Run(problem, proof.Bound);
+        return proof with { Method = $"{proof.Method}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
+    }
+
+    /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>
+    public static Proof Run(Problem problem, double known)
+    {
+        (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
+        if (deadline.HasPassed)
+        {
+            return new(Name, known);
+        }
+
+        LinearProgram program = new CompactModel(model, model.LargestPowerKw / 4).Program;
+        var settings = new MilpSettings(0.999 * options.Gap, 0.5 * incumbent.Negligible)
+        {
+            Seed = options.Seed,
+            NodeLimit = options.RootOnly ? 1 : null,
+            Start = FirstSolution(problem),
+            GoodEnough = double.IsFinite(known) ? known + (0.99 * options.Gap * Math.Abs(known) / (1 + options.Gap)) : null,
+        };
+
+        MilpOutcome outcome = Solve(problem, program, settings);
+        if ((!options.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
+        {
+            // The solver's tolerances let through a solution that the checker refuses, or prices higher. They also
+            // come on top of the gap that it is asked for, so it is now asked for half.
+            outcome = Solve(problem, program, settings with { Careful = true, RelativeGap = options.Gap / 2, Start = FirstSolution(problem) });
+        }
+
+        if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
+        {
+            throw new SolverException($"{problem.Solver.Description} failed on this case for numerical reasons.");
+        }
+
+        double bound = IsContradicted(outcome, incumbent) ? known : Math.Max(known, outcome.Bound);
+        return new(Name, bound)
+        {
+            Nodes = outcome.Nodes,
+            Root = options.RootOnly ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds) : null,
+        };
+    }
+
+    /// <summary>Whether a checked schedule costs less than the solver's bound, by more than the checker's tolerances explain.</summary>
+    internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
+        outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
+
+    /// <summary>HiGHS's presolve has called feasible models with tiny coefficients infeasible, so that counts only once it has searched.</summary>
+    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
+        && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible));
+
+    private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
+    {
+        MilpOutcome outcome = problem.Solver.Solve(program, settings, problem.Deadline);
+        if (outcome.Values is { } values && !problem.Incumbent.Offer(values))
+        {
+            using var repair = new Relaxation(problem.Model, problem.Solver.CreateLp(), Commitments.Fixed(problem.Model, values));
+            if (repair.Solve(new Deadline(problem.Deadline.RemainingSeconds + RepairSeconds)) == SolverStatus.Optimal)
+            {
+                problem.Incumbent.Offer(repair.Values);
+            }
+        }
+
+        return outcome;
+    }
+
+    /// <summary>The binaries of the incumbent, or else of the previous control step's plan.</summary>
+    private static (int[] Columns, double[] Values)? FirstSolution(Problem problem)
+    {
+        Domain[]? domains = problem is { Incumbent.Values: { } values, HidesIncumbent: false } ? Commitments.Fixed(problem.Model, values) : problem.Start?.CommitmentsFor(problem.Model);
+        if (domains is null)
+        {
+            return null;
+        }
+
+        int[] columns = [.. Enumerable.Range(0, domains.Length).Where(column => domains[column] != Domain.Either)];
+        return (columns, Array.ConvertAll(columns, column => domains[column] == Domain.On ? 1.0 : 0));
+    }
+}

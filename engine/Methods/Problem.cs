@@ -1,0 +1,32 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>What a method is given. It offers its solutions to the incumbent.</summary>
+internal sealed record Problem(Formulation Model, Incumbent Incumbent, SolveOptions Options, WarmStart? Start, Deadline Deadline)
+{
+    /// <summary>A bound that another method has proved, in the formulation's units.</summary>
+    public double KnownBound { get; init; } = double.NegativeInfinity;
+
+    /// <summary>Whether the solver is left to find its own first schedule. On a symmetric model, one that it is given often slows it severalfold.</summary>
+    public bool HidesIncumbent { get; init; }
+
+    public ISolverLibrary Solver => SolverTable.Find(Options);
+}
+
+/// <summary>What a method proved. The bound is in the formulation's units, and infinite if there is no solution.</summary>
+internal sealed record Proof(string Method, double Bound)
+{
+    public RootSummary? Root { get; init; }
+
+    public long Nodes { get; init; }
+
+    /// <summary>The best duals found at the root, by row of the formulation, if the method has any.</summary>
+    public double[]? Duals { get; init; }
+
+    /// <summary>The same for the balances and network limits, in the case's own units. Their keys name no owner.</summary>
+    public IReadOnlyList<(Key Key, double Dual)> NetworkDuals { get; init; } = [];
+
+    /// <summary>By bus and step, the prices at the incumbent, if the method found them on its way.</summary>
+    public double[][]? PricesPerKwh { get; init; }
+}

@@ -1,0 +1,124 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>One time step as a block: its balance, network limits, commitments and modes.</summary>
+internal sealed class StepBlock : IBlock
+{
+    private readonly StepProgram step;
+    private readonly ColumnPool pool;
+    private readonly StepPricer pricer;
+    private readonly int[] touchedRows;
+    private readonly Entry[][] touchedEntries;
+    private readonly double[] ifOff;
+    private readonly double[] ifOn;
+    private Candidate[] candidates = [];
+    private double bound;
+
+    public StepBlock(StepProgram step)
+    {
+        this.step = step;
+        pool = new ColumnPool(step);
+        pricer = new StepPricer(step, pool);
+        (ifOff, ifOn) = (new double[step.Binaries], new double[step.Binaries]);
+        Dictionary<int, List<Entry>> byRow = [];
+        foreach ((int variable, Entry[] entries) in step.Coupled)
+        {
+            foreach (Entry entry in entries)
+            {
+                byRow.TryAdd(entry.Index, []);
+                byRow[entry.Index].Add(new(variable, entry.Value));
+            }
+        }
+
+        touchedRows = [.. byRow.Keys];
+        touchedEntries = Array.ConvertAll(touchedRows, row => byRow[row].ToArray());
+    }
+
+    public long Work => pricer.Work;
+
+    public bool IsUnfinished => pricer.IsUnfinished;
+
+    public Span<Candidate> Candidates
+    {
+        get
+        {
+            Kernels.Reserve(ref candidates, pool.Count);
+            int count = 0;
+            for (int column = 0; column < pool.Count; column++)
+            {
+                if (!pool.IsHeld(column) && double.IsFinite(pool.PricedCostOf(column)))
+                {
+                    candidates[count++] = new(column, pool.PricedCostOf(column));
+                }
+            }
+
+            return candidates.AsSpan(0, count);
+        }
+    }
+
+    public void Restrict(ReadOnlySpan<Domain> domains)
+    {
+        for (int binary = 0; binary < step.Binaries; binary++)
+        {
+            pricer.Allowed[binary] = domains[step.Choices[binary]];
+        }
+
+        pool.Restrict(pricer.Allowed);
+    }
+
+    public double Price(ReadOnlySpan<double> duals, double tolerance, Deadline deadline)
+    {
+        foreach ((int variable, Entry[] entries) in step.Coupled)
+        {
+            pricer.Cost[variable] = step.Cost[variable] - Kernels.Dot(duals, entries);
+        }
+
+        return bound = pricer.Price(tolerance, deadline);
+    }
+
+    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)
+    {
+        pricer.BoundBinaries(ifOff, ifOn);
+        for (int binary = 0; binary < step.Binaries; binary++)
+        {
+            (riseIfOff[step.Choices[binary]], riseIfOn[step.Choices[binary]]) = (ifOff[binary] - bound, ifOn[binary] - bound);
+        }
+    }
+
+    public (double Cost, int Count) Take(int column, Span<Entry> entries)
+    {
+        pool.IsHeld(column) = true;
+        int count = 0;
+        for (int index = 0; index < touchedRows.Length; index++)
+        {
+            entries[count] = new(touchedRows[index], Kernels.Dot(pool.ValuesOf(column), touchedEntries[index]));
+            count += Math.Abs(entries[count].Value) > 1e-12 ? 1 : 0;
+        }
+
+        return (pool.CostOf(column), count);
+    }
+
+    public void Release(int column) => pool.IsHeld(column) = false;
+
+    public bool Allows(int column) => pool.IsAllowed(column);
+
+    public void Tally(int column, double weight, Span<double> off, Span<double> on)
+    {
+        for (int binary = 0; binary < step.Binaries; binary++)
+        {
+            Domain need = pool.NeedOf(column, binary);
+            off[step.Choices[binary]] += need == Domain.Off ? weight : 0;
+            on[step.Choices[binary]] += need == Domain.On ? weight : 0;
+        }
+    }
+
+    public void AddTo(int column, double weight, Span<double> values)
+    {
+        ReadOnlySpan<double> own = pool.ValuesOf(column);
+        for (int variable = 0; variable < own.Length; variable++)
+        {
+            values[step.Variables[variable]] += weight * own[variable];
+        }
+    }
+}

@@ -1,0 +1,120 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>One step's LP with some binaries fixed. It begins with the twins' counts and the two balance rows, and takes on any other row only when that is broken.</summary>
+internal sealed class StepRelaxation
+{
+    private const double Tolerance = 1e-9;
+
+    private readonly StepProgram step;
+    private readonly DenseDualSimplex lp;
+    private readonly bool[] isGateWritten;
+    private readonly bool[] isRowWritten;
+    private readonly int[] variables;
+    private readonly double[] coefficients;
+    private bool[] isNoGate = new bool[16];
+
+    public StepRelaxation(StepProgram step)
+    {
+        this.step = step;
+        lp = new DenseDualSimplex(step.Size);
+        step.Cost.CopyTo(lp.Cost, 0);
+        (isGateWritten, isRowWritten) = (new bool[step.Gates.Length], new bool[step.Rows.Length]);
+        (variables, coefficients) = (new int[step.Size + 2], new double[step.Size + 2]);
+        foreach (int[] set in step.Twins)
+        {
+            AddRow(0, set.Length, set, Array.ConvertAll(set, _ => 1.0), isGate: false);
+        }
+
+        WriteNetworkRow(Feeder.ActiveBalance);
+        WriteNetworkRow(Feeder.ReactiveBalance);
+    }
+
+    public double[] Cost => lp.Cost;
+
+    public ReadOnlySpan<double> Values => lp.Values;
+
+    public long Work => lp.Work;
+
+    /// <summary>Solves with the given domains, which are by binary, and so many on in each set of twins.</summary>
+    public SolverStatus Solve(ReadOnlySpan<Domain> domains, ReadOnlySpan<CountRange> counts)
+    {
+        for (int set = 0; set < counts.Length; set++)
+        {
+            lp.SetRowBounds(set, counts[set].Fewest, counts[set].Most);
+        }
+
+        for (int binary = 0; binary < domains.Length; binary++)
+        {
+            lp.SetBounds(binary, domains[binary] == Domain.On ? 1 : 0, domains[binary] == Domain.Off ? 0 : 1);
+        }
+
+        foreach (ref readonly Gate gate in step.Gates.AsSpan())
+        {
+            lp.SetBounds(gate.Variable, 0, (domains[gate.Binary] & gate.OpenIn) == Domain.Empty ? 0 : 1);
+        }
+
+        SolverStatus status = lp.Solve();
+        while (status == SolverStatus.Optimal && WriteBrokenRows())
+        {
+            status = lp.Resume();
+        }
+
+        return status;
+    }
+
+    /// <summary>Prices out every row but the gates, which the caller can keep exactly. See <see cref="DenseDualSimplex.Relax"/>.</summary>
+    public double Relax(Span<double> costs) => lp.Relax(isNoGate, costs);
+
+    private bool WriteBrokenRows()
+    {
+        int before = lp.RowCount;
+        double[] values = lp.Values;
+        for (int index = 0; index < step.Gates.Length; index++)
+        {
+            (int variable, int binary, Domain openIn) = step.Gates[index];
+            bool opensOn = openIn == Domain.On;
+            if (!isGateWritten[index] && values[variable] > (opensOn ? values[binary] : 1 - values[binary]) + Tolerance)
+            {
+                isGateWritten[index] = true;
+                AddRow(double.NegativeInfinity, opensOn ? 0 : 1, [variable, binary], [1, opensOn ? -1 : 1], isGate: true);
+            }
+        }
+
+        for (int index = 0; index < step.Rows.Length; index++)
+        {
+            (double lower, double upper, Entry[] entries) = step.Rows[index];
+            if (!isRowWritten[index] && Kernels.Dot(values, entries) is var value && (value < lower - Tolerance || value > upper + Tolerance))
+            {
+                isRowWritten[index] = true;
+                for (int entry = 0; entry < entries.Length; entry++)
+                {
+                    (variables[entry], coefficients[entry]) = entries[entry];
+                }
+
+                AddRow(lower, upper, variables.AsSpan(0, entries.Length), coefficients, isGate: false);
+            }
+        }
+
+        if (lp.RowCount == before && step.Network.MostBrokenLimit(values) is { } limit)
+        {
+            WriteNetworkRow(limit);
+        }
+
+        return lp.RowCount > before;
+    }
+
+    private void WriteNetworkRow(int limit)
+    {
+        NetworkRow row = step.Network.Write(limit, variables, coefficients);
+        AddRow(row.Lower, row.Upper, variables.AsSpan(0, row.Count), coefficients, isGate: false);
+    }
+
+    private void AddRow(double lower, double upper, ReadOnlySpan<int> rowVariables, ReadOnlySpan<double> rowCoefficients, bool isGate)
+    {
+        Kernels.Reserve(ref isNoGate, lp.RowCount + 1);
+        isNoGate[lp.RowCount] = !isGate;
+        lp.AddRow(lower, upper, rowVariables, rowCoefficients);
+    }
+}

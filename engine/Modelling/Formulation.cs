@@ -1,0 +1,143 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// A horizon as a MILP that keeps its structure: which step a variable belongs to, which binary switches it off, and what it
+/// injects at which bus. Balance and network rows are left implicit, so that each method can write them its own way.
+/// </summary>
+internal sealed record Formulation
+{
+    public required MicrogridCase Window { get; init; }
+
+    public required Leniency Leniency { get; init; }
+
+    public required int Steps { get; init; }
+
+    /// <summary>The names that keys refer to: the devices in the case's order, then the grid.</summary>
+    public required string[] Owners { get; init; }
+
+    public required Feeder Feeder { get; init; }
+
+    public required Variable[] Variables { get; init; }
+
+    public required Row[] Rows { get; init; }
+
+    public required Term[] Terms { get; init; }
+
+    /// <summary>By step, every injection. A variable has at most one.</summary>
+    public required Injection[][] Injections { get; init; }
+
+    /// <summary>By step, the variables that let an emergency plan pass a network limit.</summary>
+    public required LimitSlack[][] LimitSlacks { get; init; }
+
+    /// <summary>The generators' statuses.</summary>
+    public required Status[] Statuses { get; init; }
+
+    /// <summary>The devices that are not written here, if the method prices them apart. The owners are then its pools.</summary>
+    public Fleet? Fleet { get; init; }
+
+    /// <summary>What a normalised formulation came from.</summary>
+    public NaturalForm? Natural { get; init; }
+
+    /// <summary>The constant part of the objective.</summary>
+    public required double Offset { get; init; }
+
+    /// <summary>The money that one unit of the objective stands for.</summary>
+    public double MoneyUnit { get; init; } = 1;
+
+    public required double LargestPowerKw { get; init; }
+
+    /// <summary>About what a kWh costs at this site, whatever its penalties are. It is 0 if nothing has a price.</summary>
+    public required double OrdinaryPricePerKwh { get; init; }
+
+    /// <summary>The difference in money below which two costs count as equal.</summary>
+    public required double NegligibleMoney { get; init; }
+
+    public ReadOnlySpan<Term> TermsOf(in Row row) => Terms.AsSpan(row.FirstTerm, row.TermCount);
+
+    /// <summary>The step whose variables are the only ones in the row, or <see cref="Variable.NoBlock"/> if it links steps.</summary>
+    public int BlockOf(in Row row)
+    {
+        ReadOnlySpan<Term> terms = TermsOf(row);
+        int block = Variables[terms[0].Variable].Block;
+        foreach (Term term in terms)
+        {
+            if (Variables[term.Variable].Block != block)
+            {
+                return Variable.NoBlock;
+            }
+        }
+
+        return block;
+    }
+
+    /// <summary>A cost safely above that of any solution, given the most that anything not written here can add.</summary>
+    public double HighestCost(double unwritten = 0)
+    {
+        double highest = Offset + unwritten, size = 1 + unwritten;
+        foreach (ref readonly Variable variable in Variables.AsSpan())
+        {
+            (highest, size) = (highest + Math.Max(0, variable.Cost), size + Math.Abs(variable.Cost));
+        }
+
+        return highest + (0.01 * size) + (1e-9 * Math.Abs(highest));
+    }
+
+    /// <summary>The same rules, with the harm done as the only cost.</summary>
+    public Formulation HarmOnly() => this with
+    {
+        Variables = Array.ConvertAll(Variables, variable => variable with { Cost = variable.Harm }),
+        Fleet = Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
+        Offset = 0,
+        OrdinaryPricePerKwh = 0,
+        NegligibleMoney = 1e-9 * LargestPowerKw * Window.StepHours * Steps,
+    };
+
+    public double CostOf(ReadOnlySpan<double> values)
+    {
+        double cost = Offset + (Fleet is null ? 0 : values[Variables.Length]);
+        for (int variable = 0; variable < Variables.Length; variable++)
+        {
+            cost += Variables[variable].Cost * values[variable];
+        }
+
+        return cost;
+    }
+}
+
+/// <summary>Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is fixed.</summary>
+internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows);
+
+/// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>
+internal readonly record struct Key(int Owner, string Role, int Step);
+
+internal record struct Variable(Key Key, int Block, double Lower, double Upper, double Cost)
+{
+    /// <summary>The block of a variable that only links steps, such as stored energy.</summary>
+    public const int NoBlock = -1;
+
+    public const int None = -1;
+
+    public bool IsBinary { get; set; }
+
+    /// <summary>The binary of the same block that holds this variable at 0 unless it equals <see cref="SwitchedOnBy"/>.</summary>
+    public int Switch { get; set; } = None;
+
+    public bool SwitchedOnBy { get; set; }
+
+    /// <summary>For a variable that breaks a rule in an emergency, how bad one unit of it is.</summary>
+    public double Harm { get; set; }
+}
+
+/// <summary>A linear constraint. One of its units is <c>Unit</c> of the units that it was written in.</summary>
+internal readonly record struct Row(Key Key, double Lower, double Upper, int FirstTerm, int TermCount, double Unit = 1);
+
+internal readonly record struct Term(int Variable, double Coefficient);
+
+/// <summary>The kW and kvar put into a bus per unit of a variable, or always if the variable is <see cref="Variable.None"/>.</summary>
+internal readonly record struct Injection(int Owner, int Bus, int Variable, double P, double Q);
+
+/// <summary>Adds <c>Coefficient</c> times a variable to the quantity that one of the feeder's limits bounds.</summary>
+internal readonly record struct LimitSlack(int Limit, int Variable, double Coefficient);
+
+/// <summary>A generator's status in a step: a binary, or <c>Fixed</c> if that is <see cref="Variable.None"/>.</summary>
+internal readonly record struct Status(int Owner, int Step, int Variable, bool Fixed);

@@ -1,0 +1,32 @@
+namespace MicrogridEngine;
+
+/// <summary>What a kWh costs at one bus in each step. All the devices there share it, and its order.</summary>
+internal sealed class BusPrices(int steps)
+{
+    private readonly double[] keys = new double[steps];
+    private readonly int[] order = new int[steps];
+    private bool isSorted;
+
+    public double[] PerKwh { get; } = new double[steps];
+
+    /// <summary>The steps from the cheapest to the dearest.</summary>
+    public ReadOnlySpan<int> CheapestFirst => isSorted ? order : Sort();
+
+    public void Set(ReadOnlySpan<double> perKwh)
+    {
+        perKwh.CopyTo(PerKwh);
+        isSorted = false;
+    }
+
+    private int[] Sort()
+    {
+        for (int step = 0; step < order.Length; step++)
+        {
+            (keys[step], order[step]) = (PerKwh[step], step);
+        }
+
+        keys.AsSpan().Sort(order.AsSpan());
+        isSorted = true;
+        return order;
+    }
+}

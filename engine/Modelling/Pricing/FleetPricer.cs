@@ -1,0 +1,65 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// Some devices of one kind, held as arrays, that each find their cheapest profile at the prices of their bus. A profile is the kW
+/// injected in each step. An instance has its own scratch memory, so it serves one thread at a time.
+/// </summary>
+internal abstract class FleetPricer(FleetTerms terms)
+{
+    /// <summary>Whether a rounded device can still move: any mixture of its profiles around one anchor must be a profile too.</summary>
+    public abstract bool Flexes { get; }
+
+    /// <summary>No profiles of these devices cost more than this in all.</summary>
+    public double HighestCost { get; protected set; }
+
+    /// <summary>False once a device has given a price with no lower bound.</summary>
+    public bool ProvesBounds { get; protected set; } = true;
+
+    protected FleetTerms Terms => terms;
+
+    public abstract void Add(Device device);
+
+    /// <summary>Adds to the sum the profile whose own cost, less what it earns, is least. Given an anchor, it keeps the anchor's discrete choices.</summary>
+    public abstract Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum);
+
+    /// <summary>
+    /// Writes a true profile near the mixture, and returns its own cost. The drift is how far the devices before it are from
+    /// their mixtures in all; it leans the other way, or if wary towards drawing least. By default it takes one of the profiles mixed.
+    /// </summary>
+    public virtual double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    {
+        (int Part, double Distance) nearest = (0, double.PositiveInfinity);
+        for (int part = 0; part < mixture.Count; part++)
+        {
+            ReadOnlySpan<double> candidate = mixture.Profile(part);
+            double distance = 0;
+            for (int step = 0; step < profile.Length; step++)
+            {
+                double miss = drift[step] + candidate[step] - mixture.Mean[step];
+                distance += miss * miss;
+            }
+
+            nearest = distance < nearest.Distance ? (part, distance) : nearest;
+        }
+
+        mixture.Profile(nearest.Part).CopyTo(profile);
+        return mixture.Cost(nearest.Part);
+    }
+}
+
+/// <summary>A profile's own cost, which is infinite if the device has no profile, and how far its priced cost may be above the least.</summary>
+internal readonly record struct Quote(double Cost, double Doubt = 0);
+
+/// <summary>What a fleet is priced under. An emergency first counts only harm, with a cost weight of 0.</summary>
+internal sealed record FleetTerms(MicrogridCase Window, OperatingRules Rules, Leniency Leniency, double CostWeight = 1)
+{
+    public int Steps { get; } = Window.HorizonSteps;
+
+    public double Hours { get; } = Window.StepHours;
+
+    /// <summary>See <see cref="PriceCeiling"/>.</summary>
+    public double CeilingPerKwh { get; init; } = double.PositiveInfinity;
+
+    /// <summary>What a penalty counts for in pricing, given the kWh that would avoid one unit of it.</summary>
+    public double Weigh(double penalty, double kwhPerUnit = 1) => CostWeight * Math.Min(penalty, CeilingPerKwh * kwhPerUnit);
+}

@@ -1,0 +1,135 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// The exact dynamic programme of one store of energy or heat: the least cost of the steps still to come, as a curve in what it holds. It is built
+/// backwards, and then followed forwards. The curve is convex, and a step is two insertions, unless prices are so negative that losses pay.
+/// </summary>
+internal sealed class CostToGo(int steps)
+{
+    private readonly Move[] moves = new Move[steps];
+    private readonly (double RiseTo, double FallTo)[] levels = new (double, double)[steps];
+    private readonly bool[] isSimple = new bool[steps];
+    private readonly Curve?[] snapshots = new Curve[steps];
+    private Curve spare = new();
+    private Curve run = new();
+    private Curve rising = new();
+    private Curve falling = new();
+    private bool isConvex;
+    private double tolerance;
+
+    /// <summary>In the energy at the start of the last step that was added, or at the horizon's end.</summary>
+    public Curve Curve { get; private set; } = new();
+
+    /// <summary>Starts at the horizon's end, where energy in this range has a value. Energies within the tolerance are equal.</summary>
+    public void Begin(double least, double most, double valuePerKwh, double tolerance)
+    {
+        Curve.Begin(least, 0);
+        Curve.Append(most - least, -valuePerKwh);
+        (isConvex, this.tolerance) = (true, tolerance);
+    }
+
+    /// <summary>Adds the step before those added so far.</summary>
+    public void Prepend(int step, in Move move)
+    {
+        moves[step] = move;
+        bool isConvexMove = move.FallGain <= move.RiseCost || move.MostRise == 0 || move.MostFall == 0;
+        if (isSimple[step] = isConvex && isConvexMove)
+        {
+            levels[step] = Curve.Allow(move);
+            return;
+        }
+
+        (snapshots[step] ??= new()).CopyFrom(Curve);
+        if (isConvexMove)
+        {
+            Spread(ref rising, move);
+            Curve.CopyFrom(rising);
+        }
+        else
+        {
+            Spread(ref rising, move with { MostFall = 0 });
+            Spread(ref falling, move with { MostRise = 0 });
+            Curve.SetToLesser(rising, falling, 1e-3 * tolerance);
+        }
+
+        isConvex = ConvexRun(Curve.Pieces) == Curve.Pieces.Length;
+    }
+
+    /// <summary>The best change of energy in a step that begins with this much.</summary>
+    public double BestChange(int step, double energy)
+    {
+        ref readonly Move move = ref moves[step];
+        if (!isSimple[step])
+        {
+            return Search(snapshots[step]!, move, energy);
+        }
+
+        (double riseTo, double fallTo) = levels[step];
+        return energy < riseTo ? double.MinNative(move.MostRise, riseTo - energy) : energy > fallTo ? -double.MinNative(move.MostFall, energy - fallTo) : 0;
+    }
+
+    private static int ConvexRun(ReadOnlySpan<Curve.Piece> pieces)
+    {
+        int length = Math.Min(1, pieces.Length);
+        while (length < pieces.Length && pieces[length].Slope >= pieces[length - 1].Slope)
+        {
+            length++;
+        }
+
+        return length;
+    }
+
+    /// <summary>The best of staying, the furthest moves, and the curve's corners within reach.</summary>
+    private static double Search(Curve after, in Move move, double energy)
+    {
+        double lowest = energy - move.MostFall, highest = energy + move.MostRise, from = after.Left, value = after.LeftValue;
+        (double Change, double Cost) best = (Math.Clamp(Math.Clamp(energy, after.Left, after.Right), lowest, highest) - energy, double.PositiveInfinity);
+        foreach ((double length, double slope) in after.Pieces)
+        {
+            double left = Math.Max(from, lowest), right = Math.Min(from + length, highest);
+            foreach (double point in left <= right ? (ReadOnlySpan<double>)[Math.Clamp(energy, left, right), left, right] : [])
+            {
+                double change = point - energy, cost = value + (slope * (point - from)) + (change * (change > 0 ? move.RiseCost : move.FallGain));
+                best = cost < best.Cost ? (change, cost) : best;
+            }
+
+            (from, value) = (from + length, value + (length * slope));
+        }
+
+        return best.Change;
+    }
+
+    /// <summary>Applies a convex move to each convex run of the curve, and takes the lower envelope.</summary>
+    private void Spread(ref Curve result, in Move move)
+    {
+        ReadOnlySpan<Curve.Piece> rest = Curve.Pieces;
+        (double left, double value) = (Curve.Left, Curve.LeftValue);
+        do
+        {
+            bool isFirst = rest.Length == Curve.Pieces.Length;
+            run.Begin(left, value);
+            int length = ConvexRun(rest);
+            foreach (Curve.Piece piece in rest[..length])
+            {
+                run.Append(piece.Length, piece.Slope);
+                (left, value) = (left + piece.Length, value + (piece.Length * piece.Slope));
+            }
+
+            rest = rest[length..];
+            run.Allow(move);
+            if (isFirst)
+            {
+                (result, run) = (run, result);
+            }
+            else
+            {
+                spare.SetToLesser(result, run, 1e-3 * tolerance);
+                (result, spare) = (spare, result);
+            }
+        }
+        while (!rest.IsEmpty);
+    }
+
+    /// <summary>How far the energy may rise or fall in a step, never both, and the money per kWh of that.</summary>
+    internal readonly record struct Move(double MostRise, double RiseCost, double MostFall, double FallGain);
+}

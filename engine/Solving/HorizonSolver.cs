@@ -1,0 +1,130 @@
+using System.Globalization;
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>Solves one window by the method asked for, and says truly what came of it.</summary>
+internal static class HorizonSolver
+{
+    // Marginal values come after the search, and may run this far past its deadline.
+    private const double ValuationSeconds = 0.1;
+
+    public static HorizonOutcome Solve(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, CancellationToken cancellation)
+    {
+        var deadline = new Deadline(options.TimeLimitSeconds, cancellation);
+        return options is { AcSafe: true, RootOnly: false } && window.Network is not null
+            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) => SolveLinear(tightened, options, limits, before?.Again ?? previous, deadline, before?.Result.Bound))
+            : SolveLinear(window, options, rules, previous, deadline, knownBound: null);
+    }
+
+    private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline, double? knownBound)
+    {
+        var judge = new Judge(window, rules);
+        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), judge.CostOf, options, previous, deadline, knownBound);
+        if (solution is { Model.Fleet: not null, IsOpen: true } && Fleet.CanBeWritten(window) && !options.RootOnly && !deadline.HasPassed)
+        {
+            solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), judge.CostOf, options, previous, deadline, solution.BoundInMoney));
+        }
+
+        SolveResult result = Describe(window, options, judge, solution);
+        if (result.Status == SolveStatus.NoSchedule && solution.Model?.Fleet is not null && !deadline.HasPassed)
+        {
+            result = result with { Message = NotRounded(window) };
+        }
+
+        if (solution.IsInfeasible && (options.Explains || options.Emergency))
+        {
+            solution = LeastHarm.Find(window, rules, options, deadline);
+            result = solution is null ? result : Explain(
+                result,
+                Describe(window, options with { RootOnly = false }, judge, solution),
+                options,
+                step => options.Explains ? LeastHarm.CauseOfShedding(window, step, rules, options, deadline) : null);
+        }
+
+        result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
+        solution = result.Schedule is null ? null : solution;
+        var valuation = new Lazy<Valuation>(() => Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds)));
+        return new(options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result, solution, valuation);
+    }
+
+    private static string NotRounded(MicrogridCase window) =>
+        "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
+        + (Fleet.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
+
+    private static SolveResult Describe(MicrogridCase window, SolveOptions options, Judge judge, Solution solution)
+    {
+        (Formulation? model, Incumbent? incumbent, Proof proof) = solution;
+        var result = new SolveResult { Method = proof.Method, Root = proof.Root, Nodes = proof.Nodes, Start = window.Start, StepMinutes = window.StepMinutes };
+        if (model is null || incumbent is null || solution.IsInfeasible)
+        {
+            return result with { Status = SolveStatus.Infeasible, Message = "No schedule exists. Time ran out before the limit at fault was found." };
+        }
+
+        double bound = Math.Min(proof.Bound, incumbent.Cost);
+        result = result with { Bound = double.IsFinite(bound) ? bound * model.MoneyUnit : null };
+        if (options.RootOnly)
+        {
+            return result with { Status = SolveStatus.Root };
+        }
+
+        if (incumbent.Values is not { } values)
+        {
+            return result with { Status = SolveStatus.NoSchedule, Message = "The solve was stopped before it found a schedule." };
+        }
+
+        (Schedule schedule, CheckReport report) = judge.Check(model, values);
+        result = (result with { Schedule = schedule }).Proving(report, result.Bound, options.Gap);
+
+        // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to it.
+        // A model whose ranges dwarf what flows must not stretch that rounding.
+        bool isRounding = result.Status == SolveStatus.Feasible && report.Objective - result.Bound
+            <= model.NegligibleMoney * (DeviceSize.LargestFlow(window, schedule) is > 0 and var kw ? Math.Min(1, 1000 * kw / model.LargestPowerKw) : 1);
+        return isRounding ? result.Proving(report, report.Objective, options.Gap) : result;
+    }
+
+    private static SolveResult Explain(SolveResult infeasible, SolveResult leastHarmful, SolveOptions options, Func<int, Violation?> causeOfShedding)
+    {
+        if (leastHarmful is not { Status: SolveStatus.Emergency, Report.Violations: var violations })
+        {
+            // The case misses only by less than the checker's tolerances, so that plan is a schedule.
+            return options.RootOnly ? leastHarmful with { Status = SolveStatus.Root, Schedule = null, Report = null, Gap = null } : leastHarmful;
+        }
+
+        int first = violations[0].Step;
+        Violation[] earliest = [.. violations.TakeWhile(violation => violation.Step == first)];
+        Violation chief = Limits.Chief(earliest)!;
+        bool onlySheds = chief.Limit == Limits.CriticalLoad;
+        Violation? cause = onlySheds ? causeOfShedding(first) : chief;
+        string harm = onlySheds && earliest.Length > 1
+            ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of critical load is not served, at {earliest.Length} loads ({chief.Limit})."
+            : chief.Describe();
+        string fault = cause is null ? "" : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
+        string others = violations.Length > (onlySheds ? earliest.Length : 1) ? $" It breaks {violations.Length} limits in all." : "";
+        string message = $"No schedule exists{fault}. In the least harmful plan, i{harm[1..]}{others}";
+        return (options.Emergency && !options.RootOnly ? leastHarmful : infeasible) with { Message = message, Cause = cause };
+    }
+
+    private static IEnumerable<string> Shortfalls(CheckReport? report)
+    {
+        if (report?.ShedKwh > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"The schedule sheds {report.ShedKwh:G6} kWh of interruptible load.");
+        }
+
+        if (report?.DiscomfortCHours > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"Thermal loads spend {report.DiscomfortCHours:G6} degree-hours outside their bands.");
+        }
+
+        if (report?.ReserveShortfallKwh > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"The reserve falls {report.ReserveShortfallKwh:G6} kWh short.");
+        }
+
+        if (report?.VehicleShortfallKwh > 0)
+        {
+            yield return string.Create(CultureInfo.InvariantCulture, $"Vehicles get {report.VehicleShortfallKwh:G6} kWh less than is due.");
+        }
+    }
+}

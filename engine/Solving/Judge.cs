@@ -1,0 +1,28 @@
+namespace MicrogridEngine;
+
+/// <summary>Has the checker judge a window's solutions. It remembers the last, which is often the one returned.</summary>
+internal sealed class Judge(MicrogridCase window, OperatingRules rules)
+{
+    private (double[] Values, Schedule Schedule, CheckReport Report)? last;
+
+    /// <summary>A solution's cost in money, or null if it breaks a rule.</summary>
+    public double? CostOf(Formulation model, double[] values) => Check(model, values).Report is { Violations.IsEmpty: true } report ? report.Objective : null;
+
+    /// <summary>An emergency plan's cost in money, without the penalty for the critical load that it cannot serve.</summary>
+    public double? CostBesideHarm(Formulation model, double[] values) =>
+        Check(model, values).Report.Costs.Where(cost => cost.Key != CostCategories.Unserved).Sum(cost => cost.Value);
+
+    /// <summary>An array must not change once it has been judged.</summary>
+    public (Schedule Schedule, CheckReport Report) Check(Formulation model, double[] values)
+    {
+        if (last?.Values != values)
+        {
+            // A large fleet's schedule is most of its memory, so the old one goes first.
+            last = null;
+            Schedule schedule = ScheduleReader.Read(window, model, values);
+            last = (values, schedule, ScheduleChecker.Check(window, schedule, rules));
+        }
+
+        return (last.Value.Schedule, last.Value.Report);
+    }
+}

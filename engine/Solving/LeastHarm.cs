@@ -1,0 +1,76 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
+internal static class LeastHarm
+{
+    // Which limit gives way shows long before the least amount is proved.
+    private const double CauseGap = 0.01;
+
+    /// <summary>Returns the plan, or null if time ran out first. It is the cheapest such plan only if <see cref="SolveOptions.Emergency"/> is set.</summary>
+    public static Solution? Find(MicrogridCase window, OperatingRules rules, SolveOptions options, Deadline deadline)
+    {
+        options = options with { RootOnly = false };
+        foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
+        {
+            Formulation lenient = MethodTable.Find(options.Method).Formulate(window, rules, leniency);
+            Solution gentlest = Solution.Find(lenient.HarmOnly(), null, options, null, deadline);
+            if (gentlest is { Model: { } model, Values: { } values })
+            {
+                gentlest = gentlest with { Proof = gentlest.Proof with { Bound = double.NegativeInfinity } };
+                bool isNeeded = options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
+                Solution? cheapest = isNeeded ? Solution.Find(NoMoreHarm(lenient, model, values), new Judge(window, rules).CostBesideHarm, options, WarmStart.From(model, values, null, 0), deadline) : null;
+                return cheapest?.Values is null ? gentlest : cheapest;
+            }
+
+            if (!gentlest.IsInfeasible)
+            {
+                break;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The limit that makes a step shed critical load: the one that gives way when that load may not. It is null if time runs out.</summary>
+    public static Violation? CauseOfShedding(MicrogridCase window, int step, OperatingRules rules, SolveOptions options, Deadline deadline)
+    {
+        // The steps up to this one nearly always show it, and are far quicker to solve.
+        options = options with { RootOnly = false, Gap = Math.Max(options.Gap, CauseGap) };
+        return ServingAll(window with { HorizonSteps = step + 1 }) ?? (step + 1 < window.HorizonSteps ? ServingAll(window) : null);
+
+        Violation? ServingAll(MicrogridCase part)
+        {
+            Formulation harm = MethodTable.Find(options.Method).Formulate(part, rules, Leniency.BreakLimits).HarmOnly();
+            harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
+            if (Solution.Find(harm, null, options, null, deadline) is not { Model: { } model, Values: { } values })
+            {
+                return null;
+            }
+
+            IEnumerable<Violation> broken = ScheduleChecker.Check(part, ScheduleReader.Read(part, model, values), rules).Violations
+                .Where(violation => violation.Limit is not (Limits.FinalEnergy or Limits.MinEnergy or Limits.CarbonCap));
+            return Limits.Chief(broken.GroupBy(violation => violation.Step).MinBy(inStep => Math.Abs(inStep.Key - step))?.AsEnumerable() ?? []);
+        }
+    }
+
+    private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)
+    {
+        Dictionary<Key, double> shareUsed = [];
+        for (int index = 0; index < solved.Variables.Length; index++)
+        {
+            if (solved.Variables[index].Harm > 0)
+            {
+                shareUsed[solved.Variables[index].Key] = values[index];
+            }
+        }
+
+        return lenient with
+        {
+            Variables = Array.ConvertAll(
+                lenient.Variables,
+                variable => variable.Harm > 0 ? variable with { Upper = variable.Upper * shareUsed.GetValueOrDefault(variable.Key) } : variable),
+        };
+    }
+}

@@ -1,0 +1,100 @@
+namespace MicrogridEngine;
+
+/// <summary>How to solve a case.</summary>
+public sealed record SolveOptions
+{
+    /// <summary>One of <see cref="Engine.Methods"/>: <c>auto</c>, <c>steps</c>, <c>devices</c>, <c>milp</c>, or one of the paper's, such as <c>gnn-l2</c>.</summary>
+    public string Method { get; init; } = "auto";
+
+    /// <summary>The relative gap at which a schedule counts as optimal.</summary>
+    public double Gap { get; init; } = 0.001;
+
+    /// <summary>The most wall time for one horizon.</summary>
+    public double TimeLimitSeconds { get; init; } = 60;
+
+    /// <summary>The most threads to use; by default one per core. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The LP and MILP solver: <c>highs</c>, or <c>cplex</c> if it is installed.</summary>
+    public string Solver { get; init; } = "highs";
+
+    /// <summary>CPLEX's library, its folder or its Studio's; by default it is looked for where its installers put it.</summary>
+    public string? SolverPath { get; init; }
+
+    /// <summary>The seed of the solver's random choices.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The time at which the horizon begins; by default the case's start.</summary>
+    public Timestamp? Start { get; init; }
+
+    /// <summary>Whether to stop at the root's bound, with no schedule.</summary>
+    public bool RootOnly { get; init; }
+
+    /// <summary>Whether an infeasible case gets its least harmful plan as the schedule.</summary>
+    public bool Emergency { get; init; }
+
+    /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
+    public bool Prices { get; init; }
+
+    /// <summary>Whether the voltage and line limits must hold under the AC power flow too. Without it, only the lossless model's do.</summary>
+    public bool AcSafe { get; init; } = true;
+
+    /// <summary>How the paper's methods make and choose columns.</summary>
+    public SelectionOptions Selection { get; init; } = new();
+
+    /// <summary>A weights file for the method's network; by default the one shipped.</summary>
+    public string? Weights { get; init; }
+
+    /// <summary>What the method's network runs on: <c>auto</c>, <c>cpu</c>, <c>mkl</c>, <c>cuda</c> or <c>opencl</c>.</summary>
+    public string Accelerator { get; init; } = "auto";
+
+    /// <summary>Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum does not depend on it.</summary>
+    public bool? Learned { get; init; }
+
+    internal int ThreadCount => Threads ?? Environment.ProcessorCount;
+
+    /// <summary>How many devices stand for a large fleet in its first rounds.</summary>
+    internal int SampledDevices { get; init; } = FleetSample.Devices;
+
+    /// <summary>Stands in for the shipped network that predicts starts.</summary>
+    internal StartNetwork? StartNetwork { get; init; }
+
+    /// <summary>Sees each problem before a method does, so that a closed loop's can be solved again in other ways.</summary>
+    internal Action<Problem>? OnProblem { get; init; }
+
+    /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
+    internal bool Explains { get; init; } = true;
+
+    internal void Validate()
+    {
+        Method method = MethodTable.Find(Method);
+        SolverTable.Find(this);
+        AcceleratorTable.Require(Accelerator);
+        Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
+        Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
+        Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
+        Require(Seed >= 0, "seed", "0 or more", Seed);
+        Selection.Validate();
+        if (Selection.HasFunctions && !method.SelectsColumns)
+        {
+            throw new InputException($"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for {Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}.");
+        }
+
+        if (method.Network is { } network && Selection.Selector is null)
+        {
+            AcceleratorTable.Require(Accelerator, GnnWeights.Load(network, Weights));
+        }
+        else if (Weights is not null)
+        {
+            throw new InputException($"weights: {(method.Network is null ? $"the method {Wording.Quoted(Method)}" : "a selector of your own")} uses none.");
+        }
+    }
+
+    internal static void Require(bool holds, string option, string rule, double value)
+    {
+        if (!holds)
+        {
+            throw new InputException(FormattableString.Invariant($"{option}: must be {rule}, but is {value}."));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine;
+
+/// <summary>The marginal values of a plan, with its commitments fixed.</summary>
+/// <param name="PricesPerKwh">By bus, the price in each step.</param>
+/// <param name="StoredEnergyValues">By store, what a kWh is worth at the end of step 0.</param>
+internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh, IReadOnlyDictionary<string, double> StoredEnergyValues)
+{
+    /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
+    public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
+    {
+        if (solution is { Model: { Fleet: not null } priced, Values: { } profiles, Proof.PricesPerKwh: { } pricesPerKwh })
+        {
+            return FleetValuation.Of(priced, profiles, pricesPerKwh);
+        }
+
+        var stored = window.Storage.ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+        if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
+        {
+            return new(null, stored);
+        }
+
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.InUse(model, values));
+        if (lp.Solve(deadline) != SolverStatus.Optimal)
+        {
+            return new(null, stored);
+        }
+
+        foreach ((string store, double value) in StoredBefore(step: 1, model, lp.Duals()))
+        {
+            stored[store] = value;
+        }
+
+        // A dual values what enters the next step, which is what self-discharge leaves.
+        foreach (Storage store in window.Storage.Where(_ => window.HorizonSteps > 1))
+        {
+            stored[store.Name] *= store.KeptOver(window.StepHours);
+        }
+
+        Dictionary<string, ImmutableArray<double>> prices = [];
+        foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
+        {
+            prices[bus] = [.. costs.Select(cost => cost / window.StepHours)];
+        }
+
+        return new(prices, stored);
+    }
+
+    /// <summary>By store, what a kWh carried into a step is worth, given the duals of the formulation's rows.</summary>
+    public static Dictionary<string, double> StoredBefore(int step, Formulation model, double[] duals)
+    {
+        Dictionary<string, double> stored = [];
+        for (int index = 0; index < model.Rows.Length; index++)
+        {
+            if (model.Rows[index] is { Key.Role: Storage.EnergyBalanceRole } row && row.Key.Step == step)
+            {
+                stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
+            }
+        }
+
+        return stored;
+    }
+}

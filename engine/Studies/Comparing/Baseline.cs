@@ -1,0 +1,85 @@
+namespace MicrogridEngine;
+
+/// <summary>The alternative against which a run's saving is told: another controller, the site without some devices, or both.</summary>
+internal sealed class Baseline
+{
+    private const string Name = "baseline";
+
+    private readonly string controller;
+    private readonly string[] without;
+    private readonly string? folder;
+    private readonly StoredEnergyPrice storedPrice;
+
+    /// <summary>Validates the alternative without starting it. It writes to a folder within the run's.</summary>
+    /// <exception cref="InputException">The controller or a device is unknown.</exception>
+    public Baseline(MicrogridCase site, SimulationOptions options, string? controller, string[] without)
+    {
+        (this.controller, this.without, folder) = (controller ?? options.Controller, without, options.OutputFolder);
+        SimulationOptions variant = ControllerComparison.Variant(options, this.controller, option: Name);
+        MicrogridCase rest = Without(site, without);
+        if (variant.SuppliedForecasts is { } series)
+        {
+            // Forecasts of nothing but what is left out would be refused.
+            SuppliedForecasts supplied = new(series, site, new CaseTimeline(site, options.Solve.Start, inClosedLoop: true).TimeAt(0));
+            variant = rest.Devices.Any(device => supplied.Has(device.Name)) ? variant : variant with { SuppliedForecasts = null };
+        }
+
+        Simulation = new(rest, variant with { OutputFolder = folder is null ? null : Path.Combine(folder, Name) });
+        storedPrice = StoredEnergyPrice.Of(site, options);
+    }
+
+    public Simulation Simulation { get; }
+
+    /// <summary>The figures that compare two finished runs. They are added to the run's summary.json, if it has one.</summary>
+    public (string Name, double? Value)[] Report(SimulationSummary run, SimulationSummary alternative)
+    {
+        double cost = storedPrice.AdjustedCost(run), otherwise = storedPrice.AdjustedCost(alternative);
+        (string Name, double? Value)[] figures =
+        [
+            ("saving", otherwise - cost),
+            ("saving_percent", StoredEnergyPrice.Percent(otherwise - cost, otherwise)),
+            ("adjusted_cost", cost),
+            ("baseline_adjusted_cost", otherwise),
+            ("baseline_total_cost", alternative.TotalCost),
+            ("baseline_stored_change_kwh", alternative.StoredChangeKwh),
+            ("stored_price_per_kwh", storedPrice.PerKwh),
+        ];
+        if (folder is not null)
+        {
+            JsonOutput.Save(Path.Combine(folder, RunFolder.SummaryName), writer => run.Write(writer, json =>
+            {
+                json.WriteString("baseline_controller", controller);
+                json.WriteStartArray("baseline_without");
+                Array.ForEach(without, json.WriteStringValue);
+                json.WriteEndArray();
+                Array.ForEach(figures, figure => json.WriteNumberOrNull(figure.Name, figure.Value));
+            }));
+        }
+
+        return figures;
+    }
+
+    private static MicrogridCase Without(MicrogridCase site, string[] names)
+    {
+        string[] known = [.. site.Devices.Select(device => device.Name), .. site.Grid is null ? (string[])[] : [Grid.ReservedName]];
+        if (names.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException($"without: the case has no device {Wording.Quoted(unknown)}. It has {(known.Length > 0 ? Wording.List(known) : "none")}.");
+        }
+
+        return site with
+        {
+            Grid = names.Contains(Grid.ReservedName) ? null : site.Grid,
+            Generators = site.Generators.RemoveAll(IsLeftOut),
+            Storage = site.Storage.RemoveAll(IsLeftOut),
+            Renewables = site.Renewables.RemoveAll(IsLeftOut),
+            Loads = site.Loads.RemoveAll(IsLeftOut),
+            Vehicles = site.Vehicles.RemoveAll(IsLeftOut),
+            Appliances = site.Appliances.RemoveAll(IsLeftOut),
+            ThermalLoads = site.ThermalLoads.RemoveAll(IsLeftOut),
+            CustomDevices = site.CustomDevices.RemoveAll(IsLeftOut),
+        };
+
+        bool IsLeftOut(Device device) => names.Contains(device.Name);
+    }
+}
