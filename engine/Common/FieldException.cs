@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace MicrogridEngine;
 
 /// <summary>
@@ -14,6 +16,15 @@ internal sealed class FieldException(string cause) : Exception(cause)
 
     /// <summary>The step of a window in which the fault lies, if it lies in one.</summary>
     public int? Step { get; init; }
+
+    /// <summary>The fault of finding <paramref name="json"/> where something else belongs.</summary>
+    public static FieldException Expected(string what, JsonElement json) => new($"expected {what}, but found " + json.ValueKind switch
+    {
+        JsonValueKind.Object => "an object",
+        JsonValueKind.Array => "a list",
+        JsonValueKind.String => $"the text {Wording.Excerpt(json.GetRawText())}",
+        _ => Wording.Excerpt(json.GetRawText()),
+    });
 
     public void Within(string field) => Path = Path.Length == 0 || Path[0] == '[' ? field + Path : $"{field}.{Path}";
 

@@ -54,7 +54,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     {
         if (json.ValueKind != JsonValueKind.Object)
         {
-            throw FieldType.Expected("an object in braces", json);
+            throw FieldException.Expected("an object in braces", json);
         }
 
         Span<bool> seen = stackalloc bool[fields.Count];

@@ -42,12 +42,6 @@ internal static class FieldType
 
     public static NumberType Positive { get; } = new(0) { LeastIsExcluded = true };
 
-    public static StepValueType Value { get; } = new(Number);
-
-    public static StepValueType NotNegativeValue { get; } = new(NotNegative);
-
-    public static StepValueType OnOffValue { get; } = new(new NumberType(0, 1));
-
     public static FieldType<bool> Flag { get; } = new FlagType();
 
     public static FieldType<string> Name { get; } = new TextType(mayBeBlank: false);
@@ -58,8 +52,6 @@ internal static class FieldType
 
     public static FieldType<string> DecimalMark { get; } = new DecimalMarkType();
 
-    public static FieldType<ClockTime?> Clock { get; } = new ClockTimeType().OrAbsent();
-
     public static FieldType<T?> OrNone<T>(this FieldType<T> type)
         where T : struct => new NullableValueType<T>(type);
 
@@ -67,15 +59,6 @@ internal static class FieldType
         where T : class => new NullableReferenceType<T>(type);
 
     public static FieldType<ImmutableArray<T>> List<T>(this FieldType<T> type) => new ListType<T>(type);
-
-    /// <summary>The fault of finding <paramref name="json"/> where something else belongs.</summary>
-    public static FieldException Expected(string what, JsonElement json) => new($"expected {what}, but found " + json.ValueKind switch
-    {
-        JsonValueKind.Object => "an object",
-        JsonValueKind.Array => "a list",
-        JsonValueKind.String => $"the text {Wording.Excerpt(json.GetRawText())}",
-        _ => Wording.Excerpt(json.GetRawText()),
-    });
 
     /// <summary>Rejects a minimum above its maximum.</summary>
     public static void RequireOrder(string leastField, double least, string mostField, double most, int? step = null)

@@ -5,14 +5,16 @@ using System.Text.Json.Nodes;
 
 namespace MicrogridEngine;
 
-/// <summary>A list of entries of one type. A fault is located by the entry's name where it has one.</summary>
-internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<T>>
+/// <summary>A list of entries of one type.</summary>
+/// <param name="type">The type of each entry.</param>
+/// <param name="nameOf">An entry's name, by which a fault in it is located. By default its index is used.</param>
+internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = null) : FieldType<ImmutableArray<T>>
 {
     public override ImmutableArray<T> Read(JsonElement json)
     {
         if (json.ValueKind != JsonValueKind.Array)
         {
-            throw FieldType.Expected("a list in square brackets", json);
+            throw FieldException.Expected("a list in square brackets", json);
         }
 
         T[] entries = new T[json.GetArrayLength() <= Sizes.MostDevices ? json.GetArrayLength() : throw new FieldException($"a list may have at most {Sizes.MostDevices} entries")];
@@ -52,7 +54,7 @@ internal sealed class ListType<T>(FieldType<T> type) : FieldType<ImmutableArray<
             }
             catch (FieldException fault)
             {
-                fault.WithinEntry(index, (value[index] as Device)?.Name);
+                fault.WithinEntry(index, nameOf?.Invoke(value[index]));
                 throw;
             }
         }

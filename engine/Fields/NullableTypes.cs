@@ -21,7 +21,7 @@ internal sealed class NullableValueType<T>(FieldType<T> type) : FieldType<T?>
 
     public override void Write(Utf8JsonWriter writer, T? value) => type.Write(writer, value!.Value);
 
-    public override JsonObject Schema() => CaseSchema.OrNull(type.Schema());
+    public override JsonObject Schema() => SchemaParts.OrNull(type.Schema());
 }
 
 /// <summary>A string or an object that may be null, which means the same as leaving it out.</summary>
@@ -42,5 +42,5 @@ internal sealed class NullableReferenceType<T>(FieldType<T> type) : FieldType<T?
 
     public override void Write(Utf8JsonWriter writer, T? value) => type.Write(writer, value!);
 
-    public override JsonObject Schema() => CaseSchema.OrNull(type.Schema());
+    public override JsonObject Schema() => SchemaParts.OrNull(type.Schema());
 }

@@ -9,7 +9,7 @@ internal sealed class NumberType(double least, double most = Sizes.LargestNumber
     public bool LeastIsExcluded { get; init; }
 
     public override double Read(JsonElement json) =>
-        json.ValueKind != JsonValueKind.Number ? throw FieldType.Expected("a number", json)
+        json.ValueKind != JsonValueKind.Number ? throw FieldException.Expected("a number", json)
         : json.TryGetDouble(out double value) && double.IsFinite(value) ? value
         : throw new FieldException($"{Wording.Excerpt(json.GetRawText())} is too large a number");
 
@@ -20,18 +20,6 @@ internal sealed class NumberType(double least, double most = Sizes.LargestNumber
         if (!Admits(value))
         {
             throw new FieldException(Fault(value));
-        }
-    }
-
-    /// <summary>Validates a field's value in each step of a window.</summary>
-    public void ValidateSteps(string field, StepValue value, int steps)
-    {
-        for (int step = 0; step < (value.IsConstant ? 1 : steps); step++)
-        {
-            if (!Admits(value[step]))
-            {
-                throw new FieldException(field, Fault(value[step])) { Step = step };
-            }
         }
     }
 
@@ -53,9 +41,10 @@ internal sealed class NumberType(double least, double most = Sizes.LargestNumber
         return schema;
     }
 
-    private bool Admits(double value) => (LeastIsExcluded ? value > least : value >= least) && value <= most;
+    public bool Admits(double value) => (LeastIsExcluded ? value > least : value >= least) && value <= most;
 
-    private string Fault(double value)
+    /// <summary>Says why a value that is not admitted is wrong.</summary>
+    public string Fault(double value)
     {
         string rule = !double.IsFinite(value) ? "be a finite number"
             : value > most ? $"be at most {Wording.Number(most)}"

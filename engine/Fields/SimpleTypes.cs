@@ -12,7 +12,7 @@ internal sealed class CountType(int least, int most) : FieldType<int>
     {
         double value = range.Read(json);
         range.Validate(value);
-        return double.IsInteger(value) ? (int)value : throw FieldType.Expected("a whole number", json);
+        return double.IsInteger(value) ? (int)value : throw FieldException.Expected("a whole number", json);
     }
 
     public override void Validate(int value) => range.Validate(value);
@@ -30,7 +30,7 @@ internal sealed class FlagType : FieldType<bool>
         JsonValueKind.True => true,
         JsonValueKind.False => false,
         JsonValueKind.Number when json.TryGetDouble(out double value) && value is 0 or 1 => value == 1,
-        _ => throw FieldType.Expected("true or false", json),
+        _ => throw FieldException.Expected("true or false", json),
     };
 
     public override bool ReadCell(TableCell cell) => cell.Text.ToString().ToUpperInvariant() switch
@@ -53,7 +53,7 @@ internal sealed class FlagType : FieldType<bool>
 internal class TextType(bool mayBeBlank) : FieldType<string>
 {
     public override string Read(JsonElement json) =>
-        json.ValueKind == JsonValueKind.String ? json.GetString()! : throw FieldType.Expected("text in quotes", json);
+        json.ValueKind == JsonValueKind.String ? json.GetString()! : throw FieldException.Expected("text in quotes", json);
 
     public override string ReadCell(TableCell cell) => cell.Text.ToString();
 
@@ -78,7 +78,7 @@ internal sealed class ZoneType() : TextType(mayBeBlank: false)
         base.Validate(value);
         if (ClockZone.Named(value) is null)
         {
-            throw new FieldException(SiteClock.UnknownZone(value));
+            throw new FieldException(ClockZone.Unknown(value));
         }
     }
 }
@@ -113,7 +113,7 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
             }
         }
 
-        throw FieldType.Expected(Words, json);
+        throw FieldException.Expected(Words, json);
     }
 
     public override T ReadCell(TableCell cell) =>
@@ -138,7 +138,7 @@ internal sealed class TimeType : FieldType<Timestamp>
     public override Timestamp Read(JsonElement json) =>
         json.ValueKind == JsonValueKind.String && Timestamp.TryParse(json.GetString(), out Timestamp time)
             ? time
-            : throw FieldType.Expected("an ISO 8601 time such as \"2020-07-02T00:00\" or \"2020-07-02T00:00+02:00\"", json);
+            : throw FieldException.Expected("an ISO 8601 time such as \"2020-07-02T00:00\" or \"2020-07-02T00:00+02:00\"", json);
 
     public override void Validate(Timestamp value)
     {

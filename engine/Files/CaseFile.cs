@@ -65,7 +65,7 @@ public sealed partial record MicrogridCase
     {
         try
         {
-            ClockZone? zone = SiteClock.FindZone(TimeZone);
+            ClockZone? zone = ClockZone.Find(TimeZone);
             IEnumerable<SeriesFile> files = SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
             return SeriesFiles.IsEmpty ? this : this with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
         }
@@ -86,7 +86,7 @@ public sealed partial record MicrogridCase
             if (file is null)
             {
                 file = Path.Combine(folder, $"{Path.GetFileNameWithoutExtension(casePath)}-series{(++written > 1 ? $"-{written}" : "")}.csv");
-                SeriesTable placed = SiteClock.FindZone(TimeZone) is { } zone ? table.InZone(zone) : table;
+                SeriesTable placed = ClockZone.Find(TimeZone) is { } zone ? table.InZone(zone) : table;
                 AtomicFile.Write(file, stream => SeriesCsv.Write(placed, stream));
             }
 

@@ -16,24 +16,4 @@ internal static class CaseSchema
         schema["definitions"] = new JsonObject { ["column"] = StepValueType.ReferenceSchema(), ["time_of_use"] = TimeOfUseFields.Table(FieldType.Number).Schema(), ["table"] = DeviceTable.Fields.Schema() };
         return JsonOutput.ToText(writer => schema.WriteTo(writer));
     }
-
-    public static JsonObject Reference(string definition) => new() { ["$ref"] = $"#/definitions/{definition}" };
-
-    public static JsonObject OrNull(JsonObject schema)
-    {
-        if (schema["anyOf"] is JsonArray choices)
-        {
-            choices.Add((JsonNode)new JsonObject { ["type"] = "null" });
-        }
-        else if (schema["enum"] is JsonArray words)
-        {
-            words.Add(null);
-        }
-        else
-        {
-            schema["type"] = new JsonArray(schema["type"]!.DeepClone(), "null");
-        }
-
-        return schema;
-    }
 }

@@ -70,12 +70,12 @@ public sealed partial record Schedule
     {
         JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
         JsonValueKind.Number when json.TryGetDouble(out double status) && Math.Min(Math.Abs(status), Math.Abs(status - 1)) <= StatusTolerance => status > 0.5,
-        _ => throw FieldType.Expected("0 or 1", json),
+        _ => throw FieldException.Expected("0 or 1", json),
     };
 
     private static T[] ReadEntries<T>(JsonElement json, Func<JsonElement, T> read)
     {
-        T[] entries = new T[json.ValueKind == JsonValueKind.Array ? json.GetArrayLength() : throw FieldType.Expected("a list with an entry per step", json)];
+        T[] entries = new T[json.ValueKind == JsonValueKind.Array ? json.GetArrayLength() : throw FieldException.Expected("a list with an entry per step", json)];
         int index = 0;
         try
         {
@@ -95,5 +95,5 @@ public sealed partial record Schedule
     }
 
     private static JsonElement RequireObject(JsonElement json) =>
-        json.ValueKind == JsonValueKind.Object ? json : throw FieldType.Expected("an object in braces", json);
+        json.ValueKind == JsonValueKind.Object ? json : throw FieldException.Expected("an object in braces", json);
 }

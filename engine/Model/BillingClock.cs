@@ -10,7 +10,7 @@ internal sealed class BillingClock(MicrogridCase window)
 
     private const int MostIntervalsPerStep = 1440;
 
-    private readonly ClockZone? zone = window.Start is null ? null : SiteClock.FindZone(window.TimeZone);
+    private readonly ClockZone? zone = window.Start is null ? null : ClockZone.Find(window.TimeZone);
     private readonly long first = window.Start?.Ticks ?? TicksIn(window.StartMinute);
 
     /// <summary>A month as results name it, such as 2026-03.</summary>
@@ -36,7 +36,7 @@ internal sealed class BillingClock(MicrogridCase window)
 
     public long Begins(int step) => first + TicksIn(step * window.StepMinutes);
 
-    public Timestamp? TimeAt(int step) => window.Start is { } start ? SiteClock.Show(Begins(step), zone, start.Offset) : null;
+    public Timestamp? TimeAt(int step) => window.Start is { } start ? Timestamp.At(Begins(step), zone, start.Offset) : null;
 
     /// <summary>The months from the year 0, or 0 with no start.</summary>
     public int MonthAt(long ticks) => window.Start is not null && Local(ticks + Sliver) is var clock ? (12 * clock.Year) + clock.Month - 1 : 0;
@@ -57,5 +57,5 @@ internal sealed class BillingClock(MicrogridCase window)
 
     private static long TicksIn(double minutes) => (long)Math.Round(minutes * TimeSpan.TicksPerMinute);
 
-    private DateTime Local(long ticks) => SiteClock.Show(ticks, zone, window.Start?.Offset).Clock;
+    private DateTime Local(long ticks) => Timestamp.At(ticks, zone, window.Start?.Offset).Clock;
 }

@@ -1,3 +1,4 @@
+using static MicrogridEngine.CaseFieldType;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;

@@ -15,7 +15,7 @@ internal sealed class SiteClock
     /// <summary>Puts step 0 at <paramref name="requestedStart"/>, or else at the case's own start. The series are already in its zone.</summary>
     public SiteClock(MicrogridCase site, Timestamp? requestedStart)
     {
-        zone = FindZone(site.TimeZone);
+        zone = ClockZone.Find(site.TimeZone);
         stepTicks = site.StepMinutes * TimeSpan.TicksPerMinute;
         file = site.SourceFile;
         Timestamp? written = Place("start", site.Start), requested = Place("the start asked for", requestedStart);
@@ -33,57 +33,16 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
-    public static ClockZone? FindZone(string? name) =>
-        name is null ? null : ClockZone.Named(name) ?? throw new FieldException("time_zone", UnknownZone(name));
-
-    public static string UnknownZone(string name) =>
-        $"{Wording.Quoted(name)} is not a time zone; use an IANA name such as Europe/Berlin or UTC";
-
-    /// <summary>Like <see cref="InZone"/>, but a time that the clocks skip is the moment at which they do, which keeps times in order.</summary>
-    public static Timestamp InZoneOrAtChange(DateTime clock, ClockZone zone, long afterTicks)
-    {
-        Timestamp? time;
-        while ((time = InZone(clock, zone, afterTicks)) is null)
-        {
-            clock = new DateTime(clock.Ticks - (clock.Ticks % TimeSpan.TicksPerMinute)).AddMinutes(1);
-        }
-
-        return time.Value;
-    }
-
-    /// <summary>
-    /// A clock time with the offset that it has in a zone, or null if the clocks skip it. Of a time that comes twice,
-    /// it is the first that is later than <paramref name="afterTicks"/>.
-    /// </summary>
-    public static Timestamp? InZone(DateTime clock, ClockZone zone, long afterTicks = long.MinValue)
-    {
-        clock = DateTime.SpecifyKind(clock, DateTimeKind.Unspecified);
-        if (zone.OffsetsOf(clock) is not { } offsets)
-        {
-            return null;
-        }
-
-        Timestamp first = new(clock, offsets.First);
-        return first.Ticks > afterTicks ? first : new Timestamp(clock, offsets.Last);
-    }
-
-    /// <summary>The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.</summary>
-    public static Timestamp Show(long ticks, ClockZone? zone, TimeSpan? offset)
-    {
-        offset = zone?.OffsetAt(ticks) ?? offset;
-        return new(new DateTime(Math.Clamp(ticks + (offset?.Ticks ?? 0), 0, DateTime.MaxValue.Ticks)), offset);
-    }
-
     /// <summary>The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.</summary>
     public long TicksAt(long step) => (start?.Ticks ?? 0) + (long)Math.Clamp(Math.Round(step * stepTicks), long.MinValue / 2, long.MaxValue / 2);
 
     public Timestamp? TimeAt(int step) =>
         start is null ? null
-        : (ulong)TicksAt(step) <= (ulong)DateTime.MaxValue.Ticks ? Show(TicksAt(step), zone, start.Value.Offset)
+        : (ulong)TicksAt(step) <= (ulong)DateTime.MaxValue.Ticks ? Timestamp.At(TicksAt(step), zone, start.Value.Offset)
         : throw new FieldException("start", $"step {step} lies outside the years 1 to 9999").InFile(file);
 
     /// <summary>The time on the site's own clock at some ticks.</summary>
-    public Timestamp LocalTime(long ticks) => Show(ticks, zone, (origin ?? start)?.Offset);
+    public Timestamp LocalTime(long ticks) => Timestamp.At(ticks, zone, (origin ?? start)?.Offset);
 
     /// <summary>The ticks at which the clocks next change, or <paramref name="limit"/> if that is sooner. It may lie up to a day ahead.</summary>
     public long SteadyUntil(long ticks, long limit)
@@ -154,12 +113,12 @@ internal sealed class SiteClock
         long least = zero.Ticks + (long)Math.Clamp((earliest ?? 0) * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
         if (clock.IsTimeOfDay)
         {
-            DateTime from = Show(least, zone, zero.Offset).Clock;
+            DateTime from = Timestamp.At(least, zone, zero.Offset).Clock;
             long days = day + (earliest is not null && time.Clock.TimeOfDay <= from.TimeOfDay ? 1 : 0);
-            time = Show(from.Date.Ticks + time.Clock.Ticks + (days * TimeSpan.TicksPerDay), zone: null, offset: null) with { Offset = zone is null ? zero.Offset : null };
+            time = Timestamp.At(from.Date.Ticks + time.Clock.Ticks + (days * TimeSpan.TicksPerDay), zone: null, offset: null) with { Offset = zone is null ? zero.Offset : null };
         }
 
-        time = time.Offset is null && zone is not null ? InZoneOrAtChange(time.Clock, zone, earliest is null ? long.MinValue : least - 1) : time;
+        time = time.Offset is null && zone is not null ? zone.PlaceOrAtChange(time.Clock, earliest is null ? long.MinValue : least - 1) : time;
         return time.Offset.HasValue == zero.Offset.HasValue
             ? (time.Ticks - zero.Ticks) / (double)TimeSpan.TicksPerMinute
             : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; set the case's time_zone");
@@ -169,7 +128,7 @@ internal sealed class SiteClock
     {
         { IsValid: false } => throw new FieldException(field, "has an offset from UTC that no clock has"),
         { Offset: null, Clock: var clock } when zone is not null =>
-            InZone(clock, zone, afterTicks) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
+            zone.Place(clock, afterTicks) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
         _ => time,
     };
 }

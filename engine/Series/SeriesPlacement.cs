@@ -21,7 +21,7 @@ internal sealed class SeriesPlacement
         // A case with no zone has one clock, that of its files as written, so a zone that a file names is of no use to
         // it.
         (this.rows, this.siteZone, settings) = (rows, siteZone, rows.Settings);
-        ownZone = SiteClock.FindZone(settings.TimeZone) ?? (siteZone is null ? null : rows.Stated?.Zone);
+        ownZone = ClockZone.Find(settings.TimeZone) ?? (siteZone is null ? null : rows.Stated?.Zone);
     }
 
     public static SeriesTable Place(SeriesRows rows, ClockZone? siteZone) =>
@@ -192,14 +192,14 @@ internal sealed class SeriesPlacement
             return time;
         }
 
-        Timestamp? placed = SiteClock.InZone(time.Clock, zone, after);
+        Timestamp? placed = zone.Place(time.Clock, after);
         if (placed is not null || rows.FillsEveryDay)
         {
             return placed;
         }
 
         // An interval that ends just after the clocks go forward began just before.
-        if (rows.TimeIsEnd && SiteClock.InZone(time.Clock.AddHours(-1), zone) is { } earlier && earlier.Ticks > after)
+        if (rows.TimeIsEnd && zone.Place(time.Clock.AddHours(-1)) is { } earlier && earlier.Ticks > after)
         {
             return earlier;
         }
@@ -207,7 +207,7 @@ internal sealed class SeriesPlacement
         // Many exports fill the skipped hour with blanks or zeros.
         if (rows.Columns.Any(column => column.Values.Span[row] is not 0 and var value && double.IsFinite(value)))
         {
-            long change = SiteClock.InZoneOrAtChange(time.Clock, zone, after).Ticks;
+            long change = zone.PlaceOrAtChange(time.Clock, after).Ticks;
             string fixedZone = zone.StandardOffset.Minutes == 0
                 ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}")
                 : $"UTC{Wording.Offset(zone.StandardOffset)}";
@@ -286,7 +286,7 @@ internal sealed class SeriesPlacement
     {
         if (start.Offset is null && (siteZone ?? ownZone) is { } zone)
         {
-            start = SiteClock.InZone(start.Clock, zone) ?? throw new InputException($"{settings.Path}: starts_at: {start} does not exist in {zone.Id}, where the clocks skip it.");
+            start = zone.Place(start.Clock) ?? throw new InputException($"{settings.Path}: starts_at: {start} does not exist in {zone.Id}, where the clocks skip it.");
         }
 
         long shift = start.Ticks - table.First;

@@ -26,7 +26,7 @@ public sealed class SeriesSet
         ArgumentNullException.ThrowIfNull(paths);
         try
         {
-            ClockZone? zone = SiteClock.FindZone(timeZone);
+            ClockZone? zone = ClockZone.Find(timeZone);
             return new([.. paths.Distinct().Select(path => new SeriesFile(path).ReadTable(zone))]);
         }
         catch (FieldException fault)

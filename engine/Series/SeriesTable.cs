@@ -62,12 +62,12 @@ internal sealed record SeriesTable
         return spacing - step < step / 2 ? spacing : step;
     }
 
-    public Timestamp TimeOf(long ticks) => SiteClock.Show(ticks, Zone, Offset);
+    public Timestamp TimeOf(long ticks) => Timestamp.At(ticks, Zone, Offset);
 
     /// <summary>The same month, day and standard time in another year.</summary>
     public long InYear(long ticks, int year) => TypicalYear.Move(StandardClock(ticks).Ticks, year) - (Offset?.Ticks ?? 0);
 
-    public DateTime StandardClock(long ticks) => SiteClock.Show(ticks, zone: null, Offset).Clock;
+    public DateTime StandardClock(long ticks) => Timestamp.At(ticks, zone: null, Offset).Clock;
 
     /// <summary>A time for messages. In a typical year it has no year.</summary>
     public string Describe(long ticks) => TypicalFrom is null ? TimeOf(ticks).ToString() : StandardClock(ticks).ToString("d MMMM HH:mm", CultureInfo.InvariantCulture);
@@ -84,7 +84,7 @@ internal sealed record SeriesTable
 
         // A file's rows are each a reading of the clock; rows built in code are equally spaced from the first.
         return Offset is not null ? this
-            : SiteClock.InZone(new DateTime(First), zone)?.Offset is { } offset ? Shifted(-offset) with { Offset = offset, Zone = zone }
+            : zone.Place(new DateTime(First))?.Offset is { } offset ? Shifted(-offset) with { Offset = offset, Zone = zone }
             : throw new InputException($"{Label}: {TimeOf(First)} does not exist in {zone.Id}, where the clocks skip it.");
     }
 

@@ -30,7 +30,7 @@ internal sealed class CaseTimeline
         CaseFields.Validate(site);
         try
         {
-            site = site with { Series = site.Series.OnClock(SiteClock.FindZone(site.TimeZone), startLacksOffset: (site.Start ?? start) is { Offset: null }) };
+            site = site with { Series = site.Series.OnClock(ClockZone.Find(site.TimeZone), startLacksOffset: (site.Start ?? start) is { Offset: null }) };
             clock = new SiteClock(site, start);
             this.site = site = CaseFields.MapDevices(site, PutOnClock);
             MapValues(Register);

@@ -94,7 +94,7 @@ internal sealed class SeriesMeaningTests
     [TestCase("2024-10-26T22:00", 25)]
     public void A_day_on_which_the_clocks_change_has_its_true_hours(string midnightInUtc, int hours)
     {
-        ClockZone zone = SiteClock.FindZone("Europe/Berlin")!;
+        ClockZone zone = ClockZone.Find("Europe/Berlin")!;
         CaseTimeline timeline = Timeline("Datum;x\n"
             + Rows(midnightInUtc, hours, (t, x) => $"{t + zone.OffsetAt(t.Ticks):dd.MM.yyyy HH:mm};{x}"), site: Berlin);
 

@@ -20,7 +20,7 @@ internal static class JsonInput
     {
         if (root.ValueKind != JsonValueKind.Object)
         {
-            throw FieldType.Expected("one JSON object in braces", root);
+            throw FieldException.Expected("one JSON object in braces", root);
         }
 
         if (root.TryGetProperty("format", out JsonElement format) && format.ValueKind == JsonValueKind.Number && format.TryGetDouble(out double number) && number > known)

@@ -25,13 +25,41 @@ internal sealed class ClockZone
         return rules is null ? null : new(rules);
     }
 
+    /// <summary>The zone that a <c>time_zone</c> field names, or null if the field is absent.</summary>
+    public static ClockZone? Find(string? name) =>
+        name is null ? null : Named(name) ?? throw new FieldException("time_zone", Unknown(name));
+
+    public static string Unknown(string name) =>
+        $"{Wording.Quoted(name)} is not a time zone; use an IANA name such as Europe/Berlin or UTC";
+
     public TimeSpan OffsetAt(long utcTicks) => InWholeMinutes(rules.GetUtcOffset(InstantAt(utcTicks)));
 
-    /// <summary>The offsets of a clock time's first and last occurrence, or null if the clocks skip it.</summary>
-    public (TimeSpan First, TimeSpan Last)? OffsetsOf(DateTime clock) =>
-        rules.MapLocal(LocalDateTime.FromDateTime(clock)) is { Count: > 0 } found
-            ? (InWholeMinutes(found.EarlyInterval.WallOffset), InWholeMinutes(found.LateInterval.WallOffset))
-            : null;
+    /// <summary>
+    /// A clock time with the offset that it has in this zone, or null if the clocks skip it. Of a time that comes twice,
+    /// it is the first that is later than <paramref name="afterTicks"/>.
+    /// </summary>
+    public Timestamp? Place(DateTime clock, long afterTicks = long.MinValue)
+    {
+        if (rules.MapLocal(LocalDateTime.FromDateTime(clock)) is not { Count: > 0 } found)
+        {
+            return null;
+        }
+
+        Timestamp first = new(DateTime.SpecifyKind(clock, DateTimeKind.Unspecified), InWholeMinutes(found.EarlyInterval.WallOffset));
+        return first.Ticks > afterTicks ? first : first with { Offset = InWholeMinutes(found.LateInterval.WallOffset) };
+    }
+
+    /// <summary>Like <see cref="Place"/>, but a time that the clocks skip becomes the moment at which they change, which keeps times in order.</summary>
+    public Timestamp PlaceOrAtChange(DateTime clock, long afterTicks)
+    {
+        Timestamp? time;
+        while ((time = Place(clock, afterTicks)) is null)
+        {
+            clock = new DateTime(clock.Ticks - (clock.Ticks % TimeSpan.TicksPerMinute)).AddMinutes(1);
+        }
+
+        return time.Value;
+    }
 
     /// <summary>The ticks of UTC at which the clocks change within a period.</summary>
     public IEnumerable<long> Changes(long fromTicks, long toTicks)

@@ -26,6 +26,13 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
     /// <summary>The ticks in UTC when the offset is known, or else on the clock.</summary>
     internal long Ticks => Clock.Ticks - (Offset?.Ticks ?? 0);
 
+    /// <summary>The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.</summary>
+    internal static Timestamp At(long ticks, ClockZone? zone, TimeSpan? offset)
+    {
+        offset = zone?.OffsetAt(ticks) ?? offset;
+        return new(new DateTime(Math.Clamp(ticks + (offset?.Ticks ?? 0), 0, DateTime.MaxValue.Ticks)), offset);
+    }
+
     internal static bool TryParse(ReadOnlySpan<char> text, out Timestamp time)
     {
         if (TryParseWholeSeconds(text, out time))

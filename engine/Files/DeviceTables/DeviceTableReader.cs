@@ -16,7 +16,7 @@ internal sealed class DeviceTableReader<T>
     private readonly List<string> warnings;
     private readonly string[] fields;
     private readonly TableColumns columns;
-    private readonly TableCell cell;
+    private readonly DeviceTableCell cell;
     private readonly string stem;
 
     /// <summary>A device with the table's defaults, and the fields that those give.</summary>

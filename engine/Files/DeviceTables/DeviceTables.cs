@@ -6,8 +6,6 @@ namespace MicrogridEngine;
 /// <summary>Reads the device tables that a case names.</summary>
 internal static class DeviceTables
 {
-    public static bool IsTable(JsonElement json) => json.ValueKind == JsonValueKind.Object && json.TryGetProperty("table", out _);
-
     /// <summary>The case with each list that its JSON gives as a table filled from that table.</summary>
     public static MicrogridCase Fill(MicrogridCase site, JsonElement json, string? folder)
     {
@@ -29,7 +27,7 @@ internal static class DeviceTables
         {
             try
             {
-                return json.TryGetProperty(field, out JsonElement list) && IsTable(list) ? ReadTable(list, kind, folder, warnings) : listed;
+                return json.TryGetProperty(field, out JsonElement list) && DeviceListType.IsTable(list) ? ReadTable(list, kind, folder, warnings) : listed;
             }
             catch (FieldException fault)
             {

@@ -45,7 +45,7 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
             string place = $"columns.{Wording.Excerpt(entry.Name)}";
             mapped[entry.Name] = !fields.Contains(entry.Name) ? throw new FieldException(place, $"is an unknown field; the nearest known one is '{Wording.Nearest(entry.Name, fields)}'")
                 : entry.Value.ValueKind == JsonValueKind.String && ColumnName.Key(entry.Value.GetString()!).Length > 0 ? entry.Value.GetString()!
-                : throw new FieldException(place, FieldType.Expected("a column's name in quotes", entry.Value).Message);
+                : throw new FieldException(place, FieldException.Expected("a column's name in quotes", entry.Value).Message);
         }
 
         return mapped;

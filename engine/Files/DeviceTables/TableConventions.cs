@@ -6,7 +6,7 @@ internal sealed class TableConventions(TableReader table, DeviceTable settings, 
     private readonly DecimalMarks marks = new(settings.DecimalMark, table.ImpliesDecimalPoint);
     private readonly Marks[] marksByColumn = new Marks[header.Cells.Length];
     private readonly DayOrder order = new();
-    private readonly ClockZone? zone = SiteClock.FindZone(settings.TimeZone);
+    private readonly ClockZone? zone = ClockZone.Find(settings.TimeZone);
 
     /// <summary>Reads every row, for the numbers and dates that can be read only one way.</summary>
     public void Survey()
@@ -54,7 +54,7 @@ internal sealed class TableConventions(TableReader table, DeviceTable settings, 
             throw new FieldException($"{Wording.Quoted(text)} is " + (ticks < 0 ? $"no date with the {(dayFirst ? "day" : "month")} first" : "moved out of the calendar by shift_days"));
         }
 
-        return time.Offset is null && zone is not null ? SiteClock.InZoneOrAtChange(new DateTime(shifted), zone, (earliest?.Ticks - 1) ?? long.MinValue) : new(new DateTime(shifted), time.Offset);
+        return time.Offset is null && zone is not null ? zone.PlaceOrAtChange(new DateTime(shifted), (earliest?.Ticks - 1) ?? long.MinValue) : new(new DateTime(shifted), time.Offset);
     }
 
     private void Observe(ReadOnlySpan<char> cell, int column)

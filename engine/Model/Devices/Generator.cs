@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using static MicrogridEngine.CaseFieldType;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;

@@ -41,7 +41,7 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
     {
         public override FuelPoint Read(JsonElement json) => json.ValueKind == JsonValueKind.Array && json.GetArrayLength() == 2
             ? new(FieldType.Number.Read(json[0]), FieldType.Number.Read(json[1]))
-            : throw FieldType.Expected("a pair of numbers, [kW, per hour]", json);
+            : throw FieldException.Expected("a pair of numbers, [kW, per hour]", json);
 
         public override void Validate(FuelPoint value)
         {

@@ -44,7 +44,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
                 ColumnReference reference = Reference.Read(json);
                 return StepValue.FromColumns(reference.Source.Columns, reference.Source.Kind, reference.Source.Missing, reference.Scale, reference.Offset);
             default:
-                throw FieldType.Expected("a number, a list of numbers, {\"series\": COLUMN} or a time-of-use table", json);
+                throw FieldException.Expected("a number, a list of numbers, {\"series\": COLUMN} or a time-of-use table", json);
         }
     }
 
@@ -87,7 +87,7 @@ internal sealed class StepValueType(NumberType range) : FieldType<StepValue>
         }
     }
 
-    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), CaseSchema.Reference("column"), CaseSchema.Reference("time_of_use")) };
+    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(range.Schema(), entries.Schema(), SchemaParts.Reference("column"), SchemaParts.Reference("time_of_use")) };
 
     private sealed record ColumnReference(SeriesSource Source, double? Scale, double Offset);
 }

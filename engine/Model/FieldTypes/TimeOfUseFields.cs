@@ -44,7 +44,7 @@ internal static class TimeOfUseFields
     {
         public override TimeOnly Read(JsonElement json) => json.ValueKind == JsonValueKind.String && ClockTime.TimeOfDay(json.GetString()) is { } clock
             ? TimeOnly.FromDateTime(clock.Time.Clock)
-            : throw FieldType.Expected("a clock time such as \"17:30\"", json);
+            : throw FieldException.Expected("a clock time such as \"17:30\"", json);
 
         public override void Validate(TimeOnly value)
         {
@@ -63,7 +63,7 @@ internal static class TimeOfUseFields
         public override DateOnly Read(JsonElement json) =>
             json.ValueKind == JsonValueKind.String && DateOnly.TryParseExact(json.GetString(), Format, CultureInfo.InvariantCulture, DateTimeStyles.None, out DateOnly date)
                 ? date
-                : throw FieldType.Expected("a date such as \"2026-12-25\"", json);
+                : throw FieldException.Expected("a date such as \"2026-12-25\"", json);
 
         public override void Validate(DateOnly value)
         {

@@ -112,10 +112,10 @@ internal sealed class LiveStays
             return moment.MinutesUntil(timeline.Whole.Clock.Locate(field, clock.Time));
         }
 
-        ClockZone? zone = SiteClock.FindZone(window.TimeZone);
-        Timestamp since = SiteClock.Show(moment.Time.Ticks + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2), zone, moment.Time.Offset);
+        ClockZone? zone = ClockZone.Find(window.TimeZone);
+        Timestamp since = Timestamp.At(moment.Time.Ticks + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2), zone, moment.Time.Offset);
         long days = clock.Time.Clock.TimeOfDay < since.Clock.TimeOfDay ? 1 : 0;
-        DateTime next = SiteClock.Show(since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks, zone: null, offset: null).Clock;
-        return moment.MinutesUntil(zone is null ? since with { Clock = next } : SiteClock.InZoneOrAtChange(next, zone, since.Ticks - 1));
+        DateTime next = Timestamp.At(since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks, zone: null, offset: null).Clock;
+        return moment.MinutesUntil(zone is null ? since with { Clock = next } : zone.PlaceOrAtChange(next, since.Ticks - 1));
     }
 }

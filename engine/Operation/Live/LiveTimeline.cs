@@ -54,7 +54,7 @@ internal sealed class LiveTimeline
     }
 
     /// <summary>When a step begins. With no time zone to say otherwise, it has the caller's own offset.</summary>
-    public Timestamp TimeAt(int step, Timestamp like) => Site.TimeZone is null ? SiteClock.Show(Whole.Clock.TicksAt(step), zone: null, like.Offset) : Whole.TimeAt(step)!.Value;
+    public Timestamp TimeAt(int step, Timestamp like) => Site.TimeZone is null ? Timestamp.At(Whole.Clock.TicksAt(step), zone: null, like.Offset) : Whole.TimeAt(step)!.Value;
 
     /// <summary>Whether the case has prices, schedules and limits for a step.</summary>
     public bool Covers(int step) => knownAhead.Covers(step);
@@ -70,7 +70,7 @@ internal sealed class LiveTimeline
     /// <summary>A time rounded down to whole steps from midnight on the site.</summary>
     private static Timestamp WholeSteps(MicrogridCase site, Timestamp time)
     {
-        time = time.Offset is not null && SiteClock.FindZone(site.TimeZone) is { } zone ? SiteClock.Show(time.Ticks, zone, null) : time;
+        time = time.Offset is not null && ClockZone.Find(site.TimeZone) is { } zone ? Timestamp.At(time.Ticks, zone, null) : time;
         return time with { Clock = time.Clock.AddTicks(-(time.Clock.TimeOfDay.Ticks % (long)Math.Round(site.StepMinutes * TimeSpan.TicksPerMinute))) };
     }
 }

@@ -46,17 +46,17 @@ internal sealed partial class MeasurementsReader
     private static double? Number(JsonElement json) =>
         json.ValueKind is JsonValueKind.Number or JsonValueKind.String && double.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             ? value
-            : throw FieldType.Expected("a number", json);
+            : throw FieldException.Expected("a number", json);
 
     private static bool? Flag(JsonElement json) => json.ValueKind != JsonValueKind.String ? FieldType.Flag.Read(json) : json.GetString()!.Trim().ToUpperInvariant() switch
     {
         "1" or "ON" or "TRUE" => true,
         "0" or "OFF" or "FALSE" => false,
-        _ => throw FieldType.Expected("1 or 0", json),
+        _ => throw FieldException.Expected("1 or 0", json),
     };
 
     private static JsonElement.ObjectEnumerator Properties(JsonElement json) =>
-        json.ValueKind == JsonValueKind.Object ? json.EnumerateObject() : throw FieldType.Expected("an object in braces", json);
+        json.ValueKind == JsonValueKind.Object ? json.EnumerateObject() : throw FieldException.Expected("an object in braces", json);
 
     private static T Entry<T>(int index, string? name, Func<T> read)
     {
@@ -81,7 +81,7 @@ internal sealed partial class MeasurementsReader
 
     private double?[] Peaks(JsonElement json) => json.ValueKind == JsonValueKind.Array
         ? [.. json.EnumerateArray().Select((charge, index) => HasNoReading(charge) ? null : Entry(index, null, () => Fields(charge, [], meter => meter.Get("peak_so_far_kw", Number))))]
-        : throw FieldType.Expected("a list in square brackets", json);
+        : throw FieldException.Expected("a list in square brackets", json);
 
     private Dictionary<string, DeviceMeasurement> Devices(JsonElement json)
     {
@@ -108,14 +108,14 @@ internal sealed partial class MeasurementsReader
 
     private VehicleStay[] Stays(JsonElement json) => json.ValueKind == JsonValueKind.Array
         ? [.. json.EnumerateArray().Select((stay, index) => Entry(index, null, () => Stay(stay)))]
-        : throw FieldType.Expected("a list in square brackets", json);
+        : throw FieldException.Expected("a list in square brackets", json);
 
     private VehicleStay Stay(JsonElement json) => Fields(json, ["description"], stay => new VehicleStay
     {
         Name = stay.Get("name", FieldType.Name.Read) ?? throw new FieldException("name", "is required, but missing"),
         Bus = stay.Get("bus", FieldType.Text.Read),
-        ArrivalClock = stay.Get("arrival", FieldType.Clock.Read),
-        DepartureClock = stay.Get("departure", FieldType.Clock.Read),
+        ArrivalClock = stay.Get("arrival", CaseFieldType.Clock.Read),
+        DepartureClock = stay.Get("departure", CaseFieldType.Clock.Read),
         ArriveMinute = stay.Get("arrive_minute", Number),
         DepartMinute = stay.Get("depart_minute", Number),
         EnergyKwh = stay.Get("energy_kwh", Number),

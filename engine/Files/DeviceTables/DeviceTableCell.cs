@@ -1,7 +1,7 @@
 namespace MicrogridEngine;
 
 /// <summary>A cell of a device table's present row, or one word of it, for a field to read.</summary>
-internal sealed class TableCell(TableReader table, TableConventions conventions)
+internal sealed class DeviceTableCell(TableReader table, TableConventions conventions) : TableCell
 {
     private string? word;
 
@@ -13,19 +13,17 @@ internal sealed class TableCell(TableReader table, TableConventions conventions)
     /// <summary>The last time that was read from the row.</summary>
     public Timestamp? LastTime { get; set; }
 
-    public ReadOnlySpan<char> Text => word ?? table[Column];
+    public override ReadOnlySpan<char> Text => word ?? table[Column];
 
-    public bool IsMissing => NumberText.IsMissing(Text);
+    public override bool IsMissing => NumberText.IsMissing(Text);
 
-    public double ToNumber() => conventions.ToNumber(WithoutUnit(Text), Column);
+    public override double ToNumber() => conventions.ToNumber(WithoutUnit(Text), Column);
 
-    public Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
+    public override Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
 
-    public IEnumerable<TableCell> Words() =>
+    public override IEnumerable<TableCell> Words() =>
         Text.ToString().Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
-            .Select(part => new TableCell(table, conventions) { Column = Column, Field = Field, word = part });
-
-    public FieldException Expected(string what) => new($"expected {what}, but found {Wording.Quoted(Text)}");
+            .Select(part => new DeviceTableCell(table, conventions) { Column = Column, Field = Field, word = part });
 
     /// <summary>
     /// A number may be followed by its field's own unit. Any other would change its meaning, and so stays.
