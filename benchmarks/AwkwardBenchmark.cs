@@ -9,9 +9,30 @@ internal static class AwkwardBenchmark
     {
         Option<int> seed = new("--seed");
         Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => 10 };
-        Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least") { seed, limit };
-        command.SetAction(given => Run(given.GetValue(seed), new() { Threads = 1, AcSafe = false, TimeLimitSeconds = given.GetValue(limit), Explains = false }));
+        Option<bool> each = new("--each") { Description = "Print the answer and the work of auto alone, case by case" };
+        Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least") { seed, limit, each };
+        command.SetAction(given =>
+        {
+            SolveOptions options = new() { Threads = 1, AcSafe = false, TimeLimitSeconds = given.GetValue(limit), Explains = false };
+            return given.GetValue(each) ? ListEach(given.GetValue(seed), options) : Run(given.GetValue(seed), options);
+        });
         return command;
+    }
+
+    /// <summary>Every column but the seconds repeats exactly, unless the time limit stopped the solve.</summary>
+    private static int ListEach(int seed, SolveOptions options)
+    {
+        SpeedBenchmark.WarmUp(options);
+        Table.Begin("Case", "Kind", "Method", "Status", "Cost", "Bound", "Nodes", "Root iterations", "Seconds");
+        foreach ((int index, (string kind, MicrogridCase site)) in AwkwardCases.Generate(seed).Index())
+        {
+            SolveResult result = Engine.Solve(site, options);
+            Table.Row(
+                $"{index}", kind, result.Method, $"{result.Status}", $"{result.Objective:R}", $"{result.Bound:R}",
+                $"{result.Nodes}", $"{result.Root?.Iterations}", $"{result.Seconds:G3}");
+        }
+
+        return 0;
     }
 
     private static int Run(int seed, SolveOptions options)
