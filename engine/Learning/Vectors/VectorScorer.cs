@@ -19,8 +19,9 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     private readonly Dense<T> _dense;
     private readonly TileEmbedder<T> _embedder;
     private readonly HubRound<T> _firstRound;
-    private readonly Crew<Scratch> _crew;
-    private readonly Action<Scratch, int> _runChunk, _runGraph;
+    private readonly Workers _workers;
+    private readonly List<Scratch> _scratchByThread = [];
+    private readonly Action<int, int> _runChunk, _runGraph;
     private readonly AlignedBuffer _hubBuffer = new(), _tileBuffer = new(), _outputBuffer = new();
     private readonly List<Chunk> _chunks = [];
     private readonly List<HubSums<T>> _chunkSums = [];
@@ -34,7 +35,7 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         _dense = new(product);
         _embedder = new(_network.Layout, _dense);
         _firstRound = new(_network, _dense);
-        _crew = new(threads, () => new(_network, _dense));
+        _workers = new(threads);
         (_runChunk, _runGraph) = (RunChunk, RunGraph);
     }
 
@@ -53,7 +54,7 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
 
         CutIntoChunks();
         _keptTiles = _tileBuffer.Reserve(HasLaterRounds ? _tileCount * Width : 0, Tile);
-        _crew.Run(_chunks.Count, Threads(batch.ColumnCount, 0), _runChunk);
+        RunJobs(_chunks.Count, Threads(batch.ColumnCount, 0), _runChunk);
         for (int chunk = 1, leader = 0; chunk < _chunks.Count; chunk++)
         {
             if (_chunks[chunk].LeadsGroup)
@@ -67,7 +68,7 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         }
 
         _outputs = _outputBuffer.Reserve(graphs, Padded(rows + 1));
-        _crew.Run(graphs, Threads((long)graphs * batch.ColumnCount * (_network.Rounds.Length - 1), graphs), _runGraph);
+        RunJobs(graphs, Threads((long)graphs * batch.ColumnCount * (_network.Rounds.Length - 1), graphs), _runGraph);
         for (int graph = 0; graph < graphs; graph++)
         {
             new Span<float>(_outputs[graph], rows).CopyTo(duals[(graph * rows)..]);
@@ -81,7 +82,17 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     {
     }
 
-    /// <summary>A column costs about as much as 80 of its pairs with a hub, and a hub's update about 50.</summary>
+    private void RunJobs(int jobs, int threads, Action<int, int> job)
+    {
+        while (_scratchByThread.Count < Math.Clamp(threads, 1, _workers.Threads))
+        {
+            _scratchByThread.Add(new(_network, _dense));
+        }
+
+        _workers.Run(jobs, threads, job);
+    }
+
+    /// <summary>How many threads the work repays. A column costs about as much as 80 of its pairs with a hub, and a hub's update about 50.</summary>
     private int Threads(long columns, long graphs) => (int)Math.Min(((columns * (_batch.RowCount + 80L)) + (graphs * _batch.RowCount * 50)) / WorkForThread, int.MaxValue);
 
     /// <summary>The cuts depend on the batch alone, so the sums round the same way on any number of threads.</summary>
@@ -107,8 +118,9 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     }
 
     [MethodImpl(Hot)]
-    private void RunChunk(Scratch scratch, int index)
+    private void RunChunk(int thread, int index)
     {
+        Scratch scratch = _scratchByThread[thread];
         Chunk chunk = _chunks[index];
         Matrix before = scratch.Before.Reserve(Width, Tile), after = scratch.After.Reserve(Width, Tile);
         _chunkSums[index].Clear(_batch.RowCount + 1, _network.SumStride);
@@ -121,8 +133,9 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     }
 
     [MethodImpl(Hot)]
-    private void RunGraph(Scratch scratch, int graph)
+    private void RunGraph(int thread, int graph)
     {
+        Scratch scratch = _scratchByThread[thread];
         int rows = _batch.RowCount;
         ulong subset = _batch.Subsets[graph];
         Matrix hubs = scratch.Hubs.Reserve(rows + 1, _network.Stride), hidden = scratch.Hidden.Reserve(rows + 1, _network.Stride);

@@ -12,7 +12,7 @@ internal sealed class Lagrangian
     private readonly Decomposition parts;
     private readonly Deadline deadline;
     private readonly Workers workers;
-    private readonly Action<int> priceBlock;
+    private readonly Action<int, int> priceBlock;
     private readonly double[] duals;
     private readonly double[] blockBounds;
     private double blockTolerance;
@@ -24,7 +24,7 @@ internal sealed class Lagrangian
         workers = new(threads);
         duals = new double[parts.IndexCount];
         blockBounds = new double[parts.Blocks.Length];
-        priceBlock = block => blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
+        priceBlock = (_, block) => blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
     }
 
     /// <summary>The duals last priced, with valid signs.</summary>
@@ -105,18 +105,7 @@ internal sealed class Lagrangian
 
     private void PriceBlocks()
     {
-        if (workers.Threads > 1 && lastRoundWork > ParallelWork)
-        {
-            workers.Run(blockBounds.Length, priceBlock);
-        }
-        else
-        {
-            for (int block = 0; block < blockBounds.Length; block++)
-            {
-                blockBounds[block] = parts.Blocks[block].Price(duals, blockTolerance, deadline);
-            }
-        }
-
+        workers.Run(blockBounds.Length, lastRoundWork > ParallelWork ? workers.Threads : 1, priceBlock);
         long work = 0;
         IsExact = blockTolerance == ExactTolerance;
         foreach (IBlock block in parts.Blocks)
