@@ -1,6 +1,5 @@
 using System.Text;
 using MicrogridEngine.Reports;
-using MicrogridEngine.Tests.Optimisation;
 using static MicrogridEngine.Tests.CaseText;
 
 namespace MicrogridEngine.Tests;

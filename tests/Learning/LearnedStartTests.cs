@@ -1,5 +1,4 @@
 using MicrogridEngine.Tests.Cli;
-using MicrogridEngine.Tests.Optimisation;
 
 namespace MicrogridEngine.Tests.Learning;
 

@@ -1,6 +1,5 @@
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Cplex;
-using MicrogridEngine.Tests.Optimisation;
 
 namespace MicrogridEngine.Tests.Solvers;
 

@@ -1,0 +1,101 @@
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Tests.Methods;
+
+/// <summary>The parts of <c>steps</c> that only long horizons and identical units bring in, on sites small enough to know the answer.</summary>
+[Parallelizable]
+public sealed class LargeHorizonProperties
+{
+    [Test]
+    public void Windows_prove_a_true_bound_and_find_true_schedules_on_any_number_of_threads()
+    {
+        (int raised, int improved) = (0, 0);
+        Seeded.Check(RandomSite.UpTo(12), 60, site =>
+        {
+            if (site.HorizonSteps < 8 || Engine.Solve(site, new() { Gap = 1e-4, Explains = false }) is not { Status: SolveStatus.Optimal } best)
+            {
+                return;
+            }
+
+            (double relaxed, double bound, double dived, double cost) = Search(site, threads: 1);
+            double rounding = 1000 * Agreement.Formulate(site).NegligibleMoney;
+            Assert.That(bound, Is.LessThanOrEqualTo(best.Objective!.Value + rounding));
+            Assert.That(cost, Is.GreaterThanOrEqualTo(best.Bound!.Value - rounding));
+            Assert.That(Search(site, threads: 3), Is.EqualTo((relaxed, bound, dived, cost)));
+            (raised, improved) = (raised + (bound > relaxed + rounding ? 1 : 0), improved + (cost < dived - rounding ? 1 : 0));
+        });
+
+        Assert.That((int[])[raised, improved], Is.All.GreaterThan(2));
+    }
+
+    [Test]
+    public void Steps_and_milp_agree_on_identical_units()
+    {
+        int withTwins = 0;
+        Seeded.Check(RandomSite.UpTo(3), 30, site =>
+        {
+            // Copies differ in what they cost, which twins may.
+            site = site with { Generators = [.. site.Generators.Take(2).SelectMany(unit => Enumerable.Range(0, 3).Select(copy => unit with { Name = $"{unit.Name}.{copy}", CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1) }))] };
+            Assert.That(Agreement.WithMilp(site, new() { Method = "steps", Gap = 1e-6 }).Method, Is.EqualTo("steps"));
+            withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && Twins.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
+        });
+
+        Assert.That(withTwins, Is.GreaterThan(10));
+    }
+
+    [Test]
+    public void Auto_leaves_a_very_long_horizon_to_the_solver()
+    {
+        MicrogridCase site = new()
+        {
+            StepMinutes = 60,
+            HorizonSteps = 801,
+            Generators = [new() { Name = "diesel", PMinKw = 2, PMaxKw = 10, CostPerKwh = 0.25 }],
+            Loads = [new() { Name = "town", PKw = 4 }],
+        };
+        SolveResult result = Engine.Solve(site);
+
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "milp")));
+        Assert.That(result.Objective, Is.EqualTo(801).Within(1e-6));
+    }
+
+    /// <summary>A horizon of the large site can be 140 times nearer its cutoff than the LP is, and still need twice the work done so far.</summary>
+    [Test]
+    public void Auto_waits_in_proportion_to_its_lead_over_the_LP()
+    {
+        var patience = new Patience(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!);
+        Assert.That((double)patience.Limit(0, 140, 141) / patience.Limit(0, 14, 15), Is.EqualTo(10).Within(1e-6));
+    }
+
+    [Test]
+    public void Draining_keeps_exactly_the_entries_that_count([Values(1, 7, 8, 20, 67)] int length, [Values(0.1, 1)] double density)
+    {
+        var random = new Random(length);
+        double[] dense = [.. Enumerable.Range(0, Kernels.Padded(length)).Select(index => index < length && random.NextDouble() < density ? random.NextDouble() - 0.5 : 1e-15)];
+        Entry[] expected = [.. dense.Select((value, index) => new Entry(index, value)).Where(entry => entry.Value != 1e-15)], sparse = new Entry[length + 1];
+
+        Assert.That(sparse[..Kernels.Drain(dense, sparse)], Is.EqualTo(expected));
+        Assert.That(dense, Is.All.Zero);
+    }
+
+    private static (double Relaxed, double Bound, double Dived, double Cost) Search(MicrogridCase site, int threads)
+    {
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
+        var incumbent = new Incumbent(model, 1e-6, values =>
+            ScheduleChecker.Check(model.Window, ScheduleReader.Read(model.Window, model, values), OperatingRules.Strict) is { Violations.IsEmpty: true } report ? report.Objective / model.MoneyUnit : null);
+        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
+        Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
+        double relaxed = model.CostOf(lp.Values);
+        var windows = new WindowSearch(new(model, incumbent, new() { Threads = threads }, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
+        double dived = double.NaN;
+        windows.Alongside = () =>
+        {
+            new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
+            dived = incumbent.Cost;
+        };
+
+        // Told of so many choices, it takes its shortest windows.
+        windows.Run(relaxed, int.MaxValue, null);
+        return (relaxed * model.MoneyUnit, windows.Bound * model.MoneyUnit, dived * model.MoneyUnit, incumbent.Cost * model.MoneyUnit);
+    }
+}
