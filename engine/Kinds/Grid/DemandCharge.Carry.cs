@@ -31,6 +31,3 @@ public sealed partial record DemandCharge
         }
     }
 }
-
-/// <summary>What a demand charge has recorded by the end of a window.</summary>
-internal sealed record DemandMeter(int Month, double PeakKw, OpenInterval? Open);
