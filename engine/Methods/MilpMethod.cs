@@ -69,7 +69,7 @@ internal static class MilpMethod
 
     /// <summary>HiGHS's presolve has called feasible models with tiny coefficients infeasible, so that counts only once it has searched.</summary>
     private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
-        && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= incumbent.Cutoff - (0.4 * incumbent.Negligible));
+        && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= Math.Min(incumbent.Cutoff, incumbent.Cost - (0.9 * incumbent.Negligible)));
 
     private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
     {
