@@ -81,7 +81,7 @@ internal static class CommandLine
         }
     }
 
-    /// <summary>The parser would take a misspelt option for a case's name.</summary>
+    /// <summary>Finds a misspelt option, which the parser would take for a case's name.</summary>
     private static string? UnknownOption(ParseResult parsed)
     {
         IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>()
@@ -96,7 +96,7 @@ internal static class CommandLine
         return $"Unknown option {Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
     }
 
-    /// <summary>The library's own action would print that of whichever program started the process.</summary>
+    /// <summary>The library's own action would print the version of whichever program started the process.</summary>
     private sealed class PrintVersion : SynchronousCommandLineAction
     {
         public override bool ClearsParseErrors => true;

@@ -8,7 +8,7 @@ namespace MicrogridEngine.Cli;
 /// <param name="ShowsProgress">Whether a person is watching <paramref name="Errors"/>.</param>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool ShowsProgress = false)
 {
-    /// <summary>A number to read, not to parse: six digits, without an exponent unless it is tiny.</summary>
+    /// <summary>Formats a number for a person: six digits, and no exponent unless it is tiny.</summary>
     public static string Number(double? value) => value switch
     {
         null => "none",
@@ -16,15 +16,21 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool Shows
         { } ordinary => Wording.Number(Math.Round(ordinary, 9), digits: 6),
     };
 
-    public void Print(string line) => Output.WriteLine(Wording.Inert(line));
+    public void Print(params IEnumerable<string> lines) => WriteLines(Output, "", lines);
+
+    public void Warn(params IEnumerable<string> warnings) => WriteLines(Errors, "warning: ", warnings);
 
     public void Error(string message) => Errors.WriteLine($"error: {Wording.Inert(message)}");
 
-    public void Warn(params IEnumerable<string> warnings)
+    /// <summary>Runs work that reports how many of its steps are done, under a progress bar if a person is watching.</summary>
+    public T WithProgress<T>(string label, int steps, Func<Action<int>, T> work) =>
+        ShowsProgress ? this.WithProgressBar(label, steps, work) : work(_ => { });
+
+    private static void WriteLines(TextWriter writer, string prefix, IEnumerable<string> lines)
     {
-        foreach (string warning in warnings)
+        foreach (string line in lines)
         {
-            Errors.WriteLine($"warning: {Wording.Inert(warning)}");
+            writer.WriteLine(prefix + Wording.Inert(line));
         }
     }
 }

@@ -49,15 +49,15 @@ internal static unsafe class Exports
         Make(result, nameof(result), () => Engine.Solve(Find<EditableCase>(site, nameof(site)).Current, OptionsOf(options), TokenOf(cancel)));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_result_status")]
-    public static int Status(nint result, int* status) => Run(() => Write(status, nameof(status), Fields.CodeOf(Find<SolveResult>(result, nameof(result)).Status)));
+    public static int Status(nint result, int* status) => Run(() => Write(status, nameof(status), ResultFields.CodeOf(Find<SolveResult>(result, nameof(result)).Status)));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_result_number")]
     public static int Number(nint result, nint name, double* number) =>
-        Run(() => Write(number, nameof(number), Fields.Number(Find<SolveResult>(result, nameof(result)), Text(name, nameof(name)))));
+        Run(() => Write(number, nameof(number), ResultFields.Number(Find<SolveResult>(result, nameof(result)), Text(name, nameof(name)))));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_result_array")]
     public static int ResultArray(nint result, nint name, nint field, double* values, nuint capacity, nuint* count) =>
-        Run(() => Fill(Fields.Array(Find<SolveResult>(result, nameof(result)), Text(name, nameof(name)), Text(field, nameof(field))).AsSpan(), values, capacity, count));
+        Run(() => Fill(ResultFields.Array(Find<SolveResult>(result, nameof(result)), Text(name, nameof(name)), Text(field, nameof(field))).AsSpan(), values, capacity, count));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_result_json")]
     public static int ResultJson(nint result, byte* text, nuint capacity, nuint* count) =>
@@ -75,15 +75,15 @@ internal static unsafe class Exports
             cancellation: TokenOf(cancel)));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_answer_source")]
-    public static int Source(nint answer, int* source) => Run(() => Write(source, nameof(source), Fields.CodeOf(Find<ControlAnswer>(answer, nameof(answer)).Source)));
+    public static int Source(nint answer, int* source) => Run(() => Write(source, nameof(source), ResultFields.CodeOf(Find<ControlAnswer>(answer, nameof(answer)).Source)));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_answer_setpoint")]
     public static int Setpoint(nint answer, nint device, nint field, double* number) =>
-        Run(() => Write(number, nameof(number), Fields.Setpoint(Find<ControlAnswer>(answer, nameof(answer)), Text(device, nameof(device)), Text(field, nameof(field)))));
+        Run(() => Write(number, nameof(number), ResultFields.Setpoint(Find<ControlAnswer>(answer, nameof(answer)), Text(device, nameof(device)), Text(field, nameof(field)))));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_answer_array")]
     public static int AnswerArray(nint answer, nint name, nint field, double* values, nuint capacity, nuint* count) =>
-        Run(() => Fill(Fields.Array(Find<ControlAnswer>(answer, nameof(answer)).Plan, Text(name, nameof(name)), Text(field, nameof(field))).AsSpan(), values, capacity, count));
+        Run(() => Fill(ResultFields.Array(Find<ControlAnswer>(answer, nameof(answer)).Plan, Text(name, nameof(name)), Text(field, nameof(field))).AsSpan(), values, capacity, count));
 
     [UnmanagedCallersOnly(EntryPoint = "mg_answer_json")]
     public static int AnswerJson(nint answer, byte* text, nuint capacity, nuint* count) =>

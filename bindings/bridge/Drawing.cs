@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Python;
@@ -9,18 +10,21 @@ public static class Drawing
     public static Message Describe(string path)
     {
         Outcome outcome = Directory.Exists(path) ? RunReader.Read(path) : JsonInput.Load(path, ResultReader.Read);
-        return Message.Of(reply => reply.Objects("charts", Charts.Of(outcome), chart =>
+        return Message.Of(numbers => new()
         {
-            reply.Json.WriteString("title", chart.Title);
-            reply.Json.WriteString("unit", chart.Unit);
-            reply.Objects("traces", chart.Traces, trace =>
+            ["charts"] = Charts.Of(outcome).ToJsonArray(chart => new JsonObject
             {
-                reply.Json.WriteString("label", trace.Label);
-                reply.Json.WriteString("style", trace.Style.ToString());
-                reply.Json.WriteString("colour", trace.Colour);
-                reply.Array("values", trace.Values);
-            });
-        }));
+                ["title"] = chart.Title,
+                ["unit"] = chart.Unit,
+                ["traces"] = chart.Traces.ToJsonArray(trace => new JsonObject
+                {
+                    ["label"] = trace.Label,
+                    ["style"] = trace.Style.ToString(),
+                    ["colour"] = trace.Colour,
+                    ["values"] = numbers.Add(trace.Values),
+                }),
+            }),
+        });
     }
 
     public static void SavePage(string path, string title, string page) => Report.Load(path, title).SaveHtml(page);

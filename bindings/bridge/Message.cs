@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace MicrogridEngine.Python;
 
@@ -27,7 +28,7 @@ public sealed class Message
 
     public int Count => numbers.Length;
 
-    /// <summary>What a question is about, of which Python may ask more.</summary>
+    /// <summary>The iteration that a callback is about. Python may ask for more of its details.</summary>
     internal Iteration? Iteration { get; set; }
 
     internal JsonElement Root => root ??= JsonElement.Parse(Json);
@@ -37,22 +38,18 @@ public sealed class Message
 
     public unsafe void CopyTo(long address) => numbers.Span.CopyTo(new Span<double>((void*)address, Count));
 
-    /// <summary>A message that is one object, of which the caller writes the fields.</summary>
-    internal static Message Of(Action<MessageWriter> writeFields) => OfValue(message =>
-    {
-        message.Json.WriteStartObject();
-        writeFields(message);
-        message.Json.WriteEndObject();
-    });
+    /// <summary>Makes a message of the JSON that a function returns. The function adds its arrays to the block.</summary>
+    internal static Message Of(Func<NumberBlock, JsonObject> describe) => Written((json, numbers) => describe(numbers).WriteTo(json));
 
-    internal static Message OfValue(Action<MessageWriter> write)
+    /// <summary>Makes a message of the JSON that a function writes.</summary>
+    internal static Message Written(Action<Utf8JsonWriter, NumberBlock> write)
     {
         ArrayBufferWriter<byte> text = new();
         using Utf8JsonWriter json = new(text);
-        MessageWriter writer = new(json);
-        write(writer);
+        NumberBlock numbers = new();
+        write(json, numbers);
         json.Flush();
-        return new(Encoding.UTF8.GetString(text.WrittenSpan), writer.Numbers);
+        return new(Encoding.UTF8.GetString(text.WrittenSpan), numbers.All);
     }
 
     internal ReadOnlySpan<double> Array(string field) => Array(Root.GetProperty(field));

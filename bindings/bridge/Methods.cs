@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace MicrogridEngine.Python;
@@ -51,18 +52,21 @@ public static class Methods
     public static Job Collect(MicrogridCase site, Message request, Callback python) => new(job =>
         new($"{TrainingSamples.Collect(site, request.Text("out")!, request.Text("kind")!, Options.Solve(request, python), job.Cancellation)}"));
 
-    public static Message Summarise(string roots, string loops) => Message.Of(reply =>
+    public static Message Summarise(string roots, string loops)
     {
         MethodComparison comparison = Join(roots, loops);
-        reply.Texts("warnings", comparison.Warnings);
-        reply.Json.WriteString("reference", comparison.Reference);
-        reply.Json.WriteString("markdown", comparison.ToMarkdown());
-        reply.Objects("rows", comparison.Summary.Rows, row =>
+        return Message.Of(_ => new()
         {
-            reply.Texts("key", [row.Site, row.Name]);
-            reply.Figures("figures", row.Figures.Select(figure => (figure.Key, figure.Value)));
+            ["warnings"] = comparison.Warnings.ToJsonArray(),
+            ["reference"] = comparison.Reference,
+            ["markdown"] = comparison.ToMarkdown(),
+            ["rows"] = comparison.Summary.Rows.ToJsonArray(row => new JsonObject
+            {
+                ["key"] = new JsonArray(row.Site, row.Name),
+                ["figures"] = row.Figures.ToJsonObject(figure => JsonOutput.NumberOrNull(figure)),
+            }),
         });
-    });
+    }
 
     public static void Save(string roots, string loops, string folder) => Join(roots, loops).Save(folder);
 

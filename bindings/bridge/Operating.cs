@@ -25,16 +25,11 @@ public static class Operating
         ControllerComparison comparison = new(site, Options.Simulation(site, request, python), request["controllers"] is null ? ControllerComparison.All : request.Texts("controllers"));
         job.Total = comparison.StepsInAll;
         ComparisonTable table = comparison.Run(done => job.Done = done, job.Cancellation);
-        return Message.Of(reply =>
+        return Message.Of(_ => new()
         {
-            reply.Texts("warnings", comparison.Warnings);
-            reply.Json.WriteStartObject("rows");
-            foreach (ComparisonRow row in table.Rows)
-            {
-                reply.Figures(row.Name, row.Figures.Select(figure => (figure.Key, figure.Value)));
-            }
-
-            reply.Json.WriteEndObject();
+            ["warnings"] = comparison.Warnings.ToJsonArray(),
+            ["rows"] = table.Rows.Select(row => KeyValuePair.Create(row.Name, row.Figures)).DistinctBy(row => row.Key)
+                .ToJsonObject(figures => figures.ToJsonObject(figure => JsonOutput.NumberOrNull(figure))),
         });
     });
 

@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 
 namespace MicrogridEngine.Python;
 
-/// <summary>A custom device whose three questions are put to Python.</summary>
+/// <summary>A custom device that is priced, checked and advanced by Python functions.</summary>
 public sealed record PythonDevice : CustomDevice
 {
     private readonly Callback python;
@@ -37,13 +37,13 @@ public sealed record PythonDevice : CustomDevice
         return ([.. answer.Array("state")], answer.Root.GetProperty("cost").GetDouble());
     }
 
-    private Message Ask(string function, DeviceHorizon horizon, double[] argument) => python(Message.Of(question =>
+    private Message Ask(string function, DeviceHorizon horizon, double[] argument) => python(Message.Of(numbers => new()
     {
-        question.Json.WriteString("function", function);
-        question.Json.WriteNumber("steps", horizon.Steps);
-        question.Json.WriteNumber("step_minutes", horizon.StepMinutes);
-        question.Json.WriteNumber("start_minute", horizon.StartMinute);
-        question.Array("state", State.AsSpan());
-        question.Array("argument", argument);
+        ["function"] = function,
+        ["steps"] = horizon.Steps,
+        ["step_minutes"] = horizon.StepMinutes,
+        ["start_minute"] = horizon.StartMinute,
+        ["state"] = numbers.Add(State.AsSpan()),
+        ["argument"] = numbers.Add(argument),
     }));
 }

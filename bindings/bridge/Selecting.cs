@@ -1,31 +1,23 @@
+using System.Text.Json.Nodes;
+
 namespace MicrogridEngine.Python;
 
 /// <summary>Puts Python functions in the place of the parts of the paper's methods.</summary>
 public static class Selecting
 {
     /// <summary>Answers what a Python function asks about the iteration that it was given.</summary>
-    public static Message Read(Message question, Message request) => Message.Of(reply =>
+    public static Message Read(Message question, Message request) => Message.Of(numbers =>
     {
         Iteration iteration = question.Iteration!;
         try
         {
-            switch (request.Text("part"))
+            return request.Text("part") switch
             {
-                case "row_names":
-                    reply.Texts("names", iteration.RowNames);
-                    break;
-                case "past_duals":
-                    reply.Array("duals", [.. iteration.PastDuals.SelectMany(duals => duals)]);
-                    break;
-                case "trial":
-                    Trial trial = iteration.Try(Indices(request));
-                    reply.Array("value", [trial.Value]);
-                    reply.Array("duals", trial.Duals);
-                    break;
-                default:
-                    Write(reply, iteration.Graph());
-                    break;
-            }
+                "row_names" => new() { ["names"] = iteration.RowNames.ToJsonArray() },
+                "past_duals" => new() { ["duals"] = numbers.Add([.. iteration.PastDuals.SelectMany(duals => duals)]) },
+                "trial" => Describe(iteration.Try(Indices(request)), numbers),
+                _ => Describe(iteration.Graph(), numbers),
+            };
         }
         catch (InvalidOperationException mistimed)
         {
@@ -85,26 +77,26 @@ public static class Selecting
             return new(answer.Array("duals").ToArray(), answer["box_width"]?.GetDouble());
         }
 
-        double Distance(double[] centre, double[] duals) => python(Message.Of(question =>
+        double Distance(double[] centre, double[] duals) => python(Message.Of(numbers => new()
         {
-            question.Json.WriteString("function", "distance");
-            question.Array("centre", centre);
-            question.Array("duals", duals);
+            ["function"] = "distance",
+            ["centre"] = numbers.Add(centre),
+            ["duals"] = numbers.Add(duals),
         })).Root.GetProperty("distance").GetDouble();
 
         Message Ask(string function, Iteration iteration, int candidate = 0)
         {
-            Message message = Message.Of(question =>
+            Pricing best = iteration.Best, latest = iteration.Latest;
+            Message message = Message.Of(numbers => new()
             {
-                question.Json.WriteString("function", function);
-                question.Json.WriteNumber("candidate", candidate);
-                question.Json.WriteNumber("number", iteration.Number);
-                question.Json.WriteBoolean("is_root", iteration.IsRoot);
+                ["function"] = function,
+                ["candidate"] = candidate,
+                ["number"] = iteration.Number,
+                ["is_root"] = iteration.IsRoot,
 
-                // A bound may be minus infinity, which JSON cannot hold.
-                (Pricing best, Pricing latest) = (iteration.Best, iteration.Latest);
-                question.Array("money", [iteration.Value, iteration.Bound, best.Bound, latest.Bound]);
-                question.Array("rows", [.. iteration.Duals, .. best.Duals, .. best.Subgradient, .. latest.Duals, .. latest.Subgradient]);
+                // These go in the block of numbers because a bound may be minus infinity, which JSON cannot hold.
+                ["money"] = numbers.Add(iteration.Value, iteration.Bound, best.Bound, latest.Bound),
+                ["rows"] = numbers.Add([.. iteration.Duals, .. best.Duals, .. best.Subgradient, .. latest.Duals, .. latest.Subgradient]),
             });
             message.Iteration = iteration;
             return python(message);
@@ -113,20 +105,20 @@ public static class Selecting
 
     private static int[] Indices(Message message) => [.. message.Root.GetProperty("aggregated").EnumerateArray().Select(index => index.GetInt32())];
 
-    private static void Write(MessageWriter reply, MasterGraph graph)
-    {
-        reply.Texts("column_feature_names", MasterGraph.ColumnFeatureNames);
-        reply.Texts("row_feature_names", MasterGraph.RowFeatureNames);
-        foreach ((string name, float[] features) in (ReadOnlySpan<(string, float[])>)[
-            ("column_features", graph.ColumnFeatures), ("row_features", graph.RowFeatures), ("objective_features", graph.ObjectiveFeatures),
-            ("objective_edge", graph.ObjectiveEdge), ("edge_value", graph.EdgeValue)])
-        {
-            reply.Array(name, Array.ConvertAll(features, feature => (double)feature));
-        }
+    private static JsonObject Describe(Trial trial, NumberBlock numbers) =>
+        new() { ["value"] = numbers.Add(trial.Value), ["duals"] = numbers.Add(trial.Duals) };
 
-        foreach ((string name, int[] indices) in (ReadOnlySpan<(string, int[])>)[("group_start", graph.GroupStart), ("edge_start", graph.EdgeStart), ("edge_row", graph.EdgeRow)])
-        {
-            reply.Array(name, Array.ConvertAll(indices, index => (double)index));
-        }
-    }
+    private static JsonObject Describe(MasterGraph graph, NumberBlock numbers) => new()
+    {
+        ["column_feature_names"] = MasterGraph.ColumnFeatureNames.ToJsonArray(),
+        ["row_feature_names"] = MasterGraph.RowFeatureNames.ToJsonArray(),
+        ["column_features"] = numbers.Add([.. graph.ColumnFeatures]),
+        ["row_features"] = numbers.Add([.. graph.RowFeatures]),
+        ["objective_features"] = numbers.Add([.. graph.ObjectiveFeatures]),
+        ["objective_edge"] = numbers.Add([.. graph.ObjectiveEdge]),
+        ["edge_value"] = numbers.Add([.. graph.EdgeValue]),
+        ["group_start"] = numbers.Add([.. graph.GroupStart]),
+        ["edge_start"] = numbers.Add([.. graph.EdgeStart]),
+        ["edge_row"] = numbers.Add([.. graph.EdgeRow]),
+    };
 }

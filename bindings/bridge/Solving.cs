@@ -1,3 +1,6 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
 namespace MicrogridEngine.Python;
 
 /// <summary>Solves and checks one horizon.</summary>
@@ -5,20 +8,23 @@ public static class Solving
 {
     public static string Version => typeof(Engine).Assembly.GetName().Version!.ToString(3);
 
-    public static Message Info() => Message.Of(reply =>
+    public static Message Info() => Message.Of(_ => new()
     {
-        reply.Json.WriteString("version", Version);
-        reply.Texts("methods", Engine.Methods);
-        reply.Texts("solvers", Engine.Solvers);
-        reply.Texts("accelerators", Engine.Accelerators);
-        reply.Texts("examples", BundledExamples.Names);
+        ["version"] = Version,
+        ["methods"] = Engine.Methods.ToJsonArray(),
+        ["solvers"] = Engine.Solvers.ToJsonObject(description => description),
+        ["accelerators"] = Engine.Accelerators.ToJsonObject(description => description),
+        ["examples"] = BundledExamples.Names.ToJsonArray(),
     });
 
     /// <summary>Replies with the result file, its lists as arrays.</summary>
     public static Job Solve(MicrogridCase site, Message request, Callback python) => new(job =>
     {
         SolveResult result = Engine.Solve(site, Options.Solve(request, python), job.Cancellation);
-        return Message.OfValue(reply => result.Write(reply.Json, _ => WriteConvergence(reply, result.Root), (_, name, values) => reply.Array(name, values)));
+        return Message.Written((json, numbers) => result.Write(
+            json,
+            _ => Write(json, "convergence", Convergence(result.Root, numbers)),
+            (_, name, values) => Write(json, name, numbers.Add(values))));
     });
 
     public static Message Check(MicrogridCase site, Message request)
@@ -35,18 +41,13 @@ public static class Solving
             report = report with { Violations = PowerFlow.OfSchedule(site, schedule!, start).Violations };
         }
 
-        return Message.Of(reply =>
+        return Message.Of(_ => new()
         {
-            reply.Texts("warnings", timeline.Warnings(site.HorizonSteps));
-            reply.Json.WriteNumberOrNull("objective", report?.Objective);
-            reply.Figures("costs", report?.Costs.Select(cost => (cost.Key, (double?)cost.Value)) ?? []);
-            reply.Json.WriteStartArray("violations");
-            foreach (Violation violation in report?.Violations ?? [])
-            {
-                SolveResult.WriteViolation(reply.Json, violation);
-            }
-
-            reply.Json.WriteEndArray();
+            ["warnings"] = timeline.Warnings(site.HorizonSteps).ToJsonArray(),
+            ["objective"] = JsonOutput.NumberOrNull(report?.Objective),
+            ["costs"] = report?.Costs.ToJsonObject(cost => JsonOutput.NumberOrNull(cost)) ?? [],
+            ["violations"] = (report?.Violations ?? []).ToJsonArray(violation =>
+                JsonNode.Parse(JsonOutput.ToText(json => SolveResult.WriteViolation(json, violation)))),
         });
     }
 
@@ -54,14 +55,18 @@ public static class Solving
     public static Message Load(string path) => JsonInput.Load(path, json =>
     {
         JsonInput.RequireFormat(json, SolveResult.FileFormat);
-        return new Message(System.Text.Json.Nodes.JsonObject.Create(json)!.ToJsonString());
+        return new Message(JsonObject.Create(json)!.ToJsonString());
     });
 
-    private static void WriteConvergence(MessageWriter reply, RootSummary? root)
+    private static JsonObject Convergence(RootSummary? root, NumberBlock numbers) => new()
     {
-        reply.Json.WriteStartObject("convergence");
-        reply.Array("value", root is null ? [] : root.MasterValues.AsSpan());
-        reply.Array("bound", root is null ? [] : root.Bounds.AsSpan());
-        reply.Json.WriteEndObject();
+        ["value"] = numbers.Add(root is null ? [] : root.MasterValues.AsSpan()),
+        ["bound"] = numbers.Add(root is null ? [] : root.Bounds.AsSpan()),
+    };
+
+    private static void Write(Utf8JsonWriter json, string name, JsonNode value)
+    {
+        json.WritePropertyName(name);
+        value.WriteTo(json);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class BenchCommand : Subcommand
     {
         Add(subject);
         Add(cases);
-        Array.ForEach<Option>([accelerator, threads, weights, seconds, python], Add);
+        this.AddOptions(accelerator, threads, weights, seconds, python);
         caseOptions = new(this);
     }
 
@@ -39,25 +39,22 @@ internal sealed class BenchCommand : Subcommand
         MicrogridCase[] sites = Array.ConvertAll(parsed.GetValue(cases) is { Length: > 0 } given ? given : PaperFigures.Sites, name => caseOptions.Load(parsed, name));
         string[] accelerators = options.Accelerator == AcceleratorTable.Auto ? [.. Usable(terminal, options)] : [.. new[] { AcceleratorTable.Cpu, options.Accelerator }.Distinct()];
 
-        terminal.Print($"{string.Join(", ", accelerators.Select(name => $"{name} ({AcceleratorTable.Describe(name)})"))}; {Wording.Count(cores, "thread")}");
-        terminal.Print("");
+        terminal.Print($"{string.Join(", ", accelerators.Select(name => $"{name} ({AcceleratorTable.Describe(name)})"))}; {Wording.Count(cores, "thread")}", "");
         PyTorchTimer torch = new(parsed.GetRequiredValue(python), cores, length);
         ScoringBench bench = new(accelerators, cores, length, torch, cancellation);
         try
         {
-            Array.ForEach(sites, site => Print(bench.Measure(site.Name, new(site, options, cancellation))));
+            Array.ForEach(sites, site => terminal.Print(bench.Measure(site.Name, new(site, options, cancellation))));
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             terminal.Warn("Stopped early: only the sites that finished are shown.");
         }
 
-        Print(bench.ShareTable);
+        terminal.Print(bench.ShareTable);
         terminal.Warn(torch.Obstacle is { } obstacle ? [$"PyTorch was not timed: {obstacle.TrimEnd('.')}. Give --python a Python that has microgrid_engine and PyTorch."] : []);
         bench.Faults.ForEach(terminal.Error);
         return bench.Faults.Count == 0 ? ExitCode.Success : ExitCode.Failure;
-
-        void Print(IEnumerable<string> lines) => lines.ToList().ForEach(terminal.Print);
     }
 
     /// <summary>One driver that refuses the kernels must not cost the user the other figures.</summary>

@@ -11,8 +11,7 @@ internal sealed class CaseOptions
     public CaseOptions(Command command, string? startDescription = null)
     {
         start.Description = startDescription ?? start.Description;
-        command.Add(series);
-        command.Add(start);
+        command.AddOptions(series, start);
     }
 
     /// <summary>A file, or else the bundled example of that name.</summary>

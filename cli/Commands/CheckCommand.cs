@@ -57,11 +57,7 @@ internal sealed class CheckCommand : Subcommand
             return ExitCode.Success;
         }
 
-        foreach (Violation violation in report.Violations.Take(MostViolations))
-        {
-            terminal.Print(violation.Describe());
-        }
-
+        terminal.Print(report.Violations.Take(MostViolations).Select(violation => violation.Describe()));
         terminal.Error($"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. {report.Violations[0].Describe()}");
         return ExitCode.Infeasible;
     }

@@ -16,9 +16,7 @@ internal sealed class CollectCommand : Subcommand
     {
         output.Required = true;
         Add(cases);
-        Add(output);
-        Add(horizons);
-        Add(kind);
+        this.AddOptions(output, horizons, kind);
         (caseOptions, solverOptions) = (new(this), new(this, "oracle"));
     }
 
@@ -38,7 +36,7 @@ internal sealed class CollectCommand : Subcommand
                 .Select((start, horizon) => (site, start, Path.Combine(folder, $"{stems[index]}-{parsed.GetRequiredValue(kind)}-{horizon:D5}.safetensors")))),
         ];
         int[] written = new int[jobs.Length];
-        int samples = terminal.ShowsProgress ? terminal.WithProgressBar("horizons", jobs.Length, Collect) : Collect(_ => { });
+        int samples = terminal.WithProgress("horizons", jobs.Length, Collect);
         terminal.Print($"Wrote {Wording.Count(samples, "sample")} from {Wording.Count(written.Count(some => some > 0), "horizon")} to {folder}.");
         if (cancellation.IsCancellationRequested)
         {

@@ -64,15 +64,13 @@ internal sealed class CompareCommand : Subcommand
         ControllerComparison comparison = new(site, options, names);
         terminal.Warn(comparison.Warnings);
 
-        ComparisonTable table = terminal.ShowsProgress
-            ? terminal.WithProgressBar(site.Name, comparison.StepsInAll, show => comparison.Run(show, cancellation))
-            : comparison.Run(onStepsDone: null, cancellation);
+        ComparisonTable table = terminal.WithProgress(site.Name, comparison.StepsInAll, show => comparison.Run(show, cancellation));
         if (options.OutputFolder is { } folder)
         {
             table.Save(Path.Combine(folder, "controllers"));
         }
 
-        // There are more figures than runs, so a terminal has room for the table only on its side.
+        // There are more figures than runs, so the table is transposed to fit a terminal.
         terminal.PrintTable(
             [site.Name, .. table.Rows.Select(row => row.Name)],
             table.Headings.Select(heading => (string[])[heading, .. table.Rows.Select(row => Terminal.Number(row.Figures[heading]))]));

@@ -15,11 +15,7 @@ internal sealed class ExampleCommand : Subcommand
         : base("example", "List the bundled examples, or write one out to edit")
     {
         Add(name);
-        Add(output);
-        Add(force);
-        Add(homes);
-        Add(seed);
-        Add(days);
+        this.AddOptions(output, force, homes, seed, days);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -35,7 +31,7 @@ internal sealed class ExampleCommand : Subcommand
             MicrogridCase site = chosen == BundledExamples.FleetName
                 ? BundledExamples.Fleet(parsed.GetValue(homes) ?? BundledExamples.FleetHomes, parsed.GetValue(seed) ?? 0, parsed.GetValue(days) ?? BundledExamples.FleetDays)
                 : BundledExamples.Load(chosen);
-            Array.ForEach(BundledExamples.WriteOut(site, parsed.GetValue(output) ?? "", parsed.GetValue(force)), terminal.Print);
+            terminal.Print(BundledExamples.WriteOut(site, parsed.GetValue(output) ?? "", parsed.GetValue(force)));
         }
         else if (parsed.GetValue(output) is not null)
         {

@@ -11,8 +11,7 @@ internal sealed class ForecastOptions
     public ForecastOptions(Command command, string choices)
     {
         name = new("--forecast") { HelpName = "NAME", Description = choices, DefaultValueFactory = _ => Forecasters.Var };
-        command.Add(name);
-        command.Add(file);
+        command.AddOptions(name, file);
     }
 
     public string Name(ParseResult parsed) => parsed.GetRequiredValue(name);

@@ -13,8 +13,7 @@ internal sealed class ImportCommand : Subcommand
     {
         output.Required = true;
         Add(file);
-        Add(output);
-        Add(root);
+        this.AddOptions(output, root);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

@@ -9,11 +9,12 @@ internal sealed class InfoCommand() : Subcommand("info", "Show the version, and 
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        terminal.Print($"version       {Version}");
-        terminal.Print($"runtime       {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}");
-        terminal.Print($"methods       {string.Join(", ", Engine.Methods)}");
-        terminal.Print($"solvers       {Listed(Engine.Solvers)}");
-        terminal.Print($"accelerators  {Listed(Engine.Accelerators)}");
+        terminal.Print(
+            $"version       {Version}",
+            $"runtime       {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}",
+            $"methods       {string.Join(", ", Engine.Methods)}",
+            $"solvers       {Listed(Engine.Solvers)}",
+            $"accelerators  {Listed(Engine.Accelerators)}");
         return ExitCode.Success;
     }
 

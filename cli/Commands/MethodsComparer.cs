@@ -3,7 +3,7 @@ using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;
 
-/// <summary>The side of <c>compare</c> that sets methods side by side.</summary>
+/// <summary>The part of the <c>compare</c> command that compares solution methods.</summary>
 internal sealed class MethodsComparer
 {
     private readonly Option<string[]> methods = new("--methods") { HelpName = "LIST", Description = "Compare these methods, separated by commas; METHOD=FILE gives one its own weights" };
@@ -12,7 +12,7 @@ internal sealed class MethodsComparer
     private readonly Option<int?> loops = new("--loops") { HelpName = "N", Description = "The closed loops of each case, each of --steps or --days [default: 1]" };
     private readonly Option<double?> stepLimit = new("--step-limit") { HelpName = "SECONDS", Description = "The most time for a step of those loops [default: --time-limit]" };
 
-    public MethodsComparer(Command command) => Array.ForEach(Options, command.Add);
+    public MethodsComparer(Command command) => command.AddOptions(Options);
 
     /// <summary>Every file that a comparison writes or removes in its folder.</summary>
     public static string[] FileNames =>
@@ -56,9 +56,7 @@ internal sealed class MethodsComparer
         string[] names = CompareCommand.Listed(parsed, methods) ?? PaperFigures.Methods;
         ComparisonPlan plan = new(cases, Methods(names, solve with { Threads = solve.Threads ?? (asPaper ? 1 : null) }), options);
         terminal.Warn(plan.Warnings);
-        MethodComparison comparison = terminal.ShowsProgress
-            ? terminal.WithProgressBar("Comparing", plan.RunsInAll, show => plan.Run(show, cancellation))
-            : plan.Run(onRunsDone: null, cancellation);
+        MethodComparison comparison = terminal.WithProgress("Comparing", plan.RunsInAll, show => plan.Run(show, cancellation));
         Print(comparison, asPaper, terminal);
         terminal.Warn(comparison.Warnings.Except(plan.Warnings));
         if (options.OutputFolder is { } folder && !comparison.Roots.IsEmpty)
@@ -67,7 +65,7 @@ internal sealed class MethodsComparer
         }
     }
 
-    /// <summary>Weights and selection options go to the methods that use them. If none does, they go to all, to be refused.</summary>
+    /// <summary>Weights and selection options go to the methods that use them. If none does, all get them, so that validation reports the mistake.</summary>
     private static IEnumerable<ComparedMethod> Methods(string[] names, SolveOptions solve)
     {
         (string Name, Method Row, string? Weights)[] listed = Array.ConvertAll(names, name => (name, MethodTable.Find(name.Split('=')[0]), name.Split('=', 2).ElementAtOrDefault(1)));
@@ -88,10 +86,7 @@ internal sealed class MethodsComparer
             terminal.PrintTable(headings, rows);
         }
 
-        foreach (string note in MethodTables.Notes(comparison, asPaper))
-        {
-            terminal.Print(note);
-        }
+        terminal.Print(MethodTables.Notes(comparison, asPaper));
     }
 
     private static void SaveExtras(MethodComparison comparison, bool asPaper, string folder, Terminal terminal)

@@ -15,6 +15,8 @@ internal sealed class PlotOption
     public string? Path(ParseResult parsed)
     {
         string? path = parsed.GetValue(plot);
+
+        // Only the error matters here: it refuses an unknown extension before any work is done.
         _ = path is not null && PlotName.IsPng(path);
         return path;
     }

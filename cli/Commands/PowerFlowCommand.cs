@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 
 namespace MicrogridEngine.Cli.Commands;
 
@@ -44,16 +45,14 @@ internal sealed class PowerFlowCommand : Subcommand
             return ExitCode.Success;
         }
 
-        terminal.Output.Write(JsonOutput.ToText(writer =>
+        terminal.Output.Write(JsonOutput.ToText(new JsonObject
         {
-            writer.WriteStartObject();
-            writer.WriteNumber("format", 1);
-            writer.WriteNumberOrNull("loss_kw", flow.LossKw[0]);
-            writer.WriteNumberOrNull("v_min_pu", flow.Lowest().Pu);
-            writer.WriteString("v_min_bus", flow.Lowest().Bus);
-            writer.WriteNumberOrNull("v_max_pu", flow.Highest().Pu);
-            writer.WriteString("v_max_bus", flow.Highest().Bus);
-            writer.WriteEndObject();
+            ["format"] = 1,
+            ["loss_kw"] = JsonOutput.NumberOrNull(flow.LossKw[0]),
+            ["v_min_pu"] = JsonOutput.NumberOrNull(flow.Lowest().Pu),
+            ["v_min_bus"] = flow.Lowest().Bus,
+            ["v_max_pu"] = JsonOutput.NumberOrNull(flow.Highest().Pu),
+            ["v_max_bus"] = flow.Highest().Bus,
         }));
         return ExitCode.Success;
     }

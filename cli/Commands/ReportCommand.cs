@@ -17,7 +17,7 @@ internal sealed class ReportCommand : Subcommand
         plot = new(this);
     }
 
-    /// <summary>What writes a run's page and any picture, once it has ended.</summary>
+    /// <summary>Returns the action that writes a run's page and any picture, to be called once the run has ended.</summary>
     /// <exception cref="InputException">A picture is asked for, but the run has no folder to draw it from.</exception>
     public static Action ForRun(string? folder, string title, string? picture)
     {

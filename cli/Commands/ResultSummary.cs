@@ -1,6 +1,6 @@
 namespace MicrogridEngine.Cli.Commands;
 
-/// <summary>A result for a person to read.</summary>
+/// <summary>Prints a result for a person to read.</summary>
 internal static class ResultSummary
 {
     /// <summary>Past this many devices, each kind that has more than a few is summed into one row.</summary>

@@ -13,11 +13,9 @@ internal sealed class RunOptions
 
     public RunOptions(Command command)
     {
-        command.Add(steps);
-        command.Add(days);
+        command.AddOptions(steps, days);
         forecasts = new(command, $"{Forecasters.Var}, {Forecasters.Persistence} or {Forecasters.Perfect}");
-        command.Add(surprises);
-        command.Add(resume);
+        command.AddOptions(surprises, resume);
     }
 
     public SimulationOptions Read(ParseResult parsed, MicrogridCase site, SolveOptions solve, string? folder) =>

@@ -20,10 +20,7 @@ internal sealed class SelectionFlags
 
     public SelectionFlags(Command command)
     {
-        foreach (Option option in (Option[])[candidates, chosen, subsets, gamma, maker, centre, discount, distance, boxWidth, pricesByMilp])
-        {
-            command.Add(option);
-        }
+        command.AddOptions(candidates, chosen, subsets, gamma, maker, centre, discount, distance, boxWidth, pricesByMilp);
     }
 
     public SelectionOptions Read(ParseResult parsed)

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace MicrogridEngine.Cli.Commands;
 
@@ -19,10 +19,7 @@ internal sealed class SeriesCommand : Subcommand
         : base("series", "Show how a series file is read")
     {
         Add(file);
-        foreach (Option option in (Option[])[column, json, block, timeZone, timeColumn, dayFirst, decimalMark])
-        {
-            Add(option);
-        }
+        this.AddOptions(column, json, block, timeZone, timeColumn, dayFirst, decimalMark);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -38,16 +35,12 @@ internal sealed class SeriesCommand : Subcommand
         terminal.Warn(summary.Warnings);
         if (parsed.GetValue(json))
         {
-            terminal.Output.Write(JsonOutput.ToText(writer => Write(writer, summary)));
+            terminal.Output.Write(JsonOutput.ToText(ToJson(summary, summary.Columns[0])));
             return ExitCode.Success;
         }
 
         terminal.Print($"{Wording.Count(summary.Rows, "row")} of {Wording.Number(summary.StepMinutes)} minutes from {summary.First}.");
-        foreach (string note in summary.Notes)
-        {
-            terminal.Print(note);
-        }
-
+        terminal.Print(summary.Notes);
         terminal.PrintTable(
             ["Column", "Sum", "Missing", "Read as"],
             summary.Columns.Select(shown =>
@@ -62,19 +55,17 @@ internal sealed class SeriesCommand : Subcommand
     private static string KindOf(ColumnSummary column) =>
         column.Conversion.Kind switch { SeriesKind.Energy => "energy", SeriesKind.Total => "total", _ => "mean" };
 
-    private static void Write(Utf8JsonWriter writer, SeriesSummary summary)
+    private static JsonObject ToJson(SeriesSummary summary, ColumnSummary column) => new()
     {
-        writer.WriteStartObject();
-        writer.WriteNumber("format", 1);
-        writer.WriteString("column", summary.Columns[0].Name);
-        writer.WriteNumber("rows", summary.Rows);
-        writer.WriteString("first", summary.First.ToString());
-        writer.WriteNumber("step_minutes", summary.StepMinutes);
-        writer.WriteNumberOrNull("sum", summary.Columns[0].Sum);
-        writer.WriteNumber("missing", summary.Columns[0].Missing);
-        writer.WriteString("unit", summary.Columns[0].Unit);
-        writer.WriteString("kind", KindOf(summary.Columns[0]));
-        writer.WriteNumber("scale", summary.Columns[0].Conversion.Scale);
-        writer.WriteEndObject();
-    }
+        ["format"] = 1,
+        ["column"] = column.Name,
+        ["rows"] = summary.Rows,
+        ["first"] = summary.First.ToString(),
+        ["step_minutes"] = summary.StepMinutes,
+        ["sum"] = JsonOutput.NumberOrNull(column.Sum),
+        ["missing"] = column.Missing,
+        ["unit"] = column.Unit,
+        ["kind"] = KindOf(column),
+        ["scale"] = column.Conversion.Scale,
+    };
 }

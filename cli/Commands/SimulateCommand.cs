@@ -21,10 +21,7 @@ internal sealed class SimulateCommand : Subcommand
     {
         Add(name);
         runOptions = new(this);
-        Add(controller);
-        Add(baselineController);
-        Add(without);
-        Add(output);
+        this.AddOptions(controller, baselineController, without, output);
         (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
 
@@ -40,7 +37,7 @@ internal sealed class SimulateCommand : Subcommand
             : null;
         terminal.Warn(simulation.Warnings);
 
-        SimulationSummary summary = Follow(simulation, site.Name);
+        SimulationSummary summary = RunWithProgress(simulation, site.Name);
         terminal.PrintTable([site.Name, ""], summary.Figures().Select(figure => new[] { figure.Name, Terminal.Number(figure.Value) }));
         if (summary.ForecastErrors.Count > 0)
         {
@@ -62,14 +59,12 @@ internal sealed class SimulateCommand : Subcommand
         writeReport();
         if (baseline is not null && summary.Steps == options.Steps)
         {
-            PrintSaving(terminal, baseline, summary, Follow(baseline.Simulation, "baseline"));
+            PrintSaving(terminal, baseline, summary, RunWithProgress(baseline.Simulation, "baseline"));
         }
 
         return ExitCode.Success;
 
-        SimulationSummary Follow(Simulation run, string label) => terminal.ShowsProgress
-            ? terminal.WithProgressBar(label, options.Steps, show => run.Run(step => show(step.Index + 1), cancellation))
-            : run.Run(cancellation: cancellation);
+        SimulationSummary RunWithProgress(Simulation run, string label) => terminal.WithProgress(label, options.Steps, show => run.Run(step => show(step.Index + 1), cancellation));
     }
 
     // A baseline's folder is checked when its simulation is made, which is before either run.

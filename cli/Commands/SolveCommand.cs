@@ -17,10 +17,7 @@ internal sealed class SolveCommand : Subcommand
         : base("solve", "Schedule one horizon of each case")
     {
         Add(cases);
-        Add(output);
-        Add(rootOnly);
-        Add(emergency);
-        Add(prices);
+        this.AddOptions(output, rootOnly, emergency, prices);
         (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
     }
 
@@ -56,7 +53,7 @@ internal sealed class SolveCommand : Subcommand
                 result.Save(resultPath);
                 if (ResultTable.WriterFor(resultPath) is not null)
                 {
-                    // A table does not show them.
+                    // A table has no place for the status, objective and bound, so they are printed.
                     ResultSummary.PrintOutcome(terminal, site, result);
                 }
             }

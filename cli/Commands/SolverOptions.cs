@@ -23,11 +23,7 @@ internal sealed class SolverOptions
     public SolverOptions(Command command, string? defaultMethod = null)
     {
         method.DefaultValueFactory = _ => defaultMethod ?? Defaults.Method;
-        foreach (Option option in (Option[])[method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights, learned])
-        {
-            command.Add(option);
-        }
-
+        command.AddOptions(method, gap, timeLimit, threads, solver, solverPath, seed, accelerator, acSafe, weights, learned);
         selection = new(command);
     }
 

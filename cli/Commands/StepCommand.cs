@@ -17,10 +17,7 @@ internal sealed class StepCommand : Subcommand
         : base("step", "Take one live control step: measurements in, set-points out")
     {
         Add(name);
-        Add(state);
-        Add(time);
-        Add(measured);
-        Add(output);
+        this.AddOptions(state, time, measured, output);
         forecasts = new(this, $"{Forecasters.Var} or {Forecasters.Persistence}");
         caseOptions = new(this, "The start of a case that has none; it is not the step's time [default: the first call's step]");
         solverOptions = new(this);
@@ -28,18 +25,17 @@ internal sealed class StepCommand : Subcommand
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        (string casePath, string statePath, string? outPath, string? measuredPath) = (parsed.GetRequiredValue(name), parsed.GetRequiredValue(state), parsed.GetValue(output), parsed.GetValue(measured));
-        ControllerOptions options = new() { Solve = solverOptions.Read(parsed), Forecast = forecasts.Name(parsed), StateFile = statePath };
-        MicrogridCase site = caseOptions.Load(parsed, casePath);
+        ControllerOptions options = new() { Solve = solverOptions.Read(parsed), Forecast = forecasts.Name(parsed), StateFile = parsed.GetRequiredValue(state) };
+        MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
         Timestamp? start = caseOptions.Start(parsed);
         bool hasOwnStart = LiveTimeline.StartsItself(site);
         ControlAnswer answer = new Controller(hasOwnStart ? site : site with { Start = start }, options).Step(
-            measuredPath is null ? null : Measurements.Load(measuredPath),
+            parsed.GetValue(measured) is { } measuredPath ? Measurements.Load(measuredPath) : null,
             CaseOptions.Time(parsed, time),
             forecasts.Supplied(parsed, site),
             cancellation);
 
-        if (outPath is null)
+        if (parsed.GetValue(output) is not { } outPath)
         {
             terminal.Output.Write(answer.ToJson());
         }
@@ -57,7 +53,7 @@ internal sealed class StepCommand : Subcommand
         return ExitCode.Success;
     }
 
-    // To replace the lock would let two calls run at once.
+    // The lock file counts as an output, since replacing it would let two calls run at once.
     protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
         [new($"{FileIdentity.RealPath(parsed.GetRequiredValue(state))}.lock", state.Name), .. base.Outputs(parsed)];
 }

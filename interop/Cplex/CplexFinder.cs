@@ -25,7 +25,7 @@ internal static partial class CplexFinder
         .Where(variable => variable.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
         .SelectMany(variable => variable.Value.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
 
-    // The digits run 12100, 2010, 2211: only those on the left compare as a version does.
+    // Versions 12.10, 20.1 and 22.1.1 are spelt 12100, 2010 and 2211, so the digits are compared from the left.
     private static string? Newest(IEnumerable<string> folders) => folders
         .SelectMany(folder => Folders(Path.Combine(folder, "cplex", "bin"), "*").Prepend(folder))
         .Where(Directory.Exists)

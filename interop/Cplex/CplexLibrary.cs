@@ -39,7 +39,7 @@ internal sealed class CplexLibrary : ISolverLibrary
         (SolverStatus status, bool hasSolution) = isMip ? Interpret(code) : (CplexLp.StatusOf(code), CplexLp.StatusOf(code) == SolverStatus.Optimal);
         bool hasBound = status == SolverStatus.Optimal || (isMip && status == SolverStatus.Stopped);
         double bound = status == SolverStatus.Infeasible ? double.PositiveInfinity : hasBound ? problem.Bound(isMip) : double.NegativeInfinity;
-        return new(status, hasSolution ? problem.Values(program.Cost.Count) : null, bound, isMip ? problem.Nodes : 0);
+        return new(status, hasSolution ? problem.ReadValues() : null, bound, isMip ? problem.Nodes : 0);
     }
 
     public IReadOnlyList<double[]> Pool(LinearProgram program, int size, Deadline deadline)
@@ -54,10 +54,10 @@ internal sealed class CplexLibrary : ISolverLibrary
         problem.Set(CplexParameter.PopulateLimit, size);
         Load(problem, program);
         problem.SetIntegers(program.IsInteger);
-        return [.. problem.Populate(program.Cost.Count, deadline).OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum()).Take(size)];
+        return [.. problem.Populate(deadline).OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum()).Take(size)];
     }
 
-    /// <summary>Stops come in pairs, with and without a solution. One without proves nothing. 115 is an optimum that breaks a tolerance once it is unscaled, which the checker then judges.</summary>
+    /// <summary>Interprets a MILP's status code. Each limit has two codes, for stopping with and without a solution. 115 is an optimum that breaks a tolerance once it is unscaled, which is left to the checker.</summary>
     private static (SolverStatus Status, bool HasSolution) Interpret(int code) => code switch
     {
         101 or 102 or 115 => (SolverStatus.Optimal, true),
@@ -73,7 +73,7 @@ internal sealed class CplexLibrary : ISolverLibrary
         problem.Set(CplexParameter.AbsoluteGap, settings.AbsoluteGap);
         problem.Set(CplexParameter.Seed, Math.Min(settings.Seed, 2_100_000_000));
 
-        // Its default of 1e-5 lets a unit that is off give more than the checker forgives.
+        // Its default of 1e-5 lets a unit that is off give more power than the checker allows.
         problem.Set(CplexParameter.IntegralityTolerance, settings.Careful ? 1e-9 : 1e-6);
         if (settings.NodeLimit is { } nodes)
         {

@@ -1,20 +1,17 @@
 namespace MicrogridEngine.Interop.Cplex;
 
 /// <summary>An LP held in CPLEX, which keeps its basis between solves.</summary>
-internal sealed class CplexLp : ILpSolver
+internal sealed class CplexLp : CplexProblem, ILpSolver
 {
-    private readonly CplexProblem problem;
     private double[] values = [];
     private double[] duals = [];
 
     public CplexLp(CplexApi api)
+        : base(api)
     {
-        problem = new(api);
-        problem.Set(CplexParameter.FeasibilityTolerance, 1e-9);
-        problem.Set(CplexParameter.OptimalityTolerance, 1e-9);
+        Set(CplexParameter.FeasibilityTolerance, 1e-9);
+        Set(CplexParameter.OptimalityTolerance, 1e-9);
     }
-
-    public int ColumnCount { get; private set; }
 
     public ReadOnlySpan<double> Values => values;
 
@@ -22,7 +19,7 @@ internal sealed class CplexLp : ILpSolver
 
     public long Iterations { get; private set; }
 
-    /// <summary>4 is "infeasible or unbounded"; callers pose only bounded programs. 5 is an optimum that breaks a tolerance once it is unscaled, which the checker then judges.</summary>
+    /// <summary>4 is "infeasible or unbounded"; callers pose only bounded programs. 5 is an optimum that breaks a tolerance once it is unscaled, which is left to the checker.</summary>
     public static SolverStatus StatusOf(int code) => code switch
     {
         1 or 5 => SolverStatus.Optimal,
@@ -31,43 +28,16 @@ internal sealed class CplexLp : ILpSolver
         _ => SolverStatus.Failed,
     };
 
-    public void AddRow(double lower, double upper, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, columns.Length);
-        problem.AddRow(lower, upper, columns, values);
-    }
-
-    public void AddColumn(double cost, double lower, double upper, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, rows.Length);
-        problem.AddColumn(cost, lower, upper, rows, values);
-        ColumnCount++;
-    }
-
-    public void RemoveColumns(ReadOnlySpan<bool> marked)
-    {
-        problem.RemoveColumns(Array.ConvertAll(marked[..ColumnCount].ToArray(), isMarked => isMarked ? 1 : 0));
-        ColumnCount -= marked[..ColumnCount].Count(true);
-    }
-
-    public void SetCost(int column, double cost) => problem.SetCost(column, cost);
-
-    public void SetBounds(int column, double lower, double upper) => problem.SetBounds(column, lower, upper);
-
-    public void SetRowBounds(int row, double lower, double upper) => problem.SetRowBounds(row, lower, upper);
-
     public SolverStatus Solve(Deadline deadline)
     {
-        SolverStatus status = StatusOf(problem.Solve(isMip: false, deadline));
+        SolverStatus status = StatusOf(Solve(isMip: false, deadline));
         if (status == SolverStatus.Optimal)
         {
-            // Any change to the model discards these.
-            (values, duals) = (problem.Values(ColumnCount), problem.Duals());
-            Iterations += problem.Iterations;
+            // CPLEX discards its solution at any change to the model, so it is copied now.
+            (values, duals) = (ReadValues(), ReadDuals());
+            Iterations += LastIterations;
         }
 
         return status;
     }
-
-    public void Dispose() => problem.Dispose();
 }

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace MicrogridEngine.Interop.Cplex;
 
 /// <summary>One CPLEX problem in an environment of its own, on one thread, with every return code checked.</summary>
-internal sealed unsafe class CplexProblem : SafeHandle
+internal unsafe class CplexProblem : SafeHandle
 {
     private const int OverSizeLimit = 1016;
     private const int PollMilliseconds = 10;
@@ -37,7 +37,7 @@ internal sealed unsafe class CplexProblem : SafeHandle
 
     public override bool IsInvalid => handle == 0;
 
-    /// <summary>Such as 22.1.1, from two digits a part.</summary>
+    /// <summary>The version, such as 22.1.1. CPLEX gives it as one number with two digits for each part.</summary>
     public string Version
     {
         get
@@ -48,9 +48,12 @@ internal sealed unsafe class CplexProblem : SafeHandle
         }
     }
 
-    public int Rows { get; private set; }
+    public int RowCount { get; private set; }
 
-    public int Iterations => api.Iterations(handle, problem);
+    public int ColumnCount { get; private set; }
+
+    /// <summary>The simplex iterations of the last solve.</summary>
+    public int LastIterations => api.Iterations(handle, problem);
 
     public int Nodes => api.Nodes(handle, problem);
 
@@ -62,6 +65,7 @@ internal sealed unsafe class CplexProblem : SafeHandle
 
     public void AddColumn(double cost, double lower, double upper, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, rows.Length);
         int begin = 0;
         (lower, upper) = (Finite(lower), Finite(upper));
         fixed (int* indices = rows.IsEmpty ? [0] : rows)
@@ -69,10 +73,13 @@ internal sealed unsafe class CplexProblem : SafeHandle
         {
             Check(api.AddColumns(handle, problem, 1, rows.Length, &cost, &begin, indices, entries, &lower, &upper, 0), "a column");
         }
+
+        ColumnCount++;
     }
 
     public void AddRow(double lower, double upper, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, columns.Length);
         int begin = 0;
         (byte sense, double side) = SideOf(lower, upper);
         fixed (int* indices = columns.IsEmpty ? [0] : columns)
@@ -81,7 +88,7 @@ internal sealed unsafe class CplexProblem : SafeHandle
             Check(api.AddRows(handle, problem, 0, 1, columns.Length, &side, &sense, &begin, indices, entries, 0, 0), "a row");
         }
 
-        SetRange(Rows++, sense, upper - lower);
+        SetRange(RowCount++, sense, upper - lower);
     }
 
     public void SetRowBounds(int row, double lower, double upper)
@@ -104,12 +111,14 @@ internal sealed unsafe class CplexProblem : SafeHandle
 
     public void SetOffset(double offset) => Check(api.ChangeOffset(handle, problem, offset), "a constant cost");
 
-    public void RemoveColumns(int[] marks)
+    public void RemoveColumns(ReadOnlySpan<bool> marked)
     {
-        fixed (int* first = marks)
+        fixed (int* first = Array.ConvertAll(marked[..ColumnCount].ToArray(), isMarked => isMarked ? 1 : 0))
         {
             Check(api.DeleteColumns(handle, problem, first), "to remove columns");
         }
+
+        ColumnCount -= marked[..ColumnCount].Count(true);
     }
 
     /// <summary>After this the problem is a MILP, even if no column is an integer.</summary>
@@ -135,24 +144,24 @@ internal sealed unsafe class CplexProblem : SafeHandle
     public int Solve(bool isMip, Deadline deadline) => Run(isMip ? api.SolveMip : api.SolveLp, deadline);
 
     /// <summary>Fills the solution pool, and returns its solutions in no order.</summary>
-    public double[][] Populate(int columns, Deadline deadline)
+    public double[][] Populate(Deadline deadline)
     {
         Run(api.Populate, deadline);
         double[][] pool = new double[api.PoolSize(handle, problem)][];
         for (int solution = 0; solution < pool.Length; solution++)
         {
-            fixed (double* first = pool[solution] = new double[columns])
+            fixed (double* first = pool[solution] = new double[ColumnCount])
             {
-                Check(api.PoolValues(handle, problem, solution, first, 0, columns - 1), "to give a solution of its pool");
+                Check(api.PoolValues(handle, problem, solution, first, 0, ColumnCount - 1), "to give a solution of its pool");
             }
         }
 
         return pool;
     }
 
-    public double[] Values(int columns) => Read(api.Values, columns);
+    public double[] ReadValues() => Read(api.Values, ColumnCount);
 
-    public double[] Duals() => Read(api.Duals, Rows);
+    public double[] ReadDuals() => Read(api.Duals, RowCount);
 
     /// <summary>An LP's value or a MILP's proved bound, or minus infinity if it has none.</summary>
     public double Bound(bool isMip)
@@ -185,7 +194,7 @@ internal sealed unsafe class CplexProblem : SafeHandle
         return api.Status(handle, problem);
     }
 
-    /// <summary>A ranged row begins as an equality.</summary>
+    /// <summary>CPLEX makes a ranged row with a range of 0, so its range is set afterwards.</summary>
     private void SetRange(int row, byte sense, double range) => Check(sense == 'R' ? api.ChangeRanges(handle, problem, 1, &row, &range) : 0, "a row's range");
 
     private double[] Read(delegate* unmanaged<nint, nint, double*, int, int, int> read, int count)

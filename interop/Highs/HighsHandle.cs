@@ -17,6 +17,11 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
         }
         catch (Exception error) when (error is DllNotFoundException or EntryPointNotFoundException or BadImageFormatException)
         {
+            if (OperatingSystem.IsWindows() && error is DllNotFoundException)
+            {
+                RequireCppRuntime(library => NativeLibrary.TryLoad(library, out _));
+            }
+
             throw new SolverException($"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} could not be loaded from {AppContext.BaseDirectory}.", error);
         }
 
@@ -31,7 +36,19 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
         return highs;
     }
 
-    /// <summary>Warnings pass: HiGHS gives them for tiny coefficients and for reaching a limit.</summary>
+    /// <summary>Windows does not say which of a library's dependencies it lacks, so each is looked for.</summary>
+    internal static void RequireCppRuntime(Func<string, bool> canLoad)
+    {
+        string[] runtime = ["msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll"];
+        if (runtime.FirstOrDefault(library => !canLoad(library)) is { } missing)
+        {
+            throw new DllNotFoundException(
+                $"HiGHS needs the Microsoft Visual C++ Redistributable for x64, whose {missing} was not found. "
+                + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.");
+        }
+    }
+
+    /// <summary>Throws for an error. Warnings are ignored, since HiGHS gives them for tiny coefficients and for reaching a limit.</summary>
     public static void Check(int status, [CallerArgumentExpression(nameof(status))] string call = "")
     {
         if (status == HighsApi.StatusError)

@@ -8,19 +8,19 @@ internal sealed class HighsLibrary : ISolverLibrary
     private const int PollMilliseconds = 10;
     private const int GraceMilliseconds = 50;
 
-    // As many as HiGHS itself spends on completing a start.
+    // The nodes that may be spent on completing a partial start. HiGHS itself allows as many.
     private const int StartNodes = 500;
 
     public string Description
     {
         get
         {
-            using HighsHandle loaded = Start(HighsHandle.Open);
+            using HighsHandle loaded = HighsHandle.Open();
             return $"HiGHS {Marshal.PtrToStringUTF8(HighsApi.Version())}";
         }
     }
 
-    public ILpSolver CreateLp() => Start(() => new HighsLp());
+    public ILpSolver CreateLp() => new HighsLp();
 
     public MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline)
     {
@@ -36,7 +36,7 @@ internal sealed class HighsLibrary : ISolverLibrary
     private static MilpOutcome Search(LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)
     {
         // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
-        HighsHandle highs = Start(HighsHandle.Open);
+        HighsHandle highs = HighsHandle.Open();
         var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
         {
             Deadline = deadline,
@@ -67,7 +67,7 @@ internal sealed class HighsLibrary : ISolverLibrary
 
     public static void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
     {
-        using HighsHandle highs = Start(HighsHandle.Open);
+        using HighsHandle highs = HighsHandle.Open();
         highs.Load(program);
         for (int column = 0; column < columnNames.Count; column++)
         {
@@ -80,32 +80,6 @@ internal sealed class HighsLibrary : ISolverLibrary
         }
 
         HighsHandle.Check(HighsApi.WriteModel(highs, path), $"to write {path}");
-    }
-
-    /// <summary>Windows does not say which of a library's dependencies it lacks, so each is looked for.</summary>
-    internal static void RequireCppRuntime(Func<string, bool> canLoad)
-    {
-        string[] runtime = ["msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll"];
-        if (runtime.FirstOrDefault(library => !canLoad(library)) is { } missing)
-        {
-            throw new DllNotFoundException(
-                $"HiGHS needs the Microsoft Visual C++ Redistributable for x64, whose {missing} was not found. "
-                + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.");
-        }
-    }
-
-    private static T Start<T>(Func<T> open)
-    {
-        try
-        {
-            return open();
-        }
-        catch (SolverException failure)
-            when (OperatingSystem.IsWindows() && failure.InnerException is DllNotFoundException)
-        {
-            RequireCppRuntime(library => NativeLibrary.TryLoad(library, out _));
-            throw;
-        }
     }
 
     private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)

@@ -44,12 +44,7 @@ internal sealed class HighsLp : ILpSolver
 
     public void RemoveColumns(ReadOnlySpan<bool> marked)
     {
-        int[] mask = new int[ColumnCount];
-        for (int column = 0; column < mask.Length; column++)
-        {
-            mask[column] = marked[column] ? 1 : 0;
-        }
-
+        int[] mask = Array.ConvertAll(marked[..ColumnCount].ToArray(), isMarked => isMarked ? 1 : 0);
         HighsHandle.Check(HighsApi.DeleteColumns(highs, mask));
         ColumnCount -= marked[..ColumnCount].Count(true);
     }

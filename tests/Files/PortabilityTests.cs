@@ -45,9 +45,9 @@ internal sealed class PortabilityTests
     [Test]
     public void A_missing_cpp_runtime_is_named()
     {
-        Assert.That(() => HighsLibrary.RequireCppRuntime(_ => true), Throws.Nothing);
+        Assert.That(() => HighsHandle.RequireCppRuntime(_ => true), Throws.Nothing);
         Assert.That(
-            () => HighsLibrary.RequireCppRuntime(library => library != "vcruntime140_1.dll"),
+            () => HighsHandle.RequireCppRuntime(library => library != "vcruntime140_1.dll"),
             Throws.TypeOf<DllNotFoundException>()
                 .With.Message.Match(@"Visual C\+\+ Redistributable.*vcruntime140_1\.dll"));
     }

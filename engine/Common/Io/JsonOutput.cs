@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace MicrogridEngine;
 
@@ -12,6 +13,8 @@ internal static class JsonOutput
 
     public static void Save(string path, Action<Utf8JsonWriter> write) => AtomicFile.Write(path, stream => Write(stream, write));
 
+    public static string ToText(JsonNode json) => ToText(writer => json.WriteTo(writer));
+
     public static string ToText(Action<Utf8JsonWriter> write)
     {
         using MemoryStream stream = new();
@@ -19,11 +22,19 @@ internal static class JsonOutput
         return Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
     }
 
+    /// <summary>A number as it is written: null if it is not finite, which JSON cannot hold, and 0 in place of -0.</summary>
+    public static double? NumberOrNull(double? value) => value switch
+    {
+        0 => 0,
+        { } number when double.IsFinite(number) => number,
+        _ => null,
+    };
+
     public static void WriteNumberOrNull(this Utf8JsonWriter writer, string name, double? value)
     {
-        if (value is { } number && double.IsFinite(number))
+        if (NumberOrNull(value) is { } number)
         {
-            writer.WriteNumber(name, WithoutNegativeZero(number));
+            writer.WriteNumber(name, number);
         }
         else
         {
@@ -75,8 +86,6 @@ internal static class JsonOutput
             writer.Flush();
         }
     }
-
-    private static double WithoutNegativeZero(double value) => value == 0 ? 0 : value;
 
     private static void Write(Stream stream, Action<Utf8JsonWriter> write)
     {

@@ -2,8 +2,8 @@ using System.Collections.Immutable;
 
 namespace MicrogridEngine.Native;
 
-/// <summary>Results by the names and codes of the header.</summary>
-internal static class Fields
+/// <summary>Looks up the parts of a result by the names and codes that the C header documents.</summary>
+internal static class ResultFields
 {
     public static int CodeOf(SolveStatus status) => status switch
     {
