@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine;
 
 /// <summary>What one run of the checker has found so far, and the tolerances by which it judges.</summary>
-internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw)
+internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw, string[] costCategories)
 {
     public const double RelativeTolerance = 1e-6;
 
@@ -13,7 +13,8 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         1e-12 * largestFlow,
         Math.Max(1e-9 * Math.Min(sizesKw.Least, 1e6), Math.Min(1e-10 * sizesKw.Most, 1e-7)));
     private readonly List<Violation> violations = [];
-    private readonly Dictionary<string, double> costs = CostCategories.Zeros();
+    private readonly Dictionary<string, double> costs = costCategories.ToDictionary(category => category, _ => 0.0);
+    private readonly Dictionary<string, double> amounts = [];
 
     public int Steps { get; } = window.HorizonSteps;
 
@@ -34,17 +35,25 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public double CurtailedKwh { get; set; }
 
-    public double VehicleShortfallKwh { get; set; }
-
     public double UnservedKwh { get; set; }
-
-    public double DiscomfortCHours { get; set; }
 
     public double Co2Kg { get; set; }
 
     public double ReserveShortfallKwh { get; set; }
 
-    /// <summary>By step, if the case has a reserve.</summary>
+    /// <summary>Published by step: the CO2 that the devices emit. A check adds to it through <see cref="Emit"/>.</summary>
+    public double[] Co2KgPerHour { get; } = new double[window.HorizonSteps];
+
+    /// <summary>The most CO2 in any kWh so far, to which the cap's tolerance is relative.</summary>
+    public double DirtiestKgPerKwh { get; private set; }
+
+    /// <summary>Published by step: the number of units that form a grid.</summary>
+    public int[] FormingUnits { get; } = new int[window.HorizonSteps];
+
+    /// <summary>Published: whether some device keeps the site alive in every step of an outage.</summary>
+    public bool HoldsEveryOutage { get; set; }
+
+    /// <summary>Published by step, if the case has a reserve: the further power that the devices could supply.</summary>
     public double[]? HeadroomKw { get; } = window.Reserve is null ? null : new double[window.HorizonSteps];
 
     public Dictionary<string, double> FuelLitres { get; } = [];
@@ -68,11 +77,20 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public void Charge(string category, double cost) => costs[category] += cost;
 
-    public void Report(int step, string limit, string where, double amount, string unit) => violations.Add(new(step, limit, where, amount, unit));
+    public void Add(NamedAmount amount, double value) => amounts[amount.Name] = amounts.GetValueOrDefault(amount.Name) + value;
+
+    /// <summary>Publishes the CO2 of a device's power in a step.</summary>
+    public void Emit(int step, double kgPerKwh, double kw)
+    {
+        Co2KgPerHour[step] += kgPerKwh > 0 ? kgPerKwh * kw : 0;
+        DirtiestKgPerKwh = Math.Max(DirtiestKgPerKwh, kgPerKwh);
+    }
+
+    public void Report(int step, NamedLimit limit, string where, double amount, string unit) => violations.Add(new(step, limit, where, amount, unit));
 
     /// <summary>Reports a value that is outside its range, or is not a number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RequireWithin(int step, string limit, string where, double value, double least, double most, double tolerance, string unit)
+    public void RequireWithin(int step, NamedLimit limit, string where, double value, double least, double most, double tolerance, string unit)
     {
         if (!(value >= least - tolerance && value <= most + tolerance))
         {
@@ -93,6 +111,16 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
     public void RequireReactiveShare(int step, string where, double power, double all, double tolerance) =>
         RequireReactive(step, where, power, all < 0 ? all : 0, all < 0 ? 0 : all, tolerance);
 
+    /// <summary>Requires what a schedule states of a quantity, if it states any, to be what the check has worked out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RequireStated(int step, string where, DeviceQuantity quantity, ReadOnlySpan<double> stated, double value, double tolerance)
+    {
+        if (!stated.IsEmpty)
+        {
+            RequireWithin(step, quantity.AsStated, where, stated[step], value, value, tolerance, quantity.Unit);
+        }
+    }
+
     public CheckReport ToReport() => new()
     {
         Violations = violations.Count == 0 ? [] : [.. violations.OrderBy(violation => violation.Step)],
@@ -100,7 +128,7 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         Costs = costs,
         ShedKwh = ShedKwh,
         CurtailedKwh = CurtailedKwh,
-        VehicleShortfallKwh = VehicleShortfallKwh,
+        Amounts = amounts,
         UnservedKwh = UnservedKwh,
         Co2Kg = Co2Kg,
         ReserveShortfallKwh = ReserveShortfallKwh,
@@ -108,6 +136,7 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         FuelLitres = FuelLitres,
         DemandPeaks = [.. DemandPeaks],
         DemandMeters = DemandMeters,
-        DiscomfortCHours = DiscomfortCHours,
+        Co2KgPerHour = [.. Co2KgPerHour],
+        FormingUnits = [.. FormingUnits],
     };
 }

@@ -1,20 +1,20 @@
 namespace MicrogridEngine;
 
-/// <summary>Counts and prices the CO2 of a schedule, and holds it to the cap.</summary>
+/// <summary>Adds up and prices the CO2 that the devices' checks have published, and holds it to the cap.</summary>
 internal static class CarbonCheck
 {
-    public static void Run(MicrogridCase window, Schedule schedule, Audit audit)
+    public static void Run(Carbon? carbon, Audit audit)
     {
-        double dirtiest = window.Generators.Select(unit => unit.Co2KgPerKwh).Append(window.Grid is MarketGrid market ? DeviceSize.Peak(market.Co2KgPerKwh) : 0).Max();
-        double cap = window.Carbon?.CapKg ?? double.PositiveInfinity, tolerance = audit.SiteTolerance * audit.Steps * audit.StepHours * dirtiest;
+        double cap = carbon?.CapKg ?? double.PositiveInfinity;
+        double tolerance = audit.SiteTolerance * audit.Steps * audit.StepHours * audit.DirtiestKgPerKwh;
         int? passedIn = null;
-        for (int step = 0; step < audit.Steps && dirtiest > 0; step++)
+        for (int step = 0; step < audit.Steps; step++)
         {
-            audit.Co2Kg += KgIn(window, schedule, step);
+            audit.Co2Kg += audit.StepHours * audit.Co2KgPerHour[step];
             passedIn ??= audit.Co2Kg > cap + tolerance ? step : null;
         }
 
-        audit.Charge(CostCategories.Carbon, window.Carbon is { } carbon ? carbon.PricePerKg * audit.Co2Kg : 0);
+        audit.Charge(CostCategories.Carbon, carbon is null ? 0 : carbon.PricePerKg * audit.Co2Kg);
         if (passedIn is not null)
         {
             audit.Report(passedIn.Value, Limits.CarbonCap, Limits.WholeSite, audit.Co2Kg - cap, "kg");

@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace MicrogridEngine;
 
 /// <summary>What the checker finds in a schedule, from its powers and statuses alone.</summary>
-public sealed record CheckReport
+public sealed partial record CheckReport
 {
     internal CheckReport()
     {
@@ -31,10 +31,7 @@ public sealed record CheckReport
     public double CurtailedKwh { get; internal init; }
 
     /// <summary>The energy due to vehicles and not delivered.</summary>
-    public double VehicleShortfallKwh { get; internal init; }
-
-    /// <summary>The degree-hours that thermal loads spend outside their bands.</summary>
-    public double DiscomfortCHours { get; internal init; }
+    public double VehicleShortfallKwh => this[VehicleCheck.Shortfall];
 
     /// <summary>The critical load not served.</summary>
     public double UnservedKwh { get; internal init; }
@@ -53,6 +50,17 @@ public sealed record CheckReport
 
     /// <summary>The headroom in each step. It is empty with no reserve.</summary>
     internal ImmutableArray<double> HeadroomKw { get; init; } = [];
+
+    /// <summary>The CO2 emitted in each step.</summary>
+    internal ImmutableArray<double> Co2KgPerHour { get; init; } = [];
+
+    /// <summary>The number of units that form a grid in each step.</summary>
+    internal ImmutableArray<int> FormingUnits { get; init; } = [];
+
+    /// <summary>By name, the amounts that the kinds' checks have added up.</summary>
+    internal IReadOnlyDictionary<string, double> Amounts { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    internal double this[NamedAmount amount] => Amounts.GetValueOrDefault(amount.Name);
 
     /// <summary>By demand charge, its meter at the schedule's end.</summary>
     internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } = ImmutableDictionary<string, DemandMeter>.Empty;
@@ -82,13 +90,15 @@ public sealed record DemandPeak
 /// <summary>A rule that a schedule breaks.</summary>
 public sealed record Violation
 {
-    internal Violation(int step, string limit, string where, double amount, string unit) => (Step, Limit, Where, Amount, Unit) = (step, limit, where, amount, unit);
+    private readonly NamedLimit rule;
+
+    internal Violation(int step, NamedLimit limit, string where, double amount, string unit) => (Step, rule, Where, Amount, Unit) = (step, limit, where, amount, unit);
 
     /// <summary>The step, counted from 0.</summary>
     public int Step { get; internal init; }
 
     /// <summary>The kind of rule.</summary>
-    public string Limit { get; internal init; }
+    public string Limit => rule.Name;
 
     /// <summary>The device, bus or line.</summary>
     public string Where { get; internal init; }
@@ -103,7 +113,7 @@ public sealed record Violation
 
     /// <summary>The violation as a sentence.</summary>
     internal string Describe() => double.IsFinite(Amount)
-        ? $"In step {Step}, {Limits.Describe(Limit, Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
+        ? $"In step {Step}, {rule.Describe(Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
         : $"In step {Step}, the schedule gives no finite number for {Wording.Quoted(Where)} ({Limit}).";
 }
 

@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>The keys of <see cref="CheckReport.Costs"/>. Every report has them all.</summary>
+/// <summary>The keys of <see cref="CheckReport.Costs"/> that any check may charge. A kind may add its own after them.</summary>
 internal static class CostCategories
 {
     public const string Generation = "generation";
@@ -18,27 +18,11 @@ internal static class CostCategories
     public const string ApplianceDelay = "appliance_delay";
     public const string StorageShortfall = "storage_shortfall";
     public const string Unserved = "unserved";
-    public const string Discomfort = "discomfort";
-    public const string Custom = "custom_devices";
 
-    public static Dictionary<string, double> Zeros() => new(17)
-    {
-        [Generation] = 0,
-        [Start] = 0,
-        [Stop] = 0,
-        [Wear] = 0,
-        [StoredEnergy] = 0,
-        [Grid] = 0,
-        [Demand] = 0,
-        [Carbon] = 0,
-        [ReserveShortfall] = 0,
-        [Shedding] = 0,
-        [Curtailment] = 0,
-        [VehicleShortfall] = 0,
-        [ApplianceDelay] = 0,
-        [StorageShortfall] = 0,
-        [Unserved] = 0,
-        [Discomfort] = 0,
-        [Custom] = 0,
-    };
+    /// <summary>In the order in which results list them.</summary>
+    public static string[] Shared =>
+    [
+        Generation, Start, Stop, Wear, StoredEnergy, Grid, Demand, Carbon, ReserveShortfall, Shedding, Curtailment,
+        VehicleShortfall, ApplianceDelay, StorageShortfall, Unserved,
+    ];
 }

@@ -1,27 +1,26 @@
 namespace MicrogridEngine;
 
-/// <summary>Checks that enough units form the grid in each islanded step, and that a dark island has no supply.</summary>
+/// <summary>
+/// Checks that enough units form the grid in each islanded step, and that nothing supplies an island that nothing holds.
+/// The devices' checks have published which of them form a grid.
+/// </summary>
 internal static class GridFormingCheck
 {
-    public static void Run(MicrogridCase window, Schedule schedule, Audit audit)
+    public static void Run(MicrogridCase window, Audit audit, Func<int, IEnumerable<(string Name, double Kw)>> suppliesIn)
     {
-        for (int step = 0; step < audit.Steps && window.MinGridForming > 0; step++)
+        // A site that never has a grid was built as an island, and holds itself unless it asks for grid-forming units.
+        bool isAlwaysHeld = audit.HoldsEveryOutage || window is { Grid: null, MinGridForming: 0 };
+        foreach (int step in Enumerable.Range(0, audit.Steps).Where(window.IsIsland))
         {
-            if (window.IsIsland(step) && window.MinGridForming - UnitsOn(window, schedule, step) is > 0 and var lacking)
+            if (window.MinGridForming - audit.FormingUnits[step] is > 0 and int lacking)
             {
                 audit.Report(step, Limits.GridForming, Limits.WholeSite, lacking, "");
             }
-        }
 
-        foreach (int step in Island.StepsNeedingGenerator(window).Where(step => UnitsOn(window, schedule, step) == 0))
-        {
-            foreach (Device device in window.Devices)
+            bool isDark = !isAlwaysHeld && audit.FormingUnits[step] == 0;
+            foreach ((string name, double kw) in isDark ? suppliesIn(step).Where(supply => supply.Kw > audit.SiteTolerance) : [])
             {
-                double suppliedKw = schedule.Devices[device.Name].PKw[step] * (device is Load ? -1 : 1);
-                if (device is Generator or Storage or Renewable or Load && suppliedKw > audit.SiteTolerance)
-                {
-                    audit.Report(step, Limits.DarkIsland, device.Name, suppliedKw, "kW");
-                }
+                audit.Report(step, Limits.DarkIsland, name, kw, "kW");
             }
         }
     }

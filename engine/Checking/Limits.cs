@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>The names of the rules that a schedule can break, as <see cref="Violation.Limit"/> gives them.</summary>
+/// <summary>The rules of the whole site, and those that any kind of device may have, as <see cref="Violation.Limit"/> names them.</summary>
 internal static class Limits
 {
     public const string Supply = "supply";
@@ -11,19 +11,9 @@ internal static class Limits
     public const string CriticalLoad = "critical_load";
     public const string Power = "power";
     public const string ReactivePower = "reactive_power";
-    public const string PowerFactor = "power_factor";
-    public const string Status = "status";
-    public const string Available = "available";
-    public const string MustRun = "must_run";
-    public const string MinUp = "min_up";
-    public const string MinDown = "min_down";
-    public const string Ramp = "ramp";
     public const string MinEnergy = "min_energy";
     public const string MaxEnergy = "max_energy";
     public const string FinalEnergy = "final_energy";
-    public const string StatedEnergy = "stated_energy";
-    public const string StatedTemperature = "stated_temperature";
-    public const string MinCharge = "min_charge";
     public const string Profile = "profile";
     public const string CarbonCap = "carbon_cap";
     public const string GridForming = "grid_forming";
@@ -62,19 +52,9 @@ internal static class Limits
         CriticalLoad => $"{amount} of the critical load {where} is not served",
         Power => $"the power of {where} is {amount} outside its limits",
         ReactivePower => $"the reactive power of {where} is {amount} outside its limits",
-        PowerFactor => $"the reactive power of {where} is {amount} from being shed in proportion",
-        Status => $"{where} does not have the status to which it is committed",
-        Available => $"{where} is on while it is not available",
-        MustRun => $"{where} is off while it must run",
-        MinUp => $"{where} stops {amount} before its minimum up time ends",
-        MinDown => $"{where} starts {amount} before its minimum down time ends",
-        Ramp => $"the power of {where} changes by {amount} more than its ramp allows",
         MinEnergy => $"the energy of {where} is {amount} below its minimum",
         MaxEnergy => $"the energy of {where} is {amount} above its maximum",
         FinalEnergy => $"{where} ends {amount} short of its final energy",
-        StatedEnergy => $"the energy stated for {where} is {amount} from what its power gives",
-        StatedTemperature => $"the temperature stated for {where} is {amount} from what its power gives",
-        MinCharge => $"{where} charges {amount} under its minimum power, as it already did in an earlier step",
         Profile => $"{where} is {amount} from the nearest run that its window allows",
         CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
         GridForming => $"the island has {amount} too few grid-forming units on",

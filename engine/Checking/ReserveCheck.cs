@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>Prices what the headroom, which the generators' and stores' checks have summed, lacks of the reserve.</summary>
+/// <summary>Prices what the headroom, which the devices' checks have published, lacks of the reserve.</summary>
 internal static class ReserveCheck
 {
     public static void Run(Reserve? reserve, Audit audit)

@@ -54,9 +54,9 @@ public sealed partial record MicrogridCase
 
     private static MicrogridCase Read(JsonElement json, string defaultName, string? folder)
     {
-        JsonInput.RequireFormat(json, CaseFields.Format);
+        JsonInput.RequireFormat(json, MicrogridCase.CurrentFormat);
         MicrogridCase site = DeviceTables.Fill(CaseFields.Table.Read(json), json, folder);
-        site = site with { Name = site.Name ?? defaultName, Format = CaseFields.Format };
+        site = site with { Name = site.Name ?? defaultName, Format = MicrogridCase.CurrentFormat };
         CaseFields.Table.Validate(site);
         return site;
     }

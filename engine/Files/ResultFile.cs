@@ -47,24 +47,17 @@ public sealed partial record SolveResult
         writer.WriteStartObject(name);
         writeList(writer, "p_kw", device.PKw.AsSpan());
         writeList(writer, "q_kvar", device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan());
-        if (!device.On.IsDefaultOrEmpty)
+        foreach (DeviceQuantity quantity in Registry.Quantities)
         {
-            writeList(writer, "on", [.. device.On.Select(on => on ? 1.0 : 0.0)]);
-        }
-
-        if (!device.EKwh.IsDefaultOrEmpty)
-        {
-            writeList(writer, "e_kwh", device.EKwh.AsSpan());
+            if (device[quantity] is { IsEmpty: false } values)
+            {
+                writeList(writer, quantity.Name, values.AsSpan());
+            }
         }
 
         if (fuelLitres is not null)
         {
             writer.WriteNumberOrNull("fuel_litres", fuelLitres);
-        }
-
-        if (!device.TemperatureC.IsDefaultOrEmpty)
-        {
-            writeList(writer, "temperature_c", device.TemperatureC.AsSpan());
         }
 
         writer.WriteEndObject();
@@ -85,8 +78,7 @@ public sealed partial record SolveResult
     {
         writer.WriteNumberOrNull("shed_kwh", report?.ShedKwh);
         writer.WriteNumberOrNull("curtailed_kwh", report?.CurtailedKwh);
-        writer.WriteNumberOrNull("vehicle_shortfall_kwh", report?.VehicleShortfallKwh);
-        writer.WriteNumberOrNull("discomfort_c_hours", report?.DiscomfortCHours);
+        Array.ForEach(Registry.Amounts, amount => writer.WriteNumberOrNull(amount.Name, report?[amount]));
         writer.WriteNumberOrNull("fuel_litres", report?.FuelLitres.Values.Sum());
         writer.WriteNumberOrNull("co2_kg", report?.Co2Kg);
         writer.WriteNumberOrNull("reserve_shortfall_kwh", report?.ReserveShortfallKwh);

@@ -52,14 +52,14 @@ public sealed partial record Schedule
     private static DeviceSchedule ReadDevice(JsonElement json)
     {
         double[] power = JsonInput.Optional(RequireObject(json), "p_kw", ReadNumbers) ?? throw new FieldException("p_kw", "is required, but missing");
-        return new()
+        DeviceSchedule plan = new()
         {
             PKw = [.. power],
             QKvar = [.. JsonInput.Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
-            On = [.. JsonInput.Optional(json, "on", list => ReadEntries(list, ReadStatus)) ?? []],
-            EKwh = [.. JsonInput.Optional(json, "e_kwh", ReadNumbers) ?? []],
-            TemperatureC = [.. JsonInput.Optional(json, "temperature_c", ReadNumbers) ?? []],
+            On = [.. JsonInput.Optional(json, DeviceQuantity.Status.Name, list => ReadEntries(list, ReadStatus)) ?? []],
         };
+        return Registry.Quantities.Where(quantity => quantity != DeviceQuantity.Status)
+            .Aggregate(plan, (read, quantity) => read.With(quantity, [.. JsonInput.Optional(json, quantity.Name, ReadNumbers) ?? []]));
     }
 
     /// <summary>A null stands for a number that does not exist, which the checker then reports.</summary>

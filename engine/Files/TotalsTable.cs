@@ -6,12 +6,11 @@ internal sealed class TotalsTable(MicrogridCase site)
     public const string FileName = "totals.csv";
     public const int Format = 1;
 
-    private readonly string[] costs = [.. CostCategories.Zeros().Keys];
     private readonly List<SiteTotal> totals = SiteTotals.Of(site);
 
     public static string CostPrefix => $"cost{SiteTotals.PartMark}";
 
-    public string[] Headings => ["time", "format", "step", "step_minutes", "emergency", "solve_seconds", "gap", .. costs.Select(cost => CostPrefix + cost), .. totals.Select(total => total.Name)];
+    public string[] Headings => ["time", "format", "step", "step_minutes", "emergency", "solve_seconds", "gap", .. Registry.Costs.Select(cost => CostPrefix + cost), .. totals.Select(total => total.Name)];
 
     public string[] Row(SimulatedStep step, MicrogridCase window, SolveResult? planning)
     {
@@ -19,7 +18,7 @@ internal sealed class TotalsTable(MicrogridCase site)
         double?[] numbers =
         [
             Format, step.Index, site.StepMinutes, step.Emergency ? 1 : 0, planning is null ? null : Math.Round(planning.Seconds, 6), planning?.Gap,
-            .. costs.Select(cost => step.Report.Costs[cost]),
+            .. Registry.Costs.Select(cost => step.Report.Costs[cost]),
             .. totals.Select(total => total.In(run)[0]),
         ];
         return [step.Time?.ToString() ?? "", .. numbers.Select(number => number is { } value && double.IsFinite(value) ? Wording.Number(value) : "")];

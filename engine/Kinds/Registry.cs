@@ -17,6 +17,15 @@ internal static class Registry
         new GridKind(),
     ];
 
+    /// <summary>Every quantity that a device's schedule can give beside its power.</summary>
+    public static DeviceQuantity[] Quantities { get; } = [.. All.SelectMany(kind => kind.Quantities).DistinctBy(quantity => quantity.Name)];
+
+    /// <summary>Every category of cost. Each result has them all.</summary>
+    public static string[] Costs { get; } = [.. CostCategories.Shared.Union(All.SelectMany(kind => kind.Costs))];
+
+    /// <summary>The amounts that the kinds' checks add up. Each result and each run's summary has them all.</summary>
+    public static NamedAmount[] Amounts { get; } = [.. All.SelectMany(kind => kind.Amounts).DistinctBy(amount => amount.Name)];
+
     public static DeviceKind Kind(this Device device)
     {
         foreach (DeviceKind kind in All)

@@ -31,13 +31,9 @@ internal sealed class CaseWarnings(MicrogridCase site)
             device.Warn(this, firstStep, window.HorizonSteps);
         }
 
-        bool unitsSupplyReactive = window.Generators.Any(unit => unit.QMaxKvar > 0) || window.Storage.Any(store => store.QMaxKvar > 0);
         for (int step = 0; step < window.HorizonSteps; step++)
         {
-            if (firstStepWithoutReactiveSupply is null && !unitsSupplyReactive && LacksReactiveSupply(window, step))
-            {
-                firstStepWithoutReactiveSupply = firstStep + step;
-            }
+            firstStepWithoutReactiveSupply ??= LacksReactiveSupply(window, step) ? firstStep + step : null;
         }
     }
 
@@ -48,16 +44,9 @@ internal sealed class CaseWarnings(MicrogridCase site)
         ? aboutSeries
         : [.. aboutSeries[..MostSeriesWarnings], $"The series have {Wording.Count(aboutSeries.Count - MostSeriesWarnings, "more warning")}."];
 
-    private static bool LacksReactiveSupply(MicrogridCase window, int step)
-    {
-        bool gridSupplies = window.Grid switch
-        {
-            MarketGrid market => market.QLimitKvar is not 0,
-            ScheduledGrid scheduled => scheduled.ScheduleKvar[step] > 0,
-            _ => false,
-        };
-        return !gridSupplies && window.Loads.Sum(load => load.QKvar[step]) > 0 && !window.Renewables.Any(plant => plant.QKvar[step] > 0);
-    }
+    private static bool LacksReactiveSupply(MicrogridCase window, int step) =>
+        !window.DevicesAs<IReactiveSource>().Prepend(window.Link).Any(source => source.CanSupplyReactiveIn(step))
+        && window.Loads.Sum(load => load.QKvar[step]) > 0;
 
     private IEnumerable<string> UnnamedDevices() => devicesByField
         .Where(field => field.Value.Count > MostDevicesNamed)
@@ -67,7 +56,8 @@ internal sealed class CaseWarnings(MicrogridCase site)
     {
         if (firstStepWithoutReactiveSupply is { } step)
         {
-            yield return $"The loads need reactive power, first in step {step}, and nothing can supply it. Give a generator or a store a q_max_kvar, or leave out the loads' q_kvar.";
+            yield return $"The loads need reactive power, first in step {step}, and nothing can supply it. "
+                + "Give a generator or a store a q_max_kvar, or leave out the loads' q_kvar.";
         }
     }
 }

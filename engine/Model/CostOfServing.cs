@@ -18,8 +18,7 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
     /// <summary>Finds it for a case, given the highest that each of its values gets within the horizon.</summary>
     public static CostOfServing Of(MicrogridCase site, Func<StepValue, double> highest)
     {
-        double source = site.Generators.Select(unit => DearestKwh(unit) + site.CarbonCost(unit.Co2KgPerKwh))
-            .Append(0).Max();
+        double source = site.DevicesAs<IPricedSource>().Select(unit => unit.DearestKwh(site)).Append(0).Max();
         double peak = 0;
         if (site.Grid is MarketGrid market)
         {
@@ -42,13 +41,4 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
     /// <summary>The cost of a kWh of a demand that lasts some hours, and so spreads the demand charges over them.</summary>
     public double PerKwhOver(double hours) =>
         EnergyPerKwh + (PeakPerKw > 0 && hours > 0 ? PeakPerKw / Math.Min(hours, HorizonHours) : 0);
-
-    /// <summary>A start is spread, with its stop, over an hour, or over the minimum up time if that is longer.</summary>
-    private static double DearestKwh(Generator unit)
-    {
-        double leastKw = unit.PMinKw > 0 ? unit.PMinKw : unit.PMaxKw;
-        double starting = (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
-        return leastKw == 0 ? 0
-            : Math.Max((unit.HourlyCostAt(leastKw) + starting) / leastKw, unit.CostPieces().Max(piece => piece.PerKwh));
-    }
 }

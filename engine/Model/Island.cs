@@ -8,8 +8,7 @@ internal static class Island
 {
     /// <summary>The grid-forming units that need no start in a step: stores, and renewables that have power.</summary>
     public static int StandingUnits(MicrogridCase window, int step) =>
-        window.Storage.Count(store => store is { GridForming: true, HoldsIsland: true })
-        + window.Renewables.Count(plant => plant.GridForming && plant.PKw[step] > 0);
+        window.DevicesAs<IGridFormer>().Count(unit => unit.FormsGridIn(step));
 
     /// <summary>
     /// The steps that are dark unless a grid-forming generator is on. A site that never has a grid was built as an
@@ -19,8 +18,7 @@ internal static class Island
     {
         int[] islanded = window is { Grid: null, MinGridForming: 0 } ? []
             : [.. Enumerable.Range(0, window.HorizonSteps).Where(window.IsIsland)];
-        bool isHeld = islanded.Length == 0 || window.Storage.Any(store => store.HoldsIsland)
-            || window.CustomDevices.Any(device => device.HoldsIsland);
+        bool isHeld = islanded.Length == 0 || window.DevicesAs<IGridFormer>().Any(unit => unit.HoldsEveryOutage);
         return isHeld ? [] : islanded.Where(step => StandingUnits(window, step) == 0);
     }
 

@@ -1,10 +1,18 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 
 namespace MicrogridEngine;
 
 /// <summary>A microgrid and the horizon over which to schedule it. Money has no unit.</summary>
 public sealed partial record MicrogridCase
 {
+    internal const int CurrentFormat = 1;
+
+    // The devices are always visited in this order, whichever list is set first. Any further kinds follow these.
+    private static readonly SmallMap<Type, Device[]?> NoDevices = new([
+        Empty<Generator>(), Empty<Storage>(), Empty<Renewable>(), Empty<Load>(),
+        Empty<Vehicle>(), Empty<Appliance>(), Empty<ThermalLoad>(), Empty<CustomDevice>()]);
+
     /// <summary>A label for results.</summary>
     public string Name { get; init; } = "case";
 
@@ -42,37 +50,40 @@ public sealed partial record MicrogridCase
     public int MinGridForming { get; init; }
 
     /// <summary>The units that can be switched on and off.</summary>
-    public ImmutableArray<Generator> Generators { get; init; } = [];
+    public ImmutableArray<Generator> Generators { get => ListOf<Generator>(); init => Lists = ListsWith(value); }
 
     /// <summary>The batteries and other stores.</summary>
-    public ImmutableArray<Storage> Storage { get; init; } = [];
+    public ImmutableArray<Storage> Storage { get => ListOf<Storage>(); init => Lists = ListsWith(value); }
 
     /// <summary>The solar and wind plants.</summary>
-    public ImmutableArray<Renewable> Renewables { get; init; } = [];
+    public ImmutableArray<Renewable> Renewables { get => ListOf<Renewable>(); init => Lists = ListsWith(value); }
 
     /// <summary>The critical and interruptible loads.</summary>
-    public ImmutableArray<Load> Loads { get; init; } = [];
+    public ImmutableArray<Load> Loads { get => ListOf<Load>(); init => Lists = ListsWith(value); }
 
     /// <summary>The charging stays of electric vehicles.</summary>
-    public ImmutableArray<Vehicle> Vehicles { get; init; } = [];
+    public ImmutableArray<Vehicle> Vehicles { get => ListOf<Vehicle>(); init => Lists = ListsWith(value); }
 
     /// <summary>The appliances that run once, unbroken.</summary>
-    public ImmutableArray<Appliance> Appliances { get; init; } = [];
+    public ImmutableArray<Appliance> Appliances { get => ListOf<Appliance>(); init => Lists = ListsWith(value); }
 
     /// <summary>Heat pumps, water heaters and coolers.</summary>
-    public ImmutableArray<ThermalLoad> ThermalLoads { get; init; } = [];
+    public ImmutableArray<ThermalLoad> ThermalLoads { get => ListOf<ThermalLoad>(); init => Lists = ListsWith(value); }
 
     /// <summary>Devices of your own kinds. They are code, so a case that has any cannot be saved.</summary>
-    public ImmutableArray<CustomDevice> CustomDevices { get; init; } = [];
+    public ImmutableArray<CustomDevice> CustomDevices { get => ListOf<CustomDevice>(); init => Lists = ListsWith(value); }
 
     /// <summary>The version of the case format.</summary>
-    internal int? Format { get; init; } = CaseFields.Format;
+    internal int? Format { get; init; } = CurrentFormat;
 
     /// <summary>The file that the case was read from, for messages.</summary>
     internal string? SourceFile { get; init; }
 
     /// <summary>The series files, as the case's file lists them.</summary>
     internal ImmutableArray<SeriesFile> SeriesFiles { get; init; } = [];
+
+    /// <summary>The full paths of the device tables that the case was read from.</summary>
+    internal ImmutableArray<string> TableFiles { get; init; } = [];
 
     /// <summary>What the user should know of how its device tables were read.</summary>
     internal ImmutableArray<string> TableWarnings { get; init; } = [];
@@ -82,12 +93,30 @@ public sealed partial record MicrogridCase
 
     internal double StepHours => StepMinutes / 60;
 
-    internal IEnumerable<Device> Devices => [.. Generators, .. Storage, .. Renewables, .. Loads, .. Vehicles, .. Appliances, .. ThermalLoads, .. CustomDevices];
+    /// <summary>The devices of every kind, without the link to the grid.</summary>
+    internal IEnumerable<Device> Devices => DevicesAs<Device>();
+
+    internal int DeviceCount => Lists.Entries.Sum(list => list.Value!.Length);
 
     internal GridLink Link => new(Grid) { Name = Grid.ReservedName };
 
     /// <summary>The devices, and last the link to the grid.</summary>
     internal IEnumerable<Device> DevicesAndGrid => Devices.Append(Link);
+
+    /// <summary>By the type of its record, each kind's devices. A list is null if it was set to an uninitialised array.</summary>
+    private SmallMap<Type, Device[]?> Lists { get; init; } = NoDevices;
+
+    /// <summary>The devices of one kind.</summary>
+    internal ImmutableArray<T> ListOf<T>()
+        where T : Device => ImmutableCollectionsMarshal.AsImmutableArray((T[]?)Lists[typeof(T), Array.Empty<T>()]);
+
+    /// <summary>The case with other devices of one kind.</summary>
+    internal MicrogridCase WithList<T>(ImmutableArray<T> devices)
+        where T : Device => this with { Lists = ListsWith(devices) };
+
+    /// <summary>The devices that have a role, such as <see cref="IGridFormer"/>. Kinds without it are skipped whole.</summary>
+    internal IEnumerable<TRole> DevicesAs<TRole>()
+        where TRole : class => Lists.Entries.SelectMany(list => list.Value as TRole[] ?? []);
 
     /// <summary>What the CO2 of a kWh costs.</summary>
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
@@ -101,4 +130,10 @@ public sealed partial record MicrogridCase
 
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);
+
+    private static KeyValuePair<Type, Device[]?> Empty<T>()
+        where T : Device => new(typeof(T), Array.Empty<T>());
+
+    private SmallMap<Type, Device[]?> ListsWith<T>(ImmutableArray<T> devices)
+        where T : Device => Lists.With(typeof(T), ImmutableCollectionsMarshal.AsArray(devices));
 }

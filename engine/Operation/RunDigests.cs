@@ -13,14 +13,7 @@ internal static class RunDigests
     public static string OfCase(MicrogridCase site)
     {
         ArrayBufferWriter<byte> canonical = new();
-
-        // Format 1 began by leaving out these two values too, so stored digests do not tell them from the defaults.
-        site = CaseFields.MapDevices(site, device => device switch
-        {
-            Storage { GivenGridForming: false } store => store with { GivenGridForming = null },
-            ThermalLoad { GivenPenalty: ThermalLoad.UsualPenalty } load => load with { GivenPenalty = null },
-            _ => device,
-        });
+        site = CaseFields.MapDevices(site, device => device.AsDigested());
         using JsonDocument written = JsonDocument.Parse(site.ToJson());
         AddFields(written.RootElement.EnumerateObject().Where(field => field.Name is not ("format" or "name" or "series_files")));
         foreach (CustomDevice device in site.CustomDevices)

@@ -4,7 +4,7 @@ namespace MicrogridEngine;
 internal sealed class RunTables(MicrogridCase site)
 {
     private readonly (string Heading, Func<Schedule, double> Read)[] columns =
-        [("grid.p_kw", dispatch => dispatch.Grid.PKw[0]), ("grid.q_kvar", dispatch => dispatch.Grid.QKvar[0]), .. site.Devices.SelectMany(Columns)];
+        [.. site.Devices.Prepend(site.Link).SelectMany(Columns)];
 
     private readonly string[] endValueHeadings = [.. site.Storage.Where(store => store.AutoEndValue).Select(store => $"{store.Name}.end_value_per_kwh")];
 
@@ -26,22 +26,13 @@ internal sealed class RunTables(MicrogridCase site)
 
     public string Time(SimulatedStep step) => step.Time?.ToString() ?? RowFile.Number(step.Index * site.StepMinutes);
 
-    private static IEnumerable<(string, Func<Schedule, double>)> Columns(Device device)
-    {
-        string name = device.Name;
-        yield return ($"{name}.p_kw", dispatch => dispatch.Devices[name].PKw[0]);
-        yield return ($"{name}.q_kvar", dispatch => dispatch.Devices[name].QKvar[0]);
-        if (device is Generator)
-        {
-            yield return ($"{name}.on", dispatch => dispatch.Devices[name].On[0] ? 1 : 0);
-        }
-        else if (device is Storage)
-        {
-            yield return ($"{name}.e_kwh", dispatch => dispatch.Devices[name].EKwh[0]);
-        }
-        else if (device is ThermalLoad)
-        {
-            yield return ($"{name}.temperature_c", dispatch => dispatch.Devices[name].TemperatureC[0]);
-        }
-    }
+    private static IEnumerable<(string, Func<Schedule, double>)> Columns(Device device) =>
+    [
+        ($"{device.Name}.p_kw", dispatch => dispatch.Of(device).PKw[0]),
+        ($"{device.Name}.q_kvar", dispatch => dispatch.Of(device).QKvar[0]),
+        .. device.Kind().Quantities.Select(quantity => Column(device, quantity)),
+    ];
+
+    private static (string, Func<Schedule, double>) Column(Device device, DeviceQuantity quantity) =>
+        ($"{device.Name}.{quantity.Name}", dispatch => dispatch.Of(device)[quantity][0]);
 }

@@ -5,7 +5,7 @@ using System.Text.Json.Serialization;
 namespace MicrogridEngine;
 
 /// <summary>The totals of a simulation, over the steps that it ran.</summary>
-public sealed record SimulationSummary
+public sealed partial record SimulationSummary
 {
     [JsonConstructor]
     internal SimulationSummary()
@@ -48,14 +48,6 @@ public sealed record SimulationSummary
     [JsonInclude]
     public double CurtailedKwh { get; internal init; }
 
-    /// <summary>The energy that vehicles still wanted when they left.</summary>
-    [JsonInclude]
-    public double VehicleShortfallKwh { get; internal init; }
-
-    /// <summary>The degree-hours that thermal loads spent outside their bands.</summary>
-    [JsonInclude]
-    public double DiscomfortCHours { get; internal init; }
-
     /// <summary>The critical load not served.</summary>
     [JsonInclude]
     public double UnservedKwh { get; internal init; }
@@ -94,6 +86,9 @@ public sealed record SimulationSummary
     [JsonInclude]
     internal long Iterations { get; init; }
 
+    /// <summary>By name, the amounts that the kinds' checks add up.</summary>
+    internal SmallMap<string, double> Amounts { get; init; }
+
     internal SimulationSummary Including(ControlStep step)
     {
         ((_, Schedule dispatch, CheckReport report, bool emergency), _, SolveResult? planning, _, double seconds, bool late) = step;
@@ -108,8 +103,7 @@ public sealed record SimulationSummary
             StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
-            VehicleShortfallKwh = VehicleShortfallKwh + report.VehicleShortfallKwh,
-            DiscomfortCHours = DiscomfortCHours + report.DiscomfortCHours,
+            Amounts = Amounts.With(Registry.Amounts.Select(amount => KeyValuePair.Create(amount.Name, Amounts[amount.Name, 0] + report[amount]))),
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
             DeadlineMisses = DeadlineMisses + (late ? 1 : 0),
@@ -132,8 +126,7 @@ public sealed record SimulationSummary
         ("stored_change_kwh", StoredChangeKwh),
         ("shed_kwh", ShedKwh),
         ("curtailed_kwh", CurtailedKwh),
-        ("vehicle_shortfall_kwh", VehicleShortfallKwh),
-        ("discomfort_c_hours", DiscomfortCHours),
+        .. Registry.Amounts.Select(amount => (amount.Name, (double?)Amounts[amount.Name, 0])),
         ("unserved_kwh", UnservedKwh),
         ("emergencies", Emergencies),
         ("deadline_misses", DeadlineMisses),

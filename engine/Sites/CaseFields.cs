@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using static MicrogridEngine.FieldType;
 
 namespace MicrogridEngine;
@@ -6,11 +5,9 @@ namespace MicrogridEngine;
 /// <summary>The top level of the case format, and the rules that span its devices.</summary>
 internal static class CaseFields
 {
-    public const int Format = 1;
-
     // The blank's name and format match no real case's, so that both are always written.
     public static FieldTable<MicrogridCase> Table { get; } = new FieldTable<MicrogridCase>(new() { StepMinutes = 1, HorizonSteps = 1, Name = null!, Format = null })
-        .Optional("format", new CountType(Format, Format).OrNone(), c => c.Format, (c, v) => c with { Format = v }, "The version of the case format. Without it, 1.")
+        .Optional("format", new CountType(MicrogridCase.CurrentFormat, MicrogridCase.CurrentFormat).OrNone(), c => c.Format, (c, v) => c with { Format = v }, "The version of the case format. Without it, 1.")
         .Optional("name", Text, c => c.Name, (c, v) => c with { Name = v }, "A label for results. By default, the file's name.")
         .Required("step_minutes", new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes), c => c.StepMinutes, (c, v) => c with { StepMinutes = v }, "The length of a step.")
         .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
@@ -20,13 +17,7 @@ internal static class CaseFields
         .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
         .Optional("network", Network.Fields.OrAbsent(), c => c.Network, (c, v) => c with { Network = v }, "The radial feeder. Without it, every device is on one bus.")
         .Optional("grid", new GridType().OrAbsent(), c => c.Grid, (c, v) => c with { Grid = v }, "The link to the main grid: a fixed exchange or a market. Without it, the site is an island.")
-        .Optional("generators", DeviceList(Generator.Fields), c => c.Generators, (c, v) => c with { Generators = v }, "Units that are on or off in each step.")
-        .Optional("storage", DeviceList(Storage.Fields), c => c.Storage, (c, v) => c with { Storage = v }, "Batteries and other stores.")
-        .Optional("renewables", DeviceList(Renewable.Fields), c => c.Renewables, (c, v) => c with { Renewables = v }, "Solar and wind plants.")
-        .Optional("loads", DeviceList(Load.Fields), c => c.Loads, (c, v) => c with { Loads = v }, "Critical and interruptible loads.")
-        .Optional("vehicles", DeviceList(Vehicle.Fields), c => c.Vehicles, (c, v) => c with { Vehicles = v }, "Charging stays of electric vehicles.")
-        .Optional("appliances", DeviceList(Appliance.Fields), c => c.Appliances, (c, v) => c with { Appliances = v }, "Loads that run a profile once, unbroken.")
-        .Optional("thermal_loads", DeviceList(ThermalLoad.Fields), c => c.ThermalLoads, (c, v) => c with { ThermalLoads = v }, "Heat pumps, water heaters and coolers.")
+        .WithDeviceLists()
         .Optional("carbon", Carbon.Fields.OrAbsent(), c => c.Carbon, (c, v) => c with { Carbon = v }, "The price of CO2, and its cap.")
         .Optional("reserve", Reserve.Fields.OrAbsent(), c => c.Reserve, (c, v) => c with { Reserve = v }, "The headroom that running generators and stores should keep.")
         .Optional("min_grid_forming", new CountType(0, Sizes.MostDevices), c => c.MinGridForming, (c, v) => c with { MinGridForming = v }, "The fewest grid-forming units that must be on in each islanded step.")
@@ -54,50 +45,15 @@ internal static class CaseFields
     });
 
     /// <summary>Replaces every device by another of its kind, locating any fault that <paramref name="map"/> finds.</summary>
-    public static MicrogridCase MapDevices(MicrogridCase site, Func<Device, Device> map) => site with
-    {
-        Generators = Map("generators", site.Generators, map),
-        Storage = Map("storage", site.Storage, map),
-        Renewables = Map("renewables", site.Renewables, map),
-        Loads = Map("loads", site.Loads, map),
-        Vehicles = Map("vehicles", site.Vehicles, map),
-        Appliances = Map("appliances", site.Appliances, map),
-        ThermalLoads = Map("thermal_loads", site.ThermalLoads, map),
-        CustomDevices = Map("CustomDevices", site.CustomDevices, map),
-    };
-
-    /// <summary>The same, for the link to the grid too.</summary>
     public static MicrogridCase MapDevicesAndGrid(MicrogridCase site, Func<Device, Device> map) =>
-        MapDevices(site, map) with { Grid = ((GridLink)map(site.Link)).Grid };
+        Registry.All.Aggregate(site, (mapped, kind) => kind.Map(mapped, map));
 
-    private static DeviceListType<T> DeviceList<T>(FieldTable<T> kind)
-        where T : Device => new(kind);
+    /// <summary>The same, leaving the link to the grid as it is.</summary>
+    public static MicrogridCase MapDevices(MicrogridCase site, Func<Device, Device> map) =>
+        MapDevicesAndGrid(site, device => device is GridLink ? device : map(device));
 
-    private static ImmutableArray<T> Map<T>(string field, ImmutableArray<T> devices, Func<Device, Device> map)
-        where T : Device
-    {
-        ImmutableArray<T>.Builder? changed = null;
-        for (int index = 0; index < devices.Length; index++)
-        {
-            try
-            {
-                Device mapped = map(devices[index]);
-                if (!ReferenceEquals(mapped, devices[index]))
-                {
-                    changed ??= devices.ToBuilder();
-                    changed[index] = (T)mapped;
-                }
-            }
-            catch (FieldException fault)
-            {
-                fault.WithinEntry(index, devices[index].Name);
-                fault.Within(field);
-                throw;
-            }
-        }
-
-        return changed?.DrainToImmutable() ?? devices;
-    }
+    private static FieldTable<MicrogridCase> WithDeviceLists(this FieldTable<MicrogridCase> format) =>
+        Registry.All.Aggregate(format, (table, kind) => kind.AddList(table));
 
     private static void ValidateWhole(MicrogridCase site)
     {
@@ -111,7 +67,7 @@ internal static class CaseFields
             throw new FieldException("CustomDevices", "must be a list of devices");
         }
 
-        if (site.Generators.Length + site.Storage.Length + site.Renewables.Length + site.Loads.Length + site.Vehicles.Length + site.Appliances.Length + site.ThermalLoads.Length + site.CustomDevices.Length > Sizes.MostDevices)
+        if (site.DeviceCount > Sizes.MostDevices)
         {
             throw new FieldException($"a case may have at most {Sizes.MostDevices} devices");
         }

@@ -163,11 +163,10 @@ internal sealed class CaseTimeline
 
         // A window shorter than the horizon gets the horizon's penalties, so that rules and plans pay the same ones.
         var serving = CostOfServing.Of(site, value => Highest(value, firstStep, Math.Max(steps, site.HorizonSteps)));
-        return CaseFields.MapDevices(site, CutDevice) with
+        return CaseFields.MapDevicesAndGrid(site, CutDevice) with
         {
             Penalties = site.Penalties with { Serving = serving },
             Reserve = reserve,
-            Grid = MapGrid(CutGrid),
             HorizonSteps = steps,
             Start = TimeAt(firstStep),
             StartMinute = minutes,
@@ -179,15 +178,8 @@ internal sealed class CaseTimeline
         {
             Device cut = device.MapValues(cutValue);
             cut.ValidateSteps(steps);
-            cut = cut is ThermalLoad load ? load.WithDefaultPenalty(serving, site.StepHours) : cut;
+            cut = cut.WithDefaultPenalty(serving, site.StepHours);
             return minutes == 0 ? cut : cut.CountedFrom(minutes);
-        }
-
-        Grid CutGrid(Grid grid)
-        {
-            Grid cut = grid.MapValues(cutValue);
-            cut.ValidateSteps(steps);
-            return cut;
         }
 
         StepValue CutValue(string field, StepValue value)
@@ -326,18 +318,5 @@ internal sealed class CaseTimeline
     }
 
     private MicrogridCase MapValues(ValueMap map) =>
-        CaseFields.MapDevices(site, device => device.MapValues(map)) with { Grid = MapGrid(grid => grid.MapValues(map)), Reserve = site.Reserve?.MapValues(map) };
-
-    private Grid? MapGrid(Func<Grid, Grid> map)
-    {
-        try
-        {
-            return site.Grid is null ? null : map(site.Grid);
-        }
-        catch (FieldException fault)
-        {
-            fault.Within("grid");
-            throw;
-        }
-    }
+        CaseFields.MapDevicesAndGrid(site, device => device.MapValues(map)) with { Reserve = site.Reserve?.MapValues(map) };
 }

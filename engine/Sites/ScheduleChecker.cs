@@ -8,64 +8,45 @@ namespace MicrogridEngine;
 /// </summary>
 internal static class ScheduleChecker
 {
-    private const int Supplies = 1;
-    private const int Draws = -1;
-
     /// <summary>Checks a schedule against a window cut by <see cref="CaseTimeline.Window"/>.</summary>
     /// <exception cref="InputException">The schedule lacks a device, has one that the case lacks, or has the wrong number of steps.</exception>
     public static CheckReport Check(MicrogridCase window, Schedule schedule, OperatingRules rules)
     {
-        DeviceSchedule exchange = Complete(Grid.ReservedName, schedule.Grid, window.HorizonSteps);
-        Audit audit = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(window));
+        double[] sizes = [.. Registry.All.SelectMany(kind => kind.In(window).Select(kind.SizeOf))];
+        Audit audit = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(sizes), Registry.Costs);
         NetworkCheck network = new(window.Network, audit);
-        int checkedDevices = 0;
+        int position = 0;
+        foreach (DeviceKind kind in Registry.All)
+        {
+            DeviceQuantity[] quantities = kind.Quantities;
+            foreach (Device device in kind.In(window))
+            {
+                DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, audit.Steps);
+                kind.CheckPlan(device, plan, audit, audit.Tolerance(sizes[position++]));
+                network.Inject(device.Bus, plan, (int)kind.Sign);
+            }
+        }
 
-        CheckAll(window.Generators, Supplies, GeneratorCheck.Run);
-        CheckAll(window.Storage, Supplies, StorageCheck.Run);
-        CheckAll(window.Renewables, Supplies, RenewableCheck.Run);
-        CheckAll(window.Loads, Draws, LoadCheck.Run);
-        CheckAll(window.Vehicles, Draws, VehicleCheck.Run);
-        CheckAll(window.Appliances, Draws, ApplianceCheck.Run);
-        CheckAll(window.ThermalLoads, Draws, ThermalCheck.Run);
-        CheckAll(window.CustomDevices, Supplies, CustomCheck.Run);
-        if (schedule.Devices?.Count > checkedDevices)
+        if (schedule.Devices?.Count > window.DeviceCount)
         {
             string[] unknown = [.. schedule.Devices.Keys.Except(window.Devices.Select(device => device.Name))];
             throw new InputException($"The schedule has devices that the case lacks: {Wording.List(unknown)}.");
         }
 
-        GridCheck.Run(window, exchange, audit);
-        CarbonCheck.Run(window, schedule, audit);
+        // These three read what the devices' checks have published.
+        CarbonCheck.Run(window.Carbon, audit);
         ReserveCheck.Run(window.Reserve, audit);
-        GridFormingCheck.Run(window, schedule, audit);
-        network.Inject(bus: null, exchange, Supplies);
+        GridFormingCheck.Run(window, audit, step =>
+            window.Devices.Select(device => (device.Name, (int)device.Kind().Sign * schedule.Of(device).PKw[step])));
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
         return audit.ToReport() with { VoltagesPu = voltages, Lines = lines };
-
-        void CheckAll<T>(ImmutableArray<T> devices, int direction, Action<T, DeviceSchedule, Audit> check)
-            where T : Device
-        {
-            foreach (T device in devices)
-            {
-                DeviceSchedule plan = Complete(device.Name, schedule.Devices?.GetValueOrDefault(device.Name), audit.Steps);
-                check(device, plan, audit);
-                network.Inject(device.Bus, plan, direction);
-            }
-
-            checkedDevices += devices.Length;
-        }
     }
 
-    public static void RequireLength<T>(string name, string field, ImmutableArray<T> entries, int steps)
-    {
-        if (entries.AsSpan().Length != steps)
-        {
-            throw new InputException($"The schedule's {field} for {Wording.Quoted(name)} must have {steps} entries, one per step, but has {entries.AsSpan().Length}.");
-        }
-    }
-
-    /// <summary>A device's plan with both powers in every step; reactive power that is left out is 0.</summary>
-    private static DeviceSchedule Complete(string name, DeviceSchedule? plan, int steps)
+    /// <summary>
+    /// A device's plan with both powers in every step. Reactive power that is left out is 0. Any quantity but a status
+    /// may be left out too, since it follows from the power.
+    /// </summary>
+    private static DeviceSchedule Complete(string name, DeviceSchedule? plan, DeviceQuantity[] quantities, int steps)
     {
         if (plan is null)
         {
@@ -73,8 +54,26 @@ internal static class ScheduleChecker
         }
 
         plan = plan.QKvar.IsDefaultOrEmpty ? plan with { QKvar = [.. new double[steps]] } : plan;
-        RequireLength(name, "p_kw", plan.PKw, steps);
-        RequireLength(name, "q_kvar", plan.QKvar, steps);
+        RequireLength("p_kw", plan.PKw);
+        RequireLength("q_kvar", plan.QKvar);
+        foreach (DeviceQuantity quantity in quantities)
+        {
+            if (plan[quantity] is var stated && (!stated.IsEmpty || quantity == DeviceQuantity.Status))
+            {
+                RequireLength(quantity.Name, stated);
+            }
+        }
+
         return plan;
+
+        void RequireLength(string field, ImmutableArray<double> entries)
+        {
+            if (entries.AsSpan().Length != steps)
+            {
+                throw new InputException(
+                    $"The schedule's {field} for {Wording.Quoted(name)} must have {steps} entries, one per step, "
+                    + $"but has {entries.AsSpan().Length}.");
+            }
+        }
     }
 }

@@ -3,9 +3,8 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices an appliance's plan, by finding the allowed run that it draws.</summary>
 internal static class ApplianceCheck
 {
-    public static void Run(Appliance appliance, DeviceSchedule plan, Audit audit)
+    public static void Run(Appliance appliance, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        double tolerance = audit.Tolerance(DeviceSize.Of(appliance));
         bool isOver = appliance.DeadlineMinute <= 0;
         for (int step = 0; step < audit.Steps; step++)
         {

@@ -3,9 +3,11 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a custom device's plan, by asking the device.</summary>
 internal static class CustomCheck
 {
-    public static void Run(CustomDevice device, DeviceSchedule plan, Audit audit)
+    public const string Cost = "custom_devices";
+
+    public static void Run(CustomDevice device, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        double tolerance = audit.Tolerance(DeviceSize.Of(device));
+        audit.HoldsEveryOutage |= device.HoldsIsland;
         for (int step = 0; step < audit.Steps; step++)
         {
             audit.RequirePower(step, device.Name, plan.PKw[step], -device.MaxDrawKw, device.MaxSupplyKw, tolerance);
@@ -14,7 +16,7 @@ internal static class CustomCheck
 
         if (device.Check(device.HorizonIn(audit.Steps, audit.StepMinutes), plan.PKw.AsSpan()) is { } cost && double.IsFinite(cost))
         {
-            audit.Charge(CostCategories.Custom, cost);
+            audit.Charge(Cost, cost);
         }
         else
         {

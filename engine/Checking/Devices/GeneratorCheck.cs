@@ -3,10 +3,16 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a generator's plan.</summary>
 internal static class GeneratorCheck
 {
-    public static void Run(Generator unit, DeviceSchedule plan, Audit audit)
+    private static readonly NamedLimit Status = new("status", (where, _) => $"{where} does not have the status to which it is committed");
+    private static readonly NamedLimit Available = new("available", (where, _) => $"{where} is on while it is not available");
+    private static readonly NamedLimit MustRun = new("must_run", (where, _) => $"{where} is off while it must run");
+    private static readonly NamedLimit MinUp = new("min_up", (where, amount) => $"{where} stops {amount} before its minimum up time ends");
+    private static readonly NamedLimit MinDown = new("min_down", (where, amount) => $"{where} starts {amount} before its minimum down time ends");
+    private static readonly NamedLimit Ramp = new("ramp", (where, amount) => $"the power of {where} changes by {amount} more than its ramp allows");
+
+    public static void Run(Generator unit, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        ScheduleChecker.RequireLength(unit.Name, "on", plan.On, audit.Steps);
-        double tolerance = audit.Tolerance(DeviceSize.Of(unit)), costPerHour = 0, fuelPerHour = 0;
+        double costPerHour = 0, fuelPerHour = 0;
         ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
         for (int step = 0; step < audit.Steps; step++)
         {
@@ -15,11 +21,13 @@ internal static class GeneratorCheck
             audit.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
             if (unit.Available[step] == 0 ? plan.On[step] : unit.MustRun[step] == 1 && !plan.On[step])
             {
-                audit.Report(step, plan.On[step] ? Limits.Available : Limits.MustRun, unit.Name, 1, "");
+                audit.Report(step, plan.On[step] ? Available : MustRun, unit.Name, 1, "");
             }
 
             costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
             audit.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
+            audit.FormingUnits[step] += unit.HoldsIsland && plan.On[step] ? 1 : 0;
+            audit.Emit(step, unit.Co2KgPerKwh, plan.PKw[step]);
             fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
         }
 
@@ -57,7 +65,7 @@ internal static class GeneratorCheck
     {
         if (audit.Rules.FirstStepStatus.TryGetValue(unit.Name, out bool committed) && plan.On[0] != committed)
         {
-            audit.Report(0, Limits.Status, unit.Name, 1, "");
+            audit.Report(0, Status, unit.Name, 1, "");
         }
 
         bool on = unit.Initial.On;
@@ -71,7 +79,7 @@ internal static class GeneratorCheck
 
             if (step < firstFreeStep && !IsForcedOff(unit, plan, step))
             {
-                audit.Report(step, on ? Limits.MinUp : Limits.MinDown, unit.Name, (firstFreeStep - step) * audit.StepMinutes, "minutes");
+                audit.Report(step, on ? MinUp : MinDown, unit.Name, (firstFreeStep - step) * audit.StepMinutes, "minutes");
             }
 
             on = !on;
@@ -91,7 +99,7 @@ internal static class GeneratorCheck
             if (before is { } known && !IsForcedOff(unit, plan, step))
             {
                 double room = plan.On[step] == wasOn ? rampKw : Math.Max(rampKw, unit.PMinKw);
-                audit.RequireWithin(step, Limits.Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");
+                audit.RequireWithin(step, Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");
             }
 
             (wasOn, before) = (plan.On[step], plan.PKw[step]);

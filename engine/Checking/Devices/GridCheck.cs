@@ -3,15 +3,15 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices the exchange with the grid. An island's is fixed at nothing.</summary>
 internal static class GridCheck
 {
-    public static void Run(MicrogridCase window, DeviceSchedule plan, Audit audit)
+    public static void Run(GridLink link, DeviceSchedule plan, Audit audit)
     {
-        Grid? grid = window.Grid;
+        Grid? grid = link.Grid;
         if (grid is MarketGrid market)
         {
             CheckMarket(market, plan, audit);
             foreach (DemandCharge charge in market.Charges)
             {
-                DemandCheck.Run(charge, window, plan, audit);
+                DemandCheck.Run(charge, audit.Window, plan, audit);
             }
 
             return;
@@ -35,6 +35,7 @@ internal static class GridCheck
             double power = plan.PKw[step], link = market.Connected[step];
             audit.RequirePower(step, Grid.ReservedName, power, -link * exportLimit[step], link * market.ImportLimitKw[step], audit.SiteTolerance);
             audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -link * reactiveLimit, link * reactiveLimit, audit.SiteTolerance);
+            audit.Emit(step, market.Co2KgPerKwh[step], Math.Max(0, power));
             costPerHour += power * (power > 0 ? market.ImportPrice[step] : exportPrice[step]);
         }
 

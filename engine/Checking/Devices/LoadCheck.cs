@@ -3,9 +3,10 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a load's plan.</summary>
 internal static class LoadCheck
 {
-    public static void Run(Load load, DeviceSchedule plan, Audit audit)
+    private static readonly NamedLimit PowerFactor = new("power_factor", (where, amount) => $"the reactive power of {where} is {amount} from being shed in proportion");
+
+    public static void Run(Load load, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        double tolerance = audit.Tolerance(DeviceSize.Of(load));
         if (load.Kind == LoadKind.Critical)
         {
             CheckCritical(load, plan, audit, tolerance);
@@ -50,7 +51,7 @@ internal static class LoadCheck
             double skew = Math.Abs((plan.QKvar[step] * wanted) - (plan.PKw[step] * wantedReactive));
             if (!load.ShedReactiveFreely && wanted > 0 && skew > tolerance * Math.Max(wanted, Math.Abs(wantedReactive)))
             {
-                audit.Report(step, Limits.PowerFactor, load.Name, skew / wanted, "kvar");
+                audit.Report(step, PowerFactor, load.Name, skew / wanted, "kvar");
             }
 
             shedKw += Audit.Beyond(shed, tolerance);

@@ -3,13 +3,16 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains nothing.</summary>
 internal static class StorageCheck
 {
-    public static void Run(Storage store, DeviceSchedule plan, Audit audit)
+    public static void Run(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        double tolerance = audit.Tolerance(DeviceSize.Of(store)), deliveredKw = 0;
+        double deliveredKw = 0;
+        int formingUnits = store.GridForming && store.HoldsIsland ? 1 : 0;
+        audit.HoldsEveryOutage |= store.HoldsIsland;
         for (int step = 0; step < audit.Steps; step++)
         {
             audit.RequirePower(step, store.Name, plan.PKw[step], -store.ChargeKw, store.DischargeKw, tolerance);
             audit.RequireReactive(step, store.Name, plan.QKvar[step], store.QMinKvar, store.QMaxKvar, tolerance);
+            audit.FormingUnits[step] += formingUnits;
             deliveredKw += Math.Max(plan.PKw[step], 0);
         }
 
@@ -20,18 +23,16 @@ internal static class StorageCheck
 
     private static void CheckEnergy(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        bool isStated = !plan.EKwh.IsDefaultOrEmpty, isSoft = audit.Rules.SoftEnergyTargets;
-        if (isStated)
-        {
-            ScheduleChecker.RequireLength(store.Name, "e_kwh", plan.EKwh, audit.Steps);
-        }
-
+        ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
+        bool isSoft = audit.Rules.SoftEnergyTargets;
         double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
         double kept = Math.Pow(1 - store.SelfDischargePerHour, audit.StepHours), idle = initial, toppedUp = initial;
         bool floorIsWidened = !isSoft, ceilingIsWidened = true;
         for (int step = 0; step < audit.Steps; step++)
         {
             double power = plan.PKw[step];
+
+            // e[t] = kept * e[t-1] - hours * (discharge / its efficiency - charge * its efficiency)
             energy = (kept * energy) - (audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
 
             // A limit is widened to the start only until it first tightens.
@@ -52,10 +53,7 @@ internal static class StorageCheck
             audit.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / audit.StepHours));
             audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
             shortfall += Audit.Beyond((step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy, tolerance);
-            if (isStated)
-            {
-                audit.RequireWithin(step, Limits.StatedEnergy, store.Name, plan.EKwh[step], energy, energy, tolerance, "kWh");
-            }
+            audit.RequireStated(step, store.Name, DeviceQuantity.Energy, stated, energy, tolerance);
         }
 
         if (isSoft)

@@ -3,9 +3,12 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a vehicle's plan.</summary>
 internal static class VehicleCheck
 {
-    public static void Run(Vehicle vehicle, DeviceSchedule plan, Audit audit)
+    private static readonly NamedLimit MinCharge = new("min_charge", (where, amount) => $"{where} charges {amount} under its minimum power, as it already did in an earlier step");
+
+    public static NamedAmount Shortfall { get; } = new("vehicle_shortfall_kwh", "Vehicle shortfall", "kWh");
+
+    public static void Run(Vehicle vehicle, DeviceSchedule plan, Audit audit, double tolerance)
     {
-        double tolerance = audit.Tolerance(DeviceSize.Of(vehicle));
         double energyTolerance = audit.EnergyTolerance(vehicle.EnergyKwh, 0, tolerance);
         double arrival = Math.Max(0, vehicle.ArriveMinute) / audit.StepMinutes, departure = vehicle.DepartMinute / audit.StepMinutes;
         double stepsPresent = 0, taken = 0;
@@ -20,7 +23,7 @@ internal static class VehicleCheck
             {
                 if (hasStoppedPartWay)
                 {
-                    audit.Report(step, Limits.MinCharge, vehicle.Name, (present * vehicle.PMinKw) - power, "kW");
+                    audit.Report(step, MinCharge, vehicle.Name, (present * vehicle.PMinKw) - power, "kW");
                 }
 
                 hasStoppedPartWay = true;
@@ -38,7 +41,7 @@ internal static class VehicleCheck
 
         double due = departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0;
         double shortfall = Audit.Beyond(due - taken, energyTolerance);
-        audit.VehicleShortfallKwh += shortfall;
+        audit.Add(Shortfall, shortfall);
         audit.Charge(CostCategories.VehicleShortfall, vehicle.PenaltyUnder(audit.Penalties) * shortfall);
     }
 }

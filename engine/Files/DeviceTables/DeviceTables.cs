@@ -9,46 +9,45 @@ internal static class DeviceTables
     /// <summary>The case with each list that its JSON gives as a table filled from that table.</summary>
     public static MicrogridCase Fill(MicrogridCase site, JsonElement json, string? folder)
     {
-        List<string> warnings = [];
-        return site with
+        foreach (DeviceKind kind in Registry.All)
         {
-            Generators = Read("generators", Generator.Fields, site.Generators),
-            Storage = Read("storage", Storage.Fields, site.Storage),
-            Renewables = Read("renewables", Renewable.Fields, site.Renewables),
-            Loads = Read("loads", Load.Fields, site.Loads),
-            Vehicles = Read("vehicles", Vehicle.Fields, site.Vehicles),
-            Appliances = Read("appliances", Appliance.Fields, site.Appliances),
-            ThermalLoads = Read("thermal_loads", ThermalLoad.Fields, site.ThermalLoads),
-            TableWarnings = [.. warnings],
-        };
+            try
+            {
+                if (json.TryGetProperty(kind.Key, out JsonElement list) && DeviceListType.IsTable(list))
+                {
+                    DeviceTable settings = DeviceTable.Fields.Read(list);
+                    DeviceTable.Fields.Validate(settings);
+                    TableSource table = new(InputFile.Locate(folder, settings.Path), settings, []);
+                    site = kind.Fill(site, table) with
+                    {
+                        TableFiles = site.TableFiles.Add(Path.GetFullPath(table.File)),
+                        TableWarnings = site.TableWarnings.AddRange(table.Warnings),
+                    };
+                }
+            }
+            catch (FieldException fault)
+            {
+                fault.Within(kind.Key);
+                throw;
+            }
+        }
 
-        ImmutableArray<T> Read<T>(string field, FieldTable<T> kind, ImmutableArray<T> listed)
+        return site;
+    }
+
+    private sealed record TableSource(string File, DeviceTable Settings, List<string> Warnings) : IDeviceListReader
+    {
+        public ImmutableArray<T> Read<T>(FieldTable<T> fields)
             where T : Device
         {
             try
             {
-                return json.TryGetProperty(field, out JsonElement list) && DeviceListType.IsTable(list) ? ReadTable(list, kind, folder, warnings) : listed;
+                return TableReader.Read(File, table => new DeviceTableReader<T>(table, Settings, fields, Warnings).Read());
             }
-            catch (FieldException fault)
+            catch (InputException error)
             {
-                fault.Within(field);
-                throw;
+                throw new FieldException(error.Message[..^1]);
             }
-        }
-    }
-
-    private static ImmutableArray<T> ReadTable<T>(JsonElement json, FieldTable<T> kind, string? folder, List<string> warnings)
-        where T : Device
-    {
-        DeviceTable settings = DeviceTable.Fields.Read(json);
-        DeviceTable.Fields.Validate(settings);
-        try
-        {
-            return TableReader.Read(InputFile.Locate(folder, settings.Path), table => new DeviceTableReader<T>(table, settings, kind, warnings).Read());
-        }
-        catch (InputException error)
-        {
-            throw new FieldException(error.Message[..^1]);
         }
     }
 }

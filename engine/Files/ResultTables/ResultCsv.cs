@@ -13,13 +13,17 @@ internal static class ResultCsv
     {
         // Without the byte order mark, a spreadsheet garbles names that are not ASCII. With it, some scripts miss the first heading.
         stream.Write(table.Devices.All(device => Ascii.IsValid(device.Name)) ? [] : Encoding.UTF8.Preamble);
-        stream.Write("device,kind,step,time,p_kw,q_kvar,on,e_kwh,temperature_c,format\n"u8);
+        string quantities = string.Join(',', Registry.Quantities.Select(quantity => quantity.Name));
+        stream.Write(Encoding.UTF8.GetBytes($"device,kind,step,time,p_kw,q_kvar,{quantities},format\n"));
         byte[][] steps = [.. table.Times.Select((time, step) => Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{step},{time},")))];
         byte[] ending = Encoding.UTF8.GetBytes($"{ResultTable.Format}\n"), block = new byte[BlockBytes];
-        int length = 0, longestRest = steps.Select(step => step.Length).LastOrDefault() + (7 * NumberBytes.Longest);
+
+        // Beside the quantities there is room for the two powers, and for two more numbers to cover the commas and the ending.
+        int length = 0, longestRest = steps.Select(step => step.Length).LastOrDefault() + ((Registry.Quantities.Length + 4) * NumberBytes.Longest);
         foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
         {
             byte[] opening = Encoding.UTF8.GetBytes($"{CsvText.Inert(name)},{kind},");
+            ImmutableArray<double>[] columns = Array.ConvertAll(Registry.Quantities, quantity => plan[quantity]);
             for (int step = 0; step < steps.Length; step++)
             {
                 MakeRoom(opening.Length + longestRest);
@@ -27,9 +31,11 @@ internal static class ResultCsv
                 Append(steps[step]);
                 AppendCell(plan.PKw, step);
                 AppendCell(plan.QKvar, step, ifNone: 0);
-                Append(plan.On.IsDefaultOrEmpty ? ","u8 : plan.On[step] ? "1,"u8 : "0,"u8);
-                AppendCell(plan.EKwh, step);
-                AppendCell(plan.TemperatureC, step);
+                foreach (ImmutableArray<double> column in columns)
+                {
+                    AppendCell(column, step);
+                }
+
                 Append(ending);
             }
         }

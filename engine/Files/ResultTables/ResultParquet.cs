@@ -11,6 +11,9 @@ internal sealed class ResultParquet
     /// <summary>The rows in a group. The library makes several copies of each, so this sets the memory needed.</summary>
     internal const int GroupRows = 1 << 16;
 
+    /// <summary>The quantities whose columns hold numbers. They come last, after the status, which is a flag.</summary>
+    private static readonly DeviceQuantity[] Numeric = [.. Registry.Quantities.Where(quantity => quantity != DeviceQuantity.Status)];
+
     private readonly ResultTable table;
     private readonly DataField[] fields;
     private readonly ReadOnlyMemory<char>[] names = new ReadOnlyMemory<char>[GroupRows], kinds = new ReadOnlyMemory<char>[GroupRows];
@@ -18,7 +21,7 @@ internal sealed class ResultParquet
     private readonly DateTime?[] times = new DateTime?[GroupRows];
     private readonly double[] active = new double[GroupRows], reactive = new double[GroupRows];
     private readonly bool?[] statuses = new bool?[GroupRows];
-    private readonly double?[] energies = new double?[GroupRows], temperatures = new double?[GroupRows];
+    private readonly double?[][] quantities = Array.ConvertAll(Numeric, _ => new double?[GroupRows]);
     private int rows;
 
     private ResultParquet(ResultTable table)
@@ -33,8 +36,7 @@ internal sealed class ResultParquet
             new DataField<double>("p_kw"),
             new DataField<double>("q_kvar"),
             new DataField<bool?>("on"),
-            new DataField<double?>("e_kwh"),
-            new DataField<double?>("temperature_c"),
+            .. Numeric.Select(quantity => new DataField<double?>(quantity.Name)),
         ];
     }
 
@@ -78,8 +80,12 @@ internal sealed class ResultParquet
         active[rows] = plan.PKw[step] + 0.0;
         reactive[rows] = plan.QKvar.IsDefaultOrEmpty ? 0 : plan.QKvar[step] + 0.0;
         statuses[rows] = plan.On.IsDefaultOrEmpty ? null : plan.On[step];
-        temperatures[rows] = plan.TemperatureC.IsDefaultOrEmpty ? null : plan.TemperatureC[step] + 0.0;
-        energies[rows++] = plan.EKwh.IsDefaultOrEmpty ? null : plan.EKwh[step] + 0.0;
+        for (int column = 0; column < Numeric.Length; column++)
+        {
+            quantities[column][rows] = plan[Numeric[column]] is { IsEmpty: false } values ? values[step] + 0.0 : null;
+        }
+
+        rows++;
     }
 
     private async Task FlushAsync(ParquetWriter writer)
@@ -92,8 +98,11 @@ internal sealed class ResultParquet
         await group.WriteAsync(fields[4], Filled(active));
         await group.WriteAsync(fields[5], Filled(reactive));
         await group.WriteAsync(fields[6], Filled(statuses));
-        await group.WriteAsync(fields[7], Filled(energies));
-        await group.WriteAsync(fields[8], Filled(temperatures));
+        foreach ((DataField field, double?[] column) in fields[^Numeric.Length..].Zip(quantities))
+        {
+            await group.WriteAsync(field, Filled(column));
+        }
+
         rows = 0;
     }
 

@@ -1,7 +1,18 @@
 namespace MicrogridEngine;
 
-internal sealed class ApplianceKind : DeviceKind<Appliance>
+/// <summary>Loads that run a profile once, unbroken.</summary>
+internal sealed class ApplianceKind() : DeviceKind<Appliance>(
+    key: "appliances",
+    title: "Appliances",
+    PowerSign.Draws,
+    Appliance.Fields,
+    description: "Loads that run a profile once, unbroken.")
 {
+    protected override double SizeKw(Appliance device) => DeviceSize.Peak(device.ProfileKw.AsSpan());
+
+    protected override void Check(Appliance device, DeviceSchedule plan, Audit audit, double tolerance) =>
+        ApplianceCheck.Run(device, plan, audit, tolerance);
+
     protected override DeviceModel Model(Appliance device) => new ApplianceModel(device);
 
     protected override DeviceControl Control(Appliance device) => new ApplianceControl(device);

@@ -1,8 +1,47 @@
+using System.Collections.Immutable;
+
 namespace MicrogridEngine;
 
-internal sealed class GridKind : DeviceKind<GridLink>
+/// <summary>The link to the grid, of which every case has exactly one. An island's carries nothing.</summary>
+internal sealed class GridKind() : DeviceKind<GridLink>(
+    key: Grid.ReservedName,
+    title: "Grid",
+    PowerSign.Supplies)
 {
+    public override KindTotal[] Totals =>
+    [
+        KindTotal.OfPower("grid_kw", Title, TotalRole.Import) with { Covers = link => link is GridLink { Grid: not null } },
+        Price("import_price", "Import", market => market.ImportPrice),
+        Price("export_price", "Export", market => market.ExportPrice),
+    ];
+
+    protected override ImmutableArray<GridLink> ListIn(MicrogridCase site) => [site.Link];
+
+    protected override MicrogridCase WithList(MicrogridCase site, ImmutableArray<GridLink> devices) =>
+        site with { Grid = devices.FirstOrDefault()?.Grid };
+
+    protected override void LocateInList(FieldException fault, int index, GridLink device)
+    {
+        // The grid is one field of a case, not an entry of a list.
+    }
+
+    // Its limits are often far above any flow, so it has no size of its own and is checked to the site's tolerance.
+    protected override double SizeKw(GridLink device) => 0;
+
+    protected override void Check(GridLink device, DeviceSchedule plan, Audit audit, double tolerance) =>
+        GridCheck.Run(device, plan, audit);
+
     protected override DeviceModel Model(GridLink device) => new GridModel(device);
 
     protected override DeviceControl Control(GridLink device) => new GridControl(device);
+
+    private static KindTotal Price(string name, string label, Func<MarketGrid, StepValue?> price)
+    {
+        StepValue? PriceOf(Device link) => link is GridLink { Grid: MarketGrid market } ? price(market) : null;
+
+        return new(name, label, TotalRole.Price, (link, plan) => [.. plan.PKw.Select((_, step) => PriceOf(link)!.Value[step])])
+        {
+            Covers = link => PriceOf(link) is not null,
+        };
+    }
 }

@@ -7,7 +7,7 @@ namespace MicrogridEngine;
 /// its kW in each step, positive when it supplies the site. Its members may be called from any thread, and must give the same
 /// answer whenever they are asked the same.
 /// </summary>
-public abstract partial record CustomDevice : Device
+public abstract partial record CustomDevice : Device, IGridFormer
 {
     /// <summary>The most that it can draw in any step.</summary>
     public abstract double MaxDrawKw { get; }
@@ -17,6 +17,8 @@ public abstract partial record CustomDevice : Device
 
     /// <summary>Only its author knows whether it forms a grid, so one that can supply power is taken to.</summary>
     internal virtual bool HoldsIsland => MaxSupplyKw > 0;
+
+    bool IGridFormer.HoldsEveryOutage => HoldsIsland;
 
     /// <summary>Whether every weighted mean of its profiles is a profile too, at no more than the mean cost. The engine may then blend them.</summary>
     public virtual bool IsConvex => false;

@@ -22,6 +22,15 @@ public abstract partial record Device
     /// <summary>The device with any clock times turned into minutes from the case's start.</summary>
     internal virtual Device OnClock(SiteClock clock) => this;
 
+    /// <summary>The device with any penalty that is left to its default held above what it costs to serve the device.</summary>
+    internal virtual Device WithDefaultPenalty(CostOfServing serving, double stepHours) => this;
+
+    /// <summary>
+    /// The device as a run's checkpoint identifies it. Stored digests may never change, so a value that they once left
+    /// out is left out here.
+    /// </summary>
+    internal virtual Device AsDigested() => this;
+
     /// <summary>Applies the rules that depend on the length of a step and on when step 0 begins.</summary>
     internal virtual void ValidateTiming(MicrogridCase site, double startMinute)
     {

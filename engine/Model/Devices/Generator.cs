@@ -5,7 +5,7 @@ using static MicrogridEngine.FieldType;
 namespace MicrogridEngine;
 
 /// <summary>A unit that is on or off in each step. It gives nothing while off.</summary>
-public sealed partial record Generator : Device
+public sealed partial record Generator : Device, IPricedSource, IReactiveSource
 {
     /// <summary>The least power while on.</summary>
     public double PMinKw { get; init; }
@@ -98,6 +98,17 @@ public sealed partial record Generator : Device
         .Optional("co2_kg_per_kwh", NotNegative, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy generated.")
         .Optional("grid_forming", Flag, g => g.GridForming, (g, v) => g with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it is on.")
         .Rules(g => g.ValidateTogether());
+
+    bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
+
+    /// <summary>A start is spread, with its stop, over an hour, or over the minimum up time if that is longer.</summary>
+    double IPricedSource.DearestKwh(MicrogridCase site)
+    {
+        double leastKw = PMinKw > 0 ? PMinKw : PMaxKw;
+        double starting = (StartCost + StopCost) / Math.Max(1, MinUpMinutes / 60);
+        double running = leastKw == 0 ? 0 : Math.Max((HourlyCostAt(leastKw) + starting) / leastKw, CostPieces().Max(piece => piece.PerKwh));
+        return running + site.CarbonCost(Co2KgPerKwh);
+    }
 
     internal override Device MapValues(ValueMap map) => Available.IsConstant && MustRun.IsConstant ? this : this with
     {

@@ -4,7 +4,7 @@ using static MicrogridEngine.FieldType;
 namespace MicrogridEngine;
 
 /// <summary>A demand for power.</summary>
-public sealed partial record Load : Device
+public sealed partial record Load : Device, IGivenPower
 {
     /// <summary>The power wanted. Only a critical load's may be negative.</summary>
     public required StepValue PKw { get; init; }

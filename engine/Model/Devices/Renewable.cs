@@ -4,7 +4,7 @@ using static MicrogridEngine.FieldType;
 namespace MicrogridEngine;
 
 /// <summary>A solar or wind plant, used anywhere between nothing and what is available.</summary>
-public sealed partial record Renewable : Device
+public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReactiveSource
 {
     /// <summary>The power available. A negative entry counts as 0.</summary>
     public required StepValue PKw { get; init; }
@@ -21,6 +21,10 @@ public sealed partial record Renewable : Device
         .Required("p_kw", Value, r => r.PKw, (r, v) => r with { PKw = v }, "The power available. A negative entry counts as 0.")
         .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.")
         .Optional("grid_forming", Flag, r => r.GridForming, (r, v) => r with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it has power.");
+
+    bool IGridFormer.FormsGridIn(int step) => GridForming && PKw[step] > 0;
+
+    bool IReactiveSource.CanSupplyReactiveIn(int step) => QKvar[step] > 0;
 
     internal override Device MapValues(ValueMap map) => this with { PKw = map("p_kw", PKw), QKvar = map("q_kvar", QKvar) };
 

@@ -4,7 +4,7 @@ using static MicrogridEngine.FieldType;
 namespace MicrogridEngine;
 
 /// <summary>A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.</summary>
-public sealed partial record Storage : Device
+public sealed partial record Storage : Device, IGridFormer, IReactiveSource
 {
     /// <summary>A limit that moves by this share between steps has not moved: resampling a series rounds as much.</summary>
     internal const double LimitRounding = 1e-9;
@@ -84,6 +84,14 @@ public sealed partial record Storage : Device
 
     internal override Device MapValues(ValueMap map) =>
         EMinKwh.IsConstant && EMaxKwh.IsConstant ? this : this with { EMinKwh = map("e_min_kwh", EMinKwh), EMaxKwh = map("e_max_kwh", EMaxKwh) };
+
+    bool IGridFormer.HoldsEveryOutage => HoldsIsland;
+
+    bool IGridFormer.FormsGridIn(int step) => GridForming && HoldsIsland;
+
+    bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
+
+    internal override Device AsDigested() => GivenGridForming is false ? this with { GivenGridForming = null } : this;
 
     internal override void ValidateSteps(int steps)
     {

@@ -72,12 +72,14 @@ public sealed partial record ThermalLoad : Device
     /// The load with a default penalty held above the cost of a degree-hour. That is dearest in a horizon's last step,
     /// whose heat serves no later one.
     /// </summary>
-    internal ThermalLoad WithDefaultPenalty(CostOfServing serving, double stepHours)
+    internal override Device WithDefaultPenalty(CostOfServing serving, double stepHours)
     {
         double degreesPerKw = Math.Abs(Response(stepHours).DegreesPerKw);
         double penalty = CostOfServing.DefaultAbove(degreesPerKw > 0 ? serving.PerKwh / degreesPerKw : 0, UsualPenalty);
         return GivenPenalty is null && penalty > UsualPenalty ? this with { GivenPenalty = penalty } : this;
     }
+
+    internal override Device AsDigested() => GivenPenalty is UsualPenalty ? this with { GivenPenalty = null } : this;
 
     /// <summary>Over one step, the share of the way to the surroundings' temperature that it goes, and the degrees that a kW adds.</summary>
     private (double Leak, double DegreesPerKw) Response(double hours)

@@ -67,19 +67,6 @@ internal sealed class Baseline
             throw new InputException($"without: the case has no device {Wording.Quoted(unknown)}. It has {(known.Length > 0 ? Wording.List(known) : "none")}.");
         }
 
-        return site with
-        {
-            Grid = names.Contains(Grid.ReservedName) ? null : site.Grid,
-            Generators = site.Generators.RemoveAll(IsLeftOut),
-            Storage = site.Storage.RemoveAll(IsLeftOut),
-            Renewables = site.Renewables.RemoveAll(IsLeftOut),
-            Loads = site.Loads.RemoveAll(IsLeftOut),
-            Vehicles = site.Vehicles.RemoveAll(IsLeftOut),
-            Appliances = site.Appliances.RemoveAll(IsLeftOut),
-            ThermalLoads = site.ThermalLoads.RemoveAll(IsLeftOut),
-            CustomDevices = site.CustomDevices.RemoveAll(IsLeftOut),
-        };
-
-        bool IsLeftOut(Device device) => names.Contains(device.Name);
+        return Registry.All.Aggregate(site, (rest, kind) => kind.Remove(rest, device => names.Contains(device.Name)));
     }
 }

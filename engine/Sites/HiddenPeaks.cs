@@ -26,13 +26,13 @@ internal static class HiddenPeaks
             MicrogridCase finer = site with { StepMinutes = site.StepMinutes / parts };
             int[] billed = [.. Enumerable.Range(0, window.HorizonSteps)
                 .Where(step => charge.When[step] == 1 && !window.IsIsland(step)).Select(step => firstStep + step)];
-            Device? uneven = UnevenPower(finer, timeline, billed, parts)
-                ?? window.Appliances.FirstOrDefault(appliance => billed.Length > 0 && IsUneven(appliance, finer, parts));
+            string? uneven = UnevenPower(finer, timeline, billed, parts)
+                ?? window.Appliances.FirstOrDefault(appliance => billed.Length > 0 && IsUneven(appliance, finer, parts))?.Name;
             if (uneven is not null)
             {
                 throw new FieldException(
                     $"grid.{charge.Field}.interval_minutes",
-                    $"is {Wording.Number(charge.IntervalMinutes!.Value)}, but the power of {Wording.Quoted(uneven.Name)} "
+                    $"is {Wording.Number(charge.IntervalMinutes!.Value)}, but the power of {Wording.Quoted(uneven)} "
                     + $"changes within a step of {Wording.Number(site.StepMinutes)} minutes, whose mean would hide the "
                     + $"peak that is billed; set step_minutes to {Wording.Number(finer.StepMinutes)}")
                     .InFile(site.SourceFile);
@@ -49,20 +49,19 @@ internal static class HiddenPeaks
         static long Milliseconds(double minutes) => (long)Math.Round(minutes * TimeSpan.MillisecondsPerMinute);
     }
 
-    /// <summary>The first load or renewable whose series or table differs between the parts of one of these steps.</summary>
-    private static Device? UnevenPower(MicrogridCase finer, CaseTimeline timeline, int[] steps, int parts)
+    /// <summary>A device whose given power differs between the parts of one of these steps. Loads, which set peaks, come first.</summary>
+    private static string? UnevenPower(MicrogridCase finer, CaseTimeline timeline, int[] steps, int parts)
     {
         SiteClock clock = new(finer, timeline.TimeAt(0));
         double[] kw = new double[parts];
-        return finer.Loads.Select(load => (Device: (Device)load, load.PKw))
-            .Concat(finer.Renewables.Select(plant => (Device: (Device)plant, plant.PKw)))
+        return finer.DevicesAs<IGivenPower>().OrderBy(device => device is not Load)
             .Where(power => power.PKw.Table is not null || (power.PKw.Source is not null && power.PKw.Scale != 0))
             .DistinctBy(power => (power.PKw.Source, power.PKw.Table))
             .FirstOrDefault(power => Array.Exists(steps, step =>
             {
                 timeline.Read(power.PKw, (long)step * parts, kw, clock);
                 return Differ(kw);
-            })).Device;
+            }))?.Name;
     }
 
     /// <summary>A run that ends within a step draws nothing in the rest of it.</summary>
