@@ -34,7 +34,7 @@ internal static class MasterBenchmark
         var deadline = new Deadline(options.TimeLimitSeconds);
         if (Normaliser.Normalise(FormulationBuilder.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)) is { } model)
         {
-            StepsMethod.Run(new(model, new Incumbent(model, options.Gap, values => model.CostOf(values)), options, null, deadline), parts, null);
+            StepsMethod.Run(new(model, new Incumbent(model, options.Gap, values => model.CostOf(values)), options.Search, null, deadline), parts, null);
         }
 
         return deadline.ElapsedSeconds;

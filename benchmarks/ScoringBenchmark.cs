@@ -8,6 +8,7 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using MicrogridEngine.Cli.Benching;
 
 namespace MicrogridEngine.Benchmarks;
 
@@ -64,7 +65,7 @@ public class ScoringBenchmark
             // In this process, so that the masters are found and the kernels compiled once.
             IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault())
                 .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"))
-                .AddColumn(new Rate("Graphs/s", batch => batch.Subsets.Length), new Rate("GFLOP/s", batch => ScoringWork.Of(Weights.Layout, batch).Total / 1e9));
+                .AddColumn(new Rate("Graphs/s", batch => batch.Subsets.Length), new Rate("GFLOP/s", batch => AutoScorer.Operations(Weights.Layout, batch) / 1e9));
             Summary summary = BenchmarkRunner.Run<ScoringBenchmark>(config, parsed.GetValue(arguments));
             return summary is { HasCriticalValidationErrors: false, Reports.Length: > 0 } && summary.Reports.All(report => report.Success) ? 0 : 1;
         });

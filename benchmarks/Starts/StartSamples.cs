@@ -38,8 +38,8 @@ internal static class StartSamples
             file.Add<float>("step_features", [.. samples.SelectMany(sample => sample.Graph.StepFeatures)]);
             file.Add<float>("device_features", [.. samples.SelectMany(sample => sample.Graph.DeviceFeatures)]);
             file.Add<float>("weights", [.. samples.SelectMany(sample => sample.Graph.Weights)]);
-            file.Add<float>("step_labels", [.. samples.SelectMany(sample => sample.Steps ?? Unknown(sample.Graph.Steps * StartDuals.StepOutputs))]);
-            file.Add<float>("device_labels", [.. samples.SelectMany(sample => sample.Devices ?? Unknown(sample.Graph.Devices * sample.Graph.Steps * StartDuals.DeviceOutputs))]);
+            file.Add<float>("step_labels", [.. samples.SelectMany(sample => sample.Steps ?? Unknown(sample.Graph.Steps * StartNetwork.StepOutputs))]);
+            file.Add<float>("device_labels", [.. samples.SelectMany(sample => sample.Devices ?? Unknown(sample.Graph.Devices * sample.Graph.Steps * StartNetwork.DeviceOutputs))]);
             file.Write($"{stem}-{number:D4}.safetensors");
             Console.WriteLine($"{stem}-{number:D4}.safetensors: {samples.Length} horizons");
         }
@@ -83,8 +83,9 @@ internal static class StartSamples
     /// <summary>Returns null if the horizon is infeasible.</summary>
     private static Solution? Solve(MicrogridCase site, OperatingRules rules, SolveOptions options)
     {
-        Formulation natural = MethodTable.Find(options.Method).Formulate(new CaseTimeline(site, null).Window(0, site.HorizonSteps), rules);
-        return Solution.Find(natural, null, options, null, new(options.TimeLimitSeconds)) is { IsInfeasible: false } solution ? solution : null;
+        MethodRunner runner = new(MethodTable.Find(options.Method), options, new(options.TimeLimitSeconds));
+        Formulation natural = runner.Method.Formulate(new CaseTimeline(site, null).Window(0, site.HorizonSteps), rules);
+        return runner.Solve(natural) is { IsInfeasible: false } solution ? solution : null;
     }
 
     private sealed record Sample(HorizonGraph Graph, float[]? Steps, float[]? Devices);

@@ -33,7 +33,7 @@ internal static class StartsBenchmark
     {
         CaseSet set = Directory.Exists(source) ? CaseSet.Load(source) : new(Path.GetFileNameWithoutExtension(source), [File.Exists(source) ? MicrogridCase.Load(source) : BundledExamples.Load(source)]);
         Horizon[] cold = [.. set.Cases.SelectMany(site => Comparison.Starts(site, horizons).Select(start => new Horizon(new CaseTimeline(site, start).Window(0, site.HorizonSteps), OperatingRules.Strict, null)))];
-        Rival[] learned = [new("untrained", Whole with { Learned = true, StartNetwork = Untrained }), new("learned", Whole with { Learned = true, StartNetwork = network })];
+        Rival[] learned = [new("untrained", Whole with { Learned = true }, Untrained), new("learned", Whole with { Learned = true }, network)];
         if (MethodTable.Find(Whole.Method).PricesFleet(cold[0].Window))
         {
             return Compare(set.Name, "cold", cold, [new("import price", Whole), .. learned]);
@@ -58,18 +58,23 @@ internal static class StartsBenchmark
         List<Horizon> horizons = [];
         foreach (Timestamp? start in Comparison.Starts(site, loops, LoopSteps))
         {
-            new Simulation(site, new() { Steps = LoopSteps, Solve = new() { Start = start, Threads = 1, AcSafe = false, OnProblem = Record } }).Run();
+            SimulationOptions options = new() { Steps = LoopSteps, Solve = new() { Start = start, Threads = 1, AcSafe = false } };
+            CaseTimeline timeline = new(site, start, inClosedLoop: true);
+            ControlLoop loop = new(timeline, site.HorizonSteps, new(site, timeline, options, null, 0, null), options);
+            ControlState state = ControlState.Initial;
+            for (int index = 0; index < LoopSteps; index++)
+            {
+                ControlStep step = loop.Take(index, state, default)!;
+                if (state.WarmStart is { } previous)
+                {
+                    horizons.Add(new(step.Forecast, StepClock.PlanningRules, previous));
+                }
+
+                state = step.Next;
+            }
         }
 
         return [.. horizons];
-
-        void Record(Problem problem)
-        {
-            if (problem is { Start: { } previous, Model.Leniency: Leniency.None })
-            {
-                horizons.Add(new(problem.Model.Window, StepClock.PlanningRules, previous));
-            }
-        }
     }
 
     /// <summary>The horizon's own best root duals and final commitments: what a perfect predictor would give, at no cost.</summary>
@@ -78,7 +83,8 @@ internal static class StartsBenchmark
         Solution whole = Find(Whole), root = Find(Whole with { RootOnly = true, Gap = Comparison.RootGap });
         return whole is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, root.Proof, shift: 0) : null;
 
-        Solution Find(SolveOptions options) => Solution.Find(FormulationBuilder.Build(horizon.Window, horizon.Rules), null, options, null, Deadline.Never);
+        Solution Find(SolveOptions options) =>
+            new MethodRunner(MethodTable.Find(options.Method), options, Deadline.Never).Solve(FormulationBuilder.Build(horizon.Window, horizon.Rules));
     }
 
     /// <summary>Prints a row for each rival, with shares of the first's figures, and returns the number of wrong answers.</summary>
@@ -113,8 +119,13 @@ internal static class StartsBenchmark
     private static Trial Solve(Horizon horizon, Rival rival)
     {
         WarmStart? start = rival.Start(horizon);
+        Method named = MethodTable.Find(rival.Options.Method);
+        Method method = rival.Network is not { } network ? named : named with
+        {
+            Run = (problem, options) => named.Run(problem with { Settings = problem.Settings with { LoadNetwork = () => network } }, options),
+        };
         TimeSpan before = Environment.CpuUsage.TotalTime;
-        SolveResult result = HorizonSolver.Solve(horizon.Window, rival.Options, horizon.Rules, start, default).Result;
+        SolveResult result = HorizonSolver.Solve(horizon.Window, rival.Options, horizon.Rules, start, default, method).Result;
         return new(result, Math.Max(1e-6, (Environment.CpuUsage.TotalTime - before).TotalSeconds));
     }
 
@@ -122,7 +133,7 @@ internal static class StartsBenchmark
     private static string InferenceMilliseconds(Horizon[] horizons, Rival rival)
     {
         const int Repeats = 50;
-        if (rival.Options.StartNetwork is not { } network || network == Untrained
+        if (rival.Network is not { } network || network == Untrained
             || Normaliser.Normalise(MethodTable.Find(rival.Options.Method).Formulate(horizons[0].Window, horizons[0].Rules)) is not { } model)
         {
             return "";
@@ -146,7 +157,7 @@ internal static class StartsBenchmark
 
     private sealed record Horizon(MicrogridCase Window, OperatingRules Rules, WarmStart? Previous);
 
-    private sealed record Rival(string Name, SolveOptions Options)
+    private sealed record Rival(string Name, SolveOptions Options, StartNetwork? Network = null)
     {
         /// <summary>By default the previous step's commitments, without its duals.</summary>
         public Func<Horizon, WarmStart?> Start { get; init; } = horizon => horizon.Previous is null ? null : horizon.Previous with { Duals = [] };

@@ -67,7 +67,7 @@ internal sealed class ScoringBench(string[] accelerators, int threads, double se
 
         (double Batched, double Shared)? pyTorch = torch.Time(weights, batches);
         timings.AddRange(pyTorch is var (batched, shared) ? [("PyTorch", batched), ("PyTorch, sharing", shared)] : []);
-        double operations = batches.Average(batch => ScoringWork.Of(weights.Layout, batch).Total);
+        double operations = batches.Average(batch => AutoScorer.Operations(weights.Layout, batch));
         return timings.ConvertAll(timing => (string[])
             [timing.Path, Figure(graphs), Figure(1e6 * timing.Seconds), Figure(graphs / timing.Seconds), Figure(operations / timing.Seconds / 1e9), Figure(pyTorch?.Batched / timing.Seconds)]);
     }

@@ -35,7 +35,7 @@ internal sealed class BenchCommand : Subcommand
             Start = caseOptions.Start(parsed),
         };
         options.Validate();
-        SolveOptions.Require(length is >= 0 and <= 3600, "seconds", "from 0 to 3600", length);
+        OptionRule.Require(length is >= 0 and <= 3600, "seconds", "from 0 to 3600", length);
         MicrogridCase[] sites = Array.ConvertAll(parsed.GetValue(cases) is { Length: > 0 } given ? given : PaperFigures.Sites, name => caseOptions.Load(parsed, name));
         string[] accelerators = options.Accelerator == AcceleratorTable.Auto ? [.. Usable(terminal, options)] : [.. new[] { AcceleratorTable.Cpu, options.Accelerator }.Distinct()];
 

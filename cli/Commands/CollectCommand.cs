@@ -23,7 +23,7 @@ internal sealed class CollectCommand : Subcommand
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         (SolveOptions options, string folder, int count) = (solverOptions.Read(parsed), parsed.GetRequiredValue(output), parsed.GetValue(horizons));
-        SolveOptions.Require(count >= 1, "horizons", "1 or more", count);
+        OptionRule.Require(count >= 1, "horizons", "1 or more", count);
         string[] names = parsed.GetRequiredValue(cases), stems = Array.ConvertAll(names, name => Path.GetFileNameWithoutExtension(name));
         if (stems.CountBy(stem => stem, StringComparer.OrdinalIgnoreCase).FirstOrDefault(stem => stem.Value > 1).Key is { } twice)
         {

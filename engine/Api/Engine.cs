@@ -1,5 +1,3 @@
-using MicrogridEngine.Interop;
-
 namespace MicrogridEngine;
 
 /// <summary>Schedules microgrids and checks schedules. Every member may be called from any thread.</summary>
@@ -16,26 +14,15 @@ public static class Engine
 
     /// <summary>Schedules one horizon. The time limit and cancellation both return the best schedule so far, with its true gap.</summary>
     /// <exception cref="InputException">The case or an option is not valid, or the horizon cannot fit in memory.</exception>
-    public static SolveResult Solve(MicrogridCase site, SolveOptions? options = null, CancellationToken cancellation = default)
-    {
-        var clock = System.Diagnostics.Stopwatch.StartNew();
-        options ??= new();
-        options.Validate();
-        (CaseTimeline timeline, MicrogridCase window) = FirstWindow(
-            site, options.Start, cut => MemoryBudget.Require(cut, options.Method), new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation));
-        string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
-        double spent = clock.Elapsed.TotalSeconds;
-        options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
-        SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation).Result;
-        return result with { Window = window, Seconds = spent + result.Seconds, Warnings = [.. warnings, .. result.Warnings] };
-    }
+    public static SolveResult Solve(MicrogridCase site, SolveOptions? options = null, CancellationToken cancellation = default) =>
+        CaseSolver.Solve(site, options ?? new(), cancellation);
 
     /// <summary>Checks a schedule against the horizon that begins at <paramref name="start"/>, by default the case's start.</summary>
     /// <exception cref="InputException">The case is not valid, or the schedule is for other devices or steps.</exception>
     public static CheckReport Check(MicrogridCase site, Schedule schedule, Timestamp? start = null)
     {
         ArgumentNullException.ThrowIfNull(schedule);
-        return ScheduleChecker.Check(FirstWindow(site, start).Window, schedule, OperatingRules.Strict);
+        return ScheduleChecker.Check(CaseSolver.FirstWindow(site, start).Window, schedule, OperatingRules.Strict);
     }
 
     /// <summary>Writes the whole MILP of one horizon as an MPS file whose optimum is the case's.</summary>
@@ -44,22 +31,6 @@ public static class Engine
     {
         ArgumentNullException.ThrowIfNull(site);
         InputGuard.Require([new(path, nameof(path))], InputGuard.FilesOf(site));
-        MpsExport.Write(FirstWindow(site, start, cut => MemoryBudget.Require(cut, method: null)).Window, path);
-    }
-
-    /// <summary>Cuts the first horizon. For work that builds a model, <paramref name="requireRoom"/> refuses one too large.</summary>
-    private static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(
-        MicrogridCase site, Timestamp? start, Action<MicrogridCase>? requireRoom = null, Deadline? lookingAhead = null)
-    {
-        ArgumentNullException.ThrowIfNull(site);
-        var timeline = new CaseTimeline(site, start);
-        if (requireRoom is not null)
-        {
-            MemoryBudget.RequireForAnyMethod(site, Math.Min(site.HorizonSteps, timeline.StepsAvailable));
-        }
-
-        timeline.Require(site.HorizonSteps);
-        requireRoom?.Invoke(timeline.Window(0, site.HorizonSteps));
-        return (timeline, AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
+        MpsExport.Write(CaseSolver.FirstWindow(site, start, cut => MemoryBudget.Require(cut, method: null)).Window, path);
     }
 }

@@ -15,7 +15,7 @@ internal static class LearnedStart
         }
 
         var graph = new HorizonGraph(problem.Model);
-        return new StartDuals(problem.Model, graph).OfLinks(NetworkOf(problem).Predict(graph).Devices);
+        return new StartDuals(problem.Model, graph).OfLinks(problem.Settings.LoadNetwork().Predict(graph).Devices);
     }
 
     /// <summary>For a decomposition by device, the duals by its rows, or null if the network is not to be used.</summary>
@@ -27,13 +27,11 @@ internal static class LearnedStart
         }
 
         var graph = new HorizonGraph(problem.Model);
-        return new StartDuals(problem.Model, graph).OfNetwork(NetworkOf(problem).Predict(graph).Steps, parts);
+        return new StartDuals(problem.Model, graph).OfNetwork(problem.Settings.LoadNetwork().Predict(graph).Steps, parts);
     }
 
     /// <summary>An emergency's costs are harms, of which the network knows nothing.</summary>
-    private static bool IsWanted(Problem problem, bool whereItWins) => problem.Model.Leniency == Leniency.None && (problem.Options.Learned ?? whereItWins);
-
-    private static StartNetwork NetworkOf(Problem problem) => problem.Options.StartNetwork ?? StartNetwork.Shipped;
+    private static bool IsWanted(Problem problem, bool whereItWins) => problem.Model.Leniency == Leniency.None && (problem.Settings.Learned ?? whereItWins);
 
     /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>
     private static bool IsFamiliar(Formulation model, Decomposition parts)

@@ -10,56 +10,54 @@ internal static class MilpMethod
     // Repairing the solver's last solution may run this far past the deadline.
     private const double RepairSeconds = 0.1;
 
-    public static Proof Run(Problem problem) => Run(problem, double.NegativeInfinity);
-
     /// <summary>Takes over from a search that ended short of the gap with time left, and says so in the method's name.</summary>
-    public static Proof Finish(Problem problem, Proof proof)
+    public static Proof Finish(Problem problem, Proof proof, bool hidesIncumbent = false)
     {
-        if (problem.Options.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
+        if (problem.Settings.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
         {
             return proof;
         }
 
-        Proof rest = Run(problem, proof.Bound);
+        Proof rest = Run(problem with { HidesIncumbent = hidesIncumbent }, proof.Bound);
         return proof with { Method = $"{proof.Method}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
     }
 
     /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>
     public static Proof Run(Problem problem, double known)
     {
-        (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
+        (Formulation model, Incumbent incumbent, SearchSettings search, _, Deadline deadline) = problem;
         if (deadline.HasPassed)
         {
             return new(Name, known);
         }
 
         LinearProgram program = new CompactModel(model, model.LargestPowerKw / 4).Program;
-        var settings = new MilpSettings(0.999 * options.Gap, 0.5 * incumbent.Negligible)
+        var settings = new MilpSettings(0.999 * search.Gap, 0.5 * incumbent.Negligible)
         {
-            Seed = options.Seed,
-            NodeLimit = options.RootOnly ? 1 : null,
+            Seed = search.Seed,
+            NodeLimit = search.RootOnly ? 1 : null,
             Start = FirstSolution(problem),
-            GoodEnough = double.IsFinite(known) ? known + (0.99 * options.Gap * Math.Abs(known) / (1 + options.Gap)) : null,
+            GoodEnough = double.IsFinite(known) ? known + (0.99 * search.Gap * Math.Abs(known) / (1 + search.Gap)) : null,
         };
 
         MilpOutcome outcome = Solve(problem, program, settings);
-        if ((!options.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
+        if ((!search.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
         {
             // The solver's tolerances let through a solution that the checker refuses, or prices higher. They also
             // come on top of the gap that it is asked for, so it is now asked for half.
-            outcome = Solve(problem, program, settings with { Careful = true, RelativeGap = options.Gap / 2, Start = FirstSolution(problem) });
+            outcome = Solve(problem, program, settings with { Careful = true, RelativeGap = search.Gap / 2, Start = FirstSolution(problem) });
         }
 
         if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
         {
-            throw new SolverException($"{problem.Solver.Description} failed on this case for numerical reasons.");
+            throw new SolverException($"{problem.Settings.Solver.Description} failed on this case for numerical reasons.");
         }
 
         double bound = IsContradicted(outcome, incumbent) ? known : Math.Max(known, outcome.Bound);
         return new(Name, bound)
         {
             Nodes = outcome.Nodes,
-            Root = options.RootOnly ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds) : null,
+            Root = search.RootOnly ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds) : null,
         };
     }
 
@@ -73,10 +71,10 @@ internal static class MilpMethod
 
     private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
     {
-        MilpOutcome outcome = problem.Solver.Solve(program, settings, problem.Deadline);
+        MilpOutcome outcome = problem.Settings.Solver.Solve(program, settings, problem.Deadline);
         if (outcome.Values is { } values && !problem.Incumbent.Offer(values))
         {
-            using var repair = new Relaxation(problem.Model, problem.Solver.CreateLp(), Commitments.Fixed(problem.Model, values));
+            using var repair = new Relaxation(problem.Model, problem.Settings.Solver.CreateLp(), Commitments.Fixed(problem.Model, values));
             if (repair.Solve(new Deadline(problem.Deadline.RemainingSeconds + RepairSeconds)) == SolverStatus.Optimal)
             {
                 problem.Incumbent.Offer(repair.Values);

@@ -3,15 +3,13 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine;
 
 /// <summary>What a method is given. It offers its solutions to the incumbent.</summary>
-internal sealed record Problem(Formulation Model, Incumbent Incumbent, SolveOptions Options, WarmStart? Start, Deadline Deadline)
+internal sealed record Problem(Formulation Model, Incumbent Incumbent, SearchSettings Settings, WarmStart? Start, Deadline Deadline)
 {
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
 
     /// <summary>Whether the solver is left to find its own first schedule. On a symmetric model, one that it is given often slows it severalfold.</summary>
     public bool HidesIncumbent { get; init; }
-
-    public ISolverLibrary Solver => SolverTable.Find(Options);
 }
 
 /// <summary>What a method proved. The bound is in the formulation's units, and infinite if there is no solution.</summary>

@@ -9,24 +9,28 @@ internal static class HorizonSolver
     // Marginal values come after the search, and may run this far past its deadline.
     private const double ValuationSeconds = 0.1;
 
-    public static HorizonOutcome Solve(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, CancellationToken cancellation)
+    /// <summary>Solves a window by the method that the options name, or by <paramref name="method"/> if it is given.</summary>
+    public static HorizonOutcome Solve(
+        MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, CancellationToken cancellation, Method? method = null)
     {
-        var deadline = new Deadline(options.TimeLimitSeconds, cancellation);
+        MethodRunner runner = new(method ?? MethodTable.Find(options.Method), options, new(options.TimeLimitSeconds, cancellation));
         return options is { AcSafe: true, RootOnly: false } && window.Network is not null
-            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) => SolveLinear(tightened, options, limits, before?.Again ?? previous, deadline, before?.Result.Bound))
-            : SolveLinear(window, options, rules, previous, deadline, knownBound: null);
+            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) => SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound))
+            : SolveLinear(runner, window, rules, previous, knownBound: null);
     }
 
-    private static HorizonOutcome SolveLinear(MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, Deadline deadline, double? knownBound)
+    /// <summary>Solves under the lossless network model. If there is no schedule, it finds out why.</summary>
+    private static HorizonOutcome SolveLinear(MethodRunner runner, MicrogridCase window, OperatingRules rules, WarmStart? previous, double? knownBound)
     {
-        var judge = new Judge(window, rules);
-        Solution? solution = Solution.Find(MethodTable.Find(options.Method).Formulate(window, rules), judge.CostOf, options, previous, deadline, knownBound);
-        if (solution is { Model.Fleet: not null, IsOpen: true } && Fleet.CanBeWritten(window) && !options.RootOnly && !deadline.HasPassed)
+        (Method method, SolveOptions options, Deadline deadline) = runner;
+        var checker = new SolutionChecker(window, rules);
+        Solution? solution = runner.Solve(method.Formulate(window, rules), checker.CostOf, previous, knownBound);
+        if (solution is { Model.Fleet: not null, IsOpen: true } && MethodTable.FallsBackToRows(window) && !options.RootOnly && !deadline.HasPassed)
         {
-            solution = solution.FollowedBy(Solution.Find(FormulationBuilder.Build(window, rules), judge.CostOf, options, previous, deadline, solution.BoundInMoney));
+            solution = solution.FollowedBy(runner.Solve(FormulationBuilder.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney));
         }
 
-        SolveResult result = Describe(window, options, judge, solution);
+        SolveResult result = Describe(window, options, checker, solution);
         if (result.Status == SolveStatus.NoSchedule && solution.Model?.Fleet is not null && !deadline.HasPassed)
         {
             result = result with { Message = NotRounded(window) };
@@ -34,12 +38,12 @@ internal static class HorizonSolver
 
         if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {
-            solution = LeastHarm.Find(window, rules, options, deadline);
+            solution = LeastHarm.Find(runner, window, rules);
             result = solution is null ? result : Explain(
                 result,
-                Describe(window, options with { RootOnly = false }, judge, solution),
+                Describe(window, options with { RootOnly = false }, checker, solution),
                 options,
-                step => options.Explains ? LeastHarm.CauseOfShedding(window, step, rules, options, deadline) : null);
+                step => options.Explains ? LeastHarm.CauseOfShedding(runner, window, step, rules) : null);
         }
 
         result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
@@ -52,7 +56,7 @@ internal static class HorizonSolver
         "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
         + (Fleet.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
 
-    private static SolveResult Describe(MicrogridCase window, SolveOptions options, Judge judge, Solution solution)
+    private static SolveResult Describe(MicrogridCase window, SolveOptions options, SolutionChecker checker, Solution solution)
     {
         (Formulation? model, Incumbent? incumbent, Proof proof) = solution;
         var result = new SolveResult { Method = proof.Method, Root = proof.Root, Nodes = proof.Nodes, Start = window.Start, StepMinutes = window.StepMinutes };
@@ -73,7 +77,7 @@ internal static class HorizonSolver
             return result with { Status = SolveStatus.NoSchedule, Message = "The solve was stopped before it found a schedule." };
         }
 
-        (Schedule schedule, CheckReport report) = judge.Check(model, values);
+        (Schedule schedule, CheckReport report) = checker.Check(model, values);
         result = (result with { Schedule = schedule }).Proving(report, result.Bound, options.Gap);
 
         // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to it.

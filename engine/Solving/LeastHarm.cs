@@ -1,5 +1,3 @@
-using MicrogridEngine.Interop;
-
 namespace MicrogridEngine;
 
 /// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
@@ -9,18 +7,18 @@ internal static class LeastHarm
     private const double CauseGap = 0.01;
 
     /// <summary>Returns the plan, or null if time ran out first. It is the cheapest such plan only if <see cref="SolveOptions.Emergency"/> is set.</summary>
-    public static Solution? Find(MicrogridCase window, OperatingRules rules, SolveOptions options, Deadline deadline)
+    public static Solution? Find(MethodRunner runner, MicrogridCase window, OperatingRules rules)
     {
-        options = options with { RootOnly = false };
+        runner = runner with { Options = runner.Options with { RootOnly = false } };
         foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
         {
-            Formulation lenient = MethodTable.Find(options.Method).Formulate(window, rules, leniency);
-            Solution gentlest = Solution.Find(lenient.HarmOnly(), null, options, null, deadline);
+            Formulation lenient = runner.Method.Formulate(window, rules, leniency);
+            Solution gentlest = runner.Solve(lenient.HarmOnly());
             if (gentlest is { Model: { } model, Values: { } values })
             {
                 gentlest = gentlest with { Proof = gentlest.Proof with { Bound = double.NegativeInfinity } };
-                bool isNeeded = options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
-                Solution? cheapest = isNeeded ? Solution.Find(NoMoreHarm(lenient, model, values), new Judge(window, rules).CostBesideHarm, options, WarmStart.From(model, values, null, 0), deadline) : null;
+                bool isNeeded = runner.Options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
+                Solution? cheapest = isNeeded ? runner.Solve(NoMoreHarm(lenient, model, values), new SolutionChecker(window, rules).CostBesideHarm, WarmStart.From(model, values, null, 0)) : null;
                 return cheapest?.Values is null ? gentlest : cheapest;
             }
 
@@ -34,17 +32,18 @@ internal static class LeastHarm
     }
 
     /// <summary>The limit that makes a step shed critical load: the one that gives way when that load may not. It is null if time runs out.</summary>
-    public static Violation? CauseOfShedding(MicrogridCase window, int step, OperatingRules rules, SolveOptions options, Deadline deadline)
+    public static Violation? CauseOfShedding(MethodRunner runner, MicrogridCase window, int step, OperatingRules rules)
     {
+        runner = runner with { Options = runner.Options with { RootOnly = false, Gap = Math.Max(runner.Options.Gap, CauseGap) } };
+
         // The steps up to this one nearly always show it, and are far quicker to solve.
-        options = options with { RootOnly = false, Gap = Math.Max(options.Gap, CauseGap) };
         return ServingAll(window with { HorizonSteps = step + 1 }) ?? (step + 1 < window.HorizonSteps ? ServingAll(window) : null);
 
         Violation? ServingAll(MicrogridCase part)
         {
-            Formulation harm = MethodTable.Find(options.Method).Formulate(part, rules, Leniency.BreakLimits).HarmOnly();
+            Formulation harm = runner.Method.Formulate(part, rules, Leniency.BreakLimits).HarmOnly();
             harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
-            if (Solution.Find(harm, null, options, null, deadline) is not { Model: { } model, Values: { } values })
+            if (runner.Solve(harm) is not { Model: { } model, Values: { } values })
             {
                 return null;
             }

@@ -1,39 +1,109 @@
 namespace MicrogridEngine;
 
-/// <summary>The methods, by the name that users give.</summary>
+/// <summary>
+/// The methods by the name that users give, and the one place that decides which algorithm runs on which case.
+/// </summary>
+/// <remarks>
+/// A method decides three things, in order:
+/// <list type="number">
+/// <item>Whether the window's devices price themselves as a fleet, or are written out as rows.</item>
+/// <item>Which algorithm solves that formulation. It is the first of the method's routes that applies.</item>
+/// <item>What takes over if the gap stays open. A small fleet is written out as rows and routed again, and a search by
+/// step hands over to the MILP solver.</item>
+/// </list>
+/// </remarks>
 internal static class MethodTable
 {
-    // With more devices that price themselves than this, whole-model methods fall behind.
+    // With more self-pricing devices than this, the methods that write every device as rows fall behind.
     private const int ManyDevices = 24;
+
+    // On a longer horizon the MILP solver wins, because it exploits the LP's sparsity better than our simplex does.
+    private const int MostSteps = 800;
+
+    // The pricers of all steps together may hold this many dense tableau entries, of eight bytes each.
+    private const double MostTableauEntries = 3e8;
+
+    /// <summary>What <c>auto</c> runs. A new algorithm for some class of cases is one more row here.</summary>
+    private static readonly Route[] Auto =
+    [
+        new(model => model.Fleet is not null, problem => ByDevice(problem)),
+        new(model => model.Steps > MostSteps, BySolver),
+        new(HasHugeSteps, BySolver),
+        new(_ => true, problem => ByStep(problem, new WorkBudget(problem.Model))),
+    ];
+
+    /// <summary>Asked for by name, <c>steps</c> has no budget, and leaves only what it cannot hold or finish.</summary>
+    private static readonly Route[] Steps =
+    [
+        new(HasHugeSteps, BySolver),
+        new(_ => true, problem => ByStep(problem, budget: null)),
+    ];
 
     public static IReadOnlyList<Method> All { get; } =
     [
-        new("auto", RunAsFormulated, IsFleet),
-        new(StepsMethod.Name, StepsMethod.Run, _ => false),
-        new(DevicesMethod.Name, RunAsFormulated, _ => true),
-        new(MilpMethod.Name, MilpMethod.Run, _ => false),
-        .. PaperMethod.All,
+        new("auto", window => Fleet.HasUnknownKind(window) || Fleet.SizeIn(window) > ManyDevices, FirstOf(Auto)),
+        new(StepsMethod.Name, _ => false, FirstOf(Steps)),
+        new(DevicesMethod.Name, _ => true, FirstOf(Auto)),
+        new(MilpMethod.Name, _ => false, (problem, _) => MilpMethod.Run(problem, double.NegativeInfinity)),
+        .. PaperMethod.All.Select(OfPaper),
     ];
 
+    /// <exception cref="InputException">No method has this name.</exception>
     public static Method Find(string name) =>
         All.FirstOrDefault(method => method.Name == name)
         ?? throw new InputException($"method: '{name}' is not available. The methods are: {string.Join(", ", All.Select(method => method.Name))}.");
 
-    private static Proof RunAsFormulated(Problem problem) => problem.Model.Fleet is null ? StepsMethod.RunPatiently(problem) : DevicesMethod.Run(problem);
+    /// <summary>
+    /// Whether a window's fleet is small enough to be written out as rows. That is done when the search by device leaves
+    /// a gap, which lies in the devices' own choices, and for an emergency, whose least harm rounding finds only roughly.
+    /// </summary>
+    public static bool FallsBackToRows(MicrogridCase window) => Fleet.CanBeWritten(window);
 
-    private static bool IsFleet(MicrogridCase window) => Fleet.HasUnknownKind(window) || Fleet.SizeIn(window) > ManyDevices;
+    /// <summary>The search by device stops early if the fleet can then be written out as rows.</summary>
+    public static Proof ByDevice(Problem problem, int sampleSize = FleetSample.Devices) =>
+        DevicesMethod.Run(problem, stopsEarly: FallsBackToRows(problem.Model.Fleet!.Terms.Window), sampleSize);
+
+    private static Proof ByStep(Problem problem, WorkBudget? budget) => MilpMethod.Finish(
+        problem, StepsMethod.Run(problem, StepsMethod.Parts, budget), hidesIncumbent: budget is { IsSymmetric: true });
+
+    private static Proof BySolver(Problem problem) => MilpMethod.Run(problem, problem.KnownBound);
+
+    private static bool HasHugeSteps(Formulation model) => StepDecomposer.LargestTableaus(model) > MostTableauEntries;
+
+    private static Func<Problem, SolveOptions, Proof> FirstOf(Route[] routes) =>
+        (problem, _) => routes.First(route => route.Applies(problem.Model)).Run(problem);
+
+    private static Method OfPaper(PaperMethod paper) => new(paper.Name, _ => false, (problem, options) =>
+    {
+        PaperSettings settings = new(
+            options.Selection,
+            () => options.LoadedWeights ?? GnnWeights.Load(paper.Network!.Value, options.Weights),
+            options.Accelerator,
+            options.ThreadCount);
+        return MilpMethod.Finish(problem, paper.Run(problem, settings));
+    })
+    {
+        SelectsColumns = true,
+        Network = paper.Network,
+    };
+
+    /// <summary>An algorithm, and the formulations that it is chosen for.</summary>
+    private sealed record Route(Func<Formulation, bool> Applies, Func<Problem, Proof> Run);
 }
 
-/// <summary>A method, and whether it leaves a window's devices to price themselves.</summary>
-internal sealed record Method(string Name, Func<Problem, Proof> Run, Func<MicrogridCase, bool> PricesFleet)
+/// <summary>A row of the table of methods.</summary>
+/// <param name="Name">The name that users give.</param>
+/// <param name="PricesFleet">Whether it leaves a window's devices to price themselves.</param>
+/// <param name="Run">Solves a normalised formulation.</param>
+internal sealed record Method(string Name, Func<MicrogridCase, bool> PricesFleet, Func<Problem, SolveOptions, Proof> Run)
 {
-    /// <summary>Whether it heeds <see cref="SolveOptions.Selection"/>.</summary>
+    /// <summary>Whether it uses <see cref="SolveOptions.Selection"/>.</summary>
     public bool SelectsColumns { get; init; }
 
     /// <summary>The network that its weights must be for, if it has one.</summary>
     public GnnArchitecture? Network { get; init; }
 
-    /// <summary>Rounding finds the least harm only roughly, so an emergency is written out if it can be.</summary>
+    /// <summary>Writes a window in the form that this method solves first.</summary>
     public Formulation Formulate(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None) =>
-        FormulationBuilder.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !Fleet.CanBeWritten(window)));
+        FormulationBuilder.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window)));
 }

@@ -53,27 +53,27 @@ public sealed record SolveOptions
 
     internal int ThreadCount => Threads ?? Environment.ProcessorCount;
 
-    /// <summary>How many devices stand for a large fleet in its first rounds.</summary>
-    internal int SampledDevices { get; init; } = FleetSample.Devices;
+    /// <summary>The part of these options that every method is given.</summary>
+    internal SearchSettings Search =>
+        new(Gap, ThreadCount, RootOnly, Seed, SolverTable.Find(this), Learned, () => StartNetwork.Shipped);
 
-    /// <summary>Stands in for the shipped network that predicts starts.</summary>
-    internal StartNetwork? StartNetwork { get; init; }
-
-    /// <summary>Sees each problem before a method does, so that a closed loop's can be solved again in other ways.</summary>
-    internal Action<Problem>? OnProblem { get; init; }
+    /// <summary>The weights that <see cref="Validate"/> read, so that the solves of a run need not read the file again.</summary>
+    internal GnnWeights? LoadedWeights { get; private init; }
 
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 
-    internal void Validate()
+    /// <summary>Checks every option, and returns the options to solve with, which hold the weights of any network.</summary>
+    /// <exception cref="InputException">An option is not valid.</exception>
+    internal SolveOptions Validate()
     {
         Method method = MethodTable.Find(Method);
         SolverTable.Find(this);
         AcceleratorTable.Require(Accelerator);
-        Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
-        Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
-        Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
-        Require(Seed >= 0, "seed", "0 or more", Seed);
+        OptionRule.Require(Gap is >= 0 and < 1, "gap", "at least 0 and below 1", Gap);
+        OptionRule.Require(TimeLimitSeconds >= 0, "time-limit", "0 or more seconds", TimeLimitSeconds);
+        OptionRule.Require(Threads is null or >= 1, "threads", "1 or more", Threads ?? 0);
+        OptionRule.Require(Seed >= 0, "seed", "0 or more", Seed);
         Selection.Validate();
         if (Selection.HasFunctions && !method.SelectsColumns)
         {
@@ -82,19 +82,12 @@ public sealed record SolveOptions
 
         if (method.Network is { } network && Selection.Selector is null)
         {
-            AcceleratorTable.Require(Accelerator, GnnWeights.Load(network, Weights));
+            GnnWeights weights = GnnWeights.Load(network, Weights);
+            AcceleratorTable.Require(Accelerator, weights);
+            return this with { LoadedWeights = weights };
         }
-        else if (Weights is not null)
-        {
-            throw new InputException($"weights: {(method.Network is null ? $"the method {Wording.Quoted(Method)}" : "a selector of your own")} uses none.");
-        }
-    }
 
-    internal static void Require(bool holds, string option, string rule, double value)
-    {
-        if (!holds)
-        {
-            throw new InputException(FormattableString.Invariant($"{option}: must be {rule}, but is {value}."));
-        }
+        string unweighted = method.Network is null ? $"the method {Wording.Quoted(Method)}" : "a selector of your own";
+        return Weights is null ? this : throw new InputException($"weights: {unweighted} uses none.");
     }
 }

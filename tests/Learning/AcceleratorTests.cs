@@ -63,7 +63,7 @@ public sealed class AcceleratorTests : Workspace
         (GraphBatch small, GraphBatch large) = (MadeUp.Batch(5, [4, 2], [1]), MadeUp.Batch(5, [40, 2], [1]));
         StandIn gpu = new();
         int looks = 0;
-        using AutoScorer auto = new(Weights, new ScalarScorer(Weights), () => looks++ == 0 ? gpu : null, ScoringWork.Of(Weights.Layout, large).Total);
+        using AutoScorer auto = new(Weights, new ScalarScorer(Weights), () => looks++ == 0 ? gpu : null, AutoScorer.Operations(Weights.Layout, large));
 
         ScoringPathSuite.Outputs(auto, small);
         Assert.That(looks, Is.Zero);
@@ -103,9 +103,9 @@ public sealed class AcceleratorTests : Workspace
         GnnLayout layout = new(GnnArchitecture.Attention) { Width = 1, AttentionWidth = 1 };
         const int Embedding = 2 * ((2 * 3) + 2 + 1), Column = 8 + 8, HubTerms = 4, HubUpdate = 8, Head = 4, Edge = 2 * 9;
 
-        ScoringWork once = new(Embedding + (2 * Column) + (2 * HubTerms) + (4 * (HubUpdate + Head)), 3 * Edge);
-        Assert.That(ScoringWork.Of(layout, batch), Is.EqualTo(once));
-        Assert.That(ScoringWork.Of(layout with { Rounds = 2 }, batch), Is.EqualTo(new ScoringWork(once.Dense + (3 * Column) + (4 * (HubTerms + HubUpdate)), once.OnEdges + (5 * Edge))));
+        const int Once = Embedding + (2 * Column) + (2 * HubTerms) + (4 * (HubUpdate + Head)) + (3 * Edge);
+        Assert.That(AutoScorer.Operations(layout, batch), Is.EqualTo(Once));
+        Assert.That(AutoScorer.Operations(layout with { Rounds = 2 }, batch), Is.EqualTo(Once + (3 * Column) + (4 * (HubTerms + HubUpdate)) + (5 * Edge)));
     }
 
     [Test]

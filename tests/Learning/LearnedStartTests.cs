@@ -27,6 +27,7 @@ public sealed class LearnedStartTests : Workspace
     [Test]
     public void No_feature_depends_on_the_units_of_power_or_money()
     {
+        int compared = 0;
         foreach (int seed in Enumerable.Range(0, 30))
         {
             Formulation?[] models = Array.ConvertAll([(1.0, 1.0), (1024, 1.0 / 64)], scale => Normaliser.Normalise(Agreement.Formulate(new RandomSite(seed, 15, scale.Item1, scale.Item2, 5).Build() with { Network = null })));
@@ -34,8 +35,11 @@ public sealed class LearnedStartTests : Workspace
             {
                 (HorizonGraph one, HorizonGraph other) = (new(plain), new(scaled));
                 Assert.That(other.StepFeatures.Concat(other.DeviceFeatures), Is.EqualTo(one.StepFeatures.Concat(one.DeviceFeatures)).Within(1e-4).And.All.Matches<float>(float.IsFinite));
+                compared++;
             }
         }
+
+        Assert.That(compared, Is.GreaterThan(15));
     }
 
     [Test]
@@ -43,9 +47,19 @@ public sealed class LearnedStartTests : Workspace
     {
         Random random = new(1);
         StartNetwork bad = new((_, shape) => [.. Enumerable.Range(0, SafeTensors.Size(shape)).Select(_ => size * ((2 * random.NextSingle()) - 1))]);
-        SolveOptions options = new() { Method = method, Gap = 1e-5, Learned = true, StartNetwork = bad };
-
-        Seeded.Check(RandomSite.UpTo(3), 6, site => Agreement.WithMilp(method == "trad" ? site with { Vehicles = [], Appliances = [], ThermalLoads = [], Reserve = null } : site, options));
+        int predictions = 0;
+        SolveOptions options = new() { Method = method, Gap = 1e-5, Learned = true };
+        Method misled = StartingFrom(method, () =>
+        {
+            predictions++;
+            return bad;
+        });
+        Seeded.CheckWhere(RandomSite.UpTo(3), 6, site =>
+        {
+            site = method == "trad" ? site with { Vehicles = [], Appliances = [], ThermalLoads = [], Reserve = null } : site;
+            int before = predictions;
+            return Agreement.WithMilp(site, options, misled).Schedule is not null && predictions > before;
+        });
     }
 
     [Test]
@@ -54,10 +68,11 @@ public sealed class LearnedStartTests : Workspace
         SolveOptions steps = new() { Method = "steps", Learned = true, Threads = 1 }, trad = new() { Method = "trad", Threads = 1 };
         StartNetwork untrained = new((_, shape) => new float[SafeTensors.Size(shape)]);
 
-        Assert.That(Iterations(steps), Is.LessThan(0.7 * Iterations(steps with { StartNetwork = untrained })));
+        Assert.That(Iterations(steps), Is.LessThan(0.7 * Iterations(steps, StartingFrom("steps", () => untrained))));
         Assert.That(Iterations(trad with { Learned = true }), Is.LessThan(0.7 * Iterations(trad)));
 
-        static int Iterations(SolveOptions options) => Comparison.Starts(Large, 8).Sum(start => Comparison.SolveRoot(Large, new("tried", options), start).Iterations);
+        static int Iterations(SolveOptions options, Method? method = null) => Comparison.Starts(Large, 8)
+            .Sum(start => CaseSolver.Solve(Large, Comparison.RootOptions(options, start), default, method).Root?.Iterations ?? 0);
     }
 
     [Test]
@@ -108,6 +123,13 @@ public sealed class LearnedStartTests : Workspace
         Assert.That(double.Parse(roots[0], System.Globalization.CultureInfo.InvariantCulture), Is.EqualTo(Engine.Solve(Large, Evening with { RootOnly = true }).Root!.Bound));
         Assert.That(Microgrid("solve small --learned maybe").Code, Is.EqualTo(2));
     }
+
+    /// <summary>A method with another network in place of the shipped one.</summary>
+    private static Method StartingFrom(string name, Func<StartNetwork> network) => MethodTable.Find(name) with
+    {
+        Run = (problem, options) =>
+            MethodTable.Find(name).Run(problem with { Settings = problem.Settings with { LoadNetwork = network } }, options),
+    };
 
     private static HorizonGraph GraphOf(MicrogridCase site) => new(Normaliser.Normalise(Agreement.Formulate(site))!);
 }

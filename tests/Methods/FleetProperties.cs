@@ -25,12 +25,12 @@ public sealed class FleetProperties
                 Storage = [.. site.Storage.Take(1).SelectMany(store => Enumerable.Range(1, 20).Select(copy => store with { Name = $"{store.Name}.{copy}", ChargeKw = store.ChargeKw / copy }))],
                 Vehicles = [.. site.Vehicles.Take(1).SelectMany(car => Enumerable.Range(1, 20).Select(copy => car with { Name = $"{car.Name}.{copy}", EnergyKwh = car.EnergyKwh / copy }))],
             };
-            Agreement.WithMilp(site, new() { Method = "devices", Gap = 0.01, SampledDevices = 1, OnProblem = problem => seeded += IsSeeded(problem) ? 1 : 0 });
+            Agreement.WithMilp(site, new() { Method = "devices", Gap = 0.01 }, Agreement.DevicesSampling(1, problem => seeded += IsSeeded(problem) ? 1 : 0));
         });
         Assert.That(seeded, Is.GreaterThan(5));
 
-        static bool IsSeeded(Problem problem) => problem.Model.Fleet is not null && new DeviceDecomposer(problem.Model) is var decomposer
-            && FleetSample.Seed(problem, decomposer, decomposer.Decompose(), DevicesMethod.Parts) is not null;
+        static bool IsSeeded(Problem problem) => new DeviceDecomposer(problem.Model) is var decomposer
+            && FleetSample.Seed(problem, decomposer, decomposer.Decompose(), DevicesMethod.Parts, sampleSize: 1) is not null;
     }
 
     [Test]
@@ -77,7 +77,7 @@ public sealed class FleetProperties
 
     /// <summary>Closed loop's soft floors are where a store's headroom needs a binary.</summary>
     [Test]
-    public void The_methods_agree_on_reserve_under_soft_targets() => Seeded.Check(RandomSite.UpTo(5), 25, site =>
+    public void The_methods_agree_on_reserve_under_soft_targets() => Seeded.CheckWhere(RandomSite.UpTo(5), 25, site =>
     {
         MicrogridCase window = Window(site with
         {
@@ -87,6 +87,7 @@ public sealed class FleetProperties
         SolveResult[] results = Array.ConvertAll(["milp", "steps", "devices"], method => HorizonSolver.Solve(window, new() { Method = method, AcSafe = false }, new() { SoftEnergyTargets = true }, null, default).Result);
         Assert.That(results.Select(result => result.Status), Is.All.EqualTo(results[0].Status).And.All.AnyOf(SolveStatus.Optimal, SolveStatus.Infeasible));
         Assert.That(results.Max(result => result.Bound) ?? 0, Is.LessThanOrEqualTo((results.Min(result => result.Objective) ?? 0) + (1000 * Agreement.Formulate(window).NegligibleMoney)));
+        return results[0].Status == SolveStatus.Optimal;
     });
 
     private static MicrogridCase Window(MicrogridCase site) => new CaseTimeline(site, null).Window(0, site.HorizonSteps);

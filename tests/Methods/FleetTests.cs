@@ -227,9 +227,9 @@ public sealed class FleetTests
         Storage = [.. Enumerable.Range(0, 201).Select(home => new Storage { Name = $"store{home}", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })],
     };
 
-    private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001, int sampled = FleetSample.Devices)
+    private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001, int? sampled = null)
     {
-        SolveResult result = Engine.Solve(site, new() { Threads = threads, Gap = gap, SampledDevices = sampled });
+        SolveResult result = CaseSolver.Solve(site, new() { Threads = threads, Gap = gap }, default, sampled is { } size ? Agreement.DevicesSampling(size) : null);
         Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
         Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
         return result;

@@ -63,8 +63,8 @@ public sealed class LargeHorizonProperties
     [Test]
     public void Auto_waits_in_proportion_to_its_lead_over_the_LP()
     {
-        var patience = new Patience(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!);
-        Assert.That((double)patience.Limit(0, 140, 141) / patience.Limit(0, 14, 15), Is.EqualTo(10).Within(1e-6));
+        var budget = new WorkBudget(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!);
+        Assert.That((double)budget.Limit(0, 140, 141) / budget.Limit(0, 14, 15), Is.EqualTo(10).Within(1e-6));
     }
 
     [Test]
@@ -86,7 +86,7 @@ public sealed class LargeHorizonProperties
         using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
         Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
         double relaxed = model.CostOf(lp.Values);
-        var windows = new WindowSearch(new(model, incumbent, new() { Threads = threads }, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
+        var windows = new WindowSearch(new(model, incumbent, new SolveOptions { Threads = threads }.Search, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
         double dived = double.NaN;
         windows.Alongside = () =>
         {

@@ -19,14 +19,17 @@ public sealed class StepsProperties
     }
 
     [Test]
-    public void The_root_bound_never_passes_the_optimum() => Seeded.Check(RandomSite.Any, 100, site =>
+    public void The_root_bound_never_passes_the_optimum() => Seeded.CheckWhere(RandomSite.Any, 100, site =>
     {
         SolveResult root = Engine.Solve(site, new() { Method = "steps", RootOnly = true });
-        if (Engine.Solve(site, new() { Method = "steps", Gap = 1e-7 }).Objective is { } optimum)
+        if (Engine.Solve(site, new() { Method = "steps", Gap = 1e-7 }).Objective is not { } optimum)
         {
-            Assert.That((root.Status, root.Schedule), Is.EqualTo((SolveStatus.Root, (Schedule?)null)));
-            Assert.That(root.Bound, Is.LessThanOrEqualTo(optimum + (1000 * Agreement.Formulate(site).NegligibleMoney)));
+            return false;
         }
+
+        Assert.That((root.Status, root.Schedule), Is.EqualTo((SolveStatus.Root, (Schedule?)null)));
+        Assert.That(root.Bound, Is.LessThanOrEqualTo(optimum + (1000 * Agreement.Formulate(site).NegligibleMoney)));
+        return true;
     });
 
     /// <summary>One block is priced again and again, since it resumes from its last search.</summary>
@@ -63,7 +66,7 @@ public sealed class StepsProperties
     [TestCase("NaN duals")]
     [TestCase("worst columns")]
     [TestCase("HiGHS master")]
-    public void No_plugged_in_part_changes_the_optimum(string part) => Seeded.Check(RandomSite.Any, 25, site =>
+    public void No_plugged_in_part_changes_the_optimum(string part) => Seeded.CheckWhere(RandomSite.Any, 25, site =>
     {
         MethodParts parts = part switch
         {
@@ -72,22 +75,24 @@ public sealed class StepsProperties
             "worst columns" => StepsMethod.Parts with { Selector = new WorstColumn() },
             _ => StepsMethod.Parts with { CreateMasterLp = () => new HighsLp() },
         };
-        if (Normaliser.Normalise(Agreement.Formulate(site)) is { Variables.Length: > 0 } model)
+        if (Normaliser.Normalise(Agreement.Formulate(site)) is not { Variables.Length: > 0 } model)
         {
-            (string method, double cost) = Optimise(model, parts);
-            double optimum = Optimise(model, StepsMethod.Parts).Cost;
-            Assert.That(cost, Is.EqualTo(optimum).Within(double.IsFinite(optimum) ? 1e-5 * (1 + Math.Abs(optimum)) : 0));
-            Assert.That(method, Is.EqualTo("steps"));
+            return false;
         }
+
+        double optimum = Optimise(model, StepsMethod.Parts);
+        Assert.That(Optimise(model, parts), Is.EqualTo(optimum).Within(double.IsFinite(optimum) ? 1e-5 * (1 + Math.Abs(optimum)) : 0));
+        return double.IsFinite(optimum);
     });
 
     private static bool IsCount(Decomposition parts, int row) => parts.Groups.Any(group => group.Row == row);
 
-    private static (string Method, double Cost) Optimise(Formulation model, MethodParts parts)
+    private static double Optimise(Formulation model, MethodParts parts)
     {
         var incumbent = new Incumbent(model, 1e-6, values => model.CostOf(values));
-        Proof proof = StepsMethod.Run(new(model, incumbent, new() { Gap = 1e-6 }, null, new Deadline(60)), parts, null);
-        return (proof.Method, incumbent.Cost);
+        Proof proof = StepsMethod.Run(new(model, incumbent, new SolveOptions { Gap = 1e-6 }.Search, null, new Deadline(60)), parts, null);
+        Assert.That(proof.Bound, Is.GreaterThanOrEqualTo(incumbent.Cutoff), "The search left a gap.");
+        return incumbent.Cost;
     }
 
     /// <summary>All the blocks at once: the whole model with its linking rows priced out and its linking variables left at no cost.</summary>

@@ -86,7 +86,7 @@ public sealed class SolveTests
             stop.Cancel();
             return model.CostOf(values);
         });
-        Proof proof = StepsMethod.Run(new(model, first, new() { Gap = 1e-6 }, null, new Deadline(60, stop.Token)));
+        Proof proof = StepsMethod.Run(new(model, first, new SolveOptions { Gap = 1e-6 }.Search, null, new Deadline(60, stop.Token)), StepsMethod.Parts, budget: null);
 
         double optimum = Engine.Solve(SurplusForFullBatteries()).Objective!.Value / model.MoneyUnit;
         Assert.That(first.Values, Is.Not.Null);

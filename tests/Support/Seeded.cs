@@ -16,6 +16,16 @@ internal static class Seeded
         }
     }
 
+    /// <summary>
+    /// Runs a property that says whether it had anything to check on a site. It fails unless it had on a third of them.
+    /// </summary>
+    public static void CheckWhere(Gen<MicrogridCase> sites, int trials, Func<MicrogridCase, bool> property)
+    {
+        int applied = 0;
+        Check(sites, trials, site => applied += property(site) ? 1 : 0);
+        Assert.That(applied, Is.GreaterThanOrEqualTo(trials * Multiple / 3.0), "The property applied to too few sites.");
+    }
+
     /// <summary>CsCheck cuts long messages short, so a failing case is saved whole.</summary>
     public static void Check(Gen<MicrogridCase> sites, int trials, Action<MicrogridCase> property) => Check(sites, trials, property, site =>
     {

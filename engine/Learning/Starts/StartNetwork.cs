@@ -9,12 +9,18 @@ internal sealed class StartNetwork
     public const string Architecture = "starts";
     public const int Width = Kernel.Tile, Rounds = 3;
 
+    /// <summary>A step's outputs are the duals of its two balances, and of its lower voltage limits together.</summary>
+    public const int StepOutputs = 3;
+
+    /// <summary>A device's outputs in a step are the duals of the rows that link that step to others.</summary>
+    public const int DeviceOutputs = 10;
+
     private static readonly Lazy<StartNetwork> ShippedNetwork = new(ReadShipped);
 
     /// <param name="make">Gives the values for a tensor's name and shape.</param>
     public StartNetwork(Func<string, int[], float[]> make)
     {
-        (Step, Device) = (KindOf("step", StartDuals.StepOutputs), KindOf("device", StartDuals.DeviceOutputs));
+        (Step, Device) = (KindOf("step", StepOutputs), KindOf("device", DeviceOutputs));
 
         Kind KindOf(string kind, int outputs)
         {

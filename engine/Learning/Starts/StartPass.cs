@@ -80,11 +80,11 @@ internal readonly unsafe ref struct StartPass<T>
             }
         }
 
-        (float[] byStep, float[] byDevice) = (new float[steps * StartDuals.StepOutputs], new float[graph.Devices * steps * StartDuals.DeviceOutputs]);
+        (float[] byStep, float[] byDevice) = (new float[steps * StartNetwork.StepOutputs], new float[graph.Devices * steps * StartNetwork.DeviceOutputs]);
         ReadOut(network.Step.Head, StepSeries, byStep);
         for (int device = 0; device < graph.Devices; device++)
         {
-            ReadOut(network.Device.Head, SeriesOf(device), byDevice.AsSpan(device * steps * StartDuals.DeviceOutputs));
+            ReadOut(network.Device.Head, SeriesOf(device), byDevice.AsSpan(device * steps * StartNetwork.DeviceOutputs));
         }
 
         return (byStep, byDevice);

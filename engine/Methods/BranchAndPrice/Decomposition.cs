@@ -34,7 +34,10 @@ internal sealed record Decomposition
     /// <summary>No solution costs more than this, so a higher bound proves that there is none.</summary>
     public required double HighestCost { get; init; }
 
-    /// <summary>By choice, nothing fixed.</summary>
+    /// <summary>A bound that reaches <see cref="HighestCost"/> proves that there is no solution, so it becomes infinite.</summary>
+    public double InfiniteIfUnreachable(double bound) => bound >= HighestCost ? double.PositiveInfinity : bound;
+
+    /// <summary>A domain for each choice, with nothing fixed.</summary>
     public Domain[] FreeDomains() => Array.ConvertAll(Choices, _ => Domain.Either);
 }
 

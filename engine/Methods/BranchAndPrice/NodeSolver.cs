@@ -93,7 +93,7 @@ internal sealed class NodeSolver : IDisposable
         }
 
         // If the LP failed, this closes the node below the cutoff, and the search ends with its true, larger gap.
-        Close(frontier, node.Bound);
+        frontier.Close(parts.InfiniteIfUnreachable(node.Bound));
         return null;
     }
 
@@ -226,10 +226,8 @@ internal sealed class NodeSolver : IDisposable
             if (domains[choice] == Domain.Either && worse >= Cutoff)
             {
                 domains[choice] = riseIfOff[choice] > riseIfOn[choice] ? Domain.On : Domain.Off;
-                Close(frontier, worse);
+                frontier.Close(parts.InfiniteIfUnreachable(worse));
             }
         }
     }
-
-    private void Close(Frontier frontier, double bound) => frontier.Close(bound >= parts.HighestCost ? double.PositiveInfinity : bound);
 }

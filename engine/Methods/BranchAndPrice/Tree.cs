@@ -35,7 +35,7 @@ internal sealed class Tree
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
-    public double Bound => Math.Min(proof.Bound, next?.Bound ?? double.PositiveInfinity) is var bound && bound >= parts.HighestCost ? double.PositiveInfinity : bound;
+    public double Bound => parts.InfiniteIfUnreachable(Math.Min(proof.Bound, next?.Bound ?? double.PositiveInfinity));
 
     /// <summary>Whether the last node solved was split.</summary>
     public bool IsSplit => next is not null;

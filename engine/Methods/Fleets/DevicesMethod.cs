@@ -12,9 +12,12 @@ internal static class DevicesMethod
 
     public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(RootStart.Cold), 1, () => new SparseSimplex());
 
-    public static Proof Run(Problem problem)
+    /// <param name="problem">A problem whose formulation has a fleet.</param>
+    /// <param name="stopsEarly">Whether another method follows, so that the tree gets only as much work as its root took.</param>
+    /// <param name="sampleSize">How many devices stand for a large fleet in the first rounds.</param>
+    public static Proof Run(Problem problem, bool stopsEarly, int sampleSize)
     {
-        (Formulation model, Incumbent incumbent, SolveOptions options, WarmStart? start, Deadline deadline) = problem;
+        (Formulation model, Incumbent incumbent, SearchSettings settings, WarmStart? start, Deadline deadline) = problem;
         if (deadline.HasPassed)
         {
             return new(Name, problem.KnownBound);
@@ -25,25 +28,30 @@ internal static class DevicesMethod
         var rounding = new FleetRounding(problem, decomposer, parts, Parts);
         parts = parts with { Rounding = rounding };
         double[]? previous = LearnedStart.OfNetwork(problem, parts) ?? (start is null ? null : decomposer.DualsFrom(start));
-        double[]? sampled = previous is null ? FleetSample.Seed(problem, decomposer, parts, Parts) : null;
-        MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(sampled is not null ? RootStart.Seeded : previous is not null ? RootStart.Warm : RootStart.Cold) };
-        using var solver = new NodeSolver(parts, method, incumbent, options.ThreadCount, deadline);
+        double[]? sampled = previous is null ? FleetSample.Seed(problem, decomposer, parts, Parts, sampleSize) : null;
+        RootStart rootStart = (previous, sampled) switch
+        {
+            (not null, _) => RootStart.Warm,
+            (_, not null) => RootStart.Seeded,
+            _ => RootStart.Cold,
+        };
+        MethodParts method = Parts with { CreateStabiliser = () => new SmoothingStabiliser(rootStart) };
+        using var solver = new NodeSolver(parts, method, incumbent, settings.Threads, deadline);
         FleetBlock.AddFirstColumns(parts, solver.Loop.Master);
         var tree = new Tree(parts, solver, incumbent, deadline, previous ?? sampled ?? decomposer.GuessDuals());
 
-        tree.SolveRoot(options.RootOnly ? options.Gap : null);
+        tree.SolveRoot(settings.RootOnly ? settings.Gap : null);
         RootSummary root = solver.Summarise(decomposer.ProvesBounds ? tree.Bound : double.NaN, model.MoneyUnit);
         double[] duals = solver.BestDuals.ToArray();
-        if (!options.RootOnly)
+        if (!settings.RootOnly)
         {
-            // What is left of a small fleet's gap lies in its devices' own choices, which the next method branches on.
-            solver.WorkLimit = Fleet.CanBeWritten(model.Fleet!.Terms.Window) ? 2 * solver.Work : long.MaxValue;
+            solver.WorkLimit = stopsEarly ? 2 * solver.Work : long.MaxValue;
             if (tree.IsSplit)
             {
                 tree.SearchWithin(Node.Of(parts, NearestCommitment(model, parts, solver.Solution().ToArray()), duals, tree.Bound));
             }
 
-            if (model.Fleet.OverstatesHeadroom && incumbent.Values is not null)
+            if (model.Fleet!.OverstatesHeadroom && incumbent.Values is not null)
             {
                 solver.WorkLimit = Math.Min(solver.WorkLimit, 2 * solver.Work);
             }

@@ -20,7 +20,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     // Writing out a schedule that is already found may run this far past the deadline.
     private const double GraceShare = 0.04;
 
-    private readonly Workers workers = new(problem.Options.ThreadCount);
+    private readonly Workers workers = new(problem.Settings.Threads);
 
     /// <summary>By bus and step, the master's prices at the best schedule.</summary>
     public double[][]? PricesPerKwh { get; private set; }

@@ -23,10 +23,10 @@ internal static class FleetSample
     /// Prices every device as in the columns that the sample ends with, and returns its duals. Returns null, and leaves the blocks empty,
     /// if the fleet is small or the sample finds no solution.
     /// </summary>
-    public static double[]? Seed(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method)
+    public static double[]? Seed(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method, int sampleSize)
     {
         int devices = problem.Model.Fleet!.Devices.Length;
-        double share = (double)problem.Options.SampledDevices / devices;
+        double share = (double)sampleSize / devices;
         if (LeastRatio * decomposer.Groups.Sum(group => group.Runs.Sum(run => Picks(share, run.End - run.First))) >= devices)
         {
             return null;
@@ -34,7 +34,7 @@ internal static class FleetSample
 
         FleetBlock[] blocks = Array.ConvertAll(decomposer.Groups, group => new FleetBlock(group, decomposer.Network) { SampledShare = share });
         Decomposition sample = parts with { Blocks = blocks };
-        var workers = new Workers(problem.Options.ThreadCount);
+        var workers = new Workers(problem.Settings.Threads);
         using var master = new Master(sample, method.CreateMasterLp());
         var loop = new ColumnGeneration(sample, master, new(sample, workers.Threads, problem.Deadline), method, problem.Deadline);
         loop.Begin(Node.Of(sample, sample.FreeDomains(), decomposer.GuessDuals(), double.NegativeInfinity), 0, isRoot: true);

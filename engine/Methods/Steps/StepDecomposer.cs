@@ -99,6 +99,18 @@ internal sealed class StepDecomposer
     /// <summary>The master's duals, given those of the formulation's rows.</summary>
     public double[] MasterDuals(Decomposition parts, double[] byRow) => [.. Array.ConvertAll(CouplingRows, row => byRow[row]), .. new double[parts.Groups.Length]];
 
+    /// <summary>The duals by row of the formulation, given the master's. A row within a step gets zero.</summary>
+    public double[] RowDuals(ReadOnlySpan<double> masterDuals)
+    {
+        double[] byRow = new double[model.Rows.Length];
+        for (int row = 0; row < CouplingRows.Length; row++)
+        {
+            byRow[CouplingRows[row]] = masterDuals[row];
+        }
+
+        return byRow;
+    }
+
     private void NumberVariables()
     {
         int choices = 0;

@@ -6,37 +6,15 @@ internal sealed class WindowCut
     private readonly Formulation model;
     private readonly int from;
     private readonly int steps;
-    private readonly int[] localOf;
     private readonly int[] crossingRows;
 
-    public WindowCut(Formulation model, int from, int to)
+    // By variable of the whole, its number within its own window. All the windows of a split share this array.
+    private readonly int[] positions;
+
+    private WindowCut(Formulation model, int from, int to, int[] positions, Members members)
     {
-        (this.model, this.from, steps) = (model, from, to - from);
-        localOf = new int[model.Variables.Length];
-        List<int> variables = [], inner = [], crossing = [];
-        for (int index = 0; index < localOf.Length; index++)
-        {
-            // An appliance's start past the horizon counts in the last step.
-            int step = Math.Min(model.Variables[index].Key.Step, model.Steps - 1);
-            localOf[index] = step >= from && step < to ? variables.Count : Variable.None;
-            if (localOf[index] != Variable.None)
-            {
-                variables.Add(index);
-            }
-        }
-
-        for (int row = 0; row < model.Rows.Length; row++)
-        {
-            int inside = 0;
-            foreach (Term term in model.TermsOf(model.Rows[row]))
-            {
-                inside += localOf[term.Variable] != Variable.None ? 1 : 0;
-            }
-
-            (inside == model.Rows[row].TermCount ? inner : inside > 0 ? crossing : null)?.Add(row);
-        }
-
-        (Variables, InnerRows, crossingRows) = ([.. variables], [.. inner], [.. crossing]);
+        (this.model, this.from, steps, this.positions) = (model, from, to - from, positions);
+        (Variables, InnerRows, crossingRows) = ([.. members.Variables], [.. members.InnerRows], [.. members.CrossingRows]);
     }
 
     public Range Steps => from..(from + steps);
@@ -50,6 +28,39 @@ internal sealed class WindowCut
     /// <summary>The rows that it shares with other steps.</summary>
     public ReadOnlySpan<int> CrossingRows => crossingRows;
 
+    /// <summary>Cuts a formulation into windows, in one pass over its variables and one over its rows.</summary>
+    /// <param name="model">The whole formulation.</param>
+    /// <param name="cuts">The first step of each window, and then the number of steps.</param>
+    public static WindowCut[] Split(Formulation model, int[] cuts)
+    {
+        Members[] members = [.. cuts[1..].Select(_ => new Members([], [], []))];
+        Members[] byStep = [.. members.SelectMany((window, index) => Enumerable.Repeat(window, cuts[index + 1] - cuts[index]))];
+        int[] positions = new int[model.Variables.Length];
+        for (int variable = 0; variable < positions.Length; variable++)
+        {
+            List<int> own = byStep[StepOf(model, variable)].Variables;
+            positions[variable] = own.Count;
+            own.Add(variable);
+        }
+
+        HashSet<Members> touched = [];
+        for (int row = 0; row < model.Rows.Length; row++)
+        {
+            touched.Clear();
+            foreach (Term term in model.TermsOf(model.Rows[row]))
+            {
+                touched.Add(byStep[StepOf(model, term.Variable)]);
+            }
+
+            foreach (Members window in touched)
+            {
+                (touched.Count == 1 ? window.InnerRows : window.CrossingRows).Add(row);
+            }
+        }
+
+        return [.. members.Select((window, index) => new WindowCut(model, cuts[index], cuts[index + 1], positions, window))];
+    }
+
     /// <summary>The window with the shared rows priced out at these duals, which are by row of the whole.</summary>
     public Formulation Priced(double[] duals)
     {
@@ -58,9 +69,9 @@ internal sealed class WindowCut
         {
             foreach ((int variable, double coefficient) in model.TermsOf(model.Rows[row]))
             {
-                if (localOf[variable] != Variable.None)
+                if (Local(variable) != Variable.None)
                 {
-                    window.Variables[localOf[variable]].Cost -= duals[row] * coefficient;
+                    window.Variables[Local(variable)].Cost -= duals[row] * coefficient;
                 }
             }
         }
@@ -81,13 +92,13 @@ internal sealed class WindowCut
             double outside = 0;
             foreach ((int variable, double coefficient) in model.TermsOf(row))
             {
-                if (localOf[variable] == Variable.None)
+                if (Local(variable) == Variable.None)
                 {
                     outside += coefficient * values![variable];
                 }
                 else
                 {
-                    terms.Add(new(localOf[variable], coefficient));
+                    terms.Add(new(Local(variable), coefficient));
                 }
             }
 
@@ -107,7 +118,12 @@ internal sealed class WindowCut
         };
     }
 
-    private int Local(int variable) => variable == Variable.None ? variable : localOf[variable];
+    /// <summary>A variable past the horizon, such as a start that is put off, counts in the last step.</summary>
+    private static int StepOf(Formulation model, int variable) => Math.Min(model.Variables[variable].Key.Step, model.Steps - 1);
+
+    /// <summary>A variable's number in this window, or <see cref="Variable.None"/> if it lies outside.</summary>
+    private int Local(int variable) =>
+        variable != Variable.None && (uint)(StepOf(model, variable) - from) < steps ? positions[variable] : Variable.None;
 
     private Variable Shifted(Variable variable) => variable with
     {
@@ -115,4 +131,7 @@ internal sealed class WindowCut
         Block = variable.Block == Variable.NoBlock ? variable.Block : variable.Block - from,
         Switch = Local(variable.Switch),
     };
+
+    /// <summary>The variables and rows of the whole that belong to one window.</summary>
+    private sealed record Members(List<int> Variables, List<int> InnerRows, List<int> CrossingRows);
 }

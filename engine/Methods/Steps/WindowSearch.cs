@@ -22,7 +22,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     private readonly Formulation model = problem.Model;
     private readonly Incumbent incumbent = problem.Incumbent;
-    private readonly Workers workers = new(problem.Options.ThreadCount);
+    private readonly Workers workers = new(problem.Settings.Threads);
     private readonly double[] workByStep = new double[problem.Model.Steps];
 
     /// <summary>Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.</summary>
@@ -49,11 +49,11 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         Array.ForEach(parts.Blocks, block => block.Restrict(free));
         double tolerance = incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
         double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
-        return Bound = Math.Max(Bound, bound >= parts.HighestCost ? double.PositiveInfinity : bound);
+        return Bound = Math.Max(Bound, parts.InfiniteIfUnreachable(bound));
     }
 
-    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if patience ran out before they were half the horizon.</summary>
-    public bool Run(double relaxed, int choices, Patience? patience)
+    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if budget ran out before they were half the horizon.</summary>
+    public bool Run(double relaxed, int choices, WorkBudget? budget)
     {
         int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
         for (int row = 0; row < duals.Length; row++)
@@ -63,7 +63,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
         for (int pass = 0, atLength = 0; 2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed; pass++)
         {
-            long workLeft = patience?.Limit(relaxed, Bound, incumbent.Cutoff) - Work ?? long.MaxValue;
+            long workLeft = budget?.Limit(relaxed, Bound, incumbent.Cutoff) - Work ?? long.MaxValue;
             if (workLeft <= 0)
             {
                 return false;
@@ -90,7 +90,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private void Pass(int length, int offset, double least, long workLeft)
     {
         int[] cuts = [0, .. Enumerable.Range(0, model.Steps).Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3), model.Steps];
-        WindowCut[] windows = [.. cuts.Zip(cuts[1..], (from, to) => new WindowCut(model, from, to))];
+        WindowCut[] windows = WindowCut.Split(model, cuts);
         double open = incumbent.Values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
         double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(least)) / windows.Length;
         RaiseBound(windows, SolveAll(windows, null, allowance, workLeft));

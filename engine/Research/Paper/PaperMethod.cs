@@ -2,47 +2,52 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>The paper's branch-and-price by device, from a cold start unless a learned one is asked for. Its methods differ only in how they choose columns.</summary>
-internal static class PaperMethod
+/// <summary>
+/// The paper's branch-and-price by device, from a cold start unless a learned one is asked for. Its methods differ only
+/// in how they choose columns.
+/// </summary>
+/// <param name="Name">The name that users give.</param>
+/// <param name="CreateChooser">Makes what chooses the columns, or gives null to add each device's best.</param>
+/// <param name="Network">The network that the chooser runs, if it has one.</param>
+internal sealed record PaperMethod(string Name, Func<PaperSettings, IChooser?> CreateChooser, GnnArchitecture? Network = null)
 {
     public const string Traditional = "trad";
 
-    public static IEnumerable<Method> All =>
+    public static IEnumerable<PaperMethod> All =>
     [
-        Plain(Traditional, _ => null),
+        new(Traditional, _ => null),
         Scored("gnn-l2", GnnArchitecture.Attention, DualDistances.Euclidean),
         Scored("gnn-box", GnnArchitecture.Attention, DualDistances.Box(DualDistances.DefaultWidth)),
-        Plain("gnn-cmp", options => new ClassifyingChooser(CpuScorer.CreateClassifier(GnnWeights.Load(GnnArchitecture.Cmp, options.Weights), AcceleratorTable.ProductOf(options.Accelerator))))
-            with { Network = GnnArchitecture.Cmp },
+        new("gnn-cmp", Classifying, GnnArchitecture.Cmp),
         Scored("gnn-mw", GnnArchitecture.Mw, DualDistances.Euclidean),
         Scored("gnn-dfi", GnnArchitecture.Dfi, DualDistances.Euclidean),
         Scored("gnn-pran", GnnArchitecture.Pran, DualDistances.Euclidean),
-        Plain("random", _ => new SubsetChooser(iteration => iteration.Candidates.RandomSubset())),
-        Plain("all", _ => new SubsetChooser(iteration => iteration.Candidates.All)),
-        Plain("oracle", options => new ScoringChooser(null, options.Selection, DualDistances.Euclidean)),
+        new("random", _ => new SubsetChooser(iteration => iteration.Candidates.RandomSubset())),
+        new("all", _ => new SubsetChooser(iteration => iteration.Candidates.All)),
+        new("oracle", paper => new ScoringChooser(null, paper.Selection, DualDistances.Euclidean)),
     ];
 
-    public static Proof Run(Problem problem, string name, Func<SolveOptions, IChooser?> createChooser)
+    public Proof Run(Problem problem, PaperSettings paper)
     {
-        (Formulation model, Incumbent incumbent, SolveOptions options, _, Deadline deadline) = problem;
+        (Formulation model, Incumbent incumbent, SearchSettings settings, _, Deadline deadline) = problem;
         if (deadline.HasPassed)
         {
-            return new(name, problem.KnownBound);
+            return new(Name, problem.KnownBound);
         }
 
-        using IChooser? chooser = options.Selection.Chooser
-            ?? (options.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : createChooser(options));
-        var decomposer = new PaperDecomposer(model, problem.Solver, !options.Selection.PricesByMilp);
-        var rounds = new PaperRounds(decomposer, problem, chooser);
+        using IChooser? chooser = paper.Selection.Chooser
+            ?? (paper.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : CreateChooser(paper));
+        var decomposer = new PaperDecomposer(model, problem.Settings.Solver, !paper.Selection.PricesByMilp);
+        var rounds = new PaperRounds(decomposer, problem, paper.Selection, chooser);
         double[]? learned = LearnedStart.OfNetwork(problem, decomposer.Parts);
-        IStabiliser stabiliser = learned is null || options.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
-        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, options.ThreadCount, deadline);
+        IStabiliser stabiliser = learned is null || paper.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
+        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, settings.Threads, deadline);
         rounds.Attach(solver.Loop);
         var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, learned ?? new double[decomposer.Parts.Rows.Length], problem.KnownBound);
 
-        if (!options.RootOnly)
+        if (!settings.RootOnly)
         {
-            // A plunge here takes seconds, which a short time limit does not leave.
+            // The tree needs seconds to reach its first schedule, so a dive on the LP finds one for short time limits.
             using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
             if (lp.Solve(deadline) == SolverStatus.Optimal)
             {
@@ -50,18 +55,21 @@ internal static class PaperMethod
             }
         }
 
-        tree.SolveRoot(options.RootOnly ? options.Gap : null);
+        tree.SolveRoot(settings.RootOnly ? settings.Gap : null);
         RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);
-        if (!options.RootOnly)
+        if (!settings.RootOnly)
         {
             tree.Search();
         }
 
-        return MilpMethod.Finish(problem, new(name, tree.Bound) { Root = root, Nodes = solver.Nodes });
+        return new(Name, tree.Bound) { Root = root, Nodes = solver.Nodes };
     }
 
-    private static Method Plain(string name, Func<SolveOptions, IChooser?> createChooser) => new(name, problem => Run(problem, name, createChooser), _ => false) { SelectsColumns = true };
+    private static ClassifyingChooser Classifying(PaperSettings paper) =>
+        new(CpuScorer.CreateClassifier(paper.Weights(), AcceleratorTable.ProductOf(paper.Accelerator)));
 
-    private static Method Scored(string name, GnnArchitecture network, Func<double[], double[], double> distance) =>
-        Plain(name, options => new ScoringChooser(AcceleratorTable.CreateScorer(GnnWeights.Load(network, options.Weights), options.Accelerator, options.ThreadCount), options.Selection, distance)) with { Network = network };
+    private static PaperMethod Scored(string name, GnnArchitecture network, Func<double[], double[], double> distance) => new(
+        name,
+        paper => new ScoringChooser(AcceleratorTable.CreateScorer(paper.Weights(), paper.Accelerator, paper.Threads), paper.Selection, distance),
+        network);
 }

@@ -6,9 +6,8 @@ namespace MicrogridEngine;
 /// Steps 4 to 9 of Algorithm 3, as the loop's stabiliser and selector. Unless the user asks for a box, the master's is fixed around
 /// zero, where its columns are the artificial ones.
 /// </summary>
-internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, IChooser? chooser) : IStabiliser, IColumnSelector
+internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, SelectionOptions options, IChooser? chooser) : IStabiliser, IColumnSelector
 {
-    private readonly SelectionOptions options = problem.Options.Selection;
     private readonly double[] zeros = new double[decomposer.Parts.Rows.Length];
     private MasterView view = null!;
     private AggregatedColumns candidates = null!;
@@ -21,7 +20,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, I
     public void Attach(ColumnGeneration loop)
     {
         view = new(decomposer, loop, problem.Model.MoneyUnit);
-        candidates = new(view, chooser is null ? 1 : options.Candidates, options, problem.Options.Seed, problem.Deadline);
+        candidates = new(view, chooser is null ? 1 : options.Candidates, options, problem.Settings.Seed, problem.Deadline);
     }
 
     public void Begin(bool isRoot)
@@ -53,7 +52,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, I
         MakeCandidates(loop);
         candidates.IsComplete = true;
         options.OnIteration?.Invoke(iteration);
-        bool isSettled = !loop.Master.BoxBinds && view.IsRoot && problem.Options.RootOnly && view.Value - view.Bound <= problem.Options.Gap * Math.Abs(view.Value);
+        bool isSettled = !loop.Master.BoxBinds && view.IsRoot && problem.Settings.RootOnly && view.Value - view.Bound <= problem.Settings.Gap * Math.Abs(view.Value);
         bool canImprove = !isSettled && candidates.PartsOf(candidates.All).Any(loop.Master.IsImprovedBy);
         Pick[] picks = canImprove && chooser is not null && !problem.Deadline.HasPassed ? [.. chooser.Choose(iteration)] : [];
         int improving = picks.Count(loop.Master.IsImprovedBy);

@@ -14,7 +14,7 @@ public static class DualCentres
     /// <exception cref="InputException">The discount is not from 0 to 1.</exception>
     public static Func<Iteration, double[]> Discounted(double discount)
     {
-        SolveOptions.Require(discount is >= 0 and <= 1, "discount", "from 0 to 1", discount);
+        OptionRule.Require(discount is >= 0 and <= 1, "discount", "from 0 to 1", discount);
         return ReadyMade.Named($"discounted {discount}", (Iteration iteration) =>
         {
             (double[] sum, double weights) = (new double[iteration.Duals.Length], 0);

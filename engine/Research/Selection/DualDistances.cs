@@ -23,7 +23,7 @@ public static class DualDistances
 
     private static Func<double[], double[], double> Bent(double width, double innerSlope)
     {
-        SolveOptions.Require(width >= 0 && double.IsFinite(width), "box-width", "0 or more", width);
+        OptionRule.Require(width >= 0 && double.IsFinite(width), "box-width", "0 or more", width);
         return (centre, duals) =>
         {
             double sum = 0;

@@ -51,10 +51,10 @@ public sealed record SelectionOptions
 
     internal void Validate()
     {
-        SolveOptions.Require(Candidates is >= 1 and <= MostCandidates, "candidates", $"from 1 to {MostCandidates}", Candidates);
-        SolveOptions.Require(Chosen >= 1 && Chosen <= Candidates, "chosen", $"from 1 to the number of candidates, {Candidates}", Chosen);
-        SolveOptions.Require(Subsets is >= 1 and <= 10_000, "subsets", "from 1 to 10000", Subsets);
-        SolveOptions.Require(Gamma >= 0 && double.IsFinite(Gamma), "gamma", "0 or more", Gamma);
+        OptionRule.Require(Candidates is >= 1 and <= MostCandidates, "candidates", $"from 1 to {MostCandidates}", Candidates);
+        OptionRule.Require(Chosen >= 1 && Chosen <= Candidates, "chosen", $"from 1 to the number of candidates, {Candidates}", Chosen);
+        OptionRule.Require(Subsets is >= 1 and <= 10_000, "subsets", "from 1 to 10000", Subsets);
+        OptionRule.Require(Gamma >= 0 && double.IsFinite(Gamma), "gamma", "0 or more", Gamma);
     }
 }
 

@@ -68,7 +68,7 @@ public static class Comparison
     {
         ArgumentNullException.ThrowIfNull(method);
         SolveOptions options = RootOptions(method.Options, start);
-        SolveResult result = Engine.Solve(site, options, cancellation);
+        SolveResult result = CaseSolver.Solve(site, options, cancellation);
         cancellation.ThrowIfCancellationRequested();
         bool infeasible = result.Status == SolveStatus.Infeasible, timedOut = !infeasible && result.Seconds >= options.TimeLimitSeconds;
         RootSummary root = result.Root ?? new(null, 0, result.Seconds);

@@ -46,7 +46,7 @@ internal sealed class RunJournal : IDisposable
     public JournalEntry FindOrAdd(string description, string? weights, Func<JournalEntry> run)
     {
         byte[] learned = weights is null ? [] : InputFile.Read(weights, SHA256.HashData);
-        string key = Convert.ToHexStringLower(SHA256.HashData([.. learned, .. Encoding.UTF8.GetBytes($"{typeof(Engine).Assembly.GetName().Version} {description}")]), 0, 16);
+        string key = Convert.ToHexStringLower(SHA256.HashData([.. learned, .. Encoding.UTF8.GetBytes($"{typeof(RunJournal).Assembly.GetName().Version} {description}")]), 0, 16);
         if (!finished.TryGetValue(key, out JournalEntry? entry))
         {
             entry = run() with { Format = JournalEntry.CurrentFormat, Key = key };

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Cli.Benching;
 
 /// <summary>What benchmarks need from real <c>gnn-l2</c> roots of a site: the batches that they score, and the time that scoring takes in them.</summary>
 internal sealed class ScoredRoots(MicrogridCase site, SolveOptions options, CancellationToken cancellation = default)

@@ -3,11 +3,7 @@ namespace MicrogridEngine;
 /// <summary>What the start network's outputs stand for. Each is a dual, as a squashed multiple of the usual price.</summary>
 internal sealed class StartDuals(Formulation model, HorizonGraph graph)
 {
-    /// <summary>The duals of the active and the reactive balance, and of the lower voltage limits together.</summary>
-    public const int StepOutputs = 3;
-
-    /// <summary>The duals of the rows that link a device's steps. <see cref="OutputOf"/> names them.</summary>
-    public const int DeviceOutputs = 10;
+    private const int StepOutputs = StartNetwork.StepOutputs, DeviceOutputs = StartNetwork.DeviceOutputs;
 
     private const int FirstPowerOutput = 4, FirstStatusOutput = 7;
 

@@ -1,7 +1,7 @@
 namespace MicrogridEngine;
 
 /// <summary>Has the checker judge a window's solutions. It remembers the last, which is often the one returned.</summary>
-internal sealed class Judge(MicrogridCase window, OperatingRules rules)
+internal sealed class SolutionChecker(MicrogridCase window, OperatingRules rules)
 {
     private (double[] Values, Schedule Schedule, CheckReport Report)? last;
 

@@ -4,7 +4,7 @@ namespace MicrogridEngine;
 /// How much work <c>auto</c> gives branch-and-price before it hands the rest to the solver. It counts arithmetic, never seconds,
 /// so the choice is the same on every run.
 /// </summary>
-internal sealed class Patience(Formulation model)
+internal sealed class WorkBudget(Formulation model)
 {
     // The solver can need minutes for a horizon that is seconds from its proof here, so a long lead earns a long wait.
     private const double MostExtension = 300;

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Cli.Benching;
 
 /// <summary>Measures one core, in GFLOP/s. Each figure is the best of many short trials, so other work on the machine hardly moves it.</summary>
 internal static unsafe class KernelProbe

@@ -23,7 +23,7 @@ internal static class TrainingSamples
             Cmp => new ChoiceSampleRecorder(file, SolverTable.Find(options)),
             _ => throw new InputException($"for: {Wording.Quoted(kind)} is not a kind of sample. Choose {Duals} or {Cmp}."),
         };
-        Engine.Solve(site, options with { Method = "oracle", RootOnly = true, Gap = 1e-6, Explains = false, Selection = options.Selection with { Chooser = recorder } }, cancellation);
+        CaseSolver.Solve(site, options with { Method = "oracle", RootOnly = true, Gap = 1e-6, Explains = false, Selection = options.Selection with { Chooser = recorder } }, cancellation);
         cancellation.ThrowIfCancellationRequested();
         if (recorder.Count > 0)
         {
