@@ -1,16 +1,8 @@
-using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace MicrogridEngine;
 
 /// <summary>What one device takes from one control step to the next.</summary>
-[JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
-[JsonDerivedType(typeof(Generator.CarriedStatus), "generator")]
-[JsonDerivedType(typeof(Storage.CarriedEnergy), "storage")]
-[JsonDerivedType(typeof(Vehicle.CarriedCharge), "vehicle")]
-[JsonDerivedType(typeof(Appliance.CarriedRun), "appliance")]
-[JsonDerivedType(typeof(ThermalLoad.CarriedTemperature), "thermal_load")]
-[JsonDerivedType(typeof(MarketGrid.CarriedPeaks), "grid")]
-[JsonDerivedType(typeof(CustomDevice.CarriedNumbers), "custom")]
 internal abstract record CarriedState
 {
     /// <summary>The state after some minutes for which no set-points were given.</summary>
@@ -21,3 +13,9 @@ internal abstract record CarriedState
 
     protected static bool IsAmount(double value) => value is >= 0 and <= Sizes.LargestNumber;
 }
+
+/// <summary>How a kind's <see cref="CarriedState"/> is stored.</summary>
+/// <param name="Name">The value of its <c>kind</c> in state files and checkpoints.</param>
+/// <param name="Type">The state's record.</param>
+/// <param name="Json">The serialiser's context for that record. Generated code keeps the engine fit for NativeAOT.</param>
+internal sealed record CarriedFormat(string Name, Type Type, IJsonTypeInfoResolver Json);

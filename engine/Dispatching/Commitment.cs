@@ -5,21 +5,21 @@ namespace MicrogridEngine;
 /// <summary>What a plan binds the devices to in the step that is about to happen.</summary>
 /// <param name="Plan">The plan, made before the step was known.</param>
 /// <param name="Step">The step as it really is: a one-step case, with every device resumed.</param>
-/// <param name="State">What the step before left.</param>
-internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState State)
+/// <param name="Carried">What the step before left, by device.</param>
+internal sealed record Commitment(Plan Plan, MicrogridCase Step, IReadOnlyDictionary<string, CarriedState> Carried)
 {
-    public Firmness Firmness { get; init; }
+    public RedispatchScope Scope { get; init; }
 
     /// <summary>Whether the voltages and line flows of an AC power flow must hold too.</summary>
     public bool AcSafe { get; init; }
 
-    /// <summary>The price per kWh of the stores' soft targets when it is only a trifle that settles ties; else 0.</summary>
+    /// <summary>The price per kWh of the stores' soft targets when that is only a tiny one that breaks ties; else 0.</summary>
     public double TieBreak { get; init; }
 
     /// <summary>The devices that cannot have a permitted power in this step, and so draw nothing.</summary>
     public ImmutableHashSet<string> Paused { get; init; } = [];
 
-    public DeviceSchedule Planned(Device device) => Plan.Schedule.Devices[device.Name];
+    public DeviceSchedule Planned(Device device) => Plan.Schedule.Of(device);
 
     /// <summary>The same, with other plans for some devices.</summary>
     public Commitment Replanned(IEnumerable<KeyValuePair<string, DeviceSchedule>> changes)
@@ -33,15 +33,11 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, ControlState St
         return this with { Plan = Plan with { Schedule = Plan.Schedule with { Devices = devices } } };
     }
 
-    public CarriedState? Before(Device device) => State.Devices.GetValueOrDefault(device.Name);
-
-    /// <summary>The devices that cannot have the power that a dispatch gives them.</summary>
-    public IEnumerable<Device> Refusing(Schedule proposed) =>
-        Step.Devices.Where(device => !Paused.Contains(device.Name) && !device.Permits(this, proposed.Devices[device.Name]));
+    public CarriedState? Before(Device device) => Carried.GetValueOrDefault(device.Name);
 }
 
 /// <summary>How far a redispatch may leave the plan, from least to most.</summary>
-internal enum Firmness
+internal enum RedispatchScope
 {
     /// <summary>Statuses stay, and each generator stays within a ramp of its next planned power, or of its planned stop.</summary>
     OnCourse,

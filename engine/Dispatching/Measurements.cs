@@ -26,8 +26,8 @@ public sealed record Measurements
     /// <summary>Stays that are new, or have changed.</summary>
     public ImmutableArray<VehicleStay> Vehicles { get; init; } = [];
 
-    /// <summary>What was passed over when they were read.</summary>
-    internal ImmutableArray<string> Warnings { get; init; } = [];
+    /// <summary>The fields that the format does not have, each with its warning. A kind may still take one by name.</summary>
+    internal ImmutableArray<(string Field, string Warning)> Unknown { get; init; } = [];
 
     /// <summary>Reads a file of measurements.</summary>
     /// <exception cref="InputException">The file cannot be read, or is not valid.</exception>
@@ -45,6 +45,18 @@ public sealed record Measurements
 /// <summary>What is measured of one device.</summary>
 public sealed record DeviceMeasurement
 {
+    private static readonly ImmutableSortedDictionary<string, double> NoOthers =
+        ImmutableSortedDictionary.Create<string, double>(StringComparer.Ordinal);
+
+    private static readonly NumberProperty[] Properties =
+    [
+        new("p_kw", m => m.PKw, (m, v) => m with { PKw = v }),
+        new("q_kvar", m => m.QKvar, (m, v) => m with { QKvar = v }),
+        new("available_kw", m => m.AvailableKw, (m, v) => m with { AvailableKw = v }),
+        new("e_kwh", m => m.EKwh, (m, v) => m with { EKwh = v }),
+        new("temperature_c", m => m.TemperatureC, (m, v) => m with { TemperatureC = v }),
+    ];
+
     /// <summary>When this was taken, if not with the rest.</summary>
     public Timestamp? Time { get; init; }
 
@@ -68,6 +80,30 @@ public sealed record DeviceMeasurement
 
     /// <summary>Whether a generator may run. False holds until it is measured otherwise.</summary>
     public bool? Available { get; init; }
+
+    /// <summary>The numbers that have no property, by field. A kind takes them through <see cref="Number"/>.</summary>
+    internal ImmutableSortedDictionary<string, double> Others { get; init; } = NoOthers;
+
+    /// <summary>Every number that is given, by field.</summary>
+    internal IEnumerable<(string Field, double Value)> Numbers => Properties
+        .Where(property => property.Get(this) is not null)
+        .Select(property => (property.Field, property.Get(this)!.Value))
+        .Concat(Others.Select(other => (other.Key, other.Value)));
+
+    /// <summary>The fields of the numbers that have a property.</summary>
+    internal static IEnumerable<string> NumberFields => Properties.Select(property => property.Field);
+
+    /// <summary>The number that is measured under a field's name, if one is.</summary>
+    internal double? Number(string field) =>
+        Numbers.Where(number => number.Field == field).Select(number => (double?)number.Value).FirstOrDefault();
+
+    /// <summary>The same with a number set, or with null taken out.</summary>
+    internal DeviceMeasurement With(string field, double? value) =>
+        Array.Find(Properties, property => property.Field == field)?.Set(this, value)
+        ?? this with { Others = value is { } given ? Others.SetItem(field, given) : Others.Remove(field) };
+
+    private sealed record NumberProperty(
+        string Field, Func<DeviceMeasurement, double?> Get, Func<DeviceMeasurement, double?, DeviceMeasurement> Set);
 }
 
 /// <summary>A car's stay. For a name that is already known, what is left out stays as it was.</summary>

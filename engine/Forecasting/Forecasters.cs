@@ -9,8 +9,12 @@ internal static class Forecasters
     /// <summary>Not a forecaster: a simulation plans on what will really happen.</summary>
     public const string Perfect = "perfect";
 
+    /// <summary>Holds the last value of each series.</summary>
+    public static IForecaster LastValue { get; } = new LastValueForecaster();
+
     /// <summary>A new forecaster for one run, whose histories hold up to so many steps.</summary>
-    public static IForecaster Create(string name, int historySteps) => name == Var ? new VarForecaster(historySteps) : new LastValue();
+    public static IForecaster Create(string name, int historySteps, Workers workers) =>
+        name == Var ? new VarForecaster(historySteps, workers) : LastValue;
 
     public static void RequireAmong(string name, params string[] known)
     {
@@ -40,7 +44,7 @@ internal static class Forecasters
         return values;
     }
 
-    private sealed class LastValue : IForecaster
+    private sealed class LastValueForecaster : IForecaster
     {
         public IReadOnlyList<double[]> Forecast(ForecastRequest request) => [.. request.Series.Select(series => Held(series.Past.Span[^1], request.Steps))];
     }

@@ -13,7 +13,7 @@ internal sealed class SuppliedForecasts
     public SuppliedForecasts(SeriesSet series, MicrogridCase site, Timestamp? start)
     {
         string[] headings = [.. series.Tables.SelectMany(table => table.Columns, (_, cells) => cells.Name)];
-        string[] devices = [.. site.Loads.Concat<Device>(site.Renewables).Select(device => device.Name)];
+        string[] devices = [.. site.UncertainDevices().Select(entry => entry.Device.Name)];
         ILookup<string, string> devicesByKey = devices.ToLookup(ColumnName.Key);
         List<string> unused = [];
         foreach (string heading in headings)
@@ -33,7 +33,8 @@ internal sealed class SuppliedForecasts
         Label = string.Join(" and ", series.Tables.Select(table => table.Label));
         if (columns.Count == 0)
         {
-            throw new InputException($"{Label}: no column of these forecasts is named after a load or a renewable. It has {Wording.List(headings)}, and the case has {Wording.List(devices)}.");
+            throw new InputException($"{Label}: no column of these forecasts is named after a load or a renewable. "
+                + $"It has {Wording.List(headings)}, and the case has {Wording.List(devices)}.");
         }
 
         timeline = new(new()

@@ -8,7 +8,8 @@ namespace MicrogridEngine;
 /// kept only to save time.
 /// </summary>
 /// <param name="historySteps">The most steps that a history holds.</param>
-internal sealed class VarForecaster(int historySteps) : IForecaster
+/// <param name="workers">The threads that share the series.</param>
+internal sealed class VarForecaster(int historySteps, Workers workers) : IForecaster
 {
     private const int RefitsPerDay = 4;
     private const int Leaders = 2, CandidateLeaders = 16, LeadingSteps = 3;
@@ -40,7 +41,7 @@ internal sealed class VarForecaster(int historySteps) : IForecaster
 
     private static ReadOnlyMemory<double> Last(ReadOnlyMemory<double> values, int count) => values[^Math.Clamp(count, 0, values.Length)..];
 
-    private static T[] ForEach<T>(int count, Func<int, T> work)
+    private T[] ForEach<T>(int count, Func<int, T> work)
     {
         if (count < ManySeries)
         {
@@ -48,7 +49,7 @@ internal sealed class VarForecaster(int historySteps) : IForecaster
         }
 
         var results = new T[count];
-        Parallel.For(0, count, index => results[index] = work(index));
+        workers.Run(count, index => results[index] = work(index));
         return results;
     }
 

@@ -45,6 +45,9 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
             quantity, $"{key}_{quantity.Name}", title, quantity == DeviceQuantity.Status ? TotalRole.Status : TotalRole.Level)),
     ];
 
+    /// <summary>How the state that it carries between control steps is stored, if it has a record of its own for that.</summary>
+    public virtual CarriedFormat? Carried => null;
+
     public abstract bool Covers(Device device);
 
     public abstract DeviceModel ModelOf(Device device);
@@ -87,7 +90,12 @@ internal abstract class DeviceKind<T>(string key, string title, PowerSign sign, 
 
     public sealed override DeviceModel ModelOf(Device device) => Model((T)device);
 
-    public sealed override DeviceControl ControlOf(Device device) => Control((T)device);
+    public sealed override DeviceControl ControlOf(Device device)
+    {
+        DeviceControl control = Control((T)device);
+        control.IsSource = Sign == PowerSign.Supplies;
+        return control;
+    }
 
     public sealed override double SizeOf(Device device) => SizeKw((T)device);
 

@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>The steps of a simulation: forecast, plan, balance and carry, or else follow a rule.</summary>
+/// <summary>Takes the control steps of a simulation, in which the case's own series are what is observed.</summary>
 internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, SimulatedForecasts forecasts, SimulationOptions options)
 {
     public const string Mpc = "mpc";
@@ -16,40 +16,33 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
     public ControlStep? Take(int index, ControlState state, CancellationToken cancellation)
     {
         StepClock clock = new(solving);
-        MicrogridCase window = state.Resume(timeline.Window(index, rule is null ? Math.Min(horizonSteps, timeline.StepsAvailable - index) : 1));
-        MicrogridCase step = window with { HorizonSteps = 1 };
-        MicrogridCase forecast = rule is null ? forecasts.Forecast(AsKnown(window)) : step;
-        if (rule is null && AutoEndValues.AreWanted(window))
+        try
         {
-            MicrogridCase ahead = AutoEndValues.Ahead(window, timeline.StepsAvailable - index, steps => timeline.Window(index, steps));
-            forecast = clock.LookAhead(forecast, forecasts.Extend(AsKnown(state.Resume(ahead))));
-            step = step with { Storage = forecast.Storage };
+            cancellation.ThrowIfCancellationRequested();
+            ControlStep step = rule is null
+                ? ControlStep.Take(Observe(index, state), state, clock, cancellation)
+                : ControlStep.Follow(rule, state.Resume(timeline.Window(index, 1)), state, clock);
+            forecasts.Advance();
+            return step;
         }
-
-        HorizonOutcome? outcome = rule is null ? clock.Plan(forecast, state.WarmStart, cancellation) : null;
-        if (cancellation.IsCancellationRequested)
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             return null;
         }
-
-        RealisedStep realised = rule?.Take(step, state, clock) ?? Ladder.Take(step, state, forecast, outcome, clock);
-        (double seconds, bool missed) = (clock.ElapsedSeconds, clock.IsLate || (rule is null && outcome?.Result.Schedule is null));
-        forecasts.Advance();
-        return new(realised, forecast, outcome?.Result, state.After(realised, outcome), seconds, missed);
     }
 
-    private MicrogridCase AsKnown(MicrogridCase window) => options.Surprises ? Surprises.Hide(window) : window;
-}
+    /// <summary>What is known in a step: the present as it really is, and forecasts made from the steps before it.</summary>
+    public Observation Observe(int index, ControlState state)
+    {
+        MicrogridCase window = Window(horizonSteps);
+        return new(
+            window with { HorizonSteps = 1 },
+            forecasts.Forecast(AsKnown(window)),
+            steps => forecasts.Extend(AsKnown(Window(steps))),
+            forecasts.PastKw);
 
-/// <summary>One turn of the control loop.</summary>
-/// <param name="Realised">What the devices did.</param>
-/// <param name="Forecast">The horizon that was planned.</param>
-/// <param name="Planning">The solve of the horizon, if there was one.</param>
-/// <param name="Next">The state for the next step.</param>
-/// <param name="Seconds">The wall time of forecasting, planning and balancing.</param>
-/// <param name="MissedDeadline">Whether it was late, or had no new plan in time.</param>
-internal sealed record ControlStep(RealisedStep Realised, MicrogridCase Forecast, SolveResult? Planning, ControlState Next, double Seconds, bool MissedDeadline)
-{
-    /// <summary>The step as it really was: a one-step case.</summary>
-    public MicrogridCase Case => Realised.Commitment.Step;
+        MicrogridCase Window(int steps) => state.Resume(timeline.Window(index, Math.Min(steps, timeline.StepsAvailable - index)));
+    }
+
+    private MicrogridCase AsKnown(MicrogridCase window) => options.Surprises ? window.WithoutForesight() : window;
 }

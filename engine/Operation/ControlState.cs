@@ -10,29 +10,33 @@ internal sealed record ControlState(IReadOnlyDictionary<string, CarriedState> De
     public static ControlState Initial { get; } = new(new Dictionary<string, CarriedState>(), null, null, 0);
 
     /// <summary>A window with each device as the last step left it.</summary>
-    public MicrogridCase Resume(MicrogridCase window) => CaseFields.MapDevices(window, device => device.Resume(Devices.GetValueOrDefault(device.Name), window)) with
+    public MicrogridCase Resume(MicrogridCase window) =>
+        CaseFields.MapDevicesAndGrid(window, device => device.Control().Resume(Devices.GetValueOrDefault(device.Name), window));
+
+    /// <summary>What is left of the last plan, or null if nothing is. The case may have been edited since it was made.</summary>
+    public Plan? ShiftedPlan(MicrogridCase step)
     {
-        Grid = window.Grid?.Resume(Devices.GetValueOrDefault(Grid.ReservedName), window),
-    };
+        return LastPlan is null || PlanAge >= LastPlan.Grid.PKw.Length ? null : new(step, new()
+        {
+            Grid = LastPlan.Grid.Slice(PlanAge, 1),
+            Devices = step.Devices.ToDictionary(device => device.Name, RestOf),
+        });
+
+        // A plan that gives other quantities was made for another kind of device with the same name.
+        DeviceSchedule RestOf(Device device) =>
+            LastPlan.Devices.GetValueOrDefault(device.Name)?.Slice(PlanAge, device.Control().PlanStepsRead) is { } rest
+            && Registry.Quantities.All(quantity => rest[quantity].IsEmpty != device.Kind().Quantities.Contains(quantity))
+                ? rest
+                : device.Control().Unplanned(step);
+    }
 
     /// <summary>The state that a step leaves, given the solve that planned it, if one did.</summary>
     public ControlState After(RealisedStep realised, HorizonOutcome? solved)
     {
-        Dictionary<string, CarriedState> carried = [];
-        foreach (Device device in realised.Commitment.Step.Devices)
-        {
-            if (device.Carry(realised.Commitment, realised.Dispatch.Devices[device.Name]) is { } state)
-            {
-                carried[device.Name] = state;
-            }
-        }
+        Dictionary<string, CarriedState> carried = realised.Commitment.Step.States(device =>
+            device.Control().Carry(realised.Commitment, realised.Dispatch.Of(device), realised.Report));
 
-        if (realised.Commitment.Step.Grid?.Carry(realised.Report) is { } link)
-        {
-            carried[Grid.ReservedName] = link;
-        }
-
-        // A least harmful plan solves another problem, so the next solve owes it nothing.
+        // A least harmful plan solves another problem, so it is no warm start for the next solve.
         return solved?.Result is { Schedule: { } plan, Status: var status }
             ? new(carried, status == SolveStatus.Emergency ? null : solved.Next, plan, PlanAge: 1)
             : new(carried, null, LastPlan, LastPlan is null ? 0 : PlanAge + 1);

@@ -40,6 +40,3 @@ internal static class NetworkRelief
         }
     }
 }
-
-/// <summary>The share of each renewable, of each interruptible load and car, and of each critical load that is given up from the outset.</summary>
-internal readonly record struct Cutback(double Renewables = 0, double Interruptible = 0, double Critical = 0);

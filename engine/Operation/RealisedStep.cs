@@ -11,15 +11,13 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
 
     public static RealisedStep Of(Commitment commitment, Schedule dispatch)
     {
-        MicrogridCase settled = CaseFields.MapDevices(commitment.Step, device => device.Settle(commitment, dispatch.Devices[device.Name])) with
+        MicrogridCase settled = CaseFields.MapDevicesAndGrid(commitment.Step, device => device.Control().Settle(commitment, dispatch.Of(device))) with
         {
-            Grid = commitment.Step.Grid?.Settle(),
-
             // The cap is over a plan's horizon, not over one step.
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
         report = commitment.AcSafe && settled.Network is not null ? AcSafety.WithAcViolations(settled, report) : report;
-        return new(commitment, dispatch, report, commitment.Firmness >= Firmness.MayStart || !report.Violations.IsEmpty);
+        return new(commitment, dispatch, report, commitment.Scope >= RedispatchScope.MayStart || !report.Violations.IsEmpty);
     }
 }

@@ -65,8 +65,8 @@ internal sealed class RunFolder : IDisposable
         return folder is null ? [] : names.Select(name => Path.Combine(folder, name));
     }
 
-    public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load(
-        Path.Combine(folder, CheckpointName), StoredJson.Default.Checkpoint, Checkpoint.CurrentFormat, checkpoint => checkpoint.IsSound(), "The run cannot be resumed; start it again.");
+    public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load<Checkpoint>(
+        Path.Combine(folder, CheckpointName), Checkpoint.CurrentFormat, checkpoint => checkpoint.IsSound(), "The run cannot be resumed; start it again.");
 
     public static RunFolder Open(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
     {
@@ -119,7 +119,7 @@ internal sealed class RunFolder : IDisposable
         string history = RunDigests.OfSeries(forecasts.Past(soFar.Steps, forecasts.HistorySteps));
         Checkpoint checkpoint = new(
             Checkpoint.CurrentFormat, caseDigest, settings, forecasts.HistorySteps, history, soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure(), bill.Months);
-        StoredJson.Save(PathOf(CheckpointName), checkpoint, StoredJson.Default.Checkpoint);
+        StoredJson.Save(PathOf(CheckpointName), checkpoint);
         savingSeconds = (savingSeconds.Latest, sinceCheckpoint.Elapsed.TotalSeconds);
     }
 }

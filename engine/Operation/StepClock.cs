@@ -5,6 +5,8 @@ namespace MicrogridEngine;
 /// <summary>Shares one control step's time limit among its solves. It starts when it is made.</summary>
 internal sealed class StepClock(SolveOptions options, double leastDispatchSeconds = StepClock.LeastDispatchSeconds)
 {
+    // The shares of the time limit at which a standby answer is made, planning is told to stop, planning is no longer
+    // waited for, and a redispatch is told to stop.
     private const double StandbyShare = 0.3, PlanningShare = 0.8, WaitingShare = 0.88, DispatchShare = 0.96;
 
     // Set-points that keep the network's limits are worth more than a deadline shorter than this, which a new process cannot keep anyway.
@@ -20,6 +22,12 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     public static StepClock WithoutTime => new(new() { TimeLimitSeconds = 0 }, leastDispatchSeconds: 0);
 
     public SolveOptions Options { get; } = options with { Emergency = false, RootOnly = false, Prices = false };
+
+    /// <summary>Where plans are solved when the deadline must be kept. With none, the step waits for its solver.</summary>
+    public SolverThreads? Threads { get; init; }
+
+    /// <summary>Is given the standby answer while a slow solve runs, to do ahead what the deadline would leave no time for.</summary>
+    public Action<ControlStep>? OnStandby { get; set; }
 
     public double ElapsedSeconds => clock.ElapsedSeconds;
 
@@ -44,35 +52,55 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
         }
     }
 
-    /// <inheritdoc cref="AutoEndValues.ForControl"/>
-    public MicrogridCase LookAhead(MicrogridCase window, MicrogridCase ahead) => AutoEndValues.ForControl(window, ahead, new(Left(AutoEndValues.TimeShare)));
+    /// <summary>The deadline at a share of the step's time limit.</summary>
+    public Deadline Until(double share) => new(Left(share));
 
     /// <summary>Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver failed.</summary>
     public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation) =>
         Solve(forecast, Options with { Emergency = true, TimeLimitSeconds = Left(PlanningShare) }, PlanningRules, start, cancellation);
 
     /// <summary>
-    /// Plans on another thread, which is abandoned if the solver does not stop when it is told to, and concludes from what came of that.
-    /// While a slow solve runs, the conclusion for no plan is made ready, so that it costs no time at the deadline.
+    /// Plans, and concludes the step from what came of that. With <see cref="Threads"/>, a solver that does not stop when
+    /// it is told to is abandoned, and the conclusion for no plan is made ready while it runs.
     /// </summary>
-    public T PlanAndConclude<T>(MicrogridCase forecast, WarmStart? start, Func<HorizonOutcome?, T> conclude, Action<T> rehearse, CancellationToken cancellation)
-        where T : class
+    /// <exception cref="OperationCanceledException">It was cancelled, and has no deadline to keep.</exception>
+    public ControlStep PlanAndConclude(
+        MicrogridCase forecast, WarmStart? start, Func<HorizonOutcome?, ControlStep> conclude, CancellationToken cancellation)
     {
+        if (Threads is null)
+        {
+            HorizonOutcome? whole = Plan(forecast, start, cancellation);
+            cancellation.ThrowIfCancellationRequested();
+            return conclude(whole);
+        }
+
+        if (!Threads.WaitForRoom(givesUp: () => Left(StandbyShare) <= 0 || cancellation.IsCancellationRequested))
+        {
+            Failure = "The solve of an earlier step has still not stopped, so no new one was started.";
+            return conclude(null);
+        }
+
         if (Left(PlanningShare) <= 0)
         {
             return conclude(null);
         }
 
-        Task<HorizonOutcome?> solving = Task.Factory.StartNew(
-            () => Plan(forecast, start, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        T? standby = null;
-        if (!EndsBy(StandbyShare))
+        Task<HorizonOutcome?> solving = SolverThreads.Start(() => Plan(forecast, start, cancellation));
+        try
         {
-            rehearse(standby = conclude(null));
-        }
+            ControlStep? standby = EndsBy(StandbyShare) ? null : conclude(null);
+            if (standby is not null)
+            {
+                OnStandby?.Invoke(standby);
+            }
 
-        HorizonOutcome? outcome = EndsBy(WaitingShare) ? solving.GetAwaiter().GetResult() : null;
-        return standby is not null && outcome?.Result.Schedule is null ? standby : conclude(outcome);
+            HorizonOutcome? outcome = EndsBy(WaitingShare) ? solving.GetAwaiter().GetResult() : null;
+            return standby is not null && outcome?.Result.Schedule is null ? standby : conclude(outcome);
+        }
+        finally
+        {
+            Threads.Abandon(solving);
+        }
 
         bool EndsBy(double share) => Task.WaitAny([solving], (int)Math.Clamp(1000 * Left(share), 0, int.MaxValue), CancellationToken.None) == 0;
     }

@@ -8,7 +8,8 @@ internal static class StorageAdvice
         Storage[] worthless = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh == 0 && store.EFinalKwh == 0)];
         if (worthless.Length > 0)
         {
-            yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, so each plan spends it. Set end_value_per_kwh, for instance to \"auto\", or e_final_kwh.";
+            yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, "
+                + "so each plan spends it. Set end_value_per_kwh, for instance to \"auto\", or e_final_kwh.";
         }
 
         Storage[] valued = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh > 0)];
@@ -21,7 +22,8 @@ internal static class StorageAdvice
             Storage[] hoarding = [.. valued.Where(store => (store.EndValuePerKwh / store.DischargeEfficiency) + store.WearPerKwh >= dearest)];
             if (hoarding.Length > 0)
             {
-                yield return $"{Names(hoarding)}: end_value_per_kwh is too high ever to displace a generator or an import, which cost at most {Wording.Number(dearest, 4)} per kWh, so it will hoard its energy.";
+                yield return $"{Names(hoarding)}: end_value_per_kwh is too high ever to displace a generator or an import, "
+                    + $"which cost at most {Wording.Number(dearest, 4)} per kWh, so it will hoard its energy.";
             }
         }
     }

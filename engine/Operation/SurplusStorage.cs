@@ -34,7 +34,7 @@ internal static class SurplusStorage
             foreach ((Storage store, double spare) in step.Storage.Zip(intake))
             {
                 double power = devices[store.Name].PKw[0] - (movedKw * spare / room);
-                devices[store.Name] = devices[store.Name] with { PKw = [power], EKwh = [store.EnergyAfterStep(power, step.StepHours)] };
+                devices[store.Name] = devices[store.Name] with { PKw = [power], EKwh = [new StorePhysics(store, step.StepHours).EnergyAfter(power)] };
             }
 
             yield return first with { Devices = devices };
@@ -60,7 +60,7 @@ internal static class SurplusStorage
             roomKwh = Math.Min(roomKwh, store.EMaxKwh[step] - planned.EKwh[step] + givenUpKwh);
         }
 
-        double lowestKw = Math.Max(-store.ChargeKw, store.PowerToReach(planned.EKwh[0] + roomKwh, commitment.Step.StepHours));
+        double lowestKw = Math.Max(-store.ChargeKw, new StorePhysics(store, commitment.Step.StepHours).PowerToReach(planned.EKwh[0] + roomKwh));
         return Math.Max(0, planned.PKw[0] - lowestKw);
     }
 }

@@ -64,7 +64,7 @@ internal sealed record Fleet
 
     public static bool IsPriced(Device device, MicrogridCase window) => device is IPriced priced && priced.CanPriceIn(window);
 
-    public static bool HasUnknownKind(MicrogridCase window) => window.CustomDevices.Any(device => device is not CustomDevice.Committed);
+    public static bool HasUnknownKind(MicrogridCase window) => window.CustomDevices.Any(device => device is not CommittedDevice);
 
     /// <summary>Whether a variable is one that only stands for the fleet's reach.</summary>
     public static bool IsStandIn(in Variable variable) => variable.Key.Role is DrawRole or FeedRole;

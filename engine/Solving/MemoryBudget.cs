@@ -70,7 +70,7 @@ internal static class MemoryBudget
             _ => rates.Continuous,
         };
 
-        double StepsPresent(Device device) => device.Occasion is var (from, to)
+        double StepsPresent(Device device) => device.Control().Occasion is var (from, to)
             ? Math.Clamp(to / window.StepMinutes, 0, steps) - Math.Clamp(from / window.StepMinutes, 0, steps)
             : steps;
     }

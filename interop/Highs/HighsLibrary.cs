@@ -11,6 +11,9 @@ internal sealed class HighsLibrary : ISolverLibrary
     // The nodes that may be spent on completing a partial start. HiGHS itself allows as many.
     private const int StartNodes = 500;
 
+    // Abandoned runs compete for the cores of the whole process, so they are counted across it.
+    private static readonly SolverThreads Threads = new(mostAbandoned: Math.Max(4, Environment.ProcessorCount));
+
     public string Description
     {
         get
@@ -35,29 +38,31 @@ internal sealed class HighsLibrary : ISolverLibrary
 
     private static MilpOutcome Search(LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)
     {
+        if (!Threads.WaitForRoom(givesUp: () => deadline.HasPassed))
+        {
+            return new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
+        }
+
         // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
         HighsHandle highs = HighsHandle.Open();
         var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
         {
             Deadline = deadline,
         };
-        Task<MilpOutcome> run = Task.Factory.StartNew(
-            () =>
+        Task<MilpOutcome> run = SolverThreads.Start(() =>
+        {
+            using (watch)
+            using (highs)
             {
-                using (watch)
-                using (highs)
-                {
-                    return Run(highs, program, settings, start, deadline);
-                }
-            },
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
+                return Run(highs, program, settings, start, deadline);
+            }
+        });
 
         while (Task.WaitAny([run], PollMilliseconds) < 0)
         {
             if (deadline.HasPassed && Task.WaitAny([run], GraceMilliseconds) < 0)
             {
+                Threads.Abandon(run);
                 return watch.Progress;
             }
         }

@@ -64,8 +64,8 @@ public sealed class FrozenFileTests : Workspace
     [TestCase("finished/checkpoint.json", typeof(Checkpoint))]
     public void Every_stored_value_is_read(string file, Type type)
     {
-        object read = JsonSerializer.Deserialize(File.ReadAllText(file), type, StoredJson.Default)!;
-        Assert.That(Leaves(Json(file)).Except(Leaves(JsonSerializer.SerializeToNode(read, type, StoredJson.Default)!)), Is.Empty);
+        object read = JsonSerializer.Deserialize(File.ReadAllText(file), type, StoredJson.Options)!;
+        Assert.That(Leaves(Json(file)).Except(Leaves(JsonSerializer.SerializeToNode(read, type, StoredJson.Options)!)), Is.Empty);
 
         static IEnumerable<string> Leaves(JsonNode node) => node switch
         {

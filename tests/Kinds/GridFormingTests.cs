@@ -38,6 +38,8 @@ public sealed class GridFormingTests
     [TestCase("", true)]
     [TestCase(", 'min_grid_forming': 1", false)]
     [TestCase(Battery, false)]
+    [TestCase(", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9}]", false)]
+    [TestCase(", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9, 'grid_forming': false}]", true)]
     public void A_live_step_warns_of_an_island_with_none(string fields, bool warns) => Assert.That(
         new Controller(Site(60, 1, Sunny + fields)).Step(new(), Timestamp.Parse("2026-01-01")).Warnings.Any(warning => warning.Contains("no grid-forming unit", StringComparison.Ordinal)),
         Is.EqualTo(warns));

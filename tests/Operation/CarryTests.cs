@@ -64,7 +64,7 @@ public sealed class CarryTests
     public void An_appliance_that_no_longer_fits_starts_at_once()
     {
         Appliance late = new() { Name = "kiln", ProfileKw = [1, 2, 3], EarliestMinute = -60, DeadlineMinute = 120 };
-        Appliance resumed = (Appliance)late.Resume(null, new() { StepMinutes = 60, HorizonSteps = 2 });
+        Appliance resumed = (Appliance)late.Control().Resume(null, new() { StepMinutes = 60, HorizonSteps = 2 });
         Assert.That((resumed.EarliestMinute, resumed.DeadlineMinute), Is.EqualTo((0.0, 180.0)));
     }
 

@@ -62,9 +62,9 @@ public sealed class ClosedLoopProperties
         for (int step = 0; step < Steps; step++)
         {
             StepClock clock = step % 4 == 0 ? new(new()) : StepClock.WithoutTime;
-            MicrogridCase window = state.Resume(timeline.Window(step, Math.Min(3, Steps - step))), forecast = Surprises.Hide(window);
+            MicrogridCase window = state.Resume(timeline.Window(step, Math.Min(3, Steps - step))), forecast = window.WithoutForesight();
             HorizonOutcome? outcome = clock.Plan(forecast, state.WarmStart, CancellationToken.None);
-            taken.Add(Ladder.Take(window with { HorizonSteps = 1 }, state, forecast, outcome, clock));
+            taken.Add(Fallbacks.Take(window with { HorizonSteps = 1 }, state, forecast, outcome, clock));
             state = state.After(taken[^1], outcome);
         }
 

@@ -99,7 +99,7 @@ public sealed class UpsetTests : Workspace
             "network": {"base_kv": 1, "root": "a", "v_min_pu": 0.9, "v_max_pu": 1.1, "lines": [{"from": "a", "to": "b", "r_ohm": 1, "x_ohm": 0}]}
             """,
             horizon: 1);
-        RealisedStep step = Ladder.WithoutNewPlan(site, ControlState.Initial, StepClock.WithoutTime);
+        RealisedStep step = Fallbacks.WithoutNewPlan(site, ControlState.Initial, StepClock.WithoutTime);
         Assert.That(step.Report.VoltagesPu["b"][0], Is.InRange(0.9, 1.1));
         Assert.That((step.Dispatch.Devices["remedy"].PKw[0], step.Report.UnservedKwh), Is.EqualTo((remedyKw, unservedKwh)));
     }

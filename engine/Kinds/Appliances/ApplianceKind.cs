@@ -8,6 +8,8 @@ internal sealed class ApplianceKind() : DeviceKind<Appliance>(
     Appliance.Fields,
     description: "Loads that run a profile once, unbroken.")
 {
+    public override CarriedFormat Carried => new("appliance", typeof(CarriedRun), CarriedRunJson.Default);
+
     protected override double SizeKw(Appliance device) => DeviceSize.Peak(device.ProfileKw.AsSpan());
 
     protected override void Check(Appliance device, DeviceSchedule plan, Audit audit, double tolerance) =>

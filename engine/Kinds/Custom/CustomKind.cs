@@ -6,6 +6,8 @@ internal sealed class CustomKind() : DeviceKind<CustomDevice>(
     title: "Custom devices",
     PowerSign.Supplies)
 {
+    public override CarriedFormat Carried => new("custom", typeof(CarriedNumbers), CarriedNumbersJson.Default);
+
     public override string[] Costs => [CustomCheck.Cost];
 
     public override KindTotal[] Totals => [KindTotal.OfPower("custom_kw", Title, TotalRole.Supply)];

@@ -8,6 +8,8 @@ internal sealed class GeneratorKind() : DeviceKind<Generator>(
     Generator.Fields,
     description: "Units that are on or off in each step.")
 {
+    public override CarriedFormat Carried => new("generator", typeof(CarriedStatus), CarriedStatusJson.Default);
+
     public override DeviceQuantity[] Quantities => [DeviceQuantity.Status];
 
     public override KindTotal[] Totals =>

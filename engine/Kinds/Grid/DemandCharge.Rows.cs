@@ -37,7 +37,7 @@ public sealed partial record DemandCharge
     }
 
     /// <summary>The intervals that count. One that the window cuts short has the mean of the part that is known.</summary>
-    private IEnumerable<Interval> IntervalsIn(MicrogridCase window)
+    internal IEnumerable<Interval> IntervalsIn(MicrogridCase window)
     {
         BillingClock clock = new(window);
         int firstMonth = clock.MonthAt(clock.Begins(0)), step = 0;
@@ -67,7 +67,7 @@ public sealed partial record DemandCharge
     }
 
     /// <summary>An interval whose mean is <c>PastKw</c> plus a share of some steps' imports. <c>PaidKw</c> is its month's peak so far.</summary>
-    private sealed record Interval(int Month, double PaidKw, double PastKw, (int Step, double Share)[] Shares)
+    internal sealed record Interval(int Month, double PaidKw, double PastKw, (int Step, double Share)[] Shares)
     {
         public double MeanOf(IReadOnlyList<double> gridKw) => PastKw + Shares.Sum(part => part.Share * Math.Max(0, gridKw[part.Step]));
     }

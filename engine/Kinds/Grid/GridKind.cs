@@ -8,6 +8,8 @@ internal sealed class GridKind() : DeviceKind<GridLink>(
     title: "Grid",
     PowerSign.Supplies)
 {
+    public override CarriedFormat Carried => new("grid", typeof(CarriedPeaks), CarriedPeaksJson.Default);
+
     public override KindTotal[] Totals =>
     [
         KindTotal.OfPower("grid_kw", Title, TotalRole.Import) with { Covers = link => link is GridLink { Grid: not null } },

@@ -8,6 +8,8 @@ internal sealed class StorageKind() : DeviceKind<Storage>(
     Storage.Fields,
     description: "Batteries and other stores.")
 {
+    public override CarriedFormat Carried => new("storage", typeof(CarriedEnergy), CarriedEnergyJson.Default);
+
     public override DeviceQuantity[] Quantities => [DeviceQuantity.Energy];
 
     public override KindTotal[] Totals =>

@@ -8,6 +8,8 @@ internal sealed class ThermalLoadKind() : DeviceKind<ThermalLoad>(
     ThermalLoad.Fields,
     description: "Heat pumps, water heaters and coolers.")
 {
+    public override CarriedFormat Carried => new("thermal_load", typeof(CarriedTemperature), CarriedTemperatureJson.Default);
+
     public override DeviceQuantity[] Quantities => [ThermalCheck.Temperature];
 
     public override string[] Costs => [ThermalCheck.DiscomfortCost];

@@ -8,6 +8,8 @@ internal sealed class VehicleKind() : DeviceKind<Vehicle>(
     Vehicle.Fields,
     description: "Charging stays of electric vehicles.")
 {
+    public override CarriedFormat Carried => new("vehicle", typeof(CarriedCharge), CarriedChargeJson.Default);
+
     public override NamedAmount[] Amounts => [VehicleCheck.Shortfall];
 
     protected override double SizeKw(Vehicle device) => device.PMaxKw;

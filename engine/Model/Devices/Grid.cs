@@ -48,7 +48,7 @@ public sealed partial record ScheduledGrid : Grid
 /// <summary>Energy bought and sold at prices of any sign, never both in one step.</summary>
 public sealed partial record MarketGrid : Grid
 {
-    private const string PlainChargeField = "demand_charge_per_kw";
+    internal const string PlainChargeField = "demand_charge_per_kw";
 
     /// <summary>The price of a kWh imported.</summary>
     public required StepValue ImportPrice { get; init; }
@@ -123,6 +123,8 @@ public sealed partial record MarketGrid : Grid
 
     /// <summary>The price of a kWh imported, with that of its CO2.</summary>
     internal double WholePrice(MicrogridCase window, int step) => ImportPrice[step] + window.CarbonCost(Co2KgPerKwh[step]);
+
+    internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) => this with { DemandChargePerKw = 0, DemandCharges = [.. charges] };
 
     private static string WhenField(int index) => $"{DemandCharge.FieldAt(index)}.when";
 }

@@ -82,11 +82,26 @@ public sealed partial record ThermalLoad : Device
     internal override Device AsDigested() => GivenPenalty is UsualPenalty ? this with { GivenPenalty = null } : this;
 
     /// <summary>Over one step, the share of the way to the surroundings' temperature that it goes, and the degrees that a kW adds.</summary>
-    private (double Leak, double DegreesPerKw) Response(double hours)
+    internal (double Leak, double DegreesPerKw) Response(double hours)
     {
         // For a well-insulated tank, 1 - exp(-x) would lose most of its digits.
         double x = hours * LossKwPerC / CapacityKwhPerC, leak = x < 1e-5 ? x * (1 - (x / 2)) : 1 - Math.Exp(-x);
         return (leak, leak * Cop / LossKwPerC);
+    }
+
+    /// <summary>The temperature after the first step at this draw.</summary>
+    internal double TemperatureAfterStep(double drawKw, double hours)
+    {
+        (double leak, double perKw) = Response(hours);
+        return Drift(TInitialC, 0, leak) + (perKw * drawKw);
+    }
+
+    /// <summary>What a thermostat draws: just enough to end the step at the near edge of the band.</summary>
+    internal double ThermostatKw(double hours)
+    {
+        (double leak, double perKw) = Response(hours);
+        double needed = perKw == 0 ? 0 : ((perKw > 0 ? TMinC[0] : TMaxC[0]) - Drift(TInitialC, 0, leak)) / perKw;
+        return needed > 1e-6 * PMaxKw ? Math.Clamp(needed, PMinKw, PMaxKw) : 0;
     }
 
     private double Drift(double temperature, int step, double leak) => temperature + (leak * (AmbientC[step] - temperature));

@@ -4,7 +4,7 @@ namespace MicrogridEngine;
 /// Keeps a wrong time from locking the controller out. One call cannot show whether a jump of the clock is true, so it is
 /// answered, and the state from before it is set aside. A later call goes on from whichever state its own time follows.
 /// </summary>
-internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline, Timestamp time)
+internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline, Timestamp time, DateTimeOffset now)
 {
     // After so many steps on the new clock, the jump is taken to be true.
     private const int ConfirmingSteps = 12;
@@ -95,6 +95,6 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
     }
 
     /// <summary>Whether the time is the machine's own, while the last step lies in the machine's future.</summary>
-    private bool IsNow() => MinutesSince(timeline.Now()) is var ahead
+    private bool IsNow() => MinutesSince(timeline.AsSiteTime(now)) is var ahead
         && Math.Abs(ahead) < latest!.StepMinutes && ahead - MinutesSince(latest) > latest.StepMinutes;
 }

@@ -88,13 +88,14 @@ public sealed class ControlAnswer
         json.WriteStartObject(device.Name);
         json.WriteNumberOrNull("p_kw", step.PKw[0]);
         json.WriteNumberOrNull("q_kvar", step.QKvar[0]);
-        if (device is Generator)
+        DeviceControl control = device.Control();
+        if (!step.On.IsEmpty)
         {
             json.WriteNumber("on", step.On[0] ? 1 : 0);
         }
-        else if (device is Renewable or Load { Kind: LoadKind.Interruptible } || LiveForecasts.LimitOn(device, step) is not null)
+        else if (control.Uncertain is { IsCurtailable: true } || control.LimitKw(step) is not null)
         {
-            json.WriteNumberOrNull("limit_kw", LiveForecasts.LimitOn(device, step));
+            json.WriteNumberOrNull("limit_kw", control.LimitKw(step));
         }
 
         json.WriteEndObject();

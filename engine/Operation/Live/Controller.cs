@@ -1,3 +1,5 @@
+using MicrogridEngine.Interop;
+
 namespace MicrogridEngine;
 
 /// <summary>
@@ -9,6 +11,7 @@ public sealed class Controller
     private readonly MicrogridCase site;
     private readonly ControllerOptions options;
     private readonly Lock turn = new();
+    private readonly SolverThreads solverThreads = new(mostAbandoned: 1);
     private (string? Origin, LiveTimeline Timeline)? laidOut;
     private ControllerState? remembered;
 
@@ -35,16 +38,17 @@ public sealed class Controller
     /// <exception cref="IOException">Another call held the controller or its state file until the deadline.</exception>
     public ControlAnswer Step(Measurements? measured = null, Timestamp? time = null, SeriesSet? forecasts = null, CancellationToken cancellation = default)
     {
-        StepClock clock = new(options.Solve);
+        StepClock clock = new(options.Solve) { Threads = solverThreads };
         clock.WaitFor(turn.TryEnter, "The controller", cancellation);
         try
         {
             using StateFile? file = options.StateFile is { } path ? new(path, clock, cancellation) : null;
             ControllerState? latest = file is null ? remembered : file.Load();
+            DateTimeOffset now = DateTimeOffset.Now;
             time ??= measured?.Time;
-            LiveTimeline timeline = LayOut(latest, time);
-            Timestamp asked = time ?? timeline.Now();
-            ClockJumps jumps = new(latest, timeline, asked);
+            LiveTimeline timeline = LayOut(latest, time ?? new(now.DateTime, now.Offset));
+            Timestamp asked = time ?? timeline.AsSiteTime(now);
+            ClockJumps jumps = new(latest, timeline, asked, now);
             ControllerState? before = jumps.Choose();
             timeline = ReferenceEquals(before, latest) ? timeline : LayOut(before, asked);
 
@@ -66,12 +70,11 @@ public sealed class Controller
         }
     }
 
-    private LiveTimeline LayOut(ControllerState? state, Timestamp? time)
+    private LiveTimeline LayOut(ControllerState? state, Timestamp time)
     {
         if (laidOut is not { } known || (!known.Timeline.HasOwnStart && (state is null || state.Origin != known.Origin)))
         {
-            DateTimeOffset now = DateTimeOffset.Now;
-            laidOut = known = (state?.Origin, new(site, state is null ? time ?? new(now.DateTime, now.Offset) : Timestamp.Parse(state.Origin)));
+            laidOut = known = (state?.Origin, new(site, state is null ? time : Timestamp.Parse(state.Origin)));
         }
 
         return known.Timeline;

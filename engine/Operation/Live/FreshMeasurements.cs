@@ -9,7 +9,9 @@ internal static class FreshMeasurements
     /// <summary>The readings that are recent and of a usable size, without their times.</summary>
     public static Measurements Of(Measurements given, LiveTimeline timeline, LiveMoment moment, MeasurementNotes notes)
     {
-        notes.Add(given.Warnings);
+        // A number that has no property is kept only if a kind in the case takes it.
+        HashSet<string> unknown = [.. given.Unknown.Select(entry => entry.Field).Except(FieldsTakenByName(timeline.Site))];
+        notes.Add(given.Unknown.Where(entry => unknown.Contains(entry.Field)).Select(entry => entry.Warning));
         bool isFresh = IsFresh(given.Time);
         if (!isFresh)
         {
@@ -21,15 +23,9 @@ internal static class FreshMeasurements
         {
             if (measured.Time is null ? isFresh : IsFresh(measured.Time))
             {
-                devices[name] = measured with
-                {
-                    Time = null,
-                    PKw = Usable(name, "p_kw", measured.PKw),
-                    QKvar = Usable(name, "q_kvar", measured.QKvar),
-                    AvailableKw = Usable(name, "available_kw", measured.AvailableKw),
-                    EKwh = Usable(name, "e_kwh", measured.EKwh),
-                    TemperatureC = Usable(name, "temperature_c", measured.TemperatureC),
-                };
+                DeviceMeasurement known = measured with { Time = null, Others = measured.Others.RemoveRange(unknown) };
+                devices[name] = known.Numbers.Aggregate(
+                    known, (kept, number) => kept.With(number.Field, Usable(name, number.Field, number.Value)));
             }
             else
             {
@@ -83,7 +79,8 @@ internal static class FreshMeasurements
                 continue;
             }
 
-            string[] used = device.OutOfService() is null ? device.MeasuredFields : [.. device.MeasuredFields, "available"];
+            DeviceControl control = device.Control();
+            string[] used = control.OutOfService() is null ? control.MeasuredFields : [.. control.MeasuredFields, "available"];
             foreach ((string field, _) in Readings(reading).Where(given => !used.Contains(given.Field)))
             {
                 notes.Unused(name, field, $"this kind of device takes {(used.Length == 0 ? "none" : $"only {Wording.List(used)}")}");
@@ -107,18 +104,13 @@ internal static class FreshMeasurements
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
     }
 
-    private static IEnumerable<(string Field, object? Value)> Readings(DeviceMeasurement measured)
-    {
-        (string Field, object? Value)[] all =
-        [
-            ("p_kw", measured.PKw),
-            ("q_kvar", measured.QKvar),
-            ("available_kw", measured.AvailableKw),
-            ("e_kwh", measured.EKwh),
-            ("temperature_c", measured.TemperatureC),
-            ("on", measured.On),
-            ("available", measured.Available),
-        ];
-        return all.Where(reading => reading.Value is not null);
-    }
+    private static IEnumerable<string> FieldsTakenByName(MicrogridCase site) => site.Devices
+        .DistinctBy(device => device.GetType())
+        .SelectMany(device => device.Control().MeasuredFields)
+        .Except([.. DeviceMeasurement.NumberFields, "on"]);
+
+    private static IEnumerable<(string Field, object? Value)> Readings(DeviceMeasurement measured) => measured.Numbers
+        .Select(number => (number.Field, Value: (object?)number.Value))
+        .Concat([(Field: "on", Value: (object?)measured.On), (Field: "available", Value: measured.Available)])
+        .Where(reading => reading.Value is not null);
 }

@@ -9,25 +9,31 @@ internal sealed class LiveForecasts
     // A power within this share of the limit that was set is being held there.
     private const double AtLimit = 0.02;
 
+    // A load that draws next to no active power shows no power factor.
+    private const double MostKvarPerKw = 10;
+
     private readonly LiveTimeline timeline;
     private readonly MicrogridCase window;
     private readonly int step;
     private readonly MeasurementNotes notes;
     private readonly IForecaster forecaster;
     private readonly Dictionary<string, double> limitsKw;
-    private readonly Series[] all;
+    private readonly LiveSeries[] all;
+    private readonly Dictionary<string, LiveSeries> byName;
 
     public LiveForecasts(MicrogridCase window, LiveTimeline timeline, LiveMoment moment, ControllerState? before, ControllerOptions options, MeasurementNotes notes)
     {
         (this.window, this.timeline, step, this.notes, limitsKw) = (window, timeline, moment.Step, notes, before?.LimitsKw ?? []);
         MicrogridCase site = timeline.Site;
-        int capacity = History.Capacity(site.StepMinutes, site.Loads.Length + site.Renewables.Length);
-        forecaster = options.Forecaster ?? Forecasters.Create(options.Forecast, capacity);
-        all = [.. site.Loads.Select(load => Of(load, load.PKw)), .. site.Renewables.Select(plant => Of(plant, plant.PKw))];
+        (Device Device, UncertainPower Power)[] uncertain = [.. site.UncertainDevices()];
+        int capacity = History.Capacity(site.StepMinutes, uncertain.Length);
+        forecaster = options.Forecaster ?? Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount));
+        all = [.. uncertain.Select(entry => Of(entry.Device, entry.Power))];
+        byName = all.ToDictionary(series => series.Device.Name);
 
-        Series Of(Device device, StepValue value)
+        LiveSeries Of(Device device, UncertainPower power)
         {
-            Series series = new(device, value, new(capacity), Forecasters.Held(double.NaN, window.HorizonSteps));
+            LiveSeries series = new(device, power, new(capacity), Forecasters.Held(double.NaN, window.HorizonSteps));
             if (before?.Histories.GetValueOrDefault(device.Name) is [.., var last] past)
             {
                 // Steps of another length are no history for these. A step that is planned again is not yet past.
@@ -44,32 +50,29 @@ internal sealed class LiveForecasts
 
     public Dictionary<string, double[]> Histories => all.Where(series => series.Past.Count > 0).ToDictionary(series => series.Device.Name, series => series.Past.Values.ToArray());
 
-    /// <summary>The limit that a step's dispatch puts on a renewable or a load, if it puts one.</summary>
-    public static double? LimitOn(Device device, DeviceSchedule step) =>
-        (device switch { Renewable plant => plant.PKw[0], Load load => load.PKw[0], _ => 0 }) is > 0 and var possible && step.PKw[0] < possible * (1 - Audit.RelativeTolerance)
-            ? Math.Max(0, step.PKw[0])
-            : null;
+    /// <summary>A device's power in the steps before the present, once <see cref="Fill"/> has settled that.</summary>
+    public double[] PastKw(string device) => byName[device].BeforeNow.ToArray();
 
     /// <summary>The window with its loads and renewables filled in.</summary>
     /// <exception cref="InputException">A series lacks this step, and nothing stands in for it.</exception>
     public MicrogridCase Fill(Measurements measured, SuppliedForecasts? supplied)
     {
-        foreach (Series series in all)
+        foreach (LiveSeries series in all)
         {
-            if (!series.Value.IsConstant)
+            if (!series.Power.PKw.IsConstant)
             {
-                timeline.Whole.Read(series.Value, step, series.Kw);
+                timeline.Whole.Read(series.Power.PKw, step, series.Kw);
             }
 
             supplied?.Overlay(series.Device.Name, step, series.Kw);
-            if (!series.Value.IsConstant && Array.Exists(series.Kw, double.IsNaN))
+            if (!series.Power.PKw.IsConstant && Array.Exists(series.Kw, double.IsNaN))
             {
                 notes.Add("series", series.Device, "its p_kw in the case does not cover the horizon, so the rest is forecast");
             }
         }
 
         Dictionary<string, (double Kw, bool IsExact)> readings = Readings(measured);
-        foreach (Series series in all.Where(series => series.Device is Renewable && !readings.ContainsKey(series.Device.Name)))
+        foreach (LiveSeries series in all.Where(series => series.Power.IsRenewable && !readings.ContainsKey(series.Device.Name)))
         {
             bool lacksEquation = !VarEquation.HasEnough(series.Past.Count, TimeSpan.MinutesPerDay / window.StepMinutes);
             if (forecaster is VarForecaster && lacksEquation && series.Past.Count > 0 && double.IsNaN(series.Kw[0]))
@@ -81,58 +84,53 @@ internal sealed class LiveForecasts
         Predict(from: 0, steps: 1, series => !readings.GetValueOrDefault(series.Device.Name).IsExact);
         Array.ForEach(all, series => Observe(series, readings.TryGetValue(series.Device.Name, out var reading) ? reading : null));
         Predict(from: 1, window.HorizonSteps - 1, _ => true);
-        foreach (Series series in all)
+        foreach (LiveSeries series in all)
         {
             for (int ahead = 1; ahead < series.Kw.Length; ahead++)
             {
-                series.Kw[ahead] = Math.Max(series.LeastKw, double.IsNaN(series.Kw[ahead]) ? series.Kw[ahead - 1] : series.Kw[ahead]);
+                series.Kw[ahead] = Math.Max(series.Power.LeastKw, double.IsNaN(series.Kw[ahead]) ? series.Kw[ahead - 1] : series.Kw[ahead]);
             }
         }
 
-        return window with
-        {
-            Loads = [.. all.Where(series => series.Device is Load).Select(series => FillLoad(series, measured.Devices.GetValueOrDefault(series.Device.Name)))],
-            Renewables = [.. all.Where(series => series.Device is Renewable).Select(series => (Renewable)series.Device with { PKw = series.Kw, QKvar = Known(((Renewable)series.Device).QKvar) })],
-        };
+        return WithPowers(window, series => (series.Kw, Reactive(series, measured.Devices.GetValueOrDefault(series.Device.Name))));
     }
 
     /// <summary>A longer window from the same step, with the active powers that <see cref="Fill"/> settled carried on.</summary>
     public MicrogridCase Extend(MicrogridCase ahead, SuppliedForecasts? supplied)
     {
-        return ahead with
-        {
-            Loads = [.. all.Where(series => series.Device is Load).Select(series => (Load)series.Device with { PKw = Extended(series), QKvar = 0 })],
-            Renewables = [.. all.Where(series => series.Device is Renewable).Select(series => (Renewable)series.Device with { PKw = Extended(series), QKvar = 0 })],
-        };
+        return WithPowers(ahead, series => (Extended(series), 0));
 
-        double[] Extended(Series series)
+        double[] Extended(LiveSeries series)
         {
-            // A history ends with the present, which the horizon holds too.
-            ReadOnlySpan<double> past = series.Past.Count > 0 ? series.Past.Values.Span[..^1] : [];
-            double[] kw = DailyProfile.Extend(past, series.Kw, ahead.HorizonSteps, ahead.StepMinutes, series.Device is Renewable), given = Forecasters.Held(double.NaN, kw.Length);
-            if (!series.Value.IsConstant)
+            double[] kw = DailyProfile.Extend(series.BeforeNow, series.Kw, ahead.HorizonSteps, ahead.StepMinutes, series.Power.IsRenewable), given = Forecasters.Held(double.NaN, kw.Length);
+            if (!series.Power.PKw.IsConstant)
             {
-                timeline.Whole.Read(series.Value, step, given);
+                timeline.Whole.Read(series.Power.PKw, step, given);
             }
 
             supplied?.Overlay(series.Device.Name, step, given);
             for (int later = series.Kw.Length; later < kw.Length; later++)
             {
-                kw[later] = Math.Max(series.LeastKw, double.IsNaN(given[later]) ? kw[later] : given[later]);
+                kw[later] = Math.Max(series.Power.LeastKw, double.IsNaN(given[later]) ? kw[later] : given[later]);
             }
 
             return kw;
         }
     }
 
+    private MicrogridCase WithPowers(MicrogridCase site, Func<LiveSeries, (StepValue Kw, StepValue Kvar)> powers) =>
+        CaseFields.MapDevices(site, device => byName.TryGetValue(device.Name, out LiveSeries? series) && powers(series) is var (kw, kvar)
+            ? device.Control().WithPower(kw, kvar)
+            : device);
+
     private Dictionary<string, (double Kw, bool IsExact)> Readings(Measurements measured)
     {
         Dictionary<string, (double, bool)> readings = [];
-        foreach (Series series in all)
+        foreach (LiveSeries series in all)
         {
             string name = series.Device.Name;
             DeviceMeasurement? given = measured.Devices.GetValueOrDefault(name);
-            if (given?.AvailableKw is { } available && series.Device is Renewable)
+            if (given?.AvailableKw is { } available && series.Power.IsRenewable)
             {
                 readings[name] = (notes.Clip(series.Device, "available_kw", available, 0, double.MaxValue), true);
                 if (given.PKw > (1 + AtLimit) * Math.Max(0, available))
@@ -143,7 +141,7 @@ internal sealed class LiveForecasts
             else if (given?.PKw is { } power)
             {
                 // Held at our own limit, it shows only that at least so much was available or wanted.
-                double kw = notes.Clip(series.Device, "p_kw", power, series.LeastKw, double.MaxValue), size = series.Past.Count > 0 ? Math.Abs(series.Past.Values.Span[^1]) : kw;
+                double kw = notes.Clip(series.Device, "p_kw", power, series.Power.LeastKw, double.MaxValue), size = series.Past.Count > 0 ? Math.Abs(series.Past.Values.Span[^1]) : kw;
                 readings[name] = (kw, !limitsKw.TryGetValue(name, out double limit) || Math.Abs(kw - limit) > AtLimit * Math.Max(limit, size / 4));
             }
             else
@@ -156,10 +154,10 @@ internal sealed class LiveForecasts
     }
 
     /// <summary>Settles the present. A device has a history from its first measurement on.</summary>
-    private void Observe(Series series, (double Kw, bool IsExact)? reading)
+    private void Observe(LiveSeries series, (double Kw, bool IsExact)? reading)
     {
         double expected = series.SettledKw
-            ?? (double.IsNaN(series.Kw[0]) && series.Value.IsConstant && reading is null ? series.Value[0] : series.Kw[0]);
+            ?? (double.IsNaN(series.Kw[0]) && series.Power.PKw.IsConstant && reading is null ? series.Power.PKw[0] : series.Kw[0]);
         double now = reading is not var (kw, isExact) ? expected : isExact || double.IsNaN(expected) ? kw : Math.Max(kw, expected);
         if (double.IsNaN(now))
         {
@@ -167,7 +165,7 @@ internal sealed class LiveForecasts
             timeline.Whole.Window(step, 1);
         }
 
-        series.Kw[0] = now = Math.Max(series.LeastKw, now);
+        series.Kw[0] = now = Math.Max(series.Power.LeastKw, now);
         if (reading is not null || series.SettledKw is not null || series.Past.Count > 0)
         {
             series.Past.Add(now);
@@ -175,17 +173,17 @@ internal sealed class LiveForecasts
     }
 
     /// <summary>Forecasts some steps from the histories, for those series that need it and have nothing better.</summary>
-    private void Predict(int from, int steps, Func<Series, bool> needs)
+    private void Predict(int from, int steps, Func<LiveSeries, bool> needs)
     {
-        Series[] known = Array.FindAll(all, series => series.Past.Count > 0);
+        LiveSeries[] known = Array.FindAll(all, series => series.Past.Count > 0);
         if (!Array.Exists(known, series => needs(series) && series.Kw.AsSpan(from, steps).Contains(double.NaN)))
         {
             return;
         }
 
-        SeriesHistory[] histories = Array.ConvertAll(known, series => new SeriesHistory(series.Device.Name, series.Device is Renewable, series.Past.Values));
+        SeriesHistory[] histories = Array.ConvertAll(known, series => new SeriesHistory(series.Device.Name, series.Power.IsRenewable, series.Past.Values));
         double[][] forecasts = Ask(new(histories, step + from, steps, window) { Start = timeline.Whole.TimeAt(step + from) });
-        foreach ((Series series, double[] forecast) in known.Zip(forecasts))
+        foreach ((LiveSeries series, double[] forecast) in known.Zip(forecasts))
         {
             for (int ahead = 0; ahead < steps; ahead++)
             {
@@ -204,17 +202,17 @@ internal sealed class LiveForecasts
         catch (Exception error) when (error is not (OutOfMemoryException or OperationCanceledException))
         {
             notes.Add($"The forecaster failed, so the last values are held: {error.Message}");
-            return Forecasters.Checked(Forecasters.Create(Forecasters.Persistence, 0), request);
+            return Forecasters.Checked(Forecasters.LastValue, request);
         }
     }
 
     /// <summary>Fills skipped steps as they went a day before, or else with the last value, which for a renewable fades.</summary>
-    private void Bridge(Series series, int skipped)
+    private void Bridge(LiveSeries series, int skipped)
     {
         History past = series.Past;
         int day = (int)Math.Max(1, Math.Round(TimeSpan.MinutesPerDay / window.StepMinutes));
         bool hasDay = past.Count >= day && skipped * window.StepMinutes > TimeSpan.MinutesPerHour;
-        if (!hasDay && skipped > 0 && series.Device is Renewable)
+        if (!hasDay && skipped > 0 && series.Power.IsRenewable)
         {
             past.AddRange(DailyProfile.FadeInto(past.Values.Span, skipped, window.StepMinutes));
             return;
@@ -227,15 +225,19 @@ internal sealed class LiveForecasts
     }
 
     /// <summary>A load keeps the power factor that is measured, or else that of its nominal numbers.</summary>
-    private Load FillLoad(Series series, DeviceMeasurement? measured)
+    private StepValue Reactive(LiveSeries series, DeviceMeasurement? measured)
     {
-        var load = (Load)series.Device;
+        UncertainPower load = series.Power;
+        if (load.IsRenewable)
+        {
+            return Known(load.QKvar);
+        }
+
         double kw = measured?.PKw ?? series.Kw[0];
-        double? ratio = measured?.QKvar is { } kvar ? (Math.Abs(kvar) < 10 * Math.Abs(kw) ? kvar / kw : null)
+        double? ratio = measured?.QKvar is { } kvar ? (Math.Abs(kvar) < MostKvarPerKw * Math.Abs(kw) ? kvar / kw : null)
             : load is { PKw.IsConstant: true, QKvar.IsConstant: true } && load.PKw[0] != 0 ? load.QKvar[0] / load.PKw[0]
             : null;
-        StepValue reactive = ratio is { } perKw ? Array.ConvertAll(series.Kw, power => perKw * power) : measured?.QKvar ?? Known(load.QKvar);
-        return load with { PKw = series.Kw, QKvar = reactive };
+        return ratio is { } perKw ? Array.ConvertAll(series.Kw, power => perKw * power) : measured?.QKvar ?? Known(load.QKvar);
     }
 
     /// <summary>A value of the case, held wherever it lacks a step.</summary>
@@ -252,11 +254,12 @@ internal sealed class LiveForecasts
     }
 
     /// <summary>One load or renewable. <c>Kw</c> is NaN in each step of the horizon that is not yet settled.</summary>
-    private sealed record Series(Device Device, StepValue Value, History Past, double[] Kw)
+    private sealed record LiveSeries(Device Device, UncertainPower Power, History Past, double[] Kw)
     {
         /// <summary>The present as an earlier call in this step settled it, which stands unless it is measured again.</summary>
         public double? SettledKw { get; init; }
 
-        public double LeastKw => Device is Load { Kind: LoadKind.Critical } ? double.MinValue : 0;
+        /// <summary>The history without its last value, which is the present.</summary>
+        public ReadOnlySpan<double> BeforeNow => Past.Count > 0 ? Past.Values.Span[..^1] : [];
     }
 }

@@ -6,6 +6,9 @@ namespace MicrogridEngine;
 /// <param name="ElapsedMinutes">How long ago the last step began; 0 for the first.</param>
 internal sealed record LiveMoment(int Step, Timestamp Time, double ElapsedMinutes)
 {
+    /// <summary>Two times that differ by less than so many minutes are the same.</summary>
+    public const double MinuteRounding = 1e-6;
+
     /// <exception cref="InputException">The time is before the last step, or does not suit the case.</exception>
     public static LiveMoment Of(LiveTimeline timeline, Timestamp asked, ControllerState? state)
     {

@@ -1,5 +1,3 @@
-using System.Collections.Immutable;
-
 namespace MicrogridEngine;
 
 /// <summary>Gives a live step's answer a checked plan for its horizon that begins with the set-points.</summary>
@@ -8,26 +6,28 @@ internal static class LivePlan
     // Past this many device-steps, carrying a plan through the horizon would itself threaten the deadline.
     private const int MostDeviceSteps = 20_000;
 
-    /// <summary>
-    /// The result to report, given the step that was taken, the state that it leaves and the solve, if there was one. The appliances
-    /// are given as the case has them, since in the window a running one has only the rest of its profile.
-    /// </summary>
-    public static SolveResult Describe(MicrogridCase window, ImmutableArray<Appliance> appliances, RealisedStep realised, ControlState next, SolveResult? solved, SolveOptions options)
+    /// <summary>The result to report for a step that was taken.</summary>
+    /// <param name="taken">The step.</param>
+    /// <param name="resumable">Its horizon, in a form that the states of later steps can be resumed into.</param>
+    /// <param name="options">How the horizon was solved.</param>
+    public static SolveResult Describe(ControlStep taken, MicrogridCase resumable, SolveOptions options)
     {
+        (RealisedStep realised, MicrogridCase window, SolveResult? solved, ControlState next, _, _) = taken;
         if (solved?.Schedule is { } plan && BeginsWith(plan, realised.Dispatch))
         {
             return solved;
         }
 
         int steps = Math.Clamp(MostDeviceSteps / Math.Max(1, realised.Dispatch.Devices.Count), 1, window.HorizonSteps);
-        Schedule carriedOn = Schedule.Join([.. CarryOn(window with { Appliances = appliances }, realised, next).Take(steps)]);
+        Schedule carriedOn = Schedule.Join([.. CarryOn(resumable, realised, next).Take(steps)]);
         CheckReport report = ScheduleChecker.Check(window with { HorizonSteps = steps }, carriedOn, StepClock.PlanningRules);
         report = options.AcSafe && window.Network is not null ? AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report) : report;
         bool isWhole = steps == window.HorizonSteps && report.Violations.IsEmpty;
         if (solved?.Schedule is not null && !realised.Emergency && !isWhole)
         {
             // Merit order knows nothing of the network, so the solved plan says more about the later steps.
-            return solved with { Warnings = solved.Warnings.Add("The set-points differ from the plan's first step: they store a surplus, or keep a car's least power.") };
+            return solved with { Warnings = solved.Warnings.Add("The set-points differ from the plan's first step: "
+                + "they store a surplus, or keep a car's least power.") };
         }
 
         SolveResult result = (solved ?? new() { Start = window.Start, StepMinutes = window.StepMinutes }) with
@@ -42,15 +42,15 @@ internal static class LivePlan
     private static bool BeginsWith(Schedule plan, Schedule first) =>
         first.Devices.All(device => plan.Devices[device.Key].PKw[0] == device.Value.PKw[0] && plan.Devices[device.Key].QKvar[0] == device.Value.QKvar[0]);
 
-    /// <summary>The step that was taken, then what the lower rungs would do in each later one if all went as forecast.</summary>
+    /// <summary>The step that was taken, then what the fallbacks would do in each later one if all went as forecast.</summary>
     private static IEnumerable<Schedule> CarryOn(MicrogridCase window, RealisedStep realised, ControlState state)
     {
         yield return realised.Dispatch;
         for (int ahead = 1; ; ahead++)
         {
-            MicrogridCase step = window with { HorizonSteps = 1, Start = new BillingClock(window).TimeAt(ahead), Grid = window.Grid?.MapValues(Cut), Reserve = window.Reserve?.MapValues(Cut) };
-            step = CaseFields.MapDevices(step, device => device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes));
-            RealisedStep later = Ladder.WithoutNewPlan(state.Resume(step), state, StepClock.WithoutTime);
+            MicrogridCase step = window with { HorizonSteps = 1, Start = new BillingClock(window).TimeAt(ahead), Reserve = window.Reserve?.MapValues(Cut) };
+            step = CaseFields.MapDevicesAndGrid(step, device => device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes));
+            RealisedStep later = Fallbacks.WithoutNewPlan(state.Resume(step), state, StepClock.WithoutTime);
             yield return later.Dispatch;
             state = state.After(later, solved: null);
 

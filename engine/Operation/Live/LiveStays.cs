@@ -3,6 +3,8 @@ namespace MicrogridEngine;
 /// <summary>The cars of a live step: the case's, with the stays that measurements have added or changed.</summary>
 internal sealed class LiveStays
 {
+    private const double LeastShortfallKwh = 1e-3;
+
     private readonly Dictionary<string, Vehicle> planned;
     private readonly Dictionary<string, Vehicle> reported = [];
     private readonly MicrogridCase window;
@@ -48,7 +50,7 @@ internal sealed class LiveStays
             {
                 carried.Remove(car.Name);
             }
-            else if (stay.EnergyKwh is { } wanted && carried.GetValueOrDefault(car.Name) is Vehicle.CarriedCharge charge)
+            else if (stay.EnergyKwh is { } wanted && carried.GetValueOrDefault(car.Name) is CarriedCharge charge)
             {
                 carried[car.Name] = charge with { RemainingKwh = wanted, LastStep = null };
             }
@@ -66,6 +68,21 @@ internal sealed class LiveStays
         catch (FieldException fault)
         {
             notes.Add("stays", stay.Name, $"its stay is not used, since {fault.Path} {fault.Message}");
+        }
+    }
+
+    /// <summary>A plan covers only the cars that are still there, so it cannot show this itself.</summary>
+    public void WarnOfCarsThatLeftShort(ControllerState before, Measurements measured, MeasurementNotes notes)
+    {
+        HashSet<string> staying = [.. Window.Vehicles.Where(car => car is { ArriveMinute: < 0, DepartMinute: > 0 }).Select(car => car.Name)];
+        foreach ((string name, double end) in before.OccasionEnds)
+        {
+            if (end > 0 && !staying.Contains(name) && end <= moment.ElapsedMinutes + LiveMoment.MinuteRounding
+                && before.Control.Devices.GetValueOrDefault(name) is CarriedCharge charge
+                && charge.HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw).RemainingKwh is > LeastShortfallKwh and var kwh)
+            {
+                notes.Add("shortfalls", name, $"has left with a shortfall of {Wording.Number(kwh, digits: 6)} kWh");
+            }
         }
     }
 

@@ -1,13 +1,11 @@
-using System.Collections.Immutable;
-using System.Text.Json;
-
 namespace MicrogridEngine;
 
-/// <summary>One call of a live controller: from the last state and the measurements to the next state, which holds the answer.</summary>
+/// <summary>
+/// One call of a live controller. It turns the last state and the measurements into an <see cref="Observation"/>, takes
+/// the <see cref="ControlStep"/>, and gives the next state, which holds the answer. The caller stores that state.
+/// </summary>
 internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, ControllerState? before, string[] outages, ControllerOptions options)
 {
-    private const double MinuteRounding = 1e-6, LeastShortfallKwh = 1e-3;
-
     private static readonly DeviceMeasurement Nothing = new();
 
     private readonly MeasurementNotes notes = new(isFirstStep: before is null);
@@ -18,7 +16,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
 
     /// <summary>Whether the last step ended just now, so that the import that is measured belongs to it.</summary>
     private bool BillsLastStep => before?.Opening is not null && before.StepMinutes == timeline.Site.StepMinutes
-        && Math.Abs(moment.ElapsedMinutes - before.StepMinutes) < MinuteRounding && timeline.Covers(moment.Step - 1);
+        && Math.Abs(moment.ElapsedMinutes - before.StepMinutes) < LiveMoment.MinuteRounding && timeline.Covers(moment.Step - 1);
 
     /// <summary>The next state. For a call that only repeats the last, it is the very state that it began with.</summary>
     public ControllerState Take(
@@ -50,55 +48,58 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         }
 
         FreshMeasurements.WarnOfUnused(measured, stays.Window, notes);
-        WarnOfCarsThatLeftShort(stays.Window, measured);
+        if (before is not null && !IsAgain)
+        {
+            stays.WarnOfCarsThatLeftShort(before, measured, notes);
+        }
+
         carried = Corrected(carried, stays.Window, measured);
         notes.Add(supplied?.Warnings(moment.Step, window.HorizonSteps) ?? []);
         LiveForecasts forecasts = new(stays.Window, timeline, moment, before, options, notes);
         MicrogridCase expected = forecasts.Fill(measured, supplied);
         ControlState state = StateNow(carried);
         window = AsMeasured(state.Resume(expected), measured, notes);
-        StepOpening opening = new(digest, ByName(window, device => device.Opening(carried.GetValueOrDefault(device.Name)), window.Grid?.Opening(window)));
-        ImmutableArray<Appliance> appliances =
-            [.. expected.Appliances.Select(run => unavailable.Contains(run.Name) ? (Appliance)run.OutOfService() : run)];
-        Grid? metered = window.Grid;
-        if (AutoEndValues.AreWanted(window))
+        StepOpening opening = new(digest, window.States(device => device.Control().Opening(carried.GetValueOrDefault(device.Name), window)));
+        Observation observed = new(window with { HorizonSteps = 1 }, window, Ahead, forecasts.PastKw);
+
+        // The standby answer is written out while the solver runs, since a new process would otherwise spend its last
+        // moments compiling the code for that.
+        (ControlStep Step, SolveResult Result)? standby = null;
+        clock.OnStandby = step =>
         {
-            MicrogridCase ahead = AutoEndValues.Ahead(window, int.MaxValue, steps => timeline.Window(moment.Step, steps)) with { Start = moment.Time, Vehicles = expected.Vehicles };
-
-            // What there is to say about the measurements has been said.
-            window = clock.LookAhead(window, AsMeasured(state.Resume(forecasts.Extend(ahead, supplied)), measured, new(notes.IsFirstStep)));
-        }
-
-        return Finish(clock.PlanAndConclude(window, state.WarmStart, Decide, Rehearse, cancellation));
-
-        Decision Decide(HorizonOutcome? outcome)
-        {
-            RealisedStep realised = Ladder.Take(window with { HorizonSteps = 1, Grid = metered }, state, window, outcome, clock);
-            ControlState next = state.After(realised, outcome);
-            SolveResult result = LivePlan.Describe(window, appliances, realised, next, outcome?.Result, clock.Options);
-            PlanSource source = outcome?.Result.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
-            return new(realised, next, result with { Window = window with { HorizonSteps = result.Schedule!.Grid.PKw.Length } }, source);
-        }
-
-        // A new process would otherwise spend its last moments compiling this.
-        void Rehearse(Decision decision)
-        {
-            ControllerState unsaved = Finish(decision);
-            JsonSerializer.Serialize(Stream.Null, unsaved, StoredJson.Default.ControllerState);
+            standby = (step, Describe(step));
+            ControllerState unsaved = Finish(step);
+            StoredJson.Write(Stream.Null, unsaved);
             _ = new ControlAnswer(unsaved.Answer);
+        };
+        return Finish(ControlStep.Take(observed, state, clock, cancellation));
+
+        // The measurements have had their warnings, so those of this second pass are dropped.
+        MicrogridCase Ahead(int steps)
+        {
+            MicrogridCase longer = timeline.Window(moment.Step, steps) with { Start = moment.Time, Vehicles = expected.Vehicles };
+            return AsMeasured(state.Resume(forecasts.Extend(longer, supplied)), measured, new(notes.IsFirstStep));
         }
 
-        ControllerState Finish(Decision decision)
+        SolveResult Describe(ControlStep step)
         {
-            (RealisedStep realised, ControlState next, SolveResult result, PlanSource source) = decision;
+            SolveResult result = LivePlan.Describe(step, Resumable(step.Forecast, expected), clock.Options);
+            return result with { Window = step.Forecast with { HorizonSteps = result.Schedule!.Grid.PKw.Length } };
+        }
+
+        ControllerState Finish(ControlStep step)
+        {
+            RealisedStep realised = step.Realised;
+            PlanSource source = step.Planning?.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
+            SolveResult result = standby is var (prepared, described) && ReferenceEquals(prepared, step) ? described : Describe(step);
             result = result with { Seconds = clock.ElapsedSeconds, Warnings = [.. Warnings(expected, result, realised, clock)] };
             return new(
                 ControllerState.CurrentFormat,
                 moment.Time.ToString(),
                 before?.Origin ?? moment.Time.ToString(),
                 window.StepMinutes,
-                next,
-                [.. window.Devices.Select(device => device.Name).Append(Grid.ReservedName).Where(unavailable.Contains)],
+                step.Next,
+                [.. window.DevicesAndGrid.Select(device => device.Name).Where(unavailable.Contains)],
                 LimitsOf(realised),
                 stays.Stored,
                 OccasionEnds(expected),
@@ -110,17 +111,28 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
 
     /// <summary>A stay or a window that has not begun has nothing to carry, and so follows any edit of the case.</summary>
     private static Dictionary<string, double> OccasionEnds(MicrogridCase window) =>
-        window.Devices.Where(device => device.Occasion?.From < window.StepMinutes).ToDictionary(device => device.Name, device => device.Occasion!.Value.To);
+        window.Devices.Where(device => device.Control().Occasion?.From < window.StepMinutes).ToDictionary(device => device.Name, device => device.Control().Occasion!.Value.To);
 
     private static Dictionary<string, double> LimitsOf(RealisedStep realised) => realised.Commitment.Step.Devices
-        .Select(device => (device.Name, Kw: LiveForecasts.LimitOn(device, realised.Dispatch.Devices[device.Name])))
+        .Select(device => (device.Name, Kw: device.Control().LimitKw(realised.Dispatch.Of(device))))
         .Where(limit => limit.Kw is not null)
         .ToDictionary(limit => limit.Name, limit => limit.Kw!.Value);
 
-    private static Dictionary<string, CarriedState> ByName(MicrogridCase window, Func<Device, CarriedState?> stateOf, CarriedState? link) =>
-        window.Devices.Select(device => (device.Name, State: stateOf(device))).Append((Name: Grid.ReservedName, State: link))
-            .Where(entry => entry.State is not null)
-            .ToDictionary(entry => entry.Name, entry => entry.State!);
+    /// <summary>
+    /// The horizon with each device that is used once as the case has it. Resuming such a device may cut off what it has
+    /// already done, so it cannot be resumed a second time.
+    /// </summary>
+    private MicrogridCase Resumable(MicrogridCase window, MicrogridCase unresumed)
+    {
+        Dictionary<string, Device> usedOnce = unresumed.Devices.Where(device => device.Control().Occasion is not null).ToDictionary(
+            device => device.Name,
+            device => unavailable.Contains(device.Name) ? device.Control().OutOfService() ?? device : device);
+        return CaseFields.MapDevices(window, device => usedOnce.GetValueOrDefault(device.Name, device));
+    }
+
+    private DeviceMeasurement ReadingOf(Device device, Measurements measured) => device is GridLink
+        ? GridControl.ReadingIn(measured, BillsLastStep)
+        : measured.Devices.GetValueOrDefault(device.Name, Nothing);
 
     private IEnumerable<double[]> SuppliedKw(SuppliedForecasts? supplied)
     {
@@ -132,7 +144,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         }
     }
 
-    /// <summary>All that can be told to be news to a state that does not record how its step opened.</summary>
+    /// <summary>A state that does not record how its step opened can tell a new call from a repeat only by its outages.</summary>
     private bool ChangesAnOutage(Measurements measured) =>
         measured.GridConnected == unavailable.Contains(Grid.ReservedName)
         || measured.Devices.Any(device => device.Value.Available == unavailable.Contains(device.Key));
@@ -146,50 +158,32 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         }
 
         Dictionary<string, CarriedState>? reopened = IsAgain ? before.Opening?.Devices : null;
-        return ByName(window, StateOf, (reopened ?? before.Control.Devices).GetValueOrDefault(Grid.ReservedName));
+        return window.States(StateOf);
 
         CarriedState? StateOf(Device device)
         {
             CarriedState? ordered = before.Control.Devices.GetValueOrDefault(device.Name);
             return !IsSameOccasion(device) ? null
                 : reopened is null ? ordered?.AfterSkipping(moment.ElapsedMinutes - before.StepMinutes)
-                : device.Reopen(reopened.GetValueOrDefault(device.Name), ordered, measured.Devices.GetValueOrDefault(device.Name, Nothing));
+                : device.Control().Reopen(reopened.GetValueOrDefault(device.Name), ordered, ReadingOf(device, measured));
         }
 
         // The case may since have given the same name a later stay or window.
-        bool IsSameOccasion(Device device) => device.Occasion is not var (from, to)
-            || (before!.OccasionEnds.TryGetValue(device.Name, out double end) && (from < end - moment.ElapsedMinutes - MinuteRounding || to <= end - moment.ElapsedMinutes + MinuteRounding));
+        bool IsSameOccasion(Device device) => device.Control().Occasion is not var (from, to)
+            || (before!.OccasionEnds.TryGetValue(device.Name, out double end) && (from < end - moment.ElapsedMinutes - LiveMoment.MinuteRounding || to <= end - moment.ElapsedMinutes + LiveMoment.MinuteRounding));
     }
 
     /// <summary>What is carried, with what the devices and the grid really did in place of what they were told.</summary>
     private Dictionary<string, CarriedState> Corrected(Dictionary<string, CarriedState> carried, MicrogridCase window, Measurements measured)
     {
-        CarriedState? link = carried.GetValueOrDefault(Grid.ReservedName);
-        if (measured.GridKw is { } importKw && link is not null && BillsLastStep)
+        if (measured.GridKw is { } importKw && BillsLastStep && carried.TryGetValue(Grid.ReservedName, out CarriedState? meters))
         {
             MicrogridCase last = timeline.Window(moment.Step - 1, 1) with { Start = timeline.TimeAt(moment.Step - 1, like: moment.Time) };
-            link = LiveMeters.Rebill(last, before!.Opening!.Devices.GetValueOrDefault(Grid.ReservedName), link, importKw);
+            carried[Grid.ReservedName] = LiveMeters.Rebill(last, before!.Opening!.Devices.GetValueOrDefault(Grid.ReservedName), meters, importKw);
         }
 
-        return ByName(
-            window,
-            device => device.Correct(carried.GetValueOrDefault(device.Name), measured.Devices.GetValueOrDefault(device.Name, Nothing), window, notes),
-            link);
-    }
-
-    /// <summary>A plan covers only the cars that are still there, so it cannot show this itself.</summary>
-    private void WarnOfCarsThatLeftShort(MicrogridCase window, Measurements measured)
-    {
-        HashSet<string> staying = [.. window.Vehicles.Where(car => car is { ArriveMinute: < 0, DepartMinute: > 0 }).Select(car => car.Name)];
-        foreach ((string name, double end) in IsAgain ? [] : before?.OccasionEnds ?? [])
-        {
-            if (end > 0 && !staying.Contains(name) && end <= moment.ElapsedMinutes + MinuteRounding
-                && before!.Control.Devices.GetValueOrDefault(name) is Vehicle.CarriedCharge charge
-                && charge.HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw).RemainingKwh is > LeastShortfallKwh and var kwh)
-            {
-                notes.Add("shortfalls", name, $"has left with a shortfall of {Wording.Number(kwh, digits: 6)} kWh");
-            }
-        }
+        return window.States(device =>
+            device.Control().Correct(carried.GetValueOrDefault(device.Name), ReadingOf(device, measured), window, notes));
     }
 
     private ControlState StateNow(Dictionary<string, CarriedState> carried)
@@ -200,7 +194,7 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             return ControlState.Initial with { Devices = carried };
         }
 
-        // A step that is planned again has skipped -1, which takes its own plan back to its first step.
+        // For a step that is planned again this is -1, which takes the last plan back to its first step.
         int skipped = (int)Math.Clamp(Math.Round(steps) - 1, -1, Sizes.MostSteps);
         ControlState left = before.Control;
         return new(carried, skipped == 0 ? left.WarmStart : null, left.LastPlan, Math.Clamp(left.PlanAge + skipped, 0, Sizes.MostSteps));
@@ -208,22 +202,13 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
 
     private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured, MeasurementNotes remarks)
     {
-        Grid? link = LiveMeters.AsMeasured(window, measured, BillsLastStep, remarks);
-        return CaseFields.MapDevices(window, DeviceAsMeasured) with
+        return CaseFields.MapDevicesAndGrid(window, device =>
         {
-            Grid = link is null ? null
-                : link with { Connected = IsOut(Grid.ReservedName, measured.GridConnected) ? 0 : Recovered(link.Connected, measured.GridConnected) },
-        };
-
-        Device DeviceAsMeasured(Device device)
-        {
-            DeviceMeasurement reading = measured.Devices.GetValueOrDefault(device.Name, Nothing);
-            device = device.AsMeasured(reading, remarks);
+            DeviceMeasurement reading = ReadingOf(device, measured);
+            device = device.Control().AsMeasured(reading, window, remarks);
             bool isInQuestion = reading.Available is not null || unavailable.Contains(device.Name);
-            return isInQuestion && device.OutOfService() is { } idle && IsOut(device.Name, reading.Available) ? idle
-                : device is Generator unit ? unit with { Available = Recovered(unit.Available, reading.Available) }
-                : device;
-        }
+            return isInQuestion && device.Control().OutOfService() is { } idle && IsOut(device.Name, reading.Available) ? idle : device;
+        });
 
         // An outage that is measured is assumed to last.
         bool IsOut(string name, bool? inService)
@@ -235,13 +220,10 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             }
 
             unavailable.Add(name);
-            remarks.Add("outages", name, $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, and is taken to stay so until it is measured otherwise");
+            remarks.Add("outages", name, $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, "
+                + "and is taken to stay so until it is measured otherwise");
             return true;
         }
-
-        // A recovery overrides the case only for the present.
-        StepValue Recovered(StepValue scheduled, bool? now) =>
-            now is true && scheduled[0] == 0 ? Enumerable.Range(0, window.HorizonSteps).Select(step => step == 0 ? 1 : scheduled[step]).ToArray() : scheduled;
     }
 
     private IEnumerable<string> Warnings(MicrogridCase expected, SolveResult result, RealisedStep realised, StepClock clock)
@@ -252,17 +234,18 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         string?[] aboutStep =
         [
             clock.Failure,
-            realised.Commitment.Plan.Outcome is not null ? result.Message
+            realised.Commitment.Plan.IsNew ? result.Message
                 : realised.Source == PlanSource.Shifted ? "No schedule was found in time, so the last plan is followed."
-                : "No schedule was found in time, and there is no earlier plan that can be kept, so this is emergency dispatch.",
-            realised.Commitment.Step is var now && now.IsIsland(0) && GridFormingCheck.UnitsOn(now, realised.Dispatch, 0) == 0
-                ? "The site is an island with no grid-forming unit on, so nothing holds its voltage and frequency. Set min_grid_forming, or grid_forming on a store that can."
+                : "No schedule was found in time, and there is no earlier plan that can be kept, "
+                    + "so this is emergency dispatch.",
+
+            // A site that never has a grid is taken to hold itself unless it asks for a unit, so one is asked for here.
+            Island.IsDark(realised.Commitment.Step with { MinGridForming = 1 }, unit => realised.Dispatch.Of(unit).On[0])
+                ? "The site is an island with no grid-forming unit on, so nothing holds its voltage "
+                    + "and frequency. Set min_grid_forming, or grid_forming on a store that can."
                 : null,
             expected.HorizonSteps < timeline.Site.HorizonSteps ? $"The case's data end after {Wording.Count(expected.HorizonSteps, "more step")}, and so does the horizon." : null,
         ];
         return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected]), .. ExpectedPeaks.Warnings(timeline.Site)];
     }
-
-    /// <summary>The step to be taken, the state that it leaves, the result to report and the rung that it came from.</summary>
-    private sealed record Decision(RealisedStep Realised, ControlState Next, SolveResult Result, PlanSource Source);
 }

@@ -12,7 +12,7 @@ internal sealed class LiveTimeline
         HasOwnStart = StartsItself(site);
         Site = HasOwnStart ? site : site with { Start = WholeSteps(site, first) };
         Whole = new(Site, inClosedLoop: true);
-        knownAhead = new(CaseFields.MapDevices(Site, device => device is Load or Renewable ? device.MapValues((_, _) => 0) : device), inClosedLoop: true);
+        knownAhead = new(Site.MapControls(control => control.WithPower(0, 0)), inClosedLoop: true);
     }
 
     public MicrogridCase Site { get; }
@@ -24,11 +24,7 @@ internal sealed class LiveTimeline
     public static bool StartsItself(MicrogridCase site) => site.Start is not null || !site.Series.Tables.IsEmpty;
 
     /// <summary>The machine's time, as a clock without an offset if the case's times have none.</summary>
-    public Timestamp Now()
-    {
-        DateTimeOffset now = DateTimeOffset.Now;
-        return new(now.DateTime, Whole.TimeAt(0)!.Value.Offset is null ? null : now.Offset);
-    }
+    public Timestamp AsSiteTime(DateTimeOffset now) => new(now.DateTime, Whole.TimeAt(0)!.Value.Offset is null ? null : now.Offset);
 
     /// <inheritdoc cref="SiteClock.Locate"/>
     /// <exception cref="InputException">The time does not suit the case.</exception>

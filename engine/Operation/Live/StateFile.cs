@@ -38,7 +38,7 @@ internal sealed class StateFile : IDisposable
         }
     }
 
-    public ControllerState? Load() => StoredJson.Load(path, StoredJson.Default.ControllerState, ControllerState.CurrentFormat, state => state.IsSound(), Remedy);
+    public ControllerState? Load() => StoredJson.Load<ControllerState>(path, ControllerState.CurrentFormat, state => state.IsSound(), Remedy);
 
     public ControlAnswer ReadAnswer(ControllerState state)
     {
@@ -52,7 +52,7 @@ internal sealed class StateFile : IDisposable
         }
     }
 
-    public void Save(ControllerState state) => StoredJson.Save(path, state, StoredJson.Default.ControllerState);
+    public void Save(ControllerState state) => StoredJson.Save(path, state);
 
     public void Dispose() => guard.Dispose();
 

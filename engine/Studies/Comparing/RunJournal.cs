@@ -50,7 +50,7 @@ internal sealed class RunJournal : IDisposable
         if (!finished.TryGetValue(key, out JournalEntry? entry))
         {
             entry = run() with { Format = JournalEntry.CurrentFormat, Key = key };
-            file.Write([.. JsonSerializer.SerializeToUtf8Bytes(entry, StoredJson.Default.JournalEntry), (byte)'\n']);
+            file.Write([.. JsonSerializer.SerializeToUtf8Bytes(entry, JournalJson.Default.JournalEntry), (byte)'\n']);
         }
 
         return entry;
@@ -63,7 +63,7 @@ internal sealed class RunJournal : IDisposable
     {
         try
         {
-            return JsonSerializer.Deserialize(line, StoredJson.Default.JournalEntry);
+            return JsonSerializer.Deserialize(line, JournalJson.Default.JournalEntry);
         }
         catch (JsonException)
         {

@@ -14,7 +14,7 @@ internal sealed partial class MeasurementsReader
 
     private static readonly string[] NoReading = ["", "unavailable", "unknown", "none", "null", "nan", "n/a"];
 
-    private readonly List<string> unknown = [];
+    private readonly List<(string Field, string Warning)> unknown = [];
 
     /// <summary>Python writes a failed reading as a bare NaN, which is not JSON. It is read as null.</summary>
     public static Measurements Parse(string text, string? file) =>
@@ -35,7 +35,7 @@ internal sealed partial class MeasurementsReader
             Devices = top.Get("devices", reader.Devices) ?? [],
             Vehicles = [.. top.Get("vehicles", reader.Stays) ?? []],
         });
-        return read with { Warnings = [.. reader.unknown.Distinct()] };
+        return read with { Unknown = [.. reader.unknown.Distinct()] };
     }
 
     private static bool HasNoReading(JsonElement json) =>
@@ -43,10 +43,12 @@ internal sealed partial class MeasurementsReader
 
     private static Timestamp? Time(JsonElement json) => new TimeType().Read(json);
 
-    private static double? Number(JsonElement json) =>
-        json.ValueKind is JsonValueKind.Number or JsonValueKind.String && double.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+    private static double? Number(JsonElement json) => TryNumber(json) ?? throw FieldException.Expected("a number", json);
+
+    private static double? TryNumber(JsonElement json) => json.ValueKind is JsonValueKind.Number or JsonValueKind.String
+        && double.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             ? value
-            : throw FieldException.Expected("a number", json);
+            : null;
 
     private static bool? Flag(JsonElement json) => json.ValueKind != JsonValueKind.String ? FieldType.Flag.Read(json) : json.GetString()!.Trim().ToUpperInvariant() switch
     {
@@ -94,16 +96,19 @@ internal sealed partial class MeasurementsReader
         return devices;
     }
 
-    private DeviceMeasurement Device(JsonElement json) => Fields(json, [], device => new DeviceMeasurement
+    private DeviceMeasurement Device(JsonElement json) => Fields(json, [], device =>
     {
-        Time = device.Get("time", Time),
-        PKw = device.Get("p_kw", Number),
-        QKvar = device.Get("q_kvar", Number),
-        AvailableKw = device.Get("available_kw", Number),
-        EKwh = device.Get("e_kwh", Number),
-        TemperatureC = device.Get("temperature_c", Number),
-        On = device.Get("on", Flag),
-        Available = device.Get("available", Flag),
+        DeviceMeasurement read = DeviceMeasurement.NumberFields.Aggregate(
+            new DeviceMeasurement { Time = device.Get("time", Time) },
+            (reading, field) => reading.With(field, device.Get(field, Number))) with
+        {
+            On = device.Get("on", Flag),
+            Available = device.Get("available", Flag),
+        };
+
+        // Only the case can tell whether some kind takes a number of another name.
+        return Properties(json).Where(field => !device.Known.Contains(field.Name) && !HasNoReading(field.Value))
+            .Aggregate(read, (reading, field) => reading.With(field.Name, TryNumber(field.Value)));
     });
 
     private VehicleStay[] Stays(JsonElement json) => json.ValueKind == JsonValueKind.Array
@@ -135,8 +140,9 @@ internal sealed partial class MeasurementsReader
 
         Owner owner = new(json, [.. passedOver]);
         T value = read(owner);
-        unknown.AddRange(given.Except(owner.Known).Select(name =>
-            $"The measurements have an unknown field {Wording.Quoted(name)}, which is not used; the nearest known one is '{Wording.Nearest(name, owner.Known)}'."));
+        unknown.AddRange(given.Except(owner.Known).Select(name => (name,
+            $"The measurements have an unknown field {Wording.Quoted(name)}, which is not used; "
+            + $"the nearest known one is '{Wording.Nearest(name, owner.Known)}'.")));
         return value;
     }
 

@@ -1,7 +1,7 @@
 namespace MicrogridEngine;
 
 /// <summary>Gives every step a dispatch: from the best schedule found, else from the last plan shifted, else by emergency dispatch.</summary>
-internal static class Ladder
+internal static class Fallbacks
 {
     /// <summary>Takes a step as it really is, given the window of forecasts that was solved and what came of that.</summary>
     public static RealisedStep Take(MicrogridCase step, ControlState state, MicrogridCase forecast, HorizonOutcome? outcome, StepClock clock)
@@ -11,19 +11,20 @@ internal static class Ladder
             return WithoutNewPlan(step, state, clock);
         }
 
-        RealisedStep realised = Balancer.Balance(new(new(forecast, schedule, outcome), step, state) { AcSafe = clock.Options.AcSafe }, clock);
+        Plan plan = new(forecast, schedule, outcome.Result.Report!, store => outcome.StoredEnergyValues.TryGetValue(store, out double value) ? value : null);
+        RealisedStep realised = Balancer.Balance(new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe }, clock);
         return realised with { Source = realised.Emergency ? PlanSource.Emergency : PlanSource.Solved };
     }
 
-    /// <summary>The lower rungs. Each tries first without a solver, so it needs next to no time.</summary>
+    /// <summary>Follows the last plan, or else the emergency rule. Each is tried first without a solver, so it needs next to no time.</summary>
     public static RealisedStep WithoutNewPlan(MicrogridCase step, ControlState state, StepClock clock)
     {
-        if (Plan.Shifted(step, state) is not { } plan)
+        if (state.ShiftedPlan(step) is not { } plan)
         {
             return DispatchRule.Emergency.Take(step, state, clock) with { Emergency = true, Source = PlanSource.Emergency };
         }
 
-        Commitment commitment = new(plan, step, state) { AcSafe = clock.Options.AcSafe };
+        Commitment commitment = new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe };
         RealisedStep realised = MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } adjusted ? adjusted : Balancer.Balance(commitment, clock);
         return realised with { Source = realised.Emergency ? PlanSource.Emergency : PlanSource.Shifted };
     }

@@ -12,7 +12,7 @@ internal sealed class SimulatedForecasts
     private readonly SuppliedForecasts? supplied;
     private readonly IForecaster? forecaster;
     private readonly List<Channel> channels = [];
-    private readonly (Signal P, Signal Q)[] loads, plants;
+    private readonly Dictionary<string, (Signal P, Signal Q)> signals;
     private readonly History[] histories;
     private readonly ErrorSums[] errors;
     private (double[][] Forecast, double[][] Actual) latest = ([], []);
@@ -23,12 +23,12 @@ internal sealed class SimulatedForecasts
     {
         (this.timeline, this.supplied, nextStep) = (timeline, supplied, firstStep);
         Dictionary<SeriesSource, int> shared = [];
-        loads = [.. site.Loads.Select(load => Connect(load.Name, load.PKw, load.QKvar, isRenewable: false, shared, site.Series))];
-        plants = [.. site.Renewables.Select(plant => Connect(plant.Name, plant.PKw, plant.QKvar, isRenewable: true, shared, site.Series))];
+        signals = site.UncertainDevices().ToDictionary(
+            entry => entry.Device.Name, entry => Connect(entry.Device.Name, entry.Power, shared, site.Series));
         errors = errorsSoFar?.Length == channels.Count ? errorsSoFar : new ErrorSums[channels.Count];
 
         int capacity = HistorySteps = History.Capacity(site.StepMinutes, channels.Count);
-        forecaster = options.Forecaster ?? (options.Forecast == Forecasters.Perfect ? null : Forecasters.Create(options.Forecast, capacity));
+        forecaster = options.Forecaster ?? (options.Forecast == Forecasters.Perfect ? null : Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount)));
         histories = [.. Past(firstStep, capacity).Select(earlier =>
         {
             History history = new(capacity);
@@ -49,6 +49,11 @@ internal sealed class SimulatedForecasts
         timeline.Read(channel.Value, step - steps, values);
         return values;
     });
+
+    /// <summary>A device's power in the steps before the next. It is empty for a constant power, which is not forecast.</summary>
+    public double[] PastKw(string device) => signals[device].P is { Channel: { } channel } signal
+        ? Array.ConvertAll(histories[channel].Values.ToArray(), value => (signal.Scale * value) + signal.Offset)
+        : [];
 
     public Dictionary<string, ForecastError> Errors()
     {
@@ -120,19 +125,26 @@ internal sealed class SimulatedForecasts
             }
         }
 
-        return forecaster is null && supplied is null ? window : window with
+        return forecaster is null && supplied is null ? window : CaseFields.MapDevices(window, Follow);
+
+        Device Follow(Device device)
         {
-            Loads = [.. window.Loads.Zip(loads, (load, signals) => load with
+            DeviceControl control = device.Control();
+            if (control.Uncertain is not { } power)
             {
-                PKw = signals.P.From(forecast, load.PKw, least: load.Kind == LoadKind.Interruptible ? 0 : double.MinValue),
-                QKvar = signals.Q.From(forecast, load.QKvar),
-            })],
-            Renewables = [.. window.Renewables.Zip(plants, (plant, signals) => plant with { PKw = signals.P.From(forecast, plant.PKw), QKvar = signals.Q.From(forecast, plant.QKvar) })],
-        };
+                return device;
+            }
+
+            // A renewable's negative entry counts as 0 anyway, and is left so that it still equals what happens.
+            (Signal p, Signal q) = signals[device.Name];
+            return control.WithPower(
+                p.From(forecast, power.PKw, least: power.IsRenewable ? double.MinValue : power.LeastKw), q.From(forecast, power.QKvar));
+        }
     }
 
-    private (Signal P, Signal Q) Connect(string device, StepValue p, StepValue q, bool isRenewable, Dictionary<SeriesSource, int> shared, SeriesSet series)
+    private (Signal P, Signal Q) Connect(string device, UncertainPower power, Dictionary<SeriesSource, int> shared, SeriesSet series)
     {
+        (StepValue p, StepValue q, bool isRenewable, _) = power;
         if (supplied?.Has(device) is not true)
         {
             return (Tap(p, device), Tap(q, $"{device}.q_kvar"));

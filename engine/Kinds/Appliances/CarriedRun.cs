@@ -1,0 +1,20 @@
+using System.Text.Json.Serialization;
+
+namespace MicrogridEngine;
+
+/// <summary>How much of its profile an appliance has run. Once started, it runs on with no set-points.</summary>
+internal sealed record CarriedRun(double MinutesRun) : CarriedState
+{
+    public static CarriedRun Starting { get; } = new(0) { StartsNow = true };
+
+    /// <summary>Whether its run begins in this very step, whatever a plan would prefer.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool StartsNow { get; init; }
+
+    public override CarriedState AfterSkipping(double minutes) => MinutesRun > 0 ? new CarriedRun(Math.Max(0, MinutesRun + minutes)) : this;
+
+    public override bool IsSound() => IsAmount(MinutesRun);
+}
+
+[JsonSerializable(typeof(CarriedRun))]
+internal sealed partial class CarriedRunJson : JsonSerializerContext;
