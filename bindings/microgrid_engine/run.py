@@ -20,7 +20,7 @@ _COST = "cost:"
 
 
 class Run(Outcome):
-    """A case run in closed loop: what really happened in each step. Its tables are the files of docs/simulation.md."""
+    """A case run in closed loop: what really happened in each step. Its tables are the files of docs/runs.md."""
 
     def __init__(self, files: dict[str, bytes], name: str, zone: str | None) -> None:
         self._files, self.name, self._zone = files, name, zone

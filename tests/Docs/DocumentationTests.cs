@@ -18,21 +18,31 @@ public sealed partial class DocumentationTests : Workspace
         Pages.SelectMany(page => CasesOn(page).Select((json, index) => new TestCaseData(json).SetArgDisplayNames(page, $"{index + 1}")));
 
     /// <summary>
-    /// A page's commands run in order in one folder. They may name its first case as site.json, and any block whose fence gives
-    /// a file name. A run of days is cut to one step.
+    /// A page's commands run in order in one folder. They may name its first case as site.json, and any block whose
+    /// fence gives a file name. A run of days is cut to one step. An "output" block is an excerpt of what the block
+    /// of commands before it prints.
     /// </summary>
     [TestCaseSource(nameof(PagesWithCommands))]
-    public void Commands_succeed(string page)
+    public void Commands_succeed_and_print_what_is_shown(string page)
     {
+        MatchCollection blocks = FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page)));
         File.WriteAllText("site.json", WholeCasesOn(page).FirstOrDefault());
-        foreach (Match block in FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page))).Where(block => block.Groups["file"].Success))
+        foreach (Match block in blocks.Where(block => block.Groups["file"].Success))
         {
             File.WriteAllText(block.Groups["file"].Value, block.Groups[2].Value);
         }
 
-        foreach (string command in Commands(page))
+        string printed = "";
+        foreach (Match block in blocks)
         {
-            Succeeds(Days().Replace(command, "--steps 1"));
+            if (block.Groups[1].Value == "sh")
+            {
+                printed = string.Concat(CommandsIn(block.Groups[2].Value).Select(OutputOf));
+            }
+            else if (block.Groups[1].Value == "output")
+            {
+                Assert.That(Lines(block.Groups[2].Value).Except(Lines(printed)), Is.Empty, printed);
+            }
         }
     }
 
@@ -40,7 +50,7 @@ public sealed partial class DocumentationTests : Workspace
     public void Cases_solve(string json) => Assert.That(Engine.Solve(MicrogridCase.Parse(json)).Status, Is.EqualTo(SolveStatus.Optimal));
 
     [TestCase("docs/library.md", "BuildACase", "Program.cs")]
-    [TestCase("docs/fleets.md", "CustomDevice", "Pump.cs")]
+    [TestCase("docs/custom-devices.md", "CustomDevice", "Pump.cs")]
     public void A_page_shows_its_example_program_and_what_it_prints(string page, string example, string file)
     {
         string source = File.ReadAllText(Path.Combine(Root, "examples", example, file));
@@ -63,6 +73,14 @@ public sealed partial class DocumentationTests : Workspace
         }
     }
 
+    [Test]
+    public void The_readme_links_to_every_page()
+    {
+        IEnumerable<string> linked = Link().Matches(File.ReadAllText(Path.Combine(Root, "README.md")))
+            .Select(link => link.Groups["file"].Value.Replace('/', Path.DirectorySeparatorChar));
+        Assert.That(linked, Is.SupersetOf(Pages.Skip(1)));
+    }
+
     /// <summary>As GitHub makes them of a page's headings.</summary>
     private static IEnumerable<string> Anchors(string path) => Heading().Matches(FencedBlock().Replace(File.ReadAllText(path), ""))
         .Select(heading => string.Concat(heading.Groups[1].Value.ToLowerInvariant().Replace(' ', '-').Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_')));
@@ -70,8 +88,22 @@ public sealed partial class DocumentationTests : Workspace
     private static IEnumerable<string> Blocks(string page, string language) => FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page)))
         .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
 
-    private static IEnumerable<string> Commands(string page) =>
-        Blocks(page, "sh").SelectMany(block => Invocation().Matches(block)).Select(command => command.Groups[1].Value);
+    private static IEnumerable<string> Commands(string page) => Blocks(page, "sh").SelectMany(CommandsIn);
+
+    private static IEnumerable<string> CommandsIn(string block) =>
+        Invocation().Matches(block).Select(command => command.Groups[1].Value);
+
+    private static string OutputOf(string command)
+    {
+        Outcome outcome = Microgrid(Days().Replace(command, "--steps 1"));
+        Assert.That(outcome.Code, Is.Zero, $"{command}\n{outcome.Errors}");
+        return outcome.Output;
+    }
+
+    /// <summary>The lines that hold text, with single spaces, since an excerpt may align a table differently.</summary>
+    private static IEnumerable<string> Lines(string text) => text
+        .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+        .Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)));
 
     private static IEnumerable<string> WholeCasesOn(string page) => Blocks(page, "json").Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal));
 
