@@ -29,8 +29,8 @@ public static class Solving
 
     public static Message Check(MicrogridCase site, Message request)
     {
-        (Schedule? schedule, Timestamp? solvedFrom) = request.Text("schedule_file") is { } path ? JsonInput.Load(path, Schedule.Read)
-            : request.Text("schedule") is { } json ? JsonInput.Parse(json, Schedule.Read)
+        (Schedule? schedule, Timestamp? solvedFrom) = request.Text("schedule_file") is { } path ? JsonInput.Load(path, ScheduleFile.Read)
+            : request.Text("schedule") is { } json ? JsonInput.Parse(json, ScheduleFile.Read)
             : default;
         Timestamp? start = request.Time("start") ?? solvedFrom;
         CaseTimeline timeline = new(site, start);
@@ -47,14 +47,14 @@ public static class Solving
             ["objective"] = JsonOutput.NumberOrNull(report?.Objective),
             ["costs"] = report?.Costs.ToJsonObject(cost => JsonOutput.NumberOrNull(cost)) ?? [],
             ["violations"] = (report?.Violations ?? []).ToJsonArray(violation =>
-                JsonNode.Parse(JsonOutput.ToText(json => SolveResult.WriteViolation(json, violation)))),
+                JsonNode.Parse(JsonOutput.ToText(json => ResultFile.WriteViolation(json, violation)))),
         });
     }
 
     /// <summary>Reads a result file as the engine reads JSON, in any encoding.</summary>
     public static Message Load(string path) => JsonInput.Load(path, json =>
     {
-        JsonInput.RequireFormat(json, SolveResult.FileFormat);
+        JsonInput.RequireFormat(json, ResultFile.Format);
         return new Message(JsonObject.Create(json)!.ToJsonString());
     });
 

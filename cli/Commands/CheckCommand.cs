@@ -24,7 +24,7 @@ internal sealed class CheckCommand : Subcommand
     {
         MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
         Timestamp? solvedFrom = null;
-        Schedule? schedule = parsed.GetValue(result) is { } path ? Schedule.Load(path, out solvedFrom) : null;
+        Schedule? schedule = parsed.GetValue(result) is { } path ? ScheduleFile.Load(path, out solvedFrom) : null;
         Timestamp? start = caseOptions.Start(parsed) ?? solvedFrom;
 
         CaseTimeline timeline = new(site, start);

@@ -15,11 +15,7 @@ internal sealed class MethodsComparer
     public MethodsComparer(Command command) => command.AddOptions(Options);
 
     /// <summary>Every file that a comparison writes or removes in its folder.</summary>
-    public static string[] FileNames =>
-    [
-        "finished.jsonl", "horizons.csv", "loops.csv", "methods.csv", "methods.json", "methods.md",
-        "iterations.png", "seconds.png", "convergence.png",
-    ];
+    public static string[] FileNames => [.. ComparisonPlan.FileNames, "iterations.png", "seconds.png", "convergence.png"];
 
     private Option[] Options => [methods, paper, horizons, loops, stepLimit];
 

@@ -10,7 +10,7 @@ internal static class ResultSummary
 
     public static void PrintOutcome(Terminal terminal, MicrogridCase site, SolveResult result)
     {
-        terminal.Print($"{site.Name}: {SolveResult.StatusWord(result.Status)}, by {result.Method} in {result.Seconds:F3} s");
+        terminal.Print($"{site.Name}: {ResultFile.StatusWord(result.Status)}, by {result.Method} in {result.Seconds:F3} s");
         terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
     }
 

@@ -3,53 +3,44 @@ using System.Text.Json;
 
 namespace MicrogridEngine;
 
-public sealed partial record MicrogridCase
+/// <summary>Reads and writes a case's file, with the series files and the device tables that it names.</summary>
+internal static class CaseFile
 {
-    /// <summary>Reads a case, its series files and its device tables.</summary>
-    /// <param name="path">The case's JSON file.</param>
-    /// <param name="seriesFiles">Series files to read in place of those that the case lists.</param>
-    /// <exception cref="InputException">A file cannot be read or is not valid.</exception>
-    public static MicrogridCase Load(string path, IEnumerable<string>? seriesFiles = null)
+    public static MicrogridCase Load(string path, IEnumerable<string>? seriesFiles)
     {
-        MicrogridCase site = JsonInput.Load(path, json => Read(json, Path.GetFileNameWithoutExtension(path), Path.GetDirectoryName(path))) with { SourceFile = path };
+        string? folder = Path.GetDirectoryName(path);
+        MicrogridCase site = JsonInput.Load(path, json => Read(json, Path.GetFileNameWithoutExtension(path), folder)) with { SourceFile = path };
         return seriesFiles is null
-            ? site.WithListedSeries(Path.GetDirectoryName(path))
-            : (site with { SeriesFiles = [.. seriesFiles.Select(file => new SeriesFile(file))] }).WithListedSeries(folder: null);
+            ? WithListedSeries(site, folder)
+            : WithListedSeries(site with { SeriesFiles = [.. seriesFiles.Select(file => new SeriesFile(file))] }, folder: null);
     }
 
-    /// <summary>Reads a case from JSON text, and the series files that it lists.</summary>
-    /// <param name="json">The case.</param>
-    /// <param name="folder">The folder to which the files that it names are relative; by default the working folder.</param>
-    /// <exception cref="InputException">The text is not a valid case, or a series file cannot be read.</exception>
-    public static MicrogridCase Parse(string json, string? folder = null)
+    public static MicrogridCase Parse(string json, string? folder)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return JsonInput.Parse(json, root => Read(root, "case", folder)).WithListedSeries(folder);
+        return WithListedSeries(JsonInput.Parse(json, root => Read(root, "case", folder)), folder);
     }
 
-    /// <summary>
-    /// Writes the case as JSON, whole or not at all. Series that were read from files are listed relative to the new
-    /// file. Series built in code are written beside it, as <c>NAME-series.csv</c>. Devices from a table are listed one by one.
-    /// </summary>
-    /// <exception cref="InputException">The case is not valid, or a file cannot be written.</exception>
-    public void Save(string path)
+    public static void Save(MicrogridCase site, string path)
     {
         InputFile.RequireUsableName(path);
-        CaseFields.Validate(this);
-        if (!CustomDevices.IsEmpty)
+        CaseFields.Validate(site);
+        if (site.CustomDevices is [var custom, ..])
         {
-            throw new InputException($"{path}: a case file cannot hold the custom device {Wording.Quoted(CustomDevices[0].Name)}. Save the case without its CustomDevices.");
+            throw new InputException(
+                $"{path}: a case file cannot hold the custom device {Wording.Quoted(custom.Name)}. "
+                + "Save the case without its CustomDevices.");
         }
 
-        MicrogridCase listed = Series.Tables.IsEmpty ? this : this with { SeriesFiles = SaveSeries(Path.GetFullPath(path)) };
+        MicrogridCase listed = site.Series.Tables.IsEmpty ? site : site with { SeriesFiles = SaveSeries(site, Path.GetFullPath(path)) };
         JsonOutput.Save(path, writer => CaseFields.Table.Write(writer, listed));
     }
 
     /// <summary>The case as JSON, with its series files listed as they were read.</summary>
-    internal string ToJson()
+    public static string ToJson(this MicrogridCase site)
     {
-        CaseFields.Validate(this);
-        return JsonOutput.ToText(writer => CaseFields.Table.Write(writer, this));
+        CaseFields.Validate(site);
+        return JsonOutput.ToText(writer => CaseFields.Table.Write(writer, site));
     }
 
     private static MicrogridCase Read(JsonElement json, string defaultName, string? folder)
@@ -58,35 +49,38 @@ public sealed partial record MicrogridCase
         MicrogridCase site = DeviceTables.Fill(CaseFields.Table.Read(json), json, folder);
         site = site with { Name = site.Name ?? defaultName, Format = MicrogridCase.CurrentFormat };
         CaseFields.Table.Validate(site);
-        return site;
+        return site with { NamedFiles = site.NamedFiles.AddRange(site.SeriesFiles.Select(FullPath)) };
+
+        // A name that no file can have is reported when the file is read.
+        string FullPath(SeriesFile file) => Path.Combine(Environment.CurrentDirectory, InputFile.Locate(folder, file.Path));
     }
 
-    private MicrogridCase WithListedSeries(string? folder)
+    private static MicrogridCase WithListedSeries(MicrogridCase site, string? folder)
     {
         try
         {
-            ClockZone? zone = ClockZone.Find(TimeZone);
-            IEnumerable<SeriesFile> files = SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
-            return SeriesFiles.IsEmpty ? this : this with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
+            ClockZone? zone = ClockZone.Find(site.TimeZone);
+            IEnumerable<SeriesFile> files = site.SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
+            return site.SeriesFiles.IsEmpty ? site : site with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
         }
         catch (InputException error) when (error.InnerException is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{(SourceFile is null ? "" : SourceFile + ": ")}series_files: {error.Message}", error);
+            throw new InputException($"{(site.SourceFile is null ? "" : site.SourceFile + ": ")}series_files: {error.Message}", error);
         }
     }
 
-    private ImmutableArray<SeriesFile> SaveSeries(string casePath)
+    private static ImmutableArray<SeriesFile> SaveSeries(MicrogridCase site, string casePath)
     {
         string folder = Path.GetDirectoryName(casePath) ?? casePath;
         List<SeriesFile> files = [];
         int written = 0;
-        foreach (SeriesTable table in Series.Tables)
+        foreach (SeriesTable table in site.Series.Tables)
         {
             string? file = table.Source?.FullPath;
             if (file is null)
             {
                 file = Path.Combine(folder, $"{Path.GetFileNameWithoutExtension(casePath)}-series{(++written > 1 ? $"-{written}" : "")}.csv");
-                SeriesTable placed = ClockZone.Find(TimeZone) is { } zone ? table.InZone(zone) : table;
+                SeriesTable placed = ClockZone.Find(site.TimeZone) is { } zone ? table.InZone(zone) : table;
                 AtomicFile.Write(file, stream => SeriesCsv.Write(placed, stream));
             }
 

@@ -37,13 +37,20 @@ internal static class InputGuard
 
     /// <summary>The files that a case was read from.</summary>
     public static IEnumerable<NamedFile> FilesOf(MicrogridCase site) =>
-        FilesOf(site.Series, "the series file").Concat(site.SourceFile is { } path ? FilesOfCase(path) : []);
+    [
+        .. FilesOf(site.Series, "the series file"),
+        .. site.SourceFile is { } path ? [new(path, $"the case {path}")] : (NamedFile[])[],
+        .. site.NamedFiles.Select(file => new NamedFile(file, $"{file}, which the case {site.SourceFile ?? Wording.Quoted(site.Name)} reads")),
+    ];
 
     public static IEnumerable<NamedFile> FilesOf(SeriesSet? series, string role) => (series?.Tables ?? [])
         .Where(table => table.Source is not null)
         .Select(table => new NamedFile(table.Source!.FullPath, $"{role} {table.Label}"));
 
-    /// <summary>A case file, with the series files and the device tables that it names. None of those is read.</summary>
+    /// <summary>
+    /// A case file that has not been loaded, with the series files and the device tables that it names. A command may load
+    /// its cases one by one, and must know all their files before it writes the first result.
+    /// </summary>
     public static IEnumerable<NamedFile> FilesOfCase(string path)
     {
         yield return new(path, $"the case {path}");

@@ -3,42 +3,35 @@ using System.Text.Json;
 
 namespace MicrogridEngine;
 
-public sealed partial record SolveResult
+/// <summary>Writes a solve's result.</summary>
+internal static class ResultFile
 {
     /// <summary>The version of the result format.</summary>
-    internal const int FileFormat = 1;
+    public const int Format = 1;
 
     /// <summary>Writes one list of a device, a bus or a line.</summary>
-    internal delegate void ListWriter(Utf8JsonWriter writer, string name, ReadOnlySpan<double> values);
+    public delegate void ListWriter(Utf8JsonWriter writer, string name, ReadOnlySpan<double> values);
 
-    /// <summary>
-    /// Writes the result, whole or not at all. A path that ends in <c>.csv</c> or <c>.parquet</c> gets the schedule as a
-    /// table with a row for each device and step; any other gets JSON.
-    /// </summary>
-    /// <exception cref="InputException">The file cannot be written.</exception>
-    public void Save(string path)
+    public static void Save(SolveResult result, string path)
     {
         if (ResultTable.WriterFor(path) is { } writeTable)
         {
-            AtomicFile.Write(path, stream => writeTable(new(this), stream));
+            AtomicFile.Write(path, stream => writeTable(new(result), stream));
         }
         else
         {
-            JsonOutput.Save(path, Write);
+            JsonOutput.Save(path, writer => result.Write(writer));
         }
     }
 
-    /// <summary>The result as JSON.</summary>
-    public string ToJson() => JsonOutput.ToText(Write);
-
     /// <summary>The word for a status in files and on the command line.</summary>
-    internal static string StatusWord(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
+    public static string StatusWord(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
 
     /// <summary>The result as JSON, without the lists for each device, bus and line.</summary>
-    internal string OverviewToJson() => JsonOutput.ToText(writer =>
+    public static string OverviewToJson(this SolveResult result) => JsonOutput.ToText(writer =>
     {
         writer.WriteStartObject();
-        WriteOverview(writer);
+        WriteOverview(result, writer);
         writer.WriteEndObject();
     });
 
@@ -63,7 +56,7 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     }
 
-    internal static void WriteViolation(Utf8JsonWriter writer, Violation violation)
+    public static void WriteViolation(Utf8JsonWriter writer, Violation violation)
     {
         writer.WriteStartObject();
         writer.WriteNumber("step", violation.Step);
@@ -101,51 +94,49 @@ public sealed partial record SolveResult
         writer.WriteEndArray();
     }
 
-    private void Write(Utf8JsonWriter writer) => Write(writer, writeMore: null);
-
     /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
-    internal void Write(Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore, ListWriter? writeList = null)
+    public static void Write(this SolveResult result, Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore = null, ListWriter? writeList = null)
     {
         writeList ??= JsonOutput.WriteNumbers;
         writer.WriteStartObject();
-        WriteOverview(writer);
+        WriteOverview(result, writer);
         writeMore?.Invoke(writer);
-        if (Schedule is not null)
+        if (result.Schedule is not null)
         {
-            WriteDevice(writer, writeList, "grid", Schedule.Grid);
+            WriteDevice(writer, writeList, "grid", result.Schedule.Grid);
             writer.WriteStartObject("devices");
-            foreach ((string name, DeviceSchedule device) in Schedule.Devices)
+            foreach ((string name, DeviceSchedule device) in result.Schedule.Devices)
             {
-                WriteDevice(writer, writeList, name, device, Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
+                WriteDevice(writer, writeList, name, device, result.Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
             }
 
             writer.WriteEndObject();
         }
 
-        if (Report is not null)
+        if (result.Report is not null)
         {
-            WriteNetwork(writer, writeList, Report);
+            WriteNetwork(result, writer, writeList, result.Report);
         }
 
         writer.WriteEndObject();
     }
 
-    private void WriteOverview(Utf8JsonWriter writer)
+    private static void WriteOverview(SolveResult result, Utf8JsonWriter writer)
     {
-        WriteOutcome(writer);
-        WriteAmounts(writer, Report);
-        if (Report is not null)
+        WriteOutcome(result, writer);
+        WriteAmounts(writer, result.Report);
+        if (result.Report is not null)
         {
-            WriteAccounts(writer, Report);
+            WriteAccounts(result, writer, result.Report);
         }
 
-        if (Window is not null && Schedule is not null && Report is not null)
+        if (result.Window is not null && result.Schedule is not null && result.Report is not null)
         {
-            WriteStepTotals(writer, new(Window, Schedule, Report));
+            WriteStepTotals(result, writer, new(result.Window, result.Schedule, result.Report));
         }
     }
 
-    private void WriteStepTotals(Utf8JsonWriter writer, CheckedRun run)
+    private static void WriteStepTotals(SolveResult result, Utf8JsonWriter writer, CheckedRun run)
     {
         writer.WriteStartObject("totals");
         foreach (SiteTotal total in SiteTotals.Of(run.Window))
@@ -153,7 +144,7 @@ public sealed partial record SolveResult
             writer.WriteNumbers(total.Name, total.In(run));
         }
 
-        if (PricesPerKwh is { Count: > 0 } prices)
+        if (result.PricesPerKwh is { Count: > 0 } prices)
         {
             writer.WriteNumbers("price_min_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Min(bus => bus[step]))]);
             writer.WriteNumbers("price_max_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Max(bus => bus[step]))]);
@@ -162,43 +153,43 @@ public sealed partial record SolveResult
         writer.WriteEndObject();
     }
 
-    private void WriteOutcome(Utf8JsonWriter writer)
+    private static void WriteOutcome(SolveResult result, Utf8JsonWriter writer)
     {
-        writer.WriteNumber("format", FileFormat);
-        writer.WriteString("status", StatusWord(Status));
-        if (Message is not null)
+        writer.WriteNumber("format", Format);
+        writer.WriteString("status", StatusWord(result.Status));
+        if (result.Message is not null)
         {
-            writer.WriteString("message", Message);
+            writer.WriteString("message", result.Message);
         }
 
-        if (Cause is not null)
+        if (result.Cause is not null)
         {
             writer.WritePropertyName("cause");
-            WriteViolation(writer, Cause);
+            WriteViolation(writer, result.Cause);
         }
 
-        writer.WriteNumberOrNull("objective", Objective);
-        writer.WriteNumberOrNull("bound", Bound);
-        writer.WriteNumberOrNull("gap", Gap);
-        writer.WriteNumberOrNull("seconds", Seconds);
-        writer.WriteString("method", Method);
+        writer.WriteNumberOrNull("objective", result.Objective);
+        writer.WriteNumberOrNull("bound", result.Bound);
+        writer.WriteNumberOrNull("gap", result.Gap);
+        writer.WriteNumberOrNull("seconds", result.Seconds);
+        writer.WriteString("method", result.Method);
         writer.WriteStartObject("root");
-        writer.WriteNumberOrNull("bound", Root?.Bound);
-        writer.WriteNumberOrNull("iterations", Root?.Iterations);
-        writer.WriteNumberOrNull("pricing_rounds", Root?.PricingRounds);
-        writer.WriteNumberOrNull("seconds", Root?.Seconds);
+        writer.WriteNumberOrNull("bound", result.Root?.Bound);
+        writer.WriteNumberOrNull("iterations", result.Root?.Iterations);
+        writer.WriteNumberOrNull("pricing_rounds", result.Root?.PricingRounds);
+        writer.WriteNumberOrNull("seconds", result.Root?.Seconds);
         writer.WriteEndObject();
-        writer.WriteNumber("nodes", Nodes);
+        writer.WriteNumber("nodes", result.Nodes);
         writer.WriteStartArray("warnings");
-        foreach (string warning in Warnings)
+        foreach (string warning in result.Warnings)
         {
             writer.WriteStringValue(warning);
         }
 
         writer.WriteEndArray();
-        writer.WriteString("start", Start?.ToString());
-        writer.WriteNumberOrNull("step_minutes", StepMinutes);
-        if (EndValuesPerKwh is { Count: > 0 } endValues)
+        writer.WriteString("start", result.Start?.ToString());
+        writer.WriteNumberOrNull("step_minutes", result.StepMinutes);
+        if (result.EndValuesPerKwh is { Count: > 0 } endValues)
         {
             writer.WriteStartObject("end_value_per_kwh");
             foreach ((string store, double value) in endValues)
@@ -210,7 +201,7 @@ public sealed partial record SolveResult
         }
     }
 
-    private void WriteAccounts(Utf8JsonWriter writer, CheckReport report)
+    private static void WriteAccounts(SolveResult result, Utf8JsonWriter writer, CheckReport report)
     {
         writer.WriteStartObject("costs");
         foreach ((string category, double cost) in report.Costs)
@@ -220,7 +211,7 @@ public sealed partial record SolveResult
 
         writer.WriteEndObject();
         WriteDemandPeaks(writer, report.DemandPeaks);
-        if (Status != SolveStatus.Emergency)
+        if (result.Status != SolveStatus.Emergency)
         {
             return;
         }
@@ -235,10 +226,10 @@ public sealed partial record SolveResult
         writer.WriteEndArray();
     }
 
-    private void WriteNetwork(Utf8JsonWriter writer, ListWriter writeList, CheckReport report)
+    private static void WriteNetwork(SolveResult result, Utf8JsonWriter writer, ListWriter writeList, CheckReport report)
     {
         writer.WriteStartObject("buses");
-        foreach (string bus in report.VoltagesPu.Keys.Union(PricesPerKwh?.Keys ?? []))
+        foreach (string bus in report.VoltagesPu.Keys.Union(result.PricesPerKwh?.Keys ?? []))
         {
             writer.WriteStartObject(bus);
             if (report.VoltagesPu.TryGetValue(bus, out ImmutableArray<double> voltages))
@@ -246,7 +237,7 @@ public sealed partial record SolveResult
                 writeList(writer, "v_pu", voltages.AsSpan());
             }
 
-            if (PricesPerKwh is not null && PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices))
+            if (result.PricesPerKwh is not null && result.PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices))
             {
                 writeList(writer, "price_per_kwh", prices.AsSpan());
             }

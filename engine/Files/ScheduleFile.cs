@@ -2,25 +2,22 @@ using System.Text.Json;
 
 namespace MicrogridEngine;
 
-public sealed partial record Schedule
+/// <summary>Reads the schedule in a result file.</summary>
+internal static class ScheduleFile
 {
     /// <summary>How far from 0 or 1 a solver may leave a status.</summary>
     private const double StatusTolerance = 1e-5;
 
-    /// <summary>Reads the schedule in a result file. Other fields are ignored, and reactive power that is left out is 0.</summary>
-    /// <exception cref="InputException">The file cannot be read, or holds no schedule.</exception>
-    public static Schedule Load(string path) => Load(path, out _);
-
-    /// <summary>Also gives the time at which the schedule begins, if the file has one.</summary>
-    internal static Schedule Load(string path, out Timestamp? start)
+    /// <summary>Reads the schedule, and the time at which it begins, if the file has one.</summary>
+    public static Schedule Load(string path, out Timestamp? start)
     {
         (Schedule schedule, start) = JsonInput.Load(path, Read);
         return schedule;
     }
 
-    internal static (Schedule Schedule, Timestamp? Start) Read(JsonElement result)
+    public static (Schedule Schedule, Timestamp? Start) Read(JsonElement result)
     {
-        JsonInput.RequireFormat(result, SolveResult.FileFormat);
+        JsonInput.RequireFormat(result, ResultFile.Format);
         IReadOnlyDictionary<string, DeviceSchedule> devices = JsonInput.Optional(result, "devices", ReadDevices)
             ?? throw new FieldException("devices", "is missing, so the file holds no schedule" + (JsonInput.Optional(result, "status", FieldType.Text.Read) is { } status ? $"; its status is {Wording.Quoted(status)}" : ""));
         DeviceSchedule grid = JsonInput.Optional(result, "grid", ReadDevice) ?? throw new FieldException("grid", "is required, but missing");

@@ -82,8 +82,8 @@ public sealed partial record MicrogridCase
     /// <summary>The series files, as the case's file lists them.</summary>
     internal ImmutableArray<SeriesFile> SeriesFiles { get; init; } = [];
 
-    /// <summary>The full paths of the device tables that the case was read from.</summary>
-    internal ImmutableArray<string> TableFiles { get; init; } = [];
+    /// <summary>The full paths of the device tables and series files that the case's JSON names, which no output may replace.</summary>
+    internal ImmutableArray<string> NamedFiles { get; init; } = [];
 
     /// <summary>What the user should know of how its device tables were read.</summary>
     internal ImmutableArray<string> TableWarnings { get; init; } = [];

@@ -8,7 +8,7 @@ internal static class ResultReader
 {
     public static Outcome Read(JsonElement json)
     {
-        JsonInput.RequireFormat(json, SolveResult.FileFormat);
+        JsonInput.RequireFormat(json, ResultFile.Format);
         string status = Text(json, "status") is { Length: > 0 } given ? given : throw new FieldException("this is not a result, since it has no status; make one with solve --out");
         Dictionary<string, double> figures = Numbers(json);
         Dictionary<string, double[]> totals = ReadTotals(json);

@@ -91,6 +91,24 @@ public sealed class InputGuardTests : Workspace
         Assert.That(() => Engine.Export(site, "stores.csv"), Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
     }
 
+    [Test]
+    public void A_parsed_case_keeps_its_tables_safe_too()
+    {
+        MicrogridCase site = MicrogridCase.Parse(File.ReadAllText("site.json"));
+        Assert.That(() => Engine.Export(site, "stores.csv"), Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
+        Assert.That(File.ReadAllText("stores.csv"), Does.StartWith("name,"));
+    }
+
+    [Test]
+    public void A_comparison_of_methods_replaces_no_series_of_its_cases()
+    {
+        WriteCase("horizons.csv");
+        Assert.That(
+            () => Comparison.Methods([MicrogridCase.Load("site.json")], [new("milp", new() { Method = "milp" })], new() { OutputFolder = "." }),
+            Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
+        Assert.That(File.ReadAllText("horizons.csv"), Is.EqualTo(Series));
+    }
+
     private static void WriteCase(string seriesFile)
     {
         File.WriteAllText(seriesFile, Series);

@@ -66,7 +66,7 @@ internal sealed class ResultFileTests
         using ScratchFolder folder = new();
         Emergency.Save(folder.PathOf("result.json"));
 
-        Schedule schedule = Schedule.Load(folder.PathOf("result.json"), out Timestamp? start);
+        Schedule schedule = ScheduleFile.Load(folder.PathOf("result.json"), out Timestamp? start);
 
         Assert.That(start, Is.EqualTo(Emergency.Start));
         Assert.That((Emergency with { Schedule = schedule }).ToJson(), Is.EqualTo(Emergency.ToJson()));

@@ -39,7 +39,7 @@ public sealed class FrozenFileTests : Workspace
     [TestCase("emergency.json", 3)]
     public void A_result_is_checked_as_it_was(string file, int code)
     {
-        Schedule schedule = Schedule.Load(file, out Timestamp? start);
+        Schedule schedule = ScheduleFile.Load(file, out Timestamp? start);
         CheckReport report = Engine.Check(MicrogridCase.Load("site.json"), schedule, start);
         JsonObject costs = Json(file)["costs"]!.AsObject();
 

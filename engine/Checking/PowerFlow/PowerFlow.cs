@@ -5,7 +5,7 @@ using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 namespace MicrogridEngine;
 
 /// <summary>The true voltages and losses of a radial feeder, by AC power flow with constant powers. The root supplies the losses.</summary>
-public sealed class PowerFlow
+public sealed partial class PowerFlow
 {
     // In per unit for a voltage, and as a share of the largest power for a line.
     private const double Tolerance = 1e-6;
@@ -22,29 +22,6 @@ public sealed class PowerFlow
 
     /// <summary>The voltages and line flows that are outside the network's limits, in order of step.</summary>
     public ImmutableArray<Violation> Violations { get; private init; }
-
-    /// <summary>The power flow of the loads alone in step 0, which begins at <paramref name="start"/>, by default the case's start.</summary>
-    /// <exception cref="InputException">The case is not valid or has no network, or the feeder cannot carry the loads.</exception>
-    public static PowerFlow OfLoads(MicrogridCase site, Timestamp? start = null)
-    {
-        MicrogridCase window = new CaseTimeline(site, start).Window(0, 1);
-        return Converged(window, Solve(window, (feeder, step, drawn) =>
-        {
-            foreach (Load load in window.Loads)
-            {
-                drawn[load.Bus is null ? 0 : feeder.NumberOf[load.Bus]] += new Complex(load.PKw[step], load.QKvar[step]);
-            }
-        }));
-    }
-
-    /// <summary>The power flow of each step of a schedule, whose horizon begins at <paramref name="start"/>, by default the case's start.</summary>
-    /// <exception cref="InputException">The case is not valid or has no network, the schedule is not for it, or the feeder cannot carry a step.</exception>
-    public static PowerFlow OfSchedule(MicrogridCase site, Schedule schedule, Timestamp? start = null)
-    {
-        ImmutableArray<LineFlow> flows = Engine.Check(site, schedule, start).Lines;
-        MicrogridCase window = new CaseTimeline(site, start).Window(0, site.HorizonSteps);
-        return Converged(window, OfFlows(window, flows));
-    }
 
     /// <summary>
     /// The power flow of a schedule, given the lossless flows that the checker found for it. In a step that the feeder
@@ -65,12 +42,6 @@ public sealed class PowerFlow
     internal (string Bus, int Step, double Pu) Lowest() => Voltages().MinBy(voltage => voltage.Pu);
 
     internal (string Bus, int Step, double Pu) Highest() => Voltages().MaxBy(voltage => voltage.Pu);
-
-    private static PowerFlow Converged(MicrogridCase window, PowerFlow flow) => flow.LossKw.IndexOf(double.NaN) is >= 0 and int step
-        ? throw new FieldException(
-            "network",
-            $"the AC power flow does not converge in step {step}: the feeder cannot carry that power at any steady voltage. Check base_kv, and that the lines are in ohms and the powers in kW").InFile(window.SourceFile)
-        : flow;
 
     private static PowerFlow Solve(MicrogridCase window, Action<RootedFeeder, int, Complex[]> addDrawnKva)
     {

@@ -20,7 +20,7 @@ internal static class DeviceTables
                     TableSource table = new(InputFile.Locate(folder, settings.Path), settings, []);
                     site = kind.Fill(site, table) with
                     {
-                        TableFiles = site.TableFiles.Add(Path.GetFullPath(table.File)),
+                        NamedFiles = site.NamedFiles.Add(Path.GetFullPath(table.File)),
                         TableWarnings = site.TableWarnings.AddRange(table.Warnings),
                     };
                 }

@@ -17,7 +17,7 @@ public sealed class ControlAnswer
         (Time, ValidUntil) = (Timestamp.Parse(Text(root, "time")), Timestamp.Parse(Text(root, "valid_until")));
         Source = Enum.Parse<PlanSource>(Text(root, "source"), ignoreCase: true);
         Warnings = [.. root.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
-        Plan = Schedule.Read(root).Schedule;
+        Plan = ScheduleFile.Read(root).Schedule;
         Setpoints = root.GetProperty("setpoints").EnumerateObject().ToDictionary(device => device.Name, device => new Setpoint(
             device.Value.GetProperty("p_kw").GetDouble(),
             device.Value.GetProperty("q_kvar").GetDouble(),

@@ -33,6 +33,10 @@ internal sealed class ComparisonPlan
             }
         }
 
+        InputGuard.Require(
+            options.OutputFolder is { } folder ? FileNames.Select(name => new NamedFile(Path.Combine(folder, name), "out")) : [],
+            horizons.Concat(loops).Select(run => run.Item1).Distinct().SelectMany(InputGuard.FilesOf)
+                .Concat(InputGuard.FilesOf(options.ClosedLoop?.SuppliedForecasts, "the forecasts")));
         Warnings = RunsInAll > 0 ? [.. warnings.Distinct()] : throw new InputException("A comparison needs at least one case and one method.");
 
         void Spread(List<(MicrogridCase, Timestamp?)> runs, MicrogridCase site, int count, int loopSteps, string noun)
@@ -52,6 +56,9 @@ internal sealed class ComparisonPlan
             }
         }
     }
+
+    /// <summary>The files that a comparison writes in its folder.</summary>
+    public static string[] FileNames => [RunJournal.FileName, "horizons.csv", "loops.csv", "methods.csv", "methods.json", "methods.md"];
 
     public ImmutableArray<string> Warnings { get; }
 

@@ -7,7 +7,7 @@ namespace MicrogridEngine;
 /// <summary>Every run that has finished in a folder, a line of JSON each. It only grows, so a kill costs at most the run in progress.</summary>
 internal sealed class RunJournal : IDisposable
 {
-    private const string FileName = "finished.jsonl";
+    public const string FileName = "finished.jsonl";
 
     private readonly Dictionary<string, JournalEntry> finished = [];
     private readonly FileStream file;
