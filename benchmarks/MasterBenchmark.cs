@@ -32,7 +32,7 @@ internal static class MasterBenchmark
     {
         var options = new SolveOptions { Threads = 1, AcSafe = false };
         var deadline = new Deadline(options.TimeLimitSeconds);
-        if (Normaliser.Normalise(FormulationBuilder.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)) is { } model)
+        if (Normaliser.Normalise(SiteFormulation.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)) is { } model)
         {
             StepsMethod.Run(new(model, new Incumbent(model, options.Gap, values => model.CostOf(values)), options.Search, null, deadline), parts, null);
         }

@@ -84,7 +84,7 @@ internal static class StartsBenchmark
         return whole is { Model: { } model, Values: { } values } ? WarmStart.From(model, values, root.Proof, shift: 0) : null;
 
         Solution Find(SolveOptions options) =>
-            new MethodRunner(MethodTable.Find(options.Method), options, Deadline.Never).Solve(FormulationBuilder.Build(horizon.Window, horizon.Rules));
+            new MethodRunner(MethodTable.Find(options.Method), options, Deadline.Never).Solve(SiteFormulation.Build(horizon.Window, horizon.Rules));
     }
 
     /// <summary>Prints a row for each rival, with shares of the first's figures, and returns the number of wrong answers.</summary>

@@ -9,7 +9,7 @@ internal static class MpsExport
 
     public static void Write(MicrogridCase window, string path)
     {
-        Formulation model = FormulationBuilder.Build(window, OperatingRules.Strict);
+        Formulation model = SiteFormulation.Build(window, OperatingRules.Strict);
         var compact = new CompactModel(model, powerUnit: 1);
         string[] owners = PlainNames(model.Owners, ""), buses = PlainNames(model.Feeder.BusNames, "bus.");
         string Name(Key key) => $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{key.Role}.{key.Step}";

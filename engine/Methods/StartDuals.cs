@@ -91,7 +91,7 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
     /// <summary>Rows in kWh come first, then those in kW, then those that count statuses.</summary>
     private static int OutputOf(string role) => role switch
     {
-        Storage.EnergyBalanceRole => 0,
+        Roles.EnergyBalance => 0,
         "room" => 1,
         "stock" => 2,
         "target" => 3,

@@ -50,6 +50,7 @@ internal sealed class CompactModel
         {
             if (model.Variables[index] is { Switch: not Variable.None, Upper: > 0 } gated)
             {
+                // gated <= upper * binary, or upper * (1 - binary) if it opens while the binary is 0
                 Program.AddEntry(index, 1);
                 Program.AddEntry(gated.Switch, gated.SwitchedOnBy ? -gated.Upper : gated.Upper);
                 EndRow(gated.Key, double.NegativeInfinity, gated.SwitchedOnBy ? 0 : gated.Upper);
@@ -67,6 +68,8 @@ internal sealed class CompactModel
             flowP[bus] = AddLimited(new(-1 - bus, "flow_kw", step), Feeder.FlowLimit(bus), powerUnit, slacks);
             flowQ[bus] = AddColumn(new(-1 - bus, "flow_kvar", step), 0, double.NegativeInfinity, double.PositiveInfinity);
             voltage[bus] = AddLimited(new(-1 - bus, "voltage", step), Feeder.VoltageLimit(bus), VoltageUnit, slacks);
+
+            // LinDistFlow, in squared voltages: v[bus] = v[parent] + rise per kW * P[bus] + rise per kvar * Q[bus]
             Program.AddEntry(voltage[bus], 1);
             Program.AddEntry(voltage[feeder.Parent[bus]], feeder.Parent[bus] == 0 ? 0 : -1);
             Program.AddEntry(flowP[bus], -feeder.RisePerKw[bus] * powerUnit / VoltageUnit);
@@ -74,7 +77,7 @@ internal sealed class CompactModel
             EndRow(new(-1 - bus, "voltage_rise", step), 0, 0);
         }
 
-        ILookup<int, Injection> injections = model.Injections[step].ToLookup(injection => injection.Bus);
+        ILookup<Port, Injection> injections = model.Injections[step].ToLookup(injection => injection.Port);
         ILookup<int, int> children = Enumerable.Range(1, feeder.BusCount - 1).ToLookup(bus => feeder.Parent[bus]);
         for (int bus = 0; bus < feeder.BusCount; bus++)
         {
@@ -82,10 +85,11 @@ internal sealed class CompactModel
             WriteBalance(bus, "balance_kvar", flowQ, injection => injection.Q);
         }
 
+        // injections at the bus + flows from its children = flow to its parent
         void WriteBalance(int bus, string role, int[] flow, Func<Injection, double> power)
         {
             double constant = 0;
-            foreach (Injection injection in injections[bus])
+            foreach (Injection injection in injections[new(bus)])
             {
                 constant += injection.Variable == Variable.None ? power(injection) / powerUnit : 0;
                 Program.AddEntry(injection.Variable, injection.Variable == Variable.None ? 0 : power(injection) / powerUnit);
@@ -109,6 +113,7 @@ internal sealed class CompactModel
             return AddColumn(key, 0, lower, upper);
         }
 
+        // lower <= quantity + slacks <= upper
         int column = AddColumn(key, 0, double.NegativeInfinity, double.PositiveInfinity);
         Program.AddEntry(column, 1);
         foreach (LimitSlack slack in slacks[limit])

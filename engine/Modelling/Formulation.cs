@@ -10,7 +10,10 @@ internal sealed record Formulation
 
     public required Leniency Leniency { get; init; }
 
-    public required int Steps { get; init; }
+    public required PeriodTable Periods { get; init; }
+
+    /// <summary>The number of periods. To the methods, each period is one step.</summary>
+    public int Steps => Periods.All.Length;
 
     /// <summary>The names that keys refer to: the devices in the case's order, then the grid.</summary>
     public required string[] Owners { get; init; }
@@ -133,8 +136,11 @@ internal readonly record struct Row(Key Key, double Lower, double Upper, int Fir
 
 internal readonly record struct Term(int Variable, double Coefficient);
 
-/// <summary>The kW and kvar put into a bus per unit of a variable, or always if the variable is <see cref="Variable.None"/>.</summary>
-internal readonly record struct Injection(int Owner, int Bus, int Variable, double P, double Q);
+/// <summary>The kW and kvar put into a port per unit of a variable, or always if the variable is <see cref="Variable.None"/>.</summary>
+internal readonly record struct Injection(int Owner, Port Port, int Variable, double P, double Q)
+{
+    public int Bus => Port.Bus;
+}
 
 /// <summary>Adds <c>Coefficient</c> times a variable to the quantity that one of the feeder's limits bounds.</summary>
 internal readonly record struct LimitSlack(int Limit, int Variable, double Coefficient);

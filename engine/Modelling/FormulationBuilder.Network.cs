@@ -1,15 +1,15 @@
 namespace MicrogridEngine;
 
-// The parts of a formulation that follow from all of a step's injections together.
+// The parts of a formulation that follow from all of a period's injections together.
 internal sealed partial class FormulationBuilder
 {
-    /// <summary>The most kW and kvar that everything written so far could draw from, and put into, the feeder in a step.</summary>
-    public (double DrawKw, double FeedKw, double DrawKvar, double FeedKvar) Reach(int step)
+    /// <summary>The most kW and kvar that everything written so far could draw from, and put into, the feeder in a period.</summary>
+    public (double DrawKw, double FeedKw, double DrawKvar, double FeedKvar) Reach(Period t)
     {
         double drawKw = 0, feedKw = 0, drawKvar = 0, feedKvar = 0;
-        foreach (Injection injection in injections[step])
+        foreach (Injection injection in injections[t])
         {
-            (double lower, double upper) = RangeOf(injection);
+            (double lower, double upper) = RangeOf(injection.Variable);
             drawKw += Math.Max(0, -Math.Min(injection.P * lower, injection.P * upper));
             feedKw += Math.Max(0, Math.Max(injection.P * lower, injection.P * upper));
             drawKvar += Math.Max(0, -Math.Min(injection.Q * lower, injection.Q * upper));
@@ -25,17 +25,17 @@ internal sealed partial class FormulationBuilder
     /// </summary>
     public static double WithinReach(double limit, double reach) => Math.Min(limit, reach > 0 ? 2 * reach : limit > 0 ? 1e-3 : 0);
 
-    private (double Lower, double Upper) RangeOf(in Injection injection) =>
-        injection.Variable == Variable.None ? (1, 1) : (At(injection.Variable).Lower, At(injection.Variable).Upper);
+    private (double Lower, double Upper) RangeOf(int variable) =>
+        variable == Variable.None ? (1, 1) : (At(variable).Lower, At(variable).Upper);
 
-    /// <summary>Caps each active power by what the rest of its step could balance. Returns the largest power left.</summary>
+    /// <summary>Caps each active power by what the rest of its period could balance. Returns the largest power left.</summary>
     private double CapAmpleLimits()
     {
         double largest = 0, largestReactive = 0;
-        for (int step = 0; step < Steps; step++)
+        foreach (Period t in Periods.All)
         {
-            (double draw, double feed, _, _) = Reach(step);
-            foreach (Injection injection in injections[step])
+            (double draw, double feed, _, _) = Reach(t);
+            foreach (Injection injection in injections[t])
             {
                 if (injection is { Variable: not Variable.None, Q: 0 } && At(injection.Variable) is { IsBinary: false, Lower: 0 } power)
                 {
@@ -43,7 +43,7 @@ internal sealed partial class FormulationBuilder
                     At(injection.Variable).Upper = Leniency == Leniency.BreakLimits ? power.Upper : WithinReach(power.Upper, reach);
                 }
 
-                (double lower, double upper) = RangeOf(injection);
+                (double lower, double upper) = RangeOf(injection.Variable);
                 largest = Math.Max(largest, Math.Max(Math.Abs(injection.P), lower == upper ? Math.Abs(injection.Q) : 0) * Math.Max(-lower, upper));
                 largestReactive = Math.Max(largestReactive, Math.Abs(injection.Q) * Math.Max(-lower, upper));
             }
@@ -53,8 +53,13 @@ internal sealed partial class FormulationBuilder
         return largest > 0 ? Math.Clamp(largestReactive, largest, 10 * largest) : largestReactive;
     }
 
+    /// <summary>
+    /// Lets an emergency plan miss the balance, <c>injections + shortfall - surplus = 0</c>, and pass each of the feeder's
+    /// limits, <c>lower &lt;= quantity + under - over &lt;= upper</c>.
+    /// </summary>
     private void AddNetworkSlacks()
     {
+        BeginOwner("network");
         double[] perKw = new double[feeder.BusCount], perKvar = new double[feeder.BusCount];
         double[] steepest = new double[feeder.LimitCount];
         for (int limit = 0; limit < feeder.LimitCount; limit++)
@@ -63,13 +68,13 @@ internal sealed partial class FormulationBuilder
             steepest[limit] = Math.Max(perKw.Max(Math.Abs), perKvar.Max(Math.Abs));
         }
 
-        for (int step = 0; step < Steps; step++)
+        foreach (Period t in Periods.All)
         {
-            (double drawKw, double feedKw, double drawKvar, double feedKvar) = Reach(step);
-            Harmful(Power("shortfall", step, 0, drawKw, p: 1), Harm.Imbalance * Hours);
-            Harmful(Power("surplus", step, 0, feedKw, p: -1), Harm.Imbalance * Hours);
-            Harmful(Power("reactive_shortfall", step, 0, drawKvar, q: 1), Harm.Imbalance * Hours);
-            Harmful(Power("reactive_surplus", step, 0, feedKvar, q: -1), Harm.Imbalance * Hours);
+            (double drawKw, double feedKw, double drawKvar, double feedKvar) = Reach(t);
+            Harmful(Power(Port.Root, "shortfall", t, 0, drawKw, p: 1), Harm.Imbalance * t.Hours);
+            Harmful(Power(Port.Root, "surplus", t, 0, feedKw, p: -1), Harm.Imbalance * t.Hours);
+            Harmful(Power(Port.Root, "reactive_shortfall", t, 0, drawKvar, q: 1), Harm.Imbalance * t.Hours);
+            Harmful(Power(Port.Root, "reactive_surplus", t, 0, feedKvar, q: -1), Harm.Imbalance * t.Hours);
             for (int limit = 0; limit < feeder.LimitCount; limit++)
             {
                 if (double.IsFinite(feeder.Upper[limit]))
@@ -77,8 +82,8 @@ internal sealed partial class FormulationBuilder
                     // A slack counts in the kW that would move the quantity as far.
                     double perUnit = steepest[limit] > 0 ? steepest[limit] : 1e-6;
                     double most = drawKw + feedKw + drawKvar + feedKvar + (Math.Max(0, Math.Max(feeder.Lower[limit], -feeder.Upper[limit])) / perUnit);
-                    limitSlacks[step].Add(new(limit, Harmful(Power($"under{limit}", step, 0, most), Harm.BrokenLimit * Hours), perUnit));
-                    limitSlacks[step].Add(new(limit, Harmful(Power($"over{limit}", step, 0, most), Harm.BrokenLimit * Hours), -perUnit));
+                    limitSlacks[t].Add(new(limit, Harmful(Power(Port.Root, $"under{limit}", t, 0, most), Harm.BrokenLimit * t.Hours), perUnit));
+                    limitSlacks[t].Add(new(limit, Harmful(Power(Port.Root, $"over{limit}", t, 0, most), Harm.BrokenLimit * t.Hours), -perUnit));
                 }
             }
         }

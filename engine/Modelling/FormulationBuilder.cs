@@ -2,9 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace MicrogridEngine;
 
-/// <summary>What each device writes its variables and rows into, in the case's own units.</summary>
+/// <summary>
+/// What each device writes its variables and rows into, in the case's own units. A row is written as a chain of
+/// <see cref="Term(double, int)"/> that ends in its bound. The cost of a period's variable is weighted here.
+/// </summary>
 internal sealed partial class FormulationBuilder
 {
+    // A violation in the first period counts this share more than one at the horizon's end.
+    private const double EarlyHarm = 0.05;
+
     private readonly List<Variable> variables = [];
     private readonly List<Row> rows = [];
     private readonly List<Term> terms = [];
@@ -12,16 +18,16 @@ internal sealed partial class FormulationBuilder
     private readonly List<Injection>[] injections;
     private readonly List<LimitSlack>[] limitSlacks;
     private readonly Feeder feeder;
-    private int owner;
-    private int bus;
+    private readonly List<string> owners = [];
     private int firstOpenTerm;
     private double offset;
     private double largestPrice;
     private double leastPrice = double.PositiveInfinity;
 
-    private FormulationBuilder(MicrogridCase site, OperatingRules rules, Leniency leniency)
+    public FormulationBuilder(MicrogridCase site, PeriodTable periods, OperatingRules rules, Leniency leniency)
     {
-        (Site, Rules, Leniency) = (site, rules, leniency);
+        (Site, Periods, Rules, Leniency) = (site, periods, rules, leniency);
+        Quantities = new(periods.All.Length);
         feeder = new Feeder(site.Network);
         foreach ((string name, (double least, double most)) in rules.VoltageLimitsPu)
         {
@@ -29,12 +35,8 @@ internal sealed partial class FormulationBuilder
             (feeder.Lower[limit], feeder.Upper[limit]) = ((least * least) - (root * root), (most * most) - (root * root));
         }
 
-        injections = new List<Injection>[Steps];
-        limitSlacks = new List<LimitSlack>[Steps];
-        for (int step = 0; step < Steps; step++)
-        {
-            (injections[step], limitSlacks[step]) = ([], []);
-        }
+        injections = Array.ConvertAll(periods.All, _ => new List<Injection>());
+        limitSlacks = Array.ConvertAll(periods.All, _ => new List<LimitSlack>());
     }
 
     public MicrogridCase Site { get; }
@@ -43,83 +45,84 @@ internal sealed partial class FormulationBuilder
 
     public Leniency Leniency { get; }
 
-    public int Steps => Site.HorizonSteps;
+    public PeriodTable Periods { get; }
 
-    public double Hours => Site.StepHours;
+    /// <summary>The number of the owner whose variables and rows are being written.</summary>
+    public int Owner => owners.Count - 1;
 
-    /// <summary>Formulates a window, which is a case whose values all index by step.</summary>
-    public static Formulation Build(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None, bool pricesFleet = false) =>
-        Write(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet);
+    /// <summary>Says whose variables and rows follow.</summary>
+    public void BeginOwner(string name) => owners.Add(name);
 
-    /// <summary>The same, with every limit as it is given.</summary>
-    public static Formulation Write(MicrogridCase window, OperatingRules rules, Leniency leniency, bool pricesFleet)
+    /// <summary>The port at a bus, or with none, at the root.</summary>
+    public Port PortAt(string? bus, Carrier carrier = Carrier.Electricity) => new(feeder.IndexOf(bus), carrier);
+
+    /// <summary>Ends the writing. Without an ordinary price, the least price that was written stands for it.</summary>
+    public Formulation Finish(Fleet? fleet, double? ordinaryPricePerKwh)
     {
-        Fleet? fleet = pricesFleet ? new(new(window, rules, leniency)) : null;
-        var model = new FormulationBuilder(window, rules, leniency);
-        List<string> owners = [];
-        foreach (Device device in fleet?.Pools.Select(pool => pool.Whole) ?? window.Devices)
+        double largestPower = CapAmpleLimits();
+        if (Leniency == Leniency.BreakLimits)
         {
-            (model.owner, model.bus) = (owners.Count, model.feeder.IndexOf(device.Bus));
-            owners.Add(device.Name);
-            device.Formulate(model);
+            AddNetworkSlacks();
         }
 
-        (model.owner, model.bus) = (owners.Count, 0);
-        owners.Add(Grid.ReservedName);
-        fleet?.WriteStandIn(model);
-        window.Grid?.Formulate(model);
-        model.WriteSiteRows();
-        double largestPower = model.CapAmpleLimits();
-        if (leniency == Leniency.BreakLimits)
-        {
-            model.owner++;
-            model.AddNetworkSlacks();
-            owners.Add("network");
-        }
-
-        double ordinaryPrice = PriceCeiling.OrdinaryPrice(window) ?? (double.IsFinite(model.leastPrice) ? model.leastPrice : 0);
+        double ordinaryPrice = ordinaryPricePerKwh ?? (double.IsFinite(leastPrice) ? leastPrice : 0);
         return new Formulation
         {
-            Window = window,
-            Leniency = leniency,
-            Steps = model.Steps,
+            Window = Site,
+            Leniency = Leniency,
+            Periods = Periods,
             Owners = [.. owners],
-            Feeder = model.feeder,
-            Variables = [.. model.variables],
-            Rows = [.. model.rows],
-            Terms = [.. model.terms],
-            Injections = Array.ConvertAll(model.injections, list => list.ToArray()),
-            LimitSlacks = Array.ConvertAll(model.limitSlacks, list => list.ToArray()),
-            Statuses = [.. model.statuses],
+            Feeder = feeder,
+            Variables = [.. variables],
+            Rows = [.. rows],
+            Terms = [.. terms],
+            Injections = Array.ConvertAll(injections, list => list.ToArray()),
+            LimitSlacks = Array.ConvertAll(limitSlacks, list => list.ToArray()),
+            Statuses = [.. statuses],
             Fleet = fleet,
-            Offset = model.offset,
+            Offset = offset,
             LargestPowerKw = largestPower,
             OrdinaryPricePerKwh = ordinaryPrice,
-            NegligibleMoney = 1e-9 * largestPower * model.Steps * model.Hours * Math.Min(model.largestPrice, 10 * ordinaryPrice),
+            NegligibleMoney = 1e-9 * largestPower * Periods.EndStep * Site.StepHours * Math.Min(largestPrice, 10 * ordinaryPrice),
         };
     }
 
-    /// <summary>A variable of one step that injects <paramref name="p"/> kW and <paramref name="q"/> kvar per unit.</summary>
-    public int Power(string role, int step, double lower, double upper, double p = 0, double q = 0, double pricePerKwh = 0)
+    /// <summary>A variable of one period that injects <paramref name="p"/> kW and <paramref name="q"/> kvar per unit.</summary>
+    public int Power(Port port, string role, Period t, double lower, double upper, double p = 0, double q = 0, double pricePerKwh = 0)
     {
-        int variable = Add(new(new(owner, role, step), step, lower, upper, Hours * Math.Abs(p) * Price(pricePerKwh)));
-        Inject(step, p, q, variable);
+        int variable = Add(new(new(Owner, role, t), t, lower, upper, t.Weight * t.Hours * Math.Abs(p) * Price(pricePerKwh)));
+        Inject(port, t, p, q, variable);
         return variable;
     }
 
-    /// <summary>A variable of one step, from 0 up, that injects nothing.</summary>
-    public int InStep(string role, int step, double upper, double cost = 0) => Add(new(new(owner, role, step), step, 0, upper, cost));
+    /// <summary>A variable of one period, from 0 up, that injects nothing.</summary>
+    public int InPeriod(string role, Period t, double upper, double cost = 0) => Add(new(new(Owner, role, t), t, 0, upper, t.Weight * cost));
 
-    /// <summary>A binary of one step.</summary>
-    public int Binary(string role, int step, double cost = 0) => Add(new(new(owner, role, step), step, 0, 1, cost) { IsBinary = true });
+    /// <summary>A binary of one period.</summary>
+    public int Binary(string role, Period t, double cost = 0) => Add(new(new(Owner, role, t), t, 0, 1, t.Weight * cost) { IsBinary = true });
 
-    /// <summary>A variable that belongs to no one step.</summary>
-    public int Linking(string role, int step, double lower, double upper, double cost = 0, bool isBinary = false) =>
-        Add(new(new(owner, role, step), Variable.NoBlock, lower, upper, cost) { IsBinary = isBinary });
+    /// <summary>A variable that ties a period to others, such as stored energy. It stays out of the period's subproblem.</summary>
+    public int Linking(string role, Period t, double lower, double upper, double cost = 0) => Overall(role, t, lower, upper, t.Weight * cost);
 
-    /// <summary>Holds a variable whose lower bound is 0 at 0, unless a binary of the same step has the given value.</summary>
+    /// <summary>A variable of the whole horizon. The step only tells it from others of its role, and its cost has no weight.</summary>
+    public int Overall(string role, int step, double lower, double upper, double cost = 0, bool isBinary = false) =>
+        Add(new(new(Owner, role, step), Variable.NoBlock, lower, upper, cost) { IsBinary = isBinary });
+
+    /// <summary>
+    /// <c>variable &lt;= upper * binary</c>, for a variable whose lower bound is 0 and a binary of the same period. If it
+    /// opens when false, <c>1 - binary</c> takes the binary's place.
+    /// </summary>
     public void Gate(int variable, int binary, bool openWhen = true) => (At(variable).Switch, At(variable).SwitchedOnBy) = (binary, openWhen);
 
+    /// <summary>Lets only one of two variables be positive: the first while a new binary is 1, and the second while it is 0.</summary>
+    public void OneOf(string role, Period t, int first, int second)
+    {
+        int binary = Binary(role, t);
+        Gate(first, binary);
+        Gate(second, binary, openWhen: false);
+    }
+
+    /// <summary>Tightens a variable's bounds.</summary>
     public void Narrow(int variable, double lower, double upper)
     {
         ref Variable narrowed = ref At(variable);
@@ -129,21 +132,24 @@ internal sealed partial class FormulationBuilder
     /// <summary>Marks a variable as a violation. Early ones count a little more, since later ones may yet be avoided.</summary>
     public int Harmful(int variable, double harm)
     {
-        At(variable).Harm = harm * (1 + (0.05 * (Steps - At(variable).Key.Step) / Steps));
+        At(variable).Harm = harm * (1 + (EarlyHarm * (Periods.All.Length - At(variable).Key.Step) / Periods.All.Length));
         return variable;
     }
 
-    public void Inject(int step, double p, double q, int variable = Variable.None)
+    /// <summary>Puts kW and kvar into a port for each unit of a variable or, with none, always.</summary>
+    public void Inject(Port port, Period t, double p, double q, int variable = Variable.None)
     {
         if (p != 0 || q != 0)
         {
-            injections[step].Add(new(owner, bus, variable, p, q));
+            injections[t].Add(new(Owner, port, Publish(Quantity.Power, t, variable, p), p, q));
         }
     }
 
-    public void ReportStatus(int step, int binary) => statuses.Add(new(owner, step, binary, false));
+    /// <summary>Names the binary that the device's schedule shows as its status.</summary>
+    public void ReportStatus(Period t, int binary) => statuses.Add(new(Owner, t, binary, false));
 
-    public void AddConstantCost(double cost) => offset += cost;
+    /// <summary>Adds a cost that every scenario bears, weighted as the scenarios' last periods are.</summary>
+    public void AddConstantCost(double cost) => offset += cost * Periods.Paths.Sum(path => path[^1].Weight);
 
     /// <summary>Records a price per kWh, for the scale of negligible money, and returns it.</summary>
     public double Price(double perKwh)
@@ -176,8 +182,8 @@ internal sealed partial class FormulationBuilder
     }
 
     /// <summary>Lets an emergency plan pass the upper bound of the row being written, by up to <paramref name="most"/>.</summary>
-    public FormulationBuilder Breakable(string role, int step, double most, double kwhPerUnit) =>
-        Leniency == Leniency.BreakLimits ? Term(-1, Harmful(Linking(role, step, 0, most), Harm.BrokenLimit * kwhPerUnit)) : this;
+    public FormulationBuilder Breakable(string role, Period t, double most, double kwhPerUnit) =>
+        Leniency == Leniency.BreakLimits ? Term(-1, Harmful(Linking(role, t, 0, most), Harm.BrokenLimit * kwhPerUnit)) : this;
 
     public void AtMost(double upper, string role, int step) => Between(double.NegativeInfinity, upper, role, step);
 
@@ -187,7 +193,7 @@ internal sealed partial class FormulationBuilder
 
     private void Between(double lower, double upper, string role, int step)
     {
-        rows.Add(new(new(owner, role, step), lower, upper, firstOpenTerm, terms.Count - firstOpenTerm));
+        rows.Add(new(new(Owner, role, step), lower, upper, firstOpenTerm, terms.Count - firstOpenTerm));
         firstOpenTerm = terms.Count;
     }
 

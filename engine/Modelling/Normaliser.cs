@@ -202,14 +202,14 @@ internal sealed class Normaliser
             mostQ += (injection.Q * lower) + Math.Max(0, injection.Q * range);
         }
 
-        // Rounded data may miss the balance by a hair whatever is done. That hair is forgiven, and belongs to no device.
-        double hairP = Math.Max(0, -mostP) - Math.Max(0, leastP), hairQ = Math.Max(0, -mostQ) - Math.Max(0, leastQ);
-        if (hairP != 0 || hairQ != 0)
+        // Rounded data may miss the balance very slightly whatever is done. An injection that no device owns makes that up.
+        double residualP = Math.Max(0, -mostP) - Math.Max(0, leastP), residualQ = Math.Max(0, -mostQ) - Math.Max(0, leastQ);
+        if (residualP != 0 || residualQ != 0)
         {
-            scaled.Add(new(source.Owners.Length, 0, Variable.None, hairP, hairQ));
+            scaled.Add(new(source.Owners.Length, Port.Root, Variable.None, residualP, residualQ));
         }
 
-        return Math.Max(Math.Abs(hairP), Math.Abs(hairQ)) <= BalanceTolerance * largestFixedKw ? [.. scaled] : null;
+        return Math.Max(Math.Abs(residualP), Math.Abs(residualQ)) <= BalanceTolerance * largestFixedKw ? [.. scaled] : null;
     }
 
     private LimitSlack[] ScaleSlacks(LimitSlack[] slacks) => slacks.Length == 0 ? slacks :

@@ -180,6 +180,7 @@ internal sealed class Relaxation : IDisposable
         AddRow(model.Rows[row].Lower, model.Rows[row].Upper, terms.Length);
     }
 
+    /// <summary><c>gated &lt;= binary</c>, or <c>1 - binary</c> if it opens while the binary is 0.</summary>
     private void AddGate(int index)
     {
         ref readonly Variable gated = ref model.Variables[index];

@@ -83,7 +83,10 @@ internal sealed class StepNetwork
         return worst;
     }
 
-    /// <summary>Writes a limit or a balance as a row whose largest coefficient is 1. A written limit is not reported as broken again.</summary>
+    /// <summary>
+    /// Writes <c>lower &lt;= sum over buses of sensitivity * injection &lt;= upper</c>, scaled so that its largest coefficient
+    /// is 1. For a balance both bounds are 0. A written limit is not reported as broken again.
+    /// </summary>
     public NetworkRow Write(int limit, Span<int> variables, Span<double> coefficients)
     {
         feeder.Sensitivity(limit, p, q);

@@ -1,4 +1,5 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Interop.Highs;
 
 namespace MicrogridEngine;
 
@@ -13,20 +14,23 @@ namespace MicrogridEngine;
 /// </remarks>
 internal static class AmpleLimits
 {
+    // A limit is ample if it is this many times the site's power. The first ceiling is Margin times that power, and each
+    // later one is Widening times the last.
     private const double AmpleRatio = 300, Margin = 4, Widening = 8;
 
     /// <summary>The window with its ample limits lowered. Its optimum is unchanged.</summary>
     public static MicrogridCase Lower(MicrogridCase window, OperatingRules rules)
     {
-        double[] limits = [.. window.Devices.SelectMany(device => LimitsOf(device, window)).Select(Math.Abs)];
-        double siteKw = SiteKw(window, limits), largest = limits.DefaultIfEmpty().Max();
+        DeviceModel[] devices = [.. window.DevicesAndGrid.Select(Registry.Model)];
+        double[] limits = [.. devices.SelectMany(device => device.PowerLimits).Select(Math.Abs)];
+        double siteKw = SiteKw(window, devices, limits), largest = limits.DefaultIfEmpty().Max();
         if (largest <= AmpleRatio * siteKw)
         {
             return window;
         }
 
         // A store can take in one step what the site needs in all of them.
-        bool storesAtOnce = window.Storage.Any(store => Math.Max(store.ChargeKw, store.DischargeKw) > AmpleRatio * siteKw);
+        bool storesAtOnce = devices.Any(device => device.StoringKw > AmpleRatio * siteKw);
         for (double kw = Margin * siteKw * (storesAtOnce ? window.HorizonSteps : 1); kw < largest; kw *= Widening)
         {
             MicrogridCase lowered = Within(window, kw);
@@ -40,11 +44,10 @@ internal static class AmpleLimits
     }
 
     /// <summary>The sum of the powers that must flow, and of every limit that is not out of proportion to those below it.</summary>
-    private static double SiteKw(MicrogridCase window, double[] limits)
+    private static double SiteKw(MicrogridCase window, DeviceModel[] devices, double[] limits)
     {
-        double kw = window.Devices.Sum(device => FirmKw(device, window))
-            + (window.Reserve is { } reserve ? DeviceSize.Peak(reserve.UpKw) : 0)
-            + (window.Grid is ScheduledGrid grid ? DeviceSize.Peak(grid.ScheduleKw) + DeviceSize.Peak(grid.ScheduleKvar) : 0);
+        double kw = devices.Sum(device => device.FirmKw(window))
+            + (window.Reserve is { } reserve ? DeviceSize.Peak(reserve.UpKw) : 0);
         Array.Sort(limits);
         foreach (double limit in limits)
         {
@@ -73,17 +76,17 @@ internal static class AmpleLimits
 
         (double Value, double Rounding) Value(MicrogridCase window, Leniency leniency)
         {
-            Formulation natural = FormulationBuilder.Write(window, rules, leniency, !Fleet.CanBeWritten(window));
+            Formulation natural = SiteFormulation.AsGiven(window, rules, leniency, !FleetSize.CanBeWritten(window));
             natural = leniency != Leniency.None ? natural.HarmOnly() : natural with
             {
-                Variables = Array.ConvertAll(natural.Variables, each => each.IsBinary || each.Key.Role == Generator.StartRole ? each with { Cost = 0 } : each),
+                Variables = Array.ConvertAll(natural.Variables, each => each.IsBinary || each.Key.Role == Roles.Start ? each with { Cost = 0 } : each),
             };
             if (Normaliser.Normalise(natural) is not { } model)
             {
                 return (double.PositiveInfinity, 0);
             }
 
-            using var lp = new Relaxation(model, SolverTable.Highs.CreateLp(), Array.ConvertAll(model.Variables, each => modes.GetValueOrDefault(each.Key, Domain.Either)));
+            using var lp = new Relaxation(model, new HighsLibrary().CreateLp(), Array.ConvertAll(model.Variables, each => modes.GetValueOrDefault(each.Key, Domain.Either)));
             if (model.Variables.Length > 0 && lp.Solve(Deadline.Never) != SolverStatus.Optimal)
             {
                 return (double.PositiveInfinity, 0);
@@ -99,45 +102,6 @@ internal static class AmpleLimits
         }
     }
 
-    private static MicrogridCase Within(MicrogridCase window, double kw)
-    {
-        return CaseFields.MapDevices(window, device => device switch
-        {
-            Generator unit => unit with { PMaxKw = Cut(unit.PMaxKw), QMinKvar = Cut(unit.QMinKvar), QMaxKvar = Cut(unit.QMaxKvar) },
-            Storage store => store with { ChargeKw = Cut(store.ChargeKw), DischargeKw = Cut(store.DischargeKw), QMinKvar = Cut(store.QMinKvar), QMaxKvar = Cut(store.QMaxKvar) },
-            Renewable plant => plant with { PKw = window.Penalties.RenewablePerKwh > 0 ? plant.PKw : CutAll(plant.PKw), QKvar = CutAll(plant.QKvar) },
-            Vehicle car => car with { PMaxKw = Cut(car.PMaxKw) },
-            ThermalLoad load => load with { PMaxKw = Cut(load.PMaxKw) },
-            _ => device,
-        });
-
-        double Cut(double limit) => Math.Clamp(limit, -kw, kw);
-
-        StepValue CutAll(StepValue limits) => Enumerable.Range(0, window.HorizonSteps).Select(step => Cut(limits[step])).ToArray();
-    }
-
-    private static double[] LimitsOf(Device device, MicrogridCase window) => device switch
-    {
-        Generator unit => [unit.PMaxKw, unit.QMinKvar, unit.QMaxKvar],
-        Storage store => [store.ChargeKw, store.DischargeKw, store.QMinKvar, store.QMaxKvar],
-        Renewable plant => [DeviceSize.Peak(plant.PKw), DeviceSize.Peak(plant.QKvar)],
-        Vehicle car => [car.PMaxKw],
-        ThermalLoad load => [load.PMaxKw],
-        _ => [],
-    };
-
-    /// <summary>The power that a device needs, or may have to give, whatever its limits are.</summary>
-    private static double FirmKw(Device device, MicrogridCase window) => device switch
-    {
-        Generator unit => Math.Max(unit.PMinKw, unit.Initial.PKw ?? 0) + Math.Max(0, Math.Max(unit.QMinKvar, -unit.QMaxKvar)),
-        Storage store => Math.Max(0, Math.Max(store.QMinKvar, -store.QMaxKvar))
-            + Math.Min(store.ChargeKw, Math.Max(0, Math.Max(store.EFinalKwh, DeviceSize.Peak(store.EMinKwh)) - store.EInitialKwh) / window.StepHours),
-        Renewable plant => window.Penalties.RenewablePerKwh > 0 ? DeviceSize.Peak(plant.PKw) : 0,
-        Load load => DeviceSize.Of(load),
-        Vehicle car => Math.Max(car.PMinKw, Math.Min(car.PMaxKw, car.EnergyKwh / window.StepHours)),
-        Appliance appliance => DeviceSize.Of(appliance),
-        ThermalLoad load => Math.Max(load.PMinKw, load.ThermostatKw(window.StepHours)),
-        CustomDevice custom => DeviceSize.Of(custom),
-        _ => 0,
-    };
+    private static MicrogridCase Within(MicrogridCase window, double kw) =>
+        CaseFields.MapDevicesAndGrid(window, device => device.Model().WithLimitsWithin(kw, window));
 }

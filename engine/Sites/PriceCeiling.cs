@@ -14,17 +14,8 @@ internal static class PriceCeiling
     private const double Tolerated = 10;
 
     /// <summary>The lower median of the prices at which a window's sources supply a kWh, or null if all are free.</summary>
-    public static double? OrdinaryPrice(MicrogridCase window)
-    {
-        IEnumerable<double> prices = window.Generators.Where(unit => unit.PMaxKw > 0)
-            .Select(unit => (unit.HourlyCostAt(unit.PMaxKw) / unit.PMaxKw) + window.CarbonCost(unit.Co2KgPerKwh));
-        if (window.Grid is MarketGrid market)
-        {
-            prices = prices.Append(LowerMedian(Enumerable.Range(0, window.HorizonSteps).Select(step => market.ImportPrice[step])) ?? 0);
-        }
-
-        return LowerMedian(prices);
-    }
+    public static double? OrdinaryPrice(MicrogridCase window, DeviceModel[] devices) =>
+        TypicalPrice.Of(devices.Select(device => device.OrdinaryPrice(window) ?? 0));
 
     /// <summary>The formulation with its prices cut to a ceiling per kWh, or itself if none is far above that.</summary>
     public static Formulation Apply(Formulation natural, double perKwh)
@@ -48,12 +39,5 @@ internal static class PriceCeiling
 
         Fleet? fleet = natural.Fleet is { } priced ? priced with { Terms = priced.Terms with { CeilingPerKwh = perKwh } } : null;
         return natural with { Variables = variables, Offset = offset, Fleet = fleet };
-    }
-
-    private static double? LowerMedian(IEnumerable<double> prices)
-    {
-        double[] sorted = [.. prices.Select(Math.Abs).Where(price => price > 0)];
-        Array.Sort(sorted);
-        return sorted.Length == 0 ? null : sorted[(sorted.Length - 1) / 2];
     }
 }

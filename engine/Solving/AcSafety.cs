@@ -91,18 +91,18 @@ internal static class AcSafety
     private static bool IsHopeless(MicrogridCase window, OperatingRules rules)
     {
         Network network = window.Network!;
-        if (!Fleet.CanBeWritten(window) || network.Lines.Any(line => line.XOhm < 0))
+        if (!FleetSize.CanBeWritten(window) || network.Lines.Any(line => line.XOhm < 0))
         {
             return false;
         }
 
-        Formulation model = FormulationBuilder.Build(window, rules);
+        Formulation model = SiteFormulation.Build(window, rules);
         var feeder = RootedFeeder.Of(network);
         var sweep = new FeederSweep(network, feeder);
         return model.Injections.Any(step =>
         {
             var drawn = new Complex[feeder.Buses.Count];
-            foreach ((_, int bus, int variable, double p, double q) in step)
+            foreach ((_, (int bus, _), int variable, double p, double q) in step)
             {
                 (double least, double most) = variable == Variable.None ? (1, 1) : (model.Variables[variable].Lower, model.Variables[variable].Upper);
                 drawn[feeder.NumberOf[model.Feeder.BusNames[bus]]] -= new Complex(Math.Max(p * least, p * most), Math.Max(q * least, q * most));

@@ -27,7 +27,7 @@ internal static class HorizonSolver
         Solution? solution = runner.Solve(method.Formulate(window, rules), checker.CostOf, previous, knownBound);
         if (solution is { Model.Fleet: not null, IsOpen: true } && MethodTable.FallsBackToRows(window) && !options.RootOnly && !deadline.HasPassed)
         {
-            solution = solution.FollowedBy(runner.Solve(FormulationBuilder.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney));
+            solution = solution.FollowedBy(runner.Solve(SiteFormulation.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney));
         }
 
         SolveResult result = Describe(window, options, checker, solution);
@@ -54,7 +54,7 @@ internal static class HorizonSolver
 
     private static string NotRounded(MicrogridCase window) =>
         "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
-        + (Fleet.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
+        + (FleetSize.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
 
     private static SolveResult Describe(MicrogridCase window, SolveOptions options, SolutionChecker checker, Solution solution)
     {

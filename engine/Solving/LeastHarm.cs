@@ -42,7 +42,7 @@ internal static class LeastHarm
         Violation? ServingAll(MicrogridCase part)
         {
             Formulation harm = runner.Method.Formulate(part, rules, Leniency.BreakLimits).HarmOnly();
-            harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Load.UnservedRole ? variable with { Upper = 0 } : variable) };
+            harm = harm with { Variables = Array.ConvertAll(harm.Variables, variable => variable.Key.Role == Roles.Unserved ? variable with { Upper = 0 } : variable) };
             if (runner.Solve(harm) is not { Model: { } model, Values: { } values })
             {
                 return null;

@@ -58,16 +58,16 @@ internal static class MemoryBudget
         double steps = window.HorizonSteps;
         return (steps * (rates.Step + (rates.Bus * (window.Network?.Lines.Length ?? 0))))
             + DataBytes(window, steps)
-            + window.Devices.Sum(device => StepsPresent(device) * RowBytes(device));
+            + window.Devices.Sum(device => StepsPresent(device) * RowBytes(device.Model()));
 
-        // Beside a fleet, loads and renewables are pooled by bus.
-        double RowBytes(Device device) => device switch
+        // In a fleet a device has no rows of its own if it is priced or pooled.
+        double RowBytes(DeviceModel device) => device switch
         {
-            Load { Kind: LoadKind.Critical } => 0,
-            Generator => rates.Switched,
-            _ when pricesFleet && (device is Load or Renewable || Fleet.IsPriced(device, window)) => 0,
-            Storage or Vehicle { PMinKw: > 0 } => rates.Switched,
-            _ => rates.Continuous,
+            IPriced priced when pricesFleet && priced.CanPriceIn(window) => 0,
+            IPooled and not IPriced when pricesFleet => 0,
+            { Size: ModelSize.Switched } => rates.Switched,
+            { Size: ModelSize.Continuous } => rates.Continuous,
+            _ => 0,
         };
 
         double StepsPresent(Device device) => device.Control().Occasion is var (from, to)

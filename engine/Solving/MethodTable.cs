@@ -41,7 +41,7 @@ internal static class MethodTable
 
     public static IReadOnlyList<Method> All { get; } =
     [
-        new("auto", window => Fleet.HasUnknownKind(window) || Fleet.SizeIn(window) > ManyDevices, FirstOf(Auto)),
+        new("auto", window => FleetSize.HasUnknownKind(window) || FleetSize.In(window) > ManyDevices, FirstOf(Auto)),
         new(StepsMethod.Name, _ => false, FirstOf(Steps)),
         new(DevicesMethod.Name, _ => true, FirstOf(Auto)),
         new(MilpMethod.Name, _ => false, (problem, _) => MilpMethod.Run(problem, double.NegativeInfinity)),
@@ -57,7 +57,7 @@ internal static class MethodTable
     /// Whether a window's fleet is small enough to be written out as rows. That is done when the search by device leaves
     /// a gap, which lies in the devices' own choices, and for an emergency, whose least harm rounding finds only roughly.
     /// </summary>
-    public static bool FallsBackToRows(MicrogridCase window) => Fleet.CanBeWritten(window);
+    public static bool FallsBackToRows(MicrogridCase window) => FleetSize.CanBeWritten(window);
 
     /// <summary>The search by device stops early if the fleet can then be written out as rows.</summary>
     public static Proof ByDevice(Problem problem, int sampleSize = FleetSample.Devices) =>
@@ -105,5 +105,5 @@ internal sealed record Method(string Name, Func<MicrogridCase, bool> PricesFleet
 
     /// <summary>Writes a window in the form that this method solves first.</summary>
     public Formulation Formulate(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None) =>
-        FormulationBuilder.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window)));
+        SiteFormulation.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window)));
 }

@@ -16,7 +16,8 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
             return FleetValuation.Of(priced, profiles, pricesPerKwh);
         }
 
-        var stored = window.Storage.ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+        DeviceModel[] stores = [.. window.Devices.Select(Registry.Model).Where(device => device.EndValuePerKwh is not null)];
+        var stored = stores.ToDictionary(store => store.Device.Name, store => store.EndValuePerKwh!.Value);
         if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
         {
             return new(null, stored);
@@ -34,15 +35,15 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
         }
 
         // A dual values what enters the next step, which is what self-discharge leaves.
-        foreach (Storage store in window.Storage.Where(_ => window.HorizonSteps > 1))
+        foreach (DeviceModel store in stores.Where(_ => window.HorizonSteps > 1))
         {
-            stored[store.Name] *= store.KeptOver(window.StepHours);
+            stored[store.Device.Name] *= store.KeptOver(model.Periods.All[1].Hours);
         }
 
         Dictionary<string, ImmutableArray<double>> prices = [];
         foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
         {
-            prices[bus] = [.. costs.Select(cost => cost / window.StepHours)];
+            prices[bus] = [.. model.Periods.All.Select(t => costs[t] / (t.Weight * t.Hours))];
         }
 
         return new(prices, stored);
@@ -54,7 +55,7 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
         Dictionary<string, double> stored = [];
         for (int index = 0; index < model.Rows.Length; index++)
         {
-            if (model.Rows[index] is { Key.Role: Storage.EnergyBalanceRole } row && row.Key.Step == step)
+            if (model.Rows[index] is { Key.Role: Roles.EnergyBalance } row && row.Key.Step == step)
             {
                 stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
             }

@@ -52,11 +52,11 @@ public sealed class FleetProperties
         {
             var random = new Random(site.HorizonSteps + site.Devices.Count());
             OperatingRules rules = new() { SoftEnergyTargets = isSoft };
-            foreach (Device device in Window(site).Devices.Where(device => device is IPriced).Select(WithoutMinimumHeat))
+            foreach (Device device in Window(site).Devices.Where(device => device.Model() is IPriced).Select(WithoutMinimumHeat))
             {
                 double[] prices = [.. Enumerable.Range(0, site.HorizonSteps).Select(_ => site.Penalties.Interruptible * (random.Next(-6, 9) / 6.0))];
                 MicrogridCase alone = Alone(Window(site), device, prices);
-                FleetPricer pricer = ((IPriced)device).NewPricer(new(alone, rules, Leniency.None));
+                FleetPricer pricer = ((IPriced)device.Model()).NewPricer(new(alone, rules, Leniency.None));
                 var bus = new BusPrices(prices.Length);
                 double[] profile = new double[prices.Length];
                 pricer.Add(device);
@@ -64,7 +64,7 @@ public sealed class FleetProperties
                 double ours = pricer.Price(0, bus, [], profile).Cost - (site.StepHours * prices.Zip(profile, (price, kw) => price * kw).Sum());
 
                 double? theirs = HorizonSolver.Solve(alone, new() { Method = "milp", Gap = 1e-9 }, rules, null, default).Result.Objective;
-                double rounding = 1e-6 * site.Penalties.Interruptible * site.StepHours * ((IPriced)device).Reach.DrawKw * site.HorizonSteps;
+                double rounding = 1e-6 * site.Penalties.Interruptible * site.StepHours * ((IPriced)device.Model()).Reach.DrawKw * site.HorizonSteps;
                 Assert.That(ours, Is.EqualTo(theirs ?? double.PositiveInfinity).Within(theirs is null ? 0 : rounding), device.Name);
                 compared++;
             }

@@ -60,7 +60,7 @@ public sealed class FleetTests
             Renewables = [.. Fleet.Renewables.SelectMany(roof => Shares(share => roof with { Name = $"{roof.Name}-{share}", PKw = Times(roof.PKw, share) }))],
         };
 
-        Assert.That(new Fleet(new(split, OperatingRules.Strict, Leniency.None)).Pools, Has.Length.EqualTo(Fleet.Generators.Length + Fleet.Loads.Length + Fleet.Renewables.Length));
+        Assert.That(new Fleet(new(split, OperatingRules.Strict, Leniency.None), [.. split.Devices.Select(Registry.Model)]).Pools, Has.Length.EqualTo(Fleet.Generators.Length + Fleet.Loads.Length + Fleet.Renewables.Length));
         Assert.That(Proved(split).Objective, Is.EqualTo(Proved(Fleet).Objective).Within(0.1).Percent);
 
         static IEnumerable<T> Shares<T>(Func<double, T> part) => [part(0.5), part(0.3), part(0.2)];
@@ -146,7 +146,7 @@ public sealed class FleetTests
             Appliances = [.. Enumerable.Range(-210, 420).Select(day => new Appliance { Name = $"washer{day}", EarliestMinute = 1440 * day, DeadlineMinute = (1440 * day) + 120, ProfileKw = [2] })],
         };
         Assert.That(ByHand.Costs(site, 0.5).Method, Is.EqualTo(Engine.Solve(site).Method));
-        Assert.That(MicrogridEngine.Fleet.CanBeWritten(site));
+        Assert.That(FleetSize.CanBeWritten(site));
     }
 
     [Test]

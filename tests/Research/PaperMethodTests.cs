@@ -18,7 +18,7 @@ public sealed class PaperMethodTests
     public void Every_method_reaches_one_root_bound_that_is_at_least_the_LPs([Values("small", "medium")] string name)
     {
         MicrogridCase site = BundledExamples.Load(name);
-        Formulation model = Normaliser.Normalise(FormulationBuilder.Build(new CaseTimeline(site, Root.Start).Window(0, site.HorizonSteps), OperatingRules.Strict))!;
+        Formulation model = Normaliser.Normalise(SiteFormulation.Build(new CaseTimeline(site, Root.Start).Window(0, site.HorizonSteps), OperatingRules.Strict))!;
         using var lp = new Relaxation(model, SolverTable.Highs.CreateLp(), Commitments.Free(model));
         Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
 

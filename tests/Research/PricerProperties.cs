@@ -13,7 +13,7 @@ public sealed class PricerProperties
         Seeded.Check(RandomSite.UpTo(9), 30, site =>
         {
             MicrogridCase window = new CaseTimeline(site, null).Window(0, site.HorizonSteps);
-            if (Normaliser.Normalise(FormulationBuilder.Build(window, OperatingRules.Strict with { SoftEnergyTargets = hasSoftTargets })) is not { Variables.Length: > 0 } model)
+            if (Normaliser.Normalise(SiteFormulation.Build(window, OperatingRules.Strict with { SoftEnergyTargets = hasSoftTargets })) is not { Variables.Length: > 0 } model)
             {
                 return;
             }

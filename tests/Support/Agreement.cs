@@ -35,5 +35,5 @@ internal static class Agreement
     };
 
     public static Formulation Formulate(MicrogridCase site) =>
-        FormulationBuilder.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict);
+        SiteFormulation.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict);
 }

@@ -1,6 +1,69 @@
 namespace MicrogridEngine;
 
-internal sealed class ApplianceModel(Appliance device) : DeviceModel
+/// <summary>An appliance has a binary for each step in which it may start. One start serves every scenario.</summary>
+internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(device), IPriced
 {
-    public Appliance Device => device;
+    public (double DrawKw, double FeedKw) Reach => (Device.ProfileKw.IsEmpty ? 0 : Device.ProfileKw.Max(), 0);
+
+    /// <summary>
+    /// The run by step, its first and last starts, and the price of a kWh put off past a horizon of
+    /// <paramref name="steps"/>. The run is empty if none of it can fall within the horizon.
+    /// </summary>
+    public static (double[] Profile, int First, int Last, double PutOffPrice) RunOf(Appliance appliance, MicrogridCase window, int steps)
+    {
+        double[] profile = appliance.ProfilePerStep(window);
+        (int first, int last) = appliance.StartRange(window, profile.Length);
+
+        // All starts past the horizon look alike from within it.
+        return appliance.DeadlineMinute <= 0 || first >= steps ? ([], 0, 0, 0)
+            : (profile, first, Math.Min(last, steps), first + profile.Length <= steps ? window.Penalties.Interruptible : 0);
+    }
+
+    public override void Formulate(FormulationBuilder model, Port port)
+    {
+        (double[] profile, int first, int last, double putOffPrice) = RunOf(Device, model.Site, model.Periods.EndStep);
+        if (profile.Length == 0)
+        {
+            return;
+        }
+
+        // sum over s of start[s] = 1
+        model.Price(putOffPrice);
+        int[] starts = new int[Math.Max(0, last - first + 1)];
+        for (int start = first; start <= last; start++)
+        {
+            double putOffKwh = model.Site.StepHours * profile.Skip(model.Periods.EndStep - start).Sum();
+            starts[start - first] = model.Overall(Roles.Start, start, first == last ? 1 : 0, 1, putOffPrice * putOffKwh, isBinary: true);
+            model.Term(1, starts[start - first]);
+        }
+
+        model.EqualTo(1, "runs_once", 0);
+        foreach (Period t in model.Periods.All.Where(t => t.EndStep > first && t.FirstStep < last + profile.Length))
+        {
+            // power[t] = sum over s of start[s] * (the mean in t of a run that starts in s)
+            int earliest = Math.Max(first, t.FirstStep + 1 - profile.Length), latest = Math.Min(last, t.EndStep - 1);
+            double least = earliest == first && latest == last ? double.PositiveInfinity : 0, most = 0;
+            for (int start = earliest; start <= latest; start++)
+            {
+                double kw = profile.Take(Math.Max(0, t.FirstStep - start)..(t.EndStep - start)).Sum() / t.StepCount;
+                (least, most) = (Math.Min(least, kw), Math.Max(most, kw));
+                model.Term(kw, starts[start - first]);
+            }
+
+            model.Term(-1, model.Power(port, "power", t, Math.Min(least, most), most, p: -1)).EqualTo(0, "profile", t);
+        }
+    }
+
+    public override double FirmKw(MicrogridCase window) => Reach.DrawKw;
+
+    public override void AddTo(CoarseDemand demand) => demand.Spread(
+        Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? demand.Window.StepMinutes) / 60,
+        Device.EarliestMinute,
+        Device.DeadlineMinute,
+        Reach.DrawKw);
+
+    public bool IsAbsentFrom(MicrogridCase window) =>
+        Device.DeadlineMinute <= 0 || Device.EarliestMinute >= window.HorizonSteps * window.StepMinutes;
+
+    public FleetPricer NewPricer(FleetTerms terms) => new AppliancePricer(terms);
 }

@@ -22,6 +22,4 @@ internal sealed record CommittedDevice(double PKw, double Cost) : CustomDevice
     public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) => Math.Abs(pKw[0] - PKw) <= Audit.RelativeTolerance * Math.Abs(PKw) ? Cost : null;
 
     public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) => (State, Cost);
-
-    internal override void Formulate(FormulationBuilder model) => model.Inject(0, PKw, 0);
 }

@@ -122,7 +122,7 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
     private static IEnumerable<DemandCharge> Commit(DemandCharge charge, Plan plan)
     {
         IReadOnlyList<double> planned = plan.Schedule.Grid.PKw;
-        foreach (var month in charge.IntervalsIn(plan.Forecast).GroupBy(interval => interval.Month))
+        foreach (var month in DemandInterval.AllOf(charge, plan.Forecast).GroupBy(interval => interval.Month))
         {
             double peak = month.Max(interval => Math.Max(interval.PaidKw, interval.MeanOf(planned)));
             (double FreeKw, double Share)[] now = [.. month.Where(interval => interval.Shares[0].Step == 0)

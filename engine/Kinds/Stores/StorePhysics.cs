@@ -24,6 +24,9 @@ internal readonly struct StorePhysics(Storage store, double hours)
         Math.Clamp(PowerToReach(store.EMaxKwh[0]), -store.ChargeKw, 0),
         Math.Clamp(PowerToReach(store.EMinKwh[0]), 0, store.DischargeKw));
 
+    /// <summary>The same store over a period of another length.</summary>
+    public StorePhysics Over(double otherHours) => otherHours == hours ? this : new(store, otherHours);
+
     /// <summary>The kWh that a power adds to the store over the period, apart from self-discharge.</summary>
     public double EnergyChange(double powerKw) =>
         -hours * (powerKw > 0 ? powerKw / store.DischargeEfficiency : powerKw * store.ChargeEfficiency);

@@ -173,7 +173,7 @@ internal sealed class SupplyCurve
 
     private void Add(in Injection injection)
     {
-        (_, int bus, int index, double kw, double kvar) = injection;
+        (_, (int bus, _), int index, double kw, double kvar) = injection;
         if (index == Variable.None)
         {
             (fixedKw[bus], fixedKvar[bus], NetKw) = (fixedKw[bus] + kw, fixedKvar[bus] + kvar, NetKw - kw);
@@ -185,12 +185,12 @@ internal sealed class SupplyCurve
         {
             freeKvar[bus] += Math.Max(0, kvar);
         }
-        else if (variable.Key.Role is not (Storage.ChargeRole or Storage.DischargeRole) && !Fleet.IsStandIn(variable))
+        else if (variable.Key.Role is not (Roles.Charge or Roles.Discharge) && !Fleet.IsStandIn(variable))
         {
             double price = variable.Cost * model.MoneyUnit / (kw * model.Window.StepHours);
             offers.Add(new(price, price, Math.Abs(kw), bus, NoGenerator));
             fixedKw[bus] += Math.Min(0, kw);
-            (ImportPrice, MostKw) = variable.Key.Role == MarketGrid.ImportRole ? (price, MostKw + kw) : (ImportPrice, MostKw);
+            (ImportPrice, MostKw) = variable.Key.Role == Roles.Import ? (price, MostKw + kw) : (ImportPrice, MostKw);
         }
     }
 

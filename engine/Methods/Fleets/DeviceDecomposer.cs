@@ -69,7 +69,7 @@ internal sealed class DeviceDecomposer
         double[] duals = new double[rows.Count];
         for (int step = 0; step < model.Steps; step++)
         {
-            Injection import = Array.Find(model.Injections[step], injection => injection.Variable != Variable.None && model.Variables[injection.Variable].Key.Role == MarketGrid.ImportRole);
+            Injection import = Array.Find(model.Injections[step], injection => injection.Variable != Variable.None && model.Variables[injection.Variable].Key.Role == Roles.Import);
             duals[Network.ActiveBalance(step)] = import.P > 0 ? model.Variables[import.Variable].Cost / import.P * Network.PowerUnit : dualScale;
         }
 

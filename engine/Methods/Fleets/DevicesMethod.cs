@@ -60,7 +60,7 @@ internal static class DevicesMethod
         }
 
         // A custom device might have a profile at any cost, so no bound shows that it has none.
-        double bound = Fleet.HasUnknownKind(model.Fleet!.Terms.Window) ? Math.Min(tree.Bound, parts.HighestCost) : tree.Bound;
+        double bound = FleetSize.HasUnknownKind(model.Fleet!.Terms.Window) ? Math.Min(tree.Bound, parts.HighestCost) : tree.Bound;
         return new(Name, decomposer.ProvesBounds ? bound : double.NegativeInfinity)
         {
             Root = root,

@@ -31,7 +31,7 @@ internal sealed record FleetGroup(FleetPricer Pricer, int First, (int Bus, int F
 
     private static FleetGroup Of(Fleet fleet, Feeder feeder, int first, int end)
     {
-        FleetPricer pricer = ((IPriced)fleet.Devices[first]).NewPricer(fleet.Terms);
+        FleetPricer pricer = ((IPriced)fleet.Models[first]).NewPricer(fleet.Terms);
         List<(int Bus, int First, int End)> runs = [];
         for (int device = 0; device < end - first; device++)
         {

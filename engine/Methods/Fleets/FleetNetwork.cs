@@ -72,7 +72,7 @@ internal sealed class FleetNetwork : IDerivedRows
     {
         for (int step = 0; step < Steps; step++)
         {
-            foreach ((_, int bus, int variable, double kw, double kvar) in model.Injections[step].Where(injection => injection.Variable != Variable.None))
+            foreach ((_, (int bus, _), int variable, double kw, double kvar) in model.Injections[step].Where(injection => injection.Variable != Variable.None))
             {
                 entries[variable].AddRange(new[] { Injection(bus, step, kw), Injection(bus, step, kvar, isReactive: true) }.Where(entry => entry.Value != 0));
             }

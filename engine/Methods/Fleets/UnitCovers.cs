@@ -1,8 +1,8 @@
 namespace MicrogridEngine;
 
 /// <summary>
-/// Rows that say how many units must be on to cover a step's active or reactive demand. Without them a sliver of a generator
-/// gives an island all its reactive power, at a sliver of the cost.
+/// Rows that say how many units must be on to cover a step's active or reactive demand: <c>sum of on[unit] &gt;= fewest</c>.
+/// Without them a small fraction of a generator gives an island all its reactive power, at that fraction of the cost.
 /// </summary>
 internal static class UnitCovers
 {

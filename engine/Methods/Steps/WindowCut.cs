@@ -106,7 +106,7 @@ internal sealed class WindowCut
         });
         return model with
         {
-            Steps = steps,
+            Periods = model.Periods.Slice(from, steps),
             Variables = Array.ConvertAll(Variables, index => Shifted(model.Variables[index])),
             Rows = rows,
             Terms = [.. terms],

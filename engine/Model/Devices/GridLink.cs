@@ -13,6 +13,4 @@ internal sealed record GridLink(Grid? Grid) : Device, IReactiveSource
     internal override Device MapValues(ValueMap map) => this with { Grid = Grid?.MapValues(map) };
 
     internal override void ValidateSteps(int steps) => Grid?.ValidateSteps(steps);
-
-    internal override void Formulate(FormulationBuilder model) => Grid?.Formulate(model);
 }

@@ -111,9 +111,6 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
         }
     }
 
-    /// <summary>The share of its energy that self-discharge leaves after some hours.</summary>
-    internal double KeptOver(double hours) => SelfDischargePerHour == 0 ? 1 : Math.Pow(1 - SelfDischargePerHour, hours);
-
     private void ValidateTogether()
     {
         RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);

@@ -104,5 +104,5 @@ public sealed partial record ThermalLoad : Device
         return needed > 1e-6 * PMaxKw ? Math.Clamp(needed, PMinKw, PMaxKw) : 0;
     }
 
-    private double Drift(double temperature, int step, double leak) => temperature + (leak * (AmbientC[step] - temperature));
+    internal double Drift(double temperature, int step, double leak) => temperature + (leak * (AmbientC[step] - temperature));
 }

@@ -39,8 +39,8 @@ internal sealed class DeviceProgram
     /// <summary>By step, the variable that the device wrote with this role. Where it wrote none, the slot is fixed at 0.</summary>
     public Slot[] Series(string role) => [.. Enumerable.Range(0, Model.Steps).Select(step => slots.GetValueOrDefault((role, step), new(Variable.None, 0, 0)))];
 
-    /// <summary>Whether it wrote no row with another role, so that a pricer that knows these is exact.</summary>
-    public bool HasOnlyRows(params string[] roles) => Array.TrueForAll(NaturalRows, row => roles.Contains(row.Key.Role));
+    /// <summary>Whether it wrote plain steps and no row with another role, so that a pricer that knows these is exact.</summary>
+    public bool HasOnlyRows(params string[] roles) => Model.Periods.IsPlain && Array.TrueForAll(NaturalRows, row => roles.Contains(row.Key.Role));
 }
 
 /// <summary>A variable in the units that its device wrote it in. <c>Index</c> is its own number, or <see cref="Variable.None"/> if it is fixed.</summary>

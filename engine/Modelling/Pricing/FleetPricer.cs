@@ -55,9 +55,11 @@ internal sealed record FleetTerms(MicrogridCase Window, OperatingRules Rules, Le
 {
     public int Steps { get; } = Window.HorizonSteps;
 
+    public PeriodTable Periods { get; } = PeriodTable.Of(Window);
+
     public double Hours { get; } = Window.StepHours;
 
-    /// <summary>See <see cref="PriceCeiling"/>.</summary>
+    /// <summary>The price to which prohibitive penalties are cut, so that they do not drown other costs in rounding.</summary>
     public double CeilingPerKwh { get; init; } = double.PositiveInfinity;
 
     /// <summary>What a penalty counts for in pricing, given the kWh that would avoid one unit of it.</summary>

@@ -73,7 +73,7 @@ internal sealed class PaperDecomposer
     public double ArtificialCost { get; }
 
     /// <summary>A pricer that needs no solver, if the device has one.</summary>
-    public static IDevicePricer? FastPricer(DeviceProgram program) => program.Rows.Length == 0 ? new ClosedFormPricer(program) : program.Device?.NewColumnPricer(program);
+    public static IDevicePricer? FastPricer(DeviceProgram program) => program.Rows.Length == 0 ? new ClosedFormPricer(program) : program.Device?.Model().NewColumnPricer(program);
 
     private static DeviceProgram[] ProgramsOf(Formulation model)
     {

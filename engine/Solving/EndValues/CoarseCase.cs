@@ -14,6 +14,7 @@ internal sealed class CoarseCase
     private const string PoolName = "stores";
 
     private readonly MicrogridCase ahead;
+    private readonly CoarseDemand demand;
     private readonly int stride, periods;
     private readonly double usualPrice;
 
@@ -25,8 +26,13 @@ internal sealed class CoarseCase
         (this.ahead, periods) = (ahead, ahead.HorizonSteps / stride);
         Boundary = ahead.HorizonSteps > horizonSteps ? (int)Math.Round((double)horizonSteps / stride) : periods;
 
-        (double[] firm, double[] flexible, double flexiblePenalty) = Demand();
-        double[] renewable = Sum(ahead.Renewables.Select(plant => plant.PKw), least: 0);
+        demand = new(ahead, stride, periods);
+        foreach (Device device in ahead.Devices)
+        {
+            device.Model().AddTo(demand);
+        }
+
+        double[] firm = demand.Firm, flexible = demand.Flexible, renewable = demand.Free;
         double usualDeficitKw = Enumerable.Range(0, periods).Select(period => firm[period] + flexible[period] - renewable[period]).Where(kw => kw > 0).DefaultIfEmpty().Average();
         ImmutableArray<Generator> units = [.. ahead.Generators.Select(unit => AtFlatPrice(unit, usualDeficitKw))];
         usualPrice = UsualPrice.Of(ahead with { Generators = units });
@@ -46,7 +52,7 @@ internal sealed class CoarseCase
             Renewables = [new() { Name = "", PKw = renewable.Zip(firm, (available, wanted) => available + Math.Max(0, -wanted)).ToArray() }],
 
             // Any load may be shed here, so that a shortage has a price.
-            Loads = [.. Sheddable(firm, ahead.Penalties.Critical), .. Sheddable(flexible, flexiblePenalty)],
+            Loads = [.. Sheddable(firm, ahead.Penalties.Critical), .. Sheddable(flexible, demand.FlexiblePenalty)],
         };
     }
 
@@ -92,60 +98,7 @@ internal sealed class CoarseCase
     private StepValue Coarsen(string field, StepValue value) =>
         value.IsConstant ? value
         : value.Entries.All(entry => entry is 0 or 1) ? Enumerable.Range(0, periods).Select(period => value[(period * stride) + (stride / 2)]).ToArray()
-        : Sum([value]);
-
-    private double[] Sum(IEnumerable<StepValue> values, double least = double.MinValue)
-    {
-        double[] means = new double[periods];
-        foreach (StepValue value in values)
-        {
-            for (int step = 0; step < periods * stride; step++)
-            {
-                means[step / stride] += Math.Max(least, value[step]) / stride;
-            }
-        }
-
-        return means;
-    }
-
-    /// <summary>Cars and appliances draw evenly over the time that is left to them, and thermal loads what holds their band.</summary>
-    private (double[] Firm, double[] Flexible, double FlexiblePenalty) Demand()
-    {
-        ImmutableArray<Load> sheddable = ahead.Loads.RemoveAll(load => load.Kind == LoadKind.Critical);
-        double[] flexible = Sum(sheddable.Select(load => load.PKw));
-        double total = flexible.Sum(), usual = ahead.Penalties.Interruptible;
-        double penalty = total > 0 ? sheddable.Sum(load => (load.PenaltyPerKwh ?? usual) * Sum([load.PKw]).Sum()) / total : usual;
-        foreach (Vehicle car in ahead.Vehicles)
-        {
-            Spread(flexible, car.EnergyKwh, car.ArriveMinute, car.DepartMinute, car.PMaxKw);
-        }
-
-        foreach (Appliance appliance in ahead.Appliances)
-        {
-            double kwh = appliance.ProfileKw.Sum() * (appliance.ProfileStepMinutes ?? ahead.StepMinutes) / 60;
-            Spread(flexible, kwh, appliance.EarliestMinute, appliance.DeadlineMinute, appliance.ProfileKw.DefaultIfEmpty().Max());
-        }
-
-        foreach (ThermalLoad heater in ahead.ThermalLoads)
-        {
-            double[] ambient = Sum([heater.AmbientC]), held = Sum([heater.Cop > 0 ? heater.TMinC : heater.TMaxC]);
-            for (int period = 0; period < periods && heater.Cop != 0; period++)
-            {
-                flexible[period] += Math.Clamp(heater.LossKwPerC * (held[period] - ambient[period]) / heater.Cop, 0, heater.PMaxKw);
-            }
-        }
-
-        return (Sum(ahead.Loads.Where(load => load.Kind == LoadKind.Critical).Select(load => load.PKw)), flexible, penalty);
-    }
-
-    private void Spread(double[] kw, double kwh, double fromMinute, double toMinute, double mostKw)
-    {
-        double minutes = stride * ahead.StepMinutes, from = Math.Max(0, fromMinute) / minutes, to = toMinute / minutes;
-        for (int period = (int)Math.Min(from, periods); period < Math.Min(to, periods) && to > from; period++)
-        {
-            kw[period] += Math.Min(mostKw, 60 * kwh / (minutes * (to - from))) * (Math.Min(to, period + 1) - Math.Max(from, period));
-        }
-    }
+        : demand.Means(value);
 
     private Storage Pool(Storage[] stores)
     {
@@ -156,8 +109,8 @@ internal sealed class CoarseCase
             ChargeKw = stores.Sum(store => store.ChargeKw),
             DischargeKw = stores.Sum(store => store.DischargeKw),
             EInitialKwh = stores.Sum(store => store.EInitialKwh),
-            EMinKwh = Sum(ahead.Storage.Select(store => store.EMinKwh)),
-            EMaxKwh = Sum(ahead.Storage.Select(store => store.EMaxKwh)),
+            EMinKwh = demand.Means(ahead.Storage.Select(store => store.EMinKwh)),
+            EMaxKwh = demand.Means(ahead.Storage.Select(store => store.EMaxKwh)),
             EFinalKwh = stores.Sum(store => store.EFinalKwh),
             ChargeEfficiency = Mean(store => store.ChargeEfficiency),
             DischargeEfficiency = Mean(store => store.DischargeEfficiency),

@@ -15,7 +15,7 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
             return new([], []);
         }
 
-        Formulation natural = FormulationBuilder.Build(coarse.Site, new() { SoftEnergyTargets = true });
+        Formulation natural = SiteFormulation.Build(coarse.Site, new() { SoftEnergyTargets = true });
         LoosenImpliedBounds(natural, coarse.Site);
         if (Normaliser.Normalise(natural.OrdinaryPricePerKwh > 0 ? PriceCeiling.Apply(natural, PriceCeiling.Ratio * natural.OrdinaryPricePerKwh) : natural) is not { Variables.Length: > 0 } model)
         {
@@ -33,10 +33,10 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
     {
         foreach (ref Variable variable in natural.Variables.AsSpan())
         {
-            if (variable.Key.Role is Storage.ChargeRole or Storage.DischargeRole && natural.Owners[variable.Key.Owner] is var name)
+            if (variable.Key.Role is Roles.Charge or Roles.Discharge && natural.Owners[variable.Key.Owner] is var name)
             {
                 Storage store = site.Storage.First(candidate => candidate.Name == name);
-                variable.Upper = Math.Min(2 * variable.Upper, variable.Key.Role == Storage.ChargeRole ? store.ChargeKw : store.DischargeKw);
+                variable.Upper = Math.Min(2 * variable.Upper, variable.Key.Role == Roles.Charge ? store.ChargeKw : store.DischargeKw);
             }
         }
     }
@@ -53,7 +53,7 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
         BillingClock clock = new(site);
         foreach (DemandCharge charge in (site.Grid as MarketGrid)?.Charges ?? [])
         {
-            string role = charge.RiseRole(month: 0);
+            string role = DemandChargeRows.RiseRole(charge, month: 0);
             int index = Array.FindIndex(model.Variables, variable => variable.Key.Role == role);
             if (index >= 0 && model.Variables[index].Key is var key && clock.MonthAt(clock.Begins(key.Step)) == clock.MonthAt(clock.Begins(0)))
             {

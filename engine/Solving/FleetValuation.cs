@@ -9,7 +9,7 @@ internal static class FleetValuation
     {
         Fleet fleet = model.Fleet!;
         var prices = new BusPrices(model.Steps);
-        var pricer = new Storage.Pricer(fleet.Terms);
+        var pricer = new StoragePricer(fleet.Terms);
         Dictionary<string, double> stored = [];
         for (int index = 0; index < fleet.Devices.Length; index++)
         {
@@ -23,7 +23,7 @@ internal static class FleetValuation
         ILookup<int, Injection> first = model.Injections[0].ToLookup(injection => injection.Owner);
         foreach ((int owner, Pool pool) in fleet.Pools.Index())
         {
-            if (pool.Members[0] is Storage store && !stored.ContainsKey(store.Name))
+            if (pool.Members[0].Device is Storage store && !stored.ContainsKey(store.Name))
             {
                 Value(store, first[owner].Sum(injection => injection.P * (injection.Variable == Variable.None ? 1 : solution[injection.Variable])));
             }
