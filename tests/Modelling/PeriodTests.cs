@@ -40,8 +40,8 @@ public sealed class PeriodTests
         Assert.That(Solve(Home("[0.3, 2, 0]", "'e_initial_kwh': 0"), tree).Cost, Is.EqualTo(cost));
     }
 
-    /// <summary>The 10 kWh in store cover the dear first hour. A cycle must buy them back in the cheap second.</summary>
-    [TestCase(false, 3)]
+    /// <summary>The store covers the first hour and refills at 0.1. That covers the last hour too, unless a cycle must keep it.</summary>
+    [TestCase(false, 2)]
     [TestCase(true, 4)]
     public void CycleEndsWithTheEnergyThatItBeganWith(bool isCyclic, double cost)
     {
