@@ -42,7 +42,8 @@ internal sealed class MeasurementNotes(bool isFirstStep)
         double clipped = Math.Clamp(value, least, most);
         if (Math.Abs(clipped - value) > Rounding * Math.Abs(clipped))
         {
-            Add("clipping", name, $"the measured {field}, {Wording.Number(value)}, is outside its limits, and is clipped to {Wording.Number(clipped)}");
+            Add("clipping", name, $"the measured {field}, {Wording.Number(value)}, is outside its limits, "
+                + $"and is clipped to {Wording.Number(clipped)}");
         }
 
         return clipped;
@@ -52,6 +53,7 @@ internal sealed class MeasurementNotes(bool isFirstStep)
     [
         .. warnings,
         .. counts.Where(kind => kind.Value > MostOfAKind).Select(kind => $"There are {kind.Value - MostOfAKind} more warnings about {kind.Key}."),
-        .. missing.Count == 0 ? (string[])[] : [$"The measurement is missing for {Wording.List(missing)}, so the forecast or the predicted state stands in."],
+        .. missing.Count == 0 ? (string[])[] : [$"The measurement is missing for {Wording.List(missing)}, "
+                + "so the forecast or the predicted state stands in."],
     ];
 }

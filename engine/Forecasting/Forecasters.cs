@@ -37,12 +37,8 @@ internal static class Forecasters
             Array.ConvertAll(answer[index], value => Math.Abs(value) <= Sizes.LargestNumber ? value : series.Past.Span[^1]))];
     }
 
-    public static double[] Held(double value, int steps)
-    {
-        double[] values = new double[steps];
-        Array.Fill(values, value);
-        return values;
-    }
+    /// <summary>The same value in every step.</summary>
+    public static double[] Held(double value, int steps) => [.. Enumerable.Repeat(value, steps)];
 
     private sealed class LastValueForecaster : IForecaster
     {

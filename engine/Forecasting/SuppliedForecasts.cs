@@ -58,7 +58,8 @@ internal sealed class SuppliedForecasts
 
     /// <summary>What the user should know before the forecasts are used for these steps.</summary>
     public IEnumerable<string> Warnings(int firstStep, int steps) => Enumerable.Range(firstStep, steps).Cast<int?>().FirstOrDefault(step => !timeline.Covers(step!.Value)) is { } lacking
-        ? Unused.Add($"{Label} lacks a forecast, first at {timeline.TimeAt(lacking)}. The usual forecast stands in wherever it does.")
+        ? Unused.Add($"{Label} lacks a forecast, first at {timeline.TimeAt(lacking)}. "
+                + "The usual forecast stands in wherever it does.")
         : Unused;
 
     /// <summary>Replaces a device's forecast in each step for which it has one.</summary>

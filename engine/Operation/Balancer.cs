@@ -12,7 +12,10 @@ internal static class Balancer
     private const double TieBreakGap = 1e-7;
     private const int MostStoresForTies = 16;
 
-    // After this many cars have been paused one at a time, the rest that refuse are paused together.
+    // Powers that differ by less than this share are the same.
+    private const double Rounding = 1e-6;
+
+    // After this many devices have been paused one at a time, the others that cannot have their power are paused together.
     private const int MostSinglePauses = 4;
 
     /// <summary>When the clock leaves no time to solve, the step is balanced by merit order instead.</summary>
@@ -25,7 +28,7 @@ internal static class Balancer
 
     private static Schedule FirstStep(Schedule plan) => new() { Grid = plan.Grid.Slice(0, 1), Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => pair.Value.Slice(0, 1)) };
 
-    /// <summary>With no forecast error, the plan's own step is the best: it alone knows the steps to come.</summary>
+    /// <summary>With no forecast error the plan's own first step is best, since a redispatch cannot see later steps.</summary>
     private static RealisedStep? FollowPlan(Commitment commitment)
     {
         (MicrogridCase forecast, Schedule planned, CheckReport? report, _) = commitment.Plan;
@@ -48,17 +51,25 @@ internal static class Balancer
         ? kept
         : NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with { Commitment = commitment, Emergency = true };
 
-    /// <summary>Staying on course for the next step is worth dearer energy, but not more load left unserved.</summary>
+    /// <summary>Keeping generators within a ramp of their next planned power is worth dearer energy, but not lost load.</summary>
     private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)
     {
         RealisedStep? onCourse = Redispatch(commitment with { Scope = RedispatchScope.OnCourse }, clock);
-        if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null) || (onCourse is not null && ServesAll(onCourse, commitment.Step)))
+        if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null)
+            || !CanImprove(TotalKw(device => device.Control().DrawKw(commitment))))
         {
             return onCourse;
         }
 
         RealisedStep? loose = Redispatch(commitment with { Scope = RedispatchScope.StatusKept }, clock);
-        return onCourse is null || (loose is not null && Served(loose, commitment.Step) > Served(onCourse, commitment.Step) * (1 + 1e-6)) ? loose : onCourse;
+        return loose is not null && CanImprove(ServedKw(loose)) ? loose : onCourse;
+
+        bool CanImprove(double kw) => onCourse is null || kw > ServedKw(onCourse) * (1 + Rounding);
+
+        double ServedKw(RealisedStep realised) => TotalKw(device => realised.Dispatch.Of(device).PKw[0]);
+
+        double TotalKw(Func<Device, double> kw) =>
+            commitment.Step.Devices.Where(device => device.Control().MayGoShort).Sum(device => Math.Abs(kw(device)));
     }
 
     private static RealisedStep? Redispatch(Commitment commitment, StepClock clock)
@@ -73,7 +84,7 @@ internal static class Balancer
         {
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
 
-            // Reserve is there to be used, so a tie with shedding goes to the load.
+            // Where using the reserve and shedding load cost the same, the reserve is used.
             Reserve = commitment.Step.Reserve is { } reserve ? reserve with { PenaltyPerKwh = (1 - TieBreakShare) * (reserve.PenaltyPerKwh ?? real.Interruptible) } : null,
             Penalties = new()
             {
@@ -110,15 +121,7 @@ internal static class Balancer
             ? Math.Max(0, CarbonCheck.KgIn(plan.Forecast, plan.Schedule, 0)) + Math.Max(0, cap - planned.Co2Kg)
             : null;
 
-    /// <summary>The report counts only the loads that are shed, so it cannot vouch for another device that may go short.</summary>
-    private static bool ServesAll(RealisedStep realised, MicrogridCase step) =>
-        realised.Report.ShedKwh == 0 && step.Devices.All(device => device is Load || !device.Control().MayGoShort);
-
-    private static double Served(RealisedStep realised, MicrogridCase step) => step.Devices
-        .Where(device => device.Control().MayGoShort)
-        .Sum(device => Math.Abs(realised.Dispatch.Of(device).PKw[0]));
-
-    /// <summary>The scale of the prices between which ties arise.</summary>
+    /// <summary>The highest ordinary price of energy in a step, which gives the tie-break its scale.</summary>
     private static double OrdinaryPrice(MicrogridCase step) => step.Generators
         .Select(unit => Math.Abs(unit.MeanSlopePerKwh))
         .Append(step.Grid is MarketGrid market ? Math.Abs(market.ImportPrice[0]) : 0)

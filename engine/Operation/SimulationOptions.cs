@@ -35,7 +35,8 @@ public sealed record SimulationOptions
         Solve.Validate();
         Forecasters.RequireAmong(Forecast, Forecasters.Var, Forecasters.Persistence, Forecasters.Perfect);
         string? fault = Steps < 1 ? $"steps: must be at least 1, not {Steps}."
-            : !ControlLoop.Controllers.Contains(Controller) ? $"controller: {Wording.Quoted(Controller)} is not available. Choose one of {Wording.List(ControlLoop.Controllers)}."
+            : !ControlLoop.Controllers.Contains(Controller) ? $"controller: {Wording.Quoted(Controller)} is not available. "
+                + $"Choose one of {Wording.List(ControlLoop.Controllers)}."
             : Resume && OutputFolder is null ? "resume: needs the output folder of the run to carry on."
             : null;
         if (fault is not null)

@@ -6,7 +6,7 @@ namespace MicrogridEngine;
 /// </summary>
 internal static class SurplusStorage
 {
-    // The network is left to the checker, which may refuse the whole and accept a part.
+    // The network is left to the checker, which may refuse all of the surplus and accept a part of it.
     private static readonly double[] SharesOffered = [1, 0.5, 0.25];
 
     /// <summary>Variants of the plan's first step that cost the plan nothing, the one that stores most first.</summary>

@@ -16,7 +16,8 @@ internal sealed class CustomControl(CustomDevice device) : DeviceControl(device)
     {
         CarriedNumbers next = new(device.Advance(OneStep(commitment.Step), realised.PKw[0]).State);
         return next.IsSound() ? next : throw new InputException(
-            $"The custom device {Wording.Quoted(device.Name)} advances to a state that is not all finite numbers.");
+            $"The custom device {Wording.Quoted(device.Name)} advances to a state "
+                + "that is not all finite numbers.");
     }
 
     /// <summary>It does what it would if energy were free.</summary>

@@ -3,7 +3,7 @@ namespace MicrogridEngine;
 /// <summary>Runs a generator in closed loop. The plan fixes its status, and its power takes up forecast errors.</summary>
 internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
 {
-    // A meter on a stopped unit reads a little above nothing.
+    // A meter on a stopped unit may read up to this share of its rating.
     private const double IdleShare = 0.01;
 
     public override string[] MeasuredFields => ["on", "p_kw"];
@@ -126,7 +126,7 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
     public override DeviceSchedule Dispatched(PowerOffer taken, Commitment commitment) =>
         base.Dispatched(taken, commitment) with { On = [CommittedStatus(commitment) is true] };
 
-    /// <summary>With no status, a power tells it, unless the unit can idle at none.</summary>
+    /// <summary>With no measured status the power shows it, unless the unit can run at no power.</summary>
     private bool? StatusIn(DeviceMeasurement measured) => measured.On ?? (
         measured.PKw > IdleShare * device.PMaxKw ? true
         : measured.PKw is not null && device.PMinKw > IdleShare * device.PMaxKw ? false

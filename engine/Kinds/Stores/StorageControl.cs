@@ -41,7 +41,9 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
 
         if (energy < device.EMinKwh[0] - (1e-6 * device.EMaxKwh[0]))
         {
-            notes.Add("floor", device, $"e_kwh is {Wording.Number(energy)}, below its floor e_min_kwh of {Wording.Number(device.EMinKwh[0])}; it will be recharged, and not discharged further");
+            notes.Add("floor", device, $"e_kwh is {Wording.Number(energy)}, "
+                + $"below its floor e_min_kwh of {Wording.Number(device.EMinKwh[0])}; "
+                + "it will be recharged, and not discharged further");
         }
 
         return device with { EInitialKwh = energy };

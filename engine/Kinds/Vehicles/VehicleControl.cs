@@ -3,7 +3,7 @@ namespace MicrogridEngine;
 /// <summary>Runs a car's charging in closed loop.</summary>
 internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
 {
-    // Putting off a car that stays harms no one yet, so at equal penalties it goes before shedding a load.
+    // A car that stays can still catch up, so at equal penalties its charge is put off before a load is shed.
     private const double DeferralDiscount = 0.999;
 
     // A charger follows its set-point to within this share of its rating, which is not worth a warning.

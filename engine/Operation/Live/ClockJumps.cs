@@ -28,7 +28,7 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
             return ReferenceEquals(nearest, latest) ? latest : nearest with { Unavailable = latest.Unavailable };
         }
 
-        // Nothing vouches for the time of a first call.
+        // No earlier call confirmed the time of the first, so a call from long before it starts afresh.
         if (latest.Time == latest.Origin && MinutesSince(latest) < -FarMinutes)
         {
             return null;
@@ -51,7 +51,7 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
             return latest.SetAside is { StepsSince: < ConfirmingSteps } kept ? kept with { StepsSince = kept.StepsSince + steps } : null;
         }
 
-        // One wild time after another must not push out the last true state.
+        // A run of wrong times must not push out the last state whose time was true.
         bool isFar = ReferenceEquals(chosen, latest) && MinutesSince(latest) > FarMinutes;
         return !isFar ? new(latest with { SetAside = null }, 0)
             : WithEarlier(latest).Count() > MostSetAside ? latest.SetAside
@@ -63,11 +63,13 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
         if (!ReferenceEquals(chosen, latest))
         {
             string goesOn = chosen is null ? "starts afresh" : $"goes on from the step at {chosen.Time}";
-            yield return $"The last call was for {latest!.Time}, which this one does not follow. That time is taken to be wrong, and control {goesOn}.";
+            yield return $"The last call was for {latest!.Time}, which this one does not follow. "
+                + $"That time is taken to be wrong, and control {goesOn}.";
         }
         else if (latest is not null && !Follows(latest) && MinutesSince(latest) > FarMinutes)
         {
-            yield return $"The time has jumped from {latest.Time} to {time}. If that is wrong, a call with the true time undoes this step.";
+            yield return $"The time has jumped from {latest.Time} to {time}. "
+                + "If that is wrong, a call with the true time undoes this step.";
         }
     }
 

@@ -15,7 +15,8 @@ internal static class FreshMeasurements
         bool isFresh = IsFresh(given.Time);
         if (!isFresh)
         {
-            notes.Add($"The measurements are stale: they are from {given.Time}, and the step begins at {moment.Time}. Only their outages are used.");
+            notes.Add($"The measurements are stale: they are from {given.Time}, "
+                + $"and the step begins at {moment.Time}. Only their outages are used.");
         }
 
         Dictionary<string, DeviceMeasurement> devices = [];
@@ -29,7 +30,7 @@ internal static class FreshMeasurements
             }
             else
             {
-                // To believe in an outage that has ended costs money; to miss one loses load.
+                // A stale outage is still believed: if it has ended that only costs money, but to miss one loses load.
                 devices[name] = new() { Available = measured.Available is false ? false : null };
                 if (measured.Time is not null)
                 {
@@ -47,7 +48,7 @@ internal static class FreshMeasurements
             DemandChargePeaksKw = [.. given.DemandChargePeaksKw.Select(UsablePeak)],
         };
 
-        // It is from within a step of this one's beginning.
+        // A reading is fresh if it was taken within one step of this step's beginning.
         bool IsFresh(Timestamp? time) =>
             time is not { } taken || Math.Abs(moment.MinutesUntil(Locate(taken))) < timeline.Site.StepMinutes;
 
@@ -88,7 +89,7 @@ internal static class FreshMeasurements
         }
     }
 
-    /// <summary>A digest that two calls for one step share only if they tell the same.</summary>
+    /// <summary>A digest that two calls for one step share only if their measurements and forecasts are the same.</summary>
     public static string Digest(Measurements measured, IEnumerable<double[]> forecasts, MeasurementNotes notes)
     {
         IEnumerable<FormattableString> parts =

@@ -153,7 +153,7 @@ internal sealed class LiveForecasts
         return readings;
     }
 
-    /// <summary>Settles the present. A device has a history from its first measurement on.</summary>
+    /// <summary>Fixes the power of the present step. A device has a history from its first measurement on.</summary>
     private void Observe(LiveSeries series, (double Kw, bool IsExact)? reading)
     {
         double expected = series.SettledKw
@@ -161,7 +161,7 @@ internal sealed class LiveForecasts
         double now = reading is not var (kw, isExact) ? expected : isExact || double.IsNaN(expected) ? kw : Math.Max(kw, expected);
         if (double.IsNaN(now))
         {
-            // This names the series, and says what it covers.
+            // Cutting this window throws the error that names the series and says what it covers.
             timeline.Whole.Window(step, 1);
         }
 

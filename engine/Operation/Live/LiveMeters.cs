@@ -25,7 +25,7 @@ internal static class LiveMeters
         Schedule measured = new() { Grid = Plan.Steady(importKw), Devices = new Dictionary<string, DeviceSchedule>() };
         CheckReport billed = RealisedStep.Of(new(new(bare, measured), bare, ControlState.Initial.Devices), measured).Report;
 
-        // The reading may be of one moment, so only the meter's own figure lowers a peak.
+        // The reading may be of one moment, so it never lowers a peak. Only a measured peak does.
         return new CarriedPeaks(billed.DemandMeters.ToDictionary(meter => meter.Key, meter => meter.Value with
         {
             PeakKw = Math.Max(meter.Value.PeakKw, expected.Meters.GetValueOrDefault(meter.Key)?.PeakKw ?? 0),
