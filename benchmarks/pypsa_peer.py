@@ -1,4 +1,7 @@
-"""Times PyPSA with HiGHS against the engine on a one-bus island, horizon by horizon through a day. Exits with 1 if their costs disagree."""
+"""Times PyPSA with HiGHS against the engine on a one-bus island, horizon by horizon through a day.
+
+Exits with 1 if their costs disagree.
+"""
 
 import argparse
 import logging
@@ -156,9 +159,14 @@ def main() -> int:
             for status in result.on[unit.name].iloc[:4]:
                 unit = replace(unit, on=bool(status), held=unit.held + 1 if bool(status) == unit.on else 1)
             diesels.append(unit)
-        horizon = Horizon(diesels, float(result.e_kwh["battery"].iloc[3]), load[first : first + STEPS], solar[first : first + STEPS])
+        horizon = Horizon(
+            diesels, float(result.e_kwh["battery"].iloc[3]), load[first : first + STEPS], solar[first : first + STEPS]
+        )
 
-    print(f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, s | Engine, s | Ratio | Largest difference in cost |")
+    print(
+        f"| Horizons | PyPSA {pypsa.__version__}, s | Of that in HiGHS, "
+        "s | Engine, s | Ratio | Largest difference in cost |"
+    )
     print("|---|---|---|---|---|---|")
     print(f"| {count} | {theirs:.3g} | {in_highs:.3g} | {ours:.3g} | {theirs / ours:.0f} | {worst:.3%} |")
     return int(worst > GAP)

@@ -1,4 +1,7 @@
-"""What a repeated solve costs from Python, beyond the same solve in C#. The two take turns on one thread, and each figure is a median."""
+"""Measures what a repeated solve costs from Python, beyond the same solve in C#.
+
+The two take turns on one thread, and each figure is a median.
+"""
 
 import sys
 import time
@@ -28,7 +31,10 @@ def measure(name: str) -> list[float]:
     rounds = []
     for _ in range(WARM_UP + ROUNDS):
         inside = clocks(lambda: engine.Engine.Solve(case._native, options))
-        added, with_table = clocks(lambda: mg.solve(case, threads=1)) - inside, clocks(lambda: mg.solve(case, threads=1).p_kw) - inside
+        added, with_table = (
+            clocks(lambda: mg.solve(case, threads=1)) - inside,
+            clocks(lambda: mg.solve(case, threads=1).p_kw) - inside,
+        )
         rounds.append([inside[0], *added, *with_table])
     return list(np.median(rounds[WARM_UP:], axis=0))
 

@@ -1,4 +1,7 @@
-"""Gathers the engine and a .NET runtime for the wheel. As a script, it puts them in the checkout, from the build that the tests use."""
+"""Gathers the engine and a .NET runtime for the wheel.
+
+Run as a script, it puts them in the checkout instead, from the build that the tests use.
+"""
 
 import re
 import shutil
@@ -18,7 +21,14 @@ PACKAGE = "microgrid_runtime"
 class EngineHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="microgrid-wheel-"))
-        release = ["-c", "Release", "--use-current-runtime", "--no-self-contained", "-p:PublishReadyToRun=true", "-p:RunAnalyzers=false"]
+        release = [
+            "-c",
+            "Release",
+            "--use-current-runtime",
+            "--no-self-contained",
+            "-p:PublishReadyToRun=true",
+            "-p:RunAnalyzers=false",
+        ]
         target = BINDINGS / PACKAGE if version == "editable" else self.scratch / PACKAGE
         gather(target, *release, "--artifacts-path", str(self.scratch / "artifacts"))
         if version != "editable":
@@ -33,10 +43,14 @@ class EngineHook(BuildHookInterface):  # type: ignore[type-arg]
 def gather(target: Path, *publish_options: str) -> None:
     dotnet = shutil.which("dotnet")
     if dotnet is None:
-        raise SystemExit("Building microgrid-engine needs the .NET 10 SDK, and there is no dotnet on the PATH. A wheel needs none.")
+        raise SystemExit(
+            "Building microgrid-engine needs the .NET 10 SDK, and there is no dotnet on the PATH. A wheel needs none."
+        )
     engine = target / "engine"
     shutil.rmtree(engine, ignore_errors=True)
-    subprocess.run([dotnet, "publish", BINDINGS / "bridge", "-o", engine, "-p:UseAppHost=false", *publish_options], check=True)
+    subprocess.run(
+        [dotnet, "publish", BINDINGS / "bridge", "-o", engine, "-p:UseAppHost=false", *publish_options], check=True
+    )
     for unused in [*engine.glob("*.xml"), *engine.glob("*.pdb")]:
         unused.unlink()
     if sys.platform == "linux":

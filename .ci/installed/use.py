@@ -12,7 +12,11 @@ assert len(mg.simulate("large", steps=12).p_kw) == 12
 assert mg.solve("small", method="milp").status == "optimal"
 assert mg.solve("small", method="gnn-l2", accelerator="opencl", root_only=True).status == "root"
 
-runtimes = {line.split(maxsplit=5)[-1] for line in Path("/proc/self/maps").read_text().splitlines() if line.endswith("libcoreclr.so")}
+runtimes = {
+    line.split(maxsplit=5)[-1]
+    for line in Path("/proc/self/maps").read_text().splitlines()
+    if line.endswith("libcoreclr.so")
+}
 assert [Path(runtime).is_relative_to(sys.prefix) for runtime in runtimes] == [True]
 
 import highspy  # noqa: E402

@@ -20,7 +20,9 @@ def columns_of(frames: Any, field: str) -> tuple[pd.Series, ...]:
     """Copies of the columns of one or more DataFrames, or of a dict of series."""
     found: dict[str, pd.Series] = {}
     for frame in [frames] if isinstance(frames, pd.DataFrame | pd.Series | Mapping) else listed(frames):
-        for name, series in [(frame.name, frame)] if isinstance(frame, pd.Series) else getattr(frame, "items", lambda: [(None, None)])():
+        for name, series in (
+            [(frame.name, frame)] if isinstance(frame, pd.Series) else getattr(frame, "items", lambda: [(None, None)])()
+        ):
             if not isinstance(series, pd.Series):
                 raise InputError(f"{field}: must be a DataFrame with a time index, or a list of them.")
             if str(name) in found:
@@ -58,7 +60,11 @@ def case_request(tree: dict[str, Any], named: tuple[pd.Series, ...]) -> dict[str
 
 def _is_by_step(series: Any, step_minutes: Any) -> bool:
     """Whether it is indexed as the results of a case with no start are."""
-    is_elapsed = isinstance(series, pd.Series) and isinstance(series.index, pd.TimedeltaIndex) and isinstance(step_minutes, int | float)
+    is_elapsed = (
+        isinstance(series, pd.Series)
+        and isinstance(series.index, pd.TimedeltaIndex)
+        and isinstance(step_minutes, int | float)
+    )
     return is_elapsed and bool((series.index == step_index(None, step_minutes, None, len(series))).all())
 
 
@@ -71,7 +77,9 @@ def series_in(node: Any) -> Iterator[pd.Series]:
 
 
 def listed(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+    return (
+        [] if value is None else list(value) if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+    )
 
 
 def as_settings(file: Any) -> Any:
@@ -88,7 +96,9 @@ def read_series(tree: dict[str, Any], folder: str) -> Any:
     files = tree.get("series_files", [])
     paths = [file.get("path") for file in map(as_settings, files) if isinstance(file, dict)]
     listing = {"step_minutes": 1, "horizon_steps": 1, "series_files": files, "time_zone": tree.get("time_zone")}
-    return _read_once(json.dumps(listing, default=list), folder, tuple(stamp(str(Path(folder, str(path)))) for path in paths))
+    return _read_once(
+        json.dumps(listing, default=list), folder, tuple(stamp(str(Path(folder, str(path)))) for path in paths)
+    )
 
 
 @functools.lru_cache(maxsize=2)

@@ -1,4 +1,7 @@
-"""Starts .NET on first use and carries calls to it. No .NET object or exception goes further than the private fields of this package."""
+"""Starts .NET on first use and carries calls to it.
+
+.NET objects and exceptions stay in the private fields of this package, so users never see one.
+"""
 
 import atexit
 import ctypes
@@ -28,7 +31,10 @@ def bridge() -> Any:
     with _starting:
         namespace, process = _start()
     if process != os.getpid():
-        raise EngineError("The engine's threads do not survive a fork. Start worker processes by 'spawn' or 'forkserver', or use sweep().")
+        raise EngineError(
+            "The engine's threads do not survive a fork. "
+            "Start worker processes by 'spawn' or 'forkserver', or use sweep()."
+        )
     return namespace
 
 
@@ -45,13 +51,15 @@ def _start() -> tuple[Any, int]:
     folder = microgrid_runtime.ENGINE
     if not folder.is_dir():
         raise EngineError(f"There is no engine in {folder}. Install the package with pip, which builds it.")
-    # Where another HiGHS has been made global, ours would call into it unless bound to itself first.
+    # If another HiGHS has been loaded globally, ours would call into it unless its own symbols are bound first.
     if sys.platform == "linux" and hasattr(ctypes.CDLL(None), "Highs_create"):
         ctypes.CDLL(str(folder / "libhighs.so"), os.RTLD_LOCAL | os.RTLD_DEEPBIND)
     try:
         if pythonnet.get_runtime_info() is None:
             pythonnet.load(
-                "coreclr", runtime_config=str(folder / "microgrid.runtimeconfig.json"), dotnet_root=str(microgrid_runtime.DOTNET)
+                "coreclr",
+                runtime_config=str(folder / "microgrid.runtimeconfig.json"),
+                dotnet_root=str(microgrid_runtime.DOTNET),
             )
             # Unloading only delays the exit, and waits for ever on a function that a second Ctrl-C has abandoned.
             atexit.unregister(pythonnet.unload)
@@ -60,7 +68,9 @@ def _start() -> tuple[Any, int]:
         clr.AddReference(str(folder / "MicrogridEngine.Python"))
         namespace = importlib.import_module("MicrogridEngine.Python")
     except Exception as error:
-        raise EngineError(f"The engine did not start. If this process has already loaded .NET, that must be .NET 10. {error}") from None
+        raise EngineError(
+            f"The engine did not start. If this process has already loaded .NET, that must be .NET 10. {error}"
+        ) from None
     return namespace, os.getpid()
 
 
@@ -73,8 +83,12 @@ def call(function: Callable[..., Any], *arguments: Any) -> Any:
         failure: Exception
         if kind == "InputException":
             # The engine spells options as the command line does.
-            failure = InputError(re.sub(r"^[a-z]+(-[a-z]+)+(?=: )", lambda option: option[0].replace("-", "_"), message))
-        elif kind == "UnauthorizedAccessException" or isinstance(error, importlib.import_module("System.IO").IOException):
+            failure = InputError(
+                re.sub(r"^[a-z]+(-[a-z]+)+(?=: )", lambda option: option[0].replace("-", "_"), message)
+            )
+        elif kind == "UnauthorizedAccessException" or isinstance(
+            error, importlib.import_module("System.IO").IOException
+        ):
             failure = OSError(message)
         else:
             failure = MemoryError(message) if kind == "OutOfMemoryException" else EngineError(error.ToString())
@@ -99,7 +113,10 @@ def callback(answer: Callable[[dict[str, Any], Any], dict[str, Any]]) -> Any:
 
 
 def finish(job: Any, bar: ProgressBar | None = None) -> Packet:
-    """Waits for a job. Ctrl-C stops it, and waits until it has put its files in order; a second Ctrl-C does not wait."""
+    """Waits for a job.
+
+    Ctrl-C stops the job, and waits until it has put its files in order. A second Ctrl-C does not wait.
+    """
     try:
         while not job.Wait(_POLL_MILLISECONDS):
             if bar:

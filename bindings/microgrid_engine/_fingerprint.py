@@ -33,11 +33,14 @@ def _parts(value: Any, within: tuple[int, ...]) -> Iterator[bytes]:
         for entry in value:
             yield from _parts(entry, (*within, id(value)))
     else:
-        yield from _parts(_essence(value), (*within, id(value)))
+        yield from _parts(_defining_parts(value), (*within, id(value)))
 
 
-def _essence(value: Any) -> Any:
-    """What decides how a value acts. A pickle alone would not do: a function's holds its notebook's process number, or only its name."""
+def _defining_parts(value: Any) -> Any:
+    """The parts of a value that decide how it behaves.
+
+    A pickle alone would not do: that of a function holds its notebook's process number, or only its name.
+    """
     if isinstance(value, Case):
         return value.__getstate__()
     if isinstance(value, CarriedFile):
@@ -56,9 +59,17 @@ def _essence(value: Any) -> Any:
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, FunctionType):
         shared = (
-            {name: value.__globals__.get(name) for name in _names(value.__code__)} if value.__module__ == "__main__" else value.__module__
+            {name: value.__globals__.get(name) for name in _names(value.__code__)}
+            if value.__module__ == "__main__"
+            else value.__module__
         )
-        return value.__code__, value.__defaults__, value.__kwdefaults__, [cell.cell_contents for cell in value.__closure__ or ()], shared
+        return (
+            value.__code__,
+            value.__defaults__,
+            value.__kwdefaults__,
+            [cell.cell_contents for cell in value.__closure__ or ()],
+            shared,
+        )
     if dataclasses.is_dataclass(value) and type(value).__module__.startswith(__package__):
         return vars(value)
     return cloudpickle.dumps(value)

@@ -25,7 +25,8 @@ def text(value: Any, name: str) -> str:
 
 def texts(value: Any, name: str) -> list[str]:
     return [
-        text(entry, name) for entry in ([value] if isinstance(value, str) else expect(value, name, Sequence | set | pd.Index, "a list"))
+        text(entry, name)
+        for entry in ([value] if isinstance(value, str) else expect(value, name, Sequence | set | pd.Index, "a list"))
     ]
 
 

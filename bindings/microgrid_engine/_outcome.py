@@ -19,14 +19,20 @@ if TYPE_CHECKING:
 
 
 class Outcome(ABC):
-    """Its tables have a row per step, indexed by when the step begins, or in a case with no start by the time since step 0."""
+    """What results and runs have in common: tables with a row per step.
+
+    They are indexed by when the step begins or, in a case with no start, by the time since step 0.
+    """
 
     name: str
     """The case's name."""
 
     @property
     def p_kw(self) -> pd.DataFrame:
-        """The active power of "grid" and of each device. Import and discharging are positive, and so is what a load draws."""
+        """The active power of "grid" and of each device.
+
+        Import and discharging are positive, and so is what a load draws.
+        """
         return self._table("p_kw")
 
     @property
@@ -86,7 +92,8 @@ class Outcome(ABC):
             if len(self._index())
             else ""
         )
-        return f'<div style="display: flex; flex-wrap: wrap; gap: 2em; align-items: start">{shown}{schedule}</div><ul>{notes}</ul>'
+        side_by_side = "display: flex; flex-wrap: wrap; gap: 2em; align-items: start"
+        return f'<div style="{side_by_side}">{shown}{schedule}</div><ul>{notes}</ul>'
 
     @contextlib.contextmanager
     def _on_disk(self) -> Iterator[str]:

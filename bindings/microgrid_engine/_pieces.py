@@ -38,8 +38,15 @@ class Piece:
 
 
 def carried(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Options with the content of the files that they name, which a worker may lack and which may change between runs."""
-    files = {name: value for name, value in options.items() if name in ("weights", "forecasts") and isinstance(value, str | os.PathLike)}
+    """Options together with the content of the files that they name.
+
+    A worker may lack those files, and they may change between runs.
+    """
+    files = {
+        name: value
+        for name, value in options.items()
+        if name in ("weights", "forecasts") and isinstance(value, str | os.PathLike)
+    }
     return dict(options) | {name: CarriedFile.read(path, name) for name, path in files.items()}
 
 
@@ -77,7 +84,10 @@ def _on_cluster(pieces: dict[int, Piece], client: "Client") -> Iterator[tuple[in
     sent = {key: client.submit(_unpack, _Packed(cloudpickle.dumps(case)), pure=False) for key, case in cases.items()}
     futures = {
         client.submit(
-            _do_on_worker, sent[id(piece.case)], _Packed(cloudpickle.dumps((piece.label, piece.work, piece.arguments))), pure=False
+            _do_on_worker,
+            sent[id(piece.case)],
+            _Packed(cloudpickle.dumps((piece.label, piece.work, piece.arguments))),
+            pure=False,
         ): number
         for number, piece in pieces.items()
     }
@@ -127,7 +137,10 @@ def _paths(pieces: Sequence[Piece], folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     version = str(_dotnet.bridge().Solving.Version)
     of_case = functools.cache(fingerprint)
-    return [folder / f"{fingerprint([version, piece.work.__name__, of_case(piece.case), piece.arguments])}.zip" for piece in pieces]
+    return [
+        folder / f"{fingerprint([version, piece.work.__name__, of_case(piece.case), piece.arguments])}.zip"
+        for piece in pieces
+    ]
 
 
 def _write(path: Path, files: Files) -> None:

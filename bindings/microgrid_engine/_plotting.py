@@ -27,7 +27,12 @@ def draw(title: str, charts: list[dict[str, Any]], wanted: Sequence[str], edges:
 
     heights = [2.8 if chart["title"] == "Dispatch" else 1.5 for chart in charts]
     figure, panels = plt.subplots(
-        len(charts), sharex=True, squeeze=False, figsize=(10, 0.7 + sum(heights)), height_ratios=heights, layout="constrained"
+        len(charts),
+        sharex=True,
+        squeeze=False,
+        figsize=(10, 0.7 + sum(heights)),
+        height_ratios=heights,
+        layout="constrained",
     )
     figure.suptitle(literal(title))
     last = panels[-1, 0]
@@ -54,7 +59,11 @@ def draw_comparison(horizons: pd.DataFrame) -> Figure:
             panel.set_xticks(range(1, len(methods) + 1), methods, rotation=30, ha="right")
             panel.set(ylabel=f"{measure} at the root", ylim=(0, None))
         counts.set_title(literal(str(case)), loc="left")
-        lines = {name: curves.semilogy(range(1, len(gaps) + 1), gaps)[0] for name, own in methods.items() if len(gaps := _median_gaps(own))}
+        lines = {
+            name: curves.semilogy(range(1, len(gaps) + 1), gaps)[0]
+            for name, own in methods.items()
+            if len(gaps := _median_gaps(own))
+        }
         curves.set(xlabel="iteration", ylabel="master's distance from the last bound")
         curves.legend(lines.values(), lines, frameon=False, fontsize="small")
     return shown_once(figure)
@@ -63,7 +72,9 @@ def draw_comparison(horizons: pd.DataFrame) -> Figure:
 def _median_gaps(runs: pd.DataFrame) -> Any:
     """By iteration, relative to each run's last bound. A run that has ended stays where it was."""
     curves = zip(runs["master_values"], runs["bound"], strict=True)
-    gaps = [abs(values - bound) / max(abs(bound), _ROOT_GAP) for values, bound in curves if len(values) and pd.notna(bound)]
+    gaps = [
+        abs(values - bound) / max(abs(bound), _ROOT_GAP) for values, bound in curves if len(values) and pd.notna(bound)
+    ]
     length = int(np.median([len(gap) for gap in gaps])) if gaps else 0
     return pd.DataFrame(gaps).ffill(axis="columns").median().clip(lower=_ROOT_GAP).to_numpy()[:length]
 

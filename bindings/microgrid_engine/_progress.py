@@ -10,8 +10,12 @@ class ProgressBar:
 
     def __init__(self, label: str, unit: str, wanted: bool | None) -> None:
         self._bar: Any = None
-        if wanted or (wanted is None and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()))):
-            with warnings.catch_warnings(action="ignore"):  # In a notebook with no widgets it falls back on text, and complains.
+        if wanted or (
+            wanted is None and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()))
+        ):
+            with warnings.catch_warnings(
+                action="ignore"
+            ):  # In a notebook with no widgets it falls back on text, and complains.
                 from tqdm.auto import tqdm
             self._bar = tqdm(desc=label, unit=unit, delay=0 if wanted else 0.5)
 

@@ -34,7 +34,9 @@ def has_time_index(data: pd.Series, path: str) -> bool:
     if index.dtype.kind == "O" and not isinstance(index, pd.PeriodIndex) and len(index):
         first = index[0]
         if isinstance(first, datetime.date) or (isinstance(first, str) and first[:1].isdigit() and not first.isdigit()):
-            raise InputError(f"{path}: its index holds {first!r}, but is not a DatetimeIndex. Convert it with pandas.to_datetime.")
+            raise InputError(
+                f"{path}: its index holds {first!r}, but is not a DatetimeIndex. Convert it with pandas.to_datetime."
+            )
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
 
 
@@ -46,7 +48,10 @@ def column(name: str, series: pd.Series, zone: str | None, step_minutes: Any) ->
     if times.tz is None and zone is not None:
         times = _in_zone(name, times, zone)
     if times.has_duplicates:
-        raise InputError(f"{name}: has the time {times[times.duplicated()][0]} twice. If the clocks change then, set the case's time_zone.")
+        raise InputError(
+            f"{name}: has the time {times[times.duplicated()][0]} twice. "
+            "If the clocks change then, set the case's time_zone."
+        )
 
     offsets = (times - times.min()).to_numpy()
     spacings, counts = np.unique(np.diff(np.sort(offsets)), return_counts=True)
@@ -57,15 +62,25 @@ def column(name: str, series: pd.Series, zone: str | None, step_minutes: Any) ->
     rows, rest = np.divmod(offsets, spacing)
     if rest.any() or rows.max() >= _MOST_ROWS:
         odd = times[int(rest.argmax() if rest.any() else rows.argmax())]
-        raise InputError(f"{name}: its rows are mostly {pd.Timedelta(spacing)} apart, and {odd} does not fit among them. Resample it.")
+        raise InputError(
+            f"{name}: its rows are mostly {pd.Timedelta(spacing)} apart, "
+            f"and {odd} does not fit among them. Resample it."
+        )
     values = np.full(rows.max() + 1, np.nan)
     values[rows] = series.to_numpy()
-    return {"name": name, "start": iso(times.min(), name), "step_minutes": float(spacing / np.timedelta64(1, "m")), "values": values}
+    return {
+        "name": name,
+        "start": iso(times.min(), name),
+        "step_minutes": float(spacing / np.timedelta64(1, "m")),
+        "values": values,
+    }
 
 
 def step_index(start: str | None, step_minutes: float, zone: str | None, steps: int, first: int = 0) -> pd.Index:
     """When each step begins, or, in a case with no start, how long after step 0."""
-    offsets = pd.to_timedelta(np.round(np.arange(first, first + steps) * step_minutes * 60e6).astype(np.int64), unit="us")
+    offsets = pd.to_timedelta(
+        np.round(np.arange(first, first + steps) * step_minutes * 60e6).astype(np.int64), unit="us"
+    )
     return (offsets if start is None else moment(start, zone) + offsets).rename("time")
 
 

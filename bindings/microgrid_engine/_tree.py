@@ -1,4 +1,7 @@
-"""Turns what users write into a tree of the case format, and back. Its leaves are JSON's scalars, arrays, and series with a time index."""
+"""Turns what users write into a tree of the case format, and back.
+
+The tree's leaves are JSON's scalars, arrays, and series with a time index.
+"""
 
 import datetime
 import math
@@ -39,7 +42,13 @@ _KINDS: dict[str, type[parts.Part]] = {
 _LISTS_NOT_BY_STEP = ("profile_kw", "months", "fuel_curve", "fuel_litres_per_hour")
 
 
-def plain(value: Any, path: str = "", key: str = "", seen: dict[int, tuple[pd.Series, pd.Series]] | None = None, owner: str = "") -> Any:
+def plain(
+    value: Any,
+    path: str = "",
+    key: str = "",
+    seen: dict[int, tuple[pd.Series, pd.Series]] | None = None,
+    owner: str = "",
+) -> Any:
     """A copy of `value` as a tree. `path` locates it for messages, `key` is its field, and `owner` is its device."""
     if value is None or isinstance(value, str | bool):
         return value
@@ -56,14 +65,19 @@ def plain(value: Any, path: str = "", key: str = "", seen: dict[int, tuple[pd.Se
         value = {name.removesuffix("_"): field for name, field in value._given().items()}
     if isinstance(value, Mapping):
         owner = value["name"] if path and isinstance(value.get("name"), str) else owner or key
-        return {str(name): plain(field, f"{path}.{name}" if path else str(name), str(name), seen, owner) for name, field in value.items()}
+        return {
+            str(name): plain(field, f"{path}.{name}" if path else str(name), str(name), seen, owner)
+            for name, field in value.items()
+        }
     if isinstance(value, pd.DataFrame):
         value = _rows(value)
     if isinstance(value, pd.Series) and has_time_index(value, path) and key not in _LISTS_NOT_BY_STEP:
         if id(value) not in seen:
             seen[id(value)] = (
                 value,
-                pd.Series(floats(value, path), value.index, name=f"{owner}.{path.removesuffix('.series').rpartition('.')[2]}"),
+                pd.Series(
+                    floats(value, path), value.index, name=f"{owner}.{path.removesuffix('.series').rpartition('.')[2]}"
+                ),
             )
         return seen[id(value)][1] if key == "series" else {"series": seen[id(value)][1]}
     if isinstance(value, np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
@@ -99,7 +113,13 @@ def typed(tree: Any, key: str) -> Any:
         kind: type[parts.Part] = parts.MarketGrid if "import_price" in tree else parts.ScheduledGrid
     else:
         kind = _KINDS.get(key, parts.Column if "series" in tree else parts.TimeOfUse)
-    return kind(**{"from_" if name == "from" else name: typed(field, name) for name, field in tree.items() if name != "description"})
+    return kind(
+        **{
+            "from_" if name == "from" else name: typed(field, name)
+            for name, field in tree.items()
+            if name != "description"
+        }
+    )
 
 
 def _scalar(value: Any, path: str, key: str) -> Any:
@@ -123,7 +143,10 @@ def _scalar(value: Any, path: str, key: str) -> Any:
 def _rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """A row per device or line. An empty cell has the field's default."""
     records = (table.reset_index() if table.index.name == "name" else table).to_dict("records")
-    return [{name: cell for name, cell in row.items() if not (pd.api.types.is_scalar(cell) and pd.isna(cell))} for row in records]
+    return [
+        {name: cell for name, cell in row.items() if not (pd.api.types.is_scalar(cell) and pd.isna(cell))}
+        for row in records
+    ]
 
 
 def _label(entry: Any, index: int) -> str:

@@ -46,9 +46,9 @@ class _Field(Generic[T]):
 class Case:
     """A site with the fields of docs/cases.md, checked when it is made. It does not change: `replace` varies it.
 
-    Any part may be a dict in place of its class. Wherever a value may change by step, it may be an array with an entry per step or a
-    pandas series with a time index. `series` is one or more DataFrames with a time index, for a `Column` to name. With no `time_zone`,
-    the case takes that of its `start` or its first series.
+    Any part may be a dict in place of its class. Wherever a value may change by step, it may be an array with an entry
+    per step or a pandas series with a time index. `series` is one or more DataFrames with a time index, for a `Column`
+    to name. With no `time_zone`, the case takes that of its `start` or its first series.
 
     Raises:
         InputError: The case is not valid.
@@ -109,7 +109,10 @@ class Case:
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any], folder: FilePath | None = None) -> Self:
-        """A case from a dict with the keys of a case file, or the constructor's. Files that it names are relative to `folder`."""
+        """A case from a dict with the keys of a case file, or the constructor's.
+
+        Files that it names are relative to `folder`.
+        """
         case = cls.__new__(cls)
         case._assemble({}, dict(fields), folder)
         return case
@@ -127,7 +130,10 @@ class Case:
 
     @classmethod
     def fleet(cls, homes: int, seed: int = 0, days: int = 2) -> Self:
-        """Homes with cars, batteries, appliances and roof solar on a 33-bus feeder. The same seed gives the same fleet."""
+        """Homes with cars, batteries, appliances and roof solar on a 33-bus feeder.
+
+        The same seed gives the same fleet.
+        """
         recipe = ("fleet", _given.whole(homes, "homes"), _given.whole(seed, "seed"), _given.whole(days, "days"))
         return cls._of(bundled(*recipe), recipe)
 
@@ -156,7 +162,11 @@ class Case:
     def replace_device(self, name: str, /, **changes: Any) -> Self:
         """The case with other values for some fields of one device, or of "grid"."""
         if any(device.name == name for device in self._custom):
-            return self.replace(custom_devices=[dataclasses.replace(own, **changes) if own.name == name else own for own in self._custom])
+            return self.replace(
+                custom_devices=[
+                    dataclasses.replace(own, **changes) if own.name == name else own for own in self._custom
+                ]
+            )
 
         def changed(fields: dict[str, Any]) -> dict[str, Any]:
             return {field: value for field, value in (fields | changes).items() if value is not None}
@@ -165,7 +175,9 @@ class Case:
             return self.replace(grid=changed(self._tree["grid"]))
         for kind in DEVICE_KINDS:
             if any(device["name"] == name for device in self._tree.get(kind, ())):
-                return self.replace(**{kind: [changed(device) if device["name"] == name else device for device in self._tree[kind]]})
+                return self.replace(
+                    **{kind: [changed(device) if device["name"] == name else device for device in self._tree[kind]]}
+                )
         raise InputError(f"name: the case has no device {name!r}.")
 
     def to_dict(self) -> dict[str, Any]:
@@ -186,14 +198,20 @@ class Case:
     def __repr__(self) -> str:
         counts = [f"{len(self._tree[kind])} {kind}" for kind in DEVICE_KINDS if self._tree.get(kind)]
         counts += [f"{len(self._custom)} custom_devices"] if self._custom else []
-        return f"<Case {self.name!r}: {', '.join([f'{self.horizon_steps} steps of {self.step_minutes:g} minutes', *counts])}>"
+        horizon = f"{self.horizon_steps} steps of {self.step_minutes:g} minutes"
+        return f"<Case {self.name!r}: {', '.join([horizon, *counts])}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """It holds the content of its series files, so that it can go to a machine that lacks them."""
         if tuple(stamp(file["path"]) for file in self._files) != self._stamps:
             raise InputError("series_files: a file has changed since the case was read. Read the case again.")
         files = [file | {"path": CarriedFile.read(file["path"], "series_files")} for file in self._files]
-        return {"tree": self._tree | {"series_files": files}, "columns": self._columns, "custom": self._custom, "example": self._example}
+        return {
+            "tree": self._tree | {"series_files": files},
+            "columns": self._columns,
+            "custom": self._custom,
+            "example": self._example,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._columns, self._custom, self._example = state["columns"], state["custom"], state["example"]
@@ -236,12 +254,18 @@ class Case:
         folder = os.fspath(Path(folder or "").absolute())
         stored = bundled(*self._example).Series if self._example else read_series(tree, folder)
         request = _dotnet.send(case_request(tree, self._columns) | {"folder": folder})
-        self._adopt(_dotnet.call(_dotnet.bridge().Cases.Build, request, stored, [device._build() for device in self._custom]))
+        self._adopt(
+            _dotnet.call(_dotnet.bridge().Cases.Build, request, stored, [device._build() for device in self._custom])
+        )
 
-        # What was named relative to a folder must outlive a change of folder, or of machine.
+        # Files that were named relative to a folder must still be found from another folder or machine.
         tables = [kind for kind in DEVICE_KINDS if isinstance(tree.get(kind), dict)]
         described = self._described() if tables else {}
-        self._tree = tree | {kind: described.get(kind, []) for kind in tables} | ({"series_files": self._files} if self._files else {})
+        self._tree = (
+            tree
+            | {kind: described.get(kind, []) for kind in tables}
+            | ({"series_files": self._files} if self._files else {})
+        )
 
 
 def as_case(case: CaseLike) -> Case:
@@ -250,8 +274,12 @@ def as_case(case: CaseLike) -> Case:
     if isinstance(case, Mapping):
         return Case.from_dict(case)
     if not isinstance(case, str | os.PathLike):
-        raise InputError(f"case: must be a Case, a dict, a file or an example's name, but is of the type {type(case).__name__}.")
-    is_example = isinstance(case, str) and not Path(case).is_file() and case in list(_dotnet.engine().BundledExamples.Names)
+        raise InputError(
+            f"case: must be a Case, a dict, a file or an example's name, but is of the type {type(case).__name__}."
+        )
+    is_example = (
+        isinstance(case, str) and not Path(case).is_file() and case in list(_dotnet.engine().BundledExamples.Names)
+    )
     return Case.example(str(case)) if is_example else Case.load(case)
 
 

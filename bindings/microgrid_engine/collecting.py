@@ -33,7 +33,9 @@ def collect(
     progress: bool | None = None,
     **options: Unpack[SolverOptions],
 ) -> list[Path]:
-    """Solves the roots of some horizons, and writes each iteration's graph with its labels. Gives the files, one for each horizon.
+    """Solves the roots of some horizons, and writes each iteration's graph with its labels.
+
+    Returns the files, one for each horizon.
 
     Args:
         cases: One case or several.
@@ -42,9 +44,11 @@ def collect(
         kind: "duals" for the networks that predict duals, or "cmp" for the classifier.
         start: When the first horizon begins; by default the case's start.
         client: A Dask client whose workers do the work.
-        keep: A folder for a compressed copy of each horizon's samples. One found there with the same data and options is not made again.
+        keep: A folder for a compressed copy of each horizon's samples. One found there with the same data and options
+            is not made again.
         progress: Whether to show a bar; by default in a terminal or a notebook.
-        options: The seed, the time limit and how candidates are made. The method, the gap and any selector do not count.
+        options: The seed, the time limit and how candidates are made. The method, the gap and any selector do not
+            count.
     """
     if kind not in ("duals", "cmp"):
         raise InputError(f"kind: must be 'duals' or 'cmp', but is {kind!r}.")
@@ -77,6 +81,8 @@ def _collect(case: Case, **options: Any) -> Files:
     with tempfile.TemporaryDirectory(prefix="microgrid-") as folder:
         path = Path(folder, _SAMPLES)
         _dotnet.finish(
-            _dotnet.bridge().Methods.Collect(case._native, *request(case, options, (*SOLVER_OPTIONS, "kind", "start"), out=path))
+            _dotnet.bridge().Methods.Collect(
+                case._native, *request(case, options, (*SOLVER_OPTIONS, "kind", "start"), out=path)
+            )
         )
         return {_SAMPLES: path.read_bytes()} if path.exists() else {}

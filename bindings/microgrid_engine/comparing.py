@@ -16,7 +16,7 @@ from .solving import warn
 if TYPE_CHECKING:
     from distributed import Client
 
-# A piece has at most so many horizons, and there are at least so many pieces before any has two.
+# The most horizons in one piece of work, and how many pieces there must be before any gets a second horizon.
 _PIECE_HORIZONS, _PIECES = 100, 200
 _WARM_UP_SECONDS = 2
 _warm: set[tuple[object, ...]] = set()
@@ -34,19 +34,24 @@ def compare(
     progress: bool | None = None,
     **options: Unpack[LoopOptions],
 ) -> Comparison:
-    """Solves the root of some horizons by each method, from a cold start. With `steps` or `days`, it runs closed loops too.
+    """Solves the root of some horizons by each method, from a cold start.
+
+    With `steps` or `days`, it runs closed loops too.
 
     Args:
         cases: One case or several. Those whose names differ only in a last number are averaged as one site.
-        methods: Their names, or a dict from a name of your choice to options, such as `{"mine": {"method": "trad", "selection": ...}}`.
+        methods: Their names, or a dict from a name of your choice to options, such as `{"mine": {"method": "trad",
+            "selection": ...}}`.
             Ratios are to the one named "trad", or else to the first.
         horizons: How many of each case, spread over its data.
         loops: How many closed loops of each case, likewise.
         step_limit: The time limit of a step in closed loop; by default `time_limit`.
-        client: A Dask client whose workers do the work. All methods meet on one worker for each horizon, so their times compare.
+        client: A Dask client whose workers do the work. All methods meet on one worker for each horizon, so their times
+            compare.
         keep: A folder for each piece as it ends. One found there with the same data and options is not run again.
         progress: Whether to show a bar; by default in a terminal or a notebook.
-        options: See `LoopOptions`. `weights` and `selection` go to the methods that use them, and a method's own options win.
+        options: See `LoopOptions`. `weights` and `selection` go to the methods that use them, and a method's own
+            options win.
     """
     shared = {name: value for name, value in carried(options).items() if name in SOLVER_OPTIONS}
     loop = {name: value for name, value in carried(options).items() if name not in SOLVER_OPTIONS and value is not None}
@@ -67,11 +72,20 @@ def compare(
             pieces.append(Piece(f"the horizons of {site._name!r} from {starts[first]}", _solve_roots, site, arguments))
         for start in plan["loops"]:
             for name, own in named.items():
-                arguments = own | loop | {"name": name, "start": start} | ({} if step_limit is None else {"time_limit": step_limit})
+                arguments = (
+                    own
+                    | loop
+                    | {"name": name, "start": start}
+                    | ({} if step_limit is None else {"time_limit": step_limit})
+                )
                 pieces.append(Piece(f"the loop of {site._name!r} from {start} by {name!r}", _run_loop, site, arguments))
 
-    done = [files for _, files in sorted(run_pieces(pieces, "compare", client, keep, progress), key=lambda piece: piece[0])]
-    roots, runs = ([row for files in done for row in json.loads(files.get(kind, "[]"))] for kind in ("roots.json", "loops.json"))
+    done = [
+        files for _, files in sorted(run_pieces(pieces, "compare", client, keep, progress), key=lambda piece: piece[0])
+    ]
+    roots, runs = (
+        [row for files in done for row in json.loads(files.get(kind, "[]"))] for kind in ("roots.json", "loops.json")
+    )
     comparison = Comparison(roots, runs, notes)
     warn(comparison.warnings)
     return comparison
@@ -94,14 +108,21 @@ def _with_shared(methods: dict[str, dict[str, Any]], shared: dict[str, Any]) -> 
     return merged
 
 
-def _solve_roots(case: Case, starts: list[str | None], methods: list[tuple[str, dict[str, Any]]], **defaults: Any) -> Files:
+def _solve_roots(
+    case: Case, starts: list[str | None], methods: list[tuple[str, dict[str, Any]]], **defaults: Any
+) -> Files:
     def solve_root(start: str | None, options: dict[str, Any]) -> Any:
-        return _dotnet.finish(_dotnet.bridge().Methods.SolveRoot(case._native, *request(case, options, SOLVER_OPTIONS, start=start))).open()
+        return _dotnet.finish(
+            _dotnet.bridge().Methods.SolveRoot(case._native, *request(case, options, SOLVER_OPTIONS, start=start))
+        ).open()
 
     # A process's first solve by a method compiles it and reads its weights.
     for _, own in methods:
         if (kind := (own.get("method"), own.get("accelerator"))) not in _warm:
-            solve_root(starts[0], defaults | own | {"time_limit": min(_WARM_UP_SECONDS, own.get("time_limit") or _WARM_UP_SECONDS)})
+            solve_root(
+                starts[0],
+                defaults | own | {"time_limit": min(_WARM_UP_SECONDS, own.get("time_limit") or _WARM_UP_SECONDS)},
+            )
             _warm.add(kind)
     rows = [solve_root(start, defaults | own) | {"method": name} for start in starts for name, own in methods]
     return {"roots.json": json.dumps(rows).encode()}

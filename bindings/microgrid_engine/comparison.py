@@ -37,7 +37,9 @@ class Comparison:
 
     def __init__(self, roots: list[dict[str, Any]], loops: list[dict[str, Any]], notes: list[str]) -> None:
         self._roots, self._loops = roots, loops
-        reply = _dotnet.receive(_dotnet.call(_dotnet.bridge().Methods.Summarise, json.dumps(roots), json.dumps(loops))).open()
+        reply = _dotnet.receive(
+            _dotnet.call(_dotnet.bridge().Methods.Summarise, json.dumps(roots), json.dumps(loops))
+        ).open()
         index = pd.MultiIndex.from_tuples([tuple(row["key"]) for row in reply["rows"]], names=["site", "method"])
         self.summary = pd.DataFrame([row["figures"] for row in reply["rows"]], index, dtype=float)
         self.reference: str = reply["reference"]
@@ -55,20 +57,28 @@ class Comparison:
         return _table(self._loops)
 
     def plot(self) -> "Figure":
-        """For each case, up to twelve, box plots of the iterations and the seconds, and the median fall of the master's value."""
+        """Draws box plots of the iterations and the seconds, and the median fall of the master's value.
+
+        There is one set of plots for each case, up to twelve.
+        """
         from ._plotting import draw_comparison
 
         return draw_comparison(self.horizons)
 
     def save(self, folder: FilePath) -> None:
-        """Writes the tables as the command does: horizons.csv, loops.csv, and the summary as methods.csv, .json and .md."""
+        """Writes the tables as the command does.
+
+        They are horizons.csv, loops.csv, and the summary as methods.csv, .json and .md.
+        """
         _dotnet.call(_dotnet.bridge().Methods.Save, json.dumps(self._roots), json.dumps(self._loops), os.fspath(folder))
 
     def __repr__(self) -> str:
         return self._markdown
 
     def _repr_html_(self) -> str:
-        table = self.summary.filter(_HEADLINES if self._loops else _HEADLINES[:-2]).to_html(float_format="{:.4g}".format, na_rep="")
+        table = self.summary.filter(_HEADLINES if self._loops else _HEADLINES[:-2]).to_html(
+            float_format="{:.4g}".format, na_rep=""
+        )
         return f"{table}<ul>{''.join(f'<li>{html.escape(note)}</li>' for note in self.warnings)}</ul>"
 
 

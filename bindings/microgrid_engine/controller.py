@@ -22,9 +22,15 @@ class ControlAnswer(Result):
 
     @property
     def setpoints(self) -> pd.DataFrame:
-        """A row per device: `p_kw`, `q_kvar`, a generator's `on`, and `limit_kw` where a plant is curtailed or a load is shed."""
+        """The set-points, with a row per device.
+
+        The columns are `p_kw`, `q_kvar`, a generator's `on`, and `limit_kw` where a plant is curtailed or a load is
+        shed.
+        """
         rows = self._file["setpoints"]
-        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="device"), ["p_kw", "q_kvar", "on", "limit_kw"], dtype=float)
+        table = pd.DataFrame(
+            list(rows.values()), pd.Index(list(rows), name="device"), ["p_kw", "q_kvar", "on", "limit_kw"], dtype=float
+        )
         return table.astype({"on": "boolean"})
 
     @property
@@ -58,7 +64,8 @@ class Controller:
     Args:
         case: A case, a dict, a file or the name of a bundled example.
         state: The file that holds the state between steps and between processes; by default it is kept in memory.
-        forecast: "var", "persistence" or a function of your own. If that raises, the step warns and holds the last values.
+        forecast: "var", "persistence" or a function of your own. If that raises, the step warns and holds the last
+            values.
         options: See `SolverOptions`. The time limit is the deadline of a whole step.
     """
 
@@ -75,19 +82,30 @@ class Controller:
         self._native = _dotnet.call(_dotnet.bridge().Operating.NewController, self._case._native, *asked)
 
     def step(
-        self, measured: Mapping[str, Any] | FilePath | None = None, *, time: Time | None = None, forecasts: Forecasts | None = None
+        self,
+        measured: Mapping[str, Any] | FilePath | None = None,
+        *,
+        time: Time | None = None,
+        forecasts: Forecasts | None = None,
     ) -> ControlAnswer:
-        """The set-points of one step. A further call within it plans it again, unless its measurements and forecasts are the same.
+        """Returns the set-points of one step.
+
+        A further call within the step plans it again, unless its measurements and forecasts are the same.
 
         Args:
-            measured: Such as `{"devices": {"battery": {"e_kwh": 190}}}`, or a file of that. None or NaN is a missing reading.
+            measured: Such as `{"devices": {"battery": {"e_kwh": 190}}}`, or a file of that. None or NaN is a missing
+                reading.
             time: A time within the step; by default that of the measurements, or else the clock's.
             forecasts: Your own forecasts, which replace the forecaster's wherever they have a value.
 
         Raises:
             InputError: The time is before the last step or outside the case's data, or the state file is damaged.
         """
-        given = {"measured": json.dumps(_readings(measured))} if isinstance(measured, Mapping) else {"measured_file": measured}
+        given = (
+            {"measured": json.dumps(_readings(measured))}
+            if isinstance(measured, Mapping)
+            else {"measured_file": measured}
+        )
         asked, _ = request(self._case, {}, (), time=time, forecasts=forecasts, **given)
         packet = _dotnet.finish(_dotnet.bridge().Operating.Step(self._native, self._case._native, asked))
         return ControlAnswer(packet, self._case._name, self._case._zone)

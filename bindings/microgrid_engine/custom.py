@@ -15,7 +15,10 @@ from .parts import Device
 
 @dataclass(frozen=True)
 class Horizon:
-    """The steps that a custom device is asked about, and its state before the first. `start_minute` counts from the case's start."""
+    """The steps that a custom device is asked about, and its state before the first.
+
+    `start_minute` counts from the case's start.
+    """
 
     steps: int
     step_minutes: float
@@ -30,14 +33,17 @@ class Horizon:
 class CustomDevice(Device):
     """A device that the method "devices" schedules by asking what it would do at given prices.
 
-    A profile is its kW in each step, positive when it supplies the site. Its functions may be called from any thread, and must give
-    the same answer whenever they are asked the same.
+    A profile is its kW in each step, positive when it supplies the site. Its functions may be called from any thread,
+    and must give the same answer whenever they are asked the same.
 
     Attributes:
-        price: Given a horizon and the price of a kWh in each step, the profile with the least cost, its energy included, or as good
+        price: Given a horizon and the price of a kWh in each step, the profile with the least cost, its energy
+            included, or as good
             a one as it can find. It may give a pair: that profile, and a lower bound on the least cost.
-        check: Given a horizon and a profile, its own cost, energy apart, or None if it cannot follow it. It should forgive rounding.
-        advance: For closed loop. Given a horizon and the kW of its first step, the next state and what that step really cost.
+        check: Given a horizon and a profile, its own cost, energy apart, or None if it cannot follow it. It should
+            forgive rounding.
+        advance: For closed loop. Given a horizon and the kW of its first step, the next state and what that step really
+            cost.
         exact: Whether `price` always finds the best profile. With neither this nor a bound, a solve proves no gap.
         convex: Whether every weighted mean of its profiles is one too, at no more than the mean cost.
         state: Numbers that describe it before step 0.
@@ -74,9 +80,18 @@ class CustomDevice(Device):
             return {"cost": None if cost is None else number(cost, path)}
         if function == "price":
             answer: Any = self.price(horizon, argument)
-            profile, bound = answer if isinstance(answer, tuple) and len(answer) == 2 and hasattr(answer[0], "__len__") else (answer, None)
-            return {"p_kw": vector(profile, horizon.steps, path), "bound": None if bound is None else number(bound, path)}
+            profile, bound = (
+                answer
+                if isinstance(answer, tuple) and len(answer) == 2 and hasattr(answer[0], "__len__")
+                else (answer, None)
+            )
+            return {
+                "p_kw": vector(profile, horizon.steps, path),
+                "bound": None if bound is None else number(bound, path),
+            }
         answer = self.advance and self.advance(horizon, float(argument[0]))
         if not isinstance(answer, tuple) or len(answer) != 2:
-            raise InputError(f"{path}: is needed in closed loop, and must give a pair: the next state and the step's cost.")
+            raise InputError(
+                f"{path}: is needed in closed loop, and must give a pair: the next state and the step's cost."
+            )
         return {"state": vector(answer[0], None, path), "cost": number(answer[1], path)}

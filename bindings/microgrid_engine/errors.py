@@ -2,7 +2,9 @@
 
 import re
 
-_FIELD = re.compile(r'(?:^|(?<=: ))([A-Za-z_][\w-]*(?:\[(?:\d+|"[^"]*")\]|\.\w+)*)(?:,? (?:in|at) [^:]*(?::\d[^ ]*)*)?: ')
+_FIELD = re.compile(
+    r'(?:^|(?<=: ))([A-Za-z_][\w-]*(?:\[(?:\d+|"[^"]*")\]|\.\w+)*)(?:,? (?:in|at) [^:]*(?::\d[^ ]*)*)?: '
+)
 _FILE = re.compile(r"\.(json|csv|tsv|txt|gz|xlsx|parquet|safetensors|zip|m)$", re.IGNORECASE)
 
 

@@ -19,7 +19,8 @@ class ForecastRequest:
     """What a forecaster is given. It holds nothing from the steps to be forecast.
 
     Attributes:
-        past: A column for each load or renewable, or for each series that some share, up to the step before the forecast.
+        past: A column for each load or renewable, or for each series that some share, up to the step before the
+            forecast.
         future: The steps to forecast.
         renewables: The columns that are what a plant had available, rather than what a load wanted.
     """
@@ -30,7 +31,10 @@ class ForecastRequest:
 
 
 Forecaster: TypeAlias = Callable[[ForecastRequest], pd.DataFrame | pd.Series | Mapping[str, Any]]
-"""Gives, by each column's name, a value for each step to come or one for them all. One that is not finite becomes the last seen."""
+"""Returns, by each column's name, a value for each step to come or one for them all.
+
+A value that is not finite is replaced by the last one seen.
+"""
 
 
 def _ask(forecaster: Forecaster, zone: str | None, question: dict[str, Any]) -> dict[str, Any]:
@@ -48,7 +52,9 @@ def _ask(forecaster: Forecaster, zone: str | None, question: dict[str, Any]) -> 
     forecasts = []
     for name in past:
         if not isinstance(answer, pd.DataFrame | pd.Series | Mapping) or name not in answer:
-            raise InputError(f"forecaster: must give a table or a dict with each column of the past, but gave none for {name!r}.")
+            raise InputError(
+                f"forecaster: must give a table or a dict with each column of the past, but gave none for {name!r}."
+            )
         values, path = answer[name], f'forecaster["{name}"]'
         forecasts.append(np.full(steps, floats(values, path)) if np.isscalar(values) else vector(values, steps, path))
     return {"forecasts": forecasts}

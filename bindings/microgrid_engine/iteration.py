@@ -14,7 +14,10 @@ from ._packet import Floats
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """Every device priced at some duals: the lower bound that they prove, and the money by which it rises per unit of each."""
+    """The outcome of pricing every device at some duals.
+
+    It holds the lower bound that they prove, and the money by which that bound rises per unit of each dual.
+    """
 
     duals: Floats
     bound: float
@@ -31,7 +34,9 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class MasterGraph:
-    """The master and the candidates as a bipartite graph of columns and rows, with the scaled features that the networks read.
+    """The master and the candidates as a bipartite graph of columns and rows.
+
+    It has the scaled features that the networks read.
 
     Attributes:
         objective_edge: By column, the feature of its edge to the objective vertex, or 0 where there is none.
@@ -57,7 +62,9 @@ class MasterGraph:
 
 
 class Iteration:
-    """One solve of the master. Its attributes are yours to keep; its methods work only during the call that is given it.
+    """One solve of the master.
+
+    Its attributes may be kept. Its methods work only during the call that receives it.
 
     Duals are by row of the master, as multiples of the case's typical price. Rows only ever join at the end.
 
@@ -91,11 +98,16 @@ class Iteration:
         return np.reshape(self._read("past_duals")["duals"], (self.number, len(self.duals)))
 
     def graph(self) -> MasterGraph:
-        """The graph that a network would score. It exists once the candidates are made: for a selector, a centre or a watcher."""
+        """The graph that a network would score.
+
+        It exists once the candidates are made, and so in a selector, a centre or `on_iteration`.
+        """
         fields = self._read("graph")
         for name, value in fields.items():
             fields[name] = (
-                tuple(value) if name.endswith("_names") else value.astype(np.int32 if name.endswith(("_start", "_row")) else np.float32)
+                tuple(value)
+                if name.endswith("_names")
+                else value.astype(np.int32 if name.endswith(("_start", "_row")) else np.float32)
             )
         for side in ("column", "row"):
             fields[f"{side}_features"] = fields[f"{side}_features"].reshape(-1, len(fields[f"{side}_feature_names"]))
@@ -111,5 +123,7 @@ class Iteration:
 
     def _read(self, part: str, **more: Any) -> dict[str, Any]:
         return dict(
-            _dotnet.receive(_dotnet.call(_dotnet.bridge().Selecting.Read, self._message, _dotnet.send({"part": part, **more}))).open()
+            _dotnet.receive(
+                _dotnet.call(_dotnet.bridge().Selecting.Read, self._message, _dotnet.send({"part": part, **more}))
+            ).open()
         )

@@ -69,8 +69,13 @@ class LoopOptions(SolverOptions, total=False):
     surprises: bool
 
 
-def request(case: Case, options: Mapping[str, Any], known: Collection[str], needs_length: bool = True, **own: Any) -> tuple[Any, Any]:
-    """Options as the bridge takes them: a message, and a callback to the functions among them. `own` are the caller's own keywords."""
+def request(
+    case: Case, options: Mapping[str, Any], known: Collection[str], needs_length: bool = True, **own: Any
+) -> tuple[Any, Any]:
+    """Options as the bridge takes them: a message, and a callback to the functions among them.
+
+    `own` are the caller's own keywords.
+    """
     for name in options:
         if name not in known:
             nearest = get_close_matches(name, known, n=1)
@@ -87,8 +92,13 @@ def request(case: Case, options: Mapping[str, Any], known: Collection[str], need
     if isinstance(forecasts := given.pop("forecasts", None), str | os.PathLike):
         fields["forecast_file"] = _given.path(forecasts, "forecasts")
     elif forecasts is not None:
-        fields["series"] = [column(str(one.name), one, case._zone, case._native.StepMinutes) for one in columns_of(forecasts, "forecasts")]
-    fields |= {name: _READERS[name](value, name) for name, value in given.items()} | {"has_forecaster": forecaster is not None}
+        fields["series"] = [
+            column(str(one.name), one, case._zone, case._native.StepMinutes)
+            for one in columns_of(forecasts, "forecasts")
+        ]
+    fields |= {name: _READERS[name](value, name) for name, value in given.items()} | {
+        "has_forecaster": forecaster is not None
+    }
     zone = case._zone
 
     def answer(question: dict[str, Any], subject: Any) -> dict[str, Any]:
@@ -100,7 +110,9 @@ def request(case: Case, options: Mapping[str, Any], known: Collection[str], need
 
 
 _READERS: dict[str, Callable[[Any, str], Any]] = {
-    **dict.fromkeys(["method", "solver", "accelerator", "forecast", "controller", "baseline", "measured", "kind"], _given.text),
+    **dict.fromkeys(
+        ["method", "solver", "accelerator", "forecast", "controller", "baseline", "measured", "kind"], _given.text
+    ),
     **dict.fromkeys(["without", "controllers"], _given.texts),
     **dict.fromkeys(["solver_path", "weights", "out", "state", "measured_file"], _given.path),
     **dict.fromkeys(["ac_safe", "learned", "root_only", "emergency", "prices", "surprises", "resume"], _given.flag),

@@ -1,6 +1,9 @@
-"""The parts of a case, with the fields of the case format (docs/cases.md). A field left as None has the format's default.
+"""The parts of a case, with the fields of the case format (docs/cases.md).
 
-Units are in the names, durations are in minutes, and money has no unit. A part is checked when a `Case` is made from it.
+A field left as None has the format's default.
+
+Units are in the names, durations are in minutes, and money has no unit. A part is checked when a `Case` is made from
+it.
 """
 
 import datetime
@@ -31,13 +34,17 @@ class Part:
 
     def __repr__(self) -> str:
         shown = (
-            f"{name}={f'<{len(value)} rows>' if isinstance(value, pd.Series) else repr(value)}" for name, value in self._given().items()
+            f"{name}={f'<{len(value)} rows>' if isinstance(value, pd.Series) else repr(value)}"
+            for name, value in self._given().items()
         )
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
 class Column(Part):
-    """`scale` times a series, plus `offset`. The series is given, or is named among the case's; several names are summed."""
+    """`scale` times a series, plus `offset`.
+
+    The series is given, or is named among the case's. Several names are summed.
+    """
 
     series: str | Sequence[str] | pd.Series
     kind: Literal["mean", "energy", "total"] | None = None

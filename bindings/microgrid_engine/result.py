@@ -31,7 +31,9 @@ class Result(Outcome):
     @classmethod
     def load(cls, path: FilePath) -> Self:
         """Reads a result file, such as the command's."""
-        result = cls(_dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Load, os.fspath(path))), Path(path).stem, None)
+        result = cls(
+            _dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Load, os.fspath(path))), Path(path).stem, None
+        )
         if "status" not in result._file:
             raise InputError(f"{path}: this is not a result, since it has no status.")
         return result
@@ -75,7 +77,9 @@ class Result(Outcome):
     @property
     def convergence(self) -> pd.DataFrame:
         """The master's `value` and the best `bound` in each iteration at the root. A result file does not keep them."""
-        curves = {name: pd.Series(self._packet.resolve(curve)) for name, curve in self._file.get("convergence", {}).items()}
+        curves = {
+            name: pd.Series(self._packet.resolve(curve)) for name, curve in self._file.get("convergence", {}).items()
+        }
         return pd.DataFrame(curves).rename(lambda row: row + 1).rename_axis("iteration")
 
     @property
@@ -89,7 +93,9 @@ class Result(Outcome):
 
     @property
     def summary(self) -> pd.Series:
-        figures = {name: value for name, value in self._file.items() if name != "format" and not isinstance(value, dict | list)}
+        figures = {
+            name: value for name, value in self._file.items() if name != "format" and not isinstance(value, dict | list)
+        }
         return pd.Series(figures, dtype=object, name=self.name)
 
     @property
@@ -143,11 +149,16 @@ class Result(Outcome):
     def save(self, path: FilePath) -> None:
         """Writes the result file, which is JSON. For other formats, save one of the tables by pandas."""
         if Path(path).suffix.lower() in (".csv", ".parquet", ".xlsx"):
-            raise InputError(f"path: a result file is JSON. For a table such as {Path(path).name}, use pandas: result.p_kw.to_csv(...).")
+            raise InputError(
+                f"path: a result file is JSON. For a table such as {Path(path).name}, "
+                "use pandas: result.p_kw.to_csv(...)."
+            )
         write_whole(path, self._json().encode())
 
     def __repr__(self) -> str:
-        figures = ", ".join(f"{name} {value:.6g}" for name in ("objective", "bound") if (value := self._number(name)) is not None)
+        figures = ", ".join(
+            f"{name} {value:.6g}" for name in ("objective", "bound") if (value := self._number(name)) is not None
+        )
         return f"<Result {self.name!r}: {self.status}, {figures or self.message}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -165,11 +176,15 @@ class Result(Outcome):
         def listed(array: Any) -> Any:
             return [entry if math.isfinite(entry) else None for entry in array.tolist()]
 
-        return json.dumps({field: value for field, value in self._packet.open().items() if field != "convergence"}, default=listed)
+        return json.dumps(
+            {field: value for field, value in self._packet.open().items() if field != "convergence"}, default=listed
+        )
 
     def _frame(self, columns: dict[Any, Any]) -> pd.DataFrame:
         index = self._index()
-        block = np.array([self._packet.resolve(column) for column in columns.values()], dtype=float).reshape(len(columns), len(index))
+        block = np.array([self._packet.resolve(column) for column in columns.values()], dtype=float).reshape(
+            len(columns), len(index)
+        )
         return pd.DataFrame(block.T, index, pd.Index(list(columns)), copy=False)
 
     def _table(self, field: str) -> pd.DataFrame:
@@ -181,7 +196,9 @@ class Result(Outcome):
 
     def _write_for_report(self, folder: Path) -> Path:
         overview = {
-            field: value for field, value in self._file.items() if field not in ("grid", "devices", "buses", "lines", "convergence")
+            field: value
+            for field, value in self._file.items()
+            if field not in ("grid", "devices", "buses", "lines", "convergence")
         }
         (folder / "result.json").write_text(json.dumps(overview))
         return folder / "result.json"

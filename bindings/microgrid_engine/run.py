@@ -27,7 +27,10 @@ class Run(Outcome):
 
     @classmethod
     def load(cls, folder: FilePath, time_zone: str | None = None) -> Self:
-        """Reads the folder of a run that has ended, such as the command's. Its times are shown in `time_zone`, if they have offsets."""
+        """Reads the folder of a run that has ended, such as the command's.
+
+        Its times are shown in `time_zone`, if they have offsets.
+        """
         try:
             files = {name: Path(folder, name).read_bytes() for name in _FILES}
             summary = json.loads(files["summary.json"])
@@ -55,7 +58,9 @@ class Run(Outcome):
     @property
     def baseline(self) -> "Run | None":
         """With `baseline` or `without`, that run."""
-        files = {name.removeprefix(_BASELINE): content for name, content in self._files.items() if name.startswith(_BASELINE)}
+        files = {
+            name.removeprefix(_BASELINE): content for name, content in self._files.items() if name.startswith(_BASELINE)
+        }
         return Run(files, f"{self.name}, baseline", self._zone) if files else None
 
     @property
@@ -64,13 +69,22 @@ class Run(Outcome):
 
     @property
     def summary(self) -> pd.Series:
-        figures = {name: value for name, value in self._summary.items() if name != "format" and not isinstance(value, dict | list)}
+        figures = {
+            name: value
+            for name, value in self._summary.items()
+            if name != "format" and not isinstance(value, dict | list)
+        }
         return pd.Series(figures, dtype=object, name=self.name)
 
     @property
     def costs(self) -> pd.Series:
         """The total cost by category."""
-        return self._totals.filter(regex=f"^{_COST}").sum().rename(lambda heading: heading.removeprefix(_COST)).rename("cost")
+        return (
+            self._totals.filter(regex=f"^{_COST}")
+            .sum()
+            .rename(lambda heading: heading.removeprefix(_COST))
+            .rename("cost")
+        )
 
     @property
     def dispatch(self) -> pd.DataFrame:
@@ -100,7 +114,9 @@ class Run(Outcome):
     def save(self, folder: FilePath) -> None:
         """Writes the run's files and its report. It cannot be resumed from them: for that, give `simulate` a folder."""
         if Path(folder, "checkpoint.json").exists():
-            raise InputError(f"{folder}: holds a run that can be resumed, which this would spoil. Choose another folder.")
+            raise InputError(
+                f"{folder}: holds a run that can be resumed, which this would spoil. Choose another folder."
+            )
         for name, content in self._files.items():
             write_whole(Path(folder, name), content)
         self.save_report(Path(folder, "report.html"))
@@ -133,7 +149,11 @@ class Run(Outcome):
         return table.rename(columns=_unquoted)
 
     def _table(self, field: str) -> pd.DataFrame:
-        headings = {heading: heading.removesuffix(f".{field}") for heading in self._dispatch.columns if heading.endswith(f".{field}")}
+        headings = {
+            heading: heading.removesuffix(f".{field}")
+            for heading in self._dispatch.columns
+            if heading.endswith(f".{field}")
+        }
         return self.dispatch[list(headings)].rename(columns=headings)
 
     def _index(self, extra: int = 0) -> pd.Index:

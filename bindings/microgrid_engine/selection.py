@@ -39,7 +39,8 @@ class Stabilised:
 class Selection(Part):
     """How the paper's methods make and choose columns (docs/paper.md). What is left out is the method's own.
 
-    A function can change how fast a solve converges, but never what it proves. If it raises, the solve ends with its exception.
+    A function can change how fast a solve converges, but never what it proves. If it raises, the solve ends with its
+    exception.
 
     Attributes:
         candidates: W, the candidate columns that each device offers in an iteration.
@@ -67,7 +68,9 @@ class Selection(Part):
     distance: Callable[[Floats, Floats], float] | Literal["euclidean", "box", "piecewise"] | None = None
     box_width: float | None = None
     stabiliser: Callable[[Iteration], ArrayLike | Stabilised] | None = None
-    candidate_maker: Callable[[Iteration, int], ArrayLike] | Literal["ascent", "smoothed", "perturbed", "next-best"] | None = None
+    candidate_maker: (
+        Callable[[Iteration, int], ArrayLike] | Literal["ascent", "smoothed", "perturbed", "next-best"] | None
+    ) = None
     selector: Callable[[Iteration], Iterable[int]] | None = None
     on_iteration: Callable[[Iteration], object] | None = None
 
@@ -83,7 +86,9 @@ class Selection(Part):
             elif callable(value) or (isinstance(value, str) and value in _READY_MADE[name]):
                 fields[name] = "python" if callable(value) else value
             else:
-                raise InputError(f"{name}: must be {' or '.join(['a function', *map(repr, _READY_MADE[name])])}, but is {value!r}.")
+                raise InputError(
+                    f"{name}: must be {' or '.join(['a function', *map(repr, _READY_MADE[name])])}, but is {value!r}."
+                )
         return fields
 
     def _answer(self, question: dict[str, Any], message: Any) -> dict[str, Any]:
@@ -98,4 +103,7 @@ class Selection(Part):
         if name == "selector":
             return {"aggregated": indices(answer, name)}
         duals, width = (answer.duals, answer.box_width) if isinstance(answer, Stabilised) else (answer, None)
-        return {"duals": vector(duals, len(iteration.duals), name), "box_width": None if width is None else number(width, "box_width")}
+        return {
+            "duals": vector(duals, len(iteration.duals), name),
+            "box_width": None if width is None else number(width, "box_width"),
+        }

@@ -47,7 +47,14 @@ def simulate(
         InputError: The case or an option is not valid, or the data end too soon.
     """
     run = simulate_quietly(
-        as_case(case), out, progress, controller=controller, baseline=baseline, without=without, resume=resume, **options
+        as_case(case),
+        out,
+        progress,
+        controller=controller,
+        baseline=baseline,
+        without=without,
+        resume=resume,
+        **options,
     )
     warn(run.warnings)
     return run
@@ -74,7 +81,10 @@ def compare_controllers(
     progress: bool | None = None,
     **options: Unpack[LoopOptions],
 ) -> pd.DataFrame:
-    """Runs a case under each controller, by default all, and gives a row for each. The other arguments are those of `simulate`."""
+    """Runs a case under each controller, by default all, and gives a row for each.
+
+    The other arguments are those of `simulate`.
+    """
     site = as_case(case)
     asked = request(site, options, LOOP_OPTIONS, controllers=controllers)
     with ProgressBar(site._name, "step", progress) as bar:

@@ -27,7 +27,9 @@ def solve(
     prices: bool = False,
     **options: Unpack[SolverOptions],
 ) -> Result:
-    """Schedules one horizon. An infeasible case is a status, not an exception, and the time limit gives the best schedule so far.
+    """Schedules one horizon.
+
+    An infeasible case is a status, not an exception, and the time limit gives the best schedule so far.
 
     Args:
         case: A case, a dict, a file or the name of a bundled example.
@@ -40,7 +42,9 @@ def solve(
     Raises:
         InputError: The case or an option is not valid.
     """
-    result = solve_quietly(as_case(case), start=start, root_only=root_only, emergency=emergency, prices=prices, **options)
+    result = solve_quietly(
+        as_case(case), start=start, root_only=root_only, emergency=emergency, prices=prices, **options
+    )
     warn(result.warnings)
     return result
 
@@ -69,13 +73,18 @@ class Check:
 
 
 def check(
-    case: CaseLike, schedule: Result | Mapping[str, Any] | FilePath | None = None, *, start: Time | None = None, ac: bool = False
+    case: CaseLike,
+    schedule: Result | Mapping[str, Any] | FilePath | None = None,
+    *,
+    start: Time | None = None,
+    ac: bool = False,
 ) -> Check:
     """Validates a case over its horizon, and a schedule against it.
 
     Args:
         case: A case, a dict, a file or the name of a bundled example.
-        schedule: A result, a result file, or a dict like `Result.to_dict()`, of which only the powers and statuses are trusted.
+        schedule: A result, a result file, or a dict like `Result.to_dict()`, of which only the powers and statuses are
+            trusted.
         start: When the horizon begins; by default the schedule's start, or else the case's.
         ac: Whether to check the schedule's true voltages too, by AC power flow.
 
@@ -91,11 +100,13 @@ def check(
         asked["schedule_file"] = _given.path(schedule, "schedule")
     found = _dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Check, site._native, _dotnet.send(asked))).open()
     violations = pd.DataFrame(found["violations"], columns=VIOLATION_COLUMNS)
-    return Check(violations, found["objective"], pd.Series(found["costs"], dtype=float, name="cost"), tuple(found["warnings"]))
+    return Check(
+        violations, found["objective"], pd.Series(found["costs"], dtype=float, name="cost"), tuple(found["warnings"])
+    )
 
 
 def info() -> dict[str, Any]:
-    """The engine's `version`, and the names of the `methods`, `solvers`, `accelerators` and `examples` that it has here.
+    """The engine's `version`, and the names of its `methods`, `solvers`, `accelerators` and `examples`.
 
     The solvers and the accelerators are dicts, from each name to a description.
     """

@@ -62,7 +62,8 @@ def sweep(
         job: `solve` or `simulate`.
         scenarios: By a key of your choice, a case, or a pair of a case and options of its own.
         client: A Dask client whose workers do the work. They need this package, but none of your files.
-        keep: A folder for each result as it ends. A scenario found there with the same data and options is not run again.
+        keep: A folder for each result as it ends. A scenario found there with the same data and options is not run
+            again.
         progress: Whether to show a bar; by default in a terminal or a notebook.
         options: The job's options, but for `out`, for every scenario.
     """

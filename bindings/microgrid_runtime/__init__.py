@@ -1,4 +1,7 @@
-"""The engine's binaries and a private .NET runtime. It is apart from `microgrid_engine` so that the command need not import pandas."""
+"""The engine's binaries and a private .NET runtime.
+
+This package is apart from `microgrid_engine` so that the command need not import pandas.
+"""
 
 import os
 import subprocess

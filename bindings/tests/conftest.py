@@ -32,7 +32,11 @@ def village():
         step_minutes=60,
         horizon_steps=4,
         generators=[mg.Generator(name="diesel", p_min_kw=20, p_max_kw=100, cost_per_kwh=0.3, cost_per_hour=4)],
-        storage=[mg.Storage(name="battery", charge_kw=40, discharge_kw=40, e_max_kwh=80, e_initial_kwh=10, end_value_per_kwh=0.2)],
+        storage=[
+            mg.Storage(
+                name="battery", charge_kw=40, discharge_kw=40, e_max_kwh=80, e_initial_kwh=10, end_value_per_kwh=0.2
+            )
+        ],
         renewables=[mg.Renewable(name="solar", p_kw=[0, 70, 90, 10])],
         loads=[mg.Load(name="homes", p_kw=[60, 50, 50, 50])],
     )

@@ -61,14 +61,26 @@ def test_a_case_with_every_kind_of_part_costs_what_the_command_says(command):
                 initial=mg.GeneratorState(on=False),
             )
         ],
-        storage=[mg.Storage(name="battery", charge_kw=5, discharge_kw=5, e_initial_kwh=2, e_max_kwh=9, end_value_per_kwh="auto")],
+        storage=[
+            mg.Storage(
+                name="battery", charge_kw=5, discharge_kw=5, e_initial_kwh=2, e_max_kwh=9, end_value_per_kwh="auto"
+            )
+        ],
         renewables=[mg.Renewable(name="roof", p_kw=pd.Series([0, 5, 9], HOURS))],
         loads=[mg.Load(name="shop", bus="b", p_kw=20)],
         vehicles=[mg.Vehicle(name="van", energy_kwh=6, p_max_kw=7, arrival=datetime.time(0, 30), departure=HOURS[2])],
         appliances=[mg.Appliance(name="washer", profile_kw=np.array([2, 1]), earliest_minute=0, deadline_minute=180)],
         thermal_loads=[
             mg.ThermalLoad(
-                name="heat", p_max_kw=5, cop=3, capacity_kwh_per_c=2, loss_kw_per_c=0.2, ambient_c=5, t_initial_c=20, t_min_c=19, t_max_c=22
+                name="heat",
+                p_max_kw=5,
+                cop=3,
+                capacity_kwh_per_c=2,
+                loss_kw_per_c=0.2,
+                ambient_c=5,
+                t_initial_c=20,
+                t_min_c=19,
+                t_max_c=22,
             )
         ],
     )
@@ -82,7 +94,11 @@ def test_a_case_with_every_kind_of_part_costs_what_the_command_says(command):
     assert ours == theirs
     assert result.p_kw["grid"].iloc[2] == 0
     assert result.summary["fuel_litres"] > 0
-    assert (list(result.temperature_c), list(result.end_value_per_kwh.index), len(result.demand_peaks)) == (["heat"], ["battery"], 1)
+    assert (list(result.temperature_c), list(result.end_value_per_kwh.index), len(result.demand_peaks)) == (
+        ["heat"],
+        ["battery"],
+        1,
+    )
     rebuilt = mg.Case(**{field: getattr(case, field) for field in case.to_dict()})
     assert mg.solve(rebuilt, gap=1e-6).objective == result.objective
 

@@ -14,7 +14,11 @@ def test_a_run_and_its_saving_are_the_commands(command):
     run = mg.simulate("commercial", days=0.25, baseline="load-following")
     command("simulate commercial --days 0.25 --baseline load-following --out run")
     theirs = json.loads(Path("run/summary.json").read_text())
-    assert (run.total_cost, run.saving, run.baseline.total_cost) == (theirs["total_cost"], theirs["saving"], theirs["baseline_total_cost"])
+    assert (run.total_cost, run.saving, run.baseline.total_cost) == (
+        theirs["total_cost"],
+        theirs["saving"],
+        theirs["baseline_total_cost"],
+    )
     assert run.monthly.loc["2020-01", "total_cost"] == pytest.approx(run.total_cost) == run.costs.sum()
     assert list(run.p_kw.index) == list(pd.to_datetime(pd.read_csv("run/dispatch.csv")["time"]))
     pd.testing.assert_frame_equal(mg.Run.load("run").p_kw, run.p_kw)
@@ -22,7 +26,9 @@ def test_a_run_and_its_saving_are_the_commands(command):
 
 
 def test_a_battery_saves_what_it_shifts(shop):
-    battery = mg.Storage(name="=a.p_kw", charge_kw=5, discharge_kw=5, e_initial_kwh=0, e_max_kwh=5, end_value_per_kwh=0.1)
+    battery = mg.Storage(
+        name="=a.p_kw", charge_kw=5, discharge_kw=5, e_initial_kwh=0, e_max_kwh=5, end_value_per_kwh=0.1
+    )
     case = shop(10, storage=[battery], grid=mg.MarketGrid(import_price=[1, 1.5, 3], import_limit_kw=99))
     run = mg.simulate(case, steps=3, without=battery.name)
     assert run.saving == pytest.approx(10)
@@ -42,7 +48,12 @@ def test_an_emergency_is_listed_and_warned_of(shop):
 
 
 def test_a_forecaster_sees_only_the_past_and_is_heeded(village):
-    truth, asked = pd.DataFrame({"solar": [0, 70, 90, 10], "homes": [60, 50, 50, 50]}, pd.date_range("2026-01-01", periods=4, freq="h")), []
+    truth, asked = (
+        pd.DataFrame(
+            {"solar": [0, 70, 90, 10], "homes": [60, 50, 50, 50]}, pd.date_range("2026-01-01", periods=4, freq="h")
+        ),
+        [],
+    )
 
     def clairvoyant(request):
         asked.append(request)
@@ -50,7 +61,11 @@ def test_a_forecaster_sees_only_the_past_and_is_heeded(village):
 
     case = village.replace(start=truth.index[0])
     cost = mg.simulate(case, steps=4, forecast=clairvoyant).total_cost
-    assert cost == mg.simulate(case, steps=4, forecast="perfect").total_cost == mg.simulate(case, steps=4, forecasts=truth).total_cost
+    assert (
+        cost
+        == mg.simulate(case, steps=4, forecast="perfect").total_cost
+        == mg.simulate(case, steps=4, forecasts=truth).total_cost
+    )
     held = mg.simulate(case, steps=4, forecast=lambda request: request.past.iloc[-1]).total_cost
     assert cost < held == mg.simulate(case, steps=4, forecast="persistence").total_cost
     assert asked[-1].past["solar"].tail(3).to_dict() == truth["solar"].head(3).to_dict()
@@ -100,7 +115,10 @@ def test_controllers_are_compared(village):
 def test_a_controller_follows_measurements_and_keeps_its_state(village):
     case = village.replace_device("homes", p_kw=50).replace_device("solar", p_kw=0).replace(time_zone="Europe/Berlin")
     noon = pd.Timestamp("2026-03-01T12:00", tz="Europe/Berlin")
-    measured = {"time": noon, "devices": {"homes": {"p_kw": np.float32(5)}, "battery": {"e_kwh": 80}, "solar": {"p_kw": np.nan}}}
+    measured = {
+        "time": noon,
+        "devices": {"homes": {"p_kw": np.float32(5)}, "battery": {"e_kwh": 80}, "solar": {"p_kw": np.nan}},
+    }
     answer = mg.Controller(case, state="state.json").step(measured)
     assert (answer.source, answer.time, answer.valid_until) == ("solved", noon, noon + pd.Timedelta("1h"))
     assert answer.setpoints.loc["battery", "p_kw"] == pytest.approx(5)

@@ -23,5 +23,7 @@ def test_a_notebook_runs_and_shows_tables_and_pictures(path):
 
 def test_the_manual_prints_what_it_says(python):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    code, printed = ("".join(re.findall(rf"^```{kind}\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)) for kind in ("python", "text"))
+    code, printed = (
+        "".join(re.findall(rf"^```{kind}\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)) for kind in ("python", "text")
+    )
     assert python(code) == printed

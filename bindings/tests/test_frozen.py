@@ -1,4 +1,7 @@
-"""Files that the first release wrote. They are never regenerated: if one of these tests fails, users' files have stopped working too."""
+"""Opens files that the first release wrote.
+
+They are never regenerated: if one of these tests fails, users' files have stopped working too.
+"""
 
 import json
 from pathlib import Path
@@ -33,8 +36,12 @@ def test_samples_and_weights_give_the_same_figures():
     pytest.importorskip("torch")
     from microgrid_engine import learn
 
-    figures = learn.evaluate(learn.load_weights(FROZEN / "weights.safetensors"), learn.read_samples(FROZEN / "samples"))["agreed"]
+    figures = learn.evaluate(
+        learn.load_weights(FROZEN / "weights.safetensors"), learn.read_samples(FROZEN / "samples")
+    )["agreed"]
     [choices] = learn.read_samples(FROZEN / "samples", "cmp")
 
-    assert [figures["samples"], figures["duals_rmse"], figures["objective_rmse"]] == pytest.approx([4, 0.135198, 0.311953], rel=1e-4)
+    assert [figures["samples"], figures["duals_rmse"], figures["objective_rmse"]] == pytest.approx(
+        [4, 0.135198, 0.311953], rel=1e-4
+    )
     assert [set(sample.labels["chosen"]) for sample in choices.samples] == [{0, 1}] * 2

@@ -34,7 +34,11 @@ def farm(shop):
 
 def test_a_custom_device_is_scheduled_and_carries_its_state(farm):
     result = mg.solve(farm())
-    assert (result.status, result.objective, result.p_kw["pump"].tolist()) == ("optimal", pytest.approx(8), [0, -10, 0, -10])
+    assert (result.status, result.objective, result.p_kw["pump"].tolist()) == (
+        "optimal",
+        pytest.approx(8),
+        [0, -10, 0, -10],
+    )
     assert mg.simulate(farm(), steps=4).total_cost == pytest.approx(8)
 
 
@@ -122,12 +126,16 @@ def test_a_bad_part_is_named(part, value):
 
 def test_a_method_of_your_own_is_compared():
     smoothing = mg.Selection(stabiliser=lambda iteration: (iteration.duals + iteration.best.duals) / 2)
-    comparison = mg.compare("small", {"trad": "trad", "mine": {"method": "trad", "selection": smoothing}}, horizons=3, steps=2, gap=0.2)
+    comparison = mg.compare(
+        "small", {"trad": "trad", "mine": {"method": "trad", "selection": smoothing}}, horizons=3, steps=2, gap=0.2
+    )
     runs = comparison.horizons
     last = runs.iloc[-1]
     assert (
         last["iterations"]
-        == mg.solve("small", start=last["start"], method="trad", selection=smoothing, root_only=True, gap=1e-6).root["iterations"]
+        == mg.solve("small", start=last["start"], method="trad", selection=smoothing, root_only=True, gap=1e-6).root[
+            "iterations"
+        ]
     )
     means = runs.groupby("method")["iterations"].mean()
     assert comparison.summary.loc[("small", "mine"), "iterations_ratio"] == pytest.approx(means["mine"] / means["trad"])

@@ -6,10 +6,11 @@ import pytest
 import microgrid_engine as mg
 
 NAMES = """
-    Appliance Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller CustomDevice DemandCharge EngineError ForecastRequest
-    Generator GeneratorState Horizon InputError Iteration Line Load LoopOptions MarketGrid MasterGraph Network Penalties Period Pricing
-    Renewable Reserve Result Run ScheduledGrid Selection SeriesFile SolverOptions Stabilised Storage Sweep ThermalLoad TimeOfUse Trial
-    Vehicle check collect compare compare_controllers info simulate solve sweep
+    Appliance Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller CustomDevice DemandCharge
+    EngineError ForecastRequest Generator GeneratorState Horizon InputError Iteration Line Load LoopOptions MarketGrid
+    MasterGraph Network Penalties Period Pricing Renewable Reserve Result Run ScheduledGrid Selection SeriesFile
+    SolverOptions Stabilised Storage Sweep ThermalLoad TimeOfUse Trial Vehicle check collect compare compare_controllers
+    info simulate solve sweep
 """
 LEARN_NAMES = "Layout Network Recipe evaluate load_weights read_samples save_weights train"
 
@@ -30,7 +31,10 @@ def test_info_gives_names_that_the_options_take(village):
 
     assert found["solvers"]["highs"].startswith("HiGHS")
     assert "core" in found["accelerators"]["cpu"]
-    assert mg.solve(village, solver=next(iter(found["solvers"])), accelerator=next(iter(found["accelerators"]))).status == "optimal"
+    assert (
+        mg.solve(village, solver=next(iter(found["solvers"])), accelerator=next(iter(found["accelerators"]))).status
+        == "optimal"
+    )
 
 
 def test_a_comparisons_tables_have_the_columns_of_its_files(village):

@@ -11,9 +11,12 @@ import pytest
 import microgrid_engine as mg
 
 OURS = "import microgrid_engine as mg; print(mg.solve('small', method='milp').status, mg.info()['solvers']['highs'])"
-THEIRS = "import highspy; h = highspy.Highs(); h.silent(); h.maximize(h.addVariable(ub=3)); print(h.getObjectiveValue())"
+THEIRS = (
+    "import highspy; h = highspy.Highs(); h.silent(); h.maximize(h.addVariable(ub=3)); print(h.getObjectiveValue())"
+)
 THEIRS_GLOBALLY = (
-    f"import os, sys; old = sys.getdlopenflags(); sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL); {THEIRS}; sys.setdlopenflags(old)"
+    "import os, sys; old = sys.getdlopenflags(); sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL); "
+    f"{THEIRS}; sys.setdlopenflags(old)"
 )
 posix = pytest.mark.skipif(os.name == "nt", reason="It needs POSIX.")
 
@@ -23,7 +26,9 @@ def test_importing_does_not_start_the_engine(python):
 
 
 @pytest.mark.parametrize(
-    "order", [(OURS, THEIRS, OURS), (THEIRS, OURS), pytest.param((THEIRS_GLOBALLY, OURS), marks=posix)], ids=["after", "before", "global"]
+    "order",
+    [(OURS, THEIRS, OURS), (THEIRS, OURS), pytest.param((THEIRS_GLOBALLY, OURS), marks=posix)],
+    ids=["after", "before", "global"],
 )
 def test_highspy_works_beside_our_highs(python, order):
     ours = f"optimal {mg.info()['solvers']['highs']}"
@@ -43,7 +48,9 @@ def test_ctrl_c_interrupts_a_solve_with_no_end(village):
 
 def test_threads_solve_at_once(shop):
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(lambda kw: mg.solve(shop(kw)).objective, range(16))) == pytest.approx([3 * kw for kw in range(16)])
+        assert list(pool.map(lambda kw: mg.solve(shop(kw)).objective, range(16))) == pytest.approx(
+            [3 * kw for kw in range(16)]
+        )
 
 
 @posix

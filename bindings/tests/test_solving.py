@@ -35,7 +35,9 @@ def test_an_infeasible_case_is_a_status(shop):
     assert "infeasible" in result._repr_html_()
     with pytest.raises(mg.InputError, match="no schedule"):
         result.plot()
-    assert mg.solve(shop([10, 130, 10]), emergency=True).violations[["step", "amount"]].values.tolist() == [[1, pytest.approx(30)]]
+    assert mg.solve(shop([10, 130, 10]), emergency=True).violations[["step", "amount"]].values.tolist() == [
+        [1, pytest.approx(30)]
+    ]
 
 
 def test_a_result_can_be_changed_pickled_saved_and_read(village):
@@ -102,6 +104,8 @@ def test_views_show_names_as_text(village):
 
 
 def test_the_learned_start_can_be_switched():
-    on, off = (mg.solve("medium", method="trad", root_only=True, gap=1e-6, learned=learned) for learned in (True, False))
+    on, off = (
+        mg.solve("medium", method="trad", root_only=True, gap=1e-6, learned=learned) for learned in (True, False)
+    )
     assert on.bound == pytest.approx(off.bound, rel=2e-6)
     assert len(on.convergence) != len(off.convergence)

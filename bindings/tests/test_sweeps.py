@@ -20,9 +20,16 @@ def kept():
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     environment = {"PYTHONPATH": str(Path(mg.__file__).parents[1])}
-    with LocalCluster(n_workers=2, threads_per_worker=1, env=environment, **settings) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, env=environment, **settings) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -68,7 +75,9 @@ def test_a_killed_worker_changes_nothing(client, village, tmp_path):
             os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         return request.past.iloc[-1]
 
-    Path("sun.csv").write_text("time,sun\n" + "".join(f"2026-01-01T0{hour}:00,{kw}\n" for hour, kw in enumerate([0, 70, 90, 10])))
+    Path("sun.csv").write_text(
+        "time,sun\n" + "".join(f"2026-01-01T0{hour}:00,{kw}\n" for hour, kw in enumerate([0, 70, 90, 10]))
+    )
     site = village.replace(series_files=["sun.csv"]).replace_device("solar", p_kw=mg.Column(series="sun"))
     scenarios = {size: site.replace_device("battery", e_max_kwh=size) for size in (10, 20, 40, 60, 80)}
     serial = mg.sweep(mg.simulate, scenarios, steps=4, forecast=hold_or_die)
@@ -82,7 +91,9 @@ def test_a_killed_worker_changes_nothing(client, village, tmp_path):
 
 def test_a_scenario_that_fails_is_named_and_the_rest_are_kept(client, shop):
     with pytest.raises(mg.InputError, match="the scenario 'short'"):
-        mg.sweep(mg.solve, {"short": shop([1]), "a": shop(1), "b": (shop(1), {"method": "milp"})}, client=client, keep="kept")
+        mg.sweep(
+            mg.solve, {"short": shop([1]), "a": shop(1), "b": (shop(1), {"method": "milp"})}, client=client, keep="kept"
+        )
     assert len(kept()) == 2
 
 
@@ -97,4 +108,8 @@ def test_a_comparison_on_a_cluster_is_the_serial_one(client):
 def test_samples_from_a_cluster_are_the_commands(client, command):
     paths = mg.collect("small", "ours", horizons=3, client=client)
     command("collect small --horizons 3 --out theirs")
-    assert {path.name: path.read_bytes() for path in paths} == {path.name: path.read_bytes() for path in Path("theirs").iterdir()} != {}
+    assert (
+        {path.name: path.read_bytes() for path in paths}
+        == {path.name: path.read_bytes() for path in Path("theirs").iterdir()}
+        != {}
+    )

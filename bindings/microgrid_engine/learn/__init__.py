@@ -12,7 +12,9 @@ try:
 except ModuleNotFoundError as missing:
     if missing.name not in ("torch", "safetensors"):
         raise
-    _advice = f"microgrid_engine.learn needs {missing.name}, which is not installed: pip install 'microgrid-engine[learn]'"
+    _advice = (
+        f"microgrid_engine.learn needs {missing.name}, which is not installed: pip install 'microgrid-engine[learn]'"
+    )
     if sys.argv[:1] == ["-m"]:  # Run as a command, where a traceback would bury the advice.
         print(f"error: {_advice}", file=sys.stderr)
         sys.exit(2)

@@ -17,7 +17,11 @@ from .training import Recipe, require_device, train
 from .weights import load_weights, require_writable, save_weights
 
 _FORMAT = 1
-_SIZES = {"width": "the length of an embedding", "attention_width": "the attention's hidden units", "rounds": "the paper's K"}
+_SIZES = {
+    "width": "the length of an embedding",
+    "attention_width": "the attention's hidden units",
+    "rounds": "the paper's K",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -56,7 +60,9 @@ def _measure(options: argparse.Namespace) -> dict[str, Any]:
     horizons = read_samples(options.samples, network.layout.sample_kind, labelled=options.command == "evaluate")
     if options.command == "evaluate":
         return {"sites": evaluate(network, horizons)}
-    return time_inference(network, [sample for horizon in horizons for sample in horizon.samples], options.graphs, options.seconds)
+    return time_inference(
+        network, [sample for horizon in horizons for sample in horizon.samples], options.graphs, options.seconds
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,12 +80,19 @@ def _parser() -> argparse.ArgumentParser:
 
     training = command("train", "Train a network, and print its figures on the horizons kept for validation.")
     training.add_argument("--out", required=True, metavar="FILE", help="the weights file to write")
-    training.add_argument("--architecture", choices=ARCHITECTURES, default="attention", help="(default: attention, the paper's)")
+    training.add_argument(
+        "--architecture", choices=ARCHITECTURES, default="attention", help="(default: attention, the paper's)"
+    )
     for kind in ("column", "row"):
-        training.add_argument(f"--{kind}-features", metavar="A,B", help=f"some of {', '.join(FEATURES[kind])} (default: as published)")
+        training.add_argument(
+            f"--{kind}-features", metavar="A,B", help=f"some of {', '.join(FEATURES[kind])} (default: as published)"
+        )
     for name, default in ({name: getattr(Layout(), name) for name in _SIZES} | asdict(Recipe())).items():
         training.add_argument(
-            f"--{name.replace('_', '-')}", type=type(default), default=default, help=f"{_SIZES.get(name, '')} (default: {default})"
+            f"--{name.replace('_', '-')}",
+            type=type(default),
+            default=default,
+            help=f"{_SIZES.get(name, '')} (default: {default})",
         )
     command("evaluate", "Print a network's errors beside those of repeating the last duals.")
     timing = command("time", "Print the seconds that PyTorch takes to score one sample's graphs.")

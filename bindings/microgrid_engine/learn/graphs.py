@@ -15,7 +15,10 @@ from .samples import Sample
 
 @dataclass(frozen=True)
 class Graphs:
-    """B samples of M graphs. Their N columns lie in blocks of equal length, each within one group. H counts a hub's vertices."""
+    """B samples of M graphs.
+
+    Their N columns lie in blocks of equal length, each within one group. H counts a hub's vertices.
+    """
 
     features: dict[str, Tensor]  # by kind of vertex: [B, vertices, features]
     values: dict[str, Tensor]  # by hub: [B, N, H]
@@ -35,7 +38,9 @@ def stack(samples: Sequence[Sample], device: str = "cpu") -> Graphs:
     def zeros(*shape: int) -> NDArray[np.float32]:
         return np.zeros((count, *shape), np.float32)
 
-    features = {kind: zeros(size, len(FEATURES[kind])) for kind, size in (("column", columns), ("row", rows), ("objective", 1))}
+    features = {
+        kind: zeros(size, len(FEATURES[kind])) for kind, size in (("column", columns), ("row", rows), ("objective", 1))
+    }
     values = {"row": zeros(columns, rows), "objective": zeros(columns, 1)}
     linked = {"row": zeros(columns, rows), "objective": zeros(columns, 1)}
     member = zeros(graphs, block_count)
@@ -64,10 +69,14 @@ def stack(samples: Sequence[Sample], device: str = "cpu") -> Graphs:
     def moved(arrays: dict[str, NDArray[Any]]) -> dict[str, Tensor]:
         return {name: torch.from_numpy(array).to(device) for name, array in arrays.items()}
 
-    return Graphs(moved(features), moved(values), moved(linked), torch.from_numpy(member).to(device), moved(labels), moved(real))
+    return Graphs(
+        moved(features), moved(values), moved(linked), torch.from_numpy(member).to(device), moved(labels), moved(real)
+    )
 
 
-def minibatches(samples: Sequence[Sample], size: int, random: np.random.Generator | None = None) -> Iterator[list[Sample]]:
+def minibatches(
+    samples: Sequence[Sample], size: int, random: np.random.Generator | None = None
+) -> Iterator[list[Sample]]:
     """Lists of samples of about the same size, so that little is padding. A generator varies them and their order."""
     sizes = np.log1p([(sample.columns, sample.rows, sample.longest_group) for sample in samples]).T
     if random:

@@ -36,14 +36,18 @@ class Layout:
 
     def __post_init__(self) -> None:
         if self.architecture not in ARCHITECTURES:
-            raise ValueError(f"the architecture is {self.architecture!r}, and must be one of {', '.join(ARCHITECTURES)}")
+            raise ValueError(
+                f"the architecture is {self.architecture!r}, and must be one of {', '.join(ARCHITECTURES)}"
+            )
         for name, most in (("width", 1024), ("attention_width", 1024), ("rounds", 16)):
             if not 1 <= getattr(self, name) <= most:
                 raise ValueError(f"the {name} is {getattr(self, name)}, and must be from 1 to {most}")
         for kind, known in FEATURES.items():
             names = self.features(kind)
             if not names or len(set(names) & set(known)) != len(names):
-                raise ValueError(f"the {kind} features are {','.join(names)!r}; name some of {','.join(known)}, each once")
+                raise ValueError(
+                    f"the {kind} features are {','.join(names)!r}; name some of {','.join(known)}, each once"
+                )
 
     @classmethod
     def published(cls, architecture: str) -> "Layout":

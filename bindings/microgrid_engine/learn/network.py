@@ -11,17 +11,22 @@ from torch.nn import functional as F
 from .graphs import Graphs
 from .layout import FEATURES, Layout
 
-# Stands for minus infinity in a softmax, and unlike it leaves a vertex with no neighbours a number.
+# Stands for minus infinity in a softmax. The true value would give NaN for a vertex with no neighbours.
 _NO_EDGE = -1e30
 _LEAK = 0.2
 
 
 class _EdgeScores(torch.autograd.Function):
-    """out . LeakyReLU(by_column [B, A, N] + by_hub [B, A, H] + values [B, N, H] * edge). Autograd's own gradient takes twice the passes."""
+    """out . LeakyReLU(by_column [B, A, N] + by_hub [B, A, H] + values [B, N, H] * edge).
+
+    The gradient is written out because autograd's own takes twice as many passes.
+    """
 
     @staticmethod
     def forward(ctx: Any, by_column: Tensor, by_hub: Tensor, values: Tensor, edge: Tensor, out: Tensor) -> Tensor:
-        hidden = F.leaky_relu_((by_column[..., None] + by_hub[:, :, None]).addcmul_(values[:, None], edge[:, None, None]), _LEAK)
+        hidden = F.leaky_relu_(
+            (by_column[..., None] + by_hub[:, :, None]).addcmul_(values[:, None], edge[:, None, None]), _LEAK
+        )
         ctx.save_for_backward(by_column, by_hub, values, edge, out, hidden)
         scores = hidden[:, 0] * out[0]
         for unit in range(1, len(out)):
@@ -88,7 +93,10 @@ class Network(nn.Module):
         return str(self.registered[0].device)
 
     def forward(self, graphs: Graphs, share: bool = True) -> dict[str, Tensor]:
-        """The predictions, with the names and shapes of the labels. Without `share`, each of the M graphs is worked through apart."""
+        """The predictions, with the names and shapes of the labels.
+
+        Without `share`, each of the M graphs is computed separately.
+        """
         hubs = self.layout.hubs
         state = _Pass(
             self._embed("column", graphs),
@@ -154,7 +162,10 @@ class Network(nn.Module):
         return torch.div(scale @ sums.transpose(1, 2), total.clamp(min=0.5)).transpose(1, 2)
 
     def _scores(self, link: str, hub: str, state: _Pass, to_columns: bool) -> Tensor:
-        """The attention's exponents in (28) and (29): [B, N, H]. Its first layer is a sum of a term for each end and one for the edge."""
+        """The attention's exponents in (28) and (29): [B, N, H].
+
+        Its first layer is the sum of a term for each end and one for the edge.
+        """
 
         def term(vertices: Tensor, matrix: str) -> Tensor:
             return vertices @ self.tensors[f"{link}.{matrix}"]
@@ -201,7 +212,10 @@ class Network(nn.Module):
         """Half a round of cmp. The second layer of phi is linear, so it is applied after the sum."""
         hidden = self._joined(f"{name}.phi", own[:, :, None], senders[:, None])
         total = (linked[:, :, None] @ hidden)[:, :, 0]
-        message = total @ self.tensors[f"{name}.phi2.weight"] + linked.sum(2, keepdim=True) * self.tensors[f"{name}.phi2.bias"]
+        message = (
+            total @ self.tensors[f"{name}.phi2.weight"]
+            + linked.sum(2, keepdim=True) * self.tensors[f"{name}.phi2.bias"]
+        )
         return self._linear(f"{name}.psi2", self._joined(f"{name}.psi", own, message)).relu()
 
     def _head(self, kind: str, vertices: Tensor) -> Tensor:

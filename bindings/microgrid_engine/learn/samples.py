@@ -1,4 +1,7 @@
-"""The files that `microgrid collect` writes: one for each horizon, with a labelled batch of graphs for each iteration."""
+"""Reads the files that `microgrid collect` writes.
+
+There is one for each horizon, with a labelled batch of graphs for each iteration.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -47,10 +50,14 @@ class Horizon:
     samples: list[Sample]
 
 
-def read_samples(paths: str | PathLike[str] | Iterable[str | PathLike[str]], kind: str = "duals", labelled: bool = True) -> list[Horizon]:
+def read_samples(
+    paths: str | PathLike[str] | Iterable[str | PathLike[str]], kind: str = "duals", labelled: bool = True
+) -> list[Horizon]:
     """The horizons of a kind, "duals" or "cmp", in files or anywhere under folders."""
     places = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
-    files = [file for place in places for file in (sorted(place.rglob("[!.]*.safetensors")) if place.is_dir() else [place])]
+    files = [
+        file for place in places for file in (sorted(place.rglob("[!.]*.safetensors")) if place.is_dir() else [place])
+    ]
     horizons = []
     for file in dict.fromkeys(file.resolve() for file in files):
         tensors, metadata = read_tensors(file)
@@ -61,7 +68,9 @@ def read_samples(paths: str | PathLike[str] | Iterable[str | PathLike[str]], kin
             for vertex, names in FEATURES.items():
                 if metadata[f"{vertex}_features"] != ",".join(names):
                     raise ValueError(f"its {vertex} features are not {','.join(names)}")
-            samples = [sample_from(tensors, f"{index}.", kind if labelled else None) for index in range(int(metadata["count"]))]
+            samples = [
+                sample_from(tensors, f"{index}.", kind if labelled else None) for index in range(int(metadata["count"]))
+            ]
             if samples:
                 horizons.append(Horizon(metadata["site"], samples))
         except KeyError as error:
@@ -69,7 +78,10 @@ def read_samples(paths: str | PathLike[str] | Iterable[str | PathLike[str]], kin
         except (ValueError, IndexError, TypeError) as error:
             raise ValueError(f"{file}: {error}; collect the samples again") from error
     if not horizons:
-        raise ValueError(f"{', '.join(map(str, places))}: there are no samples for {kind}; `microgrid collect --for {kind}` makes them")
+        raise ValueError(
+            f"{', '.join(map(str, places))}: there are no samples for {kind}; "
+            f"`microgrid collect --for {kind}` makes them"
+        )
     return horizons
 
 
@@ -78,8 +90,15 @@ def sample_from(tensors: dict[str, NDArray[Any]], prefix: str, kind: str | None)
 
     def take(name: str, dtype: type, *shape: int) -> NDArray[Any]:
         tensor = tensors[prefix + name]
-        if tensor.dtype != dtype or (tensor.shape != shape if shape else tensor.ndim != 1) or not np.isfinite(tensor).all():
-            raise ValueError(f"{prefix}{name} must hold {' by '.join(map(str, shape)) or 'only'} finite {np.dtype(dtype).name} values")
+        if (
+            tensor.dtype != dtype
+            or (tensor.shape != shape if shape else tensor.ndim != 1)
+            or not np.isfinite(tensor).all()
+        ):
+            raise ValueError(
+                f"{prefix}{name} must hold "
+                f"{' by '.join(map(str, shape)) or 'only'} finite {np.dtype(dtype).name} values"
+            )
         return tensor
 
     def starts(name: str, *shape: int) -> NDArray[np.int32]:

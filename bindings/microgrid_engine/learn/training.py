@@ -18,7 +18,10 @@ from .samples import Horizon
 
 @dataclass(frozen=True)
 class Recipe:
-    """Adam, with a learning rate that rises briefly and then falls to zero. `ranking` weighs the loss on Algorithm 2's choice."""
+    """How to train: Adam, with a learning rate that rises briefly and then falls to zero.
+
+    `ranking` weighs the loss on Algorithm 2's choice.
+    """
 
     epochs: int = 10
     batch_size: int = 8
@@ -41,7 +44,10 @@ class Recipe:
 
 
 def split(horizons: Sequence[Horizon], recipe: Recipe) -> tuple[list[Horizon], list[Horizon]]:
-    """Those to train on and those to validate on. The iterations of one horizon are too alike to stand on both sides."""
+    """Splits the horizons into those to train on and those to validate on.
+
+    The iterations of one horizon are too alike to be on both sides.
+    """
     if len(horizons) < 2:
         raise ValueError("training needs the samples of at least 2 horizons, so that one can be kept for validation")
     random = np.random.default_rng(recipe.seed)
@@ -49,7 +55,9 @@ def split(horizons: Sequence[Horizon], recipe: Recipe) -> tuple[list[Horizon], l
     count = min(max(1, round(len(horizons) * recipe.validation_share)), len(horizons) - 1)
     # Even spacing over the sorted list gives each site its share.
     kept = {order[(2 * place + 1) * len(order) // (2 * count)] for place in range(count)}
-    return [h for index, h in enumerate(horizons) if index not in kept], [h for index, h in enumerate(horizons) if index in kept]
+    return [h for index, h in enumerate(horizons) if index not in kept], [
+        h for index, h in enumerate(horizons) if index in kept
+    ]
 
 
 def train(
@@ -69,7 +77,9 @@ def train(
     optimiser = torch.optim.Adam(network.parameters(), recipe.learning_rate, fused=True)
     steps_per_epoch = math.ceil(len(samples) / recipe.batch_size)
     steps = recipe.epochs * steps_per_epoch
-    schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min(20 * (step + 1) / steps, 1) * (1 - step / steps))
+    schedule = torch.optim.lr_scheduler.LambdaLR(
+        optimiser, lambda step: min(20 * (step + 1) / steps, 1) * (1 - step / steps)
+    )
     random = np.random.default_rng(recipe.seed)
     for epoch in range(recipe.epochs):
         total = 0.0
@@ -84,7 +94,12 @@ def train(
             schedule.step()
             total += error.item()
         report(f"epoch {epoch + 1} of {recipe.epochs}: loss {total / steps_per_epoch:.4f}")
-    record = {"torch": torch.__version__, "horizons": len(training), "samples": len(samples), "validation": evaluate(network, validation)}
+    record = {
+        "torch": torch.__version__,
+        "horizons": len(training),
+        "samples": len(samples),
+        "validation": evaluate(network, validation),
+    }
     network.recipe = json.dumps(asdict(recipe) | record)
     return network
 

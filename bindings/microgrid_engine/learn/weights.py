@@ -16,7 +16,10 @@ from .tensor_file import FORMAT, read_tensors
 
 def save_weights(network: Network, path: str | PathLike[str]) -> None:
     """Writes the file whole or not at all."""
-    metadata = {name: ",".join(value) if isinstance(value, tuple | list) else str(value) for name, value in asdict(network.layout).items()}
+    metadata = {
+        name: ",".join(value) if isinstance(value, tuple | list) else str(value)
+        for name, value in asdict(network.layout).items()
+    }
     metadata |= {"format": FORMAT, "scaling": SCALING, "recipe": network.recipe}
     content = save({name: tensor.detach().cpu().numpy() for name, tensor in network.tensors.items()}, metadata)
     target = require_writable(path)

@@ -1,4 +1,6 @@
-"""Writes tests/Learning/Fixture: random networks, awkward graphs, and what PyTorch makes of them. The engine's tests read it too.
+"""Writes tests/Learning/Fixture: random networks, awkward graphs, and what PyTorch makes of them.
+
+The engine's tests read it too.
 
 From the top folder: PYTHONPATH=bindings python bindings/tests/learn/make_fixture.py
 """
@@ -50,7 +52,11 @@ def networks():
 
 if __name__ == "__main__":
     random = np.random.default_rng(1)
-    tensors = {f"{index}.{name}": tensor for index, graph in enumerate(GRAPHS) for name, tensor in random_graph(random, *graph).items()}
+    tensors = {
+        f"{index}.{name}": tensor
+        for index, graph in enumerate(GRAPHS)
+        for name, tensor in random_graph(random, *graph).items()
+    }
     for name, layout in networks():
         network = Network(layout, seed=1)
         with torch.no_grad():

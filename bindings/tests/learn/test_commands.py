@@ -41,7 +41,9 @@ def planted_sample(random, kind):
 
 def write_horizon(path, kind="duals", site="a", seed=0, tensors=None, metadata=None):
     random = np.random.default_rng(seed)
-    content = {f"{index}.{name}": tensor for index in range(16) for name, tensor in planted_sample(random, kind).items()}
+    content = {
+        f"{index}.{name}": tensor for index in range(16) for name, tensor in planted_sample(random, kind).items()
+    }
     header = {"format": "1", "scaling": SCALING, "kind": kind, "site": site, "count": "16"}
     header |= {f"{vertex}_features": ",".join(names) for vertex, names in FEATURES.items()}
     save_file(content | (tensors or {}), path, header | (metadata or {}))
@@ -73,7 +75,9 @@ def run(capsys):
 
 @pytest.mark.parametrize("architecture", ["attention", "pran", "mw", "dfi"])
 def test_training_finds_a_planted_rule(run, samples, tmp_path, architecture):
-    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", architecture, "--epochs", 8)["sites"]["b"]
+    figures = run("train", samples, "--out", tmp_path / "w", "--architecture", architecture, "--epochs", 8)["sites"][
+        "b"
+    ]
 
     assert figures["duals_rmse"] < figures["duals_rmse_repeating"] / 4
     assert figures["objective_rmse"] < figures["objective_rmse_repeating"] / 4
@@ -89,7 +93,20 @@ def test_the_classifier_finds_a_planted_rule(run, samples, tmp_path):
 
 def test_the_seed_alone_decides_the_weights(run, samples, tmp_path):
     for name, seed in (("first", 1), ("again", 1), ("other", 2)):
-        run("train", samples, "--out", tmp_path / name, "--epochs", 1, "--seed", seed, "--rounds", 2, "--row-features", "dual, degree")
+        run(
+            "train",
+            samples,
+            "--out",
+            tmp_path / name,
+            "--epochs",
+            1,
+            "--seed",
+            seed,
+            "--rounds",
+            2,
+            "--row-features",
+            "dual, degree",
+        )
     first, again, other = (load_file(tmp_path / name)["head.row.out.weight"] for name in ("first", "again", "other"))
 
     assert np.array_equal(first, again)
@@ -114,11 +131,15 @@ def test_a_network_that_repeats_the_last_duals_has_the_error_of_doing_so(run, tm
         tensor.data.zero_()
     save_weights(network, tmp_path / "w")
     write_horizon(tmp_path / "h.safetensors")
-    labels = np.array([tensor for name, tensor in load_file(tmp_path / "h.safetensors").items() if name.endswith(".duals")])
+    labels = np.array(
+        [tensor for name, tensor in load_file(tmp_path / "h.safetensors").items() if name.endswith(".duals")]
+    )
 
     figures = run("evaluate", tmp_path, "--weights", tmp_path / "w")["sites"]["a"]
 
-    assert [figures["duals_rmse"], figures["duals_rmse_repeating"]] == pytest.approx([np.sqrt(np.mean((labels - 0.5) ** 2))] * 2)
+    assert [figures["duals_rmse"], figures["duals_rmse_repeating"]] == pytest.approx(
+        [np.sqrt(np.mean((labels - 0.5) ** 2))] * 2
+    )
 
 
 def test_timing_repeats_the_subsets_to_the_number_asked_for(run, samples):
@@ -178,15 +199,23 @@ def python_without(modules, folder, *arguments):
     for module in modules:
         (folder / f"{module}.py").write_text(f"raise ModuleNotFoundError(name={module!r})")
     path = os.pathsep.join([str(folder), str(Path(microgrid_engine.__file__).parents[1])])
-    return subprocess.run([sys.executable, *arguments], env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, *arguments], env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
+    )
 
 
 def test_it_imports_without_dotnet(tmp_path):
-    assert python_without(["pythonnet", "clr", "clr_loader"], tmp_path, "-c", "import microgrid_engine.learn").returncode == 0
+    assert (
+        python_without(["pythonnet", "clr", "clr_loader"], tmp_path, "-c", "import microgrid_engine.learn").returncode
+        == 0
+    )
 
 
 def test_without_pytorch_it_says_what_to_install(tmp_path):
     finished = python_without(["torch"], tmp_path, "-m", "microgrid_engine.learn", "--help")
 
     assert finished.returncode == 2
-    assert finished.stderr == "error: microgrid_engine.learn needs torch, which is not installed: pip install 'microgrid-engine[learn]'\n"
+    assert (
+        finished.stderr
+        == "error: microgrid_engine.learn needs torch, which is not installed: pip install 'microgrid-engine[learn]'\n"
+    )

@@ -40,13 +40,23 @@ def test_every_tensor_gets_a_finite_gradient_despite_empty_neighbourhoods(archit
     tensors, _ = read_tensors(FIXTURE / "graphs.safetensors")
     network = load_weights(FIXTURE / f"{architecture}-2.safetensors")
 
-    sum(output.sum() for output in network(stack([sample_from(tensors, f"{index}.", None) for index in (0, 1)])).values()).backward()
+    sum(
+        output.sum()
+        for output in network(stack([sample_from(tensors, f"{index}.", None) for index in (0, 1)])).values()
+    ).backward()
 
-    assert [name for name, tensor in network.tensors.items() if tensor.grad is None or not tensor.grad.isfinite().all()] == []
+    assert [
+        name for name, tensor in network.tensors.items() if tensor.grad is None or not tensor.grad.isfinite().all()
+    ] == []
 
 
 def test_the_attentions_gradient_agrees_with_finite_differences():
     generator = torch.Generator().manual_seed(1)
-    inputs = [torch.randn(shape, dtype=torch.double, generator=generator) for shape in ((2, 3, 4), (2, 3, 5), (2, 4, 5), (3,), (3,))]
+    inputs = [
+        torch.randn(shape, dtype=torch.double, generator=generator)
+        for shape in ((2, 3, 4), (2, 3, 5), (2, 4, 5), (3,), (3,))
+    ]
 
-    assert torch.autograd.gradcheck(_EdgeScores.apply, [tensor.requires_grad_(index != 2) for index, tensor in enumerate(inputs)])
+    assert torch.autograd.gradcheck(
+        _EdgeScores.apply, [tensor.requires_grad_(index != 2) for index, tensor in enumerate(inputs)]
+    )

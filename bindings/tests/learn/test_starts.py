@@ -29,7 +29,9 @@ def write_samples(folder, metadata=METADATA):
         "step_labels": [np.full((length, len(starts.STEP_OUTPUTS)), np.nan) for _, length in shapes],
         "device_labels": labels,
     }
-    tensors = {name: np.concatenate([part.ravel() for part in parts], dtype=np.float32) for name, parts in arrays.items()}
+    tensors = {
+        name: np.concatenate([part.ravel() for part in parts], dtype=np.float32) for name, parts in arrays.items()
+    }
     save_file(tensors | {"shapes": np.array(shapes, np.int32)}, folder / "sites.safetensors", metadata)
 
 
@@ -59,7 +61,11 @@ def test_training_learns_and_repeats(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("metadata", "options", "cause"),
-    [(None, [], "no samples"), (METADATA | {"scaling": "old"}, [], "scaling"), (METADATA, ["--epochs", "0"], "--epochs")],
+    [
+        (None, [], "no samples"),
+        (METADATA | {"scaling": "old"}, [], "scaling"),
+        (METADATA, ["--epochs", "0"], "--epochs"),
+    ],
 )
 def test_bad_input_is_named(tmp_path, capsys, metadata, options, cause):
     if metadata:

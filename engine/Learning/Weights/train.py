@@ -20,8 +20,12 @@ EPOCHS = {"duals": "4", "cmp": "30"}
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=ARCHITECTURES, nargs="+", default=ARCHITECTURES, help="the networks to train (default: all)")
-    parser.add_argument("--microgrid", default="dotnet run --project cli -c Release --", help="the command that runs microgrid")
+    parser.add_argument(
+        "--only", choices=ARCHITECTURES, nargs="+", default=ARCHITECTURES, help="the networks to train (default: all)"
+    )
+    parser.add_argument(
+        "--microgrid", default="dotnet run --project cli -c Release --", help="the command that runs microgrid"
+    )
     parser.add_argument("--samples", type=Path, default=Path("artifacts/samples"), help="where the samples go")
     parser.add_argument("--reuse", action="store_true", help="train on the samples that an earlier run left there")
     options = parser.parse_args()

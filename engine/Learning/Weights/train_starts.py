@@ -30,7 +30,9 @@ def write_fixture() -> None:
         "weights": torch.rand(1, FIXTURE_DEVICES),
     }
     with torch.no_grad():
-        steps, devices = load_start_weights(WEIGHTS)(Horizons(**inputs, step_labels=torch.empty(0), device_labels=torch.empty(0)))
+        steps, devices = load_start_weights(WEIGHTS)(
+            Horizons(**inputs, step_labels=torch.empty(0), device_labels=torch.empty(0))
+        )
     save_file(inputs | {"step_labels": steps, "device_labels": devices}, FIXTURE, {"format": "1"})
 
 
