@@ -44,7 +44,7 @@ internal static class AwkwardCases
             Loads = [new() { Name = "town", PKw = Swinging(0.5, 0.1) }, new() { Name = "works", PKw = Swinging(0.1, 0.02), Kind = LoadKind.Interruptible }],
         };
 
-        StepValue Swinging(double mean, double swing) => Array.ConvertAll(random.Wander(steps, memory: 8), shock => Math.Round(capacity * (mean + (swing * Math.Clamp(shock, -2, 2))), 1));
+        StepValue Swinging(double mean, double swing) => Array.ConvertAll(random.Autoregressive(steps, memory: 8), shock => Math.Round(capacity * (mean + (swing * Math.Clamp(shock, -2, 2))), 1));
     }
 
     private static Generator Diesel(SplitMix random)

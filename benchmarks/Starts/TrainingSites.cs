@@ -42,7 +42,7 @@ internal sealed class TrainingSites
 
     private double Hour(int step) => (firstHour + (step * stepMinutes / 60)) % 24;
 
-    private double[] Series(double noise, Func<int, double, double> valueAt) => [.. random.Wander(steps, Between(3, 20)).Select((shock, step) => valueAt(step, noise * shock))];
+    private double[] Series(double noise, Func<int, double, double> valueAt) => [.. random.Autoregressive(steps, Between(3, 20)).Select((shock, step) => valueAt(step, noise * shock))];
 
     /// <summary>Splits a total into unequal parts.</summary>
     private double[] Split(double total, int parts)
@@ -197,7 +197,7 @@ internal sealed class TrainingSites
         MicrogridCase site = BundledExamples.Fleet(homes, Whole(1, int.MaxValue - 1), days: 1);
         var grid = (MarketGrid)site.Grid!;
         double level = Between(-0.02, 0.1), swing = Between(0.4, 1.2), spread = Between(0.02, 0.08), length = Between(0.5, 1.3), cars = Between(0.6, 1), stores = Between(0.4, 1);
-        double[] noise = random.Wander(site.HorizonSteps, 8), price = [.. noise.Select((shock, step) => level + 0.03 + (swing * grid.ImportPrice[step]) + (0.008 * shock))];
+        double[] noise = random.Autoregressive(site.HorizonSteps, 8), price = [.. noise.Select((shock, step) => level + 0.03 + (swing * grid.ImportPrice[step]) + (0.008 * shock))];
         bool mustRefill = Chance(0.5);
         return site with
         {

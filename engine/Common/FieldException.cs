@@ -26,9 +26,15 @@ internal sealed class FieldException(string cause) : Exception(cause)
         _ => Wording.Excerpt(json.GetRawText()),
     });
 
-    public void Within(string field) => Path = Path.Length == 0 || Path[0] == '[' ? field + Path : $"{field}.{Path}";
+    /// <summary>Puts the name of an enclosing field before the path, and returns this fault to be thrown again.</summary>
+    public FieldException Within(string field)
+    {
+        Path = Path.Length == 0 || Path[0] == '[' ? field + Path : $"{field}.{Path}";
+        return this;
+    }
 
-    public void WithinEntry(int index, string? name = null) => Within(string.IsNullOrWhiteSpace(name) ? $"[{index}]" : $"[\"{Wording.Excerpt(name)}\"]");
+    /// <summary>Like <see cref="Within"/>, for an entry of a list. It is located by its name if it has one.</summary>
+    public FieldException WithinEntry(int index, string? name = null) => Within(string.IsNullOrWhiteSpace(name) ? $"[{index}]" : $"[\"{Wording.Excerpt(name)}\"]");
 
     public InputException InFile(string? file, string when = "") =>
         new($"{(file is null ? "" : file + ": ")}{(Path.Length == 0 ? "" : Path + when + ": ")}{Message}.");

@@ -29,7 +29,7 @@ internal static class Sizes
 
     public const long LargestMatpowerBytes = 64 << 20;
 
-    /// <summary>A packed file may grow by this many times its size, beyond <see cref="FreeGrowthBytes"/>. Tables grow 3 to 30 times, and bombs 1,000.</summary>
+    /// <summary>A packed file may grow by this many times its size, beyond <see cref="FreeGrowthBytes"/>. Tables grow 3 to 30 times, and decompression bombs about 1,000 times.</summary>
     public const int MostGrowth = 200;
 
     public const long FreeGrowthBytes = 16 << 20;

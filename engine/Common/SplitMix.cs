@@ -15,8 +15,8 @@ internal sealed class SplitMix(ulong state)
     /// <summary>Uniform in a range, and rounded so that a written file stays short.</summary>
     public double Between(double least, double most, int digits) => Math.Round(least + ((most - least) * Uniform()), digits);
 
-    /// <summary>A series of mean 0 and variance 1 that forgets its past over this many entries. Summing many uniform shocks makes it near normal.</summary>
-    public double[] Wander(int length, double memory)
+    /// <summary>An autoregressive series x[t] = (1 - 1 / memory) x[t - 1] + shock, scaled to mean 0 and variance 1. The shocks are uniform, and their sum is near normal.</summary>
+    public double[] Autoregressive(int length, double memory)
     {
         double kept = 1 - (1 / memory), shock = Math.Sqrt(12 * (1 - (kept * kept))), value = 0;
         double[] series = new double[length];

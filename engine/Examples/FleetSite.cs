@@ -16,6 +16,8 @@ internal sealed class FleetSite
     /// <summary>The homes whose evening load, with some charging, takes the published feeder to its voltage limit.</summary>
     private const double FeederHomes = 1500;
 
+    private const double GoldenRatio = 0.6180339887498949;
+
     private static readonly double[] ChargerKw = [3.7, 7.4, 11];
 
     private static readonly (string Name, ImmutableArray<double> ProfileKw)[] Programmes =
@@ -60,7 +62,7 @@ internal sealed class FleetSite
     private static int[] Spread(int homes)
     {
         int[] placeOfKw = [.. BaranWuFeeder.Branches.SelectMany((branch, place) => Enumerable.Repeat(place, (int)branch.LoadKw))];
-        return [.. Enumerable.Range(1, homes).Select(home => placeOfKw[(int)(home * 0.6180339887498949 % 1 * placeOfKw.Length)])];
+        return [.. Enumerable.Range(1, homes).Select(home => placeOfKw[(int)(home * GoldenRatio % 1 * placeOfKw.Length)])];
     }
 
     private static double Hour(int step) => (FirstHour + ((step + 0.5) * StepMinutes / 60)) % 24;
@@ -90,7 +92,7 @@ internal sealed class FleetSite
 
     private MarketGrid Market()
     {
-        double[] noise = Stream(Draw.Price).Wander(days * StepsPerDay, memory: 8);
+        double[] noise = Stream(Draw.Price).Autoregressive(days * StepsPerDay, memory: 8);
         return new()
         {
             ImportPrice = Tabulate(step => Wholesale(step) + 0.05, digits: 4),
@@ -144,7 +146,7 @@ internal sealed class FleetSite
     private IEnumerable<Renewable> Roofs()
     {
         SplitMix random = Stream(Draw.Roofs);
-        double[] ratedKw = new double[buses.Length], weather = Stream(Draw.Clouds).Wander(days * StepsPerDay, memory: 24);
+        double[] ratedKw = new double[buses.Length], weather = Stream(Draw.Clouds).Autoregressive(days * StepsPerDay, memory: 24);
         foreach (int home in HomesWith(random, RoofShare))
         {
             ratedKw[places[home]] += random.Between(3, 7, digits: 1);
@@ -152,7 +154,7 @@ internal sealed class FleetSite
 
         foreach ((int place, double kw) in ratedKw.Index().Where(bus => bus.Item > 0))
         {
-            double[] clouds = Stream(Draw.Clouds, place + 1).Wander(weather.Length, memory: 4);
+            double[] clouds = Stream(Draw.Clouds, place + 1).Autoregressive(weather.Length, memory: 4);
             yield return new()
             {
                 Name = $"roofs{buses[place]}",
@@ -166,7 +168,7 @@ internal sealed class FleetSite
     {
         foreach ((int place, int count) in places.CountBy(place => place).OrderBy(bus => bus.Key))
         {
-            double[] noise = Stream(Draw.Demand, place).Wander(days * StepsPerDay, memory: 8);
+            double[] noise = Stream(Draw.Demand, place).Autoregressive(days * StepsPerDay, memory: 8);
             double Kw(int step) => 1.35 * count * Demand(step) * (1 + (0.04 * noise[step]));
             yield return new() { Name = $"homes{buses[place]}", Bus = buses[place], PKw = Tabulate(Kw, digits: 2), QKvar = Tabulate(step => 0.3 * Kw(step), digits: 2) };
         }

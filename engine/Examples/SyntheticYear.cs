@@ -10,7 +10,7 @@ internal static class SyntheticYear
     private const double Latitude = 40 * Math.PI / 180;
     private static readonly DateTime FirstDay = new(2020, 1, 1);
 
-    private enum Kind
+    private enum ProfileKind
     {
         Load,
         Solar,
@@ -26,7 +26,7 @@ internal static class SyntheticYear
     public static SeriesSet GenerateHome()
     {
         Dictionary<string, double[]> columns = Columns(loads: 1, solar: 1, wind: 0);
-        double[] market = Stream(Kind.Home, 1).Wander(Days * 24, 18), weather = Stream(Kind.Home, 2).Wander(Days * 24, 60);
+        double[] market = Stream(ProfileKind.Home, 1).Autoregressive(Days * 24, 18), weather = Stream(ProfileKind.Home, 2).Autoregressive(Days * 24, 60);
         columns["hourly_price"] = ByHour((day, hour, index) =>
             0.2 + (0.04 * market[index]) + ((IsWeekend(day) ? 0.5 : 1) * ((0.09 * Peak(hour, 8, 2)) + (0.2 * Peak(hour, 18.5, 2.2)))) - (0.07 * (Peak(hour, 3, 3) + Peak(hour, 13, 2))));
         columns["outdoor_c"] = ByHour((day, hour, index) => 10 - (8 * Math.Cos(YearAngle(day - 20))) + (4 * Math.Cos((hour - 15) * Math.PI / 12)) + (2.5 * weather[index]));
@@ -39,14 +39,14 @@ internal static class SyntheticYear
     public static Dictionary<string, double[]> Columns(int loads, int solar, int wind)
     {
         Dictionary<string, double[]> columns = [];
-        Add("load", Kind.Load, loads, weatherHours: 72, Load);
-        Add("pv", Kind.Solar, solar, weatherHours: 20, Solar);
-        Add("wind", Kind.Wind, wind, weatherHours: 14, Wind);
+        Add("load", ProfileKind.Load, loads, weatherHours: 72, Load);
+        Add("pv", ProfileKind.Solar, solar, weatherHours: 20, Solar);
+        Add("wind", ProfileKind.Wind, wind, weatherHours: 14, Wind);
         return columns;
 
-        void Add(string stem, Kind kind, int count, int weatherHours, Func<int, double[], SplitMix, double[]> profile)
+        void Add(string stem, ProfileKind kind, int count, int weatherHours, Func<int, double[], SplitMix, double[]> profile)
         {
-            double[] weather = Stream(kind, 0).Wander(count > 0 ? Rows : 0, weatherHours * RowsPerHour);
+            double[] weather = Stream(kind, 0).Autoregressive(count > 0 ? Rows : 0, weatherHours * RowsPerHour);
             for (int number = 1; number <= count; number++)
             {
                 columns[$"{stem}_{number}"] = profile(number, weather, Stream(kind, number));
@@ -54,11 +54,11 @@ internal static class SyntheticYear
         }
     }
 
-    private static SplitMix Stream(Kind kind, int number) => new((ulong)(2020_000 + (100 * (int)kind) + number));
+    private static SplitMix Stream(ProfileKind kind, int number) => new((ulong)(2020_000 + (100 * (int)kind) + number));
 
     private static double[] Load(int number, double[] weather, SplitMix random)
     {
-        double[] noise = random.Wander(Rows, 2 * RowsPerHour);
+        double[] noise = random.Autoregressive(Rows, 2 * RowsPerHour);
         double[] weekday = OverADay(hour => LoadShape(number, hour, working: true)), weekend = OverADay(hour => LoadShape(number, hour, working: false));
 
         // Heating in January, and a higher peak for cooling in July.
@@ -77,7 +77,9 @@ internal static class SyntheticYear
 
     private static double[] Solar(int number, double[] weather, SplitMix random)
     {
-        double[] clouds = random.Wander(Rows, RowsPerHour / 2.0), hourAngle = OverADay(hour => Math.Cos((hour - 12) * Math.PI / 12));
+        double[] clouds = random.Autoregressive(Rows, RowsPerHour / 2.0), hourAngle = OverADay(hour => Math.Cos((hour - 12) * Math.PI / 12));
+
+        // The sine of the sun's height is sin(latitude) sin(declination) + cos(latitude) cos(declination) cos(hour angle).
         double[] declination = OverAYear(day => -0.409 * Math.Cos(YearAngle(day + 10)));
         double[] mean = [.. declination.Select(angle => Math.Sin(Latitude) * Math.Sin(angle))], swing = [.. declination.Select(angle => Math.Cos(Latitude) * Math.Cos(angle))];
         return Tabulate((day, row) =>
@@ -94,7 +96,7 @@ internal static class SyntheticYear
     private static double[] Wind(int number, double[] weather, SplitMix random)
     {
         const double CutIn = 3, Rated = 12;
-        double[] gusts = random.Wander(Rows, RowsPerHour), season = OverAYear(day => 7.2 + Math.Cos(YearAngle(day - 15)));
+        double[] gusts = random.Autoregressive(Rows, RowsPerHour), season = OverAYear(day => 7.2 + Math.Cos(YearAngle(day - 15)));
         return Tabulate((day, row) =>
         {
             double speed = Math.Clamp(season[day] + (3 * weather[row]) + (0.8 * gusts[row]), CutIn, Rated);

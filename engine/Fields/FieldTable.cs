@@ -29,7 +29,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return this;
     }
 
-    /// <summary>Fields of which any makes the required one just added needless. It may still be given.</summary>
+    /// <summary>Makes the required field just added optional whenever any of these other fields is given.</summary>
     public FieldTable<T> Unless(params string[] names)
     {
         fields[^1].Waivers = names;
@@ -49,7 +49,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
     public override T Read(JsonElement json) => Read(json, Names);
 
-    /// <summary>Reads an object, answering an unknown field with the nearest of <paramref name="suggestions"/>.</summary>
+    /// <summary>Reads an object, and for an unknown field suggests the nearest of <paramref name="suggestions"/>.</summary>
     public T Read(JsonElement json, IEnumerable<string> suggestions)
     {
         if (json.ValueKind != JsonValueKind.Object)
@@ -88,8 +88,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             }
             catch (FieldException fault)
             {
-                fault.Within(name);
-                throw;
+                throw fault.Within(name);
             }
         }
 
@@ -143,8 +142,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             }
             catch (FieldException fault)
             {
-                fault.Within(fields[index].Name);
-                throw;
+                throw fault.Within(fields[index].Name);
             }
         }
 
@@ -180,15 +178,16 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             schema["required"] = new JsonArray([.. required.Select(field => (JsonNode)field.Name)]);
         }
 
-        if (fields.Index().Where(field => field.Item.HasAlternative).ToArray() is { Length: > 0 } replaceable)
+        JsonNode[] conditions =
+        [
+            .. fields.Index().Where(field => field.Item.HasAlternative)
+                .Select(field => new JsonObject { ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)) }),
+            .. fields.Where(field => field.Waivers.Length > 0)
+                .Select(field => SchemaParts.AnyOf([.. field.Waivers.Prepend(field.Name).Select(name => Needs(indexByName[name]))])),
+        ];
+        if (conditions.Length > 0)
         {
-            schema["allOf"] = new JsonArray([.. replaceable.Select(field => new JsonObject { ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)) })]);
-        }
-
-        foreach (Field field in fields.Where(field => field.Waivers.Length > 0))
-        {
-            JsonNode either = new JsonObject { ["anyOf"] = new JsonArray([.. field.Waivers.Prepend(field.Name).Select(name => Needs(indexByName[name]))]) };
-            (schema["allOf"] ??= new JsonArray()).AsArray().Add(either);
+            schema["allOf"] = new JsonArray(conditions);
         }
 
         return schema;
@@ -224,6 +223,7 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         /// <summary>Whether the next field may be given in its place.</summary>
         public bool HasAlternative { get; set; }
 
+        /// <summary>The fields whose presence makes this required one optional.</summary>
         public string[] Waivers { get; set; } = [];
 
         public abstract T Read(T owner, JsonElement json);

@@ -25,7 +25,7 @@ internal abstract class FieldType<T>
 
     public abstract void Validate(T value);
 
-    /// <summary>Tells a field that is left at its default, and so need not be written.</summary>
+    /// <summary>Whether two values are equal. A field that equals its default is not written.</summary>
     public virtual bool AreSame(T one, T other) => EqualityComparer<T>.Default.Equals(one, other);
 
     public abstract void Write(Utf8JsonWriter writer, T value);

@@ -27,8 +27,7 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
             }
             catch (FieldException fault)
             {
-                fault.WithinEntry(index, NameOf(entry));
-                throw;
+                throw fault.WithinEntry(index, NameOf(entry));
             }
 
             index++;
@@ -54,8 +53,7 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
             }
             catch (FieldException fault)
             {
-                fault.WithinEntry(index, nameOf?.Invoke(value[index]));
-                throw;
+                throw fault.WithinEntry(index, nameOf?.Invoke(value[index]));
             }
         }
     }

@@ -103,21 +103,11 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
 {
     private string Words => string.Join(" or ", choices.Select(choice => $"\"{choice.Word}\""));
 
-    public override T Read(JsonElement json)
-    {
-        foreach ((string word, T member) in choices)
-        {
-            if (json.ValueKind == JsonValueKind.String && json.ValueEquals(word))
-            {
-                return member;
-            }
-        }
-
-        throw FieldException.Expected(Words, json);
-    }
+    public override T Read(JsonElement json) =>
+        Find(word => json.ValueKind == JsonValueKind.String && json.ValueEquals(word)) ?? throw FieldException.Expected(Words, json);
 
     public override T ReadCell(TableCell cell) =>
-        Array.FindIndex(choices, choice => cell.Text.Equals(choice.Word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index ? choices[index].Member : throw cell.Expected(Words);
+        Find(word => cell.Text.Equals(word, StringComparison.OrdinalIgnoreCase)) ?? throw cell.Expected(Words);
 
     public override void Validate(T value)
     {
@@ -130,6 +120,9 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
     public override void Write(Utf8JsonWriter writer, T value) => writer.WriteStringValue(choices.First(choice => choice.Member.Equals(value)).Word);
 
     public override JsonObject Schema() => new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice.Word)]) };
+
+    private T? Find(Func<string, bool> isWritten) =>
+        Array.Find(choices, choice => isWritten(choice.Word)) is { Word: not null } found ? found.Member : null;
 }
 
 /// <summary>A time in ISO 8601.</summary>

@@ -15,8 +15,8 @@ internal sealed record ColumnCells(string Name, ReadOnlyMemory<double> Values, b
     /// <summary>What the first cells that are not numbers hold, by row, for messages.</summary>
     public IReadOnlyDictionary<int, string>? Texts { get; init; }
 
-    /// <summary>The error that using it would be, if its decimal mark cannot be told.</summary>
-    public string? Doubt { get; init; }
+    /// <summary>The error to report when the column is used, if its decimal mark cannot be told.</summary>
+    public string? Ambiguity { get; init; }
 
     /// <summary>What anyone who uses it should know.</summary>
     public string? Warning { get; init; }

@@ -10,17 +10,17 @@ internal readonly partial record struct Conversion(SeriesKind Kind, double Scale
     public static Conversion None => new(SeriesKind.Mean, 1);
 
     /// <summary>What a column's unit asks for in a field, whose own unit is the end of its name.</summary>
-    public static Conversion ByUnit(ColumnCells cells, string field) => cells.Unit switch
+    public static Conversion ByUnit(ColumnCells cells, string field) => new(
+        cells.Unit is { } unit && IsPower(field) ? KindAsPower(cells, unit) : SeriesKind.Mean, ScaleOf(cells.Unit, field));
+
+    /// <summary>What a number in some unit is multiplied by, to be in a field's own unit.</summary>
+    public static double ScaleOf(EnergyUnit? stated, string field) => stated switch
     {
-        null => None,
-        { IsEnergy: true } unit when Ends(field, "kg_per_kwh") =>
-            Kilograms(unit.Context) is { } mass ? new(SeriesKind.Mean, mass / unit.Size) : None,
-        { IsEnergy: true } unit when Ends(field, "price") || Ends(field, "per_kwh") =>
-            new(SeriesKind.Mean, 1 / unit.Size),
-        { IsEnergy: true } unit when Ends(field, "_kwh") => new(SeriesKind.Mean, unit.Size),
-        var unit when Ends(field, "_kw") || Ends(field, "_kvar") =>
-            new(KindAsPower(cells, unit), unit.Size),
-        _ => None,
+        { IsEnergy: true } when Ends(field, "kg_per_kwh") => Kilograms(stated.Context) / stated.Size ?? 1,
+        { IsEnergy: true } when Ends(field, "price") || Ends(field, "per_kwh") => 1 / stated.Size,
+        { IsEnergy: true } when Ends(field, "_kwh") => stated.Size,
+        not null when IsPower(field) => stated.Size,
+        _ => 1,
     };
 
     /// <summary>The kind of field that a column's heading suits, for showing it without a case.</summary>
@@ -32,6 +32,8 @@ internal readonly partial record struct Conversion(SeriesKind Kind, double Scale
 
     private static SeriesKind KindAsPower(ColumnCells cells, EnergyUnit unit) =>
         !unit.IsEnergy ? SeriesKind.Mean : MeterReadings.AreLikely(cells) ? SeriesKind.Total : SeriesKind.Energy;
+
+    private static bool IsPower(string field) => Ends(field, "_kw") || Ends(field, "_kvar");
 
     private static bool Ends(string field, string ending) => field.EndsWith(ending, StringComparison.Ordinal);
 

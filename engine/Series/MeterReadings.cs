@@ -21,6 +21,8 @@ internal sealed class MeterReadings
     {
         readings = cells.Values.ToArray();
         rows.AddRange(Enumerable.Range(0, readings.Length).Where(row => double.IsFinite(readings[row])));
+
+        // A spike is a reading more than twice the next, between two that are in order.
         for (int index = 1; index + 1 < rows.Count; index++)
         {
             if (At(index - 1) > 0 && At(index + 1) >= At(index - 1) && At(index) > 2 * At(index + 1))
@@ -50,6 +52,9 @@ internal sealed class MeterReadings
         double[] moves = [.. numbers.Zip(numbers.Skip(1), (before, after) => after - before)];
         double[] rises = [.. moves.Where(move => move > 0).Order()];
         long falls = moves.Count(move => move < 0);
+
+        // It must rise far more often than it falls. Then any of three signs is enough: a typical rise is tiny beside a typical
+        // reading, the heading names a meter, or a long column hardly ever falls.
         return rises.Length >= 2 && falls * 4 <= rises.Length
             && (rises[rises.Length / 2] * 200 < numbers[numbers.Length / 2]
                 || (rises.Length >= 12 && ColumnName.HasWord(cells.Name, MeterWords))

@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>A column as an unbroken run of pieces, each lasting until the next. A piece with no one value is NaN, and is a gap.</summary>
+/// <summary>A column as an unbroken run of pieces, each lasting until the next. A gap has the value NaN.</summary>
 /// <param name="Starts">When each piece begins.</param>
 /// <param name="Values">Each piece's value.</param>
 /// <param name="End">When the last ends.</param>
@@ -25,7 +25,7 @@ internal sealed record Flaw(FlawKind Kind, long From, long To)
     /// <summary>In a gap that is interpolated, how long each missing row lasts.</summary>
     public long RowTicks { get; init; }
 
-    /// <summary>The area under the staircase of missing rows, from the gap's start until some ticks.</summary>
+    /// <summary>The integral of the interpolated rows, each constant, from the gap's start until some ticks.</summary>
     public double AreaUntil(long ticks)
     {
         (long rows, long part) = Math.DivRem(ticks - From, RowTicks);

@@ -17,7 +17,9 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
 
     private Profile FromIntervals(bool isEnergy)
     {
-        (long reached, double before, int blank) = (table.First, double.NaN, -1);
+        long reached = table.First;
+        double before = double.NaN;
+        int firstBlank = -1;
         int stride = Stride();
         long step = table.StepOf(0);
         for (int row = 0; row < table.Times.Length; row++)
@@ -26,21 +28,21 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             double value = cells.Values.Span[row] / (isEnergy ? Hours(length) : 1);
             if (double.IsNaN(value))
             {
-                blank = blank < 0 ? row : blank;
+                firstBlank = firstBlank < 0 ? row : firstBlank;
                 continue;
             }
 
             value = double.IsFinite(value) ? value : double.NaN;
             if (time > reached)
             {
-                AddGap(new(FlawKind.LongGap, reached, time) { Row = blank, RowTicks = step }, before, value);
+                AddGap(new(FlawKind.LongGap, reached, time) { Row = firstBlank, RowTicks = step }, before, value);
             }
 
             Add(time, value, double.IsNaN(value) ? new(FlawKind.BadCell, time, time + length) { Row = row } : null);
-            (reached, before, blank, step) = (time + length, value, -1, table.StepOf(row));
+            (reached, before, firstBlank, step) = (time + length, value, -1, table.StepOf(row));
         }
 
-        AddGap(new(FlawKind.LongGap, reached, table.End) { Row = blank, RowTicks = step }, before, double.NaN);
+        AddGap(new(FlawKind.LongGap, reached, table.End) { Row = firstBlank, RowTicks = step }, before, double.NaN);
         return Finish(table.End);
     }
 
@@ -68,6 +70,9 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
     private Profile FromMeter()
     {
         MeterReadings meter = new(cells);
+
+        // The last good reading is in row previous, at the time reached. Since then, blank and bad are the first rows that
+        // are empty or no number, or -1.
         (long reached, int previous, int blank, int bad, bool strays) = (ReadAt(0), -1, -1, -1, false);
         for (int row = 0; row < table.Times.Length; row++)
         {
@@ -141,7 +146,12 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             return;
         }
 
-        double value = missing == MissingValues.Error ? double.NaN : missing == MissingValues.Zero ? 0 : double.IsNaN(before) ? after : before;
+        double value = missing switch
+        {
+            MissingValues.Error => double.NaN,
+            MissingValues.Zero => 0,
+            _ => double.IsNaN(before) ? after : before,
+        };
         AddUnlessEmpty(gap, value, double.IsNaN(value) ? gap : null);
     }
 

@@ -22,17 +22,7 @@ internal static class RowSteps
         }
 
         spacings.Sort();
-        (long usual, int most) = (0, 0);
-        for (int first = 0, next = 0; first < spacings.Count; first = next)
-        {
-            while (next < spacings.Count && spacings[next] == spacings[first])
-            {
-                next++;
-            }
-
-            (usual, most) = next - first > most ? (spacings[first], next - first) : (usual, most);
-        }
-
+        (long usual, int most) = spacings.CountBy(spacing => spacing).DefaultIfEmpty().MaxBy(group => group.Value);
         return most * 4L < spacings.Count ? spacings[spacings.Count / 2] : usual;
     }
 
@@ -55,14 +45,14 @@ internal static class RowSteps
             step = isStep ? spacing : step;
             steps.AsSpan(first, last - first + 1).Fill(step);
 
-            // A logger that keeps no exact beat never has a run by which to return to its usual step.
+            // A logger with jitter never gives a run of equal distances, so an odd distance restores the usual step.
             step = isStep || spacing % step == 0 || spacing <= 0 ? step : usual;
         }
 
         return steps;
     }
 
-    /// <summary>How many equal distances show a new step. Few do if it is one that meters and markets use.</summary>
+    /// <summary>How many equal distances in a row show a new step. Few are needed if it is a step that meters and markets use.</summary>
     private static int ShortestRun(long start, long spacing, long step, long usual, bool isAtEdge)
     {
         (long shorter, long longer) = (Math.Min(spacing, step), Math.Max(spacing, step));

@@ -6,7 +6,7 @@ internal sealed class SeriesColumn
     private readonly ColumnCells cells;
     private readonly Profile profile;
     private readonly double scale;
-    private readonly OddRow[] oddRows;
+    private readonly MisplacedRow[] misplacedRows;
     private readonly string? unitWarning;
 
     /// <summary>Prepares a column for a case. A typical year that is not whole is taken to be the one that <paramref name="start"/> lies in.</summary>
@@ -17,10 +17,10 @@ internal sealed class SeriesColumn
         Conversion byUnit = Conversion.ByUnit(cells, field);
         (SeriesKind kind, scale) = source.FollowsUnits ? byUnit : new(source.Kind ?? SeriesKind.Mean, 1);
         unitWarning = UnitWarning(source, byUnit);
-        oddRows = [.. Table.OddRows.Where(row => !row.IsSkipped || source.Missing == MissingValues.Error)];
-        profile = cells.Doubt is null
+        misplacedRows = [.. Table.MisplacedRows.Where(row => !row.IsSkipped || source.Missing == MissingValues.Error)];
+        profile = cells.Ambiguity is null
             ? ProfileBuilder.Build(Table, cells, kind, source.Missing)
-            : throw new InputException(cells.Doubt);
+            : throw new InputException(cells.Ambiguity);
         (First, End) = (profile.Starts.Span[0], profile.End);
         if (Table.TypicalFrom is not null)
         {
@@ -40,13 +40,13 @@ internal sealed class SeriesColumn
     public string DescribeRange() => Table.DescribeRange(profile.Starts.Span[0], profile.End);
 
     public bool HasValues(long from, long to) =>
-        from >= First && to <= End && OddRowIn(from, to) is null && Walk(from, to, null, out _) is null;
+        from >= First && to <= End && MisplacedRowIn(from, to) is null && Average(from, to, null, out _) is null;
 
     /// <summary>The time-weighted mean over an interval within the column's range.</summary>
-    /// <exception cref="InputException">The interval touches a long gap, a bad cell or an odd row.</exception>
+    /// <exception cref="InputException">The interval touches a long gap, a bad cell or a misplaced row.</exception>
     public double Mean(long from, long to) =>
-        OddRowIn(from, to) is { } odd ? throw new InputException(odd.Message)
-        : Walk(from, to, null, out double mean) is { } flaw ? throw new InputException(Explain(flaw))
+        MisplacedRowIn(from, to) is { } misplaced ? throw new InputException(misplaced.Message)
+        : Average(from, to, null, out double mean) is { } flaw ? throw new InputException(Explain(flaw))
         : scale * mean;
 
     /// <summary>What the user should know about an interval that has values.</summary>
@@ -56,7 +56,7 @@ internal sealed class SeriesColumn
         if (profile.Flaws is not null && from < to)
         {
             HashSet<Flaw> met = [];
-            Walk(from, to, met, out _);
+            Average(from, to, met, out _);
             Warn(FlawKind.ShortGap, "has", "short gap", "interpolated");
             Warn(FlawKind.MeterFalls, "is a meter, but has", "fall", "counted as 0");
             Warn(FlawKind.MeterRestarts, "is a meter, but has", "fall", "taken as a new start from 0");
@@ -76,7 +76,7 @@ internal sealed class SeriesColumn
     }
 
     /// <summary>
-    /// Says where the unit has led to a guess, or where a value's one setting leaves part of the unit unheeded.
+    /// Warns if the unit has led to a guess, or if a value gives only one of kind and scale while its unit needs both.
     /// </summary>
     private string? UnitWarning(SeriesSource source, Conversion byUnit)
     {
@@ -96,9 +96,9 @@ internal sealed class SeriesColumn
             : $"{Table.Label}: column {Wording.Quoted(Name)} is in {cells.Unit!.Name} {remark}.";
     }
 
-    private OddRow? OddRowIn(long from, long to)
+    private MisplacedRow? MisplacedRowIn(long from, long to)
     {
-        foreach (OddRow row in oddRows)
+        foreach (MisplacedRow row in misplacedRows)
         {
             if (from - Table.First < row.To && to - Table.First > row.From)
             {
@@ -109,8 +109,8 @@ internal sealed class SeriesColumn
         return null;
     }
 
-    /// <summary>Takes the mean, noting the flaws that it passes, and gives the one that stops it, if any.</summary>
-    private Flaw? Walk(long from, long to, HashSet<Flaw>? met, out double mean)
+    /// <summary>Takes the mean over an interval, and adds the flaws within it to a set. Returns the flaw that leaves it with no mean, if any.</summary>
+    private Flaw? Average(long from, long to, HashSet<Flaw>? met, out double mean)
     {
         mean = 0;
         if (Table.TypicalFrom is null)

@@ -6,14 +6,14 @@ namespace MicrogridEngine;
 internal sealed class SeriesPlacement
 {
     private const int MostWarnings = 12;
-    private const int MostOddRows = 1000;
+    private const int MostMisplacedRows = 1000;
 
     private readonly SeriesFile settings;
     private readonly ClockZone? siteZone;
     private readonly ClockZone? ownZone;
     private readonly List<string> notes = [];
     private readonly List<string> warnings = [];
-    private readonly List<OddRow> oddRows = [];
+    private readonly List<MisplacedRow> misplacedRows = [];
     private SeriesRows rows;
 
     private SeriesPlacement(SeriesRows rows, ClockZone? siteZone)
@@ -56,12 +56,7 @@ internal sealed class SeriesPlacement
         if (rows.TimeIsEnd)
         {
             long[] steps = RowSteps.Of(rows.Instants().Span, Math.Max(spacing, 1));
-            long[] starts = rows.Clocks.ToArray();
-            for (int row = 0; row < starts.Length; row++)
-            {
-                starts[row] = Math.Max(starts[row] - steps[Math.Max(row - 1, 0)], TypicalYear.Length);
-            }
-
+            long[] starts = [.. rows.Clocks.ToArray().Select((end, row) => Math.Max(end - steps[Math.Max(row - 1, 0)], TypicalYear.Length))];
             rows = rows with { Clocks = starts };
             notes.Add("Each time is the end of its interval.");
         }
@@ -84,11 +79,11 @@ internal sealed class SeriesPlacement
             ?? (!rows.HasYear || rows.IsTypical || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
         (ReadOnlyMemory<long> times, TimeSpan? offset) = isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
 
-        // Where odd rows are common, it is the whole file that is misread.
-        if (oddRows.Count > 0
-            && (isTypical || times.Length < 2 || oddRows.Count * 2 > times.Length || oddRows.Count > MostOddRows))
+        // Many misplaced rows mean that the whole file is misread, so it is refused.
+        if (misplacedRows.Count > 0
+            && (isTypical || times.Length < 2 || misplacedRows.Count * 2 > times.Length || misplacedRows.Count > MostMisplacedRows))
         {
-            throw new InputException(oddRows[0].Message);
+            throw new InputException(misplacedRows[0].Message);
         }
 
         bool isEven = times.Length > 1 ? IsEven(times.Span) : throw TooFewRows();
@@ -105,7 +100,7 @@ internal sealed class SeriesPlacement
             Lines = rows.Lines,
             RowTicks = usual,
             Steps = isEven ? null : RowSteps.Of(times.Span, usual),
-            OddRows = [.. oddRows.Select(row => row with { From = row.From - first, To = row.To - first })],
+            MisplacedRows = [.. misplacedRows.Select(row => row with { From = row.From - first, To = row.To - first })],
             Offset = offset,
             Zone = ownZone ?? siteZone,
             SiteZone = siteZone,
@@ -136,7 +131,7 @@ internal sealed class SeriesPlacement
         List<long> times = new(rows.Count);
         List<int> kept = new(rows.Count);
         Timestamp first = default, last = default;
-        for (int row = 0, repeatedUntil = -1; row < rows.Count && oddRows.Count <= MostOddRows; row++)
+        for (int row = 0, repeatedUntil = -1; row < rows.Count && misplacedRows.Count <= MostMisplacedRows; row++)
         {
             if (WithOffset(row, zone, times.Count == 0 ? long.MinValue : last.Ticks) is not { } time)
             {
@@ -213,7 +208,7 @@ internal sealed class SeriesPlacement
                 : $"UTC{Wording.Offset(zone.StandardOffset)}";
             string remedy = $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the "
                 + "value's missing to pass over the row";
-            AddOddRow(row, new(change - 1, change + 1,
+            AddMisplacedRow(row, new(change - 1, change + 1,
                 $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}", IsSkipped: true));
         }
 
@@ -221,15 +216,15 @@ internal sealed class SeriesPlacement
     }
 
     /// <summary>Neighbouring rows with the same fault share one warning.</summary>
-    private void AddOddRow(int row, OddRow odd)
+    private void AddMisplacedRow(int row, MisplacedRow misplaced)
     {
-        odd = odd with { Message = rows.Fault(row, odd.Message).Message };
-        if (warnings.Count < MostWarnings && (oddRows.Count == 0 || oddRows[^1].To != odd.To))
+        misplaced = misplaced with { Message = rows.Fault(row, misplaced.Message).Message };
+        if (warnings.Count < MostWarnings && (misplacedRows.Count == 0 || misplacedRows[^1].To != misplaced.To))
         {
-            warnings.Add($"{odd.Message} The row is left out, and stops only a run that uses that time.");
+            warnings.Add($"{misplaced.Message} The row is left out, and stops only a run that uses that time.");
         }
 
-        oddRows.Add(odd);
+        misplacedRows.Add(misplaced);
     }
 
     /// <summary>
@@ -243,7 +238,7 @@ internal sealed class SeriesPlacement
         if (!clocksGoBack && !isCopy)
         {
             string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
-            AddOddRow(row, new(time.Ticks, last.Ticks + 1,
+            AddMisplacedRow(row, new(time.Ticks, last.Ticks + 1,
                 $"times must rise from row to row, but {time} follows {last}{hint}", IsSkipped: false));
         }
         else if (isNew && warnings.Count < MostWarnings)
@@ -266,7 +261,7 @@ internal sealed class SeriesPlacement
             clocks = [.. (isSpliced ? rows.Instants() : InElapsedTime(isEven: false).Times).ToArray().Select(instant => instant + (offset?.Ticks ?? 0))];
         }
 
-        // A year from July to June is turned to begin in January.
+        // A year from July to June is rotated to begin in January.
         List<int> order = [.. Enumerable.Range(0, clocks.Length).Where(row => !TypicalYear.IsLeapDay(clocks[row])).OrderBy(row => TypicalYear.Move(clocks[row]))];
         long[] times = [.. order.Select(row => TypicalYear.Move(clocks[row]) - (offset?.Ticks ?? 0))];
         rows = rows.Select(order);
@@ -281,7 +276,7 @@ internal sealed class SeriesPlacement
         return (times, offset);
     }
 
-    /// <summary>The rows keep their distances in elapsed time.</summary>
+    /// <summary>Moves a table so that it starts at a given time. The rows keep their distances in elapsed time.</summary>
     private SeriesTable Moved(SeriesTable table, Timestamp start)
     {
         if (start.Offset is null && (siteZone ?? ownZone) is { } zone)

@@ -8,7 +8,7 @@ namespace MicrogridEngine;
 /// </summary>
 public sealed class SeriesSet
 {
-    private Dictionary<string, List<NamedColumn>>? columnsByKey;
+    private ILookup<string, NamedColumn>? columnsByKey;
 
     internal SeriesSet(ImmutableArray<SeriesTable> tables) => Tables = tables;
 
@@ -55,15 +55,9 @@ public sealed class SeriesSet
         }
 
         double stepTicks = stepMinutes * TimeSpan.TicksPerMinute;
-        long[] times = new long[rows];
-        for (int row = 0; row < rows; row++)
-        {
-            times[row] = start.Ticks + (long)Math.Round(row * stepTicks);
-        }
-
         return new([new SeriesTable
         {
-            Times = times,
+            Times = Enumerable.Range(0, rows).Select(row => start.Ticks + (long)Math.Round(row * stepTicks)).ToArray(),
             RowTicks = (long)Math.Ceiling(stepTicks),
             Offset = start.Offset,
             Columns = [.. columns.Select(column => ColumnCells.Of(column.Key, [.. column.Value]))],
@@ -115,24 +109,13 @@ public sealed class SeriesSet
         };
     }
 
-    private List<NamedColumn> Alike(string name) => LazyInitializer.EnsureInitialized(ref columnsByKey, IndexColumns).GetValueOrDefault(ColumnName.Key(name)) ?? [];
+    private List<NamedColumn> Alike(string name) => [.. LazyInitializer.EnsureInitialized(ref columnsByKey, IndexColumns)[ColumnName.Key(name)]];
 
-    private Dictionary<string, List<NamedColumn>> IndexColumns()
-    {
-        Dictionary<string, List<NamedColumn>> index = [];
-        foreach (SeriesTable table in Tables)
-        {
-            foreach (ColumnCells cells in table.Columns)
-            {
-                string key = ColumnName.Key(cells.Name);
-                (index.GetValueOrDefault(key) ?? (index[key] = [])).Add(new(table, cells));
-            }
-        }
+    private ILookup<string, NamedColumn> IndexColumns() => Tables
+        .SelectMany(table => table.Columns, (table, cells) => new NamedColumn(table, cells))
+        .ToLookup(column => ColumnName.Key(column.Cells.Name));
 
-        return index;
-    }
-
-    /// <summary>Power#2 is the second of the columns named Power.</summary>
+    /// <summary>Finds a column by a name such as Power#2, which means the second of the columns named Power.</summary>
     private NamedColumn? Numbered(string name) =>
         name.LastIndexOf('#') is > 0 and var mark && int.TryParse(name.AsSpan(mark + 1), out int number) ? Alike(name[..mark]).ElementAtOrDefault(number - 1) : null;
 
@@ -141,6 +124,3 @@ public sealed class SeriesSet
         : $"there is no column {Wording.Quoted(name)} in {string.Join(" or ", Tables.Select(table => table.Label))}"
             + (Wording.Nearest(name, Tables.SelectMany(table => table.Columns, (_, cells) => cells.Name)) is { } nearest ? $"; the nearest is {Wording.Quoted(nearest)}" : ""));
 }
-
-/// <summary>A column, with the table that it is in.</summary>
-internal sealed record NamedColumn(SeriesTable Table, ColumnCells Cells);

@@ -31,9 +31,9 @@ internal sealed record SeriesSummary
     {
         SeriesRows rows = table.Source!;
         ColumnCells[] columns = name is null ? [.. rows.Columns.Where(column => column.Values.ToArray().Any(double.IsFinite))] : [Named(table, name)];
-        if (columns.Length == 0 || columns.All(column => column.Doubt is not null))
+        if (columns.Length == 0 || columns.All(column => column.Ambiguity is not null))
         {
-            throw new InputException(columns.Length == 0 ? $"{table.Label}: no column holds a number." : columns[0].Doubt!);
+            throw new InputException(columns.Length == 0 ? $"{table.Label}: no column holds a number." : columns[0].Ambiguity!);
         }
 
         Timestamp placed = table.TimeOf(table.Start);
@@ -43,9 +43,9 @@ internal sealed record SeriesSummary
             Rows = rows.Count,
             First = rows.Settings.StartsAt is not null || !rows.HasYear ? placed : new(new DateTime(rows.Clocks.Span[earliest]), placed.Offset),
             StepMinutes = table.RowTicks / (double)TimeSpan.TicksPerMinute,
-            Columns = [.. columns.Where(column => column.Doubt is null).Select(Summarise)],
+            Columns = [.. columns.Where(column => column.Ambiguity is null).Select(Summarise)],
             Notes = [.. rows.Notes, .. table.Notes, .. StepChanges(table)],
-            Warnings = [.. table.Warnings, .. columns.Select(column => column.Doubt ?? column.Warning ?? FirstBadCell(column)).OfType<string>()],
+            Warnings = [.. table.Warnings, .. columns.Select(column => column.Ambiguity ?? column.Warning ?? FirstBadCell(column)).OfType<string>()],
         };
 
         string? FirstBadCell(ColumnCells column) =>

@@ -21,7 +21,7 @@ internal sealed record SeriesTable
     /// <summary>The step in force at each row, or null if all are evenly spaced.</summary>
     public long[]? Steps { get; init; }
 
-    public ImmutableArray<OddRow> OddRows { get; init; } = [];
+    public ImmutableArray<MisplacedRow> MisplacedRows { get; init; } = [];
 
     /// <summary>Whether every row lasts until the next.</summary>
     public bool IsEven => Steps is null;

@@ -1,9 +1,9 @@
-using System.Text;
+using System.Text.RegularExpressions;
 
 namespace MicrogridEngine;
 
 /// <summary>Compares headings as people do, and knows the words that exports use in them.</summary>
-internal static class ColumnName
+internal static partial class ColumnName
 {
     private const string TimeWords = " time date datetime timestamp datum zeit zeitstempel tijd data fecha heure horodate start period interval epoch unix utc ts day ";
     private const string EndWords = " end ending ended he bis ende fin fine eind ";
@@ -11,19 +11,8 @@ internal static class ColumnName
     private const string Units = " w kw mw wh kwh mwh var kvar kva v kv a hz c °c % pu m m/s kg w/m2 w/m² min h s - ";
 
     /// <summary>What is left of a name without its letter case, spaces and underscores. Names with the same key match.</summary>
-    public static string Key(string name)
-    {
-        StringBuilder key = new(name.Length);
-        foreach (char letter in name)
-        {
-            if (!char.IsWhiteSpace(letter) && letter != '_')
-            {
-                key.Append(char.ToUpperInvariant(letter));
-            }
-        }
-
-        return key.ToString();
-    }
+    public static string Key(string name) =>
+        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter != '_').Select(char.ToUpperInvariant));
 
     public static bool MeansTime(string name) => HasWord(name, TimeWords);
 
@@ -36,30 +25,16 @@ internal static class ColumnName
     public static bool IsUnit(string text) => text is ['[', .., ']'] or ['(', .., ')'] || IsAmong(text, Units);
 
     /// <summary>Whether a heading has one of some words, which are given with a space on either side of each.</summary>
-    public static bool HasWord(string name, string words) => Words(name).Exists(word => IsAmong(word, words));
+    public static bool HasWord(string name, string words) => Words(name).Any(word => IsAmong(word, words));
 
     /// <summary>Whether a heading is one of some words, leaving aside any remark in brackets.</summary>
     public static bool Is(string name, string words) => IsAmong(Key(name.Split('(', '[')[0]), words);
 
     private static bool IsAmong(string word, string words) => words.Contains($" {word} ", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The runs of letters, with intervalEnd as two.</summary>
-    private static List<string> Words(string name)
-    {
-        List<string> words = [];
-        for (int start = 0, end = 0; start < name.Length; start = end = Math.Max(end, start + 1))
-        {
-            while (end < name.Length && char.IsLetter(name[end]) && !(end > start && char.IsUpper(name[end]) && char.IsLower(name[end - 1])))
-            {
-                end++;
-            }
+    /// <summary>The runs of letters in a name. A capital after a small letter begins a new one, as in intervalEnd.</summary>
+    private static string[] Words(string name) => Array.FindAll(WordBreak().Split(name), word => word.Length > 0);
 
-            if (end > start)
-            {
-                words.Add(name[start..end]);
-            }
-        }
-
-        return words;
-    }
+    [GeneratedRegex(@"\P{L}+|(?<=\p{Ll})(?=\p{Lu})")]
+    private static partial Regex WordBreak();
 }

@@ -13,6 +13,7 @@ internal sealed class CsvReader : TableReader
     private readonly bool gzipped;
     private readonly Encoding encoding;
     private readonly char separator;
+    private readonly bool areRowsQuotedWhole;
 
     /// <summary>Where spaces separate, a run of them is one separator, and these are the columns that are not empty.</summary>
     private readonly List<int>? words;
@@ -38,7 +39,8 @@ internal sealed class CsvReader : TableReader
             throw new InputException($"{file}: this is not a text file, an xlsx workbook or a Parquet file; save it as one of those.");
         }
 
-        separator = Separator.Detect(beginning);
+        areRowsQuotedWhole = Separator.AreRowsQuotedWhole(beginning);
+        separator = Separator.Detect(areRowsQuotedWhole ? beginning.Replace("\"", "", StringComparison.Ordinal) : beginning);
         words = separator == ' ' ? [] : null;
         Restart();
     }
@@ -53,6 +55,9 @@ internal sealed class CsvReader : TableReader
         get
         {
             ReadOnlySpan<char> cell = (uint)column < (uint)Width ? reader!.Current[words is null ? column : words[column]].Span : [];
+            cell = areRowsQuotedWhole ? cell.Trim('"') : cell;
+
+            // Most cells begin and end with a visible ASCII character, and so have nothing to trim.
             if (cell.IsEmpty || (cell[0] is > ' ' and < '\x7F' && cell[^1] is > ' ' and < '\x7F'))
             {
                 return cell;
@@ -83,7 +88,7 @@ internal sealed class CsvReader : TableReader
     {
         try
         {
-            reader ??= Separator.Splitting(separator).From(text!);
+            reader ??= Separator.Splitting(separator, heedsQuotes: !areRowsQuotedWhole).From(text!);
             if (!reader.MoveNext())
             {
                 return -1;

@@ -6,10 +6,10 @@ internal sealed class DayOrder
     private (long Least, long Most) asDayFirst = (long.MaxValue, 0), asMonthFirst = (long.MaxValue, 0);
     private bool isDotted;
 
-    /// <summary>The order that some date can only have.</summary>
+    /// <summary>Whether the day comes first, if some date is valid in only one order.</summary>
     public bool? Proved { get; private set; }
 
-    public static string Doubt(ReadOnlySpan<char> date) =>
+    public static string Ambiguity(ReadOnlySpan<char> date) =>
         $"{Wording.Quoted(date)} may have its day or its month first, and no other date shows which; set day_first to true or false";
 
     /// <summary>The order that a heading such as DD.MM.YYYY spells out.</summary>
@@ -30,7 +30,7 @@ internal sealed class DayOrder
         asMonthFirst = (Math.Min(asMonthFirst.Least, monthFirst), Math.Max(asMonthFirst.Most, monthFirst));
     }
 
-    /// <summary>Whether the day comes first, or null if nothing tells. Nobody puts the month first with points.</summary>
+    /// <summary>Whether the day comes first, or null if nothing tells. Dates written with points always have the day first. Where days run on, the order that spans less time is right.</summary>
     /// <param name="daysRunOn">Whether each day has several rows, so that the dates are neighbouring days and not a month apart.</param>
     public bool? Decide(bool daysRunOn)
     {

@@ -10,7 +10,7 @@ internal sealed class DecimalMarks(string? setting, bool impliesPoint)
     /// <summary>The marks that some number in the file has shown to be decimal.</summary>
     public Marks InFile { get; private set; }
 
-    public static string Doubt(string text) =>
+    public static string Ambiguity(string text) =>
         $"{Wording.Quoted(text)} may have a decimal mark or a thousands mark, and no other number shows which; set decimal to \".\" or \",\"";
 
     /// <summary>Adds a number's evidence to its column's. It is false for a number that the user's setting rules out.</summary>
@@ -31,10 +31,10 @@ internal sealed class DecimalMarks(string? setting, bool impliesPoint)
         return true;
     }
 
-    /// <summary>Whether the mark of a doubtful number is a decimal one, or null if nothing tells.</summary>
+    /// <summary>Whether the mark of an ambiguous number is a decimal one, or null if nothing tells.</summary>
     public bool? IsDecimal(Marks number, Marks inColumn)
     {
-        Marks mark = number & ~Marks.Doubtful;
+        Marks mark = number & ~Marks.Ambiguous;
         return given != Marks.None ? given == mark
             : inColumn != Marks.None ? (inColumn & mark) != 0
             : impliesPoint && mark == Marks.Point ? true

@@ -12,10 +12,10 @@ internal enum Marks : byte
     Comma = 2,
 
     /// <summary>The mark might as well separate thousands, as in 1.234.</summary>
-    Doubtful = 4,
+    Ambiguous = 4,
 }
 
-/// <summary>Reads numbers in any country's spelling. A doubtful mark is read as a decimal one, and reported.</summary>
+/// <summary>Reads numbers in any country's spelling. A mark that might separate thousands is read as a decimal one, and reported as ambiguous.</summary>
 internal static class NumberText
 {
     private const int ExactDigits = 15;
@@ -23,27 +23,16 @@ internal static class NumberText
     private const string Currencies = "$€£¥₹";
     private const string GroupMarks = ".,'’ \u00A0\u202F\u2009";
 
-    private static readonly string[] MissingWords = ["", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "nat", "unknown", "unavailable"];
+    private static readonly HashSet<string> MissingWords = new(StringComparer.OrdinalIgnoreCase) { "", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "nat", "unknown", "unavailable" };
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, out _, out _);
 
     /// <summary>Whether a cell says that there is no value, rather than holding a wrong one.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> text)
-    {
-        foreach (string word in MissingWords)
-        {
-            if (text.Equals(word, StringComparison.OrdinalIgnoreCase))
-            {
-                return true;
-            }
-        }
+    public static bool IsMissing(ReadOnlySpan<char> text) => MissingWords.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
 
-        return false;
-    }
-
-    /// <summary>The value of a doubtful number whose mark turns out to separate thousands.</summary>
+    /// <summary>The value of an ambiguous number whose mark turns out to separate thousands.</summary>
     public static double AsThousands(double value) => Math.Round(value * 1000);
 
     // Left to tiered compilation, most of a year's cells would be read before this was optimised.
@@ -76,7 +65,7 @@ internal static class NumberText
         // Both operands are exact, so the quotient is correctly rounded.
         int decimals = mark < 0 ? 0 : text.Length - mark - 1;
         value = digits / PowersOfTen[decimals] * (first == 0 ? 1 : -1);
-        marks = mark < 0 ? Marks.None : MarkOf(text[mark]) | (decimals == 3 && mark - first is >= 1 and <= 3 && text[first] != '0' ? Marks.Doubtful : Marks.None);
+        marks = mark < 0 ? Marks.None : MarkOf(text[mark]) | (decimals == 3 && mark - first is >= 1 and <= 3 && text[first] != '0' ? Marks.Ambiguous : Marks.None);
         return true;
     }
 
@@ -125,6 +114,8 @@ internal static class NumberText
         int last = text.LastIndexOfAny('.', ',');
         bool groups = last >= 0 && text[..last].Contains(text[last]);
         int end = last < 0 || groups ? text.Length : last;
+
+        // A mark that separates thousands shows that the other one is the decimal mark.
         marks = last < 0 ? Marks.None : groups ? MarkOf(text[last]) ^ (Marks.Point | Marks.Comma) : MarkOf(text[last]);
         if (!IsGrouped(text[..end]))
         {

@@ -10,7 +10,7 @@ internal static class ParquetFile
     {
         try
         {
-            // The library is asynchronous only; on the pool it cannot wait for the caller's own thread.
+            // The library is asynchronous only. It runs on the thread pool, so that blocking a caller's UI thread cannot deadlock it.
             return Task.Run(() => ReadAsync(file, stream)).GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is not InputException)
@@ -82,13 +82,13 @@ internal static class ParquetFile
             _ => Task.FromResult<Func<int, object?>>(_ => $"({field.ClrType.Name})"),
         };
 
-        Task<Func<int, object?>> Values<T>(Func<T, object>? tidy = null)
+        Task<Func<int, object?>> Values<T>(Func<T, object>? convert = null)
             where T : struct
         {
-            tidy ??= value => value;
+            convert ??= value => value;
             return field.IsNullable
-                ? Gather<T?>((group, into) => group.ReadAsync(field, into), value => value is { } present ? tidy(present) : null)
-                : Gather<T>((group, into) => group.ReadAsync(field, into), value => tidy(value));
+                ? Gather<T?>((group, into) => group.ReadAsync(field, into), value => value is { } present ? convert(present) : null)
+                : Gather<T>((group, into) => group.ReadAsync(field, into), value => convert(value));
         }
 
         async Task<Func<int, object?>> Gather<T>(Func<ParquetRowGroupReader, Memory<T>, ValueTask> read, Func<T, object?> box)

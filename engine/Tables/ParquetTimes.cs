@@ -12,7 +12,7 @@ namespace MicrogridEngine;
 /// <param name="metadata">The file's own notes. The format has no zones, so Arrow and pandas put them there.</param>
 internal sealed class ParquetTimes(IReadOnlyDictionary<string, string> metadata)
 {
-    private Dictionary<string, string?>? zones;
+    private Dictionary<string, string?> Zones => field ??= ReadZones();
 
     /// <summary>The time that each whole number in a column stands for, or null if it holds no such counts.</summary>
     public static Func<long, DateTime>? Counts(SchemaElement column) => column switch
@@ -27,12 +27,11 @@ internal sealed class ParquetTimes(IReadOnlyDictionary<string, string> metadata)
     };
 
     /// <summary>
-    /// Gives each of a column's times as the clock alone, in UTC, or with the offset of its own zone.
+    /// Returns the function that gives a column's time its zone: none, UTC, or the zone that the writer noted.
     /// </summary>
     public Func<DateTime, object> Placing(DataField field)
     {
-        zones ??= ReadZones();
-        bool isDescribed = zones.TryGetValue(field.Name, out string? name);
+        bool isDescribed = Zones.TryGetValue(field.Name, out string? name);
 
         // The older kinds of timestamp are UTC by definition, unless their writer says that they had no zone.
         bool isUtc = field.SchemaElement switch

@@ -8,6 +8,8 @@ internal static class Separator
     /// <summary>In a tie the earlier wins, since it is less likely to be part of a cell.</summary>
     private const string Candidates = "\t;|,";
 
+    private const int RowsThatShowACount = 12;
+
     /// <summary>
     /// The separator that cuts the most whole numbers and times out of the text. Counting the marks themselves would be
     /// misled by decimal commas, titles and notes.
@@ -19,18 +21,13 @@ internal static class Separator
             return declared;
         }
 
-        string present = "";
-        foreach (char candidate in Candidates)
+        return Candidates.Where(text.Contains).ToArray() switch
         {
-            present += text.Contains(candidate, StringComparison.Ordinal) ? candidate : "";
-        }
-
-        if (present.Length == 1)
-        {
-            return present[0];
-        }
-
-        return present.Length == 0 ? ' ' : present.MaxBy(candidate => Score(text, candidate));
+            [] => ' ',
+            [','] when IsOneColumnWithDecimalCommas(text) => ' ',
+            [var only] => only,
+            var several => several.MaxBy(candidate => Score(text, candidate)),
+        };
     }
 
     public static string Name(char separator) => separator switch
@@ -42,9 +39,38 @@ internal static class Separator
         _ => "spaces",
     };
 
+    /// <summary>
+    /// Whether every row is one pair of quotes round several cells. Excel saves a file so when its text was pasted
+    /// into a single column. The last line is left out, since the text may be only the beginning of a file.
+    /// </summary>
+    public static bool AreRowsQuotedWhole(string text) =>
+        Lines(text).SkipLast(1).ToArray() is { Length: > 0 } lines
+        && lines.All(line => line is ['"', .. var row, '"'] && !row.Contains('"'))
+        && lines.All(line => line.AsSpan().ContainsAny(Candidates) && !NumberText.IsNumber(line.Trim('"')));
+
     /// <summary>How every text table is split. Its header is found later, and its rows may differ in width.</summary>
-    public static SepReaderOptions Splitting(char separator) =>
-        Sep.New(separator).Reader() with { HasHeader = false, Unescape = true, DisableColCountCheck = true };
+    public static SepReaderOptions Splitting(char separator, bool heedsQuotes = true) => Sep.New(separator).Reader() with
+    {
+        HasHeader = false,
+        DisableColCountCheck = true,
+        Unescape = heedsQuotes,
+        DisableQuotesParsing = !heedsQuotes,
+    };
+
+    private static string[] Lines(string text) =>
+        text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+
+    /// <summary>
+    /// Whether each line with a comma is one number, such as 12,5. Where the part before the comma keeps rising, it
+    /// is more likely a column of its own that counts the rows or the time.
+    /// </summary>
+    private static bool IsOneColumnWithDecimalCommas(string text)
+    {
+        string[] lines = Array.FindAll(Lines(text), line => line.Contains(','));
+        double[] wholeParts = [.. lines.Take(RowsThatShowACount).Select(line => NumberText.TryParse(line, out double value, out _) ? Math.Floor(value) : 0)];
+        return lines.All(line => line.AsSpan().Count(',') == 1 && NumberText.IsNumber(line))
+            && wholeParts.Zip(wholeParts.Skip(1)).Any(pair => pair.Second <= pair.First);
+    }
 
     private static (int Values, int Separators) Score(string text, char separator)
     {

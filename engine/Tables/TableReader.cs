@@ -8,7 +8,7 @@ internal abstract class TableReader(string file) : TableRow, IDisposable
     /// <summary>How far down a file its header may be, in rows.</summary>
     private const int OpeningRows = 300;
 
-    /// <summary>A very wide table is judged from fewer rows.</summary>
+    /// <summary>The most cells kept while looking for the header, so that a very wide table keeps fewer rows.</summary>
     private const int OpeningCells = 500_000;
 
     private int cells;

@@ -15,30 +15,11 @@ internal abstract class TableRow
     /// <summary>A cell without its outer spaces. Past the row's end it is empty.</summary>
     public abstract ReadOnlySpan<char> this[int column] { get; }
 
-    public bool HoldsNumber()
-    {
-        for (int column = 0; column < Width; column++)
-        {
-            if (NumberText.IsNumber(this[column]))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+    public bool HoldsNumber() => Enumerable.Range(0, Width).Any(column => NumberText.IsNumber(this[column]));
 
     /// <summary>Whether its first words say that it sums up the rows above.</summary>
-    public bool IsTotal()
-    {
-        int first = 0;
-        while (this[first].IsEmpty && first < Width)
-        {
-            first++;
-        }
-
-        return ColumnName.MeansTotal(this[first].ToString());
-    }
+    public bool IsTotal() =>
+        ColumnName.MeansTotal(this[Enumerable.Range(0, Width).FirstOrDefault(column => !this[column].IsEmpty)].ToString());
 }
 
 /// <summary>A copy of a row, which outlasts the reader's next move.</summary>
@@ -46,11 +27,8 @@ internal sealed class KeptRow : TableRow
 {
     public KeptRow(TableRow row, int cells)
     {
-        (Line, Sheet, Width, Cells) = (row.Line, row.Sheet, row.Width, new string[cells]);
-        for (int column = 0; column < cells; column++)
-        {
-            Cells[column] = row[column].ToString();
-        }
+        (Line, Sheet, Width) = (row.Line, row.Sheet, row.Width);
+        Cells = [.. Enumerable.Range(0, cells).Select(column => row[column].ToString())];
     }
 
     /// <summary>Every cell, the empty ones at the end included.</summary>

@@ -9,9 +9,13 @@ internal static class TimeText
     public const string Examples = "2024-01-31T18:00 or 31/01/2024 18:00";
 
     /// <summary>
-    /// What tells the two of a repeated hour apart, as in 2A:00 and 2B:00. The order of the rows does so too.
+    /// The letters that mark a repeated hour, as in 2A:00 and 2B:00. They are skipped, since the order of the rows tells the two apart.
     /// </summary>
     public const string RepeatMarks = "ABXabx*";
+
+    // A number is taken for a time only from about 1954 to 2119 as a spreadsheet's day, or 1979 to 2128 as a Unix time.
+    private const double FirstSerialDay = 20_000, LastSerialDay = 80_000;
+    private const double FirstUnixSecond = 3e8, LastUnixSecond = 5e9;
 
     private const string Spaces = " \u00A0\u202F";
 
@@ -35,6 +39,13 @@ internal static class TimeText
         return TryScanClock(ref text, ref time, followsDate: false) && TryScanEnding(text, ref time, minusIsOffset: false);
     }
 
+    /// <summary>The ticks from midnight of a cell that is a time of day alone, or else null.</summary>
+    public static long? TimeOfDayIn(ReadOnlySpan<char> cell)
+    {
+        WrittenTime time = default;
+        return TryParseClock(cell, ref time) ? time.TimeOfDay : null;
+    }
+
     /// <summary>Reads 18 - 19, which only a heading can tell from a range of values, into a date.</summary>
     public static bool TryParseHourRange(ReadOnlySpan<char> cell, ref WrittenTime time)
     {
@@ -52,7 +63,7 @@ internal static class TimeText
         {
             time = WrittenTime.Of(packed);
         }
-        else if (NumberText.TryParse(cell, out double count, out _) && count is >= 20_000 and < 80_000)
+        else if (NumberText.TryParse(cell, out double count, out _) && count is >= FirstSerialDay and < LastSerialDay)
         {
             time = WrittenTime.Of(new DateTime(1899, 12, 30).AddSeconds(Math.Round(count * TimeSpan.SecondsPerDay)));
         }
@@ -60,7 +71,7 @@ internal static class TimeText
         {
             foreach (double perSecond in (ReadOnlySpan<double>)[1, 1e3, 1e6, 1e9])
             {
-                time = count / perSecond is > 3e8 and < 5e9 ? WrittenTime.Of(DateTime.UnixEpoch.AddMilliseconds(Math.Round(count / perSecond * 1000)), TimeSpan.Zero) : time;
+                time = count / perSecond is > FirstUnixSecond and < LastUnixSecond ? WrittenTime.Of(DateTime.UnixEpoch.AddMilliseconds(Math.Round(count / perSecond * 1000)), TimeSpan.Zero) : time;
             }
         }
 

@@ -64,7 +64,7 @@ internal static class WorkbookFile
                 object?[] values = new object?[width];
                 for (int column = 0, stored = reader.Read() ? reader.FieldCount : 0; column < stored; column++)
                 {
-                    values[column] = Tidy(reader.GetValue(column), dayZero);
+                    values[column] = RoundTimes(reader.GetValue(column), dayZero);
                 }
 
                 foreach (FailedFormula formula in failed[line])
@@ -81,8 +81,8 @@ internal static class WorkbookFile
         return rows;
     }
 
-    /// <summary>A workbook keeps times as fractions of a day, which miss the second, and a time alone as one on its day 0.</summary>
-    private static object? Tidy(object? value, DateTime dayZero) => value switch
+    /// <summary>Rounds a time to the second, since a workbook keeps it as an inexact fraction of a day. A time on the calendar's day 0 is a time of day with no date.</summary>
+    private static object? RoundTimes(object? value, DateTime dayZero) => value switch
     {
         DateTime time when time < dayZero.AddDays(2) => ToSecond(time.Ticks - dayZero.Ticks),
         DateTime time => new DateTime(ToSecond(time.Ticks).Ticks),

@@ -67,6 +67,23 @@ internal sealed class SeriesFormatTests
         Assert.That(Column(text, column, "'start': '2026-02-01T00:00',").Load(2), Is.EqualTo(new[] { 744, 745 }));
     }
 
+    [TestCase("", "value")]
+    [TestCase("Last (kW)\n", "Last (kW)")]
+    public void A_year_with_no_times_may_have_decimal_commas(string head, string column) => Assert.That(
+        Column(head + string.Concat(Enumerable.Repeat("1,5\n2\n0,25\n", 2920)), column, "'start': '2026-01-01T00:00',")
+            .Load(3),
+        Is.EqualTo(new[] { 1.5, 2, 0.25 }));
+
+    [Test]
+    public void Numbered_rows_with_no_header_are_not_taken_for_decimal_commas() => Assert.That(
+        Refusal(() => Describe(string.Concat(Enumerable.Range(1, 8760).Select(hour => $"{hour},5\n")))),
+        Does.Contain("no column holds a time"));
+
+    [TestCase("\"time,x\"\r\n\"2024-01-01 00:00,1.5\"\r\n\"2024-01-01 01:00,\"\r\n\"2024-01-01 02:00,2\"\r\n")]
+    [TestCase("\"x;time\"\n\"1,5;2024-01-01 00:00\"\n\";2024-01-01 01:00\"\n\"2;2024-01-01 02:00\"")]
+    public void Rows_that_are_quoted_whole_are_split(string text) =>
+        Assert.That(Describe(text).Columns, Is.EqualTo(new[] { new ColumnSummary("x", 3.5, 1) }));
+
     [Test]
     public void Values_with_no_times_that_are_not_a_year_are_refused() =>
         Assert.That(Refusal(() => Describe("1\n2\n3\n4\n")), Does.Contain("4 rows are not a year"));

@@ -51,6 +51,34 @@ internal sealed class DeviceTableTests
         Read("name;p_kw\na;1,5 kW\nb;2kw\n", "'loads': {'table': 'd.csv'}").Loads.Select(load => load.PKw[0]),
         Is.EqualTo(new[] { 1.5, 2 }));
 
+    [TestCase("Power (W)", "", "1500")]
+    [TestCase("Power [MW]", "", "0.0015")]
+    [TestCase("Power (kW)", "", "1.5")]
+    [TestCase("Power", ",W\n", "1500")]
+    [TestCase("Power (W)", "", "1.5 kW")]
+    public void A_power_is_converted_from_the_unit_of_its_column(string heading, string unitsRow, string cell) => Assert.That(
+        Read($"name,{heading}\n{unitsRow}a,{cell}\n", $"'loads': {{'table': 'd.csv', 'columns': {{'p_kw': '{heading}'}}}}")
+            .Loads.Single().PKw[0],
+        Is.EqualTo(1.5).Within(1e-12));
+
+    [Test]
+    public void Energies_prices_and_profiles_are_converted_too()
+    {
+        Storage battery = Read(
+            "charge_kw,discharge_kw,e_initial_kwh,Size (Wh),Wear (EUR/MWh)\n5,5,2,13500,20\n",
+            "'storage': {'table': 'd.csv', 'columns': {'e_max_kwh': 'Size (Wh)', 'wear_per_kwh': 'Wear (EUR/MWh)'}}")
+            .Storage.Single();
+        Appliance washer = Read(
+            "Profile (W),earliest_minute,deadline_minute\n2000 500,0,180\n",
+            "'appliances': {'table': 'd.csv', 'columns': {'profile_kw': 'Profile (W)'}}").Appliances.Single();
+
+        Assert.That(
+            new[] { battery.ChargeKw, battery.EMaxKwh, battery.WearPerKwh },
+            Is.EqualTo(new[] { 5, 13.5, 0.02 }).Within(1e-12));
+        Assert.That(washer.ProfileKw, Is.EqualTo(new[] { 2, 0.5 }).Within(1e-12));
+    }
+
+    [TestCase("name,P (W)\na,\"[1, 2, 3]\"\n", ", 'columns': {'p_kw': 'P (W)'}", "is not converted")]
     [TestCase("name,p_kw\na,1 MW\n", "", "expected a number, but found '1 MW'")]
     [TestCase("name,p_kw\na,1\nb,lots\n", "", "d.csv: line 3: column 'p_kw': expected a number, but found 'lots'")]
     [TestCase("name,p_kw\na,1\nb,\n", "", "d.csv: line 3: p_kw: is required")]

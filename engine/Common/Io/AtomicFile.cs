@@ -140,6 +140,6 @@ internal static class AtomicFile
         return stream;
 
         static bool IsDevice(string path) =>
-            Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts" || path.StartsWith("/proc/", StringComparison.Ordinal) || path.StartsWith(@"\\.\", StringComparison.Ordinal);
+            FileIdentity.IsUnixDevice(path) || path.StartsWith(@"\\.\", StringComparison.Ordinal);
     }
 }

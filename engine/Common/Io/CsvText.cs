@@ -11,7 +11,7 @@ internal static class CsvText
         text.TrimStart() is ['=' or '+' or '-' or '@' or '\'', ..] ? $"'{text}" : text;
 
     /// <summary>
-    /// The defused text as a cell. Many spreadsheets also split at semicolons and tabs, where a formula could begin.
+    /// The text as a cell, defused and quoted where needed. Many spreadsheets also split at semicolons and tabs, where a formula could begin.
     /// Sep's writer would leave those unquoted.
     /// </summary>
     public static string Inert(string text) => text.Any(mark => mark is ',' or ';' or '"' || char.IsControl(mark))

@@ -11,7 +11,7 @@ internal static class FileIdentity
         OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     /// <summary>
-    /// The full path with every symbolic link followed. The file need not exist. It is null for what is no name, and for
+    /// The full path with every symbolic link followed. The file need not exist. It is null for an unusable name, and for
     /// a terminal or a pipe, which hold nothing that could be lost.
     /// </summary>
     public static string? RealPath(string path)
@@ -23,9 +23,7 @@ internal static class FileIdentity
 
         int links = 0;
         string real = Follow(Path.GetFullPath(path));
-        return Path.GetDirectoryName(real) is "/dev" or "/dev/fd" or "/dev/pts" || real.StartsWith("/proc/", StringComparison.Ordinal)
-            ? null
-            : real;
+        return IsUnixDevice(real) ? null : real;
 
         string Follow(string full)
         {
@@ -41,6 +39,10 @@ internal static class FileIdentity
         }
     }
 
+    /// <summary>Whether a full path is in one of the folders in which Unix keeps terminals and open pipes.</summary>
+    public static bool IsUnixDevice(string path) =>
+        Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts" || path.StartsWith("/proc/", StringComparison.Ordinal);
+
     /// <summary>Whether two real paths are one file, as hard links and a folder that is mounted twice make them.</summary>
     public static bool AreOneFile(string first, string second)
     {
@@ -55,7 +57,7 @@ internal static class FileIdentity
             return false;
         }
 
-        // .NET gives no file's number, but a lock on a file holds under every one of its names.
+        // .NET does not give a file's inode number. A lock holds under every name of a file, so one is locked and the other tried.
         try
         {
             using FileStream locked = new(second, FileMode.Open, FileAccess.Read, FileShare.None);

@@ -15,7 +15,7 @@ internal static class JsonInput
     /// <exception cref="InputException">The text is not JSON, or is refused by <paramref name="read"/>.</exception>
     public static T Parse<T>(string json, Func<JsonElement, T> read, string? file = null) => Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), file, read);
 
-    /// <summary>Refuses a later format by its number, before any of its fields can be taken for a mistake.</summary>
+    /// <summary>Refuses a file of a later format at once, so that its new fields are not reported as mistakes.</summary>
     public static void RequireFormat(JsonElement root, int known)
     {
         if (root.ValueKind != JsonValueKind.Object)
@@ -38,8 +38,7 @@ internal static class JsonInput
         }
         catch (FieldException fault)
         {
-            fault.Within(field);
-            throw;
+            throw fault.Within(field);
         }
     }
 

@@ -1,5 +1,4 @@
 using NodaTime;
-using NodaTime.TimeZones;
 
 namespace MicrogridEngine;
 
@@ -12,7 +11,7 @@ internal sealed class ClockZone
 
     public string Id => rules.Id;
 
-    /// <summary>The winter offset under the latest rules. The database's own calls Ireland's summer standard.</summary>
+    /// <summary>The winter offset under the latest rules. The database's own standard offset is not used, since for Ireland that is the summer one.</summary>
     public TimeSpan StandardOffset =>
         new(Math.Min(OffsetAt(new DateTime(2030, 1, 1).Ticks).Ticks, OffsetAt(new DateTime(2030, 7, 1).Ticks).Ticks));
 
@@ -62,18 +61,13 @@ internal sealed class ClockZone
     }
 
     /// <summary>The ticks of UTC at which the clocks change within a period.</summary>
-    public IEnumerable<long> Changes(long fromTicks, long toTicks)
-    {
-        foreach (ZoneInterval interval in rules.GetZoneIntervals(InstantAt(fromTicks), InstantAt(toTicks)).Skip(1))
-        {
-            yield return interval.Start.ToDateTimeUtc().Ticks;
-        }
-    }
+    public IEnumerable<long> Changes(long fromTicks, long toTicks) =>
+        rules.GetZoneIntervals(InstantAt(fromTicks), InstantAt(toTicks)).Skip(1).Select(interval => interval.Start.ToDateTimeUtc().Ticks);
 
     private static Instant InstantAt(long utcTicks) =>
         Instant.FromUnixTimeTicks(Math.Clamp(utcTicks, 0, DateTime.MaxValue.Ticks) - DateTime.UnixEpoch.Ticks);
 
-    /// <summary>Before there were zones, towns had offsets that ISO 8601 cannot write.</summary>
+    /// <summary>Cuts an offset to what ISO 8601 can write. Local times from before there were zones have odd seconds.</summary>
     private static TimeSpan InWholeMinutes(Offset offset) =>
         TimeSpan.FromMinutes(Math.Clamp(offset.Seconds / 60, -14 * 60, 14 * 60));
 }

@@ -10,6 +10,9 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
     /// <summary>The field that the cell is read for, whose name ends in its unit.</summary>
     public string Field { get; set; } = "";
 
+    /// <summary>What its numbers are multiplied by, to go from the unit that the table states to the field's own.</summary>
+    public double Scale { get; set; } = 1;
+
     /// <summary>The last time that was read from the row.</summary>
     public Timestamp? LastTime { get; set; }
 
@@ -17,13 +20,15 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
 
     public override bool IsMissing => NumberText.IsMissing(Text);
 
-    public override double ToNumber() => conventions.ToNumber(WithoutUnit(Text), Column);
+    /// <summary>A number that is followed by its field's own unit is in that unit, whatever the heading says.</summary>
+    public override double ToNumber() =>
+        conventions.ToNumber(WithoutUnit(Text), Column) * (WithoutUnit(Text).Length < Text.Length ? 1 : Scale);
 
     public override Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
 
     public override IEnumerable<TableCell> Words() =>
         Text.ToString().Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
-            .Select(part => new DeviceTableCell(table, conventions) { Column = Column, Field = Field, word = part });
+            .Select(part => new DeviceTableCell(table, conventions) { Column = Column, Field = Field, Scale = Scale, word = part });
 
     /// <summary>
     /// A number may be followed by its field's own unit. Any other would change its meaning, and so stays.

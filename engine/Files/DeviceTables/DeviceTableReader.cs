@@ -22,6 +22,9 @@ internal sealed class DeviceTableReader<T>
     /// <summary>A device with the table's defaults, and the fields that those give.</summary>
     private readonly (T Device, bool[] Given) defaults;
 
+    /// <summary>The row under the header that gives the columns' units, if there is one.</summary>
+    private KeptRow? unitsRow;
+
     public DeviceTableReader(TableReader table, DeviceTable settings, FieldTable<T> kind, List<string> warnings)
     {
         (this.table, this.kind, this.warnings, fields) = (table, kind, warnings, [.. kind.Names]);
@@ -34,6 +37,11 @@ internal sealed class DeviceTableReader<T>
         stem = Path.GetFileNameWithoutExtension(table.File.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? table.File[..^3] : table.File);
     }
 
+    /// <summary>By field, what its column's unit asks its numbers to be multiplied by. It is first used below the row of units.</summary>
+    private double[] Scales => field ??= [.. fields.Zip(columns.ByField, (name, column) => column < 0
+        ? 1
+        : Conversion.ScaleOf(StatedValues.UnitOf(columns.Header.Cells, column, unitsRow is null ? [] : [unitsRow]), name))];
+
     public ImmutableArray<T> Read()
     {
         ImmutableArray<T>.Builder devices = ImmutableArray.CreateBuilder<T>();
@@ -43,6 +51,7 @@ internal sealed class DeviceTableReader<T>
         {
             if (devices.Count == 0 && IsUnits())
             {
+                unitsRow ??= table.Keep();
                 continue;
             }
 
@@ -79,8 +88,7 @@ internal sealed class DeviceTableReader<T>
         }
         catch (FieldException fault)
         {
-            fault.Within("defaults");
-            throw;
+            throw fault.Within("defaults");
         }
     }
 
@@ -96,13 +104,13 @@ internal sealed class DeviceTableReader<T>
         }
     }
 
-    /// <summary>A row of units has no quantity in it, with or without a unit.</summary>
+    /// <summary>Whether the present row gives units: at least half of its cells are units, and none is a quantity such as 5 or 5 kW.</summary>
     private bool IsUnits() => table.Keep().Cells is var cells
         && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0)
         && !table.HoldsNumber()
         && !cells.Any(text => text is [>= '0' and <= '9', not '/', ..]);
 
-    /// <summary>A word or two straight under the devices is more likely a name whose numbers were left out.</summary>
+    /// <summary>Whether the present row is a remark. A word or two straight under the devices is not, since it is more likely a device whose numbers were left out.</summary>
     private bool IsRemark(bool followsBlankLine) =>
         table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber() && (followsBlankLine || table[0].Count(' ') > 1 || table[0].Contains(':') || !char.IsLetterOrDigit(table[0][0]));
 
@@ -121,7 +129,7 @@ internal sealed class DeviceTableReader<T>
         (T device, cell.LastTime, given[NameField]) = (defaults.Device, null, false);
         for (int field = 0; field < fields.Length; field++)
         {
-            (cell.Column, cell.Field) = (columns.ByField[field], fields[field]);
+            (cell.Column, cell.Field, cell.Scale) = (columns.ByField[field], fields[field], Scales[field]);
             if (!cell.Text.IsEmpty)
             {
                 (device, given[field]) = (ReadCell(device, field), true);
@@ -139,14 +147,18 @@ internal sealed class DeviceTableReader<T>
     {
         try
         {
+            if (cell.Scale != 1 && cell.Text is ['[', ..])
+            {
+                throw new FieldException("a list in brackets is not converted from the column's unit; take the unit out of the heading, and give the numbers in that of " + cell.Field);
+            }
+
             return table.FailureAt(cell.Column) is { } formula
                 ? throw new FieldException(formula.Complaint)
                 : kind.SetFromCell(device, field, cell);
         }
         catch (FieldException fault)
         {
-            fault.Within($"column {Wording.Quoted(columns.Header.Cells[cell.Column])}");
-            throw;
+            throw fault.Within($"column {Wording.Quoted(columns.Header.Cells[cell.Column])}");
         }
     }
 }

@@ -31,7 +31,7 @@ internal sealed class TableConventions(TableReader table, DeviceTable settings, 
         }
 
         return table.IsStoredAsNumber(column) ? value
-            : number.HasFlag(Marks.Doubtful) ? (marks.IsDecimal(number, marksByColumn[column]) ?? throw new FieldException(DecimalMarks.Doubt(text.ToString()))) ? value : NumberText.AsThousands(value)
+            : number.HasFlag(Marks.Ambiguous) ? (marks.IsDecimal(number, marksByColumn[column]) ?? throw new FieldException(DecimalMarks.Ambiguity(text.ToString()))) ? value : NumberText.AsThousands(value)
             : marks.Observe(number, ref marksByColumn[column]) ? value
             : throw new FieldException($"{Wording.Quoted(text)} is no number with the decimal mark \"{settings.DecimalMark}\"");
     }
@@ -47,7 +47,7 @@ internal sealed class TableConventions(TableReader table, DeviceTable settings, 
             throw new FieldException($"expected a time such as {TimeText.Examples}, but found {Wording.Quoted(text)}");
         }
 
-        bool dayFirst = !time.MaySwap || (settings.DayFirst ?? order.Proved ?? DayOrder.SpeltOut(header.Cells[column]) ?? order.Decide(daysRunOn: false) ?? throw new FieldException(DayOrder.Doubt(text)));
+        bool dayFirst = !time.MaySwap || (settings.DayFirst ?? order.Proved ?? DayOrder.SpeltOut(header.Cells[column]) ?? order.Decide(daysRunOn: false) ?? throw new FieldException(DayOrder.Ambiguity(text)));
         long ticks = time.Ticks(dayFirst), shifted = ticks + (long)(settings.ShiftDays * TimeSpan.TicksPerDay);
         if (ticks < 0 || shifted < TypicalYear.Length || shifted > DateTime.MaxValue.Ticks - TypicalYear.Length)
         {

@@ -25,14 +25,14 @@ internal static class BusFusion
             }
         }
 
-        Change(network.Loads, load => load with { Bus = names[load.Bus] });
-        Change(network.Plants, plant => plant with { Bus = names[plant.Bus] });
+        network.Loads = network.Loads.ConvertAll(load => load with { Bus = names[load.Bus] });
+        network.Plants = network.Plants.ConvertAll(plant => plant with { Bus = names[plant.Bus] });
         foreach (SourceBranch branch in network.Branches)
         {
             network.DropIf(names[branch.From] == names[branch.To], "branches from a bus to itself", branch.Name);
         }
 
-        Change(network.Branches, branch => branch with { From = names[branch.From], To = names[branch.To] });
+        network.Branches = network.Branches.ConvertAll(branch => branch with { From = names[branch.From], To = names[branch.To] });
         network.Branches.RemoveAll(branch => branch.From == branch.To);
     }
 
@@ -55,13 +55,5 @@ internal static class BusFusion
         }
 
         return names;
-    }
-
-    private static void Change<T>(List<T> list, Func<T, T> change)
-    {
-        for (int index = 0; index < list.Count; index++)
-        {
-            list[index] = change(list[index]);
-        }
     }
 }

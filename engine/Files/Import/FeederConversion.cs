@@ -28,20 +28,22 @@ internal sealed class FeederConversion(SourceNetwork source)
             HorizonSteps = 1,
             Network = ToNetwork(root, fed),
             Grid = new MarketGrid { ImportPrice = 0, ImportLimitKw = limitKw, ExportLimitKw = limitKw },
-            Loads = [.. loads.Select(load => new Load { Name = load.Name, Bus = load.Bus, PKw = Tidy(1000 * load.Mw), QKvar = Tidy(1000 * load.Mvar) })],
-            Renewables = [.. plants.Select(plant => new Renewable { Name = plant.Name, Bus = plant.Bus, PKw = Tidy(1000 * plant.Mw), QKvar = Tidy(1000 * plant.Mvar) })],
+            Loads = [.. loads.Select(load => new Load { Name = load.Name, Bus = load.Bus, PKw = RoundOff(1000 * load.Mw), QKvar = RoundOff(1000 * load.Mvar) })],
+            Renewables = [.. plants.Select(plant => new Renewable { Name = plant.Name, Bus = plant.Bus, PKw = RoundOff(1000 * plant.Mw), QKvar = RoundOff(1000 * plant.Mvar) })],
         };
     }
 
     /// <summary>Takes off the rounding that changes of base leave, so that 0.0922 ohms is written as that.</summary>
-    private static double Tidy(double value) => double.Parse(Wording.Number(value, digits: 12), CultureInfo.InvariantCulture);
+    private static double RoundOff(double value) => double.Parse(Wording.Number(value, digits: 12), CultureInfo.InvariantCulture);
 
-    private string ChooseRoot(string? chosen) =>
-        chosen is not null ? source.Buses.ContainsKey(chosen) ? chosen : throw new FieldException($"there is no bus {Wording.Quoted(chosen)} in service to be the root; the links to the grid are at {Wording.List(source.Supplies.Keys)}")
-        : source.Supplies.Count == 1 ? source.Supplies.Keys.First()
-        : throw new FieldException(source.Supplies.Count == 0
-            ? "no bus is linked to the grid; say which is the root, with --root"
-            : $"it has {source.Supplies.Count} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; say which feeder's root to take, with --root");
+    private string ChooseRoot(string? chosen) => (chosen, source.Supplies.Count) switch
+    {
+        ({ } bus, _) when source.Buses.ContainsKey(bus) => bus,
+        ({ } bus, _) => throw new FieldException($"there is no bus {Wording.Quoted(bus)} in service to be the root; the links to the grid are at {Wording.List(source.Supplies.Keys)}"),
+        (null, 1) => source.Supplies.Keys.First(),
+        (null, 0) => throw new FieldException("no bus is linked to the grid; say which is the root, with --root"),
+        (null, var links) => throw new FieldException($"it has {links} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; say which feeder's root to take, with --root"),
+    };
 
     private HashSet<string> FedFrom(string root)
     {
@@ -60,14 +62,14 @@ internal sealed class FeederConversion(SourceNetwork source)
 
     private Network ToNetwork(string root, HashSet<string> fed)
     {
-        // Per-unit values suit any base; that of most buses leaves most lines in their true ohms.
+        // Any base voltage would do. That of most buses is taken, so that most lines keep their true ohms.
         double baseKv = fed.Select(bus => source.Buses[bus].Kv).Where(kv => kv > 0).CountBy(kv => kv).DefaultIfEmpty(new(1, 0)).MaxBy(level => (level.Value, level.Key)).Key;
         SourceBus[] limited = [.. fed.Where(bus => bus != root).Select(bus => source.Buses[bus])];
         Network network = new()
         {
-            BaseKv = Tidy(baseKv),
+            BaseKv = RoundOff(baseKv),
             Root = root,
-            RootVoltagePu = Tidy(source.Supplies.GetValueOrDefault(root, 1) / RatioAt(root, fed)),
+            RootVoltagePu = RoundOff(source.Supplies.GetValueOrDefault(root, 1) / RatioAt(root, fed)),
             Lines = [.. source.Branches.Where(branch => fed.Contains(branch.From))
                 .GroupBy(branch => string.CompareOrdinal(branch.From, branch.To) < 0 ? (branch.From, branch.To) : (branch.To, branch.From))
                 .Select(parallel => ToLine([.. parallel], baseKv))],
@@ -113,9 +115,9 @@ internal sealed class FeederConversion(SourceNetwork source)
         {
             From = parallel[0].From,
             To = parallel[0].To,
-            ROhm = Tidy(impedance.Real * baseKv * baseKv),
-            XOhm = Tidy(impedance.Imaginary * baseKv * baseKv),
-            LimitKw = limitMva is { } limit ? Tidy(1000 * limit) : null,
+            ROhm = RoundOff(impedance.Real * baseKv * baseKv),
+            XOhm = RoundOff(impedance.Imaginary * baseKv * baseKv),
+            LimitKw = limitMva is { } limit ? RoundOff(1000 * limit) : null,
         };
     }
 }

@@ -62,7 +62,7 @@ internal sealed class MatlabScript
         }
         else if (tokens.Current == "[")
         {
-            // Names for the columns, which are known already.
+            // A call such as [PD, QD] = idx_bus names the columns, and those names are defined already.
             FieldException refusal = Refusal();
             if (SkipStatement() is not ("idx_bus" or "idx_brch" or "idx_gen" or "idx_cost"))
             {
@@ -116,7 +116,13 @@ internal sealed class MatlabScript
         string name = "";
         for (int depth = 0; depth > 0 || !IsAtEndOfStatement; tokens.Advance())
         {
-            depth += tokens.Current is "[" or "{" or "(" ? 1 : tokens.Current is "]" or "}" or ")" ? -1 : tokens.Current == MatlabTokens.EndOfFile ? throw tokens.Unexpected("a closing bracket") : 0;
+            depth += tokens.Current switch
+            {
+                "[" or "{" or "(" => 1,
+                "]" or "}" or ")" => -1,
+                MatlabTokens.EndOfFile => throw tokens.Unexpected("a closing bracket"),
+                _ => 0,
+            };
             name = tokens.IsName ? tokens.Current : name;
         }
 

@@ -9,15 +9,15 @@ internal sealed class SourceNetwork
 
     public Dictionary<string, SourceBus> Buses { get; } = [];
 
-    public List<SourceBranch> Branches { get; } = [];
+    public List<SourceBranch> Branches { get; set; } = [];
 
     /// <summary>The pairs of buses that a closed switch with no impedance makes one.</summary>
     public List<(string From, string To)> Couplers { get; } = [];
 
-    public List<SourcePower> Loads { get; } = [];
+    public List<SourcePower> Loads { get; set; } = [];
 
     /// <summary>Solar, wind and the like, which give what is available.</summary>
-    public List<SourcePower> Plants { get; } = [];
+    public List<SourcePower> Plants { get; set; } = [];
 
     /// <summary>By bus, the voltage that a link to the grid holds there.</summary>
     public Dictionary<string, double> Supplies { get; } = [];

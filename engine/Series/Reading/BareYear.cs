@@ -22,7 +22,7 @@ internal static class BareYear
             return data.TrueForAll(row => row.Width == 1) ? first : -1;
         }
 
-        // Any sign of a time under another name, but for a count of the rows, may mean another start than 1 January.
+        // A column that might hold times, other than a count of the rows, may mean that the file does not start on 1 January.
         bool isCounted = data[0][0] is "0" or "1" && data[1][0] is "1" or "2";
         return first > 0 && !SeriesLayout.HasTimes(opening) && HeaderAbove(opening, first) is var header
             && header.Width >= width
@@ -95,7 +95,7 @@ internal static class BareYear
         bool Fills(int year) => rows.Length % year == 0 && 60 % (rows.Length / year) == 0;
     }
 
-    /// <summary>A dash is not taken for one here, since under a heading it is a unit.</summary>
+    /// <summary>Whether a cell marks a missing value. A dash does not count here, since under a heading it means no unit.</summary>
     private static bool IsGap(ReadOnlySpan<char> cell) => cell.Length > 2 && NumberText.IsMissing(cell);
 
     private static KeptRow HeaderAbove(List<KeptRow> opening, int first) =>

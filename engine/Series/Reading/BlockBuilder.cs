@@ -42,7 +42,7 @@ internal sealed class BlockBuilder
 
     public KeptRow Header { get; }
 
-    /// <summary>Sizing the columns once spares a year of rows its many copies.</summary>
+    /// <summary>Makes room for some rows. A good estimate saves copying the columns as they grow.</summary>
     public void Reserve(long rows)
     {
         int room = (int)Math.Min(rows, Math.Min(Sizes.MostRows, Sizes.MostValues / Math.Max(1, columns.Count)));
@@ -83,12 +83,6 @@ internal sealed class BlockBuilder
     /// <summary>The rows, earliest first; or several sets, if a column of labels shows that they are several series.</summary>
     public List<SeriesRows> Build(SeriesFile settings)
     {
-        List<ColumnCells> built = [];
-        foreach (ColumnBuilder column in columns)
-        {
-            built.Add(column.Build(table, lines.AsSpan(0, count), pointIsUsual: layout.IsPlain));
-        }
-
         SeriesRows rows = new()
         {
             Settings = settings,
@@ -96,7 +90,7 @@ internal sealed class BlockBuilder
             Clocks = clocks.AsMemory(0, count),
             OffsetMinutes = offsets,
             Lines = lines.AsMemory(0, count),
-            Columns = [.. built],
+            Columns = [.. columns.Select(column => column.Build(table, lines.AsSpan(0, count), pointIsUsual: layout.IsPlain))],
             HasYear = hasYear,
             TimeIsEnd = hasMidnightAsEnd && !hasMidnightAsStart,
             FillsEveryDay = layout.Slots.Length > 0,

@@ -12,7 +12,7 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
     private Marks shown;
     private bool isComplete = true;
     private Dictionary<int, string>? texts;
-    private DoubtfulCells? points, commas;
+    private AmbiguousCells? points, commas;
 
     /// <summary>What follows the column's first number, such as kW, and so must follow them all.</summary>
     private string? unit;
@@ -33,11 +33,11 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
         }
         else if ((number & shown) == 0 && number != Marks.None && !table.IsStoredAsNumber(column))
         {
-            Weigh(row, cell, number);
+            NoteDecimalMark(row, cell, number);
         }
     }
 
-    /// <summary>The column, with any doubt about its numbers.</summary>
+    /// <summary>The column, with any ambiguity about its numbers.</summary>
     /// <param name="table">Its file.</param>
     /// <param name="lines">The line of each row.</param>
     /// <param name="pointIsUsual">Whether a point that nothing settles is taken as decimal, with a warning.</param>
@@ -48,13 +48,13 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
             Texts = texts,
             Unit = EnergyUnit.In(unit ?? "") ?? statedUnit,
         };
-        foreach (DoubtfulCells? cells in (ReadOnlySpan<DoubtfulCells?>)[points, commas])
+        foreach (AmbiguousCells? cells in (ReadOnlySpan<AmbiguousCells?>)[points, commas])
         {
             bool? isDecimal = cells is null ? true : marks.IsDecimal(cells.Number, shown);
             if (isDecimal is null)
             {
-                string doubt = table.Fault(lines[cells!.Rows[0]], $"column {Wording.Quoted(name)}: {DecimalMarks.Doubt(cells.Example)}").Message;
-                column = pointIsUsual && cells == points ? column with { Warning = $"{doubt} It is read as a decimal point." } : column with { Doubt = doubt };
+                string ambiguity = table.Fault(lines[cells!.Rows[0]], $"column {Wording.Quoted(name)}: {DecimalMarks.Ambiguity(cells.Example)}").Message;
+                column = pointIsUsual && cells == points ? column with { Warning = $"{ambiguity} It is read as a decimal point." } : column with { Ambiguity = ambiguity };
             }
             else if (isDecimal is false)
             {
@@ -79,11 +79,11 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
         return true;
     }
 
-    private void Weigh(int row, ReadOnlySpan<char> cell, Marks number)
+    private void NoteDecimalMark(int row, ReadOnlySpan<char> cell, Marks number)
     {
-        if (number.HasFlag(Marks.Doubtful))
+        if (number.HasFlag(Marks.Ambiguous))
         {
-            ref DoubtfulCells? cells = ref number.HasFlag(Marks.Point) ? ref points : ref commas;
+            ref AmbiguousCells? cells = ref number.HasFlag(Marks.Point) ? ref points : ref commas;
             (cells ??= new(number, cell.ToString(), [])).Rows.Add(row);
         }
         else if (!marks.Observe(number, ref shown))
@@ -101,5 +101,5 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
         }
     }
 
-    private sealed record DoubtfulCells(Marks Number, string Example, List<int> Rows);
+    private sealed record AmbiguousCells(Marks Number, string Example, List<int> Rows);
 }

@@ -11,11 +11,10 @@ internal static class DaySlots
         List<(int Column, long TimeOfDay)> timed = [], numbered = [];
         for (int column = 0; column < header.Width; column++)
         {
-            WrittenTime time = default;
             TextScanner label = new(header[column]);
-            if (TimeText.TryParseClock(header[column], ref time))
+            if (TimeText.TimeOfDayIn(header[column]) is { } timeOfDay)
             {
-                timed.Add((column, time.TimeOfDay));
+                timed.Add((column, timeOfDay));
             }
 
             label.TakeWord("h", "he", "hr", "hour", "hh", "p", "period", "q", "interval");

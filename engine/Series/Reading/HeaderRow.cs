@@ -5,6 +5,9 @@ internal static class HeaderRow
 {
     private const int TallestHeader = 8;
 
+    /// <summary>What a number or a unit adds to a row's score, where a name adds 1.</summary>
+    private const double WeakSign = 0.4;
+
     /// <summary>Of the unbroken stack of rows that ends at <paramref name="last"/>, the one with the most names; in a tie, the lowest.</summary>
     public static KeptRow Choose(List<KeptRow> rows, int last, TimeColumns time, int width)
     {
@@ -32,7 +35,7 @@ internal static class HeaderRow
             string cell = row.Cells[column];
             score += time.Uses(column) ? (ColumnName.MeansTime(cell) && !ColumnName.IsUnit(cell) && !cell.EndsWith(':') ? 1 : 0)
                 : !seen.Add(cell) ? 0
-                : NumberText.IsNumber(cell) || ColumnName.IsUnit(cell) ? 0.4
+                : NumberText.IsNumber(cell) || ColumnName.IsUnit(cell) ? WeakSign
                 : 1;
         }
 

@@ -9,9 +9,9 @@ internal sealed class Nem12File(TableReader table)
 {
     private const int MinutesPerDay = 1440;
 
-    private readonly List<Channel> channels = [];
+    private readonly List<MeterChannel> channels = [];
     private readonly SortedDictionary<long, int> linesByDay = [];
-    private Channel? channel;
+    private MeterChannel? channel;
     private double[]? day;
     private int minutes;
     private int shortestMinutes;
@@ -141,7 +141,7 @@ internal sealed class Nem12File(TableReader table)
         int.TryParse(table[column], NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : 0;
 
     /// <summary>A longer interval's energy is shared among the shortest intervals of the file.</summary>
-    private ColumnCells Column(Channel each, string name, int perDay)
+    private ColumnCells Column(MeterChannel each, string name, int perDay)
     {
         bool isEnergy = each.Unit is [.., 'h' or 'H'];
         double[] values =
@@ -154,5 +154,5 @@ internal sealed class Nem12File(TableReader table)
         return ColumnCells.Of(name, values) with { Unit = EnergyUnit.In($"[{each.Unit}]") };
     }
 
-    private sealed record Channel(string Site, string Suffix, string Unit, Dictionary<long, double[]> Days);
+    private sealed record MeterChannel(string Site, string Suffix, string Unit, Dictionary<long, double[]> Days);
 }

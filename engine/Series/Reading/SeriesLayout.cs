@@ -47,22 +47,16 @@ internal sealed record SeriesLayout
         }
 
         layout = layout.WithTimeOfDay(rows[first..]);
-        List<string> headings = [];
-        foreach (KeptRow row in rows[header..(above + 1)])
-        {
-            headings.Add($"{row[layout.Time.Date]} {row[layout.Time.Clock]}");
-        }
-
         return layout with
         {
             Preamble = new(rows[..header]),
             UnderHeader = rows[(header + 1)..(above + 1)],
             AboveData = rows[above],
-            TimeHeading = string.Join(' ', headings).Trim(),
+            TimeHeading = string.Join(' ', rows[header..(above + 1)].Select(row => $"{row[layout.Time.Date]} {row[layout.Time.Clock]}")).Trim(),
         };
     }
 
-    /// <summary>For times that are numbers, which only a heading tells from values.</summary>
+    /// <summary>Finds the layout by its headings. This is for times that are numbers, which only a heading tells from values.</summary>
     private static SeriesLayout? ByHeadings(List<KeptRow> rows, string? timeColumn)
     {
         for (int header = 0; header < rows.Count; header++)
@@ -84,6 +78,7 @@ internal sealed record SeriesLayout
     /// <summary>The data is the first run of rows that has numbers, and dates in the column where most rows have them.</summary>
     private static SeriesLayout? ByDates(TableReader table, List<KeptRow> rows)
     {
+        // Each row votes for the first column in which it has a date.
         int[] dates = new int[rows.Count], votes = new int[rows.Max(row => row.Width)];
         int column = -1;
         for (int index = 0; index < rows.Count; index++)
@@ -95,7 +90,8 @@ internal sealed record SeriesLayout
         int first = -1;
         for (int index = 0; column >= 0 && index < rows.Count; index++)
         {
-            first = dates[index] != column ? first : index == 0 || dates[index - 1] != column ? index : first;
+            bool beginsRun = dates[index] == column && (index == 0 || dates[index - 1] != column);
+            first = beginsRun ? index : first;
             if (dates[index] == column && rows[index].HoldsNumber())
             {
                 break;
@@ -107,12 +103,7 @@ internal sealed record SeriesLayout
             return first < 0 ? null : throw table.Fault(rows[0].Line, $"expected a header that names the columns, such as 'time,load_kw', but found {Wording.List(rows[0].Cells, most: 4)}");
         }
 
-        int width = 0;
-        foreach (KeptRow row in rows[first..])
-        {
-            width = Math.Max(width, row.Cells.Length);
-        }
-
+        int width = rows[first..].Max(row => row.Cells.Length);
         KeptRow header = HeaderRow.Choose(rows, first - 1, TimeColumns.At(column), width);
         return new() { Header = header, FirstRow = rows[first], Time = TimeColumns.At(StartColumn(header, rows[first], column)) };
     }

@@ -84,7 +84,7 @@ internal sealed class SeriesReader
                 continue;
             }
 
-            long clock = time.SwapMark == 0 ? time.Ticks(dayFirst: true) : Unswap(time);
+            long clock = time.SwapMark == 0 ? time.Ticks(dayFirst: true) : TicksInDayOrder(time);
             if (block is null || remarks.Count > 0)
             {
                 block = BlockAfterRemarks(block, clock);
@@ -105,10 +105,10 @@ internal sealed class SeriesReader
         }
     }
 
-    private long Unswap(WrittenTime time)
+    private long TicksInDayOrder(WrittenTime time)
     {
         long clock = time.Ticks(dayFirst ?? time.Ticks(dayFirst: true) >= 0);
-        return dayFirst is null && time.MaySwap && time.Ticks(dayFirst: true) >= 0 && time.Ticks(dayFirst: false) >= 0 ? throw table.Fault(table.Line, DayOrder.Doubt(table[layout.Time.Date]))
+        return dayFirst is null && time.MaySwap && time.Ticks(dayFirst: true) >= 0 && time.Ticks(dayFirst: false) >= 0 ? throw table.Fault(table.Line, DayOrder.Ambiguity(table[layout.Time.Date]))
             : clock >= 0 ? clock
             : throw table.Fault(table.Line, $"{Wording.Quoted(table[layout.Time.Date])} is no date with the {(dayFirst is true ? "day" : "month")} first, as day_first or the other dates say it is");
     }
@@ -142,7 +142,7 @@ internal sealed class SeriesReader
             throw BadTime(untimed);
         }
 
-        (untimed, bool isFirst) = (null, block is null);
+        untimed = null;
         List<KeptRow> underHeader = header is null ? layout.UnderHeader : remarks[(remarks.IndexOf(header) + 1)..];
         remarks.Clear();
         if (block is not null && (header is null || block.IsContinuedBy(header, clock)))
@@ -153,7 +153,7 @@ internal sealed class SeriesReader
         blocks.Add(blocks.Count < Sizes.MostBlocks
             ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks)
             : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
-        blocks[^1].Reserve(16 + (isFirst ? table.EstimateRows() * 11 / 10 : 0));
+        blocks[^1].Reserve(16 + (block is null ? table.EstimateRows() * 11 / 10 : 0));
         return blocks[^1];
     }
 
@@ -170,8 +170,7 @@ internal sealed class SeriesReader
 
     private SeriesRows ChooseBlock()
     {
-        List<SeriesRows> found = [];
-        blocks.ForEach(block => found.AddRange(block.Build(settings)));
+        List<SeriesRows> found = [.. blocks.SelectMany(block => block.Build(settings))];
         if (settings.Block is null ? found.Count == 1 : settings.Block <= found.Count)
         {
             SeriesRows rows = found[(settings.Block ?? 1) - 1];
@@ -185,17 +184,10 @@ internal sealed class SeriesReader
     /// <summary>Adds what the headings say of the times and the values, and an account of the reading.</summary>
     private SeriesRows Annotate(SeriesRows rows)
     {
-        List<string> notes = [$"It is {table.Format}, with its header on line {layout.Header.Line}."];
-        List<string> timeNames = [];
-        for (int column = 0; column < layout.Header.Cells.Length; column++)
-        {
-            if (layout.Time.Uses(column))
-            {
-                timeNames.Add(layout.Header.Cells[column] is { Length: > 0 } name ? Wording.Quoted(name) : $"column {column + 1}");
-            }
-        }
-
-        notes.Add($"The time is in {string.Join(", ", timeNames)}{(dayFirst is null ? "" : dayFirst.Value ? ", with the day first" : ", with the month first")}.");
+        IEnumerable<string> timeNames = layout.Header.Cells.Index().Where(column => layout.Time.Uses(column.Index))
+            .Select(column => column.Item.Length > 0 ? Wording.Quoted(column.Item) : $"column {column.Index + 1}");
+        string order = dayFirst switch { true => ", with the day first", false => ", with the month first", null => "" };
+        List<string> notes = [$"It is {table.Format}, with its header on line {layout.Header.Line}.", $"The time is in {string.Join(", ", timeNames)}{order}."];
         NoteIf(layout.Slots.Length > 0, $"Each row is a day of {layout.Slots.Length} intervals.");
         NoteIf(marks.InFile.HasFlag(Marks.Comma), "Numbers have a decimal comma.");
         NoteIf(remarks.Count > 0, "The rows after the last time are left out.");

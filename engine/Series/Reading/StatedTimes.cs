@@ -16,7 +16,7 @@ internal static partial class StatedTimes
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
     /// <summary>
-    /// Letters with one meaning. EST and PST are not among them, since people write those in summer too.
+    /// The abbreviations that name only one zone. EST and PST are not among them, since people write those in summer too.
     /// </summary>
     private static readonly (string Letters, string Zone)[] Abbreviations =
     [

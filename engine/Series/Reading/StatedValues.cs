@@ -20,15 +20,12 @@ internal static partial class StatedValues
     public static EnergyUnit? UnitOf(string[] headings, int column, List<KeptRow> underHeader)
     {
         string heading = headings[column];
-        foreach (string cell in underHeader.Select(row => row[column].ToString()))
+        if (underHeader.Select(row => row[column].ToString()).FirstOrDefault(cell => cell == NoUnit || EnergyUnit.In(cell) is not null) is { } stated)
         {
-            if (cell == NoUnit || EnergyUnit.In(cell) is not null)
-            {
-                return EnergyUnit.In(cell);
-            }
+            return EnergyUnit.In(stated);
         }
 
-        // Beside pv_e, the w of pv_w is the west.
+        // If a nearby column is called pv_e, the w of pv_w means west and not watts.
         bool isWest = heading is [.., not ('k' or 'K' or 'm' or 'M'), 'w' or 'W']
             && headings.Skip(column - 8).Take(16).Contains(heading[..^1] + "e", StringComparer.OrdinalIgnoreCase);
         return isWest ? null : EnergyUnit.In(heading);

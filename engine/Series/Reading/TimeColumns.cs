@@ -63,16 +63,10 @@ internal sealed record TimeColumns
     /// <summary>Adds the column that gives the time of day, for dates that have none.</summary>
     public TimeColumns WithClockIn(KeptRow header, List<KeptRow> data)
     {
-        int[] clocks = [.. Enumerable.Range(0, data[0].Width).Where(column => column != Date && IsClock(data[0][column]))];
+        int[] clocks = [.. Enumerable.Range(0, data[0].Width).Where(column => column != Date && TimeText.TimeOfDayIn(data[0][column]) is not null)];
         return clocks.Length > 0 ? this with { Clock = clocks.FirstOrDefault(column => !ColumnName.MeansEnd(header[column].ToString()), clocks[0]) }
             : WithHourIn(header) is { Clock: >= 0 } hourly ? hourly
             : WithPeriodIn(header, data);
-
-        static bool IsClock(ReadOnlySpan<char> cell)
-        {
-            WrittenTime time = default;
-            return TimeText.TryParseClock(cell, ref time);
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
