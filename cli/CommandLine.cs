@@ -44,7 +44,8 @@ internal static class CommandLine
             string? fault = UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null);
             if (fault is not null || command is not Subcommand chosen)
             {
-                throw new InputException($"{fault ?? "A command is needed."} See 'microgrid {(command == root ? "" : command.Name + " ")}--help'.");
+                throw new InputException($"{fault ?? "A command is needed."} See 'microgrid "
+                    + $"{(command == root ? "" : command.Name + " ")}--help'.");
             }
 
             chosen.ProtectInputs(parsed);
@@ -93,7 +94,8 @@ internal static class CommandLine
         }
 
         string? nearest = Wording.Nearest(unknown.Split('=')[0], parsed.CommandResult.Command.Options.Select(option => option.Name));
-        return $"Unknown option {Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
+        return "Unknown option "
+            + $"{Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
     }
 
     /// <summary>The library's own action would print the version of whichever program started the process.</summary>

@@ -13,9 +13,8 @@ class ProgressBar:
         if wanted or (
             wanted is None and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()))
         ):
-            with warnings.catch_warnings(
-                action="ignore"
-            ):  # In a notebook with no widgets it falls back on text, and complains.
+            # In a notebook with no widgets, tqdm falls back on text and warns about it.
+            with warnings.catch_warnings(action="ignore"):
                 from tqdm.auto import tqdm
             self._bar = tqdm(desc=label, unit=unit, delay=0 if wanted else 0.5)
 

@@ -34,7 +34,8 @@ internal sealed class CheckCommand : Subcommand
         terminal.Warn(parsed.GetValue(ac) && !needsAc ? ["The case has no network, so --ac has nothing to check."] : []);
         if (schedule is null)
         {
-            terminal.Print($"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} and {Wording.Count(site.HorizonSteps, "step")}.");
+            terminal.Print($"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} "
+                + $"and {Wording.Count(site.HorizonSteps, "step")}.");
             if (needsAc)
             {
                 PowerFlowCommand.PrintForLoads(PowerFlow.OfLoads(site, start), terminal);
@@ -58,7 +59,8 @@ internal sealed class CheckCommand : Subcommand
         }
 
         terminal.Print(report.Violations.Take(MostViolations).Select(violation => violation.Describe()));
-        terminal.Error($"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. {report.Violations[0].Describe()}");
+        terminal.Error($"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. "
+            + $"{report.Violations[0].Describe()}");
         return ExitCode.Infeasible;
     }
 }

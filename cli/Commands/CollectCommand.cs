@@ -37,7 +37,8 @@ internal sealed class CollectCommand : Subcommand
         ];
         int[] written = new int[jobs.Length];
         int samples = terminal.WithProgress("horizons", jobs.Length, Collect);
-        terminal.Print($"Wrote {Wording.Count(samples, "sample")} from {Wording.Count(written.Count(some => some > 0), "horizon")} to {folder}.");
+        terminal.Print($"Wrote {Wording.Count(samples, "sample")} from "
+            + $"{Wording.Count(written.Count(some => some > 0), "horizon")} to {folder}.");
         if (cancellation.IsCancellationRequested)
         {
             terminal.Warn("Stopped early: only the horizons that finished are written.");

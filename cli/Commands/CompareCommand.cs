@@ -74,7 +74,8 @@ internal sealed class CompareCommand : Subcommand
         terminal.PrintTable(
             [site.Name, .. table.Rows.Select(row => row.Name)],
             table.Headings.Select(heading => (string[])[heading, .. table.Rows.Select(row => Terminal.Number(row.Figures[heading]))]));
-        terminal.Print($"adjusted_cost values the change in stored energy at {Terminal.Number(comparison.StoredPrice.PerKwh)} per kWh.");
+        terminal.Print("adjusted_cost values the change in stored energy at "
+            + $"{Terminal.Number(comparison.StoredPrice.PerKwh)} per kWh.");
         if (table.Rows.Length < names.Length)
         {
             terminal.Warn("Stopped early: only the runs that finished are compared.");

@@ -24,8 +24,10 @@ internal sealed class ImportCommand : Subcommand
         site.Save(target);
         terminal.Warn(import.Warnings);
         terminal.Print(
-            $"{target}: {network.Lines.Length + 1} buses at a base of {Terminal.Number(network.BaseKv)} kV, "
-            + $"with {Wording.Count(site.Loads.Length, "load")} of {Terminal.Number(site.Loads.Sum(load => load.PKw[0]))} kW in all.");
+            $"{target}: {network.Lines.Length + 1} buses at a "
+                + $"base of {Terminal.Number(network.BaseKv)} kV, "
+            + $"with {Wording.Count(site.Loads.Length, "load")} of "
+                + $"{Terminal.Number(site.Loads.Sum(load => load.PKw[0]))} kW in all.");
         return ExitCode.Success;
     }
 }

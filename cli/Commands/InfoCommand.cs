@@ -11,7 +11,8 @@ internal sealed class InfoCommand() : Subcommand("info", "Show the version, and 
     {
         terminal.Print(
             $"version       {Version}",
-            $"runtime       {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}",
+            $"runtime       {RuntimeInformation.FrameworkDescription}, "
+                + $"{RuntimeInformation.RuntimeIdentifier}",
             $"methods       {string.Join(", ", Engine.Methods)}",
             $"solvers       {Listed(Engine.Solvers)}",
             $"accelerators  {Listed(Engine.Accelerators)}");

@@ -21,9 +21,11 @@ internal sealed class PowerFlowCommand : Subcommand
     public static string Describe(PowerFlow flow)
     {
         bool hasSteps = flow.LossKw.Length > 1;
-        return $"AC power flow: {(hasSteps ? "up to " : "")}{Terminal.Number(flow.LossKw.Max())} kW lost, and voltages from {Place(flow.Lowest())} to {Place(flow.Highest())}.";
+        return $"AC power flow: {(hasSteps ? "up to " : "")}{Terminal.Number(flow.LossKw.Max())} "
+            + $"kW lost, and voltages from {Place(flow.Lowest())} to {Place(flow.Highest())}.";
 
-        string Place((string Bus, int Step, double Pu) voltage) => $"{Terminal.Number(voltage.Pu)} pu at {Wording.Quoted(voltage.Bus)}{(hasSteps ? $" in step {voltage.Step}" : "")}";
+        string Place((string Bus, int Step, double Pu) voltage) => $"{Terminal.Number(voltage.Pu)} pu at "
+            + $"{Wording.Quoted(voltage.Bus)}{(hasSteps ? $" in step {voltage.Step}" : "")}";
     }
 
     /// <summary>Prints the power flow of the loads alone. A voltage out of limits is only a warning, since devices may hold it up.</summary>
@@ -32,7 +34,8 @@ internal sealed class PowerFlowCommand : Subcommand
         terminal.Print(Describe(flow));
         if (!flow.Violations.IsEmpty)
         {
-            terminal.Warn($"With the loads alone, the voltage is outside the network's limits at {flow.Violations.Length} of its {flow.VoltagesPu.Count} buses.");
+            terminal.Warn("With the loads alone, the voltage is outside the network's limits "
+                + $"at {flow.Violations.Length} of its {flow.VoltagesPu.Count} buses.");
         }
     }
 

@@ -10,8 +10,10 @@ internal static class ResultSummary
 
     public static void PrintOutcome(Terminal terminal, MicrogridCase site, SolveResult result)
     {
-        terminal.Print($"{site.Name}: {ResultFile.StatusWord(result.Status)}, by {result.Method} in {result.Seconds:F3} s");
-        terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
+        terminal.Print($"{site.Name}: {ResultFile.StatusWord(result.Status)}, "
+            + $"by {result.Method} in {result.Seconds:F3} s");
+        terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, "
+            + $"gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
     }
 
     public static void Print(Terminal terminal, MicrogridCase site, SolveResult result)
@@ -22,7 +24,8 @@ internal static class ResultSummary
             return;
         }
 
-        terminal.Print($"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} minutes{(result.Start is { } start ? $" from {start}" : "")}");
+        terminal.Print($"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} "
+            + $"minutes{(result.Start is { } start ? $" from {start}" : "")}");
         PrintCosts(terminal, report);
         foreach ((string store, double value) in result.EndValuesPerKwh.Take(FewDevices))
         {
@@ -39,7 +42,8 @@ internal static class ResultSummary
             textColumns: 2);
         if (isFleet)
         {
-            terminal.Print($"--out writes each of the {schedule.Devices.Count} devices, to a .json, .csv or .parquet file.");
+            terminal.Print($"--out writes each of the {schedule.Devices.Count} devices, "
+                + "to a .json, .csv or .parquet file.");
         }
 
         if (result.PricesPerKwh is { } prices)

@@ -46,6 +46,7 @@ internal sealed class SelectionFlags
         T? Named<T>(Option<string> option, string? implied, params (string Name, T Part)[] known)
             where T : class => (parsed.GetValue(option) ?? implied) is not { } name ? null
             : Array.Find(known, part => part.Name == name).Part
-            ?? throw new InputException($"{option.Name}: {Wording.Quoted(name)} is not available. Choose among {Wording.List(Array.ConvertAll(known, part => part.Name))}.");
+            ?? throw new InputException($"{option.Name}: {Wording.Quoted(name)} is not available. "
+                + $"Choose among {Wording.List(Array.ConvertAll(known, part => part.Name))}.");
     }
 }

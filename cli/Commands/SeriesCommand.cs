@@ -39,7 +39,8 @@ internal sealed class SeriesCommand : Subcommand
             return ExitCode.Success;
         }
 
-        terminal.Print($"{Wording.Count(summary.Rows, "row")} of {Wording.Number(summary.StepMinutes)} minutes from {summary.First}.");
+        terminal.Print($"{Wording.Count(summary.Rows, "row")} of "
+            + $"{Wording.Number(summary.StepMinutes)} minutes from {summary.First}.");
         terminal.Print(summary.Notes);
         terminal.PrintTable(
             ["Column", "Sum", "Missing", "Read as"],

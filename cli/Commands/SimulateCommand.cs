@@ -8,7 +8,8 @@ internal sealed class SimulateCommand : Subcommand
 
     private readonly Argument<string> name = CaseArgument();
     private readonly Option<string> controller = new("--controller") { HelpName = "NAME", Description = string.Join(", ", ControlLoop.Controllers), DefaultValueFactory = _ => ControlLoop.Mpc };
-    private readonly Option<string> baselineController = new("--baseline") { HelpName = "CONTROLLER", Description = $"Also run under this controller, and report the saving: {string.Join(", ", ControllerComparison.All)}" };
+    private readonly Option<string> baselineController = new("--baseline") { HelpName = "CONTROLLER", Description = "Also run under this controller, and report the saving: "
+        + $"{string.Join(", ", ControllerComparison.All)}" };
     private readonly Option<string[]> without = new("--without") { HelpName = "DEVICE", Description = "Also run without this device, and report the saving; repeatable" };
     private readonly Option<string> output = OutOption("DIR", "The folder for summary.json, dispatch.csv and report.html");
     private readonly PlotOption plot;
@@ -48,7 +49,8 @@ internal sealed class SimulateCommand : Subcommand
 
         if (summary.Emergencies > 0)
         {
-            terminal.Warn($"{Wording.Count(summary.Emergencies, "step")} needed emergency dispatch, and {Terminal.Number(summary.UnservedKwh)} kWh of critical load went unserved.");
+            terminal.Warn($"{Wording.Count(summary.Emergencies, "step")} needed emergency dispatch, "
+                + $"and {Terminal.Number(summary.UnservedKwh)} kWh of critical load went unserved.");
         }
 
         if (summary.Steps < options.Steps)
@@ -75,14 +77,16 @@ internal sealed class SimulateCommand : Subcommand
     {
         if (alternative.Steps < run.Steps)
         {
-            terminal.Warn($"The baseline stopped after {alternative.Steps} of {Wording.Count(run.Steps, "step")}, so there is no saving to report.");
+            terminal.Warn($"The baseline stopped after {alternative.Steps} of "
+                + $"{Wording.Count(run.Steps, "step")}, so there is no saving to report.");
             return;
         }
 
         terminal.PrintTable(["against the baseline", ""], baseline.Report(run, alternative).Select(figure => new[] { figure.Name, Terminal.Number(figure.Value) }));
         if (alternative.UnservedKwh > 0)
         {
-            terminal.Warn($"The baseline left {Terminal.Number(alternative.UnservedKwh)} kWh of critical load unserved, and the saving includes its penalty.");
+            terminal.Warn($"The baseline left {Terminal.Number(alternative.UnservedKwh)} kWh "
+                + "of critical load unserved, and the saving includes its penalty.");
         }
     }
 }

@@ -5,7 +5,8 @@ namespace MicrogridEngine.Cli.Commands;
 internal sealed class SolveCommand : Subcommand
 {
     private readonly Argument<string[]> cases = new("CASE") { Arity = ArgumentArity.OneOrMore, Description = "Case files, or bundled examples' names" };
-    private readonly Option<string> output = OutOption("PATH", "The result file, as JSON or as a .csv or .parquet table; with several cases, or ending in /, a folder that gets one for each");
+    private readonly Option<string> output = OutOption("PATH", "The result file, as JSON or as a .csv or .parquet table; "
+        + "with several cases, or ending in /, a folder that gets one for each");
     private readonly Option<bool> rootOnly = new("--root-only") { Description = "Stop at the root's bound, with no schedule" };
     private readonly Option<bool> emergency = new("--emergency") { Description = "Give an infeasible case its least harmful plan" };
     private readonly Option<bool> prices = new("--prices") { Description = "Find the marginal price at each bus" };
@@ -75,13 +76,15 @@ internal sealed class SolveCommand : Subcommand
         bool isFolder = names.Length > 1 || Path.EndsInDirectorySeparator(path);
         if (names.Length > 1 && ResultTable.WriterFor(path) is not null)
         {
-            throw new InputException($"--out: a table such as {path} holds one case. Solve the cases apart, or name a folder for their JSON results.");
+            throw new InputException($"--out: a table such as {path} holds one case. "
+                + "Solve the cases apart, or name a folder for their JSON results.");
         }
 
         string[] paths = isFolder ? [.. names.Select(name => Path.Combine(path, $"{Path.GetFileNameWithoutExtension(name)}.json"))] : [path];
         if (paths.Zip(names).GroupBy(pair => pair.First, pair => pair.Second, FileIdentity.PathComparer).FirstOrDefault(group => group.Count() > 1) is { } clash)
         {
-            throw new InputException($"--out: {string.Join(" and ", clash)} would share the result file {clash.Key}. Rename one, or solve them apart.");
+            throw new InputException($"--out: {string.Join(" and ", clash)} would share the "
+                + $"result file {clash.Key}. Rename one, or solve them apart.");
         }
 
         return paths;

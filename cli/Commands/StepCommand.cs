@@ -19,7 +19,8 @@ internal sealed class StepCommand : Subcommand
         Add(name);
         this.AddOptions(state, time, measured, output);
         forecasts = new(this, $"{Forecasters.Var} or {Forecasters.Persistence}");
-        caseOptions = new(this, "The start of a case that has none; it is not the step's time [default: the first call's step]");
+        caseOptions = new(this, "The start of a case that has none; "
+            + "it is not the step's time [default: the first call's step]");
         solverOptions = new(this);
     }
 
@@ -46,7 +47,8 @@ internal sealed class StepCommand : Subcommand
 
         if (start is not null && hasOwnStart)
         {
-            terminal.Warn("--start is not used, since the case has a start of its own. To give the step's time, use --time.");
+            terminal.Warn("--start is not used, since the case has a start of its own. "
+                + "To give the step's time, use --time.");
         }
 
         terminal.Warn(answer.Warnings);

@@ -46,7 +46,8 @@ public static class BundledExamples
                 [.. staging.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).Select(file => (Path.Combine(folder, file.Name), file))];
             if (!force && Array.Find(files, file => File.Exists(file.Path) && !Digest(file.Path).SequenceEqual(Digest(file.Staged.FullName))).Path is { } edited)
             {
-                throw new InputException($"{edited}: already exists and differs from the example. Choose another folder, or replace it with --force.");
+                throw new InputException($"{edited}: already exists and differs from the example. "
+                    + "Choose another folder, or replace it with --force.");
             }
 
             foreach ((string path, FileInfo staged) in files)

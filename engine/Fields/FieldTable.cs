@@ -210,7 +210,8 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     {
         if (name is not (Description or SchemaLink))
         {
-            throw new FieldException(Wording.Excerpt(name), $"is an unknown field; the nearest known one is '{Wording.Nearest(name, suggestions.Append(Description))}'");
+            throw new FieldException(Wording.Excerpt(name), "is an unknown field; the nearest known one is "
+                + $"'{Wording.Nearest(name, suggestions.Append(Description))}'");
         }
     }
 

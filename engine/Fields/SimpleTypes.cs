@@ -137,7 +137,8 @@ internal sealed class TimeType : FieldType<Timestamp>
     {
         if (!value.IsValid)
         {
-            throw new FieldException("its offset from UTC must be whole minutes, up to 14 hours, and leave it within the years 1 to 9999");
+            throw new FieldException("its offset from UTC must be whole minutes, "
+                + "up to 14 hours, and leave it within the years 1 to 9999");
         }
     }
 

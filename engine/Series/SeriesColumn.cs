@@ -67,7 +67,9 @@ internal sealed class SeriesColumn
                 if (met.Where(flaw => flaw.Kind == kind).ToArray() is [var first, ..] flaws)
                 {
                     string where = $"from {Table.Describe(first.From)} to {Table.Describe(first.To)}";
-                    warnings.Add($"{Table.Label}: column {Wording.Quoted(Name)} {verb} {Wording.Count(flaws.Length, noun)}, {remedy}{(flaws.Length > 1 ? "; the first is" : ",")} {where}.");
+                    warnings.Add($"{Table.Label}: column {Wording.Quoted(Name)} {verb} "
+                        + $"{Wording.Count(flaws.Length, noun)}, "
+                        + $"{remedy}{(flaws.Length > 1 ? "; the first is" : ",")} {where}.");
                 }
             }
         }
@@ -83,9 +85,11 @@ internal sealed class SeriesColumn
         string? remark = source switch
         {
             { FollowsUnits: true } when byUnit.Kind == SeriesKind.Total =>
-                "and keeps rising, so it is read as a meter; set kind to \"total\" or \"energy\" to say which it is",
+                "and keeps rising, so it is read as a meter; "
+                    + "set kind to \"total\" or \"energy\" to say which it is",
             { Kind: not null, HasScale: false } when byUnit.Scale != 1 =>
-                $"but is not scaled, since its kind is given; set scale to {Wording.Number(byUnit.Scale)}, or to 1",
+                "but is not scaled, since its kind is given; "
+                    + $"set scale to {Wording.Number(byUnit.Scale)}, or to 1",
             { Kind: null, HasScale: true } when byUnit.Kind != SeriesKind.Mean
                 && Table.RowTicks != TimeSpan.TicksPerHour =>
                 "but is read as a power, since its scale is given; set kind to \"energy\", or to \"mean\"",
@@ -168,7 +172,10 @@ internal sealed class SeriesColumn
         const string Remedy = "; to fill it, set the value's missing to \"zero\", \"hold\" or \"interpolate\".";
         if (flaw.Row < 0)
         {
-            return $"{Table.Label}: column {Wording.Quoted(Name)} has {gap}, and its rows are otherwise {Wording.Number(Table.RowTicks / (double)TimeSpan.TicksPerMinute)} minutes apart{Remedy}";
+            return $"{Table.Label}: column {Wording.Quoted(Name)} has {gap}, "
+                + "and its rows are otherwise "
+                + $"{Wording.Number(Table.RowTicks / (double)TimeSpan.TicksPerMinute)} "
+                + $"minutes apart{Remedy}";
         }
 
         string cell = cells.DescribeCell(Table.Label, Table.Lines.IsEmpty ? null : Table.Lines.Span[flaw.Row], Table.TimeOf(Table.Times.Span[flaw.Row]), flaw.Row);

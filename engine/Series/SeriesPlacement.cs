@@ -65,7 +65,8 @@ internal sealed class SeriesPlacement
             && begins % TimeSpan.TicksPerDay == spacing && ends % TimeSpan.TicksPerDay == 0)
         {
             warnings.Add(
-                $"{settings.Path}: the rows run from just after midnight to midnight, as if each time were the end "
+                $"{settings.Path}: the rows run from just after "
+                    + "midnight to midnight, as if each time were the end "
                 + "of its interval, but are read as starts; set time_is_end to true or false.");
         }
 
@@ -112,7 +113,8 @@ internal sealed class SeriesPlacement
         return settings.StartsAt is { } start ? Moved(table, start) : table;
     }
 
-    private InputException TooFewRows() => new($"{settings.Path}: a series needs at least two rows, to show how long a row lasts, but this has {rows.Count}.");
+    private InputException TooFewRows() => new($"{settings.Path}: a series needs at least two rows, "
+        + $"to show how long a row lasts, but this has {rows.Count}.");
 
     private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InElapsedTime(bool isEven)
     {
@@ -141,7 +143,8 @@ internal sealed class SeriesPlacement
             first = times.Count == 0 ? time : first;
             if (time.Offset.HasValue != first.Offset.HasValue)
             {
-                throw rows.Fault(row, "times with and without an offset from UTC are mixed; set the case's time_zone, or give every time an offset");
+                throw rows.Fault(row, "times with and without an offset from UTC are mixed; "
+                    + "set the case's time_zone, or give every time an offset");
             }
 
             if (times.Count > 0 && time.Ticks <= last.Ticks)
@@ -244,7 +247,8 @@ internal sealed class SeriesPlacement
         else if (isNew && warnings.Count < MostWarnings)
         {
             warnings.Add(rows.Fault(row, clocksGoBack
-                ? $"the clocks go back at {time}. Set time_zone to give that day its 25 hours; without it, a case leaves out the repeated hour"
+                ? $"the clocks go back at {time}. Set time_zone to give that day "
+                    + "its 25 hours; without it, a case leaves out the repeated hour"
                 : "the row is a copy of the one above, and a case leaves it out").Message);
         }
     }
@@ -269,7 +273,8 @@ internal sealed class SeriesPlacement
         {
             if (times[row] == times[row - 1])
             {
-                throw rows.Fault(row, $"a typical year has each month, day and time once, but this row's are also those of line {rows.Lines.Span[row - 1]}");
+                throw rows.Fault(row, "a typical year has each month, day and time once, "
+                    + $"but this row's are also those of line {rows.Lines.Span[row - 1]}");
             }
         }
 

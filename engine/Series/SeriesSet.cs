@@ -51,7 +51,8 @@ public sealed class SeriesSet
 
         if (!start.IsValid || !(stepMinutes >= Sizes.ShortestStepMinutes && rows * stepMinutes <= (DateTime.MaxValue - start.Clock).TotalMinutes))
         {
-            throw new InputException($"A series needs a valid start and a step of at least {Wording.Number(Sizes.ShortestStepMinutes)} minutes, and must end by the year 9999.");
+            throw new InputException("A series needs a valid start and a step of at least "
+                + $"{Wording.Number(Sizes.ShortestStepMinutes)} minutes, and must end by the year 9999.");
         }
 
         double stepTicks = stepMinutes * TimeSpan.TicksPerMinute;
@@ -90,7 +91,9 @@ public sealed class SeriesSet
 
         return dated.All(table => table.End > latest.First)
             ? latest.TimeOf(latest.Start)
-            : throw new FieldException("series_files", $"the files do not overlap in time: {string.Join("; ", Tables.Select(table => table.DescribeRange(table.First, table.End)))}; starts_at moves a file to another time");
+            : throw new FieldException("series_files", "the files do not overlap in time: "
+                + $"{string.Join("; ", Tables.Select(table => table.DescribeRange(table.First, table.End)))}; "
+                + "starts_at moves a file to another time");
     }
 
     /// <summary>The one column of this name, for the field that uses it. Case and spaces count only where they tell columns apart.</summary>
@@ -121,6 +124,7 @@ public sealed class SeriesSet
 
     private FieldException Unknown(string name, string field) => new(field, Tables.IsEmpty
         ? $"uses the series {Wording.Quoted(name)}, but the case has no series_files"
-        : $"there is no column {Wording.Quoted(name)} in {string.Join(" or ", Tables.Select(table => table.Label))}"
+        : $"there is no column {Wording.Quoted(name)} in "
+            + $"{string.Join(" or ", Tables.Select(table => table.Label))}"
             + (Wording.Nearest(name, Tables.SelectMany(table => table.Columns, (_, cells) => cells.Name)) is { } nearest ? $"; the nearest is {Wording.Quoted(nearest)}" : ""));
 }

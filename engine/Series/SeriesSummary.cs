@@ -55,7 +55,8 @@ internal sealed record SeriesSummary
     private static IEnumerable<string> StepChanges(SeriesTable table) => Enumerable.Range(1, table.Times.Length - 1)
         .Where(row => table.StepOf(row) != table.StepOf(row - 1)).Take(3)
         .Select(row =>
-            $"At {table.Describe(table.Times.Span[row])} the rows change from {Minutes(table.StepOf(row - 1))} to "
+            $"At {table.Describe(table.Times.Span[row])} the rows "
+                + $"change from {Minutes(table.StepOf(row - 1))} to "
                 + $"{Minutes(table.StepOf(row))} minutes.");
 
     private static string Minutes(long ticks) => Wording.Number(ticks / (double)TimeSpan.TicksPerMinute);

@@ -72,7 +72,8 @@ internal sealed record SeriesTable
     /// <summary>A time for messages. In a typical year it has no year.</summary>
     public string Describe(long ticks) => TypicalFrom is null ? TimeOf(ticks).ToString() : StandardClock(ticks).ToString("d MMMM HH:mm", CultureInfo.InvariantCulture);
 
-    public string DescribeRange(long first, long end) => $"{Label} covers {Describe(first)} to {Describe(end)}{(TypicalFrom is null ? "" : " of a typical year")}";
+    public string DescribeRange(long first, long end) => $"{Label} covers {Describe(first)} to "
+        + $"{Describe(end)}{(TypicalFrom is null ? "" : " of a typical year")}";
 
     /// <summary>The table in a case's zone, in which any times without an offset are read.</summary>
     public SeriesTable InZone(ClockZone zone)
@@ -94,7 +95,8 @@ internal sealed record SeriesTable
         ? Shifted(offset) with
         {
             Offset = null,
-            Warnings = [.. Warnings, $"{Label} is in UTC{Wording.Offset(offset)}, and is taken to be on the case's clock; set the case's time_zone if it is not."],
+            Warnings = [.. Warnings, $"{Label} is in UTC{Wording.Offset(offset)}, and is taken to be "
+                + "on the case's clock; set the case's time_zone if it is not."],
         }
         : this;
 

@@ -5,7 +5,8 @@ namespace MicrogridEngine;
 /// <summary>Compares headings as people do, and knows the words that exports use in them.</summary>
 internal static partial class ColumnName
 {
-    private const string TimeWords = " time date datetime timestamp datum zeit zeitstempel tijd data fecha heure horodate start period interval epoch unix utc ts day ";
+    private const string TimeWords = " time date datetime timestamp datum zeit zeitstempel tijd data "
+        + "fecha heure horodate start period interval epoch unix utc ts day ";
     private const string EndWords = " end ending ended he bis ende fin fine eind ";
     private const string TotalWords = " total totals totale totaal subtotal sum summe gesamt average mean ";
     private const string Units = " w kw mw wh kwh mwh var kvar kva v kv a hz c °c % pu m m/s kg w/m2 w/m² min h s - ";

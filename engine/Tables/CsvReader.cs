@@ -36,7 +36,8 @@ internal sealed class CsvReader : TableReader
         string beginning = TextEncoding.Decode(opening.AsSpan(0, length));
         if (beginning.AsSpan(0, Math.Min(beginning.Length, 64)).Contains('\0'))
         {
-            throw new InputException($"{file}: this is not a text file, an xlsx workbook or a Parquet file; save it as one of those.");
+            throw new InputException($"{file}: this is not a text file, "
+                + "an xlsx workbook or a Parquet file; save it as one of those.");
         }
 
         areRowsQuotedWhole = Separator.AreRowsQuotedWhole(beginning);
@@ -96,7 +97,8 @@ internal sealed class CsvReader : TableReader
         }
         catch (Exception error) when (error is InvalidDataException or NotSupportedException)
         {
-            throw Fault(Line + 1, "the row is longer than the 16 million characters that can be read; look for a quote that is never closed");
+            throw Fault(Line + 1, "the row is longer than the 16 million characters that "
+                + "can be read; look for a quote that is never closed");
         }
 
         // Sep counts one line too many before a lone row with no line break after it.

@@ -13,7 +13,8 @@ internal static class DateText
         "september septembre septiembre settembre", "october oktober octobre octubre ottobre", "november novembre noviembre", "december dezember décembre diciembre dicembre",
     ];
 
-    private const string Weekdays = "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag";
+    private const string Weekdays = "monday tuesday wednesday thursday friday saturday sunday "
+        + "montag dienstag mittwoch donnerstag freitag samstag sonntag";
 
     /// <summary>Whether the date exists is left to <see cref="WrittenTime.Ticks"/>.</summary>
     public static bool TryScan(ref TextScanner text, ref WrittenTime time)

@@ -10,7 +10,8 @@ internal sealed class DayOrder
     public bool? Proved { get; private set; }
 
     public static string Ambiguity(ReadOnlySpan<char> date) =>
-        $"{Wording.Quoted(date)} may have its day or its month first, and no other date shows which; set day_first to true or false";
+        $"{Wording.Quoted(date)} may have its day or its month first, "
+            + "and no other date shows which; set day_first to true or false";
 
     /// <summary>The order that a heading such as DD.MM.YYYY spells out.</summary>
     public static bool? SpeltOut(string heading)

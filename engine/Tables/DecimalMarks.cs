@@ -11,7 +11,8 @@ internal sealed class DecimalMarks(string? setting, bool impliesPoint)
     public Marks InFile { get; private set; }
 
     public static string Ambiguity(string text) =>
-        $"{Wording.Quoted(text)} may have a decimal mark or a thousands mark, and no other number shows which; set decimal to \".\" or \",\"";
+        $"{Wording.Quoted(text)} may have a decimal mark or a thousands mark, "
+            + "and no other number shows which; set decimal to \".\" or \",\"";
 
     /// <summary>Adds a number's evidence to its column's. It is false for a number that the user's setting rules out.</summary>
     public bool Observe(Marks number, ref Marks inColumn)

@@ -10,7 +10,8 @@ internal sealed record FailedFormula(int Line, int Column, string? Error)
     public string Text => Error ?? $"#{Address}: a formula with no stored value";
 
     public string Complaint => Error is null
-        ? $"cell {Address} has a formula with no stored value; open the workbook in a spreadsheet and save it"
+        ? $"cell {Address} has a formula with no stored value; "
+            + "open the workbook in a spreadsheet and save it"
         : $"cell {Address} holds the error {Wording.Excerpt(Error)}";
 
     private string Address => $"{Letters(Column)}{Line}";

@@ -18,7 +18,8 @@ internal static class ParquetFile
             // The library has no exception of its own for a damaged file.
             throw new InputException(
                 $"{file}: the Parquet file is damaged, cut off or of a kind that cannot be read "
-                + $"({Wording.Excerpt(error.Message)}); if other programs read it, save it with the plain encoding.",
+                + $"({Wording.Excerpt(error.Message)}); "
+                    + "if other programs read it, save it with the plain encoding.",
                 error);
         }
     }

@@ -101,7 +101,8 @@ internal abstract class TableReader(string file) : TableRow, IDisposable
     {
         if (Width > header.Cells.Length)
         {
-            throw Fault(Line, $"the row has {Width} cells, but the header has {header.Cells.Length}; put quotes round any cell that holds the separator");
+            throw Fault(Line, $"the row has {Width} cells, but the header has {header.Cells.Length}; "
+                + "put quotes round any cell that holds the separator");
         }
     }
 

@@ -33,7 +33,8 @@ internal static class WorkbookFile
             file, packedBytes, archive.Entries.Sum(entry => entry.Length), Sizes.LargestWholeFileBytes);
         if (archive.GetEntry(WorkbookParts.MainPart) is null)
         {
-            throw new InputException($"{file}: this is a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV.");
+            throw new InputException($"{file}: this is a zip archive but not an xlsx workbook; "
+                + "unpack it, or save it as xlsx or CSV.");
         }
     }
 
@@ -56,7 +57,8 @@ internal static class WorkbookFile
             cells += (long)height * Math.Max(1, width);
             if (height > SheetRows || width > SheetColumns || cells > Sizes.MostWorkbookCells)
             {
-                throw new InputException($"{file}: the workbook is larger than the {Sizes.MostWorkbookCells} cells that can be read; save its table as CSV.");
+                throw new InputException($"{file}: the workbook is larger than the {Sizes.MostWorkbookCells} "
+                    + "cells that can be read; save its table as CSV.");
             }
 
             for (int line = 1; line <= height; line++)

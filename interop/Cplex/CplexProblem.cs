@@ -22,7 +22,8 @@ internal unsafe class CplexProblem : SafeHandle
         SetHandle(api.Open(&status));
         if (IsInvalid)
         {
-            throw new SolverException($"CPLEX was found but would not start, which usually means that it has no licence. {TextOf(status)}");
+            throw new SolverException("CPLEX was found but would not start, "
+                + $"which usually means that it has no licence. {TextOf(status)}");
         }
 
         fixed (byte* name = "microgrid\0"u8)
@@ -213,7 +214,8 @@ internal unsafe class CplexProblem : SafeHandle
         if (code != 0)
         {
             throw new SolverException(code == OverSizeLimit
-                ? "This CPLEX is the Community Edition, which takes at most 1,000 variables and 1,000 rows, and the model has more. Use a full licence, or the solver 'highs'."
+                ? "This CPLEX is the Community Edition, which takes at most 1,000 variables and "
+                    + "1,000 rows, and the model has more. Use a full licence, or the solver 'highs'."
                 : $"CPLEX refused {call}. {TextOf(code)}");
         }
     }

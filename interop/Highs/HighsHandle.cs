@@ -22,7 +22,8 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
                 RequireCppRuntime(library => NativeLibrary.TryLoad(library, out _));
             }
 
-            throw new SolverException($"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} could not be loaded from {AppContext.BaseDirectory}.", error);
+            throw new SolverException($"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} "
+                + $"could not be loaded from {AppContext.BaseDirectory}.", error);
         }
 
         if (highs.IsInvalid || HighsApi.SizeOfInteger(highs) != sizeof(int))
@@ -43,7 +44,8 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
         if (runtime.FirstOrDefault(library => !canLoad(library)) is { } missing)
         {
             throw new DllNotFoundException(
-                $"HiGHS needs the Microsoft Visual C++ Redistributable for x64, whose {missing} was not found. "
+                "HiGHS needs the Microsoft Visual C++ Redistributable for x64, "
+                    + $"whose {missing} was not found. "
                 + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.");
         }
     }

@@ -62,6 +62,11 @@ internal sealed class DeviceTableTests
         Is.EqualTo(1.5).Within(1e-12));
 
     [Test]
+    public void A_first_row_with_a_list_is_no_row_of_units() => Assert.That(
+        Read("name,p_kw\na,\"[1, 2, 3]\"\nb,4\n", "'loads': {'table': 'd.csv'}").Loads.Select(load => load.Name),
+        Is.EqualTo(new[] { "a", "b" }));
+
+    [Test]
     public void Energies_prices_and_profiles_are_converted_too()
     {
         Storage battery = Read(
@@ -73,7 +78,7 @@ internal sealed class DeviceTableTests
             "'appliances': {'table': 'd.csv', 'columns': {'profile_kw': 'Profile (W)'}}").Appliances.Single();
 
         Assert.That(
-            new[] { battery.ChargeKw, battery.EMaxKwh, battery.WearPerKwh },
+            new[] { battery.ChargeKw, battery.EMaxKwh[0], battery.WearPerKwh },
             Is.EqualTo(new[] { 5, 13.5, 0.02 }).Within(1e-12));
         Assert.That(washer.ProfileKw, Is.EqualTo(new[] { 2, 0.5 }).Within(1e-12));
     }

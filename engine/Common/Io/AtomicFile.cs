@@ -50,7 +50,8 @@ internal static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: cannot be written: {InputFile.Cause(path, error).Replace(temporary ?? path, path, StringComparison.Ordinal)}.", error);
+            throw new InputException($"{path}: cannot be written: "
+                + $"{InputFile.Cause(path, error).Replace(temporary ?? path, path, StringComparison.Ordinal)}.", error);
         }
         finally
         {

@@ -58,7 +58,8 @@ internal static class InputFile
         RequireSize(path, unpacked, mostBytes);
         if (unpacked > Sizes.FreeGrowthBytes + (packed * Sizes.MostGrowth))
         {
-            throw new InputException($"{path}: the file unpacks to more than {Sizes.MostGrowth} times its size, which is refused; if it is a real table, save it as plain CSV.");
+            throw new InputException($"{path}: the file unpacks to more than {Sizes.MostGrowth} times its size, "
+                + "which is refused; if it is a real table, save it as plain CSV.");
         }
     }
 

@@ -25,7 +25,8 @@ internal static class JsonInput
 
         if (root.TryGetProperty("format", out JsonElement format) && format.ValueKind == JsonValueKind.Number && format.TryGetDouble(out double number) && number > known)
         {
-            throw new FieldException("format", $"this is format {Wording.Number(number)}, and this version reads only format {known}; a newer version is needed");
+            throw new FieldException("format", $"this is format {Wording.Number(number)}, "
+                + $"and this version reads only format {known}; a newer version is needed");
         }
     }
 

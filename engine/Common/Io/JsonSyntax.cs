@@ -33,7 +33,8 @@ internal static class JsonSyntax
 
         if (levels.Count >= Sizes.DeepestNesting)
         {
-            return $"line {error.LineNumber + 1}: brackets are nested deeper than the {Sizes.DeepestNesting} levels that can be read.";
+            return $"line {error.LineNumber + 1}: brackets are nested deeper "
+                + $"than the {Sizes.DeepestNesting} levels that can be read.";
         }
 
         return new FieldException(Path(levels), cause).InFile($"line {error.LineNumber + 1}").Message;
@@ -111,8 +112,10 @@ internal static class JsonSyntax
             return $"must be a finite number, but is {word}";
         }
 
-        return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}; look for a comma, "
-            + "colon or bracket that is missing or extra, text that is not in double quotes, or a single backslash";
+        return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}; "
+            + "look for a comma, "
+            + "colon or bracket that is missing or extra, "
+                + "text that is not in double quotes, or a single backslash";
     }
 
     /// <summary>An object or a list that is still open.</summary>

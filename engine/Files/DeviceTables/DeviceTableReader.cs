@@ -100,15 +100,16 @@ internal sealed class DeviceTableReader<T>
         }
         catch (FieldException fault)
         {
-            throw table.Fault(columns.Header.Line, $"no column holds {fault.Path}, which is required; name one in columns, or give it in defaults. The columns are {Wording.List(columns.Header.Cells)}");
+            throw table.Fault(columns.Header.Line, $"no column holds {fault.Path}, which is required; name one in columns, "
+                + $"or give it in defaults. The columns are {Wording.List(columns.Header.Cells)}");
         }
     }
 
-    /// <summary>Whether the present row gives units: at least half of its cells are units, and none is a quantity such as 5 or 5 kW.</summary>
+    /// <summary>Whether the present row gives units: at least half of its cells are units, and none is a quantity such as 5, 5 kW or [1, 2].</summary>
     private bool IsUnits() => table.Keep().Cells is var cells
         && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0)
         && !table.HoldsNumber()
-        && !cells.Any(text => text is [>= '0' and <= '9', not '/', ..]);
+        && !cells.Any(text => text is [>= '0' and <= '9', not '/', ..] || (text.StartsWith('[') && text.Contains(',')));
 
     /// <summary>Whether the present row is a remark. A word or two straight under the devices is not, since it is more likely a device whose numbers were left out.</summary>
     private bool IsRemark(bool followsBlankLine) =>
@@ -149,7 +150,8 @@ internal sealed class DeviceTableReader<T>
         {
             if (cell.Scale != 1 && cell.Text is ['[', ..])
             {
-                throw new FieldException("a list in brackets is not converted from the column's unit; take the unit out of the heading, and give the numbers in that of " + cell.Field);
+                throw new FieldException("a list in brackets is not converted from the column's unit; "
+                    + "take the unit out of the heading, and give the numbers in that of " + cell.Field);
             }
 
             return table.FailureAt(cell.Column) is { } formula

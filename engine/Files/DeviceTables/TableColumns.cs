@@ -23,7 +23,8 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
             {
                 throw new FieldException(
                     $"columns.{fields[field]}",
-                    $"there is no column {Wording.Quoted(name)} in {table.File}; the nearest is {Wording.Quoted(Wording.Nearest(name, header.Cells))}");
+                    $"there is no column {Wording.Quoted(name)} in {table.File}; "
+                        + $"the nearest is {Wording.Quoted(Wording.Nearest(name, header.Cells))}");
             }
 
             if (byField[field] != Array.LastIndexOf(keys, wanted[field]))
@@ -34,7 +35,8 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
 
         return byField.Max() >= 0
             ? new(header, byField)
-            : throw table.Fault(header.Line, $"no column is named as a field, such as {Wording.List(fields, most: 5)}; say which is which in columns");
+            : throw table.Fault(header.Line, "no column is named as a field, "
+                + $"such as {Wording.List(fields, most: 5)}; say which is which in columns");
     }
 
     private static Dictionary<string, string> ReadMapping(string[] fields, JsonElement? mapping)

@@ -39,10 +39,12 @@ internal sealed class FeederConversion(SourceNetwork source)
     private string ChooseRoot(string? chosen) => (chosen, source.Supplies.Count) switch
     {
         ({ } bus, _) when source.Buses.ContainsKey(bus) => bus,
-        ({ } bus, _) => throw new FieldException($"there is no bus {Wording.Quoted(bus)} in service to be the root; the links to the grid are at {Wording.List(source.Supplies.Keys)}"),
+        ({ } bus, _) => throw new FieldException($"there is no bus {Wording.Quoted(bus)} in service to be the root; "
+            + $"the links to the grid are at {Wording.List(source.Supplies.Keys)}"),
         (null, 1) => source.Supplies.Keys.First(),
         (null, 0) => throw new FieldException("no bus is linked to the grid; say which is the root, with --root"),
-        (null, var links) => throw new FieldException($"it has {links} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; say which feeder's root to take, with --root"),
+        (null, var links) => throw new FieldException($"it has {links} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; "
+            + "say which feeder's root to take, with --root"),
     };
 
     private HashSet<string> FedFrom(string root)
@@ -87,7 +89,8 @@ internal sealed class FeederConversion(SourceNetwork source)
         }
         catch (FieldException loop)
         {
-            throw new FieldException($"the network is meshed, and only a radial one can be imported: its branches {loop.Message}; take one of that loop's branches out of service");
+            throw new FieldException("the network is meshed, and only a radial one can be imported: "
+                + $"its branches {loop.Message}; take one of that loop's branches out of service");
         }
     }
 

@@ -89,7 +89,8 @@ internal sealed class MatlabScript
         MatlabMatrix value = tokens.Take("=") ? expressions.Read() : throw refusal;
         if (whole is not null && !value.IsScalar && (value.Rows, value.Columns) != (rows.Length, columns.Length))
         {
-            throw tokens.Fault($"{value.Rows} by {value.Columns} numbers do not fit a place for {rows.Length} by {columns.Length}");
+            throw tokens.Fault($"{value.Rows} by {value.Columns} numbers do not "
+                + $"fit a place for {rows.Length} by {columns.Length}");
         }
 
         MatlabMatrix assigned = variables[name] = whole is null ? value : expressions.Make(whole.Rows, whole.Columns, (row, column) => whole[row, column]);
@@ -108,7 +109,8 @@ internal sealed class MatlabScript
         }
     }
 
-    private FieldException Refusal() => tokens.Fault($"the statement that begins {Wording.Quoted(tokens.Current)} is not a plain assignment; load the case in MATPOWER, and write it out with savecase");
+    private FieldException Refusal() => tokens.Fault($"the statement that begins {Wording.Quoted(tokens.Current)} is not a plain "
+        + "assignment; load the case in MATPOWER, and write it out with savecase");
 
     /// <summary>Passes the rest of a statement, and gives its last name.</summary>
     private string SkipStatement()

@@ -59,7 +59,9 @@ internal sealed class MatlabTokens(string text)
     }
 
     public FieldException Unexpected(string wanted) =>
-        Fault($"expected {wanted}, but found {(Current == EndOfFile ? "the end of the file" : Current == EndOfLine ? "the end of the line" : Wording.Quoted(Current))}");
+        Fault($"expected {wanted}, "
+            + "but found "
+            + $"{(Current == EndOfFile ? "the end of the file" : Current == EndOfLine ? "the end of the line" : Wording.Quoted(Current))}");
 
     public FieldException Fault(string cause) => new($"line {Line}", cause);
 

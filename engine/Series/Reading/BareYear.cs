@@ -78,7 +78,8 @@ internal static class BareYear
         int hours = Fills(HoursPerYear) ? HoursPerYear
             : Fills(HoursPerLeapYear) ? HoursPerLeapYear
             : throw new InputException($"{table.File}: no column holds a time such as {TimeText.Examples}, and "
-                + $"{Wording.Count(rows.Length, "row")} are not a year, as 8760 hours or 35040 quarter hours are; "
+                + $"{Wording.Count(rows.Length, "row")} are not a year, "
+                    + "as 8760 hours or 35040 quarter hours are; "
                 + "if the time is a number, name its column in time_column.");
         long start = new DateTime(hours == HoursPerYear ? TypicalYear.Number : 2000, 1, 1).Ticks;
         long step = TimeSpan.TicksPerHour / (rows.Length / hours);

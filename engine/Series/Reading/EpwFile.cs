@@ -60,7 +60,8 @@ internal static class EpwFile
                 && number <= most
                 ? (int)number
                 : throw table.Fault(row.Line,
-                    $"column {column + 1} of an EPW file must hold a whole number from {least} to {most}, but holds "
+                    $"column {column + 1} of an EPW file must hold a "
+                        + $"whole number from {least} to {most}, but holds "
                         + $"{Wording.Quoted(row[column])}");
     }
 }

@@ -77,7 +77,8 @@ internal sealed class Nem12File(TableReader table)
         minutes = Whole(8) is > 0 and var length && MinutesPerDay % length == 0
             ? length
             : throw table.Fault(table.Line,
-                $"the length of an interval must be minutes that divide a day, but is {Wording.Quoted(table[8])}");
+                "the length of an interval must be minutes that "
+                    + $"divide a day, but is {Wording.Quoted(table[8])}");
         shortestMinutes = (int)System.Numerics.BigInteger.GreatestCommonDivisor(shortestMinutes, minutes);
         (channel, day) = (channels.Find(known => known.Site == site && known.Suffix == suffix), null);
         if (channel is null)
@@ -90,7 +91,8 @@ internal sealed class Nem12File(TableReader table)
         else if (!channel.Unit.Equals(unit, StringComparison.OrdinalIgnoreCase))
         {
             throw table.Fault(table.Line,
-                $"the channel {Wording.Quoted(suffix)} changes its unit from {Wording.Quoted(channel.Unit)} to "
+                $"the channel {Wording.Quoted(suffix)} changes "
+                    + $"its unit from {Wording.Quoted(channel.Unit)} to "
                     + $"{Wording.Quoted(unit)}");
         }
     }
@@ -108,7 +110,8 @@ internal sealed class Nem12File(TableReader table)
         if (table[2 + day.Length] is not [var quality and >= 'A' and <= 'Z', ..])
         {
             throw table.Fault(table.Line,
-                $"a day of {minutes}-minute intervals must have {day.Length} values and then a letter for their "
+                $"a day of {minutes}-minute intervals must have "
+                    + $"{day.Length} values and then a letter for their "
                     + "quality");
         }
 

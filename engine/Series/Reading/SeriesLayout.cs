@@ -100,7 +100,8 @@ internal sealed record SeriesLayout
 
         if (first <= 0)
         {
-            return first < 0 ? null : throw table.Fault(rows[0].Line, $"expected a header that names the columns, such as 'time,load_kw', but found {Wording.List(rows[0].Cells, most: 4)}");
+            return first < 0 ? null : throw table.Fault(rows[0].Line, "expected a header that names the columns, such as 'time,load_kw', "
+                + $"but found {Wording.List(rows[0].Cells, most: 4)}");
         }
 
         int width = rows[first..].Max(row => row.Cells.Length);
@@ -129,13 +130,17 @@ internal sealed record SeriesLayout
     {
         if (timeColumn is not null && !rows.Exists(row => TimeColumns.NamedIn(row, timeColumn) is not null))
         {
-            return new($"{table.File}: there is no column {Wording.Quoted(timeColumn)} to be the time_column; the nearest is {Wording.Quoted(Wording.Nearest(timeColumn, rows.SelectMany(row => row.Cells)))}.");
+            return new($"{table.File}: there is no column {Wording.Quoted(timeColumn)} "
+                + "to be the time_column; the nearest is "
+                + $"{Wording.Quoted(Wording.Nearest(timeColumn, rows.SelectMany(row => row.Cells)))}.");
         }
 
         KeptRow? data = rows.Skip(1).FirstOrDefault(row => row.HoldsNumber()) ?? rows.ElementAtOrDefault(1);
         return data is null
             ? new($"{table.File}: there are no rows under the header.")
-            : table.Fault(data.Line, $"no column holds a time such as {TimeText.Examples}: the row has {Wording.List(data.Cells, most: 4)}; if its time is a number, name its column in time_column");
+            : table.Fault(data.Line, $"no column holds a time such as {TimeText.Examples}: "
+                + $"the row has {Wording.List(data.Cells, most: 4)}; "
+                + "if its time is a number, name its column in time_column");
     }
 
     /// <summary>Dates with no time of day may have it in another column, if they repeat, or in the header.</summary>

@@ -110,7 +110,8 @@ internal sealed class SeriesReader
         long clock = time.Ticks(dayFirst ?? time.Ticks(dayFirst: true) >= 0);
         return dayFirst is null && time.MaySwap && time.Ticks(dayFirst: true) >= 0 && time.Ticks(dayFirst: false) >= 0 ? throw table.Fault(table.Line, DayOrder.Ambiguity(table[layout.Time.Date]))
             : clock >= 0 ? clock
-            : throw table.Fault(table.Line, $"{Wording.Quoted(table[layout.Time.Date])} is no date with the {(dayFirst is true ? "day" : "month")} first, as day_first or the other dates say it is");
+            : throw table.Fault(table.Line, $"{Wording.Quoted(table[layout.Time.Date])} is no date with the "
+                + $"{(dayFirst is true ? "day" : "month")} first, as day_first or the other dates say it is");
     }
 
     private void AddRemark()
@@ -166,7 +167,10 @@ internal sealed class SeriesReader
 
     private InputException BadTime(KeptRow row) => table.Fault(
         row.Line,
-        $"column {layout.Time.Leading + 1} must hold a time such as {TimeText.Examples}, but holds {Wording.Quoted(string.Join(' ', row.Cells.Where((_, column) => layout.Time.Uses(column))))}");
+        $"column {layout.Time.Leading + 1} must hold a time such as "
+            + $"{TimeText.Examples}, "
+            + "but holds "
+            + $"{Wording.Quoted(string.Join(' ', row.Cells.Where((_, column) => layout.Time.Uses(column))))}");
 
     private SeriesRows ChooseBlock()
     {
@@ -178,7 +182,8 @@ internal sealed class SeriesReader
         }
 
         string list = string.Join("; ", found.Take(12).Select((rows, index) => $"{index + 1} at {rows.Title}, with {Wording.Count(rows.Count, "row")}"));
-        throw new InputException($"{table.File}: the file has {Wording.Count(found.Count, "block")} of rows ({list}); set block to the number of the one to read.");
+        throw new InputException($"{table.File}: the file has {Wording.Count(found.Count, "block")} "
+            + $"of rows ({list}); set block to the number of the one to read.");
     }
 
     /// <summary>Adds what the headings say of the times and the values, and an account of the reading.</summary>

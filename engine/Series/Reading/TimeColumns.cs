@@ -5,7 +5,8 @@ namespace MicrogridEngine;
 /// <summary>The columns that together give a row's time. One that the file lacks is -1.</summary>
 internal sealed record TimeColumns
 {
-    private const string HourNames = " hour hr hours hourending hourbeginning hourend hourstart he time stunde uhrzeit heure hora ora uur ";
+    private const string HourNames = " hour hr hours hourending hourbeginning hourend "
+        + "hourstart he time stunde uhrzeit heure hora ora uur ";
     private const string PeriodNames = " period settlementperiod tradingperiod interval periodo ";
 
     /// <summary>The date, which may have the time of day with it.</summary>
