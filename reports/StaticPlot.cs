@@ -49,7 +49,8 @@ internal sealed class StaticPlot(Timeline timeline, int stride, string font)
     {
         string[] installed = [.. SKFontManager.Default.FontFamilies.Where(family => family.Length > 0)];
         return FontChoices.Intersect(installed).Concat(installed).FirstOrDefault()
-            ?? throw new IOException("A plot needs a font, and none is installed. Install one, such as the package fonts-dejavu-core; the HTML report needs none.");
+            ?? throw new IOException("A plot needs a font, and none is installed. "
+                + "Install one, such as the package fonts-dejavu-core; the HTML report needs none.");
     }
 
     private static int HeightOf(Chart chart, int index) =>

@@ -32,14 +32,6 @@ public sealed partial record CheckReport
 
 public sealed partial record SimulationSummary
 {
-    /// <summary>The energy that vehicles still wanted when they left.</summary>
-    [JsonInclude]
-    public double VehicleShortfallKwh
-    {
-        get => Amounts[VehicleCheck.Shortfall.Name, 0];
-        internal init => Amounts = Amounts.With(VehicleCheck.Shortfall.Name, value);
-    }
-
     /// <summary>The degree-hours that thermal loads spent outside their bands.</summary>
     [JsonInclude]
     public double DiscomfortCHours

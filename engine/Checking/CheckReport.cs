@@ -54,9 +54,6 @@ public sealed partial record CheckReport
     /// <summary>The CO2 emitted in each step.</summary>
     internal ImmutableArray<double> Co2KgPerHour { get; init; } = [];
 
-    /// <summary>The number of units that form a grid in each step.</summary>
-    internal ImmutableArray<int> FormingUnits { get; init; } = [];
-
     /// <summary>By name, the amounts that the kinds' checks have added up.</summary>
     internal IReadOnlyDictionary<string, double> Amounts { get; init; } = ImmutableDictionary<string, double>.Empty;
 
@@ -113,7 +110,8 @@ public sealed record Violation
 
     /// <summary>The violation as a sentence.</summary>
     internal string Describe() => double.IsFinite(Amount)
-        ? $"In step {Step}, {rule.Describe(Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
+        ? $"In step {Step}, "
+            + $"{rule.Describe(Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
         : $"In step {Step}, the schedule gives no finite number for {Wording.Quoted(Where)} ({Limit}).";
 }
 

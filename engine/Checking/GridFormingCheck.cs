@@ -6,25 +6,22 @@ namespace MicrogridEngine;
 /// </summary>
 internal static class GridFormingCheck
 {
-    public static void Run(MicrogridCase window, Audit audit, Func<int, IEnumerable<(string Name, double Kw)>> suppliesIn)
+    public static void Run(MicrogridCase window, CheckContext context, Func<int, IEnumerable<(string Name, double Kw)>> suppliesIn)
     {
         // A site that never has a grid was built as an island, and holds itself unless it asks for grid-forming units.
-        bool isAlwaysHeld = audit.HoldsEveryOutage || window is { Grid: null, MinGridForming: 0 };
-        foreach (int step in Enumerable.Range(0, audit.Steps).Where(window.IsIsland))
+        bool isAlwaysHeld = context.HoldsEveryOutage || window is { Grid: null, MinGridForming: 0 };
+        foreach (int step in Enumerable.Range(0, context.Steps).Where(window.IsIsland))
         {
-            if (window.MinGridForming - audit.FormingUnits[step] is > 0 and int lacking)
+            if (window.MinGridForming - context.FormingUnits[step] is > 0 and int lacking)
             {
-                audit.Report(step, Limits.GridForming, Limits.WholeSite, lacking, "");
+                context.Report(step, Limits.GridForming, Limits.WholeSite, lacking, "");
             }
 
-            bool isDark = !isAlwaysHeld && audit.FormingUnits[step] == 0;
-            foreach ((string name, double kw) in isDark ? suppliesIn(step).Where(supply => supply.Kw > audit.SiteTolerance) : [])
+            bool isDark = !isAlwaysHeld && context.FormingUnits[step] == 0;
+            foreach ((string name, double kw) in isDark ? suppliesIn(step).Where(supply => supply.Kw > context.SiteTolerance) : [])
             {
-                audit.Report(step, Limits.DarkIsland, name, kw, "kW");
+                context.Report(step, Limits.DarkIsland, name, kw, "kW");
             }
         }
     }
-
-    public static int UnitsOn(MicrogridCase window, Schedule schedule, int step) => Island.StandingUnits(window, step)
-        + window.Generators.Count(unit => unit.HoldsIsland && schedule.Devices[unit.Name].On[step]);
 }

@@ -22,7 +22,7 @@ internal static class Limits
     /// <summary>The place of a rule that belongs to no one device or bus.</summary>
     public const string WholeSite = "site";
 
-    /// <summary>Of rules broken together, the one that best explains the rest: a lack of power drags voltages down too.</summary>
+    /// <summary>Picks, of rules that are broken together, the one that best explains the rest. A lack of power, for instance, drags voltages down too.</summary>
     public static Violation? Chief(IEnumerable<Violation> violations) => violations.MinBy(violation => (
         violation.Limit switch { Supply or Surplus => 0, ReactiveBalance => 1, Line => 2, Voltage => 3, CriticalLoad => 5, CarbonCap => 6, _ => 4 },
         -violation.Amount));

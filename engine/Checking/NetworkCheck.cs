@@ -13,16 +13,16 @@ internal sealed class NetworkCheck
 
     private readonly Network? network;
     private readonly RootedFeeder? feeder;
-    private readonly Audit audit;
+    private readonly CheckContext context;
 
     // By bus and step: first what is injected at the bus, then at it and beyond it, and at last the flow on its line.
     private readonly double[][] active;
     private readonly double[][] reactive;
 
-    public NetworkCheck(Network? network, Audit audit)
+    public NetworkCheck(Network? network, CheckContext context)
     {
         this.network = network;
-        this.audit = audit;
+        this.context = context;
         feeder = network is null ? null : RootedFeeder.Of(network);
         active = ZerosByBus();
         reactive = ZerosByBus();
@@ -45,10 +45,10 @@ internal sealed class NetworkCheck
         }
 
         string root = network?.Root ?? OnlyBus;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
-            audit.RequireWithin(step, active[0][step] > 0 ? Limits.Surplus : Limits.Supply, root, active[0][step], 0, 0, audit.SiteTolerance, "kW");
-            audit.RequireWithin(step, Limits.ReactiveBalance, root, reactive[0][step], 0, 0, audit.SiteTolerance, "kvar");
+            context.RequireWithin(step, active[0][step] > 0 ? Limits.Surplus : Limits.Supply, root, active[0][step], 0, 0, context.SiteTolerance, "kW");
+            context.RequireWithin(step, Limits.ReactiveBalance, root, reactive[0][step], 0, 0, context.SiteTolerance, "kvar");
         }
 
         return network is null || feeder is null
@@ -67,6 +67,8 @@ internal sealed class NetworkCheck
     private Dictionary<string, ImmutableArray<double>> CheckVoltages(Network network, RootedFeeder feeder)
     {
         double[][] voltages = ZerosByBus();
+
+        // Linearised DistFlow: v[bus]² = v[parent]² + 2 (r P + x Q) / base², where P and Q flow towards the root.
         double risePerKwOhm = 2 / (1000 * network.BaseKv * network.BaseKv);
         Array.Fill(voltages[0], network.RootVoltagePu * network.RootVoltagePu);
         for (int bus = 1; bus < voltages.Length; bus++)
@@ -84,14 +86,14 @@ internal sealed class NetworkCheck
         {
             string name = feeder.Buses[bus].Name;
             double[] voltage = voltages[bus];
-            (double least, double most) = audit.Rules.VoltageLimitsPu.GetValueOrDefault(name, (network.VMinPu, network.VMaxPu));
+            (double least, double most) = context.Rules.VoltageLimitsPu.GetValueOrDefault(name, (network.VMinPu, network.VMaxPu));
             for (int step = 0; step < voltage.Length; step++)
             {
                 // A collapse past zero keeps its sign, so that it breaks even a floor of zero.
                 voltage[step] = Math.CopySign(Math.Sqrt(Math.Abs(voltage[step])), voltage[step]);
                 if (bus > 0)
                 {
-                    audit.RequireWithin(step, Limits.Voltage, name, voltage[step], least, most, VoltageTolerancePu, "pu");
+                    context.RequireWithin(step, Limits.Voltage, name, voltage[step], least, most, VoltageTolerancePu, "pu");
                 }
             }
 
@@ -113,9 +115,9 @@ internal sealed class NetworkCheck
             {
                 p[step] *= direction;
                 q[step] *= direction;
-                if (Math.Abs(p[step]) > limit + audit.SiteTolerance)
+                if (Math.Abs(p[step]) > limit + context.SiteTolerance)
                 {
-                    audit.Report(step, Limits.Line, $"{line.From}-{line.To}", Math.Abs(p[step]) - limit, "kW");
+                    context.Report(step, Limits.Line, $"{line.From}-{line.To}", Math.Abs(p[step]) - limit, "kW");
                 }
             }
 
@@ -130,7 +132,7 @@ internal sealed class NetworkCheck
         double[][] zeros = new double[feeder?.Buses.Count ?? 1][];
         for (int bus = 0; bus < zeros.Length; bus++)
         {
-            zeros[bus] = new double[audit.Steps];
+            zeros[bus] = new double[context.Steps];
         }
 
         return zeros;

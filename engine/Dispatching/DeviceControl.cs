@@ -102,7 +102,7 @@ internal abstract class DeviceControl(Device device)
 
     /// <summary>The most that a dispatch lets an uncertain power be, or null if it is not held back.</summary>
     public double? LimitKw(DeviceSchedule dispatched) =>
-        Uncertain?.PKw[0] is > 0 and var possible && dispatched.PKw[0] < possible * (1 - Audit.RelativeTolerance)
+        Uncertain?.PKw[0] is > 0 and var possible && dispatched.PKw[0] < possible * (1 - CheckContext.RelativeTolerance)
             ? Math.Max(0, dispatched.PKw[0])
             : null;
 

@@ -41,7 +41,7 @@ public static class BundledExamples
         DirectoryInfo staging = Directory.CreateTempSubdirectory("microgrid-");
         try
         {
-            site.Save(Path.Combine(staging.FullName, $"{site.Name}.json"));
+            CaseFile.Save(site, Path.Combine(staging.FullName, $"{site.Name}.json"));
             (string Path, FileInfo Staged)[] files =
                 [.. staging.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).Select(file => (Path.Combine(folder, file.Name), file))];
             if (!force && Array.Find(files, file => File.Exists(file.Path) && !Digest(file.Path).SequenceEqual(Digest(file.Staged.FullName))).Path is { } edited)

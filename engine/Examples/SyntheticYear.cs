@@ -22,7 +22,7 @@ internal static class SyntheticYear
     public static SeriesSet Generate(int loads, int solar, int wind) =>
         SeriesSet.FromColumns(new(FirstDay), 60.0 / RowsPerHour, Columns(loads, solar, wind));
 
-    /// <summary>The columns <c>load_1</c> and <c>pv_1</c>, with a market's <c>hourly_price</c> and the temperature <c>outdoor_c</c>.</summary>
+    /// <summary>The columns <c>load_1</c> and <c>pv_1</c>, with a market's <c>hourly_price</c> and the weather's <c>outdoor_c</c>.</summary>
     public static SeriesSet GenerateHome()
     {
         Dictionary<string, double[]> columns = Columns(loads: 1, solar: 1, wind: 0);

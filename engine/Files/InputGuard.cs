@@ -20,7 +20,8 @@ internal static class InputGuard
             {
                 NamedFile other = written[path];
                 throw new InputException(
-                    $"{output.Label}: writing {output.Path} would replace {other.Path}, which is written for {other.Label}. Choose another place.");
+                    $"{output.Label}: writing {output.Path} would replace {other.Path}, "
+                        + $"which is written for {other.Label}. Choose another place.");
             }
         }
 

@@ -58,7 +58,7 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
     public abstract double SizeOf(Device device);
 
     /// <summary>Checks and prices what a device does, allowing its power to be off by <paramref name="tolerance"/>.</summary>
-    public abstract void CheckPlan(Device device, DeviceSchedule plan, Audit audit, double tolerance);
+    public abstract void CheckPlan(Device device, DeviceSchedule plan, CheckContext context, double tolerance);
 
     /// <summary>A case's devices of this kind.</summary>
     public abstract ImmutableArray<Device> In(MicrogridCase site);
@@ -99,8 +99,8 @@ internal abstract class DeviceKind<T>(string key, string title, PowerSign sign, 
 
     public sealed override double SizeOf(Device device) => SizeKw((T)device);
 
-    public sealed override void CheckPlan(Device device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        Check((T)device, plan, audit, tolerance);
+    public sealed override void CheckPlan(Device device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        Check((T)device, plan, context, tolerance);
 
     public sealed override ImmutableArray<Device> In(MicrogridCase site) => ImmutableArray<Device>.CastUp(ListIn(site));
 
@@ -142,7 +142,7 @@ internal abstract class DeviceKind<T>(string key, string title, PowerSign sign, 
     protected abstract double SizeKw(T device);
 
     /// <inheritdoc cref="DeviceKind.CheckPlan"/>
-    protected abstract void Check(T device, DeviceSchedule plan, Audit audit, double tolerance);
+    protected abstract void Check(T device, DeviceSchedule plan, CheckContext context, double tolerance);
 
     protected abstract DeviceModel Model(T device);
 

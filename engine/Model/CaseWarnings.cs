@@ -50,7 +50,8 @@ internal sealed class CaseWarnings(MicrogridCase site)
 
     private IEnumerable<string> UnnamedDevices() => devicesByField
         .Where(field => field.Value.Count > MostDevicesNamed)
-        .Select(field => $"The warning about {field.Key} applies to {Wording.Count(field.Value.Count - MostDevicesNamed, "more device")}.");
+        .Select(field => $"The warning about {field.Key} applies to "
+            + $"{Wording.Count(field.Value.Count - MostDevicesNamed, "more device")}.");
 
     private IEnumerable<string> ReactiveSupply()
     {

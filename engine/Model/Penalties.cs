@@ -34,7 +34,8 @@ public sealed record Penalties
     internal static FieldTable<Penalties> Fields { get; } = new FieldTable<Penalties>(new())
         .Optional("interruptible_load_per_kwh", NotNegative.OrNone(), p => p.InterruptibleLoadPerKwh, (p, v) => p with { InterruptibleLoadPerKwh = v }, "The price of shed interruptible load; by default 2, or more where serving costs that much.")
         .Optional("renewable_per_kwh", NotNegative, p => p.RenewablePerKwh, (p, v) => p with { RenewablePerKwh = v }, "The price of renewable energy left unused.")
-        .Optional("critical_load_per_kwh", NotNegative.OrNone(), p => p.CriticalLoadPerKwh, (p, v) => p with { CriticalLoadPerKwh = v }, "The price of critical load shed in an emergency; by default 50 times the interruptible price.");
+        .Optional("critical_load_per_kwh", NotNegative.OrNone(), p => p.CriticalLoadPerKwh, (p, v) => p with { CriticalLoadPerKwh = v }, "The price of critical load shed in an emergency; "
+            + "by default 50 times the interruptible price.");
 
     /// <summary>The interruptible penalty of a demand that lasts only some hours.</summary>
     internal double InterruptibleOver(double hours) =>

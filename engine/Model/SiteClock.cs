@@ -97,7 +97,8 @@ internal sealed class SiteClock
         string? without = Array.Find(times, entry => entry.Time is { Offset: null }).Source;
         if (with is not null && without is not null)
         {
-            throw new FieldException("time_zone", $"is needed, since {with} has an offset from UTC and {without} has none; set it, or give every time an offset");
+            throw new FieldException("time_zone", $"is needed, since {with} has an offset from UTC and {without} has none; "
+                + "set it, or give every time an offset");
         }
     }
 
@@ -121,7 +122,8 @@ internal sealed class SiteClock
         time = time.Offset is null && zone is not null ? zone.PlaceOrAtChange(time.Clock, earliest is null ? long.MinValue : least - 1) : time;
         return time.Offset.HasValue == zero.Offset.HasValue
             ? (time.Ticks - zero.Ticks) / (double)TimeSpan.TicksPerMinute
-            : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; set the case's time_zone");
+            : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; "
+                + "set the case's time_zone");
     }
 
     private Timestamp? Place(string field, Timestamp? time, long afterTicks = long.MinValue) => time switch

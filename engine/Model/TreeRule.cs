@@ -21,7 +21,8 @@ internal static class TreeRule
 
         if (!linesAt.ContainsKey(network.Root))
         {
-            throw new FieldException("root", $"unknown bus {Wording.Quoted(network.Root)}: no line touches it; the lines join {Wording.List(linesAt.Keys)}");
+            throw new FieldException("root", $"unknown bus {Wording.Quoted(network.Root)}: "
+                + $"no line touches it; the lines join {Wording.List(linesAt.Keys)}");
         }
 
         Dictionary<string, (string? Bus, int Line)> feed = new() { [network.Root] = (null, -1) };
@@ -38,7 +39,8 @@ internal static class TreeRule
 
                 if (!feed.TryAdd(far, (bus, index)))
                 {
-                    throw new FieldException("lines", $"must form a tree, but there is a loop through the buses {Wording.List(Loop(bus, far, feed), most: 40)}");
+                    throw new FieldException("lines", "must form a tree, but there is a loop through the "
+                        + $"buses {Wording.List(Loop(bus, far, feed), most: 40)}");
                 }
 
                 frontier.Enqueue(far);
@@ -48,7 +50,8 @@ internal static class TreeRule
         if (feed.Count < linesAt.Count)
         {
             string[] island = [.. linesAt.Keys.Where(bus => !feed.ContainsKey(bus))];
-            throw new FieldException("lines", $"must form one tree, but the buses {Wording.List(island)} are an island, not connected to the root {Wording.Quoted(network.Root)}");
+            throw new FieldException("lines", $"must form one tree, but the buses {Wording.List(island)} are an "
+                + $"island, not connected to the root {Wording.Quoted(network.Root)}");
         }
     }
 

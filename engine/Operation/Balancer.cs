@@ -118,7 +118,7 @@ internal static class Balancer
     /// <summary>What the plan leaves of the cap for this step. Keeping to it is not worth an emergency.</summary>
     private static double? CarbonAllowance(Commitment commitment) =>
         commitment is { Scope: < RedispatchScope.MayStart, Step.Carbon.CapKg: { } cap, Plan: { Report: { } planned } plan }
-            ? Math.Max(0, CarbonCheck.KgIn(plan.Forecast, plan.Schedule, 0)) + Math.Max(0, cap - planned.Co2Kg)
+            ? Math.Max(0, plan.Forecast.StepHours * planned.Co2KgPerHour[0]) + Math.Max(0, cap - planned.Co2Kg)
             : null;
 
     /// <summary>The highest ordinary price of energy in a step, which gives the tie-break its scale.</summary>

@@ -34,7 +34,8 @@ internal sealed class RunFolder : IDisposable
         string? fault = resumed is null ? null
             : (resumed.DifferenceFrom(caseDigest, settings, forecasts) ?? (bill.FitsCase ? null : "another case")) is { } difference
                 ? $"is of a run with {difference}. Give the same, or start again without resuming"
-            : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} steps, more than the {options.Steps} asked for"
+            : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} "
+                + $"steps, more than the {options.Steps} asked for"
             : null;
         if (fault is not null)
         {

@@ -48,6 +48,14 @@ public sealed partial record SimulationSummary
     [JsonInclude]
     public double CurtailedKwh { get; internal init; }
 
+    /// <summary>The energy that vehicles still wanted when they left.</summary>
+    [JsonInclude]
+    public double VehicleShortfallKwh
+    {
+        get => Amounts[VehicleCheck.Shortfall.Name, 0];
+        internal init => Amounts = Amounts.With(VehicleCheck.Shortfall.Name, value);
+    }
+
     /// <summary>The critical load not served.</summary>
     [JsonInclude]
     public double UnservedKwh { get; internal init; }

@@ -11,7 +11,8 @@ internal static class CaseFields
         .Optional("name", Text, c => c.Name, (c, v) => c with { Name = v }, "A label for results. By default, the file's name.")
         .Required("step_minutes", new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes), c => c.StepMinutes, (c, v) => c with { StepMinutes = v }, "The length of a step.")
         .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
-        .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. By default, the latest first row of the series files.")
+        .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. "
+            + "By default, the latest first row of the series files.")
         .Optional("time_zone", Zone.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
         .Optional("series_files", new SeriesFileType().List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "Files of time series, relative to the case: each a path, or a path with settings.")
         .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
@@ -92,7 +93,8 @@ internal static class CaseFields
         long parts = names.Count + (buses?.Count ?? 1);
         if (parts * site.HorizonSteps > Sizes.MostDeviceSteps)
         {
-            throw new FieldException("horizon_steps", $"{site.HorizonSteps} steps of {parts} devices and buses are too many: their product may be at most {Sizes.MostDeviceSteps}");
+            throw new FieldException("horizon_steps", $"{site.HorizonSteps} steps of {parts} devices and buses are too many: "
+                + $"their product may be at most {Sizes.MostDeviceSteps}");
         }
     }
 }

@@ -267,7 +267,8 @@ internal sealed class CaseTimeline
         {
             if (Math.Abs((clock.StartMinute / site.StepMinutes) - FirstEntry) > 1e-6)
             {
-                throw new FieldException(field, $"has one entry per step from the case's start, but the start asked for, {TimeAt(0)}, lies between two steps");
+                throw new FieldException(field, "has one entry per step from the case's start, but the "
+                    + $"start asked for, {TimeAt(0)}, lies between two steps");
             }
 
             shortestArray = Math.Min(shortestArray, value.Entries.Length);
@@ -306,14 +307,18 @@ internal sealed class CaseTimeline
         {
             if (value.Source is null)
             {
-                return FirstEntry + firstStep < 0 ? $"its entries begin at the case's start, which is after {TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
-                    : FirstEntry + endStep > value.Entries.Length ? $"is too short: it has {value.Entries.Length} of the {FirstEntry + endStep} entries needed, one per step from the case's start"
+                return FirstEntry + firstStep < 0 ? "its entries begin at the case's start, which is after "
+                    + $"{TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
+                    : FirstEntry + endStep > value.Entries.Length ? $"is too short: it has {value.Entries.Length} of the "
+                        + $"{FirstEntry + endStep} entries needed, one per step from the case's start"
                     : null;
             }
 
             return Array.Find(sources[value.Source], column => clock.TicksAt(firstStep) < column.First || clock.TicksAt(endStep) > column.End) is not { } lacking
                 ? null
-                : $"the series {Wording.Quoted(lacking.Name)} is too short: {lacking.DescribeRange()}, but it is needed for {Wording.Count(steps, "step")} of {Wording.Number(site.StepMinutes)} minutes from {TimeAt(firstStep)}";
+                : $"the series {Wording.Quoted(lacking.Name)} is too short: {lacking.DescribeRange()}, "
+                    + $"but it is needed for {Wording.Count(steps, "step")} of "
+                    + $"{Wording.Number(site.StepMinutes)} minutes from {TimeAt(firstStep)}";
         }
     }
 

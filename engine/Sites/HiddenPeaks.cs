@@ -32,8 +32,10 @@ internal static class HiddenPeaks
             {
                 throw new FieldException(
                     $"grid.{charge.Field}.interval_minutes",
-                    $"is {Wording.Number(charge.IntervalMinutes!.Value)}, but the power of {Wording.Quoted(uneven)} "
-                    + $"changes within a step of {Wording.Number(site.StepMinutes)} minutes, whose mean would hide the "
+                    $"is {Wording.Number(charge.IntervalMinutes!.Value)}, "
+                        + $"but the power of {Wording.Quoted(uneven)} "
+                    + $"changes within a step of {Wording.Number(site.StepMinutes)} "
+                        + "minutes, whose mean would hide the "
                     + $"peak that is billed; set step_minutes to {Wording.Number(finer.StepMinutes)}")
                     .InFile(site.SourceFile);
             }

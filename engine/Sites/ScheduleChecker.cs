@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace MicrogridEngine;
 
 /// <summary>
-/// Judges and prices a schedule from its powers and statuses alone. It shares no arithmetic with the solvers, so that a
+/// Checks and prices a schedule from its powers and statuses alone. It shares no arithmetic with the solvers, so that a
 /// mistake in either shows as a disagreement.
 /// </summary>
 internal static class ScheduleChecker
@@ -13,16 +13,16 @@ internal static class ScheduleChecker
     public static CheckReport Check(MicrogridCase window, Schedule schedule, OperatingRules rules)
     {
         double[] sizes = [.. Registry.All.SelectMany(kind => kind.In(window).Select(kind.SizeOf))];
-        Audit audit = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(sizes), Registry.Costs);
-        NetworkCheck network = new(window.Network, audit);
+        CheckContext context = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(sizes), Registry.Costs);
+        NetworkCheck network = new(window.Network, context);
         int position = 0;
         foreach (DeviceKind kind in Registry.All)
         {
             DeviceQuantity[] quantities = kind.Quantities;
             foreach (Device device in kind.In(window))
             {
-                DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, audit.Steps);
-                kind.CheckPlan(device, plan, audit, audit.Tolerance(sizes[position++]));
+                DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, context.Steps);
+                kind.CheckPlan(device, plan, context, context.Tolerance(sizes[position++]));
                 network.Inject(device.Bus, plan, (int)kind.Sign);
             }
         }
@@ -34,12 +34,12 @@ internal static class ScheduleChecker
         }
 
         // These three read what the devices' checks have published.
-        CarbonCheck.Run(window.Carbon, audit);
-        ReserveCheck.Run(window.Reserve, audit);
-        GridFormingCheck.Run(window, audit, step =>
+        CarbonCheck.Run(window.Carbon, context);
+        ReserveCheck.Run(window.Reserve, context);
+        GridFormingCheck.Run(window, context, step =>
             window.Devices.Select(device => (device.Name, (int)device.Kind().Sign * schedule.Of(device).PKw[step])));
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
-        return audit.ToReport() with { VoltagesPu = voltages, Lines = lines };
+        return context.ToReport() with { VoltagesPu = voltages, Lines = lines };
     }
 
     /// <summary>

@@ -18,7 +18,8 @@ internal static class RunReader
         string eventsPath = Path.Combine(folder, "emergencies.csv");
         if (!File.Exists(summaryPath) && !File.Exists(totalsPath))
         {
-            throw new InputException($"{folder}: this is not the folder of a run, since it has no {SummaryName} and no {TotalsTable.FileName}; make one with simulate --out.");
+            throw new InputException($"{folder}: this is not the folder of a run, since it has no {SummaryName} "
+                + $"and no {TotalsTable.FileName}; make one with simulate --out.");
         }
 
         JsonElement summary = File.Exists(summaryPath) ? JsonInput.Load(summaryPath, ReadSummary) : default;
@@ -85,12 +86,15 @@ internal static class RunReader
             {
                 columns[column].Add(table[column].IsEmpty ? double.NaN
                     : NumberText.TryParse(table[column], out double value, out _) ? SummaryJson.Plausible(value)
-                    : throw table.Fault(table.Line, $"column {Wording.Quoted(names[column])} holds {Wording.Quoted(table[column])}, which is not a number"));
+                    : throw table.Fault(table.Line, $"column {Wording.Quoted(names[column])} holds "
+                        + $"{Wording.Quoted(table[column])}, which is not a number"));
             }
 
             if (columns[1][^1] != TotalsTable.Format || columns[2][^1] != steps)
             {
-                throw table.Fault(table.Line, $"expected step {steps} in format {TotalsTable.Format}, the only one that this version reads, but found step {Wording.Quoted(table[2])} in format {Wording.Quoted(table[1])}");
+                throw table.Fault(table.Line, $"expected step {steps} in format {TotalsTable.Format}, the only one that this "
+                    + $"version reads, but found step {Wording.Quoted(table[2])} "
+                    + $"in format {Wording.Quoted(table[1])}");
             }
         }
 

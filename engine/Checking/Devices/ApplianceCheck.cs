@@ -3,13 +3,13 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices an appliance's plan, by finding the allowed run that it draws.</summary>
 internal static class ApplianceCheck
 {
-    public static void Run(Appliance appliance, DeviceSchedule plan, Audit audit, double tolerance)
+    public static void Run(Appliance appliance, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         bool isOver = appliance.DeadlineMinute <= 0;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
-            audit.RequirePower(step, appliance.Name, plan.PKw[step], 0, isOver ? 0 : double.MaxValue, tolerance);
-            audit.RequireReactive(step, appliance.Name, plan.QKvar[step], 0, 0, tolerance);
+            context.RequirePower(step, appliance.Name, plan.PKw[step], 0, isOver ? 0 : double.MaxValue, tolerance);
+            context.RequireReactive(step, appliance.Name, plan.QKvar[step], 0, 0, tolerance);
         }
 
         if (isOver)
@@ -18,9 +18,9 @@ internal static class ApplianceCheck
         }
 
         // Every start at or past the horizon looks the same from inside it. A run that no longer fits starts at once.
-        ReadOnlySpan<double> run = MeanPerStep(appliance, audit), drawn = plan.PKw.AsSpan();
-        int first = (int)Math.Min(audit.StepsToLast(appliance.EarliestMinute), audit.Steps);
-        int last = (int)Math.Clamp(Math.Floor((appliance.DeadlineMinute / audit.StepMinutes) + 1e-9) - run.Length, first, audit.Steps);
+        ReadOnlySpan<double> run = MeanPerStep(appliance, context), drawn = plan.PKw.AsSpan();
+        int first = (int)Math.Min(context.StepsToLast(appliance.EarliestMinute), context.Steps);
+        int last = (int)Math.Clamp(Math.Floor((appliance.DeadlineMinute / context.StepMinutes) + 1e-9) - run.Length, first, context.Steps);
 
         // The earliest run that matches leaves the least past the horizon, and so is the cheapest.
         (int Start, int Step, double Kw) nearest = (first, 0, double.PositiveInfinity);
@@ -32,18 +32,18 @@ internal static class ApplianceCheck
 
         if (nearest.Kw > tolerance)
         {
-            audit.Report(nearest.Step, Limits.Profile, appliance.Name, nearest.Kw, "kW");
+            context.Report(nearest.Step, Limits.Profile, appliance.Name, nearest.Kw, "kW");
         }
 
-        if (first + run.Length <= audit.Steps)
+        if (first + run.Length <= context.Steps)
         {
             double putOffKw = 0;
-            for (int entry = audit.Steps - nearest.Start; entry < run.Length; entry++)
+            for (int entry = context.Steps - nearest.Start; entry < run.Length; entry++)
             {
                 putOffKw += run[entry];
             }
 
-            audit.Charge(CostCategories.ApplianceDelay, audit.Penalties.Interruptible * audit.StepHours * putOffKw);
+            context.Charge(CostCategories.ApplianceDelay, context.Penalties.Interruptible * context.StepHours * putOffKw);
         }
     }
 
@@ -62,26 +62,26 @@ internal static class ApplianceCheck
     }
 
     /// <summary>The run's mean power in each step, as differences of the energy that it has used by each step's end.</summary>
-    private static ReadOnlySpan<double> MeanPerStep(Appliance appliance, Audit audit)
+    private static ReadOnlySpan<double> MeanPerStep(Appliance appliance, CheckContext context)
     {
         ReadOnlySpan<double> profile = appliance.ProfileKw.AsSpan();
-        if (appliance.ProfileStepMinutes is not { } entryMinutes || entryMinutes == audit.StepMinutes)
+        if (appliance.ProfileStepMinutes is not { } entryMinutes || entryMinutes == context.StepMinutes)
         {
             return profile;
         }
 
-        double[] means = new double[(int)audit.StepsToLast(entryMinutes * profile.Length)];
+        double[] means = new double[(int)context.StepsToLast(entryMinutes * profile.Length)];
         double wholeEntriesKw = 0, usedBefore = 0;
         for (int step = 0, entry = 0; step < means.Length; step++)
         {
-            double entriesPassed = (step + 1) * audit.StepMinutes / entryMinutes;
+            double entriesPassed = (step + 1) * context.StepMinutes / entryMinutes;
             for (; entry < profile.Length && entry + 1 <= entriesPassed; entry++)
             {
                 wholeEntriesKw += profile[entry];
             }
 
             double used = entryMinutes * (wholeEntriesKw + (entry < profile.Length ? (entriesPassed - entry) * profile[entry] : 0));
-            means[step] = (used - usedBefore) / audit.StepMinutes;
+            means[step] = (used - usedBefore) / context.StepMinutes;
             usedBefore = used;
         }
 

@@ -5,23 +5,23 @@ internal static class CustomCheck
 {
     public const string Cost = "custom_devices";
 
-    public static void Run(CustomDevice device, DeviceSchedule plan, Audit audit, double tolerance)
+    public static void Run(CustomDevice device, DeviceSchedule plan, CheckContext context, double tolerance)
     {
-        audit.HoldsEveryOutage |= device.HoldsIsland;
-        for (int step = 0; step < audit.Steps; step++)
+        context.HoldsEveryOutage |= device.HoldsIsland;
+        for (int step = 0; step < context.Steps; step++)
         {
-            audit.RequirePower(step, device.Name, plan.PKw[step], -device.MaxDrawKw, device.MaxSupplyKw, tolerance);
-            audit.RequireReactive(step, device.Name, plan.QKvar[step], 0, 0, tolerance);
+            context.RequirePower(step, device.Name, plan.PKw[step], -device.MaxDrawKw, device.MaxSupplyKw, tolerance);
+            context.RequireReactive(step, device.Name, plan.QKvar[step], 0, 0, tolerance);
         }
 
-        if (device.Check(device.HorizonIn(audit.Steps, audit.StepMinutes), plan.PKw.AsSpan()) is { } cost && double.IsFinite(cost))
+        if (device.Check(device.HorizonIn(context.Steps, context.StepMinutes), plan.PKw.AsSpan()) is { } cost && double.IsFinite(cost))
         {
-            audit.Charge(Cost, cost);
+            context.Charge(Cost, cost);
         }
         else
         {
             // The device says only that it refuses, so the amount is the most that it is asked for.
-            audit.Report(0, Limits.Profile, device.Name, plan.PKw.Max(Math.Abs), "kW");
+            context.Report(0, Limits.Profile, device.Name, plan.PKw.Max(Math.Abs), "kW");
         }
     }
 }

@@ -3,12 +3,14 @@ namespace MicrogridEngine;
 /// <summary>Prices a demand charge as a meter would: it averages the import through each interval, and keeps each month's highest.</summary>
 internal static class DemandCheck
 {
-    public static void Run(DemandCharge charge, MicrogridCase window, DeviceSchedule exchange, Audit audit)
+    public static void Run(DemandCharge charge, MicrogridCase window, DeviceSchedule exchange, CheckContext context)
     {
         BillingClock clock = new(window);
-        (int month, double paidKw, double peakKw) = (clock.MonthAt(clock.Begins(0)), charge.PeakSoFarKw, charge.PeakSoFarKw);
-        (OpenInterval? open, int? peakStep) = (charge.Open, null);
-        for (int step = 0; step < audit.Steps; step++)
+        int month = clock.MonthAt(clock.Begins(0));
+        double paidKw = charge.PeakSoFarKw, peakKw = paidKw;
+        int? peakStep = null;
+        OpenInterval? open = charge.Open;
+        for (int step = 0; step < context.Steps; step++)
         {
             double importKw = exchange.PKw[step] > 0 ? exchange.PKw[step] : 0;
             for (long now = clock.Begins(step), stepEnd = clock.Begins(step + 1); now < stepEnd;)
@@ -24,7 +26,7 @@ internal static class DemandCheck
                     ? new(importKw, span, charge.When[step] == 1, ends)
                     : new(open.MeanKw + ((importKw - open.MeanKw) * span / (open.Ticks + span)), open.Ticks + span, open.Counts || charge.When[step] == 1, ends);
                 now += span;
-                if (now == ends || (step == audit.Steps - 1 && !charge.WaitsForIntervalEnd))
+                if (now == ends || (step == context.Steps - 1 && !charge.WaitsForIntervalEnd))
                 {
                     (peakKw, peakStep) = open.Counts && open.MeanKw > peakKw ? (open.MeanKw, step) : (peakKw, peakStep);
                     open = null;
@@ -33,13 +35,13 @@ internal static class DemandCheck
         }
 
         BillMonth();
-        audit.DemandMeters[charge.Field!] = new(month, peakKw, open);
+        context.DemandMeters[charge.Field!] = new(month, peakKw, open);
 
         void BillMonth()
         {
             DemandPeak peak = new(charge.Field!, BillingClock.NameOf(month), peakKw, peakStep, charge.PerKw * (peakKw - paidKw));
-            audit.DemandPeaks.Add(peak);
-            audit.Charge(CostCategories.Demand, peak.Cost);
+            context.DemandPeaks.Add(peak);
+            context.Charge(CostCategories.Demand, peak.Cost);
         }
     }
 }

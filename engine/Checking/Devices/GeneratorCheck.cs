@@ -10,37 +10,37 @@ internal static class GeneratorCheck
     private static readonly NamedLimit MinDown = new("min_down", (where, amount) => $"{where} starts {amount} before its minimum down time ends");
     private static readonly NamedLimit Ramp = new("ramp", (where, amount) => $"the power of {where} changes by {amount} more than its ramp allows");
 
-    public static void Run(Generator unit, DeviceSchedule plan, Audit audit, double tolerance)
+    public static void Run(Generator unit, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         double costPerHour = 0, fuelPerHour = 0;
         ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             double on = plan.On[step] ? 1 : 0;
-            audit.RequirePower(step, unit.Name, plan.PKw[step], on * unit.PMinKw, on * unit.PMaxKw, tolerance);
-            audit.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
+            context.RequirePower(step, unit.Name, plan.PKw[step], on * unit.PMinKw, on * unit.PMaxKw, tolerance);
+            context.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
             if (unit.Available[step] == 0 ? plan.On[step] : unit.MustRun[step] == 1 && !plan.On[step])
             {
-                audit.Report(step, plan.On[step] ? Available : MustRun, unit.Name, 1, "");
+                context.Report(step, plan.On[step] ? Available : MustRun, unit.Name, 1, "");
             }
 
             costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
-            audit.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
-            audit.FormingUnits[step] += unit.HoldsIsland && plan.On[step] ? 1 : 0;
-            audit.Emit(step, unit.Co2KgPerKwh, plan.PKw[step]);
+            context.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
+            context.FormingUnits[step] += unit.HoldsIsland && plan.On[step] ? 1 : 0;
+            context.Emit(step, unit.Co2KgPerKwh, plan.PKw[step]);
             fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
         }
 
-        audit.Charge(CostCategories.Generation, audit.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1))));
+        context.Charge(CostCategories.Generation, context.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1))));
         if (!unit.FuelLitresPerHour.IsEmpty)
         {
-            audit.FuelLitres[unit.Name] = audit.StepHours * fuelPerHour;
+            context.FuelLitres[unit.Name] = context.StepHours * fuelPerHour;
         }
 
-        CheckSwitches(unit, plan, audit);
+        CheckSwitches(unit, plan, context);
         if (unit.RampKwPerMinute is { } ramp)
         {
-            CheckRamp(unit, plan, audit, ramp * audit.StepMinutes, tolerance);
+            CheckRamp(unit, plan, context, ramp * context.StepMinutes, tolerance);
         }
     }
 
@@ -61,16 +61,16 @@ internal static class GeneratorCheck
 
     private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) => unit.Available[step] == 0 && !plan.On[step];
 
-    private static void CheckSwitches(Generator unit, DeviceSchedule plan, Audit audit)
+    private static void CheckSwitches(Generator unit, DeviceSchedule plan, CheckContext context)
     {
-        if (audit.Rules.FirstStepStatus.TryGetValue(unit.Name, out bool committed) && plan.On[0] != committed)
+        if (context.Rules.FirstStepStatus.TryGetValue(unit.Name, out bool committed) && plan.On[0] != committed)
         {
-            audit.Report(0, Status, unit.Name, 1, "");
+            context.Report(0, Status, unit.Name, 1, "");
         }
 
         bool on = unit.Initial.On;
-        double firstFreeStep = unit.Initial.Minutes is { } spent ? audit.StepsToLast(LeastMinutes(on) - spent) : 0;
-        for (int step = 0; step < audit.Steps; step++)
+        double firstFreeStep = unit.Initial.Minutes is { } spent ? context.StepsToLast(LeastMinutes(on) - spent) : 0;
+        for (int step = 0; step < context.Steps; step++)
         {
             if (plan.On[step] == on)
             {
@@ -79,27 +79,27 @@ internal static class GeneratorCheck
 
             if (step < firstFreeStep && !IsForcedOff(unit, plan, step))
             {
-                audit.Report(step, on ? MinUp : MinDown, unit.Name, (firstFreeStep - step) * audit.StepMinutes, "minutes");
+                context.Report(step, on ? MinUp : MinDown, unit.Name, (firstFreeStep - step) * context.StepMinutes, "minutes");
             }
 
             on = !on;
-            firstFreeStep = step + audit.StepsToLast(LeastMinutes(on));
-            audit.Charge(on ? CostCategories.Start : CostCategories.Stop, on ? unit.StartCost : unit.StopCost);
+            firstFreeStep = step + context.StepsToLast(LeastMinutes(on));
+            context.Charge(on ? CostCategories.Start : CostCategories.Stop, on ? unit.StartCost : unit.StopCost);
         }
 
         double LeastMinutes(bool running) => running ? unit.MinUpMinutes : unit.MinDownMinutes;
     }
 
-    private static void CheckRamp(Generator unit, DeviceSchedule plan, Audit audit, double rampKw, double tolerance)
+    private static void CheckRamp(Generator unit, DeviceSchedule plan, CheckContext context, double rampKw, double tolerance)
     {
         bool wasOn = unit.Initial.On;
         double? before = !wasOn ? 0 : unit.Initial.PKw is { } power ? Math.Clamp(power, unit.PMinKw, unit.PMaxKw) : null;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             if (before is { } known && !IsForcedOff(unit, plan, step))
             {
                 double room = plan.On[step] == wasOn ? rampKw : Math.Max(rampKw, unit.PMinKw);
-                audit.RequireWithin(step, Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");
+                context.RequireWithin(step, Ramp, unit.Name, plan.PKw[step] - known, -room, room, tolerance, "kW");
             }
 
             (wasOn, before) = (plan.On[step], plan.PKw[step]);

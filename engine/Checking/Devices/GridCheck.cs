@@ -3,42 +3,42 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices the exchange with the grid. An island's is fixed at nothing.</summary>
 internal static class GridCheck
 {
-    public static void Run(GridLink link, DeviceSchedule plan, Audit audit)
+    public static void Run(GridLink link, DeviceSchedule plan, CheckContext context)
     {
         Grid? grid = link.Grid;
         if (grid is MarketGrid market)
         {
-            CheckMarket(market, plan, audit);
+            CheckMarket(market, plan, context);
             foreach (DemandCharge charge in market.Charges)
             {
-                DemandCheck.Run(charge, audit.Window, plan, audit);
+                DemandCheck.Run(charge, context.Window, plan, context);
             }
 
             return;
         }
 
         (StepValue active, StepValue reactive) = grid is ScheduledGrid agreed ? (agreed.ScheduleKw, agreed.ScheduleKvar) : default;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             (double kw, double kvar) = grid?.Connected[step] == 1 ? (active[step], reactive[step]) : default;
-            audit.RequirePower(step, Grid.ReservedName, plan.PKw[step], kw, kw, audit.SiteTolerance);
-            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], kvar, kvar, audit.SiteTolerance);
+            context.RequirePower(step, Grid.ReservedName, plan.PKw[step], kw, kw, context.SiteTolerance);
+            context.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], kvar, kvar, context.SiteTolerance);
         }
     }
 
-    private static void CheckMarket(MarketGrid market, DeviceSchedule plan, Audit audit)
+    private static void CheckMarket(MarketGrid market, DeviceSchedule plan, CheckContext context)
     {
         StepValue exportPrice = market.ExportPrice ?? 0, exportLimit = market.ExportLimitKw ?? (market.ExportPrice is null ? 0 : market.ImportLimitKw);
         double reactiveLimit = market.QLimitKvar ?? double.MaxValue, costPerHour = 0;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             double power = plan.PKw[step], link = market.Connected[step];
-            audit.RequirePower(step, Grid.ReservedName, power, -link * exportLimit[step], link * market.ImportLimitKw[step], audit.SiteTolerance);
-            audit.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -link * reactiveLimit, link * reactiveLimit, audit.SiteTolerance);
-            audit.Emit(step, market.Co2KgPerKwh[step], Math.Max(0, power));
+            context.RequirePower(step, Grid.ReservedName, power, -link * exportLimit[step], link * market.ImportLimitKw[step], context.SiteTolerance);
+            context.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -link * reactiveLimit, link * reactiveLimit, context.SiteTolerance);
+            context.Emit(step, market.Co2KgPerKwh[step], Math.Max(0, power));
             costPerHour += power * (power > 0 ? market.ImportPrice[step] : exportPrice[step]);
         }
 
-        audit.Charge(CostCategories.Grid, audit.StepHours * costPerHour);
+        context.Charge(CostCategories.Grid, context.StepHours * costPerHour);
     }
 }

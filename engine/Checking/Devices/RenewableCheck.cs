@@ -3,19 +3,19 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a renewable plant's plan.</summary>
 internal static class RenewableCheck
 {
-    public static void Run(Renewable plant, DeviceSchedule plan, Audit audit, double tolerance)
+    public static void Run(Renewable plant, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         double unusedKw = 0;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             double available = Math.Max(0, plant.PKw[step]), unused = available - plan.PKw[step];
-            audit.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
-            audit.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
-            audit.FormingUnits[step] += plant.GridForming && available > 0 ? 1 : 0;
-            unusedKw += Audit.Beyond(unused, tolerance);
+            context.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
+            context.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
+            context.FormingUnits[step] += plant.GridForming && available > 0 ? 1 : 0;
+            unusedKw += CheckContext.Beyond(unused, tolerance);
         }
 
-        audit.CurtailedKwh += audit.StepHours * unusedKw;
-        audit.Charge(CostCategories.Curtailment, audit.Penalties.RenewablePerKwh * audit.StepHours * unusedKw);
+        context.CurtailedKwh += context.StepHours * unusedKw;
+        context.Charge(CostCategories.Curtailment, context.Penalties.RenewablePerKwh * context.StepHours * unusedKw);
     }
 }

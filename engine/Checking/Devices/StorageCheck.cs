@@ -3,46 +3,47 @@ namespace MicrogridEngine;
 /// <summary>Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains nothing.</summary>
 internal static class StorageCheck
 {
-    public static void Run(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
+    public static void Run(Storage store, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         double deliveredKw = 0;
         int formingUnits = store.GridForming && store.HoldsIsland ? 1 : 0;
-        audit.HoldsEveryOutage |= store.HoldsIsland;
-        for (int step = 0; step < audit.Steps; step++)
+        context.HoldsEveryOutage |= store.HoldsIsland;
+        for (int step = 0; step < context.Steps; step++)
         {
-            audit.RequirePower(step, store.Name, plan.PKw[step], -store.ChargeKw, store.DischargeKw, tolerance);
-            audit.RequireReactive(step, store.Name, plan.QKvar[step], store.QMinKvar, store.QMaxKvar, tolerance);
-            audit.FormingUnits[step] += formingUnits;
+            context.RequirePower(step, store.Name, plan.PKw[step], -store.ChargeKw, store.DischargeKw, tolerance);
+            context.RequireReactive(step, store.Name, plan.QKvar[step], store.QMinKvar, store.QMaxKvar, tolerance);
+            context.FormingUnits[step] += formingUnits;
             deliveredKw += Math.Max(plan.PKw[step], 0);
         }
 
-        audit.Charge(CostCategories.Wear, store.WearPerKwh * audit.StepHours * deliveredKw);
+        context.Charge(CostCategories.Wear, store.WearPerKwh * context.StepHours * deliveredKw);
         double capacity = Math.Max(DeviceSize.Peak(store.EMaxKwh), store.EInitialKwh);
-        CheckEnergy(store, plan, audit, audit.EnergyTolerance(capacity, store.EInitialKwh, tolerance));
+        CheckEnergy(store, plan, context, context.EnergyTolerance(capacity, store.EInitialKwh, tolerance));
     }
 
-    private static void CheckEnergy(Storage store, DeviceSchedule plan, Audit audit, double tolerance)
+    private static void CheckEnergy(Storage store, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
-        bool isSoft = audit.Rules.SoftEnergyTargets;
+        bool isSoft = context.Rules.SoftEnergyTargets;
         double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
-        double kept = Math.Pow(1 - store.SelfDischargePerHour, audit.StepHours), idle = initial, toppedUp = initial;
+        double kept = Math.Pow(1 - store.SelfDischargePerHour, context.StepHours), idle = initial, toppedUp = initial;
         bool floorIsWidened = !isSoft, ceilingIsWidened = true;
-        for (int step = 0; step < audit.Steps; step++)
+        for (int step = 0; step < context.Steps; step++)
         {
             double power = plan.PKw[step];
 
             // e[t] = kept * e[t-1] - hours * (discharge / its efficiency - charge * its efficiency)
-            energy = (kept * energy) - (audit.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
+            energy = (kept * energy) - (context.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
 
-            // A limit is widened to the start only until it first tightens.
+            // A store may begin outside a limit. That limit is then widened to the initial energy, until it first tightens.
             double floor = store.EMinKwh[step], ceiling = store.EMaxKwh[step];
             floorIsWidened &= step == 0 || floor <= (1 + Storage.LimitRounding) * store.EMinKwh[step - 1];
             ceilingIsWidened &= step == 0 || ceiling >= (1 - Storage.LimitRounding) * store.EMaxKwh[step - 1];
             if (store.SelfDischargePerHour > 0)
             {
-                double chargeKw = audit.Window.HasFirmSupply(step) ? store.ChargeKw : 0;
-                toppedUp = Math.Min(initial, (kept * toppedUp) + (audit.StepHours * store.ChargeEfficiency * chargeKw));
+                // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging can keep.
+                double chargeKw = context.Window.HasFirmSupply(step) ? store.ChargeKw : 0;
+                toppedUp = Math.Min(initial, (kept * toppedUp) + (context.StepHours * store.ChargeEfficiency * chargeKw));
                 idle *= kept;
                 lowestFloor = Math.Min(lowestFloor, idle);
             }
@@ -50,21 +51,21 @@ internal static class StorageCheck
             floor = floorIsWidened ? Math.Min(floor, toppedUp) : floor;
             ceiling = ceilingIsWidened ? Math.Max(ceiling, initial) : ceiling;
             lowestFloor = Math.Min(lowestFloor, floor);
-            audit.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / audit.StepHours));
-            audit.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
-            shortfall += Audit.Beyond((step == audit.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy, tolerance);
-            audit.RequireStated(step, store.Name, DeviceQuantity.Energy, stated, energy, tolerance);
+            context.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / context.StepHours));
+            context.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
+            shortfall += CheckContext.Beyond((step == context.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy, tolerance);
+            context.RequireStated(step, store.Name, DeviceQuantity.Energy, stated, energy, tolerance);
         }
 
         if (isSoft)
         {
-            audit.Charge(CostCategories.StorageShortfall, audit.Penalties.Interruptible * shortfall);
+            context.Charge(CostCategories.StorageShortfall, context.Penalties.Interruptible * shortfall);
         }
         else if (store.EFinalKwh > 0 && store.EFinalKwh - energy > tolerance)
         {
-            audit.Report(audit.Steps - 1, Limits.FinalEnergy, store.Name, store.EFinalKwh - energy, "kWh");
+            context.Report(context.Steps - 1, Limits.FinalEnergy, store.Name, store.EFinalKwh - energy, "kWh");
         }
 
-        audit.Charge(CostCategories.StoredEnergy, store.EndValuePerKwh * (initial - energy));
+        context.Charge(CostCategories.StoredEnergy, store.EndValuePerKwh * (initial - energy));
     }
 }

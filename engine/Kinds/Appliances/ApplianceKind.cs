@@ -12,8 +12,8 @@ internal sealed class ApplianceKind() : DeviceKind<Appliance>(
 
     protected override double SizeKw(Appliance device) => DeviceSize.Peak(device.ProfileKw.AsSpan());
 
-    protected override void Check(Appliance device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        ApplianceCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Appliance device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        ApplianceCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Appliance device) => new ApplianceModel(device);
 

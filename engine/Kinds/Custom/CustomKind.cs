@@ -14,8 +14,8 @@ internal sealed class CustomKind() : DeviceKind<CustomDevice>(
 
     protected override double SizeKw(CustomDevice device) => Math.Max(device.MaxDrawKw, device.MaxSupplyKw);
 
-    protected override void Check(CustomDevice device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        CustomCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(CustomDevice device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        CustomCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(CustomDevice device) => new CustomModel(device);
 

@@ -53,7 +53,7 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
 
     private double CostOf(CustomDevice device, ReadOnlySpan<double> powers, string otherwise)
     {
-        double slack = Audit.RelativeTolerance * Math.Max(device.MaxDrawKw, device.MaxSupplyKw);
+        double slack = CheckContext.RelativeTolerance * Math.Max(device.MaxDrawKw, device.MaxSupplyKw);
         bool isWithinReach = true;
         foreach (double power in powers)
         {

@@ -20,8 +20,8 @@ internal sealed class GeneratorKind() : DeviceKind<Generator>(
 
     protected override double SizeKw(Generator device) => DeviceSize.Peak([device.PMaxKw, device.QMinKvar, device.QMaxKvar]);
 
-    protected override void Check(Generator device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        GeneratorCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Generator device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        GeneratorCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Generator device) => new GeneratorModel(device);
 

@@ -30,8 +30,8 @@ internal sealed class GridKind() : DeviceKind<GridLink>(
     // Its limits are often far above any flow, so it has no size of its own and is checked to the site's tolerance.
     protected override double SizeKw(GridLink device) => 0;
 
-    protected override void Check(GridLink device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        GridCheck.Run(device, plan, audit);
+    protected override void Check(GridLink device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        GridCheck.Run(device, plan, context);
 
     protected override DeviceModel Model(GridLink device) => new GridModel(device);
 

@@ -17,8 +17,8 @@ internal sealed class LoadDeviceKind() : DeviceKind<Load>(
 
     protected override double SizeKw(Load device) => DeviceSize.OfLoad(device);
 
-    protected override void Check(Load device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        LoadCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Load device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        LoadCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Load device) => new LoadModel(device);
 

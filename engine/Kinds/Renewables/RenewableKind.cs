@@ -16,8 +16,8 @@ internal sealed class RenewableKind() : DeviceKind<Renewable>(
 
     protected override double SizeKw(Renewable device) => Math.Max(DeviceSize.Peak(device.PKw), DeviceSize.Peak(device.QKvar));
 
-    protected override void Check(Renewable device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        RenewableCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Renewable device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        RenewableCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Renewable device) => new RenewableModel(device);
 

@@ -20,8 +20,8 @@ internal sealed class StorageKind() : DeviceKind<Storage>(
 
     protected override double SizeKw(Storage device) => DeviceSize.Peak([device.ChargeKw, device.DischargeKw, device.QMinKvar, device.QMaxKvar]);
 
-    protected override void Check(Storage device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        StorageCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Storage device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        StorageCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Storage device) => new StorageModel(device);
 

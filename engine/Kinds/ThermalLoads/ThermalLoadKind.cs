@@ -25,8 +25,8 @@ internal sealed class ThermalLoadKind() : DeviceKind<ThermalLoad>(
 
     protected override double SizeKw(ThermalLoad device) => device.PMaxKw;
 
-    protected override void Check(ThermalLoad device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        ThermalCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(ThermalLoad device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        ThermalCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(ThermalLoad device) => new ThermalLoadModel(device);
 

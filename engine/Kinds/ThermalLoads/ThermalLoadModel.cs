@@ -65,7 +65,7 @@ internal sealed class ThermalLoadModel(ThermalLoad device) : DeviceModel<Thermal
             temperatures[t] = Device.Drift(t.Before is null ? Device.TInitialC : temperatures[t.Before], t, leak) - (perKw * p[t]);
         }
 
-        return base.Describe(periods, p, q, on) with { TemperatureC = ImmutableCollectionsMarshal.AsImmutableArray(temperatures) };
+        return base.Describe(periods, p, q, on).With(ThermalCheck.Temperature, ImmutableCollectionsMarshal.AsImmutableArray(temperatures));
     }
 
     public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with { PMaxKw = Math.Min(Device.PMaxKw, kw) };

@@ -14,8 +14,8 @@ internal sealed class VehicleKind() : DeviceKind<Vehicle>(
 
     protected override double SizeKw(Vehicle device) => device.PMaxKw;
 
-    protected override void Check(Vehicle device, DeviceSchedule plan, Audit audit, double tolerance) =>
-        VehicleCheck.Run(device, plan, audit, tolerance);
+    protected override void Check(Vehicle device, DeviceSchedule plan, CheckContext context, double tolerance) =>
+        VehicleCheck.Run(device, plan, context, tolerance);
 
     protected override DeviceModel Model(Vehicle device) => new VehicleModel(device);
 

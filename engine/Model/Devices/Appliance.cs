@@ -88,7 +88,9 @@ public sealed partial record Appliance : Device
             string from = EarliestMinute >= startMinute ? $"earliest_minute {Wording.Number(EarliestMinute)}" : $"the start, at minute {Wording.Number(startMinute)},";
             throw new FieldException(
                 "deadline_minute",
-                $"the window from {from} to minute {Wording.Number(DeadlineMinute)} is too short: it holds {Wording.Count(Math.Max(0, last + runSteps - first), "whole step")}, and profile_kw needs {runSteps}");
+                $"the window from {from} to minute {Wording.Number(DeadlineMinute)} is too short: "
+                    + $"it holds {Wording.Count(Math.Max(0, last + runSteps - first), "whole step")}, "
+                    + $"and profile_kw needs {runSteps}");
         }
     }
 }

@@ -64,7 +64,8 @@ public abstract partial record CustomDevice : Device, IGridFormer
     {
         if (string.IsNullOrWhiteSpace(Name) || State.IsDefault || !State.All(double.IsFinite) || !(Math.Min(MaxDrawKw, MaxSupplyKw) >= 0 && MaxDrawKw + MaxSupplyKw <= Sizes.LargestNumber))
         {
-            throw new FieldException("needs a name, a state of finite numbers, and a MaxDrawKw and MaxSupplyKw that are finite and not negative");
+            throw new FieldException("needs a name, a state of finite numbers, and a MaxDrawKw "
+                + "and MaxSupplyKw that are finite and not negative");
         }
     }
 }

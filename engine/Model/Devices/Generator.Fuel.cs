@@ -103,7 +103,8 @@ public sealed partial record Generator
         {
             throw new FieldException(
                 FuelField,
-                $"must cover p_min_kw to p_max_kw, {Wording.Number(PMinKw)} to {Wording.Number(PMaxKw)} kW, but covers {Wording.Number(first.Kw)} to {Wording.Number(last.Kw)}");
+                $"must cover p_min_kw to p_max_kw, {Wording.Number(PMinKw)} to {Wording.Number(PMaxKw)} "
+                    + $"kW, but covers {Wording.Number(first.Kw)} to {Wording.Number(last.Kw)}");
         }
     }
 

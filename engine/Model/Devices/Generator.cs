@@ -92,7 +92,8 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
         .Optional("min_up_minutes", NotNegative, g => g.MinUpMinutes, (g, v) => g with { MinUpMinutes = v }, "How long it stays on after a start.")
         .Optional("min_down_minutes", NotNegative, g => g.MinDownMinutes, (g, v) => g with { MinDownMinutes = v }, "How long it stays off after a stop.")
         .Optional("ramp_kw_per_minute", NotNegative.OrNone(), g => g.RampKwPerMinute, (g, v) => g with { RampKwPerMinute = v }, "The fastest change of power. By default there is no limit.")
-        .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. A 0 forces it off, whatever its minimum up time and ramp.")
+        .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. "
+            + "A 0 forces it off, whatever its minimum up time and ramp.")
         .Optional("must_run", OnOffValue, g => g.MustRun, (g, v) => g with { MustRun = v }, "1 in each step in which it must be on, if it is available.")
         .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
         .Optional("co2_kg_per_kwh", NotNegative, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy generated.")
@@ -127,7 +128,8 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
         WarnOfFuel(warnings);
         if (firstStep == 0 && Initial is { On: true, PKw: { } power } && (power < PMinKw || power > PMaxKw))
         {
-            warnings.Add(this, "initial.p_kw", $"{Wording.Number(power)} is outside its limits, and is clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}");
+            warnings.Add(this, "initial.p_kw", $"{Wording.Number(power)} is outside its limits, and is "
+                + $"clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}");
         }
     }
 

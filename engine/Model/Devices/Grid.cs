@@ -90,7 +90,8 @@ public sealed partial record MarketGrid : Grid
         .Required("import_price", Value, g => g.ImportPrice, (g, v) => g with { ImportPrice = v }, "The price of a kWh imported.")
         .Required("import_limit_kw", NotNegativeValue, g => g.ImportLimitKw, (g, v) => g with { ImportLimitKw = v }, "The most that may be imported.")
         .Optional("export_price", Value.OrNone(), g => g.ExportPrice, (g, v) => g with { ExportPrice = v }, "What a kWh exported earns; by default 0.")
-        .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: by default the import limit if there is an export price, else 0.")
+        .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: "
+            + "by default the import limit if there is an export price, else 0.")
         .Optional("q_limit_kvar", NotNegative.OrNone(), g => g.QLimitKvar, (g, v) => g with { QLimitKvar = v }, "The most reactive power exchanged either way. By default there is no limit.")
         .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
         .Optional(PlainChargeField, NotNegative, g => g.DemandChargePerKw, (g, v) => g with { DemandChargePerKw = v }, "The price of each kW by which a calendar month's highest import rises.")

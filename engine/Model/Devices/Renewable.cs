@@ -34,7 +34,8 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
         {
             if (PKw[step] < 0)
             {
-                warnings.Add(this, "p_kw", $"is negative, first in step {firstStep + step} ({Wording.Number(PKw[step])}), and counts as 0 there");
+                warnings.Add(this, "p_kw", $"is negative, first in step {firstStep + step} "
+                    + $"({Wording.Number(PKw[step])}), and counts as 0 there");
                 return;
             }
         }

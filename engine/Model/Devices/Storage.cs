@@ -77,9 +77,11 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
         .Required("e_max_kwh", NotNegativeValue, s => s.EMaxKwh, (s, v) => s with { EMaxKwh = v }, "The most energy at each step's end.")
         .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
         .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
-        .Optional("end_value_per_kwh", new NumberOrAutoType(), s => s.AutoEndValue ? null : s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null }, "What a kWh still stored at the horizon's end is worth. 'auto' estimates it from the day that follows.")
+        .Optional("end_value_per_kwh", new NumberOrAutoType(), s => s.AutoEndValue ? null : s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null }, "What a kWh still stored at the horizon's end is worth. "
+            + "'auto' estimates it from the day that follows.")
         .Optional("self_discharge_per_hour", new NumberType(0, 1), s => s.SelfDischargePerHour, (s, v) => s with { SelfDischargePerHour = v }, "The share of its energy that it loses in an hour.")
-        .Optional("grid_forming", Flag.OrNone(), s => s.GivenGridForming, (s, v) => s with { GivenGridForming = v }, "Whether it can hold an island's voltage and frequency. By default it holds the island in an outage, but does not count towards min_grid_forming.")
+        .Optional("grid_forming", Flag.OrNone(), s => s.GivenGridForming, (s, v) => s with { GivenGridForming = v }, "Whether it can hold an island's voltage and frequency. By default it "
+            + "holds the island in an outage, but does not count towards min_grid_forming.")
         .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
@@ -107,7 +109,8 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
         if (firstStep == 0 && (EInitialKwh < EMinKwh[0] || EInitialKwh > EMaxKwh[0]))
         {
             string limit = EInitialKwh < EMinKwh[0] ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})" : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
-            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that limit is widened to it until the limit tightens");
+            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that "
+                + "limit is widened to it until the limit tightens");
         }
     }
 

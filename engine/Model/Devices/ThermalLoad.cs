@@ -55,7 +55,8 @@ public sealed partial record ThermalLoad : Device
         .Required("t_initial_c", Number, h => h.TInitialC, (h, v) => h with { TInitialC = v }, "The temperature before step 0.")
         .Required("t_min_c", Value, h => h.TMinC, (h, v) => h with { TMinC = v }, "The bottom of the band, at each step's end.")
         .Required("t_max_c", Value, h => h.TMaxC, (h, v) => h with { TMaxC = v }, "The top of the band, at each step's end.")
-        .Optional("penalty_per_c_hour", NotNegative.OrNone(), h => h.GivenPenalty, (h, v) => h with { GivenPenalty = v }, "The price of an hour spent one degree outside the band; by default 10, or more where a degree costs that much.")
+        .Optional("penalty_per_c_hour", NotNegative.OrNone(), h => h.GivenPenalty, (h, v) => h with { GivenPenalty = v }, "The price of an hour spent one degree outside the band; "
+            + "by default 10, or more where a degree costs that much.")
         .Rules(load => RequireOrder("p_min_kw", load.PMinKw, "p_max_kw", load.PMaxKw));
 
     internal override Device MapValues(ValueMap map) => this with { AmbientC = map("ambient_c", AmbientC), TMinC = map("t_min_c", TMinC), TMaxC = map("t_max_c", TMaxC) };

@@ -26,7 +26,8 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
         {
             if (value[index].Kw <= value[index - 1].Kw)
             {
-                throw new FieldException($"its powers must rise from point to point, but {Wording.Number(value[index].Kw)} kW follows {Wording.Number(value[index - 1].Kw)}");
+                throw new FieldException($"its powers must rise from point to point, but {Wording.Number(value[index].Kw)} "
+                    + $"kW follows {Wording.Number(value[index - 1].Kw)}");
             }
         }
     }

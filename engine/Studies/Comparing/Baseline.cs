@@ -64,7 +64,8 @@ internal sealed class Baseline
         string[] known = [.. site.Devices.Select(device => device.Name), .. site.Grid is null ? (string[])[] : [Grid.ReservedName]];
         if (names.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"without: the case has no device {Wording.Quoted(unknown)}. It has {(known.Length > 0 ? Wording.List(known) : "none")}.");
+            throw new InputException($"without: the case has no device {Wording.Quoted(unknown)}. "
+                + $"It has {(known.Length > 0 ? Wording.List(known) : "none")}.");
         }
 
         return Registry.All.Aggregate(site, (rest, kind) => kind.Remove(rest, device => names.Contains(device.Name)));

@@ -2,16 +2,22 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine;
 
-/// <summary>What one run of the checker has found so far, and the tolerances by which it judges.</summary>
-internal sealed class Audit(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw, string[] costCategories)
+/// <summary>
+/// One run of the checker. It gives each device's check the window and the tolerances, and gathers the violations, the
+/// costs and the amounts that the checks find, with the quantities that they publish for the rules of the whole site.
+/// </summary>
+internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw, string[] costCategories)
 {
     public const double RelativeTolerance = 1e-6;
 
-    // Rounding error is allowed even where nothing flows. It is a share of the smallest device or, up to a tenth of a
-    // milliwatt, of the largest. No device counts for more than a gigawatt.
+    private const double GigawattInKw = 1e6, TenthOfMilliwattInKw = 1e-7;
+
+    // A relative tolerance would be zero where nothing flows, so a floor allows for floating-point error. It is a tiny
+    // share of the largest flow, of the smallest device or of the largest. The last two are capped, so that a limit
+    // that is set huge to mean "no limit" cannot hide a real imbalance.
     private readonly double roundingKw = Math.Max(
         1e-12 * largestFlow,
-        Math.Max(1e-9 * Math.Min(sizesKw.Least, 1e6), Math.Min(1e-10 * sizesKw.Most, 1e-7)));
+        Math.Max(1e-9 * Math.Min(sizesKw.Least, GigawattInKw), Math.Min(1e-10 * sizesKw.Most, TenthOfMilliwattInKw)));
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = costCategories.ToDictionary(category => category, _ => 0.0);
     private readonly Dictionary<string, double> amounts = [];
@@ -62,14 +68,14 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
 
     public Dictionary<string, DemandMeter> DemandMeters { get; } = [];
 
-    /// <summary>The tolerance of a device's power. A limit above all that flows does not widen it.</summary>
+    /// <summary>The tolerance of a device's power. It is relative to the device's size, or to the largest flow if that is less.</summary>
     public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * Math.Min(deviceSize, largestFlow), roundingKw);
 
-    /// <summary>The tolerance of the energy in something of this capacity, which is at most what the horizon's flows could add to its initial energy.</summary>
+    /// <summary>The tolerance of stored energy. It is relative to the capacity, or to the most that the horizon's flows could store if that is less.</summary>
     public double EnergyTolerance(double capacityKwh, double initialKwh, double powerTolerance) =>
         Math.Max(RelativeTolerance * Math.Min(capacityKwh, initialKwh + (largestFlow * Steps * StepHours)), powerTolerance * StepHours);
 
-    /// <summary>An amount on which a penalty is paid. Rounding error is not, since a prohibitive penalty would magnify it.</summary>
+    /// <summary>An amount, or 0 if it is within the tolerance. A very high penalty would otherwise turn rounding error into a real cost.</summary>
     public static double Beyond(double amount, double tolerance) => amount > tolerance ? amount : 0;
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
@@ -137,6 +143,5 @@ internal sealed class Audit(MicrogridCase window, OperatingRules rules, double l
         DemandPeaks = [.. DemandPeaks],
         DemandMeters = DemandMeters,
         Co2KgPerHour = [.. Co2KgPerHour],
-        FormingUnits = [.. FormingUnits],
     };
 }
