@@ -55,8 +55,11 @@ internal abstract class DeviceModel
     /// <summary>The device with each of its <see cref="PowerLimits"/> brought within this many kW or kvar.</summary>
     public virtual Device WithLimitsWithin(double kw, MicrogridCase window) => Device;
 
-    /// <summary>The power that it needs, or may have to give, whatever its <see cref="PowerLimits"/> are.</summary>
-    public virtual double FirmKw(MicrogridCase window) => 0;
+    /// <summary>
+    /// The power that it needs, or may have to give, whatever its <see cref="PowerLimits"/> are. Null means its whole
+    /// size, so a kind that lists any such limit must override this.
+    /// </summary>
+    public virtual double? FirmKw(MicrogridCase window) => null;
 
     /// <summary>For a source, about what a kWh from it costs. Prices far above those of the sources are penalties.</summary>
     public virtual double? OrdinaryPrice(MicrogridCase window) => null;

@@ -106,15 +106,11 @@ internal sealed class Feeder
 
     private void Orient(Network network)
     {
-        var linesAt = new Dictionary<string, List<Line>> { [network.Root] = [] };
-        foreach (Line line in network.Lines)
-        {
-            linesAt.TryAdd(line.From, []);
-            linesAt.TryAdd(line.To, []);
-            linesAt[line.From].Add(line);
-            linesAt[line.To].Add(line);
-        }
+        ILookup<string, Line> linesAt = network.Lines
+            .SelectMany(line => new[] { line.From, line.To }, (line, bus) => (Bus: bus, Line: line))
+            .ToLookup(end => end.Bus, end => end.Line);
 
+        // LinDistFlow: a line changes the squared voltage by 2 * (r * P + x * Q) / base voltage squared.
         double perOhm = 2 / (1000 * network.BaseKv * network.BaseKv), root = network.RootVoltagePu * network.RootVoltagePu;
         busIndex[network.Root] = 0;
         for (int near = 0; near < busIndex.Count; near++)

@@ -55,6 +55,10 @@ internal sealed record Formulation
     /// <summary>The difference in money below which two costs count as equal.</summary>
     public required double NegligibleMoney { get; init; }
 
+    /// <summary>The injections of all periods that go with a variable.</summary>
+    public IEnumerable<Injection> VariableInjections =>
+        Injections.SelectMany(period => period).Where(injection => injection.Variable != Variable.None);
+
     public ReadOnlySpan<Term> TermsOf(in Row row) => Terms.AsSpan(row.FirstTerm, row.TermCount);
 
     /// <summary>The step whose variables are the only ones in the row, or <see cref="Variable.NoBlock"/> if it links steps.</summary>
@@ -113,6 +117,7 @@ internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] R
 /// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>
 internal readonly record struct Key(int Owner, string Role, int Step);
 
+/// <summary>A bounded variable. Its <c>Block</c> is the period whose subproblem holds it, or <see cref="NoBlock"/>.</summary>
 internal record struct Variable(Key Key, int Block, double Lower, double Upper, double Cost)
 {
     /// <summary>The block of a variable that only links steps, such as stored energy.</summary>

@@ -35,6 +35,7 @@ internal sealed class Normaliser
     /// <summary>Returns the normalised formulation, or null if bounds alone show that it is infeasible.</summary>
     public static Formulation? Normalise(Formulation source) => new Normaliser(source).Run();
 
+    /// <summary>Substitutes <c>x = lower + (upper - lower) * scaled x</c> throughout.</summary>
     private Formulation? Run()
     {
         List<Row> rows = new(source.Rows.Length);
@@ -218,22 +219,15 @@ internal sealed class Normaliser
     /// <summary>Centres the costs on 10, between the largest and the typical one, so that neither is lost beside the other.</summary>
     private static double MoneyUnit(Variable[] variables)
     {
-        double largest = 0, logSum = 0, count = 0;
-        foreach (ref readonly Variable variable in variables.AsSpan())
+        double[] costs = Array.FindAll(Array.ConvertAll(variables, variable => Math.Abs(variable.Cost)), cost => cost != 0);
+        if (costs.Length == 0)
         {
-            largest = Math.Max(largest, Math.Abs(variable.Cost));
+            return 1;
         }
 
-        foreach (ref readonly Variable variable in variables.AsSpan())
-        {
-            if (variable.Cost != 0)
-            {
-                logSum += Math.ILogB(Math.Max(Math.Abs(variable.Cost), 1e-8 * largest));
-                count++;
-            }
-        }
-
-        return count == 0 ? 1 : Math.ScaleB(1, (int)Math.Round((Math.ILogB(largest) + (logSum / count)) / 2) - 3);
+        // The unit is a power of two, so that dividing by it rounds nothing.
+        double largest = costs.Max(), meanExponent = costs.Average(cost => Math.ILogB(Math.Max(cost, 1e-8 * largest)));
+        return Math.ScaleB(1, (int)Math.Round((Math.ILogB(largest) + meanExponent) / 2) - 3);
     }
 
     private double Range(int variable) => settled[variable].Upper - settled[variable].Lower;

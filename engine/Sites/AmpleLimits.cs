@@ -46,7 +46,7 @@ internal static class AmpleLimits
     /// <summary>The sum of the powers that must flow, and of every limit that is not out of proportion to those below it.</summary>
     private static double SiteKw(MicrogridCase window, DeviceModel[] devices, double[] limits)
     {
-        double kw = devices.Sum(device => device.FirmKw(window))
+        double kw = devices.Sum(device => device.FirmKw(window) ?? device.Device.Kind().SizeOf(device.Device))
             + (window.Reserve is { } reserve ? DeviceSize.Peak(reserve.UpKw) : 0);
         Array.Sort(limits);
         foreach (double limit in limits)

@@ -37,7 +37,7 @@ public sealed class LargeHorizonProperties
             // Copies differ in what they cost, which twins may.
             site = site with { Generators = [.. site.Generators.Take(2).SelectMany(unit => Enumerable.Range(0, 3).Select(copy => unit with { Name = $"{unit.Name}.{copy}", CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1) }))] };
             Assert.That(Agreement.WithMilp(site, new() { Method = "steps", Gap = 1e-6 }).Method, Is.EqualTo("steps"));
-            withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && Twins.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
+            withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && IdenticalUnits.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
         });
 
         Assert.That(withTwins, Is.GreaterThan(10));

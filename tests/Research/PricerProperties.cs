@@ -71,7 +71,7 @@ public sealed class PricerProperties
     private static void Compare(DeviceProgram program, IDevicePricer fast, Random random)
     {
         Formulation model = program.Model;
-        double price = Stakes.TypicalPrice(model);
+        double price = CostImpact.TypicalPrice(model);
         double[] costs = Array.ConvertAll(program.Variables, variable => model.Variables[variable].Cost), values = new double[costs.Length];
         foreach (Injection[] step in model.Injections)
         {

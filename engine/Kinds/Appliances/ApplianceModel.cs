@@ -54,8 +54,6 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
         }
     }
 
-    public override double FirmKw(MicrogridCase window) => Reach.DrawKw;
-
     public override void AddTo(CoarseDemand demand) => demand.Spread(
         Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? demand.Window.StepMinutes) / 60,
         Device.EarliestMinute,

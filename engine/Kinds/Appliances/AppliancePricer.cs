@@ -8,7 +8,7 @@ internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)
     private readonly List<(int Offset, int Length, int First, int Last, double PutOffPrice)> runs = [];
     private readonly List<double> profiles = [];
 
-    public override bool Flexes => false;
+    public override bool IsAdjustable => false;
 
     public override void Add(Device device)
     {

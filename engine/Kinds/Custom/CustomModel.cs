@@ -19,7 +19,5 @@ internal sealed class CustomModel(CustomDevice device) : DeviceModel<CustomDevic
         model.Inject(port, model.Periods.All[0], kw, 0);
     }
 
-    public override double FirmKw(MicrogridCase window) => Math.Max(Device.MaxDrawKw, Device.MaxSupplyKw);
-
     public FleetPricer NewPricer(FleetTerms terms) => new CustomPricer(terms, Device.IsConvex);
 }

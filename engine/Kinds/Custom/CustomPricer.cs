@@ -12,7 +12,7 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
     // A device cannot be told to ignore its costs, so where only harm counts it is given prices that dwarf them.
     private readonly double weight = terms.CostWeight > 0 ? terms.CostWeight : 1e-3 / Math.Max(1, terms.Window.Penalties.Critical);
 
-    public override bool Flexes => isConvex;
+    public override bool IsAdjustable => isConvex;
 
     /// <summary>Nothing bounds its own cost, so this is only where the search gives up.</summary>
     public override void Add(Device device)
@@ -45,10 +45,10 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
         return new(weight * cost, isBounded ? weight * Math.Max(0, net - bound!.Value) : 0);
     }
 
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
     {
         mixture.Mean.CopyTo(profile);
-        return isConvex ? weight * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles") : base.Round(device, mixture, drift, isWary, profile);
+        return isConvex ? weight * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles") : base.Round(device, mixture, drift, roundsDown, profile);
     }
 
     private double CostOf(CustomDevice device, ReadOnlySpan<double> powers, string otherwise)

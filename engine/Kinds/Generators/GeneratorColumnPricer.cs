@@ -11,10 +11,10 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
     private const int NoRun = -1;
 
     private readonly Generator unit;
-    private readonly Slot[] on;
-    private readonly Slot[] start;
-    private readonly Slot[] reactive;
-    private readonly Slot[][] pieces;
+    private readonly NaturalVariable[] on;
+    private readonly NaturalVariable[] start;
+    private readonly NaturalVariable[] reactive;
+    private readonly NaturalVariable[][] pieces;
     private readonly int steps;
     private readonly int up;
     private readonly int down;
@@ -142,7 +142,7 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
 
         double reach = step == first && !wasOn ? jump : wasOn && unit.Initial.PKw is null ? unit.PMaxKw : change, most = 0;
         curve.Allow(new(reach, 0, reach, 0));
-        foreach (Slot[] piece in pieces)
+        foreach (NaturalVariable[] piece in pieces)
         {
             most += piece[step].Upper;
         }

@@ -19,7 +19,7 @@ internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(
     };
 
     /// <summary>The kW and kvar that it cannot go below while it runs.</summary>
-    public override double FirmKw(MicrogridCase window) =>
+    public override double? FirmKw(MicrogridCase window) =>
         Math.Max(Device.PMinKw, Device.Initial.PKw ?? 0) + Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar));
 
     public override double? OrdinaryPrice(MicrogridCase window) =>

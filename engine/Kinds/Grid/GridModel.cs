@@ -20,7 +20,7 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
         }
     }
 
-    public override double FirmKw(MicrogridCase window) =>
+    public override double? FirmKw(MicrogridCase window) =>
         Device.Grid is ScheduledGrid agreed ? DeviceSize.Peak(agreed.ScheduleKw) + DeviceSize.Peak(agreed.ScheduleKvar) : 0;
 
     public override double? OrdinaryPrice(MicrogridCase window) => Device.Grid is MarketGrid market

@@ -30,8 +30,6 @@ internal sealed class LoadModel(Load device) : DeviceModel<Load>(device), IPoole
         }
     }
 
-    public override double FirmKw(MicrogridCase window) => Math.Max(DeviceSize.Peak(Device.PKw), DeviceSize.Peak(Device.QKvar));
-
     public override void AddTo(CoarseDemand demand)
     {
         if (IsCritical)

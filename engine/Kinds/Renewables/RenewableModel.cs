@@ -26,7 +26,7 @@ internal sealed class RenewableModel(Renewable device) : DeviceModel<Renewable>(
         StepValue Cut(StepValue limits) => Enumerable.Range(0, window.HorizonSteps).Select(step => Math.Clamp(limits[step], -kw, kw)).ToArray();
     }
 
-    public override double FirmKw(MicrogridCase window) => window.Penalties.RenewablePerKwh > 0 ? DeviceSize.Peak(Device.PKw) : 0;
+    public override double? FirmKw(MicrogridCase window) => window.Penalties.RenewablePerKwh > 0 ? DeviceSize.Peak(Device.PKw) : 0;
 
     public override void AddTo(CoarseDemand demand) => demand.Add(demand.Free, Device.PKw, least: 0);
 

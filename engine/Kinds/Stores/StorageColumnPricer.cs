@@ -5,12 +5,12 @@ namespace MicrogridEngine;
 /// <summary>Prices one store's rows by <see cref="CostToGo"/>, with each step's mode free or fixed.</summary>
 internal sealed class StorageColumnPricer : IDevicePricer
 {
-    private readonly Slot[] energy;
-    private readonly Slot[] charge;
-    private readonly Slot[] discharge;
-    private readonly Slot[] reactive;
-    private readonly Slot[] charging;
-    private readonly Slot[] shortfall;
+    private readonly NaturalVariable[] energy;
+    private readonly NaturalVariable[] charge;
+    private readonly NaturalVariable[] discharge;
+    private readonly NaturalVariable[] reactive;
+    private readonly NaturalVariable[] charging;
+    private readonly NaturalVariable[] shortfall;
     private readonly double[] targets;
     private readonly CostToGo costToGo;
     private readonly double initial;

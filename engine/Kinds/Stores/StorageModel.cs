@@ -111,7 +111,7 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
     };
 
     /// <summary>The kvar that it cannot turn off, and the kW that meet its energy targets in one step.</summary>
-    public override double FirmKw(MicrogridCase window)
+    public override double? FirmKw(MicrogridCase window)
     {
         double lackingKwh = Math.Max(0, Math.Max(Device.EFinalKwh, DeviceSize.Peak(Device.EMinKwh)) - Device.EInitialKwh);
         return Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar)) + Math.Min(Device.ChargeKw, lackingKwh / window.StepHours);

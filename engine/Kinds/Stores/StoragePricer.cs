@@ -17,7 +17,7 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
     private readonly double targetPenalty = terms.Rules.SoftEnergyTargets ? terms.Weigh(terms.Window.Penalties.Interruptible)
         : Harm.MissedEnergyTarget * (terms.CostWeight > 0 ? terms.Weigh(terms.Window.Penalties.Critical) : 1);
 
-    public override bool Flexes => true;
+    public override bool IsAdjustable => true;
 
     public override void Add(Device device)
     {
@@ -63,7 +63,7 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
     }
 
     /// <summary>Mixes the changes of energy rather than the powers, so the energy keeps its limits and each step has one mode.</summary>
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
     {
         PricedStore cell = cells[device];
         Array.Clear(changes);
@@ -83,8 +83,9 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
             (missed, moved) = (missed + Math.Abs(profile[step] - mixture.Mean[step]), moved + Math.Abs(mixture.Mean[step]));
         }
 
-        // Profiles that cycle in turn to earn by their losses would cancel, so one of them is taken whole.
-        return missed > MostCancelled * moved && !isWary ? base.Round(device, mixture, drift, isWary, profile) : cost;
+        // At negative prices, profiles may charge and discharge in opposite steps to earn by their losses. Mixing those
+        // would cancel both, so one of them is taken whole.
+        return missed > MostCancelled * moved && !roundsDown ? base.Round(device, mixture, drift, roundsDown, profile) : cost;
     }
 
     /// <summary>What a kWh is worth after a step 0 at this power: the slope of the cost to go, moved to where that step is the best.</summary>
@@ -94,6 +95,8 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
         double change = cell.Physics.EnergyChange(firstKw), tolerance = 1000 * cell.Tolerance;
         double value = cell.Kept >= StorageModel.LeastKept && LookAhead(cell, prices.PerKwh, [], 1) ? -costToGo.Curve.SlopeAt((cell.Kept * cell.Initial) + change, tolerance) : double.NaN;
         (double riseCost, double fallGain) = (prices.PerKwh[0] / cell.ChargeEfficiency, (prices.PerKwh[0] - cell.Wear) * cell.DischargeEfficiency);
+
+        // A kWh is worth at least what could still be had for it in step 0, and at most what one more would cost there.
         double least = change > tolerance ? riseCost : change > tolerance - cell.MostFall ? fallGain : double.NegativeInfinity;
         double most = change < -tolerance ? fallGain : change < cell.MostRise - tolerance ? riseCost : double.PositiveInfinity;
         return Math.Min(Math.Max(double.IsNaN(value) ? cell.EndValue : value, least), most);
@@ -127,7 +130,7 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
                 costToGo.Curve.PenaliseBelow(now.Target, targetPenalty);
             }
 
-            // An idle anchor leaves the direction in which it has more room.
+            // The anchor fixes the step's direction. Where it is idle, the direction with more room stays open.
             bool onlyFalls = isAnchored && (Math.Abs(anchor[step]) * Terms.Hours > cell.Tolerance ? anchor[step] > 0 : 2 * anchorEnergy[step] > now.Floor + now.Ceiling);
             double price = perKwh[step];
             costToGo.Prepend(step, new(onlyFalls ? 0 : cell.MostRise, price * perStored, isAnchored && !onlyFalls ? 0 : cell.MostFall, (price - cell.Wear) * cell.DischargeEfficiency));

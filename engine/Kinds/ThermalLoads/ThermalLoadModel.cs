@@ -70,7 +70,7 @@ internal sealed class ThermalLoadModel(ThermalLoad device) : DeviceModel<Thermal
 
     public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with { PMaxKw = Math.Min(Device.PMaxKw, kw) };
 
-    public override double FirmKw(MicrogridCase window) => Math.Max(Device.PMinKw, Device.ThermostatKw(window.StepHours));
+    public override double? FirmKw(MicrogridCase window) => Math.Max(Device.PMinKw, Device.ThermostatKw(window.StepHours));
 
     /// <summary>It draws what holds the temperature at the cheaper edge of its band.</summary>
     public override void AddTo(CoarseDemand demand)

@@ -13,7 +13,7 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
     private readonly (double Least, double Most)[] reach = new (double, double)[terms.Steps + 1];
     private readonly (double Least, double Most)[] draws = new (double, double)[terms.Steps];
 
-    public override bool Flexes => true;
+    public override bool IsAdjustable => true;
 
     public override void Add(Device device)
     {
@@ -54,7 +54,7 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
     }
 
     /// <summary>Follows the mixture's temperature. Where that needs less than the minimum, comfort decides, and then the drift.</summary>
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
     {
         (ThermalLoad load, double leak, double perKw) = loads[device];
         double temperature = load.TInitialC, owedKw = 0, discomfort = 0;
@@ -66,7 +66,7 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
             {
                 double gained = Discomfort(load, temperature, step) - Discomfort(load, temperature + (perKw * load.PMinKw), step);
                 bool isOn = Math.Abs(gained) > 1e-9 ? gained > 0 : draw > 1e-9 * load.PMinKw && draw + drift[step] >= load.PMinKw / 2;
-                draw = isOn && !isWary ? load.PMinKw : 0;
+                draw = isOn && !roundsDown ? load.PMinKw : 0;
             }
 
             (profile[step], owedKw, temperature) = (-draw, owedKw - draw, temperature + (perKw * draw));

@@ -68,7 +68,7 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
 
     public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with { PMaxKw = Math.Min(Device.PMaxKw, kw) };
 
-    public override double FirmKw(MicrogridCase window) =>
+    public override double? FirmKw(MicrogridCase window) =>
         Math.Max(Device.PMinKw, Math.Min(Device.PMaxKw, Device.EnergyKwh / window.StepHours));
 
     public override void AddTo(CoarseDemand demand) => demand.Spread(Device.EnergyKwh, Device.ArriveMinute, Device.DepartMinute, Device.PMaxKw);

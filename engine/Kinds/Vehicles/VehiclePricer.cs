@@ -7,7 +7,7 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
 {
     private readonly List<Stay> stays = [];
 
-    public override bool Flexes => true;
+    public override bool IsAdjustable => true;
 
     public override void Add(Device device)
     {
@@ -53,7 +53,7 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
     }
 
     /// <summary>Steps below the minimum go on or off against the drift, and the rest then stretch to keep the mixture's energy.</summary>
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
     {
         Stay stay = stays[device];
         ReadOnlySpan<double> mean = mixture.Mean;
@@ -67,7 +67,7 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
 
         // The surest steps are taken first, and doubtful ones only while the energy needs them.
         profile.Clear();
-        for (int sureness = 2; sureness >= (isWary ? 2 : 0); sureness--)
+        for (int sureness = 2; sureness >= (roundsDown ? 2 : 0); sureness--)
         {
             for (int step = stay.First; step < stay.End; step++)
             {

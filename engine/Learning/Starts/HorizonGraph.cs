@@ -163,7 +163,7 @@ internal sealed class HorizonGraph
             (cost, kw) = (cost + (RatingsKw[unit] * Math.Abs(merit.Costs[unit].FullLoad)), kw + RatingsKw[unit]);
         }
 
-        return cost > 0 ? cost / kw : Stakes.TypicalPrice(model) * model.MoneyUnit / model.Window.StepHours;
+        return cost > 0 ? cost / kw : CostImpact.TypicalPrice(model) * model.MoneyUnit / model.Window.StepHours;
     }
 
     /// <summary>Writes the features that are the same in every step.</summary>

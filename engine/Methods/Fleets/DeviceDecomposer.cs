@@ -21,11 +21,11 @@ internal sealed class DeviceDecomposer
     {
         this.model = model;
         entries = [.. model.Variables.Select(_ => new List<Entry>())];
-        double[] stakes = Stakes.Of(model);
+        double[] stakes = CostImpact.Of(model);
         Choices = Choice.AllIn(model, stakes, modeShare: 1);
         WriteOwnRows(stakes);
         Network = new FleetNetwork(model, rows.Count, model.Fleet!.Terms.Hours) { IsSparing = true };
-        dualScale = Stakes.TypicalPrice(model) * Network.PowerUnit;
+        dualScale = CostImpact.TypicalPrice(model) * Network.PowerUnit;
         (CouplingRow Row, double Unit)[] networkRows = [.. Network.Rows(model, dualScale)];
         rows.AddRange(networkRows.Select(row => row.Row));
         networkUnits = Array.ConvertAll(networkRows, row => row.Unit);

@@ -37,7 +37,7 @@ internal sealed class FleetBlock : IBlock
 
     public Span<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
 
-    private bool IsRigid => !anchors.IsEmpty && !group.Pricer.Flexes;
+    private bool IsRigid => !anchors.IsEmpty && !group.Pricer.IsAdjustable;
 
     /// <summary>Gives a new master the columns that its blocks start with, but for any that ran out of time or has no profile.</summary>
     public static void AddFirstColumns(Decomposition parts, Master master)
@@ -94,7 +94,7 @@ internal sealed class FleetBlock : IBlock
     /// Gives each device an anchor near its share of the mixture, and returns the block of the profiles around those anchors. Its
     /// first column is the anchors; the others are at the prices of the columns mixed.
     /// </summary>
-    public FleetBlock Round(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, bool isWary, Deadline deadline)
+    public FleetBlock Round(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, bool roundsDown, Deadline deadline)
     {
         var rounded = new FleetBlock(group, network) { anchors = profiles };
         Column anchor = rounded.columns[rounded.FreeColumn()];
@@ -102,7 +102,7 @@ internal sealed class FleetBlock : IBlock
         ForEachDevice(used, deadline, (run, device, mixture) =>
         {
             Span<double> profile = profiles.Span.Slice(device * steps, steps);
-            anchor.Cost += group.Pricer.Round(device, mixture, drift, isWary, profile);
+            anchor.Cost += group.Pricer.Round(device, mixture, drift, roundsDown, profile);
             for (int step = 0; step < steps; step++)
             {
                 anchor.Sums[(run * steps) + step] += profile[step];
@@ -194,7 +194,7 @@ internal sealed class FleetBlock : IBlock
                 // The jitter keeps a sample from falling in step with a table that repeats.
                 int device = first + (picks == size ? pick : Math.Min(size - 1, (int)(scale * (pick + Kernels.Jitter(first + pick) - 1))));
                 Quote quote = pick % 64 == 0 && deadline.HasPassed ? new(double.NaN) : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
-                (cost, doubt) = (cost + (scale * quote.Cost), doubt + quote.Doubt);
+                (cost, doubt) = (cost + (scale * quote.Cost), doubt + quote.BoundGap);
             }
 
             TensorPrimitives.Multiply(sum, scale, sum);

@@ -29,12 +29,12 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     public bool Offer(Master relaxed, Node commitment)
     {
         bool isFirst = problem.Incumbent.Values is null;
-        if (Offer(parts, relaxed, commitment, isWary: false, out double[] misses))
+        if (Offer(parts, relaxed, commitment, roundsDown: false, out double[] misses))
         {
             return true;
         }
 
-        bool isFound = Offer(parts, relaxed, commitment, isWary: true, out _);
+        bool isFound = Offer(parts, relaxed, commitment, roundsDown: true, out _);
         return (isFirst && commitment.Bound < problem.Incumbent.Cutoff && OfferWithMargins(commitment, misses)) || isFound;
     }
 
@@ -55,7 +55,7 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
                 }
             }
 
-            if (Offer(roomy, master, commitment, isWary: false, out misses))
+            if (Offer(roomy, master, commitment, roundsDown: false, out misses))
             {
                 return true;
             }
@@ -64,12 +64,12 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
         return false;
     }
 
-    private bool Offer(Decomposition mixed, Master relaxed, Node commitment, bool isWary, out double[] misses)
+    private bool Offer(Decomposition mixed, Master relaxed, Node commitment, bool roundsDown, out double[] misses)
     {
         misses = new double[parts.Rows.Length];
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         double[] solution = model.Fleet!.NewSolution(model);
-        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)mixed.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), isWary, deadline));
+        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)mixed.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), roundsDown, deadline));
         double before = double.PositiveInfinity;
         for (int pass = 1; ; pass++)
         {

@@ -17,13 +17,13 @@ internal sealed class StepDecomposer
     public StepDecomposer(Formulation model)
     {
         this.model = model;
-        moneyAtStake = Stakes.Of(model);
+        moneyAtStake = CostImpact.Of(model);
         (choiceOf, position) = (new int[model.Variables.Length], new int[model.Variables.Length]);
         (rowsOfStep, variablesOfStep) = (new List<int>[model.Steps], new List<int>[model.Steps]);
         twins = new List<int[]>[model.Steps];
         for (int step = 0; step < model.Steps; step++)
         {
-            (rowsOfStep[step], variablesOfStep[step], twins[step]) = ([], [], Twins.In(model, step));
+            (rowsOfStep[step], variablesOfStep[step], twins[step]) = ([], [], IdenticalUnits.In(model, step));
         }
 
         List<int> coupling = [];

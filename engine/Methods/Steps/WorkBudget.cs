@@ -15,7 +15,7 @@ internal sealed class WorkBudget(Formulation model)
     private readonly double firstLimit = 5000 * Math.Pow(model.Variables.Length + 100, 1.5);
 
     /// <summary>Many identical units make a master degenerate, while the solver finds their symmetry and has a tight LP.</summary>
-    public bool IsSymmetric { get; } = Twins.In(model, model.Steps - 1).Sum(set => set.Length) > ManyTwins;
+    public bool IsSymmetric { get; } = IdenticalUnits.In(model, model.Steps - 1).Sum(set => set.Length) > ManyTwins;
 
     /// <summary>
     /// The solver would start again from the LP's bound. The more of the way from there to the cutoff is already proved,

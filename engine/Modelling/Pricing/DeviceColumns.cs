@@ -8,9 +8,9 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
     private const double Idle = 1e-11;
 
     private readonly int size = device.Variables.Length;
-    private readonly List<Column> columns = [];
+    private readonly List<DeviceColumn> columns = [];
     private readonly Stack<int> free = [];
-    private Column scratch = new(device.Variables.Length);
+    private DeviceColumn scratch = new(device.Variables.Length);
 
     public ReadOnlySpan<double> ValuesOf(int column) => columns[column].Values;
 
@@ -38,7 +38,7 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
     public int Add(ReadOnlySpan<double> values)
     {
         Describe(values, scratch);
-        foreach (Column other in columns)
+        foreach (DeviceColumn other in columns)
         {
             if (other.IsLive && Math.Abs(other.Signature - scratch.Signature) <= Idle && other.Needs.AsSpan().SequenceEqual(scratch.Needs))
             {
@@ -57,7 +57,7 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
         return number;
     }
 
-    private void Describe(ReadOnlySpan<double> values, Column column)
+    private void Describe(ReadOnlySpan<double> values, DeviceColumn column)
     {
         column.Signature = 0;
         for (int own = 0; own < size; own++)
@@ -76,10 +76,10 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
         }
     }
 
-    // No sum of a few of these weights equals a sum of others.
+    // The weights are irregular, so that different columns all but never have the same weighted sum, or signature.
     private static double Weight(int own) => 1 + Kernels.Jitter((long)(Kernels.Jitter(own + 1) * (1L << 40)) ^ (own * 0x2545F491L));
 
-    private sealed class Column(int size)
+    private sealed class DeviceColumn(int size)
     {
         public double[] Values { get; } = new double[size];
 

@@ -3,7 +3,7 @@ namespace MicrogridEngine;
 /// <summary>One device's own variables and rows in a normalised formulation. Its variables are numbered from 0.</summary>
 internal sealed class DeviceProgram
 {
-    private readonly Dictionary<(string Role, int Step), Slot> slots = [];
+    private readonly Dictionary<(string Role, int Step), NaturalVariable> byRole = [];
 
     public DeviceProgram(Formulation model, int[] variables, int[] rows, IEnumerable<int> naturalVariables, Row[] naturalRows)
     {
@@ -12,7 +12,7 @@ internal sealed class DeviceProgram
         foreach (int index in naturalVariables)
         {
             (Variable variable, int scaled) = (natural.Variables[index], natural.NewIndex[index]);
-            slots[(variable.Key.Role, variable.Key.Step)] = new(scaled == Variable.None ? Variable.None : LocalOf(scaled), variable.Lower, variable.Upper);
+            byRole[(variable.Key.Role, variable.Key.Step)] = new(scaled == Variable.None ? Variable.None : LocalOf(scaled), variable.Lower, variable.Upper);
         }
 
         Gates = [.. variables.Index().Where(own => model.Variables[own.Item].Switch != Variable.None)
@@ -21,10 +21,10 @@ internal sealed class DeviceProgram
 
     public Formulation Model { get; }
 
-    /// <summary>The grid is no device.</summary>
+    /// <summary>Null for the grid, which has no pricer of its own.</summary>
     public Device? Device { get; init; }
 
-    /// <summary>By own number, the formulation's, rising.</summary>
+    /// <summary>By its own number, each variable's index in the formulation, in rising order.</summary>
     public int[] Variables { get; }
 
     public int[] Rows { get; }
@@ -36,15 +36,15 @@ internal sealed class DeviceProgram
 
     public int LocalOf(int variable) => Array.BinarySearch(Variables, variable);
 
-    /// <summary>By step, the variable that the device wrote with this role. Where it wrote none, the slot is fixed at 0.</summary>
-    public Slot[] Series(string role) => [.. Enumerable.Range(0, Model.Steps).Select(step => slots.GetValueOrDefault((role, step), new(Variable.None, 0, 0)))];
+    /// <summary>By step, the variable that the device wrote with this role. Where it wrote none, it is fixed at 0.</summary>
+    public NaturalVariable[] Series(string role) => [.. Enumerable.Range(0, Model.Steps).Select(step => byRole.GetValueOrDefault((role, step), new(Variable.None, 0, 0)))];
 
     /// <summary>Whether it wrote plain steps and no row with another role, so that a pricer that knows these is exact.</summary>
     public bool HasOnlyRows(params string[] roles) => Model.Periods.IsPlain && Array.TrueForAll(NaturalRows, row => roles.Contains(row.Key.Role));
 }
 
 /// <summary>A variable in the units that its device wrote it in. <c>Index</c> is its own number, or <see cref="Variable.None"/> if it is fixed.</summary>
-internal readonly record struct Slot(int Index, double Lower, double Upper)
+internal readonly record struct NaturalVariable(int Index, double Lower, double Upper)
 {
     public double CostPerUnit(ReadOnlySpan<double> costs) => Index == Variable.None ? 0 : costs[Index] / (Upper - Lower);
 

@@ -6,8 +6,11 @@ namespace MicrogridEngine;
 /// </summary>
 internal abstract class FleetPricer(FleetTerms terms)
 {
-    /// <summary>Whether a rounded device can still move: any mixture of its profiles around one anchor must be a profile too.</summary>
-    public abstract bool Flexes { get; }
+    /// <summary>
+    /// Whether a device's power can still be adjusted once its discrete choices are fixed. If so, any mixture of its
+    /// profiles that share those choices must be a profile too.
+    /// </summary>
+    public abstract bool IsAdjustable { get; }
 
     /// <summary>No profiles of these devices cost more than this in all.</summary>
     public double HighestCost { get; protected set; }
@@ -19,14 +22,18 @@ internal abstract class FleetPricer(FleetTerms terms)
 
     public abstract void Add(Device device);
 
-    /// <summary>Adds to the sum the profile whose own cost, less what it earns, is least. Given an anchor, it keeps the anchor's discrete choices.</summary>
+    /// <summary>
+    /// Adds to the sum the profile whose own cost, less what it earns, is least. The anchor is empty, or an earlier
+    /// profile whose discrete choices, such as when the device is on, must be kept.
+    /// </summary>
     public abstract Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum);
 
     /// <summary>
-    /// Writes a true profile near the mixture, and returns its own cost. The drift is how far the devices before it are from
-    /// their mixtures in all; it leans the other way, or if wary towards drawing least. By default it takes one of the profiles mixed.
+    /// Writes a feasible profile near the mixture, and returns its own cost. The drift is the sum of the rounding errors of
+    /// the devices before it, which it tries to cancel, unless it is told to round down and so draw least. By default
+    /// it takes the best of the profiles mixed.
     /// </summary>
-    public virtual double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool isWary, Span<double> profile)
+    public virtual double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
     {
         (int Part, double Distance) nearest = (0, double.PositiveInfinity);
         for (int part = 0; part < mixture.Count; part++)
@@ -48,7 +55,7 @@ internal abstract class FleetPricer(FleetTerms terms)
 }
 
 /// <summary>A profile's own cost, which is infinite if the device has no profile, and how far its priced cost may be above the least.</summary>
-internal readonly record struct Quote(double Cost, double Doubt = 0);
+internal readonly record struct Quote(double Cost, double BoundGap = 0);
 
 /// <summary>What a fleet is priced under. An emergency first counts only harm, with a cost weight of 0.</summary>
 internal sealed record FleetTerms(MicrogridCase Window, OperatingRules Rules, Leniency Leniency, double CostWeight = 1)

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace MicrogridEngine;
 
 /// <summary>One device's profiles in the columns that the master mixes, with their weights.</summary>
@@ -22,11 +24,7 @@ internal sealed class Mixture(double[] weights, int steps)
         Array.Clear(Mean);
         for (int part = 0; part < weights.Length; part++)
         {
-            ReadOnlySpan<double> profile = Profile(part);
-            for (int step = 0; step < profile.Length; step++)
-            {
-                Mean[step] += weights[part] * profile[step];
-            }
+            TensorPrimitives.MultiplyAdd(Profile(part), weights[part], Mean, Mean);
         }
     }
 }

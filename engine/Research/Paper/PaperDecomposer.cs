@@ -13,7 +13,7 @@ internal sealed class PaperDecomposer
 
     public PaperDecomposer(Formulation model, ISolverLibrary solver, bool usesFastPricers = true)
     {
-        double[] stakes = Stakes.Of(model);
+        double[] stakes = CostImpact.Of(model);
         Choice[] choices = Choice.AllIn(model, stakes);
         Dictionary<int, int> choiceOf = choices.Index().ToDictionary(choice => choice.Item.Variable, choice => choice.Index);
 
@@ -32,7 +32,7 @@ internal sealed class PaperDecomposer
         }
 
         var network = new FleetNetwork(model, rows.Count, model.Window.StepHours);
-        TypicalDual = Stakes.TypicalPrice(model) * network.PowerUnit;
+        TypicalDual = CostImpact.TypicalPrice(model) * network.PowerUnit;
         double highestPrice = model.Injections.SelectMany(step => step).Where(injection => injection is { Variable: not Variable.None, P: not 0 } && !model.Variables[injection.Variable].IsBinary)
             .Select(injection => Math.Abs(model.Variables[injection.Variable].Cost / injection.P)).DefaultIfEmpty().Max();
         ArtificialCost = AboveHighestPrice * Math.Max(1, highestPrice * network.PowerUnit / TypicalDual);

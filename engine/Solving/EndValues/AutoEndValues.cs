@@ -8,9 +8,9 @@ internal static class AutoEndValues
     /// <summary>The most of a time limit that the look ahead may take.</summary>
     public const double TimeShare = 0.2;
 
-    // A marginal value ties with some price, which would leave a plan indifferent. Leaning a little towards the usual
+    // A marginal value ties with some price, which would leave a plan indifferent. Moving it a little towards the usual
     // worth makes it take cheap energy, and displace dear energy, now rather than on a forecast.
-    private const double Lean = 0.02;
+    private const double ShareOfUsualWorth = 0.02;
 
     // A forecast may be wrong about the chance to refill before energy gets dearer, so closed loop counts this share of that rise.
     private const double Caution = 0.15;
@@ -62,7 +62,7 @@ internal static class AutoEndValues
         {
             double usual = coarse.UsualWorth(store);
             return outlook.MarginalValues.TryGetValue(coarse.NameOf(store), out double[]? later)
-                ? later[0] + (Lean * (usual - later[0])) + (caution * Math.Min(later.Max() - later[0], 2 * usual))
+                ? later[0] + (ShareOfUsualWorth * (usual - later[0])) + (caution * Math.Min(later.Max() - later[0], 2 * usual))
                 : usual;
         }
     }

@@ -22,7 +22,7 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
             return new([], []);
         }
 
-        using Relaxation lp = new(model, new SparseSimplex(), [.. Enumerable.Repeat(Domain.Either, model.Variables.Length)]);
+        using Relaxation lp = new(model, new SparseSimplex(), Commitments.Free(model));
         return lp.Solve(deadline) == SolverStatus.Optimal
             ? new(PastHorizon(coarse, model, lp.Duals()), PeakRises(coarse.Site, natural, model, lp.Values))
             : new([], []);

@@ -1,7 +1,7 @@
 namespace MicrogridEngine;
 
 /// <summary>Finds units that can stand in for each other in a step. Branching on one of them only moves the fraction to the next, so their number is branched on.</summary>
-internal static class Twins
+internal static class IdenticalUnits
 {
     private const int Fewest = 3;
 
@@ -19,25 +19,11 @@ internal static class Twins
             }
         }
 
-        Dictionary<(double, double), List<int>> alike = [];
-        foreach ((int status, (double Least, double Range) size) in sizes)
-        {
-            if (model.Variables[status].Cost != 0 || size.Least != 0)
-            {
-                alike.TryAdd(size, []);
-                alike[size].Add(status);
-            }
-        }
-
-        List<int[]> sets = [];
-        foreach (List<int> set in alike.Values)
-        {
-            if (set.Count >= Fewest)
-            {
-                sets.Add([.. set]);
-            }
-        }
-
-        return sets;
+        return
+        [
+            .. sizes.Keys.Where(status => model.Variables[status].Cost != 0 || sizes[status].Least != 0)
+                .GroupBy(status => sizes[status], (_, alike) => alike.ToArray())
+                .Where(set => set.Length >= Fewest),
+        ];
     }
 }

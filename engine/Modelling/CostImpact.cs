@@ -1,0 +1,62 @@
+namespace MicrogridEngine;
+
+/// <summary>
+/// Estimates how much money depends on each variable of a normalised formulation, from the power that it moves. The
+/// estimate guides branching and stabilisation, and no bound rests on it.
+/// </summary>
+internal static class CostImpact
+{
+    // A kvar counts as this share of a kW, and no variable counts for less than the least impact.
+    private const double ReactiveShare = 0.1, LeastImpact = 1e-3;
+
+    // The normaliser centres costs on this value, so it stands in where nothing has a price.
+    private const float UsualCost = 10;
+
+    public static double[] Of(Formulation model)
+    {
+        double price = TypicalPrice(model);
+        double[] impacts = new double[model.Variables.Length];
+        foreach (Injection injection in model.VariableInjections)
+        {
+            double impact = price * Math.Max(Math.Abs(injection.P), ReactiveShare * Math.Abs(injection.Q));
+            impacts[injection.Variable] += impact;
+            if (model.Variables[injection.Variable].Switch is not Variable.None and var binary)
+            {
+                impacts[binary] += impact;
+            }
+        }
+
+        // A variable that injects nothing is worth as much as the variables with which it shares a row.
+        double[] direct = [.. impacts];
+        foreach (Row row in model.Rows)
+        {
+            double perUnit = double.PositiveInfinity;
+            foreach ((int variable, double coefficient) in model.TermsOf(row))
+            {
+                perUnit = direct[variable] > 0 ? Math.Min(perUnit, direct[variable] / Math.Abs(coefficient)) : perUnit;
+            }
+
+            foreach ((int variable, double coefficient) in model.TermsOf(row))
+            {
+                bool isIndirect = direct[variable] == 0 && double.IsFinite(perUnit);
+                impacts[variable] = Math.Max(impacts[variable], isIndirect ? perUnit * Math.Abs(coefficient) : 0);
+            }
+        }
+
+        return Array.ConvertAll(impacts, impact => Math.Max(impact, LeastImpact));
+    }
+
+    /// <summary>The median of the distinct costs per kW, so that many loads with one penalty count once.</summary>
+    public static double TypicalPrice(Formulation model)
+    {
+        float[] sorted =
+        [
+            .. model.VariableInjections
+                .Where(injection => injection.P != 0 && model.Variables[injection.Variable] is { IsBinary: false, Cost: not 0 })
+                .Select(injection => (float)Math.Abs(model.Variables[injection.Variable].Cost / injection.P * model.LargestPowerKw))
+                .Distinct()
+                .Order(),
+        ];
+        return (sorted.Length == 0 ? UsualCost : sorted[sorted.Length / 2]) / Math.Max(model.LargestPowerKw, double.Epsilon);
+    }
+}
