@@ -21,15 +21,11 @@ internal sealed class Normaliser
         this.source = source;
         settled = [.. source.Variables];
         newIndex = new int[settled.Length];
-        foreach (Injection[] step in source.Injections)
-        {
-            foreach (Injection injection in step)
-            {
-                // What is drawn whatever happens is a power that the checker's tolerance is sure to cover.
-                double kw = injection.Variable == Variable.None ? Math.Max(-injection.P, Math.Abs(injection.Q)) : 0;
-                largestFixedKw = Math.Max(largestFixedKw, Math.Max(kw, 1e-6 * source.LargestPowerKw));
-            }
-        }
+
+        // What is drawn whatever happens is a power that the checker's tolerance is sure to cover.
+        largestFixedKw = source.Injections.SelectMany(period => period)
+            .Where(injection => injection.Variable == Variable.None)
+            .Aggregate(1e-6 * source.LargestPowerKw, (kw, fixedPart) => Math.Max(kw, Math.Max(-fixedPart.P, Math.Abs(fixedPart.Q))));
     }
 
     /// <summary>Returns the normalised formulation, or null if bounds alone show that it is infeasible.</summary>
@@ -46,38 +42,20 @@ internal sealed class Normaliser
         }
 
         Variable[] variables = ScaleVariables(out double offset);
-        foreach (Row row in source.Rows)
+        Injection[]?[] injections = Array.ConvertAll(source.Injections, ScaleInjections);
+        if (injections.Contains(null) || !Array.TrueForAll(source.Rows, row => ScaleRow(row, rows, terms)))
         {
-            if (!ScaleRow(row, rows, terms))
-            {
-                return null;
-            }
-        }
-
-        var injections = new Injection[source.Steps][];
-        for (int step = 0; step < source.Steps; step++)
-        {
-            if (ScaleInjections(source.Injections[step]) is not { } scaled)
-            {
-                return null;
-            }
-
-            injections[step] = scaled;
+            return null;
         }
 
         double moneyUnit = MoneyUnit(variables);
-        foreach (ref Variable variable in variables.AsSpan())
-        {
-            variable.Cost /= moneyUnit;
-        }
-
         return source with
         {
             Natural = new(settled, newIndex, source.Rows),
-            Variables = variables,
+            Variables = Array.ConvertAll(variables, variable => variable with { Cost = variable.Cost / moneyUnit }),
             Rows = [.. rows],
             Terms = [.. terms],
-            Injections = injections,
+            Injections = injections!,
             LimitSlacks = Array.ConvertAll(source.LimitSlacks, ScaleSlacks),
             Statuses = Array.ConvertAll(source.Statuses, status => status with { Variable = newIndex[status.Variable], Fixed = settled[status.Variable].Lower == 1 }),
             Offset = offset / moneyUnit,
@@ -120,24 +98,17 @@ internal sealed class Normaliser
             offset += settled[index].Cost * settled[index].Lower;
         }
 
-        var variables = new Variable[count];
-        for (int index = 0; index < settled.Length; index++)
-        {
-            if (newIndex[index] != Variable.None)
+        return
+        [
+            .. settled.Where(old => old.Upper > old.Lower).Select(old => old with
             {
-                Variable old = settled[index];
-                variables[newIndex[index]] = old with
-                {
-                    Lower = 0,
-                    Upper = 1,
-                    Cost = old.Cost * Range(index),
-                    Harm = old.Harm * Range(index),
-                    Switch = old.Switch == Variable.None ? Variable.None : newIndex[old.Switch],
-                };
-            }
-        }
-
-        return variables;
+                Lower = 0,
+                Upper = 1,
+                Cost = old.Cost * (old.Upper - old.Lower),
+                Harm = old.Harm * (old.Upper - old.Lower),
+                Switch = old.Switch == Variable.None ? Variable.None : newIndex[old.Switch],
+            }),
+        ];
     }
 
     private bool ScaleRow(in Row row, List<Row> rows, List<Term> terms)

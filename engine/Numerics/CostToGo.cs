@@ -55,6 +55,15 @@ internal sealed class CostToGo(int steps)
         isConvex = ConvexRun(Curve.Pieces) == Curve.Pieces.Length;
     }
 
+    /// <summary>Lets only a share of the energy reach the step that was added last, as self-discharge does.</summary>
+    public void Decay(double kept)
+    {
+        if (kept < 1)
+        {
+            Curve.Substitute(kept, 0, Curve.Left / kept, Curve.Right / kept);
+        }
+    }
+
     /// <summary>The best change of energy in a step that begins with this much.</summary>
     public double BestChange(int step, double energy)
     {

@@ -11,12 +11,9 @@ internal static class FleetValuation
         var prices = new BusPrices(model.Steps);
         var pricer = new StoragePricer(fleet.Terms);
         Dictionary<string, double> stored = [];
-        for (int index = 0; index < fleet.Devices.Length; index++)
+        foreach ((int index, Device store) in fleet.Devices.Index().Where(device => device.Item is Storage))
         {
-            if (fleet.Devices[index] is Storage store)
-            {
-                Value(store, Fleet.ProfilesIn(solution, model, index, 1).Span[0]);
-            }
+            Value((Storage)store, Fleet.ProfilesIn(solution, model, index, 1).Span[0]);
         }
 
         // A store that is written as rows is valued at the same prices, as if its headroom earned nothing.
@@ -35,8 +32,7 @@ internal static class FleetValuation
         {
             pricer.Add(store);
             prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)]);
-            double value = pricer.ValueAfterFirstStep(stored.Count, prices, firstKw);
-            stored[store.Name] = value;
+            stored.Add(store.Name, pricer.ValueAfterFirstStep(stored.Count, prices, firstKw));
         }
     }
 }

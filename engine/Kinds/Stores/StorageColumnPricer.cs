@@ -77,10 +77,7 @@ internal sealed class StorageColumnPricer : IDevicePricer
                 charge[step].CostPerUnit(costs) / storedPerKw,
                 mode == Domain.On ? 0 : drawnPerKw * discharge[step].Upper,
                 -discharge[step].CostPerUnit(costs) / drawnPerKw));
-            if (kept < 1)
-            {
-                costToGo.Curve.Substitute(kept, 0, costToGo.Curve.Left / kept, costToGo.Curve.Right / kept);
-            }
+            costToGo.Decay(kept);
         }
 
         return costToGo.Curve.Clip(initial, initial, tolerance);

@@ -134,10 +134,7 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
             bool onlyFalls = isAnchored && (Math.Abs(anchor[step]) * Terms.Hours > cell.Tolerance ? anchor[step] > 0 : 2 * anchorEnergy[step] > now.Floor + now.Ceiling);
             double price = perKwh[step];
             costToGo.Prepend(step, new(onlyFalls ? 0 : cell.MostRise, price * perStored, isAnchored && !onlyFalls ? 0 : cell.MostFall, (price - cell.Wear) * cell.DischargeEfficiency));
-            if (cell.Kept < 1)
-            {
-                costToGo.Curve.Substitute(cell.Kept, 0, costToGo.Curve.Left / cell.Kept, costToGo.Curve.Right / cell.Kept);
-            }
+            costToGo.Decay(cell.Kept);
         }
 
         return true;

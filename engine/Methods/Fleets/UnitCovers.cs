@@ -6,19 +6,12 @@ namespace MicrogridEngine;
 /// </summary>
 internal static class UnitCovers
 {
-    public static IEnumerable<(Key Key, int Fewest, Term[] Units)> Of(Formulation model)
-    {
-        for (int step = 0; step < model.Steps; step++)
-        {
-            foreach (bool isReactive in (bool[])[false, true])
-            {
-                if (Cover(model, step, isReactive) is ( > 0 and var fewest, var units))
-                {
-                    yield return (new(-1, isReactive ? "units_for_kvar" : "units_for_kw", step), fewest, units);
-                }
-            }
-        }
-    }
+    public static IEnumerable<(Key Key, int Fewest, Term[] Units)> Of(Formulation model) =>
+        from step in Enumerable.Range(0, model.Steps)
+        from isReactive in (bool[])[false, true]
+        let cover = Cover(model, step, isReactive)
+        where cover.Fewest > 0
+        select (new Key(-1, isReactive ? "units_for_kvar" : "units_for_kw", step), cover.Fewest, cover.Units);
 
     private static (int Fewest, Term[] Units) Cover(Formulation model, int step, bool isReactive)
     {

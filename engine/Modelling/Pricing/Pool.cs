@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace MicrogridEngine;
 
 /// <summary>Devices at one bus that are written as one, so that 100,000 roofs cost the master no more than one does.</summary>
@@ -16,13 +18,8 @@ internal sealed record Pool(DeviceModel Whole, DeviceModel[] Members)
     /// <summary>1 if no entry is negative, else -1 if none is positive.</summary>
     public static int? SignOf(StepValue value, int steps)
     {
-        (bool anyAbove, bool anyBelow) = (false, false);
-        for (int step = 0; step < steps; step++)
-        {
-            (anyAbove, anyBelow) = (anyAbove || value[step] > 0, anyBelow || value[step] < 0);
-        }
-
-        return !anyBelow ? 1 : !anyAbove ? -1 : null;
+        ReadOnlySpan<double> entries = value.IsConstant ? [value[0]] : value.Entries.AsSpan(0, steps);
+        return TensorPrimitives.Min(entries) >= 0 ? 1 : TensorPrimitives.Max(entries) <= 0 ? -1 : null;
     }
 
     /// <summary>By step, the sum of one field of the members, each entry taken as no less than <paramref name="least"/>.</summary>
