@@ -31,7 +31,7 @@ public sealed class PricerProperties
             }
         });
 
-        Assert.That(compared.Keys, Is.SupersetOf((string[])["ClosedFormPricer", "RunPricer", "RunPricer with ramps", "ModePricer"]));
+        Assert.That(compared.Keys, Is.SupersetOf((string[])["ClosedFormPricer", "GeneratorColumnPricer", "GeneratorColumnPricer with ramps", "StorageColumnPricer"]));
     }
 
     [Test]
