@@ -17,7 +17,7 @@ internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
         {
             long capacity = Math.Min(int.MaxValue, checked((int)length) + (length / 2) + 1);
 
-            // GpuKernels that are queued may still use the old one.
+            // Kernels that are queued may still use the old one.
             accelerator.Synchronize();
             Dispose();
             buffer = accelerator.Allocate1D<T>(capacity);

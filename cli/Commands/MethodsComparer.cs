@@ -76,20 +76,20 @@ internal sealed class MethodsComparer
 
     private static void Print(MethodComparison comparison, bool asPaper, Terminal terminal)
     {
-        foreach ((string title, string[] headings, string[][] rows) in MethodTables.Of(comparison, asPaper))
+        foreach ((string title, string[] headings, string[][] rows) in MethodComparisonTables.Of(comparison, asPaper))
         {
             terminal.Print(title);
             terminal.PrintTable(headings, rows);
         }
 
-        terminal.Print(MethodTables.Notes(comparison, asPaper));
+        terminal.Print(MethodComparisonTables.Notes(comparison, asPaper));
     }
 
     private static void SaveExtras(MethodComparison comparison, bool asPaper, string folder, Terminal terminal)
     {
         if (asPaper)
         {
-            ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodTables.Markdown(comparison, besidePaper: true));
+            ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodComparisonTables.Markdown(comparison, besidePaper: true));
         }
 
         try

@@ -30,7 +30,9 @@ internal static class LearnedStart
         return new StartDuals(problem.Model, graph).OfNetwork(problem.Settings.LoadNetwork().Predict(graph).Steps, parts);
     }
 
-    /// <summary>An emergency's costs are harms, of which the network knows nothing.</summary>
+    /// <summary>
+    /// The network is never used for an emergency, which minimises harm where the network was trained on money.
+    /// </summary>
     private static bool IsWanted(Problem problem, bool whereItWins) => problem.Model.Leniency == Leniency.None && (problem.Settings.Learned ?? whereItWins);
 
     /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>

@@ -65,10 +65,17 @@ internal static class MilpMethod
     internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
         outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
 
-    /// <summary>HiGHS's presolve has called feasible models with tiny coefficients infeasible, so that counts only once it has searched.</summary>
+    /// <summary>
+    /// Whether the solver's answer is final. HiGHS's presolve has called feasible models with tiny coefficients
+    /// infeasible, so that verdict counts only if the solver searched at least one node.
+    /// </summary>
     private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
         && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= Math.Min(incumbent.Cutoff, incumbent.Cost - (0.9 * incumbent.Negligible)));
 
+    /// <summary>
+    /// Runs the solver and offers its solution. If the checker refuses that, the powers are solved for again with its
+    /// commitments fixed.
+    /// </summary>
     private static MilpOutcome Solve(Problem problem, LinearProgram program, MilpSettings settings)
     {
         MilpOutcome outcome = problem.Settings.Solver.Solve(program, settings, problem.Deadline);

@@ -8,7 +8,10 @@ internal sealed record Problem(Formulation Model, Incumbent Incumbent, SearchSet
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
 
-    /// <summary>Whether the solver is left to find its own first schedule. On a symmetric model, one that it is given often slows it severalfold.</summary>
+    /// <summary>
+    /// Whether the MILP solver is left to find its own first schedule. On a model with many identical units, being
+    /// given one often slows it severalfold.
+    /// </summary>
     public bool HidesIncumbent { get; init; }
 }
 
@@ -22,7 +25,9 @@ internal sealed record Proof(string Method, double Bound)
     /// <summary>The best duals found at the root, by row of the formulation, if the method has any.</summary>
     public double[]? Duals { get; init; }
 
-    /// <summary>The same for the balances and network limits, in the case's own units. Their keys name no owner.</summary>
+    /// <summary>
+    /// The best root duals of the balances and network limits, in the case's own units. Their keys name no device.
+    /// </summary>
     public IReadOnlyList<(Key Key, double Dual)> NetworkDuals { get; init; } = [];
 
     /// <summary>By bus and step, the prices at the incumbent, if the method found them on its way.</summary>

@@ -1,6 +1,6 @@
 namespace MicrogridEngine;
 
-/// <summary>What the start network's outputs stand for. Each is a dual, as a squashed multiple of the usual price.</summary>
+/// <summary>What the start network's outputs stand for. Each is a dual, as a multiple of the usual price on the <see cref="RootScale"/>.</summary>
 internal sealed class StartDuals(Formulation model, HorizonGraph graph)
 {
     private const int StepOutputs = StartNetwork.StepOutputs, DeviceOutputs = StartNetwork.DeviceOutputs;
@@ -40,7 +40,7 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
         {
             if (Locate(model.Rows[row]) is ( >= 0 and int place, double unit))
             {
-                labels[place] = Squash.Of(duals[row] / unit);
+                labels[place] = RootScale.Of(duals[row] / unit);
             }
         }
 
@@ -81,7 +81,7 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
             }
 
             int active = network.ActiveBalance(step);
-            ReadOnlySpan<float> own = [Squash.Of(duals[active] / unit) - MeritPrice(step), Squash.Of(duals[active + 1] / unit), Squash.Of(voltage / unit)];
+            ReadOnlySpan<float> own = [RootScale.Of(duals[active] / unit) - MeritPrice(step), RootScale.Of(duals[active + 1] / unit), RootScale.Of(voltage / unit)];
             own.CopyTo(labels.AsSpan(step * StepOutputs));
         }
 
@@ -104,7 +104,7 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
         _ => -1,
     };
 
-    private static double Ratio(float output) => Math.Abs(output) < Negligible ? 0 : Squash.Undo(output);
+    private static double Ratio(float output) => Math.Abs(output) < Negligible ? 0 : RootScale.Undo(output);
 
     private float MeritPrice(int step) => graph.StepFeatures[step * HorizonGraph.Features];
 

@@ -12,7 +12,8 @@ internal static class AcSafety
 {
     private const int MostRounds = 20;
 
-    // A little more than the error seen, so that the rounds end rather than converge.
+    // Limits are tightened by a little more than the error seen. Otherwise the rounds would approach the limit without
+    // ever reaching it.
     private const double Overshoot = 1.02;
     private const double SparePu = 5e-6, SpareShare = 5e-6;
 
@@ -39,7 +40,7 @@ internal static class AcSafety
 
             (tightened, limits) = (TightenLines(tightened, window.Network!, report, flow), TightenVoltages(window.Network!, limits, report, flow));
             HorizonOutcome next = solve(tightened, limits, outcome);
-            if (next.Result.Status == SolveStatus.Infeasible && IsHopeless(window, rules))
+            if (next.Result.Status == SolveStatus.Infeasible && IsProvedInfeasible(window, rules))
             {
                 return next.With(next.Result with { Message = $"With limits tightened for AC: {next.Result.Message}" });
             }
@@ -88,7 +89,7 @@ internal static class AcSafety
     /// Whether some voltage is too low even with every device feeding in all that it can. Less load at any bus raises
     /// every voltage of a radial feeder, so this proves that no schedule exists.
     /// </summary>
-    private static bool IsHopeless(MicrogridCase window, OperatingRules rules)
+    private static bool IsProvedInfeasible(MicrogridCase window, OperatingRules rules)
     {
         Network network = window.Network!;
         if (!FleetSize.CanBeWritten(window) || network.Lines.Any(line => line.XOhm < 0))

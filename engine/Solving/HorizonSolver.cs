@@ -3,7 +3,7 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>Solves one window by the method asked for, and says truly what came of it.</summary>
+/// <summary>Solves one window, and turns the checked cost and the proved bound into a status.</summary>
 internal static class HorizonSolver
 {
     // Marginal values come after the search, and may run this far past its deadline.

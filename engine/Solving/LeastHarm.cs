@@ -3,7 +3,8 @@ namespace MicrogridEngine;
 /// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
 internal static class LeastHarm
 {
-    // Which limit gives way shows long before the least amount is proved.
+    // A loose gap is enough to find the cause, because which limit is broken shows long before the least amount is
+    // proved.
     private const double CauseGap = 0.01;
 
     /// <summary>Returns the plan, or null if time ran out first. It is the cheapest such plan only if <see cref="SolveOptions.Emergency"/> is set.</summary>
@@ -13,16 +14,16 @@ internal static class LeastHarm
         foreach (Leniency leniency in (ReadOnlySpan<Leniency>)[Leniency.ShedLoad, Leniency.BreakLimits])
         {
             Formulation lenient = runner.Method.Formulate(window, rules, leniency);
-            Solution gentlest = runner.Solve(lenient.HarmOnly());
-            if (gentlest is { Model: { } model, Values: { } values })
+            Solution leastHarmful = runner.Solve(lenient.HarmOnly());
+            if (leastHarmful is { Model: { } model, Values: { } values })
             {
-                gentlest = gentlest with { Proof = gentlest.Proof with { Bound = double.NegativeInfinity } };
+                leastHarmful = leastHarmful with { Proof = leastHarmful.Proof with { Bound = double.NegativeInfinity } };
                 bool isNeeded = runner.Options.Emergency || model.CostOf(values) * model.MoneyUnit < 1e-5 * model.LargestPowerKw * window.StepHours;
                 Solution? cheapest = isNeeded ? runner.Solve(NoMoreHarm(lenient, model, values), new SolutionChecker(window, rules).CostBesideHarm, WarmStart.From(model, values, null, 0)) : null;
-                return cheapest?.Values is null ? gentlest : cheapest;
+                return cheapest?.Values is null ? leastHarmful : cheapest;
             }
 
-            if (!gentlest.IsInfeasible)
+            if (!leastHarmful.IsInfeasible)
             {
                 break;
             }
@@ -54,6 +55,9 @@ internal static class LeastHarm
         }
     }
 
+    /// <summary>
+    /// The lenient formulation with each harmful variable capped at its value in the least harmful solution.
+    /// </summary>
     private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)
     {
         Dictionary<Key, double> shareUsed = [];

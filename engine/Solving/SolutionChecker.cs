@@ -1,6 +1,9 @@
 namespace MicrogridEngine;
 
-/// <summary>Has the checker judge a window's solutions. It remembers the last, which is often the one returned.</summary>
+/// <summary>
+/// Passes a window's solutions to the independent checker. It remembers the last report, because the last solution
+/// checked is often the one returned.
+/// </summary>
 internal sealed class SolutionChecker(MicrogridCase window, OperatingRules rules)
 {
     private (double[] Values, Schedule Schedule, CheckReport Report)? last;
@@ -12,12 +15,16 @@ internal sealed class SolutionChecker(MicrogridCase window, OperatingRules rules
     public double? CostBesideHarm(Formulation model, double[] values) =>
         Check(model, values).Report.Costs.Where(cost => cost.Key != CostCategories.Unserved).Sum(cost => cost.Value);
 
-    /// <summary>An array must not change once it has been judged.</summary>
+    /// <summary>
+    /// Reads a solution as a schedule and checks it. The array must not change afterwards, since it is remembered by
+    /// reference.
+    /// </summary>
     public (Schedule Schedule, CheckReport Report) Check(Formulation model, double[] values)
     {
         if (last?.Values != values)
         {
-            // A large fleet's schedule is most of its memory, so the old one goes first.
+            // A large fleet's schedule takes most of the solve's memory, so the old one is released before the new one
+            // is made.
             last = null;
             Schedule schedule = ScheduleReader.Read(window, model, values);
             last = (values, schedule, ScheduleChecker.Check(window, schedule, rules));

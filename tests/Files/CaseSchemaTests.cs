@@ -23,6 +23,7 @@ internal sealed class CaseSchemaTests
         string page = string.Concat(((string[])["cases", "series", "device-tables"]).Select(name => File.ReadAllText(RepositoryFile($"docs/{name}.md"))));
         using JsonDocument schema = JsonDocument.Parse(CaseSchema.ToJson());
 
+        Assert.That(FieldNames(schema.RootElement), Does.Contain("step_minutes").And.Contain("p_max_kw"));
         Assert.That(FieldNames(schema.RootElement).Where(name => !page.Contains($"`{name}`", StringComparison.Ordinal)), Is.Empty);
     }
 

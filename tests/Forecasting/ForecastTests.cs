@@ -47,7 +47,7 @@ public sealed class ForecastTests : Workspace
         CaseTimeline timeline = new(site);
         MicrogridCase forecast = new SimulatedForecasts(site, timeline, new() { Steps = 1 }, null, 3 * Day).Forecast(timeline.Window(3 * Day, 12));
         Assert.That(forecast.Loads[50].PKw.Entries, Is.All.EqualTo(50));
-        Assert.That(forecast.Loads.Where((load, number) => number % 50 != 0 && !columns[load.Name].AsSpan((3 * Day) - 1, 1).Contains(100)).SelectMany(load => load.PKw.Entries), Is.All.InRange(0, 2));
+        Assert.That(forecast.Loads.Where((load, number) => number % 50 != 0 && !columns[load.Name].AsSpan((3 * Day) - 1, 1).Contains(100)).SelectMany(load => load.PKw.Entries), Is.Not.Empty.And.All.InRange(0, 2));
     }
 
     [Test]

@@ -12,7 +12,9 @@ internal static class PyTorchFixture
     {
         SafeTensors file = SafeTensors.Read(PathOf("graphs"));
         string[] outputs = architecture == GnnArchitecture.Cmp ? ["chosen"] : ["duals", "objective"];
-        return Enumerable.Range(0, int.Parse(file.Text("count"), CultureInfo.InvariantCulture))
+        int count = int.Parse(file.Text("count"), CultureInfo.InvariantCulture);
+        Assert.That(count, Is.Positive, "The fixture has no graphs.");
+        return Enumerable.Range(0, count)
             .Select(index => (Batch(file, index), outputs.SelectMany(output => file.Get<float>($"{index}.{Name(architecture, rounds)}.{output}")).ToArray()));
     }
 

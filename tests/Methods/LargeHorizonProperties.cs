@@ -29,6 +29,21 @@ public sealed class LargeHorizonProperties
     }
 
     [Test]
+    public void Windows_share_out_every_variable_and_row()
+    {
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!;
+        WindowCut[] windows = WindowCut.Split(model, [0, 1, 5, model.Steps]);
+        Assert.That(windows.SelectMany(window => window.Variables).Order(), Is.EqualTo(Enumerable.Range(0, model.Variables.Length)));
+        foreach (WindowCut window in windows)
+        {
+            int Inside(int row) => model.TermsOf(model.Rows[row]).ToArray().Count(term => window.Variables.Contains(term.Variable));
+            ILookup<bool, int> isInner = Enumerable.Range(0, model.Rows.Length).Where(row => Inside(row) > 0).ToLookup(row => Inside(row) == model.Rows[row].TermCount);
+            Assert.That(window.InnerRows, Is.EqualTo(isInner[true]));
+            Assert.That(window.CrossingRows.ToArray(), Is.Not.Empty.And.EqualTo(isInner[false]));
+        }
+    }
+
+    [Test]
     public void Steps_and_milp_agree_on_identical_units()
     {
         int withTwins = 0;
@@ -88,7 +103,7 @@ public sealed class LargeHorizonProperties
         double relaxed = model.CostOf(lp.Values);
         var windows = new WindowSearch(new(model, incumbent, new SolveOptions { Threads = threads }.Search, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
         double dived = double.NaN;
-        windows.Alongside = () =>
+        windows.PendingJob = () =>
         {
             new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
             dived = incumbent.Cost;

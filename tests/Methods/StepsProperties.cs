@@ -144,7 +144,7 @@ public sealed class StepsProperties
             }
         }
 
-        public void Observe(in Round round)
+        public void Observe(in RoundOutcome round)
         {
         }
     }

@@ -36,7 +36,7 @@ public sealed class PricerProperties
 
     [Test]
     public void Every_device_of_the_papers_sites_has_a_fast_pricer([Values("small", "medium", "large")] string name) =>
-        Assert.That(Decompose(name).Programs.Select(PaperDecomposer.FastPricer), Is.All.Not.Null);
+        Assert.That(Decompose(name).Programs.Select(PaperDecomposer.FastPricer), Is.Not.Empty.And.All.Not.Null);
 
     [Test]
     public void At_the_same_duals_each_device_gives_distinct_columns_with_the_best_first()
@@ -44,6 +44,7 @@ public sealed class PricerProperties
         PaperDecomposer decomposer = Decompose("medium");
         var random = new Random(1);
         double[] duals = [.. Enumerable.Range(0, decomposer.Parts.IndexCount).Select(_ => decomposer.TypicalDual * (0.5 + random.NextDouble()))];
+        Assert.That(decomposer.Blocks, Is.Not.Empty);
         foreach (DeviceBlock block in decomposer.Blocks)
         {
             double[] bounds = [.. Enumerable.Range(0, 6).Select(_ =>

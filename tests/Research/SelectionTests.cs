@@ -140,6 +140,6 @@ public sealed class SelectionTests
                 }
             },
         });
-        Assert.That(calls, Is.GreaterThanOrEqualTo(number));
+        Assert.That(number, Is.InRange(1, calls), "That iteration never came.");
     }
 }

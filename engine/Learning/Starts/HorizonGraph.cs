@@ -93,9 +93,9 @@ internal sealed class HorizonGraph
 
     private Span<float> FeaturesOf(int device, int step) => DeviceFeatures.AsSpan(((device * Steps) + step) * Features, Features);
 
-    private float Price(double perKwh) => Squash.Of(perKwh / PricePerKwh);
+    private float Price(double perKwh) => RootScale.Of(perKwh / PricePerKwh);
 
-    private float Power(double kw) => Squash.Near(kw / loadKw);
+    private float Power(double kw) => RootScale.Clamped(kw / loadKw);
 
     /// <summary>Returns the mean load.</summary>
     private double ShareOutLoad()
@@ -176,10 +176,10 @@ internal sealed class HorizonGraph
             (Generator unit, (_, double marginal, double fullLoad)) = (window.Generators[device], merit.Costs[device]);
             ReadOnlySpan<float> own =
             [
-                Power(kw), Power(unit.QMaxKvar), Squash.Of(unit.PMinKw / kw), Price(marginal), 4 * Price(fullLoad - marginal),
-                Price((unit.StartCost + unit.StopCost) / (kw * window.StepHours)), Flag(unit.Initial.On), Squash.Of((unit.Initial.PKw ?? 0) / kw),
-                Squash.Near(unit.MinUpMinutes / window.StepMinutes / 3), Squash.Near(unit.MinDownMinutes / window.StepMinutes / 3),
-                Squash.Of(Math.Max(0, 1 - ((unit.RampKwPerMinute * window.StepMinutes / kw) ?? 1))),
+                Power(kw), Power(unit.QMaxKvar), RootScale.Of(unit.PMinKw / kw), Price(marginal), 4 * Price(fullLoad - marginal),
+                Price((unit.StartCost + unit.StopCost) / (kw * window.StepHours)), Flag(unit.Initial.On), RootScale.Of((unit.Initial.PKw ?? 0) / kw),
+                RootScale.Clamped(unit.MinUpMinutes / window.StepMinutes / 3), RootScale.Clamped(unit.MinDownMinutes / window.StepMinutes / 3),
+                RootScale.Of(Math.Max(0, 1 - ((unit.RampKwPerMinute * window.StepMinutes / kw) ?? 1))),
             ];
             own.CopyTo(features);
             return;
@@ -188,9 +188,9 @@ internal sealed class HorizonGraph
         StoreSummary store = stores[device - generators];
         ReadOnlySpan<float> stored =
         [
-            1, Squash.Near(store.ChargeKw / store.DischargeKw), (float)(5 * (1 - store.Efficiency)), 4 * Price(store.WearPerKwh), Price(store.EndValuePerKwh),
-            Squash.Near(store.UsableKwh / (store.DischargeKw * hours)), Squash.Near(store.RoomKwh / (store.ChargeKw * hours)),
-            Squash.Near((store.UsableKwh - store.OwedKwh) / (kw * hours)), Flag(store.OwedKwh > 0),
+            1, RootScale.Clamped(store.ChargeKw / store.DischargeKw), (float)(5 * (1 - store.Efficiency)), 4 * Price(store.WearPerKwh), Price(store.EndValuePerKwh),
+            RootScale.Clamped(store.UsableKwh / (store.DischargeKw * hours)), RootScale.Clamped(store.RoomKwh / (store.ChargeKw * hours)),
+            RootScale.Clamped((store.UsableKwh - store.OwedKwh) / (kw * hours)), Flag(store.OwedKwh > 0),
         ];
         (features[0], features[1]) = (Power(kw), Power(store.Kvar));
         stored.CopyTo(features[(FirstStepwiseFeature - stored.Length)..]);
@@ -214,9 +214,9 @@ internal sealed class HorizonGraph
         [
             Price(price), Price(marginal), (float)share, Price(idlePrice), Price(idleMarginal), Price(merit.Clear(drawn - allStores.DischargeKw).Price),
             Price(merit.Clear(drawn + allStores.ChargeKw).Price), Price(merit.Clear(drawn + allStores.SteadyChargeKw(hours)).Price),
-            Power(netKw), Squash.Near((netKw - merit.LeastKw) / allStores.Kw), Squash.Near((netKw - steadyKw) / allStores.Kw), Power(merit.MostKw - netKw),
-            Power(neededKvar), Power(spareKvar), Sag(WeakestBus[step]), -Sag(highest), Squash.Near(loading),
-            (step + 0.5f) / Steps, Squash.Near(hours / 4), Price(merit.ImportPrice ?? 0), Flag(merit.ImportPrice is not null),
+            Power(netKw), RootScale.Clamped((netKw - merit.LeastKw) / allStores.Kw), RootScale.Clamped((netKw - steadyKw) / allStores.Kw), Power(merit.MostKw - netKw),
+            Power(neededKvar), Power(spareKvar), Sag(WeakestBus[step]), -Sag(highest), RootScale.Clamped(loading),
+            (step + 0.5f) / Steps, RootScale.Clamped(hours / 4), Price(merit.ImportPrice ?? 0), Flag(merit.ImportPrice is not null),
             Power(drawn), Power(flexible.MostKw[step]), Power(allStores.Kw), Price(merit.LowestPrice), Price(merit.HighestPrice) / 2, Flag(model.Fleet is not null),
         ];
         features.CopyTo(StepFeatures.AsSpan(step * Features));
@@ -234,21 +234,21 @@ internal sealed class HorizonGraph
         if (weakest > 0)
         {
             double band = Band(weakest);
-            (features[0], features[1], features[2], features[3]) = (Sag(bus), Squash.Near(kw * lowPerKw[bus] / band), Squash.Near(kw * lowPerKvar[bus] / band), Squash.Near(kw * highPerKw[bus] / band));
-            features[4] = Squash.Of(lowPerKw[bus] / lowPerKw[weakest]);
+            (features[0], features[1], features[2], features[3]) = (Sag(bus), RootScale.Clamped(kw * lowPerKw[bus] / band), RootScale.Clamped(kw * lowPerKvar[bus] / band), RootScale.Clamped(kw * highPerKw[bus] / band));
+            features[4] = RootScale.Of(lowPerKw[bus] / lowPerKw[weakest]);
         }
 
         if (device < generators)
         {
             Status status = merit.StatusOf(device, step);
             (features[5], features[6]) = (Flag(status.Fixed), Flag(status is { Variable: Variable.None, Fixed: false }));
-            (features[7], features[8]) = ((float)merit.Shares[device], Squash.Near(4 * (price - merit.Costs[device].FullLoad) / PricePerKwh));
+            (features[7], features[8]) = ((float)merit.Shares[device], RootScale.Clamped(4 * (price - merit.Costs[device].FullLoad) / PricePerKwh));
             return;
         }
 
         (StoreSummary store, double soFar) = (stores[device - generators], (step + 1) * model.Window.StepHours);
-        (features[9], features[10]) = (Squash.Near(store.UsableKwh / (store.DischargeKw * soFar)), Squash.Near(store.RoomKwh / (store.ChargeKw * soFar)));
-        features[11] = Squash.Near(4 * (price - store.EndValuePerKwh) / PricePerKwh);
+        (features[9], features[10]) = (RootScale.Clamped(store.UsableKwh / (store.DischargeKw * soFar)), RootScale.Clamped(store.RoomKwh / (store.ChargeKw * soFar)));
+        features[11] = RootScale.Clamped(4 * (price - store.EndValuePerKwh) / PricePerKwh);
     }
 
     /// <summary>Finds the weakest bus. Returns the bus with the highest voltage, and the fullest line's share of its limit.</summary>
@@ -272,7 +272,7 @@ internal sealed class HorizonGraph
 
     /// <summary>How far a bus's voltage is below the middle of its band, where 1 is the limit.</summary>
     private float Sag(int bus) =>
-        bus == 0 ? 0 : Squash.Near(1 + ((model.Feeder.Lower[Feeder.VoltageLimit(bus)] - merit.Quantities[Feeder.VoltageLimit(bus)]) / Band(bus)));
+        bus == 0 ? 0 : RootScale.Clamped(1 + ((model.Feeder.Lower[Feeder.VoltageLimit(bus)] - merit.Quantities[Feeder.VoltageLimit(bus)]) / Band(bus)));
 
     /// <summary>Tells each step of the prices before and after it, since a round of messages reaches only its neighbours.</summary>
     private void DescribeOutlook()

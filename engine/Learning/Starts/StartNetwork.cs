@@ -20,11 +20,11 @@ internal sealed class StartNetwork
     /// <param name="make">Gives the values for a tensor's name and shape.</param>
     public StartNetwork(Func<string, int[], float[]> make)
     {
-        (Step, Device) = (KindOf("step", StepOutputs), KindOf("device", DeviceOutputs));
+        (Step, Device) = (LayersOf("step", StepOutputs), LayersOf("device", DeviceOutputs));
 
-        Kind KindOf(string kind, int outputs)
+        VertexLayers LayersOf(string kind, int outputs)
         {
-            var rounds = new Round[Rounds];
+            var rounds = new RoundLayers[Rounds];
             for (int round = 0; round < Rounds; round++)
             {
                 string name = $"{kind}.round.{round}";
@@ -39,9 +39,9 @@ internal sealed class StartNetwork
 
     public static StartNetwork Shipped => ShippedNetwork.Value;
 
-    public Kind Step { get; }
+    public VertexLayers Step { get; }
 
-    public Kind Device { get; }
+    public VertexLayers Device { get; }
 
     /// <exception cref="InputException">The file does not hold this network.</exception>
     public static StartNetwork From(SafeTensors file) =>
@@ -64,8 +64,8 @@ internal sealed class StartNetwork
     }
 
     /// <summary>The layers for one kind of vertex.</summary>
-    internal sealed record Kind(Layer Embed, Round[] Rounds, Layer Head);
+    internal sealed record VertexLayers(Layer Embed, RoundLayers[] Rounds, Layer Head);
 
     /// <summary>The layers on a vertex with its neighbours in time, on the other kind's message, on the mean over time, and on the ReLU of their sum.</summary>
-    internal sealed record Round(Layer Along, Layer Across, Layer Mean, Layer Update);
+    internal sealed record RoundLayers(Layer Along, Layer Across, Layer Mean, Layer Update);
 }

@@ -111,7 +111,7 @@ internal readonly unsafe ref struct StartPass<T>
     }
 
     /// <summary>Adds to each vertex of a series what it makes of its neighbours, of the series' mean and of what its step has heard.</summary>
-    private void Update(StartNetwork.Round round, Matrix vertices)
+    private void Update(StartNetwork.RoundLayers round, Matrix vertices)
     {
         new Span<float>(mean[0], Width).Clear();
         for (int step = 0; step < steps; step++)

@@ -25,7 +25,7 @@ internal static unsafe class AttentionKernels<T>
     /// <param name="edges">The edges' values.</param>
     /// <param name="scores">The result.</param>
     [MethodImpl(Hot)]
-    public static void Scores(PackedNetwork.Link link, Matrix columnTerms, float* columnParts, Matrix hubTerms, int hubs, Matrix edges, Matrix scores)
+    public static void Scores(PackedNetwork.Attention link, Matrix columnTerms, float* columnParts, Matrix hubTerms, int hubs, Matrix edges, Matrix scores)
     {
         nint units = link.Edge.Length, part = link.Out.Length;
         T slope = T.All(link.EdgeSlope), noEdge = T.All(NoEdge), noScore = T.All(-NoEdge);

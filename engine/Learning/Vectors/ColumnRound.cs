@@ -81,12 +81,12 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
     }
 
     [MethodImpl(Hot)]
-    private Matrix Scores(HubRound<T> hubs, PackedNetwork.Link[] links, Matrix hubTerms, Matrix columns, Matrix edges)
+    private Matrix Scores(HubRound<T> hubs, PackedNetwork.Attention[] links, Matrix hubTerms, Matrix columns, Matrix edges)
     {
         Matrix scores = _shares.Reserve(hubs.Rows + 1, Tile), terms = _terms.Reserve(network.Layout.AttentionWidth, Tile);
         for (int kind = 0; kind < links.Length; kind++)
         {
-            PackedNetwork.Link link = links[kind];
+            PackedNetwork.Attention link = links[kind];
             float* parts = (link.ColumnTerm is null ? _zeros : _line).Reserve(1, Tile).Start;
             if (link.ColumnTerm is not null)
             {
@@ -97,7 +97,7 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
                 }
                 else
                 {
-                    AttentionKernels<T>.SumLines(terms, link.Out, PackedNetwork.Link.Leak, parts);
+                    AttentionKernels<T>.SumLines(terms, link.Out, PackedNetwork.Attention.Leak, parts);
                 }
             }
 

@@ -25,7 +25,7 @@ internal static unsafe class HeadKernel<T>
 
     /// <summary>The logits must be padded to whole vectors.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static void Squash(float* logits, int count, GnnArchitecture architecture)
+    public static void Activate(float* logits, int count, GnnArchitecture architecture)
     {
         for (float* end = logits + count; logits < end; logits += T.Count)
         {

@@ -83,7 +83,7 @@ internal sealed unsafe class HubRound<T>(PackedNetwork network, Dense<T> dense)
     }
 
     [MethodImpl(Hot)]
-    private Matrix Terms(PackedNetwork.Link[] links, Matrix hubs, AlignedBuffer buffer)
+    private Matrix Terms(PackedNetwork.Attention[] links, Matrix hubs, AlignedBuffer buffer)
     {
         int units = network.Layout.AttentionWidth;
         Matrix terms = buffer.Reserve(Rows + 1, Padded(units + 1));

@@ -59,9 +59,9 @@ internal sealed class PackedNetwork
 
         public Update[] Hubs { get; } = [.. HubKinds.Select(kind => new Update(weights, $"{name}.{kind}"))];
 
-        public Link[] ToColumns { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Link(weights, $"{name}.column_from_{kind}", toColumns: true))] : [];
+        public Attention[] ToColumns { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.column_from_{kind}", toColumns: true))] : [];
 
-        public Link[] ToHubs { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Link(weights, $"{name}.{kind}_from_column", toColumns: false))] : [];
+        public Attention[] ToHubs { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.{kind}_from_column", toColumns: false))] : [];
     }
 
     internal sealed class Update(GnnWeights weights, string name)
@@ -74,9 +74,9 @@ internal sealed class PackedNetwork
     }
 
     /// <summary>The attention in one direction between the columns and a kind of hub, as a term for each end. In pran only the sender has one.</summary>
-    internal sealed class Link
+    internal sealed class Attention
     {
-        public Link(GnnWeights weights, string name, bool toColumns)
+        public Attention(GnnWeights weights, string name, bool toColumns)
         {
             bool seesEdges = weights.Layout.Architecture == GnnArchitecture.Attention;
             int units = weights.Layout.AttentionWidth;

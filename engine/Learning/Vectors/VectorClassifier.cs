@@ -12,8 +12,8 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
     private readonly int _stride = Padded(weights.Layout.Width);
     private readonly PackedNetwork.Embedding _columnEmbedding = new(weights, GnnLayout.Column), _rowEmbedding = new(weights, GnnLayout.Row);
     private readonly PackedNetwork.Head _head = new(weights, GnnLayout.Column);
-    private readonly (Phase Rows, Phase Columns)[] _rounds =
-        [.. Enumerable.Range(0, weights.Layout.Rounds).Select(round => (new Phase(weights, $"round.{round}.row"), new Phase(weights, $"round.{round}.column")))];
+    private readonly (ClassifierPhase Rows, ClassifierPhase Columns)[] _rounds =
+        [.. Enumerable.Range(0, weights.Layout.Rounds).Select(round => (new ClassifierPhase(weights, $"round.{round}.row"), new ClassifierPhase(weights, $"round.{round}.column")))];
 
     private readonly AlignedBuffer _columns = new(), _rows = new(), _own = new(), _sent = new(), _sums = new(), _logits = new();
 
@@ -22,7 +22,7 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
         Matrix columns = _columns.Reserve(batch.ColumnCount, _stride), rows = _rows.Reserve(batch.RowCount, _stride);
         _embedder.ToLines(_columnEmbedding, batch.ColumnFeatures, batch.ColumnCount, columns);
         _embedder.ToLines(_rowEmbedding, batch.RowFeatures, batch.RowCount, rows);
-        foreach ((Phase toRows, Phase toColumns) in _rounds)
+        foreach ((ClassifierPhase toRows, ClassifierPhase toColumns) in _rounds)
         {
             Update(batch, toRows, rows, columns, toRows: true);
             Update(batch, toColumns, columns, rows, toRows: false);
@@ -31,13 +31,13 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
         int first = batch.GroupStart[1], count = batch.ColumnCount - first;
         float* logits = _logits.Reserve(1, Padded(count)).Start;
         HeadKernel<T>.Logits(_dense, _head, count, columns.From(first), _own.Reserve(count, _stride), logits);
-        HeadKernel<T>.Squash(logits, count, GnnArchitecture.Cmp);
+        HeadKernel<T>.Activate(logits, count, GnnArchitecture.Cmp);
         new Span<float>(logits, count).CopyTo(probabilities);
         GC.KeepAlive(this);
     }
 
     [MethodImpl(Hot)]
-    private void Update(GraphBatch batch, Phase phase, Matrix receivers, Matrix senders, bool toRows)
+    private void Update(GraphBatch batch, ClassifierPhase phase, Matrix receivers, Matrix senders, bool toRows)
     {
         (int count, int senderCount) = toRows ? (batch.RowCount, batch.ColumnCount) : (batch.ColumnCount, batch.RowCount);
         int stride = _stride, width = phase.Psi2.Inputs;
@@ -72,7 +72,7 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
         _dense.OnLines(phase.Psi2, count, sums, receivers, relu: true);
     }
 
-    private sealed class Phase(GnnWeights weights, string name)
+    private sealed class ClassifierPhase(GnnWeights weights, string name)
     {
         public (Layer Own, Layer Other) Phi { get; } = Layer.Halves(weights, $"{name}.phi");
 

@@ -158,7 +158,7 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
 
         HeadKernel<T>.Logits(_dense, _network.Heads[0], rows, hubs, hidden, _outputs[graph]);
         HeadKernel<T>.Logits(_dense, _network.Heads[1], 1, hubs.From(rows), hidden, _outputs[graph] + rows);
-        HeadKernel<T>.Squash(_outputs[graph], rows + 1, _network.Layout.Architecture);
+        HeadKernel<T>.Activate(_outputs[graph], rows + 1, _network.Layout.Architecture);
     }
 
     private void RunLaterColumns(Scratch scratch, ulong subset, int round)

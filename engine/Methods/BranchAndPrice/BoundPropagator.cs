@@ -73,6 +73,9 @@ internal sealed class BoundPropagator : IPropagator
         return ShutGates() && !domains.Contains(Domain.Empty);
     }
 
+    /// <summary>
+    /// Fixes at zero each variable whose binary can no longer switch it on. Returns false if one must be positive.
+    /// </summary>
     private bool ShutGates()
     {
         foreach (int variable in gated)
@@ -92,6 +95,10 @@ internal sealed class BoundPropagator : IPropagator
         return true;
     }
 
+    /// <summary>
+    /// For a row L ≤ Σ a x ≤ U, narrows each x to what the bounds of the others leave possible. Returns false if the
+    /// row cannot be met.
+    /// </summary>
     private bool Tighten(in Row row)
     {
         ReadOnlySpan<Term> terms = model.TermsOf(row);

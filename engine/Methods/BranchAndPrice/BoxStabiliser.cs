@@ -1,8 +1,9 @@
 namespace MicrogridEngine;
 
 /// <summary>
-/// A trust region on the duals (Marsten, Hogan and Blankenship's boxstep). The box grows when the master's forecast of the bound
-/// comes true at its edge, and shrinks when pricing finds the bound well below the best.
+/// A trust region on the duals (Marsten, Hogan and Blankenship's boxstep). The master's value predicts how far the
+/// bound will rise. The box grows when the duals lie on its edge and at least half of that rise comes true, and it
+/// shrinks when the bound falls instead.
 /// </summary>
 internal sealed class BoxStabiliser : IStabiliser
 {
@@ -17,7 +18,7 @@ internal sealed class BoxStabiliser : IStabiliser
 
     public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) => masterDuals.CopyTo(duals);
 
-    public void Observe(in Round round)
+    public void Observe(in RoundOutcome round)
     {
         double forecast = round.MasterValue - round.BestBefore, gain = round.Bound - round.BestBefore;
         if (round.BoxBinds && gain >= 0.5 * forecast)

@@ -9,7 +9,10 @@ internal readonly record struct ChoiceGroup(int Row, int[] Choices)
     /// <summary>Limits that never bind, so the row's dual stays zero.</summary>
     public CountRange Unlimited => new(-1, Choices.Length + 1);
 
-    /// <summary>The fewest and the most that a solution has on. They differ by the weight that needs neither side.</summary>
+    /// <summary>
+    /// The fewest and the most choices that a fractional solution has on. The two differ where some of its columns work
+    /// with a choice either way.
+    /// </summary>
     public (double Fewest, double Most) CountIn(ReadOnlySpan<double> off, ReadOnlySpan<double> on)
     {
         double fewest = 0, most = Choices.Length;

@@ -2,14 +2,19 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>The column-generation loop for one node of the tree at a time. The master and its columns carry over between nodes.</summary>
+/// <summary>
+/// The column-generation loop, for one node of the tree at a time. A round solves the restricted master, prices every
+/// block at stabilised duals, and adds the columns that improve the master. The master and its columns carry over
+/// between nodes.
+/// </summary>
 internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, MethodParts method, Deadline deadline)
 {
-    private const int RoundsBeforeDistrust = 200;
+    // After this many rounds the stabiliser's duals are ignored, so that a bad stabiliser cannot prevent convergence.
+    private const int MostStabilisedRounds = 200;
     private const int MostRounds = 2000;
-    private const double WidestBox = 1e9;
+    private const double NarrowestBox = 1e-6, WidestBox = 1e9;
 
-    // The share of the gap left by which pricing may fall short of exact.
+    // Pricing may stop short of its optimum by this share of the gap between the master's value and the bound.
     private const double PricingSlack = 0.2;
 
     private readonly IStabiliser stabiliser = method.CreateStabiliser();
@@ -36,7 +41,9 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
     /// <summary>Whether the master has a true solution that pricing could not improve.</summary>
     public bool HasConverged { get; private set; }
 
-    /// <summary>Moves to a node, and prices, to within the tolerance, at its duals.</summary>
+    /// <summary>
+    /// Moves to a node, and gets its first bound by pricing at the node's duals, to within the tolerance.
+    /// </summary>
     public void Begin(Node node, double tolerance, bool isRoot)
     {
         node.Domains.CopyTo(domains, 0);
@@ -54,7 +61,7 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         Bound = lagrangian.Evaluate(node.Duals, domains, tolerance);
         lagrangian.Duals.CopyTo(bestDuals);
         stabiliser.Begin(isRoot);
-        (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (1e-6, false, false, 0, false);
+        (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (NarrowestBox, false, false, 0, false);
     }
 
     /// <summary>Solves the master once and prices once. Returns <see cref="SolverStatus.Optimal"/> if both went through.</summary>
@@ -65,6 +72,7 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
             return deadline.HasPassed ? SolverStatus.Stopped : SolverStatus.Failed;
         }
 
+        // 1. Solve the restricted master, with its duals held in a box.
         double width = stabiliser.BoxWidth is var asked && asked > leastWidth ? Math.Min(asked, WidestBox) : leastWidth;
         SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(stabiliser.BoxCentre(bestDuals), width, deadline);
         if (status != SolverStatus.Optimal)
@@ -72,14 +80,22 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
             return status == SolverStatus.Stopped ? status : SolverStatus.Failed;
         }
 
+        // 2. Price every block. This gives a Lagrangian bound and candidate columns.
         stabiliser.ChooseDuals(master.Duals, bestDuals, proposed);
-        bool isRaw = pricesRawDuals || rounds > RoundsBeforeDistrust || master.Duals.SequenceEqual(proposed);
+        bool isRaw = pricesRawDuals || rounds > MostStabilisedRounds || master.Duals.SequenceEqual(proposed);
         tolerance = exactNext || !double.IsFinite(Bound) ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
         double before = Bound, bound = PriceAt(isRaw ? master.Duals : proposed);
+
+        // 3. Add the selector's columns. If none of them improves the master, add each block's best.
         int added = method.Selector?.AddColumns(this) ?? 0;
-        added += added == 0 || rounds > RoundsBeforeDistrust ? AddImprovingColumns(hasReducedCosts: isRaw && method.Selector is null) : 0;
+        if (added == 0 || rounds > MostStabilisedRounds)
+        {
+            added += AddImprovingColumns(hasReducedCosts: isRaw && method.Selector is null);
+        }
+
         stabiliser.Observe(new(master.Value, master.BoxBinds, before, bound, added));
-        // Whatever the stabiliser does, a round that adds nothing leads to raw duals, and then to a wider box.
+        // A round that adds no column must not repeat. So the next one prices at the master's own duals, then prices
+        // exactly, and then widens the box. The node has converged when none of these is left to try.
         pricesRawDuals = added == 0 && !isRaw;
         HasConverged = added == 0 && isRaw && !master.BoxBinds && lagrangian.IsExact;
         exactNext = added == 0 && bound <= before;

@@ -19,12 +19,17 @@ internal sealed record Decomposition
 
     public required Choice[] Choices { get; init; }
 
-    /// <summary>The tree rewrites the bounds of their rows for each node.</summary>
+    /// <summary>
+    /// The groups of choices whose count may be branched on. The bounds of their rows are rewritten for each node.
+    /// </summary>
     public ChoiceGroup[] Groups { get; init; } = [];
 
     public required IPropagator Propagator { get; init; }
 
-    /// <summary>Without one, any solution of the master whose choices are whole is a schedule.</summary>
+    /// <summary>
+    /// What turns a mixture of columns into a schedule. If it is null, any solution of the master whose choices are
+    /// whole is one.
+    /// </summary>
     public IRounding? Rounding { get; init; }
 
     public required int VariableCount { get; init; }
@@ -47,14 +52,20 @@ internal readonly record struct CouplingRow(Key Key, double Lower, double Upper,
 /// <summary>A variable of the formulation with its entries in the coupling rows. <c>Choice</c> is -1 unless it is a binary.</summary>
 internal readonly record struct OrdinaryColumn(int Variable, int Choice, double Cost, Entry[] Entries)
 {
-    /// <summary>The choice that holds it at 0, and the value of that choice that lets it go.</summary>
+    /// <summary>
+    /// The choice that switches this variable, and the value of that choice under which the variable may be positive.
+    /// </summary>
     public (int Choice, bool IsOn)? Gate { get; init; }
 }
 
-/// <summary>A binary of the formulation. <c>Importance</c> is a first guess at the money that hangs on it. A mode does nothing but gate other variables.</summary>
+/// <summary>
+/// A binary variable of the formulation. <c>Importance</c> is a first guess at how much money depends on it. A mode,
+/// such as whether a store charges or discharges, has no cost or row of its own and only switches other variables.
+/// </summary>
 internal readonly record struct Choice(int Variable, double Importance, bool IsMode)
 {
-    // A mode decides only the losses on what it gates.
+    // Only the losses on the power that a mode switches depend on it, so it counts for this share of that power's
+    // value.
     private const double ModeShare = 0.05;
 
     /// <summary>Every binary, in the formulation's order, given the money at stake by variable.</summary>

@@ -2,11 +2,17 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>Finds a first schedule from the LP relaxation alone, by fixing split choices from the start of the horizon to its end.</summary>
+/// <summary>
+/// Finds a first schedule from the LP relaxation alone, by fixing fractional choices from the start of the horizon to
+/// its end.
+/// </summary>
 internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp)
 {
     private const double Whole = 1e-7;
-    private const int MostRetreats = 20;
+    private const int MostBacktracks = 20;
+
+    // A status is rounded to on unless its weight on off is this many times larger, since a unit too many is seldom
+    // infeasible.
     private const double LeanToOn = 4;
     private const int StepsPerExtraFix = 24, StepsPerRoughFix = 3;
 
@@ -14,7 +20,8 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     private readonly double[] on = new double[model.Variables.Length];
     private readonly Domain[] byVariable = Commitments.Free(model);
 
-    // How many choices are fixed at once. A long horizon's LP is slow to solve again, and its windows mend what a rough dive loses.
+    // How many choices are fixed before the LP is solved again. A long horizon's LP is slow, so it fixes many at once
+    // and leaves the window search to repair what that costs.
     private int batch = 1 + (model.Steps / (model.Steps >= WindowSearch.ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
 
     /// <summary>Starts from the LP as solved, and leaves it changed.</summary>
@@ -22,7 +29,7 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     {
         Domain[] domains = parts.FreeDomains();
         Stack<Domain[]> alternatives = [];
-        for (int retreats = 0; !deadline.HasPassed;)
+        for (int backtracks = 0; !deadline.HasPassed;)
         {
             List<int> split = SplitChoices();
             if (split.Count == 0)
@@ -38,7 +45,7 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
             domains = split.Count == 1 ? alternatives.Pop() : WithAll(domains, split);
             while (!Solve(domains, deadline))
             {
-                if (++retreats > MostRetreats + model.Steps || !alternatives.TryPop(out domains!) || deadline.HasPassed)
+                if (++backtracks > MostBacktracks + model.Steps || !alternatives.TryPop(out domains!) || deadline.HasPassed)
                 {
                     return;
                 }
@@ -88,7 +95,10 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
         return lp.Solve(deadline) == SolverStatus.Optimal;
     }
 
-    /// <summary>The split choices to fix next: in each of the earliest steps that has any, the one nearest to on. Modes come last.</summary>
+    /// <summary>
+    /// The fractional choices to fix next. Each of the earliest steps that has any gives the one that is nearest to on.
+    /// Modes wait until every status is whole.
+    /// </summary>
     private List<int> SplitChoices()
     {
         ReadOnlySpan<double> values = lp.Values;

@@ -5,19 +5,21 @@ internal sealed class Frontier
 {
     private readonly PriorityQueue<Node, (double Bound, long Order)> open = new();
     private double closedBound = double.PositiveInfinity;
-    private long parked;
+    private long added;
 
     /// <summary>The least bound of an open node, or infinity if there is none.</summary>
     public double OpenBound => open.TryPeek(out Node? node, out _) ? node.Bound : double.PositiveInfinity;
 
-    /// <summary>The least that a solution can cost, while no node is out being solved.</summary>
+    /// <summary>
+    /// The least that a solution can cost. It holds only while no node has been taken out to be solved.
+    /// </summary>
     public double Bound => Math.Min(closedBound, OpenBound);
 
-    // Of equal bounds the newest comes first, since the master is nearest to it.
-    public void Park(Node node) => open.Enqueue(node, (node.Bound, -++parked));
+    // Among equal bounds the newest node comes first, because the master's basis and columns suit it best.
+    public void Add(Node node) => open.Enqueue(node, (node.Bound, -++added));
 
     public Node Take() => open.Dequeue();
 
-    /// <summary>Gives up a part of the search space that has this bound.</summary>
+    /// <summary>Records the bound of a part of the search space that will not be searched further.</summary>
     public void Close(double bound) => closedBound = Math.Min(closedBound, bound);
 }

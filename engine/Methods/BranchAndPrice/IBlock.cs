@@ -15,8 +15,9 @@ internal interface IBlock
     void Restrict(ReadOnlySpan<Domain> domains);
 
     /// <summary>
-    /// Looks for a solution within the tolerance of the cheapest at these duals. Returns a proved lower bound on any solution's cost
-    /// less the duals' value of its entries: plus infinity if the block has no solution, minus infinity if nothing is proved.
+    /// Looks for a solution within the tolerance of the cheapest at these duals. Returns a proved lower bound on the
+    /// priced cost, c·x − π·(A x), of any solution x. That is plus infinity if the block has no solution, and minus
+    /// infinity if nothing is proved.
     /// </summary>
     double Price(ReadOnlySpan<double> duals, double tolerance, Deadline deadline);
 
@@ -38,7 +39,10 @@ internal interface IBlock
     /// <summary>Whether a column keeps within the domains last given.</summary>
     bool Allows(int column);
 
-    /// <summary>Adds the weight, by choice, to the side that the column needs. A column may need neither.</summary>
+    /// <summary>
+    /// For each choice, adds the column's weight to <paramref name="off"/> or <paramref name="on"/>, by the value that
+    /// the column needs. A column that works with either value adds to neither.
+    /// </summary>
     void Tally(int column, double weight, Span<double> off, Span<double> on);
 
     /// <summary>Adds a multiple of the column to the formulation's variables.</summary>

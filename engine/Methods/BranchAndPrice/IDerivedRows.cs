@@ -14,9 +14,12 @@ internal interface IDerivedRows
     /// <summary>A row's coefficients on the quantities, valid until the next call.</summary>
     ReadOnlySpan<Entry> Define(int row);
 
-    /// <summary>Lists some broken rows among those with a negative LP row. It may list none only if there are none, or a row of the LP is broken too.</summary>
+    /// <summary>
+    /// Lists some of the broken rows that are not yet in the LP, which <paramref name="lpRowOf"/> marks with a negative
+    /// number. It may list none only if there are none, or if a row of the LP is broken too.
+    /// </summary>
     void FindBroken(ReadOnlySpan<double> activity, CouplingRow[] rows, ReadOnlySpan<int> lpRowOf, List<int> broken);
 
-    /// <summary>Writes each quantity's price, from the rows' duals before them.</summary>
+    /// <summary>Computes each quantity's price from the rows' duals, and writes the prices after those duals.</summary>
     void PriceQuantities(Span<double> duals);
 }

@@ -15,7 +15,7 @@ internal interface IStabiliser
     void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals);
 
     /// <summary>Called after each round.</summary>
-    void Observe(in Round round);
+    void Observe(in RoundOutcome round);
 }
 
 /// <summary>One master solve and the pricing that followed it.</summary>
@@ -24,4 +24,4 @@ internal interface IStabiliser
 /// <param name="BestBefore">The best bound before this round.</param>
 /// <param name="Bound">The bound at the duals priced.</param>
 /// <param name="ColumnsAdded">How many columns joined the master.</param>
-internal readonly record struct Round(double MasterValue, bool BoxBinds, double BestBefore, double Bound, int ColumnsAdded);
+internal readonly record struct RoundOutcome(double MasterValue, bool BoxBinds, double BestBefore, double Bound, int ColumnsAdded);

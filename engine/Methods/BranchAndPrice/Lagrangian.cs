@@ -2,9 +2,16 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>Prices every block at given duals, and adds up the lower bound that this proves. It holds for any duals whatever.</summary>
+/// <summary>
+/// Prices every block at given duals π, and adds up the lower bound that this proves:
+/// L(π) = offset + Σ rows π b + Σ ordinary columns min (c − π·a) x + Σ blocks min (c·x − π·(A x)).
+/// Here b is a row's lower limit if its dual is positive, and otherwise its upper limit. The bound holds for any duals.
+/// </summary>
 internal sealed class Lagrangian
 {
+    /// <summary>How far each block's pricing may fall short while there is no incumbent to measure against.</summary>
+    public const double RoughTolerance = 1e-2;
+
     // Less work than this in a round is done sooner than other threads can be woken.
     private const long ParallelWork = 1_000_000;
     private const double ExactTolerance = 1e-9;
@@ -79,7 +86,7 @@ internal sealed class Lagrangian
     {
         double limit = dual > 0 ? lower : upper;
 
-        // Huge duals cancel, and what rounding leaves of them must not pass for a proof.
+        // The terms of huge duals cancel, and their rounding error must not raise the bound, so a margin is taken off.
         return double.IsFinite(dual) && double.IsFinite(limit) ? (dual, (dual * limit) - (1e-13 * Math.Abs(dual))) : (0, 0);
     }
 

@@ -2,7 +2,8 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-// What a selector may learn of the master between a solve and the next columns. A present row is numbered by when it joined.
+// This part lets a column selector, such as the paper's, inspect the master between a solve and the next columns. The
+// rows that are present in the LP are numbered in the order in which they joined.
 internal sealed partial class Master
 {
     private SparseSimplex? copy;
@@ -15,9 +16,9 @@ internal sealed partial class Master
 
     /// <summary>The blocks' columns, oldest first, then the box's that are in use.</summary>
     public IEnumerable<HeldColumn> HeldColumns() =>
-        Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind == Kind.Block)
-            .Concat(Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind is Kind.BoxAbove or Kind.BoxBelow && lp.Values[index] > Zero))
-            .Select(index => new HeldColumn(index, columns[index].Kind == Kind.Block ? columns[index].Owner : null, columns[index].Cost, lp.Values[index], columns[index].IsAllowed));
+        Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind == ColumnKind.Block)
+            .Concat(Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind is ColumnKind.BoxAbove or ColumnKind.BoxBelow && lp.Values[index] > Zero))
+            .Select(index => new HeldColumn(index, columns[index].Kind == ColumnKind.Block ? columns[index].Owner : null, columns[index].Cost, lp.Values[index], columns[index].IsAllowed));
 
     public ReadOnlySpan<Entry> EntriesOf(HeldColumn column) => entries[column.Index];
 

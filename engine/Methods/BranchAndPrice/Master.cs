@@ -3,13 +3,16 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine;
 
 /// <summary>
-/// The restricted master LP. Its rows are a convexity row per block, then the coupling rows that have been needed so far; most
-/// inequalities never are. Its columns are the ordinary ones, then the blocks' columns, which come and go, mixed with two columns
-/// per coupling row that box in the row's dual and keep the LP feasible.
+/// The restricted master LP: minimise Σ c λ subject to Σ λ = 1 for each block and L ≤ Σ a λ ≤ U for each coupling row.
+/// A coupling row joins only once it is needed, and most inequalities never are. The ordinary columns come first. The
+/// blocks' columns follow, mixed with two artificial columns for each coupling row, which keep the LP feasible and
+/// whose costs confine the row's dual to a box.
 /// </summary>
 internal sealed partial class Master : IDisposable
 {
     private const double Zero = 1e-9;
+
+    // A block's column may be removed once it has had no weight for this many solves.
     private const int IdleSolves = 20;
 
     private readonly Decomposition parts;
@@ -23,7 +26,7 @@ internal sealed partial class Master : IDisposable
     private readonly Entry[] taken;
     private int[] indices = [];
     private double[] coefficients = [];
-    private Column[] columns = [];
+    private LpColumn[] columns = [];
     private bool[] marked = [];
 
     // By column of the LP, its entries in all coupling rows, present or not.
@@ -46,11 +49,11 @@ internal sealed partial class Master : IDisposable
 
         foreach (OrdinaryColumn column in parts.Columns)
         {
-            Add(new() { Kind = Kind.Ordinary, Cost = column.Cost }, column.Entries);
+            Add(new() { Kind = ColumnKind.Ordinary, Cost = column.Cost }, column.Entries);
         }
     }
 
-    private enum Kind : byte
+    private enum ColumnKind : byte
     {
         Ordinary,
         Block,
@@ -69,10 +72,10 @@ internal sealed partial class Master : IDisposable
     /// <summary>Whether the solution uses the box's columns, and so is no solution of the true master.</summary>
     public bool BoxBinds { get; private set; }
 
-    /// <summary>By coupling row.</summary>
+    /// <summary>The duals of the coupling rows. A row that has not joined has zero.</summary>
     public ReadOnlySpan<double> Duals => duals.AsSpan(0, parts.Rows.Length);
 
-    /// <summary>By coupling row, then quantity.</summary>
+    /// <summary>The duals of the coupling rows, followed by the prices of the derived rows' quantities.</summary>
     public ReadOnlySpan<double> PricedDuals => duals;
 
     public double ConvexityDual(int block) => lp.Duals[block];
@@ -93,12 +96,12 @@ internal sealed partial class Master : IDisposable
         Array.Clear(allowedPerBlock);
         for (int index = 0; index < lp.ColumnCount; index++)
         {
-            ref Column column = ref columns[index];
-            if (column.Kind == Kind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice)
+            ref LpColumn column = ref columns[index];
+            if (column.Kind == ColumnKind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice)
             {
                 lp.SetBounds(index, domains[choice] == Domain.On ? 1 : 0, domains[choice] == Domain.Off ? 0 : 1);
             }
-            else if (column.Kind == Kind.Block)
+            else if (column.Kind == ColumnKind.Block)
             {
                 column.IsAllowed = parts.Blocks[column.Owner].Allows(column.Number);
                 lp.SetBounds(index, 0, column.IsAllowed ? double.PositiveInfinity : 0);
@@ -110,7 +113,7 @@ internal sealed partial class Master : IDisposable
     public void Add(int block, int number)
     {
         (double cost, int count) = parts.Blocks[block].Take(number, taken);
-        Add(new() { Kind = Kind.Block, Owner = block, Number = number, Cost = cost, IsAllowed = true, LastUsed = Solves }, taken.AsSpan(0, count));
+        Add(new() { Kind = ColumnKind.Block, Owner = block, Number = number, Cost = cost, IsAllowed = true, LastUsed = Solves }, taken.AsSpan(0, count));
         allowedPerBlock[block]++;
     }
 
@@ -129,7 +132,7 @@ internal sealed partial class Master : IDisposable
         ReadOnlySpan<double> values = lp.Values;
         for (int index = parts.Columns.Length; index < values.Length; index++)
         {
-            if (columns[index] is { Kind: Kind.Block } column && column.Owner == block && values[index] > 1e-13)
+            if (columns[index] is { Kind: ColumnKind.Block } column && column.Owner == block && values[index] > 1e-13)
             {
                 used.Add((column.Number, values[index]));
             }
@@ -145,9 +148,9 @@ internal sealed partial class Master : IDisposable
         ReadOnlySpan<double> values = BoxBinds ? lp.Values : [];
         for (int index = parts.Columns.Length; index < values.Length; index++)
         {
-            if (columns[index].Kind != Kind.Block && values[index] > 5 * Zero)
+            if (columns[index].Kind != ColumnKind.Block && values[index] > 5 * Zero)
             {
-                misses[columns[index].Owner] += columns[index].Kind == Kind.BoxAbove ? values[index] : -values[index];
+                misses[columns[index].Owner] += columns[index].Kind == ColumnKind.BoxAbove ? values[index] : -values[index];
             }
         }
 
@@ -174,6 +177,9 @@ internal sealed partial class Master : IDisposable
             SetBox(centre, width);
             long before = lp.Iterations;
             status = lp.Solve(deadline);
+
+            // This estimates the arithmetic of a solve from its iterations and rows, so that no decision depends on the
+            // clock.
             Work += 20 * (lp.Iterations - before + 6) * (rows.Count + 30);
         }
         while (status == SolverStatus.Optimal && ReadSolution());
@@ -188,16 +194,16 @@ internal sealed partial class Master : IDisposable
         ReadOnlySpan<double> values = lp.Values;
         for (int index = 0; index < values.Length; index++)
         {
-            ref readonly Column column = ref columns[index];
-            if (column.Kind == Kind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice && !parts.Choices[choice].IsMode)
+            ref readonly LpColumn column = ref columns[index];
+            if (column.Kind == ColumnKind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice && !parts.Choices[choice].IsMode)
             {
                 (off[choice], on[choice]) = (1 - values[index], values[index]);
             }
-            else if (column.Kind == Kind.Ordinary && parts.Columns[index].Gate is var (mode, isOn) && parts.Choices[mode].IsMode)
+            else if (column.Kind == ColumnKind.Ordinary && parts.Columns[index].Gate is var (mode, isOn) && parts.Choices[mode].IsMode)
             {
                 (isOn ? on : off)[mode] += values[index];
             }
-            else if (column.Kind == Kind.Block && values[index] > Zero)
+            else if (column.Kind == ColumnKind.Block && values[index] > Zero)
             {
                 parts.Blocks[column.Owner].Tally(column.Number, values[index], off, on);
             }
@@ -211,12 +217,12 @@ internal sealed partial class Master : IDisposable
         ReadOnlySpan<double> values = lp.Values;
         for (int index = 0; index < values.Length; index++)
         {
-            ref readonly Column column = ref columns[index];
-            if (column.Kind == Kind.Ordinary)
+            ref readonly LpColumn column = ref columns[index];
+            if (column.Kind == ColumnKind.Ordinary)
             {
                 variables[parts.Columns[index].Variable] = values[index];
             }
-            else if (column.Kind == Kind.Block && values[index] != 0)
+            else if (column.Kind == ColumnKind.Block && values[index] != 0)
             {
                 parts.Blocks[column.Owner].AddTo(column.Number, values[index], variables);
             }
@@ -225,12 +231,12 @@ internal sealed partial class Master : IDisposable
 
     public void Dispose() => lp.Dispose();
 
-    private void Add(in Column column, ReadOnlySpan<Entry> columnEntries)
+    private void Add(in LpColumn column, ReadOnlySpan<Entry> columnEntries)
     {
         Kernels.Reserve(ref columns, lp.ColumnCount + 1);
         columns[entries.AddLine(columnEntries)] = column;
-        int count = Stage(column.Kind == Kind.Block ? column.Owner : null, columnEntries);
-        lp.AddColumn(column.Cost, 0, column.Kind == Kind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
+        int count = Stage(column.Kind == ColumnKind.Block ? column.Owner : null, columnEntries);
+        lp.AddColumn(column.Cost, 0, column.Kind == ColumnKind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
     }
 
     /// <summary>Writes a column's rows in the LP and its coefficients there, and returns their number.</summary>
@@ -277,8 +283,8 @@ internal sealed partial class Master : IDisposable
             }
 
             lp.AddRow(parts.Rows[row].Lower, parts.Rows[row].Upper, indices.AsSpan(0, line.Length), coefficients.AsSpan(0, line.Length));
-            Add(new() { Kind = Kind.BoxAbove, Owner = row }, [new(row, 1)]);
-            Add(new() { Kind = Kind.BoxBelow, Owner = row }, [new(row, -1)]);
+            Add(new() { Kind = ColumnKind.BoxAbove, Owner = row }, [new(row, 1)]);
+            Add(new() { Kind = ColumnKind.BoxBelow, Owner = row }, [new(row, -1)]);
         }
 
         joining.Clear();
@@ -288,12 +294,12 @@ internal sealed partial class Master : IDisposable
     {
         for (int index = parts.Columns.Length; index < lp.ColumnCount; index++)
         {
-            ref Column column = ref columns[index];
-            if (column.Kind != Kind.Block)
+            ref LpColumn column = ref columns[index];
+            if (column.Kind != ColumnKind.Block)
             {
                 // An inequality's dual already has a sign, so a side of the box beyond zero is left out.
                 ref readonly CouplingRow row = ref parts.Rows[column.Owner];
-                bool isAbove = column.Kind == Kind.BoxAbove;
+                bool isAbove = column.Kind == ColumnKind.BoxAbove;
                 double cost = (isAbove ? centre[column.Owner] : -centre[column.Owner]) + (width * row.DualScale);
                 bool isNeeded = cost < 0 || double.IsFinite(isAbove ? row.Lower : row.Upper);
                 lp.SetCost(index, column.Cost = isNeeded ? cost : 0);
@@ -312,9 +318,9 @@ internal sealed partial class Master : IDisposable
         {
             if (values[index] is not 0 and double value)
             {
-                ref Column column = ref columns[index];
+                ref LpColumn column = ref columns[index];
                 Value += column.Cost * value;
-                bool isBox = column.Kind is Kind.BoxAbove or Kind.BoxBelow;
+                bool isBox = column.Kind is ColumnKind.BoxAbove or ColumnKind.BoxBelow;
                 BoxBinds |= isBox && value > 5 * Zero;
                 column.LastUsed = Solves;
                 Kernels.AddScaled(activity, isBox ? 0 : value, entries[index]);
@@ -331,7 +337,10 @@ internal sealed partial class Master : IDisposable
         return joining.Count > 0;
     }
 
-    /// <summary>Hands long-unused columns back to their blocks, which offer them again if they become attractive.</summary>
+    /// <summary>
+    /// Removes the columns that have long been unused. Their blocks keep them, and offer them again if they become
+    /// attractive.
+    /// </summary>
     private void RetireIdleColumns()
     {
         if (lp.ColumnCount <= retireAbove)
@@ -343,8 +352,8 @@ internal sealed partial class Master : IDisposable
         spareEntries.Clear();
         for (int index = 0; index < lp.ColumnCount; index++)
         {
-            Column column = columns[index];
-            marked[index] = column.Kind == Kind.Block && Solves - column.LastUsed > IdleSolves && !(column.IsAllowed && allowedPerBlock[column.Owner] == 1);
+            LpColumn column = columns[index];
+            marked[index] = column.Kind == ColumnKind.Block && Solves - column.LastUsed > IdleSolves && !(column.IsAllowed && allowedPerBlock[column.Owner] == 1);
             if (marked[index])
             {
                 parts.Blocks[column.Owner].Release(column.Number);
@@ -361,9 +370,9 @@ internal sealed partial class Master : IDisposable
         retireAbove = lp.ColumnCount + (lp.ColumnCount / 5) + (4 * parts.Blocks.Length);
     }
 
-    private struct Column
+    private struct LpColumn
     {
-        public Kind Kind;
+        public ColumnKind Kind;
         public bool IsAllowed;
 
         /// <summary>The block of a block's column, or the row of a box's.</summary>

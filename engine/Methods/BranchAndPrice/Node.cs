@@ -21,7 +21,9 @@ internal sealed class Node(Domain[] domains, CountRange[] counts, double[] duals
         new(domains, Array.ConvertAll(parts.Groups, group => group.Unlimited), duals, bound);
 }
 
-/// <summary>A way to divide a node so that neither side holds its solution.</summary>
+/// <summary>
+/// A branching decision: a way to divide a node in two so that neither child contains its fractional solution.
+/// </summary>
 /// <param name="Subject">A choice, or the number of choices plus a group.</param>
 /// <param name="Most">The highest value on the down side.</param>
 /// <param name="Fall">How far the solution must fall to be on the down side.</param>

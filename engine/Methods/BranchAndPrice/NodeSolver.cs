@@ -5,16 +5,19 @@ namespace MicrogridEngine;
 /// <summary>Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the way.</summary>
 internal sealed class NodeSolver : IDisposable
 {
-    // A node that cannot be closed is split once this share of its distance to the cutoff is still unproved.
+    // A node that cannot be pruned is branched on once the gap between its master and its bound is below this share of
+    // the gap between its bound and the cutoff.
     private const double UnprovedShare = 0.3;
 
-    // Until there is a cutoff, it is split at this relative gap.
+    // Until there is an incumbent, a node is branched on once its master and its bound are within this relative gap.
     private const double FirstGap = 5e-4;
 
-    // Running a unit that is barely needed costs a little; stopping one that is needed can cost a lot, and shows only deep in a plunge.
+    // The child with the unit on is tried first unless the weight on off is this many times larger. Running a unit that
+    // is barely needed costs little, while stopping one that is needed can cost a lot and shows only many nodes later.
     private const double LeanToOn = 50;
 
-    // A mixture is rounded when this share of the gap asked for is unproved, and a node closes at the second share below a rounded one.
+    // A fleet's mixture is rounded once its master and bound are within the first share of the gap asked for. Nodes are
+    // then pruned at the second share of that gap below the mixture's value.
     private const double RoundingShare = 0.3;
     private const double SettledShare = 0.1;
 
@@ -32,7 +35,8 @@ internal sealed class NodeSolver : IDisposable
     private readonly double[] values;
     private readonly List<(double Value, double Bound)> rootRounds = new(64);
 
-    // Just below the best mixture that was rounded. What rounding loses, no more search can prove away.
+    // A cutoff just below the best mixture that was rounded. More search cannot close the gap that rounding itself
+    // leaves.
     private double roundedCutoff = double.PositiveInfinity;
 
     // Whether this node has no choice to split, and more rounds would be of no use.
@@ -69,8 +73,9 @@ internal sealed class NodeSolver : IDisposable
     public ReadOnlySpan<double> WeightOn => on;
 
     /// <summary>
-    /// Closes the node, or splits it, parks one child and returns the other. A node that time or the work limit cuts short is parked again.
-    /// Given a gap, it goes on until its own bound is that near the master's value.
+    /// Prunes the node, or else branches, adds one child to the frontier and returns the other. A node that time or the
+    /// work limit cuts short goes back to the frontier. If a gap is given, column generation goes on until the bound is
+    /// that near the master's value.
     /// </summary>
     public Node? Solve(Node node, Frontier frontier, double? gap = null)
     {
@@ -83,7 +88,7 @@ internal sealed class NodeSolver : IDisposable
         SolverStatus status = node.Bound < Cutoff ? Bound(node, gap, out split) : SolverStatus.Optimal;
         if (status == SolverStatus.Stopped)
         {
-            frontier.Park(new(node.Domains, node.Counts, loop.BestDuals.ToArray(), node.Bound));
+            frontier.Add(new(node.Domains, node.Counts, loop.BestDuals.ToArray(), node.Bound));
             return null;
         }
 
@@ -114,12 +119,18 @@ internal sealed class NodeSolver : IDisposable
 
     public void Dispose() => master.Dispose();
 
+    /// <summary>
+    /// Raises the node's bound by column generation, until it can be pruned or is worth branching on.
+    /// </summary>
     private SolverStatus Bound(Node node, double? gap, out Split? split)
     {
         double inherited = node.Bound;
         SolverStatus status = SolverStatus.Optimal;
         (split, isAbandoned) = (null, false);
-        loop.Begin(node, incumbent.Values is null || double.IsInfinity(node.Bound) ? 1e-2 * parts.Blocks.Length : 0.1 * (Cutoff - node.Bound), isRoot: ++Nodes == 1);
+
+        // The first pricing may be rough: a tenth of what separates the node from the cutoff, or a guess if that is unknown.
+        bool isGapKnown = incumbent.Values is not null && !double.IsInfinity(node.Bound);
+        loop.Begin(node, isGapKnown ? 0.1 * (Cutoff - node.Bound) : Lagrangian.RoughTolerance * parts.Blocks.Length, isRoot: ++Nodes == 1);
         while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && split is null && !loop.HasConverged && !isAbandoned && status == SolverStatus.Optimal)
         {
             status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
@@ -167,6 +178,9 @@ internal sealed class NodeSolver : IDisposable
         return isEnough || loop.HasConverged ? split : null;
     }
 
+    /// <summary>
+    /// Turns a fleet's mixture into a schedule, if it is nearly converged and better than any rounded before.
+    /// </summary>
     private void RoundMixture(double bound)
     {
         double allowance = incumbent.Allowance(master.Value);
@@ -178,6 +192,7 @@ internal sealed class NodeSolver : IDisposable
         }
     }
 
+    /// <summary>Makes both children. It returns the more promising one, and adds the other to the frontier.</summary>
     private Node Divide(Node node, Split split, Frontier frontier)
     {
         FixByReducedCost(node.Domains, frontier);
@@ -185,7 +200,7 @@ internal sealed class NodeSolver : IDisposable
         int group = split.Subject - parts.Choices.Length;
         bool isMode = parts.Choices[group < 0 ? split.Subject : parts.Groups[group].Choices[0]].IsMode;
         bool prefersUp = split.Fall * (isMode ? 1 : LeanToOn) >= split.Rise;
-        frontier.Park(Child(!prefersUp));
+        frontier.Add(Child(!prefersUp));
         return Child(prefersUp);
 
         Node Child(bool isUp)

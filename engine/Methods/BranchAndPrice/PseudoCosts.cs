@@ -6,12 +6,13 @@ internal sealed class PseudoCosts
     private const double Whole = 1e-7;
     private const double LeastCountFraction = 0.05;
 
-    // How much more a count of twins is first expected to gain than one of them.
-    private const double TwinsWeight = 3;
+    // Branching on how many interchangeable units are on is first expected to gain this many times more than branching
+    // on one of them.
+    private const double SymmetricSetWeight = 3;
 
     private readonly Decomposition parts;
 
-    // By subject: the choices, then the groups.
+    // A subject is something to branch on. The choices are numbered first, and then the groups.
     private readonly double[] importance;
 
     // Entry 2s is subject s split down, and 2s + 1 up. Gains are per unit moved, as multiples of the subject's importance.
@@ -23,13 +24,13 @@ internal sealed class PseudoCosts
     public PseudoCosts(Decomposition parts)
     {
         this.parts = parts;
-        importance = [.. Array.ConvertAll(parts.Choices, choice => choice.Importance), .. Array.ConvertAll(parts.Groups, group => (parts.Choices[group.Choices[0]].IsMode ? 1 : TwinsWeight) * parts.Rows[group.Row].DualScale)];
+        importance = [.. Array.ConvertAll(parts.Choices, choice => choice.Importance), .. Array.ConvertAll(parts.Groups, group => (parts.Choices[group.Choices[0]].IsMode ? 1 : SymmetricSetWeight) * parts.Rows[group.Row].DualScale)];
         (gains, trials) = (new double[2 * importance.Length], new int[2 * importance.Length]);
     }
 
     public void Record(Split split, bool isUp, double gain)
     {
-        // A node that turns out infeasible would otherwise drown all that has been learnt.
+        // The rate is capped, because the infinite gain of an infeasible node would otherwise outweigh all others.
         double rate = Math.Clamp(gain / (Math.Max(isUp ? split.Rise : split.Fall, 0.05) * importance[split.Subject]), 0, 1);
         gains[Slot(split.Subject, isUp)] += rate;
         trials[Slot(split.Subject, isUp)]++;

@@ -28,12 +28,13 @@ internal sealed class SmoothingStabiliser(RootStart start) : IStabiliser
         }
     }
 
-    public void Observe(in Round round)
+    public void Observe(in RoundOutcome round)
     {
         double forecast = (1 - weight) * (round.MasterValue - round.BestBefore), gain = round.Bound - round.BestBefore;
         weight = gain > 0.3 * forecast ? Math.Max(0, weight - 0.1) : gain < 0 ? weight + (0.3 * (MostWeight - weight)) : weight;
 
-        // Where the bound is nearly known, what is wanted is a solution that does not lean on the box.
+        // Once the bound is nearly known, the box is widened quickly, so that the master finds a solution with no
+        // artificial column.
         if (round.BoxBinds && (gain >= 0.5 * forecast || isBoundNear))
         {
             BoxWidth *= 2;
@@ -45,7 +46,10 @@ internal sealed class SmoothingStabiliser(RootStart start) : IStabiliser
     }
 }
 
-/// <summary>What a root begins with: a guess; duals that are near the best; or those and columns near the best mixture.</summary>
+/// <summary>
+/// What a root begins with. A cold one has only guessed duals, a warm one has duals near the best, and a seeded one
+/// also has columns near the best mixture.
+/// </summary>
 internal enum RootStart
 {
     Cold,

@@ -3,9 +3,10 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine;
 
 /// <summary>
-/// Branch-and-price. The proof is a best-first search with short plunges. Schedules come mostly from small searches on the side,
-/// in which every choice that a node's solution already makes whole is fixed (Berthold's RENS), or every one on which it agrees
-/// with the incumbent (Danna, Rothberg and Le Pape's RINS).
+/// The branch-and-price tree. It takes nodes best bound first, and after each branching plunges: it goes on with a
+/// child for as long as that looks promising. Most schedules come from small side searches, which fix every choice that
+/// a node's solution already makes whole (Berthold's RENS), or every one on which that solution agrees with the
+/// incumbent (Danna, Rothberg and Le Pape's RINS).
 /// </summary>
 internal sealed class Tree
 {
@@ -19,10 +20,10 @@ internal sealed class Tree
     private readonly NodeSolver solver;
     private readonly Incumbent incumbent;
     private readonly Deadline deadline;
-    private readonly Frontier proof = new();
+    private readonly Frontier frontier = new();
     private long sideWork;
     private int neighbourhoods;
-    private int fruitless;
+    private int searchesWithoutGain;
 
     // The child to plunge into next, and a side search around its parent's solution, if one is due.
     private Node? next;
@@ -31,11 +32,11 @@ internal sealed class Tree
     public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals, double knownBound = double.NegativeInfinity)
     {
         (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
-        proof.Park(Node.Of(parts, parts.FreeDomains(), firstDuals, knownBound));
+        frontier.Add(Node.Of(parts, parts.FreeDomains(), firstDuals, knownBound));
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
-    public double Bound => parts.InfiniteIfUnreachable(Math.Min(proof.Bound, next?.Bound ?? double.PositiveInfinity));
+    public double Bound => parts.InfiniteIfUnreachable(Math.Min(frontier.Bound, next?.Bound ?? double.PositiveInfinity));
 
     /// <summary>Whether the last node solved was split.</summary>
     public bool IsSplit => next is not null;
@@ -43,7 +44,7 @@ internal sealed class Tree
     private bool MayGoOn => solver.Work < solver.WorkLimit && !deadline.HasPassed;
 
     /// <summary>Solves the root, to the gap if one is given.</summary>
-    public void SolveRoot(double? gap) => Advance(proof.Take(), gap);
+    public void SolveRoot(double? gap) => Advance(frontier.Take(), gap);
 
     /// <summary>Returns true once no node is left, or false when time is up or the solver's work limit is reached. It can be called again.</summary>
     public bool Search()
@@ -57,18 +58,18 @@ internal sealed class Tree
 
             if (next is not null && !IsWorthPlunging(next))
             {
-                proof.Park(next);
+                frontier.Add(next);
                 next = null;
             }
 
             neighbourhood = null;
-            bool isFinished = next is null && proof.OpenBound >= solver.Cutoff;
+            bool isFinished = next is null && frontier.OpenBound >= solver.Cutoff;
             if (isFinished || !MayGoOn)
             {
                 return isFinished;
             }
 
-            Advance(next ?? proof.Take(), null);
+            Advance(next ?? frontier.Take(), null);
         }
     }
 
@@ -77,7 +78,7 @@ internal sealed class Tree
     {
         (long workBefore, long lastNode, double costBefore) = (solver.Work, solver.Nodes + SideNodes, incumbent.Cost);
         var side = new Frontier();
-        side.Park(within);
+        side.Add(within);
         Node? node = null;
         while (MayGoOn && Bound < solver.Cutoff && (node is not null || (side.OpenBound < solver.Cutoff && solver.Nodes < lastNode)))
         {
@@ -85,13 +86,17 @@ internal sealed class Tree
         }
 
         sideWork += solver.Work - workBefore;
-        fruitless = incumbent.Cost < costBefore ? 0 : fruitless + 1;
+        searchesWithoutGain = incumbent.Cost < costBefore ? 0 : searchesWithoutGain + 1;
     }
 
+    /// <summary>
+    /// Solves one node of the main search. If it branches and side searches are within their share of the work, one is
+    /// prepared.
+    /// </summary>
     private void Advance(Node node, double? gap)
     {
-        next = solver.Solve(node, proof, gap);
-        bool isDue = neighbourhoods == 0 || sideWork < SideShare * solver.Work / (1 + fruitless);
+        next = solver.Solve(node, frontier, gap);
+        bool isDue = neighbourhoods == 0 || sideWork < SideShare * solver.Work / (1 + searchesWithoutGain);
         neighbourhood = next is not null && isDue ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
     }
 
@@ -103,7 +108,11 @@ internal sealed class Tree
         for (int choice = 0; choice < domains.Length; choice++)
         {
             Domain used = (solver.WeightOff[choice] > 1e-6 ? Domain.Off : Domain.Empty) | (solver.WeightOn[choice] > 1e-6 ? Domain.On : Domain.Empty);
-            used |= guide is null ? Domain.Empty : guide[parts.Choices[choice].Variable] > 0.5 ? Domain.On : Domain.Off;
+            if (guide is not null)
+            {
+                used |= guide[parts.Choices[choice].Variable] > 0.5 ? Domain.On : Domain.Off;
+            }
+
             if (domains[choice] == Domain.Either && used != Domain.Empty && !parts.Choices[choice].IsMode)
             {
                 domains[choice] = used;
@@ -113,6 +122,9 @@ internal sealed class Tree
         return domains;
     }
 
+    /// <summary>
+    /// A plunge goes on while its bound is in the lower half of the range from the best open bound to the cutoff.
+    /// </summary>
     private bool IsWorthPlunging(Node node) =>
-        node.Bound < solver.Cutoff && (incumbent.Values is null || node.Bound <= (proof.OpenBound + solver.Cutoff) / 2);
+        node.Bound < solver.Cutoff && (incumbent.Values is null || node.Bound <= (frontier.OpenBound + solver.Cutoff) / 2);
 }

@@ -71,8 +71,8 @@ internal static class DevicesMethod
     }
 
     /// <summary>
-    /// Rounds every status at once, as far as minimum times allow, and gives each mode the side that moves more power. A node
-    /// here costs rounds of pricing, so plunging is slow.
+    /// Rounds every status at once, as far as minimum times allow, and gives each mode the side that moves more power.
+    /// This stands in for a plunge, which is slow here because every node prices the whole fleet.
     /// </summary>
     private static Domain[] NearestCommitment(Formulation model, Decomposition parts, double[] values)
     {

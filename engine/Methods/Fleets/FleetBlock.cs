@@ -115,8 +115,8 @@ internal sealed class FleetBlock : IBlock
     }
 
     /// <summary>
-    /// After <see cref="Settle"/>, the block around the settled profiles, which it copies. A device that came to the edge of its freedom
-    /// may have other freedom there.
+    /// After <see cref="Settle"/>, makes a block whose anchors are copies of the settled profiles. A device that
+    /// settled at the edge of its continuous freedom may be able to move further from a new anchor there.
     /// </summary>
     public FleetBlock Reanchor(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, Deadline deadline)
     {
@@ -177,7 +177,10 @@ internal sealed class FleetBlock : IBlock
 
     private ReadOnlySpan<double> AnchorOf(int device) => anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
 
-    /// <summary>Sums the devices' answers to the column's prices, and returns their doubt. The cost is NaN if time ran out.</summary>
+    /// <summary>
+    /// Sums the devices' cheapest profiles at the column's prices. Returns how far their cost may lie above the true
+    /// minimum. The cost is NaN if time ran out.
+    /// </summary>
     private double Fill(Column column, Deadline deadline)
     {
         double cost = 0, doubt = 0;
@@ -191,7 +194,8 @@ internal sealed class FleetBlock : IBlock
             double scale = (double)size / picks;
             for (int pick = 0; pick < picks && !double.IsNaN(cost); pick++)
             {
-                // The jitter keeps a sample from falling in step with a table that repeats.
+                // The picks are jittered, because a regular stride could match the period of a device table that
+                // repeats.
                 int device = first + (picks == size ? pick : Math.Min(size - 1, (int)(scale * (pick + Kernels.Jitter(first + pick) - 1))));
                 Quote quote = pick % 64 == 0 && deadline.HasPassed ? new(double.NaN) : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
                 (cost, doubt) = (cost + (scale * quote.Cost), doubt + quote.BoundGap);

@@ -3,9 +3,10 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine;
 
 /// <summary>
-/// Turns a mixture of columns into a true profile for every device. Each device takes an anchor near its share of the mixture,
-/// which fixes its discrete choices. Column generation over what freedom is left then mends the balance and the limits, and
-/// since that freedom is convex, whatever the master mixes is a schedule.
+/// Turns a mixture of columns into a feasible profile for every device. Each device first takes an anchor: a feasible
+/// profile near its share of the mixture, which fixes its discrete choices. Column generation over the continuous
+/// freedom that is left then restores the balance and the limits. That freedom is convex, so any mixture of those
+/// columns is a schedule.
 /// </summary>
 internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method) : IRounding
 {
@@ -13,7 +14,8 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     private const int MostPasses = 4;
     private const int MostMargins = 8;
 
-    // Repair ends within the first share of the gap asked for, or when the second is all that it could still gain.
+    // Repair ends once the master is within the first share of the gap asked for above the node's bound, or once it
+    // could gain no more than the second share.
     private const double GoodEnough = 0.8;
     private const double LeastGain = 0.05;
 

@@ -1,12 +1,13 @@
 namespace MicrogridEngine;
 
 /// <summary>
-/// Room that a mixture is paid to leave in the balances and network limits, for the error of rounding. Devices that cannot flex need it
-/// wherever they fill a limit by themselves.
+/// Slack that a mixture is rewarded for leaving in the balances and network limits, to absorb the error of rounding. It
+/// is needed where devices with no continuous freedom, such as on/off loads, fill a limit by themselves.
 /// </summary>
 internal sealed class Margins(Decomposition parts)
 {
-    // What room earns at first, in typical prices, and how that grows each time more is asked for.
+    // The first reward for slack, as a multiple of the typical price, and its growth each time that more slack is asked
+    // for.
     private const double FirstReward = 10;
     private const double RewardGrowth = 2;
 

@@ -11,11 +11,12 @@ internal sealed class ColumnPool(StepProgram step)
     private readonly double[] prices = new double[Kernels.Padded(step.Coupled.Length)];
     private readonly ulong[] barred = new ulong[(step.Binaries + 31) / 32];
     private readonly ulong[] newNeeds = new ulong[(step.Binaries + 31) / 32];
-    private Slot[] slots = [];
+    private PoolSlot[] slots = [];
     private double[] solutions = [];
     private double[] coupled = [];
 
-    // Two bits a binary, as a Domain: the value that the column needs, or none.
+    // For each column, two bits for each binary hold a Domain: the value that the column needs, or Empty if either will
+    // do.
     private ulong[] needs = [];
     private int nextToOverwrite;
 
@@ -126,7 +127,10 @@ internal sealed class ColumnPool(StepProgram step)
         return needs.AsSpan(column * words, words).SequenceEqual(newNeeds);
     }
 
-    /// <summary>Once the pool is full, takes the dearer of the next two columns that the master does not hold, so never the cheapest of all.</summary>
+    /// <summary>
+    /// Finds room for a column. In a full pool it takes the dearer of the next two columns that the master does not
+    /// hold, so the cheapest of all is never lost.
+    /// </summary>
     private int FreeSlot()
     {
         for (int tried = 0, first = -1; Count >= SoftCapacity && tried < Count; tried++)
@@ -149,7 +153,7 @@ internal sealed class ColumnPool(StepProgram step)
 
     private Span<double> CoupledOf(int column) => coupled.AsSpan(column * stride, stride);
 
-    private struct Slot
+    private struct PoolSlot
     {
         public double Cost;
         public double PricedCost;

@@ -54,8 +54,8 @@ internal sealed class Leaves
 
     public Span<Domain> DomainsOf(int leaf) => domains.AsSpan(leaf * binaries, binaries);
 
-    /// <summary>By set of twins, how many may be on.</summary>
-    public Span<CountRange> CountsOf(int leaf) => counts.AsSpan(leaf * step.Twins.Length, step.Twins.Length);
+    /// <summary>For each set of interchangeable binaries, how many may be on in the leaf.</summary>
+    public Span<CountRange> CountsOf(int leaf) => counts.AsSpan(leaf * step.SymmetricSets.Length, step.SymmetricSets.Length);
 
     /// <summary>Goes back to one leaf that covers everything, bounded with no rows at all.</summary>
     public void Reset()
@@ -63,9 +63,9 @@ internal sealed class Leaves
         Count = 0;
         int root = Add();
         DomainsOf(root).Fill(Domain.Either);
-        for (int set = 0; set < step.Twins.Length; set++)
+        for (int set = 0; set < step.SymmetricSets.Length; set++)
         {
-            CountsOf(root)[set] = new(0, step.Twins[set].Length);
+            CountsOf(root)[set] = new(0, step.SymmetricSets[set].Length);
         }
 
         Store(root, 0, step.Cost, step.Cost);
@@ -135,7 +135,8 @@ internal sealed class Leaves
             side[sideOf[coupledContinuous[index]]] += double.MinNative(0, record[sides + index] + continuousPrices[index]);
         }
 
-        // What a domain adds to the off side and the on side.
+        // These are indexed by Domain, and make the value that it forbids infinitely dear, which spares the loop a
+        // branch.
         ReadOnlySpan<double> barOff = [0, 0, double.PositiveInfinity, 0], barOn = [0, double.PositiveInfinity, 0, 0];
         double bound = side[^1];
         for (int binary = 0; binary < own.Length; binary++)
@@ -158,7 +159,10 @@ internal sealed class Leaves
         return other;
     }
 
-    /// <summary>Keeps the counts of a set of twins above a number in the leaf, and returns a new leaf with the rest.</summary>
+    /// <summary>
+    /// Branches on how many of a set are on. The leaf keeps the counts above <paramref name="most"/>, and the new leaf
+    /// that is returned has the rest.
+    /// </summary>
     public int SplitCount(int leaf, int set, int most)
     {
         int other = Copy(leaf, Add());
@@ -182,7 +186,7 @@ internal sealed class Leaves
     {
         Kernels.Reserve(ref records, Math.Max(Count + 1, 16) * width);
         Kernels.Reserve(ref domains, Math.Max(Count + 1, 16) * binaries);
-        Kernels.Reserve(ref counts, Math.Max(Count + 1, 16) * step.Twins.Length);
+        Kernels.Reserve(ref counts, Math.Max(Count + 1, 16) * step.SymmetricSets.Length);
         return Count++;
     }
 

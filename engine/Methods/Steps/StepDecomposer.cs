@@ -12,7 +12,7 @@ internal sealed class StepDecomposer
     private readonly SparseLines couplingEntries = new();
     private readonly List<int>[] rowsOfStep;
     private readonly List<int>[] variablesOfStep;
-    private readonly List<int[]>[] twins;
+    private readonly List<int[]>[] symmetricSets;
 
     public StepDecomposer(Formulation model)
     {
@@ -20,10 +20,10 @@ internal sealed class StepDecomposer
         moneyAtStake = CostImpact.Of(model);
         (choiceOf, position) = (new int[model.Variables.Length], new int[model.Variables.Length]);
         (rowsOfStep, variablesOfStep) = (new List<int>[model.Steps], new List<int>[model.Steps]);
-        twins = new List<int[]>[model.Steps];
+        symmetricSets = new List<int[]>[model.Steps];
         for (int step = 0; step < model.Steps; step++)
         {
-            (rowsOfStep[step], variablesOfStep[step], twins[step]) = ([], [], IdenticalUnits.In(model, step));
+            (rowsOfStep[step], variablesOfStep[step], symmetricSets[step]) = ([], [], IdenticalUnits.In(model, step));
         }
 
         List<int> coupling = [];
@@ -132,7 +132,11 @@ internal sealed class StepDecomposer
         }
     }
 
-    /// <summary>Groups each device's modes from the first step up to each later one, since those counts bound the energy that it holds; and each step's twins.</summary>
+    /// <summary>
+    /// Makes the groups whose counts can be branched on. Each device's modes form groups from the first step up to
+    /// later ones, since those counts bound the energy that it holds. Each step's interchangeable units form a group
+    /// too.
+    /// </summary>
     private ChoiceGroup[] GroupChoices(Choice[] choices)
     {
         Dictionary<(int Owner, string Role), List<int>> series = [];
@@ -155,7 +159,7 @@ internal sealed class StepDecomposer
             }
         }
 
-        foreach (List<int[]> sets in twins)
+        foreach (List<int[]> sets in symmetricSets)
         {
             sets.ForEach(set => groups.Add(new(CouplingRows.Length + groups.Count, Array.ConvertAll(set, variable => choiceOf[variable]))));
         }
@@ -224,7 +228,7 @@ internal sealed class StepDecomposer
             Choices = Array.ConvertAll(binaries, variable => choiceOf[variable]),
             IsMode = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].IsMode),
             Importance = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].Importance),
-            Twins = [.. twins[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable]))],
+            SymmetricSets = [.. symmetricSets[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable]))],
             Gates = [.. gates],
             Rows = [.. rowsOfStep[step].ConvertAll(LocalRow)],
             Coupled = [.. coupled],

@@ -8,7 +8,10 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
     private const double Whole = 1e-8;
     private const int MostLeaves = 1500;
 
-    // With a solution in hand, one pricing stops after this many LPs, and its bound is weaker.
+    // After this many LPs in one pricing, the search plunges again to find better solutions.
+    private const int SolvesBeforePlunging = 12;
+
+    // Once it has a solution, a pricing stops after this many LPs and returns a weaker bound.
     private const int MostSolves = 400;
 
     private readonly StepRelaxation lp = new(step);
@@ -64,7 +67,7 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
 
             // Best-first finds solutions late, so the search plunges until it has one, and again once it has grown long.
             int child = Solve(leaf);
-            leaf = child >= 0 && (double.IsInfinity(best) || solves > 12) && bounds[child] < Threshold ? child : MostPromising();
+            leaf = child >= 0 && (double.IsInfinity(best) || solves > SolvesBeforePlunging) && bounds[child] < Threshold ? child : MostPromising();
         }
 
         double bound = best;
@@ -90,7 +93,12 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
                 for (int binary = 0; binary < own.Length; binary++)
                 {
                     Domain domain = own[binary] & Allowed[binary];
-                    double costOfOn = domain == Domain.Either ? leaves.CostOfOn(binary) : domain == Domain.On ? double.NegativeInfinity : double.PositiveInfinity;
+                    double costOfOn = domain switch
+                    {
+                        Domain.Either => leaves.CostOfOn(binary),
+                        Domain.On => double.NegativeInfinity,
+                        _ => double.PositiveInfinity,
+                    };
                     ifOff[binary] = double.MinNative(ifOff[binary], bound + double.MaxNative(0, -costOfOn));
                     ifOn[binary] = double.MinNative(ifOn[binary], bound + double.MaxNative(0, costOfOn));
                 }
@@ -174,7 +182,7 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         return -1;
     }
 
-    /// <summary>The binary whose two sides the LP's solution most relies on together, or -1.</summary>
+    /// <summary>The most fractional binary, weighted by its importance, or -1 if the LP's solution is whole.</summary>
     private int FindSplitBinary()
     {
         ReadOnlySpan<double> values = lp.Values;
@@ -193,7 +201,8 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         double bestScore = 0;
         for (int binary = 0; binary < domains.Length; binary++)
         {
-            // A mode that a count has put a price on must be whole, whatever it gates.
+            // A mode has a cost only if the master has priced a count that it belongs to. It must then be whole, even
+            // where the variables that it switches are zero.
             double both = Cost[binary] == 0 ? double.MinNative(usedOff[binary], usedOn[binary]) : double.MinNative(1 - values[binary], values[binary]);
             double score = (both + 0.2) * step.Importance[binary];
             if (both > Whole && domains[binary] == Domain.Either && score > bestScore)
@@ -205,21 +214,24 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         return chosen;
     }
 
-    /// <summary>The set of twins whose count is furthest from whole, with its floor, unless more hangs on the binary.</summary>
+    /// <summary>
+    /// The set of interchangeable binaries whose count is best to branch on, and that count rounded down. It is null if
+    /// branching on the given binary matters more.
+    /// </summary>
     private (int Set, int Most)? FindSplitCount(int binary)
     {
         (int, int)? chosen = null;
         double bestScore = 0;
-        for (int set = 0; set < step.Twins.Length; set++)
+        for (int set = 0; set < step.SymmetricSets.Length; set++)
         {
             double count = 0;
-            foreach (int twin in step.Twins[set])
+            foreach (int member in step.SymmetricSets[set])
             {
-                count += lp.Values[twin];
+                count += lp.Values[member];
             }
 
-            double both = Math.Abs(count - Math.Round(count)), importance = step.Importance[step.Twins[set][0]], score = (both + 0.2) * importance;
-            if (both > 1e-6 && score > bestScore && (importance >= 0.5 * step.Importance[binary] || step.Twins[set].Contains(binary)))
+            double both = Math.Abs(count - Math.Round(count)), importance = step.Importance[step.SymmetricSets[set][0]], score = (both + 0.2) * importance;
+            if (both > 1e-6 && score > bestScore && (importance >= 0.5 * step.Importance[binary] || step.SymmetricSets[set].Contains(binary)))
             {
                 (chosen, bestScore) = ((set, (int)count), score);
             }
@@ -239,7 +251,9 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         for (int binary = 0; binary < domains.Length; binary++)
         {
             bool isIdle = step.IsMode[binary] && usedOff[binary] <= Whole && usedOn[binary] <= Whole;
-            needed[binary] = isIdle ? Domain.Empty : domains[binary] != Domain.Either ? domains[binary] : usedOn[binary] > usedOff[binary] ? Domain.On : Domain.Off;
+            Domain used = usedOn[binary] > usedOff[binary] ? Domain.On : Domain.Off;
+            Domain taken = domains[binary] == Domain.Either ? used : domains[binary];
+            needed[binary] = isIdle ? Domain.Empty : taken;
             solution[binary] = (isIdle ? solution[binary] > 0.5 : needed[binary] == Domain.On) ? 1 : 0;
         }
 

@@ -18,7 +18,7 @@ internal sealed class StepProgram
     public required double[] Importance { get; init; }
 
     /// <summary>Sets of binaries that can stand in for each other.</summary>
-    public required int[][] Twins { get; init; }
+    public required int[][] SymmetricSets { get; init; }
 
     /// <summary>The variables that are held at 0 unless a binary has a given value.</summary>
     public required Gate[] Gates { get; init; }

@@ -2,7 +2,10 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine;
 
-/// <summary>One step's LP with some binaries fixed. It begins with the twins' counts and the two balance rows, and takes on any other row only when that is broken.</summary>
+/// <summary>
+/// One step's LP with some binaries fixed. It begins with the two balance rows and a row that counts each set of
+/// interchangeable binaries. Any other row is added only when a solution breaks it.
+/// </summary>
 internal sealed class StepRelaxation
 {
     private const double Tolerance = 1e-9;
@@ -22,7 +25,7 @@ internal sealed class StepRelaxation
         step.Cost.CopyTo(lp.Cost, 0);
         (isGateWritten, isRowWritten) = (new bool[step.Gates.Length], new bool[step.Rows.Length]);
         (variables, coefficients) = (new int[step.Size + 2], new double[step.Size + 2]);
-        foreach (int[] set in step.Twins)
+        foreach (int[] set in step.SymmetricSets)
         {
             AddRow(0, set.Length, set, Array.ConvertAll(set, _ => 1.0), isGate: false);
         }
@@ -37,7 +40,9 @@ internal sealed class StepRelaxation
 
     public long Work => lp.Work;
 
-    /// <summary>Solves with the given domains, which are by binary, and so many on in each set of twins.</summary>
+    /// <summary>
+    /// Solves within a domain for each binary, and a range for how many are on in each interchangeable set.
+    /// </summary>
     public SolverStatus Solve(ReadOnlySpan<Domain> domains, ReadOnlySpan<CountRange> counts)
     {
         for (int set = 0; set < counts.Length; set++)
@@ -78,6 +83,9 @@ internal sealed class StepRelaxation
             if (!isGateWritten[index] && values[variable] > (opensOn ? values[binary] : 1 - values[binary]) + Tolerance)
             {
                 isGateWritten[index] = true;
+
+                // The row is x ≤ z for a variable that the binary z switches on, and x ≤ 1 − z for one that it switches
+                // off.
                 AddRow(double.NegativeInfinity, opensOn ? 0 : 1, [variable, binary], [1, opensOn ? -1 : 1], isGate: true);
             }
         }

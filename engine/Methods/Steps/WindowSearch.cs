@@ -14,7 +14,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     private const int ChoicesInWindow = 132, ShortestWindow = 4, LongestFirstWindow = 12;
 
-    // A window's work, as a multiple of its root's.
+    // A window may take this many times the work of its root, when it is solved for a bound and for a schedule.
     private const int RootsForBound = 2, RootsForSchedule = 4;
 
     // Windows grow after a pass that leaves this share of the gap.
@@ -25,8 +25,11 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     private readonly Workers workers = new(problem.Settings.Threads);
     private readonly double[] workByStep = new double[problem.Model.Steps];
 
-    /// <summary>Work on the whole horizon that waits to run beside the next windows. Only it touches the incumbent meanwhile.</summary>
-    public Action? Alongside { get; set; }
+    /// <summary>
+    /// A job on the whole horizon, such as the dive, that runs in parallel with the next windows. The windows do not
+    /// touch the incumbent, so this job may.
+    /// </summary>
+    public Action? PendingJob { get; set; }
 
     public double Bound { get; private set; } = problem.KnownBound;
 
@@ -37,22 +40,25 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     /// <summary>Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns that bound.</summary>
     public double Open(Decomposition parts, double[] masterDuals, Dive dive)
     {
-        Alongside = () => dive.Run(incumbent, problem.Deadline);
+        PendingJob = () => dive.Run(incumbent, problem.Deadline);
         if (model.Steps < ManySteps)
         {
             // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
-            Alongside();
-            Alongside = null;
+            PendingJob();
+            PendingJob = null;
         }
 
         Domain[] free = parts.FreeDomains();
         Array.ForEach(parts.Blocks, block => block.Restrict(free));
-        double tolerance = incumbent.Values is null ? 1e-2 * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
+        double tolerance = incumbent.Values is null ? Lagrangian.RoughTolerance * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
         double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
         return Bound = Math.Max(Bound, parts.InfiniteIfUnreachable(bound));
     }
 
-    /// <summary>Improves the duals in place. Windows grow as their gains dwindle. Returns false if budget ran out before they were half the horizon.</summary>
+    /// <summary>
+    /// Runs passes, which improve the duals in place. The windows grow whenever the passes stall, until they reach half
+    /// the horizon. Returns false if the budget ran out first.
+    /// </summary>
     public bool Run(double relaxed, int choices, WorkBudget? budget)
     {
         int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
@@ -81,7 +87,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
         if (Bound < incumbent.Cutoff)
         {
-            Alongside?.Invoke();
+            PendingJob?.Invoke();
         }
 
         return true;
@@ -100,9 +106,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    private Outcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
+    private WindowOutcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
     {
-        var outcomes = new Outcome[windows.Length];
+        var outcomes = new WindowOutcome[windows.Length];
 
         // The hardest go first, so that no thread is left alone with one at the end.
         int[] order = [.. Enumerable.Range(0, windows.Length).OrderByDescending(window => workByStep[windows[window].Steps].Sum())];
@@ -110,24 +116,24 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         {
             if (job == 0)
             {
-                Alongside?.Invoke();
+                PendingJob?.Invoke();
             }
             else
             {
                 outcomes[order[job - 1]] = Solve(windows[order[job - 1]], around, allowance, workLeft / windows.Length);
             }
         });
-        foreach ((WindowCut window, Outcome outcome) in windows.Zip(outcomes))
+        foreach ((WindowCut window, WindowOutcome outcome) in windows.Zip(outcomes))
         {
             Span<double> steps = workByStep.AsSpan(window.Steps);
             TensorPrimitives.Add(steps, (double)outcome.Work / steps.Length, steps);
         }
 
-        (Alongside, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
+        (PendingJob, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
         return outcomes;
     }
 
-    private Outcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
+    private WindowOutcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
     {
         Formulation part = (around is null ? window.Priced(duals) : window.Within(around)) with { NegligibleMoney = 2 * allowance * model.MoneyUnit };
         var best = new Incumbent(part, 0, values => part.CostOf(values));
@@ -149,7 +155,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
     }
 
     /// <summary>The windows' bounds and the crossing rows' own term add up to a Lagrangian bound.</summary>
-    private void RaiseBound(WindowCut[] windows, Outcome[] priced)
+    private void RaiseBound(WindowCut[] windows, WindowOutcome[] priced)
     {
         double bound = model.Offset + priced.Sum(outcome => outcome.Bound);
         foreach (int row in windows.SelectMany(window => window.CrossingRows.ToArray()).Distinct())
@@ -166,11 +172,14 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     private (double Dual, double Term) PriceRow(int row) => Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper);
 
-    /// <summary>Takes each window's schedule unless it breaks a row together with a neighbour's.</summary>
-    private void Splice(WindowCut[] windows, Outcome[] held, double[] values)
+    /// <summary>
+    /// Joins the windows' schedules into one. A window keeps its old values if its new ones break a row that it shares
+    /// with a neighbour.
+    /// </summary>
+    private void Splice(WindowCut[] windows, WindowOutcome[] held, double[] values)
     {
         double[] spliced = [.. values];
-        foreach ((WindowCut window, Outcome outcome) in windows.Zip(held))
+        foreach ((WindowCut window, WindowOutcome outcome) in windows.Zip(held))
         {
             Write(window, index => outcome.Values![index]);
             if (Array.Exists(window.CrossingRows.ToArray(), IsBroken))
@@ -180,7 +189,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
 
         incumbent.Offer(spliced);
-        Alongside = incumbent.Values == values ? null : Polish;
+        PendingJob = incumbent.Values == values ? null : Polish;
 
         void Write(WindowCut window, Func<int, double> value)
         {
@@ -198,7 +207,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    /// <summary>Frees the powers of all steps at once, at the incumbent's commitments.</summary>
+    /// <summary>
+    /// Solves one LP over the whole horizon with the incumbent's commitments fixed, to mend the seams between windows.
+    /// </summary>
     private void Polish()
     {
         using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Fixed(model, incumbent.Values));
@@ -208,5 +219,5 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    private readonly record struct Outcome(double Bound, double[]? Values, (int Row, double Dual)[] RootDuals, long Nodes, long Work);
+    private readonly record struct WindowOutcome(double Bound, double[]? Values, (int Row, double Dual)[] RootDuals, long Nodes, long Work);
 }

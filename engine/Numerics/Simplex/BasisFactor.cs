@@ -26,7 +26,8 @@ internal sealed class BasisFactor
     private double[] work = [];
     private bool[] isTouched = [];
 
-    // By row of the nucleus, the number from 1 of the eta that pivots on it; and a bit for each eta that a column has still to meet.
+    // For each row of the nucleus, the number of the eta that pivots on it, counting from 1. The bit set marks the etas
+    // that have still to be applied to the column being solved.
     private int[] etaOfRow = [];
     private ulong[] dueEtas = [];
     private Entry[] nonzeros = [];
@@ -149,7 +150,8 @@ internal sealed class BasisFactor
 
     private void PeelSingletons(SparseLines columns, Span<int> basic, int count)
     {
-        // Columns wait as themselves and rows as their complements. A pivoted column's count is negative.
+        // The queue holds a column as its number and a row as the bitwise complement of its number. A column that has
+        // been pivoted on has a negative count.
         int waiting = 0;
         for (int row = 0; row < rows; row++)
         {

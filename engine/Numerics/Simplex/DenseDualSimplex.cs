@@ -357,7 +357,10 @@ internal sealed class DenseDualSimplex
         }
     }
 
-    /// <summary>A row that no pivot can mend, yet that proves nothing, is off by rounding alone if it is off by little.</summary>
+    /// <summary>
+    /// If no pivot can fix a row, yet the row does not prove infeasibility, a small violation is only rounding and is
+    /// accepted.
+    /// </summary>
     private bool Forgive(int row, double bound)
     {
         bool isRounding = Math.Abs(basicValue[row] - bound) < 10 * PrimalTolerance;

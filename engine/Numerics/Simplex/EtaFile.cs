@@ -72,7 +72,8 @@ internal sealed class EtaFile
             next[entry.Index]++;
         }
 
-        // Rows with no pivot come first. The others wait with their counts complemented.
+        // Rows with no pivot are placed first. Until the others are placed, their counts are held as bitwise
+        // complements.
         ReadOnlySpan<Pivot> given = source.Pivots;
         foreach (ref readonly Pivot pivot in given)
         {

@@ -80,7 +80,7 @@ internal static class Kernels
     {
         (int count, int done) = Avx512F.IsSupported ? DrainByEights(dense, sparse) : (0, 0);
 
-        // A mask for 64 entries at a time leaves one branch to mispredict where there would be sixteen.
+        // Testing 64 entries with one mask leaves the processor one branch to mispredict in place of sixteen.
         for (; done < dense.Length; done += 64)
         {
             Span<double> block = dense[done..Math.Min(done + 64, dense.Length)];

@@ -74,7 +74,10 @@ internal sealed class LongStepRatioTest
         return -1;
     }
 
-    /// <summary>Ties are common where variables cost nothing. Flipping those that cannot do it alone saves an iteration each.</summary>
+    /// <summary>
+    /// Ties are common where variables cost nothing. A tied variable whose whole range cannot remove the infeasibility
+    /// is flipped, which saves an iteration.
+    /// </summary>
     private int EnterFrom(Span<Breakpoint> tied, int largest, double infeasibility)
     {
         Breakpoint entering = tied[largest];

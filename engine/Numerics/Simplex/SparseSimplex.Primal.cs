@@ -119,7 +119,10 @@ internal sealed partial class SparseSimplex
 
     private double Room(int row, bool upwards) => upwards ? basicUpper[row] - basicValue[row] : basicValue[row] - basicLower[row];
 
-    /// <summary>A variable already just past its bound takes the bound with it, so that no step goes backwards.</summary>
+    /// <summary>
+    /// If a variable is already slightly past its bound, the bound is shifted to it, so that no step has a negative
+    /// length.
+    /// </summary>
     private double RoomToLeave(int row, bool upwards)
     {
         double room = Room(row, upwards);

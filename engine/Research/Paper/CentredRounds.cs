@@ -1,6 +1,9 @@
 namespace MicrogridEngine;
 
-/// <summary>The paper's rounds with, at the root, a box around the best duals in place of the artificial columns. Without it the master would forget a good start.</summary>
+/// <summary>
+/// Stabilises the paper's rounds after a learned start. At the root it boxes the duals around the best so far. The
+/// paper's own box is centred on zero, and would let the master drift away from a good start.
+/// </summary>
 internal sealed class CentredRounds(PaperRounds rounds) : IStabiliser
 {
     private readonly BoxStabiliser box = new();
@@ -19,7 +22,7 @@ internal sealed class CentredRounds(PaperRounds rounds) : IStabiliser
 
     public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) => rounds.ChooseDuals(masterDuals, bestDuals, duals);
 
-    public void Observe(in Round round)
+    public void Observe(in RoundOutcome round)
     {
         box.Observe(round);
         rounds.Observe(round);

@@ -131,7 +131,7 @@ internal sealed class DeviceBlock : IBlock
         }
     }
 
-    // The riseIf arrays stay at zero, which is always true.
+    // This block gives no bounds for fixing choices. The rises stay at zero, which is always valid.
     public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)
     {
     }

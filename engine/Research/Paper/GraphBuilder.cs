@@ -63,7 +63,7 @@ internal sealed class GraphBuilder(MasterView view)
         return batch;
     }
 
-    private static float Squashed(double value) => Math.Clamp(MathF.Asinh((float)value), -Largest, Largest);
+    private static float AsinhScaled(double value) => Math.Clamp(MathF.Asinh((float)value), -Largest, Largest);
 
     private static float Degree(int edges) => MathF.Log(1 + edges) / 3;
 
@@ -84,11 +84,11 @@ internal sealed class GraphBuilder(MasterView view)
             rowDegrees[row]++;
         }
 
-        objectiveEdge[columns] = Squashed(cost / view.Decomposer.TypicalDual) / 2;
+        objectiveEdge[columns] = AsinhScaled(cost / view.Decomposer.TypicalDual) / 2;
         int toObjective = objectiveEdge[columns] != 0 ? 1 : 0;
         Span<float> own = columnFeatures.AsSpan(columns * features, features);
-        (own[0], own[1]) = (objectiveEdge[columns], Squashed(10 * reducedCost * view.MoneyUnit / view.Gap) / 2);
-        (own[2], own[3], own[4]) = (Degree(edgeStart[columns + 1] - edgeStart[columns] + toObjective), isNew ? 1 : 0, Squashed(weight));
+        (own[0], own[1]) = (objectiveEdge[columns], AsinhScaled(10 * reducedCost * view.MoneyUnit / view.Gap) / 2);
+        (own[2], own[3], own[4]) = (Degree(edgeStart[columns + 1] - edgeStart[columns] + toObjective), isNew ? 1 : 0, AsinhScaled(weight));
         (columns, objectiveDegree) = (columns + 1, objectiveDegree + toObjective);
     }
 
@@ -121,8 +121,8 @@ internal sealed class GraphBuilder(MasterView view)
             CouplingRow row = view.RowAt(present);
             double side = duals[present] > 0 || (duals[present] == 0 && Math.Abs(row.Lower) < Math.Abs(row.Upper)) ? row.Lower : row.Upper;
             Span<float> own = all.AsSpan(present * features, features);
-            (own[0], own[1], own[2]) = (Squashed(side) / 2, Degree(rowDegrees[present]), Squashed(duals[present]));
-            (own[3], own[4]) = (Squashed((best[present] - duals[present]) / move), row.Lower == row.Upper ? 1 : 0);
+            (own[0], own[1], own[2]) = (AsinhScaled(side) / 2, Degree(rowDegrees[present]), AsinhScaled(duals[present]));
+            (own[3], own[4]) = (AsinhScaled((best[present] - duals[present]) / move), row.Lower == row.Upper ? 1 : 0);
         }
 
         return all;

@@ -3,8 +3,8 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine;
 
 /// <summary>
-/// Steps 4 to 9 of Algorithm 3, as the loop's stabiliser and selector. Unless the user asks for a box, the master's is fixed around
-/// zero, where its columns are the artificial ones.
+/// Steps 4 to 9 of the paper's Algorithm 3, as the loop's stabiliser and selector. Unless the user asks for a box, the
+/// master's box is wide and centred on zero, which makes its columns the paper's artificial variables.
 /// </summary>
 internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, SelectionOptions options, IChooser? chooser) : IStabiliser, IColumnSelector
 {
@@ -33,7 +33,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
 
     public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals)
     {
-        // The node's opening pricing waits for the first solve, which brings in the rows.
+        // The node's first pricing is recorded only now, because the master has no rows before its first solve.
         if (view.PastDuals.Count == 0)
         {
             view.RecordPricing();
@@ -62,7 +62,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
         return improving;
     }
 
-    public void Observe(in Round round)
+    public void Observe(in RoundOutcome round)
     {
     }
 

@@ -46,7 +46,9 @@ public sealed record SelectionOptions
 
     internal bool HasFunctions => (Centre, Distance, Stabiliser, CandidateMaker, Selector, OnIteration) is not (null, null, null, null, null, null);
 
-    /// <summary>What its text leaves out.</summary>
+    /// <summary>
+    /// The names of its functions, which tell two sets of options apart where <see cref="ToString"/> does not.
+    /// </summary>
     internal string FunctionNames => $"{ReadyMade.NameOf(CandidateMaker)} {ReadyMade.NameOf(Centre)} {ReadyMade.NameOf(Distance)}";
 
     internal void Validate()

@@ -39,7 +39,7 @@ public sealed class MethodComparison
     internal SiteRuns[] Sites { get; }
 
     /// <summary>The tables for reading, with the warnings.</summary>
-    public string ToMarkdown() => string.Join('\n', MethodTables.Markdown(this, besidePaper: false)) + "\n";
+    public string ToMarkdown() => string.Join('\n', MethodComparisonTables.Markdown(this, besidePaper: false)) + "\n";
 
     /// <summary>Writes <c>horizons.csv</c>, <c>loops.csv</c>, and the summary as <c>methods.csv</c>, <c>.json</c> and <c>.md</c>.</summary>
     /// <exception cref="InputException">A file cannot be written.</exception>
@@ -55,7 +55,7 @@ public sealed class MethodComparison
             ["case", "start", "method", "steps", "generation_cost", "total_cost", "stored_change_kwh", "seconds", "worst_gap", "deadline_misses", "emergencies"],
             Loops.Select(run => Cells(run.Case, run.Start, run.Method, run.Steps, run.GenerationCost, run.TotalCost, run.StoredChangeKwh, run.Seconds, run.WorstGap, run.DeadlineMisses, run.Emergencies)));
         Summary.SaveData(Path.Combine(folder, "methods"));
-        ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodTables.Markdown(this, besidePaper: false));
+        ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodComparisonTables.Markdown(this, besidePaper: false));
 
         static string[] Cells(string name, Timestamp? start, string method, params double?[] figures) =>
             [CsvText.Inert(name), $"{start}", CsvText.Inert(method), .. figures.Select(figure => ComparisonTable.Cell(figure))];

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace MicrogridEngine;
 
 /// <summary>A comparison of methods, laid out for reading.</summary>
-internal static class MethodTables
+internal static class MethodComparisonTables
 {
     /// <summary>For each site, a table of its roots, and one of its closed loops if it has any.</summary>
     public static IEnumerable<(string Title, string[] Headings, string[][] Rows)> Of(MethodComparison comparison, bool besidePaper)
