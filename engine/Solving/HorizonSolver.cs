@@ -116,9 +116,9 @@ internal static class HorizonSolver
             yield return string.Create(CultureInfo.InvariantCulture, $"The schedule sheds {report.ShedKwh:G6} kWh of interruptible load.");
         }
 
-        if (report?.DiscomfortCHours > 0)
+        foreach (NamedAmount amount in Registry.Amounts.Where(amount => amount.Warning is not null && report?[amount] > 0))
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"Thermal loads spend {report.DiscomfortCHours:G6} degree-hours outside their bands.");
+            yield return amount.Warning!(report![amount].ToString("G6", CultureInfo.InvariantCulture));
         }
 
         if (report?.ReserveShortfallKwh > 0)

@@ -98,7 +98,7 @@ internal sealed partial class SparseSimplex : ILpSolver
         int keptColumns = 0, kept = 0;
         for (int column = 0; column < ColumnCount; column++)
         {
-            // Removes columns. One that is basic cannot go yet, so it is fixed at zero until a later call finds it out
+            // A basic column cannot be removed yet, so it is fixed at zero until a later call finds it out
             // of the basis.
             int variable = variableOfColumn[column];
             if (marked[column])
