@@ -19,7 +19,7 @@ public sealed class Simulation
     {
         ArgumentNullException.ThrowIfNull(site);
         ArgumentNullException.ThrowIfNull(options);
-        options.Validate();
+        options = options.Validate();
         (this.site, this.options) = (site, options);
         timeline = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true);
         supplied = options.SuppliedForecasts is { } series ? new(series, site, timeline.TimeAt(0)) : null;

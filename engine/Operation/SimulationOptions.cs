@@ -30,18 +30,16 @@ public sealed record SimulationOptions
     /// <summary>Whether to carry on from the checkpoint in <see cref="OutputFolder"/>. If there is none, the run starts from its first step.</summary>
     public bool Resume { get; init; }
 
-    internal void Validate()
+    /// <summary>Checks every option, and returns the options to run with.</summary>
+    internal SimulationOptions Validate()
     {
-        Solve.Validate();
+        SolveOptions solve = Solve.Validate();
         Forecasters.RequireAmong(Forecast, Forecasters.Var, Forecasters.Persistence, Forecasters.Perfect);
         string? fault = Steps < 1 ? $"steps: must be at least 1, not {Steps}."
             : !ControlLoop.Controllers.Contains(Controller) ? $"controller: {Wording.Quoted(Controller)} is not available. "
                 + $"Choose one of {Wording.List(ControlLoop.Controllers)}."
             : Resume && OutputFolder is null ? "resume: needs the output folder of the run to carry on."
             : null;
-        if (fault is not null)
-        {
-            throw new InputException(fault);
-        }
+        return fault is null ? this with { Solve = solve } : throw new InputException(fault);
     }
 }

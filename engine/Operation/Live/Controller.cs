@@ -22,7 +22,7 @@ public sealed class Controller
         ArgumentNullException.ThrowIfNull(site);
         (this.site, this.options) = (site, options ?? new());
         CaseFields.Validate(site);
-        this.options.Solve.Validate();
+        this.options = this.options with { Solve = this.options.Solve.Validate() };
         Forecasters.RequireAmong(this.options.Forecast, Forecasters.Var, Forecasters.Persistence);
     }
 
