@@ -46,7 +46,8 @@ internal static class FleetBenchmark
             SolveResult result = Engine.Solve(MicrogridCase.Load(given.GetRequiredValue(source)), new() { Method = "devices", TimeLimitSeconds = 600 });
             result.Save(given.GetRequiredValue(target));
             using var process = Process.GetCurrentProcess();
-            Console.WriteLine($"{result.Schedule?.Devices.Count} {result.Root?.Iterations} {result.Gap} {result.Seconds} {clock.Elapsed.TotalSeconds} {process.PeakWorkingSet64}");
+            Console.WriteLine($"{result.Schedule?.Devices.Count} {result.Root?.Iterations} {result.Gap} "
+                + $"{result.Seconds} {clock.Elapsed.TotalSeconds} {process.PeakWorkingSet64}");
             return result.Status == SolveStatus.Optimal ? 0 : 1;
         });
         return command;

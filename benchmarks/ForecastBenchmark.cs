@@ -41,6 +41,7 @@ internal static class ForecastBenchmark
             Table.Row(name, $"{error.Mae:G3}", $"{error.PersistenceMae:G3}", $"{error.Mae / error.PersistenceMae:F2}", $"{error.Rmse:G3}", $"{error.PersistenceRmse:G3}", $"{error.Rmse / error.PersistenceRmse:F2}");
         }
 
-        Console.WriteLine($"{errors.Count} series, {steps} steps: {1000 * clock.Elapsed.TotalSeconds / steps:G3} ms a step, and {1000 * worst:G3} ms at worst.");
+        Console.WriteLine($"{errors.Count} series, {steps} steps: {1000 * clock.Elapsed.TotalSeconds / steps:G3} ms "
+            + $"a step, and {1000 * worst:G3} ms at worst.");
     }
 }

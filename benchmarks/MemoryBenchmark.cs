@@ -34,7 +34,8 @@ internal static class MemoryBenchmark
 
             stepBegan = Seconds();
         });
-        Console.WriteLine($"\n{summary.Steps} steps in {Seconds():F0} processor seconds, with {summary.Emergencies} emergencies. The worst gap was {summary.WorstGap:P4}.");
+        Console.WriteLine($"\n{summary.Steps} steps in {Seconds():F0} processor seconds, with {summary.Emergencies} "
+            + $"emergencies. The worst gap was {summary.WorstGap:P4}.");
     }
 
     private static double Seconds() => Environment.CpuUsage.TotalTime.TotalSeconds;

@@ -49,7 +49,8 @@ internal sealed class DeviceFinder : IDeviceFinder
             }
             catch (Exception error) when (error is AcceleratorException or InternalCompilerException or NotSupportedException)
             {
-                throw new InputException($"accelerator: the kernels could not be loaded on {device.Name.Trim()}: {error.GetBaseException().Message.Trim()}", error);
+                throw new InputException($"accelerator: the kernels could not be loaded on {device.Name.Trim()}: "
+                    + $"{error.GetBaseException().Message.Trim()}", error);
             }
         }
     }

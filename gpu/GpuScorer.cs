@@ -46,7 +46,9 @@ internal sealed class GpuScorer : IGraphScorer
         catch (Exception error) when (error is AcceleratorException or OverflowException)
         {
             string cause = error is OverflowException ? "that is too large" : error.Message.Trim();
-            throw new InputException($"accelerator: {kernels.Accelerator.Name.Trim()} could not score {graphs} graphs of {rows} rows and {batch.ColumnCount} columns ({cause}). Score fewer subsets, or choose 'cpu'.", error);
+            throw new InputException($"accelerator: {kernels.Accelerator.Name.Trim()} could not score {graphs} graphs of "
+                + $"{rows} rows and {batch.ColumnCount} columns ({cause}). Score fewer subsets, or choose "
+                + "'cpu'.", error);
         }
 
         for (int graph = 0; graph < graphs; graph++)

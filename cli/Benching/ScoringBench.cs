@@ -31,7 +31,9 @@ internal sealed class ScoringBench(string[] accelerators, int threads, double se
         shares.Add([site, .. DenseShare(roots.Weights, typical[typical.Length / 2]), .. RootShare(roots)]);
         return
         [
-            $"{MarkdownTable.Inert(site)}: masters of {Mean(batch => batch.RowCount)} rows, {Mean(batch => batch.ColumnCount)} columns and {Mean(batch => batch.EdgeCount)} edges on average",
+            $"{MarkdownTable.Inert(site)}: masters of {Mean(batch => batch.RowCount)} rows, "
+                + $"{Mean(batch => batch.ColumnCount)} columns and {Mean(batch => batch.EdgeCount)} edges "
+                + "on average",
             "",
             .. MarkdownTable.Lines(["path", "M", "µs a batch", "graphs/s", "GFLOP/s", "times PyTorch's speed"], rows, textColumns: 1),
             "",
@@ -61,7 +63,8 @@ internal sealed class ScoringBench(string[] accelerators, int threads, double se
             timings.Add((accelerator, Time(scorer, batches, out float[] outputs)));
             if (outputs.Zip(expected ??= outputs, (one, other) => Math.Abs(one - other)).Any(difference => !(difference <= Tolerance)))
             {
-                Faults.Add($"{site}: at M = {graphs}, the outputs of {accelerator} are not within {Wording.Number(Tolerance)} of those of {accelerators[0]}.");
+                Faults.Add($"{site}: at M = {graphs}, the outputs of {accelerator} are not within "
+                    + $"{Wording.Number(Tolerance)} of those of {accelerators[0]}.");
             }
         }
 

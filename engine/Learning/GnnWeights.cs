@@ -43,14 +43,16 @@ internal sealed class GnnWeights
     {
         if (!file.Metadata.TryGetValue("architecture", out string? architecture))
         {
-            throw new InputException($"{file.Source}: this is not a weights file: its metadata names no architecture. `python -m microgrid_engine.learn train` makes one.");
+            throw new InputException($"{file.Source}: this is not a weights file: its metadata names no architecture. `python "
+                + "-m microgrid_engine.learn train` makes one.");
         }
 
         Require("format", Format);
         Require("scaling", Scaling);
         if (architecture != GnnLayout.NameOf(wanted))
         {
-            throw new InputException($"{file.Source}: the weights are for the {Wording.Quoted(architecture)} network, and this method needs the '{GnnLayout.NameOf(wanted)}' network.");
+            throw new InputException($"{file.Source}: the weights are for the {Wording.Quoted(architecture)} network, and this "
+                + $"method needs the '{GnnLayout.NameOf(wanted)}' network.");
         }
 
         GnnLayout layout = new(wanted)
@@ -64,26 +66,30 @@ internal sealed class GnnWeights
         };
         GnnWeights weights = new(layout, file.Text("recipe"), file.Get<float>);
         return file.Names.FirstOrDefault(name => !weights._tensors.ContainsKey(name)) is { } extra
-            ? throw new InputException($"{file.Source}: the tensor {Wording.Quoted(extra)} is no part of the network that the metadata describes.")
+            ? throw new InputException($"{file.Source}: the tensor {Wording.Quoted(extra)} is no part of the network that the "
+                + "metadata describes.")
             : weights;
 
         void Require(string key, string known)
         {
             if (file.Text(key) != known)
             {
-                throw new InputException($"{file.Source}: the weights have the {key} {Wording.Quoted(file.Text(key))}, and this version reads '{known}'. Train them again with this version.");
+                throw new InputException($"{file.Source}: the weights have the {key} {Wording.Quoted(file.Text(key))}, and this "
+                    + $"version reads '{known}'. Train them again with this version.");
             }
         }
 
         int Number(string key, int most) =>
             int.TryParse(file.Text(key), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= most ? number
-            : throw new InputException($"{file.Source}: the {key} is {Wording.Quoted(file.Text(key))}, and must be a whole number from 1 to {most}.");
+            : throw new InputException($"{file.Source}: the {key} is {Wording.Quoted(file.Text(key))}, and must be a whole "
+                + $"number from 1 to {most}.");
 
         int[] Features(string kind)
         {
             string[] known = GnnLayout.FeatureNames(kind), names = file.Text($"{kind}_features").Split(',');
             return names.All(known.Contains) && names.Distinct().Count() == names.Length ? [.. names.Select(name => Array.IndexOf(known, name))]
-                : throw new InputException($"{file.Source}: the network reads the {kind} features {Wording.List(names)}; it may read each of {Wording.List(known)} once.");
+                : throw new InputException($"{file.Source}: the network reads the {kind} features {Wording.List(names)}; it may read "
+                    + $"each of {Wording.List(known)} once.");
         }
     }
 
@@ -128,7 +134,8 @@ internal sealed class GnnWeights
     {
         string name = $"{GnnLayout.NameOf(architecture)}.safetensors";
         using Stream stream = typeof(GnnWeights).Assembly.GetManifestResourceStream(name)
-            ?? throw new InputException($"This build has no weights for the '{GnnLayout.NameOf(architecture)}' network; give a weights file.");
+            ?? throw new InputException($"This build has no weights for the '{GnnLayout.NameOf(architecture)}' network; give a "
+                + "weights file.");
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         return From(SafeTensors.Parse(bytes, name), architecture);

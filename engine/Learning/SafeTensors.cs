@@ -90,7 +90,9 @@ internal sealed class SafeTensors(string source = "")
 
         return shape.Length == 0 || shape.AsSpan().SequenceEqual(entry.Shape)
             ? MemoryMarshal.Cast<byte, T>(entry.Bytes.Span).ToArray()
-            : throw new InputException($"{source}: the tensor '{name}' has the shape [{Wording.Excerpt(string.Join(", ", entry.Shape))}], and must have [{string.Join(", ", shape)}].");
+            : throw new InputException($"{source}: the tensor '{name}' has the shape "
+                + $"[{Wording.Excerpt(string.Join(", ", entry.Shape))}], and must have "
+                + $"[{string.Join(", ", shape)}].");
     }
 
     /// <exception cref="InputException">The metadata has no such entry.</exception>

@@ -65,7 +65,8 @@ internal static class AcSafety
                 return last.With((result with { Message = null, Cause = null }).Proving(report, asWritten.Result.Bound, options.Gap));
             }
 
-            string fault = $"No schedule was found that holds under the AC power flow. {Limits.Chief(report.Violations)!.Describe()}";
+            string fault = "No schedule was found that holds under the AC power flow. "
+                + $"{Limits.Chief(report.Violations)!.Describe()}";
             result = result with { Message = asWritten.Result.Message ?? fault, Gap = null };
             return last.With(options.Emergency
                 ? result with { Status = SolveStatus.Emergency, Report = report, Bound = null }

@@ -101,7 +101,8 @@ internal static class HorizonSolver
         bool onlySheds = chief.Limit == Limits.CriticalLoad;
         Violation? cause = onlySheds ? causeOfShedding(first) : chief;
         string harm = onlySheds && earliest.Length > 1
-            ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of critical load is not served, at {earliest.Length} loads ({chief.Limit})."
+            ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
+                + $"critical load is not served, at {earliest.Length} loads ({chief.Limit})."
             : chief.Describe();
         string fault = cause is null ? "" : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
         string others = violations.Length > (onlySheds ? earliest.Length : 1) ? $" It breaks {violations.Length} limits in all." : "";

@@ -51,7 +51,8 @@ internal static class MethodTable
     /// <exception cref="InputException">No method has this name.</exception>
     public static Method Find(string name) =>
         All.FirstOrDefault(method => method.Name == name)
-        ?? throw new InputException($"method: '{name}' is not available. The methods are: {string.Join(", ", All.Select(method => method.Name))}.");
+        ?? throw new InputException($"method: '{name}' is not available. The methods are: "
+            + $"{string.Join(", ", All.Select(method => method.Name))}.");
 
     /// <summary>
     /// Whether a window's fleet is small enough to be written out as rows. That is done when the search by device leaves

@@ -77,7 +77,8 @@ public sealed record SolveOptions
         Selection.Validate();
         if (Selection.HasFunctions && !method.SelectsColumns)
         {
-            throw new InputException($"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for {Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}.");
+            throw new InputException($"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for "
+                + $"{Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}.");
         }
 
         if (method.Network is { } network && Selection.Selector is null)

@@ -25,13 +25,15 @@ internal static class SolverTable
         { Solver: CplexName } => Loaded.GetOrAdd(options.SolverPath ?? "", LoadCplex),
         { Solver: HighsName, SolverPath: null } => Highs,
         { Solver: HighsName } => throw new InputException($"solver-path: is for the solver '{CplexName}'; HiGHS is built in."),
-        _ => throw new InputException($"solver: {Wording.Quoted(options.Solver)} is not available. The solvers are: {HighsName}, {CplexName}."),
+        _ => throw new InputException($"solver: {Wording.Quoted(options.Solver)} is not available. The solvers are: "
+            + $"{HighsName}, {CplexName}."),
     };
 
     private static CplexLibrary LoadCplex(string given)
     {
         string path = (given.Length == 0 ? CplexFinder.Find() : CplexFinder.At(given)) ?? throw new InputException(given.Length == 0
-            ? "solver: CPLEX was not found. Give its library or folder as the solver's path, or set CPLEX_STUDIO_BINARIES."
+            ? "solver: CPLEX was not found. Give its library or folder as the solver's path, or set "
+                + "CPLEX_STUDIO_BINARIES."
             : $"solver-path: there is no CPLEX library at {given}.");
         try
         {

@@ -44,7 +44,9 @@ internal static class AcceleratorTable
         if (name is Cuda or OpenCl && !weights.Layout.HasAttention)
         {
             throw new InputException(
-                $"accelerator: '{name}' runs the networks of gnn-l2, gnn-box and gnn-pran. The '{GnnLayout.NameOf(weights.Layout.Architecture)}' network runs only on the processor: choose '{Auto}'.");
+                $"accelerator: '{name}' runs the networks of gnn-l2, gnn-box and gnn-pran. The "
+                    + $"'{GnnLayout.NameOf(weights.Layout.Architecture)}' network runs only on the processor: "
+                    + $"choose '{Auto}'.");
         }
 
         Require(name);
@@ -74,7 +76,8 @@ internal static class AcceleratorTable
         Mkl => $": MKL 2022 or later was not found{Where(OptionalLibrary.MklVariable, "mkl_rt")}",
         Cuda or OpenCl when GpuAssembly.Find(name).Obstacle is { } obstacle => $": {obstacle}",
         Cuda => ": no NVIDIA GPU with a working driver was found",
-        OpenCl => $": no device with OpenCL 2.0 or later was found{Where(OptionalLibrary.OpenClVariable, "the OpenCL loader")}",
+        OpenCl => ": no device with OpenCL 2.0 or later was "
+            + $"found{Where(OptionalLibrary.OpenClVariable, "the OpenCL loader")}",
         _ => $". The accelerators are: {string.Join(", ", Names)}",
     };
 

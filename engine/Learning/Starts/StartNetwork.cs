@@ -46,7 +46,8 @@ internal sealed class StartNetwork
     /// <exception cref="InputException">The file does not hold this network.</exception>
     public static StartNetwork From(SafeTensors file) =>
         (file.Text("format"), file.Text("architecture"), file.Text("scaling")) == (GnnWeights.Format, Architecture, HorizonGraph.Scaling) ? new(file.Get<float>)
-        : throw new InputException($"{file.Source}: these are not weights of the '{Architecture}' network with the scaling '{HorizonGraph.Scaling}'.");
+        : throw new InputException($"{file.Source}: these are not weights of the '{Architecture}' network with the scaling "
+            + $"'{HorizonGraph.Scaling}'.");
 
     /// <summary>The outputs by step, and by device and step.</summary>
     public (float[] Steps, float[] Devices) Predict(HorizonGraph graph, VectorPath? path = null) => (path ?? CpuScorer.Paths[^1]) switch

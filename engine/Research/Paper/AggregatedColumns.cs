@@ -29,7 +29,8 @@ internal sealed class AggregatedColumns(MasterView view, int count, SelectionOpt
 
     public ulong SubsetOf(int[]? aggregated, string part) =>
         aggregated is not null && Array.TrueForAll(aggregated, position => position >= 0 && position < count) ? aggregated.Aggregate(0UL, (subset, position) => subset | (1UL << position))
-        : throw new InputException($"{part}: aggregated columns are numbered from 0 to {count - 1}, but it gave [{string.Join(", ", aggregated ?? [])}].");
+        : throw new InputException($"{part}: aggregated columns are numbered from 0 to {count - 1}, but it gave "
+            + $"[{string.Join(", ", aggregated ?? [])}].");
 
     public ulong RandomSubset()
     {

@@ -80,7 +80,8 @@ internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration lo
 
     /// <summary>Checks what a user's function returned.</summary>
     public double[] Checked(double[]? duals, string part) => duals?.Length == RowCount ? duals
-        : throw new InputException($"{part}: must return a dual for each of the master's {RowCount} rows, but returned {duals?.Length ?? 0}.");
+        : throw new InputException($"{part}: must return a dual for each of the master's {RowCount} rows, but returned "
+            + $"{duals?.Length ?? 0}.");
 
     /// <summary>By coupling row, valid until the next call.</summary>
     public double[] Unscaled(double[] duals)

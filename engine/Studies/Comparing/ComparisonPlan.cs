@@ -52,7 +52,8 @@ internal sealed class ComparisonPlan
 
             if (starts.Length < count)
             {
-                warnings.Add($"{Wording.Quoted(site.Name)} gives {Wording.Count(starts.Length, noun)}, not {count}: more need a start, and longer series or arrays.");
+                warnings.Add($"{Wording.Quoted(site.Name)} gives {Wording.Count(starts.Length, noun)}, not {count}: "
+                    + "more need a start, and longer series or arrays.");
             }
         }
     }
@@ -118,7 +119,8 @@ internal sealed class ComparisonPlan
             string data = journal is null ? "" : timeline.Window(0, StepsRead(timeline, site, loopSteps)).ToJson();
             foreach (ComparedMethod method in methods)
             {
-                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {method.Options.Selection.FunctionNames} {site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
+                done.Add(journal is null ? run(method) : journal.FindOrAdd($"{method.Name} {settings(method)} {method.Options.Selection.FunctionNames} "
+                    + $"{site.HorizonSteps} {data}", method.Options.Weights, () => run(method)));
                 onRunsDone?.Invoke(done.Count);
             }
         }

@@ -31,7 +31,8 @@ internal static class MethodComparisonTables
 
     public static IEnumerable<string> Notes(MethodComparison comparison, bool besidePaper)
     {
-        yield return "An iteration is one master solve, from a cold start to a root gap of 1e-6. ± gives a 95% confidence interval; a ratio is of means over the same horizons.";
+        yield return "An iteration is one master solve, from a cold start to a root gap of 1e-6. ± gives a "
+            + "95% confidence interval; a ratio is of means over the same horizons.";
         if (comparison.Summary.Rows.Any(row => row.Name != comparison.Reference && row.Figures["horizons"] > row.Figures["timed_out"])
             && comparison.Summary.Rows.All(row => row.Figures["bounds_differing"] == 0))
         {
@@ -40,7 +41,8 @@ internal static class MethodComparisonTables
 
         if (besidePaper)
         {
-            yield return "The paper's figures are from its Tables I and II, and for gnn-mw, gnn-dfi and gnn-pran from Table III. Its sites and machine differ: compare the ratios.";
+            yield return "The paper's figures are from its Tables I and II, and for gnn-mw, gnn-dfi and gnn-pran "
+                + "from Table III. Its sites and machine differ: compare the ratios.";
         }
     }
 

@@ -72,20 +72,25 @@ internal sealed partial class SiteRuns
     {
         if (finished.Length > feasible.Length)
         {
-            yield return $"{Name}: {finished.Length - feasible.Length} of {Wording.Count(finished.Length, "horizon")} proved infeasible, and are left out for every method.";
+            yield return $"{Name}: {finished.Length - feasible.Length} of "
+                + $"{Wording.Count(finished.Length, "horizon")} proved infeasible, and are left out for "
+                + "every method.";
         }
 
         foreach ((int method, string name) in Methods.Index())
         {
             if (Roots(method).Count(run => run.TimedOut) is > 0 and var late)
             {
-                yield return $"{Name}: {name} ran out of time on {late} of {Wording.Count(feasible.Length, "horizon")}, so its means are too low.";
+                yield return $"{Name}: {name} ran out of time on {late} of "
+                    + $"{Wording.Count(feasible.Length, "horizon")}, so its means are too low.";
             }
 
             if (Differences(method).ToArray() is { Length: > 0 } differences)
             {
-                yield return $"{Name}: the root bounds of {name} and {Methods[reference]} disagree on {differences.Length} of {Wording.Count(finished.Length, "horizon")}, "
-                    + $"by up to {Wording.Number(100 * differences.Max(), digits: 3)}%. Only methods that decompose a case in the same way must agree.";
+                yield return $"{Name}: the root bounds of {name} and {Methods[reference]} disagree on "
+                    + $"{differences.Length} of {Wording.Count(finished.Length, "horizon")}, "
+                    + $"by up to {Wording.Number(100 * differences.Max(), digits: 3)}%. Only methods that "
+                        + "decompose a case in the same way must agree.";
             }
         }
     }
