@@ -67,9 +67,16 @@ internal abstract class DeviceModel
     /// <summary>The share of its stored energy that is left after some idle hours.</summary>
     public virtual double KeptOver(double hours) => 1;
 
+    /// <summary>The energy that it draws at a time of the optimiser's choosing, if it is such a device.</summary>
+    public virtual ShiftableEnergy? Shiftable(MicrogridCase window) => null;
+
     /// <summary>Adds about what it will draw or supply to the look past the horizon that values stored energy.</summary>
     public virtual void AddTo(CoarseDemand demand)
     {
+        if (Shiftable(demand.Window) is { } energy)
+        {
+            demand.Spread(energy.Kwh, energy.FromMinute, energy.ToMinute, energy.PeakKw);
+        }
     }
 
     /// <summary>An exact pricer of its rows that needs no solver, if it has one.</summary>

@@ -37,6 +37,19 @@ internal sealed class WeightsFileTests
     }
 
     [Test]
+    public void A_run_reads_its_weights_only_when_it_is_made()
+    {
+        using ScratchFolder folder = new();
+        GnnWeights.Load(GnnArchitecture.Attention, null).ToFile().Write(folder.PathOf("w"));
+        SimulationOptions options = new() { Steps = 2, Solve = new() { Method = "gnn-l2", Weights = folder.PathOf("w"), Gap = 0.05 } };
+        Simulation run = new(BundledExamples.Load("small") with { HorizonSteps = 3 }, options);
+        File.WriteAllText(folder.PathOf("w"), "no longer weights");
+
+        Assert.That(run.Run() is { Steps: 2, DeadlineMisses: 0 });
+        Assert.That(CaseText.Refusal(() => _ = new Simulation(BundledExamples.Load("small"), options)), Does.Contain(folder.PathOf("w")));
+    }
+
+    [Test]
     public void The_shipped_weights_are_small_and_read_the_papers_features()
     {
         GnnWeights[] shipped = Array.ConvertAll(Enum.GetValues<GnnArchitecture>(), architecture => GnnWeights.Load(architecture, null));

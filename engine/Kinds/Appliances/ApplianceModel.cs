@@ -54,10 +54,11 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
         }
     }
 
-    public override void AddTo(CoarseDemand demand) => demand.Spread(
-        Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? demand.Window.StepMinutes) / 60,
+    public override ShiftableEnergy? Shiftable(MicrogridCase window) => Device.ProfileKw.IsEmpty ? null : new(
+        Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? window.StepMinutes) / 60,
         Device.EarliestMinute,
         Device.DeadlineMinute,
+        Device.ProfileKw.Sum() / Device.ProfileKw.Length,
         Reach.DrawKw);
 
     public bool IsAbsentFrom(MicrogridCase window) =>

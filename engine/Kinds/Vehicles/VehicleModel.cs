@@ -71,7 +71,8 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
     public override double? FirmKw(MicrogridCase window) =>
         Math.Max(Device.PMinKw, Math.Min(Device.PMaxKw, Device.EnergyKwh / window.StepHours));
 
-    public override void AddTo(CoarseDemand demand) => demand.Spread(Device.EnergyKwh, Device.ArriveMinute, Device.DepartMinute, Device.PMaxKw);
+    public override ShiftableEnergy? Shiftable(MicrogridCase window) =>
+        new(Device.EnergyKwh, Device.ArriveMinute, Device.DepartMinute, Device.PMaxKw, Device.PMaxKw);
 
     public bool IsAbsentFrom(MicrogridCase window) =>
         Device.DepartMinute <= 0 || Device.ArriveMinute >= window.HorizonSteps * window.StepMinutes;

@@ -1,6 +1,9 @@
 namespace MicrogridEngine;
 
-/// <summary>A fleet's cars and appliances as two series: their energy spread evenly over the time that each has, and the most that they could draw.</summary>
+/// <summary>
+/// A fleet's shiftable energy as two series: that energy spread evenly over the time that each device has, and the most
+/// that the devices could draw.
+/// </summary>
 internal sealed class FlexibleLoad
 {
     private readonly MicrogridCase window;
@@ -11,14 +14,9 @@ internal sealed class FlexibleLoad
         (EvenKw, MostKw) = (new double[window.HorizonSteps + 1], new double[window.HorizonSteps + 1]);
         foreach (Device device in devices)
         {
-            if (device is Vehicle car)
+            if (device.Model().Shiftable(window) is { } energy)
             {
-                Add(car.ArriveMinute, car.DepartMinute, car.EnergyKwh, car.PMaxKw);
-            }
-            else if (device is Appliance { ProfileKw.IsEmpty: false } appliance)
-            {
-                double kw = appliance.ProfileKw.Sum();
-                Add(appliance.EarliestMinute, appliance.DeadlineMinute, kw * (appliance.ProfileStepMinutes ?? window.StepMinutes) / 60, kw / appliance.ProfileKw.Length);
+                Add(energy.FromMinute, energy.ToMinute, energy.Kwh, energy.MeanKw);
             }
         }
 

@@ -61,7 +61,7 @@ internal sealed class ControllerComparison
             ("shed_kwh", run.ShedKwh),
             ("unserved_kwh", run.UnservedKwh),
             ("curtailed_kwh", run.CurtailedKwh),
-            ("vehicle_shortfall_kwh", run.VehicleShortfallKwh),
+            (VehicleCheck.Shortfall.Name, run.Amounts[VehicleCheck.Shortfall.Name, 0]),
             ("emergencies", run.Emergencies),
             ("solve_seconds", run.SolveSeconds),
         ];
