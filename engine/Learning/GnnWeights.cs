@@ -36,7 +36,7 @@ internal sealed class GnnWeights
     /// <summary>The weights in a file, or without one those that are shipped.</summary>
     /// <exception cref="InputException">The file is missing or damaged, or holds another network.</exception>
     public static GnnWeights Load(GnnArchitecture wanted, string? path) =>
-        path is null ? ShippedWeights.GetOrAdd(wanted, ReadShipped) : From(SafeTensors.Read(path), wanted);
+        path is null ? ShippedWeights.GetOrAdd(wanted, _ => From(SafeTensors.Shipped(GnnLayout.NameOf(wanted)), wanted)) : From(SafeTensors.Read(path), wanted);
 
     /// <exception cref="InputException">The file does not hold such a network.</exception>
     public static GnnWeights From(SafeTensors file, GnnArchitecture wanted)
@@ -128,16 +128,5 @@ internal sealed class GnnWeights
 
         Layout.Tensors().ForEach(tensor => file.Add<float>(tensor.Name, this[tensor.Name], tensor.Shape));
         return file;
-    }
-
-    private static GnnWeights ReadShipped(GnnArchitecture architecture)
-    {
-        string name = $"{GnnLayout.NameOf(architecture)}.safetensors";
-        using Stream stream = typeof(GnnWeights).Assembly.GetManifestResourceStream(name)
-            ?? throw new InputException($"This build has no weights for the '{GnnLayout.NameOf(architecture)}' network; give a "
-                + "weights file.");
-        byte[] bytes = new byte[stream.Length];
-        stream.ReadExactly(bytes);
-        return From(SafeTensors.Parse(bytes, name), architecture);
     }
 }

@@ -23,6 +23,14 @@ internal sealed class SafeTensors(string source = "")
     /// <exception cref="InputException">The file is missing or damaged.</exception>
     public static SafeTensors Read(string path) => Parse(InputFile.ReadAll(path, MostBytes), path);
 
+    /// <summary>The weights of a network that are built into the engine.</summary>
+    public static SafeTensors Shipped(string network)
+    {
+        using BinaryReader reader = new(typeof(SafeTensors).Assembly.GetManifestResourceStream($"{network}.safetensors")
+            ?? throw new InputException($"This build has no weights for the '{network}' network; give a weights file."));
+        return Parse(reader.ReadBytes((int)reader.BaseStream.Length), $"{network}.safetensors");
+    }
+
     /// <exception cref="InputException">The bytes are not a safetensors file.</exception>
     public static SafeTensors Parse(ReadOnlyMemory<byte> bytes, string source)
     {

@@ -36,14 +36,6 @@ internal static class LearnedStart
     private static bool IsWanted(Problem problem, bool whereItWins) => problem.Model.Leniency == Leniency.None && (problem.Settings.Learned ?? whereItWins);
 
     /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>
-    private static bool IsFamiliar(Formulation model, Decomposition parts)
-    {
-        bool isFamiliar = model is { Steps: > 1, Window.Reserve: null };
-        for (int row = 0; row < parts.Rows.Length - parts.Groups.Length; row++)
-        {
-            isFamiliar &= StartDuals.Covers(parts.Rows[row].Key.Role);
-        }
-
-        return isFamiliar;
-    }
+    private static bool IsFamiliar(Formulation model, Decomposition parts) => model is { Steps: > 1, Window.Reserve: null }
+        && Array.TrueForAll(parts.Rows[..^parts.Groups.Length], row => StartDuals.Covers(row.Key.Role));
 }

@@ -15,7 +15,7 @@ internal sealed class StartNetwork
     /// <summary>A device's outputs in a step are the duals of the rows that link that step to others.</summary>
     public const int DeviceOutputs = 10;
 
-    private static readonly Lazy<StartNetwork> ShippedNetwork = new(ReadShipped);
+    private static readonly Lazy<StartNetwork> ShippedNetwork = new(() => From(SafeTensors.Shipped(Architecture)));
 
     /// <param name="make">Gives the values for a tensor's name and shape.</param>
     public StartNetwork(Func<string, int[], float[]> make)
@@ -56,13 +56,6 @@ internal sealed class StartNetwork
         VectorPath.Avx2 => StartPass<Lanes256>.Run(this, graph),
         _ => StartPass<Lanes128>.Run(this, graph),
     };
-
-    private static StartNetwork ReadShipped()
-    {
-        const string Name = $"{Architecture}.safetensors";
-        using var stream = new BinaryReader(typeof(StartNetwork).Assembly.GetManifestResourceStream(Name)!);
-        return From(SafeTensors.Parse(stream.ReadBytes((int)stream.BaseStream.Length), Name));
-    }
 
     /// <summary>The layers for one kind of vertex.</summary>
     internal sealed record VertexLayers(Layer Embed, RoundLayers[] Rounds, Layer Head);

@@ -8,8 +8,7 @@ internal sealed class StepBlock : IBlock
     private readonly StepProgram step;
     private readonly ColumnPool pool;
     private readonly StepPricer pricer;
-    private readonly int[] touchedRows;
-    private readonly Entry[][] touchedEntries;
+    private readonly BlockCoupling coupling;
     private readonly double[] ifOff;
     private readonly double[] ifOn;
     private Candidate[] candidates = [];
@@ -21,18 +20,7 @@ internal sealed class StepBlock : IBlock
         pool = new ColumnPool(step);
         pricer = new StepPricer(step, pool);
         (ifOff, ifOn) = (new double[step.Binaries], new double[step.Binaries]);
-        Dictionary<int, List<Entry>> byRow = [];
-        foreach ((int variable, Entry[] entries) in step.Coupled)
-        {
-            foreach (Entry entry in entries)
-            {
-                byRow.TryAdd(entry.Index, []);
-                byRow[entry.Index].Add(new(variable, entry.Value));
-            }
-        }
-
-        touchedRows = [.. byRow.Keys];
-        touchedEntries = Array.ConvertAll(touchedRows, row => byRow[row].ToArray());
+        coupling = new(step.Coupled);
     }
 
     public long Work => pricer.Work;
@@ -89,14 +77,7 @@ internal sealed class StepBlock : IBlock
     public (double Cost, int Count) Take(int column, Span<Entry> entries)
     {
         pool.IsHeld(column) = true;
-        int count = 0;
-        for (int index = 0; index < touchedRows.Length; index++)
-        {
-            entries[count] = new(touchedRows[index], Kernels.Dot(pool.ValuesOf(column), touchedEntries[index]));
-            count += Math.Abs(entries[count].Value) > 1e-12 ? 1 : 0;
-        }
-
-        return (pool.CostOf(column), count);
+        return (pool.CostOf(column), coupling.Write(pool.ValuesOf(column), entries));
     }
 
     public void Release(int column) => pool.IsHeld(column) = false;

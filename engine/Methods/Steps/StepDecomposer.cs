@@ -51,13 +51,8 @@ internal sealed class StepDecomposer
             }
         }
 
-        double entries = 0;
-        for (int step = 0; step < model.Steps; step++)
-        {
-            entries += columns[step] * (rows[step] + 8);
-        }
-
-        return entries;
+        // A pricer also has a few rows for its balances and network limits.
+        return Enumerable.Range(0, model.Steps).Sum(step => columns[step] * (rows[step] + 8));
     }
 
     public Decomposition Decompose()

@@ -12,9 +12,9 @@ internal sealed class DeviceBlock : IBlock
     private readonly DeviceColumns columns;
     private readonly (int Own, int Choice)[] binaries;
 
-    // By own variable, its entries in the master; and by index of the master that any has, the variables' entries there.
+    // For each of the device's own variables, its entries in the master.
     private readonly Entry[][] entriesOf;
-    private readonly (int Index, Entry[] Terms)[] touched;
+    private readonly BlockCoupling coupling;
     private readonly double[] ownCosts;
     private readonly double[] costs;
     private readonly double[] best;
@@ -32,8 +32,7 @@ internal sealed class DeviceBlock : IBlock
         int size = device.Variables.Length;
         binaries = [.. device.Variables.Index().Where(own => choiceOf.ContainsKey(own.Item)).Select(own => (own.Index, choiceOf[own.Item]))];
         columns = new(device, Array.ConvertAll(device.Variables, variable => choiceOf.TryGetValue(variable, out int choice) && choices[choice].IsMode));
-        touched = [.. entriesOf.SelectMany((entries, own) => entries.Select(entry => (entry.Index, Term: new Entry(own, entry.Value))))
-            .GroupBy(entry => entry.Index, entry => entry.Term).Select(terms => (terms.Key, terms.ToArray()))];
+        coupling = new(entriesOf.Index());
         ownCosts = Array.ConvertAll(device.Variables, variable => device.Model.Variables[variable].Cost);
         (costs, best, other, domains) = (new double[size], new double[size], new double[size], [.. Enumerable.Repeat(Domain.Either, size)]);
         movable = [.. Enumerable.Range(0, size).Where(own => entriesOf[own].Length > 0)];
@@ -140,14 +139,7 @@ internal sealed class DeviceBlock : IBlock
     {
         columns.SetHeld(column, true);
         ReadOnlySpan<double> values = columns.ValuesOf(column);
-        int count = 0;
-        foreach ((int index, Entry[] terms) in touched)
-        {
-            entries[count] = new(index, Kernels.Dot(values, terms));
-            count += Math.Abs(entries[count].Value) > 1e-12 ? 1 : 0;
-        }
-
-        return (TensorPrimitives.Dot<double>(ownCosts, values), count);
+        return (TensorPrimitives.Dot<double>(ownCosts, values), coupling.Write(values, entries));
     }
 
     public void Release(int column) => columns.SetHeld(column, false);

@@ -86,16 +86,7 @@ internal sealed class PaperDecomposer
             .Select(own => new DeviceProgram(model, [.. own], [.. rows[own.Key]], naturalVariables[own.Key], [.. naturalRows[own.Key]]) { Device = devices.ElementAtOrDefault(own.Key) })];
     }
 
-    private static bool IsOwn(Formulation model, Row row)
-    {
-        foreach (Term term in model.TermsOf(row))
-        {
-            if (model.Variables[term.Variable].Key.Owner != row.Key.Owner)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
+    /// <summary>Whether a row has only the variables of the device that owns it, and so belongs to that device's block.</summary>
+    private static bool IsOwn(Formulation model, Row row) =>
+        Array.TrueForAll(model.TermsOf(row).ToArray(), term => model.Variables[term.Variable].Key.Owner == row.Key.Owner);
 }

@@ -24,16 +24,7 @@ public static class DualDistances
     private static Func<double[], double[], double> Bent(double width, double innerSlope)
     {
         OptionRule.Require(width >= 0 && double.IsFinite(width), "box-width", "0 or more", width);
-        return (centre, duals) =>
-        {
-            double sum = 0;
-            for (int row = 0; row < centre.Length; row++)
-            {
-                double move = Math.Abs(duals[row] - centre[row]);
-                sum += (innerSlope * Math.Min(move, width)) + Math.Max(0, move - width);
-            }
-
-            return sum;
-        };
+        return (centre, duals) => centre.Select((middle, row) => Math.Abs(duals[row] - middle))
+            .Sum(move => (innerSlope * Math.Min(move, width)) + Math.Max(0, move - width));
     }
 }
