@@ -46,8 +46,7 @@ public static class Solving
             ["warnings"] = timeline.Warnings(site.HorizonSteps).ToJsonArray(),
             ["objective"] = JsonOutput.NumberOrNull(report?.Objective),
             ["costs"] = report?.Costs.ToJsonObject(cost => JsonOutput.NumberOrNull(cost)) ?? [],
-            ["violations"] = (report?.Violations ?? []).ToJsonArray(violation =>
-                JsonNode.Parse(JsonOutput.ToText(json => ResultFile.WriteViolation(json, violation)))),
+            ["violations"] = (report?.Violations ?? []).ToJsonArray(ResultOverview.ToJson),
         });
     }
 

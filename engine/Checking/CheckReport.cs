@@ -109,10 +109,12 @@ public sealed record Violation
     internal void Deconstruct(out int step, out string limit, out string where, out double amount, out string unit) => (step, limit, where, amount, unit) = (Step, Limit, Where, Amount, Unit);
 
     /// <summary>The violation as a sentence.</summary>
-    internal string Describe() => double.IsFinite(Amount)
-        ? $"In step {Step}, "
-            + $"{rule.Describe(Wording.Quoted(Where), $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd())} ({Limit})."
-        : $"In step {Step}, the schedule gives no finite number for {Wording.Quoted(Where)} ({Limit}).";
+    internal string Describe()
+    {
+        string where = Wording.Quoted(Where), amount = $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd();
+        string fault = double.IsFinite(Amount) ? rule.Describe(where, amount) : $"the schedule gives no finite number for {where}";
+        return $"In step {Step}, {fault} ({Limit}).";
+    }
 }
 
 /// <summary>The flow on a line in each step, positive from <see cref="From"/> to <see cref="To"/>.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace MicrogridEngine;
 
@@ -56,44 +57,6 @@ internal static class ResultFile
         writer.WriteEndObject();
     }
 
-    public static void WriteViolation(Utf8JsonWriter writer, Violation violation)
-    {
-        writer.WriteStartObject();
-        writer.WriteNumber("step", violation.Step);
-        writer.WriteString("limit", violation.Limit);
-        writer.WriteString("where", violation.Where);
-        writer.WriteNumberOrNull("amount", violation.Amount);
-        writer.WriteString("unit", violation.Unit);
-        writer.WriteEndObject();
-    }
-
-    private static void WriteAmounts(Utf8JsonWriter writer, CheckReport? report)
-    {
-        writer.WriteNumberOrNull("shed_kwh", report?.ShedKwh);
-        writer.WriteNumberOrNull("curtailed_kwh", report?.CurtailedKwh);
-        Array.ForEach(Registry.Amounts, amount => writer.WriteNumberOrNull(amount.Name, report?[amount]));
-        writer.WriteNumberOrNull("fuel_litres", report?.FuelLitres.Values.Sum());
-        writer.WriteNumberOrNull("co2_kg", report?.Co2Kg);
-        writer.WriteNumberOrNull("reserve_shortfall_kwh", report?.ReserveShortfallKwh);
-    }
-
-    private static void WriteDemandPeaks(Utf8JsonWriter writer, ImmutableArray<DemandPeak> peaks)
-    {
-        writer.WriteStartArray("demand_peaks");
-        foreach (DemandPeak peak in peaks)
-        {
-            writer.WriteStartObject();
-            writer.WriteString("charge", peak.Charge);
-            writer.WriteString("month", peak.Month);
-            writer.WriteNumberOrNull("kw", peak.Kw);
-            writer.WriteNumberOrNull("step", peak.Step);
-            writer.WriteNumberOrNull("cost", peak.Cost);
-            writer.WriteEndObject();
-        }
-
-        writer.WriteEndArray();
-    }
-
     /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
     public static void Write(this SolveResult result, Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore = null, ListWriter? writeList = null)
     {
@@ -123,11 +86,17 @@ internal static class ResultFile
 
     private static void WriteOverview(SolveResult result, Utf8JsonWriter writer)
     {
-        WriteOutcome(result, writer);
-        WriteAmounts(writer, result.Report);
-        if (result.Report is not null)
+        foreach ((string name, JsonNode? value) in ResultOverview.Of(result))
         {
-            WriteAccounts(result, writer, result.Report);
+            writer.WritePropertyName(name);
+            if (value is null)
+            {
+                writer.WriteNullValue();
+            }
+            else
+            {
+                value.WriteTo(writer);
+            }
         }
 
         if (result.Window is not null && result.Schedule is not null && result.Report is not null)
@@ -151,79 +120,6 @@ internal static class ResultFile
         }
 
         writer.WriteEndObject();
-    }
-
-    private static void WriteOutcome(SolveResult result, Utf8JsonWriter writer)
-    {
-        writer.WriteNumber("format", Format);
-        writer.WriteString("status", StatusWord(result.Status));
-        if (result.Message is not null)
-        {
-            writer.WriteString("message", result.Message);
-        }
-
-        if (result.Cause is not null)
-        {
-            writer.WritePropertyName("cause");
-            WriteViolation(writer, result.Cause);
-        }
-
-        writer.WriteNumberOrNull("objective", result.Objective);
-        writer.WriteNumberOrNull("bound", result.Bound);
-        writer.WriteNumberOrNull("gap", result.Gap);
-        writer.WriteNumberOrNull("seconds", result.Seconds);
-        writer.WriteString("method", result.Method);
-        writer.WriteStartObject("root");
-        writer.WriteNumberOrNull("bound", result.Root?.Bound);
-        writer.WriteNumberOrNull("iterations", result.Root?.Iterations);
-        writer.WriteNumberOrNull("pricing_rounds", result.Root?.PricingRounds);
-        writer.WriteNumberOrNull("seconds", result.Root?.Seconds);
-        writer.WriteEndObject();
-        writer.WriteNumber("nodes", result.Nodes);
-        writer.WriteStartArray("warnings");
-        foreach (string warning in result.Warnings)
-        {
-            writer.WriteStringValue(warning);
-        }
-
-        writer.WriteEndArray();
-        writer.WriteString("start", result.Start?.ToString());
-        writer.WriteNumberOrNull("step_minutes", result.StepMinutes);
-        if (result.EndValuesPerKwh is { Count: > 0 } endValues)
-        {
-            writer.WriteStartObject("end_value_per_kwh");
-            foreach ((string store, double value) in endValues)
-            {
-                writer.WriteNumberOrNull(store, value);
-            }
-
-            writer.WriteEndObject();
-        }
-    }
-
-    private static void WriteAccounts(SolveResult result, Utf8JsonWriter writer, CheckReport report)
-    {
-        writer.WriteStartObject("costs");
-        foreach ((string category, double cost) in report.Costs)
-        {
-            writer.WriteNumberOrNull(category, cost);
-        }
-
-        writer.WriteEndObject();
-        WriteDemandPeaks(writer, report.DemandPeaks);
-        if (result.Status != SolveStatus.Emergency)
-        {
-            return;
-        }
-
-        writer.WriteNumberOrNull("unserved_kwh", report.UnservedKwh);
-        writer.WriteStartArray("violations");
-        foreach (Violation violation in report.Violations)
-        {
-            WriteViolation(writer, violation);
-        }
-
-        writer.WriteEndArray();
     }
 
     private static void WriteNetwork(SolveResult result, Utf8JsonWriter writer, ListWriter writeList, CheckReport report)

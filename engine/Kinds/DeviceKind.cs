@@ -80,27 +80,40 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
 /// <param name="key">The key of its list in a case.</param>
 /// <param name="title">What a report calls its devices.</param>
 /// <param name="sign">Which way its positive power flows.</param>
+/// <param name="sizeKw">The most power, active or reactive, that a device has. The checker's tolerances are relative to it.</param>
+/// <param name="check">Checks and prices what a device does, given the tolerance of its power.</param>
+/// <param name="model">A device as the optimiser sees it.</param>
+/// <param name="control">A device as a control step sees it.</param>
 /// <param name="fields">The fields of one device, or null if a case's file cannot list such devices.</param>
 /// <param name="description">What the schema says of its list.</param>
-internal abstract class DeviceKind<T>(string key, string title, PowerSign sign, FieldTable<T>? fields = null, string description = "")
+internal abstract class DeviceKind<T>(
+    string key,
+    string title,
+    PowerSign sign,
+    Func<T, double> sizeKw,
+    Action<T, DeviceSchedule, CheckContext, double> check,
+    Func<T, DeviceModel> model,
+    Func<T, DeviceControl> control,
+    FieldTable<T>? fields = null,
+    string description = "")
     : DeviceKind(key, title, sign)
     where T : Device
 {
     public sealed override bool Covers(Device device) => device is T;
 
-    public sealed override DeviceModel ModelOf(Device device) => Model((T)device);
+    public sealed override DeviceModel ModelOf(Device device) => model((T)device);
 
     public sealed override DeviceControl ControlOf(Device device)
     {
-        DeviceControl control = Control((T)device);
-        control.IsSource = Sign == PowerSign.Supplies;
-        return control;
+        DeviceControl made = control((T)device);
+        made.IsSource = Sign == PowerSign.Supplies;
+        return made;
     }
 
-    public sealed override double SizeOf(Device device) => SizeKw((T)device);
+    public sealed override double SizeOf(Device device) => sizeKw((T)device);
 
     public sealed override void CheckPlan(Device device, DeviceSchedule plan, CheckContext context, double tolerance) =>
-        Check((T)device, plan, context, tolerance);
+        check((T)device, plan, context, tolerance);
 
     public sealed override ImmutableArray<Device> In(MicrogridCase site) => ImmutableArray<Device>.CastUp(ListIn(site));
 
@@ -138,15 +151,7 @@ internal abstract class DeviceKind<T>(string key, string title, PowerSign sign, 
     public sealed override FieldTable<MicrogridCase> AddList(FieldTable<MicrogridCase> format) =>
         fields is null ? format : format.Optional(Key, new DeviceListType<T>(fields), ListIn, WithList, description);
 
-    /// <inheritdoc cref="DeviceKind.SizeOf"/>
-    protected abstract double SizeKw(T device);
-
-    /// <inheritdoc cref="DeviceKind.CheckPlan"/>
-    protected abstract void Check(T device, DeviceSchedule plan, CheckContext context, double tolerance);
-
-    protected abstract DeviceModel Model(T device);
-
-    protected abstract DeviceControl Control(T device);
+    // A kind keeps its devices in a list of the case. Only the grid, which is a field of its own, overrides these three.
 
     protected virtual ImmutableArray<T> ListIn(MicrogridCase site) => site.ListOf<T>();
 

@@ -102,7 +102,7 @@ internal sealed class RunFolder : IDisposable
     {
         SaveCheckpoint(summary, state);
         bill.Save(PathOf(MonthlyBill.FileName));
-        JsonOutput.Save(PathOf(SummaryName), json => summary.Write(json));
+        summary.Save(PathOf(SummaryName));
     }
 
     public void Dispose()

@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace MicrogridEngine;
@@ -144,35 +144,24 @@ public sealed partial record SimulationSummary
         ("mean_iterations", MeanIterations),
     ];
 
-    internal void Write(Utf8JsonWriter json, Action<Utf8JsonWriter>? writeMore = null)
+    /// <summary>Writes summary.json, with a caller's own fields after the figures.</summary>
+    internal void Save(string path, params IEnumerable<(string Name, JsonNode? Value)> more)
     {
-        json.WriteStartObject();
-        json.WriteNumber("format", 1);
-        foreach ((string name, double? value) in Figures())
-        {
-            json.WriteNumberOrNull(name, value);
-        }
-
-        writeMore?.Invoke(json);
-        json.WriteStartObject("forecast_errors");
-        foreach ((string series, ForecastError error) in ForecastErrors)
-        {
-            json.WriteStartObject(series);
-            json.WriteNumberOrNull("mae", error.Mae);
-            json.WriteNumberOrNull("persistence_mae", error.PersistenceMae);
-            json.WriteNumberOrNull("rmse", error.Rmse);
-            json.WriteNumberOrNull("persistence_rmse", error.PersistenceRmse);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndObject();
-        json.WriteStartArray("warnings");
-        foreach (string warning in Warnings)
-        {
-            json.WriteStringValue(warning);
-        }
-
-        json.WriteEndArray();
-        json.WriteEndObject();
+        (string Name, JsonNode? Value)[] fields =
+        [
+            ("format", 1),
+            .. Figures().Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value))),
+            .. more,
+            ("forecast_errors", ForecastErrors.ToJsonObject(error => new JsonObject
+            {
+                ["mae"] = JsonOutput.NumberOrNull(error.Mae),
+                ["persistence_mae"] = JsonOutput.NumberOrNull(error.PersistenceMae),
+                ["rmse"] = JsonOutput.NumberOrNull(error.Rmse),
+                ["persistence_rmse"] = JsonOutput.NumberOrNull(error.PersistenceRmse),
+            })),
+            ("warnings", Warnings.ToJsonArray()),
+        ];
+        JsonObject json = new(fields.Select(field => KeyValuePair.Create(field.Name, field.Value)));
+        JsonOutput.Save(path, writer => json.WriteTo(writer));
     }
 }

@@ -4,18 +4,13 @@ namespace MicrogridEngine;
 internal sealed class ApplianceKind() : DeviceKind<Appliance>(
     key: "appliances",
     title: "Appliances",
-    PowerSign.Draws,
-    Appliance.Fields,
+    sign: PowerSign.Draws,
+    sizeKw: device => DeviceSize.Peak(device.ProfileKw.AsSpan()),
+    check: ApplianceCheck.Run,
+    model: device => new ApplianceModel(device),
+    control: device => new ApplianceControl(device),
+    fields: Appliance.Fields,
     description: "Loads that run a profile once, unbroken.")
 {
     public override CarriedFormat Carried => new("appliance", typeof(CarriedRun), CarriedRunJson.Default);
-
-    protected override double SizeKw(Appliance device) => DeviceSize.Peak(device.ProfileKw.AsSpan());
-
-    protected override void Check(Appliance device, DeviceSchedule plan, CheckContext context, double tolerance) =>
-        ApplianceCheck.Run(device, plan, context, tolerance);
-
-    protected override DeviceModel Model(Appliance device) => new ApplianceModel(device);
-
-    protected override DeviceControl Control(Appliance device) => new ApplianceControl(device);
 }

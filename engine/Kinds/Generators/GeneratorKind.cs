@@ -4,26 +4,21 @@ namespace MicrogridEngine;
 internal sealed class GeneratorKind() : DeviceKind<Generator>(
     key: "generators",
     title: "Generators",
-    PowerSign.Supplies,
-    Generator.Fields,
+    sign: PowerSign.Supplies,
+    sizeKw: device => DeviceSize.Peak([device.PMaxKw, device.QMinKvar, device.QMaxKvar]),
+    check: GeneratorCheck.Run,
+    model: device => new GeneratorModel(device),
+    control: device => new GeneratorControl(device),
+    fields: Generator.Fields,
     description: "Units that are on or off in each step.")
 {
     public override CarriedFormat Carried => new("generator", typeof(CarriedStatus), CarriedStatusJson.Default);
 
-    public override DeviceQuantity[] Quantities => [DeviceQuantity.Status];
+    public override DeviceQuantity[] Quantities { get; } = [DeviceQuantity.Status];
 
     public override KindTotal[] Totals =>
     [
         KindTotal.OfPower("generators_kw", Title, TotalRole.Source),
         KindTotal.Of(DeviceQuantity.Status, "generators_on", Title, TotalRole.Status),
     ];
-
-    protected override double SizeKw(Generator device) => DeviceSize.Peak([device.PMaxKw, device.QMinKvar, device.QMaxKvar]);
-
-    protected override void Check(Generator device, DeviceSchedule plan, CheckContext context, double tolerance) =>
-        GeneratorCheck.Run(device, plan, context, tolerance);
-
-    protected override DeviceModel Model(Generator device) => new GeneratorModel(device);
-
-    protected override DeviceControl Control(Generator device) => new GeneratorControl(device);
 }

@@ -6,7 +6,12 @@ namespace MicrogridEngine;
 internal sealed class GridKind() : DeviceKind<GridLink>(
     key: Grid.ReservedName,
     title: "Grid",
-    PowerSign.Supplies)
+    sign: PowerSign.Supplies,
+    // Its limits are often far above any flow, so it has no size of its own and is checked to the site's tolerance.
+    sizeKw: _ => 0,
+    check: (link, plan, context, _) => GridCheck.Run(link, plan, context),
+    model: device => new GridModel(device),
+    control: device => new GridControl(device))
 {
     public override CarriedFormat Carried => new("grid", typeof(CarriedPeaks), CarriedPeaksJson.Default);
 
@@ -26,16 +31,6 @@ internal sealed class GridKind() : DeviceKind<GridLink>(
     {
         // The grid is one field of a case, not an entry of a list.
     }
-
-    // Its limits are often far above any flow, so it has no size of its own and is checked to the site's tolerance.
-    protected override double SizeKw(GridLink device) => 0;
-
-    protected override void Check(GridLink device, DeviceSchedule plan, CheckContext context, double tolerance) =>
-        GridCheck.Run(device, plan, context);
-
-    protected override DeviceModel Model(GridLink device) => new GridModel(device);
-
-    protected override DeviceControl Control(GridLink device) => new GridControl(device);
 
     private static KindTotal Price(string name, string label, Func<MarketGrid, StepValue?> price)
     {

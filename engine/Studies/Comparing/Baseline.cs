@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace MicrogridEngine;
 
 /// <summary>The alternative against which a run's saving is told: another controller, the site without some devices, or both.</summary>
@@ -46,14 +48,10 @@ internal sealed class Baseline
         ];
         if (folder is not null)
         {
-            JsonOutput.Save(Path.Combine(folder, RunFolder.SummaryName), writer => run.Write(writer, json =>
-            {
-                json.WriteString("baseline_controller", controller);
-                json.WriteStartArray("baseline_without");
-                Array.ForEach(without, json.WriteStringValue);
-                json.WriteEndArray();
-                Array.ForEach(figures, figure => json.WriteNumberOrNull(figure.Name, figure.Value));
-            }));
+            run.Save(Path.Combine(folder, RunFolder.SummaryName), [
+                ("baseline_controller", controller),
+                ("baseline_without", without.ToJsonArray()),
+                .. figures.Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value)))]);
         }
 
         return figures;

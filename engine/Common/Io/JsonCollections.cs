@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace MicrogridEngine.Python;
+namespace MicrogridEngine;
 
 /// <summary>Turns lists and dictionaries into JSON.</summary>
 internal static class JsonCollections
