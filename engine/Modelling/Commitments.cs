@@ -3,11 +3,15 @@ namespace MicrogridEngine;
 /// <summary>Reads the discrete choices out of a solution of a normalised formulation.</summary>
 internal static class Commitments
 {
-    // A variable below the first is not in use. One within the second of a bound is at that bound.
-    private const double Idle = 1e-9, Rounding = 1e-12;
+    private const double Idle = 1e-9;
 
     /// <summary>By variable, nothing fixed.</summary>
-    public static Domain[] Free(Formulation model) => [.. Enumerable.Repeat(Domain.Either, model.Variables.Length)];
+    public static Domain[] Free(Formulation model)
+    {
+        var domains = new Domain[model.Variables.Length];
+        Array.Fill(domains, Domain.Either);
+        return domains;
+    }
 
     /// <summary>By variable, each binary fixed at its value. Other variables get <see cref="Domain.Either"/>.</summary>
     public static Domain[] Fixed(Formulation model, ReadOnlySpan<double> values)
@@ -34,21 +38,37 @@ internal static class Commitments
             }
         }
 
-        return [.. domains.Zip(isIdleMode, (domain, isIdle) => isIdle ? Domain.Either : domain)];
+        for (int index = 0; index < domains.Length; index++)
+        {
+            domains[index] = isIdleMode[index] ? Domain.Either : domains[index];
+        }
+
+        return domains;
     }
 
     /// <summary>By variable, whether it is a binary that does nothing but gate others: no cost, no injection and no row.</summary>
     public static bool[] Modes(Formulation model)
     {
-        bool[] isMode = Array.ConvertAll(model.Variables, variable => variable is { IsBinary: true, Cost: 0 });
+        bool[] isMode = new bool[model.Variables.Length];
+        for (int index = 0; index < isMode.Length; index++)
+        {
+            isMode[index] = model.Variables[index] is { IsBinary: true, Cost: 0 };
+        }
+
         foreach (Term term in model.Terms)
         {
             isMode[term.Variable] = false;
         }
 
-        foreach (Injection injection in model.VariableInjections)
+        foreach (Injection[] step in model.Injections)
         {
-            isMode[injection.Variable] = false;
+            foreach (Injection injection in step)
+            {
+                if (injection.Variable != Variable.None)
+                {
+                    isMode[injection.Variable] = false;
+                }
+            }
         }
 
         return isMode;
@@ -58,7 +78,7 @@ internal static class Commitments
     public static double[] PowerFavouringOn(Formulation model, ReadOnlySpan<double> values)
     {
         double[] kw = new double[model.Variables.Length];
-        foreach (Injection injection in model.VariableInjections)
+        foreach (Injection injection in model.Injections.SelectMany(step => step).Where(injection => injection.Variable != Variable.None))
         {
             if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
             {
@@ -74,9 +94,8 @@ internal static class Commitments
     {
         for (int index = 0; index < values.Length; index++)
         {
-            double value = Math.Clamp(values[index], 0, 1);
-            bool isWhole = model.Variables[index].IsBinary || value < Rounding || value > 1 - Rounding;
-            values[index] = isWhole ? Math.Abs(Math.Round(value)) : value;
+            double value = values[index];
+            values[index] = model.Variables[index].IsBinary ? Math.Round(Math.Clamp(value, 0, 1)) : value < 1e-12 ? 0 : value > 1 - 1e-12 ? 1 : value;
         }
 
         for (int index = 0; index < values.Length; index++)

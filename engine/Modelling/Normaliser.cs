@@ -21,17 +21,20 @@ internal sealed class Normaliser
         this.source = source;
         settled = [.. source.Variables];
         newIndex = new int[settled.Length];
-
-        // What is drawn whatever happens is a power that the checker's tolerance is sure to cover.
-        largestFixedKw = source.Injections.SelectMany(period => period)
-            .Where(injection => injection.Variable == Variable.None)
-            .Aggregate(1e-6 * source.LargestPowerKw, (kw, fixedPart) => Math.Max(kw, Math.Max(-fixedPart.P, Math.Abs(fixedPart.Q))));
+        foreach (Injection[] step in source.Injections)
+        {
+            foreach (Injection injection in step)
+            {
+                // What is drawn whatever happens is a power that the checker's tolerance is sure to cover.
+                double kw = injection.Variable == Variable.None ? Math.Max(-injection.P, Math.Abs(injection.Q)) : 0;
+                largestFixedKw = Math.Max(largestFixedKw, Math.Max(kw, 1e-6 * source.LargestPowerKw));
+            }
+        }
     }
 
     /// <summary>Returns the normalised formulation, or null if bounds alone show that it is infeasible.</summary>
     public static Formulation? Normalise(Formulation source) => new Normaliser(source).Run();
 
-    /// <summary>Substitutes <c>x = lower + (upper - lower) * scaled x</c> throughout.</summary>
     private Formulation? Run()
     {
         List<Row> rows = new(source.Rows.Length);
@@ -42,20 +45,38 @@ internal sealed class Normaliser
         }
 
         Variable[] variables = ScaleVariables(out double offset);
-        Injection[]?[] injections = Array.ConvertAll(source.Injections, ScaleInjections);
-        if (injections.Contains(null) || !Array.TrueForAll(source.Rows, row => ScaleRow(row, rows, terms)))
+        foreach (Row row in source.Rows)
         {
-            return null;
+            if (!ScaleRow(row, rows, terms))
+            {
+                return null;
+            }
+        }
+
+        var injections = new Injection[source.Steps][];
+        for (int step = 0; step < source.Steps; step++)
+        {
+            if (ScaleInjections(source.Injections[step]) is not { } scaled)
+            {
+                return null;
+            }
+
+            injections[step] = scaled;
         }
 
         double moneyUnit = MoneyUnit(variables);
+        foreach (ref Variable variable in variables.AsSpan())
+        {
+            variable.Cost /= moneyUnit;
+        }
+
         return source with
         {
             Natural = new(settled, newIndex, source.Rows),
-            Variables = Array.ConvertAll(variables, variable => variable with { Cost = variable.Cost / moneyUnit }),
+            Variables = variables,
             Rows = [.. rows],
             Terms = [.. terms],
-            Injections = injections!,
+            Injections = injections,
             LimitSlacks = Array.ConvertAll(source.LimitSlacks, ScaleSlacks),
             Statuses = Array.ConvertAll(source.Statuses, status => status with { Variable = newIndex[status.Variable], Fixed = settled[status.Variable].Lower == 1 }),
             Offset = offset / moneyUnit,
@@ -98,17 +119,24 @@ internal sealed class Normaliser
             offset += settled[index].Cost * settled[index].Lower;
         }
 
-        return
-        [
-            .. settled.Where(old => old.Upper > old.Lower).Select(old => old with
+        var variables = new Variable[count];
+        for (int index = 0; index < settled.Length; index++)
+        {
+            if (newIndex[index] != Variable.None)
             {
-                Lower = 0,
-                Upper = 1,
-                Cost = old.Cost * (old.Upper - old.Lower),
-                Harm = old.Harm * (old.Upper - old.Lower),
-                Switch = old.Switch == Variable.None ? Variable.None : newIndex[old.Switch],
-            }),
-        ];
+                Variable old = settled[index];
+                variables[newIndex[index]] = old with
+                {
+                    Lower = 0,
+                    Upper = 1,
+                    Cost = old.Cost * Range(index),
+                    Harm = old.Harm * Range(index),
+                    Switch = old.Switch == Variable.None ? Variable.None : newIndex[old.Switch],
+                };
+            }
+        }
+
+        return variables;
     }
 
     private bool ScaleRow(in Row row, List<Row> rows, List<Term> terms)
@@ -190,15 +218,22 @@ internal sealed class Normaliser
     /// <summary>Centres the costs on 10, between the largest and the typical one, so that neither is lost beside the other.</summary>
     private static double MoneyUnit(Variable[] variables)
     {
-        double[] costs = Array.FindAll(Array.ConvertAll(variables, variable => Math.Abs(variable.Cost)), cost => cost != 0);
-        if (costs.Length == 0)
+        double largest = 0, logSum = 0, count = 0;
+        foreach (ref readonly Variable variable in variables.AsSpan())
         {
-            return 1;
+            largest = Math.Max(largest, Math.Abs(variable.Cost));
         }
 
-        // The unit is a power of two, so that dividing by it rounds nothing.
-        double largest = costs.Max(), meanExponent = costs.Average(cost => Math.ILogB(Math.Max(cost, 1e-8 * largest)));
-        return Math.ScaleB(1, (int)Math.Round((Math.ILogB(largest) + meanExponent) / 2) - 3);
+        foreach (ref readonly Variable variable in variables.AsSpan())
+        {
+            if (variable.Cost != 0)
+            {
+                logSum += Math.ILogB(Math.Max(Math.Abs(variable.Cost), 1e-8 * largest));
+                count++;
+            }
+        }
+
+        return count == 0 ? 1 : Math.ScaleB(1, (int)Math.Round((Math.ILogB(largest) + (logSum / count)) / 2) - 3);
     }
 
     private double Range(int variable) => settled[variable].Upper - settled[variable].Lower;

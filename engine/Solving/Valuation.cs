@@ -29,21 +29,38 @@ internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<doub
             return new(null, stored);
         }
 
-        // A dual values what enters the next step, which is what self-discharge leaves.
-        Dictionary<string, double> entering = StoredBefore(step: 1, model, lp.Duals());
-        foreach (DeviceModel store in stores.Where(_ => model.Steps > 1))
+        foreach ((string store, double value) in StoredBefore(step: 1, model, lp.Duals()))
         {
-            string name = store.Device.Name;
-            stored[name] = entering.GetValueOrDefault(name, stored[name]) * store.KeptOver(model.Periods.All[1].Hours);
+            stored[store] = value;
         }
 
-        Dictionary<string, ImmutableArray<double>> prices = model.Feeder.BusNames.Zip(lp.MarginalCosts()).ToDictionary(
-            bus => bus.First, bus => model.Periods.All.Select(t => bus.Second[t] / (t.Weight * t.Hours)).ToImmutableArray());
+        // A dual values what enters the next step, which is what self-discharge leaves.
+        foreach (DeviceModel store in stores.Where(_ => window.HorizonSteps > 1))
+        {
+            stored[store.Device.Name] *= store.KeptOver(model.Periods.All[1].Hours);
+        }
+
+        Dictionary<string, ImmutableArray<double>> prices = [];
+        foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
+        {
+            prices[bus] = [.. model.Periods.All.Select(t => costs[t] / (t.Weight * t.Hours))];
+        }
+
         return new(prices, stored);
     }
 
     /// <summary>By store, what a kWh carried into a step is worth, given the duals of the formulation's rows.</summary>
-    public static Dictionary<string, double> StoredBefore(int step, Formulation model, double[] duals) => model.Rows.Zip(duals)
-        .Where(row => row.First.Key.Role == Roles.EnergyBalance && row.First.Key.Step == step)
-        .ToDictionary(row => model.Owners[row.First.Key.Owner], row => 0 - (row.Second * model.MoneyUnit / row.First.Unit));
+    public static Dictionary<string, double> StoredBefore(int step, Formulation model, double[] duals)
+    {
+        Dictionary<string, double> stored = [];
+        for (int index = 0; index < model.Rows.Length; index++)
+        {
+            if (model.Rows[index] is { Key.Role: Roles.EnergyBalance } row && row.Key.Step == step)
+            {
+                stored[model.Owners[row.Key.Owner]] = 0 - (duals[index] * model.MoneyUnit / row.Unit);
+            }
+        }
+
+        return stored;
+    }
 }
