@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 
 namespace MicrogridEngine;
 
@@ -40,11 +41,20 @@ internal sealed record KindTotal(
         new(name, label, role, (_, plan) => plan[quantity]) { Quantity = quantity };
 
     /// <summary>How far the devices' power falls below what was wanted or available.</summary>
-    public static KindTotal OfShortfall(string name, string label) => new(name, label, TotalRole.Shortfall, (device, plan) =>
-        [.. plan.PKw.Select((kw, step) => Missed(((IGivenPower)device).PKw[step], kw))]);
+    public static KindTotal OfShortfall(string name, string label) =>
+        new(name, label, TotalRole.Shortfall, (device, plan) => Missed(((IGivenPower)device).PKw, plan.PKw));
 
-    private static double Missed(double possibleKw, double kw) =>
-        possibleKw - kw > Rounding * (1 + Math.Abs(possibleKw)) ? possibleKw - kw : 0;
+    private static ImmutableArray<double> Missed(StepValue possibleKw, ImmutableArray<double> kw)
+    {
+        double[] missed = new double[kw.Length];
+        for (int step = 0; step < missed.Length; step++)
+        {
+            double possible = possibleKw[step];
+            missed[step] = possible - kw[step] > Rounding * (1 + Math.Abs(possible)) ? possible - kw[step] : 0;
+        }
+
+        return ImmutableCollectionsMarshal.AsImmutableArray(missed);
+    }
 }
 
 /// <summary>What a total shows. Files list the totals in this order, and then in the registry's.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Globalization;
 using System.IO.Compression;
 using Parquet;
@@ -56,9 +57,10 @@ internal sealed class ResultParquet
         DateTime?[] starts = Array.ConvertAll(table.Times, time => time is { } known ? new DateTime(known.Ticks, DateTimeKind.Utc) : (DateTime?)null);
         foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
         {
+            ImmutableArray<double>[] series = Array.ConvertAll(Numeric, quantity => plan[quantity]);
             for (int step = 0; step < starts.Length; step++)
             {
-                Add(name, kind, plan, step, starts[step]);
+                Add(name, kind, plan, series, step, starts[step]);
                 if (rows == GroupRows)
                 {
                     await FlushAsync(writer);
@@ -72,7 +74,7 @@ internal sealed class ResultParquet
         }
     }
 
-    private void Add(string name, string kind, DeviceSchedule plan, int step, DateTime? time)
+    private void Add(string name, string kind, DeviceSchedule plan, ImmutableArray<double>[] series, int step, DateTime? time)
     {
         (names[rows], kinds[rows], steps[rows], times[rows]) = (name.AsMemory(), kind.AsMemory(), step, time);
 
@@ -82,7 +84,7 @@ internal sealed class ResultParquet
         statuses[rows] = plan.On.IsDefaultOrEmpty ? null : plan.On[step];
         for (int column = 0; column < Numeric.Length; column++)
         {
-            quantities[column][rows] = plan[Numeric[column]] is { IsEmpty: false } values ? values[step] + 0.0 : null;
+            quantities[column][rows] = series[column].IsEmpty ? null : series[column][step] + 0.0;
         }
 
         rows++;
