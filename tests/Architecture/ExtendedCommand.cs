@@ -12,12 +12,7 @@ internal sealed class ExtendedCommand : IDisposable
     /// <summary>Adds the kind as a developer would: its files go into the engine, and one line into the registry.</summary>
     public void Build(string kindFolder, string registration)
     {
-        string root = TestContext.CurrentContext.TestDirectory;
-        while (!File.Exists(Path.Combine(root, "MicrogridEngine.sln")))
-        {
-            root = Path.GetDirectoryName(root) ?? throw new InvalidOperationException("The tests are outside the repository.");
-        }
-
+        string root = Repository.Root;
         Copy(root, "", SearchOption.TopDirectoryOnly);
         Array.ForEach(Projects, project => Copy(Path.Combine(root, project), project, SearchOption.AllDirectories));
         Copy(Path.Combine(root, kindFolder), "engine", SearchOption.AllDirectories);

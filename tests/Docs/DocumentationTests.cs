@@ -7,7 +7,7 @@ namespace MicrogridEngine.Tests.Docs;
 /// <summary>Runs what the README and the pages under docs/ show.</summary>
 public sealed partial class DocumentationTests : Workspace
 {
-    private static readonly string Root = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+    private static readonly string Root = Repository.Root;
 
     private static IEnumerable<string> Pages => Directory.GetFiles(Path.Combine(Root, "docs"), "*.md")
         .Select(path => Path.GetRelativePath(Root, path)).Order(StringComparer.Ordinal).Prepend("README.md");
@@ -110,9 +110,6 @@ public sealed partial class DocumentationTests : Workspace
     /// <summary>The whole cases that need no other file.</summary>
     private static IEnumerable<string> CasesOn(string page) =>
         WholeCasesOn(page).Where(json => !json.Contains("\"series_files\"", StringComparison.Ordinal) && !json.Contains("\"table\"", StringComparison.Ordinal));
-
-    private static string FindRoot(DirectoryInfo folder) =>
-        File.Exists(Path.Combine(folder.FullName, "MicrogridEngine.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 
     [GeneratedRegex(@"^```(\w*)(?: (?<file>\S+))?\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex FencedBlock();
