@@ -1,3 +1,9 @@
+using MicrogridEngine.Files;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
 namespace MicrogridEngine;
 
 /// <summary>Schedules microgrids and checks schedules. Every member may be called from any thread.</summary>

@@ -1,3 +1,5 @@
+using MicrogridEngine.Files;
+
 namespace MicrogridEngine;
 
 public sealed partial record MicrogridCase

@@ -1,5 +1,7 @@
 using System.Collections.Immutable;
 using System.Numerics;
+using MicrogridEngine.Common;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine;
 

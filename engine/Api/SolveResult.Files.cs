@@ -1,3 +1,6 @@
+using MicrogridEngine.Common;
+using MicrogridEngine.Files;
+
 namespace MicrogridEngine;
 
 public sealed partial record SolveResult

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Adds up and prices the CO2 that the devices' checks have published, and holds it to the cap.</summary>
 internal static class CarbonCheck

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>
 /// One run of the checker. It gives each device's check the window and the tolerances, and gathers the violations, the

@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>The keys of <see cref="CheckReport.Costs"/> that any check may charge. A kind may add its own after them.</summary>
 internal static class CostCategories

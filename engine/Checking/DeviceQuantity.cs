@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Something that a device's schedule gives for each step's end beside its power, such as a store's energy.</summary>
 /// <param name="Name">Its key in results, and its column in tables.</param>

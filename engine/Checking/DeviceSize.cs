@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>The sizes to which tolerances are relative: the most power, active or reactive, that a device has in a window.</summary>
 internal static class DeviceSize

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>
 /// Checks that enough units form the grid in each islanded step, and that nothing supplies an island that nothing holds.

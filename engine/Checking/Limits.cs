@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>The rules of the whole site, and those that any kind of device may have, as <see cref="Violation.Limit"/> names them.</summary>
 internal static class Limits

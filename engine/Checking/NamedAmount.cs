@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>A harm that one kind's check adds up over its devices, and that results, summaries and reports then give.</summary>
 /// <param name="Name">Its key in a result and in a run's summary.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>A rule that a schedule can break. A check declares those of its own kind; the shared ones are in <see cref="Limits"/>.</summary>
 /// <param name="Name">What <see cref="Violation.Limit"/> calls it.</param>

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Sums the devices' powers by bus, then checks the balances, the lines and the voltages.</summary>
 internal sealed class NetworkCheck

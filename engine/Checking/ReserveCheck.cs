@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Prices what the headroom, which the devices' checks have published, lacks of the reserve.</summary>
 internal static class ReserveCheck

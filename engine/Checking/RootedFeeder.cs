@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>The checker's own view of a network: its buses numbered outward from the root, which is 0.</summary>
 internal sealed class RootedFeeder

@@ -1,3 +1,5 @@
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine;
 
 /// <summary>What the grid and every device do in each step of a horizon.</summary>

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>
 /// A fault in one field. Each enclosing object or list adds its part of the path as the exception passes, so that

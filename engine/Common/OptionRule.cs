@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Refuses a numeric option in the same words everywhere.</summary>
 internal static class OptionRule

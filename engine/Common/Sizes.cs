@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>The sizes past which input is a mistake, and is refused before it can exhaust memory or precision.</summary>
 internal static class Sizes

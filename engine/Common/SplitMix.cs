@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>The SplitMix64 generator. <see cref="Random"/> does not promise the same sequence in every release of .NET.</summary>
 internal sealed class SplitMix(ulong state)

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using F23.StringSimilarity;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>The pieces from which messages are made.</summary>
 internal static class Wording

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>
 /// The scheduler of all parallel work. It runs numbered, independent jobs on the calling thread and on helpers from

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization.Metadata;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>What one device takes from one control step to the next.</summary>
 internal abstract record CarriedState

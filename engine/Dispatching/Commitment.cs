@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>What a plan binds the devices to in the step that is about to happen.</summary>
 /// <param name="Plan">The plan, made before the step was known.</param>

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>
 /// One device as a control step sees it. The defaults suit a device that draws power, carries no state, is neither

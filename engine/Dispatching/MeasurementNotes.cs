@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>Gathers the warnings of one live step. A fleet may have the same fault in every home, so each kind is cut short.</summary>
 /// <param name="isFirstStep">Whether the controller has given no set-points before.</param>

@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 

@@ -1,8 +1,11 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>
 /// Reads measurements as gateways send them: numbers may be in quotes, and a sensor that is down may say so in words.

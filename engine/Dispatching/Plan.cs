@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>What each device is meant to do, from the step that is about to happen.</summary>
 /// <param name="Forecast">The window that it was made for.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>What one device offers the merit order, and then what is taken of that. Injection is positive.</summary>
 /// <param name="place">The device's position in the merit order's list, which is above 0 for all but the grid.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Dispatching;
 
 /// <summary>A device's power that is not known ahead.</summary>
 /// <param name="PKw">The active power, as the case gives it.</param>

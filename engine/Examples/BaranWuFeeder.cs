@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Globalization;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Examples;
 
 /// <summary>
 /// The 33-bus feeder of M. E. Baran and F. F. Wu, "Network reconfiguration in distribution systems for loss reduction

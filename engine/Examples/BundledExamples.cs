@@ -1,4 +1,7 @@
 using System.Security.Cryptography;
+using MicrogridEngine.Common;
+using MicrogridEngine.Examples;
+using MicrogridEngine.Files;
 
 namespace MicrogridEngine;
 

@@ -1,6 +1,6 @@
-using static MicrogridEngine.BaranWuFeeder;
+using static MicrogridEngine.Examples.BaranWuFeeder;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Examples;
 
 /// <summary>Three islands on the first buses of the Baran-Wu feeder. As in the paper that they follow, stored energy has no end value.</summary>
 internal static class FeederSites

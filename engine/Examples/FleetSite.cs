@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Examples;
 
 /// <summary>
 /// Homes on the Baran-Wu feeder, from noon on a summer's day, behind an import limit that binds in the cheap hours. The

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Examples;
 
 /// <summary>Small sites to start one's own from. Their stores' end values are "auto", as a real site's should be.</summary>
 internal static class SingleBusSites

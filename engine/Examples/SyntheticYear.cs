@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Examples;
 
 /// <summary>
 /// A made-up year of five-minute profiles at 40 degrees north, each as a share of its rating. Plants of a kind share

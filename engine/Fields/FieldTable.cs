@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>The fields of one kind of object. This one table drives its reading, validation, writing and JSON Schema.</summary>
 /// <param name="blank">An instance whose optional fields hold their defaults.</param>

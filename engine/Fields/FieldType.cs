@@ -1,8 +1,9 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>How one type of field is read, validated, written and described to editors. Faults are <see cref="FieldException"/>s.</summary>
 internal abstract class FieldType<T>

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>A number, time or value that may be null, which means the same as leaving it out.</summary>
 internal sealed class NullableValueType<T>(FieldType<T> type) : FieldType<T?>

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>A number, or the word "auto", for which null stands.</summary>
 internal sealed class NumberOrAutoType : FieldType<double?>

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>A finite number within a range.</summary>
 internal sealed class NumberType(double least, double most = Sizes.LargestNumber) : FieldType<double>

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>An object whose fields depend on where it stands, and so are read later.</summary>
 internal sealed class OpenObjectType : FieldType<JsonElement>

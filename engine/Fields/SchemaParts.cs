@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>Pieces of JSON Schema that several field types use.</summary>
 internal static class SchemaParts

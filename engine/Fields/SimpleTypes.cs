@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Fields;
 
 /// <summary>A whole number within a range.</summary>
 internal sealed class CountType(int least, int most) : FieldType<int>

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Fields;
 
 /// <summary>A cell of a table, or one word of it, as a field reads it.</summary>
 internal abstract class TableCell

@@ -1,7 +1,10 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Series;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads and writes a case's file, with the series files and the device tables that it names.</summary>
 internal static class CaseFile

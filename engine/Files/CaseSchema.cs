@@ -1,6 +1,10 @@
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>The JSON Schema of the case format, for editors. It is made from the same tables that read a case.</summary>
 internal static class CaseSchema

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>A file that some work reads or writes, and how a message names it or the option that asked for it.</summary>
 internal readonly record struct NamedFile(string Path, string Label);

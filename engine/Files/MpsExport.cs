@@ -1,6 +1,10 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop.Highs;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Writes a window's whole MILP as an MPS file, in kW and the case's money.</summary>
 internal static class MpsExport

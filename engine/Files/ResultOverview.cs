@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
-using static MicrogridEngine.JsonOutput;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+using static MicrogridEngine.Common.JsonOutput;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>The fields of a result's file that describe the whole horizon, in the order in which they are written.</summary>
 internal static class ResultOverview

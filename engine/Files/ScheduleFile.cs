@@ -1,6 +1,10 @@
 using System.Text.Json;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Kinds;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads the schedule in a result file.</summary>
 internal static class ScheduleFile

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>Carries a forecast on past the horizon, where the time of day says more than the latest values do.</summary>
 internal static class DailyProfile

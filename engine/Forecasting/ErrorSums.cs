@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>The running sums behind a <see cref="ForecastError"/>.</summary>
 internal readonly record struct ErrorSums(long Count, double Absolute, double Squared, double HeldAbsolute, double HeldSquared)

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>The forecasters by name, and the guard through which every one is called.</summary>
 internal static class Forecasters

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>The latest values of one series, up to a fixed number, in one unbroken block.</summary>
 internal sealed class History(int capacity)

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using MatFlat;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>Ridge regression towards the least absolute error, by reweighted least squares, so that spikes have little say.</summary>
 internal sealed class RobustRegression(int rows, int terms)

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>What a series' history shows of its nature.</summary>
 /// <param name="Day">The steps in a day.</param>

@@ -1,6 +1,9 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>A user's own forecasts: series with a column of kW for each load or renewable that they cover.</summary>
 internal sealed class SuppliedForecasts

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>
 /// One series' equation: its change from now to each step ahead, as a sum of <see cref="VarTerms"/>. It is fitted for 1, 2, 4, ...

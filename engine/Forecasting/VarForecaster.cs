@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>
 /// A sparse vector autoregression. Each series has an equation in its own past, its daily shape and the few other series that

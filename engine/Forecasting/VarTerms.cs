@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Forecasting;
 
 /// <summary>The regressors of a series' change from one step, the origin, to a later one. None looks past the origin.</summary>
 internal sealed class VarTerms

@@ -1,6 +1,12 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Which way the positive power in a device's schedule flows.</summary>
 internal enum PowerSign

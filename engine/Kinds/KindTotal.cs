@@ -1,7 +1,9 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A series that sums up the devices of one kind. Results and runs store it, and reports draw it.</summary>
 /// <param name="Name">Its key in a result's totals, and its column in totals.csv.</param>

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The kinds of device. A new kind is added here, and nowhere else outside its own files.</summary>
 internal static class Registry

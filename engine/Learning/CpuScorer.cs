@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics.X86;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>The vectors that the kernels are compiled for.</summary>
 internal enum VectorPath { Portable, Avx2, Avx512 }

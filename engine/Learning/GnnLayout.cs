@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>The paper's network, the three that it is compared with, and the classifier of columns. docs/learning.md has their equations.</summary>
 internal enum GnnArchitecture { Attention, Pran, Mw, Dfi, Cmp }

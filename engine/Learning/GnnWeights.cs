@@ -1,7 +1,8 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>A network's weights, checked against its layout. They are never changed, so threads may share them.</summary>
 internal sealed class GnnWeights

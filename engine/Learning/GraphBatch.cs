@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// The M graphs that Algorithm 2 scores in one iteration. They share their rows, their objective vertex and the master's columns,

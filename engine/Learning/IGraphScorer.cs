@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>Runs a network that predicts duals. It keeps scratch space between calls, so one thread uses it at a time.</summary>
 internal interface IGraphScorer : IDisposable

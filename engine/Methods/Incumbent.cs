@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>The best solution so far of a normalised formulation, in its units of money.</summary>
 /// <param name="model">The formulation.</param>

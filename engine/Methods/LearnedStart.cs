@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>Decides whether a root starts from the network's duals, and predicts them. No start can change what is proved.</summary>
 internal static class LearnedStart

@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Hands the whole model to the solver.</summary>
 internal static class MilpMethod

@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>What a method is given. It offers its solutions to the incumbent.</summary>
 internal sealed record Problem(Formulation Model, Incumbent Incumbent, SearchSettings Settings, WarmStart? Start, Deadline Deadline)

@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>What every method needs to know about how to search. The public options are turned into these.</summary>
 /// <param name="Gap">The relative gap to prove.</param>

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>What the start network's outputs stand for. Each is a dual, as a multiple of the usual price on the <see cref="RootScale"/>.</summary>
 internal sealed class StartDuals(Formulation model, HorizonGraph graph)

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// What one solve hands the next: its commitments and its duals, by device name and role, in the case's own units.
@@ -12,7 +13,7 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
     public static WarmStart From(Formulation model, double[] values, Proof? proof, int shift)
     {
         Dictionary<(int, string), double?[]> commitments = [], rowDuals = [];
-        Domain[] domains = MicrogridEngine.Commitments.InUse(model, values);
+        Domain[] domains = MicrogridEngine.Modelling.Commitments.InUse(model, values);
         for (int index = 0; index < domains.Length; index++)
         {
             if (domains[index] != Domain.Either)

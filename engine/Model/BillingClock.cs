@@ -1,6 +1,7 @@
 using System.Globalization;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>A window on the local calendar by which demand is billed, in ticks. A case with no start begins at midnight, and has one month.</summary>
 internal sealed class BillingClock(MicrogridCase window)

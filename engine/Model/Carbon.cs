@@ -1,4 +1,5 @@
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>Gathers what the user should know about a valid case, from its consecutive windows.</summary>
 internal sealed class CaseWarnings(MicrogridCase site)

@@ -1,6 +1,7 @@
 using System.Globalization;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>When a device arrives, leaves, may start or must end: a date and time, or a time of day that the case's start puts on a day.</summary>
 /// <param name="Time">The time. For a time of day, its date is the first of the calendar.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>
 /// The most that it costs to serve demand within a horizon. Money has no unit, so a default penalty is held above this:

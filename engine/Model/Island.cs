@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>
 /// What holds a site's voltage and frequency when it has no grid. Most inverters only follow a voltage that something

@@ -1,5 +1,7 @@
 using System.Collections.Immutable;
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Model;
 
 /// <summary>The rules of a value that is 0 or 1 in each step.</summary>
 internal static class OnOff

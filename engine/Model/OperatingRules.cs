@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>How a horizon in closed loop differs from a case solved on its own. The solvers and the checker both obey it.</summary>
 internal sealed record OperatingRules

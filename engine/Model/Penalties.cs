@@ -1,4 +1,6 @@
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

@@ -1,5 +1,7 @@
-using static MicrogridEngine.CaseFieldType;
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using static MicrogridEngine.Model.CaseFieldType;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Model;
 
 /// <summary>
 /// Turns steps into times. Steps are equal in elapsed time, so it counts in ticks of UTC; in a case where no time has

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>
 /// An immutable map of a few entries, in the order in which their keys were first set. Unlike a dictionary it is equal to

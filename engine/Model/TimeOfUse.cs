@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Model;
 
 /// <summary>The rule that a network's lines form one tree, with the loop or the island named where they do not.</summary>
 internal static class TreeRule

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>What a long window's devices draw and supply, as mean kW in periods of <paramref name="stride"/> steps.</summary>
 internal sealed class CoarseDemand(MicrogridCase window, int stride, int periods)

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Reads the discrete choices out of a solution of a normalised formulation.</summary>
 internal static class Commitments

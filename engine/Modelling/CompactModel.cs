@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>A formulation written out whole, with a variable for each line's flows and each bus's voltage. Its first columns are the formulation's.</summary>
 internal sealed class CompactModel

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// Estimates how much money depends on each variable of a normalised formulation, from the power that it moves. The

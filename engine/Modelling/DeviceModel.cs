@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// One device as the optimiser sees it. A simple kind overrides only <see cref="Formulate"/>, and

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>The values that a binary may still take.</summary>
 [Flags]

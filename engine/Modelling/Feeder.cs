@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// The radial network with its buses numbered from the root outwards. Every bus but the root has two limits, both linear in

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// A horizon as a MILP that keeps its structure: which step a variable belongs to, which binary switches it off, and what it

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 // The parts of a formulation that follow from all of a period's injections together.
 internal sealed partial class FormulationBuilder

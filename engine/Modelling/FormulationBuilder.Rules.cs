@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 // The rows that sum over devices. Each device publishes what it adds to a quantity, and rules sum those parts.
 internal sealed partial class FormulationBuilder

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// What each device writes its variables and rows into, in the case's own units. A row is written as a chain of

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Finds units that can stand in for each other in a step. Branching on one of them only moves the fraction to the next, so their number is branched on.</summary>
 internal static class IdenticalUnits

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Which rules a formulation may break. Each level allows what the ones before it allow.</summary>
 internal enum Leniency

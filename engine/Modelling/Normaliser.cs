@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// Rewrites a formulation so that every variable runs from 0 to 1, and rows and costs are of ordinary size. The solvers' absolute

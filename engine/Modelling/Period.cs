@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// A stretch of time in which every power is constant. It converts to its <see cref="Index"/>, so that

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// The periods of a horizon. They form a chain, or a tree if scenarios branch from a shared beginning. The window

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Where a device puts power in or takes it out: a bus, by its number in the feeder, and a carrier.</summary>
 internal readonly record struct Port(int Bus, Carrier Carrier = Carrier.Electricity)

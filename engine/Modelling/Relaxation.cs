@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Inequalities join it only once they are broken.

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>The roles of the variables and rows that are looked up outside the kind that writes them.</summary>
 internal static class Roles

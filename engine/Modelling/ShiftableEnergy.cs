@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Energy that a device must draw at some time between two minutes of a window.</summary>
 /// <param name="Kwh">The energy.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// One step's balance and network limits as rows in the step's own variables. Few limits ever bind, so they are checked by a sweep

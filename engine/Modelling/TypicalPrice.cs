@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>A price that stands for several, whatever the few extreme ones among them are.</summary>
 internal static class TypicalPrice

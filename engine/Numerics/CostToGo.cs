@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// The exact dynamic programme of one store of energy or heat: the least cost of the steps still to come, as a curve in what it holds. It is built

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>A continuous piecewise linear function on an interval, as the lengths and slopes of its pieces from the left.</summary>
 internal sealed class Curve

@@ -1,6 +1,10 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>Covers the difference between a plan's first step and what really happens, leaving the plan as little as it must.</summary>
 internal static class Balancer

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>A simulation between two steps: all that is needed to carry on exactly as if it had not stopped.</summary>
 /// <param name="Format">The version of this file.</param>

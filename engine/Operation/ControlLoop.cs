@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>Takes the control steps of a simulation, in which the case's own series are what is observed.</summary>
 internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, SimulatedForecasts forecasts, SimulationOptions options)

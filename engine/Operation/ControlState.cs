@@ -1,4 +1,10 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>All that one control step hands the next, beside the histories of loads and renewables.</summary>
 /// <param name="Devices">By name. A device that is missing starts as its case says.</param>

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// One step of control, for a simulation and a live site alike. It is a function of what is observed and of the state:

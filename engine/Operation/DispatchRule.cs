@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// Control by rule, on the present step alone: renewables, then storage, then the cheapest units that cover the load. A rule's

@@ -1,3 +1,8 @@
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Operation;
+
 namespace MicrogridEngine;
 
 /// <summary>A step that needed emergency dispatch.</summary>

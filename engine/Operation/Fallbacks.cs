@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>Gives every step a dispatch: from the best schedule found, else from the last plan shifted, else by emergency dispatch.</summary>
 internal static class Fallbacks

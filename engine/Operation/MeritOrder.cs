@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// Dispatches one step without a solver, keeping the plan's statuses. Everything begins at its least injection, and

@@ -1,6 +1,9 @@
 using System.Text;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>A run's totals by local calendar month, as monthly.csv gives them. A step belongs to the month in which it begins.</summary>
 /// <param name="site">The case.</param>

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// Brings a merit-order dispatch back within its voltage and line limits when there is no time to solve. It tries remedies in

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// What a control step knows of its site, with every device resumed from the state. A simulation and a live controller

@@ -1,4 +1,10 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>What the devices did in one step, as the checker sees it.</summary>
 /// <param name="Commitment">The step, and the plan that it followed.</param>

@@ -1,7 +1,8 @@
 using System.Text;
+using MicrogridEngine.Common;
 using nietras.SeparatedValues;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>A CSV file that grows during a run. Each row goes to it in one unbuffered write, so a reader never sees half of one.</summary>
 internal sealed class RowFile : IDisposable

@@ -3,8 +3,10 @@ using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using MicrogridEngine.Files;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>Digests of a run's input. Checkpoints store them, so they depend on its meaning alone, and the way that they are taken may never change.</summary>
 internal static class RunDigests

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// A simulation's files. Rows are written as the run goes, and a checkpoint now and then. A resumed run drops the rows after

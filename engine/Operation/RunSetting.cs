@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Security.Cryptography;
+using MicrogridEngine.Common;
+using MicrogridEngine.Research;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>An option that must stay the same through a run.</summary>
 /// <param name="Value">As text; null where it is left to the engine.</param>

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>The columns of dispatch.csv and emergencies.csv.</summary>
 internal sealed class RunTables(MicrogridCase site)

@@ -1,6 +1,11 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Series;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// The forecasts of a simulation, and their errors. Devices that share a column share its forecast. Histories are the case's own

@@ -1,3 +1,5 @@
+using MicrogridEngine.Operation;
+
 namespace MicrogridEngine;
 
 /// <summary>One step of a simulation, as it really went.</summary>

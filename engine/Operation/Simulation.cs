@@ -1,4 +1,9 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Files;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Operation;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
 
 namespace MicrogridEngine;
 

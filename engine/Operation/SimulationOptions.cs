@@ -1,3 +1,7 @@
+using MicrogridEngine.Common;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Operation;
+
 namespace MicrogridEngine;
 
 /// <summary>How to run a case in closed loop.</summary>

@@ -1,6 +1,9 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Model;
+using MicrogridEngine.Solving;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>Shares one control step's time limit among its solves. It starts when it is made.</summary>
 internal sealed class StepClock(SolveOptions options, double leastDispatchSeconds = StepClock.LeastDispatchSeconds)

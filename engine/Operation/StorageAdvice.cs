@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>Warns of end values that make a store behave badly in closed loop.</summary>
 internal static class StorageAdvice

@@ -1,8 +1,11 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>The files that hold a controller's or a run's state. Every number reads back exactly.</summary>
 internal static class StoredJson

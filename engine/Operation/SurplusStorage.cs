@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// Stores now what a plan would curtail now. A plan that will fill a store anyway is indifferent to when,

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>The columns of a run's totals.csv, from which its report is made.</summary>
 internal sealed class TotalsTable(MicrogridCase site)

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Reads the rows round a change of the clocks, which utilities label in many ways.</summary>
 internal static class ClockChange

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>The cells of one column.</summary>
 /// <param name="Name">Its heading.</param>

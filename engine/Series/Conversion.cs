@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>How a column's numbers become those of a field.</summary>
 /// <param name="Kind">What the numbers are.</param>

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>A unit of power or energy that a file states for a column.</summary>
 /// <param name="Name">The unit as the file spells it.</param>

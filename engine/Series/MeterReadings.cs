@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>
 /// The readings of a meter, which may start again from 0, or lose a reading and then go on as before.

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>A row that has no place in time and is left out. It stops only a run that uses the time round it.</summary>
 /// <param name="From">When the affected time begins, in ticks after the table's first row.</param>

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>A column as an unbroken run of pieces, each lasting until the next. A gap has the value NaN.</summary>
 /// <param name="Starts">When each piece begins.</param>

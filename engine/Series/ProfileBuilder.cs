@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Makes a column's profile: it turns energy into power, and fills the gaps that may be filled.</summary>
 internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, MissingValues missing)

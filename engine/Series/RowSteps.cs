@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Tells a change in the spacing of a file's rows, as from hours to quarter hours, from a gap.</summary>
 internal static class RowSteps

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>One column, resampled on demand. A gap or a bad cell matters only to the intervals that touch it.</summary>
 internal sealed class SeriesColumn

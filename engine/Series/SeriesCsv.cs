@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Writes plain CSV series: a header, then a row per interval with its ISO 8601 time.</summary>
 internal static class SeriesCsv

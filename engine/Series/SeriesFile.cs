@@ -1,4 +1,8 @@
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Series;
+using MicrogridEngine.Tables;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

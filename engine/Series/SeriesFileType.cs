@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>A series file's path, or an object with its path and settings.</summary>
 internal sealed class SeriesFileType : FieldType<SeriesFile>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Turns a file's times as written into the rising instants at which its intervals begin.</summary>
 internal sealed class SeriesPlacement

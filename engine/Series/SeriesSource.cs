@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>The columns whose sum a value takes, and how they are read. Values with equal sources share one resampling.</summary>
 internal sealed record SeriesSource(ImmutableArray<string> Columns, SeriesKind? Kind = null,

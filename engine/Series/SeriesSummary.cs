@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>How a series file is read.</summary>
 internal sealed record SeriesSummary

@@ -1,7 +1,8 @@
 using System.Collections.Immutable;
 using System.Globalization;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>The columns of one file, or of one set built in code, over the times that they share. It says nothing of the file's format.</summary>
 internal sealed record SeriesTable

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>The calendar of a file that stands for every year. Its rows are kept in one year that has no 29 February.</summary>
 internal static class TypicalYear

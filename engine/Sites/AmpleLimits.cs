@@ -1,7 +1,11 @@
+using MicrogridEngine.Checking;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Highs;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Sites;
 
 /// <summary>
 /// Brings a limit such as 1e9, which stands for "no limit", down to a power that still never binds. Solvers' tolerances

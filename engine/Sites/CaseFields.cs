@@ -1,6 +1,11 @@
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Series;
+using static MicrogridEngine.Fields.FieldType;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Sites;
 
 /// <summary>The top level of the case format, and the rules that span its devices.</summary>
 internal static class CaseFields

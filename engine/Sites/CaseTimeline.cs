@@ -1,7 +1,11 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using MicrogridEngine.Series;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Sites;
 
 /// <summary>A validated case laid out in time, from which the windows that the solvers and the checker see are cut.</summary>
 internal sealed class CaseTimeline

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>Counts a window's devices that price themselves, which decides whether to solve it as a fleet.</summary>
 internal static class FleetSize

@@ -1,6 +1,8 @@
 using System.Numerics;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Sites;
 
 /// <summary>
 /// A step has one mean power. Where a demand charge's intervals divide a step, and the case's data differ between the

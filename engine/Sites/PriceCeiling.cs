@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>
 /// Keeps a prohibitive price, such as a penalty of 1e9, from drowning a site's ordinary costs in rounding error. The

@@ -1,6 +1,10 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Sites;
 
 /// <summary>
 /// Checks and prices a schedule from its powers and statuses alone. It shares no arithmetic with the solvers, so that a

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>Turns the values of a formulation's variables into what each device does.</summary>
 internal static class ScheduleReader

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>Asks every device of a site the same question of its <see cref="DeviceControl"/>.</summary>
 internal static class SiteControl

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>Formulates a window, which is a case whose values all index by period: each device, then the site's rules.</summary>
 internal static class SiteFormulation

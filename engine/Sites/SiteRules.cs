@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>The rules that a case sets across its devices: reserve, grid forming, dark islands and the carbon cap.</summary>
 internal sealed class SiteRules(FormulationBuilder model)

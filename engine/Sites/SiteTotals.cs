@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Sites;
 
 /// <summary>
 /// The site as a whole in each step: what reports draw. It is stored with results and runs, so that a report needs

@@ -1,7 +1,11 @@
 using System.Collections.Immutable;
 using System.Numerics;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>
 /// Makes a schedule's voltages and line flows hold under the AC power flow. Where they do not, the lossless model's

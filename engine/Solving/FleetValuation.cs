@@ -1,6 +1,8 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>A fleet's marginal values, from the prices of the master that made its schedule.</summary>
 internal static class FleetValuation

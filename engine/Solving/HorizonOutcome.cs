@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Methods;
+
+namespace MicrogridEngine.Solving;
 
 /// <summary>A solved horizon, with what a controller needs besides the result. Those extras are worked out when first asked for.</summary>
 internal sealed class HorizonOutcome(SolveResult result, Solution? solution, Lazy<Valuation> valuation)

@@ -1,7 +1,14 @@
 using System.Globalization;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>Solves one window, and turns the checked cost and the proved bound into a status.</summary>
 internal static class HorizonSolver

@@ -1,4 +1,10 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Solving;
 
 /// <summary>Finds the least harmful plan of an infeasible window: first the least harm whatever it costs, then the cheapest way to do no more.</summary>
 internal static class LeastHarm

@@ -1,7 +1,11 @@
 using System.Diagnostics;
 using System.Globalization;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>
 /// Refuses a horizon that cannot fit in memory, before anything is built for it. Native code that runs out of memory

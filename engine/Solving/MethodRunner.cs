@@ -1,6 +1,9 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>Runs one method, with one set of options and one deadline, on the formulations that a window needs.</summary>
 internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadline Deadline)

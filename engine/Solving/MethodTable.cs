@@ -1,4 +1,11 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Research;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Solving;
 
 /// <summary>
 /// The methods by the name that users give, and the one place that decides which algorithm runs on which case.

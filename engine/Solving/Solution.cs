@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Solving;
 
 /// <summary>A formulation after a method has run on it. <c>Model</c> and <c>Incumbent</c> are null if bounds alone made it infeasible.</summary>
 internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof Proof)

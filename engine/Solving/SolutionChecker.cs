@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Solving;
 
 /// <summary>
 /// Passes a window's solutions to the independent checker. It remembers the last report, because the last solution

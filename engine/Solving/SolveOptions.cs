@@ -1,3 +1,9 @@
+using MicrogridEngine.Common;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Research;
+using MicrogridEngine.Solving;
+
 namespace MicrogridEngine;
 
 /// <summary>How to solve a case.</summary>

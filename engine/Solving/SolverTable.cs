@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Cplex;
 using MicrogridEngine.Interop.Highs;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>The LP and MILP solvers, by the name that users give.</summary>
 internal static class SolverTable

@@ -1,7 +1,10 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>The marginal values of a plan, with its commitments fixed.</summary>
 /// <param name="PricesPerKwh">By bus, the price in each step.</param>

@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Research;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Studies;
 
 /// <summary>Makes the samples that the networks are trained on.</summary>
 internal static class TrainingSamples

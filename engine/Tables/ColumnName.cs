@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Compares headings as people do, and knows the words that exports use in them.</summary>
 internal static partial class ColumnName

@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Text;
+using MicrogridEngine.Common;
 using nietras.SeparatedValues;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads delimited text as a stream, finding its encoding and separator from how it begins.</summary>
 internal sealed class CsvReader : TableReader

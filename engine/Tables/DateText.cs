@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads the date with which a text begins.</summary>
 internal static class DateText

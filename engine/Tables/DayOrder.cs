@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Tables;
 
 /// <summary>Finds whether a file's dates put the day or the month first.</summary>
 internal sealed class DayOrder

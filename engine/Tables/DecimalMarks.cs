@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Tables;
 
 /// <summary>Settles numbers such as 1.234 and 1,234 from the other numbers of their column, or else of their file.</summary>
 /// <param name="setting">The decimal mark that the user gave, if any.</param>

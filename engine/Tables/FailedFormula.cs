@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Tables;
 
 /// <summary>A workbook's cell whose formula gave an error, or has never been worked out.</summary>
 /// <param name="Line">Its row, counted from 1.</param>

@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Unpacks a gzip file as it is read, and stops as soon as it has grown more than a table can.</summary>
 internal sealed class GzipInput(string file, Stream packed) : GZipStream(packed, CompressionMode.Decompress, leaveOpen: true)

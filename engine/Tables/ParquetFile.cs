@@ -1,7 +1,8 @@
+using MicrogridEngine.Common;
 using Parquet;
 using Parquet.Schema;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads the flat columns of a Parquet file. Other files never load the library.</summary>
 internal static class ParquetFile

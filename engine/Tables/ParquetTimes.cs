@@ -1,12 +1,12 @@
 using System.Text.Json.Nodes;
 using Apache.Arrow.Ipc;
+using ArrowTimestamp = Apache.Arrow.Types.TimestampType;
 using NodaTime;
 using NodaTime.Text;
 using Parquet.Meta;
 using Parquet.Schema;
-using ArrowTimestamp = Apache.Arrow.Types.TimestampType;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>What the times in a Parquet file's columns mean.</summary>
 /// <param name="metadata">The file's own notes. The format has no zones, so Arrow and pandas put them there.</param>

@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Finds what separates the cells of a text file.</summary>
 internal static class Separator

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Moves through the rows of a file that hold anything, whatever its format. Series and device tables are both read through it.</summary>
 internal abstract class TableReader(string file) : TableRow, IDisposable

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>A row of a table, as text.</summary>
 internal abstract class TableRow

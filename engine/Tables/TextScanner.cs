@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Takes a short text apart from left to right.</summary>
 internal ref struct TextScanner(ReadOnlySpan<char> text)

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads dates and times in their usual spellings. Of a range, it reads the start.</summary>
 internal static class TimeText

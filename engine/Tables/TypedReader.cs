@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads rows that are held in memory as numbers, times and text, by writing each as a plain file would.</summary>
 internal sealed class TypedReader(string file, string format, int rows, Func<int, TypedRow> rowAt) : TableReader(file)

@@ -1,8 +1,9 @@
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>Reads the sheets of an xlsx workbook, one after another. Only this class names the library, so other files never load it.</summary>
 internal static class WorkbookFile

@@ -3,7 +3,7 @@ using System.IO.Compression;
 using System.Xml;
 using System.Xml.Linq;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>
 /// Reads from a workbook's XML what ExcelDataReader does not give: its calendar, and its failed formulas.

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Tables;
 
 /// <summary>A time as a cell spells it, before it is known whether the file puts days or months first.</summary>
 internal record struct WrittenTime

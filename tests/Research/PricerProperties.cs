@@ -92,7 +92,7 @@ public sealed class PricerProperties
             Assert.That(ours.Bound, Is.EqualTo(theirs.Bound).Within(1e-7 * (1 + TensorPrimitives.SumOfMagnitudes<double>(costs))));
             Assert.That(values.Where((value, own) => domains[own] != Domain.Either && value != (domains[own] == Domain.On ? 1 : 0)), Is.Empty);
             Assert.That(program.Gates.Where(gate => values[gate.Variable] > 1e-9 && (values[gate.Binary] == 1) != (gate.OpenIn == Domain.On)), Is.Empty);
-            foreach (MicrogridEngine.Row row in program.Rows.Select(index => model.Rows[index]))
+            foreach (MicrogridEngine.Modelling.Row row in program.Rows.Select(index => model.Rows[index]))
             {
                 Assert.That(model.TermsOf(row).ToArray().Sum(term => term.Coefficient * values[program.LocalOf(term.Variable)]), Is.InRange(row.Lower - 1e-7, row.Upper + 1e-7), $"{row.Key}");
             }

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices an appliance's plan, by finding the allowed run that it draws.</summary>
 internal static class ApplianceCheck

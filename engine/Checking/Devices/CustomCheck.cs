@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a custom device's plan, by asking the device.</summary>
 internal static class CustomCheck

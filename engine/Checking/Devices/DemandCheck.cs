@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Checking;
 
 /// <summary>Prices a demand charge as a meter would: it averages the import through each interval, and keeps each month's highest.</summary>
 internal static class DemandCheck

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices the exchange with the grid. An island's is fixed at nothing.</summary>
 internal static class GridCheck

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a renewable plant's plan.</summary>
 internal static class RenewableCheck

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains nothing.</summary>
 internal static class StorageCheck

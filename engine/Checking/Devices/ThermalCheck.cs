@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a thermal load's plan. Its temperatures follow from its powers.</summary>
 internal static class ThermalCheck

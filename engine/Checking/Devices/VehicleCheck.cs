@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a vehicle's plan.</summary>
 internal static class VehicleCheck

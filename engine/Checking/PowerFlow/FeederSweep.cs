@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Checking;
 
 /// <summary>The backward-forward sweep: currents are summed towards the root, then voltages are dropped away from it, until they settle.</summary>
 internal sealed class FeederSweep(Network network, RootedFeeder feeder)

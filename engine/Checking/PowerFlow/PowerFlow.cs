@@ -1,5 +1,7 @@
 using System.Collections.Immutable;
 using System.Numerics;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
 using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
 namespace MicrogridEngine;

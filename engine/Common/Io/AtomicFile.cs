@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Writes output files whole or not at all.</summary>
 internal static class AtomicFile

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Keeps a user's names as text in a CSV file that a spreadsheet opens.</summary>
 internal static class CsvText

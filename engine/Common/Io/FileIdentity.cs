@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Tells whether two paths name one file, however they are spelt or linked.</summary>
 internal static class FileIdentity

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Opens the files that the user names, and puts any failure into words.</summary>
 internal static class InputFile

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Turns lists and dictionaries into JSON.</summary>
 internal static class JsonCollections

@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Reads JSON as people save it, with comments and trailing commas, and says where and why any is not valid.</summary>
 internal static class JsonInput

@@ -4,7 +4,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Writes JSON that people can read too: indented, with each list of numbers on one line, and null for a number that does not exist.</summary>
 internal static class JsonOutput

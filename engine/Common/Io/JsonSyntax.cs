@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Explains why text is not JSON. It reads the text a second time, to name the field as well as the line.</summary>
 internal static class JsonSyntax

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>Writes finite numbers as UTF-8 text that reads back exactly.</summary>
 internal static class NumberBytes

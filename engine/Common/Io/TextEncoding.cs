@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>
 /// Turns a file's bytes into text. <see cref="StreamReader"/> follows a byte order mark, but knows nothing of files

@@ -1,6 +1,6 @@
 using NodaTime;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Common;
 
 /// <summary>A time zone. Its rules are those that NodaTime carries, so they are the same on every machine.</summary>
 internal sealed class ClockZone

@@ -1,4 +1,5 @@
 using System.Globalization;
+using MicrogridEngine.Common;
 
 namespace MicrogridEngine;
 

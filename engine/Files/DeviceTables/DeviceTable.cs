@@ -1,7 +1,8 @@
 using System.Text.Json;
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using static MicrogridEngine.Fields.FieldType;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>What a case says of a table that stands in for a list of devices.</summary>
 internal sealed record DeviceTable(string Path)

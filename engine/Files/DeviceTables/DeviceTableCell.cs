@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Files;
 
 /// <summary>A cell of a device table's present row, or one word of it, for a field to read.</summary>
 internal sealed class DeviceTableCell(TableReader table, TableConventions conventions) : TableCell

@@ -1,7 +1,11 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Series;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads a table's rows as devices of one kind, by the same fields that read them from JSON.</summary>
 internal sealed class DeviceTableReader<T>

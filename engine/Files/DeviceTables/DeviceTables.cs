@@ -1,7 +1,12 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads the device tables that a case names.</summary>
 internal static class DeviceTables

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>The header of a device table, and the column that holds each field.</summary>
 /// <param name="Header">The row that names the most fields.</param>

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Series;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Files;
 
 /// <summary>How a device table writes its numbers and dates.</summary>
 internal sealed class TableConventions(TableReader table, DeviceTable settings, KeptRow header)

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Makes one bus of those that closed switches couple, so that a ring of switches is no loop.</summary>
 internal static class BusFusion

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Numerics;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Makes a case of the part of a network that one root feeds, with every impedance referred to one voltage.</summary>
 internal sealed class FeederConversion(SourceNetwork source)

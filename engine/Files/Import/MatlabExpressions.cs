@@ -1,6 +1,7 @@
 using System.Globalization;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Works out MATLAB arithmetic on numbers and matrices, element by element.</summary>
 internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, MatlabMatrix> variables)

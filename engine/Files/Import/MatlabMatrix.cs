@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>A MATLAB value: numbers in rows, of which a scalar has one.</summary>
 internal sealed record MatlabMatrix(int Rows, int Columns, double[] Values)

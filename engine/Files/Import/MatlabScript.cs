@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Files;
 
 /// <summary>
 /// Runs the assignments of which MATPOWER cases are made, such as the lines that turn ohms and kW into per unit and MW.

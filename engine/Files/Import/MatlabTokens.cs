@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Files;
 
 /// <summary>Cuts MATLAB source into numbers, names, strings and marks, leaving out its comments.</summary>
 internal sealed class MatlabTokens(string text)

@@ -1,6 +1,7 @@
 using System.Numerics;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads the bus, generator and branch tables of a MATPOWER case, after running the file's statements.</summary>
 internal static class MatpowerFile

@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Files;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine;
 

@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Text.Json;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads a network saved by pandapower's to_json. A bus is named by its index.</summary>
 internal sealed class PandapowerFile

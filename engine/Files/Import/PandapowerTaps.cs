@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>What the two tap changers of a pandapower transformer do to it, as pandapower works it out.</summary>
 /// <param name="transformer">Its row.</param>

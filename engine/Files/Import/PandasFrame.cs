@@ -1,6 +1,7 @@
 using System.Text.Json;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Reads the tables of a pandapower file: pandas frames, each kept as JSON within a string.</summary>
 internal static class PandasFrame

@@ -1,6 +1,7 @@
 using System.Numerics;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>The parts of another tool's network that are in service, in terms that do not depend on the tool.</summary>
 internal sealed class SourceNetwork

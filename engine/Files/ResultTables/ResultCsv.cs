@@ -1,8 +1,10 @@
 using System.Collections.Immutable;
 using System.Globalization;
 using System.Text;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Streams a result's table as CSV. A fleet has tens of millions of rows, so the cells that repeat are encoded once.</summary>
 internal static class ResultCsv

@@ -1,10 +1,12 @@
 using System.Collections.Immutable;
 using System.Globalization;
 using System.IO.Compression;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Kinds;
 using Parquet;
 using Parquet.Schema;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>Streams a result's table as Parquet, holding one row group at a time.</summary>
 internal sealed class ResultParquet

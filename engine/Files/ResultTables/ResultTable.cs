@@ -1,6 +1,7 @@
 using System.Text.Json;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Files;
 
 /// <summary>A result in long form, with a row for each device and step.</summary>
 internal sealed class ResultTable(SolveResult result)

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs an appliance in closed loop. Once it has started, nothing interrupts its profile.</summary>
 internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Loads that run a profile once, unbroken.</summary>
 internal sealed class ApplianceKind() : DeviceKind<Appliance>(

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>An appliance has a binary for each step in which it may start. One start serves every scenario.</summary>
 internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(device), IPriced

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Prices a fleet's appliances by trying every start.</summary>
 internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)

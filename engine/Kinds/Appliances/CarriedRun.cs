@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>How much of its profile an appliance has run. Once started, it runs on with no set-points.</summary>
 internal sealed record CarriedRun(double MinutesRun) : CarriedState

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A custom device held to one power for one step.</summary>
 internal sealed record CommittedDevice(double PKw, double Cost) : CustomDevice

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a user's own device in closed loop, through the members that its author wrote.</summary>
 internal sealed class CustomControl(CustomDevice device) : DeviceControl(device)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Devices that are the user's own code, and so have no list in a case's file.</summary>
 internal sealed class CustomKind() : DeviceKind<CustomDevice>(

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A user's own device, which prices itself. It has rows only once a control step has fixed its power.</summary>
 internal sealed class CustomModel(CustomDevice device) : DeviceModel<CustomDevice>(device), IPriced

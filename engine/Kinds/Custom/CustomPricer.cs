@@ -1,6 +1,9 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Takes nothing on trust: each profile must pass the device's own check, and cost no less than the bound given with it.</summary>
 internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPricer(terms)

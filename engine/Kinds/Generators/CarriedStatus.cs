@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A generator's status, its time in that status and its power.</summary>
 internal sealed record CarriedStatus(GeneratorState State) : CarriedState

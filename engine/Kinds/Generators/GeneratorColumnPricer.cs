@@ -1,6 +1,8 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// A shortest path over whole runs (Frangioni and Gentile, 2006). Within a run the least cost so far is a convex curve in the

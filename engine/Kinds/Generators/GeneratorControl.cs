@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a generator in closed loop. The plan fixes its status, and its power takes up forecast errors.</summary>
 internal sealed class GeneratorControl(Generator device) : DeviceControl(device)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Generators: units that are on or off in each step.</summary>
 internal sealed class GeneratorKind() : DeviceKind<Generator>(

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>What a generator's minimum times and its ramp leave it free to do in the first step of a window.</summary>
 internal static class GeneratorLimits

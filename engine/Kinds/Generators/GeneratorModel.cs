@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A generator, whose rows are in <see cref="GeneratorRows"/>.</summary>
 internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(device)

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>What a generator's ramp allows over some minutes, in terms of its power above the minimum.</summary>
 internal readonly struct GeneratorRamp(Generator unit, double minutes)

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// Writes a generator as <c>power[t] = p_min * on[t] + above[t]</c>, where <c>above</c> is the sum of the pieces of its

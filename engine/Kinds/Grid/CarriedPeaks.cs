@@ -1,6 +1,8 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The meter of each demand charge, by its field.</summary>
 internal sealed record CarriedPeaks(IReadOnlyDictionary<string, DemandMeter> Meters) : CarriedState

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Writes a demand charge as the rise of each month's peak above what is already paid for.</summary>
 internal static class DemandChargeRows

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// An interval of a demand charge. Its mean import is <c>PastKw</c> plus a share of some periods' imports, and

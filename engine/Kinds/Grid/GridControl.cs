@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs the link to the grid in closed loop. It carries the meters of the demand charges.</summary>
 internal sealed class GridControl(GridLink device) : DeviceControl(device)

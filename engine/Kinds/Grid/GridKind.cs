@@ -1,6 +1,10 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The link to the grid, of which every case has exactly one. An island's carries nothing.</summary>
 internal sealed class GridKind() : DeviceKind<GridLink>(

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The exchange with the grid. It is written after every device, so it can see how much they could draw or feed.</summary>
 internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)

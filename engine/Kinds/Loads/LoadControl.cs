@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a load in closed loop. Its demand is forecast, and is shed only when nothing else is left.</summary>
 internal sealed class LoadControl(Load device) : DeviceControl(device)

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Critical and interruptible loads.</summary>
 internal sealed class LoadDeviceKind() : DeviceKind<Load>(

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A load injects <c>-(1 - shed share[t]) * p_kw[t]</c>. A critical one is shed only in an emergency.</summary>
 internal sealed class LoadModel(Load device) : DeviceModel<Load>(device), IPooled

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a renewable in closed loop. What it has available is forecast, and is used before all else.</summary>
 internal sealed class RenewableControl(Renewable device) : DeviceControl(device)

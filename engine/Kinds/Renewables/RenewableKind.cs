@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Solar and wind plants.</summary>
 internal sealed class RenewableKind() : DeviceKind<Renewable>(

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A plant injects <c>p_kw[t] - curtailed[t]</c>, and any reactive power from 0 to <c>q_kvar[t]</c>.</summary>
 internal sealed class RenewableModel(Renewable device) : DeviceModel<Renewable>(device), IPooled

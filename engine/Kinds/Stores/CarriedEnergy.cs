@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The energy that a store holds.</summary>
 internal sealed record CarriedEnergy(double EKwh) : CarriedState

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// A store's energy at a period's end stays within <c>Floor</c> and <c>Ceiling</c>, and pays for being below

@@ -1,6 +1,8 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Prices one store's rows by <see cref="CostToGo"/>, with each step's mode free or fixed.</summary>
 internal sealed class StorageColumnPricer : IDevicePricer

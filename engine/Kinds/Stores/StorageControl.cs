@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a store in closed loop. It takes up forecast errors, at the value that the plan puts on its energy.</summary>
 internal sealed class StorageControl(Storage device) : DeviceControl(device)

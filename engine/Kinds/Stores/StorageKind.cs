@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Batteries and other stores.</summary>
 internal sealed class StorageKind() : DeviceKind<Storage>(

@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A store injects <c>discharge[t] - charge[t]</c>, and carries its energy from each period to the next.</summary>
 internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device), IPriced, IPooled

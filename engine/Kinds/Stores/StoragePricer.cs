@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Prices a fleet's stores by <see cref="CostToGo"/>, which is exact with one mode a step.</summary>
 internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// How a store's energy answers its power over one period. Power is positive when the store discharges:

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The temperature that a thermal load has reached.</summary>
 internal sealed record CarriedTemperature(double TemperatureC) : CarriedState

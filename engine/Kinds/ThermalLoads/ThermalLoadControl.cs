@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a thermal load in closed loop. With no plan, it follows a thermostat.</summary>
 internal sealed class ThermalLoadControl(ThermalLoad device) : DeviceControl(device)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Heat pumps, water heaters and coolers.</summary>
 internal sealed class ThermalLoadKind() : DeviceKind<ThermalLoad>(

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A heater or cooler that keeps one mass within a band of temperature, or pays for each degree outside it.</summary>
 internal sealed class ThermalLoadModel(ThermalLoad device) : DeviceModel<ThermalLoad>(device), IPriced

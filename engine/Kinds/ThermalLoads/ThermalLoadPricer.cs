@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>
 /// Prices by <see cref="CostToGo"/> in the temperature, negated for a cooler. Until it is anchored it lets a load draw less than its

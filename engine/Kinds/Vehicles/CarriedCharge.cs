@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using MicrogridEngine.Dispatching;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The energy that a car still wants, and whether it has had its one step below the minimum power.</summary>
 internal sealed record CarriedCharge(double RemainingKwh, bool UsedPartStep) : CarriedState

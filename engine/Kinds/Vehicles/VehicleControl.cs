@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Runs a car's charging in closed loop.</summary>
 internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>The charging stays of electric vehicles.</summary>
 internal sealed class VehicleKind() : DeviceKind<Vehicle>(

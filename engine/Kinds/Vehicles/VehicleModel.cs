@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A car draws nothing, or from its minimum to its maximum power. In one period it may draw less, to finish.</summary>
 internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device), IPriced

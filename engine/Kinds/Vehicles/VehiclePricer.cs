@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Charges flat out in the cheapest steps. That stops part-way in one step at most, so it is exact with a minimum power too.</summary>
 internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)

@@ -1,6 +1,7 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>What a network can run on, by the name that users give. Nothing is loaded until it is asked for.</summary>
 internal static class AcceleratorTable

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>Scores on the processor, and looks for a GPU only when a batch is large enough to gain. Counted work decides, so a run repeats.</summary>
 internal sealed class AutoScorer(GnnWeights weights, IGraphScorer processor, Func<IScoringDevice?> findGpu, double leastOperations = AutoScorer.LeastOperations) : IGraphScorer

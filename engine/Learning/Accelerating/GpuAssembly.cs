@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>Loads the GPU kernels from beside the engine when they are first needed. ILGPU is slow to start, and cannot be compiled ahead of time.</summary>
 internal static class GpuAssembly

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>A CUDA or OpenCL device.</summary>
 internal interface IScoringDevice

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Kinds;
+
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// A fleet's shiftable energy as two series: that energy spread evenly over the time that each device has, and the most

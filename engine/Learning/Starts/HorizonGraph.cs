@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// A horizon as the start network sees it: a vertex for each step, and one for each generator and store in each step. A fleet's stores

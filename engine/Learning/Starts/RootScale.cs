@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// The scale of the start network's inputs and outputs, x / √(1 + |x|). It leaves small ratios as they are and takes

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// The graph network that predicts a horizon's duals. In each round every step hears from its devices, the steps beside it and the

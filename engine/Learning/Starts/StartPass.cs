@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// One run of the start network. A device's vertices, or the steps', are a series of lines with a zero line at each end. So a vertex

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>What the start network sees of one store, or of a fleet's stores together. Energies are as the bus sees them, after losses.</summary>
 internal readonly record struct StoreSummary(

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// One step at a time, the supply curve of everything but the stores, with no regard to the network or to other steps.

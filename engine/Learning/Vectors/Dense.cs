@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>The matrix product behind every dense layer and every sum over neighbours, with the bias and the ReLU fused in.</summary>
 /// <param name="product">Does the multiplying in place of the built-in kernel.</param>

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>From a network's last embeddings to its outputs.</summary>
 internal static unsafe class HeadKernel<T>

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Kernel;
+using static MicrogridEngine.Learning.Kernel;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>All that a round needs of the hubs' embeddings before it. Once prepared it is only read, so the M graphs share that of the first round.</summary>
 internal sealed unsafe class HubRound<T>(PackedNetwork network, Dense<T> dense)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Kernel;
+using static MicrogridEngine.Learning.Kernel;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// What each hub has gathered from some columns: the largest score, the total of the shares below it, and the sum that they weight.

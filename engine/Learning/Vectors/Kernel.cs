@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// What the vector kernels share. They hold vertices in two ways. A tile has a line for each unit and a lane for each of 32 vertices,

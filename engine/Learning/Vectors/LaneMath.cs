@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>Functions of each lane of a vector.</summary>
 internal static class LaneMath<T>

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>A vector of floats. The kernels are written once against this, and compiled for each width.</summary>
 internal unsafe interface ILanes<T>

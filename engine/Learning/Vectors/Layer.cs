@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>A dense layer's weights, laid out both for tiles and for matrices.</summary>
 internal sealed unsafe class Layer

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>The weights of a network that predicts duals, laid out for the vector kernels. An array by hub has the rows' entry, then the objective's.</summary>
 internal sealed class PackedNetwork

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Kernel;
+using static MicrogridEngine.Learning.Kernel;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>Turns the features of up to a tile of vertices into their first embeddings.</summary>
 internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Kernel;
+using static MicrogridEngine.Learning.Kernel;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>The cmp network on vectors. Its one graph has only the basic columns and the candidates, which is too little to share among threads.</summary>
 internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProduct? product) : IColumnClassifier

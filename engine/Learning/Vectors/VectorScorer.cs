@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
-using static MicrogridEngine.Kernel;
+using MicrogridEngine.Common;
+using static MicrogridEngine.Learning.Kernel;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Learning;
 
 /// <summary>
 /// Algorithm 1 on vectors, for the four networks that predict duals. In the first round a column sees only what all M graphs share,

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>A block's part of the coupling matrix A, stored by row, which turns a solution x into its column A x.</summary>
 internal sealed class BlockCoupling

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>Tightens bounds row by row until nothing changes. This is how a start commits a unit to its minimum time without any LP.</summary>
 internal sealed class BoundPropagator : IPropagator

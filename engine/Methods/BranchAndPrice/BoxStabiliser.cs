@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// A trust region on the duals (Marsten, Hogan and Blankenship's boxstep). The master's value predicts how far the

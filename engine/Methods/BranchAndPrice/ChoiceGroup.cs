@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Choices that can stand in for each other, such as a battery's mode in a run of steps, with the coupling row that counts how many

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// A formulation split for column generation: blocks that price themselves, the rows that couple them, and the variables in no

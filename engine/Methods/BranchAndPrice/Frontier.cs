@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>The nodes of one search that wait to be solved, and the least bound of those that are closed.</summary>
 internal sealed class Frontier

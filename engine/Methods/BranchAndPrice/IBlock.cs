@@ -1,6 +1,8 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// A subproblem and the columns that it has made. A column is a solution of the block, known to the master only by a number, so a

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Decides which columns join the master in a round. If none of its picks improves the master, the loop adds each block's best.</summary>
 internal interface IColumnSelector

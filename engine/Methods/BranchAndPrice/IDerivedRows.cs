@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Coupling rows too many to write into every column, such as a feeder's limits. Columns have entries in quantities, which are

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Makes schedules where blocks have discrete choices that the tree does not branch on, so that a mixture is not yet one.</summary>
 internal interface IRounding

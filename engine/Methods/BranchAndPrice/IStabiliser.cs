@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Keeps the duals from swinging between rounds. It can change how fast column generation converges, never what it proves.</summary>
 internal interface IStabiliser

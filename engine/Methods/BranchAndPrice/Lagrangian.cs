@@ -1,6 +1,9 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Prices every block at given duals π, and adds up the lower bound that this proves:

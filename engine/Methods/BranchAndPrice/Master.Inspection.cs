@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 // This part lets a column selector, such as the paper's, inspect the master between a solve and the next columns. The
 // rows that are present in the LP are numbered in the order in which they joined.

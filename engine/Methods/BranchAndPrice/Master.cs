@@ -1,6 +1,8 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// The restricted master LP: minimise Σ c λ subject to Σ λ = 1 for each block and L ≤ Σ a λ ≤ U for each coupling row.

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>Which coupling rows the master's LP has so far, and what a column's entries come to in them.</summary>
 internal sealed class MasterRows

@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>What is plugged into the one column-generation loop and the one tree, besides the decomposition.</summary>
 /// <param name="CreateStabiliser">Makes the stabiliser.</param>

@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the way.</summary>
 internal sealed class NodeSolver : IDisposable

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Learns how much each split raises the bound, and picks the one to branch on.</summary>
 internal sealed class PseudoCosts

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Prices between the master's duals and the best so far (Wentges), inside a box. The weight on the best falls while the bound

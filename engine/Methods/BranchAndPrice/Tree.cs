@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// The branch-and-price tree. It takes nodes best bound first, and after each branching plunges: it goes on with a

@@ -1,6 +1,9 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Branch-and-price with one block per group of devices. It branches on the formulation's own binaries, and rounds the devices' choices.</summary>
 internal static class DevicesMethod

@@ -1,7 +1,9 @@
 using System.Numerics.Tensors;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// A group of devices as one block. A column is the sum of their cheapest profiles at some prices. It keeps those prices and

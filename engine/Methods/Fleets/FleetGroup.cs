@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>Devices of one kind that stand together in the fleet's order, and make one block.</summary>
 /// <param name="Pricer">Holds the devices, numbered from 0.</param>

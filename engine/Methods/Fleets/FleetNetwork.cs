@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// The balances and network limits as rows of a condensed master. Its quantities are the kW, then the kvar, that are injected at

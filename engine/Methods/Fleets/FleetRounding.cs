@@ -1,6 +1,8 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Turns a mixture of columns into a feasible profile for every device. Each device first takes an anchor: a feasible

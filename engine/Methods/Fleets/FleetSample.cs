@@ -1,6 +1,7 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Starts a large fleet's root from that of a sample of its devices, scaled up to stand for them all. Most rounds of a cold root go

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Slack that a mixture is rewarded for leaving in the balances and network limits, to absorb the error of rounding. It

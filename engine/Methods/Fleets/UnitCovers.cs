@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Rows that say how many units must be on to cover a step's active or reactive demand: <c>sum of on[unit] &gt;= fewest</c>.

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>The solutions that a step has found, whether or not the master holds them now.</summary>
 internal sealed class ColumnPool(StepProgram step)

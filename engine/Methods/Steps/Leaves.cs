@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// The leaves of a step's own branch-and-bound tree, kept from one pricing to the next. Together they cover every feasible

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>Splits a normalised formulation into a block per time step. Only what links steps stays in the master.</summary>
 internal sealed class StepDecomposer

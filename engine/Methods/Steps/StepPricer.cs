@@ -1,6 +1,8 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>Solves one step's MILP at changing costs, by a best-first branch-and-bound that resumes from its last leaves.</summary>
 internal sealed class StepPricer(StepProgram step, ColumnPool pool)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>One step's part of a normalised formulation, with its variables numbered from 0.</summary>
 internal sealed class StepProgram

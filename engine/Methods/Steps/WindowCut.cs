@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>A run of steps cut out of a normalised formulation, as a formulation of its own.</summary>
 internal sealed class WindowCut

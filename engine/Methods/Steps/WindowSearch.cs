@@ -1,7 +1,10 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each pass cuts the

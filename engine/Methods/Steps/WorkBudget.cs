@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// How much work <c>auto</c> gives branch-and-price before it hands the rest to the solver. It counts arithmetic, never seconds,

@@ -1,6 +1,9 @@
 using System.Collections.Immutable;
-using static MicrogridEngine.CaseFieldType;
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+using static MicrogridEngine.Model.CaseFieldType;
+using static MicrogridEngine.Fields.FieldType;
 
 namespace MicrogridEngine;
 

@@ -1,3 +1,6 @@
+using MicrogridEngine.Fields;
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine;
 
 /// <summary>Anything on a bus that supplies or draws power.</summary>

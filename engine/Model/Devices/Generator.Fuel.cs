@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 

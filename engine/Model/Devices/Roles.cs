@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 // A device's record takes on a role by implementing one of these. Code that concerns the whole site then finds it
 // through MicrogridCase.DevicesAs, without naming its kind.

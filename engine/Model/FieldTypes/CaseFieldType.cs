@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+
+namespace MicrogridEngine.Model;
 
 /// <summary>The field types that only a case has. The general ones are in <see cref="FieldType"/>.</summary>
 internal static class CaseFieldType

@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>An ISO 8601 time, or a time of day.</summary>
 internal sealed class ClockTimeType : FieldType<ClockTime>

@@ -1,8 +1,9 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>
 /// A list of devices, or the settings of a table that holds them. A table reads as an empty list here, and is filled in

@@ -1,8 +1,10 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>A list of pairs, each a power and what an hour at it takes, in rising order of power.</summary>
 internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArray<FuelPoint>>

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>The link to the grid, whose fields say which of its two kinds it is.</summary>
 internal sealed class GridType : FieldType<Grid>

@@ -1,7 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Series;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>A <see cref="StepValue"/>: a number, a list of numbers, a reference to a column, or a time-of-use table.</summary>
 internal sealed class StepValueType(NumberType range) : FieldType<StepValue>

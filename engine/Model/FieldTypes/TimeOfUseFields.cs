@@ -2,8 +2,10 @@ using System.Collections.Immutable;
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Fields;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>The fields of a time-of-use table.</summary>
 internal static class TimeOfUseFields

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>What a kWh costs at one bus in each step. All the devices there share it, and its order.</summary>
 internal sealed class BusPrices(int steps)

@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Prices a device that has no rows: each variable takes its cheaper bound, and each binary the side whose variables gain more.</summary>
 internal sealed class ClosedFormPricer(DeviceProgram device) : IDevicePricer

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Modelling;
 
 /// <summary>The columns of one device: those that the master holds, and this round's candidates. No two are the same.</summary>
 internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)

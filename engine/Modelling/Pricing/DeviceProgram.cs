@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>One device's own variables and rows in a normalised formulation. Its variables are numbered from 0.</summary>
 internal sealed class DeviceProgram

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// The devices that a formulation does not write as rows, since they price themselves, and the pools that it writes

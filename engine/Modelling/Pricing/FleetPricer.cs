@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// Some devices of one kind, held as arrays, that each find their cheapest profile at the prices of their bus. A profile is the kW

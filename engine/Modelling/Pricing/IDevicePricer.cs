@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Solves the subproblem (27) of one device. All spans are by the <see cref="DeviceProgram"/>'s own variables, which run from 0 to 1.</summary>
 internal interface IDevicePricer

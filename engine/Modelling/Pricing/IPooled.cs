@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>The model of a kind whose like devices at one bus can together do just what one larger device can.</summary>
 internal interface IPooled

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>The model of a kind that finds its own cheapest profile at given prices, and so can be in a fleet.</summary>
 internal interface IPriced

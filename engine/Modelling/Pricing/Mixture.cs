@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>One device's profiles in the columns that the master mixes, with their weights.</summary>
 internal sealed class Mixture(double[] weights, int steps)

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Devices at one bus that are written as one, so that 100,000 roofs cost the master no more than one does.</summary>
 internal sealed record Pool(DeviceModel Whole, DeviceModel[] Members)

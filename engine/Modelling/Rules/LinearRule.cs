@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>
 /// A row over the devices' quantities: <c>sum of coefficient * quantity &lt;= Bound</c>. It holds in the period

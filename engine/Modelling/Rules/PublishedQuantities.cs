@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>What the devices add to each quantity. Only what a rule has asked for beforehand is kept.</summary>
 internal sealed class PublishedQuantities(int periods)

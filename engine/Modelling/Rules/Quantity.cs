@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Modelling;
 
 /// <summary>Something that devices add to in each period, and that a <see cref="LinearRule"/> can sum.</summary>
 internal sealed record Quantity(string Name)

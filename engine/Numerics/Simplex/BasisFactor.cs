@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// A sparse LU factorisation of a simplex basis, with updates in product form. Singletons are peeled off first, which is

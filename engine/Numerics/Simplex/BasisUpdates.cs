@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// The changes of a basis since it was factored, in product form. Each row's entries are also chained, from the latest back to

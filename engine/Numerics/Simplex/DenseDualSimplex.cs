@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// A dual simplex method on a dense tableau, for LPs with a few dozen rows whose variables all lie within [0, 1]. With everything

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>A sequence of pivots, each with its row, the reciprocal of its value, and the other entries of its column.</summary>
 internal sealed class EtaFile

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>The vector operations in which the simplex methods spend their time. Sparse indices are trusted to be in range.</summary>
 internal static class Kernels

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// The dual simplex method's ratio test. It passes the breakpoints of variables that can flip to their other bound

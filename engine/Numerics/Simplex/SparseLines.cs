@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>The rows, or the columns, of a sparse matrix in one array. Any line can grow; clearing keeps the memory.</summary>
 internal sealed class SparseLines

@@ -1,7 +1,7 @@
 using System.Numerics;
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 // The dual method, with Devex pricing and long steps. It follows new rows and new bounds, and starts from nothing.
 internal sealed partial class SparseSimplex

@@ -1,7 +1,7 @@
 using System.Numerics;
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 // The primal method, with Devex pricing and Harris's ratio test. It follows new columns and new costs.
 internal sealed partial class SparseSimplex

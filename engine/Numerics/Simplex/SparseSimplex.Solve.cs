@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 // The driver, and the linear algebra that the primal and dual methods share.
 internal sealed partial class SparseSimplex

@@ -1,6 +1,6 @@
 using MicrogridEngine.Interop;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// A revised simplex method for small, well-scaled LPs that are solved again after every few changes. It does no presolve and no

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// Keeps a wrong time from locking the controller out. One call cannot show whether a jump of the clock is true, so it is

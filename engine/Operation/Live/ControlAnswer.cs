@@ -1,6 +1,12 @@
 using System.Collections.Immutable;
 using System.Text;
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Fields;
+using MicrogridEngine.Files;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
 

@@ -1,4 +1,7 @@
+using MicrogridEngine.Forecasting;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Operation;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine;
 

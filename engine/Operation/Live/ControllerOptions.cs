@@ -1,3 +1,5 @@
+using MicrogridEngine.Forecasting;
+
 namespace MicrogridEngine;
 
 /// <summary>How a <see cref="Controller"/> works.</summary>

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>All that one call of a live controller hands the next. Everything in it is matched to the case by device name.</summary>
 /// <param name="Format">The version of this file.</param>

@@ -1,7 +1,10 @@
 using System.Security.Cryptography;
 using System.Text;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>Keeps of a set of measurements only what can be used for this step, and says what it leaves out.</summary>
 internal static class FreshMeasurements

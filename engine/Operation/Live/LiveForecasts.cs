@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// The loads and renewables of a live step. The present is what is measured. Whatever is not comes from the first of these that has

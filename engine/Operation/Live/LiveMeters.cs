@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>Brings the meters of the demand charges into line with what is measured at the grid connection.</summary>
 internal static class LiveMeters

@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>The step that a call of a live controller is for.</summary>
 /// <param name="Step">Its number on the timeline.</param>

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>Gives a live step's answer a checked plan for its horizon that begins with the set-points.</summary>
 internal static class LivePlan

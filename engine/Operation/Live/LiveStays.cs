@@ -1,4 +1,9 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>The cars of a live step: the case's, with the stays that measurements have added or changed.</summary>
 internal sealed class LiveStays

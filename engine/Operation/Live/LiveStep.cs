@@ -1,4 +1,12 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// One call of a live controller. It turns the last state and the measurements into an <see cref="Observation"/>, takes

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Operation;
 
 /// <summary>A case on the clock of a live site. Its steps count from the case's start, or else from the controller's first step.</summary>
 internal sealed class LiveTimeline

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Operation;
 
 /// <summary>
 /// A controller's state file, held against other processes until it is disposed. The lock is on a file beside it, since the state

@@ -1,6 +1,10 @@
+using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>An iteration's candidates. Aggregated column k is every device's k-th, and a subset of them is a mask of bits.</summary>
 internal sealed class AggregatedColumns(MasterView view, int count, SelectionOptions options, int seed, Deadline deadline)

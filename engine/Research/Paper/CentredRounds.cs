@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Methods;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>
 /// Stabilises the paper's rounds after a learned start. At the root it boxes the duals around the best so far. The

@@ -1,6 +1,9 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>
 /// Labels candidates as Morabit, Desaulniers and Lodi do: by a MILP that minimises the master's cost plus a small charge for each

@@ -1,8 +1,11 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>One device as a block. In a round it may be priced several times, and keeps a candidate from each.</summary>
 internal sealed class DeviceBlock : IBlock

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>Labels each subset by solving it. It then goes on with the best half the time, and else with any, as an imperfect network would.</summary>
 internal sealed class DualSampleRecorder(SafeTensors file, SelectionOptions options) : SampleRecorder(file)

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>Writes the master and its candidates as the bipartite graph of the paper's Appendix A, with every feature scaled to about unit size.</summary>
 internal sealed class GraphBuilder(MasterView view)

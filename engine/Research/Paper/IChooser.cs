@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Methods;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>Picks among an iteration's candidates. One serves one solve.</summary>
 internal interface IChooser : IDisposable

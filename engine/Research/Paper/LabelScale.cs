@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>Maps a master's next duals and value to the range of a sigmoid, and back. Both are measured from the last solve, on scales that shrink as it converges.</summary>
 /// <param name="Duals">The last duals, which map to one half.</param>

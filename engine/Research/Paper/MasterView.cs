@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>The loop's state as an <see cref="Iteration"/> shows it: in money, and with scaled duals for the present rows.</summary>
 internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration loop, double moneyUnit)

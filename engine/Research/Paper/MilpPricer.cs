@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>Prices any device by handing its own rows to the solver, as the paper does.</summary>
 internal sealed class MilpPricer : IDevicePricer

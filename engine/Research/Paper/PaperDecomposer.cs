@@ -1,6 +1,10 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>
 /// The paper's decomposition (23)-(27): a block for each device that has a choice, the grid among them. The master keeps the

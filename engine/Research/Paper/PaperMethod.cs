@@ -1,6 +1,10 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>
 /// The paper's branch-and-price by device, from a cold start unless a learned one is asked for. Its methods differ only

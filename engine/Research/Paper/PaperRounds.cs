@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Methods;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>
 /// Steps 4 to 9 of the paper's Algorithm 3, as the loop's stabiliser and selector. Unless the user asks for a box, the

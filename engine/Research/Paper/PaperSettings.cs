@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>What the paper's methods need besides the settings of every search.</summary>
 /// <param name="Selection">How columns are made and chosen.</param>

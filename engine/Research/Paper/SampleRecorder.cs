@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>A chooser that also writes down what a network should have answered.</summary>
 internal abstract class SampleRecorder(SafeTensors file) : IChooser

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Learning;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Numerics;
+
+namespace MicrogridEngine.Research;
 
 /// <summary>Algorithm 2. It foresees each subset's duals and objective with a network or, having none, by solving.</summary>
 internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions options, Func<double[], double[], double> ownDistance) : IChooser

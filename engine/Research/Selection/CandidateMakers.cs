@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Methods;
+using MicrogridEngine.Research;
 
 namespace MicrogridEngine;
 

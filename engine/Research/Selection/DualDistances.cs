@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using MicrogridEngine.Common;
+using MicrogridEngine.Research;
 
 namespace MicrogridEngine;
 

@@ -1,3 +1,5 @@
+using MicrogridEngine.Research;
+
 namespace MicrogridEngine;
 
 /// <summary>

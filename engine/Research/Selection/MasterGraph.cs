@@ -1,3 +1,5 @@
+using MicrogridEngine.Learning;
+
 namespace MicrogridEngine;
 
 /// <summary>A copy of the graph that the networks read, with its features scaled as docs/paper.md describes.</summary>

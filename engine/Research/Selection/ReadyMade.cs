@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Research;
 
 /// <summary>The names of the ready-made selection functions, so that resuming can tell them apart. Checkpoints store the names, so none may change.</summary>
 internal static class ReadyMade

@@ -1,3 +1,6 @@
+using MicrogridEngine.Common;
+using MicrogridEngine.Research;
+
 namespace MicrogridEngine;
 
 /// <summary>

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Reads a year of values with no times, as HOMER and REopt take them.</summary>
 internal static class BareYear

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Collects the rows that stand under one header.</summary>
 internal sealed class BlockBuilder

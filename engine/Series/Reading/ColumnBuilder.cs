@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Collects one column's cells. Numbers such as 1,234 are settled at the end, so that the file is read only once.</summary>
 internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit? statedUnit)

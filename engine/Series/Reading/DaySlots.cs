@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Reads the header of a file that has a row per day and a column per interval.</summary>
 internal static class DaySlots

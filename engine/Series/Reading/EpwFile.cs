@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Reads an EnergyPlus weather file, whose columns have fixed places and no headings.</summary>
 internal static class EpwFile

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Picks the row of names out of the titles, device models and units that may stand above a series.</summary>
 internal static class HeaderRow

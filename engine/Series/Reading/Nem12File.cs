@@ -1,6 +1,8 @@
 using System.Globalization;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>
 /// Reads Australia's NEM12 meter data, in which a 200 record names a channel and each 300 record is a day of it.

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>The titles, notes and labelled values above a file's header.</summary>
 internal sealed class Preamble(List<KeptRow> rows)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Follows a column of text, such as a sensor's name, by which one table may hold several series over the same times.</summary>
 internal sealed class RowLabels(int column)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
+
+namespace MicrogridEngine.Series;
 
 /// <summary>Where a series file has its header, its times and its first row, as its opening rows show.</summary>
 internal sealed record SeriesLayout

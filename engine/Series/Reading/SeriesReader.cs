@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>Reads a table as a series. It sorts the rows into data, further headers, remarks and footers.</summary>
 internal sealed class SeriesReader

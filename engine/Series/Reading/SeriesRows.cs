@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>The rows of a series file with their times as written. They are kept, since a case may later say which zone those are in.</summary>
 internal sealed record SeriesRows

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>
 /// The clock that a file says all its times are on: one with a fixed offset from UTC, or that of a zone.

@@ -1,7 +1,9 @@
 using System.Collections.Immutable;
 using System.Text.RegularExpressions;
+using MicrogridEngine.Common;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>
 /// Adds what a file says of its values outside their headings: their units, and its code for a missing one.

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using MicrogridEngine.Tables;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Series;
 
 /// <summary>The columns that together give a row's time. One that the file lacks is -1.</summary>
 internal sealed record TimeColumns

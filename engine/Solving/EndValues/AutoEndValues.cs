@@ -1,6 +1,7 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>Gives each store whose end value is "auto" the marginal value of its energy at the horizon's end, in a coarse LP that runs a day further.</summary>
 internal static class AutoEndValues

@@ -1,6 +1,8 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Modelling;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>A long window reduced to a few dozen periods on one bus, with only what decides the worth of stored energy.</summary>
 internal sealed class CoarseCase

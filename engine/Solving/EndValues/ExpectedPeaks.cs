@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>
 /// A plan of a few hours would rather run a generator, or shed load, than pay a month's demand charge, and would choose so all month.

@@ -1,6 +1,11 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+using MicrogridEngine.Numerics;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>What the LP of a coarse case says of the time past the horizon.</summary>
 /// <param name="MarginalValues">By store, the worth of a kWh carried into each period past the horizon.</param>

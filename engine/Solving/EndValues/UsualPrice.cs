@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Solving;
 
 /// <summary>What a kWh costs a site, taking one hour with another.</summary>
 internal static class UsualPrice

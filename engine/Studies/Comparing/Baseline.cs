@@ -1,6 +1,11 @@
 using System.Text.Json.Nodes;
+using MicrogridEngine.Common;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Operation;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>The alternative against which a run's saving is told: another controller, the site without some devices, or both.</summary>
 internal sealed class Baseline

@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+using MicrogridEngine.Studies;
 
 namespace MicrogridEngine;
 

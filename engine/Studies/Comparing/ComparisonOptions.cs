@@ -1,3 +1,5 @@
+using MicrogridEngine.Common;
+
 namespace MicrogridEngine;
 
 /// <summary>What methods are compared on.</summary>

@@ -1,6 +1,9 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Files;
+using MicrogridEngine.Sites;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>The runs of a comparison of methods. Methods take turns on each horizon, so that a change in the machine's load falls on all alike.</summary>
 internal sealed class ComparisonPlan

@@ -1,6 +1,8 @@
 using System.Collections.Immutable;
 using System.Text;
 using System.Text.Json;
+using MicrogridEngine.Common;
+using MicrogridEngine.Studies;
 
 namespace MicrogridEngine;
 

@@ -1,6 +1,10 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.Operation;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>Runs one case under several controllers, to show what MPC saves over the rules and how far it is from perfect foresight.</summary>
 internal sealed class ControllerComparison

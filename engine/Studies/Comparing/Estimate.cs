@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>A figure estimated from a sample, with half the width of its 95% confidence interval. One value gives no interval, and none no figure.</summary>
 internal readonly record struct Estimate(double? Value, double? Margin)

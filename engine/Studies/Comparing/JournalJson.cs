@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>The lines of a comparison's journal. Every number reads back exactly.</summary>
 [JsonSourceGenerationOptions(

@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Common;
+
+namespace MicrogridEngine.Studies;
 
 /// <summary>Writes Markdown in which a user's names stay text.</summary>
 internal static class MarkdownTable

@@ -1,6 +1,7 @@
 using System.Globalization;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>A comparison of methods, laid out for reading.</summary>
 internal static class MethodComparisonTables

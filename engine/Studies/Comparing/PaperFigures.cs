@@ -1,4 +1,4 @@
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>The comparison that docs/ reports, and the means that the paper prints for it.</summary>
 internal static class PaperFigures

@@ -1,8 +1,9 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>Every run that has finished in a folder, a line of JSON each. It only grows, so a kill costs at most the run in progress.</summary>
 internal sealed class RunJournal : IDisposable

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using MicrogridEngine.Common;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Studies;
 
 /// <summary>One site's runs, paired: each method has the same horizons and closed loops, in the same order.</summary>
 internal sealed partial class SiteRuns

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Studies;
 
 /// <summary>Puts runs that leave the stores at different levels on one footing.</summary>
 /// <param name="PerKwh">What each kWh by which a run leaves the stores fuller is taken to be worth.</param>

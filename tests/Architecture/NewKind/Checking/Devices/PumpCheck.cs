@@ -1,4 +1,6 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Checking;
 
 /// <summary>
 /// Checks and prices a pump's plan. It works the level out from the power alone, and shares no arithmetic with the

@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A pump in closed loop: the level that it carries from step to step, and what it does within one step.</summary>
 internal sealed class PumpControl(Pump pump) : DeviceControl(pump)

@@ -1,4 +1,7 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>Ties the pump's parts together. The line <c>new PumpKind(),</c> in the registry makes the engine know it.</summary>
 internal sealed class PumpKind() : DeviceKind<Pump>(

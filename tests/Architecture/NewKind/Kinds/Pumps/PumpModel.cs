@@ -1,4 +1,8 @@
-namespace MicrogridEngine;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Model;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Kinds;
 
 /// <summary>A pump as the optimiser sees it: its variables and rows, and how its schedule is read from a solution.</summary>
 internal sealed class PumpModel(Pump device) : DeviceModel<Pump>(device)

@@ -1,7 +1,8 @@
-using static MicrogridEngine.CaseFieldType;
-using static MicrogridEngine.FieldType;
+using MicrogridEngine.Fields;
+using static MicrogridEngine.Model.CaseFieldType;
+using static MicrogridEngine.Fields.FieldType;
 
-namespace MicrogridEngine;
+namespace MicrogridEngine.Model;
 
 /// <summary>A pump that must fill a tank in time. The record holds its data, and the rules that the data must keep.</summary>
 internal sealed record Pump : Device
