@@ -14,7 +14,12 @@ internal static class AcSafeBenchmark
         command.SetAction(given =>
         {
             MicrogridCase site = CaseSet.LoadOne(given.GetRequiredValue(source));
-            site = given.GetValue(series) is { } path ? site with { Series = SeriesSet.Load([path], site.TimeZone) } : site;
+            site = given.GetValue(series) is { } path
+                ? site with
+                {
+                    Series = SeriesSet.Load([path], site.TimeZone),
+                }
+                : site;
             return Run(site, given.GetValue(horizons));
         });
         return command;
@@ -35,11 +40,26 @@ internal static class AcSafeBenchmark
                 TimeSpan before = Environment.CpuUsage.TotalTime;
                 SolveResult result = Engine.Solve(window, options with { AcSafe = isSafe });
                 double seconds = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
-                solves.Add((isSafe, result, result.Schedule is not { } plan || !PowerFlow.OfSchedule(window, plan).Violations.IsEmpty, seconds));
+                solves.Add(
+                    (
+                        isSafe,
+                        result,
+                        result.Schedule is not { } plan || !PowerFlow.OfSchedule(window, plan).Violations.IsEmpty,
+                        seconds
+                    )
+                );
             }
         }
 
-        Table.Begin("`--ac-safe`", "Horizons", "Break a limit under AC", "Optimal", "Worst gap", "Summed cost", "Processor seconds");
+        Table.Begin(
+            "`--ac-safe`",
+            "Horizons",
+            "Break a limit under AC",
+            "Optimal",
+            "Worst gap",
+            "Summed cost",
+            "Processor seconds"
+        );
         foreach (var mode in solves.GroupBy(solve => solve.IsSafe).OrderBy(mode => mode.Key))
         {
             Table.Row(
@@ -49,7 +69,8 @@ internal static class AcSafeBenchmark
                 $"{mode.Count(solve => solve.Result.Status == SolveStatus.Optimal)}",
                 $"{mode.Max(solve => solve.Result.Gap):P3}",
                 $"{mode.Sum(solve => solve.Result.Objective):F1}",
-                $"{mode.Sum(solve => solve.Seconds):G3}");
+                $"{mode.Sum(solve => solve.Seconds):G3}"
+            );
         }
 
         return solves.Exists(solve => solve is { IsSafe: true, Breaks: true }) ? 1 : 0;

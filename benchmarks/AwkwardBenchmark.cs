@@ -10,10 +10,21 @@ internal static class AwkwardBenchmark
         Option<int> seed = new("--seed");
         Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => 10 };
         Option<bool> each = new("--each") { Description = "Print the answer and the work of auto alone, case by case" };
-        Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least") { seed, limit, each };
+        Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least")
+        {
+            seed,
+            limit,
+            each,
+        };
         command.SetAction(given =>
         {
-            SolveOptions options = new() { Threads = 1, AcSafe = false, TimeLimitSeconds = given.GetValue(limit), Explains = false };
+            SolveOptions options = new()
+            {
+                Threads = 1,
+                AcSafe = false,
+                TimeLimitSeconds = given.GetValue(limit),
+                Explains = false,
+            };
             return given.GetValue(each) ? ListEach(given.GetValue(seed), options) : Run(given.GetValue(seed), options);
         });
         return command;
@@ -28,8 +39,16 @@ internal static class AwkwardBenchmark
         {
             SolveResult result = Engine.Solve(site, options);
             Table.Row(
-                $"{index}", kind, result.Method, $"{result.Status}", $"{result.Objective:R}", $"{result.Bound:R}",
-                $"{result.Nodes}", $"{result.Root?.Iterations}", $"{result.Seconds:G3}");
+                $"{index}",
+                kind,
+                result.Method,
+                $"{result.Status}",
+                $"{result.Objective:R}",
+                $"{result.Bound:R}",
+                $"{result.Nodes}",
+                $"{result.Root?.Iterations}",
+                $"{result.Seconds:G3}"
+            );
         }
 
         return 0;
@@ -38,11 +57,31 @@ internal static class AwkwardBenchmark
     private static int Run(int seed, SolveOptions options)
     {
         SpeedBenchmark.WarmUp(options);
-        Table.Begin("Kind", "`milp`, s", "`auto`, s", "`milp` timed out", "`auto` timed out", "Handed over", "Worst `auto` / `milp`", "Slower", "Over 2x + 0.1 s", "Wrong");
+        Table.Begin(
+            "Kind",
+            "`milp`, s",
+            "`auto`, s",
+            "`milp` timed out",
+            "`auto` timed out",
+            "Handed over",
+            "Worst `auto` / `milp`",
+            "Slower",
+            "Over 2x + 0.1 s",
+            "Wrong"
+        );
         int allWrong = 0;
-        foreach (IGrouping<string, MicrogridCase> kind in AwkwardCases.Generate(seed).GroupBy(made => made.Kind, made => made.Site))
+        foreach (
+            IGrouping<string, MicrogridCase> kind in AwkwardCases
+                .Generate(seed)
+                .GroupBy(made => made.Kind, made => made.Site)
+        )
         {
-            (SolveResult Milp, SolveResult Auto)[] runs = [.. kind.Select(site => (Engine.Solve(site, options with { Method = "milp" }), Engine.Solve(site, options)))];
+            (SolveResult Milp, SolveResult Auto)[] runs =
+            [
+                .. kind.Select(site =>
+                    (Engine.Solve(site, options with { Method = "milp" }), Engine.Solve(site, options))
+                ),
+            ];
             int wrong = runs.Count(run => !SpeedBenchmark.AreConsistent(run.Milp, run.Auto));
             Table.Row(
                 kind.Key,
@@ -54,7 +93,8 @@ internal static class AwkwardBenchmark
                 $"{runs.Max(run => run.Auto.Seconds / run.Milp.Seconds):F2}",
                 $"{runs.Count(run => run.Auto.Seconds > run.Milp.Seconds && run.Milp.Seconds < options.TimeLimitSeconds)}",
                 $"{runs.Count(run => run.Auto.Seconds > (2 * run.Milp.Seconds) + 0.1)}",
-                $"{wrong}");
+                $"{wrong}"
+            );
             allWrong += wrong;
         }
 

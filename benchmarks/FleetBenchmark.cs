@@ -4,7 +4,9 @@ using System.Globalization;
 
 namespace MicrogridEngine.Benchmarks;
 
-/// <summary>Sets <c>devices</c> against <c>milp</c> on small fleets, and measures how it grows with large ones.</summary>
+/// <summary>
+/// Sets <c>devices</c> against <c>milp</c> on small fleets, and measures how it grows with large ones.
+/// </summary>
 internal static class FleetBenchmark
 {
     private const string WholeJob = "whole-job";
@@ -12,10 +14,22 @@ internal static class FleetBenchmark
 
     public static Command Command()
     {
-        Option<string?> cases = new("--cases") { Description = "A path in which {} stands for the number of homes; by default the bundled fleet" };
+        Option<string?> cases = new("--cases")
+        {
+            Description = "A path in which {} stands for the number of homes; by default the bundled fleet",
+        };
         Option<DirectoryInfo?> keep = new("--out") { Description = "A folder in which to keep the results" };
-        Option<int[]> sizes = new("--homes") { DefaultValueFactory = _ => [100, 1000, 10_000, 100_000], AllowMultipleArgumentsPerToken = true };
-        Command command = new("fleet", "Agreement with milp on 5 to 20 homes, milp on 100, then devices at each size") { cases, keep, sizes };
+        Option<int[]> sizes = new("--homes")
+        {
+            DefaultValueFactory = _ => [100, 1000, 10_000, 100_000],
+            AllowMultipleArgumentsPerToken = true,
+        };
+        Command command = new("fleet", "Agreement with milp on 5 to 20 homes, milp on 100, then devices at each size")
+        {
+            cases,
+            keep,
+            sizes,
+        };
         command.SetAction(given =>
         {
             DirectoryInfo scratch = Directory.CreateTempSubdirectory("microgrid-");
@@ -29,7 +43,8 @@ internal static class FleetBenchmark
                 scratch.Delete(recursive: true);
             }
 
-            string PathOf(int homes) => given.GetValue(cases)?.Replace("{}", $"{homes}", StringComparison.Ordinal) ?? Generate(homes, scratch);
+            string PathOf(int homes) =>
+                given.GetValue(cases)?.Replace("{}", $"{homes}", StringComparison.Ordinal) ?? Generate(homes, scratch);
         });
         return command;
     }
@@ -37,17 +52,23 @@ internal static class FleetBenchmark
     /// <summary>Each size runs in a process of its own, so that its peak memory is its own.</summary>
     public static Command WholeJobCommand()
     {
-        Argument<string> source = new("CASE"), target = new("RESULT");
+        Argument<string> source = new("CASE"),
+            target = new("RESULT");
         Command command = new(WholeJob, "Reads, solves and writes one case") { source, target };
         command.Hidden = true;
         command.SetAction(given =>
         {
             var clock = Stopwatch.StartNew();
-            SolveResult result = Engine.Solve(MicrogridCase.Load(given.GetRequiredValue(source)), new() { Method = "devices", TimeLimitSeconds = 600 });
+            SolveResult result = Engine.Solve(
+                MicrogridCase.Load(given.GetRequiredValue(source)),
+                new() { Method = "devices", TimeLimitSeconds = 600 }
+            );
             result.Save(given.GetRequiredValue(target));
             using var process = Process.GetCurrentProcess();
-            Console.WriteLine($"{result.Schedule?.Devices.Count} {result.Root?.Iterations} {result.Gap} "
-                + $"{result.Seconds} {clock.Elapsed.TotalSeconds} {process.PeakWorkingSet64}");
+            Console.WriteLine(
+                $"{result.Schedule?.Devices.Count} {result.Root?.Iterations} {result.Gap} "
+                    + $"{result.Seconds} {clock.Elapsed.TotalSeconds} {process.PeakWorkingSet64}"
+            );
             return result.Status == SolveStatus.Optimal ? 0 : 1;
         });
         return command;
@@ -62,34 +83,86 @@ internal static class FleetBenchmark
 
     private static bool Agree(Func<int, string> pathOf, string results)
     {
-        Table.Begin("Homes", "Method that ran", "Cost", "Gap", "Seconds", "`milp`'s cost", "Its gap", "Its seconds", "Agree");
+        Table.Begin(
+            "Homes",
+            "Method that ran",
+            "Cost",
+            "Gap",
+            "Seconds",
+            "`milp`'s cost",
+            "Its gap",
+            "Its seconds",
+            "Agree"
+        );
         bool allAgree = true;
-        foreach ((int homes, double milpGap) in (ReadOnlySpan<(int, double)>)[(5, 0.001), (10, 0.001), (20, 0.001), (100, 0.01)])
+        foreach (
+            (int homes, double milpGap) in (ReadOnlySpan<(int, double)>)
+                [(5, 0.001), (10, 0.001), (20, 0.001), (100, 0.01)]
+        )
         {
             MicrogridCase site = MicrogridCase.Load(pathOf(homes));
-            SolveResult ours = Engine.Solve(site, new() { Method = "devices", AcSafe = false, TimeLimitSeconds = MilpLimitSeconds });
-            SolveResult theirs = Engine.Solve(site, new() { Method = "milp", AcSafe = false, Gap = milpGap, TimeLimitSeconds = MilpLimitSeconds });
+            SolveResult ours = Engine.Solve(
+                site,
+                new()
+                {
+                    Method = "devices",
+                    AcSafe = false,
+                    TimeLimitSeconds = MilpLimitSeconds,
+                }
+            );
+            SolveResult theirs = Engine.Solve(
+                site,
+                new()
+                {
+                    Method = "milp",
+                    AcSafe = false,
+                    Gap = milpGap,
+                    TimeLimitSeconds = MilpLimitSeconds,
+                }
+            );
             ours.Save(Path.Combine(results, $"result{homes}.json"));
             double rounding = 1e-6 * Math.Abs(ours.Objective ?? 0);
-            bool agrees = ours.Schedule is not null && !(ours.Bound > theirs.Objective + rounding) && !(theirs.Bound > ours.Objective + rounding);
+            bool agrees =
+                ours.Schedule is not null
+                && !(ours.Bound > theirs.Objective + rounding)
+                && !(theirs.Bound > ours.Objective + rounding);
             Table.Row([$"{homes}", $"`{ours.Method}`", .. Cells(ours), .. Cells(theirs), agrees ? "yes" : "no"]);
             allAgree &= agrees;
         }
 
         return allAgree;
 
-        static string[] Cells(SolveResult result) => [result.Objective is { } cost ? $"{cost:F3}" : "none", $"{100 * result.Gap:F3}%", $"{result.Seconds:F1}"];
+        static string[] Cells(SolveResult result) =>
+            [result.Objective is { } cost ? $"{cost:F3}" : "none", $"{100 * result.Gap:F3}%", $"{result.Seconds:F1}"];
     }
 
     private static bool Grow(int[] sizes, Func<int, string> pathOf, string results)
     {
         Console.WriteLine();
-        Table.Begin("Homes", "Devices", "Root rounds", "Gap", "Solve, s", "With reading and writing, s", "Peak memory, MB", "Growth in time", "Growth in memory");
+        Table.Begin(
+            "Homes",
+            "Devices",
+            "Root rounds",
+            "Gap",
+            "Solve, s",
+            "With reading and writing, s",
+            "Peak memory, MB",
+            "Growth in time",
+            "Growth in memory"
+        );
         (double Seconds, double Bytes)? before = null;
         foreach (int homes in sizes)
         {
-            string[] arguments = [typeof(FleetBenchmark).Assembly.Location, WholeJob, pathOf(homes), Path.Combine(results, $"result{homes}.json")];
-            using Process job = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true })!;
+            string[] arguments =
+            [
+                typeof(FleetBenchmark).Assembly.Location,
+                WholeJob,
+                pathOf(homes),
+                Path.Combine(results, $"result{homes}.json"),
+            ];
+            using Process job = Process.Start(
+                new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true }
+            )!;
             string[] figures = job.StandardOutput.ReadToEnd().Split(' ');
             job.WaitForExit();
             if (job.ExitCode != 0)
@@ -100,7 +173,17 @@ internal static class FleetBenchmark
 
             double[] numbers = Array.ConvertAll(figures, figure => double.Parse(figure, CultureInfo.InvariantCulture));
             (double seconds, double bytes) = (numbers[4], numbers[5]);
-            Table.Row($"{homes}", figures[0], figures[1], $"{100 * numbers[2]:F3}%", $"{numbers[3]:F1}", $"{seconds:F1}", $"{bytes / 1e6:F0}", $"{seconds / before?.Seconds:F1}", $"{bytes / before?.Bytes:F1}");
+            Table.Row(
+                $"{homes}",
+                figures[0],
+                figures[1],
+                $"{100 * numbers[2]:F3}%",
+                $"{numbers[3]:F1}",
+                $"{seconds:F1}",
+                $"{bytes / 1e6:F0}",
+                $"{seconds / before?.Seconds:F1}",
+                $"{bytes / before?.Bytes:F1}"
+            );
             before = (seconds, bytes);
         }
 

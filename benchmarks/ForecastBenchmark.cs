@@ -8,9 +8,17 @@ internal static class ForecastBenchmark
 {
     public static Command Command()
     {
-        Argument<string> source = new("CASE") { Description = "A case file, or a bundled example", DefaultValueFactory = _ => "large" };
+        Argument<string> source = new("CASE")
+        {
+            Description = "A case file, or a bundled example",
+            DefaultValueFactory = _ => "large",
+        };
         Option<int?> days = new("--days") { Description = "[default: all that the case covers]" };
-        Command command = new("forecast", "The VAR's error over the horizon beside persistence's, by series") { source, days };
+        Command command = new("forecast", "The VAR's error over the horizon beside persistence's, by series")
+        {
+            source,
+            days,
+        };
         command.SetAction(given => Run(given.GetRequiredValue(source), given.GetValue(days)));
         return command;
     }
@@ -36,12 +44,24 @@ internal static class ForecastBenchmark
 
         Dictionary<string, ForecastError> errors = forecasts.Errors();
         Table.Begin("Series", "MAE", "Persistence's", "Ratio", "RMSE", "Persistence's", "Ratio");
-        foreach ((string name, ForecastError error) in errors.OrderBy(series => series.Key, StringComparer.Ordinal).Take(20))
+        foreach (
+            (string name, ForecastError error) in errors.OrderBy(series => series.Key, StringComparer.Ordinal).Take(20)
+        )
         {
-            Table.Row(name, $"{error.Mae:G3}", $"{error.PersistenceMae:G3}", $"{error.Mae / error.PersistenceMae:F2}", $"{error.Rmse:G3}", $"{error.PersistenceRmse:G3}", $"{error.Rmse / error.PersistenceRmse:F2}");
+            Table.Row(
+                name,
+                $"{error.Mae:G3}",
+                $"{error.PersistenceMae:G3}",
+                $"{error.Mae / error.PersistenceMae:F2}",
+                $"{error.Rmse:G3}",
+                $"{error.PersistenceRmse:G3}",
+                $"{error.Rmse / error.PersistenceRmse:F2}"
+            );
         }
 
-        Console.WriteLine($"{errors.Count} series, {steps} steps: {1000 * clock.Elapsed.TotalSeconds / steps:G3} ms "
-            + $"a step, and {1000 * worst:G3} ms at worst.");
+        Console.WriteLine(
+            $"{errors.Count} series, {steps} steps: {1000 * clock.Elapsed.TotalSeconds / steps:G3} ms "
+                + $"a step, and {1000 * worst:G3} ms at worst."
+        );
     }
 }

@@ -22,7 +22,9 @@ internal static class MasterBenchmark
         Table.Begin("Set", "HiGHS master, s", "Own master, s", "Ratio");
         foreach (CaseSet set in sets)
         {
-            double[][] times = Array.ConvertAll(set.Cases, site => Array.ConvertAll(variants, parts => Seconds(site, parts)));
+            double[][] times = Array.ConvertAll(set.Cases, site =>
+                Array.ConvertAll(variants, parts => Seconds(site, parts))
+            );
             (double highs, double own) = (times.Sum(pair => pair[0]), times.Sum(pair => pair[1]));
             Table.Row(set.Name, $"{highs:G3}", $"{own:G3}", $"{highs / own:F1}");
         }
@@ -32,9 +34,24 @@ internal static class MasterBenchmark
     {
         var options = new SolveOptions { Threads = 1, AcSafe = false };
         var deadline = new Deadline(options.TimeLimitSeconds);
-        if (Normaliser.Normalise(SiteFormulation.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)) is { } model)
+        if (
+            Normaliser.Normalise(
+                SiteFormulation.Build(new CaseTimeline(site, null).Window(0, site.HorizonSteps), OperatingRules.Strict)
+            ) is
+            { } model
+        )
         {
-            StepsMethod.Run(new(model, new Incumbent(model, options.Gap, values => model.CostOf(values)), options.Search, null, deadline), parts, null);
+            StepsMethod.Run(
+                new(
+                    model,
+                    new Incumbent(model, options.Gap, values => model.CostOf(values)),
+                    options.Search,
+                    null,
+                    deadline
+                ),
+                parts,
+                null
+            );
         }
 
         return deadline.ElapsedSeconds;

@@ -4,7 +4,9 @@ using MicrogridEngine.Benchmarks;
 using MicrogridEngine.Interop;
 
 NativeOutput.SendToStandardError();
-RootCommand benchmarks = new("Measures MicrogridEngine. Each benchmark prints a table, and exits with 1 if an answer is wrong.")
+RootCommand benchmarks = new(
+    "Measures MicrogridEngine. Each benchmark prints a table, and exits with 1 if an answer is wrong."
+)
 {
     SpeedBenchmark.Command(),
     AcSafeBenchmark.Command(),

@@ -12,7 +12,10 @@ using MicrogridEngine.Cli.Benching;
 
 namespace MicrogridEngine.Benchmarks;
 
-/// <summary>Scores a site's median master on each accelerator found, with BenchmarkDotNet's statistics and its count of allocations.</summary>
+/// <summary>
+/// Scores a site's median master on each accelerator found, with BenchmarkDotNet's statistics and its count of
+/// allocations.
+/// </summary>
 [MemoryDiagnoser(displayGenColumns: false)]
 public class ScoringBenchmark
 {
@@ -20,7 +23,8 @@ public class ScoringBenchmark
 
     private IGraphScorer scorer = null!;
     private GraphBatch batch = new();
-    private float[] duals = [], objectives = [];
+    private float[] duals = [],
+        objectives = [];
 
     /// <summary>The names of those found.</summary>
     public static IEnumerable<string> Accelerators => AcceleratorTable.Found.Select(found => found.Name);
@@ -58,22 +62,42 @@ public class ScoringBenchmark
 
     internal static Command Command()
     {
-        Argument<string[]> arguments = new("ARGUMENTS") { Description = "For BenchmarkDotNet, such as --filter '*large*'", Arity = ArgumentArity.ZeroOrMore };
+        Argument<string[]> arguments = new("ARGUMENTS")
+        {
+            Description = "For BenchmarkDotNet, such as --filter '*large*'",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
         Command command = new("scoring", "Column scoring on each accelerator found, by BenchmarkDotNet") { arguments };
         command.SetAction(parsed =>
         {
             // In this process, so that the masters are found and the kernels compiled once.
-            IConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault())
+            IConfig config = DefaultConfig
+                .Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault())
                 .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"))
-                .AddColumn(new Rate("Graphs/s", batch => batch.Subsets.Length), new Rate("GFLOP/s", batch => AutoScorer.Operations(Weights.Layout, batch) / 1e9));
+                .AddColumn(
+                    new Rate("Graphs/s", batch => batch.Subsets.Length),
+                    new Rate("GFLOP/s", batch => AutoScorer.Operations(Weights.Layout, batch) / 1e9)
+                );
             Summary summary = BenchmarkRunner.Run<ScoringBenchmark>(config, parsed.GetValue(arguments));
-            return summary is { HasCriticalValidationErrors: false, Reports.Length: > 0 } && summary.Reports.All(report => report.Success) ? 0 : 1;
+            return
+                summary is { HasCriticalValidationErrors: false, Reports.Length: > 0 }
+                && summary.Reports.All(report => report.Success)
+                ? 0
+                : 1;
         });
         return command;
     }
 
-    private static GraphBatch BatchOf(string site, int graphs) => ScoredRoots.WithGraphs(
-        Medians.GetOrAdd(site, _ => new ScoredRoots(BundledExamples.Load(site), new() { Accelerator = AcceleratorTable.Cpu }).TypicalBatches()[2]), graphs);
+    private static GraphBatch BatchOf(string site, int graphs) =>
+        ScoredRoots.WithGraphs(
+            Medians.GetOrAdd(site, _ =>
+                new ScoredRoots(
+                    BundledExamples.Load(site),
+                    new() { Accelerator = AcceleratorTable.Cpu }
+                ).TypicalBatches()[2]
+            ),
+            graphs
+        );
 
     /// <summary>Some measure of a batch, per second.</summary>
     private sealed class Rate(string name, Func<GraphBatch, double> measure) : IColumn
@@ -94,11 +118,22 @@ public class ScoringBenchmark
 
         public UnitType UnitType => UnitType.Dimensionless;
 
-        public string GetValue(Summary summary, BenchmarkCase benchmarkCase) => summary[benchmarkCase]?.ResultStatistics is { } nanoseconds
-            ? (1e9 * measure(BatchOf((string)benchmarkCase.Parameters[nameof(Site)], (int)benchmarkCase.Parameters[nameof(M)])) / nanoseconds.Mean).ToString("N1", CultureInfo.InvariantCulture)
-            : "";
+        public string GetValue(Summary summary, BenchmarkCase benchmarkCase) =>
+            summary[benchmarkCase]?.ResultStatistics is { } nanoseconds
+                ? (
+                    1e9
+                    * measure(
+                        BatchOf(
+                            (string)benchmarkCase.Parameters[nameof(Site)],
+                            (int)benchmarkCase.Parameters[nameof(M)]
+                        )
+                    )
+                    / nanoseconds.Mean
+                ).ToString("N1", CultureInfo.InvariantCulture)
+                : "";
 
-        public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) => GetValue(summary, benchmarkCase);
+        public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) =>
+            GetValue(summary, benchmarkCase);
 
         public bool IsAvailable(Summary summary) => true;
 

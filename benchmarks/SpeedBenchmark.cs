@@ -12,14 +12,30 @@ internal static class SpeedBenchmark
     {
         Argument<string[]> sets = CaseSet.Argument();
         Option<double> gap = new("--gap") { DefaultValueFactory = _ => new SolveOptions().Gap };
-        Option<FileInfo> optima = new Option<FileInfo>("--optima") { Description = "A CSV file whose rows begin with a case's name and its optimum" }.AcceptExistingOnly();
-        Option<string[]> rival = new("--rival") { Description = "A program and its first arguments, to time as well", AllowMultipleArgumentsPerToken = true };
+        Option<FileInfo> optima = new Option<FileInfo>("--optima")
+        {
+            Description = "A CSV file whose rows begin with a case's name and its optimum",
+        }.AcceptExistingOnly();
+        Option<string[]> rival = new("--rival")
+        {
+            Description = "A program and its first arguments, to time as well",
+            AllowMultipleArgumentsPerToken = true,
+        };
         Command command = new("speed", "Summed seconds of milp and auto") { sets, gap, optima, rival };
-        command.SetAction(given => Run(
-            given.GetRequiredValue(sets),
-            new() { Gap = given.GetValue(gap), Threads = 1, AcSafe = false, TimeLimitSeconds = 600 },
-            ReadOptima(given.GetValue(optima)),
-            given.GetValue(rival) is { Length: > 0 } program ? new(program) : null));
+        command.SetAction(given =>
+            Run(
+                given.GetRequiredValue(sets),
+                new()
+                {
+                    Gap = given.GetValue(gap),
+                    Threads = 1,
+                    AcSafe = false,
+                    TimeLimitSeconds = 600,
+                },
+                ReadOptima(given.GetValue(optima)),
+                given.GetValue(rival) is { Length: > 0 } program ? new(program) : null
+            )
+        );
         return command;
     }
 
@@ -28,21 +44,35 @@ internal static class SpeedBenchmark
     {
         MicrogridCase[] sites = CaseSet.Load("medium").Cases;
         Engine.Solve(sites[0], options with { Method = "milp", Start = null });
-        for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 2;)
+        for (var clock = System.Diagnostics.Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 2; )
         {
             Array.ForEach(sites, site => Engine.Solve(site, options with { Start = null }));
         }
     }
 
-    /// <summary>Whether no result's bound passes another's cost, and none is infeasible while another has a schedule.</summary>
-    public static bool AreConsistent(params SolveResult[] results) => results.Min(result => result.Objective) is not { } least
-        || results.All(result => result.Status != SolveStatus.Infeasible && !(result.Bound > least + (1e-6 * (1 + Math.Abs(least)))));
+    /// <summary>
+    /// Whether no result's bound passes another's cost, and none is infeasible while another has a schedule.
+    /// </summary>
+    public static bool AreConsistent(params SolveResult[] results) =>
+        results.Min(result => result.Objective) is not { } least
+        || results.All(result =>
+            result.Status != SolveStatus.Infeasible && !(result.Bound > least + (1e-6 * (1 + Math.Abs(least))))
+        );
 
     private static int Run(string[] sources, SolveOptions options, Dictionary<string, double> optima, Rival? rival)
     {
         CaseSet[] sets = Array.ConvertAll(sources, CaseSet.Load);
         WarmUp(options);
-        Table.Begin("Set", "Gap", "Cases", "`milp`, s", "Rival, s", "`auto`, s", "The faster of those / `auto`", "Wrong");
+        Table.Begin(
+            "Set",
+            "Gap",
+            "Cases",
+            "`milp`, s",
+            "Rival, s",
+            "`auto`, s",
+            "The faster of those / `auto`",
+            "Wrong"
+        );
         int allWrong = 0;
         foreach (CaseSet set in sets)
         {
@@ -51,13 +81,30 @@ internal static class SpeedBenchmark
             foreach (MicrogridCase site in set.Cases)
             {
                 // The methods take turns, so that a change in the machine's load falls on all alike.
-                SolveResult[] results = Array.ConvertAll(Methods, method => Engine.Solve(site, options with { Method = method }));
+                SolveResult[] results = Array.ConvertAll(Methods, method =>
+                    Engine.Solve(site, options with { Method = method })
+                );
                 seconds = [.. seconds.Zip(results, (sum, result) => sum + result.Seconds)];
                 rivals += rival?.Seconds(site, options.Gap);
-                wrong += AreRight(results, optima.TryGetValue(site.Name, out double optimum) ? optimum : null, options.Gap) ? 0 : 1;
+                wrong += AreRight(
+                    results,
+                    optima.TryGetValue(site.Name, out double optimum) ? optimum : null,
+                    options.Gap
+                )
+                    ? 0
+                    : 1;
             }
 
-            Table.Row(set.Name, $"{options.Gap}", $"{set.Cases.Length}", $"{seconds[0]:G3}", $"{rivals:G3}", $"{seconds[1]:G3}", $"{Math.Min(seconds[0], rivals ?? seconds[0]) / seconds[1]:F0}", $"{wrong}");
+            Table.Row(
+                set.Name,
+                $"{options.Gap}",
+                $"{set.Cases.Length}",
+                $"{seconds[0]:G3}",
+                $"{rivals:G3}",
+                $"{seconds[1]:G3}",
+                $"{Math.Min(seconds[0], rivals ?? seconds[0]) / seconds[1]:F0}",
+                $"{wrong}"
+            );
             allWrong += wrong;
         }
 
@@ -73,10 +120,19 @@ internal static class SpeedBenchmark
         }
 
         double rounding = 1e-6 * (1 + Math.Abs(optimum));
-        return results.All(result => result is { Status: SolveStatus.Optimal, Objective: { } cost }
-            && result.Bound <= optimum + rounding && cost >= optimum - rounding && cost - optimum <= (gap * Math.Abs(cost)) + rounding);
+        return results.All(result =>
+            result is { Status: SolveStatus.Optimal, Objective: { } cost }
+            && result.Bound <= optimum + rounding
+            && cost >= optimum - rounding
+            && cost - optimum <= (gap * Math.Abs(cost)) + rounding
+        );
     }
 
-    private static Dictionary<string, double> ReadOptima(FileInfo? file) => file is null ? [] :
-        File.ReadLines(file.FullName).Skip(1).Select(line => line.Split(',')).ToDictionary(cells => cells[0], cells => double.Parse(cells[1], CultureInfo.InvariantCulture));
+    private static Dictionary<string, double> ReadOptima(FileInfo? file) =>
+        file is null
+            ? []
+            : File.ReadLines(file.FullName)
+                .Skip(1)
+                .Select(line => line.Split(','))
+                .ToDictionary(cells => cells[0], cells => double.Parse(cells[1], CultureInfo.InvariantCulture));
 }

@@ -6,7 +6,9 @@ using MicrogridEngine.Cli.Commands;
 
 namespace MicrogridEngine.Cli;
 
-/// <summary>Parses the arguments, runs the command, and turns whatever goes wrong into one message and an exit code.</summary>
+/// <summary>
+/// Parses the arguments, runs the command, and turns whatever goes wrong into one message and an exit code.
+/// </summary>
 internal static class CommandLine
 {
     public static ExitCode Run(string[] arguments, Terminal terminal, CancellationToken cancellation)
@@ -32,20 +34,27 @@ internal static class CommandLine
         };
 
         // A file's name may begin with @, so that is not a response file.
-        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments is [] ? ["--help"] : arguments,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         return Guarded(terminal, () =>
         {
             if (parsed.Action is not (null or ParseErrorAction))
             {
-                return (ExitCode)parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
+                return (ExitCode)
+                    parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
             }
 
             Command command = parsed.CommandResult.Command;
-            string? fault = UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null);
+            string? fault = UnknownOption(parsed)
+                ?? (parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null);
             if (fault is not null || command is not Subcommand chosen)
             {
-                throw new InputException($"{fault ?? "A command is needed."} See 'microgrid "
-                    + $"{(command == root ? "" : command.Name + " ")}--help'.");
+                throw new InputException(
+                    $"{fault ?? "A command is needed."} See 'microgrid "
+                        + $"{(command == root ? "" : command.Name + " ")}--help'."
+                );
             }
 
             chosen.ProtectInputs(parsed);
@@ -85,15 +94,22 @@ internal static class CommandLine
     /// <summary>Finds a misspelt option, which the parser would take for a case's name.</summary>
     private static string? UnknownOption(ParseResult parsed)
     {
-        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>()
+        IEnumerable<string> loose = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens, (_, token) => token.Value)
             .Concat(parsed.UnmatchedTokens);
-        if (loose.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token)) is not { } unknown)
+        if (
+            loose.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token))
+            is not { } unknown
+        )
         {
             return null;
         }
 
-        string? nearest = Wording.Nearest(unknown.Split('=')[0], parsed.CommandResult.Command.Options.Select(option => option.Name));
+        string? nearest = Wording.Nearest(
+            unknown.Split('=')[0],
+            parsed.CommandResult.Command.Options.Select(option => option.Name)
+        );
         return "Unknown option "
             + $"{Wording.Quoted(unknown)}{(nearest is null ? "" : $"; the nearest is '{nearest}'")}.";
     }

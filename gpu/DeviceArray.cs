@@ -26,7 +26,9 @@ internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
         return buffer.View;
     }
 
-    /// <summary>Makes it hold the values, sending only those after the first that it <paramref name="holds"/> already.</summary>
+    /// <summary>
+    /// Makes it hold the values, sending only those after the first that it <paramref name="holds"/> already.
+    /// </summary>
     public ArrayView<T> Upload(ReadOnlySpan<T> values, int holds = 0)
     {
         holds = buffer?.Length >= values.Length ? holds : 0;

@@ -10,15 +10,30 @@ internal sealed class GpuScorer : IGraphScorer
     private readonly DeviceNetwork network;
     private readonly ResidentBatch resident;
     private readonly List<DeviceArray<float>> arrays = [];
-    private readonly DeviceArray<float> columnTerms, hubTerms, scores, peaks, blends, messages, hidden;
-    private readonly Side columns, hubs;
+    private readonly DeviceArray<float> columnTerms,
+        hubTerms,
+        scores,
+        peaks,
+        blends,
+        messages,
+        hidden;
+    private readonly Side columns,
+        hubs;
     private readonly ArrayView<float> weights;
     private float[] predictions = [];
 
     public GpuScorer(LoadedKernels kernels, GnnWeights weights)
     {
         (this.kernels, network, resident) = (kernels, new(weights), new(kernels.Accelerator));
-        (columnTerms, hubTerms, scores, peaks, blends, messages, hidden) = (NewArray(), NewArray(), NewArray(), NewArray(), NewArray(), NewArray(), NewArray());
+        (columnTerms, hubTerms, scores, peaks, blends, messages, hidden) = (
+            NewArray(),
+            NewArray(),
+            NewArray(),
+            NewArray(),
+            NewArray(),
+            NewArray(),
+            NewArray()
+        );
         (columns, hubs) = (new(NewArray(), NewArray()), new(NewArray(), NewArray()));
         lock (kernels.Turn)
         {
@@ -40,15 +55,20 @@ internal sealed class GpuScorer : IGraphScorer
         {
             lock (kernels.Turn)
             {
-                Queue(batch).SubView(0, count).CopyToCPU(kernels.Accelerator.DefaultStream, predictions.AsSpan(0, count));
+                Queue(batch)
+                    .SubView(0, count)
+                    .CopyToCPU(kernels.Accelerator.DefaultStream, predictions.AsSpan(0, count));
             }
         }
         catch (Exception error) when (error is AcceleratorException or OverflowException)
         {
             string cause = error is OverflowException ? "that is too large" : error.Message.Trim();
-            throw new InputException($"accelerator: {kernels.Accelerator.Name.Trim()} could not score {graphs} graphs of "
-                + $"{rows} rows and {batch.ColumnCount} columns ({cause}). Score fewer subsets, or choose "
-                + "'cpu'.", error);
+            throw new InputException(
+                $"accelerator: {kernels.Accelerator.Name.Trim()} could not score {graphs} graphs of "
+                    + $"{rows} rows and {batch.ColumnCount} columns ({cause}). Score fewer subsets, or choose "
+                    + "'cpu'.",
+                error
+            );
         }
 
         for (int graph = 0; graph < graphs; graph++)
@@ -96,10 +116,24 @@ internal sealed class GpuScorer : IGraphScorer
 
     private void Update(PhaseWeights layers, Side receivers, Side senders, ArrayView<int> segments, int copies)
     {
-        Phase phase = new(receivers.Vertices, senders.Vertices, segments.IntLength / 2, network.Width, columns.Copies, hubs.Copies, senders.Copies);
-        long pairs = (long)phase.Copies * phase.Senders * phase.Receivers, parts = (long)phase.Copies * phase.Segments * phase.Receivers, units = (long)copies * phase.Receivers * phase.Width;
-        ArrayView<float> ofColumns = Apply(layers.ColumnTerms, columns, columns.States, columnTerms), ofHubs = Apply(layers.HubTerms, hubs, hubs.States, hubTerms);
-        ArrayView<float> share = scores.Reserve(pairs), peak = peaks.Reserve(2 * parts), blend = blends.Reserve(parts * phase.Width), message = messages.Reserve(units);
+        Phase phase = new(
+            receivers.Vertices,
+            senders.Vertices,
+            segments.IntLength / 2,
+            network.Width,
+            columns.Copies,
+            hubs.Copies,
+            senders.Copies
+        );
+        long pairs = (long)phase.Copies * phase.Senders * phase.Receivers,
+            parts = (long)phase.Copies * phase.Segments * phase.Receivers,
+            units = (long)copies * phase.Receivers * phase.Width;
+        ArrayView<float> ofColumns = Apply(layers.ColumnTerms, columns, columns.States, columnTerms),
+            ofHubs = Apply(layers.HubTerms, hubs, hubs.States, hubTerms);
+        ArrayView<float> share = scores.Reserve(pairs),
+            peak = peaks.Reserve(2 * parts),
+            blend = blends.Reserve(parts * phase.Width),
+            message = messages.Reserve(units);
         if (pairs > 0)
         {
             kernels.EdgeScores((int)pairs, phase, layers.Link, resident.Edges, weights, ofColumns, ofHubs, share);
@@ -116,15 +150,31 @@ internal sealed class GpuScorer : IGraphScorer
         receivers.Replace(Apply(layers.Psi, receivers, receivers.States, aggregate, copies, receivers.Spare), copies);
     }
 
-    private ArrayView<float> Apply(DeviceLayer layer, Side side, ArrayView<float> input, DeviceArray<float> into) => Apply(layer, side, input, input, side.Copies, into);
+    private ArrayView<float> Apply(DeviceLayer layer, Side side, ArrayView<float> input, DeviceArray<float> into) =>
+        Apply(layer, side, input, input, side.Copies, into);
 
-    private ArrayView<float> Apply(DeviceLayer layer, Side side, ArrayView<float> first, ArrayView<float> second, int copies, DeviceArray<float> into)
+    private ArrayView<float> Apply(
+        DeviceLayer layer,
+        Side side,
+        ArrayView<float> first,
+        ArrayView<float> second,
+        int copies,
+        DeviceArray<float> into
+    )
     {
         long count = (long)copies * side.Vertices * layer.Outputs;
         ArrayView<float> output = into.Reserve(count);
         if (count > 0)
         {
-            kernels.Dense((int)count, layer, new(side.Vertices, side.Copies * side.Vertices), weights, first, second, output);
+            kernels.Dense(
+                (int)count,
+                layer,
+                new(side.Vertices, side.Copies * side.Vertices),
+                weights,
+                first,
+                second,
+                output
+            );
         }
 
         return output;
@@ -148,6 +198,7 @@ internal sealed class GpuScorer : IGraphScorer
         public DeviceArray<float> Spare => spare;
 
         /// <summary>Takes the states that were written to <see cref="Spare"/>.</summary>
-        public void Replace(ArrayView<float> states, int copies) => (States, Copies, current, spare) = (states, copies, spare, current);
+        public void Replace(ArrayView<float> states, int copies) =>
+            (States, Copies, current, spare) = (states, copies, spare, current);
     }
 }

@@ -4,14 +4,19 @@ using ILGPU.Runtime;
 
 namespace MicrogridEngine.Gpu;
 
-/// <summary>A batch on the device. The edges of unchanged columns stay there; the vertices' features change with every master solve, and go in one copy.</summary>
+/// <summary>
+/// A batch on the device. The edges of unchanged columns stay there; the vertices' features change with every master
+/// solve, and go in one copy.
+/// </summary>
 internal sealed class ResidentBatch(Accelerator accelerator) : IDisposable
 {
     // Short enough that a master's few rows still give a device thousands of threads.
     private const int SegmentLength = 64;
 
-    private readonly DeviceArray<float> features = new(accelerator), edgeValues = new(accelerator);
-    private readonly DeviceArray<int> indices = new(accelerator), edgeRows = new(accelerator);
+    private readonly DeviceArray<float> features = new(accelerator),
+        edgeValues = new(accelerator);
+    private readonly DeviceArray<int> indices = new(accelerator),
+        edgeRows = new(accelerator);
     private readonly List<float> stagedFeatures = [];
     private readonly List<int> stagedIndices = [];
     private GraphBatch? last;
@@ -33,7 +38,10 @@ internal sealed class ResidentBatch(Accelerator accelerator) : IDisposable
 
     public void Upload(GraphBatch batch)
     {
-        int columns = batch.ColumnCount, held = batch == last ? batch.EdgeStart[Math.Min(batch.UnchangedColumns, Math.Min(columns, lastColumns))] : 0;
+        int columns = batch.ColumnCount,
+            held = batch == last
+                ? batch.EdgeStart[Math.Min(batch.UnchangedColumns, Math.Min(columns, lastColumns))]
+                : 0;
         (last, lastColumns) = (batch, columns);
 
         stagedFeatures.Clear();
@@ -54,10 +62,18 @@ internal sealed class ResidentBatch(Accelerator accelerator) : IDisposable
         int segments = stagedIndices.Count;
         StageSegments(batch);
         ArrayView<int> uploaded = indices.Upload(CollectionsMarshal.AsSpan(stagedIndices));
-        (HubSegments, Subsets, ColumnSegments) = (uploaded.SubView(columns + 1, 3), uploaded.SubView(subsets), uploaded.SubView(segments, stagedIndices.Count - segments));
+        (HubSegments, Subsets, ColumnSegments) = (
+            uploaded.SubView(columns + 1, 3),
+            uploaded.SubView(subsets),
+            uploaded.SubView(segments, stagedIndices.Count - segments)
+        );
 
         Edges = new(
-            uploaded, edgeRows.Upload(batch.EdgeRow.AsSpan(0, batch.EdgeCount), held), edgeValues.Upload(batch.EdgeValue.AsSpan(0, batch.EdgeCount), held), ColumnFeatures.SubView(objectiveEdges));
+            uploaded,
+            edgeRows.Upload(batch.EdgeRow.AsSpan(0, batch.EdgeCount), held),
+            edgeValues.Upload(batch.EdgeValue.AsSpan(0, batch.EdgeCount), held),
+            ColumnFeatures.SubView(objectiveEdges)
+        );
     }
 
     public void Dispose()

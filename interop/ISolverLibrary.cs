@@ -11,7 +11,9 @@ internal interface ISolverLibrary
     /// <summary>Minimises the program, and returns by the deadline with the best that it has.</summary>
     MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline);
 
-    /// <summary>Up to so many different solutions of a MILP, the cheapest first. A solver with no solution pool gives none.</summary>
+    /// <summary>
+    /// Up to so many different solutions of a MILP, the cheapest first. A solver with no solution pool gives none.
+    /// </summary>
     IReadOnlyList<double[]> Pool(LinearProgram program, int size, Deadline deadline) => [];
 }
 
@@ -43,7 +45,9 @@ internal sealed record MilpSettings(double RelativeGap, double AbsoluteGap)
     public (int[] Columns, double[] Values)? Start { get; init; }
 }
 
-/// <summary>The end of a MILP solve. <c>Values</c> is the best solution, if any; a bound that is not known is minus infinity.</summary>
+/// <summary>
+/// The end of a MILP solve. <c>Values</c> is the best solution, if any; a bound that is not known is minus infinity.
+/// </summary>
 internal sealed record MilpOutcome(SolverStatus Status, double[]? Values, double Bound, long Nodes);
 
 /// <summary>A solver's library is missing, or refused a call.</summary>

@@ -45,7 +45,9 @@ internal sealed record LinearProgram
         return Cost.Count - 1;
     }
 
-    /// <summary>Adds an entry to the row that the next <see cref="EndRow"/> closes. A row names a column at most once.</summary>
+    /// <summary>
+    /// Adds an entry to the row that the next <see cref="EndRow"/> closes. A row names a column at most once.
+    /// </summary>
     public void AddEntry(int column, double value)
     {
         if (value != 0)

@@ -3,20 +3,54 @@ using System.Text.RegularExpressions;
 
 namespace MicrogridEngine.Interop;
 
-/// <summary>Intel's oneMKL, through its single dynamic library. NumPy or PyTorch may share it, so none of its settings is left changed.</summary>
+/// <summary>
+/// Intel's oneMKL, through its single dynamic library. NumPy or PyTorch may share it, so none of its settings is left
+/// changed.
+/// </summary>
 internal sealed unsafe partial class MklLibrary
 {
-    private const int RowMajor = 101, AsStored = 111;
+    private const int RowMajor = 101,
+        AsStored = 111;
 
     private static readonly Lazy<MklLibrary?> Installed = new(Load);
 
     // The _64 entry has 64-bit sizes whichever interface the process has chosen.
-    private readonly delegate* unmanaged[Cdecl]<int, int, int, long, long, long, float, float*, long, float*, long, float, float*, long, void> sgemm;
+    private readonly delegate* unmanaged[Cdecl]<
+        int,
+        int,
+        int,
+        long,
+        long,
+        long,
+        float,
+        float*,
+        long,
+        float*,
+        long,
+        float,
+        float*,
+        long,
+        void> sgemm;
     private readonly delegate* unmanaged[Cdecl]<int, int> setThreads;
 
     private MklLibrary(nint sgemm, nint setThreads, nint version)
     {
-        this.sgemm = (delegate* unmanaged[Cdecl]<int, int, int, long, long, long, float, float*, long, float*, long, float, float*, long, void>)sgemm;
+        this.sgemm = (delegate* unmanaged[Cdecl]<
+            int,
+            int,
+            int,
+            long,
+            long,
+            long,
+            float,
+            float*,
+            long,
+            float*,
+            long,
+            float,
+            float*,
+            long,
+            void>)sgemm;
         this.setThreads = (delegate* unmanaged[Cdecl]<int, int>)setThreads;
         const int Length = 256;
         byte* text = stackalloc byte[Length + 1];
@@ -38,7 +72,17 @@ internal sealed unsafe partial class MklLibrary
     }
 
     private static MklLibrary? Load() =>
-        OptionalLibrary.Load(OptionalLibrary.MklVariable, "libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so", "mkl_rt.3.dll", "mkl_rt.2.dll", "libmkl_rt.dylib") is not 0 and var library
+        OptionalLibrary.Load(
+            OptionalLibrary.MklVariable,
+            "libmkl_rt.so.3",
+            "libmkl_rt.so.2",
+            "libmkl_rt.so",
+            "mkl_rt.3.dll",
+            "mkl_rt.2.dll",
+            "libmkl_rt.dylib"
+        )
+            is not 0
+                and var library
         && NativeLibrary.TryGetExport(library, "cblas_sgemm_64", out nint sgemm)
         && NativeLibrary.TryGetExport(library, "MKL_Set_Num_Threads_Local", out nint setThreads)
         && NativeLibrary.TryGetExport(library, "MKL_Get_Version_String", out nint version)

@@ -5,34 +5,49 @@ namespace MicrogridEngine.Native;
 /// <summary>Looks up the parts of a result by the names and codes that the C header documents.</summary>
 internal static class ResultFields
 {
-    public static int CodeOf(SolveStatus status) => status switch
-    {
-        SolveStatus.Optimal => 0,
-        SolveStatus.Feasible => 1,
-        SolveStatus.Infeasible => 2,
-        SolveStatus.NoSchedule => 3,
-        SolveStatus.Root => 4,
-        _ => 5,
-    };
+    public static int CodeOf(SolveStatus status) =>
+        status switch
+        {
+            SolveStatus.Optimal => 0,
+            SolveStatus.Feasible => 1,
+            SolveStatus.Infeasible => 2,
+            SolveStatus.NoSchedule => 3,
+            SolveStatus.Root => 4,
+            _ => 5,
+        };
 
-    public static int CodeOf(PlanSource source) => source switch { PlanSource.Solved => 0, PlanSource.Shifted => 1, _ => 2 };
+    public static int CodeOf(PlanSource source) =>
+        source switch
+        {
+            PlanSource.Solved => 0,
+            PlanSource.Shifted => 1,
+            _ => 2,
+        };
 
-    public static double Number(SolveResult result, string name) => name switch
-    {
-        "objective" => result.Objective,
-        "bound" => result.Bound,
-        "gap" => result.Gap,
-        "seconds" => result.Seconds,
-        _ => throw new InputException($"name: a result has no number '{name}'."),
-    } ?? double.NaN;
+    public static double Number(SolveResult result, string name) =>
+        name switch
+        {
+            "objective" => result.Objective,
+            "bound" => result.Bound,
+            "gap" => result.Gap,
+            "seconds" => result.Seconds,
+            _ => throw new InputException($"name: a result has no number '{name}'."),
+        } ?? double.NaN;
 
-    public static ImmutableArray<double> Array(SolveResult result, string name, string field) => field switch
-    {
-        _ when result.Schedule is null => throw new InputException($"result: holds no schedule. {result.Message}".TrimEnd()),
-        "v_pu" => Named(result.Report!.VoltagesPu, name, "bus"),
-        "price_per_kwh" => Named(result.PricesPerKwh ?? throw new InputException("field: prices need the option 'prices'."), name, "bus"),
-        _ => Array(result.Schedule, name, field),
-    };
+    public static ImmutableArray<double> Array(SolveResult result, string name, string field) =>
+        field switch
+        {
+            _ when result.Schedule is null => throw new InputException(
+                $"result: holds no schedule. {result.Message}".TrimEnd()
+            ),
+            "v_pu" => Named(result.Report!.VoltagesPu, name, "bus"),
+            "price_per_kwh" => Named(
+                result.PricesPerKwh ?? throw new InputException("field: prices need the option 'prices'."),
+                name,
+                "bus"
+            ),
+            _ => Array(result.Schedule, name, field),
+        };
 
     public static ImmutableArray<double> Array(Schedule schedule, string name, string field)
     {
@@ -56,7 +71,12 @@ internal static class ResultFields
         {
             "p_kw" => setpoint.PKw,
             "q_kvar" => setpoint.QKvar,
-            "on" => setpoint.On switch { true => 1, false => 0, null => double.NaN },
+            "on" => setpoint.On switch
+            {
+                true => 1,
+                false => 0,
+                null => double.NaN,
+            },
             "limit_kw" => setpoint.LimitKw ?? double.NaN,
             _ => throw new InputException($"field: a set-point has no '{field}'."),
         };

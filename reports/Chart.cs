@@ -10,11 +10,23 @@ internal sealed record Chart(string Title, string Unit, Trace[] Traces)
 internal sealed record Trace(string Label, Style Style, string Colour, double[] Values, Merge Merge = Merge.Mean)
 {
     /// <summary>Its values with so many steps to a point.</summary>
-    public double[] Merged(int stride) => stride == 1 ? Values : [.. Values.Chunk(stride).Select(steps => Array.FindAll(steps, double.IsFinite) switch
-    {
-        [] => double.NaN,
-        var known => Merge == Merge.Least ? known.Min() : Merge == Merge.Most ? known.Max() : known.Average(),
-    })];
+    public double[] Merged(int stride) =>
+        stride == 1
+            ? Values
+            :
+            [
+                .. Values
+                    .Chunk(stride)
+                    .Select(steps =>
+                        Array.FindAll(steps, double.IsFinite) switch
+                        {
+                            [] => double.NaN,
+                            var known => Merge == Merge.Least ? known.Min()
+                            : Merge == Merge.Most ? known.Max()
+                            : known.Average(),
+                        }
+                    ),
+            ];
 }
 
 internal enum Style

@@ -1,58 +1,123 @@
 namespace MicrogridEngine.Reports;
 
-/// <summary>The charts of a report, made from the site's totals. Each kind of device says in the registry how its totals are drawn.
-/// A chart with nothing to show is left out.
+/// <summary>The charts of a report, made from the site's totals. Each kind of device says in the registry how its
+/// totals are drawn. A chart with nothing to show is left out.
 /// </summary>
 internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
 {
-    public static Chart[] Of(Outcome outcome) => outcome.Timeline.Steps == 0 ? [] : [.. new Charts(outcome.Totals).All().Where(chart => chart.Traces.Length > 0)];
+    public static Chart[] Of(Outcome outcome) =>
+        outcome.Timeline.Steps == 0
+            ? []
+            : [.. new Charts(outcome.Totals).All().Where(chart => chart.Traces.Length > 0)];
 
     private IEnumerable<Chart> All()
     {
-        Trace[] supplies = [.. WithRole(TotalRole.Source, TotalRole.Store, TotalRole.Import, TotalRole.Supply).SelectMany(Traces)];
-        yield return new("Dispatch", "kW", [
-            .. supplies.Select(trace => trace with { Values = Array.ConvertAll(trace.Values, kw => Math.Max(kw, 0)) }),
-            .. supplies.Select(trace => trace with { Style = Style.Below, Values = Array.ConvertAll(trace.Values, kw => Math.Min(kw, 0)) }).Where(Happens),
-            .. Demand()]);
+        Trace[] supplies =
+        [
+            .. WithRole(TotalRole.Source, TotalRole.Store, TotalRole.Import, TotalRole.Supply).SelectMany(Traces),
+        ];
+        yield return new(
+            "Dispatch",
+            "kW",
+            [
+                .. supplies.Select(trace =>
+                    trace with
+                    {
+                        Values = Array.ConvertAll(trace.Values, kw => Math.Max(kw, 0)),
+                    }
+                ),
+                .. supplies
+                    .Select(trace =>
+                        trace with
+                        {
+                            Style = Style.Below,
+                            Values = Array.ConvertAll(trace.Values, kw => Math.Min(kw, 0)),
+                        }
+                    )
+                    .Where(Happens),
+                .. Demand(),
+            ]
+        );
 
         KindTotal[] demands = [.. WithRole(TotalRole.Demand)];
         yield return new("Load by kind", "kW", demands.Length < 2 ? [] : [.. demands.SelectMany(Traces)]);
 
-        IEnumerable<KindTotal> quantities = [.. WithRole(TotalRole.Level), .. WithRole(TotalRole.Lowest, TotalRole.Highest), .. WithRole(TotalRole.Status)];
+        IEnumerable<KindTotal> quantities =
+        [
+            .. WithRole(TotalRole.Level),
+            .. WithRole(TotalRole.Lowest, TotalRole.Highest),
+            .. WithRole(TotalRole.Status),
+        ];
         foreach (IGrouping<DeviceQuantity, KindTotal> chart in quantities.GroupBy(total => total.Quantity!))
         {
             yield return new(chart.Key.Title, chart.Key.Unit, [.. chart.SelectMany(Traces)]);
         }
 
-        yield return new("Reserve", "kW", [
-            .. One("headroom_kw", "Headroom", Style.Line, Palette.Storage[0], Merge.Least),
-            .. One("reserve_kw", "Wanted", Style.Line, Palette.Alarm, Merge.Most)]);
+        yield return new(
+            "Reserve",
+            "kW",
+            [
+                .. One("headroom_kw", "Headroom", Style.Line, Palette.Storage[0], Merge.Least),
+                .. One("reserve_kw", "Wanted", Style.Line, Palette.Alarm, Merge.Most),
+            ]
+        );
 
-        yield return new("Prices", "per kWh", [
-            .. WithRole(TotalRole.Price).SelectMany(Traces),
-            .. One("price_min_per_kwh", "Lowest marginal", Style.Line, Palette.Vehicles, Merge.Least),
-            .. One("price_max_per_kwh", "Highest marginal", Style.Band, Palette.Vehicles, Merge.Most)]);
+        yield return new(
+            "Prices",
+            "per kWh",
+            [
+                .. WithRole(TotalRole.Price).SelectMany(Traces),
+                .. One("price_min_per_kwh", "Lowest marginal", Style.Line, Palette.Vehicles, Merge.Least),
+                .. One("price_max_per_kwh", "Highest marginal", Style.Band, Palette.Vehicles, Merge.Most),
+            ]
+        );
 
-        yield return new("Voltage band", "pu", [
-            .. One("v_min_pu", "Lowest bus", Style.Line, Palette.Storage[0], Merge.Least),
-            .. One("v_max_pu", "Highest bus", Style.Band, Palette.Storage[0], Merge.Most),
-            .. One("v_min_limit_pu", "Lower limit", Style.Guide, Palette.Alarm),
-            .. One("v_max_limit_pu", "Upper limit", Style.Guide, Palette.Alarm)]);
+        yield return new(
+            "Voltage band",
+            "pu",
+            [
+                .. One("v_min_pu", "Lowest bus", Style.Line, Palette.Storage[0], Merge.Least),
+                .. One("v_max_pu", "Highest bus", Style.Band, Palette.Storage[0], Merge.Most),
+                .. One("v_min_limit_pu", "Lower limit", Style.Guide, Palette.Alarm),
+                .. One("v_max_limit_pu", "Upper limit", Style.Guide, Palette.Alarm),
+            ]
+        );
 
-        yield return new("Shedding and curtailment", "kW", [.. WithRole(TotalRole.Shortfall).Reverse().SelectMany(Traces).Where(Happens)]);
+        yield return new(
+            "Shedding and curtailment",
+            "kW",
+            [.. WithRole(TotalRole.Shortfall).Reverse().SelectMany(Traces).Where(Happens)]
+        );
 
-        yield return new("Emergencies", "", [.. One("emergency", "Emergency", Style.Lane, Palette.Alarm, Merge.Most).Where(Happens)]);
+        yield return new(
+            "Emergencies",
+            "",
+            [.. One("emergency", "Emergency", Style.Lane, Palette.Alarm, Merge.Most).Where(Happens)]
+        );
 
-        yield return new("Solve time", "s", [.. One("solve_seconds", "Solve time", Style.Line, Palette.Grid, Merge.Most)]);
+        yield return new(
+            "Solve time",
+            "s",
+            [.. One("solve_seconds", "Solve time", Style.Line, Palette.Grid, Merge.Most)]
+        );
 
-        yield return new("Proved gap", "%", [.. One("gap", "Gap", Style.Line, Palette.Grid, Merge.Most).Select(gap => gap with { Values = Array.ConvertAll(gap.Values, share => 100 * share) })]);
+        yield return new(
+            "Proved gap",
+            "%",
+            [
+                .. One("gap", "Gap", Style.Line, Palette.Grid, Merge.Most)
+                    .Select(gap => gap with { Values = Array.ConvertAll(gap.Values, share => 100 * share) }),
+            ]
+        );
     }
 
     private static bool Happens(Trace trace) => Array.Exists(trace.Values, value => Math.Abs(value) > 1e-9);
 
     /// <summary>The kinds' totals that have one of some roles, and that this outcome has.</summary>
     private IEnumerable<KindTotal> WithRole(params TotalRole[] roles) =>
-        SiteTotals.OfKinds.Select(pair => pair.Total).Where(total => roles.Contains(total.Role) && totals.ContainsKey(total.Name));
+        SiteTotals
+            .OfKinds.Select(pair => pair.Total)
+            .Where(total => roles.Contains(total.Role) && totals.ContainsKey(total.Name));
 
     private IEnumerable<Trace> Traces(KindTotal total)
     {
@@ -66,27 +131,61 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
             TotalRole.Price => One(name, label, Style.Line, colours[0]),
 
             // Curtailment harms nobody, so its mean says more than its worst step.
-            TotalRole.Shortfall => One(name, label, Style.Line, colours[0], name == "curtailed_kw" ? Merge.Mean : Merge.Most),
+            TotalRole.Shortfall => One(
+                name,
+                label,
+                Style.Line,
+                colours[0],
+                name == "curtailed_kw" ? Merge.Mean : Merge.Most
+            ),
             _ => Parts(name, label, Style.Above, colours),
         };
     }
 
     private IEnumerable<Trace> One(string total, string label, Style style, string colour, Merge merge = Merge.Mean) =>
-        totals.TryGetValue(total, out double[]? values) && Array.Exists(values, double.IsFinite) ? [new(label, style, colour, values, merge)] : [];
+        totals.TryGetValue(total, out double[]? values) && Array.Exists(values, double.IsFinite)
+            ? [new(label, style, colour, values, merge)]
+            : [];
 
-    /// <summary>A trace for each device of a kind; or one for their sum, if there were too many to keep apart.</summary>
-    private IEnumerable<Trace> Parts(string total, string label, Style style, string[] colours, Style? styleOfSum = null)
+    /// <summary>
+    /// A trace for each device of a kind; or one for their sum, if there were too many to keep apart.
+    /// </summary>
+    private IEnumerable<Trace> Parts(
+        string total,
+        string label,
+        Style style,
+        string[] colours,
+        Style? styleOfSum = null
+    )
     {
         string prefix = total + SiteTotals.PartMark;
-        string[] parts = [.. totals.Keys.Where(name => name.StartsWith(prefix, StringComparison.Ordinal)).Take(KindTotal.MostStatusParts)];
+        string[] parts =
+        [
+            .. totals
+                .Keys.Where(name => name.StartsWith(prefix, StringComparison.Ordinal))
+                .Take(KindTotal.MostStatusParts),
+        ];
         return parts.Length == 0
             ? One(total, label, styleOfSum ?? style, colours[0])
-            : parts.SelectMany((part, index) => One(part, Wording.Excerpt(part.AsSpan(prefix.Length)), style, colours[index % colours.Length]));
+            : parts.SelectMany(
+                (part, index) =>
+                    One(part, Wording.Excerpt(part.AsSpan(prefix.Length)), style, colours[index % colours.Length])
+            );
     }
 
     private IEnumerable<Trace> Demand()
     {
         double[][] kinds = [.. WithRole(TotalRole.Demand).Select(total => totals[total.Name])];
-        return kinds.Length == 0 ? [] : [new("Load served", Style.Line, Palette.Ink, [.. kinds[0].Select((_, step) => kinds.Sum(kind => kind[step]))])];
+        return kinds.Length == 0
+            ? []
+            :
+            [
+                new(
+                    "Load served",
+                    Style.Line,
+                    Palette.Ink,
+                    [.. kinds[0].Select((_, step) => kinds.Sum(kind => kind[step]))]
+                ),
+            ];
     }
 }

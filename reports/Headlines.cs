@@ -37,14 +37,15 @@ internal static class Headlines
         select (headline.Label, Number(value * headline.Scale), headline.Unit, headline.IsHarm && value > 0);
 
     /// <summary>A number to read: about four digits, and never fewer than its whole part has.</summary>
-    public static string Number(double value) => Math.Abs(value) switch
-    {
-        < 5e-7 => "0",
-        < 1e-3 => value.ToString("0.######", CultureInfo.InvariantCulture),
-        < 1 => Wording.Number(value, digits: 3),
-        < 1000 => value.ToString("0.##", CultureInfo.InvariantCulture),
-        _ => value.ToString("N0", CultureInfo.InvariantCulture),
-    };
+    public static string Number(double value) =>
+        Math.Abs(value) switch
+        {
+            < 5e-7 => "0",
+            < 1e-3 => value.ToString("0.######", CultureInfo.InvariantCulture),
+            < 1 => Wording.Number(value, digits: 3),
+            < 1000 => value.ToString("0.##", CultureInfo.InvariantCulture),
+            _ => value.ToString("N0", CultureInfo.InvariantCulture),
+        };
 
     /// <summary>A field's name as a heading: unserved_kw is Unserved kW.</summary>
     public static string Label(string name)
@@ -53,5 +54,12 @@ internal static class Headlines
         return words is [] or ['k', 'W', ..] ? words : char.ToUpperInvariant(words[0]) + words[1..];
     }
 
-    private sealed record Headline(string Name, string Label, string Unit = "", double Scale = 1, bool IsHarm = false, bool HidesZero = false);
+    private sealed record Headline(
+        string Name,
+        string Label,
+        string Unit = "",
+        double Scale = 1,
+        bool IsHarm = false,
+        bool HidesZero = false
+    );
 }

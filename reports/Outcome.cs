@@ -25,5 +25,7 @@ internal sealed record Outcome
 /// <summary>The first rows of a table, and how many it has in all.</summary>
 internal sealed record TextTable(string Title, string[] Headings, string[][] Rows, int Count)
 {
-    public const int MostRows = 200, MostColumns = 10, LongestCell = 200;
+    public const int MostRows = 200,
+        MostColumns = 10,
+        LongestCell = 200;
 }

@@ -33,7 +33,9 @@ public sealed class Report
     public void SaveHtml(string path) => AtomicFile.Write(path, stream => HtmlPage.Write(stream, title, outcome));
 
     /// <summary>Draws the charts as a PNG or an SVG, as the path's ending says, whole or not at all.</summary>
-    /// <exception cref="InputException">The path has another ending, there is no schedule to draw, or the file cannot be written.</exception>
+    /// <exception cref="InputException">
+    /// The path has another ending, there is no schedule to draw, or the file cannot be written.
+    /// </exception>
     /// <exception cref="IOException">The machine has no font.</exception>
     public void SavePlot(string path)
     {

@@ -2,7 +2,20 @@
 using MicrogridEngine;
 
 MicrogridCase small = BundledExamples.Load("small");
-bool works = new Simulation(BundledExamples.Load("large"), new() { Steps = 12 }).Run().Steps == 12
+bool works =
+    new Simulation(BundledExamples.Load("large"), new() { Steps = 12 }).Run().Steps == 12
     && Engine.Solve(small, new() { Method = "milp" }).Status == SolveStatus.Optimal
-    && Engine.Solve(small, new() { Method = "gnn-l2", Accelerator = "opencl", RootOnly = true }).Status == SolveStatus.Root;
-Console.WriteLine(works ? FormattableString.Invariant($"{Engine.Solve(MicrogridCase.Load(args[0])).Objective}") : "failed");
+    && Engine
+        .Solve(
+            small,
+            new()
+            {
+                Method = "gnn-l2",
+                Accelerator = "opencl",
+                RootOnly = true,
+            }
+        )
+        .Status == SolveStatus.Root;
+Console.WriteLine(
+    works ? FormattableString.Invariant($"{Engine.Solve(MicrogridCase.Load(args[0])).Objective}") : "failed"
+);

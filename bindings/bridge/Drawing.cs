@@ -10,21 +10,25 @@ public static class Drawing
     public static Message Describe(string path)
     {
         Outcome outcome = Directory.Exists(path) ? RunReader.Read(path) : JsonInput.Load(path, ResultReader.Read);
-        return Message.Of(numbers => new()
-        {
-            ["charts"] = Charts.Of(outcome).ToJsonArray(chart => new JsonObject
+        return Message.Of(numbers =>
+            new()
             {
-                ["title"] = chart.Title,
-                ["unit"] = chart.Unit,
-                ["traces"] = chart.Traces.ToJsonArray(trace => new JsonObject
-                {
-                    ["label"] = trace.Label,
-                    ["style"] = trace.Style.ToString(),
-                    ["colour"] = trace.Colour,
-                    ["values"] = numbers.Add(trace.Values),
-                }),
-            }),
-        });
+                ["charts"] = Charts
+                    .Of(outcome)
+                    .ToJsonArray(chart => new JsonObject
+                    {
+                        ["title"] = chart.Title,
+                        ["unit"] = chart.Unit,
+                        ["traces"] = chart.Traces.ToJsonArray(trace => new JsonObject
+                        {
+                            ["label"] = trace.Label,
+                            ["style"] = trace.Style.ToString(),
+                            ["colour"] = trace.Colour,
+                            ["values"] = numbers.Add(trace.Values),
+                        }),
+                    }),
+            }
+        );
     }
 
     public static void SavePage(string path, string title, string page) => Report.Load(path, title).SaveHtml(page);

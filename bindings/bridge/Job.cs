@@ -5,7 +5,8 @@ namespace MicrogridEngine.Python;
 /// <summary>Work on another thread, so that Python stays free to draw progress and to hear Ctrl-C.</summary>
 public sealed class Job : IDisposable
 {
-    // Threads sleep here between jobs. On a busy machine a new thread, or the pool's spinning ones, would wait for longer than a solve takes.
+    // Threads sleep here between jobs. On a busy machine a new thread, or the pool's spinning ones, would wait for
+    // longer than a solve takes.
     private static readonly Queue<Job> Waiting = [];
     private static int idleThreads;
 
@@ -14,7 +15,8 @@ public sealed class Job : IDisposable
     private Message? reply;
     private ExceptionDispatchInfo? failure;
     private bool hasEnded;
-    private volatile int done, total;
+    private volatile int done,
+        total;
 
     internal Job(Func<Job, Message> work)
     {
@@ -32,9 +34,17 @@ public sealed class Job : IDisposable
         }
     }
 
-    public int Done { get => done; internal set => done = value; }
+    public int Done
+    {
+        get => done;
+        internal set => done = value;
+    }
 
-    public int Total { get => total; internal set => total = value; }
+    public int Total
+    {
+        get => total;
+        internal set => total = value;
+    }
 
     internal CancellationToken Cancellation => stop.Token;
 

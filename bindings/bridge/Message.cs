@@ -8,7 +8,9 @@ namespace MicrogridEngine.Python;
 /// <summary>A Python function. Whatever it raises passes through the engine and back to Python unchanged.</summary>
 public delegate Message Callback(Message question);
 
-/// <summary>JSON, and one block of numbers that crosses by pointer. In the JSON, an array is <c>{"\0": [offset, length]}</c>.</summary>
+/// <summary>
+/// JSON, and one block of numbers that crosses by pointer. In the JSON, an array is <c>{"\0": [offset, length]}</c>.
+/// </summary>
 public sealed class Message
 {
     internal const string ArrayKey = "\0";
@@ -18,9 +20,7 @@ public sealed class Message
 
     /// <summary>Copies the numbers, so Python may free them.</summary>
     public unsafe Message(string json, long address, int count)
-        : this(json, new ReadOnlySpan<double>((void*)address, count).ToArray())
-    {
-    }
+        : this(json, new ReadOnlySpan<double>((void*)address, count).ToArray()) { }
 
     internal Message(string json, ReadOnlyMemory<double> numbers = default) => (Json, this.numbers) = (json, numbers);
 
@@ -34,12 +34,16 @@ public sealed class Message
     internal JsonElement Root => root ??= JsonElement.Parse(Json);
 
     /// <summary>A field, or null if it is missing or null.</summary>
-    internal JsonElement? this[string field] => Root.TryGetProperty(field, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    internal JsonElement? this[string field] =>
+        Root.TryGetProperty(field, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
     public unsafe void CopyTo(long address) => numbers.Span.CopyTo(new Span<double>((void*)address, Count));
 
-    /// <summary>Makes a message of the JSON that a function returns. The function adds its arrays to the block.</summary>
-    internal static Message Of(Func<NumberBlock, JsonObject> describe) => Written((json, numbers) => describe(numbers).WriteTo(json));
+    /// <summary>
+    /// Makes a message of the JSON that a function returns. The function adds its arrays to the block.
+    /// </summary>
+    internal static Message Of(Func<NumberBlock, JsonObject> describe) =>
+        Written((json, numbers) => describe(numbers).WriteTo(json));
 
     /// <summary>Makes a message of the JSON that a function writes.</summary>
     internal static Message Written(Action<Utf8JsonWriter, NumberBlock> write)
@@ -64,9 +68,13 @@ public sealed class Message
 
     internal bool Flag(string field) => this[field]?.GetBoolean() ?? false;
 
-    internal string[] Texts(string field) => this[field] is { } list ? [.. list.EnumerateArray().Select(entry => entry.GetString()!)] : [];
+    internal string[] Texts(string field) =>
+        this[field] is { } list ? [.. list.EnumerateArray().Select(entry => entry.GetString()!)] : [];
 
-    internal Timestamp? Time(string field) => Text(field) is not { } text ? null
+    internal Timestamp? Time(string field) =>
+        Text(field) is not { } text ? null
         : Timestamp.TryParse(text, out Timestamp time) ? time
-        : throw new InputException($"{field}: {Wording.Quoted(text)} is not an ISO 8601 time such as 2020-07-02T00:00.");
+        : throw new InputException(
+            $"{field}: {Wording.Quoted(text)} is not an ISO 8601 time such as 2020-07-02T00:00."
+        );
 }

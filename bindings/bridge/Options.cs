@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Python;
 
-/// <summary>Reads the options in a request. Python has checked their types, and the engine checks their ranges.</summary>
+/// <summary>
+/// Reads the options in a request. Python has checked their types, and the engine checks their ranges.
+/// </summary>
 internal static class Options
 {
     public static SolveOptions Solve(Message request, Callback python)
@@ -29,7 +31,11 @@ internal static class Options
 
     public static SimulationOptions Simulation(MicrogridCase site, Message request, Callback python)
     {
-        SimulationOptions usual = new() { Steps = request["steps"]?.GetInt32() ?? site.StepsCovering(request.Root.GetProperty("days").GetDouble() * TimeSpan.MinutesPerDay) };
+        SimulationOptions usual = new()
+        {
+            Steps = request["steps"]?.GetInt32()
+                ?? site.StepsCovering(request.Root.GetProperty("days").GetDouble() * TimeSpan.MinutesPerDay),
+        };
         return usual with
         {
             Controller = request.Text("controller") ?? usual.Controller,
@@ -43,16 +49,20 @@ internal static class Options
         };
     }
 
-    public static ControllerOptions Controller(Message request, Callback python) => new()
-    {
-        Solve = Solve(request, python),
-        Forecast = request.Text("forecast") ?? new ControllerOptions().Forecast,
-        Forecaster = Forecaster(request, python),
-        StateFile = request.Text("state"),
-    };
+    public static ControllerOptions Controller(Message request, Callback python) =>
+        new()
+        {
+            Solve = Solve(request, python),
+            Forecast = request.Text("forecast") ?? new ControllerOptions().Forecast,
+            Forecaster = Forecaster(request, python),
+            StateFile = request.Text("state"),
+        };
 
     public static SeriesSet? Forecasts(MicrogridCase site, Message request) =>
-        request.Text("forecast_file") is { } path ? SeriesSet.Load([path], site.TimeZone) : request["series"] is null ? null : Cases.Series(request);
+        request.Text("forecast_file") is { } path ? SeriesSet.Load([path], site.TimeZone)
+        : request["series"] is null ? null
+        : Cases.Series(request);
 
-    private static PythonForecaster? Forecaster(Message request, Callback python) => request.Flag("has_forecaster") ? new(python) : null;
+    private static PythonForecaster? Forecaster(Message request, Callback python) =>
+        request.Flag("has_forecaster") ? new(python) : null;
 }

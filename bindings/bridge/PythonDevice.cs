@@ -13,7 +13,10 @@ public sealed record PythonDevice : CustomDevice
     {
         (this.python, isExact, IsConvex) = (python, fields.Flag("exact"), fields.Flag("convex"));
         (Name, Bus, State) = (fields.Text("name")!, fields.Text("bus"), [.. fields.Array("state")]);
-        (MaxDrawKw, MaxSupplyKw) = (fields.Root.GetProperty("max_draw_kw").GetDouble(), fields.Root.GetProperty("max_supply_kw").GetDouble());
+        (MaxDrawKw, MaxSupplyKw) = (
+            fields.Root.GetProperty("max_draw_kw").GetDouble(),
+            fields.Root.GetProperty("max_supply_kw").GetDouble()
+        );
     }
 
     public override double MaxDrawKw { get; }
@@ -29,7 +32,8 @@ public sealed record PythonDevice : CustomDevice
         return answer["bound"]?.GetDouble() ?? (isExact ? NetCost(horizon, pricePerKwh, pKw) : null);
     }
 
-    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) => Ask("check", horizon, pKw.ToArray())["cost"]?.GetDouble();
+    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) =>
+        Ask("check", horizon, pKw.ToArray())["cost"]?.GetDouble();
 
     public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw)
     {
@@ -37,13 +41,18 @@ public sealed record PythonDevice : CustomDevice
         return ([.. answer.Array("state")], answer.Root.GetProperty("cost").GetDouble());
     }
 
-    private Message Ask(string function, DeviceHorizon horizon, double[] argument) => python(Message.Of(numbers => new()
-    {
-        ["function"] = function,
-        ["steps"] = horizon.Steps,
-        ["step_minutes"] = horizon.StepMinutes,
-        ["start_minute"] = horizon.StartMinute,
-        ["state"] = numbers.Add(State.AsSpan()),
-        ["argument"] = numbers.Add(argument),
-    }));
+    private Message Ask(string function, DeviceHorizon horizon, double[] argument) =>
+        python(
+            Message.Of(numbers =>
+                new()
+                {
+                    ["function"] = function,
+                    ["steps"] = horizon.Steps,
+                    ["step_minutes"] = horizon.StepMinutes,
+                    ["start_minute"] = horizon.StartMinute,
+                    ["state"] = numbers.Add(State.AsSpan()),
+                    ["argument"] = numbers.Add(argument),
+                }
+            )
+        );
 }

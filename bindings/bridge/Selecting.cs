@@ -6,24 +6,28 @@ namespace MicrogridEngine.Python;
 public static class Selecting
 {
     /// <summary>Answers what a Python function asks about the iteration that it was given.</summary>
-    public static Message Read(Message question, Message request) => Message.Of(numbers =>
-    {
-        Iteration iteration = question.Iteration!;
-        try
+    public static Message Read(Message question, Message request) =>
+        Message.Of(numbers =>
         {
-            return request.Text("part") switch
+            Iteration iteration = question.Iteration!;
+            try
             {
-                "row_names" => new() { ["names"] = iteration.RowNames.ToJsonArray() },
-                "past_duals" => new() { ["duals"] = numbers.Add([.. iteration.PastDuals.SelectMany(duals => duals)]) },
-                "trial" => Describe(iteration.Try(Indices(request)), numbers),
-                _ => Describe(iteration.Graph(), numbers),
-            };
-        }
-        catch (InvalidOperationException mistimed)
-        {
-            throw new InputException(mistimed.Message, mistimed);
-        }
-    });
+                return request.Text("part") switch
+                {
+                    "row_names" => new() { ["names"] = iteration.RowNames.ToJsonArray() },
+                    "past_duals" => new()
+                    {
+                        ["duals"] = numbers.Add([.. iteration.PastDuals.SelectMany(duals => duals)]),
+                    },
+                    "trial" => Describe(iteration.Try(Indices(request)), numbers),
+                    _ => Describe(iteration.Graph(), numbers),
+                };
+            }
+            catch (InvalidOperationException mistimed)
+            {
+                throw new InputException(mistimed.Message, mistimed);
+            }
+        });
 
     internal static SelectionOptions Options(Message request, Callback python)
     {
@@ -77,48 +81,66 @@ public static class Selecting
             return new(answer.Array("duals").ToArray(), answer["box_width"]?.GetDouble());
         }
 
-        double Distance(double[] centre, double[] duals) => python(Message.Of(numbers => new()
-        {
-            ["function"] = "distance",
-            ["centre"] = numbers.Add(centre),
-            ["duals"] = numbers.Add(duals),
-        })).Root.GetProperty("distance").GetDouble();
+        double Distance(double[] centre, double[] duals) =>
+            python(
+                Message.Of(numbers =>
+                    new()
+                    {
+                        ["function"] = "distance",
+                        ["centre"] = numbers.Add(centre),
+                        ["duals"] = numbers.Add(duals),
+                    }
+                )
+            )
+                .Root.GetProperty("distance")
+                .GetDouble();
 
         Message Ask(string function, Iteration iteration, int candidate = 0)
         {
-            Pricing best = iteration.Best, latest = iteration.Latest;
-            Message message = Message.Of(numbers => new()
-            {
-                ["function"] = function,
-                ["candidate"] = candidate,
-                ["number"] = iteration.Number,
-                ["is_root"] = iteration.IsRoot,
+            Pricing best = iteration.Best,
+                latest = iteration.Latest;
+            Message message = Message.Of(numbers =>
+                new()
+                {
+                    ["function"] = function,
+                    ["candidate"] = candidate,
+                    ["number"] = iteration.Number,
+                    ["is_root"] = iteration.IsRoot,
 
-                // These go in the block of numbers because a bound may be minus infinity, which JSON cannot hold.
-                ["money"] = numbers.Add(iteration.Value, iteration.Bound, best.Bound, latest.Bound),
-                ["rows"] = numbers.Add([.. iteration.Duals, .. best.Duals, .. best.Subgradient, .. latest.Duals, .. latest.Subgradient]),
-            });
+                    // These go in the block of numbers because a bound may be minus infinity, which JSON cannot hold.
+                    ["money"] = numbers.Add(iteration.Value, iteration.Bound, best.Bound, latest.Bound),
+                    ["rows"] = numbers.Add([
+                        .. iteration.Duals,
+                        .. best.Duals,
+                        .. best.Subgradient,
+                        .. latest.Duals,
+                        .. latest.Subgradient,
+                    ]),
+                }
+            );
             message.Iteration = iteration;
             return python(message);
         }
     }
 
-    private static int[] Indices(Message message) => [.. message.Root.GetProperty("aggregated").EnumerateArray().Select(index => index.GetInt32())];
+    private static int[] Indices(Message message) =>
+        [.. message.Root.GetProperty("aggregated").EnumerateArray().Select(index => index.GetInt32())];
 
     private static JsonObject Describe(Trial trial, NumberBlock numbers) =>
         new() { ["value"] = numbers.Add(trial.Value), ["duals"] = numbers.Add(trial.Duals) };
 
-    private static JsonObject Describe(MasterGraph graph, NumberBlock numbers) => new()
-    {
-        ["column_feature_names"] = MasterGraph.ColumnFeatureNames.ToJsonArray(),
-        ["row_feature_names"] = MasterGraph.RowFeatureNames.ToJsonArray(),
-        ["column_features"] = numbers.Add([.. graph.ColumnFeatures]),
-        ["row_features"] = numbers.Add([.. graph.RowFeatures]),
-        ["objective_features"] = numbers.Add([.. graph.ObjectiveFeatures]),
-        ["objective_edge"] = numbers.Add([.. graph.ObjectiveEdge]),
-        ["edge_value"] = numbers.Add([.. graph.EdgeValue]),
-        ["group_start"] = numbers.Add([.. graph.GroupStart]),
-        ["edge_start"] = numbers.Add([.. graph.EdgeStart]),
-        ["edge_row"] = numbers.Add([.. graph.EdgeRow]),
-    };
+    private static JsonObject Describe(MasterGraph graph, NumberBlock numbers) =>
+        new()
+        {
+            ["column_feature_names"] = MasterGraph.ColumnFeatureNames.ToJsonArray(),
+            ["row_feature_names"] = MasterGraph.RowFeatureNames.ToJsonArray(),
+            ["column_features"] = numbers.Add([.. graph.ColumnFeatures]),
+            ["row_features"] = numbers.Add([.. graph.RowFeatures]),
+            ["objective_features"] = numbers.Add([.. graph.ObjectiveFeatures]),
+            ["objective_edge"] = numbers.Add([.. graph.ObjectiveEdge]),
+            ["edge_value"] = numbers.Add([.. graph.EdgeValue]),
+            ["group_start"] = numbers.Add([.. graph.GroupStart]),
+            ["edge_start"] = numbers.Add([.. graph.EdgeStart]),
+            ["edge_row"] = numbers.Add([.. graph.EdgeRow]),
+        };
 }

@@ -8,28 +8,37 @@ public static class Solving
 {
     public static string Version => typeof(Engine).Assembly.GetName().Version!.ToString(3);
 
-    public static Message Info() => Message.Of(_ => new()
-    {
-        ["version"] = Version,
-        ["methods"] = Engine.Methods.ToJsonArray(),
-        ["solvers"] = Engine.Solvers.ToJsonObject(description => description),
-        ["accelerators"] = Engine.Accelerators.ToJsonObject(description => description),
-        ["examples"] = BundledExamples.Names.ToJsonArray(),
-    });
+    public static Message Info() =>
+        Message.Of(_ =>
+            new()
+            {
+                ["version"] = Version,
+                ["methods"] = Engine.Methods.ToJsonArray(),
+                ["solvers"] = Engine.Solvers.ToJsonObject(description => description),
+                ["accelerators"] = Engine.Accelerators.ToJsonObject(description => description),
+                ["examples"] = BundledExamples.Names.ToJsonArray(),
+            }
+        );
 
     /// <summary>Replies with the result file, its lists as arrays.</summary>
-    public static Job Solve(MicrogridCase site, Message request, Callback python) => new(job =>
-    {
-        SolveResult result = Engine.Solve(site, Options.Solve(request, python), job.Cancellation);
-        return Message.Written((json, numbers) => result.Write(
-            json,
-            _ => Write(json, "convergence", Convergence(result.Root, numbers)),
-            (_, name, values) => Write(json, name, numbers.Add(values))));
-    });
+    public static Job Solve(MicrogridCase site, Message request, Callback python) =>
+        new(job =>
+        {
+            SolveResult result = Engine.Solve(site, Options.Solve(request, python), job.Cancellation);
+            return Message.Written(
+                (json, numbers) =>
+                    result.Write(
+                        json,
+                        _ => Write(json, "convergence", Convergence(result.Root, numbers)),
+                        (_, name, values) => Write(json, name, numbers.Add(values))
+                    )
+            );
+        });
 
     public static Message Check(MicrogridCase site, Message request)
     {
-        (Schedule? schedule, Timestamp? solvedFrom) = request.Text("schedule_file") is { } path ? JsonInput.Load(path, ScheduleFile.Read)
+        (Schedule? schedule, Timestamp? solvedFrom) =
+            request.Text("schedule_file") is { } path ? JsonInput.Load(path, ScheduleFile.Read)
             : request.Text("schedule") is { } json ? JsonInput.Parse(json, ScheduleFile.Read)
             : default;
         Timestamp? start = request.Time("start") ?? solvedFrom;
@@ -41,27 +50,30 @@ public static class Solving
             report = report with { Violations = PowerFlow.OfSchedule(site, schedule!, start).Violations };
         }
 
-        return Message.Of(_ => new()
-        {
-            ["warnings"] = timeline.Warnings(site.HorizonSteps).ToJsonArray(),
-            ["objective"] = JsonOutput.NumberOrNull(report?.Objective),
-            ["costs"] = report?.Costs.ToJsonObject(cost => JsonOutput.NumberOrNull(cost)) ?? [],
-            ["violations"] = (report?.Violations ?? []).ToJsonArray(ResultOverview.ToJson),
-        });
+        return Message.Of(_ =>
+            new()
+            {
+                ["warnings"] = timeline.Warnings(site.HorizonSteps).ToJsonArray(),
+                ["objective"] = JsonOutput.NumberOrNull(report?.Objective),
+                ["costs"] = report?.Costs.ToJsonObject(cost => JsonOutput.NumberOrNull(cost)) ?? [],
+                ["violations"] = (report?.Violations ?? []).ToJsonArray(ResultOverview.ToJson),
+            }
+        );
     }
 
     /// <summary>Reads a result file as the engine reads JSON, in any encoding.</summary>
     public static Message Load(string path) => JsonInput.Load(path, json =>
-    {
-        JsonInput.RequireFormat(json, ResultFile.Format);
-        return new Message(JsonObject.Create(json)!.ToJsonString());
-    });
+        {
+            JsonInput.RequireFormat(json, ResultFile.Format);
+            return new Message(JsonObject.Create(json)!.ToJsonString());
+        });
 
-    private static JsonObject Convergence(RootSummary? root, NumberBlock numbers) => new()
-    {
-        ["value"] = numbers.Add(root is null ? [] : root.MasterValues.AsSpan()),
-        ["bound"] = numbers.Add(root is null ? [] : root.Bounds.AsSpan()),
-    };
+    private static JsonObject Convergence(RootSummary? root, NumberBlock numbers) =>
+        new()
+        {
+            ["value"] = numbers.Add(root is null ? [] : root.MasterValues.AsSpan()),
+            ["bound"] = numbers.Add(root is null ? [] : root.Bounds.AsSpan()),
+        };
 
     private static void Write(Utf8JsonWriter json, string name, JsonNode value)
     {

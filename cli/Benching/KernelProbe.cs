@@ -3,21 +3,34 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Cli.Benching;
 
-/// <summary>Measures one core, in GFLOP/s. Each figure is the best of many short trials, so other work on the machine hardly moves it.</summary>
+/// <summary>
+/// Measures one core, in GFLOP/s. Each figure is the best of many short trials, so other work on the machine hardly
+/// moves it.
+/// </summary>
 internal static unsafe class KernelProbe
 {
-    private const int Steps = 20_000, Chains = 12;
+    private const int Steps = 20_000,
+        Chains = 12;
 
     /// <summary>Multiply-adds on registers alone, in enough independent chains to fill the processor.</summary>
-    public static double FmaPeak(VectorPath path, double seconds = 0.05) => path switch
-    {
-        VectorPath.Avx512 => Peak<Lanes512>(seconds),
-        VectorPath.Avx2 => Peak<Lanes256>(seconds),
-        _ => Peak<Lanes128>(seconds),
-    };
+    public static double FmaPeak(VectorPath path, double seconds = 0.05) =>
+        path switch
+        {
+            VectorPath.Avx512 => Peak<Lanes512>(seconds),
+            VectorPath.Avx2 => Peak<Lanes256>(seconds),
+            _ => Peak<Lanes128>(seconds),
+        };
 
-    /// <summary>Every matrix product that scoring the batch needs, with its true shape, run back to back on data in the cache.</summary>
-    public static double DenseRate(VectorPath path, GnnWeights weights, GraphBatch batch, IMatrixProduct? product = null, double seconds = 0.05)
+    /// <summary>
+    /// Every matrix product that scoring the batch needs, with its true shape, run back to back on data in the cache.
+    /// </summary>
+    public static double DenseRate(
+        VectorPath path,
+        GnnWeights weights,
+        GraphBatch batch,
+        IMatrixProduct? product = null,
+        double seconds = 0.05
+    )
     {
         Recorder recorder = new();
         using IGraphScorer scorer = CpuScorer.Create(weights, 1, recorder, path);
@@ -37,7 +50,10 @@ internal static unsafe class KernelProbe
         where T : struct, ILanes<T>
     {
         AlignedBuffer buffer = new();
-        Matrix room = buffer.Reserve(3, Kernel.Padded(shapes.Max(shape => Math.Max(shape.M, shape.K) * Math.Max(shape.N, shape.K))));
+        Matrix room = buffer.Reserve(
+            3,
+            Kernel.Padded(shapes.Max(shape => Math.Max(shape.M, shape.K) * Math.Max(shape.N, shape.K)))
+        );
         double rate = Rate(shapes.Sum(shape => 2.0 * shape.M * shape.N * shape.K), seconds, () =>
         {
             foreach ((int m, int n, int k) in shapes)
@@ -51,7 +67,8 @@ internal static unsafe class KernelProbe
 
     private static double Rate(double operations, double seconds, Action trial)
     {
-        long least = long.MaxValue, began = Stopwatch.GetTimestamp();
+        long least = long.MaxValue,
+            began = Stopwatch.GetTimestamp();
         for (int trials = 0; trials < 3 || Stopwatch.GetElapsedTime(began).TotalSeconds < seconds; trials++)
         {
             long start = Stopwatch.GetTimestamp();
@@ -67,7 +84,20 @@ internal static unsafe class KernelProbe
         where T : struct, ILanes<T>
     {
         // Each chain starts elsewhere, or the compiler could keep just one.
-        T x = T.All(factor), y = T.All(term), a = y, b = a + y, c = b + y, d = c + y, e = d + y, f = e + y, g = f + y, h = g + y, i = h + y, j = i + y, k = j + y, l = k + y;
+        T x = T.All(factor),
+            y = T.All(term),
+            a = y,
+            b = a + y,
+            c = b + y,
+            d = c + y,
+            e = d + y,
+            f = e + y,
+            g = f + y,
+            h = g + y,
+            i = h + y,
+            j = i + y,
+            k = j + y,
+            l = k + y;
         for (int step = 0; step < Steps; step++)
         {
             a = T.MultiplyAdd(a, x, y);
@@ -92,6 +122,16 @@ internal static unsafe class KernelProbe
     {
         public List<(int M, int N, int K)> Shapes { get; } = [];
 
-        public void MultiplyAdd(int m, int n, int k, float* a, int strideA, float* b, int strideB, float* c, int strideC) => Shapes.Add((m, n, k));
+        public void MultiplyAdd(
+            int m,
+            int n,
+            int k,
+            float* a,
+            int strideA,
+            float* b,
+            int strideB,
+            float* c,
+            int strideC
+        ) => Shapes.Add((m, n, k));
     }
 }

@@ -5,8 +5,16 @@ namespace MicrogridEngine.Cli.Commands;
 /// <summary>The options that say which data a case is read with, and from when.</summary>
 internal sealed class CaseOptions
 {
-    private readonly Option<string[]> series = new("--series") { HelpName = "FILE", Description = "A series file to use in place of the case's; repeatable" };
-    private readonly Option<string> start = new("--start") { HelpName = "TIME", Description = "When step 0 begins, in ISO 8601 [default: the case's start]" };
+    private readonly Option<string[]> series = new("--series")
+    {
+        HelpName = "FILE",
+        Description = "A series file to use in place of the case's; repeatable",
+    };
+    private readonly Option<string> start = new("--start")
+    {
+        HelpName = "TIME",
+        Description = "When step 0 begins, in ISO 8601 [default: the case's start]",
+    };
 
     public CaseOptions(Command command, string? startDescription = null)
     {

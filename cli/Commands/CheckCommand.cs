@@ -7,7 +7,11 @@ internal sealed class CheckCommand : Subcommand
     private const int MostViolations = 50;
 
     private readonly Argument<string> name = CaseArgument();
-    private readonly Argument<string?> result = new("RESULT") { Arity = ArgumentArity.ZeroOrOne, Description = "A result file whose schedule is to be checked" };
+    private readonly Argument<string?> result = new("RESULT")
+    {
+        Arity = ArgumentArity.ZeroOrOne,
+        Description = "A result file whose schedule is to be checked",
+    };
     private readonly Option<bool> ac = new("--ac") { Description = "Also check the true voltages, by AC power flow" };
     private readonly CaseOptions caseOptions;
 
@@ -31,11 +35,15 @@ internal sealed class CheckCommand : Subcommand
         timeline.Require(site.HorizonSteps);
         terminal.Warn(timeline.Warnings(site.HorizonSteps));
         bool needsAc = parsed.GetValue(ac) && site.Network is not null;
-        terminal.Warn(parsed.GetValue(ac) && !needsAc ? ["The case has no network, so --ac has nothing to check."] : []);
+        terminal.Warn(
+            parsed.GetValue(ac) && !needsAc ? ["The case has no network, so --ac has nothing to check."] : []
+        );
         if (schedule is null)
         {
-            terminal.Print($"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} "
-                + $"and {Wording.Count(site.HorizonSteps, "step")}.");
+            terminal.Print(
+                $"{site.Name}: a valid case of {Wording.Count(site.Devices.Count(), "device")} "
+                    + $"and {Wording.Count(site.HorizonSteps, "step")}."
+            );
             if (needsAc)
             {
                 PowerFlowCommand.PrintForLoads(PowerFlow.OfLoads(site, start), terminal);
@@ -54,13 +62,17 @@ internal sealed class CheckCommand : Subcommand
 
         if (report.Violations.IsEmpty)
         {
-            terminal.Print($"{site.Name}: the schedule keeps every rule, and costs {Wording.Number(report.Objective)}.");
+            terminal.Print(
+                $"{site.Name}: the schedule keeps every rule, and costs {Wording.Number(report.Objective)}."
+            );
             return ExitCode.Success;
         }
 
         terminal.Print(report.Violations.Take(MostViolations).Select(violation => violation.Describe()));
-        terminal.Error($"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. "
-            + $"{report.Violations[0].Describe()}");
+        terminal.Error(
+            $"The schedule breaks {Wording.Count(report.Violations.Length, "rule")}. "
+                + $"{report.Violations[0].Describe()}"
+        );
         return ExitCode.Infeasible;
     }
 }

@@ -19,7 +19,11 @@ internal sealed class ExportCommand : Subcommand
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        Engine.Export(caseOptions.Load(parsed, parsed.GetRequiredValue(name)), parsed.GetRequiredValue(output), caseOptions.Start(parsed));
+        Engine.Export(
+            caseOptions.Load(parsed, parsed.GetRequiredValue(name)),
+            parsed.GetRequiredValue(output),
+            caseOptions.Start(parsed)
+        );
         return ExitCode.Success;
     }
 }

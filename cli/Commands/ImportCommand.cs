@@ -4,9 +4,16 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class ImportCommand : Subcommand
 {
-    private readonly Argument<string> file = new("FILE") { Description = "A MATPOWER .m file or a pandapower .json file" };
+    private readonly Argument<string> file = new("FILE")
+    {
+        Description = "A MATPOWER .m file or a pandapower .json file",
+    };
     private readonly Option<string> output = OutOption("CASE", "The case file to write");
-    private readonly Option<string> root = new("--root") { HelpName = "BUS", Description = "The bus whose feeder to take [default: the one link to the grid]" };
+    private readonly Option<string> root = new("--root")
+    {
+        HelpName = "BUS",
+        Description = "The bus whose feeder to take [default: the one link to the grid]",
+    };
 
     public ImportCommand()
         : base("import", "Make a case of a MATPOWER or pandapower feeder")
@@ -26,8 +33,9 @@ internal sealed class ImportCommand : Subcommand
         terminal.Print(
             $"{target}: {network.Lines.Length + 1} buses at a "
                 + $"base of {Terminal.Number(network.BaseKv)} kV, "
-            + $"with {Wording.Count(site.Loads.Length, "load")} of "
-                + $"{Terminal.Number(site.Loads.Sum(load => load.PKw[0]))} kW in all.");
+                + $"with {Wording.Count(site.Loads.Length, "load")} of "
+                + $"{Terminal.Number(site.Loads.Sum(load => load.PKw[0]))} kW in all."
+        );
         return ExitCode.Success;
     }
 }

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 
 namespace MicrogridEngine.Cli.Commands;
 
-internal sealed class InfoCommand() : Subcommand("info", "Show the version, and the methods, solvers and accelerators found")
+internal sealed class InfoCommand()
+    : Subcommand("info", "Show the version, and the methods, solvers and accelerators found")
 {
     public static string Version => typeof(Engine).Assembly.GetName().Version!.ToString(3);
 
@@ -11,13 +12,14 @@ internal sealed class InfoCommand() : Subcommand("info", "Show the version, and 
     {
         terminal.Print(
             $"version       {Version}",
-            $"runtime       {RuntimeInformation.FrameworkDescription}, "
-                + $"{RuntimeInformation.RuntimeIdentifier}",
+            $"runtime       {RuntimeInformation.FrameworkDescription}, " + $"{RuntimeInformation.RuntimeIdentifier}",
             $"methods       {string.Join(", ", Engine.Methods)}",
             $"solvers       {Listed(Engine.Solvers)}",
-            $"accelerators  {Listed(Engine.Accelerators)}");
+            $"accelerators  {Listed(Engine.Accelerators)}"
+        );
         return ExitCode.Success;
     }
 
-    private static string Listed(IReadOnlyDictionary<string, string> found) => string.Join(", ", found.Select(entry => $"{entry.Key} ({entry.Value})"));
+    private static string Listed(IReadOnlyDictionary<string, string> found) =>
+        string.Join(", ", found.Select(entry => $"{entry.Key} ({entry.Value})"));
 }

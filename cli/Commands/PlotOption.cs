@@ -6,7 +6,11 @@ namespace MicrogridEngine.Cli.Commands;
 /// <summary>The option that asks for a picture of what a command found.</summary>
 internal sealed class PlotOption
 {
-    private readonly Option<string> plot = new("--plot") { HelpName = "FILE", Description = "Draw the charts, in a .png or .svg file" };
+    private readonly Option<string> plot = new("--plot")
+    {
+        HelpName = "FILE",
+        Description = "Draw the charts, in a .png or .svg file",
+    };
 
     public PlotOption(Command command) => command.Add(plot);
 

@@ -24,39 +24,52 @@ internal sealed class PowerFlowCommand : Subcommand
         return $"AC power flow: {(hasSteps ? "up to " : "")}{Terminal.Number(flow.LossKw.Max())} "
             + $"kW lost, and voltages from {Place(flow.Lowest())} to {Place(flow.Highest())}.";
 
-        string Place((string Bus, int Step, double Pu) voltage) => $"{Terminal.Number(voltage.Pu)} pu at "
+        string Place((string Bus, int Step, double Pu) voltage) =>
+            $"{Terminal.Number(voltage.Pu)} pu at "
             + $"{Wording.Quoted(voltage.Bus)}{(hasSteps ? $" in step {voltage.Step}" : "")}";
     }
 
-    /// <summary>Prints the power flow of the loads alone. A voltage out of limits is only a warning, since devices may hold it up.</summary>
+    /// <summary>
+    /// Prints the power flow of the loads alone. A voltage out of limits is only a warning, since devices may hold it
+    /// up.
+    /// </summary>
     public static void PrintForLoads(PowerFlow flow, Terminal terminal)
     {
         terminal.Print(Describe(flow));
         if (!flow.Violations.IsEmpty)
         {
-            terminal.Warn("With the loads alone, the voltage is outside the network's limits "
-                + $"at {flow.Violations.Length} of its {flow.VoltagesPu.Count} buses.");
+            terminal.Warn(
+                "With the loads alone, the voltage is outside the network's limits "
+                    + $"at {flow.Violations.Length} of its {flow.VoltagesPu.Count} buses."
+            );
         }
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        PowerFlow flow = PowerFlow.OfLoads(caseOptions.Load(parsed, parsed.GetRequiredValue(name)), caseOptions.Start(parsed));
+        PowerFlow flow = PowerFlow.OfLoads(
+            caseOptions.Load(parsed, parsed.GetRequiredValue(name)),
+            caseOptions.Start(parsed)
+        );
         if (!parsed.GetValue(json))
         {
             PrintForLoads(flow, terminal);
             return ExitCode.Success;
         }
 
-        terminal.Output.Write(JsonOutput.ToText(new JsonObject
-        {
-            ["format"] = 1,
-            ["loss_kw"] = JsonOutput.NumberOrNull(flow.LossKw[0]),
-            ["v_min_pu"] = JsonOutput.NumberOrNull(flow.Lowest().Pu),
-            ["v_min_bus"] = flow.Lowest().Bus,
-            ["v_max_pu"] = JsonOutput.NumberOrNull(flow.Highest().Pu),
-            ["v_max_bus"] = flow.Highest().Bus,
-        }));
+        terminal.Output.Write(
+            JsonOutput.ToText(
+                new JsonObject
+                {
+                    ["format"] = 1,
+                    ["loss_kw"] = JsonOutput.NumberOrNull(flow.LossKw[0]),
+                    ["v_min_pu"] = JsonOutput.NumberOrNull(flow.Lowest().Pu),
+                    ["v_min_bus"] = flow.Lowest().Bus,
+                    ["v_max_pu"] = JsonOutput.NumberOrNull(flow.Highest().Pu),
+                    ["v_max_bus"] = flow.Highest().Bus,
+                }
+            )
+        );
         return ExitCode.Success;
     }
 }

@@ -5,8 +5,14 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class ReportCommand : Subcommand
 {
-    private readonly Argument<string> source = new("RESULT") { Description = "A result file, or the folder of a simulation" };
-    private readonly Option<string> output = OutOption("FILE", "The HTML page [default: beside the result, unless --plot is given]");
+    private readonly Argument<string> source = new("RESULT")
+    {
+        Description = "A result file, or the folder of a simulation",
+    };
+    private readonly Option<string> output = OutOption(
+        "FILE",
+        "The HTML page [default: beside the result, unless --plot is given]"
+    );
     private readonly PlotOption plot;
 
     public ReportCommand()
@@ -17,13 +23,17 @@ internal sealed class ReportCommand : Subcommand
         plot = new(this);
     }
 
-    /// <summary>Returns the action that writes a run's page and any picture, to be called once the run has ended.</summary>
+    /// <summary>
+    /// Returns the action that writes a run's page and any picture, to be called once the run has ended.
+    /// </summary>
     /// <exception cref="InputException">A picture is asked for, but the run has no folder to draw it from.</exception>
     public static Action ForRun(string? folder, string title, string? picture)
     {
         if (folder is null)
         {
-            return picture is null ? () => { } : throw new InputException("--plot needs --out, since the picture is drawn from the run's folder.");
+            return picture is null
+                ? () => { }
+                : throw new InputException("--plot needs --out, since the picture is drawn from the run's folder.");
         }
 
         return () =>
@@ -64,9 +74,11 @@ internal sealed class ReportCommand : Subcommand
     protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
         [.. ForOut(Page(parsed) is { } page ? [page] : []), .. Named(parsed, "--plot")];
 
-    protected override IEnumerable<NamedFile> OtherInputs(ParseResult parsed) => RunFolder.FilesIn(RunReader.FolderOf(parsed.GetRequiredValue(source)))
-        .Where(path => Path.GetFileName(path) != RunFolder.PageName)
-        .Select(path => new NamedFile(path, $"{path}, which is a result"));
+    protected override IEnumerable<NamedFile> OtherInputs(ParseResult parsed) =>
+        RunFolder
+            .FilesIn(RunReader.FolderOf(parsed.GetRequiredValue(source)))
+            .Where(path => Path.GetFileName(path) != RunFolder.PageName)
+            .Select(path => new NamedFile(path, $"{path}, which is a result"));
 
     private static string PageIn(string folder) => Path.Combine(folder, RunFolder.PageName);
 
@@ -75,6 +87,8 @@ internal sealed class ReportCommand : Subcommand
         string path = parsed.GetRequiredValue(source);
         string usual = RunReader.FolderOf(path) is { } folder ? PageIn(folder) : Path.ChangeExtension(path, ".html");
         string? page = parsed.GetValue(output) ?? (plot.Path(parsed) is null ? usual : null);
-        return page is not null && (Directory.Exists(page) || Path.EndsInDirectorySeparator(page)) ? PageIn(page) : page;
+        return page is not null && (Directory.Exists(page) || Path.EndsInDirectorySeparator(page))
+            ? PageIn(page)
+            : page;
     }
 }

@@ -4,16 +4,20 @@ namespace MicrogridEngine.Cli.Commands;
 internal static class ResultSummary
 {
     /// <summary>Past this many devices, each kind that has more than a few is summed into one row.</summary>
-    private const int MostDevices = 60, FewDevices = 8;
+    private const int MostDevices = 60,
+        FewDevices = 8;
 
     private const int MostBuses = 60;
 
     public static void PrintOutcome(Terminal terminal, MicrogridCase site, SolveResult result)
     {
-        terminal.Print($"{site.Name}: {ResultFile.StatusWord(result.Status)}, "
-            + $"by {result.Method} in {result.Seconds:F3} s");
-        terminal.Print($"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, "
-            + $"gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}");
+        terminal.Print(
+            $"{site.Name}: {ResultFile.StatusWord(result.Status)}, " + $"by {result.Method} in {result.Seconds:F3} s"
+        );
+        terminal.Print(
+            $"objective {Terminal.Number(result.Objective)}, bound {Terminal.Number(result.Bound)}, "
+                + $"gap {(result.Gap is { } gap ? $"{100 * gap:0.####}%" : "none")}"
+        );
     }
 
     public static void Print(Terminal terminal, MicrogridCase site, SolveResult result)
@@ -24,8 +28,10 @@ internal static class ResultSummary
             return;
         }
 
-        terminal.Print($"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} "
-            + $"minutes{(result.Start is { } start ? $" from {start}" : "")}");
+        terminal.Print(
+            $"{Wording.Count(site.HorizonSteps, "step")} of {Terminal.Number(site.StepMinutes)} "
+                + $"minutes{(result.Start is { } start ? $" from {start}" : "")}"
+        );
         PrintCosts(terminal, report);
         foreach ((string store, double value) in result.EndValuesPerKwh.Take(FewDevices))
         {
@@ -33,24 +39,48 @@ internal static class ResultSummary
         }
 
         bool isFleet = schedule.Devices.Count > MostDevices;
-        IEnumerable<string[]> rows = site.Devices.GroupBy(device => device.GetType()).SelectMany(kind => isFleet && kind.Count() > FewDevices
-            ? [Row($"{ResultTable.KindOf(kind.Key)} (sum of {kind.Count()})", Sum(kind.Select(device => schedule.Devices[device.Name]), site.HorizonSteps), site.StepHours)]
-            : kind.Select(device => Row(device.Name, schedule.Devices[device.Name], site.StepHours)));
+        IEnumerable<string[]> rows = site
+            .Devices.GroupBy(device => device.GetType())
+            .SelectMany(kind =>
+                isFleet && kind.Count() > FewDevices
+                    ?
+                    [
+                        Row(
+                            $"{ResultTable.KindOf(kind.Key)} (sum of {kind.Count()})",
+                            Sum(kind.Select(device => schedule.Devices[device.Name]), site.HorizonSteps),
+                            site.StepHours
+                        ),
+                    ]
+                    : kind.Select(device => Row(device.Name, schedule.Devices[device.Name], site.StepHours))
+            );
         terminal.PrintTable(
             ["device", "state", "first kW", "least kW", "most kW", "kWh"],
             site.Grid is null ? rows : rows.Prepend(Row(Grid.ReservedName, schedule.Grid, site.StepHours)),
-            textColumns: 2);
+            textColumns: 2
+        );
         if (isFleet)
         {
-            terminal.Print($"--out writes each of the {schedule.Devices.Count} devices, "
-                + "to a .json, .csv or .parquet file.");
+            terminal.Print(
+                $"--out writes each of the {schedule.Devices.Count} devices, " + "to a .json, .csv or .parquet file."
+            );
         }
 
         if (result.PricesPerKwh is { } prices)
         {
             terminal.PrintTable(
                 ["bus", "first price", "least", "most"],
-                prices.Take(MostBuses).Select(bus => new[] { bus.Key, Terminal.Number(bus.Value[0]), Terminal.Number(bus.Value.Min()), Terminal.Number(bus.Value.Max()) }));
+                prices
+                    .Take(MostBuses)
+                    .Select(bus =>
+                        new[]
+                        {
+                            bus.Key,
+                            Terminal.Number(bus.Value[0]),
+                            Terminal.Number(bus.Value.Min()),
+                            Terminal.Number(bus.Value.Max()),
+                        }
+                    )
+            );
             if (prices.Count > MostBuses)
             {
                 terminal.Print($"--out writes the prices at all {prices.Count} buses, to a .json file.");
@@ -72,12 +102,20 @@ internal static class ResultSummary
             finalKwh = plan.EKwh.IsEmpty ? finalKwh : (finalKwh ?? 0) + plan.EKwh[^1];
         }
 
-        return new() { PKw = [.. power], QKvar = [], EKwh = finalKwh is { } kwh ? [kwh] : [] };
+        return new()
+        {
+            PKw = [.. power],
+            QKvar = [],
+            EKwh = finalKwh is { } kwh ? [kwh] : [],
+        };
     }
 
     private static void PrintCosts(Terminal terminal, CheckReport report)
     {
-        string[][] costs = [.. report.Costs.Select(cost => new[] { cost.Key, Terminal.Number(cost.Value) }).Where(row => row[1] != "0")];
+        string[][] costs =
+        [
+            .. report.Costs.Select(cost => new[] { cost.Key, Terminal.Number(cost.Value) }).Where(row => row[1] != "0"),
+        ];
         if (costs.Length > 0)
         {
             terminal.PrintTable(["cost", "amount"], costs);
@@ -85,12 +123,14 @@ internal static class ResultSummary
     }
 
     private static string[] Row(string name, DeviceSchedule plan, double stepHours) =>
-    [
-        name,
-        !plan.On.IsEmpty ? $"on {plan.On.Count(on => on)} of {plan.On.Length}" : !plan.EKwh.IsEmpty ? $"ends at {Terminal.Number(plan.EKwh[^1])} kWh" : "",
-        Terminal.Number(plan.PKw[0]),
-        Terminal.Number(plan.PKw.Min()),
-        Terminal.Number(plan.PKw.Max()),
-        Terminal.Number(plan.PKw.Sum() * stepHours),
-    ];
+        [
+            name,
+            !plan.On.IsEmpty ? $"on {plan.On.Count(on => on)} of {plan.On.Length}"
+            : !plan.EKwh.IsEmpty ? $"ends at {Terminal.Number(plan.EKwh[^1])} kWh"
+            : "",
+            Terminal.Number(plan.PKw[0]),
+            Terminal.Number(plan.PKw.Min()),
+            Terminal.Number(plan.PKw.Max()),
+            Terminal.Number(plan.PKw.Sum() * stepHours),
+        ];
 }

@@ -6,9 +6,19 @@ namespace MicrogridEngine.Cli.Commands;
 internal sealed class RunOptions
 {
     private readonly Option<int?> steps = new("--steps") { HelpName = "N", Description = "The number of steps to run" };
-    private readonly Option<double?> days = new("--days") { HelpName = "D", Description = "The number of 24-hour days to run" };
-    private readonly Option<bool> surprises = new("--surprises") { Description = "Learn of outages and of cars' arrivals only when they happen" };
-    private readonly Option<bool> resume = new("--resume") { Description = "Carry on from the checkpoint in --out, if there is one" };
+    private readonly Option<double?> days = new("--days")
+    {
+        HelpName = "D",
+        Description = "The number of 24-hour days to run",
+    };
+    private readonly Option<bool> surprises = new("--surprises")
+    {
+        Description = "Learn of outages and of cars' arrivals only when they happen",
+    };
+    private readonly Option<bool> resume = new("--resume")
+    {
+        Description = "Carry on from the checkpoint in --out, if there is one",
+    };
     private readonly ForecastOptions forecasts;
 
     public RunOptions(Command command)
@@ -19,33 +29,47 @@ internal sealed class RunOptions
     }
 
     public SimulationOptions Read(ParseResult parsed, MicrogridCase site, SolveOptions solve, string? folder) =>
-        Read(parsed, site, Length(parsed, site)) with { Solve = solve, OutputFolder = folder };
+        Read(parsed, site, Length(parsed, site)) with
+        {
+            Solve = solve,
+            OutputFolder = folder,
+        };
 
     /// <summary>The options that runs of several cases share, or null for a length of 0 steps.</summary>
     public SimulationOptions? ReadForCases(ParseResult parsed, MicrogridCase[] cases, int defaultSteps)
     {
-        int[] lengths = parsed.GetValue(steps) is null && parsed.GetValue(days) is null ? [defaultSteps] : [.. cases.Select(site => Length(parsed, site)).Distinct()];
-        return lengths is not [int length] ? throw new InputException("--days: the cases' steps differ in length. Give --steps.")
+        int[] lengths =
+            parsed.GetValue(steps) is null && parsed.GetValue(days) is null
+                ? [defaultSteps]
+                : [.. cases.Select(site => Length(parsed, site)).Distinct()];
+        return lengths is not [int length]
+                ? throw new InputException("--days: the cases' steps differ in length. Give --steps.")
             : length == 0 ? null
             : Read(parsed, cases[0], length);
     }
 
     public bool Resumes(ParseResult parsed) => parsed.GetValue(resume);
 
-    private SimulationOptions Read(ParseResult parsed, MicrogridCase site, int length) => new()
-    {
-        Steps = length,
-        Forecast = forecasts.Name(parsed),
-        SuppliedForecasts = forecasts.Supplied(parsed, site),
-        Surprises = parsed.GetValue(surprises),
-        Resume = Resumes(parsed),
-    };
+    private SimulationOptions Read(ParseResult parsed, MicrogridCase site, int length) =>
+        new()
+        {
+            Steps = length,
+            Forecast = forecasts.Name(parsed),
+            SuppliedForecasts = forecasts.Supplied(parsed, site),
+            Surprises = parsed.GetValue(surprises),
+            Resume = Resumes(parsed),
+        };
 
-    private int Length(ParseResult parsed, MicrogridCase site) => (parsed.GetValue(steps), parsed.GetValue(days)) switch
-    {
-        ({ } count, null) => count,
-        (null, > 0 and < double.PositiveInfinity and { } length) => site.StepsCovering(length * TimeSpan.MinutesPerDay),
-        (null, { } length) => throw new InputException($"--days: must be a positive number, not {Wording.Number(length)}."),
-        _ => throw new InputException("Give the run's length by exactly one of --steps and --days."),
-    };
+    private int Length(ParseResult parsed, MicrogridCase site) =>
+        (parsed.GetValue(steps), parsed.GetValue(days)) switch
+        {
+            ({ } count, null) => count,
+            (null, > 0 and < double.PositiveInfinity and { } length) => site.StepsCovering(
+                length * TimeSpan.MinutesPerDay
+            ),
+            (null, { } length) => throw new InputException(
+                $"--days: must be a positive number, not {Wording.Number(length)}."
+            ),
+            _ => throw new InputException("Give the run's length by exactly one of --steps and --days."),
+        };
 }

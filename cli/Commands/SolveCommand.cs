@@ -4,11 +4,24 @@ namespace MicrogridEngine.Cli.Commands;
 
 internal sealed class SolveCommand : Subcommand
 {
-    private readonly Argument<string[]> cases = new("CASE") { Arity = ArgumentArity.OneOrMore, Description = "Case files, or bundled examples' names" };
-    private readonly Option<string> output = OutOption("PATH", "The result file, as JSON or as a .csv or .parquet table; "
-        + "with several cases, or ending in /, a folder that gets one for each");
-    private readonly Option<bool> rootOnly = new("--root-only") { Description = "Stop at the root's bound, with no schedule" };
-    private readonly Option<bool> emergency = new("--emergency") { Description = "Give an infeasible case its least harmful plan" };
+    private readonly Argument<string[]> cases = new("CASE")
+    {
+        Arity = ArgumentArity.OneOrMore,
+        Description = "Case files, or bundled examples' names",
+    };
+    private readonly Option<string> output = OutOption(
+        "PATH",
+        "The result file, as JSON or as a .csv or .parquet table; "
+            + "with several cases, or ending in /, a folder that gets one for each"
+    );
+    private readonly Option<bool> rootOnly = new("--root-only")
+    {
+        Description = "Stop at the root's bound, with no schedule",
+    };
+    private readonly Option<bool> emergency = new("--emergency")
+    {
+        Description = "Give an infeasible case its least harmful plan",
+    };
     private readonly Option<bool> prices = new("--prices") { Description = "Find the marginal price at each bus" };
     private readonly PlotOption plot;
     private readonly CaseOptions caseOptions;
@@ -40,51 +53,69 @@ internal sealed class SolveCommand : Subcommand
             Prices = parsed.GetValue(prices),
         };
 
-        // A bad case does not cost the others their results. After Ctrl-C, each case left reports that it has no schedule.
-        return names.Zip(paths, (name, resultPath) => CommandLine.Guarded(terminal, () =>
-        {
-            MicrogridCase site = caseOptions.Load(parsed, name);
-            SolveResult result = Engine.Solve(site, options, cancellation);
-            if (resultPath is null)
-            {
-                ResultSummary.Print(terminal, site, result);
-            }
-            else
-            {
-                result.Save(resultPath);
-                if (ResultTable.WriterFor(resultPath) is not null)
+        // A bad case does not cost the others their results. After Ctrl-C, each case left reports that it has no
+        // schedule.
+        return names
+            .Zip(paths, (name, resultPath) => CommandLine.Guarded(terminal, () =>
                 {
-                    // A table has no place for the status, objective and bound, so they are printed.
-                    ResultSummary.PrintOutcome(terminal, site, result);
-                }
-            }
+                    MicrogridCase site = caseOptions.Load(parsed, name);
+                    SolveResult result = Engine.Solve(site, options, cancellation);
+                    if (resultPath is null)
+                    {
+                        ResultSummary.Print(terminal, site, result);
+                    }
+                    else
+                    {
+                        result.Save(resultPath);
+                        if (ResultTable.WriterFor(resultPath) is not null)
+                        {
+                            // A table has no place for the status, objective and bound, so they are printed.
+                            ResultSummary.PrintOutcome(terminal, site, result);
+                        }
+                    }
 
-            if (picture is not null && result.Schedule is not null)
-            {
-                Reports.Report.Of(result, site.Name).SavePlot(picture);
-            }
+                    if (picture is not null && result.Schedule is not null)
+                    {
+                        Reports.Report.Of(result, site.Name).SavePlot(picture);
+                    }
 
-            return Report(terminal, result, names.Length > 1 ? $"{name}: " : "");
-        })).Max();
+                    return Report(terminal, result, names.Length > 1 ? $"{name}: " : "");
+                }))
+            .Max();
     }
 
     protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
-        [.. ForOut(parsed.GetValue(output) is { } path ? ResultPaths(parsed.GetRequiredValue(cases), path) : []), .. Named(parsed, "--plot")];
+        [
+            .. ForOut(parsed.GetValue(output) is { } path ? ResultPaths(parsed.GetRequiredValue(cases), path) : []),
+            .. Named(parsed, "--plot"),
+        ];
 
     private static string[] ResultPaths(string[] names, string path)
     {
         bool isFolder = names.Length > 1 || Path.EndsInDirectorySeparator(path);
         if (names.Length > 1 && ResultTable.WriterFor(path) is not null)
         {
-            throw new InputException($"--out: a table such as {path} holds one case. "
-                + "Solve the cases apart, or name a folder for their JSON results.");
+            throw new InputException(
+                $"--out: a table such as {path} holds one case. "
+                    + "Solve the cases apart, or name a folder for their JSON results."
+            );
         }
 
-        string[] paths = isFolder ? [.. names.Select(name => Path.Combine(path, $"{Path.GetFileNameWithoutExtension(name)}.json"))] : [path];
-        if (paths.Zip(names).GroupBy(pair => pair.First, pair => pair.Second, FileIdentity.PathComparer).FirstOrDefault(group => group.Count() > 1) is { } clash)
+        string[] paths = isFolder
+            ? [.. names.Select(name => Path.Combine(path, $"{Path.GetFileNameWithoutExtension(name)}.json"))]
+            : [path];
+        if (
+            paths
+                .Zip(names)
+                .GroupBy(pair => pair.First, pair => pair.Second, FileIdentity.PathComparer)
+                .FirstOrDefault(group => group.Count() > 1) is
+            { } clash
+        )
         {
-            throw new InputException($"--out: {string.Join(" and ", clash)} would share the "
-                + $"result file {clash.Key}. Rename one, or solve them apart.");
+            throw new InputException(
+                $"--out: {string.Join(" and ", clash)} would share the "
+                    + $"result file {clash.Key}. Rename one, or solve them apart."
+            );
         }
 
         return paths;
@@ -96,7 +127,10 @@ internal sealed class SolveCommand : Subcommand
         (ExitCode code, string? message) = result.Status switch
         {
             SolveStatus.Infeasible => (ExitCode.Infeasible, result.Message ?? "The case is infeasible."),
-            SolveStatus.NoSchedule => (ExitCode.NoSchedule, result.Message ?? "The solve was stopped before it found a schedule."),
+            SolveStatus.NoSchedule => (
+                ExitCode.NoSchedule,
+                result.Message ?? "The solve was stopped before it found a schedule."
+            ),
             _ => (ExitCode.Success, result.Message),
         };
         if (code != ExitCode.Success)

@@ -10,10 +10,15 @@ internal abstract class Subcommand(string name, string description) : Command(na
 
     public abstract ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation);
 
-    /// <summary>Refuses to go on if a file that the command will write is one that it reads, or is written twice.</summary>
+    /// <summary>
+    /// Refuses to go on if a file that the command will write is one that it reads, or is written twice.
+    /// </summary>
     /// <exception cref="InputException">It is.</exception>
     public void ProtectInputs(ParseResult parsed) =>
-        InputGuard.Require(Outputs(parsed), parsed.CommandResult.Children.SelectMany(FilesReadFor).Concat(OtherInputs(parsed)));
+        InputGuard.Require(
+            Outputs(parsed),
+            parsed.CommandResult.Children.SelectMany(FilesReadFor).Concat(OtherInputs(parsed))
+        );
 
     /// <summary>Every file that the command may write or remove. By default, those that its options name.</summary>
     protected virtual IEnumerable<NamedFile> Outputs(ParseResult parsed) => Named(parsed, OutputOptions);
@@ -22,13 +27,21 @@ internal abstract class Subcommand(string name, string description) : Command(na
     protected virtual IEnumerable<NamedFile> OtherInputs(ParseResult parsed) => [];
 
     /// <summary>The values of some options, where they are given.</summary>
-    protected static IEnumerable<NamedFile> Named(ParseResult parsed, params string[] options) => options.SelectMany(
-        option => parsed.CommandResult.Children.OfType<OptionResult>().Where(given => given.Option.Name == option).SelectMany(given => given.Tokens),
-        (option, token) => new NamedFile(token.Value, option));
+    protected static IEnumerable<NamedFile> Named(ParseResult parsed, params string[] options) =>
+        options.SelectMany(
+            option =>
+                parsed
+                    .CommandResult.Children.OfType<OptionResult>()
+                    .Where(given => given.Option.Name == option)
+                    .SelectMany(given => given.Tokens),
+            (option, token) => new NamedFile(token.Value, option)
+        );
 
-    protected static IEnumerable<NamedFile> ForOut(IEnumerable<string> paths) => paths.Select(path => new NamedFile(path, "--out"));
+    protected static IEnumerable<NamedFile> ForOut(IEnumerable<string> paths) =>
+        paths.Select(path => new NamedFile(path, "--out"));
 
-    protected static Argument<string> CaseArgument() => new("CASE") { Description = "A case file, or a bundled example's name" };
+    protected static Argument<string> CaseArgument() =>
+        new("CASE") { Description = "A case file, or a bundled example's name" };
 
     /// <summary>An empty path is most often a script's unset variable, and must not mean the working folder.</summary>
     protected static Option<string> OutOption(string helpName, string description)
@@ -44,12 +57,21 @@ internal abstract class Subcommand(string name, string description) : Command(na
         return option;
     }
 
-    private static IEnumerable<NamedFile> FilesReadFor(SymbolResult given) => given.Tokens.SelectMany(token => given switch
-    {
-        ArgumentResult { Argument.Name: "CASE" } => InputGuard.FilesOfCase(token.Value),
-        ArgumentResult { Argument.Name: "FILE" or "RESULT" } => [new(token.Value, $"{token.Value}, which is read")],
-        OptionResult { Option: { HelpName: "FILE" or "PATH", Name: var option } } when !OutputOptions.Contains(option) =>
-            [new(token.Value, $"{token.Value}, which is read for {option}")],
-        _ => [],
-    });
+    private static IEnumerable<NamedFile> FilesReadFor(SymbolResult given) =>
+        given.Tokens.SelectMany(token =>
+            given switch
+            {
+                ArgumentResult { Argument.Name: "CASE" } => InputGuard.FilesOfCase(token.Value),
+                ArgumentResult { Argument.Name: "FILE" or "RESULT" } =>
+                [
+                    new(token.Value, $"{token.Value}, which is read"),
+                ],
+                OptionResult { Option: { HelpName: "FILE" or "PATH", Name: var option } }
+                    when !OutputOptions.Contains(option) =>
+                [
+                    new(token.Value, $"{token.Value}, which is read for {option}"),
+                ],
+                _ => [],
+            }
+        );
 }

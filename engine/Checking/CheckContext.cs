@@ -7,18 +7,26 @@ namespace MicrogridEngine.Checking;
 /// One run of the checker. It gives each device's check the window and the tolerances, and gathers the violations, the
 /// costs and the amounts that the checks find, with the quantities that they publish for the rules of the whole site.
 /// </summary>
-internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, double largestFlow, (double Least, double Most) sizesKw, string[] costCategories)
+internal sealed class CheckContext(
+    MicrogridCase window,
+    OperatingRules rules,
+    double largestFlow,
+    (double Least, double Most) sizesKw,
+    string[] costCategories
+)
 {
     public const double RelativeTolerance = 1e-6;
 
-    private const double GigawattInKw = 1e6, TenthOfMilliwattInKw = 1e-7;
+    private const double GigawattInKw = 1e6,
+        TenthOfMilliwattInKw = 1e-7;
 
     // A relative tolerance would be zero where nothing flows, so a floor allows for floating-point error. It is a tiny
     // share of the largest flow, of the smallest device or of the largest. The last two are capped, so that a limit
     // that is set huge to mean "no limit" cannot hide a real imbalance.
     private readonly double roundingKw = Math.Max(
         1e-12 * largestFlow,
-        Math.Max(1e-9 * Math.Min(sizesKw.Least, GigawattInKw), Math.Min(1e-10 * sizesKw.Most, TenthOfMilliwattInKw)));
+        Math.Max(1e-9 * Math.Min(sizesKw.Least, GigawattInKw), Math.Min(1e-10 * sizesKw.Most, TenthOfMilliwattInKw))
+    );
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = costCategories.ToDictionary(category => category, _ => 0.0);
     private readonly Dictionary<string, double> amounts = [];
@@ -48,7 +56,9 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
 
     public double ReserveShortfallKwh { get; set; }
 
-    /// <summary>Published by step: the CO2 that the devices emit. A check adds to it through <see cref="Emit"/>.</summary>
+    /// <summary>
+    /// Published by step: the CO2 that the devices emit. A check adds to it through <see cref="Emit"/>.
+    /// </summary>
     public double[] Co2KgPerHour { get; } = new double[window.HorizonSteps];
 
     /// <summary>The most CO2 in any kWh so far, to which the cap's tolerance is relative.</summary>
@@ -60,7 +70,9 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
     /// <summary>Published: whether some device keeps the site alive in every step of an outage.</summary>
     public bool HoldsEveryOutage { get; set; }
 
-    /// <summary>Published by step, if the case has a reserve: the further power that the devices could supply.</summary>
+    /// <summary>
+    /// Published by step, if the case has a reserve: the further power that the devices could supply.
+    /// </summary>
     public double[]? HeadroomKw { get; } = window.Reserve is null ? null : new double[window.HorizonSteps];
 
     public Dictionary<string, double> FuelLitres { get; } = [];
@@ -69,14 +81,26 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
 
     public Dictionary<string, DemandMeter> DemandMeters { get; } = [];
 
-    /// <summary>The tolerance of a device's power. It is relative to the device's size, or to the largest flow if that is less.</summary>
-    public double Tolerance(double deviceSize) => Math.Max(RelativeTolerance * Math.Min(deviceSize, largestFlow), roundingKw);
+    /// <summary>
+    /// The tolerance of a device's power. It is relative to the device's size, or to the largest flow if that is less.
+    /// </summary>
+    public double Tolerance(double deviceSize) =>
+        Math.Max(RelativeTolerance * Math.Min(deviceSize, largestFlow), roundingKw);
 
-    /// <summary>The tolerance of stored energy. It is relative to the capacity, or to the most that the horizon's flows could store if that is less.</summary>
+    /// <summary>
+    /// The tolerance of stored energy. It is relative to the capacity, or to the most that the horizon's flows could
+    /// store if that is less.
+    /// </summary>
     public double EnergyTolerance(double capacityKwh, double initialKwh, double powerTolerance) =>
-        Math.Max(RelativeTolerance * Math.Min(capacityKwh, initialKwh + (largestFlow * Steps * StepHours)), powerTolerance * StepHours);
+        Math.Max(
+            RelativeTolerance * Math.Min(capacityKwh, initialKwh + (largestFlow * Steps * StepHours)),
+            powerTolerance * StepHours
+        );
 
-    /// <summary>An amount, or 0 if it is within the tolerance. A very high penalty would otherwise turn rounding error into a real cost.</summary>
+    /// <summary>
+    /// An amount, or 0 if it is within the tolerance. A very high penalty would otherwise turn rounding error into a
+    /// real cost.
+    /// </summary>
     public static double Beyond(double amount, double tolerance) => amount > tolerance ? amount : 0;
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
@@ -84,7 +108,8 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
 
     public void Charge(string category, double cost) => costs[category] += cost;
 
-    public void Add(NamedAmount amount, double value) => amounts[amount.Name] = amounts.GetValueOrDefault(amount.Name) + value;
+    public void Add(NamedAmount amount, double value) =>
+        amounts[amount.Name] = amounts.GetValueOrDefault(amount.Name) + value;
 
     /// <summary>Publishes the CO2 of a device's power in a step.</summary>
     public void Emit(int step, double kgPerKwh, double kw)
@@ -93,11 +118,21 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
         DirtiestKgPerKwh = Math.Max(DirtiestKgPerKwh, kgPerKwh);
     }
 
-    public void Report(int step, NamedLimit limit, string where, double amount, string unit) => violations.Add(new(step, limit, where, amount, unit));
+    public void Report(int step, NamedLimit limit, string where, double amount, string unit) =>
+        violations.Add(new(step, limit, where, amount, unit));
 
     /// <summary>Reports a value that is outside its range, or is not a number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RequireWithin(int step, NamedLimit limit, string where, double value, double least, double most, double tolerance, string unit)
+    public void RequireWithin(
+        int step,
+        NamedLimit limit,
+        string where,
+        double value,
+        double least,
+        double most,
+        double tolerance,
+        string unit
+    )
     {
         if (!(value >= least - tolerance && value <= most + tolerance))
         {
@@ -118,9 +153,18 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
     public void RequireReactiveShare(int step, string where, double power, double all, double tolerance) =>
         RequireReactive(step, where, power, all < 0 ? all : 0, all < 0 ? 0 : all, tolerance);
 
-    /// <summary>Requires what a schedule states of a quantity, if it states any, to be what the check has worked out.</summary>
+    /// <summary>
+    /// Requires what a schedule states of a quantity, if it states any, to be what the check has worked out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void RequireStated(int step, string where, DeviceQuantity quantity, ReadOnlySpan<double> stated, double value, double tolerance)
+    public void RequireStated(
+        int step,
+        string where,
+        DeviceQuantity quantity,
+        ReadOnlySpan<double> stated,
+        double value,
+        double tolerance
+    )
     {
         if (!stated.IsEmpty)
         {
@@ -128,21 +172,22 @@ internal sealed class CheckContext(MicrogridCase window, OperatingRules rules, d
         }
     }
 
-    public CheckReport ToReport() => new()
-    {
-        Violations = violations.Count == 0 ? [] : [.. violations.OrderBy(violation => violation.Step)],
-        Objective = costs.Values.Sum(),
-        Costs = costs,
-        ShedKwh = ShedKwh,
-        CurtailedKwh = CurtailedKwh,
-        Amounts = amounts,
-        UnservedKwh = UnservedKwh,
-        Co2Kg = Co2Kg,
-        ReserveShortfallKwh = ReserveShortfallKwh,
-        HeadroomKw = [.. HeadroomKw ?? []],
-        FuelLitres = FuelLitres,
-        DemandPeaks = [.. DemandPeaks],
-        DemandMeters = DemandMeters,
-        Co2KgPerHour = [.. Co2KgPerHour],
-    };
+    public CheckReport ToReport() =>
+        new()
+        {
+            Violations = violations.Count == 0 ? [] : [.. violations.OrderBy(violation => violation.Step)],
+            Objective = costs.Values.Sum(),
+            Costs = costs,
+            ShedKwh = ShedKwh,
+            CurtailedKwh = CurtailedKwh,
+            Amounts = amounts,
+            UnservedKwh = UnservedKwh,
+            Co2Kg = Co2Kg,
+            ReserveShortfallKwh = ReserveShortfallKwh,
+            HeadroomKw = [.. HeadroomKw ?? []],
+            FuelLitres = FuelLitres,
+            DemandPeaks = [.. DemandPeaks],
+            DemandMeters = DemandMeters,
+            Co2KgPerHour = [.. Co2KgPerHour],
+        };
 }

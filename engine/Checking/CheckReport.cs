@@ -8,9 +8,7 @@ namespace MicrogridEngine;
 /// <summary>What the checker finds in a schedule, from its powers and statuses alone.</summary>
 public sealed partial record CheckReport
 {
-    internal CheckReport()
-    {
-    }
+    internal CheckReport() { }
 
     /// <summary>Every rule that the schedule breaks, in order of step.</summary>
     public ImmutableArray<Violation> Violations { get; internal init; } = [];
@@ -19,10 +17,12 @@ public sealed partial record CheckReport
     public double Objective { get; internal init; }
 
     /// <summary>The cost by category.</summary>
-    public IReadOnlyDictionary<string, double> Costs { get; internal init; } = ImmutableDictionary<string, double>.Empty;
+    public IReadOnlyDictionary<string, double> Costs { get; internal init; } =
+        ImmutableDictionary<string, double>.Empty;
 
     /// <summary>The per-unit voltage in each step, by bus. It is empty with no network.</summary>
-    public IReadOnlyDictionary<string, ImmutableArray<double>> VoltagesPu { get; internal init; } = ImmutableDictionary<string, ImmutableArray<double>>.Empty;
+    public IReadOnlyDictionary<string, ImmutableArray<double>> VoltagesPu { get; internal init; } =
+        ImmutableDictionary<string, ImmutableArray<double>>.Empty;
 
     /// <summary>The flows, in the order of the case's lines.</summary>
     public ImmutableArray<LineFlow> Lines { get; internal init; } = [];
@@ -46,7 +46,8 @@ public sealed partial record CheckReport
     public double ReserveShortfallKwh { get; internal init; }
 
     /// <summary>The fuel burnt, by each generator whose curve is in litres.</summary>
-    public IReadOnlyDictionary<string, double> FuelLitres { get; internal init; } = ImmutableDictionary<string, double>.Empty;
+    public IReadOnlyDictionary<string, double> FuelLitres { get; internal init; } =
+        ImmutableDictionary<string, double>.Empty;
 
     /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
     public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
@@ -63,13 +64,15 @@ public sealed partial record CheckReport
     internal double this[NamedAmount amount] => Amounts.GetValueOrDefault(amount.Name);
 
     /// <summary>By demand charge, its meter at the schedule's end.</summary>
-    internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } = ImmutableDictionary<string, DemandMeter>.Empty;
+    internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } =
+        ImmutableDictionary<string, DemandMeter>.Empty;
 }
 
 /// <summary>What a demand charge comes to in one month.</summary>
 public sealed record DemandPeak
 {
-    internal DemandPeak(string charge, string? month, double kw, int? step, double cost) => (Charge, Month, Kw, Step, Cost) = (charge, month, kw, step, cost);
+    internal DemandPeak(string charge, string? month, double kw, int? step, double cost) =>
+        (Charge, Month, Kw, Step, Cost) = (charge, month, kw, step, cost);
 
     /// <summary>Its field: <c>demand_charge_per_kw</c>, or such as <c>demand_charges[0]</c>.</summary>
     public string Charge { get; internal init; }
@@ -92,7 +95,8 @@ public sealed record Violation
 {
     private readonly NamedLimit rule;
 
-    internal Violation(int step, NamedLimit limit, string where, double amount, string unit) => (Step, rule, Where, Amount, Unit) = (step, limit, where, amount, unit);
+    internal Violation(int step, NamedLimit limit, string where, double amount, string unit) =>
+        (Step, rule, Where, Amount, Unit) = (step, limit, where, amount, unit);
 
     /// <summary>The step, counted from 0.</summary>
     public int Step { get; internal init; }
@@ -109,13 +113,17 @@ public sealed record Violation
     /// <summary>The unit of the amount.</summary>
     public string Unit { get; internal init; }
 
-    internal void Deconstruct(out int step, out string limit, out string where, out double amount, out string unit) => (step, limit, where, amount, unit) = (Step, Limit, Where, Amount, Unit);
+    internal void Deconstruct(out int step, out string limit, out string where, out double amount, out string unit) =>
+        (step, limit, where, amount, unit) = (Step, Limit, Where, Amount, Unit);
 
     /// <summary>The violation as a sentence.</summary>
     internal string Describe()
     {
-        string where = Wording.Quoted(Where), amount = $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd();
-        string fault = double.IsFinite(Amount) ? rule.Describe(where, amount) : $"the schedule gives no finite number for {where}";
+        string where = Wording.Quoted(Where),
+            amount = $"{Wording.Number(Amount, digits: 6)} {Unit}".TrimEnd();
+        string fault = double.IsFinite(Amount)
+            ? rule.Describe(where, amount)
+            : $"the schedule gives no finite number for {where}";
         return $"In step {Step}, {fault} ({Limit}).";
     }
 }
@@ -123,7 +131,8 @@ public sealed record Violation
 /// <summary>The flow on a line in each step, positive from <see cref="From"/> to <see cref="To"/>.</summary>
 public sealed record LineFlow
 {
-    internal LineFlow(string from, string to, ImmutableArray<double> pKw, ImmutableArray<double> qKvar) => (From, To, PKw, QKvar) = (from, to, pKw, qKvar);
+    internal LineFlow(string from, string to, ImmutableArray<double> pKw, ImmutableArray<double> qKvar) =>
+        (From, To, PKw, QKvar) = (from, to, pKw, qKvar);
 
     /// <summary>The bus at one end.</summary>
     public string From { get; internal init; }

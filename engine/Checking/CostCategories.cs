@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Checking;
 
-/// <summary>The keys of <see cref="CheckReport.Costs"/> that any check may charge. A kind may add its own after them.</summary>
+/// <summary>
+/// The keys of <see cref="CheckReport.Costs"/> that any check may charge. A kind may add its own after them.
+/// </summary>
 internal static class CostCategories
 {
     public const string Generation = "generation";
@@ -21,8 +23,21 @@ internal static class CostCategories
 
     /// <summary>In the order in which results list them.</summary>
     public static string[] Shared =>
-    [
-        Generation, Start, Stop, Wear, StoredEnergy, Grid, Demand, Carbon, ReserveShortfall, Shedding, Curtailment,
-        VehicleShortfall, ApplianceDelay, StorageShortfall, Unserved,
-    ];
+        [
+            Generation,
+            Start,
+            Stop,
+            Wear,
+            StoredEnergy,
+            Grid,
+            Demand,
+            Carbon,
+            ReserveShortfall,
+            Shedding,
+            Curtailment,
+            VehicleShortfall,
+            ApplianceDelay,
+            StorageShortfall,
+            Unserved,
+        ];
 }

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Checking;
 
-/// <summary>Something that a device's schedule gives for each step's end beside its power, such as a store's energy.</summary>
+/// <summary>
+/// Something that a device's schedule gives for each step's end beside its power, such as a store's energy.
+/// </summary>
 /// <param name="Name">Its key in results, and its column in tables.</param>
 /// <param name="Noun">What a sentence calls it.</param>
 /// <param name="Title">The title of its chart in a report.</param>
@@ -13,7 +15,8 @@ internal sealed record DeviceQuantity(string Name, string Noun, string Title, st
     public static DeviceQuantity Energy { get; } = new("e_kwh", "energy", "Stored energy", "kWh");
 
     /// <summary>The rule that what a schedule states of this quantity follows from the device's power.</summary>
-    public NamedLimit AsStated { get; } = new(
-        $"stated_{Noun}",
-        (where, amount) => $"the {Noun} stated for {where} is {amount} from what its power gives");
+    public NamedLimit AsStated { get; } =
+        new($"stated_{Noun}", (where, amount) =>
+            $"the {Noun} stated for {where} is {amount} from what its power gives"
+        );
 }

@@ -4,7 +4,10 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 
-/// <summary>What one device does, with an entry per step. Loads of every kind, vehicles and appliances give what they draw, as positive numbers.</summary>
+/// <summary>
+/// What one device does, with an entry per step. Loads of every kind, vehicles and appliances give what they draw, as
+/// positive numbers.
+/// </summary>
 public sealed partial record DeviceSchedule
 {
     /// <summary>The active power.</summary>
@@ -30,23 +33,35 @@ public sealed partial record DeviceSchedule
     internal ImmutableArray<double> this[DeviceQuantity quantity] => this[quantity.Name];
 
     /// <summary>The same, by the quantity's name.</summary>
-    internal ImmutableArray<double> this[string name] => name == DeviceQuantity.Status.Name && !On.IsDefaultOrEmpty
-        ? ImmutableArray.CreateRange(On, on => on ? 1.0 : 0)
-        : Series[name, []];
+    internal ImmutableArray<double> this[string name] =>
+        name == DeviceQuantity.Status.Name && !On.IsDefaultOrEmpty
+            ? ImmutableArray.CreateRange(On, on => on ? 1.0 : 0)
+            : Series[name, []];
 
     /// <summary>The schedule with a quantity's value in each step. A status is set through <see cref="On"/>.</summary>
     internal DeviceSchedule With(DeviceQuantity quantity, ImmutableArray<double> values) =>
-        this with { Series = SeriesWith(quantity.Name, values) };
+        this with
+        {
+            Series = SeriesWith(quantity.Name, values),
+        };
 
     /// <summary>Consecutive schedules of one device as one.</summary>
-    internal static DeviceSchedule Join(DeviceSchedule[] parts) => new()
-    {
-        PKw = [.. parts.SelectMany(part => part.PKw)],
-        QKvar = [.. parts.SelectMany(part => part.QKvar)],
-        On = [.. parts.SelectMany(part => part.On)],
-        Series = new([.. parts.SelectMany(part => part.Series.Entries).GroupBy(
-            series => series.Key, (name, pieces) => KeyValuePair.Create(name, pieces.SelectMany(piece => piece.Value).ToImmutableArray()))]),
-    };
+    internal static DeviceSchedule Join(DeviceSchedule[] parts) =>
+        new()
+        {
+            PKw = [.. parts.SelectMany(part => part.PKw)],
+            QKvar = [.. parts.SelectMany(part => part.QKvar)],
+            On = [.. parts.SelectMany(part => part.On)],
+            Series = new([
+                .. parts
+                    .SelectMany(part => part.Series.Entries)
+                    .GroupBy(
+                        series => series.Key,
+                        (name, pieces) =>
+                            KeyValuePair.Create(name, pieces.SelectMany(piece => piece.Value).ToImmutableArray())
+                    ),
+            ]),
+        };
 
     /// <summary>Some of its steps, or as many of them as it has.</summary>
     internal DeviceSchedule Slice(int first, int steps)

@@ -1,14 +1,22 @@
 namespace MicrogridEngine.Checking;
 
-/// <summary>The sizes to which tolerances are relative: the most power, active or reactive, that a device has in a window.</summary>
+/// <summary>
+/// The sizes to which tolerances are relative: the most power, active or reactive, that a device has in a window.
+/// </summary>
 internal static class DeviceSize
 {
     public static double OfLoad(Load load) => Math.Max(Peak(load.PKw), Peak(load.QKvar));
 
-    /// <summary>The largest demand, or active power in a schedule. Limits are left out, since a huge one would widen the tolerance enough to hide any imbalance.</summary>
+    /// <summary>
+    /// The largest demand, or active power in a schedule. Limits are left out, since a huge one would widen the
+    /// tolerance enough to hide any imbalance.
+    /// </summary>
     public static double LargestFlow(MicrogridCase window, Schedule schedule)
     {
-        double largest = Math.Max(window.Loads.Select(OfLoad).Append(0).Max(), window.Grid is ScheduledGrid agreed ? Peak(agreed.ScheduleKvar) : 0);
+        double largest = Math.Max(
+            window.Loads.Select(OfLoad).Append(0).Max(),
+            window.Grid is ScheduledGrid agreed ? Peak(agreed.ScheduleKvar) : 0
+        );
         foreach (DeviceSchedule? plan in (schedule.Devices?.Values ?? []).Append(schedule.Grid))
         {
             largest = Math.Max(largest, plan is null ? 0 : Peak(plan.PKw.AsSpan()));

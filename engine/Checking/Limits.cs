@@ -1,6 +1,9 @@
 namespace MicrogridEngine.Checking;
 
-/// <summary>The rules of the whole site, and those that any kind of device may have, as <see cref="Violation.Limit"/> names them.</summary>
+/// <summary>
+/// The rules of the whole site, and those that any kind of device may have, as <see cref="Violation.Limit"/> names
+/// them.
+/// </summary>
 internal static class Limits
 {
     public const string Supply = "supply";
@@ -22,43 +25,61 @@ internal static class Limits
     /// <summary>The place of a rule that belongs to no one device or bus.</summary>
     public const string WholeSite = "site";
 
-    /// <summary>Picks, of rules that are broken together, the one that best explains the rest. A lack of power, for instance, drags voltages down too.</summary>
-    public static Violation? Chief(IEnumerable<Violation> violations) => violations.MinBy(violation => (
-        violation.Limit switch { Supply or Surplus => 0, ReactiveBalance => 1, Line => 2, Voltage => 3, CriticalLoad => 5, CarbonCap => 6, _ => 4 },
-        -violation.Amount));
+    /// <summary>
+    /// Picks, of rules that are broken together, the one that best explains the rest. A lack of power, for instance,
+    /// drags voltages down too.
+    /// </summary>
+    public static Violation? Chief(IEnumerable<Violation> violations) =>
+        violations.MinBy(violation =>
+            (
+                violation.Limit switch
+                {
+                    Supply or Surplus => 0,
+                    ReactiveBalance => 1,
+                    Line => 2,
+                    Voltage => 3,
+                    CriticalLoad => 5,
+                    CarbonCap => 6,
+                    _ => 4,
+                },
+                -violation.Amount
+            )
+        );
 
     /// <summary>A rule as the subject of a sentence.</summary>
-    public static string Name(string limit, string where) => limit switch
-    {
-        Supply or Surplus => limit,
-        ReactiveBalance => "reactive power",
-        Voltage => $"the voltage at bus {where}",
-        Line => $"the line {where}",
-        CarbonCap => "the carbon cap",
-        GridForming => "min_grid_forming",
-        DarkIsland => $"the lack of a grid-forming unit, without which {where} supplies nothing",
-        FinalEnergy => $"the final energy of {where}",
-        _ => $"{limit} of {where}",
-    };
+    public static string Name(string limit, string where) =>
+        limit switch
+        {
+            Supply or Surplus => limit,
+            ReactiveBalance => "reactive power",
+            Voltage => $"the voltage at bus {where}",
+            Line => $"the line {where}",
+            CarbonCap => "the carbon cap",
+            GridForming => "min_grid_forming",
+            DarkIsland => $"the lack of a grid-forming unit, without which {where} supplies nothing",
+            FinalEnergy => $"the final energy of {where}",
+            _ => $"{limit} of {where}",
+        };
 
     /// <summary>What it means to break a rule, as the middle of a sentence.</summary>
-    public static string Describe(string limit, string where, string amount) => limit switch
-    {
-        Supply => $"supply falls {amount} short of demand",
-        Surplus => $"there is a surplus of {amount} that nothing takes",
-        ReactiveBalance => $"reactive power is out of balance by {amount}",
-        Voltage => $"the voltage at bus {where} is {amount} outside its limits",
-        Line => $"the line {where} carries {amount} over its limit",
-        CriticalLoad => $"{amount} of the critical load {where} is not served",
-        Power => $"the power of {where} is {amount} outside its limits",
-        ReactivePower => $"the reactive power of {where} is {amount} outside its limits",
-        MinEnergy => $"the energy of {where} is {amount} below its minimum",
-        MaxEnergy => $"the energy of {where} is {amount} above its maximum",
-        FinalEnergy => $"{where} ends {amount} short of its final energy",
-        Profile => $"{where} is {amount} from the nearest run that its window allows",
-        CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
-        GridForming => $"the island has {amount} too few grid-forming units on",
-        DarkIsland => $"{where} supplies {amount}, though nothing holds the island",
-        _ => $"{where} breaks a limit by {amount}",
-    };
+    public static string Describe(string limit, string where, string amount) =>
+        limit switch
+        {
+            Supply => $"supply falls {amount} short of demand",
+            Surplus => $"there is a surplus of {amount} that nothing takes",
+            ReactiveBalance => $"reactive power is out of balance by {amount}",
+            Voltage => $"the voltage at bus {where} is {amount} outside its limits",
+            Line => $"the line {where} carries {amount} over its limit",
+            CriticalLoad => $"{amount} of the critical load {where} is not served",
+            Power => $"the power of {where} is {amount} outside its limits",
+            ReactivePower => $"the reactive power of {where} is {amount} outside its limits",
+            MinEnergy => $"the energy of {where} is {amount} below its minimum",
+            MaxEnergy => $"the energy of {where} is {amount} above its maximum",
+            FinalEnergy => $"{where} ends {amount} short of its final energy",
+            Profile => $"{where} is {amount} from the nearest run that its window allows",
+            CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
+            GridForming => $"the island has {amount} too few grid-forming units on",
+            DarkIsland => $"{where} supplies {amount}, though nothing holds the island",
+            _ => $"{where} breaks a limit by {amount}",
+        };
 }

@@ -47,8 +47,26 @@ internal sealed class NetworkCheck
         string root = network?.Root ?? OnlyBus;
         for (int step = 0; step < context.Steps; step++)
         {
-            context.RequireWithin(step, active[0][step] > 0 ? Limits.Surplus : Limits.Supply, root, active[0][step], 0, 0, context.SiteTolerance, "kW");
-            context.RequireWithin(step, Limits.ReactiveBalance, root, reactive[0][step], 0, 0, context.SiteTolerance, "kvar");
+            context.RequireWithin(
+                step,
+                active[0][step] > 0 ? Limits.Surplus : Limits.Supply,
+                root,
+                active[0][step],
+                0,
+                0,
+                context.SiteTolerance,
+                "kW"
+            );
+            context.RequireWithin(
+                step,
+                Limits.ReactiveBalance,
+                root,
+                reactive[0][step],
+                0,
+                0,
+                context.SiteTolerance,
+                "kvar"
+            );
         }
 
         return network is null || feeder is null
@@ -74,7 +92,10 @@ internal sealed class NetworkCheck
         for (int bus = 1; bus < voltages.Length; bus++)
         {
             Line line = network.Lines[feeder.Buses[bus].Line];
-            double[] squared = voltages[bus], parent = voltages[feeder.Buses[bus].Parent], p = active[bus], q = reactive[bus];
+            double[] squared = voltages[bus],
+                parent = voltages[feeder.Buses[bus].Parent],
+                p = active[bus],
+                q = reactive[bus];
             for (int step = 0; step < squared.Length; step++)
             {
                 squared[step] = parent[step] + (risePerKwOhm * ((line.ROhm * p[step]) + (line.XOhm * q[step])));
@@ -86,14 +107,26 @@ internal sealed class NetworkCheck
         {
             string name = feeder.Buses[bus].Name;
             double[] voltage = voltages[bus];
-            (double least, double most) = context.Rules.VoltageLimitsPu.GetValueOrDefault(name, (network.VMinPu, network.VMaxPu));
+            (double least, double most) = context.Rules.VoltageLimitsPu.GetValueOrDefault(
+                name,
+                (network.VMinPu, network.VMaxPu)
+            );
             for (int step = 0; step < voltage.Length; step++)
             {
                 // A collapse past zero keeps its sign, so that it breaks even a floor of zero.
                 voltage[step] = Math.CopySign(Math.Sqrt(Math.Abs(voltage[step])), voltage[step]);
                 if (bus > 0)
                 {
-                    context.RequireWithin(step, Limits.Voltage, name, voltage[step], least, most, VoltageTolerancePu, "pu");
+                    context.RequireWithin(
+                        step,
+                        Limits.Voltage,
+                        name,
+                        voltage[step],
+                        least,
+                        most,
+                        VoltageTolerancePu,
+                        "pu"
+                    );
                 }
             }
 
@@ -109,8 +142,10 @@ internal sealed class NetworkCheck
         for (int bus = 1; bus < active.Length; bus++)
         {
             Line line = network.Lines[feeder.Buses[bus].Line];
-            double[] p = active[bus], q = reactive[bus];
-            double direction = line.From == feeder.Buses[bus].Name ? 1 : -1, limit = line.LimitKw ?? double.PositiveInfinity;
+            double[] p = active[bus],
+                q = reactive[bus];
+            double direction = line.From == feeder.Buses[bus].Name ? 1 : -1,
+                limit = line.LimitKw ?? double.PositiveInfinity;
             for (int step = 0; step < p.Length; step++)
             {
                 p[step] *= direction;

@@ -7,8 +7,14 @@ internal static class ReserveCheck
     {
         for (int step = 0; reserve is not null && step < context.Steps; step++)
         {
-            double shortKw = CheckContext.Beyond(reserve.UpKw[step] - context.HeadroomKw![step], Math.Max(context.SiteTolerance, CheckContext.RelativeTolerance * reserve.UpKw[step]));
-            context.Charge(CostCategories.ReserveShortfall, (reserve.PenaltyPerKwh ?? context.Penalties.Interruptible) * context.StepHours * shortKw);
+            double shortKw = CheckContext.Beyond(
+                reserve.UpKw[step] - context.HeadroomKw![step],
+                Math.Max(context.SiteTolerance, CheckContext.RelativeTolerance * reserve.UpKw[step])
+            );
+            context.Charge(
+                CostCategories.ReserveShortfall,
+                (reserve.PenaltyPerKwh ?? context.Penalties.Interruptible) * context.StepHours * shortKw
+            );
             context.ReserveShortfallKwh += context.StepHours * shortKw;
         }
     }

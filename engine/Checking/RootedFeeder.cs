@@ -10,8 +10,11 @@ internal sealed class RootedFeeder
 
     private RootedFeeder(Network network)
     {
-        ILookup<string, (string Far, int Line)> neighbours = network.Lines
-            .SelectMany((line, index) => new[] { (Near: line.From, Far: line.To, Line: index), (Near: line.To, Far: line.From, Line: index) })
+        ILookup<string, (string Far, int Line)> neighbours = network
+            .Lines.SelectMany(
+                (line, index) =>
+                    new[] { (Near: line.From, Far: line.To, Line: index), (Near: line.To, Far: line.From, Line: index) }
+            )
             .ToLookup(end => end.Near, end => (end.Far, end.Line));
         Buses = [(network.Root, -1, -1)];
         NumberOf = new() { [network.Root] = 0 };

@@ -18,9 +18,14 @@ public sealed partial record Schedule
     internal DeviceSchedule? Find(Device device) => device is GridLink ? Grid : Devices?.GetValueOrDefault(device.Name);
 
     /// <summary>Consecutive schedules as one.</summary>
-    internal static Schedule Join(IReadOnlyList<Schedule> steps) => new()
-    {
-        Grid = DeviceSchedule.Join([.. steps.Select(step => step.Grid)]),
-        Devices = steps[0].Devices.Keys.ToDictionary(name => name, name => DeviceSchedule.Join([.. steps.Select(step => step.Devices[name])])),
-    };
+    internal static Schedule Join(IReadOnlyList<Schedule> steps) =>
+        new()
+        {
+            Grid = DeviceSchedule.Join([.. steps.Select(step => step.Grid)]),
+            Devices = steps[0]
+                .Devices.Keys.ToDictionary(
+                    name => name,
+                    name => DeviceSchedule.Join([.. steps.Select(step => step.Devices[name])])
+                ),
+        };
 }

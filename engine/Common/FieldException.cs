@@ -18,15 +18,21 @@ internal sealed class FieldException(string cause) : Exception(cause)
     public int? Step { get; init; }
 
     /// <summary>The fault of finding <paramref name="json"/> where something else belongs.</summary>
-    public static FieldException Expected(string what, JsonElement json) => new($"expected {what}, but found " + json.ValueKind switch
-    {
-        JsonValueKind.Object => "an object",
-        JsonValueKind.Array => "a list",
-        JsonValueKind.String => $"the text {Wording.Excerpt(json.GetRawText())}",
-        _ => Wording.Excerpt(json.GetRawText()),
-    });
+    public static FieldException Expected(string what, JsonElement json) =>
+        new(
+            $"expected {what}, but found "
+                + json.ValueKind switch
+                {
+                    JsonValueKind.Object => "an object",
+                    JsonValueKind.Array => "a list",
+                    JsonValueKind.String => $"the text {Wording.Excerpt(json.GetRawText())}",
+                    _ => Wording.Excerpt(json.GetRawText()),
+                }
+        );
 
-    /// <summary>Puts the name of an enclosing field before the path, and returns this fault to be thrown again.</summary>
+    /// <summary>
+    /// Puts the name of an enclosing field before the path, and returns this fault to be thrown again.
+    /// </summary>
     public FieldException Within(string field)
     {
         Path = Path.Length == 0 || Path[0] == '[' ? field + Path : $"{field}.{Path}";
@@ -34,7 +40,8 @@ internal sealed class FieldException(string cause) : Exception(cause)
     }
 
     /// <summary>Like <see cref="Within"/>, for an entry of a list. It is located by its name if it has one.</summary>
-    public FieldException WithinEntry(int index, string? name = null) => Within(string.IsNullOrWhiteSpace(name) ? $"[{index}]" : $"[\"{Wording.Excerpt(name)}\"]");
+    public FieldException WithinEntry(int index, string? name = null) =>
+        Within(string.IsNullOrWhiteSpace(name) ? $"[{index}]" : $"[\"{Wording.Excerpt(name)}\"]");
 
     public InputException InFile(string? file, string when = "") =>
         new($"{(file is null ? "" : file + ": ")}{(Path.Length == 0 ? "" : Path + when + ": ")}{Message}.");

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Common;
 
-/// <summary>The sizes past which input is a mistake, and is refused before it can exhaust memory or precision.</summary>
+/// <summary>
+/// The sizes past which input is a mistake, and is refused before it can exhaust memory or precision.
+/// </summary>
 internal static class Sizes
 {
     public const double LargestNumber = 1e15;
@@ -21,7 +23,9 @@ internal static class Sizes
     /// <summary>The deepest that brackets may nest, in JSON or in a MATPOWER file.</summary>
     public const int DeepestNesting = 64;
 
-    /// <summary>The largest file that is held in memory whole: JSON, a pipe, or a workbook or a Parquet file once unpacked.</summary>
+    /// <summary>
+    /// The largest file that is held in memory whole: JSON, a pipe, or a workbook or a Parquet file once unpacked.
+    /// </summary>
     public const long LargestWholeFileBytes = 1 << 30;
 
     /// <summary>The largest table of text, once unpacked.</summary>
@@ -29,7 +33,10 @@ internal static class Sizes
 
     public const long LargestMatpowerBytes = 64 << 20;
 
-    /// <summary>A packed file may grow by this many times its size, beyond <see cref="FreeGrowthBytes"/>. Tables grow 3 to 30 times, and decompression bombs about 1,000 times.</summary>
+    /// <summary>
+    /// A packed file may grow by this many times its size, beyond <see cref="FreeGrowthBytes"/>. Tables grow 3 to 30
+    /// times, and decompression bombs about 1,000 times.
+    /// </summary>
     public const int MostGrowth = 200;
 
     public const long FreeGrowthBytes = 16 << 20;

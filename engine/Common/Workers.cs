@@ -12,7 +12,9 @@ internal sealed class Workers(int threads)
 {
     public int Threads => threads;
 
-    /// <summary>Runs the jobs numbered from 0 to <paramref name="jobs"/> - 1, and returns when all have ended.</summary>
+    /// <summary>
+    /// Runs the jobs numbered from 0 to <paramref name="jobs"/> - 1, and returns when all have ended.
+    /// </summary>
     public void Run(int jobs, Action<int> job) => Run(jobs, threads, (_, index) => job(index));
 
     /// <summary>Runs jobs that need scratch space for each thread. On one thread it allocates nothing.</summary>
@@ -54,7 +56,11 @@ internal sealed class Workers(int threads)
         void TakeJobs(int thread)
         {
             // The flag is read before a job is taken, so no job is skipped because a later one failed.
-            for (bool skip = hasFailed; Interlocked.Increment(ref lastTaken) is var index && index < jobs; skip = hasFailed)
+            for (
+                bool skip = hasFailed;
+                Interlocked.Increment(ref lastTaken) is var index && index < jobs;
+                skip = hasFailed
+            )
             {
                 try
                 {

@@ -18,5 +18,7 @@ internal abstract record CarriedState
 /// <summary>How a kind's <see cref="CarriedState"/> is stored.</summary>
 /// <param name="Name">The value of its <c>kind</c> in state files and checkpoints.</param>
 /// <param name="Type">The state's record.</param>
-/// <param name="Json">The serialiser's context for that record. Generated code keeps the engine fit for NativeAOT.</param>
+/// <param name="Json">
+/// The serialiser's context for that record. Generated code keeps the engine fit for NativeAOT.
+/// </param>
 internal sealed record CarriedFormat(string Name, Type Type, IJsonTypeInfoResolver Json);

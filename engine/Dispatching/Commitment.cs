@@ -13,7 +13,9 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, IReadOnlyDictio
     /// <summary>Whether the voltages and line flows of an AC power flow must hold too.</summary>
     public bool AcSafe { get; init; }
 
-    /// <summary>The price per kWh of the stores' soft targets when that is only a tiny one that breaks ties; else 0.</summary>
+    /// <summary>
+    /// The price per kWh of the stores' soft targets when that is only a tiny one that breaks ties; else 0.
+    /// </summary>
     public double TieBreak { get; init; }
 
     /// <summary>The devices that cannot have a permitted power in this step, and so draw nothing.</summary>
@@ -30,7 +32,10 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, IReadOnlyDictio
             devices[name] = planned;
         }
 
-        return this with { Plan = Plan with { Schedule = Plan.Schedule with { Devices = devices } } };
+        return this with
+        {
+            Plan = Plan with { Schedule = Plan.Schedule with { Devices = devices } },
+        };
     }
 
     public CarriedState? Before(Device device) => Carried.GetValueOrDefault(device.Name);
@@ -39,7 +44,9 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, IReadOnlyDictio
 /// <summary>How far a redispatch may leave the plan, from least to most.</summary>
 internal enum RedispatchScope
 {
-    /// <summary>Statuses stay, and each generator stays within a ramp of its next planned power, or of its planned stop.</summary>
+    /// <summary>
+    /// Statuses stay, and each generator stays within a ramp of its next planned power, or of its planned stop.
+    /// </summary>
     OnCourse,
 
     /// <summary>Statuses stay.</summary>
@@ -48,6 +55,8 @@ internal enum RedispatchScope
     /// <summary>An emergency: idle generators may start.</summary>
     MayStart,
 
-    /// <summary>An emergency: generators may stop too, and the least harmful step is taken if none keeps every rule.</summary>
+    /// <summary>
+    /// An emergency: generators may stop too, and the least harmful step is taken if none keeps every rule.
+    /// </summary>
     Free,
 }

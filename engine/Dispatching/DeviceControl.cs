@@ -10,10 +10,14 @@ internal abstract class DeviceControl(Device device)
 {
     // What is known of it.
 
-    /// <summary>For a device that is used once, the minutes between which that is. Its state belongs to that one use.</summary>
+    /// <summary>
+    /// For a device that is used once, the minutes between which that is. Its state belongs to that one use.
+    /// </summary>
     public virtual (double From, double To)? Occasion => null;
 
-    /// <summary>The fields of a measurement that this kind uses, beside <c>available</c>. Others get a warning.</summary>
+    /// <summary>
+    /// The fields of a measurement that this kind uses, beside <c>available</c>. Others get a warning.
+    /// </summary>
     public virtual string[] MeasuredFields => [];
 
     /// <summary>The power that is not known ahead and must be forecast, if it has one.</summary>
@@ -48,13 +52,20 @@ internal abstract class DeviceControl(Device device)
 
     /// <summary>What the device carries, where a measurement shows that it did not do as it was told.</summary>
     public virtual CarriedState? Correct(
-        CarriedState? state, DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes) => state;
+        CarriedState? state,
+        DeviceMeasurement measured,
+        MicrogridCase window,
+        MeasurementNotes notes
+    ) => state;
 
-    /// <summary>The device as it enters a window, given what the last step left. That is null before the first step.</summary>
+    /// <summary>
+    /// The device as it enters a window, given what the last step left. That is null before the first step.
+    /// </summary>
     public virtual Device Resume(CarriedState? state, MicrogridCase window) => device;
 
     /// <summary>The resumed device as it is measured to be.</summary>
-    public virtual Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes) => device;
+    public virtual Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes) =>
+        device;
 
     /// <summary>The state from which the device would resume just as it now is, measurements included.</summary>
     public virtual CarriedState? Opening(CarriedState? resumedFrom, MicrogridCase window) => resumedFrom;
@@ -71,10 +82,14 @@ internal abstract class DeviceControl(Device device)
     /// <summary>Whether the device can do this now and still keep the rules that span steps.</summary>
     public virtual bool Permits(Commitment commitment, DeviceSchedule proposed) => true;
 
-    /// <summary>The device against which a realised step is checked and costed, without the terms that only steer plans.</summary>
+    /// <summary>
+    /// The device against which a realised step is checked and costed, without the terms that only steer plans.
+    /// </summary>
     public virtual Device Settle(Commitment commitment, DeviceSchedule realised) => device;
 
-    /// <summary>What a realised step leaves for the next, if anything, given the checker's report of that step.</summary>
+    /// <summary>
+    /// What a realised step leaves for the next, if anything, given the checker's report of that step.
+    /// </summary>
     public virtual CarriedState? Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) => null;
 
     // Dispatch without a solver: by a rule, or when there is no time to solve.
@@ -82,7 +97,9 @@ internal abstract class DeviceControl(Device device)
     /// <summary>What it does in a step for which no plan knows of it.</summary>
     public virtual DeviceSchedule Unplanned(MicrogridCase step) => Plan.Steady(0);
 
-    /// <summary>What a rule would have it do. With <paramref name="startsEarly"/>, a job starts as soon as it may.</summary>
+    /// <summary>
+    /// What a rule would have it do. With <paramref name="startsEarly"/>, a job starts as soon as it may.
+    /// </summary>
     public virtual DeviceSchedule Wish(MicrogridCase step, bool startsEarly) => Unplanned(step);
 
     /// <summary>The power that it is to draw in this step, which the rest of the site must cover.</summary>
@@ -98,9 +115,10 @@ internal abstract class DeviceControl(Device device)
     /// Its schedule for the step, once the merit order has taken up some of its offer. A kind whose schedule gives more
     /// than power adds that here.
     /// </summary>
-    public virtual DeviceSchedule Dispatched(PowerOffer taken, Commitment commitment) => IsSource
-        ? new() { PKw = [taken.Kw], QKvar = [taken.Kvar] }
-        : new() { PKw = [0 - taken.Kw], QKvar = [0 - taken.Kvar] };
+    public virtual DeviceSchedule Dispatched(PowerOffer taken, Commitment commitment) =>
+        IsSource
+            ? new() { PKw = [taken.Kw], QKvar = [taken.Kvar] }
+            : new() { PKw = [0 - taken.Kw], QKvar = [0 - taken.Kvar] };
 
     /// <summary>The most that a dispatch lets an uncertain power be, or null if it is not held back.</summary>
     public double? LimitKw(DeviceSchedule dispatched) =>

@@ -2,7 +2,9 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Dispatching;
 
-/// <summary>Gathers the warnings of one live step. A fleet may have the same fault in every home, so each kind is cut short.</summary>
+/// <summary>
+/// Gathers the warnings of one live step. A fleet may have the same fault in every home, so each kind is cut short.
+/// </summary>
 /// <param name="isFirstStep">Whether the controller has given no set-points before.</param>
 internal sealed class MeasurementNotes(bool isFirstStep)
 {
@@ -44,18 +46,29 @@ internal sealed class MeasurementNotes(bool isFirstStep)
         double clipped = Math.Clamp(value, least, most);
         if (Math.Abs(clipped - value) > Rounding * Math.Abs(clipped))
         {
-            Add("clipping", name, $"the measured {field}, {Wording.Number(value)}, is outside its limits, "
-                + $"and is clipped to {Wording.Number(clipped)}");
+            Add(
+                "clipping",
+                name,
+                $"the measured {field}, {Wording.Number(value)}, is outside its limits, "
+                    + $"and is clipped to {Wording.Number(clipped)}"
+            );
         }
 
         return clipped;
     }
 
     public IEnumerable<string> All() =>
-    [
-        .. warnings,
-        .. counts.Where(kind => kind.Value > MostOfAKind).Select(kind => $"There are {kind.Value - MostOfAKind} more warnings about {kind.Key}."),
-        .. missing.Count == 0 ? (string[])[] : [$"The measurement is missing for {Wording.List(missing)}, "
-                + "so the forecast or the predicted state stands in."],
-    ];
+        [
+            .. warnings,
+            .. counts
+                .Where(kind => kind.Value > MostOfAKind)
+                .Select(kind => $"There are {kind.Value - MostOfAKind} more warnings about {kind.Key}."),
+            .. missing.Count == 0
+                ? (string[])[]
+                :
+                [
+                    $"The measurement is missing for {Wording.List(missing)}, "
+                        + "so the forecast or the predicted state stands in.",
+                ],
+        ];
 }

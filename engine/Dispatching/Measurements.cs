@@ -5,7 +5,9 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 
-/// <summary>What is known of a site at one moment. Every part is optional, and a number that is not finite counts as missing.</summary>
+/// <summary>
+/// What is known of a site at one moment. Every part is optional, and a number that is not finite counts as missing.
+/// </summary>
 public sealed record Measurements
 {
     /// <summary>When they were taken.</summary>
@@ -17,24 +19,30 @@ public sealed record Measurements
     /// <summary>Whether the link to the grid is up. False holds until it is measured otherwise.</summary>
     public bool? GridConnected { get; init; }
 
-    /// <summary>This month's peak under <see cref="MarketGrid.DemandChargePerKw"/>. It replaces the one carried.</summary>
+    /// <summary>
+    /// This month's peak under <see cref="MarketGrid.DemandChargePerKw"/>. It replaces the one carried.
+    /// </summary>
     public double? PeakSoFarKw { get; init; }
 
     /// <summary>The same for each of <see cref="MarketGrid.DemandCharges"/>, in order.</summary>
     public ImmutableArray<double?> DemandChargePeaksKw { get; init; } = [];
 
     /// <summary>By device name.</summary>
-    public IReadOnlyDictionary<string, DeviceMeasurement> Devices { get; init; } = ImmutableDictionary<string, DeviceMeasurement>.Empty;
+    public IReadOnlyDictionary<string, DeviceMeasurement> Devices { get; init; } =
+        ImmutableDictionary<string, DeviceMeasurement>.Empty;
 
     /// <summary>Stays that are new, or have changed.</summary>
     public ImmutableArray<VehicleStay> Vehicles { get; init; } = [];
 
-    /// <summary>The fields that the format does not have, each with its warning. A kind may still take one by name.</summary>
+    /// <summary>
+    /// The fields that the format does not have, each with its warning. A kind may still take one by name.
+    /// </summary>
     internal ImmutableArray<(string Field, string Warning)> Unknown { get; init; } = [];
 
     /// <summary>Reads a file of measurements.</summary>
     /// <exception cref="InputException">The file cannot be read, or is not valid.</exception>
-    public static Measurements Load(string path) => MeasurementsReader.Parse(TextEncoding.Decode(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes).Span), path);
+    public static Measurements Load(string path) =>
+        MeasurementsReader.Parse(TextEncoding.Decode(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes).Span), path);
 
     /// <summary>Reads measurements from JSON text.</summary>
     /// <exception cref="InputException">The text is not valid.</exception>
@@ -48,8 +56,10 @@ public sealed record Measurements
 /// <summary>What is measured of one device.</summary>
 public sealed record DeviceMeasurement
 {
-    private static readonly ImmutableSortedDictionary<string, double> NoOthers =
-        ImmutableSortedDictionary.Create<string, double>(StringComparer.Ordinal);
+    private static readonly ImmutableSortedDictionary<string, double> NoOthers = ImmutableSortedDictionary.Create<
+        string,
+        double
+    >(StringComparer.Ordinal);
 
     private static readonly NumberProperty[] Properties =
     [
@@ -88,10 +98,11 @@ public sealed record DeviceMeasurement
     internal ImmutableSortedDictionary<string, double> Others { get; init; } = NoOthers;
 
     /// <summary>Every number that is given, by field.</summary>
-    internal IEnumerable<(string Field, double Value)> Numbers => Properties
-        .Where(property => property.Get(this) is not null)
-        .Select(property => (property.Field, property.Get(this)!.Value))
-        .Concat(Others.Select(other => (other.Key, other.Value)));
+    internal IEnumerable<(string Field, double Value)> Numbers =>
+        Properties
+            .Where(property => property.Get(this) is not null)
+            .Select(property => (property.Field, property.Get(this)!.Value))
+            .Concat(Others.Select(other => (other.Key, other.Value)));
 
     /// <summary>The fields of the numbers that have a property.</summary>
     internal static IEnumerable<string> NumberFields => Properties.Select(property => property.Field);
@@ -103,10 +114,16 @@ public sealed record DeviceMeasurement
     /// <summary>The same with a number set, or with null taken out.</summary>
     internal DeviceMeasurement With(string field, double? value) =>
         Array.Find(Properties, property => property.Field == field)?.Set(this, value)
-        ?? this with { Others = value is { } given ? Others.SetItem(field, given) : Others.Remove(field) };
+        ?? this with
+        {
+            Others = value is { } given ? Others.SetItem(field, given) : Others.Remove(field),
+        };
 
     private sealed record NumberProperty(
-        string Field, Func<DeviceMeasurement, double?> Get, Func<DeviceMeasurement, double?, DeviceMeasurement> Set);
+        string Field,
+        Func<DeviceMeasurement, double?> Get,
+        Func<DeviceMeasurement, double?, DeviceMeasurement> Set
+    );
 }
 
 /// <summary>A car's stay. For a name that is already known, what is left out stays as it was.</summary>
@@ -119,10 +136,18 @@ public sealed record VehicleStay
     public string? Bus { get; init; }
 
     /// <summary>When it arrives; for a new stay, by default now.</summary>
-    public Timestamp? Arrival { get => ArrivalClock?.Time; init => ArrivalClock = value is { } time ? new(time) : null; }
+    public Timestamp? Arrival
+    {
+        get => ArrivalClock?.Time;
+        init => ArrivalClock = value is { } time ? new(time) : null;
+    }
 
     /// <summary>When it leaves.</summary>
-    public Timestamp? Departure { get => DepartureClock?.Time; init => DepartureClock = value is { } time ? new(time) : null; }
+    public Timestamp? Departure
+    {
+        get => DepartureClock?.Time;
+        init => DepartureClock = value is { } time ? new(time) : null;
+    }
 
     /// <summary>The energy that it still wants now.</summary>
     public double? EnergyKwh { get; init; }

@@ -6,7 +6,11 @@ namespace MicrogridEngine.Dispatching;
 /// <param name="Report">The checker's report of it, if it was solved for just now.</param>
 /// <param name="StoredEnergyValue">For a store's name, what that solve values a kWh at after the first step.</param>
 internal sealed record Plan(
-    MicrogridCase Forecast, Schedule Schedule, CheckReport? Report = null, Func<string, double?>? StoredEnergyValue = null)
+    MicrogridCase Forecast,
+    Schedule Schedule,
+    CheckReport? Report = null,
+    Func<string, double?>? StoredEnergyValue = null
+)
 {
     /// <summary>Whether it was solved for just now, rather than left from an earlier step or made by a rule.</summary>
     public bool IsNew => Report is not null;

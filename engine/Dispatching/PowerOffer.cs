@@ -17,7 +17,9 @@ internal sealed class PowerOffer(int place, Cutback cutback, bool isDark)
 
     public double MostKvar { get; private set; }
 
-    /// <summary>For a device whose reactive power follows its active power, the one as a function of the other.</summary>
+    /// <summary>
+    /// For a device whose reactive power follows its active power, the one as a function of the other.
+    /// </summary>
     public Func<double, double>? KvarAt { get; set; }
 
     public List<PowerBand> Bands { get; } = [];
@@ -25,8 +27,17 @@ internal sealed class PowerOffer(int place, Cutback cutback, bool isDark)
     public void SetReactive(double planned, double least, double most) =>
         (Kvar, LeastKvar, MostKvar) = (Math.Clamp(planned, least, most), least, most);
 
-    /// <summary>Offers the injections from one power to another. Those beyond the planned power are taken up last.</summary>
-    public void AddBand(double from, double to, double planned, MeritRank rank, double price = 0, bool takesTurns = false)
+    /// <summary>
+    /// Offers the injections from one power to another. Those beyond the planned power are taken up last.
+    /// </summary>
+    public void AddBand(
+        double from,
+        double to,
+        double planned,
+        MeritRank rank,
+        double price = 0,
+        bool takesTurns = false
+    )
     {
         to = isDark ? Math.Min(to, 0) : to;
         double split = Math.Max(from, Math.Min(planned, to));
@@ -43,8 +54,14 @@ internal sealed class PowerOffer(int place, Cutback cutback, bool isDark)
         AddBand(Kw, 0, Kw, rank, price, takesTurns);
 }
 
-/// <summary>Power that a device can add, up to an injection of <c>ToKw</c>. Bands are taken up in order of place.</summary>
-internal sealed record PowerBand(PowerOffer Offer, double ToKw, (bool BeyondPlan, MeritRank Rank, double Price, int Turn) Place)
+/// <summary>
+/// Power that a device can add, up to an injection of <c>ToKw</c>. Bands are taken up in order of place.
+/// </summary>
+internal sealed record PowerBand(
+    PowerOffer Offer,
+    double ToKw,
+    (bool BeyondPlan, MeritRank Rank, double Price, int Turn) Place
+)
 {
     public double RoomKw => Math.Max(0, ToKw - Offer.Kw);
 }
@@ -70,5 +87,7 @@ internal enum MeritRank
     CriticalLoad,
 }
 
-/// <summary>The share of each renewable, of each draw that may be interrupted, and of each critical load that is given up.</summary>
+/// <summary>
+/// The share of each renewable, of each draw that may be interrupted, and of each critical load that is given up.
+/// </summary>
 internal readonly record struct Cutback(double Renewables = 0, double Interruptible = 0, double Critical = 0);

@@ -5,11 +5,14 @@ using MicrogridEngine.Files;
 
 namespace MicrogridEngine;
 
-/// <summary>Ready-made cases. All but the fleet have a synthetic year of five-minute profiles from 2020-01-01T00:00.</summary>
+/// <summary>
+/// Ready-made cases. All but the fleet have a synthetic year of five-minute profiles from 2020-01-01T00:00.
+/// </summary>
 public static class BundledExamples
 {
     internal const string FleetName = "fleet";
-    internal const int FleetHomes = 1000, FleetDays = 2;
+    internal const int FleetHomes = 1000,
+        FleetDays = 2;
 
     internal static IReadOnlyList<(string Name, string Description, Func<MicrogridCase> Build)> All { get; } =
     [
@@ -29,16 +32,28 @@ public static class BundledExamples
     /// <exception cref="InputException">No example has this name.</exception>
     public static MicrogridCase Load(string name) =>
         All.FirstOrDefault(example => example.Name == name).Build?.Invoke()
-        ?? throw new InputException($"There is no example {Wording.Quoted(name)}. The examples are {Wording.List(Names)}.");
+        ?? throw new InputException(
+            $"There is no example {Wording.Quoted(name)}. The examples are {Wording.List(Names)}."
+        );
 
-    /// <summary>Homes with cars, batteries, appliances and roof solar on a 33-bus feeder, over 96 quarter hours from noon.</summary>
-    /// <param name="homes">From 1 to 1,000,000. The feeder, the import limit and the three diesels grow with them.</param>
+    /// <summary>
+    /// Homes with cars, batteries, appliances and roof solar on a 33-bus feeder, over 96 quarter hours from noon.
+    /// </summary>
+    /// <param name="homes">
+    /// From 1 to 1,000,000. The feeder, the import limit and the three diesels grow with them.
+    /// </param>
     /// <param name="seed">The same seed gives the same fleet.</param>
-    /// <param name="days">The days of profiles, charging stays and appliance runs, from 1 to 7. One solve needs only the first.</param>
+    /// <param name="days">
+    /// The days of profiles, charging stays and appliance runs, from 1 to 7. One solve needs only the first.
+    /// </param>
     /// <exception cref="InputException">There are too few or too many homes or days.</exception>
-    public static MicrogridCase Fleet(int homes, int seed = 0, int days = FleetDays) => FleetSite.Build(homes, seed, days);
+    public static MicrogridCase Fleet(int homes, int seed = 0, int days = FleetDays) =>
+        FleetSite.Build(homes, seed, days);
 
-    /// <summary>Writes an example's case and series, and returns their paths. Unless forced, it writes nothing if that would change a file.</summary>
+    /// <summary>
+    /// Writes an example's case and series, and returns their paths. Unless forced, it writes nothing if that would
+    /// change a file.
+    /// </summary>
     internal static string[] WriteOut(MicrogridCase site, string folder, bool force)
     {
         DirectoryInfo staging = Directory.CreateTempSubdirectory("microgrid-");
@@ -46,11 +61,26 @@ public static class BundledExamples
         {
             CaseFile.Save(site, Path.Combine(staging.FullName, $"{site.Name}.json"));
             (string Path, FileInfo Staged)[] files =
-                [.. staging.GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).Select(file => (Path.Combine(folder, file.Name), file))];
-            if (!force && Array.Find(files, file => File.Exists(file.Path) && !Digest(file.Path).SequenceEqual(Digest(file.Staged.FullName))).Path is { } edited)
+            [
+                .. staging
+                    .GetFiles()
+                    .OrderBy(file => file.Name, StringComparer.Ordinal)
+                    .Select(file => (Path.Combine(folder, file.Name), file)),
+            ];
+            if (
+                !force
+                && Array
+                    .Find(files, file =>
+                        File.Exists(file.Path) && !Digest(file.Path).SequenceEqual(Digest(file.Staged.FullName))
+                    )
+                    .Path
+                    is { } edited
+            )
             {
-                throw new InputException($"{edited}: already exists and differs from the example. "
-                    + "Choose another folder, or replace it with --force.");
+                throw new InputException(
+                    $"{edited}: already exists and differs from the example. "
+                        + "Choose another folder, or replace it with --force."
+                );
             }
 
             foreach ((string path, FileInfo staged) in files)

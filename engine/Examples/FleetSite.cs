@@ -9,12 +9,21 @@ namespace MicrogridEngine.Examples;
 /// </summary>
 internal sealed class FleetSite
 {
-    public const int MostHomes = 1_000_000, MostDays = 7;
+    public const int MostHomes = 1_000_000,
+        MostDays = 7;
 
-    private const int StepMinutes = 15, StepsPerDay = 96, MinutesPerDay = StepMinutes * StepsPerDay, FirstHour = 12;
-    private const double CarShare = 0.7, BatteryShare = 0.3, RoofShare = 0.5, ApplianceShare = 0.5;
+    private const int StepMinutes = 15,
+        StepsPerDay = 96,
+        MinutesPerDay = StepMinutes * StepsPerDay,
+        FirstHour = 12;
+    private const double CarShare = 0.7,
+        BatteryShare = 0.3,
+        RoofShare = 0.5,
+        ApplianceShare = 0.5;
 
-    /// <summary>The homes whose evening load, with some charging, takes the published feeder to its voltage limit.</summary>
+    /// <summary>
+    /// The homes whose evening load, with some charging, takes the published feeder to its voltage limit.
+    /// </summary>
     private const double FeederHomes = 1500;
 
     private const double GoldenRatio = 0.6180339887498949;
@@ -27,13 +36,16 @@ internal sealed class FleetSite
         ("dishwasher", [0.3, 1.9, 0.5, 0.2, 1.7, 0.8, 0.1]),
     ];
 
-    private readonly int homes, seed, days;
+    private readonly int homes,
+        seed,
+        days;
     private readonly string[] buses = [.. BaranWuFeeder.Branches.Select(branch => BaranWuFeeder.BusName(branch.To))];
 
     /// <summary>For each home, its place in <see cref="buses"/>.</summary>
     private readonly int[] places;
 
-    private FleetSite(int homes, int seed, int days) => (this.homes, this.seed, this.days, places) = (homes, seed, days, Spread(homes));
+    private FleetSite(int homes, int seed, int days) =>
+        (this.homes, this.seed, this.days, places) = (homes, seed, days, Spread(homes));
 
     private enum Draw
     {
@@ -56,14 +68,25 @@ internal sealed class FleetSite
         return new FleetSite(homes, seed, days).Build();
 
         static void RequireWithin(string name, int count, int most) =>
-            _ = count >= 1 && count <= most ? count : throw new InputException($"{name}: must be from 1 to {most}, not {count}.");
+            _ =
+                count >= 1 && count <= most
+                    ? count
+                    : throw new InputException($"{name}: must be from 1 to {most}, not {count}.");
     }
 
-    /// <summary>Shares the homes out as the published load is. The golden ratio keeps even a few from crowding one end.</summary>
+    /// <summary>
+    /// Shares the homes out as the published load is. The golden ratio keeps even a few from crowding one end.
+    /// </summary>
     private static int[] Spread(int homes)
     {
-        int[] placeOfKw = [.. BaranWuFeeder.Branches.SelectMany((branch, place) => Enumerable.Repeat(place, (int)branch.LoadKw))];
-        return [.. Enumerable.Range(1, homes).Select(home => placeOfKw[(int)(home * GoldenRatio % 1 * placeOfKw.Length)])];
+        int[] placeOfKw =
+        [
+            .. BaranWuFeeder.Branches.SelectMany((branch, place) => Enumerable.Repeat(place, (int)branch.LoadKw)),
+        ];
+        return
+        [
+            .. Enumerable.Range(1, homes).Select(home => placeOfKw[(int)(home * GoldenRatio % 1 * placeOfKw.Length)]),
+        ];
     }
 
     private static double Hour(int step) => (FirstHour + ((step + 0.5) * StepMinutes / 60)) % 24;
@@ -72,24 +95,34 @@ internal sealed class FleetSite
 
     private static double Demand(int step) => SyntheticYear.LoadShape(1, Hour(step), working: true);
 
-    private MicrogridCase Build() => new()
-    {
-        Name = "fleet",
-        StepMinutes = StepMinutes,
-        HorizonSteps = StepsPerDay,
-        Start = new(new DateTime(2020, 7, 1, FirstHour, 0, 0)),
-        Penalties = new() { InterruptibleLoadPerKwh = 2, RenewablePerKwh = 0.02 },
+    private MicrogridCase Build() =>
+        new()
+        {
+            Name = "fleet",
+            StepMinutes = StepMinutes,
+            HorizonSteps = StepsPerDay,
+            Start = new(new DateTime(2020, 7, 1, FirstHour, 0, 0)),
+            Penalties = new() { InterruptibleLoadPerKwh = 2, RenewablePerKwh = 0.02 },
 
-        // Lines are no longer than for a home on every bus, or one home could break the voltage limit alone.
-        Network = BaranWuFeeder.First(buses.Length + 1, FeederHomes / Math.Max(homes, buses.Length), voltageBand: 0.05),
-        Grid = Market(),
-        Generators = [Diesel(1, bus: 3, perKwh: 0.24), Diesel(2, bus: 14, perKwh: 0.27), Diesel(3, bus: 31, perKwh: 0.3)],
-        Storage = [.. Batteries()],
-        Renewables = [.. Roofs()],
-        Loads = [.. Households()],
-        Vehicles = [.. Enumerable.Range(0, days).SelectMany(Stays)],
-        Appliances = [.. Enumerable.Range(0, days).SelectMany(Runs)],
-    };
+            // Lines are no longer than for a home on every bus, or one home could break the voltage limit alone.
+            Network = BaranWuFeeder.First(
+                buses.Length + 1,
+                FeederHomes / Math.Max(homes, buses.Length),
+                voltageBand: 0.05
+            ),
+            Grid = Market(),
+            Generators =
+            [
+                Diesel(1, bus: 3, perKwh: 0.24),
+                Diesel(2, bus: 14, perKwh: 0.27),
+                Diesel(3, bus: 31, perKwh: 0.3),
+            ],
+            Storage = [.. Batteries()],
+            Renewables = [.. Roofs()],
+            Loads = [.. Households()],
+            Vehicles = [.. Enumerable.Range(0, days).SelectMany(Stays)],
+            Appliances = [.. Enumerable.Range(0, days).SelectMany(Runs)],
+        };
 
     private MarketGrid Market()
     {
@@ -107,26 +140,28 @@ internal sealed class FleetSite
         double Wholesale(int step) => (0.45 * Demand(step)) - 0.1 - (0.12 * Sun(step)) + (0.012 * noise[step]);
     }
 
-    private Generator Diesel(int number, int bus, double perKwh) => new()
-    {
-        Name = $"diesel{number}",
-        Bus = BaranWuFeeder.BusName(bus),
-        PMinKw = homes * 4 / 100.0,
-        PMaxKw = homes * 14 / 100.0,
-        QMaxKvar = homes * 10 / 100.0,
-        CostPerKwh = perKwh,
-        CostPerHour = homes * 5 / 1000.0,
-        StartCost = homes * 3 / 1000.0,
-        MinUpMinutes = 60,
-        MinDownMinutes = 30,
-    };
+    private Generator Diesel(int number, int bus, double perKwh) =>
+        new()
+        {
+            Name = $"diesel{number}",
+            Bus = BaranWuFeeder.BusName(bus),
+            PMinKw = homes * 4 / 100.0,
+            PMaxKw = homes * 14 / 100.0,
+            QMaxKvar = homes * 10 / 100.0,
+            CostPerKwh = perKwh,
+            CostPerHour = homes * 5 / 1000.0,
+            StartCost = homes * 3 / 1000.0,
+            MinUpMinutes = 60,
+            MinDownMinutes = 30,
+        };
 
     private IEnumerable<Storage> Batteries()
     {
         SplitMix random = Stream(Draw.Batteries);
         foreach (int home in HomesWith(random, BatteryShare))
         {
-            double kwh = random.Between(5, 14, digits: 1), kw = random.Between(2.5, 5, digits: 1);
+            double kwh = random.Between(5, 14, digits: 1),
+                kw = random.Between(2.5, 5, digits: 1);
             yield return new()
             {
                 Name = $"battery{home + 1}",
@@ -147,7 +182,8 @@ internal sealed class FleetSite
     private IEnumerable<Renewable> Roofs()
     {
         SplitMix random = Stream(Draw.Roofs);
-        double[] ratedKw = new double[buses.Length], weather = Stream(Draw.Clouds).Autoregressive(days * StepsPerDay, memory: 24);
+        double[] ratedKw = new double[buses.Length],
+            weather = Stream(Draw.Clouds).Autoregressive(days * StepsPerDay, memory: 24);
         foreach (int home in HomesWith(random, RoofShare))
         {
             ratedKw[places[home]] += random.Between(3, 7, digits: 1);
@@ -160,7 +196,10 @@ internal sealed class FleetSite
             {
                 Name = $"roofs{buses[place]}",
                 Bus = buses[place],
-                PKw = Tabulate(step => kw * Sun(step) * Math.Clamp(0.65 + (0.1 * weather[step]) + (0.06 * clouds[step]), 0.1, 1), digits: 2),
+                PKw = Tabulate(
+                    step => kw * Sun(step) * Math.Clamp(0.65 + (0.1 * weather[step]) + (0.06 * clouds[step]), 0.1, 1),
+                    digits: 2
+                ),
             };
         }
     }
@@ -171,14 +210,21 @@ internal sealed class FleetSite
         {
             double[] noise = Stream(Draw.Demand, place).Autoregressive(days * StepsPerDay, memory: 8);
             double Kw(int step) => 1.35 * count * Demand(step) * (1 + (0.04 * noise[step]));
-            yield return new() { Name = $"homes{buses[place]}", Bus = buses[place], PKw = Tabulate(Kw, digits: 2), QKvar = Tabulate(step => 0.3 * Kw(step), digits: 2) };
+            yield return new()
+            {
+                Name = $"homes{buses[place]}",
+                Bus = buses[place],
+                PKw = Tabulate(Kw, digits: 2),
+                QKvar = Tabulate(step => 0.3 * Kw(step), digits: 2),
+            };
         }
     }
 
     /// <summary>The same cars come home each day, between 16:00 and 22:00, and leave between 05:30 and 09:00.</summary>
     private IEnumerable<Vehicle> Stays(int day)
     {
-        SplitMix drivers = Stream(Draw.Drivers), random = Stream(Draw.Stays, day);
+        SplitMix drivers = Stream(Draw.Drivers),
+            random = Stream(Draw.Stays, day);
         foreach (int home in HomesWith(drivers, CarShare))
         {
             yield return new()
@@ -201,23 +247,30 @@ internal sealed class FleetSite
         {
             foreach (int home in HomesWith(random, ApplianceShare))
             {
-                double size = random.Between(0.7, 1.2, digits: 2), loaded = random.Between(0, 14 * 60, digits: 0);
+                double size = random.Between(0.7, 1.2, digits: 2),
+                    loaded = random.Between(0, 14 * 60, digits: 0);
                 yield return new()
                 {
                     Name = $"{name}{home + 1}-day{day + 1}",
                     Bus = buses[places[home]],
                     ProfileKw = ImmutableArray.CreateRange(profile, (kw, scale) => Math.Round(kw * scale, 2), size),
                     EarliestMinute = (day * MinutesPerDay) + loaded,
-                    DeadlineMinute = (day * MinutesPerDay) + Math.Min(MinutesPerDay, loaded + random.Between(4 * 60, 12 * 60, digits: 0)),
+                    DeadlineMinute =
+                        (day * MinutesPerDay)
+                        + Math.Min(MinutesPerDay, loaded + random.Between(4 * 60, 12 * 60, digits: 0)),
                 };
             }
         }
     }
 
-    private IEnumerable<int> HomesWith(SplitMix random, double share) => Enumerable.Range(0, homes).Where(_ => random.Uniform() < share);
+    private IEnumerable<int> HomesWith(SplitMix random, double share) =>
+        Enumerable.Range(0, homes).Where(_ => random.Uniform() < share);
 
-    private SplitMix Stream(Draw draw, int number = 0) => new(((ulong)(uint)seed << 32) | (uint)(((int)draw << 16) | number));
+    private SplitMix Stream(Draw draw, int number = 0) =>
+        new(((ulong)(uint)seed << 32) | (uint)(((int)draw << 16) | number));
 
     private StepValue Tabulate(Func<int, double> valueAt, int digits) =>
-        StepValue.PerStep([.. Enumerable.Range(0, days * StepsPerDay).Select(step => Math.Round(valueAt(step), digits))]);
+        StepValue.PerStep([
+            .. Enumerable.Range(0, days * StepsPerDay).Select(step => Math.Round(valueAt(step), digits)),
+        ]);
 }

@@ -4,7 +4,9 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Fields;
 
-/// <summary>The fields of one kind of object. This one table drives its reading, validation, writing and JSON Schema.</summary>
+/// <summary>
+/// The fields of one kind of object. This one table drives its reading, validation, writing and JSON Schema.
+/// </summary>
 /// <param name="blank">An instance whose optional fields hold their defaults.</param>
 internal sealed class FieldTable<T>(T blank) : FieldType<T>
     where T : class
@@ -16,14 +18,30 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     private readonly Dictionary<string, int> indexByName = [];
     private Action<T>? rules;
 
-    public FieldTable<T> Required<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description) =>
-        Add(new Field<TValue>(name, isRequired: true, type, get, set, description));
+    public FieldTable<T> Required<TValue>(
+        string name,
+        FieldType<TValue> type,
+        Func<T, TValue> get,
+        Func<T, TValue, T> set,
+        string description
+    ) => Add(new Field<TValue>(name, isRequired: true, type, get, set, description));
 
-    public FieldTable<T> Optional<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description) =>
-        Add(new Field<TValue>(name, isRequired: false, type, get, set, description));
+    public FieldTable<T> Optional<TValue>(
+        string name,
+        FieldType<TValue> type,
+        Func<T, TValue> get,
+        Func<T, TValue, T> set,
+        string description
+    ) => Add(new Field<TValue>(name, isRequired: false, type, get, set, description));
 
     /// <summary>A field that may be given in place of the required one just before it.</summary>
-    public FieldTable<T> Or<TValue>(string name, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description)
+    public FieldTable<T> Or<TValue>(
+        string name,
+        FieldType<TValue> type,
+        Func<T, TValue> get,
+        Func<T, TValue, T> set,
+        string description
+    )
     {
         Optional(name, type, get, set, description);
         fields[^2].HasAlternative = true;
@@ -50,7 +68,9 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
     public override T Read(JsonElement json) => Read(json, Names);
 
-    /// <summary>Reads an object, and for an unknown field suggests the nearest of <paramref name="suggestions"/>.</summary>
+    /// <summary>
+    /// Reads an object, and for an unknown field suggests the nearest of <paramref name="suggestions"/>.
+    /// </summary>
     public T Read(JsonElement json, IEnumerable<string> suggestions)
     {
         if (json.ValueKind != JsonValueKind.Object)
@@ -64,7 +84,10 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return owner;
     }
 
-    /// <summary>Reads the fields that an object has, and marks them in <paramref name="seen"/>, which is in the order of <see cref="Names"/>.</summary>
+    /// <summary>
+    /// Reads the fields that an object has, and marks them in <paramref name="seen"/>, which is in the order of
+    /// <see cref="Names"/>.
+    /// </summary>
     public T ReadSome(JsonElement json, Span<bool> seen, IEnumerable<string> suggestions)
     {
         T owner = blank;
@@ -115,7 +138,11 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
             if (field.IsRequired && !seen[index] && !isReplaced && !isWaived)
             {
                 string[] others = field.HasAlternative ? [fields[index + 1].Name] : field.Waivers;
-                throw new FieldException(field.Name, "is required, but missing" + (others.Length > 0 ? $"; {string.Join(" or ", others)} may be given in its place" : ""));
+                throw new FieldException(
+                    field.Name,
+                    "is required, but missing"
+                        + (others.Length > 0 ? $"; {string.Join(" or ", others)} may be given in its place" : "")
+                );
             }
 
             if (seen[index] && isReplaced && !allowBoth)
@@ -169,22 +196,40 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
 
     public override JsonObject Schema()
     {
-        JsonObject properties = new(fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Schema(blank))))
+        JsonObject properties = new(
+            fields.Select(field => KeyValuePair.Create(field.Name, (JsonNode?)field.Schema(blank)))
+        )
         {
             [Description] = new JsonObject { ["description"] = "A note for readers, which is ignored." },
         };
-        JsonObject schema = new() { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
-        if (fields.FindAll(field => field is { IsRequired: true, HasAlternative: false, Waivers: [] }) is { Count: > 0 } required)
+        JsonObject schema = new()
+        {
+            ["type"] = "object",
+            ["properties"] = properties,
+            ["additionalProperties"] = false,
+        };
+        if (
+            fields.FindAll(field => field is { IsRequired: true, HasAlternative: false, Waivers: [] }) is
+            { Count: > 0 } required
+        )
         {
             schema["required"] = new JsonArray([.. required.Select(field => (JsonNode)field.Name)]);
         }
 
         JsonNode[] conditions =
         [
-            .. fields.Index().Where(field => field.Item.HasAlternative)
-                .Select(field => new JsonObject { ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)) }),
-            .. fields.Where(field => field.Waivers.Length > 0)
-                .Select(field => SchemaParts.AnyOf([.. field.Waivers.Prepend(field.Name).Select(name => Needs(indexByName[name]))])),
+            .. fields
+                .Index()
+                .Where(field => field.Item.HasAlternative)
+                .Select(field => new JsonObject
+                {
+                    ["oneOf"] = new JsonArray(Needs(field.Index), Needs(field.Index + 1)),
+                }),
+            .. fields
+                .Where(field => field.Waivers.Length > 0)
+                .Select(field =>
+                    SchemaParts.AnyOf([.. field.Waivers.Prepend(field.Name).Select(name => Needs(indexByName[name]))])
+                ),
         ];
         if (conditions.Length > 0)
         {
@@ -196,9 +241,11 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         JsonObject Needs(int index) => new() { ["required"] = new JsonArray(fields[index].Name) };
     }
 
-    private bool IsReplaced(int index, T owner) => fields[index].HasAlternative && !fields[index + 1].IsSame(owner, blank);
+    private bool IsReplaced(int index, T owner) =>
+        fields[index].HasAlternative && !fields[index + 1].IsSame(owner, blank);
 
-    private bool IsWaived(Field field, T owner) => field.Waivers.Length > 0 && field.Waivers.Any(name => !fields[indexByName[name]].IsSame(owner, blank));
+    private bool IsWaived(Field field, T owner) =>
+        field.Waivers.Length > 0 && field.Waivers.Any(name => !fields[indexByName[name]].IsSame(owner, blank));
 
     private FieldTable<T> Add(Field field)
     {
@@ -211,8 +258,11 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
     {
         if (name is not (Description or SchemaLink))
         {
-            throw new FieldException(Wording.Excerpt(name), "is an unknown field; the nearest known one is "
-                + $"'{Wording.Nearest(name, suggestions.Append(Description))}'");
+            throw new FieldException(
+                Wording.Excerpt(name),
+                "is an unknown field; the nearest known one is "
+                    + $"'{Wording.Nearest(name, suggestions.Append(Description))}'"
+            );
         }
     }
 
@@ -241,8 +291,14 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         public abstract JsonObject Schema(T defaults);
     }
 
-    private sealed class Field<TValue>(string name, bool isRequired, FieldType<TValue> type, Func<T, TValue> get, Func<T, TValue, T> set, string description)
-        : Field(name, isRequired)
+    private sealed class Field<TValue>(
+        string name,
+        bool isRequired,
+        FieldType<TValue> type,
+        Func<T, TValue> get,
+        Func<T, TValue, T> set,
+        string description
+    ) : Field(name, isRequired)
     {
         public override T Read(T owner, JsonElement json) => set(owner, type.Read(json));
 

@@ -5,13 +5,21 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Fields;
 
-/// <summary>How one type of field is read, validated, written and described to editors. Faults are <see cref="FieldException"/>s.</summary>
+/// <summary>
+/// How one type of field is read, validated, written and described to editors. Faults are
+/// <see cref="FieldException"/>s.
+/// </summary>
 internal abstract class FieldType<T>
 {
-    /// <summary>Reads the JSON's shape. Rules on what it holds belong in <see cref="Validate"/>, which also sees cases built in code.</summary>
+    /// <summary>
+    /// Reads the JSON's shape. Rules on what it holds belong in <see cref="Validate"/>, which also sees cases built in
+    /// code.
+    /// </summary>
     public abstract T Read(JsonElement json);
 
-    /// <summary>Reads a cell of a device table that is not empty. A type with no plainer spelling is written there in JSON.</summary>
+    /// <summary>
+    /// Reads a cell of a device table that is not empty. A type with no plainer spelling is written there in JSON.
+    /// </summary>
     public virtual T ReadCell(TableCell cell)
     {
         try
@@ -66,7 +74,13 @@ internal static class FieldType
     {
         if (least > most)
         {
-            throw new FieldException(leastField, $"{Wording.Number(least)} is above {mostField}, which is {Wording.Number(most)}") { Step = step };
+            throw new FieldException(
+                leastField,
+                $"{Wording.Number(least)} is above {mostField}, which is {Wording.Number(most)}"
+            )
+            {
+                Step = step,
+            };
         }
     }
 }

@@ -18,7 +18,11 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
             throw FieldException.Expected("a list in square brackets", json);
         }
 
-        T[] entries = new T[json.GetArrayLength() <= Sizes.MostDevices ? json.GetArrayLength() : throw new FieldException($"a list may have at most {Sizes.MostDevices} entries")];
+        T[] entries = new T[
+            json.GetArrayLength() <= Sizes.MostDevices
+                ? json.GetArrayLength()
+                : throw new FieldException($"a list may have at most {Sizes.MostDevices} entries")
+        ];
         int index = 0;
         foreach (JsonElement entry in json.EnumerateArray())
         {
@@ -37,7 +41,8 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
         return entries.Length == 0 ? [] : ImmutableCollectionsMarshal.AsImmutableArray(entries);
     }
 
-    public override ImmutableArray<T> ReadCell(TableCell cell) => cell.Text is ['[', ..] ? base.ReadCell(cell) : [.. cell.Words().Select(type.ReadCell)];
+    public override ImmutableArray<T> ReadCell(TableCell cell) =>
+        cell.Text is ['[', ..] ? base.ReadCell(cell) : [.. cell.Words().Select(type.ReadCell)];
 
     public override void Validate(ImmutableArray<T> value)
     {
@@ -59,7 +64,8 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
         }
     }
 
-    public override bool AreSame(ImmutableArray<T> one, ImmutableArray<T> other) => one == other || (one.IsDefaultOrEmpty && other.IsDefaultOrEmpty);
+    public override bool AreSame(ImmutableArray<T> one, ImmutableArray<T> other) =>
+        one == other || (one.IsDefaultOrEmpty && other.IsDefaultOrEmpty);
 
     public override void Write(Utf8JsonWriter writer, ImmutableArray<T> value)
     {
@@ -82,7 +88,9 @@ internal sealed class ListType<T>(FieldType<T> type, Func<T, string?>? nameOf = 
     public override JsonObject Schema() => new() { ["type"] = "array", ["items"] = type.Schema() };
 
     private static string? NameOf(JsonElement entry) =>
-        entry.ValueKind == JsonValueKind.Object && entry.TryGetProperty("name", out JsonElement name) && name.ValueKind == JsonValueKind.String
+        entry.ValueKind == JsonValueKind.Object
+        && entry.TryGetProperty("name", out JsonElement name)
+        && name.ValueKind == JsonValueKind.String
             ? name.GetString()
             : null;
 }

@@ -10,7 +10,8 @@ internal sealed class NamesType : FieldType<ImmutableArray<string>>
 {
     private readonly FieldType<ImmutableArray<string>> list = FieldType.Name.List();
 
-    public override ImmutableArray<string> Read(JsonElement json) => json.ValueKind == JsonValueKind.Array ? list.Read(json) : [FieldType.Name.Read(json)];
+    public override ImmutableArray<string> Read(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Array ? list.Read(json) : [FieldType.Name.Read(json)];
 
     public override void Validate(ImmutableArray<string> value)
     {

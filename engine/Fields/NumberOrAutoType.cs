@@ -14,7 +14,8 @@ internal sealed class NumberOrAutoType : FieldType<double?>
         : json.ValueKind == JsonValueKind.String && json.ValueEquals(Auto) ? null
         : throw FieldException.Expected($"a number or \"{Auto}\"", json);
 
-    public override double? ReadCell(TableCell cell) => cell.Text.Equals(Auto, StringComparison.OrdinalIgnoreCase) ? null : cell.ToNumber();
+    public override double? ReadCell(TableCell cell) =>
+        cell.Text.Equals(Auto, StringComparison.OrdinalIgnoreCase) ? null : cell.ToNumber();
 
     public override void Validate(double? value) => FieldType.Number.Validate(value ?? 0);
 
@@ -30,5 +31,6 @@ internal sealed class NumberOrAutoType : FieldType<double?>
         }
     }
 
-    public override JsonObject Schema() => SchemaParts.AnyOf(FieldType.Number.Schema(), new JsonObject { ["const"] = Auto });
+    public override JsonObject Schema() =>
+        SchemaParts.AnyOf(FieldType.Number.Schema(), new JsonObject { ["const"] = Auto });
 }

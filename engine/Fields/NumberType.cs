@@ -47,7 +47,8 @@ internal sealed class NumberType(double least, double most = Sizes.LargestNumber
     /// <summary>Says why a value that is not admitted is wrong.</summary>
     public string Fault(double value)
     {
-        string rule = !double.IsFinite(value) ? "be a finite number"
+        string rule =
+            !double.IsFinite(value) ? "be a finite number"
             : value > most ? $"be at most {Wording.Number(most)}"
             : LeastIsExcluded ? $"be above {Wording.Number(least)}"
             : least == 0 ? "not be negative"

@@ -20,30 +20,36 @@ internal sealed class CountType(int least, int most) : FieldType<int>
 
     public override void Write(Utf8JsonWriter writer, int value) => writer.WriteNumberValue(value);
 
-    public override JsonObject Schema() => new() { ["type"] = "integer", ["minimum"] = least, ["maximum"] = most };
+    public override JsonObject Schema() =>
+        new()
+        {
+            ["type"] = "integer",
+            ["minimum"] = least,
+            ["maximum"] = most,
+        };
 }
 
 /// <summary>True or false. Since results give a status as 1 or 0, those are read too.</summary>
 internal sealed class FlagType : FieldType<bool>
 {
-    public override bool Read(JsonElement json) => json.ValueKind switch
-    {
-        JsonValueKind.True => true,
-        JsonValueKind.False => false,
-        JsonValueKind.Number when json.TryGetDouble(out double value) && value is 0 or 1 => value == 1,
-        _ => throw FieldException.Expected("true or false", json),
-    };
+    public override bool Read(JsonElement json) =>
+        json.ValueKind switch
+        {
+            JsonValueKind.True => true,
+            JsonValueKind.False => false,
+            JsonValueKind.Number when json.TryGetDouble(out double value) && value is 0 or 1 => value == 1,
+            _ => throw FieldException.Expected("true or false", json),
+        };
 
-    public override bool ReadCell(TableCell cell) => cell.Text.ToString().ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "1" => true,
-        "FALSE" or "NO" or "0" => false,
-        _ => throw cell.Expected("true or false"),
-    };
+    public override bool ReadCell(TableCell cell) =>
+        cell.Text.ToString().ToUpperInvariant() switch
+        {
+            "TRUE" or "YES" or "1" => true,
+            "FALSE" or "NO" or "0" => false,
+            _ => throw cell.Expected("true or false"),
+        };
 
-    public override void Validate(bool value)
-    {
-    }
+    public override void Validate(bool value) { }
 
     public override void Write(Utf8JsonWriter writer, bool value) => writer.WriteBooleanValue(value);
 
@@ -54,7 +60,9 @@ internal sealed class FlagType : FieldType<bool>
 internal class TextType(bool mayBeBlank) : FieldType<string>
 {
     public override string Read(JsonElement json) =>
-        json.ValueKind == JsonValueKind.String ? json.GetString()! : throw FieldException.Expected("text in quotes", json);
+        json.ValueKind == JsonValueKind.String
+            ? json.GetString()!
+            : throw FieldException.Expected("text in quotes", json);
 
     public override string ReadCell(TableCell cell) => cell.Text.ToString();
 
@@ -68,7 +76,8 @@ internal class TextType(bool mayBeBlank) : FieldType<string>
 
     public override void Write(Utf8JsonWriter writer, string value) => writer.WriteStringValue(value);
 
-    public override JsonObject Schema() => mayBeBlank ? new() { ["type"] = "string" } : new() { ["type"] = "string", ["minLength"] = 1 };
+    public override JsonObject Schema() =>
+        mayBeBlank ? new() { ["type"] = "string" } : new() { ["type"] = "string", ["minLength"] = 1 };
 }
 
 /// <summary>The name of a time zone.</summary>
@@ -105,7 +114,8 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
     private string Words => string.Join(" or ", choices.Select(choice => $"\"{choice.Word}\""));
 
     public override T Read(JsonElement json) =>
-        Find(word => json.ValueKind == JsonValueKind.String && json.ValueEquals(word)) ?? throw FieldException.Expected(Words, json);
+        Find(word => json.ValueKind == JsonValueKind.String && json.ValueEquals(word))
+        ?? throw FieldException.Expected(Words, json);
 
     public override T ReadCell(TableCell cell) =>
         Find(word => cell.Text.Equals(word, StringComparison.OrdinalIgnoreCase)) ?? throw cell.Expected(Words);
@@ -118,9 +128,11 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
         }
     }
 
-    public override void Write(Utf8JsonWriter writer, T value) => writer.WriteStringValue(choices.First(choice => choice.Member.Equals(value)).Word);
+    public override void Write(Utf8JsonWriter writer, T value) =>
+        writer.WriteStringValue(choices.First(choice => choice.Member.Equals(value)).Word);
 
-    public override JsonObject Schema() => new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice.Word)]) };
+    public override JsonObject Schema() =>
+        new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice.Word)]) };
 
     private T? Find(Func<string, bool> isWritten) =>
         Array.Find(choices, choice => isWritten(choice.Word)) is { Word: not null } found ? found.Member : null;
@@ -132,14 +144,19 @@ internal sealed class TimeType : FieldType<Timestamp>
     public override Timestamp Read(JsonElement json) =>
         json.ValueKind == JsonValueKind.String && Timestamp.TryParse(json.GetString(), out Timestamp time)
             ? time
-            : throw FieldException.Expected("an ISO 8601 time such as \"2020-07-02T00:00\" or \"2020-07-02T00:00+02:00\"", json);
+            : throw FieldException.Expected(
+                "an ISO 8601 time such as \"2020-07-02T00:00\" or \"2020-07-02T00:00+02:00\"",
+                json
+            );
 
     public override void Validate(Timestamp value)
     {
         if (!value.IsValid)
         {
-            throw new FieldException("its offset from UTC must be whole minutes, "
-                + "up to 14 hours, and leave it within the years 1 to 9999");
+            throw new FieldException(
+                "its offset from UTC must be whole minutes, "
+                    + "up to 14 hours, and leave it within the years 1 to 9999"
+            );
         }
     }
 

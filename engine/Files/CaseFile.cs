@@ -12,10 +12,21 @@ internal static class CaseFile
     public static MicrogridCase Load(string path, IEnumerable<string>? seriesFiles)
     {
         string? folder = Path.GetDirectoryName(path);
-        MicrogridCase site = JsonInput.Load(path, json => Read(json, Path.GetFileNameWithoutExtension(path), folder)) with { SourceFile = path };
+        MicrogridCase site = JsonInput.Load(path, json =>
+            Read(json, Path.GetFileNameWithoutExtension(path), folder)
+        ) with
+        {
+            SourceFile = path,
+        };
         return seriesFiles is null
             ? WithListedSeries(site, folder)
-            : WithListedSeries(site with { SeriesFiles = [.. seriesFiles.Select(file => new SeriesFile(file))] }, folder: null);
+            : WithListedSeries(
+                site with
+                {
+                    SeriesFiles = [.. seriesFiles.Select(file => new SeriesFile(file))],
+                },
+                folder: null
+            );
     }
 
     public static MicrogridCase Parse(string json, string? folder)
@@ -32,10 +43,16 @@ internal static class CaseFile
         {
             throw new InputException(
                 $"{path}: a case file cannot hold the custom device {Wording.Quoted(custom.Name)}. "
-                + "Save the case without its CustomDevices.");
+                    + "Save the case without its CustomDevices."
+            );
         }
 
-        MicrogridCase listed = site.Series.Tables.IsEmpty ? site : site with { SeriesFiles = SaveSeries(site, Path.GetFullPath(path)) };
+        MicrogridCase listed = site.Series.Tables.IsEmpty
+            ? site
+            : site with
+            {
+                SeriesFiles = SaveSeries(site, Path.GetFullPath(path)),
+            };
         JsonOutput.Save(path, writer => CaseFields.Table.Write(writer, listed));
     }
 
@@ -55,7 +72,8 @@ internal static class CaseFile
         return site with { NamedFiles = site.NamedFiles.AddRange(site.SeriesFiles.Select(FullPath)) };
 
         // A name that no file can have is reported when the file is read.
-        string FullPath(SeriesFile file) => Path.Combine(Environment.CurrentDirectory, InputFile.Locate(folder, file.Path));
+        string FullPath(SeriesFile file) =>
+            Path.Combine(Environment.CurrentDirectory, InputFile.Locate(folder, file.Path));
     }
 
     private static MicrogridCase WithListedSeries(MicrogridCase site, string? folder)
@@ -63,12 +81,22 @@ internal static class CaseFile
         try
         {
             ClockZone? zone = ClockZone.Find(site.TimeZone);
-            IEnumerable<SeriesFile> files = site.SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) }).Distinct();
-            return site.SeriesFiles.IsEmpty ? site : site with { Series = new([.. files.Select(file => file.ReadTable(zone))]) };
+            IEnumerable<SeriesFile> files = site
+                .SeriesFiles.Select(file => file with { Path = InputFile.Locate(folder, file.Path) })
+                .Distinct();
+            return site.SeriesFiles.IsEmpty
+                ? site
+                : site with
+                {
+                    Series = new([.. files.Select(file => file.ReadTable(zone))]),
+                };
         }
         catch (InputException error) when (error.InnerException is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{(site.SourceFile is null ? "" : site.SourceFile + ": ")}series_files: {error.Message}", error);
+            throw new InputException(
+                $"{(site.SourceFile is null ? "" : site.SourceFile + ": ")}series_files: {error.Message}",
+                error
+            );
         }
     }
 
@@ -82,12 +110,20 @@ internal static class CaseFile
             string? file = table.Source?.FullPath;
             if (file is null)
             {
-                file = Path.Combine(folder, $"{Path.GetFileNameWithoutExtension(casePath)}-series{(++written > 1 ? $"-{written}" : "")}.csv");
+                file = Path.Combine(
+                    folder,
+                    $"{Path.GetFileNameWithoutExtension(casePath)}-series{(++written > 1 ? $"-{written}" : "")}.csv"
+                );
                 SeriesTable placed = ClockZone.Find(site.TimeZone) is { } zone ? table.InZone(zone) : table;
                 AtomicFile.Write(file, stream => SeriesCsv.Write(placed, stream));
             }
 
-            files.Add((table.Source?.Settings ?? new(file)) with { Path = Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/') });
+            files.Add(
+                (table.Source?.Settings ?? new(file)) with
+                {
+                    Path = Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/'),
+                }
+            );
         }
 
         return [.. files];

@@ -3,7 +3,9 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Files;
 
-/// <summary>A file that some work reads or writes, and how a message names it or the option that asked for it.</summary>
+/// <summary>
+/// A file that some work reads or writes, and how a message names it or the option that asked for it.
+/// </summary>
 internal readonly record struct NamedFile(string Path, string Label);
 
 /// <summary>Refuses, before any work is done, an output that would replace an input or another output.</summary>
@@ -22,36 +24,46 @@ internal static class InputGuard
                 NamedFile other = written[path];
                 throw new InputException(
                     $"{output.Label}: writing {output.Path} would replace {other.Path}, "
-                        + $"which is written for {other.Label}. Choose another place.");
+                        + $"which is written for {other.Label}. Choose another place."
+                );
             }
         }
 
         KeyValuePair<string, NamedFile>[] existing = [.. written.Where(output => File.Exists(output.Key))];
         foreach (NamedFile input in existing.Length == 0 ? [] : inputs)
         {
-            if (FileIdentity.RealPath(input.Path) is { } path
-                && Array.Find(existing, output => FileIdentity.AreOneFile(path, output.Key)) is { Key: not null, Value: var output })
+            if (
+                FileIdentity.RealPath(input.Path) is { } path
+                && Array.Find(existing, output => FileIdentity.AreOneFile(path, output.Key))
+                    is { Key: not null, Value: var output }
+            )
             {
-                throw new InputException($"{output.Label}: writing {output.Path} would replace {input.Label}. Choose another place.");
+                throw new InputException(
+                    $"{output.Label}: writing {output.Path} would replace {input.Label}. Choose another place."
+                );
             }
         }
     }
 
     /// <summary>The files that a case was read from.</summary>
     public static IEnumerable<NamedFile> FilesOf(MicrogridCase site) =>
-    [
-        .. FilesOf(site.Series, "the series file"),
-        .. site.SourceFile is { } path ? [new(path, $"the case {path}")] : (NamedFile[])[],
-        .. site.NamedFiles.Select(file => new NamedFile(file, $"{file}, which the case {site.SourceFile ?? Wording.Quoted(site.Name)} reads")),
-    ];
+        [
+            .. FilesOf(site.Series, "the series file"),
+            .. site.SourceFile is { } path ? [new(path, $"the case {path}")] : (NamedFile[])[],
+            .. site.NamedFiles.Select(file => new NamedFile(
+                file,
+                $"{file}, which the case {site.SourceFile ?? Wording.Quoted(site.Name)} reads"
+            )),
+        ];
 
-    public static IEnumerable<NamedFile> FilesOf(SeriesSet? series, string role) => (series?.Tables ?? [])
-        .Where(table => table.Source is not null)
-        .Select(table => new NamedFile(table.Source!.FullPath, $"{role} {table.Label}"));
+    public static IEnumerable<NamedFile> FilesOf(SeriesSet? series, string role) =>
+        (series?.Tables ?? [])
+            .Where(table => table.Source is not null)
+            .Select(table => new NamedFile(table.Source!.FullPath, $"{role} {table.Label}"));
 
     /// <summary>
-    /// A case file that has not been loaded, with the series files and the device tables that it names. A command may load
-    /// its cases one by one, and must know all their files before it writes the first result.
+    /// A case file that has not been loaded, with the series files and the device tables that it names. A command may
+    /// load its cases one by one, and must know all their files before it writes the first result.
     /// </summary>
     public static IEnumerable<NamedFile> FilesOfCase(string path)
     {
@@ -71,13 +83,20 @@ internal static class InputGuard
     {
         try
         {
-            return JsonInput.Load<string[]>(path, json => json.ValueKind != JsonValueKind.Object ? [] :
-            [
-                .. json.EnumerateObject().SelectMany(field =>
-                    field.Name == "series_files" && field.Value.ValueKind == JsonValueKind.Array
-                        ? field.Value.EnumerateArray().Select(file => TextAt(file, "path") ?? file.ToString())
-                        : TextAt(field.Value, "table") is { } table ? [table] : []),
-            ]);
+            return JsonInput.Load<string[]>(path, json => json.ValueKind != JsonValueKind.Object
+                    ? []
+                    :
+                    [
+                        .. json.EnumerateObject()
+                            .SelectMany(field =>
+                                field.Name == "series_files" && field.Value.ValueKind == JsonValueKind.Array
+                                    ? field
+                                        .Value.EnumerateArray()
+                                        .Select(file => TextAt(file, "path") ?? file.ToString())
+                                : TextAt(field.Value, "table") is { } table ? [table]
+                                : []
+                            ),
+                    ]);
         }
         catch (InputException)
         {
@@ -86,6 +105,8 @@ internal static class InputGuard
         }
 
         static string? TextAt(JsonElement json, string field) =>
-            json.ValueKind == JsonValueKind.Object && json.TryGetProperty(field, out JsonElement value) ? value.ToString() : null;
+            json.ValueKind == JsonValueKind.Object && json.TryGetProperty(field, out JsonElement value)
+                ? value.ToString()
+                : null;
     }
 }

@@ -15,7 +15,8 @@ internal static class MpsExport
     {
         Formulation model = SiteFormulation.Build(window, OperatingRules.Strict);
         var compact = new CompactModel(model, powerUnit: 1);
-        string[] owners = PlainNames(model.Owners, ""), buses = PlainNames(model.Feeder.BusNames, "bus.");
+        string[] owners = PlainNames(model.Owners, ""),
+            buses = PlainNames(model.Feeder.BusNames, "bus.");
         string Name(Key key) => $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{key.Role}.{key.Step}";
 
         // Solvers disagree on the sign of an objective's constant in MPS, so it is the cost of a column fixed at 1.
@@ -45,13 +46,19 @@ internal static class MpsExport
         }
     }
 
-    /// <summary>Distinct names that any MPS reader takes. One that had to change gets its position after a tilde.</summary>
+    /// <summary>
+    /// Distinct names that any MPS reader takes. One that had to change gets its position after a tilde.
+    /// </summary>
     private static string[] PlainNames(string[] names, string prefix) =>
-    [
-        .. names.Select((name, position) =>
-        {
-            string plain = string.Concat(name.Take(LongestOwnerName).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'));
-            return plain == name ? prefix + name : $"{prefix}{plain}~{position}";
-        }),
-    ];
+        [
+            .. names.Select(
+                (name, position) =>
+                {
+                    string plain = string.Concat(
+                        name.Take(LongestOwnerName).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_')
+                    );
+                    return plain == name ? prefix + name : $"{prefix}{plain}~{position}";
+                }
+            ),
+        ];
 }

@@ -30,21 +30,33 @@ internal static class ResultFile
     }
 
     /// <summary>The word for a status in files and on the command line.</summary>
-    public static string StatusWord(SolveStatus status) => JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
+    public static string StatusWord(SolveStatus status) =>
+        JsonNamingPolicy.SnakeCaseLower.ConvertName(status.ToString());
 
     /// <summary>The result as JSON, without the lists for each device, bus and line.</summary>
-    public static string OverviewToJson(this SolveResult result) => JsonOutput.ToText(writer =>
-    {
-        writer.WriteStartObject();
-        WriteOverview(result, writer);
-        writer.WriteEndObject();
-    });
+    public static string OverviewToJson(this SolveResult result) =>
+        JsonOutput.ToText(writer =>
+        {
+            writer.WriteStartObject();
+            WriteOverview(result, writer);
+            writer.WriteEndObject();
+        });
 
-    private static void WriteDevice(Utf8JsonWriter writer, ListWriter writeList, string name, DeviceSchedule device, double? fuelLitres = null)
+    private static void WriteDevice(
+        Utf8JsonWriter writer,
+        ListWriter writeList,
+        string name,
+        DeviceSchedule device,
+        double? fuelLitres = null
+    )
     {
         writer.WriteStartObject(name);
         writeList(writer, "p_kw", device.PKw.AsSpan());
-        writeList(writer, "q_kvar", device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan());
+        writeList(
+            writer,
+            "q_kvar",
+            device.QKvar.IsDefaultOrEmpty ? new double[device.PKw.Length] : device.QKvar.AsSpan()
+        );
         foreach (DeviceQuantity quantity in Registry.Quantities)
         {
             if (device[quantity] is { IsEmpty: false } values)
@@ -62,7 +74,12 @@ internal static class ResultFile
     }
 
     /// <summary>Writes the result, with a caller's own fields ahead of the schedule.</summary>
-    public static void Write(this SolveResult result, Utf8JsonWriter writer, Action<Utf8JsonWriter>? writeMore = null, ListWriter? writeList = null)
+    public static void Write(
+        this SolveResult result,
+        Utf8JsonWriter writer,
+        Action<Utf8JsonWriter>? writeMore = null,
+        ListWriter? writeList = null
+    )
     {
         writeList ??= JsonOutput.WriteNumbers;
         writer.WriteStartObject();
@@ -74,7 +91,13 @@ internal static class ResultFile
             writer.WriteStartObject("devices");
             foreach ((string name, DeviceSchedule device) in result.Schedule.Devices)
             {
-                WriteDevice(writer, writeList, name, device, result.Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null);
+                WriteDevice(
+                    writer,
+                    writeList,
+                    name,
+                    device,
+                    result.Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null
+                );
             }
 
             writer.WriteEndObject();
@@ -119,14 +142,25 @@ internal static class ResultFile
 
         if (result.PricesPerKwh is { Count: > 0 } prices)
         {
-            writer.WriteNumbers("price_min_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Min(bus => bus[step]))]);
-            writer.WriteNumbers("price_max_per_kwh", [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Max(bus => bus[step]))]);
+            writer.WriteNumbers(
+                "price_min_per_kwh",
+                [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Min(bus => bus[step]))]
+            );
+            writer.WriteNumbers(
+                "price_max_per_kwh",
+                [.. Enumerable.Range(0, run.Steps).Select(step => prices.Values.Max(bus => bus[step]))]
+            );
         }
 
         writer.WriteEndObject();
     }
 
-    private static void WriteNetwork(SolveResult result, Utf8JsonWriter writer, ListWriter writeList, CheckReport report)
+    private static void WriteNetwork(
+        SolveResult result,
+        Utf8JsonWriter writer,
+        ListWriter writeList,
+        CheckReport report
+    )
     {
         writer.WriteStartObject("buses");
         foreach (string bus in report.VoltagesPu.Keys.Union(result.PricesPerKwh?.Keys ?? []))
@@ -137,7 +171,10 @@ internal static class ResultFile
                 writeList(writer, "v_pu", voltages.AsSpan());
             }
 
-            if (result.PricesPerKwh is not null && result.PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices))
+            if (
+                result.PricesPerKwh is not null
+                && result.PricesPerKwh.TryGetValue(bus, out ImmutableArray<double> prices)
+            )
             {
                 writeList(writer, "price_per_kwh", prices.AsSpan());
             }

@@ -5,66 +5,74 @@ using static MicrogridEngine.Common.JsonOutput;
 
 namespace MicrogridEngine.Files;
 
-/// <summary>The fields of a result's file that describe the whole horizon, in the order in which they are written.</summary>
+/// <summary>
+/// The fields of a result's file that describe the whole horizon, in the order in which they are written.
+/// </summary>
 internal static class ResultOverview
 {
     public static IEnumerable<(string Name, JsonNode? Value)> Of(SolveResult result) =>
-    [
-        ("format", ResultFile.Format),
-        ("status", ResultFile.StatusWord(result.Status)),
-        .. IfAny("message", result.Message),
-        .. IfAny("cause", result.Cause is { } cause ? ToJson(cause) : null),
-        ("objective", NumberOrNull(result.Objective)),
-        ("bound", NumberOrNull(result.Bound)),
-        ("gap", NumberOrNull(result.Gap)),
-        ("seconds", NumberOrNull(result.Seconds)),
-        ("method", result.Method),
-        ("root", new JsonObject
+        [
+            ("format", ResultFile.Format),
+            ("status", ResultFile.StatusWord(result.Status)),
+            .. IfAny("message", result.Message),
+            .. IfAny("cause", result.Cause is { } cause ? ToJson(cause) : null),
+            ("objective", NumberOrNull(result.Objective)),
+            ("bound", NumberOrNull(result.Bound)),
+            ("gap", NumberOrNull(result.Gap)),
+            ("seconds", NumberOrNull(result.Seconds)),
+            ("method", result.Method),
+            (
+                "root",
+                new JsonObject
+                {
+                    ["bound"] = NumberOrNull(result.Root?.Bound),
+                    ["iterations"] = result.Root?.Iterations,
+                    ["pricing_rounds"] = result.Root?.PricingRounds,
+                    ["seconds"] = NumberOrNull(result.Root?.Seconds),
+                }
+            ),
+            ("nodes", result.Nodes),
+            ("warnings", result.Warnings.ToJsonArray()),
+            ("start", result.Start?.ToString()),
+            ("step_minutes", NumberOrNull(result.StepMinutes)),
+            .. IfAny("end_value_per_kwh", result.EndValuesPerKwh is { Count: > 0 } values ? ToJson(values) : null),
+            .. Amounts(result.Report).Select(amount => (amount.Name, (JsonNode?)NumberOrNull(amount.Value))),
+            .. result.Report is { } report ? Costs(report) : [],
+            .. result is { Status: SolveStatus.Emergency, Report: { } harmful } ? Harm(harmful) : [],
+        ];
+
+    public static JsonObject ToJson(Violation violation) =>
+        new()
         {
-            ["bound"] = NumberOrNull(result.Root?.Bound),
-            ["iterations"] = result.Root?.Iterations,
-            ["pricing_rounds"] = result.Root?.PricingRounds,
-            ["seconds"] = NumberOrNull(result.Root?.Seconds),
-        }),
-        ("nodes", result.Nodes),
-        ("warnings", result.Warnings.ToJsonArray()),
-        ("start", result.Start?.ToString()),
-        ("step_minutes", NumberOrNull(result.StepMinutes)),
-        .. IfAny("end_value_per_kwh", result.EndValuesPerKwh is { Count: > 0 } values ? ToJson(values) : null),
-        .. Amounts(result.Report).Select(amount => (amount.Name, (JsonNode?)NumberOrNull(amount.Value))),
-        .. result.Report is { } report ? Costs(report) : [],
-        .. result is { Status: SolveStatus.Emergency, Report: { } harmful } ? Harm(harmful) : [],
-    ];
+            ["step"] = violation.Step,
+            ["limit"] = violation.Limit,
+            ["where"] = violation.Where,
+            ["amount"] = NumberOrNull(violation.Amount),
+            ["unit"] = violation.Unit,
+        };
 
-    public static JsonObject ToJson(Violation violation) => new()
-    {
-        ["step"] = violation.Step,
-        ["limit"] = violation.Limit,
-        ["where"] = violation.Where,
-        ["amount"] = NumberOrNull(violation.Amount),
-        ["unit"] = violation.Unit,
-    };
+    private static JsonObject ToJson(DemandPeak peak) =>
+        new()
+        {
+            ["charge"] = peak.Charge,
+            ["month"] = peak.Month,
+            ["kw"] = NumberOrNull(peak.Kw),
+            ["step"] = peak.Step,
+            ["cost"] = NumberOrNull(peak.Cost),
+        };
 
-    private static JsonObject ToJson(DemandPeak peak) => new()
-    {
-        ["charge"] = peak.Charge,
-        ["month"] = peak.Month,
-        ["kw"] = NumberOrNull(peak.Kw),
-        ["step"] = peak.Step,
-        ["cost"] = NumberOrNull(peak.Cost),
-    };
-
-    private static JsonObject ToJson(IReadOnlyDictionary<string, double> numbers) => numbers.ToJsonObject(number => NumberOrNull(number));
+    private static JsonObject ToJson(IReadOnlyDictionary<string, double> numbers) =>
+        numbers.ToJsonObject(number => NumberOrNull(number));
 
     private static (string Name, double? Value)[] Amounts(CheckReport? report) =>
-    [
-        ("shed_kwh", report?.ShedKwh),
-        ("curtailed_kwh", report?.CurtailedKwh),
-        .. Registry.Amounts.Select(amount => (amount.Name, report?[amount])),
-        ("fuel_litres", report?.FuelLitres.Values.Sum()),
-        ("co2_kg", report?.Co2Kg),
-        ("reserve_shortfall_kwh", report?.ReserveShortfallKwh),
-    ];
+        [
+            ("shed_kwh", report?.ShedKwh),
+            ("curtailed_kwh", report?.CurtailedKwh),
+            .. Registry.Amounts.Select(amount => (amount.Name, report?[amount])),
+            ("fuel_litres", report?.FuelLitres.Values.Sum()),
+            ("co2_kg", report?.Co2Kg),
+            ("reserve_shortfall_kwh", report?.ReserveShortfallKwh),
+        ];
 
     private static (string, JsonNode?)[] Costs(CheckReport report) =>
         [("costs", ToJson(report.Costs)), ("demand_peaks", report.DemandPeaks.ToJsonArray(ToJson))];

@@ -23,9 +23,21 @@ internal static class ScheduleFile
     {
         JsonInput.RequireFormat(result, ResultFile.Format);
         IReadOnlyDictionary<string, DeviceSchedule> devices = JsonInput.Optional(result, "devices", ReadDevices)
-            ?? throw new FieldException("devices", "is missing, so the file holds no schedule" + (JsonInput.Optional(result, "status", FieldType.Text.Read) is { } status ? $"; its status is {Wording.Quoted(status)}" : ""));
-        DeviceSchedule grid = JsonInput.Optional(result, "grid", ReadDevice) ?? throw new FieldException("grid", "is required, but missing");
-        return (new Schedule { Grid = grid, Devices = devices }, JsonInput.Optional(result, "start", new TimeType().OrNone().Read));
+            ?? throw new FieldException(
+                "devices",
+                "is missing, so the file holds no schedule"
+                    + (
+                        JsonInput.Optional(result, "status", FieldType.Text.Read) is { } status
+                            ? $"; its status is {Wording.Quoted(status)}"
+                            : ""
+                    )
+            );
+        DeviceSchedule grid = JsonInput.Optional(result, "grid", ReadDevice)
+            ?? throw new FieldException("grid", "is required, but missing");
+        return (
+            new Schedule { Grid = grid, Devices = devices },
+            JsonInput.Optional(result, "start", new TimeType().OrNone().Read)
+        );
     }
 
     private static Dictionary<string, DeviceSchedule> ReadDevices(JsonElement json)
@@ -52,31 +64,42 @@ internal static class ScheduleFile
 
     private static DeviceSchedule ReadDevice(JsonElement json)
     {
-        double[] power = JsonInput.Optional(RequireObject(json), "p_kw", ReadNumbers) ?? throw new FieldException("p_kw", "is required, but missing");
+        double[] power = JsonInput.Optional(RequireObject(json), "p_kw", ReadNumbers)
+            ?? throw new FieldException("p_kw", "is required, but missing");
         DeviceSchedule plan = new()
         {
             PKw = [.. power],
             QKvar = [.. JsonInput.Optional(json, "q_kvar", ReadNumbers) ?? new double[power.Length]],
             On = [.. JsonInput.Optional(json, DeviceQuantity.Status.Name, list => ReadEntries(list, ReadStatus)) ?? []],
         };
-        return Registry.Quantities.Where(quantity => quantity != DeviceQuantity.Status)
-            .Aggregate(plan, (read, quantity) => read.With(quantity, [.. JsonInput.Optional(json, quantity.Name, ReadNumbers) ?? []]));
+        return Registry
+            .Quantities.Where(quantity => quantity != DeviceQuantity.Status)
+            .Aggregate(plan, (read, quantity) =>
+                read.With(quantity, [.. JsonInput.Optional(json, quantity.Name, ReadNumbers) ?? []])
+            );
     }
 
     /// <summary>A null stands for a number that does not exist, which the checker then reports.</summary>
     private static double[] ReadNumbers(JsonElement json) =>
         ReadEntries(json, entry => entry.ValueKind == JsonValueKind.Null ? double.NaN : FieldType.Number.Read(entry));
 
-    private static bool ReadStatus(JsonElement json) => json.ValueKind switch
-    {
-        JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
-        JsonValueKind.Number when json.TryGetDouble(out double status) && Math.Min(Math.Abs(status), Math.Abs(status - 1)) <= StatusTolerance => status > 0.5,
-        _ => throw FieldException.Expected("0 or 1", json),
-    };
+    private static bool ReadStatus(JsonElement json) =>
+        json.ValueKind switch
+        {
+            JsonValueKind.True or JsonValueKind.False => json.GetBoolean(),
+            JsonValueKind.Number
+                when json.TryGetDouble(out double status)
+                    && Math.Min(Math.Abs(status), Math.Abs(status - 1)) <= StatusTolerance => status > 0.5,
+            _ => throw FieldException.Expected("0 or 1", json),
+        };
 
     private static T[] ReadEntries<T>(JsonElement json, Func<JsonElement, T> read)
     {
-        T[] entries = new T[json.ValueKind == JsonValueKind.Array ? json.GetArrayLength() : throw FieldException.Expected("a list with an entry per step", json)];
+        T[] entries = new T[
+            json.ValueKind == JsonValueKind.Array
+                ? json.GetArrayLength()
+                : throw FieldException.Expected("a list with an entry per step", json)
+        ];
         int index = 0;
         try
         {

@@ -1,6 +1,8 @@
 namespace MicrogridEngine;
 
-/// <summary>How far a series' forecasts were from what happened, over every step of every horizon, in the series' own unit.</summary>
+/// <summary>
+/// How far a series' forecasts were from what happened, over every step of every horizon, in the series' own unit.
+/// </summary>
 public sealed record ForecastError
 {
     internal ForecastError(double mae, double rmse, double persistenceMae, double persistenceRmse) =>

@@ -22,21 +22,35 @@ internal static class Forecasters
     {
         if (!known.Contains(name))
         {
-            throw new InputException($"forecast: {Wording.Quoted(name)} is not available. Choose one of {Wording.List(known)}.");
+            throw new InputException(
+                $"forecast: {Wording.Quoted(name)} is not available. Choose one of {Wording.List(known)}."
+            );
         }
     }
 
-    /// <summary>Calls a forecaster, and makes sure that its answer has the right shape and holds only usable numbers.</summary>
+    /// <summary>
+    /// Calls a forecaster, and makes sure that its answer has the right shape and holds only usable numbers.
+    /// </summary>
     public static double[][] Checked(IForecaster forecaster, ForecastRequest request)
     {
         IReadOnlyList<double[]>? answer = request.Series.Count == 0 ? [] : forecaster.Forecast(request);
         if (answer?.Count != request.Series.Count || answer.Any(values => values?.Length != request.Steps))
         {
-            throw new InputException($"forecaster: must return {request.Series.Count} series of {Wording.Count(request.Steps, "value")} each.");
+            throw new InputException(
+                $"forecaster: must return {request.Series.Count} series of "
+                    + $"{Wording.Count(request.Steps, "value")} each."
+            );
         }
 
-        return [.. request.Series.Select((series, index) =>
-            Array.ConvertAll(answer[index], value => Math.Abs(value) <= Sizes.LargestNumber ? value : series.Past.Span[^1]))];
+        return
+        [
+            .. request.Series.Select(
+                (series, index) =>
+                    Array.ConvertAll(answer[index], value =>
+                        Math.Abs(value) <= Sizes.LargestNumber ? value : series.Past.Span[^1]
+                    )
+            ),
+        ];
     }
 
     /// <summary>The same value in every step.</summary>
@@ -44,6 +58,7 @@ internal static class Forecasters
 
     private sealed class LastValueForecaster : IForecaster
     {
-        public IReadOnlyList<double[]> Forecast(ForecastRequest request) => [.. request.Series.Select(series => Held(series.Past.Span[^1], request.Steps))];
+        public IReadOnlyList<double[]> Forecast(ForecastRequest request) =>
+            [.. request.Series.Select(series => Held(series.Past.Span[^1], request.Steps))];
     }
 }

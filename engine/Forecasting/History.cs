@@ -3,7 +3,11 @@ namespace MicrogridEngine.Forecasting;
 /// <summary>The latest values of one series, up to a fixed number, in one unbroken block.</summary>
 internal sealed class History(int capacity)
 {
-    private const int UsualDays = 14, LeastDays = 3, LeastSteps = 672, MostSteps = 50_000, MostValues = 8_000_000;
+    private const int UsualDays = 14,
+        LeastDays = 3,
+        LeastSteps = 672,
+        MostSteps = 50_000,
+        MostValues = 8_000_000;
 
     private double[] buffer = [];
     private int end;
@@ -25,7 +29,8 @@ internal sealed class History(int capacity)
         if (end == buffer.Length)
         {
             // The spare room makes the copying a small cost per value.
-            int kept = Count, length = Math.Min(Math.Max(16, 2 * kept), capacity + (capacity / 8) + 1);
+            int kept = Count,
+                length = Math.Min(Math.Max(16, 2 * kept), capacity + (capacity / 8) + 1);
             double[] moved = length > buffer.Length ? new double[length] : buffer;
             Values.Span.CopyTo(moved);
             (buffer, end) = (moved, kept);

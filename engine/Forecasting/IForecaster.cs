@@ -4,9 +4,13 @@ namespace MicrogridEngine;
 public interface IForecaster
 {
     /// <summary>
-    /// Forecasts every series of a request. A run repeats and resumes exactly only if the answer depends on nothing but the request.
+    /// Forecasts every series of a request. A run repeats and resumes exactly only if the answer depends on nothing but
+    /// the request.
     /// </summary>
-    /// <returns>For each series in order, <see cref="ForecastRequest.Steps"/> values. One that is not finite becomes the last value seen.</returns>
+    /// <returns>
+    /// For each series in order, <see cref="ForecastRequest.Steps"/> values. One that is not finite becomes the last
+    /// value seen.
+    /// </returns>
     IReadOnlyList<double[]> Forecast(ForecastRequest request);
 }
 
@@ -35,7 +39,8 @@ public sealed class ForecastRequest
 /// <summary>The past of one load or renewable, or of a column that several share.</summary>
 public readonly record struct SeriesHistory
 {
-    internal SeriesHistory(string name, bool isRenewable, ReadOnlyMemory<double> past) => (Name, IsRenewable, Past) = (name, isRenewable, past);
+    internal SeriesHistory(string name, bool isRenewable, ReadOnlyMemory<double> past) =>
+        (Name, IsRenewable, Past) = (name, isRenewable, past);
 
     /// <summary>The column's name, or else the device's.</summary>
     public string Name { get; internal init; }
@@ -43,6 +48,9 @@ public readonly record struct SeriesHistory
     /// <summary>Whether it is what a renewable had available, rather than what a load wanted.</summary>
     public bool IsRenewable { get; internal init; }
 
-    /// <summary>One value per step, at least one and with no gaps, ending with the step before the forecast. It is valid only during the call.</summary>
+    /// <summary>
+    /// One value per step, at least one and with no gaps, ending with the step before the forecast. It is valid only
+    /// during the call.
+    /// </summary>
     public ReadOnlyMemory<double> Past { get; internal init; }
 }

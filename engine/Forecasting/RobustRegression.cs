@@ -3,7 +3,9 @@ using MatFlat;
 
 namespace MicrogridEngine.Forecasting;
 
-/// <summary>Ridge regression towards the least absolute error, by reweighted least squares, so that spikes have little say.</summary>
+/// <summary>
+/// Ridge regression towards the least absolute error, by reweighted least squares, so that spikes have little say.
+/// </summary>
 internal sealed class RobustRegression(int rows, int terms)
 {
     private const int Rounds = 3;
@@ -26,11 +28,18 @@ internal sealed class RobustRegression(int rows, int terms)
         }
     }
 
-    /// <summary>The coefficients, and the share of the targets' size that they explain beyond what so many terms would by chance.</summary>
+    /// <summary>
+    /// The coefficients, and the share of the targets' size that they explain beyond what so many terms would by
+    /// chance.
+    /// </summary>
     public (double[] Coefficients, double Gain) Fit()
     {
-        double[] weights = Forecasters.Held(1, rows), scratch = new double[rows], coefficients = new double[terms];
-        double size = TensorPrimitives.SumOfMagnitudes<double>(targets), error = size, chance = (double)terms / rows;
+        double[] weights = Forecasters.Held(1, rows),
+            scratch = new double[rows],
+            coefficients = new double[terms];
+        double size = TensorPrimitives.SumOfMagnitudes<double>(targets),
+            error = size,
+            chance = (double)terms / rows;
         for (int round = 0; round < Rounds && error > 1e-9 * size; round++)
         {
             if (!TrySolve(weights, LeastRidge + (chance * chance), scratch, coefficients))
@@ -65,7 +74,10 @@ internal sealed class RobustRegression(int rows, int terms)
             coefficients[term] = TensorPrimitives.Dot<double>(weighted, targets);
             for (int other = 0; other <= term; other++)
             {
-                normal[(term * terms) + other] = normal[(other * terms) + term] = TensorPrimitives.Dot<double>(weighted, Column(other));
+                normal[(term * terms) + other] = normal[(other * terms) + term] = TensorPrimitives.Dot<double>(
+                    weighted,
+                    Column(other)
+                );
             }
 
             // The ridge is relative, so units do not matter. A term that is always 0 gets a coefficient of 0.
@@ -73,7 +85,10 @@ internal sealed class RobustRegression(int rows, int terms)
             diagonal = diagonal > 0 ? diagonal * (1 + ridge) : 1;
         }
 
-        fixed (double* matrix = normal, vector = coefficients)
+        fixed (
+            double* matrix = normal,
+                vector = coefficients
+        )
         {
             try
             {

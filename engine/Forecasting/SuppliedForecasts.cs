@@ -12,7 +12,9 @@ internal sealed class SuppliedForecasts
     private readonly CaseTimeline timeline;
 
     /// <summary>Lays the series on the steps of a case. With no time for step 0, that is their first row.</summary>
-    /// <exception cref="InputException">No column is named after a load or renewable, or the times do not suit the case.</exception>
+    /// <exception cref="InputException">
+    /// No column is named after a load or renewable, or the times do not suit the case.
+    /// </exception>
     public SuppliedForecasts(SeriesSet series, MicrogridCase site, Timestamp? start)
     {
         string[] headings = [.. series.Tables.SelectMany(table => table.Columns, (_, cells) => cells.Name)];
@@ -36,21 +38,28 @@ internal sealed class SuppliedForecasts
         Label = string.Join(" and ", series.Tables.Select(table => table.Label));
         if (columns.Count == 0)
         {
-            throw new InputException($"{Label}: no column of these forecasts is named after a load or a renewable. "
-                + $"It has {Wording.List(headings)}, and the case has {Wording.List(devices)}.");
+            throw new InputException(
+                $"{Label}: no column of these forecasts is named after a load or a renewable. "
+                    + $"It has {Wording.List(headings)}, and the case has {Wording.List(devices)}."
+            );
         }
 
-        timeline = new(new()
-        {
-            StepMinutes = site.StepMinutes,
-            HorizonSteps = 1,
-            Start = start,
-            TimeZone = site.TimeZone,
-            Series = series,
-            SourceFile = site.SourceFile,
-            Loads = [.. columns.Select(column => new Load { Name = column.Key, PKw = column.Value })],
-        });
-        Unused = unused.Count == 0 ? [] : [$"{Label}: no load or renewable is named {Wording.List(unused)}, so that is not used."];
+        timeline = new(
+            new()
+            {
+                StepMinutes = site.StepMinutes,
+                HorizonSteps = 1,
+                Start = start,
+                TimeZone = site.TimeZone,
+                Series = series,
+                SourceFile = site.SourceFile,
+                Loads = [.. columns.Select(column => new Load { Name = column.Key, PKw = column.Value })],
+            }
+        );
+        Unused =
+            unused.Count == 0
+                ? []
+                : [$"{Label}: no load or renewable is named {Wording.List(unused)}, so that is not used."];
     }
 
     private string Label { get; }
@@ -60,10 +69,14 @@ internal sealed class SuppliedForecasts
     public bool Has(string device) => columns.ContainsKey(device);
 
     /// <summary>What the user should know before the forecasts are used for these steps.</summary>
-    public IEnumerable<string> Warnings(int firstStep, int steps) => Enumerable.Range(firstStep, steps).Cast<int?>().FirstOrDefault(step => !timeline.Covers(step!.Value)) is { } lacking
-        ? Unused.Add($"{Label} lacks a forecast, first at {timeline.TimeAt(lacking)}. "
-                + "The usual forecast stands in wherever it does.")
-        : Unused;
+    public IEnumerable<string> Warnings(int firstStep, int steps) =>
+        Enumerable.Range(firstStep, steps).Cast<int?>().FirstOrDefault(step => !timeline.Covers(step!.Value))
+            is { } lacking
+            ? Unused.Add(
+                $"{Label} lacks a forecast, first at {timeline.TimeAt(lacking)}. "
+                    + "The usual forecast stands in wherever it does."
+            )
+            : Unused;
 
     /// <summary>Replaces a device's forecast in each step for which it has one.</summary>
     public void Overlay(string device, int firstStep, Span<double> forecast)

@@ -1,9 +1,12 @@
 namespace MicrogridEngine.Forecasting;
 
-/// <summary>The regressors of a series' change from one step, the origin, to a later one. None looks past the origin.</summary>
+/// <summary>
+/// The regressors of a series' change from one step, the origin, to a later one. None looks past the origin.
+/// </summary>
 internal sealed class VarTerms
 {
-    public const int LongestLag = 12, LeaderLag = 2;
+    public const int LongestLag = 12,
+        LeaderLag = 2;
 
     private const int DailyTerms = 5;
 
@@ -14,10 +17,20 @@ internal sealed class VarTerms
     private readonly (ReadOnlyMemory<double> Past, double LargestTrend)[] leaders;
     private readonly SeriesTraits traits;
     private readonly int first;
-    private readonly double[] means, envelope;
+    private readonly double[] means,
+        envelope;
 
-    /// <summary>Prepares for origins from <paramref name="firstOrigin"/> on, and steps before <paramref name="end"/>.</summary>
-    public VarTerms(IReadOnlyList<SeriesHistory> all, int index, Leader[] leaders, SeriesTraits traits, int firstOrigin, int end)
+    /// <summary>
+    /// Prepares for origins from <paramref name="firstOrigin"/> on, and steps before <paramref name="end"/>.
+    /// </summary>
+    public VarTerms(
+        IReadOnlyList<SeriesHistory> all,
+        int index,
+        Leader[] leaders,
+        SeriesTraits traits,
+        int firstOrigin,
+        int end
+    )
     {
         (own, this.traits, first) = (all[index].Past, traits, firstOrigin - LongestLag);
         this.leaders = Array.ConvertAll(leaders, leader => (all[leader.Index].Past, leader.LargestTrend));
@@ -51,7 +64,8 @@ internal sealed class VarTerms
         {
             // Histories end together, but may differ in length.
             (ReadOnlyMemory<double> other, double largest) = leaders[leader];
-            terms[Lags.Length + DailyTerms + leader] = light * Trend(other.Span, other.Length - own.Length + origin, LeaderLag, largest);
+            terms[Lags.Length + DailyTerms + leader] =
+                light * Trend(other.Span, other.Length - own.Length + origin, LeaderLag, largest);
         }
     }
 
@@ -64,26 +78,41 @@ internal sealed class VarTerms
 
         int now = origin - first;
         ReadOnlySpan<double> daily =
-            [means[now + lead] - means[now], means[now] - own.Span[origin], means[now] - means[now - 1], means[now] - means[now - 3], means[now] - means[now - LongestLag]];
+        [
+            means[now + lead] - means[now],
+            means[now] - own.Span[origin],
+            means[now] - means[now - 1],
+            means[now] - means[now - 3],
+            means[now] - means[now - LongestLag],
+        ];
         daily.CopyTo(terms[Lags.Length..]);
     }
 
     /// <summary>The same for the clear-sky index, scaled back to power by the envelope ahead.</summary>
     private void WriteSolar(int origin, int lead, Span<double> terms)
     {
-        double ahead = envelope[origin + lead - first], index = Index(origin);
+        double ahead = envelope[origin + lead - first],
+            index = Index(origin);
         for (int lag = 0; lag < Lags.Length; lag++)
         {
             terms[lag] = ahead * (index - Index(origin - Lags[lag]));
         }
 
-        double usualAhead = UsualIndex(origin + lead), usual = UsualIndex(origin);
+        double usualAhead = UsualIndex(origin + lead),
+            usual = UsualIndex(origin);
         ReadOnlySpan<double> daily =
-            [index * (ahead - envelope[origin - first]), ahead * (usualAhead - index), ahead * (usualAhead - usual), ahead * (usual - UsualIndex(origin - 1)), Trend(origin, 1)];
+        [
+            index * (ahead - envelope[origin - first]),
+            ahead * (usualAhead - index),
+            ahead * (usualAhead - usual),
+            ahead * (usual - UsualIndex(origin - 1)),
+            Trend(origin, 1),
+        ];
         daily.CopyTo(terms[Lags.Length..]);
     }
 
-    private static double Trend(ReadOnlySpan<double> past, int step, int lag, double largest) => Math.Clamp(past[step] - past[step - lag], -largest * lag, largest * lag);
+    private static double Trend(ReadOnlySpan<double> past, int step, int lag, double largest) =>
+        Math.Clamp(past[step] - past[step - lag], -largest * lag, largest * lag);
 
     private double Trend(int origin, int lag) => Trend(own.Span, origin, lag, traits.LargestTrend);
 
@@ -91,7 +120,8 @@ internal sealed class VarTerms
 
     private double UsualIndex(int step) => ShareOfEnvelope(means[step - first], step);
 
-    private double ShareOfEnvelope(double power, int step) => (Math.Max(0, power) + (Twilight * traits.Most)) / (envelope[step - first] + (Twilight * traits.Most));
+    private double ShareOfEnvelope(double power, int step) =>
+        (Math.Max(0, power) + (Twilight * traits.Most)) / (envelope[step - first] + (Twilight * traits.Most));
 }
 
 /// <summary>Another series whose last change is a regressor, and the largest trend that it has.</summary>

@@ -22,7 +22,9 @@ internal interface IDeviceListReader
         where T : Device;
 }
 
-/// <summary>All that the engine knows about one kind of device. A kind derives from <see cref="DeviceKind{T}"/>.</summary>
+/// <summary>
+/// All that the engine knows about one kind of device. A kind derives from <see cref="DeviceKind{T}"/>.
+/// </summary>
 /// <param name="key">The key of its list in a case.</param>
 /// <param name="title">What a report calls its devices.</param>
 /// <param name="sign">Which way its positive power flows.</param>
@@ -34,24 +36,38 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
 
     public PowerSign Sign => sign;
 
-    /// <summary>What its schedules give beside their power. Each becomes a list in results and a column in tables.</summary>
+    /// <summary>
+    /// What its schedules give beside their power. Each becomes a list in results and a column in tables.
+    /// </summary>
     public virtual DeviceQuantity[] Quantities => [];
 
-    /// <summary>The categories of cost that its check charges, beside the shared <see cref="CostCategories"/>.</summary>
+    /// <summary>
+    /// The categories of cost that its check charges, beside the shared <see cref="CostCategories"/>.
+    /// </summary>
     public virtual string[] Costs => [];
 
     /// <summary>The amounts that its check adds up.</summary>
     public virtual NamedAmount[] Amounts => [];
 
-    /// <summary>What a report draws of it. By default, that is the sum of its devices' power and of each quantity.</summary>
+    /// <summary>
+    /// What a report draws of it. By default, that is the sum of its devices' power and of each quantity.
+    /// </summary>
     public virtual KindTotal[] Totals =>
-    [
-        KindTotal.OfPower($"{key}_kw", title, sign == PowerSign.Draws ? TotalRole.Demand : TotalRole.Supply),
-        .. Quantities.Select(quantity => KindTotal.Of(
-            quantity, $"{key}_{quantity.Name}", title, quantity == DeviceQuantity.Status ? TotalRole.Status : TotalRole.Level)),
-    ];
+        [
+            KindTotal.OfPower($"{key}_kw", title, sign == PowerSign.Draws ? TotalRole.Demand : TotalRole.Supply),
+            .. Quantities.Select(quantity =>
+                KindTotal.Of(
+                    quantity,
+                    $"{key}_{quantity.Name}",
+                    title,
+                    quantity == DeviceQuantity.Status ? TotalRole.Status : TotalRole.Level
+                )
+            ),
+        ];
 
-    /// <summary>How the state that it carries between control steps is stored, if it has a record of its own for that.</summary>
+    /// <summary>
+    /// How the state that it carries between control steps is stored, if it has a record of its own for that.
+    /// </summary>
     public virtual CarriedFormat? Carried => null;
 
     public abstract bool Covers(Device device);
@@ -60,16 +76,22 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
 
     public abstract DeviceControl ControlOf(Device device);
 
-    /// <summary>The most power, active or reactive, that a device has in a window. The checker's tolerances are relative to it.</summary>
+    /// <summary>
+    /// The most power, active or reactive, that a device has in a window. The checker's tolerances are relative to it.
+    /// </summary>
     public abstract double SizeOf(Device device);
 
-    /// <summary>Checks and prices what a device does, allowing its power to be off by <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Checks and prices what a device does, allowing its power to be off by <paramref name="tolerance"/>.
+    /// </summary>
     public abstract void CheckPlan(Device device, DeviceSchedule plan, CheckContext context, double tolerance);
 
     /// <summary>A case's devices of this kind.</summary>
     public abstract ImmutableArray<Device> In(MicrogridCase site);
 
-    /// <summary>The case with each device of this kind replaced. A fault that <paramref name="map"/> finds is given its place.</summary>
+    /// <summary>
+    /// The case with each device of this kind replaced. A fault that <paramref name="map"/> finds is given its place.
+    /// </summary>
     public abstract MicrogridCase Map(MicrogridCase site, Func<Device, Device> map);
 
     /// <summary>The case without some devices of this kind.</summary>
@@ -86,7 +108,9 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
 /// <param name="key">The key of its list in a case.</param>
 /// <param name="title">What a report calls its devices.</param>
 /// <param name="sign">Which way its positive power flows.</param>
-/// <param name="sizeKw">The most power, active or reactive, that a device has. The checker's tolerances are relative to it.</param>
+/// <param name="sizeKw">
+/// The most power, active or reactive, that a device has. The checker's tolerances are relative to it.
+/// </param>
 /// <param name="check">Checks and prices what a device does, given the tolerance of its power.</param>
 /// <param name="model">A device as the optimiser sees it.</param>
 /// <param name="control">A device as a control step sees it.</param>
@@ -101,8 +125,8 @@ internal abstract class DeviceKind<T>(
     Func<T, DeviceModel> model,
     Func<T, DeviceControl> control,
     FieldTable<T>? fields = null,
-    string description = "")
-    : DeviceKind(key, title, sign)
+    string description = ""
+) : DeviceKind(key, title, sign)
     where T : Device
 {
     public sealed override bool Covers(Device device) => device is T;
@@ -157,11 +181,13 @@ internal abstract class DeviceKind<T>(
     public sealed override FieldTable<MicrogridCase> AddList(FieldTable<MicrogridCase> format) =>
         fields is null ? format : format.Optional(Key, new DeviceListType<T>(fields), ListIn, WithList, description);
 
-    // A kind keeps its devices in a list of the case. Only the grid, which is a field of its own, overrides these three.
+    // A kind keeps its devices in a list of the case. Only the grid, which is a field of its own, overrides these
+    // three.
 
     protected virtual ImmutableArray<T> ListIn(MicrogridCase site) => site.ListOf<T>();
 
     protected virtual MicrogridCase WithList(MicrogridCase site, ImmutableArray<T> devices) => site.WithList(devices);
 
-    protected virtual void LocateInList(FieldException fault, int index, T device) => fault.WithinEntry(index, device.Name);
+    protected virtual void LocateInList(FieldException fault, int index, T device) =>
+        fault.WithinEntry(index, device.Name);
 }

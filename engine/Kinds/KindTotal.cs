@@ -14,10 +14,15 @@ internal sealed record KindTotal(
     string Name,
     string Label,
     TotalRole Role,
-    Func<Device, DeviceSchedule, ImmutableArray<double>> ValuesOf)
+    Func<Device, DeviceSchedule, ImmutableArray<double>> ValuesOf
+)
 {
-    /// <summary>With more devices of a kind than these, a chart could not tell them apart, so only their sum is kept.</summary>
-    public const int MostPowerParts = 4, MostLevelParts = 8, MostStatusParts = 24;
+    /// <summary>
+    /// With more devices of a kind than these, a chart could not tell them apart, so only their sum is kept.
+    /// </summary>
+    public const int MostPowerParts = 4,
+        MostLevelParts = 8,
+        MostStatusParts = 24;
 
     /// <summary>A shortfall below this share of the power wanted is a solver's rounding.</summary>
     private const double Rounding = 1e-6;
@@ -29,15 +34,17 @@ internal sealed record KindTotal(
     public Func<Device, bool> Covers { get; init; } = _ => true;
 
     /// <summary>Up to this many devices, each one's own series is kept too.</summary>
-    public int MostParts => Role switch
-    {
-        TotalRole.Source or TotalRole.Store => MostPowerParts,
-        TotalRole.Level => MostLevelParts,
-        TotalRole.Status => MostStatusParts,
-        _ => 0,
-    };
+    public int MostParts =>
+        Role switch
+        {
+            TotalRole.Source or TotalRole.Store => MostPowerParts,
+            TotalRole.Level => MostLevelParts,
+            TotalRole.Status => MostStatusParts,
+            _ => 0,
+        };
 
-    public static KindTotal OfPower(string name, string label, TotalRole role) => new(name, label, role, (_, plan) => plan.PKw);
+    public static KindTotal OfPower(string name, string label, TotalRole role) =>
+        new(name, label, role, (_, plan) => plan.PKw);
 
     public static KindTotal Of(DeviceQuantity quantity, string name, string label, TotalRole role) =>
         new(name, label, role, (_, plan) => plan[quantity]) { Quantity = quantity };

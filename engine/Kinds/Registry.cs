@@ -7,7 +7,9 @@ namespace MicrogridEngine.Kinds;
 /// <summary>The kinds of device. A new kind is added here, and nowhere else outside its own files.</summary>
 internal static class Registry
 {
-    /// <summary>In the order in which a case lists its devices. The grid is last, since it meets what the others leave.</summary>
+    /// <summary>
+    /// In the order in which a case lists its devices. The grid is last, since it meets what the others leave.
+    /// </summary>
     public static DeviceKind[] All { get; } =
     [
         new GeneratorKind(),
@@ -22,13 +24,15 @@ internal static class Registry
     ];
 
     /// <summary>Every quantity that a device's schedule can give beside its power.</summary>
-    public static DeviceQuantity[] Quantities { get; } = [.. All.SelectMany(kind => kind.Quantities).DistinctBy(quantity => quantity.Name)];
+    public static DeviceQuantity[] Quantities { get; } =
+    [.. All.SelectMany(kind => kind.Quantities).DistinctBy(quantity => quantity.Name)];
 
     /// <summary>Every category of cost. Each result has them all.</summary>
     public static string[] Costs { get; } = [.. CostCategories.Shared.Union(All.SelectMany(kind => kind.Costs))];
 
     /// <summary>The amounts that the kinds' checks add up. Each result and each run's summary has them all.</summary>
-    public static NamedAmount[] Amounts { get; } = [.. All.SelectMany(kind => kind.Amounts).DistinctBy(amount => amount.Name)];
+    public static NamedAmount[] Amounts { get; } =
+    [.. All.SelectMany(kind => kind.Amounts).DistinctBy(amount => amount.Name)];
 
     public static DeviceKind Kind(this Device device)
     {

@@ -1,12 +1,24 @@
 namespace MicrogridEngine.Learning;
 
-/// <summary>The paper's network, the three that it is compared with, and the classifier of columns. docs/learning.md has their equations.</summary>
-internal enum GnnArchitecture { Attention, Pran, Mw, Dfi, Cmp }
+/// <summary>
+/// The paper's network, the three that it is compared with, and the classifier of columns. docs/learning.md has their
+/// equations.
+/// </summary>
+internal enum GnnArchitecture
+{
+    Attention,
+    Pran,
+    Mw,
+    Dfi,
+    Cmp,
+}
 
 /// <summary>A network's sizes and inputs, which decide the tensors that it has.</summary>
 internal sealed record GnnLayout(GnnArchitecture Architecture)
 {
-    public const string Column = "column", Row = "row", Objective = "objective";
+    public const string Column = "column",
+        Row = "row",
+        Objective = "objective";
 
     /// <summary>The length of a vertex's embedding.</summary>
     public int Width { get; init; } = 32;
@@ -33,9 +45,20 @@ internal sealed record GnnLayout(GnnArchitecture Architecture)
 
     /// <summary>All the features that a batch holds for a kind of vertex.</summary>
     public static string[] FeatureNames(string kind) =>
-        kind switch { Column => GraphBatch.ColumnFeatureNames, Row => GraphBatch.RowFeatureNames, _ => GraphBatch.ObjectiveFeatureNames };
+        kind switch
+        {
+            Column => GraphBatch.ColumnFeatureNames,
+            Row => GraphBatch.RowFeatureNames,
+            _ => GraphBatch.ObjectiveFeatureNames,
+        };
 
-    public int[] Features(string kind) => kind switch { Column => ColumnFeatures, Row => RowFeatures, _ => ObjectiveFeatures };
+    public int[] Features(string kind) =>
+        kind switch
+        {
+            Column => ColumnFeatures,
+            Row => RowFeatures,
+            _ => ObjectiveFeatures,
+        };
 
     /// <summary>Every tensor's name and shape. A matrix is stored by input, then output.</summary>
     public List<(string Name, int[] Shape)> Tensors()
@@ -74,11 +97,16 @@ internal sealed record GnnLayout(GnnArchitecture Architecture)
 
         return tensors;
 
-        void Layer(string name, int inputs, int outputs) => tensors.AddRange(($"{name}.weight", [inputs, outputs]), ($"{name}.bias", [outputs]));
+        void Layer(string name, int inputs, int outputs) =>
+            tensors.AddRange(($"{name}.weight", [inputs, outputs]), ($"{name}.bias", [outputs]));
 
         void Attention(string name)
         {
-            tensors.AddRange(($"{name}.neighbour", [Width, AttentionWidth]), ($"{name}.bias", [AttentionWidth]), ($"{name}.out", [AttentionWidth]));
+            tensors.AddRange(
+                ($"{name}.neighbour", [Width, AttentionWidth]),
+                ($"{name}.bias", [AttentionWidth]),
+                ($"{name}.out", [AttentionWidth])
+            );
             if (Architecture == GnnArchitecture.Attention)
             {
                 tensors.AddRange(($"{name}.own", [Width, AttentionWidth]), ($"{name}.edge", [AttentionWidth]));

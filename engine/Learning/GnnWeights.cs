@@ -4,15 +4,20 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Learning;
 
-/// <summary>A network's weights, checked against its layout. They are never changed, so threads may share them.</summary>
+/// <summary>
+/// A network's weights, checked against its layout. They are never changed, so threads may share them.
+/// </summary>
 internal sealed class GnnWeights
 {
     public const string Format = "1";
 
-    /// <summary>Names how features and labels are scaled. Weights trained under another scaling would predict nonsense.</summary>
+    /// <summary>
+    /// Names how features and labels are scaled. Weights trained under another scaling would predict nonsense.
+    /// </summary>
     public const string Scaling = "unit-features,asinh-dual-step,gap-share";
 
-    private const int MostWidth = 1024, MostRounds = 16;
+    private const int MostWidth = 1024,
+        MostRounds = 16;
 
     private static readonly ConcurrentDictionary<GnnArchitecture, GnnWeights> ShippedWeights = new();
 
@@ -37,23 +42,29 @@ internal sealed class GnnWeights
     /// <summary>The weights in a file, or without one those that are shipped.</summary>
     /// <exception cref="InputException">The file is missing or damaged, or holds another network.</exception>
     public static GnnWeights Load(GnnArchitecture wanted, string? path) =>
-        path is null ? ShippedWeights.GetOrAdd(wanted, _ => From(SafeTensors.Shipped(GnnLayout.NameOf(wanted)), wanted)) : From(SafeTensors.Read(path), wanted);
+        path is null
+            ? ShippedWeights.GetOrAdd(wanted, _ => From(SafeTensors.Shipped(GnnLayout.NameOf(wanted)), wanted))
+            : From(SafeTensors.Read(path), wanted);
 
     /// <exception cref="InputException">The file does not hold such a network.</exception>
     public static GnnWeights From(SafeTensors file, GnnArchitecture wanted)
     {
         if (!file.Metadata.TryGetValue("architecture", out string? architecture))
         {
-            throw new InputException($"{file.Source}: this is not a weights file: its metadata names no architecture. `python "
-                + "-m microgrid_engine.learn train` makes one.");
+            throw new InputException(
+                $"{file.Source}: this is not a weights file: its metadata names no architecture. `python "
+                    + "-m microgrid_engine.learn train` makes one."
+            );
         }
 
         Require("format", Format);
         Require("scaling", Scaling);
         if (architecture != GnnLayout.NameOf(wanted))
         {
-            throw new InputException($"{file.Source}: the weights are for the {Wording.Quoted(architecture)} network, and this "
-                + $"method needs the '{GnnLayout.NameOf(wanted)}' network.");
+            throw new InputException(
+                $"{file.Source}: the weights are for the {Wording.Quoted(architecture)} network, and this "
+                    + $"method needs the '{GnnLayout.NameOf(wanted)}' network."
+            );
         }
 
         GnnLayout layout = new(wanted)
@@ -67,34 +78,50 @@ internal sealed class GnnWeights
         };
         GnnWeights weights = new(layout, file.Text("recipe"), file.Get<float>);
         return file.Names.FirstOrDefault(name => !weights._tensors.ContainsKey(name)) is { } extra
-            ? throw new InputException($"{file.Source}: the tensor {Wording.Quoted(extra)} is no part of the network that the "
-                + "metadata describes.")
+            ? throw new InputException(
+                $"{file.Source}: the tensor {Wording.Quoted(extra)} is no part of the network that the "
+                    + "metadata describes."
+            )
             : weights;
 
         void Require(string key, string known)
         {
             if (file.Text(key) != known)
             {
-                throw new InputException($"{file.Source}: the weights have the {key} {Wording.Quoted(file.Text(key))}, and this "
-                    + $"version reads '{known}'. Train them again with this version.");
+                throw new InputException(
+                    $"{file.Source}: the weights have the {key} {Wording.Quoted(file.Text(key))}, and this "
+                        + $"version reads '{known}'. Train them again with this version."
+                );
             }
         }
 
         int Number(string key, int most) =>
-            int.TryParse(file.Text(key), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= most ? number
-            : throw new InputException($"{file.Source}: the {key} is {Wording.Quoted(file.Text(key))}, and must be a whole "
-                + $"number from 1 to {most}.");
+            int.TryParse(file.Text(key), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+            && number >= 1
+            && number <= most
+                ? number
+                : throw new InputException(
+                    $"{file.Source}: the {key} is {Wording.Quoted(file.Text(key))}, and must be a whole "
+                        + $"number from 1 to {most}."
+                );
 
         int[] Features(string kind)
         {
-            string[] known = GnnLayout.FeatureNames(kind), names = file.Text($"{kind}_features").Split(',');
-            return names.All(known.Contains) && names.Distinct().Count() == names.Length ? [.. names.Select(name => Array.IndexOf(known, name))]
-                : throw new InputException($"{file.Source}: the network reads the {kind} features {Wording.List(names)}; it may read "
-                    + $"each of {Wording.List(known)} once.");
+            string[] known = GnnLayout.FeatureNames(kind),
+                names = file.Text($"{kind}_features").Split(',');
+            return names.All(known.Contains) && names.Distinct().Count() == names.Length
+                ? [.. names.Select(name => Array.IndexOf(known, name))]
+                : throw new InputException(
+                    $"{file.Source}: the network reads the {kind} features {Wording.List(names)}; it may read "
+                        + $"each of {Wording.List(known)} once."
+                );
         }
     }
 
-    /// <summary>A kind's embedding matrix with a row for every feature of the batch: zeros for those that the network does not read.</summary>
+    /// <summary>
+    /// A kind's embedding matrix with a row for every feature of the batch: zeros for those that the network does not
+    /// read.
+    /// </summary>
     public float[] SpreadEmbedding(string kind)
     {
         int width = Layout.Width;
@@ -124,7 +151,10 @@ internal sealed class GnnWeights
         };
         foreach (string kind in new[] { GnnLayout.Column, GnnLayout.Row, GnnLayout.Objective })
         {
-            file.Metadata[$"{kind}_features"] = string.Join(',', Layout.Features(kind).Select(feature => GnnLayout.FeatureNames(kind)[feature]));
+            file.Metadata[$"{kind}_features"] = string.Join(
+                ',',
+                Layout.Features(kind).Select(feature => GnnLayout.FeatureNames(kind)[feature])
+            );
         }
 
         Layout.Tensors().ForEach(tensor => file.Add<float>(tensor.Name, this[tensor.Name], tensor.Shape));

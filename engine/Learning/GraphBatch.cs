@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Learning;
 
 /// <summary>
-/// The M graphs that Algorithm 2 scores in one iteration. They share their rows, their objective vertex and the master's columns,
-/// and each adds some groups of candidate columns. No vertex's features depend on which graph it is in. Arrays may be longer than their contents.
+/// The M graphs that Algorithm 2 scores in one iteration. They share their rows, their objective vertex and the
+/// master's columns, and each adds some groups of candidate columns. No vertex's features depend on which graph it is
+/// in. Arrays may be longer than their contents.
 /// </summary>
 internal sealed class GraphBatch
 {
@@ -10,13 +11,23 @@ internal sealed class GraphBatch
     public static readonly string[] ColumnFeatureNames = ["cost", "reduced_cost", "degree", "is_new", "weight"];
 
     /// <summary>The first two are the paper's.</summary>
-    public static readonly string[] RowFeatureNames = ["right_hand_side", "degree", "dual", "towards_best", "is_balance"];
+    public static readonly string[] RowFeatureNames =
+    [
+        "right_hand_side",
+        "degree",
+        "dual",
+        "towards_best",
+        "is_balance",
+    ];
 
     public static readonly string[] ObjectiveFeatureNames = ["degree"];
 
     public int RowCount { get; set; }
 
-    /// <summary>Where each group's columns begin, and last where they all end. Group 0 is the master's, and group k + 1 is aggregated column k.</summary>
+    /// <summary>
+    /// Where each group's columns begin, and last where they all end. Group 0 is the master's, and group k + 1 is
+    /// aggregated column k.
+    /// </summary>
     public int[] GroupStart { get; set; } = [0, 0];
 
     public int GroupCount => GroupStart.Length - 1;
@@ -35,7 +46,9 @@ internal sealed class GraphBatch
 
     public float[] ObjectiveFeatures { get; set; } = new float[ObjectiveFeatureNames.Length];
 
-    /// <summary>By column, the feature of its edge to the objective vertex. At exactly 0 there is no such edge.</summary>
+    /// <summary>
+    /// By column, the feature of its edge to the objective vertex. At exactly 0 there is no such edge.
+    /// </summary>
     public float[] ObjectiveEdge { get; set; } = [];
 
     /// <summary>Where each column's edges to rows begin, and last where they all end.</summary>
@@ -46,6 +59,9 @@ internal sealed class GraphBatch
 
     public float[] EdgeValue { get; set; } = [];
 
-    /// <summary>How many leading columns have the same edges to rows as when this batch was last scored, so that a device may keep its copy of them.</summary>
+    /// <summary>
+    /// How many leading columns have the same edges to rows as when this batch was last scored, so that a device may
+    /// keep its copy of them.
+    /// </summary>
     public int UnchangedColumns { get; set; }
 }

@@ -27,8 +27,12 @@ internal sealed class SafeTensors(string source = "")
     /// <summary>The weights of a network that are built into the engine.</summary>
     public static SafeTensors Shipped(string network)
     {
-        using BinaryReader reader = new(typeof(SafeTensors).Assembly.GetManifestResourceStream($"{network}.safetensors")
-            ?? throw new InputException($"This build has no weights for the '{network}' network; give a weights file."));
+        using BinaryReader reader = new(
+            typeof(SafeTensors).Assembly.GetManifestResourceStream($"{network}.safetensors")
+                ?? throw new InputException(
+                    $"This build has no weights for the '{network}' network; give a weights file."
+                )
+        );
         return Parse(reader.ReadBytes((int)reader.BaseStream.Length), $"{network}.safetensors");
     }
 
@@ -50,7 +54,10 @@ internal sealed class SafeTensors(string source = "")
 
         try
         {
-            using JsonDocument header = JsonDocument.Parse(bytes[..(int)headerLength], new() { AllowDuplicateProperties = false });
+            using JsonDocument header = JsonDocument.Parse(
+                bytes[..(int)headerLength],
+                new() { AllowDuplicateProperties = false }
+            );
             foreach (JsonProperty property in header.RootElement.EnumerateObject())
             {
                 if (property.Name != MetadataKey)
@@ -65,7 +72,15 @@ internal sealed class SafeTensors(string source = "")
                 }
             }
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException or OverflowException or IndexOutOfRangeException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or InvalidOperationException
+                        or KeyNotFoundException
+                        or FormatException
+                        or OverflowException
+                        or IndexOutOfRangeException
+            )
         {
             throw file.Damaged("its header cannot be understood");
         }
@@ -94,18 +109,25 @@ internal sealed class SafeTensors(string source = "")
 
         if (entry.Type != TypeName<T>())
         {
-            throw new InputException($"{source}: the tensor '{name}' holds {entry.Type}, and must hold {TypeName<T>()}.");
+            throw new InputException(
+                $"{source}: the tensor '{name}' holds {entry.Type}, and must hold {TypeName<T>()}."
+            );
         }
 
         return shape.Length == 0 || shape.AsSpan().SequenceEqual(entry.Shape)
             ? MemoryMarshal.Cast<byte, T>(entry.Bytes.Span).ToArray()
-            : throw new InputException($"{source}: the tensor '{name}' has the shape "
-                + $"[{Wording.Excerpt(string.Join(", ", entry.Shape))}], and must have "
-                + $"[{string.Join(", ", shape)}].");
+            : throw new InputException(
+                $"{source}: the tensor '{name}' has the shape "
+                    + $"[{Wording.Excerpt(string.Join(", ", entry.Shape))}], and must have "
+                    + $"[{string.Join(", ", shape)}]."
+            );
     }
 
     /// <exception cref="InputException">The metadata has no such entry.</exception>
-    public string Text(string key) => Metadata.TryGetValue(key, out string? text) ? text : throw new InputException($"{source}: the metadata has no '{key}'.");
+    public string Text(string key) =>
+        Metadata.TryGetValue(key, out string? text)
+            ? text
+            : throw new InputException($"{source}: the metadata has no '{key}'.");
 
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Write(string path) => AtomicFile.Write(path, Write);
@@ -113,7 +135,10 @@ internal sealed class SafeTensors(string source = "")
     public void Write(Stream stream)
     {
         // The widest values go first, so that every tensor is aligned.
-        KeyValuePair<string, Entry>[] tensors = [.. _tensors.OrderByDescending(tensor => BytesPerValue(tensor.Value.Type))];
+        KeyValuePair<string, Entry>[] tensors =
+        [
+            .. _tensors.OrderByDescending(tensor => BytesPerValue(tensor.Value.Type)),
+        ];
         ArrayBufferWriter<byte> header = new();
         using (Utf8JsonWriter json = new(header))
         {
@@ -159,28 +184,47 @@ internal sealed class SafeTensors(string source = "")
     }
 
     private static string TypeName<T>() =>
-        typeof(T) == typeof(float) ? "F32" : typeof(T) == typeof(int) ? "I32" : typeof(T) == typeof(long) || typeof(T) == typeof(ulong) ? "I64"
+        typeof(T) == typeof(float) ? "F32"
+        : typeof(T) == typeof(int) ? "I32"
+        : typeof(T) == typeof(long) || typeof(T) == typeof(ulong) ? "I64"
         : throw new NotSupportedException($"A tensor cannot hold {typeof(T).Name}.");
 
-    private static int BytesPerValue(string type) => type switch { "F32" or "I32" => 4, "I64" => 8, _ => 0 };
+    private static int BytesPerValue(string type) =>
+        type switch
+        {
+            "F32" or "I32" => 4,
+            "I64" => 8,
+            _ => 0,
+        };
 
     private Entry ParseEntry(JsonProperty tensor, ReadOnlyMemory<byte> data)
     {
-        string name = Wording.Quoted(tensor.Name), type = tensor.Value.GetProperty("dtype").GetString() ?? "";
+        string name = Wording.Quoted(tensor.Name),
+            type = tensor.Value.GetProperty("dtype").GetString() ?? "";
         int[] shape = [.. tensor.Value.GetProperty("shape").EnumerateArray().Select(length => length.GetInt32())];
         JsonElement offsets = tensor.Value.GetProperty("data_offsets");
-        long start = offsets[0].GetInt64(), end = offsets[1].GetInt64();
+        long start = offsets[0].GetInt64(),
+            end = offsets[1].GetInt64();
         if (BytesPerValue(type) == 0)
         {
-            throw new InputException($"{source}: the tensor {name} holds {Wording.Quoted(type)}; only F32, I32 and I64 can be read.");
+            throw new InputException(
+                $"{source}: the tensor {name} holds {Wording.Quoted(type)}; only F32, I32 and I64 can be read."
+            );
         }
 
-        if (start < 0 || end < start || shape.Any(length => length < 0) || end - start != (long)Size(shape) * BytesPerValue(type))
+        if (
+            start < 0
+            || end < start
+            || shape.Any(length => length < 0)
+            || end - start != (long)Size(shape) * BytesPerValue(type)
+        )
         {
             throw Damaged($"the shape and the size of the tensor {name} disagree");
         }
 
-        return end <= data.Length ? new(type, shape, data[(int)start..(int)end]) : throw Damaged($"it ends before the tensor {name} does");
+        return end <= data.Length
+            ? new(type, shape, data[(int)start..(int)end])
+            : throw Damaged($"it ends before the tensor {name} does");
     }
 
     private InputException Damaged(string cause) => new($"{source}: the safetensors file is damaged: {cause}.");

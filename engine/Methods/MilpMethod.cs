@@ -11,7 +11,9 @@ internal static class MilpMethod
     // Repairing the solver's last solution may run this far past the deadline.
     private const double RepairSeconds = 0.1;
 
-    /// <summary>Takes over from a search that ended short of the gap with time left, and says so in the method's name.</summary>
+    /// <summary>
+    /// Takes over from a search that ended short of the gap with time left, and says so in the method's name.
+    /// </summary>
     public static Proof Finish(Problem problem, Proof proof, bool hidesIncumbent = false)
     {
         if (problem.Settings.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
@@ -20,7 +22,12 @@ internal static class MilpMethod
         }
 
         Proof rest = Run(problem with { HidesIncumbent = hidesIncumbent }, proof.Bound);
-        return proof with { Method = $"{proof.Method}+{rest.Method}", Bound = rest.Bound, Nodes = proof.Nodes + rest.Nodes };
+        return proof with
+        {
+            Method = $"{proof.Method}+{rest.Method}",
+            Bound = rest.Bound,
+            Nodes = proof.Nodes + rest.Nodes,
+        };
     }
 
     /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>
@@ -38,31 +45,53 @@ internal static class MilpMethod
             Seed = search.Seed,
             NodeLimit = search.RootOnly ? 1 : null,
             Start = FirstSolution(problem),
-            GoodEnough = double.IsFinite(known) ? known + (0.99 * search.Gap * Math.Abs(known) / (1 + search.Gap)) : null,
+            GoodEnough = double.IsFinite(known)
+                ? known + (0.99 * search.Gap * Math.Abs(known) / (1 + search.Gap))
+                : null,
         };
 
         MilpOutcome outcome = Solve(problem, program, settings);
-        if ((!search.RootOnly || outcome.Status == SolverStatus.Infeasible) && !deadline.HasPassed && !IsSettled(outcome, incumbent) && known < incumbent.Cutoff)
+        if (
+            (!search.RootOnly || outcome.Status == SolverStatus.Infeasible)
+            && !deadline.HasPassed
+            && !IsSettled(outcome, incumbent)
+            && known < incumbent.Cutoff
+        )
         {
             // The solver's tolerances let through a solution that the checker refuses, or prices higher. They also
             // come on top of the gap that it is asked for, so it is now asked for half.
-            outcome = Solve(problem, program, settings with { Careful = true, RelativeGap = search.Gap / 2, Start = FirstSolution(problem) });
+            outcome = Solve(
+                problem,
+                program,
+                settings with
+                {
+                    Careful = true,
+                    RelativeGap = search.Gap / 2,
+                    Start = FirstSolution(problem),
+                }
+            );
         }
 
         if (outcome.Status == SolverStatus.Failed && incumbent.Values is null && !deadline.HasPassed)
         {
-            throw new SolverException($"{problem.Settings.Solver.Description} failed on this case for numerical reasons.");
+            throw new SolverException(
+                $"{problem.Settings.Solver.Description} failed on this case for numerical reasons."
+            );
         }
 
         double bound = IsContradicted(outcome, incumbent) ? known : Math.Max(known, outcome.Bound);
         return new(Name, bound)
         {
             Nodes = outcome.Nodes,
-            Root = search.RootOnly ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds) : null,
+            Root = search.RootOnly
+                ? new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds)
+                : null,
         };
     }
 
-    /// <summary>Whether a checked schedule costs less than the solver's bound, by more than the checker's tolerances explain.</summary>
+    /// <summary>
+    /// Whether a checked schedule costs less than the solver's bound, by more than the checker's tolerances explain.
+    /// </summary>
     internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
         outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
 
@@ -70,8 +99,14 @@ internal static class MilpMethod
     /// Whether the solver's answer is final. HiGHS's presolve has called feasible models with tiny coefficients
     /// infeasible, so that verdict counts only if the solver searched at least one node.
     /// </summary>
-    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) => !IsContradicted(outcome, incumbent)
-        && (outcome.Status == SolverStatus.Infeasible ? outcome.Nodes > 0 : incumbent.Values is not null && outcome.Bound >= Math.Min(incumbent.Cutoff, incumbent.Cost - (0.9 * incumbent.Negligible)));
+    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) =>
+        !IsContradicted(outcome, incumbent)
+        && (
+            outcome.Status == SolverStatus.Infeasible
+                ? outcome.Nodes > 0
+                : incumbent.Values is not null
+                    && outcome.Bound >= Math.Min(incumbent.Cutoff, incumbent.Cost - (0.9 * incumbent.Negligible))
+        );
 
     /// <summary>
     /// Runs the solver and offers its solution. If the checker refuses that, the powers are solved for again with its
@@ -82,7 +117,11 @@ internal static class MilpMethod
         MilpOutcome outcome = problem.Settings.Solver.Solve(program, settings, problem.Deadline);
         if (outcome.Values is { } values && !problem.Incumbent.Offer(values))
         {
-            using var repair = new Relaxation(problem.Model, problem.Settings.Solver.CreateLp(), Commitments.Fixed(problem.Model, values));
+            using var repair = new Relaxation(
+                problem.Model,
+                problem.Settings.Solver.CreateLp(),
+                Commitments.Fixed(problem.Model, values)
+            );
             if (repair.Solve(new Deadline(problem.Deadline.RemainingSeconds + RepairSeconds)) == SolverStatus.Optimal)
             {
                 problem.Incumbent.Offer(repair.Values);
@@ -95,7 +134,9 @@ internal static class MilpMethod
     /// <summary>The binaries of the incumbent, or else of the previous control step's plan.</summary>
     private static (int[] Columns, double[] Values)? FirstSolution(Problem problem)
     {
-        Domain[]? domains = problem is { Incumbent.Values: { } values, HidesIncumbent: false } ? Commitments.Fixed(problem.Model, values) : problem.Start?.CommitmentsFor(problem.Model);
+        Domain[]? domains = problem is { Incumbent.Values: { } values, HidesIncumbent: false }
+            ? Commitments.Fixed(problem.Model, values)
+            : problem.Start?.CommitmentsFor(problem.Model);
         if (domains is null)
         {
             return null;

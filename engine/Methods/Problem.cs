@@ -4,7 +4,13 @@ using MicrogridEngine.Modelling;
 namespace MicrogridEngine.Methods;
 
 /// <summary>What a method is given. It offers its solutions to the incumbent.</summary>
-internal sealed record Problem(Formulation Model, Incumbent Incumbent, SearchSettings Settings, WarmStart? Start, Deadline Deadline)
+internal sealed record Problem(
+    Formulation Model,
+    Incumbent Incumbent,
+    SearchSettings Settings,
+    WarmStart? Start,
+    Deadline Deadline
+)
 {
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
@@ -16,7 +22,9 @@ internal sealed record Problem(Formulation Model, Incumbent Incumbent, SearchSet
     public bool HidesIncumbent { get; init; }
 }
 
-/// <summary>What a method proved. The bound is in the formulation's units, and infinite if there is no solution.</summary>
+/// <summary>
+/// What a method proved. The bound is in the formulation's units, and infinite if there is no solution.
+/// </summary>
 internal sealed record Proof(string Method, double Bound)
 {
     public RootSummary? Root { get; init; }

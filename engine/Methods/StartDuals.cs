@@ -3,12 +3,17 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>What the start network's outputs stand for. Each is a dual, as a multiple of the usual price on the <see cref="RootScale"/>.</summary>
+/// <summary>
+/// What the start network's outputs stand for. Each is a dual, as a multiple of the usual price on the
+/// <see cref="RootScale"/>.
+/// </summary>
 internal sealed class StartDuals(Formulation model, HorizonGraph graph)
 {
-    private const int StepOutputs = StartNetwork.StepOutputs, DeviceOutputs = StartNetwork.DeviceOutputs;
+    private const int StepOutputs = StartNetwork.StepOutputs,
+        DeviceOutputs = StartNetwork.DeviceOutputs;
 
-    private const int FirstPowerOutput = 4, FirstStatusOutput = 7;
+    private const int FirstPowerOutput = 4,
+        FirstStatusOutput = 7;
 
     // Most duals are zero, and a row joins the master as soon as its centre is not.
     private const double Negligible = 0.03;
@@ -19,13 +24,16 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
     /// <summary>Whether the network predicts the duals of rows with this role.</summary>
     public static bool Covers(string role) => OutputOf(role) >= 0;
 
-    /// <summary>By row of the formulation, the duals that the devices' outputs stand for. The Lagrangian takes one of the wrong sign as zero.</summary>
+    /// <summary>
+    /// By row of the formulation, the duals that the devices' outputs stand for. The Lagrangian takes one of the wrong
+    /// sign as zero.
+    /// </summary>
     public double[] OfLinks(ReadOnlySpan<float> outputs)
     {
         double[] duals = new double[model.Rows.Length];
         for (int row = 0; row < duals.Length; row++)
         {
-            if (Locate(model.Rows[row]) is ( >= 0 and int place, double unit))
+            if (Locate(model.Rows[row]) is (>= 0 and int place, double unit))
             {
                 duals[row] = unit * Ratio(outputs[place]);
             }
@@ -34,14 +42,16 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
         return duals;
     }
 
-    /// <summary>The outputs that stand for these duals by row of the formulation. Those for which there is no row are NaN.</summary>
+    /// <summary>
+    /// The outputs that stand for these duals by row of the formulation. Those for which there is no row are NaN.
+    /// </summary>
     public float[] LinkLabels(ReadOnlySpan<double> duals)
     {
         float[] labels = new float[graph.Devices * graph.Steps * DeviceOutputs];
         Array.Fill(labels, float.NaN);
         for (int row = 0; row < duals.Length; row++)
         {
-            if (Locate(model.Rows[row]) is ( >= 0 and int place, double unit))
+            if (Locate(model.Rows[row]) is (>= 0 and int place, double unit))
             {
                 labels[place] = RootScale.Of(duals[row] / unit);
             }
@@ -50,7 +60,10 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
         return labels;
     }
 
-    /// <summary>By row of a decomposition by device, the duals that the steps' outputs stand for. The voltage's goes to the weakest bus.</summary>
+    /// <summary>
+    /// By row of a decomposition by device, the duals that the steps' outputs stand for. The voltage's goes to the
+    /// weakest bus.
+    /// </summary>
     public double[] OfNetwork(ReadOnlySpan<float> outputs, Decomposition parts)
     {
         var network = (FleetNetwork)parts.Derived!;
@@ -61,7 +74,10 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
             ReadOnlySpan<float> own = outputs.Slice(step * StepOutputs, StepOutputs);
             duals[network.ActiveBalance(step)] = unit * Ratio(MeritPrice(step) + own[0]);
             duals[network.ActiveBalance(step) + 1] = unit * Math.Max(0, Ratio(own[1]));
-            if (graph.WeakestBus[step] > 0 && network.RowOf(Feeder.VoltageLimit(graph.WeakestBus[step]), step) is { } row)
+            if (
+                graph.WeakestBus[step] > 0
+                && network.RowOf(Feeder.VoltageLimit(graph.WeakestBus[step]), step) is { } row
+            )
             {
                 duals[row] = unit * Math.Max(0, Ratio(own[2]));
             }
@@ -84,7 +100,12 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
             }
 
             int active = network.ActiveBalance(step);
-            ReadOnlySpan<float> own = [RootScale.Of(duals[active] / unit) - MeritPrice(step), RootScale.Of(duals[active + 1] / unit), RootScale.Of(voltage / unit)];
+            ReadOnlySpan<float> own =
+            [
+                RootScale.Of(duals[active] / unit) - MeritPrice(step),
+                RootScale.Of(duals[active + 1] / unit),
+                RootScale.Of(voltage / unit),
+            ];
             own.CopyTo(labels.AsSpan(step * StepOutputs));
         }
 
@@ -92,20 +113,21 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
     }
 
     /// <summary>Rows in kWh come first, then those in kW, then those that count statuses.</summary>
-    private static int OutputOf(string role) => role switch
-    {
-        Roles.EnergyBalance => 0,
-        "room" => 1,
-        "stock" => 2,
-        "target" => 3,
-        "ramp_up" => 4,
-        "ramp_down" => 5,
-        "headroom" => 6,
-        "starts" => 7,
-        "min_up" => 8,
-        "min_down" => 9,
-        _ => -1,
-    };
+    private static int OutputOf(string role) =>
+        role switch
+        {
+            Roles.EnergyBalance => 0,
+            "room" => 1,
+            "stock" => 2,
+            "target" => 3,
+            "ramp_up" => 4,
+            "ramp_down" => 5,
+            "headroom" => 6,
+            "starts" => 7,
+            "min_up" => 8,
+            "min_down" => 9,
+            _ => -1,
+        };
 
     private static double Ratio(float output) => Math.Abs(output) < Negligible ? 0 : RootScale.Undo(output);
 
@@ -120,7 +142,10 @@ internal sealed class StartDuals(Formulation model, HorizonGraph graph)
             return (-1, 0);
         }
 
-        double kwPerUnit = output < FirstPowerOutput ? 1 / model.Window.StepHours : output < FirstStatusOutput ? 1 : graph.RatingsKw[device];
+        double kwPerUnit =
+            output < FirstPowerOutput ? 1 / model.Window.StepHours
+            : output < FirstStatusOutput ? 1
+            : graph.RatingsKw[device];
         return ((((device * graph.Steps) + row.Key.Step) * DeviceOutputs) + output, PerKw * kwPerUnit * row.Unit);
     }
 }

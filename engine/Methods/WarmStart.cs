@@ -12,7 +12,8 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
     /// <summary>Records a solution for a horizon that begins <paramref name="shift"/> steps later.</summary>
     public static WarmStart From(Formulation model, double[] values, Proof? proof, int shift)
     {
-        Dictionary<(int, string), double?[]> commitments = [], rowDuals = [];
+        Dictionary<(int, string), double?[]> commitments = [],
+            rowDuals = [];
         Domain[] domains = MicrogridEngine.Modelling.Commitments.InUse(model, values);
         for (int index = 0; index < domains.Length; index++)
         {
@@ -50,7 +51,13 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
         }
 
         ImmutableArray<KeyedSeries> Named(Dictionary<(int Owner, string Role), double?[]> series) =>
-            [.. series.Select(entry => new KeyedSeries(OwnerName(model, entry.Key.Owner), entry.Key.Role, [.. entry.Value.AsSpan(shift..model.Steps)]))];
+            [
+                .. series.Select(entry => new KeyedSeries(
+                    OwnerName(model, entry.Key.Owner),
+                    entry.Key.Role,
+                    [.. entry.Value.AsSpan(shift..model.Steps)]
+                )),
+            ];
     }
 
     /// <summary>By variable, the value that each binary had. Those with none get <see cref="Domain.Either"/>.</summary>
@@ -58,11 +65,11 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
     {
         Func<Key, double?> find = Index(Commitments, model, holdLast: false);
         return Array.ConvertAll(model.Variables, variable => (variable.IsBinary ? find(variable.Key) : null) switch
-        {
-            null => Domain.Either,
-            > 0.5 => Domain.On,
-            _ => Domain.Off,
-        });
+            {
+                null => Domain.Either,
+                > 0.5 => Domain.On,
+                _ => Domain.Off,
+            });
     }
 
     /// <summary>By row, its dual in the formulation's units.</summary>
@@ -75,7 +82,8 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
     /// <summary>Finds a dual by its key, in the case's own units. The last step's is repeated.</summary>
     public Func<Key, double?> DualFinder(Formulation model) => Index(Duals, model, holdLast: true);
 
-    private static string OwnerName(Formulation model, int owner) => owner < 0 ? Grid.ReservedName : model.Owners[owner];
+    private static string OwnerName(Formulation model, int owner) =>
+        owner < 0 ? Grid.ReservedName : model.Owners[owner];
 
     private static Func<Key, double?> Index(ImmutableArray<KeyedSeries> series, Formulation model, bool holdLast)
     {
@@ -85,9 +93,13 @@ internal sealed record WarmStart(ImmutableArray<KeyedSeries> Commitments, Immuta
             byName[(entry.Owner, entry.Role)] = entry.Values;
         }
 
-        return key => !byName.TryGetValue((OwnerName(model, key.Owner), key.Role), out ImmutableArray<double?> values) || values.IsEmpty ? null
+        return key =>
+            !byName.TryGetValue((OwnerName(model, key.Owner), key.Role), out ImmutableArray<double?> values)
+            || values.IsEmpty
+                ? null
             : key.Step < values.Length ? values[key.Step]
-            : holdLast ? values[^1] : null;
+            : holdLast ? values[^1]
+            : null;
     }
 }
 

@@ -12,7 +12,20 @@ public sealed record Carbon
     /// <summary>The most that one horizon may emit, or null for no cap.</summary>
     public double? CapKg { get; init; }
 
-    internal static FieldTable<Carbon> Fields { get; } = new FieldTable<Carbon>(new())
-        .Optional("price_per_kg", NotNegative, c => c.PricePerKg, (c, v) => c with { PricePerKg = v }, "The cost of each kg of CO2.")
-        .Optional("cap_kg", NotNegative.OrNone(), c => c.CapKg, (c, v) => c with { CapKg = v }, "The most CO2 that one horizon may emit. By default there is no cap.");
+    internal static FieldTable<Carbon> Fields { get; } =
+        new FieldTable<Carbon>(new())
+            .Optional(
+                "price_per_kg",
+                NotNegative,
+                c => c.PricePerKg,
+                (c, v) => c with { PricePerKg = v },
+                "The cost of each kg of CO2."
+            )
+            .Optional(
+                "cap_kg",
+                NotNegative.OrNone(),
+                c => c.CapKg,
+                (c, v) => c with { CapKg = v },
+                "The most CO2 that one horizon may emit. By default there is no cap."
+            );
 }

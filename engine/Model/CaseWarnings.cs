@@ -39,20 +39,34 @@ internal sealed class CaseWarnings(MicrogridCase site)
     }
 
     public ImmutableArray<string> ToImmutable(IEnumerable<string> aboutSeries) =>
-        [.. site.TableWarnings, .. Abridged([.. aboutSeries.Distinct()]), .. warnings, .. UnnamedDevices(), .. ReactiveSupply()];
+        [
+            .. site.TableWarnings,
+            .. Abridged([.. aboutSeries.Distinct()]),
+            .. warnings,
+            .. UnnamedDevices(),
+            .. ReactiveSupply(),
+        ];
 
-    private static List<string> Abridged(List<string> aboutSeries) => aboutSeries.Count <= MostSeriesWarnings
-        ? aboutSeries
-        : [.. aboutSeries[..MostSeriesWarnings], $"The series have {Wording.Count(aboutSeries.Count - MostSeriesWarnings, "more warning")}."];
+    private static List<string> Abridged(List<string> aboutSeries) =>
+        aboutSeries.Count <= MostSeriesWarnings
+            ? aboutSeries
+            :
+            [
+                .. aboutSeries[..MostSeriesWarnings],
+                $"The series have {Wording.Count(aboutSeries.Count - MostSeriesWarnings, "more warning")}.",
+            ];
 
     private static bool LacksReactiveSupply(MicrogridCase window, int step) =>
         !window.DevicesAs<IReactiveSource>().Prepend(window.Link).Any(source => source.CanSupplyReactiveIn(step))
         && window.Loads.Sum(load => load.QKvar[step]) > 0;
 
-    private IEnumerable<string> UnnamedDevices() => devicesByField
-        .Where(field => field.Value.Count > MostDevicesNamed)
-        .Select(field => $"The warning about {field.Key} applies to "
-            + $"{Wording.Count(field.Value.Count - MostDevicesNamed, "more device")}.");
+    private IEnumerable<string> UnnamedDevices() =>
+        devicesByField
+            .Where(field => field.Value.Count > MostDevicesNamed)
+            .Select(field =>
+                $"The warning about {field.Key} applies to "
+                + $"{Wording.Count(field.Value.Count - MostDevicesNamed, "more device")}."
+            );
 
     private IEnumerable<string> ReactiveSupply()
     {

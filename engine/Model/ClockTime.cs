@@ -3,7 +3,10 @@ using MicrogridEngine.Tables;
 
 namespace MicrogridEngine.Model;
 
-/// <summary>When a device arrives, leaves, may start or must end: a date and time, or a time of day that the case's start puts on a day.</summary>
+/// <summary>
+/// When a device arrives, leaves, may start or must end: a date and time, or a time of day that the case's start puts
+/// on a day.
+/// </summary>
 /// <param name="Time">The time. For a time of day, its date is the first of the calendar.</param>
 /// <param name="IsTimeOfDay">Whether it has no date.</param>
 internal sealed record ClockTime(Timestamp Time, bool IsTimeOfDay = false)
@@ -12,11 +15,16 @@ internal sealed record ClockTime(Timestamp Time, bool IsTimeOfDay = false)
     public static ClockTime? TimeOfDay(ReadOnlySpan<char> text)
     {
         WrittenTime time = default;
-        return TimeText.TryParseClock(text, ref time) && time is { IsRange: false, Offset: null } ? new(new(new DateTime(time.TimeOfDay % TimeSpan.TicksPerDay)), IsTimeOfDay: true) : null;
+        return TimeText.TryParseClock(text, ref time) && time is { IsRange: false, Offset: null }
+            ? new(new(new DateTime(time.TimeOfDay % TimeSpan.TicksPerDay)), IsTimeOfDay: true)
+            : null;
     }
 
-    public override string ToString() => IsTimeOfDay ? Time.Clock.ToString("HH:mm:ss", CultureInfo.InvariantCulture) : Time.ToString();
+    public override string ToString() =>
+        IsTimeOfDay ? Time.Clock.ToString("HH:mm:ss", CultureInfo.InvariantCulture) : Time.ToString();
 }
 
-/// <summary>One end of a device's stay or window: a clock time if it has one, or else minutes from the case's start.</summary>
+/// <summary>
+/// One end of a device's stay or window: a clock time if it has one, or else minutes from the case's start.
+/// </summary>
 internal readonly record struct Moment(string Field, double Minute, ClockTime? Clock);

@@ -28,17 +28,25 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
             peak = market.Charges.Sum(charge => charge.PerKw);
         }
 
-        double stored = site.Storage.Where(store => store.DischargeKw > 0)
-            .Select(store => store.WearPerKwh
-                + (Math.Max(source / store.ChargeEfficiency, store.EndValuePerKwh) / store.DischargeEfficiency))
-            .Append(0).Max();
+        double stored = site
+            .Storage.Where(store => store.DischargeKw > 0)
+            .Select(store =>
+                store.WearPerKwh
+                + (Math.Max(source / store.ChargeEfficiency, store.EndValuePerKwh) / store.DischargeEfficiency)
+            )
+            .Append(0)
+            .Max();
         return new(Math.Max(source, stored), peak, site.HorizonSteps * site.StepHours);
     }
 
-    /// <summary>A default penalty: its usual value where that is above the cost, and else well above the cost.</summary>
+    /// <summary>
+    /// A default penalty: its usual value where that is above the cost, and else well above the cost.
+    /// </summary>
     public static double DefaultAbove(double cost, double usual) => usual > cost ? usual : Margin * cost;
 
-    /// <summary>The cost of a kWh of a demand that lasts some hours, and so spreads the demand charges over them.</summary>
+    /// <summary>
+    /// The cost of a kWh of a demand that lasts some hours, and so spreads the demand charges over them.
+    /// </summary>
     public double PerKwhOver(double hours) =>
         EnergyPerKwh + (PeakPerKw > 0 && hours > 0 ? PeakPerKw / Math.Min(hours, HorizonHours) : 0);
 }

@@ -16,7 +16,8 @@ internal static class Island
     /// </summary>
     public static IEnumerable<int> StepsNeedingGenerator(MicrogridCase window)
     {
-        int[] islanded = window is { Grid: null, MinGridForming: 0 } ? []
+        int[] islanded = window is { Grid: null, MinGridForming: 0 }
+            ? []
             : [.. Enumerable.Range(0, window.HorizonSteps).Where(window.IsIsland)];
         bool isHeld = islanded.Length == 0 || window.DevicesAs<IGridFormer>().Any(unit => unit.HoldsEveryOutage);
         return isHeld ? [] : islanded.Where(step => StandingUnits(window, step) == 0);

@@ -11,8 +11,15 @@ public sealed partial record MicrogridCase
 
     // The devices are always visited in this order, whichever list is set first. Any further kinds follow these.
     private static readonly SmallMap<Type, Device[]?> NoDevices = new([
-        Empty<Generator>(), Empty<Storage>(), Empty<Renewable>(), Empty<Load>(),
-        Empty<Vehicle>(), Empty<Appliance>(), Empty<ThermalLoad>(), Empty<CustomDevice>()]);
+        Empty<Generator>(),
+        Empty<Storage>(),
+        Empty<Renewable>(),
+        Empty<Load>(),
+        Empty<Vehicle>(),
+        Empty<Appliance>(),
+        Empty<ThermalLoad>(),
+        Empty<CustomDevice>(),
+    ]);
 
     /// <summary>A label for results.</summary>
     public string Name { get; init; } = "case";
@@ -23,7 +30,9 @@ public sealed partial record MicrogridCase
     /// <summary>The number of steps that one solve schedules.</summary>
     public required int HorizonSteps { get; init; }
 
-    /// <summary>The time from which arrays and minute fields count. By default, the latest first row of the series.</summary>
+    /// <summary>
+    /// The time from which arrays and minute fields count. By default, the latest first row of the series.
+    /// </summary>
     public Timestamp? Start { get; init; }
 
     /// <summary>The IANA name of the zone for times without an offset.</summary>
@@ -47,32 +56,66 @@ public sealed partial record MicrogridCase
     /// <summary>The headroom to keep.</summary>
     public Reserve? Reserve { get; init; }
 
-    /// <summary>The fewest grid-forming units that must be on in each islanded step. A store always counts as on.</summary>
+    /// <summary>
+    /// The fewest grid-forming units that must be on in each islanded step. A store always counts as on.
+    /// </summary>
     public int MinGridForming { get; init; }
 
     /// <summary>The units that can be switched on and off.</summary>
-    public ImmutableArray<Generator> Generators { get => ListOf<Generator>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Generator> Generators
+    {
+        get => ListOf<Generator>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The batteries and other stores.</summary>
-    public ImmutableArray<Storage> Storage { get => ListOf<Storage>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Storage> Storage
+    {
+        get => ListOf<Storage>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The solar and wind plants.</summary>
-    public ImmutableArray<Renewable> Renewables { get => ListOf<Renewable>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Renewable> Renewables
+    {
+        get => ListOf<Renewable>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The critical and interruptible loads.</summary>
-    public ImmutableArray<Load> Loads { get => ListOf<Load>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Load> Loads
+    {
+        get => ListOf<Load>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The charging stays of electric vehicles.</summary>
-    public ImmutableArray<Vehicle> Vehicles { get => ListOf<Vehicle>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Vehicle> Vehicles
+    {
+        get => ListOf<Vehicle>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The appliances that run once, unbroken.</summary>
-    public ImmutableArray<Appliance> Appliances { get => ListOf<Appliance>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<Appliance> Appliances
+    {
+        get => ListOf<Appliance>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>Heat pumps, water heaters and coolers.</summary>
-    public ImmutableArray<ThermalLoad> ThermalLoads { get => ListOf<ThermalLoad>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<ThermalLoad> ThermalLoads
+    {
+        get => ListOf<ThermalLoad>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>Devices of your own kinds. They are code, so a case that has any cannot be saved.</summary>
-    public ImmutableArray<CustomDevice> CustomDevices { get => ListOf<CustomDevice>(); init => Lists = ListsWith(value); }
+    public ImmutableArray<CustomDevice> CustomDevices
+    {
+        get => ListOf<CustomDevice>();
+        init => Lists = ListsWith(value);
+    }
 
     /// <summary>The version of the case format.</summary>
     internal int? Format { get; init; } = CurrentFormat;
@@ -83,7 +126,9 @@ public sealed partial record MicrogridCase
     /// <summary>The series files, as the case's file lists them.</summary>
     internal ImmutableArray<SeriesFile> SeriesFiles { get; init; } = [];
 
-    /// <summary>The full paths of the device tables and series files that the case's JSON names, which no output may replace.</summary>
+    /// <summary>
+    /// The full paths of the device tables and series files that the case's JSON names, which no output may replace.
+    /// </summary>
     internal ImmutableArray<string> NamedFiles { get; init; } = [];
 
     /// <summary>What the user should know of how its device tables were read.</summary>
@@ -104,7 +149,9 @@ public sealed partial record MicrogridCase
     /// <summary>The devices, and last the link to the grid.</summary>
     internal IEnumerable<Device> DevicesAndGrid => Devices.Append(Link);
 
-    /// <summary>By the type of its record, each kind's devices. A list is null if it was set to an uninitialised array.</summary>
+    /// <summary>
+    /// By the type of its record, each kind's devices. A list is null if it was set to an uninitialised array.
+    /// </summary>
     private SmallMap<Type, Device[]?> Lists { get; init; } = NoDevices;
 
     /// <summary>The devices of one kind.</summary>
@@ -115,7 +162,9 @@ public sealed partial record MicrogridCase
     internal MicrogridCase WithList<T>(ImmutableArray<T> devices)
         where T : Device => this with { Lists = ListsWith(devices) };
 
-    /// <summary>The devices that have a role, such as <see cref="IGridFormer"/>. Kinds without it are skipped whole.</summary>
+    /// <summary>
+    /// The devices that have a role, such as <see cref="IGridFormer"/>. Kinds without it are skipped whole.
+    /// </summary>
     internal IEnumerable<TRole> DevicesAs<TRole>()
         where TRole : class => Lists.Entries.SelectMany(list => list.Value as TRole[] ?? []);
 
@@ -130,7 +179,8 @@ public sealed partial record MicrogridCase
         || Generators.Any(unit => unit.HoldsIsland && unit.Available[step] == 1);
 
     /// <summary>The number of steps that a duration covers.</summary>
-    internal int StepsCovering(double minutes) => (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);
+    internal int StepsCovering(double minutes) =>
+        (int)Math.Clamp(Math.Ceiling((minutes / StepMinutes) - 1e-9), 0, int.MaxValue / 2);
 
     private static KeyValuePair<Type, Device[]?> Empty<T>()
         where T : Device => new(typeof(T), Array.Empty<T>());

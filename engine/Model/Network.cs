@@ -26,14 +26,59 @@ public sealed partial record Network
     /// <summary>The lines, which form one tree.</summary>
     public required ImmutableArray<Line> Lines { get; init; }
 
-    internal static FieldTable<Network> Fields { get; } = new FieldTable<Network>(new() { BaseKv = 1, Root = "", Lines = [] })
-        .Required("base_kv", new NumberType(1e-6), n => n.BaseKv, (n, v) => n with { BaseKv = v }, "The line-to-line base voltage.")
-        .Required("root", Name, n => n.Root, (n, v) => n with { Root = v }, "The bus that holds the voltage and the link to the grid.")
-        .Optional("root_voltage_pu", Positive, n => n.RootVoltagePu, (n, v) => n with { RootVoltagePu = v }, "The voltage held at the root.")
-        .Optional("v_min_pu", NotNegative, n => n.VMinPu, (n, v) => n with { VMinPu = v }, "The lowest voltage allowed at any bus but the root.")
-        .Optional("v_max_pu", Positive, n => n.VMaxPu, (n, v) => n with { VMaxPu = v }, "The highest voltage allowed at any bus but the root.")
-        .Required("lines", Line.Fields.List(), n => n.Lines, (n, v) => n with { Lines = v }, "The lines, which form one tree.")
-        .Rules(n => n.ValidateTogether());
+    private static Network Blank =>
+        new()
+        {
+            BaseKv = 1,
+            Root = "",
+            Lines = [],
+        };
+
+    internal static FieldTable<Network> Fields { get; } =
+        new FieldTable<Network>(Blank)
+            .Required(
+                "base_kv",
+                new NumberType(1e-6),
+                n => n.BaseKv,
+                (n, v) => n with { BaseKv = v },
+                "The line-to-line base voltage."
+            )
+            .Required(
+                "root",
+                Name,
+                n => n.Root,
+                (n, v) => n with { Root = v },
+                "The bus that holds the voltage and the link to the grid."
+            )
+            .Optional(
+                "root_voltage_pu",
+                Positive,
+                n => n.RootVoltagePu,
+                (n, v) => n with { RootVoltagePu = v },
+                "The voltage held at the root."
+            )
+            .Optional(
+                "v_min_pu",
+                NotNegative,
+                n => n.VMinPu,
+                (n, v) => n with { VMinPu = v },
+                "The lowest voltage allowed at any bus but the root."
+            )
+            .Optional(
+                "v_max_pu",
+                Positive,
+                n => n.VMaxPu,
+                (n, v) => n with { VMaxPu = v },
+                "The highest voltage allowed at any bus but the root."
+            )
+            .Required(
+                "lines",
+                Line.Fields.List(),
+                n => n.Lines,
+                (n, v) => n with { Lines = v },
+                "The lines, which form one tree."
+            )
+            .Rules(n => n.ValidateTogether());
 
     internal HashSet<string> BusNames() => [Root, .. Lines.SelectMany(line => new[] { line.From, line.To })];
 
@@ -62,10 +107,26 @@ public sealed record Line
     /// <summary>The most active power that it carries either way, or null for no limit.</summary>
     public double? LimitKw { get; init; }
 
-    internal static FieldTable<Line> Fields { get; } = new FieldTable<Line>(new() { From = "", To = "", ROhm = 0, XOhm = 0 })
-        .Required("from", Name, l => l.From, (l, v) => l with { From = v }, "The bus at one end.")
-        .Required("to", Name, l => l.To, (l, v) => l with { To = v }, "The bus at the other end.")
-        .Required("r_ohm", NotNegative, l => l.ROhm, (l, v) => l with { ROhm = v }, "The resistance.")
-        .Required("x_ohm", Number, l => l.XOhm, (l, v) => l with { XOhm = v }, "The reactance.")
-        .Optional("limit_kw", NotNegative.OrNone(), l => l.LimitKw, (l, v) => l with { LimitKw = v }, "The most active power that it carries either way. By default there is no limit.");
+    private static Line Blank =>
+        new()
+        {
+            From = "",
+            To = "",
+            ROhm = 0,
+            XOhm = 0,
+        };
+
+    internal static FieldTable<Line> Fields { get; } =
+        new FieldTable<Line>(Blank)
+            .Required("from", Name, l => l.From, (l, v) => l with { From = v }, "The bus at one end.")
+            .Required("to", Name, l => l.To, (l, v) => l with { To = v }, "The bus at the other end.")
+            .Required("r_ohm", NotNegative, l => l.ROhm, (l, v) => l with { ROhm = v }, "The resistance.")
+            .Required("x_ohm", Number, l => l.XOhm, (l, v) => l with { XOhm = v }, "The reactance.")
+            .Optional(
+                "limit_kw",
+                NotNegative.OrNone(),
+                l => l.LimitKw,
+                (l, v) => l with { LimitKw = v },
+                "The most active power that it carries either way. By default there is no limit."
+            );
 }

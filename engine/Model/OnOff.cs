@@ -7,7 +7,10 @@ internal static class OnOff
 {
     private const double Rounding = 1e-9;
 
-    /// <summary>Maps such a value. When a series or a table is cut to a window, a step in which it changes has a mean between 0 and 1, and becomes <paramref name="partStep"/>.</summary>
+    /// <summary>
+    /// Maps such a value. When a series or a table is cut to a window, a step in which it changes has a mean between 0
+    /// and 1, and becomes <paramref name="partStep"/>.
+    /// </summary>
     public static StepValue Map(ValueMap map, string field, StepValue value, int partStep)
     {
         if (value.Table is { } table)
@@ -19,9 +22,14 @@ internal static class OnOff
         }
 
         StepValue mapped = map(field, value);
-        return (value.Source is null && value.Table is null) || mapped.Entries.IsDefault ? mapped : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
+        return (value.Source is null && value.Table is null) || mapped.Entries.IsDefault
+            ? mapped
+            : StepValue.Sharing([.. mapped.Entries.Select(Whole)]);
 
-        double Whole(double mean) => Math.Abs(mean - Math.Round(mean)) <= Rounding ? Math.Round(mean) : mean is > 0 and < 1 ? partStep : mean;
+        double Whole(double mean) =>
+            Math.Abs(mean - Math.Round(mean)) <= Rounding ? Math.Round(mean)
+            : mean is > 0 and < 1 ? partStep
+            : mean;
     }
 
     public static void ValidateSteps(string field, StepValue value, int steps)
@@ -30,7 +38,10 @@ internal static class OnOff
         {
             if (value[step] is not (0 or 1))
             {
-                throw new FieldException(field, $"must be 0 or 1, but is {Wording.Number(value[step])}") { Step = value.IsConstant ? null : step };
+                throw new FieldException(field, $"must be 0 or 1, but is {Wording.Number(value[step])}")
+                {
+                    Step = value.IsConstant ? null : step,
+                };
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace MicrogridEngine.Model;
 
-/// <summary>How a horizon in closed loop differs from a case solved on its own. The solvers and the checker both obey it.</summary>
+/// <summary>
+/// How a horizon in closed loop differs from a case solved on its own. The solvers and the checker both obey it.
+/// </summary>
 internal sealed record OperatingRules
 {
     public static OperatingRules Strict { get; } = new();
@@ -17,5 +19,6 @@ internal sealed record OperatingRules
     public ImmutableDictionary<string, bool> FirstStepStatus { get; init; } = ImmutableDictionary<string, bool>.Empty;
 
     /// <summary>By bus, voltage limits that replace the network's.</summary>
-    public ImmutableDictionary<string, (double Least, double Most)> VoltageLimitsPu { get; init; } = ImmutableDictionary<string, (double, double)>.Empty;
+    public ImmutableDictionary<string, (double Least, double Most)> VoltageLimitsPu { get; init; } =
+        ImmutableDictionary<string, (double, double)>.Empty;
 }

@@ -7,15 +7,20 @@ namespace MicrogridEngine;
 /// <summary>What it costs to leave energy unserved or unused. A null price takes its default.</summary>
 public sealed record Penalties
 {
-    private const double UsualInterruptible = 2, CriticalFactor = 50;
+    private const double UsualInterruptible = 2,
+        CriticalFactor = 50;
 
-    /// <summary>The price of shed interruptible load. The default is 2, or more where serving costs that much.</summary>
+    /// <summary>
+    /// The price of shed interruptible load. The default is 2, or more where serving costs that much.
+    /// </summary>
     public double? InterruptibleLoadPerKwh { get; init; }
 
     /// <summary>The price of renewable energy left unused.</summary>
     public double RenewablePerKwh { get; init; }
 
-    /// <summary>The price of critical load shed in an emergency. The default is 50 times the interruptible price.</summary>
+    /// <summary>
+    /// The price of critical load shed in an emergency. The default is 50 times the interruptible price.
+    /// </summary>
     public double? CriticalLoadPerKwh { get; init; }
 
     /// <summary>In a window, what the defaults must stay above.</summary>
@@ -33,11 +38,29 @@ public sealed record Penalties
         }
     }
 
-    internal static FieldTable<Penalties> Fields { get; } = new FieldTable<Penalties>(new())
-        .Optional("interruptible_load_per_kwh", NotNegative.OrNone(), p => p.InterruptibleLoadPerKwh, (p, v) => p with { InterruptibleLoadPerKwh = v }, "The price of shed interruptible load; by default 2, or more where serving costs that much.")
-        .Optional("renewable_per_kwh", NotNegative, p => p.RenewablePerKwh, (p, v) => p with { RenewablePerKwh = v }, "The price of renewable energy left unused.")
-        .Optional("critical_load_per_kwh", NotNegative.OrNone(), p => p.CriticalLoadPerKwh, (p, v) => p with { CriticalLoadPerKwh = v }, "The price of critical load shed in an emergency; "
-            + "by default 50 times the interruptible price.");
+    internal static FieldTable<Penalties> Fields { get; } =
+        new FieldTable<Penalties>(new())
+            .Optional(
+                "interruptible_load_per_kwh",
+                NotNegative.OrNone(),
+                p => p.InterruptibleLoadPerKwh,
+                (p, v) => p with { InterruptibleLoadPerKwh = v },
+                "The price of shed interruptible load; by default 2, or more where serving costs that much."
+            )
+            .Optional(
+                "renewable_per_kwh",
+                NotNegative,
+                p => p.RenewablePerKwh,
+                (p, v) => p with { RenewablePerKwh = v },
+                "The price of renewable energy left unused."
+            )
+            .Optional(
+                "critical_load_per_kwh",
+                NotNegative.OrNone(),
+                p => p.CriticalLoadPerKwh,
+                (p, v) => p with { CriticalLoadPerKwh = v },
+                "The price of critical load shed in an emergency; " + "by default 50 times the interruptible price."
+            );
 
     /// <summary>The interruptible penalty of a demand that lasts only some hours.</summary>
     internal double InterruptibleOver(double hours) =>

@@ -1,7 +1,7 @@
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
@@ -14,9 +14,22 @@ public sealed record Reserve
     /// <summary>The price of each kW short for an hour. By default, the interruptible penalty.</summary>
     public double? PenaltyPerKwh { get; init; }
 
-    internal static FieldTable<Reserve> Fields { get; } = new FieldTable<Reserve>(new() { UpKw = 0 })
-        .Required("up_kw", NotNegativeValue, r => r.UpKw, (r, v) => r with { UpKw = v }, "The headroom wanted in each step.")
-        .Optional("penalty_per_kwh", NotNegative.OrNone(), r => r.PenaltyPerKwh, (r, v) => r with { PenaltyPerKwh = v }, "The price of each kW short for an hour; by default the interruptible penalty.");
+    internal static FieldTable<Reserve> Fields { get; } =
+        new FieldTable<Reserve>(new() { UpKw = 0 })
+            .Required(
+                "up_kw",
+                NotNegativeValue,
+                r => r.UpKw,
+                (r, v) => r with { UpKw = v },
+                "The headroom wanted in each step."
+            )
+            .Optional(
+                "penalty_per_kwh",
+                NotNegative.OrNone(),
+                r => r.PenaltyPerKwh,
+                (r, v) => r with { PenaltyPerKwh = v },
+                "The price of each kW short for an hour; by default the interruptible penalty."
+            );
 
     /// <inheritdoc cref="Device.MapValues"/>
     internal Reserve MapValues(ValueMap map) => this with { UpKw = map("reserve.up_kw", UpKw) };

@@ -14,17 +14,22 @@ internal sealed class SiteClock
     private readonly double stepTicks;
     private readonly string? file;
 
-    /// <summary>Puts step 0 at <paramref name="requestedStart"/>, or else at the case's own start. The series are already in its zone.</summary>
+    /// <summary>
+    /// Puts step 0 at <paramref name="requestedStart"/>, or else at the case's own start. The series are already in its
+    /// zone.
+    /// </summary>
     public SiteClock(MicrogridCase site, Timestamp? requestedStart)
     {
         zone = ClockZone.Find(site.TimeZone);
         stepTicks = site.StepMinutes * TimeSpan.TicksPerMinute;
         file = site.SourceFile;
-        Timestamp? written = Place("start", site.Start), requested = Place("the start asked for", requestedStart);
+        Timestamp? written = Place("start", site.Start),
+            requested = Place("the start asked for", requestedStart);
         RequireOneKind([
             ("start", written),
             ("the start asked for", requested),
-            .. site.Series.Tables.Select(table => (table.Label, (Timestamp?)table.TimeOf(table.First)))]);
+            .. site.Series.Tables.Select(table => (table.Label, (Timestamp?)table.TimeOf(table.First))),
+        ]);
 
         Timestamp? latestFirstRow = site.Series.CommonStart();
         origin = written ?? latestFirstRow ?? requested;
@@ -35,8 +40,11 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
-    /// <summary>The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.</summary>
-    public long TicksAt(long step) => (start?.Ticks ?? 0) + (long)Math.Clamp(Math.Round(step * stepTicks), long.MinValue / 2, long.MaxValue / 2);
+    /// <summary>
+    /// The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.
+    /// </summary>
+    public long TicksAt(long step) =>
+        (start?.Ticks ?? 0) + (long)Math.Clamp(Math.Round(step * stepTicks), long.MinValue / 2, long.MaxValue / 2);
 
     public Timestamp? TimeAt(int step) =>
         start is null ? null
@@ -46,7 +54,10 @@ internal sealed class SiteClock
     /// <summary>The time on the site's own clock at some ticks.</summary>
     public Timestamp LocalTime(long ticks) => Timestamp.At(ticks, zone, (origin ?? start)?.Offset);
 
-    /// <summary>The ticks at which the clocks next change, or <paramref name="limit"/> if that is sooner. It may lie up to a day ahead.</summary>
+    /// <summary>
+    /// The ticks at which the clocks next change, or <paramref name="limit"/> if that is sooner. It may lie up to a day
+    /// ahead.
+    /// </summary>
     public long SteadyUntil(long ticks, long limit)
     {
         TimeSpan? offset = LocalTime(ticks).Offset;
@@ -64,7 +75,9 @@ internal sealed class SiteClock
         return limit;
     }
 
-    /// <summary>The minutes from the case's start to the two ends of a stay or a window, either of which may be a clock time.</summary>
+    /// <summary>
+    /// The minutes from the case's start to the two ends of a stay or a window, either of which may be a clock time.
+    /// </summary>
     public (double From, double To) Minutes(Moment from, Moment to)
     {
         // Times of day fall on the day of the start, or on the next if they would both be past.
@@ -78,7 +91,10 @@ internal sealed class SiteClock
         }
     }
 
-    /// <summary>A time on this clock. Of one that the clocks repeat, it is the first that is not before <paramref name="earliestTicks"/>.</summary>
+    /// <summary>
+    /// A time on this clock. Of one that the clocks repeat, it is the first that is not before
+    /// <paramref name="earliestTicks"/>.
+    /// </summary>
     public Timestamp Locate(string field, Timestamp time, long earliestTicks = long.MinValue + 1)
     {
         Timestamp placed = Place(field, time, earliestTicks - 1)!.Value;
@@ -99,12 +115,18 @@ internal sealed class SiteClock
         string? without = Array.Find(times, entry => entry.Time is { Offset: null }).Source;
         if (with is not null && without is not null)
         {
-            throw new FieldException("time_zone", $"is needed, since {with} has an offset from UTC and {without} has none; "
-                + "set it, or give every time an offset");
+            throw new FieldException(
+                "time_zone",
+                $"is needed, since {with} has an offset from UTC and {without} has none; "
+                    + "set it, or give every time an offset"
+            );
         }
     }
 
-    /// <summary>A time of day, or a time that the clocks repeat, is the first such that is not before <paramref name="earliest"/>.</summary>
+    /// <summary>
+    /// A time of day, or a time that the clocks repeat, is the first such that is not before
+    /// <paramref name="earliest"/>.
+    /// </summary>
     private double MinutesTo(Moment moment, double? earliest, int day)
     {
         if (moment.Clock is not { Time: var time } clock)
@@ -113,26 +135,42 @@ internal sealed class SiteClock
         }
 
         Timestamp zero = origin ?? throw new FieldException(moment.Field, "is a clock time, so the case needs a start");
-        long least = zero.Ticks + (long)Math.Clamp((earliest ?? 0) * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
+        long least =
+            zero.Ticks
+            + (long)Math.Clamp((earliest ?? 0) * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
         if (clock.IsTimeOfDay)
         {
             DateTime from = Timestamp.At(least, zone, zero.Offset).Clock;
             long days = day + (earliest is not null && time.Clock.TimeOfDay <= from.TimeOfDay ? 1 : 0);
-            time = Timestamp.At(from.Date.Ticks + time.Clock.Ticks + (days * TimeSpan.TicksPerDay), zone: null, offset: null) with { Offset = zone is null ? zero.Offset : null };
+            time = Timestamp.At(
+                from.Date.Ticks + time.Clock.Ticks + (days * TimeSpan.TicksPerDay),
+                zone: null,
+                offset: null
+            ) with
+            {
+                Offset = zone is null ? zero.Offset : null,
+            };
         }
 
-        time = time.Offset is null && zone is not null ? zone.PlaceOrAtChange(time.Clock, earliest is null ? long.MinValue : least - 1) : time;
+        time =
+            time.Offset is null && zone is not null
+                ? zone.PlaceOrAtChange(time.Clock, earliest is null ? long.MinValue : least - 1)
+                : time;
         return time.Offset.HasValue == zero.Offset.HasValue
             ? (time.Ticks - zero.Ticks) / (double)TimeSpan.TicksPerMinute
-            : throw new FieldException(moment.Field, $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; "
-                + "set the case's time_zone");
+            : throw new FieldException(
+                moment.Field,
+                $"is {time} and the case starts at {zero}, one with an offset from UTC and one without; "
+                    + "set the case's time_zone"
+            );
     }
 
-    private Timestamp? Place(string field, Timestamp? time, long afterTicks = long.MinValue) => time switch
-    {
-        { IsValid: false } => throw new FieldException(field, "has an offset from UTC that no clock has"),
-        { Offset: null, Clock: var clock } when zone is not null =>
-            zone.Place(clock, afterTicks) ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
-        _ => time,
-    };
+    private Timestamp? Place(string field, Timestamp? time, long afterTicks = long.MinValue) =>
+        time switch
+        {
+            { IsValid: false } => throw new FieldException(field, "has an offset from UTC that no clock has"),
+            { Offset: null, Clock: var clock } when zone is not null => zone.Place(clock, afterTicks)
+                ?? throw new FieldException(field, $"{time} does not exist in {zone.Id}, where the clocks skip it"),
+            _ => time,
+        };
 }

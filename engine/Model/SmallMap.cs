@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Model;
 
 /// <summary>
-/// An immutable map of a few entries, in the order in which their keys were first set. Unlike a dictionary it is equal to
-/// another with the same entries, so a record that holds one keeps its value equality, and a fleet can afford one per device.
+/// An immutable map of a few entries, in the order in which their keys were first set. Unlike a dictionary it is equal
+/// to another with the same entries, so a record that holds one keeps its value equality, and a fleet can afford one
+/// per device.
 /// </summary>
 internal readonly record struct SmallMap<TKey, TValue>(KeyValuePair<TKey, TValue>[]? Pairs)
     where TKey : class
@@ -11,9 +12,10 @@ internal readonly record struct SmallMap<TKey, TValue>(KeyValuePair<TKey, TValue
 
     public TValue this[TKey key, TValue absent] => IndexOf(key) is >= 0 and int index ? Pairs![index].Value : absent;
 
-    public SmallMap<TKey, TValue> With(TKey key, TValue value) => IndexOf(key) is >= 0 and int index
-        ? new([.. Entries.AsSpan(..index), new(key, value), .. Entries.AsSpan(index + 1)])
-        : new([.. Entries, new(key, value)]);
+    public SmallMap<TKey, TValue> With(TKey key, TValue value) =>
+        IndexOf(key) is >= 0 and int index
+            ? new([.. Entries.AsSpan(..index), new(key, value), .. Entries.AsSpan(index + 1)])
+            : new([.. Entries, new(key, value)]);
 
     public SmallMap<TKey, TValue> With(IEnumerable<KeyValuePair<TKey, TValue>>? more) =>
         (more ?? []).Aggregate(this, (map, entry) => map.With(entry.Key, entry.Value));

@@ -3,10 +3,19 @@ using MicrogridEngine.Series;
 
 namespace MicrogridEngine;
 
-/// <summary>A quantity that may change from step to step: a constant, one entry per step, a column of the case's series, or a time-of-use table.</summary>
+/// <summary>
+/// A quantity that may change from step to step: a constant, one entry per step, a column of the case's series, or a
+/// time-of-use table.
+/// </summary>
 public readonly struct StepValue : IEquatable<StepValue>
 {
-    private StepValue(double offset, double scale, ImmutableArray<double> entries, SeriesSource? source, TimeOfUseTable? table = null)
+    private StepValue(
+        double offset,
+        double scale,
+        ImmutableArray<double> entries,
+        SeriesSource? source,
+        TimeOfUseTable? table = null
+    )
     {
         Offset = offset;
         Scale = scale;
@@ -33,7 +42,8 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <summary>The value in a step. A series or a table has none until its case is cut to a window.</summary>
     internal double this[int step] =>
-        Source is not null ? throw new InvalidOperationException($"The series '{Source.Columns[0]}' has not been resolved.")
+        Source is not null
+            ? throw new InvalidOperationException($"The series '{Source.Columns[0]}' has not been resolved.")
         : Table is not null ? throw new InvalidOperationException("The time-of-use table has not been resolved.")
         : Entries.IsDefault ? Offset
         : Entries[step];
@@ -60,15 +70,26 @@ public readonly struct StepValue : IEquatable<StepValue>
     /// it is scaled. With neither a kind nor a scale, the unit that a file states for each column decides.
     /// </summary>
     public static StepValue FromColumns(
-        IEnumerable<string> columns, SeriesKind? kind = null, MissingValues missing = MissingValues.Error,
-        double? scale = null, double offset = 0)
+        IEnumerable<string> columns,
+        SeriesKind? kind = null,
+        MissingValues missing = MissingValues.Error,
+        double? scale = null,
+        double offset = 0
+    )
     {
         ArgumentNullException.ThrowIfNull(columns);
         return new(offset, scale ?? 1, default, new([.. columns], kind, missing, HasScale: scale is not null));
     }
 
-    /// <summary>The last of <paramref name="periods"/> that matches the local time, or else <paramref name="defaultValue"/>. A step takes the mean over its time.</summary>
-    public static StepValue TimeOfUse(double defaultValue, IEnumerable<TimeOfUsePeriod> periods, IEnumerable<DateOnly>? holidays = null)
+    /// <summary>
+    /// The last of <paramref name="periods"/> that matches the local time, or else <paramref name="defaultValue"/>. A
+    /// step takes the mean over its time.
+    /// </summary>
+    public static StepValue TimeOfUse(
+        double defaultValue,
+        IEnumerable<TimeOfUsePeriod> periods,
+        IEnumerable<DateOnly>? holidays = null
+    )
     {
         ArgumentNullException.ThrowIfNull(periods);
         return new(0, 0, default, null, new(defaultValue, [.. periods], [.. holidays ?? []]));
@@ -91,8 +112,12 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <inheritdoc/>
     public bool Equals(StepValue other) =>
-        Offset.Equals(other.Offset) && Scale.Equals(other.Scale) && Source == other.Source && Table == other.Table
-        && Entries.IsDefault == other.Entries.IsDefault && Entries.AsSpan().SequenceEqual(other.Entries.AsSpan());
+        Offset.Equals(other.Offset)
+        && Scale.Equals(other.Scale)
+        && Source == other.Source
+        && Table == other.Table
+        && Entries.IsDefault == other.Entries.IsDefault
+        && Entries.AsSpan().SequenceEqual(other.Entries.AsSpan());
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is StepValue other && Equals(other);

@@ -3,7 +3,10 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 
-/// <summary>One row of a time-of-use table. A moment matches by its own local month, day and time; what is left null matches all.</summary>
+/// <summary>
+/// One row of a time-of-use table. A moment matches by its own local month, day and time; what is left null matches
+/// all.
+/// </summary>
 public sealed record TimeOfUsePeriod
 {
     /// <summary>The value while it matches.</summary>
@@ -18,17 +21,23 @@ public sealed record TimeOfUsePeriod
     /// <summary>When it begins each day; by default at midnight.</summary>
     public TimeOnly From { get; init; }
 
-    /// <summary>When it ends each day; by default at midnight. One that is not after <see cref="From"/> spans midnight.</summary>
+    /// <summary>
+    /// When it ends each day; by default at midnight. One that is not after <see cref="From"/> spans midnight.
+    /// </summary>
     public TimeOnly To { get; init; }
 
     internal bool Matches(int month, DayKind day, TimeOnly time) =>
         (From == To || time.IsBetween(From, To)) && Months?.Contains(month) != false && Days?.Contains(day) != false;
 
     internal bool IsSameAs(TimeOfUsePeriod? other) =>
-        other is not null && (Value, From, To).Equals((other.Value, other.From, other.To)) && Same(Months, other.Months) && Same(Days, other.Days);
+        other is not null
+        && (Value, From, To).Equals((other.Value, other.From, other.To))
+        && Same(Months, other.Months)
+        && Same(Days, other.Days);
 
     private static bool Same<T>(ImmutableArray<T>? left, ImmutableArray<T>? right) =>
-        left.HasValue == right.HasValue && left.GetValueOrDefault().AsSpan().SequenceEqual(right.GetValueOrDefault().AsSpan());
+        left.HasValue == right.HasValue
+        && left.GetValueOrDefault().AsSpan().SequenceEqual(right.GetValueOrDefault().AsSpan());
 }
 
 /// <summary>A day as a time-of-use table sees it.</summary>
@@ -60,13 +69,19 @@ public enum DayKind
 }
 
 /// <summary>A value that follows the local calendar and clock. The last period that matches wins.</summary>
-internal sealed record TimeOfUseTable(double Default, ImmutableArray<TimeOfUsePeriod> Periods, ImmutableArray<DateOnly> Holidays)
+internal sealed record TimeOfUseTable(
+    double Default,
+    ImmutableArray<TimeOfUsePeriod> Periods,
+    ImmutableArray<DateOnly> Holidays
+)
 {
     /// <summary>The time-weighted mean over a step. One within a single period gets its value exactly.</summary>
     public double MeanIn(SiteClock clock, long step)
     {
-        long from = clock.TicksAt(step), to = clock.TicksAt(step + 1);
-        double first = At(clock.LocalTime(from).Clock), excess = 0;
+        long from = clock.TicksAt(step),
+            to = clock.TicksAt(step + 1);
+        double first = At(clock.LocalTime(from).Clock),
+            excess = 0;
         for (long ticks = from, next; ticks < to; ticks = next)
         {
             DateTime local = clock.LocalTime(ticks).Clock;
@@ -78,7 +93,9 @@ internal sealed record TimeOfUseTable(double Default, ImmutableArray<TimeOfUsePe
     }
 
     public bool Equals(TimeOfUseTable? other) =>
-        other is not null && Default.Equals(other.Default) && Holidays.SequenceEqual(other.Holidays)
+        other is not null
+        && Default.Equals(other.Default)
+        && Holidays.SequenceEqual(other.Holidays)
         && Periods.SequenceEqual(other.Periods, (left, right) => left?.IsSameAs(right) ?? right is null);
 
     public override int GetHashCode() => HashCode.Combine(Default, Periods.Length, Holidays.Length);

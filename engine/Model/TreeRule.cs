@@ -2,7 +2,9 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Model;
 
-/// <summary>The rule that a network's lines form one tree, with the loop or the island named where they do not.</summary>
+/// <summary>
+/// The rule that a network's lines form one tree, with the loop or the island named where they do not.
+/// </summary>
 internal static class TreeRule
 {
     public static void Validate(Network network)
@@ -23,8 +25,11 @@ internal static class TreeRule
 
         if (!linesAt.ContainsKey(network.Root))
         {
-            throw new FieldException("root", $"unknown bus {Wording.Quoted(network.Root)}: "
-                + $"no line touches it; the lines join {Wording.List(linesAt.Keys)}");
+            throw new FieldException(
+                "root",
+                $"unknown bus {Wording.Quoted(network.Root)}: "
+                    + $"no line touches it; the lines join {Wording.List(linesAt.Keys)}"
+            );
         }
 
         Dictionary<string, (string? Bus, int Line)> feed = new() { [network.Root] = (null, -1) };
@@ -41,8 +46,11 @@ internal static class TreeRule
 
                 if (!feed.TryAdd(far, (bus, index)))
                 {
-                    throw new FieldException("lines", "must form a tree, but there is a loop through the "
-                        + $"buses {Wording.List(Loop(bus, far, feed), most: 40)}");
+                    throw new FieldException(
+                        "lines",
+                        "must form a tree, but there is a loop through the "
+                            + $"buses {Wording.List(Loop(bus, far, feed), most: 40)}"
+                    );
                 }
 
                 frontier.Enqueue(far);
@@ -52,15 +60,19 @@ internal static class TreeRule
         if (feed.Count < linesAt.Count)
         {
             string[] island = [.. linesAt.Keys.Where(bus => !feed.ContainsKey(bus))];
-            throw new FieldException("lines", $"must form one tree, but the buses {Wording.List(island)} are an "
-                + $"island, not connected to the root {Wording.Quoted(network.Root)}");
+            throw new FieldException(
+                "lines",
+                $"must form one tree, but the buses {Wording.List(island)} are an "
+                    + $"island, not connected to the root {Wording.Quoted(network.Root)}"
+            );
         }
     }
 
     /// <summary>The buses round the loop that a line between two buses of the tree closes.</summary>
     private static List<string> Loop(string one, string other, Dictionary<string, (string? Bus, int Line)> feed)
     {
-        List<string> down = PathFromRoot(one), back = PathFromRoot(other);
+        List<string> down = PathFromRoot(one),
+            back = PathFromRoot(other);
         int shared = down.Zip(back).TakeWhile(pair => pair.First == pair.Second).Count();
         return [.. down.Skip(shared - 1), .. back.Skip(shared).Reverse()];
 

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Modelling;
 
-/// <summary>What a long window's devices draw and supply, as mean kW in periods of <paramref name="stride"/> steps.</summary>
+/// <summary>
+/// What a long window's devices draw and supply, as mean kW in periods of <paramref name="stride"/> steps.
+/// </summary>
 internal sealed class CoarseDemand(MicrogridCase window, int stride, int periods)
 {
     private readonly double[] sheddable = new double[periods];
@@ -46,7 +48,9 @@ internal sealed class CoarseDemand(MicrogridCase window, int stride, int periods
     /// <summary>Adds flexible energy that is drawn evenly over the part of its time that is left.</summary>
     public void Spread(double kwh, double fromMinute, double toMinute, double mostKw)
     {
-        double minutes = stride * window.StepMinutes, from = Math.Max(0, fromMinute) / minutes, to = toMinute / minutes;
+        double minutes = stride * window.StepMinutes,
+            from = Math.Max(0, fromMinute) / minutes,
+            to = toMinute / minutes;
         for (int period = (int)Math.Min(from, periods); period < Math.Min(to, periods) && to > from; period++)
         {
             double share = Math.Min(to, period + 1) - Math.Max(from, period);

@@ -19,13 +19,18 @@ internal static class Commitments
         var domains = new Domain[model.Variables.Length];
         for (int index = 0; index < domains.Length; index++)
         {
-            domains[index] = !model.Variables[index].IsBinary ? Domain.Either : values[index] > 0.5 ? Domain.On : Domain.Off;
+            domains[index] =
+                !model.Variables[index].IsBinary ? Domain.Either
+                : values[index] > 0.5 ? Domain.On
+                : Domain.Off;
         }
 
         return domains;
     }
 
-    /// <summary>The same, but a mode that is not in use stays free: an idle battery is committed to neither direction.</summary>
+    /// <summary>
+    /// The same, but a mode that is not in use stays free: an idle battery is committed to neither direction.
+    /// </summary>
     public static Domain[] InUse(Formulation model, ReadOnlySpan<double> values)
     {
         Domain[] domains = Fixed(model, values);
@@ -46,7 +51,9 @@ internal static class Commitments
         return domains;
     }
 
-    /// <summary>By variable, whether it is a binary that does nothing but gate others: no cost, no injection and no row.</summary>
+    /// <summary>
+    /// By variable, whether it is a binary that does nothing but gate others: no cost, no injection and no row.
+    /// </summary>
     public static bool[] Modes(Formulation model)
     {
         bool[] isMode = new bool[model.Variables.Length];
@@ -74,11 +81,17 @@ internal static class Commitments
         return isMode;
     }
 
-    /// <summary>By binary, the kW that a relaxed solution moves through what it opens when on, less those when off.</summary>
+    /// <summary>
+    /// By binary, the kW that a relaxed solution moves through what it opens when on, less those when off.
+    /// </summary>
     public static double[] PowerFavouringOn(Formulation model, ReadOnlySpan<double> values)
     {
         double[] kw = new double[model.Variables.Length];
-        foreach (Injection injection in model.Injections.SelectMany(step => step).Where(injection => injection.Variable != Variable.None))
+        foreach (
+            Injection injection in model
+                .Injections.SelectMany(step => step)
+                .Where(injection => injection.Variable != Variable.None)
+        )
         {
             if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
             {
@@ -95,7 +108,11 @@ internal static class Commitments
         for (int index = 0; index < values.Length; index++)
         {
             double value = values[index];
-            values[index] = model.Variables[index].IsBinary ? Math.Round(Math.Clamp(value, 0, 1)) : value < 1e-12 ? 0 : value > 1 - 1e-12 ? 1 : value;
+            values[index] =
+                model.Variables[index].IsBinary ? Math.Round(Math.Clamp(value, 0, 1))
+                : value < 1e-12 ? 0
+                : value > 1 - 1e-12 ? 1
+                : value;
         }
 
         for (int index = 0; index < values.Length; index++)

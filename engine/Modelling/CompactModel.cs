@@ -2,7 +2,10 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Modelling;
 
-/// <summary>A formulation written out whole, with a variable for each line's flows and each bus's voltage. Its first columns are the formulation's.</summary>
+/// <summary>
+/// A formulation written out whole, with a variable for each line's flows and each bus's voltage. Its first columns are
+/// the formulation's.
+/// </summary>
 internal sealed class CompactModel
 {
     // Squared voltages count in hundredths, which is about the width of their band.
@@ -62,11 +65,18 @@ internal sealed class CompactModel
     {
         Feeder feeder = model.Feeder;
         ILookup<int, LimitSlack> slacks = model.LimitSlacks[step].ToLookup(slack => slack.Limit);
-        int[] flowP = new int[feeder.BusCount], flowQ = new int[feeder.BusCount], voltage = new int[feeder.BusCount];
+        int[] flowP = new int[feeder.BusCount],
+            flowQ = new int[feeder.BusCount],
+            voltage = new int[feeder.BusCount];
         for (int bus = 1; bus < feeder.BusCount; bus++)
         {
             flowP[bus] = AddLimited(new(-1 - bus, "flow_kw", step), Feeder.FlowLimit(bus), powerUnit, slacks);
-            flowQ[bus] = AddColumn(new(-1 - bus, "flow_kvar", step), 0, double.NegativeInfinity, double.PositiveInfinity);
+            flowQ[bus] = AddColumn(
+                new(-1 - bus, "flow_kvar", step),
+                0,
+                double.NegativeInfinity,
+                double.PositiveInfinity
+            );
             voltage[bus] = AddLimited(new(-1 - bus, "voltage", step), Feeder.VoltageLimit(bus), VoltageUnit, slacks);
 
             // LinDistFlow, in squared voltages: v[bus] = v[parent] + rise per kW * P[bus] + rise per kvar * Q[bus]
@@ -92,7 +102,10 @@ internal sealed class CompactModel
             foreach (Injection injection in injections[new(bus)])
             {
                 constant += injection.Variable == Variable.None ? power(injection) / powerUnit : 0;
-                Program.AddEntry(injection.Variable, injection.Variable == Variable.None ? 0 : power(injection) / powerUnit);
+                Program.AddEntry(
+                    injection.Variable,
+                    injection.Variable == Variable.None ? 0 : power(injection) / powerUnit
+                );
             }
 
             foreach (int child in children[bus])
@@ -107,7 +120,8 @@ internal sealed class CompactModel
 
     private int AddLimited(Key key, int limit, double unit, ILookup<int, LimitSlack> slacks)
     {
-        double lower = model.Feeder.Lower[limit] / unit, upper = model.Feeder.Upper[limit] / unit;
+        double lower = model.Feeder.Lower[limit] / unit,
+            upper = model.Feeder.Upper[limit] / unit;
         if (!slacks.Contains(limit))
         {
             return AddColumn(key, 0, lower, upper);

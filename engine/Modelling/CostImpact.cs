@@ -7,7 +7,8 @@ namespace MicrogridEngine.Modelling;
 internal static class CostImpact
 {
     // A kvar counts as this share of a kW, and no variable counts for less than the least impact.
-    private const double ReactiveShare = 0.1, LeastImpact = 1e-3;
+    private const double ReactiveShare = 0.1,
+        LeastImpact = 1e-3;
 
     // The normaliser centres costs on this value, so it stands in where nothing has a price.
     private const float UsualCost = 10;
@@ -51,12 +52,17 @@ internal static class CostImpact
     {
         float[] sorted =
         [
-            .. model.VariableInjections
-                .Where(injection => injection.P != 0 && model.Variables[injection.Variable] is { IsBinary: false, Cost: not 0 })
-                .Select(injection => (float)Math.Abs(model.Variables[injection.Variable].Cost / injection.P * model.LargestPowerKw))
+            .. model
+                .VariableInjections.Where(injection =>
+                    injection.P != 0 && model.Variables[injection.Variable] is { IsBinary: false, Cost: not 0 }
+                )
+                .Select(injection =>
+                    (float)Math.Abs(model.Variables[injection.Variable].Cost / injection.P * model.LargestPowerKw)
+                )
                 .Distinct()
                 .Order(),
         ];
-        return (sorted.Length == 0 ? UsualCost : sorted[sorted.Length / 2]) / Math.Max(model.LargestPowerKw, double.Epsilon);
+        return (sorted.Length == 0 ? UsualCost : sorted[sorted.Length / 2])
+            / Math.Max(model.LargestPowerKw, double.Epsilon);
     }
 }

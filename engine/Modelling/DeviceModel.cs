@@ -32,7 +32,9 @@ internal abstract class DeviceModel
     /// </summary>
     public virtual double? EndValuePerKwh => null;
 
-    /// <summary>Writes its variables and rows, what it injects at its port, and the quantities that it adds to.</summary>
+    /// <summary>
+    /// Writes its variables and rows, what it injects at its port, and the quantities that it adds to.
+    /// </summary>
     public abstract void Formulate(FormulationBuilder model, Port port);
 
     /// <summary>Its schedule, from what it injects in each period. The arrays become the schedule's.</summary>
@@ -61,7 +63,9 @@ internal abstract class DeviceModel
     /// </summary>
     public virtual double? FirmKw(MicrogridCase window) => null;
 
-    /// <summary>For a source, about what a kWh from it costs. Prices far above those of the sources are penalties.</summary>
+    /// <summary>
+    /// For a source, about what a kWh from it costs. Prices far above those of the sources are penalties.
+    /// </summary>
     public virtual double? OrdinaryPrice(MicrogridCase window) => null;
 
     /// <summary>The share of its stored energy that is left after some idle hours.</summary>
@@ -70,7 +74,9 @@ internal abstract class DeviceModel
     /// <summary>The energy that it draws at a time of the optimiser's choosing, if it is such a device.</summary>
     public virtual ShiftableEnergy? Shiftable(MicrogridCase window) => null;
 
-    /// <summary>Adds about what it will draw or supply to the look past the horizon that values stored energy.</summary>
+    /// <summary>
+    /// Adds about what it will draw or supply to the look past the horizon that values stored energy.
+    /// </summary>
     public virtual void AddTo(CoarseDemand demand)
     {
         if (Shiftable(demand.Window) is { } energy)
@@ -83,7 +89,8 @@ internal abstract class DeviceModel
     public virtual IDevicePricer? NewColumnPricer(DeviceProgram program) => null;
 
     /// <summary>Itself, if it can be left out of a window's rows and priced in a fleet.</summary>
-    public IPriced? PricedIn(MicrogridCase window) => this is IPriced priced && priced.CanPriceIn(window) ? priced : null;
+    public IPriced? PricedIn(MicrogridCase window) =>
+        this is IPriced priced && priced.CanPriceIn(window) ? priced : null;
 }
 
 /// <summary>The model of a kind whose data record is <typeparamref name="T"/>.</summary>

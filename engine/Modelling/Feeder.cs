@@ -1,13 +1,15 @@
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// The radial network with its buses numbered from the root outwards. Every bus but the root has two limits, both linear in
-/// the injections: on its squared voltage less the root's, and on the power that its subtree sends towards the root.
+/// The radial network with its buses numbered from the root outwards. Every bus but the root has two limits, both
+/// linear in the injections: on its squared voltage less the root's, and on the power that its subtree sends towards
+/// the root.
 /// </summary>
 internal sealed class Feeder
 {
     /// <summary>The balances count as limits with these numbers.</summary>
-    public const int ActiveBalance = -1, ReactiveBalance = -2;
+    public const int ActiveBalance = -1,
+        ReactiveBalance = -2;
 
     private readonly Dictionary<string, int> busIndex = [];
 
@@ -55,7 +57,9 @@ internal sealed class Feeder
 
     public int IndexOf(string? bus) => bus is null || BusCount == 1 ? 0 : busIndex[bus];
 
-    /// <summary>Finds every limited quantity from the buses' injections, which are overwritten by their subtrees' sums.</summary>
+    /// <summary>
+    /// Finds every limited quantity from the buses' injections, which are overwritten by their subtrees' sums.
+    /// </summary>
     public void Sweep(Span<double> p, Span<double> q, Span<double> quantities)
     {
         int[] parent = Parent;
@@ -106,12 +110,13 @@ internal sealed class Feeder
 
     private void Orient(Network network)
     {
-        ILookup<string, Line> linesAt = network.Lines
-            .SelectMany(line => new[] { line.From, line.To }, (line, bus) => (Bus: bus, Line: line))
+        ILookup<string, Line> linesAt = network
+            .Lines.SelectMany(line => new[] { line.From, line.To }, (line, bus) => (Bus: bus, Line: line))
             .ToLookup(end => end.Bus, end => end.Line);
 
         // LinDistFlow: a line changes the squared voltage by 2 * (r * P + x * Q) / base voltage squared.
-        double perOhm = 2 / (1000 * network.BaseKv * network.BaseKv), root = network.RootVoltagePu * network.RootVoltagePu;
+        double perOhm = 2 / (1000 * network.BaseKv * network.BaseKv),
+            root = network.RootVoltagePu * network.RootVoltagePu;
         busIndex[network.Root] = 0;
         for (int near = 0; near < busIndex.Count; near++)
         {

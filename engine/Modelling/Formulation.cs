@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// A horizon as a MILP that keeps its structure: which step a variable belongs to, which binary switches it off, and what it
-/// injects at which bus. Balance and network rows are left implicit, so that each method can write them its own way.
+/// A horizon as a MILP that keeps its structure: which step a variable belongs to, which binary switches it off, and
+/// what it injects at which bus. Balance and network rows are left implicit, so that each method can write them its own
+/// way.
 /// </summary>
 internal sealed record Formulation
 {
@@ -35,7 +36,9 @@ internal sealed record Formulation
     /// <summary>The generators' statuses.</summary>
     public required Status[] Statuses { get; init; }
 
-    /// <summary>The devices that are not written here, if the method prices them apart. The owners are then its pools.</summary>
+    /// <summary>
+    /// The devices that are not written here, if the method prices them apart. The owners are then its pools.
+    /// </summary>
     public Fleet? Fleet { get; init; }
 
     /// <summary>What a normalised formulation came from.</summary>
@@ -49,7 +52,9 @@ internal sealed record Formulation
 
     public required double LargestPowerKw { get; init; }
 
-    /// <summary>About what a kWh costs at this site, whatever its penalties are. It is 0 if nothing has a price.</summary>
+    /// <summary>
+    /// About what a kWh costs at this site, whatever its penalties are. It is 0 if nothing has a price.
+    /// </summary>
     public required double OrdinaryPricePerKwh { get; init; }
 
     /// <summary>The difference in money below which two costs count as equal.</summary>
@@ -61,7 +66,9 @@ internal sealed record Formulation
 
     public ReadOnlySpan<Term> TermsOf(in Row row) => Terms.AsSpan(row.FirstTerm, row.TermCount);
 
-    /// <summary>The step whose variables are the only ones in the row, or <see cref="Variable.NoBlock"/> if it links steps.</summary>
+    /// <summary>
+    /// The step whose variables are the only ones in the row, or <see cref="Variable.NoBlock"/> if it links steps.
+    /// </summary>
     public int BlockOf(in Row row)
     {
         ReadOnlySpan<Term> terms = TermsOf(row);
@@ -77,10 +84,13 @@ internal sealed record Formulation
         return block;
     }
 
-    /// <summary>A cost safely above that of any solution, given the most that anything not written here can add.</summary>
+    /// <summary>
+    /// A cost safely above that of any solution, given the most that anything not written here can add.
+    /// </summary>
     public double HighestCost(double unwritten = 0)
     {
-        double highest = Offset + unwritten, size = 1 + unwritten;
+        double highest = Offset + unwritten,
+            size = 1 + unwritten;
         foreach (ref readonly Variable variable in Variables.AsSpan())
         {
             (highest, size) = (highest + Math.Max(0, variable.Cost), size + Math.Abs(variable.Cost));
@@ -90,14 +100,15 @@ internal sealed record Formulation
     }
 
     /// <summary>The same rules, with the harm done as the only cost.</summary>
-    public Formulation HarmOnly() => this with
-    {
-        Variables = Array.ConvertAll(Variables, variable => variable with { Cost = variable.Harm }),
-        Fleet = Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
-        Offset = 0,
-        OrdinaryPricePerKwh = 0,
-        NegligibleMoney = 1e-9 * LargestPowerKw * Window.StepHours * Steps,
-    };
+    public Formulation HarmOnly() =>
+        this with
+        {
+            Variables = Array.ConvertAll(Variables, variable => variable with { Cost = variable.Harm }),
+            Fleet = Fleet is { } fleet ? fleet with { Terms = fleet.Terms with { CostWeight = 0 } } : null,
+            Offset = 0,
+            OrdinaryPricePerKwh = 0,
+            NegligibleMoney = 1e-9 * LargestPowerKw * Window.StepHours * Steps,
+        };
 
     public double CostOf(ReadOnlySpan<double> values)
     {
@@ -111,13 +122,18 @@ internal sealed record Formulation
     }
 }
 
-/// <summary>Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is fixed.</summary>
+/// <summary>
+/// Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is
+/// fixed.
+/// </summary>
 internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows);
 
 /// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>
 internal readonly record struct Key(int Owner, string Role, int Step);
 
-/// <summary>A bounded variable. Its <c>Block</c> is the period whose subproblem holds it, or <see cref="NoBlock"/>.</summary>
+/// <summary>
+/// A bounded variable. Its <c>Block</c> is the period whose subproblem holds it, or <see cref="NoBlock"/>.
+/// </summary>
 internal record struct Variable(Key Key, int Block, double Lower, double Upper, double Cost)
 {
     /// <summary>The block of a variable that only links steps, such as stored energy.</summary>
@@ -127,7 +143,9 @@ internal record struct Variable(Key Key, int Block, double Lower, double Upper, 
 
     public bool IsBinary { get; set; }
 
-    /// <summary>The binary of the same block that holds this variable at 0 unless it equals <see cref="SwitchedOnBy"/>.</summary>
+    /// <summary>
+    /// The binary of the same block that holds this variable at 0 unless it equals <see cref="SwitchedOnBy"/>.
+    /// </summary>
     public int Switch { get; set; } = None;
 
     public bool SwitchedOnBy { get; set; }
@@ -141,7 +159,9 @@ internal readonly record struct Row(Key Key, double Lower, double Upper, int Fir
 
 internal readonly record struct Term(int Variable, double Coefficient);
 
-/// <summary>The kW and kvar put into a port per unit of a variable, or always if the variable is <see cref="Variable.None"/>.</summary>
+/// <summary>
+/// The kW and kvar put into a port per unit of a variable, or always if the variable is <see cref="Variable.None"/>.
+/// </summary>
 internal readonly record struct Injection(int Owner, Port Port, int Variable, double P, double Q)
 {
     public int Bus => Port.Bus;

@@ -3,10 +3,15 @@ namespace MicrogridEngine.Modelling;
 // The parts of a formulation that follow from all of a period's injections together.
 internal sealed partial class FormulationBuilder
 {
-    /// <summary>The most kW and kvar that everything written so far could draw from, and put into, the feeder in a period.</summary>
+    /// <summary>
+    /// The most kW and kvar that everything written so far could draw from, and put into, the feeder in a period.
+    /// </summary>
     public (double DrawKw, double FeedKw, double DrawKvar, double FeedKvar) Reach(Period t)
     {
-        double drawKw = 0, feedKw = 0, drawKvar = 0, feedKvar = 0;
+        double drawKw = 0,
+            feedKw = 0,
+            drawKvar = 0,
+            feedKvar = 0;
         foreach (Injection injection in injections[t])
         {
             (double lower, double upper) = RangeOf(injection.Variable);
@@ -23,28 +28,45 @@ internal sealed partial class FormulationBuilder
     /// A limit that the balance keeps out of reach, brought near enough for tolerances to mean something.
     /// It stays slack, so that it takes no part in a price.
     /// </summary>
-    public static double WithinReach(double limit, double reach) => Math.Min(limit, reach > 0 ? 2 * reach : limit > 0 ? 1e-3 : 0);
+    public static double WithinReach(double limit, double reach) =>
+        Math.Min(
+            limit,
+            reach > 0 ? 2 * reach
+                : limit > 0 ? 1e-3
+                : 0
+        );
 
     private (double Lower, double Upper) RangeOf(int variable) =>
         variable == Variable.None ? (1, 1) : (At(variable).Lower, At(variable).Upper);
 
-    /// <summary>Caps each active power by what the rest of its period could balance. Returns the largest power left.</summary>
+    /// <summary>
+    /// Caps each active power by what the rest of its period could balance. Returns the largest power left.
+    /// </summary>
     private double CapAmpleLimits()
     {
-        double largest = 0, largestReactive = 0;
+        double largest = 0,
+            largestReactive = 0;
         foreach (Period t in Periods.All)
         {
             (double draw, double feed, _, _) = Reach(t);
             foreach (Injection injection in injections[t])
             {
-                if (injection is { Variable: not Variable.None, Q: 0 } && At(injection.Variable) is { IsBinary: false, Lower: 0 } power)
+                if (
+                    injection is { Variable: not Variable.None, Q: 0 }
+                    && At(injection.Variable) is { IsBinary: false, Lower: 0 } power
+                )
                 {
                     double reach = (injection.P > 0 ? draw : feed) / Math.Abs(injection.P);
-                    At(injection.Variable).Upper = Leniency == Leniency.BreakLimits ? power.Upper : WithinReach(power.Upper, reach);
+                    At(injection.Variable).Upper =
+                        Leniency == Leniency.BreakLimits ? power.Upper : WithinReach(power.Upper, reach);
                 }
 
                 (double lower, double upper) = RangeOf(injection.Variable);
-                largest = Math.Max(largest, Math.Max(Math.Abs(injection.P), lower == upper ? Math.Abs(injection.Q) : 0) * Math.Max(-lower, upper));
+                largest = Math.Max(
+                    largest,
+                    Math.Max(Math.Abs(injection.P), lower == upper ? Math.Abs(injection.Q) : 0)
+                        * Math.Max(-lower, upper)
+                );
                 largestReactive = Math.Max(largestReactive, Math.Abs(injection.Q) * Math.Max(-lower, upper));
             }
         }
@@ -54,13 +76,14 @@ internal sealed partial class FormulationBuilder
     }
 
     /// <summary>
-    /// Lets an emergency plan miss the balance, <c>injections + shortfall - surplus = 0</c>, and pass each of the feeder's
-    /// limits, <c>lower &lt;= quantity + under - over &lt;= upper</c>.
+    /// Lets an emergency plan miss the balance, <c>injections + shortfall - surplus = 0</c>, and pass each of the
+    /// feeder's limits, <c>lower &lt;= quantity + under - over &lt;= upper</c>.
     /// </summary>
     private void AddNetworkSlacks()
     {
         BeginOwner("network");
-        double[] perKw = new double[feeder.BusCount], perKvar = new double[feeder.BusCount];
+        double[] perKw = new double[feeder.BusCount],
+            perKvar = new double[feeder.BusCount];
         double[] steepest = new double[feeder.LimitCount];
         for (int limit = 0; limit < feeder.LimitCount; limit++)
         {
@@ -81,9 +104,28 @@ internal sealed partial class FormulationBuilder
                 {
                     // A slack counts in the kW that would move the quantity as far.
                     double perUnit = steepest[limit] > 0 ? steepest[limit] : 1e-6;
-                    double most = drawKw + feedKw + drawKvar + feedKvar + (Math.Max(0, Math.Max(feeder.Lower[limit], -feeder.Upper[limit])) / perUnit);
-                    limitSlacks[t].Add(new(limit, Harmful(Power(Port.Root, $"under{limit}", t, 0, most), Harm.BrokenLimit * t.Hours), perUnit));
-                    limitSlacks[t].Add(new(limit, Harmful(Power(Port.Root, $"over{limit}", t, 0, most), Harm.BrokenLimit * t.Hours), -perUnit));
+                    double most =
+                        drawKw
+                        + feedKw
+                        + drawKvar
+                        + feedKvar
+                        + (Math.Max(0, Math.Max(feeder.Lower[limit], -feeder.Upper[limit])) / perUnit);
+                    limitSlacks[t]
+                        .Add(
+                            new(
+                                limit,
+                                Harmful(Power(Port.Root, $"under{limit}", t, 0, most), Harm.BrokenLimit * t.Hours),
+                                perUnit
+                            )
+                        );
+                    limitSlacks[t]
+                        .Add(
+                            new(
+                                limit,
+                                Harmful(Power(Port.Root, $"over{limit}", t, 0, most), Harm.BrokenLimit * t.Hours),
+                                -perUnit
+                            )
+                        );
                 }
             }
         }

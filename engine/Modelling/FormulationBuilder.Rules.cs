@@ -13,8 +13,11 @@ internal sealed partial class FormulationBuilder
     }
 
     /// <summary>The most that a sum can be within its variables' bounds.</summary>
-    public double Most(Period? period, RuleTerm[] sum) => Expand(period, sum).Sum(term =>
-        term.Coefficient * (term.Coefficient > 0 ? RangeOf(term.Variable).Upper : RangeOf(term.Variable).Lower));
+    public double Most(Period? period, RuleTerm[] sum) =>
+        Expand(period, sum)
+            .Sum(term =>
+                term.Coefficient * (term.Coefficient > 0 ? RangeOf(term.Variable).Upper : RangeOf(term.Variable).Lower)
+            );
 
     /// <summary>Writes <c>sum - slack &lt;= bound</c>, or <c>sum + slack &gt;= bound</c>.</summary>
     public void Write(LinearRule rule)
@@ -22,8 +25,10 @@ internal sealed partial class FormulationBuilder
         double bound = rule.Bound;
 
         // A variable may be in several of the quantities, but a row holds it only once.
-        foreach ((int variable, double coefficient) in Expand(rule.In, rule.Terms)
-            .AggregateBy(term => term.Variable, 0.0, (sum, term) => sum + term.Coefficient))
+        foreach (
+            (int variable, double coefficient) in Expand(rule.In, rule.Terms)
+                .AggregateBy(term => term.Variable, 0.0, (sum, term) => sum + term.Coefficient)
+        )
         {
             if (variable == Variable.None)
             {
@@ -44,7 +49,8 @@ internal sealed partial class FormulationBuilder
             rule.IsLowerBound ? bound : double.NegativeInfinity,
             rule.IsLowerBound ? double.PositiveInfinity : bound,
             rule.Role,
-            rule.In ?? Periods.All[^1]);
+            rule.In ?? Periods.All[^1]
+        );
     }
 
     private int AddSlack(LinearRule rule, RuleSlack slack)

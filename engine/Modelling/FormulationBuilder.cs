@@ -33,7 +33,10 @@ internal sealed partial class FormulationBuilder
         foreach ((string name, (double least, double most)) in rules.VoltageLimitsPu)
         {
             (int limit, double root) = (Feeder.VoltageLimit(feeder.IndexOf(name)), site.Network!.RootVoltagePu);
-            (feeder.Lower[limit], feeder.Upper[limit]) = ((least * least) - (root * root), (most * most) - (root * root));
+            (feeder.Lower[limit], feeder.Upper[limit]) = (
+                (least * least) - (root * root),
+                (most * most) - (root * root)
+            );
         }
 
         injections = Array.ConvertAll(periods.All, _ => new List<Injection>());
@@ -84,38 +87,62 @@ internal sealed partial class FormulationBuilder
             Offset = offset,
             LargestPowerKw = largestPower,
             OrdinaryPricePerKwh = ordinaryPrice,
-            NegligibleMoney = 1e-9 * largestPower * Periods.EndStep * Site.StepHours * Math.Min(largestPrice, 10 * ordinaryPrice),
+            NegligibleMoney =
+                1e-9 * largestPower * Periods.EndStep * Site.StepHours * Math.Min(largestPrice, 10 * ordinaryPrice),
         };
     }
 
-    /// <summary>A variable of one period that injects <paramref name="p"/> kW and <paramref name="q"/> kvar per unit.</summary>
-    public int Power(Port port, string role, Period t, double lower, double upper, double p = 0, double q = 0, double pricePerKwh = 0)
+    /// <summary>
+    /// A variable of one period that injects <paramref name="p"/> kW and <paramref name="q"/> kvar per unit.
+    /// </summary>
+    public int Power(
+        Port port,
+        string role,
+        Period t,
+        double lower,
+        double upper,
+        double p = 0,
+        double q = 0,
+        double pricePerKwh = 0
+    )
     {
-        int variable = Add(new(new(Owner, role, t), t, lower, upper, t.Weight * t.Hours * Math.Abs(p) * Price(pricePerKwh)));
+        int variable = Add(
+            new(new(Owner, role, t), t, lower, upper, t.Weight * t.Hours * Math.Abs(p) * Price(pricePerKwh))
+        );
         Inject(port, t, p, q, variable);
         return variable;
     }
 
     /// <summary>A variable of one period, from 0 up, that injects nothing.</summary>
-    public int InPeriod(string role, Period t, double upper, double cost = 0) => Add(new(new(Owner, role, t), t, 0, upper, t.Weight * cost));
+    public int InPeriod(string role, Period t, double upper, double cost = 0) =>
+        Add(new(new(Owner, role, t), t, 0, upper, t.Weight * cost));
 
     /// <summary>A binary of one period.</summary>
-    public int Binary(string role, Period t, double cost = 0) => Add(new(new(Owner, role, t), t, 0, 1, t.Weight * cost) { IsBinary = true });
+    public int Binary(string role, Period t, double cost = 0) =>
+        Add(new(new(Owner, role, t), t, 0, 1, t.Weight * cost) { IsBinary = true });
 
-    /// <summary>A variable that ties a period to others, such as stored energy. It stays out of the period's subproblem.</summary>
-    public int Linking(string role, Period t, double lower, double upper, double cost = 0) => Overall(role, t, lower, upper, t.Weight * cost);
+    /// <summary>
+    /// A variable that ties a period to others, such as stored energy. It stays out of the period's subproblem.
+    /// </summary>
+    public int Linking(string role, Period t, double lower, double upper, double cost = 0) =>
+        Overall(role, t, lower, upper, t.Weight * cost);
 
-    /// <summary>A variable of the whole horizon. The step only tells it from others of its role, and its cost has no weight.</summary>
+    /// <summary>
+    /// A variable of the whole horizon. The step only tells it from others of its role, and its cost has no weight.
+    /// </summary>
     public int Overall(string role, int step, double lower, double upper, double cost = 0, bool isBinary = false) =>
         Add(new(new(Owner, role, step), Variable.NoBlock, lower, upper, cost) { IsBinary = isBinary });
 
     /// <summary>
-    /// <c>variable &lt;= upper * binary</c>, for a variable whose lower bound is 0 and a binary of the same period. If it
-    /// opens when false, <c>1 - binary</c> takes the binary's place.
+    /// <c>variable &lt;= upper * binary</c>, for a variable whose lower bound is 0 and a binary of the same period. If
+    /// it opens when false, <c>1 - binary</c> takes the binary's place.
     /// </summary>
-    public void Gate(int variable, int binary, bool openWhen = true) => (At(variable).Switch, At(variable).SwitchedOnBy) = (binary, openWhen);
+    public void Gate(int variable, int binary, bool openWhen = true) =>
+        (At(variable).Switch, At(variable).SwitchedOnBy) = (binary, openWhen);
 
-    /// <summary>Lets only one of two variables be positive: the first while a new binary is 1, and the second while it is 0.</summary>
+    /// <summary>
+    /// Lets only one of two variables be positive: the first while a new binary is 1, and the second while it is 0.
+    /// </summary>
     public void OneOf(string role, Period t, int first, int second)
     {
         int binary = Binary(role, t);
@@ -130,10 +157,13 @@ internal sealed partial class FormulationBuilder
         (narrowed.Lower, narrowed.Upper) = (Math.Max(narrowed.Lower, lower), Math.Min(narrowed.Upper, upper));
     }
 
-    /// <summary>Marks a variable as a violation. Early ones count a little more, since later ones may yet be avoided.</summary>
+    /// <summary>
+    /// Marks a variable as a violation. Early ones count a little more, since later ones may yet be avoided.
+    /// </summary>
     public int Harmful(int variable, double harm)
     {
-        At(variable).Harm = harm * (1 + (EarlyHarm * (Periods.All.Length - At(variable).Key.Step) / Periods.All.Length));
+        At(variable).Harm =
+            harm * (1 + (EarlyHarm * (Periods.All.Length - At(variable).Key.Step) / Periods.All.Length));
         return variable;
     }
 
@@ -182,9 +212,13 @@ internal sealed partial class FormulationBuilder
         return this;
     }
 
-    /// <summary>Lets an emergency plan pass the upper bound of the row being written, by up to <paramref name="most"/>.</summary>
+    /// <summary>
+    /// Lets an emergency plan pass the upper bound of the row being written, by up to <paramref name="most"/>.
+    /// </summary>
     public FormulationBuilder Breakable(string role, Period t, double most, double kwhPerUnit) =>
-        Leniency == Leniency.BreakLimits ? Term(-1, Harmful(Linking(role, t, 0, most), Harm.BrokenLimit * kwhPerUnit)) : this;
+        Leniency == Leniency.BreakLimits
+            ? Term(-1, Harmful(Linking(role, t, 0, most), Harm.BrokenLimit * kwhPerUnit))
+            : this;
 
     public void AtMost(double upper, string role, int step) => Between(double.NegativeInfinity, upper, role, step);
 

@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// Rewrites a formulation so that every variable runs from 0 to 1, and rows and costs are of ordinary size. The solvers' absolute
-/// tolerances then mean the same for watts as for gigawatts. Fixed variables and rows that cannot bind are dropped.
+/// Rewrites a formulation so that every variable runs from 0 to 1, and rows and costs are of ordinary size. The
+/// solvers' absolute tolerances then mean the same for watts as for gigawatts. Fixed variables and rows that cannot
+/// bind are dropped.
 /// </summary>
 internal sealed class Normaliser
 {
@@ -78,7 +79,13 @@ internal sealed class Normaliser
             Terms = [.. terms],
             Injections = injections,
             LimitSlacks = Array.ConvertAll(source.LimitSlacks, ScaleSlacks),
-            Statuses = Array.ConvertAll(source.Statuses, status => status with { Variable = newIndex[status.Variable], Fixed = settled[status.Variable].Lower == 1 }),
+            Statuses = Array.ConvertAll(source.Statuses, status =>
+                status with
+                {
+                    Variable = newIndex[status.Variable],
+                    Fixed = settled[status.Variable].Lower == 1,
+                }
+            ),
             Offset = offset / moneyUnit,
             MoneyUnit = moneyUnit,
         };
@@ -88,7 +95,11 @@ internal sealed class Normaliser
     {
         foreach (ref Variable variable in settled.AsSpan())
         {
-            if (variable.Switch != Variable.None && settled[variable.Switch] is var binary && binary.Lower == binary.Upper)
+            if (
+                variable.Switch != Variable.None
+                && settled[variable.Switch] is var binary
+                && binary.Lower == binary.Upper
+            )
             {
                 variable.Upper = (binary.Lower == 1) == variable.SwitchedOnBy ? variable.Upper : 0;
                 variable.Switch = Variable.None;
@@ -141,7 +152,12 @@ internal sealed class Normaliser
 
     private bool ScaleRow(in Row row, List<Row> rows, List<Term> terms)
     {
-        double constant = 0, least = 0, most = 0, size = 0, largest = 0, largestInBlock = 0;
+        double constant = 0,
+            least = 0,
+            most = 0,
+            size = 0,
+            largest = 0,
+            largestInBlock = 0;
         foreach ((int variable, double coefficient) in source.TermsOf(row))
         {
             double span = coefficient * Range(variable);
@@ -150,10 +166,13 @@ internal sealed class Normaliser
             most += Math.Max(0, span);
             size = Math.Max(size, Math.Abs(coefficient * settled[variable].Lower));
             largest = Math.Max(largest, Math.Abs(span));
-            largestInBlock = settled[variable].Block == Variable.NoBlock ? largestInBlock : Math.Max(largestInBlock, Math.Abs(span));
+            largestInBlock =
+                settled[variable].Block == Variable.NoBlock ? largestInBlock : Math.Max(largestInBlock, Math.Abs(span));
         }
 
-        double lower = row.Lower - constant, upper = row.Upper - constant, slack = Tolerance * Math.Max(size, largest);
+        double lower = row.Lower - constant,
+            upper = row.Upper - constant,
+            slack = Tolerance * Math.Max(size, largest);
         if (lower > most + slack || upper < least - slack)
         {
             return false;
@@ -172,7 +191,16 @@ internal sealed class Normaliser
                 }
             }
 
-            rows.Add(new(row.Key, Math.Min(lower, most) / unit, Math.Max(upper, least) / unit, first, terms.Count - first, unit));
+            rows.Add(
+                new(
+                    row.Key,
+                    Math.Min(lower, most) / unit,
+                    Math.Max(upper, least) / unit,
+                    first,
+                    terms.Count - first,
+                    unit
+                )
+            );
         }
 
         return true;
@@ -181,19 +209,37 @@ internal sealed class Normaliser
     private Injection[]? ScaleInjections(Injection[] injections)
     {
         List<Injection> scaled = new(injections.Length + 16);
-        double leastP = 0, mostP = 0, leastQ = 0, mostQ = 0;
+        double leastP = 0,
+            mostP = 0,
+            leastQ = 0,
+            mostQ = 0;
         foreach (Injection injection in injections)
         {
             bool isConstant = injection.Variable == Variable.None;
-            double lower = isConstant ? 1 : settled[injection.Variable].Lower, range = isConstant ? 0 : Range(injection.Variable);
+            double lower = isConstant ? 1 : settled[injection.Variable].Lower,
+                range = isConstant ? 0 : Range(injection.Variable);
             if (lower != 0)
             {
-                scaled.Add(injection with { Variable = Variable.None, P = injection.P * lower, Q = injection.Q * lower });
+                scaled.Add(
+                    injection with
+                    {
+                        Variable = Variable.None,
+                        P = injection.P * lower,
+                        Q = injection.Q * lower,
+                    }
+                );
             }
 
             if (range > 0)
             {
-                scaled.Add(injection with { Variable = newIndex[injection.Variable], P = injection.P * range, Q = injection.Q * range });
+                scaled.Add(
+                    injection with
+                    {
+                        Variable = newIndex[injection.Variable],
+                        P = injection.P * range,
+                        Q = injection.Q * range,
+                    }
+                );
             }
 
             leastP += (injection.P * lower) + Math.Min(0, injection.P * range);
@@ -202,23 +248,42 @@ internal sealed class Normaliser
             mostQ += (injection.Q * lower) + Math.Max(0, injection.Q * range);
         }
 
-        // Rounded data may miss the balance very slightly whatever is done. An injection that no device owns makes that up.
-        double residualP = Math.Max(0, -mostP) - Math.Max(0, leastP), residualQ = Math.Max(0, -mostQ) - Math.Max(0, leastQ);
+        // Rounded data may miss the balance very slightly whatever is done. An injection that no device owns makes that
+        // up.
+        double residualP = Math.Max(0, -mostP) - Math.Max(0, leastP),
+            residualQ = Math.Max(0, -mostQ) - Math.Max(0, leastQ);
         if (residualP != 0 || residualQ != 0)
         {
             scaled.Add(new(source.Owners.Length, Port.Root, Variable.None, residualP, residualQ));
         }
 
-        return Math.Max(Math.Abs(residualP), Math.Abs(residualQ)) <= BalanceTolerance * largestFixedKw ? [.. scaled] : null;
+        return Math.Max(Math.Abs(residualP), Math.Abs(residualQ)) <= BalanceTolerance * largestFixedKw
+            ? [.. scaled]
+            : null;
     }
 
-    private LimitSlack[] ScaleSlacks(LimitSlack[] slacks) => slacks.Length == 0 ? slacks :
-        [.. slacks.Where(slack => Range(slack.Variable) > 0).Select(slack => new LimitSlack(slack.Limit, newIndex[slack.Variable], slack.Coefficient * Range(slack.Variable)))];
+    private LimitSlack[] ScaleSlacks(LimitSlack[] slacks) =>
+        slacks.Length == 0
+            ? slacks
+            :
+            [
+                .. slacks
+                    .Where(slack => Range(slack.Variable) > 0)
+                    .Select(slack => new LimitSlack(
+                        slack.Limit,
+                        newIndex[slack.Variable],
+                        slack.Coefficient * Range(slack.Variable)
+                    )),
+            ];
 
-    /// <summary>Centres the costs on 10, between the largest and the typical one, so that neither is lost beside the other.</summary>
+    /// <summary>
+    /// Centres the costs on 10, between the largest and the typical one, so that neither is lost beside the other.
+    /// </summary>
     private static double MoneyUnit(Variable[] variables)
     {
-        double largest = 0, logSum = 0, count = 0;
+        double largest = 0,
+            logSum = 0,
+            count = 0;
         foreach (ref readonly Variable variable in variables.AsSpan())
         {
             largest = Math.Max(largest, Math.Abs(variable.Cost));

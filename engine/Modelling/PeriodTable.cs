@@ -6,23 +6,27 @@ namespace MicrogridEngine.Modelling;
 /// </summary>
 internal sealed class PeriodTable
 {
-    /// <summary>Makes a table from each period's length in steps, and the earlier row, if any, that it follows.</summary>
+    /// <summary>
+    /// Makes a table from each period's length in steps, and the earlier row, if any, that it follows.
+    /// </summary>
     public PeriodTable(double stepHours, IEnumerable<(int Steps, double Weight, int Scenario, int? Before)> rows)
     {
         List<Period> periods = [];
         foreach ((int steps, double weight, int scenario, int? row) in rows)
         {
             Period? before = row is null ? null : periods[row.Value];
-            periods.Add(new()
-            {
-                Index = periods.Count,
-                FirstStep = before?.EndStep ?? 0,
-                StepCount = steps,
-                Hours = steps * stepHours,
-                Weight = weight,
-                Scenario = scenario,
-                Before = before,
-            });
+            periods.Add(
+                new()
+                {
+                    Index = periods.Count,
+                    FirstStep = before?.EndStep ?? 0,
+                    StepCount = steps,
+                    Hours = steps * stepHours,
+                    Weight = weight,
+                    Scenario = scenario,
+                    Before = before,
+                }
+            );
             before?.Next ??= periods[^1];
         }
 
@@ -46,17 +50,24 @@ internal sealed class PeriodTable
     public int EndStep => Paths[0][^1].EndStep;
 
     /// <summary>One period for each step of a window.</summary>
-    public static PeriodTable Of(MicrogridCase window) => new(
-        window.StepHours,
-        Enumerable.Range(0, window.HorizonSteps).Select(step => (1, 1.0, 0, step == 0 ? (int?)null : step - 1)))
-    {
-        IsPlain = true,
-    };
+    public static PeriodTable Of(MicrogridCase window) =>
+        new(
+            window.StepHours,
+            Enumerable.Range(0, window.HorizonSteps).Select(step => (1, 1.0, 0, step == 0 ? (int?)null : step - 1))
+        )
+        {
+            IsPlain = true,
+        };
 
     /// <summary>Some consecutive periods as a table of their own. One that follows none of them begins it.</summary>
-    public PeriodTable Slice(int first, int count) => new(
-        All[0].Hours / All[0].StepCount,
-        All[first..(first + count)].Select(t => (t.StepCount, t.Weight, t.Scenario, t.Before?.Index >= first ? t.Before.Index - first : (int?)null)));
+    public PeriodTable Slice(int first, int count) =>
+        new(
+            All[0].Hours / All[0].StepCount,
+            All[first..(first + count)]
+                .Select(t =>
+                    (t.StepCount, t.Weight, t.Scenario, t.Before?.Index >= first ? t.Before.Index - first : (int?)null)
+                )
+        );
 
     private static Period[] PathTo(Period last)
     {

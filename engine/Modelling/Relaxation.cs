@@ -3,8 +3,8 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Inequalities join it only once they are broken.
-/// Its columns are the formulation's variables.
+/// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Inequalities join it only once
+/// they are broken. Its columns are the formulation's variables.
 /// </summary>
 internal sealed class Relaxation : IDisposable
 {
@@ -21,7 +21,9 @@ internal sealed class Relaxation : IDisposable
     private readonly double[] coefficients;
     private int rowCount;
 
-    /// <summary>Loads the LP into an empty solver, which it then owns. <paramref name="domains"/> is by variable.</summary>
+    /// <summary>
+    /// Loads the LP into an empty solver, which it then owns. <paramref name="domains"/> is by variable.
+    /// </summary>
     public Relaxation(Formulation model, ILpSolver lp, ReadOnlySpan<Domain> domains)
     {
         (this.model, this.lp) = (model, lp);
@@ -29,7 +31,13 @@ internal sealed class Relaxation : IDisposable
         coefficients = new double[columns.Length];
         for (int index = 0; index < model.Variables.Length; index++)
         {
-            lp.AddColumn(model.Variables[index].Cost, domains[index] == Domain.On ? 1 : 0, UpperBound(index, domains), [], []);
+            lp.AddColumn(
+                model.Variables[index].Cost,
+                domains[index] == Domain.On ? 1 : 0,
+                UpperBound(index, domains),
+                [],
+                []
+            );
         }
 
         lpRowOf = new int[model.Rows.Length];
@@ -98,7 +106,8 @@ internal sealed class Relaxation : IDisposable
     {
         int buses = model.Feeder.BusCount;
         double[][] costs = [.. Enumerable.Range(0, buses).Select(_ => new double[model.Steps])];
-        double[] perKw = new double[buses], perKvar = new double[buses];
+        double[] perKw = new double[buses],
+            perKvar = new double[buses];
         foreach ((int row, int step, int limit, double unit) in networkRows)
         {
             model.Feeder.Sensitivity(limit, perKw, perKvar);
@@ -116,13 +125,16 @@ internal sealed class Relaxation : IDisposable
     private double UpperBound(int index, ReadOnlySpan<Domain> domains)
     {
         ref readonly Variable variable = ref model.Variables[index];
-        bool isShut = variable.Switch != Variable.None && domains[variable.Switch] == (variable.SwitchedOnBy ? Domain.Off : Domain.On);
+        bool isShut =
+            variable.Switch != Variable.None
+            && domains[variable.Switch] == (variable.SwitchedOnBy ? Domain.Off : Domain.On);
         return isShut || domains[index] == Domain.Off ? 0 : 1;
     }
 
     private bool AddBrokenRows(ReadOnlySpan<double> values)
     {
-        int before = rowCount, stillAbsent = 0;
+        int before = rowCount,
+            stillAbsent = 0;
         for (int position = 0; position < absentGates.Count; position++)
         {
             int index = absentGates[position];
@@ -184,7 +196,12 @@ internal sealed class Relaxation : IDisposable
     private void AddGate(int index)
     {
         ref readonly Variable gated = ref model.Variables[index];
-        (columns[0], coefficients[0], columns[1], coefficients[1]) = (index, 1, gated.Switch, gated.SwitchedOnBy ? -1 : 1);
+        (columns[0], coefficients[0], columns[1], coefficients[1]) = (
+            index,
+            1,
+            gated.Switch,
+            gated.SwitchedOnBy ? -1 : 1
+        );
         AddRow(double.NegativeInfinity, gated.SwitchedOnBy ? 0 : 1, 2);
     }
 

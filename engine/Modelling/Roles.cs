@@ -9,5 +9,8 @@ internal static class Roles
     /// <summary>The variables that shed critical load in an emergency.</summary>
     public const string Unserved = "unserved_share";
 
-    public const string Charge = "charge", Discharge = "discharge", Start = "start", Import = "import";
+    public const string Charge = "charge",
+        Discharge = "discharge",
+        Start = "start",
+        Import = "import";
 }

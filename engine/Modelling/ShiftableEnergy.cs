@@ -6,4 +6,10 @@ namespace MicrogridEngine.Modelling;
 /// <param name="ToMinute">When it is due, which may lie after the window.</param>
 /// <param name="MeanKw">The mean power when it is drawn as fast as it can be.</param>
 /// <param name="PeakKw">The most power at any moment.</param>
-internal readonly record struct ShiftableEnergy(double Kwh, double FromMinute, double ToMinute, double MeanKw, double PeakKw);
+internal readonly record struct ShiftableEnergy(
+    double Kwh,
+    double FromMinute,
+    double ToMinute,
+    double MeanKw,
+    double PeakKw
+);

@@ -1,8 +1,8 @@
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// One step's balance and network limits as rows in the step's own variables. Few limits ever bind, so they are checked by a sweep
-/// of the feeder and written out only when broken.
+/// One step's balance and network limits as rows in the step's own variables. Few limits ever bind, so they are checked
+/// by a sweep of the feeder and written out only when broken.
 /// </summary>
 internal sealed class StepNetwork
 {
@@ -17,12 +17,19 @@ internal sealed class StepNetwork
     private readonly bool[] isWritten;
     private readonly double flowUnit;
 
-    /// <summary>Variables are renumbered by <paramref name="position"/>, which gives each one's place in the caller's arrays.</summary>
+    /// <summary>
+    /// Variables are renumbered by <paramref name="position"/>, which gives each one's place in the caller's arrays.
+    /// </summary>
     public StepNetwork(Formulation model, int step, int[]? position = null)
     {
         feeder = model.Feeder;
         flowUnit = Math.Max(model.LargestPowerKw, double.Epsilon);
-        (fixedP, fixedQ, p, q) = (new double[feeder.BusCount], new double[feeder.BusCount], new double[feeder.BusCount], new double[feeder.BusCount]);
+        (fixedP, fixedQ, p, q) = (
+            new double[feeder.BusCount],
+            new double[feeder.BusCount],
+            new double[feeder.BusCount],
+            new double[feeder.BusCount]
+        );
         quantities = new double[feeder.LimitCount];
         isWritten = new bool[feeder.LimitCount];
         List<Injection> varying = new(model.Injections[step].Length);
@@ -40,7 +47,9 @@ internal sealed class StepNetwork
         }
 
         injections = [.. varying];
-        slacks = position is null ? model.LimitSlacks[step] : Array.ConvertAll(model.LimitSlacks[step], slack => slack with { Variable = position[slack.Variable] });
+        slacks = position is null
+            ? model.LimitSlacks[step]
+            : Array.ConvertAll(model.LimitSlacks[step], slack => slack with { Variable = position[slack.Variable] });
     }
 
     /// <summary>Returns the unwritten limit that the values break most, or null.</summary>
@@ -68,14 +77,17 @@ internal sealed class StepNetwork
 
         int? worst = null;
         double worstExcess = 1e-9;
-        double[] lower = feeder.Lower, upper = feeder.Upper;
+        double[] lower = feeder.Lower,
+            upper = feeder.Upper;
         for (int limit = 0; limit < quantities.Length; limit++)
         {
             double quantity = quantities[limit];
             if ((quantity < lower[limit] || quantity > upper[limit]) && !isWritten[limit])
             {
                 bool isFlow = Feeder.IsFlowLimit(limit);
-                double excess = Math.Max(lower[limit] - quantity, quantity - upper[limit]) / (isFlow ? Math.Max(Math.Min(upper[limit], flowUnit), 1e-3 * flowUnit) : 1);
+                double excess =
+                    Math.Max(lower[limit] - quantity, quantity - upper[limit])
+                    / (isFlow ? Math.Max(Math.Min(upper[limit], flowUnit), 1e-3 * flowUnit) : 1);
                 (worst, worstExcess) = excess > worstExcess ? (limit, excess) : (worst, worstExcess);
             }
         }
@@ -84,13 +96,14 @@ internal sealed class StepNetwork
     }
 
     /// <summary>
-    /// Writes <c>lower &lt;= sum over buses of sensitivity * injection &lt;= upper</c>, scaled so that its largest coefficient
-    /// is 1. For a balance both bounds are 0. A written limit is not reported as broken again.
+    /// Writes <c>lower &lt;= sum over buses of sensitivity * injection &lt;= upper</c>, scaled so that its largest
+    /// coefficient is 1. For a balance both bounds are 0. A written limit is not reported as broken again.
     /// </summary>
     public NetworkRow Write(int limit, Span<int> variables, Span<double> coefficients)
     {
         feeder.Sensitivity(limit, p, q);
-        double constant = 0, largest = 0;
+        double constant = 0,
+            largest = 0;
         for (int bus = 0; bus < p.Length; bus++)
         {
             constant += (p[bus] * fixedP[bus]) + (q[bus] * fixedQ[bus]);
@@ -99,7 +112,10 @@ internal sealed class StepNetwork
         int count = 0;
         foreach (ref readonly Injection injection in injections.AsSpan())
         {
-            (variables[count], coefficients[count]) = (injection.Variable, (p[injection.Bus] * injection.P) + (q[injection.Bus] * injection.Q));
+            (variables[count], coefficients[count]) = (
+                injection.Variable,
+                (p[injection.Bus] * injection.P) + (q[injection.Bus] * injection.Q)
+            );
             count += coefficients[count] != 0 ? 1 : 0;
         }
 
@@ -135,5 +151,7 @@ internal sealed class StepNetwork
     }
 }
 
-/// <summary>A written row's number of terms and bounds, and the kW or squared voltage that one of its units stands for.</summary>
+/// <summary>
+/// A written row's number of terms and bounds, and the kW or squared voltage that one of its units stands for.
+/// </summary>
 internal readonly record struct NetworkRow(int Count, double Lower, double Upper, double Unit);

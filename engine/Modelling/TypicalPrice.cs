@@ -5,5 +5,7 @@ internal static class TypicalPrice
 {
     /// <summary>The lower median of the sizes of the prices that are not 0, or null if all are.</summary>
     public static double? Of(IEnumerable<double> prices) =>
-        prices.Select(Math.Abs).Where(price => price > 0).Order().ToArray() is [_, ..] sorted ? sorted[(sorted.Length - 1) / 2] : null;
+        prices.Select(Math.Abs).Where(price => price > 0).Order().ToArray() is [_, ..] sorted
+            ? sorted[(sorted.Length - 1) / 2]
+            : null;
 }

@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
-/// The exact dynamic programme of one store of energy or heat: the least cost of the steps still to come, as a curve in what it holds. It is built
-/// backwards, and then followed forwards. The curve is convex, and a step is two insertions, unless prices are so negative that losses pay.
+/// The exact dynamic programme of one store of energy or heat: the least cost of the steps still to come, as a curve in
+/// what it holds. It is built backwards, and then followed forwards. The curve is convex, and a step is two insertions,
+/// unless prices are so negative that losses pay.
 /// </summary>
 internal sealed class CostToGo(int steps)
 {
@@ -20,7 +21,9 @@ internal sealed class CostToGo(int steps)
     /// <summary>In the energy at the start of the last step that was added, or at the horizon's end.</summary>
     public Curve Curve { get; private set; } = new();
 
-    /// <summary>Starts at the horizon's end, where energy in this range has a value. Energies within the tolerance are equal.</summary>
+    /// <summary>
+    /// Starts at the horizon's end, where energy in this range has a value. Energies within the tolerance are equal.
+    /// </summary>
     public void Begin(double least, double most, double valuePerKwh, double tolerance)
     {
         Curve.Begin(least, 0);
@@ -74,7 +77,9 @@ internal sealed class CostToGo(int steps)
         }
 
         (double riseTo, double fallTo) = levels[step];
-        return energy < riseTo ? double.MinNative(move.MostRise, riseTo - energy) : energy > fallTo ? -double.MinNative(move.MostFall, energy - fallTo) : 0;
+        return energy < riseTo ? double.MinNative(move.MostRise, riseTo - energy)
+            : energy > fallTo ? -double.MinNative(move.MostFall, energy - fallTo)
+            : 0;
     }
 
     private static int ConvexRun(ReadOnlySpan<Curve.Piece> pieces)
@@ -91,14 +96,26 @@ internal sealed class CostToGo(int steps)
     /// <summary>The best of staying, the furthest moves, and the curve's corners within reach.</summary>
     private static double Search(Curve after, in Move move, double energy)
     {
-        double lowest = energy - move.MostFall, highest = energy + move.MostRise, from = after.Left, value = after.LeftValue;
-        (double Change, double Cost) best = (Math.Clamp(Math.Clamp(energy, after.Left, after.Right), lowest, highest) - energy, double.PositiveInfinity);
+        double lowest = energy - move.MostFall,
+            highest = energy + move.MostRise,
+            from = after.Left,
+            value = after.LeftValue;
+        (double Change, double Cost) best = (
+            Math.Clamp(Math.Clamp(energy, after.Left, after.Right), lowest, highest) - energy,
+            double.PositiveInfinity
+        );
         foreach ((double length, double slope) in after.Pieces)
         {
-            double left = Math.Max(from, lowest), right = Math.Min(from + length, highest);
-            foreach (double point in left <= right ? (ReadOnlySpan<double>)[Math.Clamp(energy, left, right), left, right] : [])
+            double left = Math.Max(from, lowest),
+                right = Math.Min(from + length, highest);
+            foreach (
+                double point in left <= right
+                    ? (ReadOnlySpan<double>)[Math.Clamp(energy, left, right), left, right]
+                    : []
+            )
             {
-                double change = point - energy, cost = value + (slope * (point - from)) + (change * (change > 0 ? move.RiseCost : move.FallGain));
+                double change = point - energy,
+                    cost = value + (slope * (point - from)) + (change * (change > 0 ? move.RiseCost : move.FallGain));
                 best = cost < best.Cost ? (change, cost) : best;
             }
 
@@ -135,8 +152,7 @@ internal sealed class CostToGo(int steps)
                 spare.SetToLesser(result, run, 1e-3 * tolerance);
                 (result, spare) = (spare, result);
             }
-        }
-        while (!rest.IsEmpty);
+        } while (!rest.IsEmpty);
     }
 
     /// <summary>How far the energy may rise or fall in a step, never both, and the money per kWh of that.</summary>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Numerics;
 
-/// <summary>A continuous piecewise linear function on an interval, as the lengths and slopes of its pieces from the left.</summary>
+/// <summary>
+/// A continuous piecewise linear function on an interval, as the lengths and slopes of its pieces from the left.
+/// </summary>
 internal sealed class Curve
 {
     // The pieces begin some way into the buffer, so that clipping moves none.
@@ -47,8 +49,9 @@ internal sealed class Curve
     }
 
     /// <summary>
-    /// For a convex curve, lets the argument first make a convex move. Returns the points up to which rising pays, and down to which
-    /// falling does. It is most of a fleet's pricing, so one pass from the right both finds the two new pieces' places and makes room.
+    /// For a convex curve, lets the argument first make a convex move. Returns the points up to which rising pays, and
+    /// down to which falling does. It is most of a fleet's pricing, so one pass from the right both finds the two new
+    /// pieces' places and makes room.
     /// </summary>
     public (double RiseTo, double FallTo) Allow(in CostToGo.Move move)
     {
@@ -75,7 +78,11 @@ internal sealed class Curve
             (all[index + 1], riseTo) = (new(move.MostRise, -move.RiseCost), EndOf(index, level));
         }
 
-        (Left, Right, LeftValue) = (Left - move.MostRise, Right + move.MostFall, LeftValue + (move.MostRise * move.RiseCost));
+        (Left, Right, LeftValue) = (
+            Left - move.MostRise,
+            Right + move.MostFall,
+            LeftValue + (move.MostRise * move.RiseCost)
+        );
         return (riseTo, fallTo);
     }
 
@@ -90,16 +97,23 @@ internal sealed class Curve
 
         Span<Piece> all = Own;
         (int first, int end) = (0, all.Length);
-        for (double excess = least - left; excess > 0 && first < end;)
+        for (double excess = least - left; excess > 0 && first < end; )
         {
-            double length = all[first].Length, cut = double.MinNative(excess, length);
-            (excess, left, value, all[first].Length) = (excess - cut, left + cut, value + (cut * all[first].Slope), length - cut);
+            double length = all[first].Length,
+                cut = double.MinNative(excess, length);
+            (excess, left, value, all[first].Length) = (
+                excess - cut,
+                left + cut,
+                value + (cut * all[first].Slope),
+                length - cut
+            );
             first += length == cut ? 1 : 0;
         }
 
-        for (double excess = right - most; excess > 0 && end > first;)
+        for (double excess = right - most; excess > 0 && end > first; )
         {
-            double length = all[end - 1].Length, cut = double.MinNative(excess, length);
+            double length = all[end - 1].Length,
+                cut = double.MinNative(excess, length);
             (excess, right, all[end - 1].Length) = (excess - cut, right - cut, length - cut);
             end -= length == cut ? 1 : 0;
         }
@@ -151,7 +165,9 @@ internal sealed class Curve
         }
     }
 
-    /// <summary>A convex curve's lowest point up to a limit. Its value is infinite if the curve begins past that.</summary>
+    /// <summary>
+    /// A convex curve's lowest point up to a limit. Its value is infinite if the curve begins past that.
+    /// </summary>
     public (double Point, double Value) Least(double most, double tolerance)
     {
         (double point, double value) = (Left, Left > most + tolerance ? double.PositiveInfinity : LeftValue);
@@ -164,7 +180,10 @@ internal sealed class Curve
         return (point, value);
     }
 
-    /// <summary>Becomes the curve at <c>factor * x + shift</c>, for x in a range that this must cover. The factor is from 0 to 1.</summary>
+    /// <summary>
+    /// Becomes the curve at <c>factor * x + shift</c>, for x in a range that this must cover. The factor is from 0 to
+    /// 1.
+    /// </summary>
     public void Substitute(double factor, double shift, double least, double most)
     {
         Clip((factor * least) + shift, (factor * most) + shift, double.PositiveInfinity);
@@ -184,7 +203,8 @@ internal sealed class Curve
     /// <summary>The mean of the slopes just left and right of a point.</summary>
     public double SlopeAt(double point, double tolerance)
     {
-        double end = Left, before = double.NaN;
+        double end = Left,
+            before = double.NaN;
         foreach (Piece piece in Pieces)
         {
             end += piece.Length;
@@ -198,13 +218,17 @@ internal sealed class Curve
         return count > 0 ? Own[^1].Slope : double.NaN;
     }
 
-    /// <summary>Becomes the lower envelope of two curves, which must be continuous. Pieces shorter than the tolerance take the slope before them.</summary>
+    /// <summary>
+    /// Becomes the lower envelope of two curves, which must be continuous. Pieces shorter than the tolerance take the
+    /// slope before them.
+    /// </summary>
     public void SetToLesser(Curve one, Curve other, double tolerance)
     {
         (Curve early, Curve late) = one.Left <= other.Left ? (one, other) : (other, one);
         Begin(early.Left, late.Left == early.Left ? Math.Min(early.LeftValue, late.LeftValue) : early.LeftValue);
-        Walker a = new(early), b = new(late);
-        for (double apart = late.Left - early.Left; apart > 0 && !a.IsDone;)
+        Walker a = new(early),
+            b = new(late);
+        for (double apart = late.Left - early.Left; apart > 0 && !a.IsDone; )
         {
             double length = Math.Min(apart, a.Remaining);
             AppendRoughly(length, a.Slope, tolerance);
@@ -214,10 +238,16 @@ internal sealed class Curve
 
         while (!a.IsDone && !b.IsDone)
         {
-            double length = Math.Min(a.Remaining, b.Remaining), before = a.Value - b.Value, after = before + (length * (a.Slope - b.Slope));
+            double length = Math.Min(a.Remaining, b.Remaining),
+                before = a.Value - b.Value,
+                after = before + (length * (a.Slope - b.Slope));
             double untilCrossing = before * after < 0 ? length * before / (before - after) : 0;
             AppendRoughly(untilCrossing, before < 0 ? a.Slope : b.Slope, tolerance);
-            AppendRoughly(length - untilCrossing, (untilCrossing > 0 ? after : before + after) < 0 ? a.Slope : b.Slope, tolerance);
+            AppendRoughly(
+                length - untilCrossing,
+                (untilCrossing > 0 ? after : before + after) < 0 ? a.Slope : b.Slope,
+                tolerance
+            );
             a.Advance(length);
             b.Advance(length);
         }
@@ -228,9 +258,13 @@ internal sealed class Curve
         }
     }
 
-    private void AppendRoughly(double length, double slope, double tolerance) => Append(length, length < tolerance && count > 0 ? Own[^1].Slope : slope);
+    private void AppendRoughly(double length, double slope, double tolerance) =>
+        Append(length, length < tolerance && count > 0 ? Own[^1].Slope : slope);
 
-    /// <summary>Where a piece ends, given that as measured from the right. Near the left of a wide curve that has lost its digits.</summary>
+    /// <summary>
+    /// Where a piece ends, given that as measured from the right. Near the left of a wide curve that has lost its
+    /// digits.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double EndOf(int index, double fromRight)
     {

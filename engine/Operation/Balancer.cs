@@ -6,7 +6,9 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>Covers the difference between a plan's first step and what really happens, leaving the plan as little as it must.</summary>
+/// <summary>
+/// Covers the difference between a plan's first step and what really happens, leaving the plan as little as it must.
+/// </summary>
 internal static class Balancer
 {
     // The price that breaks ties, as a share of an ordinary price of energy.
@@ -19,48 +21,80 @@ internal static class Balancer
     // Powers that differ by less than this share are the same.
     private const double Rounding = 1e-6;
 
-    // After this many devices have been paused one at a time, the others that cannot have their power are paused together.
+    // After this many devices have been paused one at a time, the others that cannot have their power are paused
+    // together.
     private const int MostSinglePauses = 4;
 
     /// <summary>When the clock leaves no time to solve, the step is balanced by merit order instead.</summary>
     public static RealisedStep Balance(Commitment commitment, StepClock clock) =>
-        FollowPlan(commitment) ?? KeepCommitments(commitment, clock) ?? ChangeCommitments(commitment, clock) ?? WithoutSolver(commitment);
+        FollowPlan(commitment)
+        ?? KeepCommitments(commitment, clock)
+        ?? ChangeCommitments(commitment, clock)
+        ?? WithoutSolver(commitment);
 
-    /// <summary>Emergency dispatch: idle generators may start; failing that, running ones may stop and the least harmful step is taken.</summary>
+    /// <summary>
+    /// Emergency dispatch: idle generators may start; failing that, running ones may stop and the least harmful step is
+    /// taken.
+    /// </summary>
     public static RealisedStep? ChangeCommitments(Commitment commitment, StepClock clock) =>
-        Redispatch(commitment with { Scope = RedispatchScope.MayStart }, clock) ?? Redispatch(commitment with { Scope = RedispatchScope.Free }, clock);
+        Redispatch(commitment with { Scope = RedispatchScope.MayStart }, clock)
+        ?? Redispatch(commitment with { Scope = RedispatchScope.Free }, clock);
 
-    private static Schedule FirstStep(Schedule plan) => new() { Grid = plan.Grid.Slice(0, 1), Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => pair.Value.Slice(0, 1)) };
+    private static Schedule FirstStep(Schedule plan) =>
+        new()
+        {
+            Grid = plan.Grid.Slice(0, 1),
+            Devices = plan.Devices.ToDictionary(pair => pair.Key, pair => pair.Value.Slice(0, 1)),
+        };
 
-    /// <summary>With no forecast error the plan's own first step is best, since a redispatch cannot see later steps.</summary>
+    /// <summary>
+    /// With no forecast error the plan's own first step is best, since a redispatch cannot see later steps.
+    /// </summary>
     private static RealisedStep? FollowPlan(Commitment commitment)
     {
         (MicrogridCase forecast, Schedule planned, CheckReport? report, _) = commitment.Plan;
-        if (report is null || !Uncertain(forecast).SequenceEqual(Uncertain(commitment.Step)) || commitment.Refusing(planned).Length > 0)
+        if (
+            report is null
+            || !Uncertain(forecast).SequenceEqual(Uncertain(commitment.Step))
+            || commitment.Refusing(planned).Length > 0
+        )
         {
             return null;
         }
 
         Schedule first = FirstStep(planned);
         bool isLeastHarmful = report.Violations.Any(violation => violation.Step == 0);
-        return isLeastHarmful ? RealisedStep.Of(commitment, first) : SurplusStorage.Offers(commitment, first).Append(first)
-            .Select(dispatch => RealisedStep.Of(commitment, dispatch))
-            .FirstOrDefault(realised => !realised.Emergency);
+        return isLeastHarmful
+            ? RealisedStep.Of(commitment, first)
+            : SurplusStorage
+                .Offers(commitment, first)
+                .Append(first)
+                .Select(dispatch => RealisedStep.Of(commitment, dispatch))
+                .FirstOrDefault(realised => !realised.Emergency);
 
         static IEnumerable<(double, double)> Uncertain(MicrogridCase window) =>
             window.UncertainDevices().Select(entry => (entry.Power.PKw[0], entry.Power.QKvar[0]));
     }
 
-    private static RealisedStep WithoutSolver(Commitment commitment) => MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } kept
-        ? kept
-        : NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with { Commitment = commitment, Emergency = true };
+    private static RealisedStep WithoutSolver(Commitment commitment) =>
+        MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } kept
+            ? kept
+            : NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with
+            {
+                Commitment = commitment,
+                Emergency = true,
+            };
 
-    /// <summary>Keeping generators within a ramp of their next planned power is worth dearer energy, but not lost load.</summary>
+    /// <summary>
+    /// Keeping generators within a ramp of their next planned power is worth dearer energy, but not lost load.
+    /// </summary>
     private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)
     {
         RealisedStep? onCourse = Redispatch(commitment with { Scope = RedispatchScope.OnCourse }, clock);
-        if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null)
-            || !CanImprove(TotalKw(device => device.Control().DrawKw(commitment))))
+        if (
+            commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null)
+            || !CanImprove(TotalKw(device => device.Control().DrawKw(commitment)))
+        )
         {
             return onCourse;
         }
@@ -82,14 +116,21 @@ internal static class Balancer
         // made tiny and used to keep the stores at their planned energy wherever costs tie.
         Penalties real = commitment.Step.Penalties;
         double tieBreak = TieBreakShare * OrdinaryPrice(commitment.Step);
-        bool holdsStores = commitment.Scope < RedispatchScope.MayStart && !commitment.Step.Devices.Any(device => device.Control().HasTargetNow(commitment));
+        bool holdsStores =
+            commitment.Scope < RedispatchScope.MayStart
+            && !commitment.Step.Devices.Any(device => device.Control().HasTargetNow(commitment));
         commitment = commitment with { TieBreak = holdsStores ? tieBreak : 0 };
         MicrogridCase step = commitment.Step.MapControls(control => control.Commit(commitment)) with
         {
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
 
             // Where using the reserve and shedding load cost the same, the reserve is used.
-            Reserve = commitment.Step.Reserve is { } reserve ? reserve with { PenaltyPerKwh = (1 - TieBreakShare) * (reserve.PenaltyPerKwh ?? real.Interruptible) } : null,
+            Reserve = commitment.Step.Reserve is { } reserve
+                ? reserve with
+                {
+                    PenaltyPerKwh = (1 - TieBreakShare) * (reserve.PenaltyPerKwh ?? real.Interruptible),
+                }
+                : null,
             Penalties = new()
             {
                 InterruptibleLoadPerKwh = holdsStores ? tieBreak : real.Interruptible,
@@ -100,14 +141,20 @@ internal static class Balancer
         OperatingRules rules = new()
         {
             SoftEnergyTargets = true,
-            FirstStepStatus = commitment.Step.Devices
-                .Select(unit => (unit.Name, On: unit.Control().CommittedStatus(commitment)))
+            FirstStepStatus = commitment
+                .Step.Devices.Select(unit => (unit.Name, On: unit.Control().CommittedStatus(commitment)))
                 .Where(unit => unit.On is not null)
                 .ToImmutableDictionary(unit => unit.Name, unit => unit.On is true),
         };
-        double gap = step.Storage.Length <= MostStoresForTies ? Math.Min(clock.Options.Gap, TieBreakGap) : clock.Options.Gap;
-        Schedule? withinCap = CarbonAllowance(commitment) is { } kg ? clock.Dispatch(step with { Carbon = step.Carbon! with { CapKg = kg } }, rules, gap, leastHarmful: false) : null;
-        if ((withinCap ?? clock.Dispatch(step, rules, gap, leastHarmful: commitment.Scope == RedispatchScope.Free)) is not { } dispatch)
+        double gap =
+            step.Storage.Length <= MostStoresForTies ? Math.Min(clock.Options.Gap, TieBreakGap) : clock.Options.Gap;
+        Schedule? withinCap = CarbonAllowance(commitment) is { } kg
+            ? clock.Dispatch(step with { Carbon = step.Carbon! with { CapKg = kg } }, rules, gap, leastHarmful: false)
+            : null;
+        if (
+            (withinCap ?? clock.Dispatch(step, rules, gap, leastHarmful: commitment.Scope == RedispatchScope.Free))
+            is not { } dispatch
+        )
         {
             return null;
         }
@@ -116,20 +163,30 @@ internal static class Balancer
         string[] refusing = [.. commitment.Refusing(dispatch).OrderBy(name => dispatch.Devices[name].PKw[0])];
         return refusing.Length == 0
             ? RealisedStep.Of(commitment, dispatch)
-            : Redispatch(commitment with { Paused = commitment.Paused.Union(commitment.Paused.Count < MostSinglePauses ? refusing[..1] : refusing) }, clock);
+            : Redispatch(
+                commitment with
+                {
+                    Paused = commitment.Paused.Union(
+                        commitment.Paused.Count < MostSinglePauses ? refusing[..1] : refusing
+                    ),
+                },
+                clock
+            );
     }
 
     /// <summary>What the plan leaves of the cap for this step. Keeping to it is not worth an emergency.</summary>
     private static double? CarbonAllowance(Commitment commitment) =>
-        commitment is { Scope: < RedispatchScope.MayStart, Step.Carbon.CapKg: { } cap, Plan: { Report: { } planned } plan }
+        commitment
+            is { Scope: < RedispatchScope.MayStart, Step.Carbon.CapKg: { } cap, Plan: { Report: { } planned } plan }
             ? Math.Max(0, plan.Forecast.StepHours * planned.Co2KgPerHour[0]) + Math.Max(0, cap - planned.Co2Kg)
             : null;
 
     /// <summary>The highest ordinary price of energy in a step, which gives the tie-break its scale.</summary>
-    private static double OrdinaryPrice(MicrogridCase step) => step.Generators
-        .Select(unit => Math.Abs(unit.MeanSlopePerKwh))
-        .Append(step.Grid is MarketGrid market ? Math.Abs(market.ImportPrice[0]) : 0)
-        .Where(price => price > 0)
-        .DefaultIfEmpty(step.Penalties.Interruptible > 0 ? step.Penalties.Interruptible : 1)
-        .Max();
+    private static double OrdinaryPrice(MicrogridCase step) =>
+        step
+            .Generators.Select(unit => Math.Abs(unit.MeanSlopePerKwh))
+            .Append(step.Grid is MarketGrid market ? Math.Abs(market.ImportPrice[0]) : 0)
+            .Where(price => price > 0)
+            .DefaultIfEmpty(step.Penalties.Interruptible > 0 ? step.Penalties.Interruptible : 1)
+            .Max();
 }

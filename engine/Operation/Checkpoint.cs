@@ -28,18 +28,27 @@ internal sealed record Checkpoint(
     long DispatchBytes,
     long EventBytes,
     long TotalsBytes,
-    BilledMonth[] Months)
+    BilledMonth[] Months
+)
 {
     public const int CurrentFormat = 1;
 
     /// <summary>What sets its run apart from one with this input, or null if nothing does.</summary>
-    public string? DifferenceFrom(string caseDigest, Dictionary<string, RunSetting> options, SimulatedForecasts forecasts)
+    public string? DifferenceFrom(
+        string caseDigest,
+        Dictionary<string, RunSetting> options,
+        SimulatedForecasts forecasts
+    )
     {
         // An option that this version lacks matters only if the run set it.
         string[] changed =
         [
-            .. options.Where(option => !option.Value.Continues(Options.GetValueOrDefault(option.Key))).Select(option => option.Key),
-            .. Options.Where(option => !option.Value.IsDefault && !options.ContainsKey(option.Key)).Select(option => option.Key),
+            .. options
+                .Where(option => !option.Value.Continues(Options.GetValueOrDefault(option.Key)))
+                .Select(option => option.Key),
+            .. Options
+                .Where(option => !option.Value.IsDefault && !options.ContainsKey(option.Key))
+                .Select(option => option.Key),
         ];
         return caseDigest != CaseDigest ? "another case"
             : changed.Length > 0 ? $"other options ({Wording.List(changed)})"
@@ -48,6 +57,12 @@ internal sealed record Checkpoint(
     }
 
     public bool IsSound() =>
-        Options.Values.All(option => option is not null) && HistorySteps is >= 0 and <= Sizes.MostSteps && Summary.Steps >= 0
-        && DispatchBytes > 0 && EventBytes > 0 && TotalsBytes > 0 && Months.All(month => month?.IsSound() is true) && StoredJson.IsSound(State);
+        Options.Values.All(option => option is not null)
+        && HistorySteps is >= 0 and <= Sizes.MostSteps
+        && Summary.Steps >= 0
+        && DispatchBytes > 0
+        && EventBytes > 0
+        && TotalsBytes > 0
+        && Months.All(month => month?.IsSound() is true)
+        && StoredJson.IsSound(State);
 }

@@ -3,7 +3,12 @@ using MicrogridEngine.Sites;
 namespace MicrogridEngine.Operation;
 
 /// <summary>Takes the control steps of a simulation, in which the case's own series are what is observed.</summary>
-internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, SimulatedForecasts forecasts, SimulationOptions options)
+internal sealed class ControlLoop(
+    CaseTimeline timeline,
+    int horizonSteps,
+    SimulatedForecasts forecasts,
+    SimulationOptions options
+)
 {
     public const string Mpc = "mpc";
 
@@ -14,7 +19,9 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
 
     public static string[] Controllers => [Mpc, DispatchRule.LoadFollowing, DispatchRule.CycleCharging];
 
-    /// <summary>Takes one step, or returns null if it was cancelled: a plan cut short would make the run depend on the clock.</summary>
+    /// <summary>
+    /// Takes one step, or returns null if it was cancelled: a plan cut short would make the run depend on the clock.
+    /// </summary>
     public ControlStep? Take(int index, ControlState state, CancellationToken cancellation)
     {
         StepClock clock = new(solving);
@@ -33,17 +40,24 @@ internal sealed class ControlLoop(CaseTimeline timeline, int horizonSteps, Simul
         }
     }
 
-    /// <summary>What is known in a step: the present as it really is, and forecasts made from the steps before it.</summary>
+    /// <summary>
+    /// What is known in a step: the present as it really is, and forecasts made from the steps before it.
+    /// </summary>
     public Observation Observe(int index, ControlState state)
     {
         MicrogridCase window = Window(horizonSteps);
         return new(
-            window with { HorizonSteps = 1 },
+            window with
+            {
+                HorizonSteps = 1,
+            },
             forecasts.Forecast(AsKnown(window)),
             steps => forecasts.Extend(AsKnown(Window(steps))),
-            forecasts.PastKw);
+            forecasts.PastKw
+        );
 
-        MicrogridCase Window(int steps) => state.Resume(timeline.Window(index, Math.Min(steps, timeline.StepsAvailable - index)));
+        MicrogridCase Window(int steps) =>
+            state.Resume(timeline.Window(index, Math.Min(steps, timeline.StepsAvailable - index)));
     }
 
     private MicrogridCase AsKnown(MicrogridCase window) => options.Surprises ? window.WithoutForesight() : window;

@@ -11,27 +11,43 @@ namespace MicrogridEngine.Operation;
 /// <param name="WarmStart">What the last plan learnt, shifted to this step.</param>
 /// <param name="LastPlan">The last schedule that was solved for.</param>
 /// <param name="PlanAge">How many steps before this one that schedule begins.</param>
-internal sealed record ControlState(IReadOnlyDictionary<string, CarriedState> Devices, WarmStart? WarmStart, Schedule? LastPlan, int PlanAge)
+internal sealed record ControlState(
+    IReadOnlyDictionary<string, CarriedState> Devices,
+    WarmStart? WarmStart,
+    Schedule? LastPlan,
+    int PlanAge
+)
 {
     public static ControlState Initial { get; } = new(new Dictionary<string, CarriedState>(), null, null, 0);
 
     /// <summary>A window with each device as the last step left it.</summary>
     public MicrogridCase Resume(MicrogridCase window) =>
-        CaseFields.MapDevicesAndGrid(window, device => device.Control().Resume(Devices.GetValueOrDefault(device.Name), window));
+        CaseFields.MapDevicesAndGrid(window, device =>
+            device.Control().Resume(Devices.GetValueOrDefault(device.Name), window)
+        );
 
-    /// <summary>What is left of the last plan, or null if nothing is. The case may have been edited since it was made.</summary>
+    /// <summary>
+    /// What is left of the last plan, or null if nothing is. The case may have been edited since it was made.
+    /// </summary>
     public Plan? ShiftedPlan(MicrogridCase step)
     {
-        return LastPlan is null || PlanAge >= LastPlan.Grid.PKw.Length ? null : new(step, new()
-        {
-            Grid = LastPlan.Grid.Slice(PlanAge, 1),
-            Devices = step.Devices.ToDictionary(device => device.Name, RestOf),
-        });
+        return LastPlan is null || PlanAge >= LastPlan.Grid.PKw.Length
+            ? null
+            : new(
+                step,
+                new()
+                {
+                    Grid = LastPlan.Grid.Slice(PlanAge, 1),
+                    Devices = step.Devices.ToDictionary(device => device.Name, RestOf),
+                }
+            );
 
         // A plan that gives other quantities was made for another kind of device with the same name.
         DeviceSchedule RestOf(Device device) =>
             LastPlan.Devices.GetValueOrDefault(device.Name)?.Slice(PlanAge, device.Control().PlanStepsRead) is { } rest
-            && Registry.Quantities.All(quantity => rest[quantity].IsEmpty != device.Kind().Quantities.Contains(quantity))
+            && Registry.Quantities.All(quantity =>
+                rest[quantity].IsEmpty != device.Kind().Quantities.Contains(quantity)
+            )
                 ? rest
                 : device.Control().Unplanned(step);
     }
@@ -40,7 +56,8 @@ internal sealed record ControlState(IReadOnlyDictionary<string, CarriedState> De
     public ControlState After(RealisedStep realised, HorizonOutcome? solved)
     {
         Dictionary<string, CarriedState> carried = realised.Commitment.Step.States(device =>
-            device.Control().Carry(realised.Commitment, realised.Dispatch.Of(device), realised.Report));
+            device.Control().Carry(realised.Commitment, realised.Dispatch.Of(device), realised.Report)
+        );
 
         // A least harmful plan solves another problem, so it is no warm start for the next solve.
         return solved?.Result is { Schedule: { } plan, Status: var status }

@@ -13,13 +13,24 @@ namespace MicrogridEngine.Operation;
 /// <param name="Seconds">The wall time of forecasting, planning and balancing.</param>
 /// <param name="MissedDeadline">Whether it was late, or had no new plan in time.</param>
 internal sealed record ControlStep(
-    RealisedStep Realised, MicrogridCase Forecast, SolveResult? Planning, ControlState Next, double Seconds, bool MissedDeadline)
+    RealisedStep Realised,
+    MicrogridCase Forecast,
+    SolveResult? Planning,
+    ControlState Next,
+    double Seconds,
+    bool MissedDeadline
+)
 {
     /// <summary>The step as it really was: a one-step case.</summary>
     public MicrogridCase Case => Realised.Commitment.Step;
 
     /// <summary>Plans the horizon, balances its first step against the present, and carries the outcome on.</summary>
-    public static ControlStep Take(Observation observed, ControlState state, StepClock clock, CancellationToken cancellation)
+    public static ControlStep Take(
+        Observation observed,
+        ControlState state,
+        StepClock clock,
+        CancellationToken cancellation
+    )
     {
         (MicrogridCase present, MicrogridCase forecast, _, _) = PreparePlanning(observed, clock);
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
@@ -28,7 +39,14 @@ internal sealed record ControlStep(
         {
             RealisedStep realised = Fallbacks.Take(present, state, forecast, outcome, clock);
             bool missed = clock.IsLate || outcome?.Result.Schedule is null;
-            return new(realised, forecast, outcome?.Result, state.After(realised, outcome), clock.ElapsedSeconds, missed);
+            return new(
+                realised,
+                forecast,
+                outcome?.Result,
+                state.After(realised, outcome),
+                clock.ElapsedSeconds,
+                missed
+            );
         }
     }
 
@@ -39,7 +57,9 @@ internal sealed record ControlStep(
         return new(realised, present, null, state.After(realised, solved: null), clock.ElapsedSeconds, clock.IsLate);
     }
 
-    /// <summary>Puts into the horizon what lies past its end: the value of stored energy, and the peaks to come.</summary>
+    /// <summary>
+    /// Puts into the horizon what lies past its end: the value of stored energy, and the peaks to come.
+    /// </summary>
     private static Observation PreparePlanning(Observation observed, StepClock clock)
     {
         if (!AutoEndValues.AreWanted(observed.Forecast))
@@ -51,6 +71,10 @@ internal sealed record ControlStep(
         MicrogridCase valued = AutoEndValues.ForControl(observed.Forecast, ahead, clock.Until(AutoEndValues.TimeShare));
 
         // The present takes the stores' values, but is still billed on the peaks that were really metered.
-        return observed with { Present = observed.Present with { Storage = valued.Storage }, Forecast = valued };
+        return observed with
+        {
+            Present = observed.Present with { Storage = valued.Storage },
+            Forecast = valued,
+        };
     }
 }

@@ -6,56 +6,96 @@ using MicrogridEngine.Model;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// Control by rule, on the present step alone: renewables, then storage, then the cheapest units that cover the load. A rule's
-/// wishes take the form of a plan, which <see cref="MeritOrder"/> carries out.
+/// Control by rule, on the present step alone: renewables, then storage, then the cheapest units that cover the load. A
+/// rule's wishes take the form of a plan, which <see cref="MeritOrder"/> carries out.
 /// </summary>
 /// <param name="RunsFlatOut">Whether the units chosen run as hard as the load and the stores allow.</param>
-/// <param name="StartsEarly">Whether a job, such as an appliance's run, starts as soon as it may, rather than only when it must.</param>
+/// <param name="StartsEarly">
+/// Whether a job, such as an appliance's run, starts as soon as it may, rather than only when it must.
+/// </param>
 internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
 {
-    public const string LoadFollowing = "load-following", CycleCharging = "cycle-charging";
+    public const string LoadFollowing = "load-following",
+        CycleCharging = "cycle-charging";
 
     /// <summary>For a step that has no plan.</summary>
     public static DispatchRule Emergency { get; } = new(RunsFlatOut: false, StartsEarly: false);
 
-    public static DispatchRule? Named(string name) => name is LoadFollowing or CycleCharging ? new(name == CycleCharging, StartsEarly: true) : null;
+    public static DispatchRule? Named(string name) =>
+        name is LoadFollowing or CycleCharging ? new(name == CycleCharging, StartsEarly: true) : null;
 
-    /// <summary>Follows the rule. Only where that breaks a limit, such as a voltage, is the step solved for instead.</summary>
+    /// <summary>
+    /// Follows the rule. Only where that breaks a limit, such as a voltage, is the step solved for instead.
+    /// </summary>
     public RealisedStep Take(MicrogridCase step, ControlState state, StepClock clock)
     {
-        RealisedStep byRule = Apply(new(new(step, Wishes(step)), step, state.Devices) { AcSafe = clock.Options.AcSafe });
+        RealisedStep byRule = Apply(
+            new(new(step, Wishes(step)), step, state.Devices) { AcSafe = clock.Options.AcSafe }
+        );
         return !byRule.Emergency ? byRule
-            : Balancer.ChangeCommitments(byRule.Commitment with { Paused = [] }, clock) is { } solved ? solved with { Emergency = !solved.Report.Violations.IsEmpty }
+            : Balancer.ChangeCommitments(byRule.Commitment with { Paused = [] }, clock) is { } solved
+                ? solved with
+                {
+                    Emergency = !solved.Report.Violations.IsEmpty,
+                }
             : NetworkRelief.Relieve(byRule) with { Commitment = byRule.Commitment };
     }
 
-    /// <summary>Chooses the units afresh and dispatches the step without a solver. Cars and appliances keep the commitment's plan.</summary>
+    /// <summary>
+    /// Chooses the units afresh and dispatches the step without a solver. Cars and appliances keep the commitment's
+    /// plan.
+    /// </summary>
     public RealisedStep Apply(Commitment commitment)
     {
         HashSet<string> chosen = ChooseUnits(commitment);
-        RealisedStep taken = MeritOrder.Dispatch(commitment.Replanned(commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))), shedsCritical: true);
-        taken = AddStandbyUnits(taken, report => report.Violations.Where(violation => violation.Limit == Limits.GridForming).Sum(violation => violation.Amount));
+        RealisedStep taken = MeritOrder.Dispatch(
+            commitment.Replanned(
+                commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))
+            ),
+            shedsCritical: true
+        );
+        taken = AddStandbyUnits(taken, report =>
+            report
+                .Violations.Where(violation => violation.Limit == Limits.GridForming)
+                .Sum(violation => violation.Amount)
+        );
         return AddStandbyUnits(taken, report => report.ReserveShortfallKwh);
 
-        DeviceSchedule Order(Generator unit) => Plan.Steady(RunsFlatOut && chosen.Contains(unit.Name) ? unit.PMaxKw : 0) with { On = [chosen.Contains(unit.Name)] };
+        DeviceSchedule Order(Generator unit) =>
+            Plan.Steady(RunsFlatOut && chosen.Contains(unit.Name) ? unit.PMaxKw : 0) with
+            {
+                On = [chosen.Contains(unit.Name)],
+            };
     }
 
-    /// <summary>While something is lacking, runs each idle unit that lessens the lack and breaks nothing more, the cheapest first.</summary>
+    /// <summary>
+    /// While something is lacking, runs each idle unit that lessens the lack and breaks nothing more, the cheapest
+    /// first.
+    /// </summary>
     private static RealisedStep AddStandbyUnits(RealisedStep taken, Func<CheckReport, double> lack)
     {
         MicrogridCase step = taken.Commitment.Step;
-        IEnumerable<Generator> idle = lack(taken.Report) == 0 ? [] : step.Generators
-            .Where(unit => !taken.Dispatch.Devices[unit.Name].On[0] && unit.OwedStatus(step) is not false)
-            .OrderBy(unit => SupplyOption.Of(unit, step).HourlyCostAt(unit.PMinKw));
+        IEnumerable<Generator> idle =
+            lack(taken.Report) == 0
+                ? []
+                : step
+                    .Generators.Where(unit =>
+                        !taken.Dispatch.Devices[unit.Name].On[0] && unit.OwedStatus(step) is not false
+                    )
+                    .OrderBy(unit => SupplyOption.Of(unit, step).HourlyCostAt(unit.PMinKw));
         foreach (Generator unit in idle.TakeWhile(_ => lack(taken.Report) > 0))
         {
-            RealisedStep trial = MeritOrder.Dispatch(taken.Commitment.Replanned([KeyValuePair.Create(unit.Name, Plan.Steady(0) with { On = [true] })]), shedsCritical: true);
+            RealisedStep trial = MeritOrder.Dispatch(
+                taken.Commitment.Replanned([KeyValuePair.Create(unit.Name, Plan.Steady(0) with { On = [true] })]),
+                shedsCritical: true
+            );
             taken = lack(trial.Report) < lack(taken.Report) && OtherFaults(trial) <= OtherFaults(taken) ? trial : taken;
         }
 
         return taken;
 
-        static int OtherFaults(RealisedStep realised) => realised.Report.Violations.Count(violation => violation.Limit != Limits.GridForming);
+        static int OtherFaults(RealisedStep realised) =>
+            realised.Report.Violations.Count(violation => violation.Limit != Limits.GridForming);
     }
 
     /// <summary>The units that are wanted. Others may be held on by a minimum time or a ramp.</summary>
@@ -63,7 +103,12 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     {
         MicrogridCase step = commitment.Step;
         (double kw, double kvar) = NeedBeyondFreeSupply(commitment);
-        List<SupplyOption> offers = [.. step.Generators.Where(unit => unit.OwedStatus(step) is not false).Select(unit => SupplyOption.Of(unit, step))];
+        List<SupplyOption> offers =
+        [
+            .. step
+                .Generators.Where(unit => unit.OwedStatus(step) is not false)
+                .Select(unit => SupplyOption.Of(unit, step)),
+        ];
         if (step.Grid is MarketGrid market && market.Connected[0] == 1)
         {
             offers.Add(new(null, 0, market.ImportLimitKw[0], 0, market.WholePrice(step, 0), 0));
@@ -79,8 +124,13 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
         // Nothing else supplies an island until a unit holds it.
         if (Island.IsDark(step, unit => unit.OwedStatus(step) is true))
         {
-            if (!WantsPower(commitment) || offers.Where(offer => offer.Unit is { HoldsIsland: true })
-                .MinBy(offer => kw > 0 ? offer.CostPerKwhCovering(kw) : offer.HourlyCostAt(offer.LeastKw)) is not { } holder)
+            if (
+                !WantsPower(commitment)
+                || offers
+                    .Where(offer => offer.Unit is { HoldsIsland: true })
+                    .MinBy(offer => kw > 0 ? offer.CostPerKwhCovering(kw) : offer.HourlyCostAt(offer.LeastKw))
+                    is not { } holder
+            )
             {
                 return chosen;
             }
@@ -89,12 +139,19 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
         }
 
         double negligible = 1e-9 * offers.Sum(offer => offer.Unit?.PMaxKw ?? 0);
-        while (kw > negligible && offers.Where(offer => offer.MostKw > 0).MinBy(offer => offer.CostPerKwhCovering(kw)) is { } cheapest)
+        while (
+            kw > negligible
+            && offers.Where(offer => offer.MostKw > 0).MinBy(offer => offer.CostPerKwhCovering(kw)) is { } cheapest
+        )
         {
             Choose(cheapest, isWanted: true);
         }
 
-        while (kvar > negligible && offers.Where(offer => offer.MostKvar > 0).MinBy(offer => offer.HourlyCostAt(offer.LeastKw)) is { } smallest)
+        while (
+            kvar > negligible
+            && offers.Where(offer => offer.MostKvar > 0).MinBy(offer => offer.HourlyCostAt(offer.LeastKw))
+                is { } smallest
+        )
         {
             Choose(smallest, isWanted: true);
         }
@@ -117,30 +174,51 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
 
     private static (double Kw, double Kvar) NeedBeyondFreeSupply(Commitment commitment)
     {
-        (double Kw, double Kvar)[] free = [.. commitment.Step.DevicesAndGrid.Select(device => device.Control().FreeSupply(commitment))];
+        (double Kw, double Kvar)[] free =
+        [
+            .. commitment.Step.DevicesAndGrid.Select(device => device.Control().FreeSupply(commitment)),
+        ];
         double loadKvar = commitment.Step.Loads.Sum(load => load.QKvar[0]);
         return (DrawKw(commitment) - free.Sum(supply => supply.Kw), loadKvar - free.Sum(supply => supply.Kvar));
     }
 
-    private Schedule Wishes(MicrogridCase step) => new()
-    {
-        Grid = step.Link.Control().Wish(step, StartsEarly),
-        Devices = step.Devices.ToDictionary(device => device.Name, device => device.Control().Wish(step, StartsEarly)),
-    };
+    private Schedule Wishes(MicrogridCase step) =>
+        new()
+        {
+            Grid = step.Link.Control().Wish(step, StartsEarly),
+            Devices = step.Devices.ToDictionary(
+                device => device.Name,
+                device => device.Control().Wish(step, StartsEarly)
+            ),
+        };
 
-    /// <summary>What a unit, or with none the grid, could supply in this step, and what that costs beside a unit's fuel.</summary>
-    private sealed record SupplyOption(Generator? Unit, double LeastKw, double MostKw, double MostKvar, double PerKwh, double PerHour)
+    /// <summary>
+    /// What a unit, or with none the grid, could supply in this step, and what that costs beside a unit's fuel.
+    /// </summary>
+    private sealed record SupplyOption(
+        Generator? Unit,
+        double LeastKw,
+        double MostKw,
+        double MostKvar,
+        double PerKwh,
+        double PerHour
+    )
     {
-        /// <summary>A start's cost is spread, with its stop's, over an hour, or over the minimum up time if that is longer.</summary>
+        /// <summary>
+        /// A start's cost is spread, with its stop's, over an hour, or over the minimum up time if that is longer.
+        /// </summary>
         public static SupplyOption Of(Generator unit, MicrogridCase step)
         {
             (double least, double most) = unit.PowerRange(step.StepMinutes);
-            double starting = unit.Initial.On ? 0 : (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
+            double starting = unit.Initial.On
+                ? 0
+                : (unit.StartCost + unit.StopCost) / Math.Max(1, unit.MinUpMinutes / 60);
             return new(unit, least, most, unit.QMaxKvar, step.CarbonCost(unit.Co2KgPerKwh), starting);
         }
 
         public double HourlyCostAt(double kw) => (Unit?.HourlyCostAt(kw) ?? 0) + (PerKwh * kw) + PerHour;
 
-        public double CostPerKwhCovering(double needKw) => HourlyCostAt(Math.Clamp(needKw, LeastKw, MostKw)) / Math.Min(needKw, MostKw);
+        public double CostPerKwhCovering(double needKw) =>
+            HourlyCostAt(Math.Clamp(needKw, LeastKw, MostKw)) / Math.Min(needKw, MostKw);
     }
 }

@@ -16,13 +16,19 @@ public sealed record EmergencyEvent
     /// <summary>The step, counted from the start.</summary>
     public int Step { get; internal init; }
 
-    /// <summary>The limit that the plan's commitments would have broken, named as in a <see cref="Violation"/>; or <c>deadline</c> if there was no plan.</summary>
+    /// <summary>
+    /// The limit that the plan's commitments would have broken, named as in a <see cref="Violation"/>; or
+    /// <c>deadline</c> if there was no plan.
+    /// </summary>
     public string Cause { get; internal init; }
 
     /// <summary>The bus, line or device of that limit.</summary>
     public string Where { get; internal init; }
 
-    /// <summary>By how much, if that is a power; otherwise the power that was started, stopped or left unserved. With no plan, it is the load.</summary>
+    /// <summary>
+    /// By how much, if that is a power; otherwise the power that was started, stopped or left unserved. With no plan,
+    /// it is the load.
+    /// </summary>
     public double Kw { get; internal init; }
 
     /// <summary>The critical load that was not served.</summary>
@@ -40,11 +46,18 @@ public sealed record EmergencyEvent
 
         (Commitment commitment, Schedule dispatch, CheckReport report, _) = realised;
         MicrogridCase step = commitment.Step;
-        Generator[] switched = [.. step.Generators.Where(unit => dispatch.Devices[unit.Name].On[0] != commitment.Planned(unit).On[0])];
+        Generator[] switched =
+        [
+            .. step.Generators.Where(unit => dispatch.Devices[unit.Name].On[0] != commitment.Planned(unit).On[0]),
+        ];
         double unservedKw = report.UnservedKwh / step.StepHours;
-        double movedKw = unservedKw + switched.Sum(unit => Math.Max(dispatch.Devices[unit.Name].PKw[0], commitment.Planned(unit).PKw[0]));
+        double movedKw =
+            unservedKw
+            + switched.Sum(unit => Math.Max(dispatch.Devices[unit.Name].PKw[0], commitment.Planned(unit).PKw[0]));
         string actions = string.Join("; ", Describe(realised, switched));
-        Violation? cause = Limits.Chief(MeritOrder.Dispatch(commitment with { Paused = [] }, shedsCritical: false).Report.Violations) ?? Limits.Chief(report.Violations);
+        Violation? cause = Limits.Chief(
+            MeritOrder.Dispatch(commitment with { Paused = [] }, shedsCritical: false).Report.Violations
+        ) ?? Limits.Chief(report.Violations);
         return cause is null
             ? new(index, "deadline", "", step.Loads.Sum(load => load.PKw[0]), unservedKw, actions)
             : new(index, cause.Limit, cause.Where, cause.Unit == "kW" ? cause.Amount : movedKw, unservedKw, actions);
@@ -53,8 +66,17 @@ public sealed record EmergencyEvent
     private static IEnumerable<string> Describe(RealisedStep realised, Generator[] switched)
     {
         (CheckReport report, double hours) = (realised.Report, realised.Commitment.Step.StepHours);
-        ILookup<bool, string> byStatus = switched.ToLookup(unit => realised.Dispatch.Devices[unit.Name].On[0], unit => unit.Name);
-        string[] broken = [.. report.Violations.Where(violation => violation.Limit != Limits.CriticalLoad).Select(violation => violation.Limit).Distinct()];
+        ILookup<bool, string> byStatus = switched.ToLookup(
+            unit => realised.Dispatch.Devices[unit.Name].On[0],
+            unit => unit.Name
+        );
+        string[] broken =
+        [
+            .. report
+                .Violations.Where(violation => violation.Limit != Limits.CriticalLoad)
+                .Select(violation => violation.Limit)
+                .Distinct(),
+        ];
         (bool Happened, string Words)[] actions =
         [
             (byStatus.Contains(true), $"ran {Wording.List([.. byStatus[true]], MostNamed)}"),

@@ -36,13 +36,25 @@ internal static class MeritOrder
 
         // The grid comes first, since it is the first to balance reactive power.
         Device[] devices = [step.Link, .. step.Devices];
-        PowerOffer[] offers = [.. devices.Select((device, place) =>
-        {
-            PowerOffer offer = new(place, cutback, isDark);
-            device.Control().Offer(offer, commitment);
-            return offer;
-        })];
-        BalanceActive(offers, [.. offers.SelectMany(offer => offer.Bands).Where(band => shedsCritical || band.Place.Rank != MeritRank.CriticalLoad)]);
+        PowerOffer[] offers =
+        [
+            .. devices.Select(
+                (device, place) =>
+                {
+                    PowerOffer offer = new(place, cutback, isDark);
+                    device.Control().Offer(offer, commitment);
+                    return offer;
+                }
+            ),
+        ];
+        BalanceActive(
+            offers,
+            [
+                .. offers
+                    .SelectMany(offer => offer.Bands)
+                    .Where(band => shedsCritical || band.Place.Rank != MeritRank.CriticalLoad),
+            ]
+        );
         BalanceReactive(offers);
         return new()
         {
@@ -57,15 +69,22 @@ internal static class MeritOrder
     {
         // An ample export limit would swamp the sum, and no more can be exported than the rest can supply.
         PowerOffer link = offers[0];
-        double supply = offers.Skip(1).Sum(offer => Math.Max(0, offer.Kw))
+        double supply =
+            offers.Skip(1).Sum(offer => Math.Max(0, offer.Kw))
             + bands.Where(band => band.Offer != link).Sum(band => Math.Max(0, band.ToKw));
         link.Kw = link.Bands.Count > 0 ? Math.Max(link.Kw, -supply) : link.Kw;
 
         // Bands of equal place share in proportion, which spreads power along the feeder.
         double lacking = -offers.Sum(offer => offer.Kw);
-        foreach (IEnumerable<PowerBand> equal in bands.GroupBy(band => band.Place).OrderBy(equal => equal.Key).TakeWhile(_ => lacking > 0))
+        foreach (
+            IEnumerable<PowerBand> equal in bands
+                .GroupBy(band => band.Place)
+                .OrderBy(equal => equal.Key)
+                .TakeWhile(_ => lacking > 0)
+        )
         {
-            double room = equal.Sum(band => band.RoomKw), share = lacking >= room ? 1 : lacking / room;
+            double room = equal.Sum(band => band.RoomKw),
+                share = lacking >= room ? 1 : lacking / room;
             lacking -= room;
             foreach (PowerBand band in equal)
             {
@@ -74,7 +93,9 @@ internal static class MeritOrder
         }
     }
 
-    /// <summary>Loads keep their power factor. The grid covers what it can of the rest, and the devices share what is left.</summary>
+    /// <summary>
+    /// Loads keep their power factor. The grid covers what it can of the rest, and the devices share what is left.
+    /// </summary>
     private static void BalanceReactive(PowerOffer[] offers)
     {
         foreach (PowerOffer offer in offers)
@@ -87,7 +108,8 @@ internal static class MeritOrder
 
         foreach (PowerOffer[] sharing in new[] { offers[..1], offers[1..] })
         {
-            double lacking = -offers.Sum(offer => offer.Kvar), room = sharing.Sum(Room);
+            double lacking = -offers.Sum(offer => offer.Kvar),
+                room = sharing.Sum(Room);
             Array.ForEach(sharing, offer => offer.Kvar += room == 0 ? 0 : Math.Min(1, lacking / room) * Room(offer));
 
             double Room(PowerOffer offer) => (lacking > 0 ? offer.MostKvar : offer.LeastKvar) - offer.Kvar;

@@ -5,7 +5,9 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>A run's totals by local calendar month, as monthly.csv gives them. A step belongs to the month in which it begins.</summary>
+/// <summary>
+/// A run's totals by local calendar month, as monthly.csv gives them. A step belongs to the month in which it begins.
+/// </summary>
 /// <param name="site">The case.</param>
 /// <param name="soFar">The months of the steps already taken.</param>
 internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
@@ -15,12 +17,18 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
     // A peak is dated by the step that first reached it, not by a later one that passes it by a rounding error.
     private const double Rounding = 1e-6;
 
-    private readonly string[] charges = [.. Enumerable.Range(0, (site.Grid as MarketGrid)?.DemandCharges.Length ?? 0).Select(DemandCharge.FieldAt)];
+    private readonly string[] charges =
+    [
+        .. Enumerable.Range(0, (site.Grid as MarketGrid)?.DemandCharges.Length ?? 0).Select(DemandCharge.FieldAt),
+    ];
     private readonly List<BilledMonth> months = [.. soFar];
 
     public BilledMonth[] Months => [.. months];
 
-    public bool FitsCase => months.TrueForAll(month => month.Generators.Length == site.Generators.Length && month.Charges.Length == charges.Length);
+    public bool FitsCase =>
+        months.TrueForAll(month =>
+            month.Generators.Length == site.Generators.Length && month.Charges.Length == charges.Length
+        );
 
     public void Add(ControlStep step, string time)
     {
@@ -30,7 +38,20 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
         if (months.Count == 0 || months[^1].Month != name)
         {
             BilledPeak none = new(0, null, 0);
-            months.Add(new(name, 0, 0, 0, 0, none, 0, [.. charges.Select(_ => none)], [.. site.Generators.Select(_ => new GeneratorUse(0, 0, 0, 0))], 0));
+            months.Add(
+                new(
+                    name,
+                    0,
+                    0,
+                    0,
+                    0,
+                    none,
+                    0,
+                    [.. charges.Select(_ => none)],
+                    [.. site.Generators.Select(_ => new GeneratorUse(0, 0, 0, 0))],
+                    0
+                )
+            );
         }
 
         (BilledMonth month, double hours, double gridKw) = (months[^1], site.StepHours, dispatch.Grid.PKw[0]);
@@ -41,31 +62,64 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
             month.ExportKwh + (hours * Math.Max(0, -gridKw)),
             month.EnergyCost + report.Costs[CostCategories.Grid],
             Raised(month.Demand, gridKw, report.Costs[CostCategories.Demand]),
-            month.GeneratorCost + report.Costs[CostCategories.Generation] + report.Costs[CostCategories.Start] + report.Costs[CostCategories.Stop],
+            month.GeneratorCost
+                + report.Costs[CostCategories.Generation]
+                + report.Costs[CostCategories.Start]
+                + report.Costs[CostCategories.Stop],
             [.. charges.Zip(month.Charges, Metered)],
             [.. step.Case.Generators.Zip(month.Generators, Used)],
-            month.TotalCost + report.Objective);
+            month.TotalCost + report.Objective
+        );
 
         BilledPeak Raised(BilledPeak peak, double kw, double cost, bool isNow = true) =>
-            new(Math.Max(peak.Kw, kw), isNow && kw > (peak.Kw * (1 + Rounding)) + Rounding ? time : peak.Time, peak.Cost + cost);
+            new(
+                Math.Max(peak.Kw, kw),
+                isNow && kw > (peak.Kw * (1 + Rounding)) + Rounding ? time : peak.Time,
+                peak.Cost + cost
+            );
 
-        BilledPeak Metered(string charge, BilledPeak peak) => report.DemandPeaks.Where(read => read.Charge == charge)
-            .Aggregate(peak, (before, read) => Raised(before, read.Month == name ? read.Kw : 0, read.Cost, isNow: read.Step is not null));
+        BilledPeak Metered(string charge, BilledPeak peak) =>
+            report
+                .DemandPeaks.Where(read => read.Charge == charge)
+                .Aggregate(peak, (before, read) =>
+                    Raised(before, read.Month == name ? read.Kw : 0, read.Cost, isNow: read.Step is not null)
+                );
 
-        GeneratorUse Used(Generator unit, GeneratorUse use) => dispatch.Devices[unit.Name] is { On: [true, ..] } running
-            ? new(use.Kwh + (hours * running.PKw[0]), use.Litres + report.FuelLitres.GetValueOrDefault(unit.Name), use.Hours + hours, use.Starts + (unit.Initial.On ? 0 : 1))
-            : use;
+        GeneratorUse Used(Generator unit, GeneratorUse use) =>
+            dispatch.Devices[unit.Name] is { On: [true, ..] } running
+                ? new(
+                    use.Kwh + (hours * running.PKw[0]),
+                    use.Litres + report.FuelLitres.GetValueOrDefault(unit.Name),
+                    use.Hours + hours,
+                    use.Starts + (unit.Initial.On ? 0 : 1)
+                )
+                : use;
     }
 
     public void Save(string path)
     {
         string[] headings =
         [
-            "month", "hours", "import_kwh", "export_kwh", "peak_kw", "peak_time", "energy_cost", "demand_cost", "generator_cost", "other_cost", "total_cost",
+            "month",
+            "hours",
+            "import_kwh",
+            "export_kwh",
+            "peak_kw",
+            "peak_time",
+            "energy_cost",
+            "demand_cost",
+            "generator_cost",
+            "other_cost",
+            "total_cost",
             .. charges.SelectMany(charge => (string[])[$"{charge}.peak_kw", $"{charge}.peak_time", $"{charge}.cost"]),
-            .. site.Generators.SelectMany(unit => (string[])[$"{unit.Name}.kwh", $"{unit.Name}.litres", $"{unit.Name}.hours", $"{unit.Name}.starts"]),
+            .. site.Generators.SelectMany(unit =>
+                (string[])[$"{unit.Name}.kwh", $"{unit.Name}.litres", $"{unit.Name}.hours", $"{unit.Name}.starts"]
+            ),
         ];
-        IEnumerable<string> lines = months.Select(Cells).Prepend(headings.Select(CsvText.Inert)).Select(cells => string.Join(',', cells) + "\n");
+        IEnumerable<string> lines = months
+            .Select(Cells)
+            .Prepend(headings.Select(CsvText.Inert))
+            .Select(cells => string.Join(',', cells) + "\n");
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(string.Concat(lines))));
     }
 
@@ -82,16 +136,38 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
             .. Numbers(month.Hours, month.ImportKwh, month.ExportKwh, month.Demand.Kw),
             month.Demand.Time ?? "",
             .. Numbers(month.EnergyCost, month.Demand.Cost, month.GeneratorCost, other, month.TotalCost),
-            .. month.Charges.SelectMany(peak => (string[])[RowFile.Number(peak.Kw), peak.Time ?? "", RowFile.Number(peak.Cost)]),
-            .. site.Generators.Zip(month.Generators).SelectMany(unit =>
-                (string[])[RowFile.Number(unit.Second.Kwh), unit.First.FuelLitresPerHour.IsEmpty ? "" : RowFile.Number(unit.Second.Litres), .. Numbers(unit.Second.Hours, unit.Second.Starts)]),
+            .. month.Charges.SelectMany(peak =>
+                (string[])[RowFile.Number(peak.Kw), peak.Time ?? "", RowFile.Number(peak.Cost)]
+            ),
+            .. site
+                .Generators.Zip(month.Generators)
+                .SelectMany(unit =>
+                    (string[])
+                        [
+                            RowFile.Number(unit.Second.Kwh),
+                            unit.First.FuelLitresPerHour.IsEmpty ? "" : RowFile.Number(unit.Second.Litres),
+                            .. Numbers(unit.Second.Hours, unit.Second.Starts),
+                        ]
+                ),
         ];
     }
 }
 
-/// <summary>One month of a run. <c>Demand</c> holds the highest import of any step, and the cost of all the demand charges.</summary>
+/// <summary>
+/// One month of a run. <c>Demand</c> holds the highest import of any step, and the cost of all the demand charges.
+/// </summary>
 internal sealed record BilledMonth(
-    string? Month, double Hours, double ImportKwh, double ExportKwh, double EnergyCost, BilledPeak Demand, double GeneratorCost, BilledPeak[] Charges, GeneratorUse[] Generators, double TotalCost)
+    string? Month,
+    double Hours,
+    double ImportKwh,
+    double ExportKwh,
+    double EnergyCost,
+    BilledPeak Demand,
+    double GeneratorCost,
+    BilledPeak[] Charges,
+    GeneratorUse[] Generators,
+    double TotalCost
+)
 {
     public bool IsSound() => !Charges.Contains(null) && !Generators.Contains(null);
 }

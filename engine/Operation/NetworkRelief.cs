@@ -5,8 +5,8 @@ using MicrogridEngine.Kinds;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// Brings a merit-order dispatch back within its voltage and line limits when there is no time to solve. It tries remedies in
-/// the order of an emergency, each in coarse steps, so it may do more than a solver would.
+/// Brings a merit-order dispatch back within its voltage and line limits when there is no time to solve. It tries
+/// remedies in the order of an emergency, each in coarse steps, so it may do more than a solver would.
 /// </summary>
 internal static class NetworkRelief
 {
@@ -15,20 +15,36 @@ internal static class NetworkRelief
     private static readonly double[] Shares = [0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1];
 
     /// <summary>The first remedy that breaks nothing but critical load, or else the dispatch as it is.</summary>
-    public static RealisedStep Relieve(RealisedStep dispatched) => dispatched.Report.Violations.Any(violation => violation.Limit is Limits.Voltage or Limits.Line)
-        ? Remedies(dispatched).FirstOrDefault(remedy => remedy.Report.Violations.All(violation => violation.Limit == Limits.CriticalLoad)) ?? dispatched
-        : dispatched;
+    public static RealisedStep Relieve(RealisedStep dispatched) =>
+        dispatched.Report.Violations.Any(violation => violation.Limit is Limits.Voltage or Limits.Line)
+            ? Remedies(dispatched)
+                .FirstOrDefault(remedy =>
+                    remedy.Report.Violations.All(violation => violation.Limit == Limits.CriticalLoad)
+                )
+                ?? dispatched
+            : dispatched;
 
     private static IEnumerable<RealisedStep> Remedies(RealisedStep dispatched)
     {
-        Commitment asItWas = dispatched.Commitment, raised = asItWas;
+        Commitment asItWas = dispatched.Commitment,
+            raised = asItWas;
         MicrogridCase step = asItWas.Step;
-        IEnumerable<Generator> weakestFirst = step.Generators
-            .Where(unit => unit.OwedStatus(step) is not false)
+        IEnumerable<Generator> weakestFirst = step
+            .Generators.Where(unit => unit.OwedStatus(step) is not false)
             .OrderBy(unit => dispatched.Report.VoltagesPu[unit.Bus ?? step.Network!.Root][0]);
         foreach (Generator unit in weakestFirst.Take(MostUnitsRaised))
         {
-            raised = raised.Replanned([KeyValuePair.Create(unit.Name, new DeviceSchedule { PKw = [unit.PMaxKw], QKvar = [unit.QMaxKvar], On = [true] })]);
+            raised = raised.Replanned([
+                KeyValuePair.Create(
+                    unit.Name,
+                    new DeviceSchedule
+                    {
+                        PKw = [unit.PMaxKw],
+                        QKvar = [unit.QMaxKvar],
+                        On = [true],
+                    }
+                ),
+            ]);
             yield return MeritOrder.Dispatch(raised, shedsCritical: true);
         }
 

@@ -14,4 +14,8 @@ namespace MicrogridEngine.Operation;
 /// For the name of a device whose power is forecast, its recent power in each step before the present, oldest first.
 /// </param>
 internal sealed record Observation(
-    MicrogridCase Present, MicrogridCase Forecast, Func<int, MicrogridCase> Ahead, Func<string, double[]> PastKw);
+    MicrogridCase Present,
+    MicrogridCase Forecast,
+    Func<int, MicrogridCase> Ahead,
+    Func<string, double[]> PastKw
+);

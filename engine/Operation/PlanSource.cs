@@ -9,6 +9,9 @@ public enum PlanSource
     /// <summary>None was found in time, so the last plan was followed, adjusted to the present.</summary>
     Shifted,
 
-    /// <summary>Emergency dispatch: no schedule keeps every rule, or there was neither a new plan nor an old one that could be kept.</summary>
+    /// <summary>
+    /// Emergency dispatch: no schedule keeps every rule, or there was neither a new plan nor an old one that could be
+    /// kept.
+    /// </summary>
     Emergency,
 }

@@ -17,13 +17,20 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
 
     public static RealisedStep Of(Commitment commitment, Schedule dispatch)
     {
-        MicrogridCase settled = CaseFields.MapDevicesAndGrid(commitment.Step, device => device.Control().Settle(commitment, dispatch.Of(device))) with
+        MicrogridCase settled = CaseFields.MapDevicesAndGrid(commitment.Step, device =>
+            device.Control().Settle(commitment, dispatch.Of(device))
+        ) with
         {
             // The cap is over a plan's horizon, not over one step.
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
         report = commitment.AcSafe && settled.Network is not null ? AcSafety.WithAcViolations(settled, report) : report;
-        return new(commitment, dispatch, report, commitment.Scope >= RedispatchScope.MayStart || !report.Violations.IsEmpty);
+        return new(
+            commitment,
+            dispatch,
+            report,
+            commitment.Scope >= RedispatchScope.MayStart || !report.Violations.IsEmpty
+        );
     }
 }

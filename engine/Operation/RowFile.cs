@@ -4,18 +4,23 @@ using nietras.SeparatedValues;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>A CSV file that grows during a run. Each row goes to it in one unbuffered write, so a reader never sees half of one.</summary>
+/// <summary>
+/// A CSV file that grows during a run. Each row goes to it in one unbuffered write, so a reader never sees half of one.
+/// </summary>
 internal sealed class RowFile : IDisposable
 {
     private readonly string path;
     private readonly string[] headings;
     private readonly long bytesKept;
 
-    // A file keeps the columns that it began with, though a later version has more. These are their places in a row, or null for all in order.
+    // A file keeps the columns that it began with, though a later version has more. These are their places in a row, or
+    // null for all in order.
     private readonly int[]? columns;
     private FileStream? file;
 
-    /// <summary>Prepares to keep so many bytes of what the file holds. Nothing is written until <see cref="Open"/>.</summary>
+    /// <summary>
+    /// Prepares to keep so many bytes of what the file holds. Nothing is written until <see cref="Open"/>.
+    /// </summary>
     /// <exception cref="InputException">Those bytes are not whole rows under these headings.</exception>
     public RowFile(string path, IEnumerable<string> headings, long bytesKept)
     {
@@ -24,7 +29,14 @@ internal sealed class RowFile : IDisposable
         if (bytesKept > 0 && ReadHeadings() is var found && !found.SequenceEqual(written))
         {
             ILookup<string, int> places = written.Index().ToLookup(heading => heading.Item, heading => heading.Index);
-            columns = [.. found.Select(heading => places.Contains(heading) ? places[heading].First() : throw Refusal($"has a column that this run does not write, {Wording.Quoted(heading)}"))];
+            columns =
+            [
+                .. found.Select(heading =>
+                    places.Contains(heading)
+                        ? places[heading].First()
+                        : throw Refusal($"has a column that this run does not write, {Wording.Quoted(heading)}")
+                ),
+            ];
         }
     }
 
@@ -44,7 +56,11 @@ internal sealed class RowFile : IDisposable
     }
 
     public void Append(string[] cells) =>
-        file!.Write(Encoding.UTF8.GetBytes(string.Join(',', columns is null ? cells : Array.ConvertAll(columns, column => cells[column])) + "\n"));
+        file!.Write(
+            Encoding.UTF8.GetBytes(
+                string.Join(',', columns is null ? cells : Array.ConvertAll(columns, column => cells[column])) + "\n"
+            )
+        );
 
     /// <summary>Makes the rows so far survive a power cut, and gives their length.</summary>
     public long Secure()
@@ -75,5 +91,6 @@ internal sealed class RowFile : IDisposable
         return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
     }
 
-    private InputException Refusal(string fault) => new($"{path}: {fault}, so the run cannot be resumed. Start it again.");
+    private InputException Refusal(string fault) =>
+        new($"{path}: {fault}, so the run cannot be resumed. Start it again.");
 }

@@ -8,16 +8,26 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>Digests of a run's input. Checkpoints store them, so they depend on its meaning alone, and the way that they are taken may never change.</summary>
+/// <summary>
+/// Digests of a run's input. Checkpoints store them, so they depend on its meaning alone, and the way that they are
+/// taken may never change.
+/// </summary>
 internal static class RunDigests
 {
-    /// <summary>A case is written without the fields that have their defaults, so a field that a later version adds does not count.</summary>
+    /// <summary>
+    /// A case is written without the fields that have their defaults, so a field that a later version adds does not
+    /// count.
+    /// </summary>
     public static string OfCase(MicrogridCase site)
     {
         ArrayBufferWriter<byte> canonical = new();
         site = CaseFields.MapDevices(site, device => device.AsDigested());
         using JsonDocument written = JsonDocument.Parse(site.ToJson());
-        AddFields(written.RootElement.EnumerateObject().Where(field => field.Name is not ("format" or "name" or "series_files")));
+        AddFields(
+            written
+                .RootElement.EnumerateObject()
+                .Where(field => field.Name is not ("format" or "name" or "series_files"))
+        );
         foreach (CustomDevice device in site.CustomDevices)
         {
             AddText(device.Name);
@@ -43,8 +53,12 @@ internal static class RunDigests
             {
                 case JsonValueKind.Object when json.TryGetProperty("series", out _):
                     // These only keep a heading's unit from applying, which the digest of the series shows.
-                    AddFields(json.EnumerateObject().Where(field =>
-                        (field.Name, field.Value.GetRawText()) is not (("kind", "\"mean\"") or ("scale", "1"))));
+                    AddFields(
+                        json.EnumerateObject()
+                            .Where(field =>
+                                (field.Name, field.Value.GetRawText()) is not (("kind", "\"mean\"") or ("scale", "1"))
+                            )
+                    );
                     break;
                 case JsonValueKind.Object:
                     AddFields(json.EnumerateObject());
@@ -73,10 +87,14 @@ internal static class RunDigests
             }
         }
 
-        void AddText(string text) => canonical.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant($"\"{text.Length}:{text}")));
+        void AddText(string text) =>
+            canonical.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant($"\"{text.Length}:{text}")));
     }
 
-    /// <summary>Values count in single precision, so that another way of resampling, which rounds differently, gives the same digest.</summary>
+    /// <summary>
+    /// Values count in single precision, so that another way of resampling, which rounds differently, gives the same
+    /// digest.
+    /// </summary>
     public static string OfSeries(IEnumerable<double[]> series)
     {
         using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -86,7 +104,10 @@ internal static class RunDigests
             for (int step = 0; step < values.Length; step++)
             {
                 // NaN and zero each have more than one form.
-                BinaryPrimitives.WriteSingleLittleEndian(bytes.AsSpan(sizeof(float) * step), double.IsFinite(values[step]) ? (float)values[step] + 0f : float.MaxValue);
+                BinaryPrimitives.WriteSingleLittleEndian(
+                    bytes.AsSpan(sizeof(float) * step),
+                    double.IsFinite(values[step]) ? (float)values[step] + 0f : float.MaxValue
+                );
             }
 
             hash.AppendData(bytes);

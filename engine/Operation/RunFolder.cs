@@ -3,25 +3,32 @@ using System.Diagnostics;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// A simulation's files. Rows are written as the run goes, and a checkpoint now and then. A resumed run drops the rows after
-/// its checkpoint and takes those steps again, so the moment of a kill does not matter.
+/// A simulation's files. Rows are written as the run goes, and a checkpoint now and then. A resumed run drops the rows
+/// after its checkpoint and takes those steps again, so the moment of a kill does not matter.
 /// </summary>
 internal sealed class RunFolder : IDisposable
 {
-    public const string SummaryName = "summary.json", PageName = "report.html";
+    public const string SummaryName = "summary.json",
+        PageName = "report.html";
 
-    private const string CheckpointName = "checkpoint.json", DispatchName = "dispatch.csv", EventsName = "emergencies.csv";
+    private const string CheckpointName = "checkpoint.json",
+        DispatchName = "dispatch.csv",
+        EventsName = "emergencies.csv";
 
     // Checkpoints are at least this far apart, and further if they would take more than a twentieth of the time.
-    private const double LeastCheckpointSeconds = 1, WorkPerCheckpoint = 20;
+    private const double LeastCheckpointSeconds = 1,
+        WorkPerCheckpoint = 20;
 
-    private readonly string folder, caseDigest;
+    private readonly string folder,
+        caseDigest;
     private readonly Dictionary<string, RunSetting> settings;
     private readonly SimulatedForecasts forecasts;
     private readonly RunTables tables;
     private readonly TotalsTable totalsTable;
     private readonly MonthlyBill bill;
-    private readonly RowFile dispatch, events, totals;
+    private readonly RowFile dispatch,
+        events,
+        totals;
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew();
 
     // How long the last two took. The quicker counts, since the first is mostly compiling and any may meet a busy disk.
@@ -30,12 +37,20 @@ internal sealed class RunFolder : IDisposable
     private RunFolder(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
     {
         (folder, caseDigest, settings) = (options.OutputFolder!, RunDigests.OfCase(site), RunSetting.Of(options));
-        (this.forecasts, tables, totalsTable, bill) = (forecasts, new(site), new(site), new(site, resumed?.Months ?? []));
-        string? fault = resumed is null ? null
-            : (resumed.DifferenceFrom(caseDigest, settings, forecasts) ?? (bill.FitsCase ? null : "another case")) is { } difference
+        (this.forecasts, tables, totalsTable, bill) = (
+            forecasts,
+            new(site),
+            new(site),
+            new(site, resumed?.Months ?? [])
+        );
+        string? fault =
+            resumed is null ? null
+            : (resumed.DifferenceFrom(caseDigest, settings, forecasts) ?? (bill.FitsCase ? null : "another case"))
+                is { } difference
                 ? $"is of a run with {difference}. Give the same, or start again without resuming"
-            : resumed.Summary.Steps > options.Steps ? $"is of a run that has already taken {resumed.Summary.Steps} "
-                + $"steps, more than the {options.Steps} asked for"
+            : resumed.Summary.Steps > options.Steps
+                ? $"is of a run that has already taken {resumed.Summary.Steps} "
+                    + $"steps, more than the {options.Steps} asked for"
             : null;
         if (fault is not null)
         {
@@ -62,14 +77,33 @@ internal sealed class RunFolder : IDisposable
     /// <summary>Every file that a run writes or removes in a folder, if it has one.</summary>
     public static IEnumerable<string> FilesIn(string? folder)
     {
-        string[] names = [SummaryName, PageName, CheckpointName, DispatchName, EventsName, TotalsTable.FileName, MonthlyBill.FileName];
+        string[] names =
+        [
+            SummaryName,
+            PageName,
+            CheckpointName,
+            DispatchName,
+            EventsName,
+            TotalsTable.FileName,
+            MonthlyBill.FileName,
+        ];
         return folder is null ? [] : names.Select(name => Path.Combine(folder, name));
     }
 
-    public static Checkpoint? LoadCheckpoint(string folder) => StoredJson.Load<Checkpoint>(
-        Path.Combine(folder, CheckpointName), Checkpoint.CurrentFormat, checkpoint => checkpoint.IsSound(), "The run cannot be resumed; start it again.");
+    public static Checkpoint? LoadCheckpoint(string folder) =>
+        StoredJson.Load<Checkpoint>(
+            Path.Combine(folder, CheckpointName),
+            Checkpoint.CurrentFormat,
+            checkpoint => checkpoint.IsSound(),
+            "The run cannot be resumed; start it again."
+        );
 
-    public static RunFolder Open(MicrogridCase site, SimulationOptions options, SimulatedForecasts forecasts, Checkpoint? resumed)
+    public static RunFolder Open(
+        MicrogridCase site,
+        SimulationOptions options,
+        SimulatedForecasts forecasts,
+        Checkpoint? resumed
+    )
     {
         try
         {
@@ -91,7 +125,13 @@ internal sealed class RunFolder : IDisposable
             events.Append(tables.EventRow(simulated, happened));
         }
 
-        if (sinceCheckpoint.Elapsed.TotalSeconds >= Math.Max(LeastCheckpointSeconds, WorkPerCheckpoint * Math.Min(savingSeconds.Earlier, savingSeconds.Latest)))
+        if (
+            sinceCheckpoint.Elapsed.TotalSeconds
+            >= Math.Max(
+                LeastCheckpointSeconds,
+                WorkPerCheckpoint * Math.Min(savingSeconds.Earlier, savingSeconds.Latest)
+            )
+        )
         {
             SaveCheckpoint(soFar, step.Next);
         }
@@ -119,7 +159,19 @@ internal sealed class RunFolder : IDisposable
         sinceCheckpoint.Restart();
         string history = RunDigests.OfSeries(forecasts.Past(soFar.Steps, forecasts.HistorySteps));
         Checkpoint checkpoint = new(
-            Checkpoint.CurrentFormat, caseDigest, settings, forecasts.HistorySteps, history, soFar, state, [.. forecasts.Sums], dispatch.Secure(), events.Secure(), totals.Secure(), bill.Months);
+            Checkpoint.CurrentFormat,
+            caseDigest,
+            settings,
+            forecasts.HistorySteps,
+            history,
+            soFar,
+            state,
+            [.. forecasts.Sums],
+            dispatch.Secure(),
+            events.Secure(),
+            totals.Secure(),
+            bill.Months
+        );
         StoredJson.Save(PathOf(CheckpointName), checkpoint);
         savingSeconds = (savingSeconds.Latest, sinceCheckpoint.Elapsed.TotalSeconds);
     }

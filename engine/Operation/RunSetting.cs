@@ -10,7 +10,8 @@ namespace MicrogridEngine.Operation;
 /// <param name="IsDefault">Whether that was its default in the version that stored it.</param>
 internal sealed record RunSetting(string? Value, bool IsDefault)
 {
-    // Checkpoints store these names. The length, the threads, the time limit and what only suits the machine are left out, since they may change.
+    // Checkpoints store these names. The length, the threads, the time limit and what only suits the machine are left
+    // out, since they may change.
     private static readonly (string Name, Func<SimulationOptions, object?> Read)[] Table =
     [
         ("controller", run => run.Controller),
@@ -25,7 +26,9 @@ internal sealed record RunSetting(string? Value, bool IsDefault)
         ("seed", run => run.Solve.Seed),
         ("ac-safe", run => run.Solve.AcSafe),
         ("learned", run => run.Solve.Learned),
-        ("weights", run => run.Solve.Weights is { } path ? Convert.ToHexStringLower(InputFile.Read(path, SHA256.HashData)) : null),
+        ("weights", run =>
+            run.Solve.Weights is { } path ? Convert.ToHexStringLower(InputFile.Read(path, SHA256.HashData)) : null
+        ),
         ("candidates", run => run.Solve.Selection.Candidates),
         ("chosen", run => run.Solve.Selection.Chosen),
         ("subsets", run => run.Solve.Selection.Subsets),
@@ -41,11 +44,18 @@ internal sealed record RunSetting(string? Value, bool IsDefault)
     public static Dictionary<string, RunSetting> Of(SimulationOptions options)
     {
         SimulationOptions defaults = new() { Steps = 1 };
-        return Table.ToDictionary(option => option.Name, option => Setting(option.Read(options), option.Read(defaults)));
+        return Table.ToDictionary(
+            option => option.Name,
+            option => Setting(option.Read(options), option.Read(defaults))
+        );
 
-        static RunSetting Setting(object? value, object? usual) => new(value is null ? null : Convert.ToString(value, CultureInfo.InvariantCulture), Equals(value, usual));
+        static RunSetting Setting(object? value, object? usual) =>
+            new(value is null ? null : Convert.ToString(value, CultureInfo.InvariantCulture), Equals(value, usual));
     }
 
-    /// <summary>The same command must still resume after an upgrade that changes this option's default, or that adds the option.</summary>
-    public bool Continues(RunSetting? stored) => stored is null ? IsDefault : Value == stored.Value || (IsDefault && stored.IsDefault);
+    /// <summary>
+    /// The same command must still resume after an upgrade that changes this option's default, or that adds the option.
+    /// </summary>
+    public bool Continues(RunSetting? stored) =>
+        stored is null ? IsDefault : Value == stored.Value || (IsDefault && stored.IsDefault);
 }

@@ -8,8 +8,8 @@ using MicrogridEngine.Sites;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// The forecasts of a simulation, and their errors. Devices that share a column share its forecast. Histories are the case's own
-/// earlier rows, so they need not be saved for a run to resume.
+/// The forecasts of a simulation, and their errors. Devices that share a column share its forecast. Histories are the
+/// case's own earlier rows, so they need not be saved for a run to resume.
 /// </summary>
 internal sealed class SimulatedForecasts
 {
@@ -23,23 +23,46 @@ internal sealed class SimulatedForecasts
     private (double[][] Forecast, double[][] Actual) latest = ([], []);
     private int nextStep;
 
-    /// <summary>Prepares to forecast from <paramref name="firstStep"/> on, given the errors of the steps before it, if any.</summary>
-    public SimulatedForecasts(MicrogridCase site, CaseTimeline timeline, SimulationOptions options, SuppliedForecasts? supplied, int firstStep = 0, ErrorSums[]? errorsSoFar = null)
+    /// <summary>
+    /// Prepares to forecast from <paramref name="firstStep"/> on, given the errors of the steps before it, if any.
+    /// </summary>
+    public SimulatedForecasts(
+        MicrogridCase site,
+        CaseTimeline timeline,
+        SimulationOptions options,
+        SuppliedForecasts? supplied,
+        int firstStep = 0,
+        ErrorSums[]? errorsSoFar = null
+    )
     {
         (this.timeline, this.supplied, nextStep) = (timeline, supplied, firstStep);
         Dictionary<SeriesSource, int> shared = [];
-        signals = site.UncertainDevices().ToDictionary(
-            entry => entry.Device.Name, entry => Connect(entry.Device.Name, entry.Power, shared, site.Series));
+        signals = site.UncertainDevices()
+            .ToDictionary(
+                entry => entry.Device.Name,
+                entry => Connect(entry.Device.Name, entry.Power, shared, site.Series)
+            );
         errors = errorsSoFar?.Length == channels.Count ? errorsSoFar : new ErrorSums[channels.Count];
 
         int capacity = HistorySteps = History.Capacity(site.StepMinutes, channels.Count);
-        forecaster = options.Forecaster ?? (options.Forecast == Forecasters.Perfect ? null : Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount)));
-        histories = [.. Past(firstStep, capacity).Select(earlier =>
-        {
-            History history = new(capacity);
-            history.AddRange(earlier.AsSpan(Array.FindLastIndex(earlier, value => !double.IsFinite(value)) + 1));
-            return history;
-        })];
+        forecaster = options.Forecaster
+            ?? (
+                options.Forecast == Forecasters.Perfect
+                    ? null
+                    : Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount))
+            );
+        histories =
+        [
+            .. Past(firstStep, capacity)
+                .Select(earlier =>
+                {
+                    History history = new(capacity);
+                    history.AddRange(
+                        earlier.AsSpan(Array.FindLastIndex(earlier, value => !double.IsFinite(value)) + 1)
+                    );
+                    return history;
+                }),
+        ];
     }
 
     public IReadOnlyList<ErrorSums> Sums => errors;
@@ -48,17 +71,21 @@ internal sealed class SimulatedForecasts
     public int HistorySteps { get; }
 
     /// <summary>Each series over the steps before <paramref name="step"/>, with NaN where it has no value.</summary>
-    public IEnumerable<double[]> Past(int step, int steps) => channels.Select(channel =>
-    {
-        double[] values = new double[steps];
-        timeline.Read(channel.Value, step - steps, values);
-        return values;
-    });
+    public IEnumerable<double[]> Past(int step, int steps) =>
+        channels.Select(channel =>
+        {
+            double[] values = new double[steps];
+            timeline.Read(channel.Value, step - steps, values);
+            return values;
+        });
 
-    /// <summary>A device's power in the steps before the next. It is empty for a constant power, which is not forecast.</summary>
-    public double[] PastKw(string device) => signals[device].P is { Channel: { } channel } signal
-        ? Array.ConvertAll(histories[channel].Values.ToArray(), value => (signal.Scale * value) + signal.Offset)
-        : [];
+    /// <summary>
+    /// A device's power in the steps before the next. It is empty for a constant power, which is not forecast.
+    /// </summary>
+    public double[] PastKw(string device) =>
+        signals[device].P is { Channel: { } channel } signal
+            ? Array.ConvertAll(histories[channel].Values.ToArray(), value => (signal.Scale * value) + signal.Offset)
+            : [];
 
     public Dictionary<string, ForecastError> Errors()
     {
@@ -66,7 +93,7 @@ internal sealed class SimulatedForecasts
         foreach ((Channel channel, ErrorSums sums) in channels.Zip(errors).Where(pair => pair.Second.Count > 0))
         {
             // A device may have a column's name, and a column may be read in two ways.
-            for (int copy = 1; !byName.TryAdd(copy == 1 ? channel.Name : $"{channel.Name}#{copy}", sums.Means());)
+            for (int copy = 1; !byName.TryAdd(copy == 1 ? channel.Name : $"{channel.Name}#{copy}", sums.Means()); )
             {
                 copy++;
             }
@@ -85,26 +112,46 @@ internal sealed class SimulatedForecasts
         {
             // With no row before the run, the first step's own stands in.
             timeline.Read(channels[index].Value, nextStep, actual[index]);
-            series[index] = new(channels[index].Name, channels[index].IsRenewable, histories[index].Count > 0 ? histories[index].Values : actual[index].AsMemory(0, 1));
+            series[index] = new(
+                channels[index].Name,
+                channels[index].IsRenewable,
+                histories[index].Count > 0 ? histories[index].Values : actual[index].AsMemory(0, 1)
+            );
         }
 
-        double[][] forecast = forecaster is null ? [.. actual.Select(values => values.ToArray())] : Forecasters.Checked(forecaster, new(series, nextStep, steps, window));
+        double[][] forecast = forecaster is null
+            ? [.. actual.Select(values => values.ToArray())]
+            : Forecasters.Checked(forecaster, new(series, nextStep, steps, window));
         latest = (forecast, actual);
         return Filled(window, forecast);
     }
 
     /// <summary>A longer window from the step that was last forecast, with that forecast carried on.</summary>
-    public MicrogridCase Extend(MicrogridCase ahead) => Filled(ahead, [.. channels.Select((channel, index) =>
-    {
-        if (forecaster is not null)
-        {
-            return DailyProfile.Extend(histories[index].Values.Span, latest.Forecast[index], ahead.HorizonSteps, ahead.StepMinutes, channel.IsRenewable);
-        }
+    public MicrogridCase Extend(MicrogridCase ahead) =>
+        Filled(
+            ahead,
+            [
+                .. channels.Select(
+                    (channel, index) =>
+                    {
+                        if (forecaster is not null)
+                        {
+                            return DailyProfile.Extend(
+                                histories[index].Values.Span,
+                                latest.Forecast[index],
+                                ahead.HorizonSteps,
+                                ahead.StepMinutes,
+                                channel.IsRenewable
+                            );
+                        }
 
-        double[] actual = new double[ahead.HorizonSteps];
-        timeline.Read(channel.Value, nextStep, actual);
-        return actual;
-    })]);
+                        double[] actual = new double[ahead.HorizonSteps];
+                        timeline.Read(channel.Value, nextStep, actual);
+                        return actual;
+                    }
+                ),
+            ]
+        );
 
     /// <summary>Scores the last forecast, and lets its first step happen.</summary>
     public void Advance()
@@ -112,7 +159,8 @@ internal sealed class SimulatedForecasts
         for (int index = 0; index < latest.Actual.Length; index++)
         {
             (double[] actual, History history) = (latest.Actual[index], histories[index]);
-            errors[index] = errors[index].Including(latest.Forecast[index], history.Count > 0 ? history.Values.Span[^1] : actual[0], actual);
+            errors[index] = errors[index]
+                .Including(latest.Forecast[index], history.Count > 0 ? history.Values.Span[^1] : actual[0], actual);
             history.Add(actual[0]);
         }
 
@@ -143,11 +191,18 @@ internal sealed class SimulatedForecasts
             // A renewable's negative entry counts as 0 anyway, and is left so that it still equals what happens.
             (Signal p, Signal q) = signals[device.Name];
             return control.WithPower(
-                p.From(forecast, power.PKw, least: power.IsRenewable ? double.MinValue : power.LeastKw), q.From(forecast, power.QKvar));
+                p.From(forecast, power.PKw, least: power.IsRenewable ? double.MinValue : power.LeastKw),
+                q.From(forecast, power.QKvar)
+            );
         }
     }
 
-    private (Signal P, Signal Q) Connect(string device, UncertainPower power, Dictionary<SeriesSource, int> shared, SeriesSet series)
+    private (Signal P, Signal Q) Connect(
+        string device,
+        UncertainPower power,
+        Dictionary<SeriesSource, int> shared,
+        SeriesSet series
+    )
     {
         (StepValue p, StepValue q, bool isRenewable, _) = power;
         if (supplied?.Has(device) is not true)
@@ -157,9 +212,16 @@ internal sealed class SimulatedForecasts
 
         // Reactive power that follows the same column follows the supplied forecast too.
         Signal own = new(Add(new(device, p, isRenewable, IsSupplied: true)), 1, 0);
-        return (own, p.Source is not null && p.Source.AsPowerIn(series) == q.Source?.AsPowerIn(series) && p.Scale != 0
-            ? own with { Scale = q.Scale / p.Scale, Offset = q.Offset - (p.Offset * q.Scale / p.Scale) }
-            : Tap(q, $"{device}.q_kvar"));
+        return (
+            own,
+            p.Source is not null && p.Source.AsPowerIn(series) == q.Source?.AsPowerIn(series) && p.Scale != 0
+                ? own with
+                {
+                    Scale = q.Scale / p.Scale,
+                    Offset = q.Offset - (p.Offset * q.Scale / p.Scale),
+                }
+                : Tap(q, $"{device}.q_kvar")
+        );
 
         Signal Tap(StepValue value, string name)
         {

@@ -6,7 +6,13 @@ namespace MicrogridEngine;
 public sealed record SimulatedStep
 {
     internal SimulatedStep(int index, Timestamp? time, RealisedStep realised) =>
-        (Index, Time, Dispatch, Report, Event) = (index, time, realised.Dispatch, realised.Report, EmergencyEvent.Of(realised, index));
+        (Index, Time, Dispatch, Report, Event) = (
+            index,
+            time,
+            realised.Dispatch,
+            realised.Report,
+            EmergencyEvent.Of(realised, index)
+        );
 
     /// <summary>The step, counted from 0.</summary>
     public int Index { get; }

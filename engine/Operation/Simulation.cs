@@ -19,7 +19,10 @@ public sealed class Simulation
     private readonly SuppliedForecasts? supplied;
 
     /// <summary>Validates a run without starting it.</summary>
-    /// <exception cref="InputException">The case or an option is not valid, the data end too soon, the horizon cannot fit in memory, or a file of the run would replace an input.</exception>
+    /// <exception cref="InputException">
+    /// The case or an option is not valid, the data end too soon, the horizon cannot fit in memory, or a file of the
+    /// run would replace an input.
+    /// </exception>
     public Simulation(MicrogridCase site, SimulationOptions options)
     {
         ArgumentNullException.ThrowIfNull(site);
@@ -29,31 +32,54 @@ public sealed class Simulation
         timeline = new CaseTimeline(site, options.Solve.Start, inClosedLoop: true);
         supplied = options.SuppliedForecasts is { } series ? new(series, site, timeline.TimeAt(0)) : null;
 
-        InputGuard.Require(RunFolder.FilesIn(options.OutputFolder).Select(path => new NamedFile(path, "out")), Inputs());
-        int stepsPlanned = options.Controller == ControlLoop.Mpc ? Math.Min(site.HorizonSteps, timeline.StepsAvailable) : 1;
+        InputGuard.Require(
+            RunFolder.FilesIn(options.OutputFolder).Select(path => new NamedFile(path, "out")),
+            Inputs()
+        );
+        int stepsPlanned =
+            options.Controller == ControlLoop.Mpc ? Math.Min(site.HorizonSteps, timeline.StepsAvailable) : 1;
         MemoryBudget.RequireForAnyMethod(site, stepsPlanned);
 
         // The last plans look past the last step, and a fault in the data there must not surface hours into the run.
-        int stepsRead = (int)Math.Clamp(timeline.StepsAvailable, options.Steps, (long)options.Steps + site.HorizonSteps - 1);
+        int stepsRead = (int)
+            Math.Clamp(timeline.StepsAvailable, options.Steps, (long)options.Steps + site.HorizonSteps - 1);
         timeline.Require(stepsRead);
         MemoryBudget.Require(timeline.Window(0, stepsPlanned), options.Solve.Method);
-        IEnumerable<string> aboutPlans = options.Controller == ControlLoop.Mpc ? StorageAdvice.Warnings(site, Windows()).Concat(ExpectedPeaks.Warnings(site)).Concat(supplied?.Warnings(0, options.Steps) ?? []) : [];
+        IEnumerable<string> aboutPlans =
+            options.Controller == ControlLoop.Mpc
+                ? StorageAdvice
+                    .Warnings(site, Windows())
+                    .Concat(ExpectedPeaks.Warnings(site))
+                    .Concat(supplied?.Warnings(0, options.Steps) ?? [])
+                : [];
         Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }
 
     /// <summary>What the user should know about the case before running it.</summary>
     public ImmutableArray<string> Warnings { get; }
 
-    /// <summary>Runs from the first step, or from the checkpoint. Neither an emergency nor a plan that is infeasible or late stops it.</summary>
+    /// <summary>
+    /// Runs from the first step, or from the checkpoint. Neither an emergency nor a plan that is infeasible or late
+    /// stops it.
+    /// </summary>
     /// <param name="onStep">Called on this thread after each step.</param>
-    /// <param name="cancellation">Ends the run after the last whole step. The summary so far is still written and returned.</param>
-    /// <exception cref="InputException">The folder cannot be written, or its checkpoint is damaged or is another run's.</exception>
+    /// <param name="cancellation">
+    /// Ends the run after the last whole step. The summary so far is still written and returned.
+    /// </param>
+    /// <exception cref="InputException">
+    /// The folder cannot be written, or its checkpoint is damaged or is another run's.
+    /// </exception>
     public SimulationSummary Run(Action<SimulatedStep>? onStep = null, CancellationToken cancellation = default)
     {
         Checkpoint? resumed = options.Resume ? RunFolder.LoadCheckpoint(options.OutputFolder!) : null;
-        (SimulationSummary summary, ControlState state) = (resumed?.Summary ?? new(), resumed?.State ?? ControlState.Initial);
+        (SimulationSummary summary, ControlState state) = (
+            resumed?.Summary ?? new(),
+            resumed?.State ?? ControlState.Initial
+        );
         SimulatedForecasts forecasts = new(site, timeline, options, supplied, summary.Steps, resumed?.Errors);
-        using RunFolder? folder = options.OutputFolder is null ? null : RunFolder.Open(site, options, forecasts, resumed);
+        using RunFolder? folder = options.OutputFolder is null
+            ? null
+            : RunFolder.Open(site, options, forecasts, resumed);
         ControlLoop loop = new(timeline, site.HorizonSteps, forecasts, options);
         while (summary.Steps < options.Steps && loop.Take(summary.Steps, state, cancellation) is { } step)
         {
@@ -68,9 +94,11 @@ public sealed class Simulation
         return whole;
     }
 
-    private IEnumerable<NamedFile> Inputs() => InputGuard.FilesOf(site)
-        .Concat(InputGuard.FilesOf(options.SuppliedForecasts, "the forecasts"))
-        .Concat(options.Solve.Weights is { } weights ? [new(weights, $"the weights {weights}")] : []);
+    private IEnumerable<NamedFile> Inputs() =>
+        InputGuard
+            .FilesOf(site)
+            .Concat(InputGuard.FilesOf(options.SuppliedForecasts, "the forecasts"))
+            .Concat(options.Solve.Weights is { } weights ? [new(weights, $"the weights {weights}")] : []);
 
     private IEnumerable<MicrogridCase> Windows()
     {

@@ -13,15 +13,16 @@ namespace MicrogridEngine;
 public sealed partial record SimulationSummary
 {
     [JsonConstructor]
-    internal SimulationSummary()
-    {
-    }
+    internal SimulationSummary() { }
 
     /// <summary>The number of steps run: fewer than were asked for if the run was cancelled.</summary>
     [JsonInclude]
     public int Steps { get; internal init; }
 
-    /// <summary>What was really paid, penalties for shedding and curtailing included. End values and soft targets only steer plans, and are not in it.</summary>
+    /// <summary>
+    /// What was really paid, penalties for shedding and curtailing included. End values and soft targets only steer
+    /// plans, and are not in it.
+    /// </summary>
     [JsonInclude]
     public double TotalCost { get; internal init; }
 
@@ -69,7 +70,10 @@ public sealed partial record SimulationSummary
     [JsonInclude]
     public int Emergencies { get; internal init; }
 
-    /// <summary>The number of steps that had no new plan in time, or that outlasted the time limit by more than a tenth and 0.2 s.</summary>
+    /// <summary>
+    /// The number of steps that had no new plan in time, or that outlasted the time limit by more than a tenth and 0.2
+    /// s.
+    /// </summary>
     [JsonInclude]
     public int DeadlineMisses { get; internal init; }
 
@@ -94,7 +98,8 @@ public sealed partial record SimulationSummary
 
     /// <summary>By series, the error of its forecasts beside that of persistence. It is empty under a rule.</summary>
     [JsonIgnore]
-    public IReadOnlyDictionary<string, ForecastError> ForecastErrors { get; internal init; } = ImmutableDictionary<string, ForecastError>.Empty;
+    public IReadOnlyDictionary<string, ForecastError> ForecastErrors { get; internal init; } =
+        ImmutableDictionary<string, ForecastError>.Empty;
 
     [JsonInclude]
     internal long Iterations { get; init; }
@@ -104,7 +109,14 @@ public sealed partial record SimulationSummary
 
     internal SimulationSummary Including(ControlStep step)
     {
-        ((_, Schedule dispatch, CheckReport report, bool emergency), _, SolveResult? planning, _, double seconds, bool late) = step;
+        (
+            (_, Schedule dispatch, CheckReport report, bool emergency),
+            _,
+            SolveResult? planning,
+            _,
+            double seconds,
+            bool late
+        ) = step;
         return this with
         {
             Steps = Steps + 1,
@@ -113,10 +125,16 @@ public sealed partial record SimulationSummary
             FuelLitres = FuelLitres + report.FuelLitres.Values.Sum(),
             Co2Kg = Co2Kg + report.Co2Kg,
             ReserveShortfallKwh = ReserveShortfallKwh + report.ReserveShortfallKwh,
-            StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
+            StoredChangeKwh =
+                StoredChangeKwh
+                + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
-            Amounts = Amounts.With(Registry.Amounts.Select(amount => KeyValuePair.Create(amount.Name, Amounts[amount.Name, 0] + report[amount]))),
+            Amounts = Amounts.With(
+                Registry.Amounts.Select(amount =>
+                    KeyValuePair.Create(amount.Name, Amounts[amount.Name, 0] + report[amount])
+                )
+            ),
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
             DeadlineMisses = DeadlineMisses + (late ? 1 : 0),
@@ -129,25 +147,25 @@ public sealed partial record SimulationSummary
 
     /// <summary>The figures under their names in summary.json.</summary>
     internal (string Name, double? Value)[] Figures() =>
-    [
-        ("steps", Steps),
-        ("total_cost", TotalCost),
-        ("generation_cost", GenerationCost),
-        ("fuel_litres", FuelLitres),
-        ("co2_kg", Co2Kg),
-        ("reserve_shortfall_kwh", ReserveShortfallKwh),
-        ("stored_change_kwh", StoredChangeKwh),
-        ("shed_kwh", ShedKwh),
-        ("curtailed_kwh", CurtailedKwh),
-        .. Registry.Amounts.Select(amount => (amount.Name, (double?)Amounts[amount.Name, 0])),
-        ("unserved_kwh", UnservedKwh),
-        ("emergencies", Emergencies),
-        ("deadline_misses", DeadlineMisses),
-        ("solve_seconds", SolveSeconds),
-        ("worst_solve_seconds", WorstSolveSeconds),
-        ("worst_gap", WorstGap),
-        ("mean_iterations", MeanIterations),
-    ];
+        [
+            ("steps", Steps),
+            ("total_cost", TotalCost),
+            ("generation_cost", GenerationCost),
+            ("fuel_litres", FuelLitres),
+            ("co2_kg", Co2Kg),
+            ("reserve_shortfall_kwh", ReserveShortfallKwh),
+            ("stored_change_kwh", StoredChangeKwh),
+            ("shed_kwh", ShedKwh),
+            ("curtailed_kwh", CurtailedKwh),
+            .. Registry.Amounts.Select(amount => (amount.Name, (double?)Amounts[amount.Name, 0])),
+            ("unserved_kwh", UnservedKwh),
+            ("emergencies", Emergencies),
+            ("deadline_misses", DeadlineMisses),
+            ("solve_seconds", SolveSeconds),
+            ("worst_solve_seconds", WorstSolveSeconds),
+            ("worst_gap", WorstGap),
+            ("mean_iterations", MeanIterations),
+        ];
 
     /// <summary>Writes summary.json, with a caller's own fields after the figures.</summary>
     internal void Save(string path, params IEnumerable<(string Name, JsonNode? Value)> more)
@@ -157,13 +175,16 @@ public sealed partial record SimulationSummary
             ("format", 1),
             .. Figures().Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value))),
             .. more,
-            ("forecast_errors", ForecastErrors.ToJsonObject(error => new JsonObject
-            {
-                ["mae"] = JsonOutput.NumberOrNull(error.Mae),
-                ["persistence_mae"] = JsonOutput.NumberOrNull(error.PersistenceMae),
-                ["rmse"] = JsonOutput.NumberOrNull(error.Rmse),
-                ["persistence_rmse"] = JsonOutput.NumberOrNull(error.PersistenceRmse),
-            })),
+            (
+                "forecast_errors",
+                ForecastErrors.ToJsonObject(error => new JsonObject
+                {
+                    ["mae"] = JsonOutput.NumberOrNull(error.Mae),
+                    ["persistence_mae"] = JsonOutput.NumberOrNull(error.PersistenceMae),
+                    ["rmse"] = JsonOutput.NumberOrNull(error.Rmse),
+                    ["persistence_rmse"] = JsonOutput.NumberOrNull(error.PersistenceRmse),
+                })
+            ),
             ("warnings", Warnings.ToJsonArray()),
         ];
         JsonObject json = new(fields.Select(field => KeyValuePair.Create(field.Name, field.Value)));

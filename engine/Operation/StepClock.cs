@@ -10,9 +10,13 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
 {
     // The shares of the time limit at which a standby answer is made, planning is told to stop, planning is no longer
     // waited for, and a redispatch is told to stop.
-    private const double StandbyShare = 0.3, PlanningShare = 0.8, WaitingShare = 0.88, DispatchShare = 0.96;
+    private const double StandbyShare = 0.3,
+        PlanningShare = 0.8,
+        WaitingShare = 0.88,
+        DispatchShare = 0.96;
 
-    // Set-points that keep the network's limits are worth more than a deadline shorter than this, which a new process cannot keep anyway.
+    // Set-points that keep the network's limits are worth more than a deadline shorter than this, which a new process
+    // cannot keep anyway.
     private const double LeastDispatchSeconds = 0.9;
 
     private const int RetryMilliseconds = 5;
@@ -26,10 +30,14 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
 
     public SolveOptions Options { get; } = options with { Emergency = false, RootOnly = false, Prices = false };
 
-    /// <summary>Where plans are solved when the deadline must be kept. With none, the step waits for its solver.</summary>
+    /// <summary>
+    /// Where plans are solved when the deadline must be kept. With none, the step waits for its solver.
+    /// </summary>
     public SolverThreads? Threads { get; init; }
 
-    /// <summary>Is given the standby answer while a slow solve runs, to do ahead what the deadline would leave no time for.</summary>
+    /// <summary>
+    /// Is given the standby answer while a slow solve runs, to do ahead what the deadline would leave no time for.
+    /// </summary>
     public Action<ControlStep>? OnStandby { get; set; }
 
     public double ElapsedSeconds => clock.ElapsedSeconds;
@@ -48,7 +56,9 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
         {
             if (Left(WaitingShare) <= 0 || cancellation.IsCancellationRequested)
             {
-                throw new IOException($"{what} was still locked by another call at the deadline, so this one changed nothing.");
+                throw new IOException(
+                    $"{what} was still locked by another call at the deadline, so this one changed nothing."
+                );
             }
 
             Thread.Sleep(RetryMilliseconds);
@@ -58,17 +68,34 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// <summary>The deadline at a share of the step's time limit.</summary>
     public Deadline Until(double share) => new(Left(share));
 
-    /// <summary>Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver failed.</summary>
+    /// <summary>
+    /// Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver
+    /// failed.
+    /// </summary>
     public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation) =>
-        Solve(forecast, Options with { Emergency = true, TimeLimitSeconds = Left(PlanningShare) }, PlanningRules, start, cancellation);
+        Solve(
+            forecast,
+            Options with
+            {
+                Emergency = true,
+                TimeLimitSeconds = Left(PlanningShare),
+            },
+            PlanningRules,
+            start,
+            cancellation
+        );
 
     /// <summary>
-    /// Plans, and concludes the step from what came of that. With <see cref="Threads"/>, a solver that does not stop when
-    /// it is told to is abandoned, and the conclusion for no plan is made ready while it runs.
+    /// Plans, and concludes the step from what came of that. With <see cref="Threads"/>, a solver that does not stop
+    /// when it is told to is abandoned, and the conclusion for no plan is made ready while it runs.
     /// </summary>
     /// <exception cref="OperationCanceledException">It was cancelled, and has no deadline to keep.</exception>
     public ControlStep PlanAndConclude(
-        MicrogridCase forecast, WarmStart? start, Func<HorizonOutcome?, ControlStep> conclude, CancellationToken cancellation)
+        MicrogridCase forecast,
+        WarmStart? start,
+        Func<HorizonOutcome?, ControlStep> conclude,
+        CancellationToken cancellation
+    )
     {
         if (Threads is null)
         {
@@ -105,25 +132,51 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
             Threads.Abandon(solving);
         }
 
-        bool EndsBy(double share) => Task.WaitAny([solving], (int)Math.Clamp(1000 * Left(share), 0, int.MaxValue), CancellationToken.None) == 0;
+        bool EndsBy(double share) =>
+            Task.WaitAny([solving], (int)Math.Clamp(1000 * Left(share), 0, int.MaxValue), CancellationToken.None) == 0;
     }
 
     /// <summary>Solves a single step in the time that is left. It gives null if that has no schedule.</summary>
-    public Schedule? Dispatch(MicrogridCase step, OperatingRules rules, double gap, bool leastHarmful) => Solve(
-        step,
-        Options with { Gap = gap, Emergency = leastHarmful, Explains = false, TimeLimitSeconds = Math.Max(Left(DispatchShare), leastDispatchSeconds - ElapsedSeconds) },
-        rules,
-        start: null,
-        CancellationToken.None)?.Result.Schedule;
+    public Schedule? Dispatch(MicrogridCase step, OperatingRules rules, double gap, bool leastHarmful) =>
+        Solve(
+            step,
+            Options with
+            {
+                Gap = gap,
+                Emergency = leastHarmful,
+                Explains = false,
+                TimeLimitSeconds = Math.Max(Left(DispatchShare), leastDispatchSeconds - ElapsedSeconds),
+            },
+            rules,
+            start: null,
+            CancellationToken.None
+        )?.Result.Schedule;
 
     private double Left(double share) => (share * Options.TimeLimitSeconds) - ElapsedSeconds;
 
-    private HorizonOutcome? Solve(MicrogridCase window, SolveOptions settings, OperatingRules rules, WarmStart? start, CancellationToken cancellation)
+    private HorizonOutcome? Solve(
+        MicrogridCase window,
+        SolveOptions settings,
+        OperatingRules rules,
+        WarmStart? start,
+        CancellationToken cancellation
+    )
     {
         try
         {
             // A controller has too few cold solves to repay loading the network.
-            return settings.TimeLimitSeconds > 0 ? HorizonSolver.Solve(window, settings with { Learned = settings.Learned ?? false }, rules, start, cancellation) : null;
+            return settings.TimeLimitSeconds > 0
+                ? HorizonSolver.Solve(
+                    window,
+                    settings with
+                    {
+                        Learned = settings.Learned ?? false,
+                    },
+                    rules,
+                    start,
+                    cancellation
+                )
+                : null;
         }
         catch (SolverException failure)
         {

@@ -13,29 +13,36 @@ internal static class StoredJson
     private static Serialiser? latest;
 
     /// <summary>The serialiser's options, which know the state of every kind in the registry.</summary>
-    public static JsonSerializerOptions Options => (latest?.Kinds.SequenceEqual(Registry.All) is true ? latest : latest = new([.. Registry.All])).Options;
+    public static JsonSerializerOptions Options =>
+        (latest?.Kinds.SequenceEqual(Registry.All) is true ? latest : latest = new([.. Registry.All])).Options;
 
     /// <summary>Reads such a file, or gives null if there is none.</summary>
-    /// <exception cref="InputException">It is damaged, or of a later format. The message ends with <paramref name="remedy"/>.</exception>
+    /// <exception cref="InputException">
+    /// It is damaged, or of a later format. The message ends with <paramref name="remedy"/>.
+    /// </exception>
     public static T? Load<T>(string path, int format, Func<T, bool> isSound, string remedy)
         where T : class
     {
         try
         {
             return !Path.Exists(path) ? null : JsonInput.Load(path, json =>
-            {
-                JsonInput.RequireFormat(json, format);
-                try
                 {
-                    return json.Deserialize(TypeOf<T>()) is { } stored && isSound(stored) ? stored : throw new FieldException("its contents are damaged");
-                }
-                catch (Exception error) when (error is JsonException or NotSupportedException)
-                {
-                    throw new FieldException(error is JsonException { Path: { Length: > 2 } place }
-                        ? $"its contents are damaged at {Wording.Excerpt(place.AsSpan(2))}"
-                        : "its contents are damaged, or of another kind");
-                }
-            });
+                    JsonInput.RequireFormat(json, format);
+                    try
+                    {
+                        return json.Deserialize(TypeOf<T>()) is { } stored && isSound(stored)
+                            ? stored
+                            : throw new FieldException("its contents are damaged");
+                    }
+                    catch (Exception error) when (error is JsonException or NotSupportedException)
+                    {
+                        throw new FieldException(
+                            error is JsonException { Path: { Length: > 2 } place }
+                                ? $"its contents are damaged at {Wording.Excerpt(place.AsSpan(2))}"
+                                : "its contents are damaged, or of another kind"
+                        );
+                    }
+                });
         }
         catch (InputException error)
         {
@@ -47,22 +54,34 @@ internal static class StoredJson
 
     public static void Write<T>(Stream stream, T value) => JsonSerializer.Serialize(stream, value, TypeOf<T>());
 
-    /// <summary>Whether a state that was read can be used. The serialiser lets through nulls in collections, and lists of any length.</summary>
+    /// <summary>
+    /// Whether a state that was read can be used. The serialiser lets through nulls in collections, and lists of any
+    /// length.
+    /// </summary>
     public static bool IsSound(ControlState state) =>
         state.PlanAge >= 0
         && state.Devices.Values.All(device => device?.IsSound() is true)
-        && (state.WarmStart is not { } start || start.Commitments.Concat(start.Duals).All(series => series is { Values.IsDefault: false }))
-        && (state.LastPlan is not { } plan || plan.Devices.Values.Append(plan.Grid).All(device => IsSound(device, plan.Grid.PKw.Length)));
+        && (
+            state.WarmStart is not { } start
+            || start.Commitments.Concat(start.Duals).All(series => series is { Values.IsDefault: false })
+        )
+        && (
+            state.LastPlan is not { } plan
+            || plan.Devices.Values.Append(plan.Grid).All(device => IsSound(device, plan.Grid.PKw.Length))
+        );
 
     private static bool IsSound(DeviceSchedule? device, int steps) =>
         device is { On.IsDefault: false }
-        && (device.PKw.Length, device.QKvar.Length) == (steps, steps) && (device.On.IsEmpty || device.On.Length == steps)
+        && (device.PKw.Length, device.QKvar.Length) == (steps, steps)
+        && (device.On.IsEmpty || device.On.Length == steps)
         && device.Series.Entries.All(series => !series.Value.IsDefault && series.Value.Length == steps)
         && device.PKw.Concat(device.QKvar).Concat(device.EKwh).All(double.IsFinite);
 
     private static JsonTypeInfo<T> TypeOf<T>() => (JsonTypeInfo<T>)Options.GetTypeInfo(typeof(T));
 
-    /// <summary>Joins the generated code of the files with that of each kind's state, which is told apart by its <c>kind</c>.</summary>
+    /// <summary>
+    /// Joins the generated code of the files with that of each kind's state, which is told apart by its <c>kind</c>.
+    /// </summary>
     private sealed class Serialiser
     {
         public Serialiser(DeviceKind[] kinds)
@@ -97,7 +116,8 @@ internal static class StoredJson
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     AllowOutOfOrderMetadataProperties = true,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Checkpoint))]
 [JsonSerializable(typeof(ControllerState))]
 internal sealed partial class StoredFilesJson : JsonSerializerContext;

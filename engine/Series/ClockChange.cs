@@ -5,12 +5,17 @@ namespace MicrogridEngine.Series;
 /// <summary>Reads the rows round a change of the clocks, which utilities label in many ways.</summary>
 internal static class ClockChange
 {
-    private const long Hour = TimeSpan.TicksPerHour, Day = TimeSpan.TicksPerDay;
+    private const long Hour = TimeSpan.TicksPerHour,
+        Day = TimeSpan.TicksPerDay;
 
-    /// <summary>Whether a time that does not rise looks like the clocks going back: by under an hour, on a weekend's night in spring or autumn.</summary>
+    /// <summary>
+    /// Whether a time that does not rise looks like the clocks going back: by under an hour, on a weekend's night in
+    /// spring or autumn.
+    /// </summary>
     public static bool MayGoBack(long before, long after) =>
         before - after < Hour
-        && new DateTime(after) is { Month: 3 or 4 or 9 or 10 or 11, DayOfWeek: DayOfWeek.Saturday or DayOfWeek.Sunday, Hour: <= 3 or 23 };
+        && new DateTime(after)
+            is { Month: 3 or 4 or 9 or 10 or 11, DayOfWeek: DayOfWeek.Saturday or DayOfWeek.Sunday, Hour: <= 3 or 23 };
 
     /// <summary>
     /// Gives the rows round each change their true times, if there are just as many rows as the time that passes
@@ -32,10 +37,10 @@ internal static class ClockChange
             }
 
             ReadOnlySpan<long> night = clocks.AsSpan(first);
-            long start = night[0] - before, step = RowSteps.Usual(night[..Math.Min(night.Length, 8)]);
-            int count = night[0] < firstOddClock && step is > 0 and <= Hour
-                ? Count(night, step, change, before, after)
-                : 0;
+            long start = night[0] - before,
+                step = RowSteps.Usual(night[..Math.Min(night.Length, 8)]);
+            int count =
+                night[0] < firstOddClock && step is > 0 and <= Hour ? Count(night, step, change, before, after) : 0;
             if (count == 0)
             {
                 continue;
@@ -53,15 +58,22 @@ internal static class ClockChange
             offsets ??= [.. Enumerable.Repeat(SeriesRows.NoOffset, clocks.Length)];
             for (int index = 0; index < count; index++)
             {
-                long instant = start + (index * step), offset = instant < change ? before : after;
-                (clocks[first + index], offsets[first + index]) =
-                    (instant + offset, (short)(offset / TimeSpan.TicksPerMinute));
+                long instant = start + (index * step),
+                    offset = instant < change ? before : after;
+                (clocks[first + index], offsets[first + index]) = (
+                    instant + offset,
+                    (short)(offset / TimeSpan.TicksPerMinute)
+                );
             }
         }
 
         return offsets is null
             ? rows
-            : (order is null ? rows : rows.Select([.. order])) with { Clocks = clocks, OffsetMinutes = offsets };
+            : (order is null ? rows : rows.Select([.. order])) with
+            {
+                Clocks = clocks,
+                OffsetMinutes = offsets,
+            };
     }
 
     /// <summary>How many rows pass until their labels agree with their count again, or 0 if they never do.</summary>
@@ -70,11 +82,15 @@ internal static class ClockChange
         long shift = Math.Abs(after - before);
         for (int row = 1; row <= clocks.Length; row++)
         {
-            long instant = clocks[0] - before + (row * step), clock = instant + (instant < change ? before : after);
-            bool isPast = instant >= change + shift, endsDay = isPast && clock % Day == 0;
-            if (row == clocks.Length
-                ? endsDay
-                : clocks[row] == clock && (endsDay || (isPast && instant <= change + (3 * Hour))))
+            long instant = clocks[0] - before + (row * step),
+                clock = instant + (instant < change ? before : after);
+            bool isPast = instant >= change + shift,
+                endsDay = isPast && clock % Day == 0;
+            if (
+                row == clocks.Length
+                    ? endsDay
+                    : clocks[row] == clock && (endsDay || (isPast && instant <= change + (3 * Hour)))
+            )
             {
                 return row;
             }

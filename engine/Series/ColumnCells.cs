@@ -33,16 +33,23 @@ internal sealed record ColumnCells(string Name, ReadOnlyMemory<double> Values, b
 
     public bool HoldsNumber() => Values.Span.ContainsAnyExcept(Missing, Bad);
 
-    public ColumnCells Select(List<int> rows) => this with
-    {
-        Values = rows.Select(row => Values.Span[row]).ToArray(),
-        Texts = Texts is null ? null : rows.Index().Where(row => Texts.ContainsKey(row.Item)).ToDictionary(row => row.Index, row => Texts[row.Item]),
-    };
+    public ColumnCells Select(List<int> rows) =>
+        this with
+        {
+            Values = rows.Select(row => Values.Span[row]).ToArray(),
+            Texts = Texts is null
+                ? null
+                : rows.Index()
+                    .Where(row => Texts.ContainsKey(row.Item))
+                    .ToDictionary(row => row.Index, row => Texts[row.Item]),
+        };
 
     /// <summary>Says where a cell that is not a number is, and what it holds.</summary>
     public string DescribeCell(string file, int? line, Timestamp time, int row) =>
         $"{file}: {(line is null ? "" : $"line {line}: ")}column {Wording.Quoted(Name)} at {time} "
-        + (Texts?.GetValueOrDefault(row) is { } text ? $"holds '{text}', which is not a finite number"
+        + (
+            Texts?.GetValueOrDefault(row) is { } text ? $"holds '{text}', which is not a finite number"
             : line is not null && double.IsNaN(Values.Span[row]) ? "is empty"
-            : "is not a finite number");
+            : "is not a finite number"
+        );
 }

@@ -20,7 +20,8 @@ internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Siz
         (EnergyUnit? found, bool foundInBrackets) = (null, false);
         foreach (Match match in Spelling().Matches(text))
         {
-            string head = text[..match.Index], tail = text[(match.Index + match.Length)..];
+            string head = text[..match.Index],
+                tail = text[(match.Index + match.Length)..];
             bool inBrackets = head.AsSpan().LastIndexOfAny('(', '[') > head.AsSpan().LastIndexOfAny(')', ']');
             bool isEnergy = match.Groups["hours"].Success;
             if (PerSize().IsMatch(tail))
@@ -30,14 +31,27 @@ internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Siz
 
             // Turbine 2 MW gives a rating, and w or var may be a mere letter or word.
             bool isRating = (inBrackets || !isEnergy) && EndsInNumber().IsMatch(head);
-            bool isClear = match.Groups["size"].Success || match.Length > 3 || match.Value == "Wh"
-                || (inBrackets ? tail.TrimStart() is [')' or ']', ..]
-                    : tail.Length == 0 && match.Value[0] is 'w' or 'W' && (head.Length > 0 || match.Value == "W"));
+            bool isClear =
+                match.Groups["size"].Success
+                || match.Length > 3
+                || match.Value == "Wh"
+                || (
+                    inBrackets
+                        ? tail.TrimStart() is [')' or ']', ..]
+                        : tail.Length == 0 && match.Value[0] is 'w' or 'W' && (head.Length > 0 || match.Value == "W")
+                );
             if (isClear && !isRating && match.Value is not ['m', 'W', ..] && (inBrackets || !foundInBrackets))
             {
-                double size = match.Groups["size"].Value switch { [] => 0.001, ['k' or 'K', ..] => 1, _ => 1000 };
-                (found, foundInBrackets) =
-                    (new(match.Value, isEnergy && !PerHour().IsMatch(tail), size, text), inBrackets);
+                double size = match.Groups["size"].Value switch
+                {
+                    [] => 0.001,
+                    ['k' or 'K', ..] => 1,
+                    _ => 1000,
+                };
+                (found, foundInBrackets) = (
+                    new(match.Value, isEnergy && !PerHour().IsMatch(tail), size, text),
+                    inBrackets
+                );
             }
         }
 
@@ -46,17 +60,22 @@ internal sealed partial record EnergyUnit(string Name, bool IsEnergy, double Siz
 
     [GeneratedRegex(
         @"(?:(?<![\p{L}\d])(?i:(?<size>(?:kilo|mega|k|m)[ _]?)?(?:watts?|w|var)(?<hours>h|[ -]?hours?)?)"
-        + @"|(?<=\p{Ll})(?:(?<size>[KM])[Ww](?<hours>h)?|(?<size>k)W(?<hours>h)|(?<!k)W(?<hours>h)?))(?![\p{L}\d])",
-        RegexOptions.CultureInvariant)]
+            + @"|(?<=\p{Ll})(?:(?<size>[KM])[Ww](?<hours>h)?|(?<size>k)W(?<hours>h)|(?<!k)W(?<hours>h)?))(?![\p{L}\d])",
+        RegexOptions.CultureInvariant
+    )]
     private static partial Regex Spelling();
 
     /// <summary>What follows the unit in W/m² or kWh per kWp, which only the user can scale to a plant.</summary>
-    [GeneratedRegex(@"^[\s_]*(?:(?:/|per)[\s_]*(?:k?w|m|sq)|m[-^]*[2²]|kwp)",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^[\s_]*(?:(?:/|per)[\s_]*(?:k?w|m|sq)|m[-^]*[2²]|kwp)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex PerSize();
 
-    [GeneratedRegex(@"^[\s_]*(?:/|per)[\s_]*(?:h|hr|hour)(?!\p{L})",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^[\s_]*(?:/|per)[\s_]*(?:h|hr|hour)(?!\p{L})",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex PerHour();
 
     [GeneratedRegex(@"(?<![\p{L}\d])\d+ $")]

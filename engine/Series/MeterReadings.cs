@@ -55,12 +55,15 @@ internal sealed class MeterReadings
         double[] rises = [.. moves.Where(move => move > 0).Order()];
         long falls = moves.Count(move => move < 0);
 
-        // It must rise far more often than it falls. Then any of three signs is enough: a typical rise is tiny beside a typical
-        // reading, the heading names a meter, or a long column hardly ever falls.
-        return rises.Length >= 2 && falls * 4 <= rises.Length
-            && (rises[rises.Length / 2] * 200 < numbers[numbers.Length / 2]
+        // It must rise far more often than it falls. Then any of three signs is enough: a typical rise is tiny beside a
+        // typical reading, the heading names a meter, or a long column hardly ever falls.
+        return rises.Length >= 2
+            && falls * 4 <= rises.Length
+            && (
+                rises[rises.Length / 2] * 200 < numbers[numbers.Length / 2]
                 || (rises.Length >= 12 && ColumnName.HasWord(cells.Name, MeterWords))
-                || (rises.Length >= 100 && falls * 50 <= rises.Length));
+                || (rises.Length >= 100 && falls * 50 <= rises.Length)
+            );
     }
 
     /// <summary>Whether a row's reading is a fault of the logger, which the readings after it show up.</summary>
@@ -79,20 +82,21 @@ internal sealed class MeterReadings
     {
         for (int first = 0, next; first < rows.Count; first = next)
         {
-            for (next = first + 1; next < rows.Count && At(next) == At(first); next++)
-            {
-            }
+            for (next = first + 1; next < rows.Count && At(next) == At(first); next++) { }
 
             if (next == rows.Count)
             {
                 break;
             }
 
-            double low = At(first), jump = At(next) - low;
-            bool isDropout = first == 0
-                ? low == 0 && largestRise > 0 && jump > 100 * largestRise
-                : low < At(first - 1) && At(next) >= At(first - 1)
-                    && (jump > 2 * largestRise || low > At(first - 1) / 2);
+            double low = At(first),
+                jump = At(next) - low;
+            bool isDropout =
+                first == 0
+                    ? low == 0 && largestRise > 0 && jump > 100 * largestRise
+                    : low < At(first - 1)
+                        && At(next) >= At(first - 1)
+                        && (jump > 2 * largestRise || low > At(first - 1) / 2);
             if (isDropout)
             {
                 stray.UnionWith(rows[first..next]);

@@ -52,15 +52,19 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
     private int Stride()
     {
         ReadOnlySpan<double> column = cells.Values.Span;
-        int stride = column.Length > 1 && missing == MissingValues.Error && table.Source is { TimeIsEnd: false }
-            ? column[1..].IndexOfAnyExcept(ColumnCells.Missing) + 1
-            : 1;
-        bool isRegular = stride > 1 && stride * table.RowTicks <= TimeSpan.TicksPerHour && column.Length >= 3 * stride
+        int stride =
+            column.Length > 1 && missing == MissingValues.Error && table.Source is { TimeIsEnd: false }
+                ? column[1..].IndexOfAnyExcept(ColumnCells.Missing) + 1
+                : 1;
+        bool isRegular =
+            stride > 1
+            && stride * table.RowTicks <= TimeSpan.TicksPerHour
+            && column.Length >= 3 * stride
             && !double.IsNaN(column[0]);
         for (int row = 0; row < column.Length && isRegular; row++)
         {
-            isRegular = double.IsNaN(column[row])
-                || (table.Times.Span[row] - table.First) % (stride * table.RowTicks) == 0;
+            isRegular =
+                double.IsNaN(column[row]) || (table.Times.Span[row] - table.First) % (stride * table.RowTicks) == 0;
         }
 
         return isRegular ? stride : 1;
@@ -71,8 +75,8 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
     {
         MeterReadings meter = new(cells);
 
-        // The last good reading is in row previous, at the time reached. Since then, blank and bad are the first rows that
-        // are empty or no number, or -1.
+        // The last good reading is in row previous, at the time reached. Since then, blank and bad are the first rows
+        // that are empty or no number, or -1.
         (long reached, int previous, int blank, int bad, bool strays) = (ReadAt(0), -1, -1, -1, false);
         for (int row = 0; row < table.Times.Length; row++)
         {
@@ -83,13 +87,19 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
                 continue;
             }
 
-            (blank, bad) = (blank < 0 && double.IsNaN(reading) ? row : blank, bad < 0 && double.IsInfinity(reading) ? row : bad);
+            (blank, bad) = (
+                blank < 0 && double.IsNaN(reading) ? row : blank,
+                bad < 0 && double.IsInfinity(reading) ? row : bad
+            );
             if (!double.IsFinite(reading) && row + 1 < table.Times.Length)
             {
                 continue;
             }
 
-            Flaw gap = new(bad < 0 ? FlawKind.LongGap : FlawKind.BadCell, reached, time) { Row = bad < 0 ? blank : bad };
+            Flaw gap = new(bad < 0 ? FlawKind.LongGap : FlawKind.BadCell, reached, time)
+            {
+                Row = bad < 0 ? blank : bad,
+            };
             if (bad >= 0 || previous < 0 || !double.IsFinite(reading))
             {
                 bool isFilled = bad < 0 && missing != MissingValues.Error;
@@ -99,7 +109,8 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
             {
                 double before = cells.Values.Span[previous];
                 bool restarts = reading < before && meter.HasRestarted(before, reading);
-                FlawKind? fault = restarts ? FlawKind.MeterRestarts
+                FlawKind? fault =
+                    restarts ? FlawKind.MeterRestarts
                     : reading < before ? FlawKind.MeterFalls
                     : strays ? FlawKind.StrayReading
                     : null;
@@ -122,7 +133,11 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
         Flaw? fall = fault is null ? null : between with { Kind = fault.Value };
         if (gapTicks <= longestShortGap || missing == MissingValues.Interpolate)
         {
-            Add(between.From, power, fall ?? (gapTicks > 0 && gapTicks <= longestShortGap ? between with { Kind = FlawKind.ShortGap } : null));
+            Add(
+                between.From,
+                power,
+                fall ?? (gapTicks > 0 && gapTicks <= longestShortGap ? between with { Kind = FlawKind.ShortGap } : null)
+            );
         }
         else if (missing == MissingValues.Error)
         {
@@ -138,11 +153,21 @@ internal sealed class ProfileBuilder(SeriesTable table, ColumnCells cells, Missi
     private void AddGap(Flaw gap, double before, double after)
     {
         long length = gap.To - gap.From;
-        bool hasEnds = !double.IsNaN(before) && !double.IsNaN(after), isShort = length <= longestShortGap;
+        bool hasEnds = !double.IsNaN(before) && !double.IsNaN(after),
+            isShort = length <= longestShortGap;
         if (hasEnds && (isShort || missing == MissingValues.Interpolate))
         {
             double rise = (after - before) * gap.RowTicks / (length + gap.RowTicks);
-            AddUnlessEmpty(gap, double.NaN, gap with { Kind = isShort ? FlawKind.ShortGap : FlawKind.Bridged, Before = before, RisePerRow = rise });
+            AddUnlessEmpty(
+                gap,
+                double.NaN,
+                gap with
+                {
+                    Kind = isShort ? FlawKind.ShortGap : FlawKind.Bridged,
+                    Before = before,
+                    RisePerRow = rise,
+                }
+            );
             return;
         }
 

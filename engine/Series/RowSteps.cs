@@ -36,9 +36,7 @@ internal static class RowSteps
         for (int first = 0, last; first + 1 < times.Length; first = last)
         {
             long spacing = times[first + 1] - times[first];
-            for (last = first + 1; last + 1 < times.Length && times[last + 1] - times[last] == spacing; last++)
-            {
-            }
+            for (last = first + 1; last + 1 < times.Length && times[last + 1] - times[last] == spacing; last++) { }
 
             bool isAtEdge = first == 0 || last + 1 == times.Length;
             bool isStep = spacing > 0 && last - first >= ShortestRun(times[first], spacing, step, usual, isAtEdge);
@@ -52,11 +50,15 @@ internal static class RowSteps
         return steps;
     }
 
-    /// <summary>How many equal distances in a row show a new step. Few are needed if it is a step that meters and markets use.</summary>
+    /// <summary>
+    /// How many equal distances in a row show a new step. Few are needed if it is a step that meters and markets use.
+    /// </summary>
     private static int ShortestRun(long start, long spacing, long step, long usual, bool isAtEdge)
     {
         (long shorter, long longer) = (Math.Min(spacing, step), Math.Max(spacing, step));
-        bool isCustomary = TimeSpan.TicksPerHour % spacing == 0 && shorter >= TimeSpan.TicksPerMinute
+        bool isCustomary =
+            TimeSpan.TicksPerHour % spacing == 0
+            && shorter >= TimeSpan.TicksPerMinute
             && longer % shorter == 0
             && start % Math.Min(spacing, 15 * TimeSpan.TicksPerMinute) == 0;
         return spacing == usual ? 2

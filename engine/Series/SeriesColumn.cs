@@ -11,7 +11,10 @@ internal sealed class SeriesColumn
     private readonly MisplacedRow[] misplacedRows;
     private readonly string? unitWarning;
 
-    /// <summary>Prepares a column for a case. A typical year that is not whole is taken to be the one that <paramref name="start"/> lies in.</summary>
+    /// <summary>
+    /// Prepares a column for a case. A typical year that is not whole is taken to be the one that
+    /// <paramref name="start"/> lies in.
+    /// </summary>
     /// <exception cref="InputException">The column's decimal mark cannot be told.</exception>
     public SeriesColumn(NamedColumn column, SeriesSource source, string field, long start)
     {
@@ -27,7 +30,10 @@ internal sealed class SeriesColumn
         if (Table.TypicalFrom is not null)
         {
             int year = Table.StandardClock(start).Year;
-            (First, End) = End - First >= TypicalYear.Length ? (0, DateTime.MaxValue.Ticks - TimeSpan.TicksPerDay) : (Table.InYear(First, year), Table.InYear(End - 1, year) + 1);
+            (First, End) =
+                End - First >= TypicalYear.Length
+                    ? (0, DateTime.MaxValue.Ticks - TimeSpan.TicksPerDay)
+                    : (Table.InYear(First, year), Table.InYear(End - 1, year) + 1);
         }
     }
 
@@ -69,9 +75,11 @@ internal sealed class SeriesColumn
                 if (met.Where(flaw => flaw.Kind == kind).ToArray() is [var first, ..] flaws)
                 {
                     string where = $"from {Table.Describe(first.From)} to {Table.Describe(first.To)}";
-                    warnings.Add($"{Table.Label}: column {Wording.Quoted(Name)} {verb} "
-                        + $"{Wording.Count(flaws.Length, noun)}, "
-                        + $"{remedy}{(flaws.Length > 1 ? "; the first is" : ",")} {where}.");
+                    warnings.Add(
+                        $"{Table.Label}: column {Wording.Quoted(Name)} {verb} "
+                            + $"{Wording.Count(flaws.Length, noun)}, "
+                            + $"{remedy}{(flaws.Length > 1 ? "; the first is" : ",")} {where}."
+                    );
                 }
             }
         }
@@ -89,11 +97,10 @@ internal sealed class SeriesColumn
             { FollowsUnits: true } when byUnit.Kind == SeriesKind.Total =>
                 "and keeps rising, so it is read as a meter; "
                     + "set kind to \"total\" or \"energy\" to say which it is",
-            { Kind: not null, HasScale: false } when byUnit.Scale != 1 =>
-                "but is not scaled, since its kind is given; "
-                    + $"set scale to {Wording.Number(byUnit.Scale)}, or to 1",
-            { Kind: null, HasScale: true } when byUnit.Kind != SeriesKind.Mean
-                && Table.RowTicks != TimeSpan.TicksPerHour =>
+            { Kind: not null, HasScale: false } when byUnit.Scale != 1 => "but is not scaled, since its kind is given; "
+                + $"set scale to {Wording.Number(byUnit.Scale)}, or to 1",
+            { Kind: null, HasScale: true }
+                when byUnit.Kind != SeriesKind.Mean && Table.RowTicks != TimeSpan.TicksPerHour =>
                 "but is read as a power, since its scale is given; set kind to \"energy\", or to \"mean\"",
             _ => null,
         };
@@ -115,7 +122,10 @@ internal sealed class SeriesColumn
         return null;
     }
 
-    /// <summary>Takes the mean over an interval, and adds the flaws within it to a set. Returns the flaw that leaves it with no mean, if any.</summary>
+    /// <summary>
+    /// Takes the mean over an interval, and adds the flaws within it to a set. Returns the flaw that leaves it with no
+    /// mean, if any.
+    /// </summary>
     private Flaw? Average(long from, long to, HashSet<Flaw>? met, out double mean)
     {
         mean = 0;
@@ -129,8 +139,14 @@ internal sealed class SeriesColumn
         {
             long inYear = Table.InYear(reached, TypicalYear.Number);
             inYear += inYear < profile.Starts.Span[0] ? TypicalYear.Length : 0;
-            length = Math.Min(Math.Min(to - reached, profile.End - inYear), TimeSpan.TicksPerDay - Table.StandardClock(reached).TimeOfDay.Ticks);
-            Flaw? flaw = length > 0 ? Add(inYear, inYear + length, to - from, met, ref mean) : new(FlawKind.LongGap, profile.End, profile.Starts.Span[0] + TypicalYear.Length);
+            length = Math.Min(
+                Math.Min(to - reached, profile.End - inYear),
+                TimeSpan.TicksPerDay - Table.StandardClock(reached).TimeOfDay.Ticks
+            );
+            Flaw? flaw =
+                length > 0
+                    ? Add(inYear, inYear + length, to - from, met, ref mean)
+                    : new(FlawKind.LongGap, profile.End, profile.Starts.Span[0] + TypicalYear.Length);
             if (flaw is not null)
             {
                 return flaw;
@@ -180,7 +196,12 @@ internal sealed class SeriesColumn
                 + $"minutes apart{Remedy}";
         }
 
-        string cell = cells.DescribeCell(Table.Label, Table.Lines.IsEmpty ? null : Table.Lines.Span[flaw.Row], Table.TimeOf(Table.Times.Span[flaw.Row]), flaw.Row);
+        string cell = cells.DescribeCell(
+            Table.Label,
+            Table.Lines.IsEmpty ? null : Table.Lines.Span[flaw.Row],
+            Table.TimeOf(Table.Times.Span[flaw.Row]),
+            flaw.Row
+        );
         return flaw.Kind == FlawKind.BadCell ? cell + "." : $"{cell}, in {gap}{Remedy}";
     }
 }

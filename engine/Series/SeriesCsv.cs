@@ -7,7 +7,9 @@ internal static class SeriesCsv
 {
     public static void Write(SeriesTable table, Stream stream)
     {
-        using SepWriter writer = Sep.New(',').Writer(options => options with { WriteHeader = false, Escape = true }).To(stream, leaveOpen: true);
+        using SepWriter writer = Sep.New(',')
+            .Writer(options => options with { WriteHeader = false, Escape = true })
+            .To(stream, leaveOpen: true);
         using (SepWriter.Row header = writer.NewRow())
         {
             header[0].Set("time");

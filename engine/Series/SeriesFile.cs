@@ -42,18 +42,79 @@ public sealed record SeriesFile(string Path)
     /// <summary>The longest gap that is interpolated.</summary>
     public double MaxGapMinutes { get; init; } = 60;
 
-    internal static FieldTable<SeriesFile> Fields { get; } = new FieldTable<SeriesFile>(new(""))
-        .Required("path", Name, f => f.Path, (f, v) => f with { Path = v }, "The file, relative to the case.")
-        .Optional("prefix", Text, f => f.Prefix, (f, v) => f with { Prefix = v }, "What is put before the names of its columns.")
-        .Optional("time_zone", Zone.OrAbsent(), f => f.TimeZone, (f, v) => f with { TimeZone = v }, "The IANA name of the zone for its times without an offset; by default the case's.")
-        .Optional("time_column", Name.OrAbsent(), f => f.TimeColumn, (f, v) => f with { TimeColumn = v }, "The column that holds the time, or the date.")
-        .Optional("time_is_end", Flag.OrNone(), f => f.TimeIsEnd, (f, v) => f with { TimeIsEnd = v }, "Whether a row's time is the end of its interval.")
-        .Optional("day_first", Flag.OrNone(), f => f.DayFirst, (f, v) => f with { DayFirst = v }, "Whether 01/02/2024 is the first of February.")
-        .Optional("decimal", FieldType.DecimalMark.OrAbsent(), f => f.DecimalMark, (f, v) => f with { DecimalMark = v }, "The decimal mark.")
-        .Optional("block", new CountType(1, Sizes.MostBlocks).OrNone(), f => f.Block, (f, v) => f with { Block = v }, "Which of several tables in the file to read, counted from 1.")
-        .Optional("starts_at", new TimeType().OrNone(), f => f.StartsAt, (f, v) => f with { StartsAt = v }, "The time to which its first row is moved.")
-        .Optional("typical_year", Flag.OrNone(), f => f.TypicalYear, (f, v) => f with { TypicalYear = v }, "Whether it stands for every year, and is matched by month, day and standard time.")
-        .Optional("max_gap_minutes", NotNegative, f => f.MaxGapMinutes, (f, v) => f with { MaxGapMinutes = v }, "The longest gap that is interpolated.");
+    internal static FieldTable<SeriesFile> Fields { get; } =
+        new FieldTable<SeriesFile>(new(""))
+            .Required("path", Name, f => f.Path, (f, v) => f with { Path = v }, "The file, relative to the case.")
+            .Optional(
+                "prefix",
+                Text,
+                f => f.Prefix,
+                (f, v) => f with { Prefix = v },
+                "What is put before the names of its columns."
+            )
+            .Optional(
+                "time_zone",
+                Zone.OrAbsent(),
+                f => f.TimeZone,
+                (f, v) => f with { TimeZone = v },
+                "The IANA name of the zone for its times without an offset; by default the case's."
+            )
+            .Optional(
+                "time_column",
+                Name.OrAbsent(),
+                f => f.TimeColumn,
+                (f, v) => f with { TimeColumn = v },
+                "The column that holds the time, or the date."
+            )
+            .Optional(
+                "time_is_end",
+                Flag.OrNone(),
+                f => f.TimeIsEnd,
+                (f, v) => f with { TimeIsEnd = v },
+                "Whether a row's time is the end of its interval."
+            )
+            .Optional(
+                "day_first",
+                Flag.OrNone(),
+                f => f.DayFirst,
+                (f, v) => f with { DayFirst = v },
+                "Whether 01/02/2024 is the first of February."
+            )
+            .Optional(
+                "decimal",
+                FieldType.DecimalMark.OrAbsent(),
+                f => f.DecimalMark,
+                (f, v) => f with { DecimalMark = v },
+                "The decimal mark."
+            )
+            .Optional(
+                "block",
+                new CountType(1, Sizes.MostBlocks).OrNone(),
+                f => f.Block,
+                (f, v) => f with { Block = v },
+                "Which of several tables in the file to read, counted from 1."
+            )
+            .Optional(
+                "starts_at",
+                new TimeType().OrNone(),
+                f => f.StartsAt,
+                (f, v) => f with { StartsAt = v },
+                "The time to which its first row is moved."
+            )
+            .Optional(
+                "typical_year",
+                Flag.OrNone(),
+                f => f.TypicalYear,
+                (f, v) => f with { TypicalYear = v },
+                "Whether it stands for every year, and is matched by month, day and standard time."
+            )
+            .Optional(
+                "max_gap_minutes",
+                NotNegative,
+                f => f.MaxGapMinutes,
+                (f, v) => f with { MaxGapMinutes = v },
+                "The longest gap that is interpolated."
+            );
 
     /// <summary>Reads the file's columns, to be used as a case's series or joined to others.</summary>
     /// <exception cref="InputException">A setting is not valid, or the file cannot be read as a series.</exception>
@@ -61,7 +122,9 @@ public sealed record SeriesFile(string Path)
 
     /// <summary>Shows how the file is read, and what its columns hold before any resampling.</summary>
     /// <param name="column">The one column to show; by default all that hold numbers.</param>
-    /// <exception cref="InputException">A setting is not valid, the file cannot be read as a series, or it lacks the column.</exception>
+    /// <exception cref="InputException">
+    /// A setting is not valid, the file cannot be read as a series, or it lacks the column.
+    /// </exception>
     internal SeriesSummary Describe(string? column = null) => SeriesSummary.Of(ReadTable(siteZone: null), column);
 
     internal SeriesTable ReadTable(ClockZone? siteZone)

@@ -7,7 +7,8 @@ namespace MicrogridEngine.Series;
 /// <summary>A series file's path, or an object with its path and settings.</summary>
 internal sealed class SeriesFileType : FieldType<SeriesFile>
 {
-    public override SeriesFile Read(JsonElement json) => json.ValueKind == JsonValueKind.Object ? SeriesFile.Fields.Read(json) : new(FieldType.Name.Read(json));
+    public override SeriesFile Read(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Object ? SeriesFile.Fields.Read(json) : new(FieldType.Name.Read(json));
 
     public override void Validate(SeriesFile value) => SeriesFile.Fields.Validate(value);
 

@@ -51,24 +51,35 @@ internal sealed class SeriesPlacement
         }
 
         bool wasEven = IsEven(rows.Clocks.Span);
-        long spacing = wasEven && rows.Count > 1 && rows.OffsetMinutes is null
-            ? rows.Clocks.Span[1] - rows.Clocks.Span[0]
-            : RowSteps.Usual(rows.Instants().Span);
+        long spacing =
+            wasEven && rows.Count > 1 && rows.OffsetMinutes is null
+                ? rows.Clocks.Span[1] - rows.Clocks.Span[0]
+                : RowSteps.Usual(rows.Instants().Span);
         if (rows.TimeIsEnd)
         {
             long[] steps = RowSteps.Of(rows.Instants().Span, Math.Max(spacing, 1));
-            long[] starts = [.. rows.Clocks.ToArray().Select((end, row) => Math.Max(end - steps[Math.Max(row - 1, 0)], TypicalYear.Length))];
+            long[] starts =
+            [
+                .. rows
+                    .Clocks.ToArray()
+                    .Select((end, row) => Math.Max(end - steps[Math.Max(row - 1, 0)], TypicalYear.Length)),
+            ];
             rows = rows with { Clocks = starts };
             notes.Add("Each time is the end of its interval.");
         }
-        else if (settings.TimeIsEnd is null && spacing <= TimeSpan.TicksPerHour
+        else if (
+            settings.TimeIsEnd is null
+            && spacing <= TimeSpan.TicksPerHour
             && rows.Clocks.Span is [var begins, .., var ends]
-            && begins % TimeSpan.TicksPerDay == spacing && ends % TimeSpan.TicksPerDay == 0)
+            && begins % TimeSpan.TicksPerDay == spacing
+            && ends % TimeSpan.TicksPerDay == 0
+        )
         {
             warnings.Add(
                 $"{settings.Path}: the rows run from just after "
                     + "midnight to midnight, as if each time were the end "
-                + "of its interval, but are read as starts; set time_is_end to true or false.");
+                    + "of its interval, but are read as starts; set time_is_end to true or false."
+            );
         }
 
         if (rows.Stated is not null)
@@ -79,17 +90,26 @@ internal sealed class SeriesPlacement
         int firstYear = rows.HasYear ? rows.TimeAt(0).Clock.Year : TypicalYear.Number;
         bool isTypical = settings.TypicalYear
             ?? (!rows.HasYear || rows.IsTypical || (!wasEven && TypicalYear.IsSpliced(rows.Clocks.Span, spacing)));
-        (ReadOnlyMemory<long> times, TimeSpan? offset) = isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
+        (ReadOnlyMemory<long> times, TimeSpan? offset) =
+            isTypical || !rows.HasYear ? InTypicalYear() : InElapsedTime(wasEven);
 
         // Many misplaced rows mean that the whole file is misread, so it is refused.
-        if (misplacedRows.Count > 0
-            && (isTypical || times.Length < 2 || misplacedRows.Count * 2 > times.Length || misplacedRows.Count > MostMisplacedRows))
+        if (
+            misplacedRows.Count > 0
+            && (
+                isTypical
+                || times.Length < 2
+                || misplacedRows.Count * 2 > times.Length
+                || misplacedRows.Count > MostMisplacedRows
+            )
+        )
         {
             throw new InputException(misplacedRows[0].Message);
         }
 
         bool isEven = times.Length > 1 ? IsEven(times.Span) : throw TooFewRows();
-        long first = times.Span[0], usual = isEven ? times.Span[1] - first : RowSteps.Usual(times.Span);
+        long first = times.Span[0],
+            usual = isEven ? times.Span[1] - first : RowSteps.Usual(times.Span);
         if (isTypical && settings.StartsAt is null)
         {
             notes.Add("It is a typical year, matched by month, day and standard time.");
@@ -114,8 +134,11 @@ internal sealed class SeriesPlacement
         return settings.StartsAt is { } start ? Moved(table, start) : table;
     }
 
-    private InputException TooFewRows() => new($"{settings.Path}: a series needs at least two rows, "
-        + $"to show how long a row lasts, but this has {rows.Count}.");
+    private InputException TooFewRows() =>
+        new(
+            $"{settings.Path}: a series needs at least two rows, "
+                + $"to show how long a row lasts, but this has {rows.Count}."
+        );
 
     private (ReadOnlyMemory<long> Times, TimeSpan? Offset) InElapsedTime(bool isEven)
     {
@@ -133,7 +156,8 @@ internal sealed class SeriesPlacement
 
         List<long> times = new(rows.Count);
         List<int> kept = new(rows.Count);
-        Timestamp first = default, last = default;
+        Timestamp first = default,
+            last = default;
         for (int row = 0, repeatedUntil = -1; row < rows.Count && misplacedRows.Count <= MostMisplacedRows; row++)
         {
             if (WithOffset(row, zone, times.Count == 0 ? long.MinValue : last.Ticks) is not { } time)
@@ -144,8 +168,11 @@ internal sealed class SeriesPlacement
             first = times.Count == 0 ? time : first;
             if (time.Offset.HasValue != first.Offset.HasValue)
             {
-                throw rows.Fault(row, "times with and without an offset from UTC are mixed; "
-                    + "set the case's time_zone, or give every time an offset");
+                throw rows.Fault(
+                    row,
+                    "times with and without an offset from UTC are mixed; "
+                        + "set the case's time_zone, or give every time an offset"
+                );
             }
 
             if (times.Count > 0 && time.Ticks <= last.Ticks)
@@ -176,12 +203,19 @@ internal sealed class SeriesPlacement
         if (instants.Distinct().Count() == instants.Length)
         {
             int stray = Enumerable.Range(1, instants.Length - 1).First(row => instants[row] < instants[row - 1]);
-            warnings.Add(rows.Fault(stray, $"{rows.TimeAt(stray)} follows {rows.TimeAt(stray - 1)}, so the rows are sorted by time").Message);
+            warnings.Add(
+                rows.Fault(
+                    stray,
+                    $"{rows.TimeAt(stray)} follows {rows.TimeAt(stray - 1)}, so the rows are sorted by time"
+                ).Message
+            );
             rows = rows.Select([.. Enumerable.Range(0, instants.Length).OrderBy(row => instants[row])]);
         }
     }
 
-    /// <summary>A row's time with its offset, if that can be known; or null for a cell that stands for no time.</summary>
+    /// <summary>
+    /// A row's time with its offset, if that can be known; or null for a cell that stands for no time.
+    /// </summary>
     private Timestamp? WithOffset(int row, ClockZone? zone, long after)
     {
         Timestamp time = rows.TimeAt(row);
@@ -207,13 +241,22 @@ internal sealed class SeriesPlacement
         if (rows.Columns.Any(column => column.Values.Span[row] is not 0 and var value && double.IsFinite(value)))
         {
             long change = zone.PlaceOrAtChange(time.Clock, after).Ticks;
-            string fixedZone = zone.StandardOffset.Minutes == 0
-                ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}")
-                : $"UTC{Wording.Offset(zone.StandardOffset)}";
-            string remedy = $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the "
+            string fixedZone =
+                zone.StandardOffset.Minutes == 0
+                    ? FormattableString.Invariant($"Etc/GMT{-zone.StandardOffset.Hours:+0;-0}")
+                    : $"UTC{Wording.Offset(zone.StandardOffset)}";
+            string remedy =
+                $"if the file ignores summer time, set its time_zone to {fixedZone}, and if not, set the "
                 + "value's missing to pass over the row";
-            AddMisplacedRow(row, new(change - 1, change + 1,
-                $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}", IsSkipped: true));
+            AddMisplacedRow(
+                row,
+                new(
+                    change - 1,
+                    change + 1,
+                    $"{time} does not exist in {zone.Id}, where the clocks skip it; {remedy}",
+                    IsSkipped: true
+                )
+            );
         }
 
         return null;
@@ -232,25 +275,42 @@ internal sealed class SeriesPlacement
     }
 
     /// <summary>
-    /// Leaves out a row that says the same as the one above, as where downloads were pasted together; or the second of a
-    /// repeated hour, since with no zone a case's clock has each hour once.
+    /// Leaves out a row that says the same as the one above, as where downloads were pasted together; or the second of
+    /// a repeated hour, since with no zone a case's clock has each hour once.
     /// </summary>
     private void PassRepeat(int row, Timestamp time, Timestamp last, bool isNew)
     {
         bool clocksGoBack = time.Offset is null && ClockChange.MayGoBack(last.Ticks, time.Ticks);
-        bool isCopy = rows.TimeAt(row) == rows.TimeAt(row - 1) && rows.Columns.All(column => column.Values.Span[row].Equals(column.Values.Span[row - 1]));
+        bool isCopy =
+            rows.TimeAt(row) == rows.TimeAt(row - 1)
+            && rows.Columns.All(column => column.Values.Span[row].Equals(column.Values.Span[row - 1]));
         if (!clocksGoBack && !isCopy)
         {
-            string hint = time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour ? "; if the clocks went back here, set the case's time_zone" : "";
-            AddMisplacedRow(row, new(time.Ticks, last.Ticks + 1,
-                $"times must rise from row to row, but {time} follows {last}{hint}", IsSkipped: false));
+            string hint =
+                time.Offset is null && last.Ticks - time.Ticks < TimeSpan.TicksPerHour
+                    ? "; if the clocks went back here, set the case's time_zone"
+                    : "";
+            AddMisplacedRow(
+                row,
+                new(
+                    time.Ticks,
+                    last.Ticks + 1,
+                    $"times must rise from row to row, but {time} follows {last}{hint}",
+                    IsSkipped: false
+                )
+            );
         }
         else if (isNew && warnings.Count < MostWarnings)
         {
-            warnings.Add(rows.Fault(row, clocksGoBack
-                ? $"the clocks go back at {time}. Set time_zone to give that day "
-                    + "its 25 hours; without it, a case leaves out the repeated hour"
-                : "the row is a copy of the one above, and a case leaves it out").Message);
+            warnings.Add(
+                rows.Fault(
+                    row,
+                    clocksGoBack
+                        ? $"the clocks go back at {time}. Set time_zone to give that day "
+                            + "its 25 hours; without it, a case leaves out the repeated hour"
+                        : "the row is a copy of the one above, and a case leaves it out"
+                ).Message
+            );
         }
     }
 
@@ -259,38 +319,72 @@ internal sealed class SeriesPlacement
     {
         TimeSpan? offset = rows.Stated?.Offset ?? ((ownZone ?? siteZone) is { } zone ? zone.StandardOffset : null);
         long[] clocks = rows.Clocks.ToArray();
-        if (rows.OffsetMinutes is not null || (rows.HasYear && clocks.Zip(clocks.Skip(1)).Any(pair => pair.Second <= pair.First && ClockChange.MayGoBack(pair.First, pair.Second))))
+        if (
+            rows.OffsetMinutes is not null
+            || (
+                rows.HasYear
+                && clocks
+                    .Zip(clocks.Skip(1))
+                    .Any(pair => pair.Second <= pair.First && ClockChange.MayGoBack(pair.First, pair.Second))
+            )
+        )
         {
             bool isSpliced = TypicalYear.IsSpliced(clocks, RowSteps.Usual(clocks));
-            offset = rows.OffsetMinutes is null ? offset : Enumerable.Range(0, rows.Count).Min(row => rows.TimeAt(row).Offset);
-            clocks = [.. (isSpliced ? rows.Instants() : InElapsedTime(isEven: false).Times).ToArray().Select(instant => instant + (offset?.Ticks ?? 0))];
+            offset = rows.OffsetMinutes is null
+                ? offset
+                : Enumerable.Range(0, rows.Count).Min(row => rows.TimeAt(row).Offset);
+            clocks =
+            [
+                .. (isSpliced ? rows.Instants() : InElapsedTime(isEven: false).Times)
+                    .ToArray()
+                    .Select(instant => instant + (offset?.Ticks ?? 0)),
+            ];
         }
 
         // A year from July to June is rotated to begin in January.
-        List<int> order = [.. Enumerable.Range(0, clocks.Length).Where(row => !TypicalYear.IsLeapDay(clocks[row])).OrderBy(row => TypicalYear.Move(clocks[row]))];
+        List<int> order =
+        [
+            .. Enumerable
+                .Range(0, clocks.Length)
+                .Where(row => !TypicalYear.IsLeapDay(clocks[row]))
+                .OrderBy(row => TypicalYear.Move(clocks[row])),
+        ];
         long[] times = [.. order.Select(row => TypicalYear.Move(clocks[row]) - (offset?.Ticks ?? 0))];
         rows = rows.Select(order);
         for (int row = 1; row < times.Length; row++)
         {
             if (times[row] == times[row - 1])
             {
-                throw rows.Fault(row, "a typical year has each month, day and time once, "
-                    + $"but this row's are also those of line {rows.Lines.Span[row - 1]}");
+                throw rows.Fault(
+                    row,
+                    "a typical year has each month, day and time once, "
+                        + $"but this row's are also those of line {rows.Lines.Span[row - 1]}"
+                );
             }
         }
 
         return (times, offset);
     }
 
-    /// <summary>Moves a table so that it starts at a given time. The rows keep their distances in elapsed time.</summary>
+    /// <summary>
+    /// Moves a table so that it starts at a given time. The rows keep their distances in elapsed time.
+    /// </summary>
     private SeriesTable Moved(SeriesTable table, Timestamp start)
     {
         if (start.Offset is null && (siteZone ?? ownZone) is { } zone)
         {
-            start = zone.Place(start.Clock) ?? throw new InputException($"{settings.Path}: starts_at: {start} does not exist in {zone.Id}, where the clocks skip it.");
+            start = zone.Place(start.Clock)
+                ?? throw new InputException(
+                    $"{settings.Path}: starts_at: {start} does not exist in {zone.Id}, where the clocks skip it."
+                );
         }
 
         long shift = start.Ticks - table.First;
-        return table with { Times = Array.ConvertAll(table.Times.ToArray(), time => time + shift), Offset = start.Offset, TypicalFrom = null };
+        return table with
+        {
+            Times = Array.ConvertAll(table.Times.ToArray(), time => time + shift),
+            Offset = start.Offset,
+            TypicalFrom = null,
+        };
     }
 }

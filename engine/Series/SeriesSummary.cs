@@ -6,9 +6,7 @@ namespace MicrogridEngine.Series;
 /// <summary>How a series file is read.</summary>
 internal sealed record SeriesSummary
 {
-    private SeriesSummary()
-    {
-    }
+    private SeriesSummary() { }
 
     /// <summary>The rows of data. In a file with a row per day, each interval counts as one.</summary>
     public int Rows { get; private init; }
@@ -31,10 +29,14 @@ internal sealed record SeriesSummary
     internal static SeriesSummary Of(SeriesTable table, string? name)
     {
         SeriesRows rows = table.Source!;
-        ColumnCells[] columns = name is null ? [.. rows.Columns.Where(column => column.Values.ToArray().Any(double.IsFinite))] : [Named(table, name)];
+        ColumnCells[] columns = name is null
+            ? [.. rows.Columns.Where(column => column.Values.ToArray().Any(double.IsFinite))]
+            : [Named(table, name)];
         if (columns.Length == 0 || columns.All(column => column.Ambiguity is not null))
         {
-            throw new InputException(columns.Length == 0 ? $"{table.Label}: no column holds a number." : columns[0].Ambiguity!);
+            throw new InputException(
+                columns.Length == 0 ? $"{table.Label}: no column holds a number." : columns[0].Ambiguity!
+            );
         }
 
         Timestamp placed = table.TimeOf(table.Start);
@@ -42,23 +44,38 @@ internal sealed record SeriesSummary
         return new()
         {
             Rows = rows.Count,
-            First = rows.Settings.StartsAt is not null || !rows.HasYear ? placed : new(new DateTime(rows.Clocks.Span[earliest]), placed.Offset),
+            First =
+                rows.Settings.StartsAt is not null || !rows.HasYear
+                    ? placed
+                    : new(new DateTime(rows.Clocks.Span[earliest]), placed.Offset),
             StepMinutes = table.RowTicks / (double)TimeSpan.TicksPerMinute,
             Columns = [.. columns.Where(column => column.Ambiguity is null).Select(Summarise)],
             Notes = [.. rows.Notes, .. table.Notes, .. StepChanges(table)],
-            Warnings = [.. table.Warnings, .. columns.Select(column => column.Ambiguity ?? column.Warning ?? FirstBadCell(column)).OfType<string>()],
+            Warnings =
+            [
+                .. table.Warnings,
+                .. columns
+                    .Select(column => column.Ambiguity ?? column.Warning ?? FirstBadCell(column))
+                    .OfType<string>(),
+            ],
         };
 
         string? FirstBadCell(ColumnCells column) =>
-            column.Values.Span.IndexOf(ColumnCells.Bad) is >= 0 and var row ? column.DescribeCell(table.Label, rows.Lines.Span[row], rows.TimeAt(row), row) + "." : null;
+            column.Values.Span.IndexOf(ColumnCells.Bad) is >= 0 and var row
+                ? column.DescribeCell(table.Label, rows.Lines.Span[row], rows.TimeAt(row), row) + "."
+                : null;
     }
 
-    private static IEnumerable<string> StepChanges(SeriesTable table) => Enumerable.Range(1, table.Times.Length - 1)
-        .Where(row => table.StepOf(row) != table.StepOf(row - 1)).Take(3)
-        .Select(row =>
-            $"At {table.Describe(table.Times.Span[row])} the rows "
+    private static IEnumerable<string> StepChanges(SeriesTable table) =>
+        Enumerable
+            .Range(1, table.Times.Length - 1)
+            .Where(row => table.StepOf(row) != table.StepOf(row - 1))
+            .Take(3)
+            .Select(row =>
+                $"At {table.Describe(table.Times.Span[row])} the rows "
                 + $"change from {Minutes(table.StepOf(row - 1))} to "
-                + $"{Minutes(table.StepOf(row))} minutes.");
+                + $"{Minutes(table.StepOf(row))} minutes."
+            );
 
     private static string Minutes(long ticks) => Wording.Number(ticks / (double)TimeSpan.TicksPerMinute);
 

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Series;
 
-/// <summary>The calendar of a file that stands for every year. Its rows are kept in one year that has no 29 February.</summary>
+/// <summary>
+/// The calendar of a file that stands for every year. Its rows are kept in one year that has no 29 February.
+/// </summary>
 internal static class TypicalYear
 {
     public const int Number = 2001;
@@ -16,7 +18,9 @@ internal static class TypicalYear
 
     public static bool IsLeapDay(long clock) => new DateTime(clock) is { Month: 2, Day: 29 };
 
-    /// <summary>Whether the rows are months taken from different years, which join up once the years are left out.</summary>
+    /// <summary>
+    /// Whether the rows are months taken from different years, which join up once the years are left out.
+    /// </summary>
     public static bool IsSpliced(ReadOnlySpan<long> clocks, long rowTicks)
     {
         bool isSpliced = false;

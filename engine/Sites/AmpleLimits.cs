@@ -18,16 +18,19 @@ namespace MicrogridEngine.Sites;
 /// </remarks>
 internal static class AmpleLimits
 {
-    // A limit is ample if it is this many times the site's power. The first ceiling is Margin times that power, and each
-    // later one is Widening times the last.
-    private const double AmpleRatio = 300, Margin = 4, Widening = 8;
+    // A limit is ample if it is this many times the site's power. The first ceiling is Margin times that power, and
+    // each later one is Widening times the last.
+    private const double AmpleRatio = 300,
+        Margin = 4,
+        Widening = 8;
 
     /// <summary>The window with its ample limits lowered. Its optimum is unchanged.</summary>
     public static MicrogridCase Lower(MicrogridCase window, OperatingRules rules)
     {
         DeviceModel[] devices = [.. window.DevicesAndGrid.Select(Registry.Model)];
         double[] limits = [.. devices.SelectMany(device => device.PowerLimits).Select(Math.Abs)];
-        double siteKw = SiteKw(window, devices, limits), largest = limits.DefaultIfEmpty().Max();
+        double siteKw = SiteKw(window, devices, limits),
+            largest = limits.DefaultIfEmpty().Max();
         if (largest <= AmpleRatio * siteKw)
         {
             return window;
@@ -47,10 +50,13 @@ internal static class AmpleLimits
         return window;
     }
 
-    /// <summary>The sum of the powers that must flow, and of every limit that is not out of proportion to those below it.</summary>
+    /// <summary>
+    /// The sum of the powers that must flow, and of every limit that is not out of proportion to those below it.
+    /// </summary>
     private static double SiteKw(MicrogridCase window, DeviceModel[] devices, double[] limits)
     {
-        double kw = devices.Sum(device => device.FirmKw(window) ?? device.Device.Kind().SizeOf(device.Device))
+        double kw =
+            devices.Sum(device => device.FirmKw(window) ?? device.Device.Kind().SizeOf(device.Device))
             + (window.Reserve is { } reserve ? DeviceSize.Peak(reserve.UpKw) : 0);
         Array.Sort(limits);
         foreach (double limit in limits)
@@ -61,11 +67,13 @@ internal static class AmpleLimits
         return kw;
     }
 
-    /// <summary>Whether the wider window's LP is cheaper or, where the narrower has no solution, less harmful.</summary>
+    /// <summary>
+    /// Whether the wider window's LP is cheaper or, where the narrower has no solution, less harmful.
+    /// </summary>
     private static bool Gains(MicrogridCase narrower, MicrogridCase wider, OperatingRules rules)
     {
-        // A relaxed mode would let the grid or a store run both ways at once, and gain from any ceiling. So each mode is
-        // held to the direction that the wider LP favours.
+        // A relaxed mode would let the grid or a store run both ways at once, and gain from any ceiling. So each mode
+        // is held to the direction that the wider LP favours.
         Dictionary<Key, Domain> modes = [];
         Leniency leniency = double.IsFinite(Value(wider, Leniency.None).Value) ? Leniency.None : Leniency.BreakLimits;
         (double after, double rounding) = Value(wider, leniency);
@@ -81,23 +89,37 @@ internal static class AmpleLimits
         (double Value, double Rounding) Value(MicrogridCase window, Leniency leniency)
         {
             Formulation natural = SiteFormulation.AsGiven(window, rules, leniency, !FleetSize.CanBeWritten(window));
-            natural = leniency != Leniency.None ? natural.HarmOnly() : natural with
-            {
-                Variables = Array.ConvertAll(natural.Variables, each => each.IsBinary || each.Key.Role == Roles.Start ? each with { Cost = 0 } : each),
-            };
+            natural =
+                leniency != Leniency.None
+                    ? natural.HarmOnly()
+                    : natural with
+                    {
+                        Variables = Array.ConvertAll(natural.Variables, each =>
+                            each.IsBinary || each.Key.Role == Roles.Start ? each with { Cost = 0 } : each
+                        ),
+                    };
             if (Normaliser.Normalise(natural) is not { } model)
             {
                 return (double.PositiveInfinity, 0);
             }
 
-            using var lp = new Relaxation(model, new HighsLibrary().CreateLp(), Array.ConvertAll(model.Variables, each => modes.GetValueOrDefault(each.Key, Domain.Either)));
+            using var lp = new Relaxation(
+                model,
+                new HighsLibrary().CreateLp(),
+                Array.ConvertAll(model.Variables, each => modes.GetValueOrDefault(each.Key, Domain.Either))
+            );
             if (model.Variables.Length > 0 && lp.Solve(Deadline.Never) != SolverStatus.Optimal)
             {
                 return (double.PositiveInfinity, 0);
             }
 
             double[] leanToOn = Commitments.PowerFavouringOn(model, lp.Values);
-            foreach ((int index, bool isMode) in Commitments.Modes(model).Index().Where(variable => variable.Item && leniency == Leniency.None))
+            foreach (
+                (int index, bool isMode) in Commitments
+                    .Modes(model)
+                    .Index()
+                    .Where(variable => variable.Item && leniency == Leniency.None)
+            )
             {
                 modes.TryAdd(model.Variables[index].Key, leanToOn[index] >= 0 ? Domain.On : Domain.Off);
             }

@@ -11,23 +11,111 @@ namespace MicrogridEngine.Sites;
 internal static class CaseFields
 {
     // The blank's name and format match no real case's, so that both are always written.
-    public static FieldTable<MicrogridCase> Table { get; } = new FieldTable<MicrogridCase>(new() { StepMinutes = 1, HorizonSteps = 1, Name = null!, Format = null })
-        .Optional("format", new CountType(MicrogridCase.CurrentFormat, MicrogridCase.CurrentFormat).OrNone(), c => c.Format, (c, v) => c with { Format = v }, "The version of the case format. Without it, 1.")
-        .Optional("name", Text, c => c.Name, (c, v) => c with { Name = v }, "A label for results. By default, the file's name.")
-        .Required("step_minutes", new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes), c => c.StepMinutes, (c, v) => c with { StepMinutes = v }, "The length of a step.")
-        .Required("horizon_steps", new CountType(1, Sizes.MostSteps), c => c.HorizonSteps, (c, v) => c with { HorizonSteps = v }, "The number of steps that one solve schedules.")
-        .Optional("start", new TimeType().OrNone(), c => c.Start, (c, v) => c with { Start = v }, "The ISO 8601 time from which arrays and minute fields count. "
-            + "By default, the latest first row of the series files.")
-        .Optional("time_zone", Zone.OrAbsent(), c => c.TimeZone, (c, v) => c with { TimeZone = v }, "The IANA name of the zone for times without an offset.")
-        .Optional("series_files", new SeriesFileType().List(), c => c.SeriesFiles, (c, v) => c with { SeriesFiles = v }, "Files of time series, relative to the case: each a path, or a path with settings.")
-        .Optional("penalties", Penalties.Fields, c => c.Penalties, (c, v) => c with { Penalties = v }, "The prices of shedding load and of curtailing renewables.")
-        .Optional("network", Network.Fields.OrAbsent(), c => c.Network, (c, v) => c with { Network = v }, "The radial feeder. Without it, every device is on one bus.")
-        .Optional("grid", new GridType().OrAbsent(), c => c.Grid, (c, v) => c with { Grid = v }, "The link to the main grid: a fixed exchange or a market. Without it, the site is an island.")
-        .WithDeviceLists()
-        .Optional("carbon", Carbon.Fields.OrAbsent(), c => c.Carbon, (c, v) => c with { Carbon = v }, "The price of CO2, and its cap.")
-        .Optional("reserve", Reserve.Fields.OrAbsent(), c => c.Reserve, (c, v) => c with { Reserve = v }, "The headroom that running generators and stores should keep.")
-        .Optional("min_grid_forming", new CountType(0, Sizes.MostDevices), c => c.MinGridForming, (c, v) => c with { MinGridForming = v }, "The fewest grid-forming units that must be on in each islanded step.")
-        .Rules(ValidateWhole);
+    private static MicrogridCase Blank =>
+        new()
+        {
+            StepMinutes = 1,
+            HorizonSteps = 1,
+            Name = null!,
+            Format = null,
+        };
+
+    public static FieldTable<MicrogridCase> Table { get; } =
+        new FieldTable<MicrogridCase>(Blank)
+            .Optional(
+                "format",
+                new CountType(MicrogridCase.CurrentFormat, MicrogridCase.CurrentFormat).OrNone(),
+                c => c.Format,
+                (c, v) => c with { Format = v },
+                "The version of the case format. Without it, 1."
+            )
+            .Optional(
+                "name",
+                Text,
+                c => c.Name,
+                (c, v) => c with { Name = v },
+                "A label for results. By default, the file's name."
+            )
+            .Required(
+                "step_minutes",
+                new NumberType(Sizes.ShortestStepMinutes, Sizes.LongestStepMinutes),
+                c => c.StepMinutes,
+                (c, v) => c with { StepMinutes = v },
+                "The length of a step."
+            )
+            .Required(
+                "horizon_steps",
+                new CountType(1, Sizes.MostSteps),
+                c => c.HorizonSteps,
+                (c, v) => c with { HorizonSteps = v },
+                "The number of steps that one solve schedules."
+            )
+            .Optional(
+                "start",
+                new TimeType().OrNone(),
+                c => c.Start,
+                (c, v) => c with { Start = v },
+                "The ISO 8601 time from which arrays and minute fields count. "
+                    + "By default, the latest first row of the series files."
+            )
+            .Optional(
+                "time_zone",
+                Zone.OrAbsent(),
+                c => c.TimeZone,
+                (c, v) => c with { TimeZone = v },
+                "The IANA name of the zone for times without an offset."
+            )
+            .Optional(
+                "series_files",
+                new SeriesFileType().List(),
+                c => c.SeriesFiles,
+                (c, v) => c with { SeriesFiles = v },
+                "Files of time series, relative to the case: each a path, or a path with settings."
+            )
+            .Optional(
+                "penalties",
+                Penalties.Fields,
+                c => c.Penalties,
+                (c, v) => c with { Penalties = v },
+                "The prices of shedding load and of curtailing renewables."
+            )
+            .Optional(
+                "network",
+                Network.Fields.OrAbsent(),
+                c => c.Network,
+                (c, v) => c with { Network = v },
+                "The radial feeder. Without it, every device is on one bus."
+            )
+            .Optional(
+                "grid",
+                new GridType().OrAbsent(),
+                c => c.Grid,
+                (c, v) => c with { Grid = v },
+                "The link to the main grid: a fixed exchange or a market. Without it, the site is an island."
+            )
+            .WithDeviceLists()
+            .Optional(
+                "carbon",
+                Carbon.Fields.OrAbsent(),
+                c => c.Carbon,
+                (c, v) => c with { Carbon = v },
+                "The price of CO2, and its cap."
+            )
+            .Optional(
+                "reserve",
+                Reserve.Fields.OrAbsent(),
+                c => c.Reserve,
+                (c, v) => c with { Reserve = v },
+                "The headroom that running generators and stores should keep."
+            )
+            .Optional(
+                "min_grid_forming",
+                new CountType(0, Sizes.MostDevices),
+                c => c.MinGridForming,
+                (c, v) => c with { MinGridForming = v },
+                "The fewest grid-forming units that must be on in each islanded step."
+            )
+            .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>
     /// <exception cref="InputException">The case breaks one.</exception>
@@ -45,12 +133,14 @@ internal static class CaseFields
 
     /// <summary>Visits every device, locating any fault that <paramref name="visit"/> finds.</summary>
     public static void ForEachDevice(MicrogridCase site, Action<Device> visit) => MapDevices(site, device =>
-    {
-        visit(device);
-        return device;
-    });
+        {
+            visit(device);
+            return device;
+        });
 
-    /// <summary>Replaces every device by another of its kind, locating any fault that <paramref name="map"/> finds.</summary>
+    /// <summary>
+    /// Replaces every device by another of its kind, locating any fault that <paramref name="map"/> finds.
+    /// </summary>
     public static MicrogridCase MapDevicesAndGrid(MicrogridCase site, Func<Device, Device> map) =>
         Registry.All.Aggregate(site, (mapped, kind) => kind.Map(mapped, map));
 
@@ -84,12 +174,23 @@ internal static class CaseFields
         {
             if (device.Name == Grid.ReservedName || !names.Add(device.Name))
             {
-                throw new FieldException("name", $"{Wording.Quoted(device.Name)} is " + (device.Name == Grid.ReservedName ? "reserved for the link to the grid" : "a duplicate: another device has that name"));
+                throw new FieldException(
+                    "name",
+                    $"{Wording.Quoted(device.Name)} is "
+                        + (
+                            device.Name == Grid.ReservedName
+                                ? "reserved for the link to the grid"
+                                : "a duplicate: another device has that name"
+                        )
+                );
             }
 
             if (buses is not null && device.Bus is not null && !buses.Contains(device.Bus))
             {
-                throw new FieldException("bus", $"unknown bus {Wording.Quoted(device.Bus)}; the network has {Wording.List(buses)}");
+                throw new FieldException(
+                    "bus",
+                    $"unknown bus {Wording.Quoted(device.Bus)}; the network has {Wording.List(buses)}"
+                );
             }
 
             device.ValidateTiming(site, startMinute: 0);
@@ -98,8 +199,11 @@ internal static class CaseFields
         long parts = names.Count + (buses?.Count ?? 1);
         if (parts * site.HorizonSteps > Sizes.MostDeviceSteps)
         {
-            throw new FieldException("horizon_steps", $"{site.HorizonSteps} steps of {parts} devices and buses are too many: "
-                + $"their product may be at most {Sizes.MostDeviceSteps}");
+            throw new FieldException(
+                "horizon_steps",
+                $"{site.HorizonSteps} steps of {parts} devices and buses are too many: "
+                    + $"their product may be at most {Sizes.MostDeviceSteps}"
+            );
         }
     }
 }

@@ -7,10 +7,14 @@ using MicrogridEngine.Series;
 
 namespace MicrogridEngine.Sites;
 
-/// <summary>A validated case laid out in time, from which the windows that the solvers and the checker see are cut.</summary>
+/// <summary>
+/// A validated case laid out in time, from which the windows that the solvers and the checker see are cut.
+/// </summary>
 internal sealed class CaseTimeline
 {
-    /// <summary>Long stretches are inspected in windows of this many steps, so that memory does not grow with them.</summary>
+    /// <summary>
+    /// Long stretches are inspected in windows of this many steps, so that memory does not grow with them.
+    /// </summary>
     private const int InspectionSteps = 512;
 
     private readonly MicrogridCase site;
@@ -23,10 +27,14 @@ internal sealed class CaseTimeline
     /// <summary>A solve asks for the same window to require it, to warn about it and to solve it.</summary>
     private Tuple<int, MicrogridCase>? lastWindow;
 
-    /// <summary>Validates the case, and puts step 0 at <paramref name="start"/>, or else at the case's own start.</summary>
+    /// <summary>
+    /// Validates the case, and puts step 0 at <paramref name="start"/>, or else at the case's own start.
+    /// </summary>
     /// <param name="site">The case.</param>
     /// <param name="start">When step 0 begins.</param>
-    /// <param name="inClosedLoop">Whether an appliance's window may have become too short by then, since it starts at once.</param>
+    /// <param name="inClosedLoop">
+    /// Whether an appliance's window may have become too short by then, since it starts at once.
+    /// </param>
     /// <exception cref="InputException">The case is not valid.</exception>
     public CaseTimeline(MicrogridCase site, Timestamp? start = null, bool inClosedLoop = false)
     {
@@ -34,7 +42,13 @@ internal sealed class CaseTimeline
         CaseFields.Validate(site);
         try
         {
-            site = site with { Series = site.Series.OnClock(ClockZone.Find(site.TimeZone), startLacksOffset: (site.Start ?? start) is { Offset: null }) };
+            site = site with
+            {
+                Series = site.Series.OnClock(
+                    ClockZone.Find(site.TimeZone),
+                    startLacksOffset: (site.Start ?? start) is { Offset: null }
+                ),
+            };
             clock = new SiteClock(site, start);
             this.site = site = CaseFields.MapDevices(site, PutOnClock);
             MapValues(Register);
@@ -58,7 +72,10 @@ internal sealed class CaseTimeline
         }
     }
 
-    /// <summary>The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if there are none.</summary>
+    /// <summary>
+    /// The steps from the start that every array and series in use covers; <see cref="int.MaxValue"/> if there are
+    /// none.
+    /// </summary>
     public int StepsAvailable { get; }
 
     /// <summary>Whether every value is the same in all steps.</summary>
@@ -88,10 +105,13 @@ internal sealed class CaseTimeline
         SeriesColumn[]? summed = value.Source is null ? null : sources[value.Source];
         for (int index = 0; index < entries.Length; index++)
         {
-            long step = firstStep + index, entry = FirstEntry + step;
-            entries[index] = value.IsConstant ? value.Offset
+            long step = firstStep + index,
+                entry = FirstEntry + step;
+            entries[index] =
+                value.IsConstant ? value.Offset
                 : value.Table is { } table ? table.MeanIn(clock, step)
-                : summed is not null ? (value.Scale * MeanOrNaN(summed, clock.TicksAt(step), clock.TicksAt(step + 1))) + value.Offset
+                : summed is not null
+                    ? (value.Scale * MeanOrNaN(summed, clock.TicksAt(step), clock.TicksAt(step + 1))) + value.Offset
                 : entry >= 0 && entry < value.Entries.Length ? value.Entries[(int)entry]
                 : double.NaN;
         }
@@ -109,7 +129,9 @@ internal sealed class CaseTimeline
     }
 
     /// <summary>Makes sure that every window within the first <paramref name="steps"/> steps can be cut.</summary>
-    /// <exception cref="InputException">An array or a series is too short, or has a bad value there, or the steps hide a peak that is billed.</exception>
+    /// <exception cref="InputException">
+    /// An array or a series is too short, or has a bad value there, or the steps hide a peak that is billed.
+    /// </exception>
     public void Require(int steps)
     {
         RequireLength(0, steps);
@@ -117,7 +139,8 @@ internal sealed class CaseTimeline
     }
 
     /// <inheritdoc cref="HiddenPeaks.Refuse"/>
-    public void RefuseHiddenPeaks(MicrogridCase window, int firstStep) => HiddenPeaks.Refuse(site, this, window, firstStep);
+    public void RefuseHiddenPeaks(MicrogridCase window, int firstStep) =>
+        HiddenPeaks.Refuse(site, this, window, firstStep);
 
     /// <summary>What the user should know about the first <paramref name="steps"/> steps.</summary>
     public ImmutableArray<string> Warnings(int steps)
@@ -125,7 +148,9 @@ internal sealed class CaseTimeline
         CaseWarnings warnings = new(site);
         steps = Math.Min(steps, StepsAvailable);
         Inspect(steps, warnings.Inspect);
-        return warnings.ToImmutable(columns.SelectMany(column => column.Warnings(clock.TicksAt(0), clock.TicksAt(steps))));
+        return warnings.ToImmutable(
+            columns.SelectMany(column => column.Warnings(clock.TicksAt(0), clock.TicksAt(steps)))
+        );
     }
 
     /// <summary>
@@ -152,7 +177,10 @@ internal sealed class CaseTimeline
         catch (FieldException fault)
         {
             int? step = firstStep + fault.Step;
-            throw fault.InFile(site.SourceFile, step is null ? "" : $" in step {step}" + (TimeAt(step.Value) is { } time ? $" ({time})" : ""));
+            throw fault.InFile(
+                site.SourceFile,
+                step is null ? "" : $" in step {step}" + (TimeAt(step.Value) is { } time ? $" ({time})" : "")
+            );
         }
     }
 
@@ -194,18 +222,25 @@ internal sealed class CaseTimeline
             }
 
             StepValue cut = StepValue.Sharing(
-                value.Table is { } table ? Tabulate(table) : value.Source is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps) : Scale(value, value.Source));
+                value.Table is { } table ? Tabulate(table)
+                : value.Source is null ? value.Entries.Slice((int)(FirstEntry + firstStep), steps)
+                : Scale(value, value.Source)
+            );
             FieldType.Number.ValidateSteps(field, cut, steps);
             return cut;
         }
 
-        ImmutableArray<double> Tabulate(TimeOfUseTable table) => tabulated.TryGetValue(table, out ImmutableArray<double> entries)
-            ? entries
-            : tabulated[table] = [.. Enumerable.Range(0, steps).Select(step => table.MeanIn(clock, (long)firstStep + step))];
+        ImmutableArray<double> Tabulate(TimeOfUseTable table) =>
+            tabulated.TryGetValue(table, out ImmutableArray<double> entries)
+                ? entries
+                : tabulated[table] = [
+                    .. Enumerable.Range(0, steps).Select(step => table.MeanIn(clock, (long)firstStep + step)),
+                ];
 
         ImmutableArray<double> Scale(StepValue value, SeriesSource source)
         {
-            double[] column = means.GetValueOrDefault(source) ?? (means[source] = Resample(sources[source], firstStep, steps));
+            double[] column = means.GetValueOrDefault(source)
+                ?? (means[source] = Resample(sources[source], firstStep, steps));
             double[] entries = new double[steps];
             for (int step = 0; step < steps; step++)
             {
@@ -216,7 +251,9 @@ internal sealed class CaseTimeline
         }
     }
 
-    /// <summary>The highest that a value gets in those of some steps that it covers. A table has its highest period.</summary>
+    /// <summary>
+    /// The highest that a value gets in those of some steps that it covers. A table has its highest period.
+    /// </summary>
     private double Highest(StepValue value, int firstStep, int steps)
     {
         if (value.Table is { } table)
@@ -236,14 +273,19 @@ internal sealed class CaseTimeline
         {
             for (int step = 0; step < steps; step++)
             {
-                means[step] += column.Mean(clock.TicksAt((long)firstStep + step), clock.TicksAt((long)firstStep + step + 1));
+                means[step] += column.Mean(
+                    clock.TicksAt((long)firstStep + step),
+                    clock.TicksAt((long)firstStep + step + 1)
+                );
             }
         }
 
         return means;
     }
 
-    /// <summary>Visits the first steps in consecutive windows. Constants are the same in all, so one window shows them.</summary>
+    /// <summary>
+    /// Visits the first steps in consecutive windows. Constants are the same in all, so one window shows them.
+    /// </summary>
     private void Inspect(int steps, Action<MicrogridCase, int> visit)
     {
         int length = Math.Max(site.HorizonSteps, InspectionSteps);
@@ -265,14 +307,19 @@ internal sealed class CaseTimeline
         }
         else if (value.Table is not null)
         {
-            hasTables = TimeAt(0) is not null ? true : throw new FieldException(field, "is a time-of-use table, so the case needs a start");
+            hasTables = TimeAt(0) is not null
+                ? true
+                : throw new FieldException(field, "is a time-of-use table, so the case needs a start");
         }
         else if (!value.IsConstant)
         {
             if (Math.Abs((clock.StartMinute / site.StepMinutes) - FirstEntry) > 1e-6)
             {
-                throw new FieldException(field, "has one entry per step from the case's start, but the "
-                    + $"start asked for, {TimeAt(0)}, lies between two steps");
+                throw new FieldException(
+                    field,
+                    "has one entry per step from the case's start, but the "
+                        + $"start asked for, {TimeAt(0)}, lies between two steps"
+                );
             }
 
             shortestArray = Math.Min(shortestArray, value.Entries.Length);
@@ -282,8 +329,14 @@ internal sealed class CaseTimeline
     }
 
     private SeriesColumn[] Prepare(SeriesSource source, string field) =>
-        [.. source.Columns.Select(name =>
-            new SeriesColumn(site.Series.Find(name, field), source, field, clock.TicksAt(0)))];
+        [
+            .. source.Columns.Select(name => new SeriesColumn(
+                site.Series.Find(name, field),
+                source,
+                field,
+                clock.TicksAt(0)
+            )),
+        ];
 
     private int ArraySteps(int entries) => FirstEntry < 0 ? 0 : (int)Math.Max(0, entries - FirstEntry);
 
@@ -300,7 +353,12 @@ internal sealed class CaseTimeline
 
         try
         {
-            MapValues((field, value) => value.IsConstant || value.Table is not null || Shortage(value) is not { } cause ? value : throw new FieldException(field, cause));
+            MapValues(
+                (field, value) =>
+                    value.IsConstant || value.Table is not null || Shortage(value) is not { } cause
+                        ? value
+                        : throw new FieldException(field, cause)
+            );
         }
         catch (FieldException fault)
         {
@@ -311,14 +369,20 @@ internal sealed class CaseTimeline
         {
             if (value.Source is null)
             {
-                return FirstEntry + firstStep < 0 ? "its entries begin at the case's start, which is after "
-                    + $"{TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
-                    : FirstEntry + endStep > value.Entries.Length ? $"is too short: it has {value.Entries.Length} of the "
-                        + $"{FirstEntry + endStep} entries needed, one per step from the case's start"
+                return FirstEntry + firstStep < 0
+                        ? "its entries begin at the case's start, which is after "
+                            + $"{TimeAt(firstStep)?.ToString() ?? $"step {firstStep}"}"
+                    : FirstEntry + endStep > value.Entries.Length
+                        ? $"is too short: it has {value.Entries.Length} of the "
+                            + $"{FirstEntry + endStep} entries needed, one per step from the case's start"
                     : null;
             }
 
-            return Array.Find(sources[value.Source], column => clock.TicksAt(firstStep) < column.First || clock.TicksAt(endStep) > column.End) is not { } lacking
+            return
+                Array.Find(sources[value.Source], column =>
+                    clock.TicksAt(firstStep) < column.First || clock.TicksAt(endStep) > column.End
+                )
+                    is not { } lacking
                 ? null
                 : $"the series {Wording.Quoted(lacking.Name)} is too short: {lacking.DescribeRange()}, "
                     + $"but it is needed for {Wording.Count(steps, "step")} of "
@@ -327,5 +391,8 @@ internal sealed class CaseTimeline
     }
 
     private MicrogridCase MapValues(ValueMap map) =>
-        CaseFields.MapDevicesAndGrid(site, device => device.MapValues(map)) with { Reserve = site.Reserve?.MapValues(map) };
+        CaseFields.MapDevicesAndGrid(site, device => device.MapValues(map)) with
+        {
+            Reserve = site.Reserve?.MapValues(map),
+        };
 }

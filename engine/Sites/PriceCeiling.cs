@@ -15,18 +15,30 @@ internal static class PriceCeiling
     // Solvers bear prices this far above the ceiling, which spares ordinary sites a second solve.
     private const double Tolerated = 10;
 
-    /// <summary>The lower median of the prices at which a window's sources supply a kWh, or null if all are free.</summary>
+    /// <summary>
+    /// The lower median of the prices at which a window's sources supply a kWh, or null if all are free.
+    /// </summary>
     public static double? OrdinaryPrice(MicrogridCase window, DeviceModel[] devices) =>
         TypicalPrice.Of(devices.Select(device => device.OrdinaryPrice(window) ?? 0));
 
-    /// <summary>The formulation with its prices cut to a ceiling per kWh, or itself if none is far above that.</summary>
+    /// <summary>
+    /// The formulation with its prices cut to a ceiling per kWh, or itself if none is far above that.
+    /// </summary>
     public static Formulation Apply(Formulation natural, double perKwh)
     {
         // No variable may cost more over its whole range than the site's largest power does for a step.
-        double hours = natural.Window.StepHours, most = perKwh * natural.LargestPowerKw * hours;
+        double hours = natural.Window.StepHours,
+            most = perKwh * natural.LargestPowerKw * hours;
         double tolerated = Tolerated * most * Math.Max(1, 1 / hours);
-        if (!(natural.Fleet?.DearestPenaltyPerKwh > Tolerated * perKwh)
-            && !(most > 0 && Array.Exists(natural.Variables, variable => variable.Cost * (variable.Upper - variable.Lower) > tolerated)))
+        if (
+            !(natural.Fleet?.DearestPenaltyPerKwh > Tolerated * perKwh)
+            && !(
+                most > 0
+                && Array.Exists(natural.Variables, variable =>
+                    variable.Cost * (variable.Upper - variable.Lower) > tolerated
+                )
+            )
+        )
         {
             return natural;
         }
@@ -35,11 +47,17 @@ internal static class PriceCeiling
         double offset = natural.Offset;
         foreach (ref Variable variable in variables.AsSpan())
         {
-            double cost = most > 0 ? Math.Min(variable.Cost, most / Math.Max(0, variable.Upper - variable.Lower)) : variable.Cost;
+            double cost =
+                most > 0 ? Math.Min(variable.Cost, most / Math.Max(0, variable.Upper - variable.Lower)) : variable.Cost;
             (offset, variable.Cost) = (offset + ((variable.Cost - cost) * variable.Lower), cost);
         }
 
-        Fleet? fleet = natural.Fleet is { } priced ? priced with { Terms = priced.Terms with { CeilingPerKwh = perKwh } } : null;
+        Fleet? fleet = natural.Fleet is { } priced
+            ? priced with
+            {
+                Terms = priced.Terms with { CeilingPerKwh = perKwh },
+            }
+            : null;
         return natural with { Variables = variables, Offset = offset, Fleet = fleet };
     }
 }

@@ -13,11 +13,19 @@ namespace MicrogridEngine.Sites;
 internal static class ScheduleChecker
 {
     /// <summary>Checks a schedule against a window cut by <see cref="CaseTimeline.Window"/>.</summary>
-    /// <exception cref="InputException">The schedule lacks a device, has one that the case lacks, or has the wrong number of steps.</exception>
+    /// <exception cref="InputException">
+    /// The schedule lacks a device, has one that the case lacks, or has the wrong number of steps.
+    /// </exception>
     public static CheckReport Check(MicrogridCase window, Schedule schedule, OperatingRules rules)
     {
         double[] sizes = [.. Registry.All.SelectMany(kind => kind.In(window).Select(kind.SizeOf))];
-        CheckContext context = new(window, rules, DeviceSize.LargestFlow(window, schedule), DeviceSize.Range(sizes), Registry.Costs);
+        CheckContext context = new(
+            window,
+            rules,
+            DeviceSize.LargestFlow(window, schedule),
+            DeviceSize.Range(sizes),
+            Registry.Costs
+        );
         NetworkCheck network = new(window.Network, context);
         int position = 0;
         foreach (DeviceKind kind in Registry.All)
@@ -41,7 +49,8 @@ internal static class ScheduleChecker
         CarbonCheck.Run(window.Carbon, context);
         ReserveCheck.Run(window.Reserve, context);
         GridFormingCheck.Run(window, context, step =>
-            window.Devices.Select(device => (device.Name, (int)device.Kind().Sign * schedule.Of(device).PKw[step])));
+            window.Devices.Select(device => (device.Name, (int)device.Kind().Sign * schedule.Of(device).PKw[step]))
+        );
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
         return context.ToReport() with { VoltagesPu = voltages, Lines = lines };
     }
@@ -76,7 +85,8 @@ internal static class ScheduleChecker
             {
                 throw new InputException(
                     $"The schedule's {field} for {Wording.Quoted(name)} must have {steps} entries, one per step, "
-                    + $"but has {entries.AsSpan().Length}.");
+                        + $"but has {entries.AsSpan().Length}."
+                );
             }
         }
     }

@@ -26,13 +26,17 @@ internal static class ScheduleReader
         bool[]?[] on = new bool[owners][];
         foreach (Status status in model.Statuses)
         {
-            (on[status.Owner] ??= new bool[model.Steps])[status.Step] = status.Variable == Variable.None ? status.Fixed : values[status.Variable] > 0.5;
+            (on[status.Owner] ??= new bool[model.Steps])[status.Step] =
+                status.Variable == Variable.None ? status.Fixed : values[status.Variable] > 0.5;
         }
 
         Dictionary<string, DeviceSchedule> schedules = model.Fleet?.Describe(model, values, p, q, on)
-            ?? window.DevicesAndGrid.Index().ToDictionary(
-                owner => owner.Item.Name,
-                owner => owner.Item.Model().Describe(model.Periods, p[owner.Index], q[owner.Index], on[owner.Index]));
+            ?? window
+                .DevicesAndGrid.Index()
+                .ToDictionary(
+                    owner => owner.Item.Name,
+                    owner => owner.Item.Model().Describe(model.Periods, p[owner.Index], q[owner.Index], on[owner.Index])
+                );
         schedules.Remove(Grid.ReservedName, out DeviceSchedule? grid);
         return new Schedule { Grid = grid!, Devices = schedules };
     }

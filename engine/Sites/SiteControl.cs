@@ -14,21 +14,34 @@ internal static class SiteControl
     public static MicrogridCase WithoutForesight(this MicrogridCase window) =>
         window.MapControls(control => control.WithoutForesight(window));
 
-    /// <summary>The devices whose power is forecast, in the order in which a forecaster sees them: renewables last.</summary>
-    public static IEnumerable<(Device Device, UncertainPower Power)> UncertainDevices(this MicrogridCase site) => site.Devices
-        .Select(device => (Device: device, Power: device.Control().Uncertain))
-        .Where(entry => entry.Power is not null)
-        .Select(entry => (entry.Device, Power: entry.Power!.Value))
-        .OrderBy(entry => entry.Power.IsRenewable);
+    /// <summary>
+    /// The devices whose power is forecast, in the order in which a forecaster sees them: renewables last.
+    /// </summary>
+    public static IEnumerable<(Device Device, UncertainPower Power)> UncertainDevices(this MicrogridCase site) =>
+        site
+            .Devices.Select(device => (Device: device, Power: device.Control().Uncertain))
+            .Where(entry => entry.Power is not null)
+            .Select(entry => (entry.Device, Power: entry.Power!.Value))
+            .OrderBy(entry => entry.Power.IsRenewable);
 
     /// <summary>By name, the state of each device that has one, the grid included.</summary>
-    public static Dictionary<string, CarriedState> States(this MicrogridCase site, Func<Device, CarriedState?> stateOf) =>
-        site.DevicesAndGrid.Select(device => (device.Name, State: stateOf(device)))
+    public static Dictionary<string, CarriedState> States(
+        this MicrogridCase site,
+        Func<Device, CarriedState?> stateOf
+    ) =>
+        site
+            .DevicesAndGrid.Select(device => (device.Name, State: stateOf(device)))
             .Where(entry => entry.State is not null)
             .ToDictionary(entry => entry.Name, entry => entry.State!);
 
     /// <summary>The names of the devices that cannot have the power that a dispatch gives them.</summary>
-    public static string[] Refusing(this Commitment commitment, Schedule proposed) => [.. commitment.Step.Devices
-        .Where(device => !commitment.Paused.Contains(device.Name) && !device.Control().Permits(commitment, proposed.Of(device)))
-        .Select(device => device.Name)];
+    public static string[] Refusing(this Commitment commitment, Schedule proposed) =>
+        [
+            .. commitment
+                .Step.Devices.Where(device =>
+                    !commitment.Paused.Contains(device.Name)
+                    && !device.Control().Permits(commitment, proposed.Of(device))
+                )
+                .Select(device => device.Name),
+        ];
 }

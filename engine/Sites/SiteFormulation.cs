@@ -4,17 +4,28 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Sites;
 
-/// <summary>Formulates a window, which is a case whose values all index by period: each device, then the site's rules.</summary>
+/// <summary>
+/// Formulates a window, which is a case whose values all index by period: each device, then the site's rules.
+/// </summary>
 internal static class SiteFormulation
 {
-    /// <summary>With <paramref name="pricesFleet"/>, devices that can price themselves are left to a <see cref="Fleet"/>.</summary>
+    /// <summary>
+    /// With <paramref name="pricesFleet"/>, devices that can price themselves are left to a <see cref="Fleet"/>.
+    /// </summary>
     public static Formulation Build(
-        MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None, bool pricesFleet = false) =>
-        AsGiven(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet);
+        MicrogridCase window,
+        OperatingRules rules,
+        Leniency leniency = Leniency.None,
+        bool pricesFleet = false
+    ) => AsGiven(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet);
 
     /// <summary>The same, with no ample limit lowered.</summary>
-    public static Formulation AsGiven(MicrogridCase window, OperatingRules rules, Leniency leniency, bool pricesFleet) =>
-        Write(new(window, PeriodTable.Of(window), rules, leniency), [], pricesFleet);
+    public static Formulation AsGiven(
+        MicrogridCase window,
+        OperatingRules rules,
+        Leniency leniency,
+        bool pricesFleet
+    ) => Write(new(window, PeriodTable.Of(window), rules, leniency), [], pricesFleet);
 
     /// <summary>Writes a window into an empty builder, with some rules besides the case's own.</summary>
     public static Formulation Write(FormulationBuilder model, LinearRule[] furtherRules, bool pricesFleet = false)
@@ -23,8 +34,13 @@ internal static class SiteFormulation
         Fleet? fleet = pricesFleet ? new(new(model.Site, model.Rules, model.Leniency), devices) : null;
         SiteRules siteRules = new(model);
         siteRules.AskForQuantities();
-        foreach ((Quantity quantity, Period t) in furtherRules.SelectMany(rule =>
-            from term in rule.Terms from t in rule.In is null ? model.Periods.All : [rule.In] select (term.Quantity, t)))
+        foreach (
+            (Quantity quantity, Period t) in furtherRules.SelectMany(rule =>
+                from term in rule.Terms
+                from t in rule.In is null ? model.Periods.All : [rule.In]
+                select (term.Quantity, t)
+            )
+        )
         {
             model.Quantities.Ask(quantity, t);
         }

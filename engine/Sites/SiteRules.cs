@@ -3,22 +3,26 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Sites;
 
-/// <summary>The rules that a case sets across its devices: reserve, grid forming, dark islands and the carbon cap.</summary>
+/// <summary>
+/// The rules that a case sets across its devices: reserve, grid forming, dark islands and the carbon cap.
+/// </summary>
 internal sealed class SiteRules(FormulationBuilder model)
 {
     private readonly MicrogridCase site = model.Site;
 
     // While min_grid_forming holds, the site is never dark.
-    private readonly Period[] mayBeDark = model.Site.MinGridForming == 0 || model.Leniency == Leniency.BreakLimits
-        ? [.. Island.StepsNeedingGenerator(model.Site).Select(step => model.Periods.All[step])]
-        : [];
+    private readonly Period[] mayBeDark =
+        model.Site.MinGridForming == 0 || model.Leniency == Leniency.BreakLimits
+            ? [.. Island.StepsNeedingGenerator(model.Site).Select(step => model.Periods.All[step])]
+            : [];
 
     private double ReservePenalty => site.Reserve?.PenaltyPerKwh ?? site.Penalties.Interruptible;
 
     private IEnumerable<Period> WithReserve =>
         model.Periods.All.Where(t => site.Reserve?.UpKw[t] > 0 && ReservePenalty > 0);
 
-    private IEnumerable<Period> NeedingUnits => model.Periods.All.Where(t => site.MinGridForming > 0 && site.IsIsland(t));
+    private IEnumerable<Period> NeedingUnits =>
+        model.Periods.All.Where(t => site.MinGridForming > 0 && site.IsIsland(t));
 
     /// <summary>Asks for the quantities that the rules sum. It comes before any device is written.</summary>
     public void AskForQuantities()
@@ -45,11 +49,12 @@ internal sealed class SiteRules(FormulationBuilder model)
     }
 
     /// <summary><c>headroom[t] + short[t] &gt;= up_kw[t]</c>, where being short has a price.</summary>
-    private LinearRule Reserve(Period t) => new("reserve", t, [new(Quantity.Headroom)], site.Reserve!.UpKw[t])
-    {
-        IsLowerBound = true,
-        Slack = new("reserve_short", site.Reserve.UpKw[t]) { Price = model.Price(ReservePenalty) },
-    };
+    private LinearRule Reserve(Period t) =>
+        new("reserve", t, [new(Quantity.Headroom)], site.Reserve!.UpKw[t])
+        {
+            IsLowerBound = true,
+            Slack = new("reserve_short", site.Reserve.UpKw[t]) { Price = model.Price(ReservePenalty) },
+        };
 
     /// <summary>
     /// <c>units on[t] &gt;= min_grid_forming - units that need no start[t]</c>. Going without one counts as badly as
@@ -76,14 +81,14 @@ internal sealed class SiteRules(FormulationBuilder model)
         int[] exempt = [model.Owner, .. model.Quantities.Of(Quantity.GridFormingUnits, t).Select(unit => unit.Owner)];
         double drawKw = model.Leniency == Leniency.BreakLimits ? double.PositiveInfinity : model.Reach(t).DrawKw;
         return from owner in model.Quantities.Of(Quantity.Power, t).Select(part => part.Owner).Except(exempt)
-               let power = new RuleTerm(Quantity.Power, Owner: owner)
-               let mostKw = model.Most(t, [power])
-               where mostKw > 0
-               let units = new RuleTerm(Quantity.GridFormingUnits, -Math.Min(mostKw, drawKw))
-               select new LinearRule($"dark{owner}", t, [power, units], 0)
-               {
-                   Slack = new($"unheld{owner}", mostKw) { Harm = Harm.BrokenLimit * (2 * t.Hours) },
-               };
+            let power = new RuleTerm(Quantity.Power, Owner: owner)
+            let mostKw = model.Most(t, [power])
+            where mostKw > 0
+            let units = new RuleTerm(Quantity.GridFormingUnits, -Math.Min(mostKw, drawKw))
+            select new LinearRule($"dark{owner}", t, [power, units], 0)
+            {
+                Slack = new($"unheld{owner}", mostKw) { Harm = Harm.BrokenLimit * (2 * t.Hours) },
+            };
     }
 
     /// <summary>
@@ -92,8 +97,16 @@ internal sealed class SiteRules(FormulationBuilder model)
     /// </summary>
     private LinearRule[] CarbonCap()
     {
-        double mostKgPerKwh = model.Quantities.Of(Quantity.Co2, null).Select(part => part.Factor).DefaultIfEmpty().Max();
-        RuleSlack over = new("over_cap") { Harm = Harm.MissedEnergyTarget / mostKgPerKwh, AllowedFrom = Leniency.ShedLoad };
+        double mostKgPerKwh = model
+            .Quantities.Of(Quantity.Co2, null)
+            .Select(part => part.Factor)
+            .DefaultIfEmpty()
+            .Max();
+        RuleSlack over = new("over_cap")
+        {
+            Harm = Harm.MissedEnergyTarget / mostKgPerKwh,
+            AllowedFrom = Leniency.ShedLoad,
+        };
         return site.Carbon?.CapKg is { } cap && mostKgPerKwh > 0
             ? [new("carbon_cap", null, [new(Quantity.Co2)], cap) { Slack = over }]
             : [];

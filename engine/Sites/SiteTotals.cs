@@ -13,7 +13,7 @@ internal static class SiteTotals
 
     /// <summary>Every kind's totals, in the order in which files list them.</summary>
     public static (DeviceKind Kind, KindTotal Total)[] OfKinds { get; } =
-        [.. Registry.All.SelectMany(kind => kind.Totals, (kind, total) => (kind, total)).OrderBy(pair => pair.total.Role)];
+    [.. Registry.All.SelectMany(kind => kind.Totals, (kind, total) => (kind, total)).OrderBy(pair => pair.total.Role)];
 
     /// <summary>The totals that a case has. They are the same for each of its windows.</summary>
     public static List<SiteTotal> Of(MicrogridCase site)
@@ -23,8 +23,12 @@ internal static class SiteTotals
         {
             Device[] few = [.. kind.In(site).Where(total.Covers).Take(total.MostParts + 1)];
             AddIf(few.Length > 0, total.Name, run => Combine(total, run, kind.In(run.Window).Where(total.Covers)));
-            totals.AddRange(few.Where(_ => few.Length <= total.MostParts)
-                .Select(device => new SiteTotal(total.Name + PartMark + device.Name, run => Combine(total, run, [device]))));
+            totals.AddRange(
+                few.Where(_ => few.Length <= total.MostParts)
+                    .Select(device => new SiteTotal(total.Name + PartMark + device.Name, run =>
+                        Combine(total, run, [device])
+                    ))
+            );
         }
 
         AddIf(site.Reserve is not null, "reserve_kw", ByStep((run, step) => run.Window.Reserve?.UpKw[step]));
@@ -35,22 +39,28 @@ internal static class SiteTotals
         AddIf(site.Network is not null, "v_max_limit_pu", ByStep((_, _) => site.Network!.VMaxPu));
         return totals;
 
-        void AddIf(bool exists, string name, Func<CheckedRun, double[]> values) => totals.AddRange(exists ? [new(name, values)] : []);
+        void AddIf(bool exists, string name, Func<CheckedRun, double[]> values) =>
+            totals.AddRange(exists ? [new(name, values)] : []);
     }
 
     private static Func<CheckedRun, double[]> ByStep(Func<CheckedRun, int, double?> inStep) =>
         run => [.. Enumerable.Range(0, run.Steps).Select(step => inStep(run, step) ?? double.NaN)];
 
-    private static IEnumerable<double?> Voltages(CheckedRun run, int step) => run.Report.VoltagesPu.Values.Select(bus => (double?)bus[step]);
+    private static IEnumerable<double?> Voltages(CheckedRun run, int step) =>
+        run.Report.VoltagesPu.Values.Select(bus => (double?)bus[step]);
 
-    /// <summary>Adds up the devices' values in each step, or finds their extreme, which is NaN while there is no value.</summary>
+    /// <summary>
+    /// Adds up the devices' values in each step, or finds their extreme, which is NaN while there is no value.
+    /// </summary>
     private static double[] Combine(KindTotal total, CheckedRun run, IEnumerable<Device> devices)
     {
         double[] combined = new double[run.Steps];
         Array.Fill(combined, total.Role is TotalRole.Lowest or TotalRole.Highest ? double.NaN : 0);
         foreach (Device device in devices)
         {
-            ReadOnlySpan<double> values = run.Schedule.Find(device) is { } plan ? total.ValuesOf(device, plan).AsSpan() : [];
+            ReadOnlySpan<double> values = run.Schedule.Find(device) is { } plan
+                ? total.ValuesOf(device, plan).AsSpan()
+                : [];
             for (int step = 0; step < values.Length; step++)
             {
                 combined[step] = total.Role switch

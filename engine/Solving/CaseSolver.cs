@@ -8,23 +8,47 @@ namespace MicrogridEngine.Solving;
 internal static class CaseSolver
 {
     /// <summary>Solves by the method that the options name, or by <paramref name="method"/> if it is given.</summary>
-    /// <exception cref="InputException">The case or an option is not valid, or the horizon cannot fit in memory.</exception>
-    public static SolveResult Solve(MicrogridCase site, SolveOptions options, CancellationToken cancellation, Method? method = null)
+    /// <exception cref="InputException">
+    /// The case or an option is not valid, or the horizon cannot fit in memory.
+    /// </exception>
+    public static SolveResult Solve(
+        MicrogridCase site,
+        SolveOptions options,
+        CancellationToken cancellation,
+        Method? method = null
+    )
     {
         var clock = System.Diagnostics.Stopwatch.StartNew();
         options = options.Validate();
         (CaseTimeline timeline, MicrogridCase window) = FirstWindow(
-            site, options.Start, cut => MemoryBudget.Require(cut, options.Method), new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation));
+            site,
+            options.Start,
+            cut => MemoryBudget.Require(cut, options.Method),
+            new(AutoEndValues.TimeShare * options.TimeLimitSeconds, cancellation)
+        );
         string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
         double spent = clock.Elapsed.TotalSeconds;
         options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
-        SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation, method).Result;
-        return result with { Window = window, Seconds = spent + result.Seconds, Warnings = [.. warnings, .. result.Warnings] };
+        SolveResult result = HorizonSolver
+            .Solve(window, options, OperatingRules.Strict, null, cancellation, method)
+            .Result;
+        return result with
+        {
+            Window = window,
+            Seconds = spent + result.Seconds,
+            Warnings = [.. warnings, .. result.Warnings],
+        };
     }
 
-    /// <summary>Cuts the first horizon. For work that builds a model, <paramref name="requireRoom"/> refuses one too large.</summary>
+    /// <summary>
+    /// Cuts the first horizon. For work that builds a model, <paramref name="requireRoom"/> refuses one too large.
+    /// </summary>
     public static (CaseTimeline Timeline, MicrogridCase Window) FirstWindow(
-        MicrogridCase site, Timestamp? start, Action<MicrogridCase>? requireRoom = null, Deadline? lookingAhead = null)
+        MicrogridCase site,
+        Timestamp? start,
+        Action<MicrogridCase>? requireRoom = null,
+        Deadline? lookingAhead = null
+    )
     {
         ArgumentNullException.ThrowIfNull(site);
         var timeline = new CaseTimeline(site, start);
@@ -35,6 +59,9 @@ internal static class CaseSolver
 
         timeline.Require(site.HorizonSteps);
         requireRoom?.Invoke(timeline.Window(0, site.HorizonSteps));
-        return (timeline, AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never));
+        return (
+            timeline,
+            AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never)
+        );
     }
 }

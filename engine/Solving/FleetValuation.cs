@@ -24,11 +24,22 @@ internal static class FleetValuation
         {
             if (pool.Members[0].Device is Storage store && !stored.ContainsKey(store.Name))
             {
-                Value(store, first[owner].Sum(injection => injection.P * (injection.Variable == Variable.None ? 1 : solution[injection.Variable])));
+                Value(
+                    store,
+                    first[owner]
+                        .Sum(injection =>
+                            injection.P * (injection.Variable == Variable.None ? 1 : solution[injection.Variable])
+                        )
+                );
             }
         }
 
-        return new(model.Feeder.BusNames.Zip(pricesPerKwh).ToDictionary(bus => bus.First, bus => bus.Second.ToImmutableArray()), stored);
+        return new(
+            model
+                .Feeder.BusNames.Zip(pricesPerKwh)
+                .ToDictionary(bus => bus.First, bus => bus.Second.ToImmutableArray()),
+            stored
+        );
 
         void Value(Storage store, double firstKw)
         {

@@ -16,25 +16,52 @@ internal static class HorizonSolver
     // Marginal values come after the search, and may run this far past its deadline.
     private const double ValuationSeconds = 0.1;
 
-    /// <summary>Solves a window by the method that the options name, or by <paramref name="method"/> if it is given.</summary>
+    /// <summary>
+    /// Solves a window by the method that the options name, or by <paramref name="method"/> if it is given.
+    /// </summary>
     public static HorizonOutcome Solve(
-        MicrogridCase window, SolveOptions options, OperatingRules rules, WarmStart? previous, CancellationToken cancellation, Method? method = null)
+        MicrogridCase window,
+        SolveOptions options,
+        OperatingRules rules,
+        WarmStart? previous,
+        CancellationToken cancellation,
+        Method? method = null
+    )
     {
-        MethodRunner runner = new(method ?? MethodTable.Find(options.Method), options, new(options.TimeLimitSeconds, cancellation));
+        MethodRunner runner = new(
+            method ?? MethodTable.Find(options.Method),
+            options,
+            new(options.TimeLimitSeconds, cancellation)
+        );
         return options is { AcSafe: true, RootOnly: false } && window.Network is not null
-            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) => SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound))
+            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) =>
+                SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound)
+            )
             : SolveLinear(runner, window, rules, previous, knownBound: null);
     }
 
     /// <summary>Solves under the lossless network model. If there is no schedule, it finds out why.</summary>
-    private static HorizonOutcome SolveLinear(MethodRunner runner, MicrogridCase window, OperatingRules rules, WarmStart? previous, double? knownBound)
+    private static HorizonOutcome SolveLinear(
+        MethodRunner runner,
+        MicrogridCase window,
+        OperatingRules rules,
+        WarmStart? previous,
+        double? knownBound
+    )
     {
         (Method method, SolveOptions options, Deadline deadline) = runner;
         var checker = new SolutionChecker(window, rules);
         Solution? solution = runner.Solve(method.Formulate(window, rules), checker.CostOf, previous, knownBound);
-        if (solution is { Model.Fleet: not null, IsOpen: true } && MethodTable.FallsBackToRows(window) && !options.RootOnly && !deadline.HasPassed)
+        if (
+            solution is { Model.Fleet: not null, IsOpen: true }
+            && MethodTable.FallsBackToRows(window)
+            && !options.RootOnly
+            && !deadline.HasPassed
+        )
         {
-            solution = solution.FollowedBy(runner.Solve(SiteFormulation.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney));
+            solution = solution.FollowedBy(
+                runner.Solve(SiteFormulation.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney)
+            );
         }
 
         SolveResult result = Describe(window, options, checker, solution);
@@ -46,30 +73,55 @@ internal static class HorizonSolver
         if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {
             solution = LeastHarm.Find(runner, window, rules);
-            result = solution is null ? result : Explain(
-                result,
-                Describe(window, options with { RootOnly = false }, checker, solution),
-                options,
-                step => options.Explains ? LeastHarm.CauseOfShedding(runner, window, step, rules) : null);
+            result = solution is null
+                ? result
+                : Explain(
+                    result,
+                    Describe(window, options with { RootOnly = false }, checker, solution),
+                    options,
+                    step => options.Explains ? LeastHarm.CauseOfShedding(runner, window, step, rules) : null
+                );
         }
 
         result = result with { Seconds = deadline.ElapsedSeconds, Warnings = [.. Shortfalls(result.Report)] };
         solution = result.Schedule is null ? null : solution;
-        var valuation = new Lazy<Valuation>(() => Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds)));
-        return new(options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result, solution, valuation);
+        var valuation = new Lazy<Valuation>(() =>
+            Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds))
+        );
+        return new(
+            options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result,
+            solution,
+            valuation
+        );
     }
 
     private static string NotRounded(MicrogridCase window) =>
         "The method 'devices' found no schedule, nor a proof that there is none. More time would not help"
         + (FleetSize.HasUnknownKind(window) ? "." : $", but the method '{MilpMethod.Name}' may find one.");
 
-    private static SolveResult Describe(MicrogridCase window, SolveOptions options, SolutionChecker checker, Solution solution)
+    private static SolveResult Describe(
+        MicrogridCase window,
+        SolveOptions options,
+        SolutionChecker checker,
+        Solution solution
+    )
     {
         (Formulation? model, Incumbent? incumbent, Proof proof) = solution;
-        var result = new SolveResult { Method = proof.Method, Root = proof.Root, Nodes = proof.Nodes, Start = window.Start, StepMinutes = window.StepMinutes };
+        var result = new SolveResult
+        {
+            Method = proof.Method,
+            Root = proof.Root,
+            Nodes = proof.Nodes,
+            Start = window.Start,
+            StepMinutes = window.StepMinutes,
+        };
         if (model is null || incumbent is null || solution.IsInfeasible)
         {
-            return result with { Status = SolveStatus.Infeasible, Message = "No schedule exists. Time ran out before the limit at fault was found." };
+            return result with
+            {
+                Status = SolveStatus.Infeasible,
+                Message = "No schedule exists. Time ran out before the limit at fault was found.",
+            };
         }
 
         double bound = Math.Min(proof.Bound, incumbent.Cost);
@@ -81,25 +133,49 @@ internal static class HorizonSolver
 
         if (incumbent.Values is not { } values)
         {
-            return result with { Status = SolveStatus.NoSchedule, Message = "The solve was stopped before it found a schedule." };
+            return result with
+            {
+                Status = SolveStatus.NoSchedule,
+                Message = "The solve was stopped before it found a schedule.",
+            };
         }
 
         (Schedule schedule, CheckReport report) = checker.Check(model, values);
         result = (result with { Schedule = schedule }).Proving(report, result.Bound, options.Gap);
 
-        // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to it.
-        // A model whose ranges dwarf what flows must not stretch that rounding.
-        bool isRounding = result.Status == SolveStatus.Feasible && report.Objective - result.Bound
-            <= model.NegligibleMoney * (DeviceSize.LargestFlow(window, schedule) is > 0 and var kw ? Math.Min(1, 1000 * kw / model.LargestPowerKw) : 1);
+        // Near a cost of zero no relative gap can be proved, so a bound within rounding of the cost counts as equal to
+        // it. A model whose ranges dwarf what flows must not stretch that rounding.
+        bool isRounding =
+            result.Status == SolveStatus.Feasible
+            && report.Objective - result.Bound
+                <= model.NegligibleMoney
+                    * (
+                        DeviceSize.LargestFlow(window, schedule) is > 0 and var kw
+                            ? Math.Min(1, 1000 * kw / model.LargestPowerKw)
+                            : 1
+                    );
         return isRounding ? result.Proving(report, report.Objective, options.Gap) : result;
     }
 
-    private static SolveResult Explain(SolveResult infeasible, SolveResult leastHarmful, SolveOptions options, Func<int, Violation?> causeOfShedding)
+    private static SolveResult Explain(
+        SolveResult infeasible,
+        SolveResult leastHarmful,
+        SolveOptions options,
+        Func<int, Violation?> causeOfShedding
+    )
     {
         if (leastHarmful is not { Status: SolveStatus.Emergency, Report.Violations: var violations })
         {
             // The case misses only by less than the checker's tolerances, so that plan is a schedule.
-            return options.RootOnly ? leastHarmful with { Status = SolveStatus.Root, Schedule = null, Report = null, Gap = null } : leastHarmful;
+            return options.RootOnly
+                ? leastHarmful with
+                {
+                    Status = SolveStatus.Root,
+                    Schedule = null,
+                    Report = null,
+                    Gap = null,
+                }
+                : leastHarmful;
         }
 
         int first = violations[0].Step;
@@ -107,36 +183,57 @@ internal static class HorizonSolver
         Violation chief = Limits.Chief(earliest)!;
         bool onlySheds = chief.Limit == Limits.CriticalLoad;
         Violation? cause = onlySheds ? causeOfShedding(first) : chief;
-        string harm = onlySheds && earliest.Length > 1
-            ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
-                + $"critical load is not served, at {earliest.Length} loads ({chief.Limit})."
-            : chief.Describe();
-        string fault = cause is null ? "" : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
-        string others = violations.Length > (onlySheds ? earliest.Length : 1) ? $" It breaks {violations.Length} limits in all." : "";
+        string harm =
+            onlySheds && earliest.Length > 1
+                ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
+                    + $"critical load is not served, at {earliest.Length} loads ({chief.Limit})."
+                : chief.Describe();
+        string fault = cause is null
+            ? ""
+            : $": the limit at fault is {Limits.Name(cause.Limit, Wording.Quoted(cause.Where))}";
+        string others =
+            violations.Length > (onlySheds ? earliest.Length : 1)
+                ? $" It breaks {violations.Length} limits in all."
+                : "";
         string message = $"No schedule exists{fault}. In the least harmful plan, i{harm[1..]}{others}";
-        return (options.Emergency && !options.RootOnly ? leastHarmful : infeasible) with { Message = message, Cause = cause };
+        return (options.Emergency && !options.RootOnly ? leastHarmful : infeasible) with
+        {
+            Message = message,
+            Cause = cause,
+        };
     }
 
     private static IEnumerable<string> Shortfalls(CheckReport? report)
     {
         if (report?.ShedKwh > 0)
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"The schedule sheds {report.ShedKwh:G6} kWh of interruptible load.");
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"The schedule sheds {report.ShedKwh:G6} kWh of interruptible load."
+            );
         }
 
-        foreach (NamedAmount amount in Registry.Amounts.Where(amount => amount.Warning is not null && report?[amount] > 0))
+        foreach (
+            NamedAmount amount in Registry.Amounts.Where(amount => amount.Warning is not null && report?[amount] > 0)
+        )
         {
             yield return amount.Warning!(report![amount].ToString("G6", CultureInfo.InvariantCulture));
         }
 
         if (report?.ReserveShortfallKwh > 0)
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"The reserve falls {report.ReserveShortfallKwh:G6} kWh short.");
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"The reserve falls {report.ReserveShortfallKwh:G6} kWh short."
+            );
         }
 
         if (report?.VehicleShortfallKwh > 0)
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"Vehicles get {report.VehicleShortfallKwh:G6} kWh less than is due.");
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"Vehicles get {report.VehicleShortfallKwh:G6} kWh less than is due."
+            );
         }
     }
 }

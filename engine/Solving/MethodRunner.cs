@@ -5,19 +5,28 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Solving;
 
-/// <summary>Runs one method, with one set of options and one deadline, on the formulations that a window needs.</summary>
+/// <summary>
+/// Runs one method, with one set of options and one deadline, on the formulations that a window needs.
+/// </summary>
 internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadline Deadline)
 {
     /// <summary>
     /// Solves a formulation. Huge penalties would spoil the LP's precision, so they are first cut to a
-    /// <see cref="PriceCeiling"/>. That is a relaxation, and the ceiling rises until the solution pays no price that was cut.
+    /// <see cref="PriceCeiling"/>. That is a relaxation, and the ceiling rises until the solution pays no price that
+    /// was cut.
     /// </summary>
     /// <param name="natural">The formulation in the case's units.</param>
-    /// <param name="trueCost">A solution's cost in money, or null to refuse it. Without it, the formulation's own cost counts.</param>
+    /// <param name="trueCost">
+    /// A solution's cost in money, or null to refuse it. Without it, the formulation's own cost counts.
+    /// </param>
     /// <param name="start">What an earlier solve found.</param>
     /// <param name="knownBound">A bound in money that is already proved.</param>
     public Solution Solve(
-        Formulation natural, Func<Formulation, double[], double?>? trueCost = null, WarmStart? start = null, double? knownBound = null)
+        Formulation natural,
+        Func<Formulation, double[], double?>? trueCost = null,
+        WarmStart? start = null,
+        double? knownBound = null
+    )
     {
         Solution? last = null;
         for (double ceiling = PriceCeiling.Ratio * natural.OrdinaryPricePerKwh; ; ceiling *= PriceCeiling.Ratio)
@@ -46,7 +55,9 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
 
             double proved = (last?.BoundInMoney ?? knownBound ?? double.NegativeInfinity) / model.MoneyUnit;
             Problem problem = new(model, incumbent, Options.Search, start, Deadline) { KnownBound = proved };
-            Proof proof = model is { Variables: [], Fleet: null } ? WithNoChoices(problem, trueCost is not null) : Method.Run(problem, Options);
+            Proof proof = model is { Variables: [], Fleet: null }
+                ? WithNoChoices(problem, trueCost is not null)
+                : Method.Run(problem, Options);
             Solution solution = new(model, incumbent, proof);
             if (!isCut || solution.Values is not { } best || Deadline.HasPassed)
             {
@@ -54,7 +65,10 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
             }
 
             double fullCost = trueCost!(model, best)!.Value / model.MoneyUnit;
-            if (fullCost - incumbent.Cost <= incumbent.Negligible || fullCost - solution.Proof.Bound <= incumbent.Allowance(fullCost))
+            if (
+                fullCost - incumbent.Cost <= incumbent.Negligible
+                || fullCost - solution.Proof.Bound <= incumbent.Allowance(fullCost)
+            )
             {
                 return solution;
             }
@@ -63,7 +77,9 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
         }
     }
 
-    /// <summary>Whether even the LP relaxation pays a price that was cut, which makes a search under that ceiling a waste.</summary>
+    /// <summary>
+    /// Whether even the LP relaxation pays a price that was cut, which makes a search under that ceiling a waste.
+    /// </summary>
     private bool RelaxationPays(Formulation natural, Formulation cut)
     {
         if (cut.Fleet is not null || cut.Variables.Length == 0)
@@ -73,17 +89,27 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
 
         using var lp = new Relaxation(cut, SolverTable.Highs.CreateLp(), Commitments.Free(cut));
         (Variable[] settled, int[] newIndex, _) = cut.Natural!;
-        return lp.Solve(Deadline) == SolverStatus.Optimal && Enumerable.Range(0, settled.Length)
-            .Any(index => settled[index].Cost < natural.Variables[index].Cost && newIndex[index] != Variable.None && lp.Values[newIndex[index]] > 1e-7);
+        return lp.Solve(Deadline) == SolverStatus.Optimal
+            && Enumerable
+                .Range(0, settled.Length)
+                .Any(index =>
+                    settled[index].Cost < natural.Variables[index].Cost
+                    && newIndex[index] != Variable.None
+                    && lp.Values[newIndex[index]] > 1e-7
+                );
     }
 
     /// <summary>
-    /// A model with no variables has one candidate. If the checker does not judge it, the network's limits are tested here.
+    /// A model with no variables has one candidate. If the checker does not judge it, the network's limits are tested
+    /// here.
     /// </summary>
     private Proof WithNoChoices(Problem problem, bool isChecked)
     {
         Formulation model = problem.Model;
-        if (isChecked || Enumerable.Range(0, model.Steps).All(step => new StepNetwork(model, step).MostBrokenLimit([]) is null))
+        if (
+            isChecked
+            || Enumerable.Range(0, model.Steps).All(step => new StepNetwork(model, step).MostBrokenLimit([]) is null)
+        )
         {
             problem.Incumbent.Offer([]);
         }

@@ -58,12 +58,15 @@ internal static class MethodTable
     /// <exception cref="InputException">No method has this name.</exception>
     public static Method Find(string name) =>
         All.FirstOrDefault(method => method.Name == name)
-        ?? throw new InputException($"method: '{name}' is not available. The methods are: "
-            + $"{string.Join(", ", All.Select(method => method.Name))}.");
+        ?? throw new InputException(
+            $"method: '{name}' is not available. The methods are: "
+                + $"{string.Join(", ", All.Select(method => method.Name))}."
+        );
 
     /// <summary>
-    /// Whether a window's fleet is small enough to be written out as rows. That is done when the search by device leaves
-    /// a gap, which lies in the devices' own choices, and for an emergency, whose least harm rounding finds only roughly.
+    /// Whether a window's fleet is small enough to be written out as rows. That is done when the search by device
+    /// leaves a gap, which lies in the devices' own choices, and for an emergency, whose least harm rounding finds only
+    /// roughly.
     /// </summary>
     public static bool FallsBackToRows(MicrogridCase window) => FleetSize.CanBeWritten(window);
 
@@ -71,8 +74,12 @@ internal static class MethodTable
     public static Proof ByDevice(Problem problem, int sampleSize = FleetSample.Devices) =>
         DevicesMethod.Run(problem, stopsEarly: FallsBackToRows(problem.Model.Fleet!.Terms.Window), sampleSize);
 
-    private static Proof ByStep(Problem problem, WorkBudget? budget) => MilpMethod.Finish(
-        problem, StepsMethod.Run(problem, StepsMethod.Parts, budget), hidesIncumbent: budget is { IsSymmetric: true });
+    private static Proof ByStep(Problem problem, WorkBudget? budget) =>
+        MilpMethod.Finish(
+            problem,
+            StepsMethod.Run(problem, StepsMethod.Parts, budget),
+            hidesIncumbent: budget is { IsSymmetric: true }
+        );
 
     private static Proof BySolver(Problem problem) => MilpMethod.Run(problem, problem.KnownBound);
 
@@ -81,19 +88,25 @@ internal static class MethodTable
     private static Func<Problem, SolveOptions, Proof> FirstOf(Route[] routes) =>
         (problem, _) => routes.First(route => route.Applies(problem.Model)).Run(problem);
 
-    private static Method OfPaper(PaperMethod paper) => new(paper.Name, _ => false, (problem, options) =>
-    {
-        PaperSettings settings = new(
-            options.Selection,
-            () => options.LoadedWeights ?? GnnWeights.Load(paper.Network!.Value, options.Weights),
-            options.Accelerator,
-            options.ThreadCount);
-        return MilpMethod.Finish(problem, paper.Run(problem, settings));
-    })
-    {
-        SelectsColumns = true,
-        Network = paper.Network,
-    };
+    private static Method OfPaper(PaperMethod paper) =>
+        new(
+            paper.Name,
+            _ => false,
+            (problem, options) =>
+            {
+                PaperSettings settings = new(
+                    options.Selection,
+                    () => options.LoadedWeights ?? GnnWeights.Load(paper.Network!.Value, options.Weights),
+                    options.Accelerator,
+                    options.ThreadCount
+                );
+                return MilpMethod.Finish(problem, paper.Run(problem, settings));
+            }
+        )
+        {
+            SelectsColumns = true,
+            Network = paper.Network,
+        };
 
     /// <summary>An algorithm, and the formulations that it is chosen for.</summary>
     private sealed record Route(Func<Formulation, bool> Applies, Func<Problem, Proof> Run);
@@ -103,7 +116,11 @@ internal static class MethodTable
 /// <param name="Name">The name that users give.</param>
 /// <param name="PricesFleet">Whether it leaves a window's devices to price themselves.</param>
 /// <param name="Run">Solves a normalised formulation.</param>
-internal sealed record Method(string Name, Func<MicrogridCase, bool> PricesFleet, Func<Problem, SolveOptions, Proof> Run)
+internal sealed record Method(
+    string Name,
+    Func<MicrogridCase, bool> PricesFleet,
+    Func<Problem, SolveOptions, Proof> Run
+)
 {
     /// <summary>Whether it uses <see cref="SolveOptions.Selection"/>.</summary>
     public bool SelectsColumns { get; init; }
@@ -113,5 +130,10 @@ internal sealed record Method(string Name, Func<MicrogridCase, bool> PricesFleet
 
     /// <summary>Writes a window in the form that this method solves first.</summary>
     public Formulation Formulate(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None) =>
-        SiteFormulation.Build(window, rules, leniency, PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window)));
+        SiteFormulation.Build(
+            window,
+            rules,
+            leniency,
+            PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window))
+        );
 }

@@ -3,14 +3,19 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Solving;
 
-/// <summary>A formulation after a method has run on it. <c>Model</c> and <c>Incumbent</c> are null if bounds alone made it infeasible.</summary>
+/// <summary>
+/// A formulation after a method has run on it. <c>Model</c> and <c>Incumbent</c> are null if bounds alone made it
+/// infeasible.
+/// </summary>
 internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof Proof)
 {
     public double[]? Values => Incumbent?.Values;
 
     public bool IsInfeasible => Values is null && double.IsPositiveInfinity(Proof.Bound);
 
-    /// <summary>Whether the bound falls short of proving either the gap asked for or that there is no solution.</summary>
+    /// <summary>
+    /// Whether the bound falls short of proving either the gap asked for or that there is no solution.
+    /// </summary>
     public bool IsOpen => Incumbent is not null && Proof.Bound < Incumbent.Cutoff;
 
     public double BoundInMoney => Proof.Bound * (Model?.MoneyUnit ?? 1);
@@ -21,7 +26,8 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
     public Solution FollowedBy(Solution later)
     {
         Solution better = later.CostInMoney <= CostInMoney ? later : this;
-        double bound = later.IsInfeasible && Values is not null ? BoundInMoney : Math.Max(BoundInMoney, later.BoundInMoney);
+        double bound =
+            later.IsInfeasible && Values is not null ? BoundInMoney : Math.Max(BoundInMoney, later.BoundInMoney);
         return better with
         {
             Proof = better.Proof with

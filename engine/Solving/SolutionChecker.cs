@@ -14,9 +14,12 @@ internal sealed class SolutionChecker(MicrogridCase window, OperatingRules rules
     private (double[] Values, Schedule Schedule, CheckReport Report)? last;
 
     /// <summary>A solution's cost in money, or null if it breaks a rule.</summary>
-    public double? CostOf(Formulation model, double[] values) => Check(model, values).Report is { Violations.IsEmpty: true } report ? report.Objective : null;
+    public double? CostOf(Formulation model, double[] values) =>
+        Check(model, values).Report is { Violations.IsEmpty: true } report ? report.Objective : null;
 
-    /// <summary>An emergency plan's cost in money, without the penalty for the critical load that it cannot serve.</summary>
+    /// <summary>
+    /// An emergency plan's cost in money, without the penalty for the critical load that it cannot serve.
+    /// </summary>
     public double? CostBesideHarm(Formulation model, double[] values) =>
         Check(model, values).Report.Costs.Where(cost => cost.Key != CostCategories.Unserved).Sum(cost => cost.Value);
 

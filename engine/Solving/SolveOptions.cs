@@ -9,7 +9,10 @@ namespace MicrogridEngine;
 /// <summary>How to solve a case.</summary>
 public sealed record SolveOptions
 {
-    /// <summary>One of <see cref="Engine.Methods"/>: <c>auto</c>, <c>steps</c>, <c>devices</c>, <c>milp</c>, or one of the paper's, such as <c>gnn-l2</c>.</summary>
+    /// <summary>
+    /// One of <see cref="Engine.Methods"/>: <c>auto</c>, <c>steps</c>, <c>devices</c>, <c>milp</c>, or one of the
+    /// paper's, such as <c>gnn-l2</c>.
+    /// </summary>
     public string Method { get; init; } = "auto";
 
     /// <summary>The relative gap at which a schedule counts as optimal.</summary>
@@ -24,7 +27,9 @@ public sealed record SolveOptions
     /// <summary>The LP and MILP solver: <c>highs</c>, or <c>cplex</c> if it is installed.</summary>
     public string Solver { get; init; } = "highs";
 
-    /// <summary>CPLEX's library, its folder or its Studio's; by default it is looked for where its installers put it.</summary>
+    /// <summary>
+    /// CPLEX's library, its folder or its Studio's; by default it is looked for where its installers put it.
+    /// </summary>
     public string? SolverPath { get; init; }
 
     /// <summary>The seed of the solver's random choices.</summary>
@@ -42,7 +47,10 @@ public sealed record SolveOptions
     /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
     public bool Prices { get; init; }
 
-    /// <summary>Whether the voltage and line limits must hold under the AC power flow too. Without it, only the lossless model's do.</summary>
+    /// <summary>
+    /// Whether the voltage and line limits must hold under the AC power flow too. Without it, only the lossless model's
+    /// do.
+    /// </summary>
     public bool AcSafe { get; init; } = true;
 
     /// <summary>How the paper's methods make and choose columns.</summary>
@@ -51,10 +59,15 @@ public sealed record SolveOptions
     /// <summary>A weights file for the method's network; by default the one shipped.</summary>
     public string? Weights { get; init; }
 
-    /// <summary>What the method's network runs on: <c>auto</c>, <c>cpu</c>, <c>mkl</c>, <c>cuda</c> or <c>opencl</c>.</summary>
+    /// <summary>
+    /// What the method's network runs on: <c>auto</c>, <c>cpu</c>, <c>mkl</c>, <c>cuda</c> or <c>opencl</c>.
+    /// </summary>
     public string Accelerator { get; init; } = "auto";
 
-    /// <summary>Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum does not depend on it.</summary>
+    /// <summary>
+    /// Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum
+    /// does not depend on it.
+    /// </summary>
     public bool? Learned { get; init; }
 
     internal int ThreadCount => Threads ?? Environment.ProcessorCount;
@@ -63,13 +76,17 @@ public sealed record SolveOptions
     internal SearchSettings Search =>
         new(Gap, ThreadCount, RootOnly, Seed, SolverTable.Find(this), Learned, () => StartNetwork.Shipped);
 
-    /// <summary>The weights that <see cref="Validate"/> read, so that the solves of a run need not read the file again.</summary>
+    /// <summary>
+    /// The weights that <see cref="Validate"/> read, so that the solves of a run need not read the file again.
+    /// </summary>
     internal GnnWeights? LoadedWeights { get; private init; }
 
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 
-    /// <summary>Checks every option, and returns the options to solve with, which hold the weights of any network.</summary>
+    /// <summary>
+    /// Checks every option, and returns the options to solve with, which hold the weights of any network.
+    /// </summary>
     /// <exception cref="InputException">An option is not valid.</exception>
     internal SolveOptions Validate()
     {
@@ -83,8 +100,10 @@ public sealed record SolveOptions
         Selection.Validate();
         if (Selection.HasFunctions && !method.SelectsColumns)
         {
-            throw new InputException($"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for "
-                + $"{Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}.");
+            throw new InputException(
+                $"method: {Wording.Quoted(Method)} has no parts to replace or watch. Those are for "
+                    + $"{Wording.List([.. PaperMethod.All.Select(paper => paper.Name)])}."
+            );
         }
 
         if (method.Network is { } network && Selection.Selector is null)

@@ -5,9 +5,7 @@ namespace MicrogridEngine;
 /// <summary>The outcome of one solve.</summary>
 public sealed partial record SolveResult
 {
-    internal SolveResult()
-    {
-    }
+    internal SolveResult() { }
 
     /// <summary>What was found and proved.</summary>
     public SolveStatus Status { get; internal init; }
@@ -24,7 +22,9 @@ public sealed partial record SolveResult
     /// <summary>The wall time from the parsed case to the checked schedule.</summary>
     public double Seconds { get; internal init; }
 
-    /// <summary>The method that ran. <c>steps+milp</c> means that branch-and-price handed the rest to the solver.</summary>
+    /// <summary>
+    /// The method that ran. <c>steps+milp</c> means that branch-and-price handed the rest to the solver.
+    /// </summary>
     public string Method { get; internal init; } = "";
 
     /// <summary>The work at the root of the search, or null when it never began.</summary>
@@ -36,10 +36,15 @@ public sealed partial record SolveResult
     /// <summary>What the user should know about the case or the schedule.</summary>
     public ImmutableArray<string> Warnings { get; internal init; } = [];
 
-    /// <summary>Why there is no ordinary schedule. For an infeasible case it names a step, a limit and an amount.</summary>
+    /// <summary>
+    /// Why there is no ordinary schedule. For an infeasible case it names a step, a limit and an amount.
+    /// </summary>
     public string? Message { get; internal init; }
 
-    /// <summary>For an infeasible case, the limit at fault: what serving all critical load would break. It is null if time ran out first.</summary>
+    /// <summary>
+    /// For an infeasible case, the limit at fault: what serving all critical load would break. It is null if time ran
+    /// out first.
+    /// </summary>
     public Violation? Cause { get; internal init; }
 
     /// <summary>The time at which step 0 begins, if the case has one.</summary>
@@ -54,23 +59,36 @@ public sealed partial record SolveResult
     /// <summary>The checker's account of the schedule. Only an emergency plan has violations.</summary>
     public CheckReport? Report { get; internal init; }
 
-    /// <summary>With <see cref="SolveOptions.Prices"/>, the marginal price of a kWh in each step, by bus. A case with no network has one bus, <c>root</c>.</summary>
+    /// <summary>
+    /// With <see cref="SolveOptions.Prices"/>, the marginal price of a kWh in each step, by bus. A case with no network
+    /// has one bus, <c>root</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh { get; internal init; }
 
     /// <summary>The end value that was used for each store with <see cref="Storage.AutoEndValue"/>.</summary>
     public IReadOnlyDictionary<string, double> EndValuesPerKwh =>
-        (Window?.Storage ?? []).Where(store => store.AutoEndValue).ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+        (Window?.Storage ?? [])
+            .Where(store => store.AutoEndValue)
+            .ToDictionary(store => store.Name, store => store.EndValuePerKwh);
 
     /// <summary>The window that was solved, from which the file's totals come.</summary>
     internal MicrogridCase? Window { get; init; }
 
-    /// <summary>The result with the checker's report of its schedule, a bound, and the gap and status that those give.</summary>
+    /// <summary>
+    /// The result with the checker's report of its schedule, a bound, and the gap and status that those give.
+    /// </summary>
     internal SolveResult Proving(CheckReport report, double? bound, double gapAskedFor)
     {
         double objective = report.Objective;
         bound = bound is { } proved && report.Violations.IsEmpty ? Math.Min(proved, objective) : null;
-        double? gap = bound == objective ? 0 : (objective - bound) / Math.Abs(objective) is { } share && double.IsFinite(share) ? share : null;
-        SolveStatus status = !report.Violations.IsEmpty ? SolveStatus.Emergency : gap <= gapAskedFor ? SolveStatus.Optimal : SolveStatus.Feasible;
+        double? gap =
+            bound == objective ? 0
+            : (objective - bound) / Math.Abs(objective) is { } share && double.IsFinite(share) ? share
+            : null;
+        SolveStatus status =
+            !report.Violations.IsEmpty ? SolveStatus.Emergency
+            : gap <= gapAskedFor ? SolveStatus.Optimal
+            : SolveStatus.Feasible;
         return this with { Status = status, Report = report, Bound = bound, Gap = gap };
     }
 }

@@ -9,17 +9,26 @@ namespace MicrogridEngine.Solving;
 /// <summary>The marginal values of a plan, with its commitments fixed.</summary>
 /// <param name="PricesPerKwh">By bus, the price in each step.</param>
 /// <param name="StoredEnergyValues">By store, what a kWh is worth at the end of step 0.</param>
-internal sealed record Valuation(IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh, IReadOnlyDictionary<string, double> StoredEnergyValues)
+internal sealed record Valuation(
+    IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh,
+    IReadOnlyDictionary<string, double> StoredEnergyValues
+)
 {
     /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
     public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
     {
-        if (solution is { Model: { Fleet: not null } priced, Values: { } profiles, Proof.PricesPerKwh: { } pricesPerKwh })
+        if (
+            solution is
+            { Model: { Fleet: not null } priced, Values: { } profiles, Proof.PricesPerKwh: { } pricesPerKwh }
+        )
         {
             return FleetValuation.Of(priced, profiles, pricesPerKwh);
         }
 
-        DeviceModel[] stores = [.. window.Devices.Select(Registry.Model).Where(device => device.EndValuePerKwh is not null)];
+        DeviceModel[] stores =
+        [
+            .. window.Devices.Select(Registry.Model).Where(device => device.EndValuePerKwh is not null),
+        ];
         var stored = stores.ToDictionary(store => store.Device.Name, store => store.EndValuePerKwh!.Value);
         if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
         {

@@ -16,7 +16,9 @@ internal sealed class CsvReader : TableReader
     private readonly char separator;
     private readonly bool areRowsQuotedWhole;
 
-    /// <summary>Where spaces separate, a run of them is one separator, and these are the columns that are not empty.</summary>
+    /// <summary>
+    /// Where spaces separate, a run of them is one separator, and these are the columns that are not empty.
+    /// </summary>
     private readonly List<int>? words;
 
     private StreamReader? text;
@@ -37,12 +39,15 @@ internal sealed class CsvReader : TableReader
         string beginning = TextEncoding.Decode(opening.AsSpan(0, length));
         if (beginning.AsSpan(0, Math.Min(beginning.Length, 64)).Contains('\0'))
         {
-            throw new InputException($"{file}: this is not a text file, "
-                + "an xlsx workbook or a Parquet file; save it as one of those.");
+            throw new InputException(
+                $"{file}: this is not a text file, " + "an xlsx workbook or a Parquet file; save it as one of those."
+            );
         }
 
         areRowsQuotedWhole = Separator.AreRowsQuotedWhole(beginning);
-        separator = Separator.Detect(areRowsQuotedWhole ? beginning.Replace("\"", "", StringComparison.Ordinal) : beginning);
+        separator = Separator.Detect(
+            areRowsQuotedWhole ? beginning.Replace("\"", "", StringComparison.Ordinal) : beginning
+        );
         words = separator == ' ' ? [] : null;
         Restart();
     }
@@ -56,7 +61,8 @@ internal sealed class CsvReader : TableReader
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         get
         {
-            ReadOnlySpan<char> cell = (uint)column < (uint)Width ? reader!.Current[words is null ? column : words[column]].Span : [];
+            ReadOnlySpan<char> cell =
+                (uint)column < (uint)Width ? reader!.Current[words is null ? column : words[column]].Span : [];
             cell = areRowsQuotedWhole ? cell.Trim('"') : cell;
 
             // Most cells begin and end with a visible ASCII character, and so have nothing to trim.
@@ -71,7 +77,8 @@ internal sealed class CsvReader : TableReader
         }
     }
 
-    public override long EstimateRows() => gzipped ? 0 : stream.Length / Math.Max(reader!.Current.Span.Length + 1, 16 + (2 * Width));
+    public override long EstimateRows() =>
+        gzipped ? 0 : stream.Length / Math.Max(reader!.Current.Span.Length + 1, 16 + (2 * Width));
 
     public override void Dispose()
     {
@@ -98,8 +105,11 @@ internal sealed class CsvReader : TableReader
         }
         catch (Exception error) when (error is InvalidDataException or NotSupportedException)
         {
-            throw Fault(Line + 1, "the row is longer than the 16 million characters that "
-                + "can be read; look for a quote that is never closed");
+            throw Fault(
+                Line + 1,
+                "the row is longer than the 16 million characters that "
+                    + "can be read; look for a quote that is never closed"
+            );
         }
 
         // Sep counts one line too many before a lone row with no line break after it.

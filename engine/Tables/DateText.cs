@@ -5,15 +5,27 @@ internal static class DateText
 {
     private const string Gaps = " ,.-/";
 
-    /// <summary>In English, German, French, Spanish, Italian and Dutch. Any start of three letters or more names the month.</summary>
+    /// <summary>
+    /// In English, German, French, Spanish, Italian and Dutch. Any start of three letters or more names the month.
+    /// </summary>
     private static readonly string[] Months =
     [
-        "january januar janvier enero gennaio januari", "february februar février febrero febbraio februari", "march märz mrz mars marzo maart mrt",
-        "april avril abril aprile", "may mai mayo maggio mei", "june juni juin junio giugno", "july juli juillet julio luglio", "august août agosto augustus",
-        "september septembre septiembre settembre", "october oktober octobre octubre ottobre", "november novembre noviembre", "december dezember décembre diciembre dicembre",
+        "january januar janvier enero gennaio januari",
+        "february februar février febrero febbraio februari",
+        "march märz mrz mars marzo maart mrt",
+        "april avril abril aprile",
+        "may mai mayo maggio mei",
+        "june juni juin junio giugno",
+        "july juli juillet julio luglio",
+        "august août agosto augustus",
+        "september septembre septiembre settembre",
+        "october oktober octobre octubre ottobre",
+        "november novembre noviembre",
+        "december dezember décembre diciembre dicembre",
     ];
 
-    private const string Weekdays = "monday tuesday wednesday thursday friday saturday sunday "
+    private const string Weekdays =
+        "monday tuesday wednesday thursday friday saturday sunday "
         + "montag dienstag mittwoch donnerstag freitag samstag sonntag";
 
     /// <summary>Whether the date exists is left to <see cref="WrittenTime.Ticks"/>.</summary>
@@ -28,7 +40,8 @@ internal static class DateText
             }
         }
 
-        int month = 0, day = 0;
+        int month = 0,
+            day = 0;
         bool found;
         switch (text.Digits(out int number))
         {
@@ -38,11 +51,21 @@ internal static class DateText
                 found &= TryScanYear(ref text, ref time, Gaps);
                 break;
             case 8:
-                (time.Year, month, day, found) = (number / 10000, number / 100 % 100, number % 100, number >= 19000000 && !text.Rest.IsEmpty);
+                (time.Year, month, day, found) = (
+                    number / 10000,
+                    number / 100 % 100,
+                    number % 100,
+                    number >= 19000000 && !text.Rest.IsEmpty
+                );
                 break;
             case 4:
                 char mark = text.Next;
-                found = number > 0 && text.Take("-/.") && text.Digits(out month) is 1 or 2 && text.Take([mark]) && text.Digits(out day) is 1 or 2;
+                found =
+                    number > 0
+                    && text.Take("-/.")
+                    && text.Digits(out month) is 1 or 2
+                    && text.Take([mark])
+                    && text.Digits(out day) is 1 or 2;
                 time.Year = number;
                 break;
             case 1 or 2:
@@ -60,9 +83,7 @@ internal static class DateText
     public static bool TryScanMonth(ref TextScanner text, out int month)
     {
         ReadOnlySpan<char> word = text.Word();
-        for (month = 1; month <= Months.Length && !Begins(word, Months[month - 1], least: 3); month++)
-        {
-        }
+        for (month = 1; month <= Months.Length && !Begins(word, Months[month - 1], least: 3); month++) { }
 
         if (char.IsAsciiDigit(text.Rest.TrimStart(Gaps) is [var next, ..] ? next : ' '))
         {
@@ -91,7 +112,9 @@ internal static class DateText
         }
 
         // With no year, 1.5 is a number and 1-5 a range, unless a time follows.
-        return text.Take([mark]) ? text.Next == ' ' || TryScanYear(ref text, ref time, "") : mark != '.' && text.Rest.Contains(':');
+        return text.Take([mark])
+            ? text.Next == ' ' || TryScanYear(ref text, ref time, "")
+            : mark != '.' && text.Rest.Contains(':');
     }
 
     /// <summary>A date may lack its year, if a time comes in its place.</summary>

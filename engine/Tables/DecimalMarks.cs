@@ -2,21 +2,28 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Tables;
 
-/// <summary>Settles numbers such as 1.234 and 1,234 from the other numbers of their column, or else of their file.</summary>
+/// <summary>
+/// Settles numbers such as 1.234 and 1,234 from the other numbers of their column, or else of their file.
+/// </summary>
 /// <param name="setting">The decimal mark that the user gave, if any.</param>
 /// <param name="impliesPoint">Whether the file's format speaks for a decimal point.</param>
 internal sealed class DecimalMarks(string? setting, bool impliesPoint)
 {
-    private readonly Marks given = setting is null ? Marks.None : setting == "." ? Marks.Point : Marks.Comma;
+    private readonly Marks given =
+        setting is null ? Marks.None
+        : setting == "." ? Marks.Point
+        : Marks.Comma;
 
     /// <summary>The marks that some number in the file has shown to be decimal.</summary>
     public Marks InFile { get; private set; }
 
     public static string Ambiguity(string text) =>
         $"{Wording.Quoted(text)} may have a decimal mark or a thousands mark, "
-            + "and no other number shows which; set decimal to \".\" or \",\"";
+        + "and no other number shows which; set decimal to \".\" or \",\"";
 
-    /// <summary>Adds a number's evidence to its column's. It is false for a number that the user's setting rules out.</summary>
+    /// <summary>
+    /// Adds a number's evidence to its column's. It is false for a number that the user's setting rules out.
+    /// </summary>
     public bool Observe(Marks number, ref Marks inColumn)
     {
         if (number is not (Marks.Point or Marks.Comma))

@@ -11,10 +11,10 @@ internal sealed record FailedFormula(int Line, int Column, string? Error)
     /// <summary>What stands in the cell. An error reads as it would in the sheet saved as CSV.</summary>
     public string Text => Error ?? $"#{Address}: a formula with no stored value";
 
-    public string Complaint => Error is null
-        ? $"cell {Address} has a formula with no stored value; "
-            + "open the workbook in a spreadsheet and save it"
-        : $"cell {Address} holds the error {Wording.Excerpt(Error)}";
+    public string Complaint =>
+        Error is null
+            ? $"cell {Address} has a formula with no stored value; " + "open the workbook in a spreadsheet and save it"
+            : $"cell {Address} holds the error {Wording.Excerpt(Error)}";
 
     private string Address => $"{Letters(Column)}{Line}";
 

@@ -5,7 +5,8 @@ using MicrogridEngine.Common;
 namespace MicrogridEngine.Tables;
 
 /// <summary>Unpacks a gzip file as it is read, and stops as soon as it has grown more than a table can.</summary>
-internal sealed class GzipInput(string file, Stream packed) : GZipStream(packed, CompressionMode.Decompress, leaveOpen: true)
+internal sealed class GzipInput(string file, Stream packed)
+    : GZipStream(packed, CompressionMode.Decompress, leaveOpen: true)
 {
     private long unpacked;
 
@@ -26,13 +27,15 @@ internal sealed class GzipInput(string file, Stream packed) : GZipStream(packed,
     }
 
     /// <summary>
-    /// <see cref="GZipStream"/> ends quietly where a download was cut off. A whole file ends with the length of its last
-    /// member, which is no more than was unpacked; the last bytes of a cut file almost never spell so small a number.
+    /// <see cref="GZipStream"/> ends quietly where a download was cut off. A whole file ends with the length of its
+    /// last member, which is no more than was unpacked; the last bytes of a cut file almost never spell so small a
+    /// number.
     /// </summary>
     private bool EndsWithItsLength()
     {
         Span<byte> length = stackalloc byte[sizeof(uint)];
         BaseStream.Position = Math.Max(0, BaseStream.Length - length.Length);
-        return BaseStream.ReadAtLeast(length, length.Length, throwOnEndOfStream: false) == length.Length && BinaryPrimitives.ReadUInt32LittleEndian(length) <= unpacked;
+        return BaseStream.ReadAtLeast(length, length.Length, throwOnEndOfStream: false) == length.Length
+            && BinaryPrimitives.ReadUInt32LittleEndian(length) <= unpacked;
     }
 }

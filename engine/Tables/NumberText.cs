@@ -15,7 +15,10 @@ internal enum Marks : byte
     Ambiguous = 4,
 }
 
-/// <summary>Reads numbers in any country's spelling. A mark that might separate thousands is read as a decimal one, and reported as ambiguous.</summary>
+/// <summary>
+/// Reads numbers in any country's spelling. A mark that might separate thousands is read as a decimal one, and reported
+/// as ambiguous.
+/// </summary>
 internal static class NumberText
 {
     private const int ExactDigits = 15;
@@ -23,14 +26,34 @@ internal static class NumberText
     private const string Currencies = "$€£¥₹";
     private const string GroupMarks = ".,'’ \u00A0\u202F\u2009";
 
-    private static readonly HashSet<string> MissingWords = new(StringComparer.OrdinalIgnoreCase) { "", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "nat", "unknown", "unavailable" };
+    private static readonly HashSet<string> MissingWords = new(StringComparer.OrdinalIgnoreCase)
+    {
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "nan",
+        "na",
+        "n/a",
+        "n/e",
+        "#n/a",
+        "null",
+        "none",
+        "nat",
+        "unknown",
+        "unavailable",
+    };
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, out _, out _);
 
     /// <summary>Whether a cell says that there is no value, rather than holding a wrong one.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> text) => MissingWords.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
+    public static bool IsMissing(ReadOnlySpan<char> text) =>
+        MissingWords.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
 
     /// <summary>The value of an ambiguous number whose mark turns out to separate thousands.</summary>
     public static double AsThousands(double value) => Math.Round(value * 1000);
@@ -39,7 +62,8 @@ internal static class NumberText
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryParse(ReadOnlySpan<char> text, out double value, out Marks marks)
     {
-        int first = !text.IsEmpty && text[0] == '-' ? 1 : 0, mark = -1;
+        int first = !text.IsEmpty && text[0] == '-' ? 1 : 0,
+            mark = -1;
         long digits = 0;
         for (int index = first; index < text.Length; index++)
         {
@@ -65,7 +89,15 @@ internal static class NumberText
         // Both operands are exact, so the quotient is correctly rounded.
         int decimals = mark < 0 ? 0 : text.Length - mark - 1;
         value = digits / PowersOfTen[decimals] * (first == 0 ? 1 : -1);
-        marks = mark < 0 ? Marks.None : MarkOf(text[mark]) | (decimals == 3 && mark - first is >= 1 and <= 3 && text[first] != '0' ? Marks.Ambiguous : Marks.None);
+        marks =
+            mark < 0
+                ? Marks.None
+                : MarkOf(text[mark])
+                    | (
+                        decimals == 3 && mark - first is >= 1 and <= 3 && text[first] != '0'
+                            ? Marks.Ambiguous
+                            : Marks.None
+                    );
         return true;
     }
 
@@ -82,7 +114,12 @@ internal static class NumberText
             [.. var rest, '-'] => rest,
             _ => text,
         };
-        if (bare.Trim(Currencies) is var amount && amount.Length == bare.Length - 1 && !amount.ContainsAny(Currencies) && (sign > 0 || amount.Trim() is not ['-', ..]))
+        if (
+            bare.Trim(Currencies) is var amount
+            && amount.Length == bare.Length - 1
+            && !amount.ContainsAny(Currencies)
+            && (sign > 0 || amount.Trim() is not ['-', ..])
+        )
         {
             bool isAmount = TryParse(amount.Trim(), out value, out marks);
             value *= sign;
@@ -95,7 +132,9 @@ internal static class NumberText
         }
 
         bool isUnusualSign = bare.Length < text.Length && (text[0] != '-' || text[^1] == '-');
-        bool parsed = isUnusualSign ? TryParse(bare, out value, out marks) : TryParseUnsigned(bare, out value, out marks);
+        bool parsed = isUnusualSign
+            ? TryParse(bare, out value, out marks)
+            : TryParseUnsigned(bare, out value, out marks);
         value *= sign;
         return parsed && double.IsFinite(value);
     }
@@ -116,7 +155,10 @@ internal static class NumberText
         int end = last < 0 || groups ? text.Length : last;
 
         // A mark that separates thousands shows that the other one is the decimal mark.
-        marks = last < 0 ? Marks.None : groups ? MarkOf(text[last]) ^ (Marks.Point | Marks.Comma) : MarkOf(text[last]);
+        marks =
+            last < 0 ? Marks.None
+            : groups ? MarkOf(text[last]) ^ (Marks.Point | Marks.Comma)
+            : MarkOf(text[last]);
         if (!IsGrouped(text[..end]))
         {
             return false;
@@ -135,7 +177,9 @@ internal static class NumberText
         return double.TryParse(plain[..length], Plain, CultureInfo.InvariantCulture, out value);
     }
 
-    /// <summary>Whether a whole number is digits alone, or has one mark between its thousands (or, as in India, its lakhs).</summary>
+    /// <summary>
+    /// Whether a whole number is digits alone, or has one mark between its thousands (or, as in India, its lakhs).
+    /// </summary>
     private static bool IsGrouped(ReadOnlySpan<char> whole)
     {
         int first = whole.IndexOfAnyExceptInRange('0', '9');

@@ -11,7 +11,8 @@ internal static class ParquetFile
     {
         try
         {
-            // The library is asynchronous only. It runs on the thread pool, so that blocking a caller's UI thread cannot deadlock it.
+            // The library is asynchronous only. It runs on the thread pool, so that blocking a caller's UI thread
+            // cannot deadlock it.
             return Task.Run(() => ReadAsync(file, stream)).GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is not InputException)
@@ -19,9 +20,10 @@ internal static class ParquetFile
             // The library has no exception of its own for a damaged file.
             throw new InputException(
                 $"{file}: the Parquet file is damaged, cut off or of a kind that cannot be read "
-                + $"({Wording.Excerpt(error.Message)}); "
+                    + $"({Wording.Excerpt(error.Message)}); "
                     + "if other programs read it, save it with the plain encoding.",
-                error);
+                error
+            );
         }
     }
 
@@ -32,10 +34,16 @@ internal static class ParquetFile
         long rows = reader.RowGroups.Sum(group => group.RowCount);
         if (rows > Sizes.MostRows || rows * fields.Length > Sizes.MostValues)
         {
-            throw new InputException($"{file}: a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values.");
+            throw new InputException(
+                $"{file}: a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values."
+            );
         }
 
-        InputFile.RequireSize(file, reader.Metadata!.RowGroups.Sum(group => group.TotalByteSize), Sizes.LargestWholeFileBytes);
+        InputFile.RequireSize(
+            file,
+            reader.Metadata!.RowGroups.Sum(group => group.TotalByteSize),
+            Sizes.LargestWholeFileBytes
+        );
         ParquetTimes times = new(reader.CustomMetadata);
         List<Func<int, object?>> columns = [];
         foreach (DataField field in fields)
@@ -44,12 +52,23 @@ internal static class ParquetFile
         }
 
         return new TypedReader(file, "a Parquet file", (int)rows + 1, row =>
-            new(0, row + 1, row == 0 ? [.. fields.Select(field => field.Name)] : [.. columns.Select(column => column(row - 1))]));
+            new(
+                0,
+                row + 1,
+                row == 0 ? [.. fields.Select(field => field.Name)] : [.. columns.Select(column => column(row - 1))]
+            )
+        );
     }
 
-    /// <summary>Each type is named, since making the generic call by reflection would not survive ahead-of-time compilation.</summary>
+    /// <summary>
+    /// Each type is named, since making the generic call by reflection would not survive ahead-of-time compilation.
+    /// </summary>
     private static Task<Func<int, object?>> ReadColumnAsync(
-        ParquetReader reader, DataField field, int rows, ParquetTimes times)
+        ParquetReader reader,
+        DataField field,
+        int rows,
+        ParquetTimes times
+    )
     {
         if (ParquetTimes.Counts(field.SchemaElement!) is { } timeOf)
         {
@@ -64,7 +83,9 @@ internal static class ParquetFile
         Parquet.Meta.TimeUnit? clockUnit = field.SchemaElement?.LogicalType?.TIME?.Unit;
         return Type.GetTypeCode(field.ClrType) switch
         {
-            TypeCode.Int64 when clockUnit is not null => Values<long>(count => TimeSpan.FromTicks(clockUnit.NANOS is null ? count * 10 : count / 100)),
+            TypeCode.Int64 when clockUnit is not null => Values<long>(count =>
+                TimeSpan.FromTicks(clockUnit.NANOS is null ? count * 10 : count / 100)
+            ),
             TypeCode.Int32 when clockUnit is not null => Values<int>(count => TimeSpan.FromMilliseconds(count)),
             TypeCode.Double => Values<double>(),
             TypeCode.Single => Values<float>(),
@@ -80,7 +101,10 @@ internal static class ParquetFile
             TypeCode.Boolean => Values<bool>(),
             TypeCode.DateTime => Values<DateTime>(times.Placing(field)),
             _ when field.ClrType == typeof(TimeSpan) => Values<TimeSpan>(),
-            _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Gather<string?>((group, into) => group.ReadAsync(field, into), text => text),
+            _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Gather<string?>(
+                (group, into) => group.ReadAsync(field, into),
+                text => text
+            ),
             _ => Task.FromResult<Func<int, object?>>(_ => $"({field.ClrType.Name})"),
         };
 
@@ -89,11 +113,17 @@ internal static class ParquetFile
         {
             convert ??= value => value;
             return field.IsNullable
-                ? Gather<T?>((group, into) => group.ReadAsync(field, into), value => value is { } present ? convert(present) : null)
+                ? Gather<T?>(
+                    (group, into) => group.ReadAsync(field, into),
+                    value => value is { } present ? convert(present) : null
+                )
                 : Gather<T>((group, into) => group.ReadAsync(field, into), value => convert(value));
         }
 
-        async Task<Func<int, object?>> Gather<T>(Func<ParquetRowGroupReader, Memory<T>, ValueTask> read, Func<T, object?> box)
+        async Task<Func<int, object?>> Gather<T>(
+            Func<ParquetRowGroupReader, Memory<T>, ValueTask> read,
+            Func<T, object?> box
+        )
         {
             T[] values = new T[rows];
             for (int index = 0, row = 0; index < reader.RowGroupCount; index++)

@@ -16,7 +16,10 @@ internal static class Separator
     /// </summary>
     public static char Detect(string text)
     {
-        if (text.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared, ..] && Candidates.Contains(declared, StringComparison.Ordinal))
+        if (
+            text.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared, ..]
+            && Candidates.Contains(declared, StringComparison.Ordinal)
+        )
         {
             return declared;
         }
@@ -30,14 +33,15 @@ internal static class Separator
         };
     }
 
-    public static string Name(char separator) => separator switch
-    {
-        '\t' => "tabs",
-        ';' => "semicolons",
-        '|' => "bars",
-        ',' => "commas",
-        _ => "spaces",
-    };
+    public static string Name(char separator) =>
+        separator switch
+        {
+            '\t' => "tabs",
+            ';' => "semicolons",
+            '|' => "bars",
+            ',' => "commas",
+            _ => "spaces",
+        };
 
     /// <summary>
     /// Whether every row is one pair of quotes round several cells. Excel saves a file so when its text was pasted
@@ -49,13 +53,14 @@ internal static class Separator
         && lines.All(line => line.AsSpan().ContainsAny(Candidates) && !NumberText.IsNumber(line.Trim('"')));
 
     /// <summary>How every text table is split. Its header is found later, and its rows may differ in width.</summary>
-    public static SepReaderOptions Splitting(char separator, bool heedsQuotes = true) => Sep.New(separator).Reader() with
-    {
-        HasHeader = false,
-        DisableColCountCheck = true,
-        Unescape = heedsQuotes,
-        DisableQuotesParsing = !heedsQuotes,
-    };
+    public static SepReaderOptions Splitting(char separator, bool heedsQuotes = true) =>
+        Sep.New(separator).Reader() with
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            Unescape = heedsQuotes,
+            DisableQuotesParsing = !heedsQuotes,
+        };
 
     private static string[] Lines(string text) =>
         text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
@@ -67,7 +72,12 @@ internal static class Separator
     private static bool IsOneColumnWithDecimalCommas(string text)
     {
         string[] lines = Array.FindAll(Lines(text), line => line.Contains(','));
-        double[] wholeParts = [.. lines.Take(RowsThatShowACount).Select(line => NumberText.TryParse(line, out double value, out _) ? Math.Floor(value) : 0)];
+        double[] wholeParts =
+        [
+            .. lines
+                .Take(RowsThatShowACount)
+                .Select(line => NumberText.TryParse(line, out double value, out _) ? Math.Floor(value) : 0),
+        ];
         return lines.All(line => line.AsSpan().Count(',') == 1 && NumberText.IsNumber(line))
             && wholeParts.Zip(wholeParts.Skip(1)).Any(pair => pair.Second <= pair.First);
     }

@@ -3,7 +3,10 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Tables;
 
-/// <summary>Moves through the rows of a file that hold anything, whatever its format. Series and device tables are both read through it.</summary>
+/// <summary>
+/// Moves through the rows of a file that hold anything, whatever its format. Series and device tables are both read
+/// through it.
+/// </summary>
 internal abstract class TableReader(string file) : TableRow, IDisposable
 {
     /// <summary>How far down a file its header may be, in rows.</summary>
@@ -20,27 +23,31 @@ internal abstract class TableReader(string file) : TableRow, IDisposable
     /// <summary>The format, in words.</summary>
     public abstract string Format { get; }
 
-    /// <summary>Whether the format is one in which 1.234 is not a thousand and more, unless the same column shows that it is.</summary>
+    /// <summary>
+    /// Whether the format is one in which 1.234 is not a thousand and more, unless the same column shows that it is.
+    /// </summary>
     public virtual bool ImpliesDecimalPoint => true;
 
     /// <summary>Opens a file by what it holds, not by its name.</summary>
     /// <exception cref="InputException">The file cannot be read, or is refused by <paramref name="read"/>.</exception>
     public static T Read<T>(string path, Func<TableReader, T> read) => InputFile.Read(path, opened =>
-    {
-        using Stream stream = opened.CanSeek ? opened : InputFile.ReadAll(opened, path, Sizes.LargestWholeFileBytes);
-        InputFile.RequireSize(path, stream.Length, Sizes.LargestTableBytes);
-        byte[] magic = new byte[4];
-        stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
-        stream.Position = 0;
-        using TableReader reader = magic switch
         {
-            [(byte)'P', (byte)'K', 3, 4] => WorkbookFile.Open(path, stream),
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1'] => ParquetFile.Open(path, stream),
-            [0x1F, 0x8B, ..] => new CsvReader(path, stream, gzipped: true),
-            _ => new CsvReader(path, stream, gzipped: false),
-        };
-        return read(reader);
-    });
+            using Stream stream = opened.CanSeek
+                ? opened
+                : InputFile.ReadAll(opened, path, Sizes.LargestWholeFileBytes);
+            InputFile.RequireSize(path, stream.Length, Sizes.LargestTableBytes);
+            byte[] magic = new byte[4];
+            stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
+            stream.Position = 0;
+            using TableReader reader = magic switch
+            {
+                [(byte)'P', (byte)'K', 3, 4] => WorkbookFile.Open(path, stream),
+                [(byte)'P', (byte)'A', (byte)'R', (byte)'1'] => ParquetFile.Open(path, stream),
+                [0x1F, 0x8B, ..] => new CsvReader(path, stream, gzipped: true),
+                _ => new CsvReader(path, stream, gzipped: false),
+            };
+            return read(reader);
+        });
 
     /// <summary>Whether the file stores a cell as a number, so that its text is ours and has a decimal point.</summary>
     public virtual bool IsStoredAsNumber(int column) => false;
@@ -78,9 +85,7 @@ internal abstract class TableReader(string file) : TableRow, IDisposable
     {
         rowsPassed = 0;
         Restart();
-        while (MoveNext() && (Sheet < above.Sheet || Line < above.Line))
-        {
-        }
+        while (MoveNext() && (Sheet < above.Sheet || Line < above.Line)) { }
     }
 
     /// <summary>The first rows, among which the header must be.</summary>
@@ -102,16 +107,17 @@ internal abstract class TableReader(string file) : TableRow, IDisposable
     {
         if (Width > header.Cells.Length)
         {
-            throw Fault(Line, $"the row has {Width} cells, but the header has {header.Cells.Length}; "
-                + "put quotes round any cell that holds the separator");
+            throw Fault(
+                Line,
+                $"the row has {Width} cells, but the header has {header.Cells.Length}; "
+                    + "put quotes round any cell that holds the separator"
+            );
         }
     }
 
     public InputException Fault(int line, string cause) => new($"{file}: line {line}: {cause}.");
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
     /// <summary>Moves to the next row, empty or not, and gives its number of cells, or -1 at the end.</summary>
     protected abstract int Advance();

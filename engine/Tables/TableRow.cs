@@ -19,7 +19,9 @@ internal abstract class TableRow
 
     /// <summary>Whether its first words say that it sums up the rows above.</summary>
     public bool IsTotal() =>
-        ColumnName.MeansTotal(this[Enumerable.Range(0, Width).FirstOrDefault(column => !this[column].IsEmpty)].ToString());
+        ColumnName.MeansTotal(
+            this[Enumerable.Range(0, Width).FirstOrDefault(column => !this[column].IsEmpty)].ToString()
+        );
 }
 
 /// <summary>A copy of a row, which outlasts the reader's next move.</summary>

@@ -28,7 +28,11 @@ internal ref struct TextScanner(ReadOnlySpan<char> text)
     public int Digits(out int value, int most = 9)
     {
         int count = value = 0;
-        for (ReadOnlySpan<char> rest = Rest; count < most && count < rest.Length && char.IsAsciiDigit(rest[count]); count++)
+        for (
+            ReadOnlySpan<char> rest = Rest;
+            count < most && count < rest.Length && char.IsAsciiDigit(rest[count]);
+            count++
+        )
         {
             value = (value * 10) + (rest[count] - '0');
         }

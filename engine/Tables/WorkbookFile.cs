@@ -5,7 +5,10 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Tables;
 
-/// <summary>Reads the sheets of an xlsx workbook, one after another. Only this class names the library, so other files never load it.</summary>
+/// <summary>
+/// Reads the sheets of an xlsx workbook, one after another. Only this class names the library, so other files never
+/// load it.
+/// </summary>
 internal static class WorkbookFile
 {
     private const int SheetRows = 1 << 20;
@@ -31,11 +34,16 @@ internal static class WorkbookFile
     private static void RequireWorkbook(string file, long packedBytes, ZipArchive archive)
     {
         InputFile.RequireModestGrowth(
-            file, packedBytes, archive.Entries.Sum(entry => entry.Length), Sizes.LargestWholeFileBytes);
+            file,
+            packedBytes,
+            archive.Entries.Sum(entry => entry.Length),
+            Sizes.LargestWholeFileBytes
+        );
         if (archive.GetEntry(WorkbookParts.MainPart) is null)
         {
-            throw new InputException($"{file}: this is a zip archive but not an xlsx workbook; "
-                + "unpack it, or save it as xlsx or CSV.");
+            throw new InputException(
+                $"{file}: this is a zip archive but not an xlsx workbook; " + "unpack it, or save it as xlsx or CSV."
+            );
         }
     }
 
@@ -43,8 +51,10 @@ internal static class WorkbookFile
     {
         // The library asks for Windows-1252 even where it has no use for it.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using IExcelDataReader reader =
-            ExcelReaderFactory.CreateOpenXmlReader(parts.WithPlainCalendar(stream), new() { LeaveOpen = true });
+        using IExcelDataReader reader = ExcelReaderFactory.CreateOpenXmlReader(
+            parts.WithPlainCalendar(stream),
+            new() { LeaveOpen = true }
+        );
         DateTime dayZero = parts.CountsFrom1904 ? new(1904, 1, 1) : new(1899, 12, 31);
         List<TypedRow> rows = [];
         (int sheet, long cells) = (0, 0);
@@ -53,13 +63,17 @@ internal static class WorkbookFile
             // The library leaves out failed formulas at the edges of a sheet.
             ILookup<int, FailedFormula> failed = parts.FailedFormulas(reader.Name).ToLookup(formula => formula.Line);
             int height = failed.Select(line => line.Key).Append(reader.RowCount).Max();
-            int width = failed.SelectMany(line => line, (_, formula) => formula.Column + 1)
-                .Append(reader.FieldCount).Max();
+            int width = failed
+                .SelectMany(line => line, (_, formula) => formula.Column + 1)
+                .Append(reader.FieldCount)
+                .Max();
             cells += (long)height * Math.Max(1, width);
             if (height > SheetRows || width > SheetColumns || cells > Sizes.MostWorkbookCells)
             {
-                throw new InputException($"{file}: the workbook is larger than the {Sizes.MostWorkbookCells} "
-                    + "cells that can be read; save its table as CSV.");
+                throw new InputException(
+                    $"{file}: the workbook is larger than the {Sizes.MostWorkbookCells} "
+                        + "cells that can be read; save its table as CSV."
+                );
             }
 
             for (int line = 1; line <= height; line++)
@@ -79,19 +93,23 @@ internal static class WorkbookFile
             }
 
             sheet++;
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
         return rows;
     }
 
-    /// <summary>Rounds a time to the second, since a workbook keeps it as an inexact fraction of a day. A time on the calendar's day 0 is a time of day with no date.</summary>
-    private static object? RoundTimes(object? value, DateTime dayZero) => value switch
-    {
-        DateTime time when time < dayZero.AddDays(2) => ToSecond(time.Ticks - dayZero.Ticks),
-        DateTime time => new DateTime(ToSecond(time.Ticks).Ticks),
-        TimeSpan clock => ToSecond(clock.Ticks),
-        _ => value,
-    };
+    /// <summary>
+    /// Rounds a time to the second, since a workbook keeps it as an inexact fraction of a day. A time on the calendar's
+    /// day 0 is a time of day with no date.
+    /// </summary>
+    private static object? RoundTimes(object? value, DateTime dayZero) =>
+        value switch
+        {
+            DateTime time when time < dayZero.AddDays(2) => ToSecond(time.Ticks - dayZero.Ticks),
+            DateTime time => new DateTime(ToSecond(time.Ticks).Ticks),
+            TimeSpan clock => ToSecond(clock.Ticks),
+            _ => value,
+        };
 
-    private static TimeSpan ToSecond(long ticks) => TimeSpan.FromSeconds((ticks + (TimeSpan.TicksPerSecond / 2)) / TimeSpan.TicksPerSecond);
+    private static TimeSpan ToSecond(long ticks) =>
+        TimeSpan.FromSeconds((ticks + (TimeSpan.TicksPerSecond / 2)) / TimeSpan.TicksPerSecond);
 }

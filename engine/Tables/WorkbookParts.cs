@@ -70,9 +70,10 @@ internal sealed class WorkbookParts(ZipArchive archive)
 
     private static bool HasFailed(XmlReader xml, out string? error)
     {
-        string? type = xml.GetAttribute("t"), value = null;
+        string? type = xml.GetAttribute("t"),
+            value = null;
         bool hasFormula = false;
-        for (bool isOpen = !xml.IsEmptyElement; isOpen && xml.Read() && xml.Depth > 3;)
+        for (bool isOpen = !xml.IsEmptyElement; isOpen && xml.Read() && xml.Depth > 3; )
         {
             hasFormula |= xml.LocalName == "f";
             value = xml is { NodeType: XmlNodeType.Element, LocalName: "v" or "is" } ? "" : value;
@@ -86,7 +87,8 @@ internal sealed class WorkbookParts(ZipArchive archive)
     }
 
     private static int ColumnOf(string address) =>
-        address.TakeWhile(char.IsAsciiLetter)
+        address
+            .TakeWhile(char.IsAsciiLetter)
             .Aggregate(0, (column, letter) => (26 * column) + char.ToUpperInvariant(letter) - 'A' + 1) - 1;
 
     private static IEnumerable<XElement> Named(XDocument part, string name) =>
@@ -99,15 +101,22 @@ internal sealed class WorkbookParts(ZipArchive archive)
         return XDocument.Load(xml);
     }
 
-    private static Stream Open(ZipArchive archive, string name) => archive.Entries
-        .First(entry => entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase)).Open();
+    private static Stream Open(ZipArchive archive, string name) =>
+        archive
+            .Entries.First(entry => entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Open();
 
     private Stream OpenSheet(string name)
     {
-        string id = Named(workbook, "sheet").First(sheet => (string?)sheet.Attribute("name") == name)
-            .Attributes().First(attribute => attribute.Name.LocalName == "id").Value;
-        string target = Named(relations, "Relationship").First(relation => (string?)relation.Attribute("Id") == id)
-            .Attribute("Target")!.Value;
+        string id = Named(workbook, "sheet")
+            .First(sheet => (string?)sheet.Attribute("name") == name)
+            .Attributes()
+            .First(attribute => attribute.Name.LocalName == "id")
+            .Value;
+        string target = Named(relations, "Relationship")
+            .First(relation => (string?)relation.Attribute("Id") == id)
+            .Attribute("Target")!
+            .Value;
         return Open(archive, target.StartsWith('/') ? target[1..] : $"xl/{target}");
     }
 }

@@ -18,7 +18,10 @@ internal record struct WrittenTime
 
     public TimeSpan? Offset { get; set; }
 
-    /// <summary>The mark between two numbers that were read as day and month, but may be month and day; or 0 if the order is plain.</summary>
+    /// <summary>
+    /// The mark between two numbers that were read as day and month, but may be month and day; or 0 if the order is
+    /// plain.
+    /// </summary>
     public char SwapMark { get; set; }
 
     /// <summary>Whether it is the start of a range whose end is written too.</summary>
@@ -26,14 +29,26 @@ internal record struct WrittenTime
 
     public readonly bool MaySwap => SwapMark != 0 && Day != Month;
 
-    /// <summary>The ticks on the clock, or -1 if there is no such date in the years 2 to 9998, beyond which offsets would overflow.</summary>
+    /// <summary>
+    /// The ticks on the clock, or -1 if there is no such date in the years 2 to 9998, beyond which offsets would
+    /// overflow.
+    /// </summary>
     public readonly long Ticks(bool dayFirst)
     {
         (int month, int day) = SwapMark == 0 || dayFirst ? (Month, Day) : (Day, Month);
         int year = Year == 0 ? AnyYear : Year;
-        return year is < 2 or > 9998 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month) ? -1 : new DateTime(year, month, day).Ticks + TimeOfDay;
+        return year is < 2 or > 9998 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month)
+            ? -1
+            : new DateTime(year, month, day).Ticks + TimeOfDay;
     }
 
     public static WrittenTime Of(DateTime time, TimeSpan? offset = null) =>
-        new() { Year = time.Year, Month = time.Month, Day = time.Day, TimeOfDay = time.TimeOfDay.Ticks, Offset = offset };
+        new()
+        {
+            Year = time.Year,
+            Month = time.Month,
+            Day = time.Day,
+            TimeOfDay = time.TimeOfDay.Ticks,
+            Offset = offset,
+        };
 }

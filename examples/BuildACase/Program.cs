@@ -4,8 +4,29 @@ MicrogridCase site = new()
 {
     StepMinutes = 60,
     HorizonSteps = 4,
-    Generators = [new() { Name = "diesel", PMinKw = 20, PMaxKw = 100, CostPerKwh = 0.3, CostPerHour = 4 }],
-    Storage = [new() { Name = "battery", ChargeKw = 40, DischargeKw = 40, EMaxKwh = 80, EInitialKwh = 10, EndValuePerKwh = 0.2 }],
+    Generators =
+    [
+        new()
+        {
+            Name = "diesel",
+            PMinKw = 20,
+            PMaxKw = 100,
+            CostPerKwh = 0.3,
+            CostPerHour = 4,
+        },
+    ],
+    Storage =
+    [
+        new()
+        {
+            Name = "battery",
+            ChargeKw = 40,
+            DischargeKw = 40,
+            EMaxKwh = 80,
+            EInitialKwh = 10,
+            EndValuePerKwh = 0.2,
+        },
+    ],
     Renewables = [new() { Name = "solar", PKw = StepValue.PerStep(0, 70, 90, 10) }],
     Loads = [new() { Name = "village", PKw = StepValue.PerStep(60, 50, 50, 50) }],
 };

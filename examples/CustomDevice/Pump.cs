@@ -3,7 +3,9 @@ using MicrogridEngine;
 
 namespace Irrigation;
 
-/// <summary>A pump that is on or off, and owes some hours of running by a deadline. Its state is the hours still owed.</summary>
+/// <summary>
+/// A pump that is on or off, and owes some hours of running by a deadline. Its state is the hours still owed.
+/// </summary>
 internal sealed record Pump(double Kw, double DeadlineMinute, double CostPerMissedHour) : CustomDevice
 {
     public override double MaxDrawKw => Kw;
@@ -49,5 +51,6 @@ internal sealed record Pump(double Kw, double DeadlineMinute, double CostPerMiss
         return ([owed], StepsLeft(horizon with { Steps = 2 }) == 1 ? CostPerMissedHour * owed : 0);
     }
 
-    private int StepsLeft(DeviceHorizon horizon) => (int)Math.Clamp((DeadlineMinute - horizon.StartMinute) / horizon.StepMinutes, 0, horizon.Steps);
+    private int StepsLeft(DeviceHorizon horizon) =>
+        (int)Math.Clamp((DeadlineMinute - horizon.StartMinute) / horizon.StepMinutes, 0, horizon.Steps);
 }

@@ -36,9 +36,14 @@ internal sealed class CplexLibrary : ISolverLibrary
         }
 
         int code = problem.Solve(isMip, deadline);
-        (SolverStatus status, bool hasSolution) = isMip ? Interpret(code) : (CplexLp.StatusOf(code), CplexLp.StatusOf(code) == SolverStatus.Optimal);
+        (SolverStatus status, bool hasSolution) = isMip
+            ? Interpret(code)
+            : (CplexLp.StatusOf(code), CplexLp.StatusOf(code) == SolverStatus.Optimal);
         bool hasBound = status == SolverStatus.Optimal || (isMip && status == SolverStatus.Stopped);
-        double bound = status == SolverStatus.Infeasible ? double.PositiveInfinity : hasBound ? problem.Bound(isMip) : double.NegativeInfinity;
+        double bound =
+            status == SolverStatus.Infeasible ? double.PositiveInfinity
+            : hasBound ? problem.Bound(isMip)
+            : double.NegativeInfinity;
         return new(status, hasSolution ? problem.ReadValues() : null, bound, isMip ? problem.Nodes : 0);
     }
 
@@ -54,18 +59,28 @@ internal sealed class CplexLibrary : ISolverLibrary
         problem.Set(CplexParameter.PopulateLimit, size);
         Load(problem, program);
         problem.SetIntegers(program.IsInteger);
-        return [.. problem.Populate(deadline).OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum()).Take(size)];
+        return
+        [
+            .. problem
+                .Populate(deadline)
+                .OrderBy(values => values.Zip(program.Cost, (value, cost) => value * cost).Sum())
+                .Take(size),
+        ];
     }
 
-    /// <summary>Interprets a MILP's status code. Each limit has two codes, for stopping with and without a solution. 115 is an optimum that breaks a tolerance once it is unscaled, which is left to the checker.</summary>
-    private static (SolverStatus Status, bool HasSolution) Interpret(int code) => code switch
-    {
-        101 or 102 or 115 => (SolverStatus.Optimal, true),
-        103 or 119 => (SolverStatus.Infeasible, false),
-        104 or 105 or 107 or 111 or 113 or 131 => (SolverStatus.Stopped, true),
-        106 or 108 or 112 or 114 or 132 => (SolverStatus.Stopped, false),
-        _ => (SolverStatus.Failed, code is 109 or 116),
-    };
+    /// <summary>
+    /// Interprets a MILP's status code. Each limit has two codes, for stopping with and without a solution. 115 is an
+    /// optimum that breaks a tolerance once it is unscaled, which is left to the checker.
+    /// </summary>
+    private static (SolverStatus Status, bool HasSolution) Interpret(int code) =>
+        code switch
+        {
+            101 or 102 or 115 => (SolverStatus.Optimal, true),
+            103 or 119 => (SolverStatus.Infeasible, false),
+            104 or 105 or 107 or 111 or 113 or 131 => (SolverStatus.Stopped, true),
+            106 or 108 or 112 or 114 or 132 => (SolverStatus.Stopped, false),
+            _ => (SolverStatus.Failed, code is 109 or 116),
+        };
 
     private static void Configure(CplexProblem problem, MilpSettings settings)
     {
@@ -99,7 +114,12 @@ internal sealed class CplexLibrary : ISolverLibrary
         for (int row = 0; row < program.RowLower.Count; row++)
         {
             Range entries = program.RowStart[row]..program.RowStart[row + 1];
-            problem.AddRow(program.RowLower[row], program.RowUpper[row], CollectionsMarshal.AsSpan(program.EntryColumn)[entries], CollectionsMarshal.AsSpan(program.EntryValue)[entries]);
+            problem.AddRow(
+                program.RowLower[row],
+                program.RowUpper[row],
+                CollectionsMarshal.AsSpan(program.EntryColumn)[entries],
+                CollectionsMarshal.AsSpan(program.EntryValue)[entries]
+            );
         }
     }
 }

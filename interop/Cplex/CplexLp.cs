@@ -19,14 +19,18 @@ internal sealed class CplexLp : CplexProblem, ILpSolver
 
     public long Iterations { get; private set; }
 
-    /// <summary>4 is "infeasible or unbounded"; callers pose only bounded programs. 5 is an optimum that breaks a tolerance once it is unscaled, which is left to the checker.</summary>
-    public static SolverStatus StatusOf(int code) => code switch
-    {
-        1 or 5 => SolverStatus.Optimal,
-        3 or 4 => SolverStatus.Infeasible,
-        10 or 11 or 12 or 13 or 25 => SolverStatus.Stopped,
-        _ => SolverStatus.Failed,
-    };
+    /// <summary>
+    /// 4 is "infeasible or unbounded"; callers pose only bounded programs. 5 is an optimum that breaks a tolerance once
+    /// it is unscaled, which is left to the checker.
+    /// </summary>
+    public static SolverStatus StatusOf(int code) =>
+        code switch
+        {
+            1 or 5 => SolverStatus.Optimal,
+            3 or 4 => SolverStatus.Infeasible,
+            10 or 11 or 12 or 13 or 25 => SolverStatus.Stopped,
+            _ => SolverStatus.Failed,
+        };
 
     public SolverStatus Solve(Deadline deadline)
     {

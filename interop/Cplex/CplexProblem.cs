@@ -22,8 +22,10 @@ internal unsafe class CplexProblem : SafeHandle
         SetHandle(api.Open(&status));
         if (IsInvalid)
         {
-            throw new SolverException("CPLEX was found but would not start, "
-                + $"which usually means that it has no licence. {TextOf(status)}");
+            throw new SolverException(
+                "CPLEX was found but would not start, "
+                    + $"which usually means that it has no licence. {TextOf(status)}"
+            );
         }
 
         fixed (byte* name = "microgrid\0"u8)
@@ -58,11 +60,14 @@ internal unsafe class CplexProblem : SafeHandle
 
     public int Nodes => api.Nodes(handle, problem);
 
-    public void Set(CplexParameter parameter, int value) => Check(api.SetInt(handle, (int)parameter, value), $"{parameter}");
+    public void Set(CplexParameter parameter, int value) =>
+        Check(api.SetInt(handle, (int)parameter, value), $"{parameter}");
 
-    public void Set(CplexParameter parameter, long value) => Check(api.SetLong(handle, (int)parameter, value), $"{parameter}");
+    public void Set(CplexParameter parameter, long value) =>
+        Check(api.SetLong(handle, (int)parameter, value), $"{parameter}");
 
-    public void Set(CplexParameter parameter, double value) => Check(api.SetDouble(handle, (int)parameter, value), $"{parameter}");
+    public void Set(CplexParameter parameter, double value) =>
+        Check(api.SetDouble(handle, (int)parameter, value), $"{parameter}");
 
     public void AddColumn(double cost, double lower, double upper, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
@@ -72,7 +77,10 @@ internal unsafe class CplexProblem : SafeHandle
         fixed (int* indices = rows.IsEmpty ? [0] : rows)
         fixed (double* entries = values.IsEmpty ? [0] : values)
         {
-            Check(api.AddColumns(handle, problem, 1, rows.Length, &cost, &begin, indices, entries, &lower, &upper, 0), "a column");
+            Check(
+                api.AddColumns(handle, problem, 1, rows.Length, &cost, &begin, indices, entries, &lower, &upper, 0),
+                "a column"
+            );
         }
 
         ColumnCount++;
@@ -86,7 +94,10 @@ internal unsafe class CplexProblem : SafeHandle
         fixed (int* indices = columns.IsEmpty ? [0] : columns)
         fixed (double* entries = values.IsEmpty ? [0] : values)
         {
-            Check(api.AddRows(handle, problem, 0, 1, columns.Length, &side, &sense, &begin, indices, entries, 0, 0), "a row");
+            Check(
+                api.AddRows(handle, problem, 0, 1, columns.Length, &side, &sense, &begin, indices, entries, 0, 0),
+                "a row"
+            );
         }
 
         SetRange(RowCount++, sense, upper - lower);
@@ -108,7 +119,8 @@ internal unsafe class CplexProblem : SafeHandle
         Check(api.ChangeBounds(handle, problem, 2, columns, sides, bounds), "a column's bounds");
     }
 
-    public void SetCost(int column, double cost) => Check(api.ChangeCosts(handle, problem, 1, &column, &cost), "a cost");
+    public void SetCost(int column, double cost) =>
+        Check(api.ChangeCosts(handle, problem, 1, &column, &cost), "a cost");
 
     public void SetOffset(double offset) => Check(api.ChangeOffset(handle, problem, offset), "a constant cost");
 
@@ -133,11 +145,15 @@ internal unsafe class CplexProblem : SafeHandle
 
     public void AddStart(int[] columns, double[] values)
     {
-        int begin = 0, completeBySubMip = 3;
+        int begin = 0,
+            completeBySubMip = 3;
         fixed (int* indices = columns)
         fixed (double* entries = values)
         {
-            Check(api.AddStarts(handle, problem, 1, columns.Length, &begin, indices, entries, &completeBySubMip, 0), "a first solution");
+            Check(
+                api.AddStarts(handle, problem, 1, columns.Length, &begin, indices, entries, &completeBySubMip, 0),
+                "a first solution"
+            );
         }
     }
 
@@ -153,7 +169,10 @@ internal unsafe class CplexProblem : SafeHandle
         {
             fixed (double* first = pool[solution] = new double[ColumnCount])
             {
-                Check(api.PoolValues(handle, problem, solution, first, 0, ColumnCount - 1), "to give a solution of its pool");
+                Check(
+                    api.PoolValues(handle, problem, solution, first, 0, ColumnCount - 1),
+                    "to give a solution of its pool"
+                );
             }
         }
 
@@ -168,7 +187,10 @@ internal unsafe class CplexProblem : SafeHandle
     public double Bound(bool isMip)
     {
         double value;
-        return (isMip ? api.BestBound : api.Objective)(handle, problem, &value) == 0 && Math.Abs(value) < CplexApi.Infinity ? value : double.NegativeInfinity;
+        return
+            (isMip ? api.BestBound : api.Objective)(handle, problem, &value) == 0 && Math.Abs(value) < CplexApi.Infinity
+            ? value
+            : double.NegativeInfinity;
     }
 
     protected override bool ReleaseHandle()
@@ -181,13 +203,23 @@ internal unsafe class CplexProblem : SafeHandle
     private static double Finite(double bound) => Math.Clamp(bound, -CplexApi.Infinity, CplexApi.Infinity);
 
     private static (byte Sense, double Side) SideOf(double lower, double upper) =>
-        lower == upper ? ((byte)'E', lower) : double.IsInfinity(lower) ? ((byte)'L', Finite(upper)) : double.IsInfinity(upper) ? ((byte)'G', lower) : ((byte)'R', lower);
+        lower == upper ? ((byte)'E', lower)
+        : double.IsInfinity(lower) ? ((byte)'L', Finite(upper))
+        : double.IsInfinity(upper) ? ((byte)'G', lower)
+        : ((byte)'R', lower);
 
     private int Run(delegate* unmanaged<nint, nint, int> optimiser, Deadline deadline)
     {
         Set(CplexParameter.TimeLimit, Math.Min(deadline.RemainingSeconds, 1e75));
         stop[0] = deadline.HasPassed ? 1 : 0;
-        using (new Timer(_ => Volatile.Write(ref stop[0], deadline.HasPassed ? 1 : 0), null, PollMilliseconds, PollMilliseconds))
+        using (
+            new Timer(
+                _ => Volatile.Write(ref stop[0], deadline.HasPassed ? 1 : 0),
+                null,
+                PollMilliseconds,
+                PollMilliseconds
+            )
+        )
         {
             Check(optimiser(handle, problem), "to solve");
         }
@@ -196,7 +228,8 @@ internal unsafe class CplexProblem : SafeHandle
     }
 
     /// <summary>CPLEX makes a ranged row with a range of 0, so its range is set afterwards.</summary>
-    private void SetRange(int row, byte sense, double range) => Check(sense == 'R' ? api.ChangeRanges(handle, problem, 1, &row, &range) : 0, "a row's range");
+    private void SetRange(int row, byte sense, double range) =>
+        Check(sense == 'R' ? api.ChangeRanges(handle, problem, 1, &row, &range) : 0, "a row's range");
 
     private double[] Read(delegate* unmanaged<nint, nint, double*, int, int, int> read, int count)
     {
@@ -213,16 +246,20 @@ internal unsafe class CplexProblem : SafeHandle
     {
         if (code != 0)
         {
-            throw new SolverException(code == OverSizeLimit
-                ? "This CPLEX is the Community Edition, which takes at most 1,000 variables and "
-                    + "1,000 rows, and the model has more. Use a full licence, or the solver 'highs'."
-                : $"CPLEX refused {call}. {TextOf(code)}");
+            throw new SolverException(
+                code == OverSizeLimit
+                    ? "This CPLEX is the Community Edition, which takes at most 1,000 variables and "
+                        + "1,000 rows, and the model has more. Use a full licence, or the solver 'highs'."
+                    : $"CPLEX refused {call}. {TextOf(code)}"
+            );
         }
     }
 
     private string TextOf(int code)
     {
         byte* text = stackalloc byte[1024];
-        return api.ErrorText(handle, code, text) == 0 ? $"Its error code is {code}." : Marshal.PtrToStringUTF8((nint)text)!.Trim();
+        return api.ErrorText(handle, code, text) == 0
+            ? $"Its error code is {code}."
+            : Marshal.PtrToStringUTF8((nint)text)!.Trim();
     }
 }

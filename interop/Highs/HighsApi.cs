@@ -50,10 +50,23 @@ internal static unsafe partial class HighsApi
 
     [LibraryImport(Library, EntryPoint = "Highs_passMip")]
     public static partial int PassMip(
-        HighsHandle highs, int columns, int rows, int entries, int format, int sense, double offset,
-        ReadOnlySpan<double> cost, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper,
-        ReadOnlySpan<double> rowLower, ReadOnlySpan<double> rowUpper,
-        ReadOnlySpan<int> start, ReadOnlySpan<int> index, ReadOnlySpan<double> value, ReadOnlySpan<int> integrality);
+        HighsHandle highs,
+        int columns,
+        int rows,
+        int entries,
+        int format,
+        int sense,
+        double offset,
+        ReadOnlySpan<double> cost,
+        ReadOnlySpan<double> lower,
+        ReadOnlySpan<double> upper,
+        ReadOnlySpan<double> rowLower,
+        ReadOnlySpan<double> rowUpper,
+        ReadOnlySpan<int> start,
+        ReadOnlySpan<int> index,
+        ReadOnlySpan<double> value,
+        ReadOnlySpan<int> integrality
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_passColName", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int PassColumnName(HighsHandle highs, int column, string name);
@@ -65,10 +78,25 @@ internal static unsafe partial class HighsApi
     public static partial int WriteModel(HighsHandle highs, string path);
 
     [LibraryImport(Library, EntryPoint = "Highs_addRow")]
-    public static partial int AddRow(HighsHandle highs, double lower, double upper, int count, ReadOnlySpan<int> index, ReadOnlySpan<double> value);
+    public static partial int AddRow(
+        HighsHandle highs,
+        double lower,
+        double upper,
+        int count,
+        ReadOnlySpan<int> index,
+        ReadOnlySpan<double> value
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_addCol")]
-    public static partial int AddColumn(HighsHandle highs, double cost, double lower, double upper, int count, ReadOnlySpan<int> index, ReadOnlySpan<double> value);
+    public static partial int AddColumn(
+        HighsHandle highs,
+        double cost,
+        double lower,
+        double upper,
+        int count,
+        ReadOnlySpan<int> index,
+        ReadOnlySpan<double> value
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_deleteColsByMask")]
     public static partial int DeleteColumns(HighsHandle highs, Span<int> mask);
@@ -83,7 +111,12 @@ internal static unsafe partial class HighsApi
     public static partial int ChangeRowBounds(HighsHandle highs, int row, double lower, double upper);
 
     [LibraryImport(Library, EntryPoint = "Highs_setSparseSolution")]
-    public static partial int SetSparseSolution(HighsHandle highs, int count, ReadOnlySpan<int> index, ReadOnlySpan<double> value);
+    public static partial int SetSparseSolution(
+        HighsHandle highs,
+        int count,
+        ReadOnlySpan<int> index,
+        ReadOnlySpan<double> value
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_run")]
     public static partial int Run(HighsHandle highs);
@@ -92,10 +125,20 @@ internal static unsafe partial class HighsApi
     public static partial int GetModelStatus(HighsHandle highs);
 
     [LibraryImport(Library, EntryPoint = "Highs_getSolution")]
-    public static partial int GetSolution(HighsHandle highs, Span<double> values, double* reducedCosts, double* rowValues, Span<double> duals);
+    public static partial int GetSolution(
+        HighsHandle highs,
+        Span<double> values,
+        double* reducedCosts,
+        double* rowValues,
+        Span<double> duals
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_setCallback")]
-    public static partial int SetCallback(HighsHandle highs, delegate* unmanaged<int, byte*, void*, int*, nint, void> callback, nint state);
+    public static partial int SetCallback(
+        HighsHandle highs,
+        delegate* unmanaged<int, byte*, void*, int*, nint, void> callback,
+        nint state
+    );
 
     [LibraryImport(Library, EntryPoint = "Highs_startCallback")]
     public static partial int StartCallback(HighsHandle highs, int kind);

@@ -15,15 +15,19 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
         {
             highs = HighsApi.Create();
         }
-        catch (Exception error) when (error is DllNotFoundException or EntryPointNotFoundException or BadImageFormatException)
+        catch (Exception error)
+            when (error is DllNotFoundException or EntryPointNotFoundException or BadImageFormatException)
         {
             if (OperatingSystem.IsWindows() && error is DllNotFoundException)
             {
                 RequireCppRuntime(library => NativeLibrary.TryLoad(library, out _));
             }
 
-            throw new SolverException($"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} "
-                + $"could not be loaded from {AppContext.BaseDirectory}.", error);
+            throw new SolverException(
+                $"The HiGHS library for {RuntimeInformation.RuntimeIdentifier} "
+                    + $"could not be loaded from {AppContext.BaseDirectory}.",
+                error
+            );
         }
 
         if (highs.IsInvalid || HighsApi.SizeOfInteger(highs) != sizeof(int))
@@ -46,11 +50,15 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
             throw new DllNotFoundException(
                 "HiGHS needs the Microsoft Visual C++ Redistributable for x64, "
                     + $"whose {missing} was not found. "
-                + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe.");
+                    + "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe."
+            );
         }
     }
 
-    /// <summary>Throws for an error. Warnings are ignored, since HiGHS gives them for tiny coefficients and for reaching a limit.</summary>
+    /// <summary>
+    /// Throws for an error. Warnings are ignored, since HiGHS gives them for tiny coefficients and for reaching a
+    /// limit.
+    /// </summary>
     public static void Check(int status, [CallerArgumentExpression(nameof(status))] string call = "")
     {
         if (status == HighsApi.StatusError)
@@ -67,24 +75,43 @@ internal sealed class HighsHandle() : SafeHandle(0, ownsHandle: true)
 
     public void Set(string option, string value) => Check(HighsApi.SetStringOption(this, option, value), option);
 
-    public void Load(LinearProgram program) => Check(HighsApi.PassMip(
-        this, program.Cost.Count, program.RowLower.Count, program.EntryColumn.Count, HighsApi.RowWise, HighsApi.Minimise, program.Offset,
-        CollectionsMarshal.AsSpan(program.Cost), CollectionsMarshal.AsSpan(program.Lower), CollectionsMarshal.AsSpan(program.Upper),
-        CollectionsMarshal.AsSpan(program.RowLower), CollectionsMarshal.AsSpan(program.RowUpper), CollectionsMarshal.AsSpan(program.RowStart),
-        CollectionsMarshal.AsSpan(program.EntryColumn), CollectionsMarshal.AsSpan(program.EntryValue),
-        [.. program.IsInteger.Select(isInteger => isInteger ? 1 : 0)]), "the model");
+    public void Load(LinearProgram program) =>
+        Check(
+            HighsApi.PassMip(
+                this,
+                program.Cost.Count,
+                program.RowLower.Count,
+                program.EntryColumn.Count,
+                HighsApi.RowWise,
+                HighsApi.Minimise,
+                program.Offset,
+                CollectionsMarshal.AsSpan(program.Cost),
+                CollectionsMarshal.AsSpan(program.Lower),
+                CollectionsMarshal.AsSpan(program.Upper),
+                CollectionsMarshal.AsSpan(program.RowLower),
+                CollectionsMarshal.AsSpan(program.RowUpper),
+                CollectionsMarshal.AsSpan(program.RowStart),
+                CollectionsMarshal.AsSpan(program.EntryColumn),
+                CollectionsMarshal.AsSpan(program.EntryValue),
+                [.. program.IsInteger.Select(isInteger => isInteger ? 1 : 0)]
+            ),
+            "the model"
+        );
 
-    public SolverStatus Run() => HighsApi.Run(this) == HighsApi.StatusError ? SolverStatus.Failed : HighsApi.GetModelStatus(this) switch
-    {
-        7 => SolverStatus.Optimal,
+    public SolverStatus Run() =>
+        HighsApi.Run(this) == HighsApi.StatusError
+            ? SolverStatus.Failed
+            : HighsApi.GetModelStatus(this) switch
+            {
+                7 => SolverStatus.Optimal,
 
-        // 9 is "unbounded or infeasible"; callers pose only bounded programs.
-        8 or 9 => SolverStatus.Infeasible,
+                // 9 is "unbounded or infeasible"; callers pose only bounded programs.
+                8 or 9 => SolverStatus.Infeasible,
 
-        // The objective target, the time, iteration and node limits, and an interrupt.
-        12 or 13 or 14 or 16 or 17 => SolverStatus.Stopped,
-        _ => SolverStatus.Failed,
-    };
+                // The objective target, the time, iteration and node limits, and an interrupt.
+                12 or 13 or 14 or 16 or 17 => SolverStatus.Stopped,
+                _ => SolverStatus.Failed,
+            };
 
     protected override bool ReleaseHandle()
     {

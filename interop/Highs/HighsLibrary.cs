@@ -27,10 +27,19 @@ internal sealed class HighsLibrary : ISolverLibrary
 
     public MilpOutcome Solve(LinearProgram program, MilpSettings settings, Deadline deadline)
     {
-        // Given a partial start, HiGHS first solves with those columns fixed, and reports that restricted problem's bound
-        // as if it were the whole one's. So the start is completed here, by a solve whose bound is thrown away.
+        // Given a partial start, HiGHS first solves with those columns fixed, and reports that restricted problem's
+        // bound as if it were the whole one's. So the start is completed here, by a solve whose bound is thrown away.
         double[]? start = settings.Start is ({ Length: > 0 } columns, var values)
-            ? Search(program.Fixing(columns, values), settings with { NodeLimit = StartNodes, GoodEnough = null }, null, deadline).Values
+            ? Search(
+                program.Fixing(columns, values),
+                settings with
+                {
+                    NodeLimit = StartNodes,
+                    GoodEnough = null,
+                },
+                null,
+                deadline
+            ).Values
             : null;
         MilpOutcome outcome = Search(program, settings, start, deadline);
         return outcome with { Values = outcome.Values ?? start };
@@ -43,9 +52,16 @@ internal sealed class HighsLibrary : ISolverLibrary
             return new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
         }
 
-        // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down alone.
+        // HiGHS can go seconds without looking at the clock, so it runs on a thread that may be left to wind down
+        // alone.
         HighsHandle highs = HighsHandle.Open();
-        var watch = new HighsWatch(highs, program.Cost.Count, HighsApi.SimplexInterruptCallback, HighsApi.MipInterruptCallback, HighsApi.MipImprovingSolutionCallback)
+        var watch = new HighsWatch(
+            highs,
+            program.Cost.Count,
+            HighsApi.SimplexInterruptCallback,
+            HighsApi.MipInterruptCallback,
+            HighsApi.MipImprovingSolutionCallback
+        )
         {
             Deadline = deadline,
         };
@@ -70,7 +86,12 @@ internal sealed class HighsLibrary : ISolverLibrary
         return run.GetAwaiter().GetResult();
     }
 
-    public static void WriteMps(LinearProgram program, IReadOnlyList<string> columnNames, IReadOnlyList<string> rowNames, string path)
+    public static void WriteMps(
+        LinearProgram program,
+        IReadOnlyList<string> columnNames,
+        IReadOnlyList<string> rowNames,
+        string path
+    )
     {
         using HighsHandle highs = HighsHandle.Open();
         highs.Load(program);
@@ -87,22 +108,38 @@ internal sealed class HighsLibrary : ISolverLibrary
         HighsHandle.Check(HighsApi.WriteModel(highs, path), $"to write {path}");
     }
 
-    private static MilpOutcome Run(HighsHandle highs, LinearProgram program, MilpSettings settings, double[]? start, Deadline deadline)
+    private static MilpOutcome Run(
+        HighsHandle highs,
+        LinearProgram program,
+        MilpSettings settings,
+        double[]? start,
+        Deadline deadline
+    )
     {
         Configure(highs, settings);
         highs.Load(program);
         bool hasIntegers = program.IsInteger.Contains(true);
         if (hasIntegers && start is not null)
         {
-            double[] whole = [.. start.Select((value, column) => program.IsInteger[column] ? Math.Round(value) : value)];
-            HighsHandle.Check(HighsApi.SetSparseSolution(highs, whole.Length, [.. Enumerable.Range(0, whole.Length)], whole));
+            double[] whole =
+            [
+                .. start.Select((value, column) => program.IsInteger[column] ? Math.Round(value) : value),
+            ];
+            HighsHandle.Check(
+                HighsApi.SetSparseSolution(highs, whole.Length, [.. Enumerable.Range(0, whole.Length)], whole)
+            );
         }
 
         highs.Set("time_limit", deadline.RemainingSeconds);
         SolverStatus status = highs.Run();
         return status is SolverStatus.Optimal or SolverStatus.Stopped
             ? ReadOutcome(highs, status, program.Cost.Count, hasIntegers)
-            : new(status, null, status == SolverStatus.Infeasible ? double.PositiveInfinity : double.NegativeInfinity, NodesOf(highs) ?? 0);
+            : new(
+                status,
+                null,
+                status == SolverStatus.Infeasible ? double.PositiveInfinity : double.NegativeInfinity,
+                NodesOf(highs) ?? 0
+            );
     }
 
     private static void Configure(HighsHandle highs, MilpSettings settings)
@@ -137,19 +174,28 @@ internal sealed class HighsLibrary : ISolverLibrary
     {
         // A run stopped before it began has no information, which HiGHS reports as a warning and no value.
         double[]? values = null;
-        if (HasInfo(HighsApi.GetIntInfo(highs, "primal_solution_status", out int solution)) && solution == HighsApi.SolutionFeasible)
+        if (
+            HasInfo(HighsApi.GetIntInfo(highs, "primal_solution_status", out int solution))
+            && solution == HighsApi.SolutionFeasible
+        )
         {
             values = new double[columns];
             HighsHandle.Check(HighsApi.GetSolution(highs, values, null, null, default));
         }
 
-        bool hasBound = HasInfo(HighsApi.GetDoubleInfo(highs, hasIntegers ? "mip_dual_bound" : "objective_function_value", out double bound));
+        bool hasBound = HasInfo(
+            HighsApi.GetDoubleInfo(highs, hasIntegers ? "mip_dual_bound" : "objective_function_value", out double bound)
+        );
         long? nodes = NodesOf(highs);
-        bool proved = hasBound && double.IsFinite(bound) && (status == SolverStatus.Optimal || (hasIntegers && nodes is not null));
+        bool proved =
+            hasBound
+            && double.IsFinite(bound)
+            && (status == SolverStatus.Optimal || (hasIntegers && nodes is not null));
         return new(status, values, proved ? bound : double.NegativeInfinity, nodes ?? 0);
     }
 
-    private static long? NodesOf(HighsHandle highs) => HasInfo(HighsApi.GetInt64Info(highs, "mip_node_count", out long nodes)) && nodes >= 0 ? nodes : null;
+    private static long? NodesOf(HighsHandle highs) =>
+        HasInfo(HighsApi.GetInt64Info(highs, "mip_node_count", out long nodes)) && nodes >= 0 ? nodes : null;
 
     private static bool HasInfo(int status)
     {

@@ -51,9 +51,11 @@ internal sealed class HighsLp : ILpSolver
 
     public void SetCost(int column, double cost) => HighsHandle.Check(HighsApi.ChangeCost(highs, column, cost));
 
-    public void SetBounds(int column, double lower, double upper) => HighsHandle.Check(HighsApi.ChangeBounds(highs, column, lower, upper));
+    public void SetBounds(int column, double lower, double upper) =>
+        HighsHandle.Check(HighsApi.ChangeBounds(highs, column, lower, upper));
 
-    public void SetRowBounds(int row, double lower, double upper) => HighsHandle.Check(HighsApi.ChangeRowBounds(highs, row, lower, upper));
+    public void SetRowBounds(int row, double lower, double upper) =>
+        HighsHandle.Check(HighsApi.ChangeRowBounds(highs, row, lower, upper));
 
     public unsafe SolverStatus Solve(Deadline deadline)
     {

@@ -38,7 +38,13 @@ internal sealed unsafe class HighsWatch : IDisposable
         var watch = (HighsWatch)GCHandle.FromIntPtr(state).Target!;
         if (kind == HighsApi.MipImprovingSolutionCallback)
         {
-            watch.progress = watch.progress with { Values = new ReadOnlySpan<double>(HighsApi.GetCallbackItem(data, "mip_solution\0"u8), watch.columns).ToArray() };
+            watch.progress = watch.progress with
+            {
+                Values = new ReadOnlySpan<double>(
+                    HighsApi.GetCallbackItem(data, "mip_solution\0"u8),
+                    watch.columns
+                ).ToArray(),
+            };
             return;
         }
 
@@ -47,7 +53,11 @@ internal sealed unsafe class HighsWatch : IDisposable
             double bound = *(double*)HighsApi.GetCallbackItem(data, "mip_dual_bound\0"u8);
             if (bound > watch.progress.Bound && double.IsFinite(bound))
             {
-                watch.progress = watch.progress with { Bound = bound, Nodes = *(long*)HighsApi.GetCallbackItem(data, "mip_node_count\0"u8) };
+                watch.progress = watch.progress with
+                {
+                    Bound = bound,
+                    Nodes = *(long*)HighsApi.GetCallbackItem(data, "mip_node_count\0"u8),
+                };
             }
         }
 

@@ -4,7 +4,9 @@ using System.Text.Json;
 
 namespace MicrogridEngine.Reports;
 
-/// <summary>Packs the charts as the JSON that report.js draws, at the finest resolution that keeps the page small.</summary>
+/// <summary>
+/// Packs the charts as the JSON that report.js draws, at the finest resolution that keeps the page small.
+/// </summary>
 internal static class ChartData
 {
     /// <summary>With the chart library's 1.1 MB, this leaves the page under 5 MB.</summary>
@@ -19,8 +21,11 @@ internal static class ChartData
     public static byte[] Pack(Chart[] charts, Timeline timeline)
     {
         long traces = charts.Sum(chart => chart.Traces.Length);
-        return timeline.Strides().Where(stride => traces * timeline.Points(stride) <= MostValues)
-            .Select(stride => Pack(charts, timeline, stride)).First(json => json.Length <= MostBytes);
+        return timeline
+            .Strides()
+            .Where(stride => traces * timeline.Points(stride) <= MostValues)
+            .Select(stride => Pack(charts, timeline, stride))
+            .First(json => json.Length <= MostBytes);
     }
 
     private static byte[] Pack(Chart[] charts, Timeline timeline, int stride)
@@ -35,7 +40,9 @@ internal static class ChartData
             json.WriteNumber("stepMinutes", timeline.StepMinutes);
             json.WriteNumber("steps", timeline.Steps);
             json.WriteStartArray("zooms");
-            foreach (int coarser in timeline.Strides().Select(wanted => (wanted + stride - 1) / stride * stride).Distinct())
+            foreach (
+                int coarser in timeline.Strides().Select(wanted => (wanted + stride - 1) / stride * stride).Distinct()
+            )
             {
                 json.WriteStartObject();
                 json.WriteNumber("stride", coarser);
@@ -85,7 +92,10 @@ internal static class ChartData
         for (int point = 0; point < values.Length; point++)
         {
             short rounded = double.IsFinite(values[point]) ? (short)Math.Round(values[point] * scale) : short.MinValue;
-            BinaryPrimitives.WriteInt16LittleEndian(differences.AsSpan(sizeof(short) * point), unchecked((short)(rounded - previous)));
+            BinaryPrimitives.WriteInt16LittleEndian(
+                differences.AsSpan(sizeof(short) * point),
+                unchecked((short)(rounded - previous))
+            );
             previous = rounded;
         }
 

@@ -9,7 +9,9 @@ internal static class ResultReader
     public static Outcome Read(JsonElement json)
     {
         JsonInput.RequireFormat(json, ResultFile.Format);
-        string status = Text(json, "status") is { Length: > 0 } given ? given : throw new FieldException("this is not a result, since it has no status; make one with solve --out");
+        string status = Text(json, "status") is { Length: > 0 } given
+            ? given
+            : throw new FieldException("this is not a result, since it has no status; make one with solve --out");
         Dictionary<string, double> figures = Numbers(json);
         Dictionary<string, double[]> totals = ReadTotals(json);
         int steps = totals.Values.FirstOrDefault()?.Length ?? 0;
@@ -19,16 +21,25 @@ internal static class ResultReader
             warnings.Add("The result has no totals to draw. Solve the case again for charts.");
         }
 
-        HashSet<double> troubled = [.. Entries(json, "violations").Select(violation => Number(Member(violation, "step", JsonValueKind.Number)))];
+        HashSet<double> troubled =
+        [
+            .. Entries(json, "violations").Select(violation => Number(Member(violation, "step", JsonValueKind.Number))),
+        ];
         totals["emergency"] = [.. Enumerable.Range(0, steps).Select(step => troubled.Contains(step) ? 1.0 : 0)];
         return new()
         {
-            Kind = Headlines.Label(status) + (Text(json, "method") is { Length: > 0 } method ? $", by the method {Wording.Excerpt(method)}" : ""),
-            Timeline = Timeline.Checked(Text(json, "start"), figures.GetValueOrDefault("step_minutes", steps == 0 ? 1 : double.NaN), steps),
+            Kind =
+                Headlines.Label(status)
+                + (Text(json, "method") is { Length: > 0 } method ? $", by the method {Wording.Excerpt(method)}" : ""),
+            Timeline = Timeline.Checked(
+                Text(json, "start"),
+                figures.GetValueOrDefault("step_minutes", steps == 0 ? 1 : double.NaN),
+                steps
+            ),
             Figures = figures,
             Costs = Numbers(Member(json, "costs", JsonValueKind.Object)),
             Totals = totals,
-            Tables = Tables(json),
+            Tables = SummaryJson.Tables(json),
             Warnings = warnings,
         };
     }
@@ -36,7 +47,12 @@ internal static class ResultReader
     private static Dictionary<string, double[]> ReadTotals(JsonElement json)
     {
         JsonElement lists = Member(json, "totals", JsonValueKind.Object);
-        Dictionary<string, double[]> totals = Fields(lists).DistinctBy(total => total.Name).ToDictionary(total => total.Name, total => Entries(lists, total.Name).Select(Number).ToArray());
-        return totals.Values.DistinctBy(values => values.Length).Count() <= 1 ? totals : throw new FieldException("totals", "must be lists of one length, with an entry per step");
+        Dictionary<string, double[]> totals = SummaryJson
+            .Fields(lists)
+            .DistinctBy(total => total.Name)
+            .ToDictionary(total => total.Name, total => Entries(lists, total.Name).Select(Number).ToArray());
+        return totals.Values.DistinctBy(values => values.Length).Count() <= 1
+            ? totals
+            : throw new FieldException("totals", "must be lists of one length, with an entry per step");
     }
 }

@@ -13,23 +13,61 @@ internal sealed class EngineSource
     /// <summary>The folders of the engine. Each may use only those before it.</summary>
     public static readonly string[] Layers =
     [
-        "Common", "Fields", "Tables", "Series", "Model", "Checking", "Numerics", "Modelling", "Dispatching", "Kinds", "Sites",
-        "Learning", "Methods", "Research", "Solving", "Files", "Forecasting", "Operation", "Studies", "Examples", "Api",
+        "Common",
+        "Fields",
+        "Tables",
+        "Series",
+        "Model",
+        "Checking",
+        "Numerics",
+        "Modelling",
+        "Dispatching",
+        "Kinds",
+        "Sites",
+        "Learning",
+        "Methods",
+        "Research",
+        "Solving",
+        "Files",
+        "Forecasting",
+        "Operation",
+        "Studies",
+        "Examples",
+        "Api",
     ];
 
-    private const string ImplicitUsings = "global using System; global using System.Collections.Generic; global using System.IO;"
+    private const string ImplicitUsings =
+        "global using System; global using System.Collections.Generic; global using System.IO;"
         + "global using System.Linq; global using System.Threading; global using System.Threading.Tasks;";
 
     public EngineSource(string folder, IEnumerable<string> assemblies)
     {
         CSharpParseOptions options = new(LanguageVersion.Latest);
-        Files = [.. Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Select(path =>
-            CSharpSyntaxTree.ParseText(File.ReadAllText(path), options, Path.GetRelativePath(folder, path).Replace('\\', '/')))];
+        Files =
+        [
+            .. Directory
+                .GetFiles(folder, "*.cs", SearchOption.AllDirectories)
+                .Order(StringComparer.Ordinal)
+                .Select(path =>
+                    CSharpSyntaxTree.ParseText(
+                        File.ReadAllText(path),
+                        options,
+                        Path.GetRelativePath(folder, path).Replace('\\', '/')
+                    )
+                ),
+        ];
         Compilation = CSharpCompilation.Create(
             "MicrogridEngine",
             Files.Append(CSharpSyntaxTree.ParseText(ImplicitUsings, options)),
-            assemblies.Where(path => Path.GetFileName(path) != "MicrogridEngine.dll").Select(path => MetadataReference.CreateFromFile(path)),
-            new(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true, nullableContextOptions: NullableContextOptions.Disable));
+            assemblies
+                .Where(path => Path.GetFileName(path) != "MicrogridEngine.dll")
+                .Select(path => MetadataReference.CreateFromFile(path)),
+            new(
+                OutputKind.DynamicallyLinkedLibrary,
+                allowUnsafe: true,
+                nullableContextOptions: NullableContextOptions.Disable
+            )
+        );
     }
 
     public SyntaxTree[] Files { get; }
@@ -45,16 +83,22 @@ internal sealed class EngineSource
     private IEnumerable<Use> UsesIn(SyntaxTree file)
     {
         SemanticModel meanings = Compilation.GetSemanticModel(file);
-        return file.GetRoot().DescendantNodes()
+        return file.GetRoot()
+            .DescendantNodes()
             .Where(node => node is SimpleNameSyntax or ImplicitObjectCreationExpressionSyntax)
             .Select(node => meanings.GetSymbolInfo(node).Symbol?.OriginalDefinition)
-            .Select(symbol => symbol is IMethodSymbol { MethodKind: MethodKind.Constructor } ? symbol.ContainingType : symbol)
+            .Select(symbol =>
+                symbol is IMethodSymbol { MethodKind: MethodKind.Constructor } ? symbol.ContainingType : symbol
+            )
             .OfType<ISymbol>()
             .Where(symbol => symbol is not INamespaceSymbol && symbol.Locations.Any(place => place.IsInSource))
             .Distinct(SymbolEqualityComparer.Default)
-
             // A partial type belongs to the first layer that declares a part of it.
-            .Select(symbol => new Use(file.FilePath, symbol!, symbol!.Locations.Select(place => place.SourceTree!.FilePath).MinBy(LayerOf)!));
+            .Select(symbol => new Use(
+                file.FilePath,
+                symbol!,
+                symbol!.Locations.Select(place => place.SourceTree!.FilePath).MinBy(LayerOf)!
+            ));
     }
 
     /// <summary>The file <c>From</c> names a symbol that the file <c>To</c> declares.</summary>

@@ -2,14 +2,18 @@ using System.Diagnostics;
 
 namespace MicrogridEngine.Tests.Architecture;
 
-/// <summary>The command, built in a scratch folder from the product's sources and those of one more kind of device.</summary>
+/// <summary>
+/// The command, built in a scratch folder from the product's sources and those of one more kind of device.
+/// </summary>
 internal sealed class ExtendedCommand : IDisposable
 {
     private static readonly string[] Projects = ["cli", "engine", "gpu", "interop", "reports"];
 
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("microgrid-kind-");
 
-    /// <summary>Adds the kind as a developer would: its files go into the engine, and one line into the registry.</summary>
+    /// <summary>
+    /// Adds the kind as a developer would: its files go into the engine, and one line into the registry.
+    /// </summary>
     public void Build(string kindFolder, string registration)
     {
         string root = Repository.Root;
@@ -24,27 +28,37 @@ internal sealed class ExtendedCommand : IDisposable
 
         (int code, string output) = Dotnet(
             scratch.FullName,
-            "build cli --disable-build-servers -v q -p:RunAnalyzers=false -p:EnforceCodeStyleInBuild=false".Split(' '));
+            "build cli --disable-build-servers -v q -p:RunAnalyzers=false -p:EnforceCodeStyleInBuild=false".Split(' ')
+        );
         Assert.That(code, Is.Zero, output);
     }
 
-    /// <summary>Runs a command whose arguments hold no spaces in the working folder, and gives all that it prints.</summary>
-    public (int Code, string Output) Run(string arguments) => Dotnet(
-        Environment.CurrentDirectory,
-        [Path.Combine(scratch.FullName, "artifacts/bin/MicrogridEngine.Cli/debug/microgrid.dll"), .. arguments.Split(' ')]);
+    /// <summary>
+    /// Runs a command whose arguments hold no spaces in the working folder, and gives all that it prints.
+    /// </summary>
+    public (int Code, string Output) Run(string arguments) =>
+        Dotnet(
+            Environment.CurrentDirectory,
+            [
+                Path.Combine(scratch.FullName, "artifacts/bin/MicrogridEngine.Cli/debug/microgrid.dll"),
+                .. arguments.Split(' '),
+            ]
+        );
 
     public void Dispose() => scratch.Delete(recursive: true);
 
     private static (int Code, string Output) Dotnet(string folder, string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo("dotnet", arguments)
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            StandardOutputEncoding = System.Text.Encoding.UTF8,
-            StandardErrorEncoding = System.Text.Encoding.UTF8,
-        })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo("dotnet", arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding = System.Text.Encoding.UTF8,
+                StandardErrorEncoding = System.Text.Encoding.UTF8,
+            }
+        )!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
@@ -54,7 +68,9 @@ internal sealed class ExtendedCommand : IDisposable
     // A file is never replaced, so the kind's files cannot stand in for any of the product's.
     private void Copy(string from, string to, SearchOption depth)
     {
-        foreach (string file in Directory.EnumerateFiles(from, "*", depth).Where(file => Path.GetFileName(file) != ".git"))
+        foreach (
+            string file in Directory.EnumerateFiles(from, "*", depth).Where(file => Path.GetFileName(file) != ".git")
+        )
         {
             FileInfo copy = new(Path.Combine(scratch.FullName, to, Path.GetRelativePath(from, file)));
             copy.Directory!.Create();

@@ -4,7 +4,9 @@ using MicrogridEngine.Tests.Cli;
 
 namespace MicrogridEngine.Tests.Architecture;
 
-/// <summary>A kind that the product has never heard of works everywhere, given its own files and one line in the registry.</summary>
+/// <summary>
+/// A kind that the product has never heard of works everywhere, given its own files and one line in the registry.
+/// </summary>
 public sealed class NewKindTests : Workspace
 {
     // The tank lacks 6 m³ by the end of the fourth hour, which takes 3 kWh. The cheapest are 2 at 0.1 and 1 at 0.2, for
@@ -21,7 +23,8 @@ public sealed class NewKindTests : Workspace
 
     private const double Rounding = 1e-6;
 
-    private static readonly double[] BestKw = [0, 2, 1, 0], BestLevels = [1, 5, 7, 7];
+    private static readonly double[] BestKw = [0, 2, 1, 0],
+        BestLevels = [1, 5, 7, 7];
 
     private readonly ExtendedCommand command = new();
 
@@ -67,8 +70,14 @@ public sealed class NewKindTests : Workspace
     [Test]
     public void Its_fields_are_validated()
     {
-        File.WriteAllText("site.json", Site.Replace("\"initial_m3\": 1", "\"initial_m3\": 9", StringComparison.Ordinal));
-        Assert.That(Run("solve site.json", exitCode: 2), Does.Contain("initial_m3: 9 is above capacity_m3, which is 8"));
+        File.WriteAllText(
+            "site.json",
+            Site.Replace("\"initial_m3\": 1", "\"initial_m3\": 9", StringComparison.Ordinal)
+        );
+        Assert.That(
+            Run("solve site.json", exitCode: 2),
+            Does.Contain("initial_m3: 9 is above capacity_m3, which is 8")
+        );
     }
 
     [Test]
@@ -90,8 +99,14 @@ public sealed class NewKindTests : Workspace
         JsonNode summary = Json("run/summary.json");
         Assert.That((double?)summary["total_cost"], Is.EqualTo(1.5 + 1.3 + 2).Within(Rounding));
         Assert.That((double?)summary["water_shortfall_m3"], Is.EqualTo(2).Within(Rounding));
-        Assert.That(Column("run/dispatch.csv", "well.level_m3"), Is.EqualTo(new[] { 1.0, 1, 1, 5, 7 }).Within(Rounding));
-        Assert.That(Column("run/totals.csv", "cost:water_shortfall"), Is.EqualTo(new[] { 0.0, 0, 0, 2, 0 }).Within(Rounding));
+        Assert.That(
+            Column("run/dispatch.csv", "well.level_m3"),
+            Is.EqualTo(new[] { 1.0, 1, 1, 5, 7 }).Within(Rounding)
+        );
+        Assert.That(
+            Column("run/totals.csv", "cost:water_shortfall"),
+            Is.EqualTo(new[] { 0.0, 0, 0, 2, 0 }).Within(Rounding)
+        );
         Assert.That(File.ReadAllText("run/report.html"), Does.Contain("Water in tanks").And.Contain("Water shortfall"));
     }
 
@@ -100,7 +115,10 @@ public sealed class NewKindTests : Workspace
     {
         // From 4 m³, the 1.5 kWh that are still needed all fit into the cheapest hour.
         JsonNode first = Step("""{"time": "2026-01-01T00:00", "devices": {"well": {"level_m3": 4}}}""");
-        Assert.That(Numbers(first["devices"]!["well"]!["level_m3"]), Is.EqualTo(new[] { 4.0, 7, 7, 7 }).Within(Rounding));
+        Assert.That(
+            Numbers(first["devices"]!["well"]!["level_m3"]),
+            Is.EqualTo(new[] { 4.0, 7, 7, 7 }).Within(Rounding)
+        );
         Assert.That(first["warnings"]!.ToJsonString(), Does.Not.Contain("level_m3"));
 
         JsonNode second = Step("""{"time": "2026-01-01T01:00"}""");
@@ -130,7 +148,8 @@ public sealed class NewKindTests : Workspace
             Run("check site.json result.json", exitCode: 3),
             Does.Contain("In step 1, the level stated for 'well' is 1 m³ from what its power gives (stated_level).")
                 .And.Contain("In step 3, 'well' overfills its tank by 1 m³ (overflow).")
-                .And.Contain("breaks 2 rules"));
+                .And.Contain("breaks 2 rules")
+        );
     }
 
     [Test]
@@ -144,7 +163,8 @@ public sealed class NewKindTests : Workspace
         Run("report result.json --out page.html");
         Assert.That(
             File.ReadAllText("page.html"),
-            Does.Contain("Load by kind").And.Contain("\"Pumps\"").And.Contain("Water in tanks").And.Contain("\"well\""));
+            Does.Contain("Load by kind").And.Contain("\"Pumps\"").And.Contain("Water in tanks").And.Contain("\"well\"")
+        );
     }
 
     private static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(entry => (double)entry!)];
@@ -154,15 +174,27 @@ public sealed class NewKindTests : Workspace
     {
         string[][] rows = [.. File.ReadAllLines(path).Select(line => line.Split(','))];
         int column = Array.IndexOf(rows[0], heading);
-        return [.. rows[1..].Where(row => row[column] != "").Select(row => double.Parse(row[column], CultureInfo.InvariantCulture))];
+        return
+        [
+            .. rows[1..]
+                .Where(row => row[column] != "")
+                .Select(row => double.Parse(row[column], CultureInfo.InvariantCulture)),
+        ];
     }
 
-    private static void WriteSchedule(int[] pumpKw, int[] levels) => File.WriteAllText("result.json", $$$"""
-        {"grid": {"p_kw": [{{{string.Join(',', pumpKw.Select(kw => kw + 1))}}}]},
-         "devices": {"house": {"p_kw": [1, 1, 1, 1]},
-                     "well": {"p_kw": [{{{string.Join(',', pumpKw)}}}], "level_m3": [{{{string.Join(',', levels)}}}]}
-        }}
-        """);
+    private static void WriteSchedule(int[] pumpKw, int[] levels) =>
+        File.WriteAllText(
+            "result.json",
+            $$$"""
+            {"grid": {"p_kw": [{{{string.Join(',', pumpKw.Select(kw => kw + 1))}}}]},
+             "devices": {"house": {"p_kw": [1, 1, 1, 1]},
+                         "well": {"p_kw": [{{{string.Join(',', pumpKw)}}}], "level_m3": [{{{string.Join(
+                ',',
+                levels
+            )}}}]}
+            }}
+            """
+        );
 
     private string Run(string arguments, int exitCode = 0)
     {

@@ -26,7 +26,10 @@ public sealed class CommandTests : Workspace
     {
         Outcome outcome = Microgrid("solve missing.json short.json ok.json --out results");
         Assert.That(outcome.Code, Is.EqualTo(3));
-        Assert.That(outcome.Errors, Does.Contain("missing.json").And.Contain("short.json: ").And.Contain("step 1").And.Contain("30 kW"));
+        Assert.That(
+            outcome.Errors,
+            Does.Contain("missing.json").And.Contain("short.json: ").And.Contain("step 1").And.Contain("30 kW")
+        );
         Assert.That((string?)Json("results/short.json")["status"], Is.EqualTo("infeasible"));
         Assert.That((double?)Json("results/ok.json")["objective"], Is.EqualTo(50).Within(1e-6));
     }
@@ -109,16 +112,26 @@ public sealed class CommandTests : Workspace
     [TestCase("info", "highs (HiGHS 1.12")]
     [TestCase("example", "Baran-Wu")]
     public void Information_goes_to_standard_output(string arguments, string expected) =>
-        Assert.That(Microgrid(arguments), Has.Property("Code").Zero.And.Property("Errors").Empty.And.Property("Output").Contains(expected));
+        Assert.That(
+            Microgrid(arguments),
+            Has.Property("Code").Zero.And.Property("Errors").Empty.And.Property("Output").Contains(expected)
+        );
 
     [Test]
-    public void The_version_is_the_engines() => Assert.That(Microgrid("--version").Output.TrimEnd(), Is.EqualTo(typeof(Engine).Assembly.GetName().Version!.ToString(3)));
+    public void The_version_is_the_engines() =>
+        Assert.That(
+            Microgrid("--version").Output.TrimEnd(),
+            Is.EqualTo(typeof(Engine).Assembly.GetName().Version!.ToString(3))
+        );
 
     [Test]
     public void Names_are_never_markup_or_terminal_escapes()
     {
         File.Copy("ok.json", "odd.json");
-        File.WriteAllText("odd.json", File.ReadAllText("odd.json").Replace("diesel", @"[red]x\u202E[/", StringComparison.Ordinal));
+        File.WriteAllText(
+            "odd.json",
+            File.ReadAllText("odd.json").Replace("diesel", @"[red]x\u202E[/", StringComparison.Ordinal)
+        );
         Assert.That(Microgrid("solve odd.json").Output, Does.Contain("[red]x?[/"));
         Assert.That(Microgrid("solve \u001b[2J.json").Errors, Does.Contain("?[2J.json"));
     }
@@ -136,7 +149,10 @@ public sealed class CommandTests : Workspace
         Succeeds("example village --out site");
         Succeeds("example village --out site");
         File.AppendAllText("site/village.json", "// mine");
-        Assert.That(Microgrid("example village --out site"), Has.Property("Code").EqualTo(2).And.Property("Errors").Contains("--force"));
+        Assert.That(
+            Microgrid("example village --out site"),
+            Has.Property("Code").EqualTo(2).And.Property("Errors").Contains("--force")
+        );
         Assert.That(File.ReadAllText("site/village.json"), Does.EndWith("// mine"));
         Succeeds("example village --out site --force");
         Assert.That(File.ReadAllText("site/village.json"), Does.Not.Contain("// mine"));
@@ -150,12 +166,17 @@ public sealed class CommandTests : Workspace
         Assert.That(outcome.Code, Is.Zero, outcome.Errors);
         Assert.That(outcome.Errors, watched ? Is.Not.Empty : Is.Empty);
         Assert.That((double?)Json("run/summary.json")["total_cost"], Is.EqualTo(50).Within(1e-6));
-        Assert.That(File.ReadAllLines("run/dispatch.csv"), Is.EqualTo(new[]
-        {
-            "time,grid.p_kw,grid.q_kvar,diesel.p_kw,diesel.q_kvar,diesel.on,town.p_kw,town.q_kvar,cost,emergency",
-            "0,0,0,40,0,1,40,0,20,0",
-            "60,0,0,60,0,1,60,0,30,0",
-        }));
+        Assert.That(
+            File.ReadAllLines("run/dispatch.csv"),
+            Is.EqualTo(
+                new[]
+                {
+                    "time,grid.p_kw,grid.q_kvar,diesel.p_kw,diesel.q_kvar,diesel.on,town.p_kw,town.q_kvar,cost,emergency",
+                    "0,0,0,40,0,1,40,0,20,0",
+                    "60,0,0,60,0,1,60,0,30,0",
+                }
+            )
+        );
     }
 
     [Test]
@@ -164,10 +185,23 @@ public sealed class CommandTests : Workspace
     public async Task A_terminated_simulation_keeps_the_steps_that_it_ran(CancellationToken hung)
     {
         WriteCase("endless.json", "40");
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "microgrid.dll"), "simulate", "endless.json", "--days", "1e6", "--out", "run"];
-        using Process program = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        string[] arguments =
+        [
+            Path.Combine(AppContext.BaseDirectory, "microgrid.dll"),
+            "simulate",
+            "endless.json",
+            "--days",
+            "1e6",
+            "--out",
+            "run",
+        ];
+        using Process program = Process.Start(
+            new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         using CancellationTokenRegistration cleanUp = hung.Register(program.Kill);
-        while (!program.HasExited && !(File.Exists("run/dispatch.csv") && new FileInfo("run/dispatch.csv").Length > 200))
+        while (
+            !program.HasExited && !(File.Exists("run/dispatch.csv") && new FileInfo("run/dispatch.csv").Length > 200)
+        )
         {
             await Task.Delay(20, hung);
         }
@@ -176,12 +210,19 @@ public sealed class CommandTests : Workspace
         await program.WaitForExitAsync(hung);
         Assert.That(program.ExitCode, Is.Zero);
         Assert.That(await program.StandardError.ReadToEndAsync(hung), Does.Contain("Stopped after"));
-        Assert.That((int?)Json("run/summary.json")["steps"], Is.Positive.And.EqualTo(File.ReadLines("run/dispatch.csv").Count() - 1));
+        Assert.That(
+            (int?)Json("run/summary.json")["steps"],
+            Is.Positive.And.EqualTo(File.ReadLines("run/dispatch.csv").Count() - 1)
+        );
     }
 
-    private static void WriteCase(string path, string load) => File.WriteAllText(path, $$"""
-        {"step_minutes": 60, "horizon_steps": 2,
-         "generators": [{"name": "diesel", "p_max_kw": 100, "cost_per_kwh": 0.5}],
-         "loads": [{"name": "town", "p_kw": {{load}}}]}
-        """);
+    private static void WriteCase(string path, string load) =>
+        File.WriteAllText(
+            path,
+            $$"""
+            {"step_minutes": 60, "horizon_steps": 2,
+             "generators": [{"name": "diesel", "p_max_kw": 100, "cost_per_kwh": 0.5}],
+             "loads": [{"name": "town", "p_kw": {{load}}}]}
+            """
+        );
 }

@@ -87,15 +87,24 @@ public sealed class InputGuardTests : Workspace
     {
         WriteCase("monthly.csv");
         MicrogridCase site = MicrogridCase.Load("site.json");
-        Assert.That(() => new Simulation(site, new() { Steps = 1, OutputFolder = "." }), Throws.TypeOf<InputException>().With.Message.Contains("monthly.csv"));
-        Assert.That(() => Engine.Export(site, "stores.csv"), Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
+        Assert.That(
+            () => new Simulation(site, new() { Steps = 1, OutputFolder = "." }),
+            Throws.TypeOf<InputException>().With.Message.Contains("monthly.csv")
+        );
+        Assert.That(
+            () => Engine.Export(site, "stores.csv"),
+            Throws.TypeOf<InputException>().With.Message.Contains("would replace")
+        );
     }
 
     [Test]
     public void A_parsed_case_keeps_its_tables_safe_too()
     {
         MicrogridCase site = MicrogridCase.Parse(File.ReadAllText("site.json"));
-        Assert.That(() => Engine.Export(site, "stores.csv"), Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
+        Assert.That(
+            () => Engine.Export(site, "stores.csv"),
+            Throws.TypeOf<InputException>().With.Message.Contains("would replace")
+        );
         Assert.That(File.ReadAllText("stores.csv"), Does.StartWith("name,"));
     }
 
@@ -104,18 +113,27 @@ public sealed class InputGuardTests : Workspace
     {
         WriteCase("horizons.csv");
         Assert.That(
-            () => Comparison.Methods([MicrogridCase.Load("site.json")], [new("milp", new() { Method = "milp" })], new() { OutputFolder = "." }),
-            Throws.TypeOf<InputException>().With.Message.Contains("would replace"));
+            () =>
+                Comparison.Methods(
+                    [MicrogridCase.Load("site.json")],
+                    [new("milp", new() { Method = "milp" })],
+                    new() { OutputFolder = "." }
+                ),
+            Throws.TypeOf<InputException>().With.Message.Contains("would replace")
+        );
         Assert.That(File.ReadAllText("horizons.csv"), Is.EqualTo(Series));
     }
 
     private static void WriteCase(string seriesFile)
     {
         File.WriteAllText(seriesFile, Series);
-        File.WriteAllText("site.json", $$$"""
+        File.WriteAllText(
+            "site.json",
+            $$$"""
             {"step_minutes": 60, "horizon_steps": 2, "series_files": ["{{{seriesFile}}}"], "storage": {"table": "stores.csv"},
              "grid": {"import_price": 0.2, "import_limit_kw": 50}, "loads": [{"name": "town", "p_kw": {"series": "town"}}]}
-            """);
+            """
+        );
     }
 
     private static void IsRefused(string command)
@@ -127,9 +145,18 @@ public sealed class InputGuardTests : Workspace
         Assert.That(Contents(), Is.EquivalentTo(before));
 
         static string[] Contents() =>
-        [
-            .. Directory.GetFiles(".", "*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint })
-                .Select(path => path + File.ReadAllText(path)),
-        ];
+            [
+                .. Directory
+                    .GetFiles(
+                        ".",
+                        "*",
+                        new EnumerationOptions
+                        {
+                            RecurseSubdirectories = true,
+                            AttributesToSkip = FileAttributes.ReparsePoint,
+                        }
+                    )
+                    .Select(path => path + File.ReadAllText(path)),
+            ];
     }
 }

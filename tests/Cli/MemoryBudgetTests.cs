@@ -11,7 +11,10 @@ public sealed class MemoryBudgetTests : Workspace
         Stores(400, steps: 2_000_000).Save("site.json");
         Outcome outcome = Microgrid(command);
         Assert.That(outcome.Code, Is.EqualTo(2));
-        Assert.That(outcome.Errors, Does.Match(@"2,?000,?000 steps of 400 devices need at least [\d.]+ GB.*Use fewer horizon_steps"));
+        Assert.That(
+            outcome.Errors,
+            Does.Match(@"2,?000,?000 steps of 400 devices need at least [\d.]+ GB.*Use fewer horizon_steps")
+        );
     }
 
     [Test]
@@ -28,14 +31,31 @@ public sealed class MemoryBudgetTests : Workspace
     [TestCase("unlimited", "8000", 4000, 2000)]
     public void The_limits_of_the_process_count(string data, string addresses, double bytes, double solverBytes)
     {
-        string[] limits = [$"Max data size  {data}  unlimited  bytes", $"Max address space  {addresses}  unlimited  bytes"];
+        string[] limits =
+        [
+            $"Max data size  {data}  unlimited  bytes",
+            $"Max address space  {addresses}  unlimited  bytes",
+        ];
         Assert.That(MemoryBudget.LimitsIn(limits, mappedBytes: 6000), Is.EqualTo((bytes, solverBytes)));
     }
 
-    private static MicrogridCase Stores(int count, int steps) => new()
-    {
-        StepMinutes = 60,
-        HorizonSteps = steps,
-        Storage = [.. Enumerable.Range(0, count).Select(index => new Storage { Name = $"s{index}", ChargeKw = 5, DischargeKw = 5, EMaxKwh = 9, EInitialKwh = 1 })],
-    };
+    private static MicrogridCase Stores(int count, int steps) =>
+        new()
+        {
+            StepMinutes = 60,
+            HorizonSteps = steps,
+            Storage =
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(index => new Storage
+                    {
+                        Name = $"s{index}",
+                        ChargeKw = 5,
+                        DischargeKw = 5,
+                        EMaxKwh = 9,
+                        EInitialKwh = 1,
+                    }),
+            ],
+        };
 }

@@ -27,8 +27,13 @@ public abstract class Workspace
     /// <summary>Runs a command whose arguments hold no spaces.</summary>
     protected static Outcome Microgrid(string arguments, bool watched = false, CancellationToken cancellation = default)
     {
-        using StringWriter output = new(), errors = new();
-        ExitCode code = CommandLine.Run(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), new Terminal(output, errors, watched), cancellation);
+        using StringWriter output = new(),
+            errors = new();
+        ExitCode code = CommandLine.Run(
+            arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            new Terminal(output, errors, watched),
+            cancellation
+        );
         return new((int)code, output.ToString(), errors.ToString());
     }
 

@@ -3,9 +3,13 @@ namespace MicrogridEngine.Tests.Common;
 public sealed class WorkersTests
 {
     [Test]
-    public void Each_job_runs_once_and_no_two_at_a_time_share_a_thread_number([Values(1, 3)] int threads, [Values(0, 2, 9)] int most)
+    public void Each_job_runs_once_and_no_two_at_a_time_share_a_thread_number(
+        [Values(1, 3)] int threads,
+        [Values(0, 2, 9)] int most
+    )
     {
-        int[] runs = new int[200], busy = new int[Math.Clamp(most, 1, threads)];
+        int[] runs = new int[200],
+            busy = new int[Math.Clamp(most, 1, threads)];
         new Workers(threads).Run(runs.Length, most, (thread, job) =>
         {
             Interlocked.Add(ref runs[job], Interlocked.Increment(ref busy[thread]));
@@ -16,9 +20,11 @@ public sealed class WorkersTests
     }
 
     [Test]
-    public void The_earliest_failure_reaches_the_caller([Values(1, 4)] int threads) => Assert.That(
-        () => new Workers(threads).Run(100, job => _ = job < 7 ? job : throw new InputException($"{job}")),
-        Throws.TypeOf<InputException>().With.Message.EqualTo("7"));
+    public void The_earliest_failure_reaches_the_caller([Values(1, 4)] int threads) =>
+        Assert.That(
+            () => new Workers(threads).Run(100, job => _ = job < 7 ? job : throw new InputException($"{job}")),
+            Throws.TypeOf<InputException>().With.Message.EqualTo("7")
+        );
 
     /// <summary>The wait has a limit only so that a failure ends.</summary>
     [Test]

@@ -9,13 +9,19 @@ public sealed partial class DocumentationTests : Workspace
 {
     private static readonly string Root = Repository.Root;
 
-    private static IEnumerable<string> Pages => Directory.GetFiles(Path.Combine(Root, "docs"), "*.md")
-        .Select(path => Path.GetRelativePath(Root, path)).Order(StringComparer.Ordinal).Prepend("README.md");
+    private static IEnumerable<string> Pages =>
+        Directory
+            .GetFiles(Path.Combine(Root, "docs"), "*.md")
+            .Select(path => Path.GetRelativePath(Root, path))
+            .Order(StringComparer.Ordinal)
+            .Prepend("README.md");
 
     private static IEnumerable<string> PagesWithCommands => Pages.Where(page => Commands(page).Any());
 
     private static IEnumerable<TestCaseData> Cases =>
-        Pages.SelectMany(page => CasesOn(page).Select((json, index) => new TestCaseData(json).SetArgDisplayNames(page, $"{index + 1}")));
+        Pages.SelectMany(page =>
+            CasesOn(page).Select((json, index) => new TestCaseData(json).SetArgDisplayNames(page, $"{index + 1}"))
+        );
 
     /// <summary>
     /// A page's commands run in order in one folder. They may name its first case as site.json, and any block whose
@@ -47,24 +53,42 @@ public sealed partial class DocumentationTests : Workspace
     }
 
     [TestCaseSource(nameof(Cases))]
-    public void Cases_solve(string json) => Assert.That(Engine.Solve(MicrogridCase.Parse(json)).Status, Is.EqualTo(SolveStatus.Optimal));
+    public void Cases_solve(string json) =>
+        Assert.That(Engine.Solve(MicrogridCase.Parse(json)).Status, Is.EqualTo(SolveStatus.Optimal));
 
     [TestCase("docs/library.md", "BuildACase", "Program.cs")]
     [TestCase("docs/custom-devices.md", "CustomDevice", "Pump.cs")]
     public void A_page_shows_its_example_program_and_what_it_prints(string page, string example, string file)
     {
         string source = File.ReadAllText(Path.Combine(Root, "examples", example, file));
-        Assert.That(Blocks(page, "csharp"), Is.Not.Empty.And.All.Matches<string>(block => source.Contains(block!, StringComparison.Ordinal)));
+        Assert.That(
+            Blocks(page, "csharp"),
+            Is.Not.Empty.And.All.Matches<string>(block => source.Contains(block!, StringComparison.Ordinal))
+        );
 
-        using Process program = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, $"{example}.dll")]) { RedirectStandardOutput = true })!;
-        Assert.That(program.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"), Is.EqualTo(Blocks(page, "text").Single()));
+        using Process program = Process.Start(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, $"{example}.dll")])
+            {
+                RedirectStandardOutput = true,
+            }
+        )!;
+        Assert.That(
+            program.StandardOutput.ReadToEnd().ReplaceLineEndings("\n"),
+            Is.EqualTo(Blocks(page, "text").Single())
+        );
     }
 
     [TestCaseSource(nameof(Pages))]
     public void Links_lead_to_files_and_headings(string page)
     {
         string path = Path.Combine(Root, page);
-        Assert.That(Link().Matches(File.ReadAllText(path)).Where(link => !Leads(link.Groups["file"].Value, link.Groups["anchor"].Value)).Select(link => link.Value), Is.Empty);
+        Assert.That(
+            Link()
+                .Matches(File.ReadAllText(path))
+                .Where(link => !Leads(link.Groups["file"].Value, link.Groups["anchor"].Value))
+                .Select(link => link.Value),
+            Is.Empty
+        );
 
         bool Leads(string file, string anchor)
         {
@@ -76,17 +100,31 @@ public sealed partial class DocumentationTests : Workspace
     [Test]
     public void The_readme_links_to_every_page()
     {
-        IEnumerable<string> linked = Link().Matches(File.ReadAllText(Path.Combine(Root, "README.md")))
+        IEnumerable<string> linked = Link()
+            .Matches(File.ReadAllText(Path.Combine(Root, "README.md")))
             .Select(link => link.Groups["file"].Value.Replace('/', Path.DirectorySeparatorChar));
         Assert.That(linked, Is.SupersetOf(Pages.Skip(1)));
     }
 
     /// <summary>As GitHub makes them of a page's headings.</summary>
-    private static IEnumerable<string> Anchors(string path) => Heading().Matches(FencedBlock().Replace(File.ReadAllText(path), ""))
-        .Select(heading => string.Concat(heading.Groups[1].Value.ToLowerInvariant().Replace(' ', '-').Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_')));
+    private static IEnumerable<string> Anchors(string path) =>
+        Heading()
+            .Matches(FencedBlock().Replace(File.ReadAllText(path), ""))
+            .Select(heading =>
+                string.Concat(
+                    heading
+                        .Groups[1]
+                        .Value.ToLowerInvariant()
+                        .Replace(' ', '-')
+                        .Where(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_')
+                )
+            );
 
-    private static IEnumerable<string> Blocks(string page, string language) => FencedBlock().Matches(File.ReadAllText(Path.Combine(Root, page)))
-        .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value);
+    private static IEnumerable<string> Blocks(string page, string language) =>
+        FencedBlock()
+            .Matches(File.ReadAllText(Path.Combine(Root, page)))
+            .Where(block => block.Groups[1].Value == language)
+            .Select(block => block.Groups[2].Value);
 
     private static IEnumerable<string> Commands(string page) => Blocks(page, "sh").SelectMany(CommandsIn);
 
@@ -101,15 +139,20 @@ public sealed partial class DocumentationTests : Workspace
     }
 
     /// <summary>The lines that hold text, with single spaces, since an excerpt may align a table differently.</summary>
-    private static IEnumerable<string> Lines(string text) => text
-        .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-        .Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)));
+    private static IEnumerable<string> Lines(string text) =>
+        text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)));
 
-    private static IEnumerable<string> WholeCasesOn(string page) => Blocks(page, "json").Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal));
+    private static IEnumerable<string> WholeCasesOn(string page) =>
+        Blocks(page, "json").Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal));
 
     /// <summary>The whole cases that need no other file.</summary>
     private static IEnumerable<string> CasesOn(string page) =>
-        WholeCasesOn(page).Where(json => !json.Contains("\"series_files\"", StringComparison.Ordinal) && !json.Contains("\"table\"", StringComparison.Ordinal));
+        WholeCasesOn(page)
+            .Where(json =>
+                !json.Contains("\"series_files\"", StringComparison.Ordinal)
+                && !json.Contains("\"table\"", StringComparison.Ordinal)
+            );
 
     [GeneratedRegex(@"^```(\w*)(?: (?<file>\S+))?\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex FencedBlock();

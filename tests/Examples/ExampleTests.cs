@@ -17,7 +17,10 @@ public sealed class ExampleTests : Workspace
         CaseTimeline timeline = new(site);
         Assert.That(timeline.StepsAvailable * site.StepMinutes, Is.EqualTo(366 * 24 * 60));
         Assert.That(timeline.Warnings(site.HorizonSteps), Is.Empty);
-        Assert.That(new Simulation(site, new() { Steps = 48 }).Warnings, name is "small" or "medium" or "large" ? Has.One.Contains("worth nothing") : Is.Empty);
+        Assert.That(
+            new Simulation(site, new() { Steps = 48 }).Warnings,
+            name is "small" or "medium" or "large" ? Has.One.Contains("worth nothing") : Is.Empty
+        );
     }
 
     [Test]
@@ -33,12 +36,18 @@ public sealed class ExampleTests : Workspace
         Succeeds("example home --out site");
         Succeeds("solve site/home.json --out written.json");
         Succeeds("solve home --out bundled.json");
-        Assert.That(Json("written.json")["devices"]!.ToJsonString(), Is.EqualTo(Json("bundled.json")["devices"]!.ToJsonString()));
+        Assert.That(
+            Json("written.json")["devices"]!.ToJsonString(),
+            Is.EqualTo(Json("bundled.json")["devices"]!.ToJsonString())
+        );
     }
 
     [Test]
     public void A_column_is_the_same_whichever_others_are_generated() =>
-        Assert.That(SyntheticYear.Columns(loads: 0, solar: 0, wind: 1)["wind_1"].SequenceEqual(Year["wind_1"]), Is.True);
+        Assert.That(
+            SyntheticYear.Columns(loads: 0, solar: 0, wind: 1)["wind_1"].SequenceEqual(Year["wind_1"]),
+            Is.True
+        );
 
     [Test]
     public void Solar_has_nights_seasons_and_cloud_ramps()
@@ -46,7 +55,10 @@ public sealed class ExampleTests : Workspace
         double[] solar = Year["pv_1"];
         Assert.That(solar.Where((_, row) => row % RowsPerDay < 48).Max(), Is.Zero);
         Assert.That(Days(solar, 150, 60).Average(), Is.GreaterThan(1.5 * Days(solar, 0, 45).Average()));
-        Assert.That(solar.Zip(solar.Skip(1)).Count(pair => Math.Abs(pair.First - pair.Second) > 0.15), Is.GreaterThan(500));
+        Assert.That(
+            solar.Zip(solar.Skip(1)).Count(pair => Math.Abs(pair.First - pair.Second) > 0.15),
+            Is.GreaterThan(500)
+        );
         Assert.That(solar.Average(), Is.InRange(0.15, 0.3));
     }
 
@@ -63,5 +75,6 @@ public sealed class ExampleTests : Workspace
     public void Offices_draw_less_at_the_weekend() =>
         Assert.That(Days(Year["load_2"], 3, 2).Average(), Is.LessThan(0.9 * Days(Year["load_2"], 5, 5).Average()));
 
-    private static IEnumerable<double> Days(double[] column, int first, int count) => column.Skip(first * RowsPerDay).Take(count * RowsPerDay);
+    private static IEnumerable<double> Days(double[] column, int first, int count) =>
+        column.Skip(first * RowsPerDay).Take(count * RowsPerDay);
 }

@@ -9,7 +9,10 @@ public sealed class FleetTests : Workspace
     {
         MicrogridCase site = BundledExamples.Load("fleet");
         Assert.That(site.Storage.Length, Is.InRange(250, 350));
-        Assert.That(site.Vehicles.Count(car => car.DepartMinute <= 24 * 60), Is.InRange(650, 750).And.EqualTo(site.Vehicles.Length / 2));
+        Assert.That(
+            site.Vehicles.Count(car => car.DepartMinute <= 24 * 60),
+            Is.InRange(650, 750).And.EqualTo(site.Vehicles.Length / 2)
+        );
         Assert.That(site.Appliances.Length, Is.InRange(1900, 2100));
         Assert.That(new Simulation(site, new() { Steps = 2 * 96 }).Warnings, Is.Empty);
     }
@@ -17,8 +20,13 @@ public sealed class FleetTests : Workspace
     [Test]
     public void The_seed_decides_the_fleet_and_later_days_leave_the_first_alone()
     {
-        MicrogridCase one = BundledExamples.Fleet(40, seed: 3, days: 1), three = BundledExamples.Fleet(40, seed: 3, days: 3);
-        MicrogridCase firstOfThree = three with { Vehicles = three.Vehicles[..one.Vehicles.Length], Appliances = three.Appliances[..one.Appliances.Length] };
+        MicrogridCase one = BundledExamples.Fleet(40, seed: 3, days: 1),
+            three = BundledExamples.Fleet(40, seed: 3, days: 3);
+        MicrogridCase firstOfThree = three with
+        {
+            Vehicles = three.Vehicles[..one.Vehicles.Length],
+            Appliances = three.Appliances[..one.Appliances.Length],
+        };
         Assert.That(new CaseTimeline(firstOfThree).Window(0, 96).ToJson(), Is.EqualTo(one.ToJson()));
         Assert.That(BundledExamples.Fleet(40, seed: -3, days: 1).ToJson(), Is.Not.EqualTo(one.ToJson()));
     }
@@ -27,8 +35,14 @@ public sealed class FleetTests : Workspace
     public void A_written_fleet_is_the_generated_one()
     {
         Succeeds("example fleet --homes 30 --seed 7 --days 1 --out site");
-        Assert.That(MicrogridCase.Load("site/fleet.json").ToJson(), Is.EqualTo(BundledExamples.Fleet(30, 7, 1).ToJson()));
-        Assert.That(Microgrid("example fleet --homes 31 --out site").Errors, Does.Contain("already exists and differs"));
+        Assert.That(
+            MicrogridCase.Load("site/fleet.json").ToJson(),
+            Is.EqualTo(BundledExamples.Fleet(30, 7, 1).ToJson())
+        );
+        Assert.That(
+            Microgrid("example fleet --homes 31 --out site").Errors,
+            Does.Contain("already exists and differs")
+        );
     }
 
     [Test]
@@ -37,7 +51,10 @@ public sealed class FleetTests : Workspace
         MicrogridCase site = BundledExamples.Fleet(homes: 6);
         SolveResult result = Engine.Solve(site, new() { Method = "milp", Gap = 0.05 });
         Assert.That(result.Report!.VehicleShortfallKwh, Is.Zero);
-        Assert.That(result.Schedule!.Grid.PKw.Max(), Is.EqualTo(((MarketGrid)site.Grid!).ImportLimitKw[0]).Within(1e-6));
+        Assert.That(
+            result.Schedule!.Grid.PKw.Max(),
+            Is.EqualTo(((MarketGrid)site.Grid!).ImportLimitKw[0]).Within(1e-6)
+        );
     }
 
     [TestCase("example fleet --homes 0", "homes: must be from 1 to 1000000, not 0")]

@@ -11,10 +11,10 @@ internal sealed class AtomicFileTests
         string path = folder.Write("out.json", "old");
 
         string message = CaseText.Refusal(() => AtomicFile.Write(path, stream =>
-        {
-            stream.Write("half"u8);
-            throw new IOException("No space left on device.");
-        }));
+            {
+                stream.Write("half"u8);
+                throw new IOException("No space left on device.");
+            }));
 
         Assert.That(message, Is.EqualTo($"{path}: cannot be written: No space left on device."));
         Assert.That(Directory.GetFiles(folder.Root).Select(File.ReadAllText), Is.EqualTo(new[] { "old" }));
@@ -42,7 +42,10 @@ internal sealed class AtomicFileTests
         using ScratchFolder folder = new();
 
         Assert.That(CaseText.Refusal(() => WriteNew(folder.Root)), Does.Contain("it is a folder"));
-        Assert.That(CaseText.Refusal(() => WriteNew(Path.Combine(folder.Write("file", ""), "out.json"))), Does.Contain("out.json: cannot be written"));
+        Assert.That(
+            CaseText.Refusal(() => WriteNew(Path.Combine(folder.Write("file", ""), "out.json"))),
+            Does.Contain("out.json: cannot be written")
+        );
     }
 
     [Test]
@@ -69,7 +72,9 @@ internal sealed class AtomicFileTests
             await mkfifo.WaitForExitAsync();
         }
 
-        Task<string> received = Task.Run(() => InputFile.Read(folder.PathOf("pipe"), stream => new StreamReader(stream).ReadToEnd()));
+        Task<string> received = Task.Run(() =>
+            InputFile.Read(folder.PathOf("pipe"), stream => new StreamReader(stream).ReadToEnd())
+        );
         WriteNew(folder.PathOf("pipe"));
 
         Assert.That(await received.WaitAsync(TimeSpan.FromSeconds(30)), Is.EqualTo("new"));
@@ -99,7 +104,9 @@ internal sealed class AtomicFileTests
 
         Assert.That(refusals, Is.EqualTo(-1));
         Assert.That(
-            () => AtomicFile.TryInTurn(Refuse), Throws.TypeOf<IOException>().With.Message.Contains("has it open"));
+            () => AtomicFile.TryInTurn(Refuse),
+            Throws.TypeOf<IOException>().With.Message.Contains("has it open")
+        );
 
         static void Refuse() => throw new UnauthorizedAccessException();
     }

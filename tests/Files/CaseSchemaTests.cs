@@ -20,18 +20,27 @@ internal sealed class CaseSchemaTests
     [Test]
     public void The_documentation_names_every_field()
     {
-        string page = string.Concat(((string[])["cases", "series", "device-tables"]).Select(name => File.ReadAllText(RepositoryFile($"docs/{name}.md"))));
+        string page = string.Concat(
+            ((string[])["cases", "series", "device-tables"]).Select(name =>
+                File.ReadAllText(RepositoryFile($"docs/{name}.md"))
+            )
+        );
         using JsonDocument schema = JsonDocument.Parse(CaseSchema.ToJson());
 
         Assert.That(FieldNames(schema.RootElement), Does.Contain("step_minutes").And.Contain("p_max_kw"));
-        Assert.That(FieldNames(schema.RootElement).Where(name => !page.Contains($"`{name}`", StringComparison.Ordinal)), Is.Empty);
+        Assert.That(
+            FieldNames(schema.RootElement).Where(name => !page.Contains($"`{name}`", StringComparison.Ordinal)),
+            Is.Empty
+        );
     }
 
     [Test]
     public void Valid_cases_pass()
     {
         Assert.That(Passes(CaseText.Complete));
-        Assert.That(Passes(CaseText.With("'grid': {'schedule_kw': [1, 2, 3]}, 'network': null, 'series_files': ['a.csv']")));
+        Assert.That(
+            Passes(CaseText.With("'grid': {'schedule_kw': [1, 2, 3]}, 'network': null, 'series_files': ['a.csv']"))
+        );
     }
 
     [TestCase("'format': 2")]
@@ -43,7 +52,10 @@ internal sealed class CaseSchemaTests
     [TestCase("'penalties': {'renewable_per_kwh': -1}")]
     [TestCase("'grid': {'import_price': 1}")]
     [TestCase("'grid': {'import_price': 1, 'import_limit_kw': 1, 'schedule_kw': 1}")]
-    [TestCase("'storage': [{'name': 'b', 'charge_kw': 1, 'discharge_kw': 1, 'e_initial_kwh': 0, 'e_max_kwh': 1, 'charge_efficiency': 0}]")]
+    [TestCase(
+        "'storage': [{'name': 'b', 'charge_kw': 1, 'discharge_kw': 1, 'e_initial_kwh': 0, 'e_max_kwh': 1, "
+            + "'charge_efficiency': 0}]"
+    )]
     public void The_schema_and_the_reader_both_refuse(string fields)
     {
         Assert.That(Passes(CaseText.With(fields)), Is.False);
@@ -56,20 +68,28 @@ internal sealed class CaseSchemaTests
         return Schema.Evaluate(document.RootElement).IsValid;
     }
 
-    private static IEnumerable<string> FieldNames(JsonElement schema) => schema.ValueKind switch
-    {
-        JsonValueKind.Array => schema.EnumerateArray().SelectMany(FieldNames),
-        JsonValueKind.Object => schema.EnumerateObject().SelectMany(part =>
-            FieldNames(part.Value).Concat(part.Name == "properties" ? part.Value.EnumerateObject().Select(field => field.Name) : [])),
-        _ => [],
-    };
+    private static IEnumerable<string> FieldNames(JsonElement schema) =>
+        schema.ValueKind switch
+        {
+            JsonValueKind.Array => schema.EnumerateArray().SelectMany(FieldNames),
+            JsonValueKind.Object => schema
+                .EnumerateObject()
+                .SelectMany(part =>
+                    FieldNames(part.Value)
+                        .Concat(
+                            part.Name == "properties" ? part.Value.EnumerateObject().Select(field => field.Name) : []
+                        )
+                ),
+            _ => [],
+        };
 
     private static string RepositoryFile(string path)
     {
         DirectoryInfo folder = new(TestContext.CurrentContext.TestDirectory);
         while (!File.Exists(Path.Combine(folder.FullName, "MicrogridEngine.sln")))
         {
-            folder = folder.Parent ?? throw new InvalidOperationException("The tests are not running inside the repository.");
+            folder = folder.Parent
+                ?? throw new InvalidOperationException("The tests are not running inside the repository.");
         }
 
         return Path.Combine(folder.FullName, path);

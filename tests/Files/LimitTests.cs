@@ -20,7 +20,17 @@ internal sealed class LimitTests
         }
 
         string path = folder.PathOf(name);
-        Assert.That(Refusal(() => _ = name switch { "a.json" => MicrogridCase.Load(path), "a.m" => NetworkImport.Load(path), _ => (object)SeriesSet.Load([path]) }), Does.Contain($"larger than the {limit >> 20} MB"));
+        Assert.That(
+            Refusal(() =>
+                _ = name switch
+                {
+                    "a.json" => MicrogridCase.Load(path),
+                    "a.m" => NetworkImport.Load(path),
+                    _ => (object)SeriesSet.Load([path]),
+                }
+            ),
+            Does.Contain($"larger than the {limit >> 20} MB")
+        );
     }
 
     [Test]
@@ -28,8 +38,14 @@ internal sealed class LimitTests
     {
         string brackets = new('[', 100_000);
 
-        Assert.That(Refusal(() => Parse($"'description': {brackets}")), Does.Contain("nested deeper than the 64 levels"));
-        Assert.That(Refusal(() => NetworkFiles.Import("a.m", $"x = {brackets}")), Does.Contain("nested deeper than the 64 levels"));
+        Assert.That(
+            Refusal(() => Parse($"'description': {brackets}")),
+            Does.Contain("nested deeper than the 64 levels")
+        );
+        Assert.That(
+            Refusal(() => NetworkFiles.Import("a.m", $"x = {brackets}")),
+            Does.Contain("nested deeper than the 64 levels")
+        );
     }
 
     [Test]
@@ -37,15 +53,35 @@ internal sealed class LimitTests
     {
         string padding = string.Concat(Enumerable.Repeat(new string(' ', 1 << 16) + "\n", 400));
 
-        Assert.That(Refusal(() => Describe(SampleFiles.Gzip(Encoding.UTF8.GetBytes(SampleFiles.Text + padding)))), Does.Contain("more than 200 times its size"));
-        Assert.That(Refusal(() => Describe(SampleFiles.Zip(("xl/workbook.xml", padding)))), Does.Contain("more than 200 times its size"));
-        Assert.That(Refusal(() => NetworkFiles.Import("a.m", $"x = [1 1];\n{string.Concat(Enumerable.Repeat("x = [x x x x x x x x];\n", 4))}y = x(x, x);")), Does.Contain("numbers that are allowed"));
+        Assert.That(
+            Refusal(() => Describe(SampleFiles.Gzip(Encoding.UTF8.GetBytes(SampleFiles.Text + padding)))),
+            Does.Contain("more than 200 times its size")
+        );
+        Assert.That(
+            Refusal(() => Describe(SampleFiles.Zip(("xl/workbook.xml", padding)))),
+            Does.Contain("more than 200 times its size")
+        );
+        Assert.That(
+            Refusal(() =>
+                NetworkFiles.Import(
+                    "a.m",
+                    $"x = [1 1];\n{string.Concat(Enumerable.Repeat("x = [x x x x x x x x];\n", 4))}y = x(x, x);"
+                )
+            ),
+            Does.Contain("numbers that are allowed")
+        );
     }
 
     [Test]
     public void Too_many_columns_or_steps_are_refused()
     {
-        Assert.That(Refusal(() => Describe($"time{new string(',', Sizes.MostColumns)}x\n")), Does.Contain("200000 columns"));
-        Assert.That(Refusal(() => MicrogridCase.Parse(Requote("{'step_minutes': 5, 'horizon_steps': 2000001}"))), Does.Contain("horizon_steps").And.Contain("2000000"));
+        Assert.That(
+            Refusal(() => Describe($"time{new string(',', Sizes.MostColumns)}x\n")),
+            Does.Contain("200000 columns")
+        );
+        Assert.That(
+            Refusal(() => MicrogridCase.Parse(Requote("{'step_minutes': 5, 'horizon_steps': 2000001}"))),
+            Does.Contain("horizon_steps").And.Contain("2000000")
+        );
     }
 }

@@ -24,8 +24,18 @@ internal sealed class ResultFileTests
             Grid = new() { PKw = [-0.0, 1 / 3.0], QKvar = [0, 0] },
             Devices = new Dictionary<string, DeviceSchedule>
             {
-                ["diesel"] = new() { PKw = [0, 5], QKvar = [0, 1], On = [false, true] },
-                ["battery"] = new() { PKw = [1, -1], QKvar = [0, 0], EKwh = [2, double.NaN] },
+                ["diesel"] = new()
+                {
+                    PKw = [0, 5],
+                    QKvar = [0, 1],
+                    On = [false, true],
+                },
+                ["battery"] = new()
+                {
+                    PKw = [1, -1],
+                    QKvar = [0, 0],
+                    EKwh = [2, double.NaN],
+                },
             },
         },
         Report = new()
@@ -44,17 +54,21 @@ internal sealed class ResultFileTests
     [Test]
     public void A_result_is_written_in_the_documented_format()
     {
-        JsonNode? expected = JsonNode.Parse(Requote("""
-            {'format': 1, 'status': 'emergency', 'message': 'Short.', 'objective': 7, 'bound': null, 'gap': null, 'seconds': 0.5, 'method': 'steps',
-             'root': {'bound': 1.5, 'iterations': 9, 'pricing_rounds': 0, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
-             'start': '2024-01-01T00:00:00+01:00', 'step_minutes': 15, 'costs': {'generation': 7},
-             'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'discomfort_c_hours': 0, 'fuel_litres': 0, 'co2_kg': 0, 'reserve_shortfall_kwh': 0,
-             'demand_peaks': [], 'unserved_kwh': 1,
-             'violations': [{'step': 1, 'limit': 'critical_load', 'where': 'clinic', 'amount': 4, 'unit': 'kW'}],
-             'grid': {'p_kw': [0, 0.3333333333333333], 'q_kvar': [0, 0]},
-             'devices': {'diesel': {'p_kw': [0, 5], 'q_kvar': [0, 1], 'on': [0, 1]}, 'battery': {'p_kw': [1, -1], 'q_kvar': [0, 0], 'e_kwh': [2, null]}},
-             'buses': {'a': {'v_pu': [1, 1], 'price_per_kwh': [0.25, 100]}}, 'lines': [{'from': 'a', 'to': 'b', 'p_kw': [1, 2], 'q_kvar': [3, 4]}]}
-            """));
+        JsonNode? expected = JsonNode.Parse(
+            Requote(
+                """
+                {'format': 1, 'status': 'emergency', 'message': 'Short.', 'objective': 7, 'bound': null, 'gap': null, 'seconds': 0.5, 'method': 'steps',
+                 'root': {'bound': 1.5, 'iterations': 9, 'pricing_rounds': 0, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
+                 'start': '2024-01-01T00:00:00+01:00', 'step_minutes': 15, 'costs': {'generation': 7},
+                 'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'discomfort_c_hours': 0, 'fuel_litres': 0, 'co2_kg': 0, 'reserve_shortfall_kwh': 0,
+                 'demand_peaks': [], 'unserved_kwh': 1,
+                 'violations': [{'step': 1, 'limit': 'critical_load', 'where': 'clinic', 'amount': 4, 'unit': 'kW'}],
+                 'grid': {'p_kw': [0, 0.3333333333333333], 'q_kvar': [0, 0]},
+                 'devices': {'diesel': {'p_kw': [0, 5], 'q_kvar': [0, 1], 'on': [0, 1]}, 'battery': {'p_kw': [1, -1], 'q_kvar': [0, 0], 'e_kwh': [2, null]}},
+                 'buses': {'a': {'v_pu': [1, 1], 'price_per_kwh': [0.25, 100]}}, 'lines': [{'from': 'a', 'to': 'b', 'p_kw': [1, 2], 'q_kvar': [3, 4]}]}
+                """
+            )
+        );
 
         Assert.That(JsonNode.DeepEquals(JsonNode.Parse(Emergency.ToJson()), expected), Emergency.ToJson());
         Assert.That(Emergency.ToJson(), Does.Not.Contain("[-0"));
@@ -75,9 +89,13 @@ internal sealed class ResultFileTests
     [Test]
     public void With_no_schedule_every_amount_is_null()
     {
-        JsonObject whole = JsonNode.Parse((Emergency with { Status = SolveStatus.Feasible }).ToJson())!.AsObject(), bare = JsonNode.Parse(new SolveResult().ToJson())!.AsObject();
+        JsonObject whole = JsonNode.Parse((Emergency with { Status = SolveStatus.Feasible }).ToJson())!.AsObject(),
+            bare = JsonNode.Parse(new SolveResult().ToJson())!.AsObject();
 
-        Assert.That(whole.Where(field => field.Value?.GetValueKind() == JsonValueKind.Number).Select(field => field.Key), Is.SubsetOf(bare.Select(field => field.Key)));
+        Assert.That(
+            whole.Where(field => field.Value?.GetValueKind() == JsonValueKind.Number).Select(field => field.Key),
+            Is.SubsetOf(bare.Select(field => field.Key))
+        );
         Assert.That(new[] { bare["shed_kwh"], bare["vehicle_shortfall_kwh"] }, Is.All.Null);
     }
 
@@ -87,13 +105,19 @@ internal sealed class ResultFileTests
         using ScratchFolder folder = new();
         new SolveResult { Status = SolveStatus.NoSchedule }.Save(folder.PathOf("result.json"));
 
-        Assert.That(Refusal(() => Schedule.Load(folder.PathOf("result.json"))), Does.Contain("holds no schedule; its status is 'no_schedule'"));
+        Assert.That(
+            Refusal(() => Schedule.Load(folder.PathOf("result.json"))),
+            Does.Contain("holds no schedule; its status is 'no_schedule'")
+        );
     }
 
     [Test]
     public void Another_solvers_file_may_have_near_whole_statuses_other_fields_and_no_reactive_power()
     {
-        DeviceSchedule unit = Read("{'rows': 5, 'grid': {'p_kw': [0, 0]}, 'devices': {'g': {'p_kw': [0, 2], 'on': [-1e-9, 0.999999], 'fuel': 1}}}").Devices["g"];
+        DeviceSchedule unit = Read(
+            "{'rows': 5, 'grid': {'p_kw': [0, 0]}, 'devices': {'g': {'p_kw': [0, 2], 'on': [-1e-9, 0.999999], "
+                + "'fuel': 1}}}"
+        ).Devices["g"];
 
         Assert.That(unit.On, Is.EqualTo(new[] { false, true }));
         Assert.That(unit.QKvar, Is.EqualTo(new[] { 0, 0 }));
@@ -105,7 +129,8 @@ internal sealed class ResultFileTests
     [TestCase("{'devices': {'g': {'p_kw': 3}}}", "devices[\"g\"].p_kw: expected a list")]
     [TestCase("{'devices': {'g': {'p_kw': [1], 'on': [0.5]}}}", "devices[\"g\"].on[0]: expected 0 or 1, but found 0.5")]
     [TestCase("{'devices': {'g': {'p_kw': [1]}, 'g': {'p_kw': [2]}}}", "devices[\"g\"]: is given twice")]
-    public void A_bad_result_is_refused(string text, string message) => Assert.That(Refusal(() => Read(text)), Does.Contain("result.json: ").And.Contain(message));
+    public void A_bad_result_is_refused(string text, string message) =>
+        Assert.That(Refusal(() => Read(text)), Does.Contain("result.json: ").And.Contain(message));
 
     private static Schedule Read(string text)
     {

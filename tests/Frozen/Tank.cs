@@ -7,7 +7,11 @@ internal sealed record Tank : CustomDevice
 {
     public override double MaxDrawKw => 1;
 
-    public static MicrogridCase AddedTo(MicrogridCase site) => site with { CustomDevices = [new Tank { Name = "tank", State = [0] }] };
+    public static MicrogridCase AddedTo(MicrogridCase site) =>
+        site with
+        {
+            CustomDevices = [new Tank { Name = "tank", State = [0] }],
+        };
 
     public override double? Price(DeviceHorizon horizon, ReadOnlySpan<double> pricePerKwh, Span<double> pKw)
     {
@@ -15,7 +19,9 @@ internal sealed record Tank : CustomDevice
         return NetCost(horizon, pricePerKwh, pKw);
     }
 
-    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) => pKw.ToArray().All(kw => Math.Abs(kw + 1) < 1e-6) ? 0 : null;
+    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) =>
+        pKw.ToArray().All(kw => Math.Abs(kw + 1) < 1e-6) ? 0 : null;
 
-    public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) => ([State[0] + 1], 0);
+    public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) =>
+        ([State[0] + 1], 0);
 }

@@ -11,7 +11,10 @@ internal sealed class ImportTests : Workspace
     {
         File.WriteAllText("feeder.m", BaranWu);
 
-        Assert.That(Microgrid("import feeder.m --out feeder.json").Errors, Does.Contain("open branches ('18-33')").And.Contain("other tables ('bus_name')"));
+        Assert.That(
+            Microgrid("import feeder.m --out feeder.json").Errors,
+            Does.Contain("open branches ('18-33')").And.Contain("other tables ('bus_name')")
+        );
         File.WriteAllText("flow.json", Microgrid("powerflow feeder.json --json").Output);
         Assert.That((double)Json("flow.json")["loss_kw"]!, Is.EqualTo(202.68).Within(0.005));
         Assert.That((double)Json("flow.json")["v_min_pu"]!, Is.EqualTo(0.9131).Within(0.00005));
@@ -31,13 +34,22 @@ internal sealed class ImportTests : Workspace
     }
 
     [Test]
-    public void A_feeder_that_cannot_carry_its_loads_says_so() => Assert.That(
-        Refusal(() => PowerFlow.OfLoads(Import("feeder.m", BaranWu + "mpc.bus(:, PD) = mpc.bus(:, PD) * 10;").Case)), Does.Contain("does not converge in step 0"));
+    public void A_feeder_that_cannot_carry_its_loads_says_so() =>
+        Assert.That(
+            Refusal(() =>
+                PowerFlow.OfLoads(Import("feeder.m", BaranWu + "mpc.bus(:, PD) = mpc.bus(:, PD) * 10;").Case)
+            ),
+            Does.Contain("does not converge in step 0")
+        );
 
     [Test]
     public void Apparent_power_is_split_by_the_lines_at_the_foot()
     {
-        Load load = Import("feeder.m", BaranWu + "pf = 0.8;\nmpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));\nmpc.bus(:, PD) = mpc.bus(:, PD) * pf;").Case.Loads[0];
+        Load load = Import(
+            "feeder.m",
+            BaranWu
+                + "pf = 0.8;\nmpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));\nmpc.bus(:, PD) = mpc.bus(:, PD) * pf;"
+        ).Case.Loads[0];
 
         Assert.That((load.Bus, load.PKw[0], load.QKvar[0]), Is.EqualTo(("2", 80.0, 60.0)));
     }
@@ -72,19 +84,37 @@ internal sealed class ImportTests : Workspace
         Network network = import.Case.Network!;
 
         Assert.That((network.BaseKv, network.RootVoltagePu), Is.EqualTo((0.4, 1.0)));
-        Assert.That(network.Lines.Select(line => (line.From, line.To, line.ROhm, line.XOhm, line.LimitKw is { } kw ? Math.Round(kw) : 0)), Is.EquivalentTo(new[]
-        {
-            ("0", "1", 0.012, 0.016, 400.0), ("1", "2", 0.05, 0.02, 346),
-        }));
-        Assert.That(import.Case.Loads.Select(load => (load.Bus, load.PKw[0], load.QKvar[0])), Is.EqualTo(new[] { ("2", 60.0, 12.0) }));
+        Assert.That(
+            network.Lines.Select(line =>
+                (line.From, line.To, line.ROhm, line.XOhm, line.LimitKw is { } kw ? Math.Round(kw) : 0)
+            ),
+            Is.EquivalentTo(new[] { ("0", "1", 0.012, 0.016, 400.0), ("1", "2", 0.05, 0.02, 346) })
+        );
+        Assert.That(
+            import.Case.Loads.Select(load => (load.Bus, load.PKw[0], load.QKvar[0])),
+            Is.EqualTo(new[] { ("2", 60.0, 12.0) })
+        );
         Assert.That(import.Case.Renewables.Select(plant => plant.PKw[0]), Is.EqualTo(new[] { 30 }));
-        Assert.That(string.Join(' ', import.Warnings), Does.Contain("open branches ('3-5')").And.Contain("storage, with 1 row").And.Contain("does not feed").And.Not.Contain("taps"));
+        Assert.That(
+            string.Join(' ', import.Warnings),
+            Does.Contain("open branches ('3-5')")
+                .And.Contain("storage, with 1 row")
+                .And.Contain("does not feed")
+                .And.Not.Contain("taps")
+        );
     }
 
     [Test]
     public void A_tap_away_from_the_root_is_listed_as_left_out() =>
-        Assert.That(Import("feeder.m", BaranWu + "mpc.branch(2, TAP) = 0.98;").Warnings, Has.One.Contains("taps and off-nominal ratios ('2-3')"));
+        Assert.That(
+            Import("feeder.m", BaranWu + "mpc.branch(2, TAP) = 0.98;").Warnings,
+            Has.One.Contains("taps and off-nominal ratios ('2-3')")
+        );
 
     [Test]
-    public void A_file_with_two_feeders_asks_which() => Assert.That(Refusal(() => Import("net.json", Pandapower)), Does.Contain("at the buses '0', '5'").And.Contain("--root"));
+    public void A_file_with_two_feeders_asks_which() =>
+        Assert.That(
+            Refusal(() => Import("net.json", Pandapower)),
+            Does.Contain("at the buses '0', '5'").And.Contain("--root")
+        );
 }

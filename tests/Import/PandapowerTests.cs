@@ -26,21 +26,30 @@ internal sealed class PandapowerTests
     [Test]
     public void A_characteristic_gives_the_ratio_and_the_impedance()
     {
-        Network network =
-            WithTransformer("tap_side tap_pos tap_dependency_table id_characteristic_table", "hv", 1, true, 7);
+        Network network = WithTransformer(
+            "tap_side tap_pos tap_dependency_table id_characteristic_table",
+            "hv",
+            1,
+            true,
+            7
+        );
 
-        Assert.That((network.RootVoltagePu, network.Lines[0].ROhm, network.Lines[0].XOhm),
-            Is.EqualTo((0.8, 60.0, 80.0)));
+        Assert.That(
+            (network.RootVoltagePu, network.Lines[0].ROhm, network.Lines[0].XOhm),
+            Is.EqualTo((0.8, 60.0, 80.0))
+        );
     }
 
     [Test]
     public void The_greatest_loading_lowers_the_limits()
     {
-        NetworkImport import = ImportTables(new()
-        {
-            ["bus"] = Frame("vn_kv", [10], [10]),
-            ["line"] = Frame($"{LineColumns} max_loading_percent", [0, 1, 1, 0.2, 0.1, 0.1, 50]),
-        });
+        NetworkImport import = ImportTables(
+            new()
+            {
+                ["bus"] = Frame("vn_kv", [10], [10]),
+                ["line"] = Frame($"{LineColumns} max_loading_percent", [0, 1, 1, 0.2, 0.1, 0.1, 50]),
+            }
+        );
 
         Assert.That(import.Case.Network!.Lines[0].LimitKw, Is.EqualTo(866.025).Within(1e-3));
         Assert.That(WithTransformer("max_loading_percent", 50).Lines[0].LimitKw, Is.EqualTo(200));
@@ -60,8 +69,10 @@ internal sealed class PandapowerTests
 
         MicrogridCase site = ImportTables(tables, root).Case;
 
-        Assert.That(site.Network!.Lines.Select(line => (line.From, line.To, line.ROhm)),
-            Is.EqualTo(new[] { ("0", fused, 0.1) }));
+        Assert.That(
+            site.Network!.Lines.Select(line => (line.From, line.To, line.ROhm)),
+            Is.EqualTo(new[] { ("0", fused, 0.1) })
+        );
         Assert.That(site.Loads.Single().Bus, Is.EqualTo(fused));
         Assert.That(site.Network.VMinPu, Is.EqualTo(floor));
     }
@@ -69,22 +80,35 @@ internal sealed class PandapowerTests
     [Test]
     public void A_switch_with_an_impedance_is_a_line()
     {
-        Line line = ImportTables(new()
-        {
-            ["bus"] = Frame("vn_kv", [10], [10]),
-            ["switch"] = Frame("bus element et closed z_ohm", [0, 1, "b", true, Math.Sqrt(5)]),
-        }).Case.Network!.Lines.Single();
+        Line line = ImportTables(
+            new()
+            {
+                ["bus"] = Frame("vn_kv", [10], [10]),
+                ["switch"] = Frame("bus element et closed z_ohm", [0, 1, "b", true, Math.Sqrt(5)]),
+            }
+        )
+            .Case.Network!.Lines.Single();
 
         Assert.That((line.ROhm, line.XOhm), Is.EqualTo((2.0, 1.0)));
     }
 
     /// <summary>One transformer of 400 kVA from 20 kV to 400 V, with more columns and their cells.</summary>
-    private static Network WithTransformer(string columns, params object?[] cells) => ImportTables(new()
-    {
-        ["bus"] = Frame("vn_kv", [20], [0.4]),
-        ["trafo"] = Frame($"hv_bus lv_bus sn_mva vn_hv_kv vn_lv_kv vk_percent vkr_percent {columns}",
-            [[0, 1, 0.4, 20, 0.4, 5, 3, .. cells]]),
-        ["trafo_characteristic_table"] = Frame(
-            "id_characteristic step voltage_ratio vk_percent vkr_percent", [7, 0, 1, 5, 3], [7, 1, 1.25, 10, 6]),
-    }).Case.Network!;
+    private static Network WithTransformer(string columns, params object?[] cells) =>
+        ImportTables(
+            new()
+            {
+                ["bus"] = Frame("vn_kv", [20], [0.4]),
+                ["trafo"] = Frame(
+                    $"hv_bus lv_bus sn_mva vn_hv_kv vn_lv_kv vk_percent vkr_percent {columns}",
+                    [
+                        [0, 1, 0.4, 20, 0.4, 5, 3, .. cells],
+                    ]
+                ),
+                ["trafo_characteristic_table"] = Frame(
+                    "id_characteristic step voltage_ratio vk_percent vkr_percent",
+                    [7, 0, 1, 5, 3],
+                    [7, 1, 1.25, 10, 6]
+                ),
+            }
+        ).Case.Network!;
 }

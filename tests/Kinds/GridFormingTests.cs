@@ -11,7 +11,9 @@ public sealed class GridFormingTests
         'renewables': [{'name': 'sun', 'p_kw': 90}], 'loads': [{'name': 'town', 'p_kw': 50}]
         """;
 
-    private const string Battery = ", 'storage': [{'name': 'battery', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 0, 'e_max_kwh': 0, 'grid_forming': true}]";
+    private const string Battery =
+        ", 'storage': [{'name': 'battery', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 0, 'e_max_kwh': "
+        + "0, 'grid_forming': true}]";
 
     [TestCase(", 'min_grid_forming': 1", 3 * 6)]
     [TestCase(", 'min_grid_forming': 1, 'grid': {'import_price': 1, 'import_limit_kw': 9, 'connected': <1, 0, 1>}", 6)]
@@ -25,22 +27,42 @@ public sealed class GridFormingTests
             Costs(site, cost);
             foreach (string controller in (string[])["mpc", "load-following"])
             {
-                Assert.That(Simulate(site, controller).Summary, Has.Property("TotalCost").EqualTo(cost).And.Property("Emergencies").Zero, controller);
+                Assert.That(
+                    Simulate(site, controller).Summary,
+                    Has.Property("TotalCost").EqualTo(cost).And.Property("Emergencies").Zero,
+                    controller
+                );
             }
         }
     }
 
     [Test]
-    public void Too_few_units_are_named_as_the_limit_at_fault([Values("milp", "steps", "devices")] string method) => Assert.That(
-        Engine.Solve(Site(60, 2, Sunny + ", 'min_grid_forming': 2"), new() { Method = method }),
-        Has.Property("Status").EqualTo(SolveStatus.Infeasible).And.Property("Cause").EqualTo(new Violation(0, "grid_forming", "site", 1, "")));
+    public void Too_few_units_are_named_as_the_limit_at_fault([Values("milp", "steps", "devices")] string method) =>
+        Assert.That(
+            Engine.Solve(Site(60, 2, Sunny + ", 'min_grid_forming': 2"), new() { Method = method }),
+            Has.Property("Status")
+                .EqualTo(SolveStatus.Infeasible)
+                .And.Property("Cause")
+                .EqualTo(new Violation(0, "grid_forming", "site", 1, ""))
+        );
 
     [TestCase("", true)]
     [TestCase(", 'min_grid_forming': 1", false)]
     [TestCase(Battery, false)]
-    [TestCase(", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9}]", false)]
-    [TestCase(", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9, 'grid_forming': false}]", true)]
-    public void A_live_step_warns_of_an_island_with_none(string fields, bool warns) => Assert.That(
-        new Controller(Site(60, 1, Sunny + fields)).Step(new(), Timestamp.Parse("2026-01-01")).Warnings.Any(warning => warning.Contains("no grid-forming unit", StringComparison.Ordinal)),
-        Is.EqualTo(warns));
+    [TestCase(
+        ", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9}]",
+        false
+    )]
+    [TestCase(
+        ", 'storage': [{'name': 'b', 'charge_kw': 5, 'discharge_kw': 5, 'e_initial_kwh': 5, 'e_max_kwh': 9, "
+            + "'grid_forming': false}]",
+        true
+    )]
+    public void A_live_step_warns_of_an_island_with_none(string fields, bool warns) =>
+        Assert.That(
+            new Controller(Site(60, 1, Sunny + fields))
+                .Step(new(), Timestamp.Parse("2026-01-01"))
+                .Warnings.Any(warning => warning.Contains("no grid-forming unit", StringComparison.Ordinal)),
+            Is.EqualTo(warns)
+        );
 }

@@ -25,10 +25,14 @@ public sealed class StartOutsideLimitsTests
     public void The_checker_holds_an_idle_store_to_the_later_limit(string limits, string broken)
     {
         Schedule idle = Engine.Solve(Shop(60, LowStart + "20, 'wear_per_kwh': 1")).Schedule!;
-        idle = idle with { Devices = idle.Devices.ToDictionary(pair => pair.Key, pair => pair.Value with { EKwh = [] }) };
+        idle = idle with
+        {
+            Devices = idle.Devices.ToDictionary(pair => pair.Key, pair => pair.Value with { EKwh = [] }),
+        };
         Assert.That(
             Engine.Check(Shop(60, limits), idle).Violations.Select(violation => (violation.Step, violation.Limit)),
-            Is.EqualTo(new[] { (2, broken), (3, broken) }));
+            Is.EqualTo(new[] { (2, broken), (3, broken) })
+        );
     }
 
     [TestCase(LowStart + "<20, 20, 80, 80>", 80)]
@@ -36,8 +40,13 @@ public sealed class StartOutsideLimitsTests
     public void Closed_loop_meets_the_later_limit(string limits, double kwh) =>
         Assert.That(Simulate(Shop(60, limits), hours: 4).Steps[2].Dispatch.Devices["battery"].EKwh[0], Is.EqualTo(kwh));
 
-    private static MicrogridCase Shop(int minutes, string limits) => Site(minutes, 4, $$"""
-        'grid': {'import_price': 0.3, 'import_limit_kw': 100, 'export_price': 0.3}, 'loads': [{'name': 'shop', 'p_kw': 20}],
-        'storage': [{'name': 'battery', 'charge_kw': 30, 'discharge_kw': 30, {{limits}}}]
-        """);
+    private static MicrogridCase Shop(int minutes, string limits) =>
+        Site(
+            minutes,
+            4,
+            $$"""
+            'grid': {'import_price': 0.3, 'import_limit_kw': 100, 'export_price': 0.3}, 'loads': [{'name': 'shop', 'p_kw': 20}],
+            'storage': [{'name': 'battery', 'charge_kw': 30, 'discharge_kw': 30, {{limits}}}]
+            """
+        );
 }

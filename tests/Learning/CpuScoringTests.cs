@@ -8,7 +8,10 @@ internal sealed class ScalarScoringTests
         using ScalarScorer scorer = new(PyTorchFixture.Weights(architecture, rounds));
         foreach ((GraphBatch batch, float[] expected) in PyTorchFixture.Cases(architecture, rounds))
         {
-            float[] outputs = architecture == GnnArchitecture.Cmp ? VectorScoringTests.Probabilities(scorer, batch) : ScoringPathSuite.Outputs(scorer, batch);
+            float[] outputs =
+                architecture == GnnArchitecture.Cmp
+                    ? VectorScoringTests.Probabilities(scorer, batch)
+                    : ScoringPathSuite.Outputs(scorer, batch);
             Assert.That(outputs, Is.EqualTo(expected).Within(1e-5));
         }
     }
@@ -19,15 +22,23 @@ internal sealed class ScalarScoringTests
 [TestFixture(VectorPath.Avx512)]
 internal sealed class VectorScoringTests(VectorPath path) : ScoringPathSuite
 {
-    private static readonly GraphBatch Large = MadeUp.Batch(70, [1500, 30, 30, 140], [.. Enumerable.Range(0, 40).Select(graph => (ulong)graph % 8)]);
+    private static readonly GraphBatch Large = MadeUp.Batch(
+        70,
+        [1500, 30, 30, 140],
+        [.. Enumerable.Range(0, 40).Select(graph => (ulong)graph % 8)]
+    );
 
     [SetUp]
-    public void RequirePath() => Assume.That(CpuScorer.Paths, Does.Contain(path), "This processor does not have these vectors.");
+    public void RequirePath() =>
+        Assume.That(CpuScorer.Paths, Does.Contain(path), "This processor does not have these vectors.");
 
     [Test]
     public void The_classifier_gives_PyTorchs_outputs([Values(1, 2)] int rounds)
     {
-        IColumnClassifier classifier = CpuScorer.CreateClassifier(PyTorchFixture.Weights(GnnArchitecture.Cmp, rounds), path: path);
+        IColumnClassifier classifier = CpuScorer.CreateClassifier(
+            PyTorchFixture.Weights(GnnArchitecture.Cmp, rounds),
+            path: path
+        );
         foreach ((GraphBatch batch, float[] expected) in PyTorchFixture.Cases(GnnArchitecture.Cmp, rounds))
         {
             Assert.That(Probabilities(classifier, batch), Is.EqualTo(expected).Within(1e-5));
@@ -40,7 +51,14 @@ internal sealed class VectorScoringTests(VectorPath path) : ScoringPathSuite
         GnnWeights weights = MadeUp.RandomWeights(new(GnnArchitecture.Cmp) { Width = width });
         IColumnClassifier classifier = CpuScorer.CreateClassifier(weights, path: path);
         using ScalarScorer reference = new(weights);
-        foreach (GraphBatch batch in new[] { MadeUp.Batch(13, [9, 35], [1]), MadeUp.Batch(0, [0, 2], [1]), MadeUp.Batch(4, [3, 0], [1]) })
+        foreach (
+            GraphBatch batch in new[]
+            {
+                MadeUp.Batch(13, [9, 35], [1]),
+                MadeUp.Batch(0, [0, 2], [1]),
+                MadeUp.Batch(4, [3, 0], [1]),
+            }
+        )
         {
             Assert.That(Probabilities(classifier, batch), Is.EqualTo(Probabilities(reference, batch)).Within(1e-5));
         }
@@ -50,7 +68,8 @@ internal sealed class VectorScoringTests(VectorPath path) : ScoringPathSuite
     public void Threads_change_no_bit([Values(1, 2)] int rounds)
     {
         GnnWeights weights = MadeUp.RandomWeights(new(GnnArchitecture.Attention) { Rounds = rounds });
-        using IGraphScorer alone = Create(weights), shared = CpuScorer.Create(weights, threads: 5, path: path);
+        using IGraphScorer alone = Create(weights),
+            shared = CpuScorer.Create(weights, threads: 5, path: path);
         float[] expected = Outputs(alone, Large);
 
         for (int call = 0; call < (rounds == 1 ? 10 : 1); call++)
@@ -63,16 +82,21 @@ internal sealed class VectorScoringTests(VectorPath path) : ScoringPathSuite
     public void A_call_allocates_nothing([ValueSource(nameof(DualNetworks))] GnnArchitecture architecture)
     {
         using IGraphScorer scorer = Create(MadeUp.RandomWeights(new(architecture)));
-        float[] duals = Outputs(scorer, Large), objectives = new float[Large.Subsets.Length];
-
+        float[] duals = Outputs(scorer, Large),
+            objectives = new float[Large.Subsets.Length];
 
         // The runtime's counter now and then jumps by itself, so the least of three calls counts.
-        Assert.That(Enumerable.Range(0, 3).Min(_ =>
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            scorer.Score(Large, duals, objectives);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }), Is.Zero);
+        Assert.That(
+            Enumerable
+                .Range(0, 3)
+                .Min(_ =>
+                {
+                    long before = GC.GetAllocatedBytesForCurrentThread();
+                    scorer.Score(Large, duals, objectives);
+                    return GC.GetAllocatedBytesForCurrentThread() - before;
+                }),
+            Is.Zero
+        );
     }
 
     [Test]
@@ -80,7 +104,11 @@ internal sealed class VectorScoringTests(VectorPath path) : ScoringPathSuite
     {
         GraphBatch batch = MadeUp.Batch(70, [1500], [0]);
         batch.EdgeRow[^1] = 70;
-        using IGraphScorer scorer = CpuScorer.Create(MadeUp.RandomWeights(new(GnnArchitecture.Attention)), threads: 2, path: path);
+        using IGraphScorer scorer = CpuScorer.Create(
+            MadeUp.RandomWeights(new(GnnArchitecture.Attention)),
+            threads: 2,
+            path: path
+        );
 
         Assert.That(() => Outputs(scorer, batch), Throws.TypeOf<ArgumentOutOfRangeException>());
     }

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Tests;
 
-/// <summary>What a machine may lack. A test that needs it is skipped, unless MICROGRID_REQUIRE lists it, as CI does.</summary>
+/// <summary>
+/// What a machine may lack. A test that needs it is skipped, unless MICROGRID_REQUIRE lists it, as CI does.
+/// </summary>
 internal static class Hardware
 {
     public static void Need(string accelerator)

@@ -4,7 +4,8 @@ namespace MicrogridEngine.Tests.Learning;
 
 public sealed class LearnedStartTests : Workspace
 {
-    private static readonly MicrogridCase Small = BundledExamples.Load("small"), Large = BundledExamples.Load("large");
+    private static readonly MicrogridCase Small = BundledExamples.Load("small"),
+        Large = BundledExamples.Load("large");
     private static readonly SolveOptions Evening = new() { Start = Timestamp.Parse("2020-06-03T18:30") };
 
     private static IEnumerable<string> Paths => CpuScorer.Paths.Select(path => $"{path}");
@@ -12,10 +13,14 @@ public sealed class LearnedStartTests : Workspace
     [Test]
     public void The_outputs_are_PyTorchs([ValueSource(nameof(Paths))] string path)
     {
-        SafeTensors fixture = SafeTensors.Read(Path.Combine(AppContext.BaseDirectory, "Learning", "Fixture", "starts-graph.safetensors"));
+        SafeTensors fixture = SafeTensors.Read(
+            Path.Combine(AppContext.BaseDirectory, "Learning", "Fixture", "starts-graph.safetensors")
+        );
         HorizonGraph graph = GraphOf(Small with { HorizonSteps = 13 });
         fixture.Get<float>("step_features", 1, graph.Steps, HorizonGraph.Features).CopyTo(graph.StepFeatures, 0);
-        fixture.Get<float>("device_features", 1, graph.Devices, graph.Steps, HorizonGraph.Features).CopyTo(graph.DeviceFeatures, 0);
+        fixture
+            .Get<float>("device_features", 1, graph.Devices, graph.Steps, HorizonGraph.Features)
+            .CopyTo(graph.DeviceFeatures, 0);
         fixture.Get<float>("weights").CopyTo(graph.Weights, 0);
 
         (float[] steps, float[] devices) = StartNetwork.Shipped.Predict(graph, Enum.Parse<VectorPath>(path));
@@ -30,11 +35,25 @@ public sealed class LearnedStartTests : Workspace
         int compared = 0;
         foreach (int seed in Enumerable.Range(0, 30))
         {
-            Formulation?[] models = Array.ConvertAll([(1.0, 1.0), (1024, 1.0 / 64)], scale => Normaliser.Normalise(Agreement.Formulate(new RandomSite(seed, 15, scale.Item1, scale.Item2, 5).Build() with { Network = null })));
+            Formulation?[] models = Array.ConvertAll([(1.0, 1.0), (1024, 1.0 / 64)], scale =>
+                Normaliser.Normalise(
+                    Agreement.Formulate(
+                        new RandomSite(seed, 15, scale.Item1, scale.Item2, 5).Build() with
+                        {
+                            Network = null,
+                        }
+                    )
+                )
+            );
             if (models is [{ } plain, { } scaled])
             {
                 (HorizonGraph one, HorizonGraph other) = (new(plain), new(scaled));
-                Assert.That(other.StepFeatures.Concat(other.DeviceFeatures), Is.EqualTo(one.StepFeatures.Concat(one.DeviceFeatures)).Within(1e-4).And.All.Matches<float>(float.IsFinite));
+                Assert.That(
+                    other.StepFeatures.Concat(other.DeviceFeatures),
+                    Is.EqualTo(one.StepFeatures.Concat(one.DeviceFeatures))
+                        .Within(1e-4)
+                        .And.All.Matches<float>(float.IsFinite)
+                );
                 compared++;
             }
         }
@@ -43,12 +62,23 @@ public sealed class LearnedStartTests : Workspace
     }
 
     [Test]
-    public void No_weights_change_the_optimum([Values("steps", "devices", "trad")] string method, [Values(float.NaN, 0.1f, 3f)] float size)
+    public void No_weights_change_the_optimum(
+        [Values("steps", "devices", "trad")] string method,
+        [Values(float.NaN, 0.1f, 3f)] float size
+    )
     {
         Random random = new(1);
-        StartNetwork bad = new((_, shape) => [.. Enumerable.Range(0, SafeTensors.Size(shape)).Select(_ => size * ((2 * random.NextSingle()) - 1))]);
+        StartNetwork bad = new(
+            (_, shape) =>
+                [.. Enumerable.Range(0, SafeTensors.Size(shape)).Select(_ => size * ((2 * random.NextSingle()) - 1))]
+        );
         int predictions = 0;
-        SolveOptions options = new() { Method = method, Gap = 1e-5, Learned = true };
+        SolveOptions options = new()
+        {
+            Method = method,
+            Gap = 1e-5,
+            Learned = true,
+        };
         Method misled = StartingFrom(method, () =>
         {
             predictions++;
@@ -56,7 +86,16 @@ public sealed class LearnedStartTests : Workspace
         });
         Seeded.CheckWhere(RandomSite.UpTo(3), 6, site =>
         {
-            site = method == "trad" ? site with { Vehicles = [], Appliances = [], ThermalLoads = [], Reserve = null } : site;
+            site =
+                method == "trad"
+                    ? site with
+                    {
+                        Vehicles = [],
+                        Appliances = [],
+                        ThermalLoads = [],
+                        Reserve = null,
+                    }
+                    : site;
             int before = predictions;
             return Agreement.WithMilp(site, options, misled).Schedule is not null && predictions > before;
         });
@@ -65,29 +104,52 @@ public sealed class LearnedStartTests : Workspace
     [Test]
     public void The_shipped_network_saves_root_iterations_on_a_site_that_it_never_saw()
     {
-        SolveOptions steps = new() { Method = "steps", Learned = true, Threads = 1 }, trad = new() { Method = "trad", Threads = 1 };
+        SolveOptions steps =
+                new()
+                {
+                    Method = "steps",
+                    Learned = true,
+                    Threads = 1,
+                },
+            trad = new() { Method = "trad", Threads = 1 };
         StartNetwork untrained = new((_, shape) => new float[SafeTensors.Size(shape)]);
 
         Assert.That(Iterations(steps), Is.LessThan(0.7 * Iterations(steps, StartingFrom("steps", () => untrained))));
         Assert.That(Iterations(trad with { Learned = true }), Is.LessThan(0.7 * Iterations(trad)));
 
-        static int Iterations(SolveOptions options, Method? method = null) => Comparison.Starts(Large, 8)
-            .Sum(start => CaseSolver.Solve(Large, Comparison.RootOptions(options, start), default, method).Root?.Iterations ?? 0);
+        static int Iterations(SolveOptions options, Method? method = null) =>
+            Comparison
+                .Starts(Large, 8)
+                .Sum(start =>
+                    CaseSolver.Solve(Large, Comparison.RootOptions(options, start), default, method).Root?.Iterations
+                    ?? 0
+                );
     }
 
     [Test]
     public void By_default_only_a_cold_solve_by_step_starts_from_the_network()
     {
-        Assert.That(Bounds(Evening), Is.EqualTo(Bounds(Evening with { Learned = true })).And.Not.EqualTo(Bounds(Evening with { Learned = false })));
+        Assert.That(
+            Bounds(Evening),
+            Is.EqualTo(Bounds(Evening with { Learned = true }))
+                .And.Not.EqualTo(Bounds(Evening with { Learned = false }))
+        );
         SolveOptions trad = Evening with { Method = "trad", Gap = 0.01 };
         Assert.That(Bounds(trad), Is.EqualTo(Bounds(trad with { Learned = false })));
 
         MicrogridCase window = new CaseTimeline(Large, Evening.Start).Window(0, 12);
-        WarmStart? previous = HorizonSolver.Solve(window, new() { Gap = 0.05 }, OperatingRules.Strict, null, default).Next;
-        double[][] warm = Array.ConvertAll([null, false, true], (bool? learned) => HorizonSolver.Solve(window, new() { Learned = learned, RootOnly = true }, OperatingRules.Strict, previous, default).Result.Root!.Bounds.ToArray());
+        WarmStart? previous = HorizonSolver
+            .Solve(window, new() { Gap = 0.05 }, OperatingRules.Strict, null, default)
+            .Next;
+        double[][] warm = Array.ConvertAll([null, false, true], (bool? learned) =>
+            HorizonSolver
+                .Solve(window, new() { Learned = learned, RootOnly = true }, OperatingRules.Strict, previous, default)
+                .Result.Root!.Bounds.ToArray()
+        );
         Assert.That(warm[0], Is.EqualTo(warm[1]).And.Not.EqualTo(warm[2]));
 
-        static double[] Bounds(SolveOptions options) => [.. Engine.Solve(Large, options with { RootOnly = true, Threads = 1 }).Root!.Bounds];
+        static double[] Bounds(SolveOptions options) =>
+            [.. Engine.Solve(Large, options with { RootOnly = true, Threads = 1 }).Root!.Bounds];
     }
 
     [Test]
@@ -95,7 +157,15 @@ public sealed class LearnedStartTests : Workspace
     {
         MicrogridCase site = name == "fleet" ? BundledExamples.Fleet(40, days: 1) with { HorizonSteps = 32 } : Large;
 
-        SolveResult[] results = Array.ConvertAll([1, 3], threads => Engine.Solve(site, new() { Learned = true, Threads = threads, Gap = 0.01 }));
+        SolveResult[] results = Array.ConvertAll([1, 3], threads => Engine.Solve(
+                site,
+                new()
+                {
+                    Learned = true,
+                    Threads = threads,
+                    Gap = 0.01,
+                }
+            ));
 
         Assert.That(results[1].Root!.Bounds, Is.Not.Empty.And.EqualTo(results[0].Root!.Bounds));
         Assert.That((results[1].Objective, results[1].Nodes), Is.EqualTo((results[0].Objective, results[0].Nodes)));
@@ -120,16 +190,22 @@ public sealed class LearnedStartTests : Workspace
         });
 
         Assert.That(roots[0], Is.EqualTo(roots[2]).And.Not.EqualTo(roots[1]));
-        Assert.That(double.Parse(roots[0], System.Globalization.CultureInfo.InvariantCulture), Is.EqualTo(Engine.Solve(Large, Evening with { RootOnly = true }).Root!.Bound));
+        Assert.That(
+            double.Parse(roots[0], System.Globalization.CultureInfo.InvariantCulture),
+            Is.EqualTo(Engine.Solve(Large, Evening with { RootOnly = true }).Root!.Bound)
+        );
         Assert.That(Microgrid("solve small --learned maybe").Code, Is.EqualTo(2));
     }
 
     /// <summary>A method with another network in place of the shipped one.</summary>
-    private static Method StartingFrom(string name, Func<StartNetwork> network) => MethodTable.Find(name) with
-    {
-        Run = (problem, options) =>
-            MethodTable.Find(name).Run(problem with { Settings = problem.Settings with { LoadNetwork = network } }, options),
-    };
+    private static Method StartingFrom(string name, Func<StartNetwork> network) =>
+        MethodTable.Find(name) with
+        {
+            Run = (problem, options) =>
+                MethodTable
+                    .Find(name)
+                    .Run(problem with { Settings = problem.Settings with { LoadNetwork = network } }, options),
+        };
 
     private static HorizonGraph GraphOf(MicrogridCase site) => new(Normaliser.Normalise(Agreement.Formulate(site))!);
 }

@@ -3,13 +3,24 @@ namespace MicrogridEngine.Tests;
 /// <summary>What every way of running the networks must pass. A path derives from this.</summary>
 internal abstract class ScoringPathSuite
 {
-    protected static readonly GnnArchitecture[] DualNetworks = [GnnArchitecture.Attention, GnnArchitecture.Pran, GnnArchitecture.Mw, GnnArchitecture.Dfi];
+    protected static readonly GnnArchitecture[] DualNetworks =
+    [
+        GnnArchitecture.Attention,
+        GnnArchitecture.Pran,
+        GnnArchitecture.Mw,
+        GnnArchitecture.Dfi,
+    ];
 
-    /// <summary>Makes the path's scorer, or skips the test if the path is absent or does not run this network.</summary>
+    /// <summary>
+    /// Makes the path's scorer, or skips the test if the path is absent or does not run this network.
+    /// </summary>
     protected abstract IGraphScorer Create(GnnWeights weights);
 
     [Test]
-    public void It_gives_PyTorchs_outputs([ValueSource(nameof(DualNetworks))] GnnArchitecture architecture, [Values(1, 2)] int rounds)
+    public void It_gives_PyTorchs_outputs(
+        [ValueSource(nameof(DualNetworks))] GnnArchitecture architecture,
+        [Values(1, 2)] int rounds
+    )
     {
         using IGraphScorer scorer = Create(PyTorchFixture.Weights(architecture, rounds));
         foreach ((GraphBatch batch, float[] expected) in PyTorchFixture.Cases(architecture, rounds))
@@ -19,9 +30,19 @@ internal abstract class ScoringPathSuite
     }
 
     [Test]
-    public void It_gives_what_each_graph_gives_alone([ValueSource(nameof(DualNetworks))] GnnArchitecture architecture, [Values(1, 3)] int rounds)
+    public void It_gives_what_each_graph_gives_alone(
+        [ValueSource(nameof(DualNetworks))] GnnArchitecture architecture,
+        [Values(1, 3)] int rounds
+    )
     {
-        GnnWeights weights = MadeUp.RandomWeights(new(architecture) { Rounds = rounds, Width = rounds == 1 ? 32 : 35, AttentionWidth = rounds == 1 ? 8 : 33 });
+        GnnWeights weights = MadeUp.RandomWeights(
+            new(architecture)
+            {
+                Rounds = rounds,
+                Width = rounds == 1 ? 32 : 35,
+                AttentionWidth = rounds == 1 ? 8 : 33,
+            }
+        );
         using IGraphScorer scorer = Create(weights);
         using ScalarScorer reference = new(weights);
 
@@ -45,7 +66,9 @@ internal abstract class ScoringPathSuite
     public void Scores_far_apart_do_not_overflow_the_softmax()
     {
         GnnWeights mild = MadeUp.RandomWeights(new(GnnArchitecture.Attention));
-        GnnWeights sharp = new(mild.Layout, "", (name, _) => [.. mild[name].Select(value => name.EndsWith(".out", StringComparison.Ordinal) ? 300 * value : value)]);
+        GnnWeights sharp = new(mild.Layout, "", (name, _) =>
+            [.. mild[name].Select(value => name.EndsWith(".out", StringComparison.Ordinal) ? 300 * value : value)]
+        );
         GraphBatch batch = MadeUp.Batch(6, [140, 4, 4], [1, 2, 3]);
         using IGraphScorer scorer = Create(sharp);
         using ScalarScorer reference = new(sharp);

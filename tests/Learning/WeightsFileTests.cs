@@ -4,7 +4,15 @@ namespace MicrogridEngine.Tests;
 
 internal sealed class WeightsFileTests
 {
-    private static readonly GnnWeights Small = MadeUp.RandomWeights(new(GnnArchitecture.Attention) { Width = 3, AttentionWidth = 2, Rounds = 2, RowFeatures = [2, 0] });
+    private static readonly GnnWeights Small = MadeUp.RandomWeights(
+        new(GnnArchitecture.Attention)
+        {
+            Width = 3,
+            AttentionWidth = 2,
+            Rounds = 2,
+            RowFeatures = [2, 0],
+        }
+    );
 
     [Test]
     public void Tensors_and_metadata_come_back_as_written()
@@ -20,7 +28,10 @@ internal sealed class WeightsFileTests
         Assert.That(read.Get<float>("f", 3, 1), Is.EqualTo(new[] { 1.5f, float.NaN, -3 }));
         Assert.That(read.Get<int>("empty", 0, 5), Is.Empty);
         Assert.That(read.Get<long>("l"), Is.EqualTo(new[] { -1L }));
-        Assert.That(CaseText.Refusal(() => read.Get<int>("f")), Is.EqualTo("x: the tensor 'f' holds F32, and must hold I32."));
+        Assert.That(
+            CaseText.Refusal(() => read.Get<int>("f")),
+            Is.EqualTo("x: the tensor 'f' holds F32, and must hold I32.")
+        );
     }
 
     [Test]
@@ -33,7 +44,10 @@ internal sealed class WeightsFileTests
 
         Assert.That(read.Layout.RowFeatures, Is.EqualTo(new[] { 2, 0 }));
         Assert.That(Bytes(read.ToFile()), Is.EqualTo(Bytes(Small.ToFile())));
-        Assert.That(CaseText.Refusal(() => GnnWeights.Load(GnnArchitecture.Attention, folder.PathOf("none"))), Does.Contain("there is no such file"));
+        Assert.That(
+            CaseText.Refusal(() => GnnWeights.Load(GnnArchitecture.Attention, folder.PathOf("none"))),
+            Does.Contain("there is no such file")
+        );
     }
 
     [Test]
@@ -41,18 +55,32 @@ internal sealed class WeightsFileTests
     {
         using ScratchFolder folder = new();
         GnnWeights.Load(GnnArchitecture.Attention, null).ToFile().Write(folder.PathOf("w"));
-        SimulationOptions options = new() { Steps = 2, Solve = new() { Method = "gnn-l2", Weights = folder.PathOf("w"), Gap = 0.05 } };
+        SimulationOptions options = new()
+        {
+            Steps = 2,
+            Solve = new()
+            {
+                Method = "gnn-l2",
+                Weights = folder.PathOf("w"),
+                Gap = 0.05,
+            },
+        };
         Simulation run = new(BundledExamples.Load("small") with { HorizonSteps = 3 }, options);
         File.WriteAllText(folder.PathOf("w"), "no longer weights");
 
         Assert.That(run.Run() is { Steps: 2, DeadlineMisses: 0 });
-        Assert.That(CaseText.Refusal(() => _ = new Simulation(BundledExamples.Load("small"), options)), Does.Contain(folder.PathOf("w")));
+        Assert.That(
+            CaseText.Refusal(() => _ = new Simulation(BundledExamples.Load("small"), options)),
+            Does.Contain(folder.PathOf("w"))
+        );
     }
 
     [Test]
     public void The_shipped_weights_are_small_and_read_the_papers_features()
     {
-        GnnWeights[] shipped = Array.ConvertAll(Enum.GetValues<GnnArchitecture>(), architecture => GnnWeights.Load(architecture, null));
+        GnnWeights[] shipped = Array.ConvertAll(Enum.GetValues<GnnArchitecture>(), architecture =>
+            GnnWeights.Load(architecture, null)
+        );
 
         Assert.That(shipped.Sum(weights => Bytes(weights.ToFile()).Length), Is.LessThan(2_000_000));
         foreach (GnnWeights weights in shipped.Where(weights => weights.Layout.Architecture != GnnArchitecture.Cmp))
@@ -93,7 +121,16 @@ internal sealed class WeightsFileTests
     [TestCase("""{"__metadata__":{"a":"1","a":"2"}}""", "cannot be understood")]
     [TestCase("PK", "not a safetensors file")]
     public void A_bad_header_is_refused(string header, string cause) =>
-        Assert.That(CaseText.Refusal(() => SafeTensors.Parse((byte[])[.. BitConverter.GetBytes((long)header.Length), .. Encoding.UTF8.GetBytes(header), 0, 0, 0, 0], "x")), Does.Contain(cause));
+        Assert.That(
+            CaseText.Refusal(() =>
+                SafeTensors.Parse(
+                    (byte[])
+                        [.. BitConverter.GetBytes((long)header.Length), .. Encoding.UTF8.GetBytes(header), 0, 0, 0, 0],
+                    "x"
+                )
+            ),
+            Does.Contain(cause)
+        );
 
     [Test]
     public void Damage_anywhere_is_refused_or_harmless()
@@ -107,7 +144,10 @@ internal sealed class WeightsFileTests
             Assert.That(() => SafeTensors.Parse(whole.AsMemory(0, place), "x"), Throws.TypeOf<InputException>());
             try
             {
-                Assert.That(GnnWeights.From(SafeTensors.Parse(changed, "x"), GnnArchitecture.Attention).Layout.Width, Is.EqualTo(3));
+                Assert.That(
+                    GnnWeights.From(SafeTensors.Parse(changed, "x"), GnnArchitecture.Attention).Layout.Width,
+                    Is.EqualTo(3)
+                );
             }
             catch (InputException refusal)
             {

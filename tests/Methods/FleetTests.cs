@@ -11,16 +11,26 @@ public sealed class FleetTests
     [Test]
     public void Auto_proves_the_gap_with_the_same_schedule_on_any_number_of_threads()
     {
-        SolveResult one = Proved(Fleet, threads: 1), four = Proved(Fleet, threads: 4);
+        SolveResult one = Proved(Fleet, threads: 1),
+            four = Proved(Fleet, threads: 4);
         Assert.That((four.Objective, four.Bound), Is.EqualTo((one.Objective, one.Bound)));
-        Assert.That(four.Schedule!.Devices.Values.SelectMany(plan => plan.PKw), Is.EqualTo(one.Schedule!.Devices.Values.SelectMany(plan => plan.PKw)));
-        Assert.That(one.Schedule.Grid.PKw.Max(), Is.EqualTo(Market.ImportLimitKw[0]).Within(1e-6), "the limit should bind");
+        Assert.That(
+            four.Schedule!.Devices.Values.SelectMany(plan => plan.PKw),
+            Is.EqualTo(one.Schedule!.Devices.Values.SelectMany(plan => plan.PKw))
+        );
+        Assert.That(
+            one.Schedule.Grid.PKw.Max(),
+            Is.EqualTo(Market.ImportLimitKw[0]).Within(1e-6),
+            "the limit should bind"
+        );
     }
 
     [Test]
     public void A_sample_shortens_the_root_and_proves_the_same_on_any_number_of_threads()
     {
-        SolveResult cold = Proved(Fleet), one = Proved(Fleet, threads: 1, sampled: 60), four = Proved(Fleet, threads: 4, sampled: 60);
+        SolveResult cold = Proved(Fleet),
+            one = Proved(Fleet, threads: 1, sampled: 60),
+            four = Proved(Fleet, threads: 4, sampled: 60);
         Assert.That((four.Objective, four.Bound), Is.EqualTo((one.Objective, one.Bound)));
         Assert.That(one.Bound, Is.LessThanOrEqualTo(cold.Objective!.Value));
         Assert.That(cold.Bound, Is.LessThanOrEqualTo(one.Objective!.Value));
@@ -30,7 +40,11 @@ public sealed class FleetTests
     [Test]
     public void No_limit_joins_the_master_while_a_worse_one_of_its_step_leans_on_the_box()
     {
-        var decomposer = new DeviceDecomposer(Normaliser.Normalise(MethodTable.Find("devices").Formulate(new CaseTimeline(Fleet, null).Window(0, 1), OperatingRules.Strict))!);
+        var decomposer = new DeviceDecomposer(
+            Normaliser.Normalise(
+                MethodTable.Find("devices").Formulate(new CaseTimeline(Fleet, null).Window(0, 1), OperatingRules.Strict)
+            )!
+        );
         Decomposition parts = decomposer.Decompose();
         double[] activity = new double[parts.IndexCount];
         (int quantity, double overload) = decomposer.Network.Injection(17, 0, -1e5);
@@ -47,8 +61,20 @@ public sealed class FleetTests
     [Test]
     public void Prices_so_negative_that_losses_pay_are_proved_too()
     {
-        double[] prices = [.. Enumerable.Range(0, 24).Select(step => step < 6 ? -0.5 - (0.02 * step) : Market.ImportPrice[step])];
-        Proved(Fleet with { Grid = Market with { ImportPrice = prices, ExportPrice = Array.ConvertAll(prices, price => price - 0.01) } });
+        double[] prices =
+        [
+            .. Enumerable.Range(0, 24).Select(step => step < 6 ? -0.5 - (0.02 * step) : Market.ImportPrice[step]),
+        ];
+        Proved(
+            Fleet with
+            {
+                Grid = Market with
+                {
+                    ImportPrice = prices,
+                    ExportPrice = Array.ConvertAll(prices, price => price - 0.01),
+                },
+            }
+        );
     }
 
     [Test]
@@ -56,11 +82,34 @@ public sealed class FleetTests
     {
         MicrogridCase split = Fleet with
         {
-            Loads = [.. Fleet.Loads.SelectMany(load => Shares(share => load with { Name = $"{load.Name}-{share}", PKw = Times(load.PKw, share), QKvar = Times(load.QKvar, share) }))],
-            Renewables = [.. Fleet.Renewables.SelectMany(roof => Shares(share => roof with { Name = $"{roof.Name}-{share}", PKw = Times(roof.PKw, share) }))],
+            Loads =
+            [
+                .. Fleet.Loads.SelectMany(load =>
+                    Shares(share =>
+                        load with
+                        {
+                            Name = $"{load.Name}-{share}",
+                            PKw = Times(load.PKw, share),
+                            QKvar = Times(load.QKvar, share),
+                        }
+                    )
+                ),
+            ],
+            Renewables =
+            [
+                .. Fleet.Renewables.SelectMany(roof =>
+                    Shares(share => roof with { Name = $"{roof.Name}-{share}", PKw = Times(roof.PKw, share) })
+                ),
+            ],
         };
 
-        Assert.That(new Fleet(new(split, OperatingRules.Strict, Leniency.None), [.. split.Devices.Select(Registry.Model)]).Pools, Has.Length.EqualTo(Fleet.Generators.Length + Fleet.Loads.Length + Fleet.Renewables.Length));
+        Assert.That(
+            new Fleet(
+                new(split, OperatingRules.Strict, Leniency.None),
+                [.. split.Devices.Select(Registry.Model)]
+            ).Pools,
+            Has.Length.EqualTo(Fleet.Generators.Length + Fleet.Loads.Length + Fleet.Renewables.Length)
+        );
         Assert.That(Proved(split).Objective, Is.EqualTo(Proved(Fleet).Objective).Within(0.1).Percent);
 
         static IEnumerable<T> Shares<T>(Func<double, T> part) => [part(0.5), part(0.3), part(0.2)];
@@ -76,59 +125,109 @@ public sealed class FleetTests
         double[] outside = [.. Enumerable.Range(0, 24).Select(step => 8 + (4 * Math.Cos(step * Math.PI / 12)))];
         MicrogridCase heated = Fleet with
         {
-            ThermalLoads = [.. Enumerable.Range(0, 100).Select(home => new ThermalLoad
-            {
-                Name = $"heat{home}",
-                Bus = Fleet.Loads[home % Fleet.Loads.Length].Bus,
-                PMinKw = leastKw,
-                PMaxKw = 2 + (home % 3),
-                Cop = 3,
-                CapacityKwhPerC = 4 + (home % 7),
-                LossKwPerC = 0.1 + (0.01 * (home % 11)),
-                AmbientC = outside,
-                TInitialC = 21,
-                TMinC = 20,
-                TMaxC = 22,
-            })],
+            ThermalLoads =
+            [
+                .. Enumerable
+                    .Range(0, 100)
+                    .Select(home => new ThermalLoad
+                    {
+                        Name = $"heat{home}",
+                        Bus = Fleet.Loads[home % Fleet.Loads.Length].Bus,
+                        PMinKw = leastKw,
+                        PMaxKw = 2 + (home % 3),
+                        Cop = 3,
+                        CapacityKwhPerC = 4 + (home % 7),
+                        LossKwPerC = 0.1 + (0.01 * (home % 11)),
+                        AmbientC = outside,
+                        TInitialC = 21,
+                        TMinC = 20,
+                        TMaxC = 22,
+                    }),
+            ],
         };
         Assert.That(Proved(heated, gap: gap).Report!.DiscomfortCHours, Is.LessThan(0.01));
     }
 
     [Test]
-    public void Devices_that_cannot_flex_get_a_schedule_where_they_fill_a_limit([Values("import", "line", "generator")] string limit, [Values] bool areHeaters)
+    public void Devices_that_cannot_flex_get_a_schedule_where_they_fill_a_limit(
+        [Values("import", "line", "generator")] string limit,
+        [Values] bool areHeaters
+    )
     {
         var random = new Random(1);
         double kw = areHeaters ? 400 : 100;
         MicrogridCase site = ByHand.Site(60, 24, "'loads': [{'name': 'base', 'p_kw': 50}]");
-        var market = new MarketGrid { ImportPrice = Enumerable.Range(0, 24).Select(step => 0.1 + (0.01 * random.NextDouble())).ToArray(), ImportLimitKw = limit == "import" ? kw : 5000 };
+        var market = new MarketGrid
+        {
+            ImportPrice = Enumerable.Range(0, 24).Select(step => 0.1 + (0.01 * random.NextDouble())).ToArray(),
+            ImportLimitKw = limit == "import" ? kw : 5000,
+        };
         string? bus = limit == "line" ? "street" : null;
         site = site with
         {
             Grid = limit == "generator" ? null : market,
-            Generators = limit != "generator" ? [] : [new() { Name = "cheap", PMaxKw = areHeaters ? 330 : 85, CostPerKwh = 0.3 }],
-            Network = bus is null ? null : new() { BaseKv = 11, Root = "root", Lines = [new() { From = "root", To = bus, ROhm = 0.1, XOhm = 0.1, LimitKw = kw - 50 }] },
-            Appliances = [.. Enumerable.Range(0, areHeaters ? 0 : 250).Select(home => new Appliance
-            {
-                Name = $"washer{home}",
-                Bus = bus,
-                ProfileKw = [1 + (2 * random.NextDouble()), 0.5],
-                EarliestMinute = 60 * (home % 16),
-                DeadlineMinute = 60 * ((home % 16) + random.Next(4, 9)),
-            })],
-            ThermalLoads = [.. Enumerable.Range(0, areHeaters ? 250 : 0).Select(home => new ThermalLoad
-            {
-                Name = $"heat{home}",
-                Bus = bus,
-                PMinKw = 3,
-                PMaxKw = 3,
-                Cop = 3,
-                CapacityKwhPerC = 4 + (home % 7),
-                LossKwPerC = 0.1 + (0.01 * (home % 11)),
-                AmbientC = 5,
-                TInitialC = 20 + (2 * random.NextDouble()),
-                TMinC = 20,
-                TMaxC = 23,
-            })],
+            Generators =
+                limit != "generator"
+                    ? []
+                    :
+                    [
+                        new()
+                        {
+                            Name = "cheap",
+                            PMaxKw = areHeaters ? 330 : 85,
+                            CostPerKwh = 0.3,
+                        },
+                    ],
+            Network = bus is null
+                ? null
+                : new()
+                {
+                    BaseKv = 11,
+                    Root = "root",
+                    Lines =
+                    [
+                        new()
+                        {
+                            From = "root",
+                            To = bus,
+                            ROhm = 0.1,
+                            XOhm = 0.1,
+                            LimitKw = kw - 50,
+                        },
+                    ],
+                },
+            Appliances =
+            [
+                .. Enumerable
+                    .Range(0, areHeaters ? 0 : 250)
+                    .Select(home => new Appliance
+                    {
+                        Name = $"washer{home}",
+                        Bus = bus,
+                        ProfileKw = [1 + (2 * random.NextDouble()), 0.5],
+                        EarliestMinute = 60 * (home % 16),
+                        DeadlineMinute = 60 * ((home % 16) + random.Next(4, 9)),
+                    }),
+            ],
+            ThermalLoads =
+            [
+                .. Enumerable
+                    .Range(0, areHeaters ? 250 : 0)
+                    .Select(home => new ThermalLoad
+                    {
+                        Name = $"heat{home}",
+                        Bus = bus,
+                        PMinKw = 3,
+                        PMaxKw = 3,
+                        Cop = 3,
+                        CapacityKwhPerC = 4 + (home % 7),
+                        LossKwPerC = 0.1 + (0.01 * (home % 11)),
+                        AmbientC = 5,
+                        TInitialC = 20 + (2 * random.NextDouble()),
+                        TMinC = 20,
+                        TMaxC = 23,
+                    }),
+            ],
         };
 
         SolveResult result = Engine.Solve(site, new() { Threads = 1 });
@@ -142,8 +241,31 @@ public sealed class FleetTests
     {
         MicrogridCase site = ByHand.Site(60, 2, "'grid': {'import_price': <0.1, 0.2>, 'import_limit_kw': 3}") with
         {
-            Vehicles = [.. Enumerable.Range(-210, 420).Select(day => new Vehicle { Name = $"car{day}", ArriveMinute = 1440 * day, DepartMinute = (1440 * day) + 120, EnergyKwh = 2, PMaxKw = 3 })],
-            Appliances = [.. Enumerable.Range(-210, 420).Select(day => new Appliance { Name = $"washer{day}", EarliestMinute = 1440 * day, DeadlineMinute = (1440 * day) + 120, ProfileKw = [2] })],
+            Vehicles =
+            [
+                .. Enumerable
+                    .Range(-210, 420)
+                    .Select(day => new Vehicle
+                    {
+                        Name = $"car{day}",
+                        ArriveMinute = 1440 * day,
+                        DepartMinute = (1440 * day) + 120,
+                        EnergyKwh = 2,
+                        PMaxKw = 3,
+                    }),
+            ],
+            Appliances =
+            [
+                .. Enumerable
+                    .Range(-210, 420)
+                    .Select(day => new Appliance
+                    {
+                        Name = $"washer{day}",
+                        EarliestMinute = 1440 * day,
+                        DeadlineMinute = (1440 * day) + 120,
+                        ProfileKw = [2],
+                    }),
+            ],
         };
         Assert.That(ByHand.Costs(site, 0.5).Method, Is.EqualTo(Engine.Solve(site).Method));
         Assert.That(FleetSize.CanBeWritten(site));
@@ -153,10 +275,12 @@ public sealed class FleetTests
     public void A_fleet_that_cannot_be_rounded_does_not_blame_the_time_limit()
     {
         // Only a mixture of its two starts keeps the washer within the limit.
-        MicrogridCase site = WithIdleStores("""
+        MicrogridCase site = WithIdleStores(
+            """
             'grid': {'import_price': 0.1, 'import_limit_kw': 2},
             'appliances': [{'name': 'washer', 'profile_kw': [3], 'earliest_minute': 0, 'deadline_minute': 120}]
-            """);
+            """
+        );
         SolveResult result = Engine.Solve(site);
         Assert.That(result.Status, Is.EqualTo(SolveStatus.NoSchedule));
         Assert.That(result.Message, Does.Contain("More time would not help"));
@@ -165,32 +289,59 @@ public sealed class FleetTests
     [Test]
     public void An_emergency_does_not_shed_a_load_that_draws_only_kvar()
     {
-        MicrogridCase site = WithIdleStores("""
+        MicrogridCase site = WithIdleStores(
+            """
             'grid': {'import_price': 0.1, 'import_limit_kw': 2},
             'loads': [{'name': 'works', 'p_kw': 4}, {'name': 'reactor', 'p_kw': 0, 'q_kvar': 1}]
-            """);
-        Assert.That(Engine.Solve(site, new() { Emergency = true }).Report!.Violations.Select(violation => violation.Where), Is.Not.Empty.And.All.EqualTo("works"));
+            """
+        );
+        Assert.That(
+            Engine.Solve(site, new() { Emergency = true }).Report!.Violations.Select(violation => violation.Where),
+            Is.Not.Empty.And.All.EqualTo("works")
+        );
     }
 
     [Test]
     public void A_bus_price_is_the_grid_price_wherever_no_limit_binds()
     {
         SolveResult result = Engine.Solve(Fleet, new() { Prices = true });
-        int[] free = [.. Enumerable.Range(0, 24).Where(step => result.Schedule!.Grid.PKw[step] is > 1 and var kw && kw < Market.ImportLimitKw[0] - 1)];
+        int[] free =
+        [
+            .. Enumerable
+                .Range(0, 24)
+                .Where(step => result.Schedule!.Grid.PKw[step] is > 1 and var kw && kw < Market.ImportLimitKw[0] - 1),
+        ];
         Assert.That(free, Is.Not.Empty);
-        Assert.That(free.Select(step => result.PricesPerKwh![Fleet.Network!.Root][step]), Is.EqualTo(free.Select(step => Market.ImportPrice[step])).Within(1e-9));
+        Assert.That(
+            free.Select(step => result.PricesPerKwh![Fleet.Network!.Root][step]),
+            Is.EqualTo(free.Select(step => Market.ImportPrice[step])).Within(1e-9)
+        );
     }
 
     [Test]
     public void An_infeasible_fleet_names_the_step_and_gets_an_emergency_plan()
     {
-        MicrogridCase starved = Fleet with { Loads = Fleet.Loads.Add(new() { Name = "smelter", PKw = Enumerable.Range(0, 24).Select(step => step == 7 ? 9000.0 : 0).ToArray() }) };
-        SolveResult refused = Engine.Solve(starved), planned = Engine.Solve(starved, new() { Emergency = true });
+        MicrogridCase starved = Fleet with
+        {
+            Loads = Fleet.Loads.Add(
+                new()
+                {
+                    Name = "smelter",
+                    PKw = Enumerable.Range(0, 24).Select(step => step == 7 ? 9000.0 : 0).ToArray(),
+                }
+            ),
+        };
+        SolveResult refused = Engine.Solve(starved),
+            planned = Engine.Solve(starved, new() { Emergency = true });
 
         Assert.That((refused.Status, planned.Status), Is.EqualTo((SolveStatus.Infeasible, SolveStatus.Emergency)));
         Assert.That(refused.Message, Does.Contain("step 7"));
         Assert.That(planned.Report!.Violations.Select(violation => violation.Step), Is.Not.Empty.And.All.EqualTo(7));
-        Assert.That(planned.Report.VehicleShortfallKwh, Is.LessThan(0.05 * Fleet.Vehicles.Sum(car => car.EnergyKwh)), "cars should still be charged");
+        Assert.That(
+            planned.Report.VehicleShortfallKwh,
+            Is.LessThan(0.05 * Fleet.Vehicles.Sum(car => car.EnergyKwh)),
+            "cars should still be charged"
+        );
     }
 
     [Test]
@@ -208,7 +359,10 @@ public sealed class FleetTests
 
         Vehicle[] gone = [.. site.Vehicles.Where(car => car.DepartMinute <= 24 * 60)];
         Assert.That(gone, Has.Length.GreaterThan(200));
-        Assert.That(gone.Sum(car => Math.Abs(car.EnergyKwh - charged[car.Name])), Is.EqualTo(summary.VehicleShortfallKwh).Within(1e-3).And.LessThan(0.002 * gone.Sum(car => car.EnergyKwh)));
+        Assert.That(
+            gone.Sum(car => Math.Abs(car.EnergyKwh - charged[car.Name])),
+            Is.EqualTo(summary.VehicleShortfallKwh).Within(1e-3).And.LessThan(0.002 * gone.Sum(car => car.EnergyKwh))
+        );
         Assert.That(summary.UnservedKwh, Is.Zero);
     }
 
@@ -219,17 +373,36 @@ public sealed class FleetTests
         HorizonOutcome first = Solve(0, null);
         Assert.That(Solve(1, first.Next).Result.Root!.Iterations, Is.LessThan(Solve(1, null).Result.Root!.Iterations));
 
-        HorizonOutcome Solve(int step, WarmStart? start) => HorizonSolver.Solve(timeline.Window(step, 24), new(), OperatingRules.Strict, start, default);
+        HorizonOutcome Solve(int step, WarmStart? start) =>
+            HorizonSolver.Solve(timeline.Window(step, 24), new(), OperatingRules.Strict, start, default);
     }
 
-    private static MicrogridCase WithIdleStores(string fields) => ByHand.Site(60, 2, fields) with
-    {
-        Storage = [.. Enumerable.Range(0, 201).Select(home => new Storage { Name = $"store{home}", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })],
-    };
+    private static MicrogridCase WithIdleStores(string fields) =>
+        ByHand.Site(60, 2, fields) with
+        {
+            Storage =
+            [
+                .. Enumerable
+                    .Range(0, 201)
+                    .Select(home => new Storage
+                    {
+                        Name = $"store{home}",
+                        ChargeKw = 0,
+                        DischargeKw = 0,
+                        EInitialKwh = 0,
+                        EMaxKwh = 0,
+                    }),
+            ],
+        };
 
     private static SolveResult Proved(MicrogridCase site, int? threads = null, double gap = 0.001, int? sampled = null)
     {
-        SolveResult result = CaseSolver.Solve(site, new() { Threads = threads, Gap = gap }, default, sampled is { } size ? Agreement.DevicesSampling(size) : null);
+        SolveResult result = CaseSolver.Solve(
+            site,
+            new() { Threads = threads, Gap = gap },
+            default,
+            sampled is { } size ? Agreement.DevicesSampling(size) : null
+        );
         Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
         Assert.That(Engine.Check(site, result.Schedule!).Violations, Is.Empty);
         return result;
@@ -238,11 +411,18 @@ public sealed class FleetTests
     /// <summary>Every fourth step of the example, which makes the master a quarter as large.</summary>
     private static MicrogridCase Hourly(MicrogridCase site)
     {
-        MicrogridCase hourly = CaseFields.MapDevices(site, device => device is Appliance run
-            ? run with { ProfileStepMinutes = 15, DeadlineMinute = run.DeadlineMinute + 120 }
-            : device.MapValues(EveryFourth));
+        MicrogridCase hourly = CaseFields.MapDevices(site, device =>
+            device is Appliance run
+                ? run with
+                {
+                    ProfileStepMinutes = 15,
+                    DeadlineMinute = run.DeadlineMinute + 120,
+                }
+                : device.MapValues(EveryFourth)
+        );
         return hourly with { StepMinutes = 60, HorizonSteps = 24, Grid = site.Grid!.MapValues(EveryFourth) };
 
-        static StepValue EveryFourth(string field, StepValue value) => value.IsConstant ? value : Enumerable.Range(0, 48).Select(hour => value[4 * hour]).ToArray();
+        static StepValue EveryFourth(string field, StepValue value) =>
+            value.IsConstant ? value : Enumerable.Range(0, 48).Select(hour => value[4 * hour]).ToArray();
     }
 }

@@ -2,7 +2,10 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Tests.Methods;
 
-/// <summary>The parts of <c>steps</c> that only long horizons and identical units bring in, on sites small enough to know the answer.</summary>
+/// <summary>
+/// The parts of <c>steps</c> that only long horizons and identical units bring in, on sites small enough to know the
+/// answer.
+/// </summary>
 [Parallelizable]
 public sealed class LargeHorizonProperties
 {
@@ -12,7 +15,11 @@ public sealed class LargeHorizonProperties
         (int raised, int improved) = (0, 0);
         Seeded.Check(RandomSite.UpTo(12), 60, site =>
         {
-            if (site.HorizonSteps < 8 || Engine.Solve(site, new() { Gap = 1e-4, Explains = false }) is not { Status: SolveStatus.Optimal } best)
+            if (
+                site.HorizonSteps < 8
+                || Engine.Solve(site, new() { Gap = 1e-4, Explains = false })
+                    is not { Status: SolveStatus.Optimal } best
+            )
             {
                 return;
             }
@@ -22,7 +29,10 @@ public sealed class LargeHorizonProperties
             Assert.That(bound, Is.LessThanOrEqualTo(best.Objective!.Value + rounding));
             Assert.That(cost, Is.GreaterThanOrEqualTo(best.Bound!.Value - rounding));
             Assert.That(Search(site, threads: 3), Is.EqualTo((relaxed, bound, dived, cost)));
-            (raised, improved) = (raised + (bound > relaxed + rounding ? 1 : 0), improved + (cost < dived - rounding ? 1 : 0));
+            (raised, improved) = (
+                raised + (bound > relaxed + rounding ? 1 : 0),
+                improved + (cost < dived - rounding ? 1 : 0)
+            );
         });
 
         Assert.That((int[])[raised, improved], Is.All.GreaterThan(2));
@@ -33,11 +43,18 @@ public sealed class LargeHorizonProperties
     {
         Formulation model = Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("large")))!;
         WindowCut[] windows = WindowCut.Split(model, [0, 1, 5, model.Steps]);
-        Assert.That(windows.SelectMany(window => window.Variables).Order(), Is.EqualTo(Enumerable.Range(0, model.Variables.Length)));
+        Assert.That(
+            windows.SelectMany(window => window.Variables).Order(),
+            Is.EqualTo(Enumerable.Range(0, model.Variables.Length))
+        );
         foreach (WindowCut window in windows)
         {
-            int Inside(int row) => model.TermsOf(model.Rows[row]).ToArray().Count(term => window.Variables.Contains(term.Variable));
-            ILookup<bool, int> isInner = Enumerable.Range(0, model.Rows.Length).Where(row => Inside(row) > 0).ToLookup(row => Inside(row) == model.Rows[row].TermCount);
+            int Inside(int row) =>
+                model.TermsOf(model.Rows[row]).ToArray().Count(term => window.Variables.Contains(term.Variable));
+            ILookup<bool, int> isInner = Enumerable
+                .Range(0, model.Rows.Length)
+                .Where(row => Inside(row) > 0)
+                .ToLookup(row => Inside(row) == model.Rows[row].TermCount);
             Assert.That(window.InnerRows, Is.EqualTo(isInner[true]));
             Assert.That(window.CrossingRows.ToArray(), Is.Not.Empty.And.EqualTo(isInner[false]));
         }
@@ -50,9 +67,31 @@ public sealed class LargeHorizonProperties
         Seeded.Check(RandomSite.UpTo(3), 30, site =>
         {
             // Copies differ in what they cost, which twins may.
-            site = site with { Generators = [.. site.Generators.Take(2).SelectMany(unit => Enumerable.Range(0, 3).Select(copy => unit with { Name = $"{unit.Name}.{copy}", CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1) }))] };
+            site = site with
+            {
+                Generators =
+                [
+                    .. site
+                        .Generators.Take(2)
+                        .SelectMany(unit =>
+                            Enumerable
+                                .Range(0, 3)
+                                .Select(copy =>
+                                    unit with
+                                    {
+                                        Name = $"{unit.Name}.{copy}",
+                                        CostPerHour = unit.CostPerHour * (copy == 2 ? 1.01 : 1),
+                                    }
+                                )
+                        ),
+                ],
+            };
             Assert.That(Agreement.WithMilp(site, new() { Method = "steps", Gap = 1e-6 }).Method, Is.EqualTo("steps"));
-            withTwins += Normaliser.Normalise(Agreement.Formulate(site)) is { } model && IdenticalUnits.In(model, model.Steps - 1).Count > 0 ? 1 : 0;
+            withTwins +=
+                Normaliser.Normalise(Agreement.Formulate(site)) is { } model
+                && IdenticalUnits.In(model, model.Steps - 1).Count > 0
+                    ? 1
+                    : 0;
         });
 
         Assert.That(withTwins, Is.GreaterThan(10));
@@ -65,7 +104,16 @@ public sealed class LargeHorizonProperties
         {
             StepMinutes = 60,
             HorizonSteps = 801,
-            Generators = [new() { Name = "diesel", PMinKw = 2, PMaxKw = 10, CostPerKwh = 0.25 }],
+            Generators =
+            [
+                new()
+                {
+                    Name = "diesel",
+                    PMinKw = 2,
+                    PMaxKw = 10,
+                    CostPerKwh = 0.25,
+                },
+            ],
             Loads = [new() { Name = "town", PKw = 4 }],
         };
         SolveResult result = Engine.Solve(site);
@@ -74,7 +122,10 @@ public sealed class LargeHorizonProperties
         Assert.That(result.Objective, Is.EqualTo(801).Within(1e-6));
     }
 
-    /// <summary>A horizon of the large site can be 140 times nearer its cutoff than the LP is, and still need twice the work done so far.</summary>
+    /// <summary>
+    /// A horizon of the large site can be 140 times nearer its cutoff than the LP is, and still need twice the work
+    /// done so far.
+    /// </summary>
     [Test]
     public void Auto_waits_in_proportion_to_its_lead_over_the_LP()
     {
@@ -83,11 +134,21 @@ public sealed class LargeHorizonProperties
     }
 
     [Test]
-    public void Draining_keeps_exactly_the_entries_that_count([Values(1, 7, 8, 20, 67)] int length, [Values(0.1, 1)] double density)
+    public void Draining_keeps_exactly_the_entries_that_count(
+        [Values(1, 7, 8, 20, 67)] int length,
+        [Values(0.1, 1)] double density
+    )
     {
         var random = new Random(length);
-        double[] dense = [.. Enumerable.Range(0, Kernels.Padded(length)).Select(index => index < length && random.NextDouble() < density ? random.NextDouble() - 0.5 : 1e-15)];
-        Entry[] expected = [.. dense.Select((value, index) => new Entry(index, value)).Where(entry => entry.Value != 1e-15)], sparse = new Entry[length + 1];
+        double[] dense =
+        [
+            .. Enumerable
+                .Range(0, Kernels.Padded(length))
+                .Select(index => index < length && random.NextDouble() < density ? random.NextDouble() - 0.5 : 1e-15),
+        ];
+        Entry[] expected =
+            [.. dense.Select((value, index) => new Entry(index, value)).Where(entry => entry.Value != 1e-15)],
+            sparse = new Entry[length + 1];
 
         Assert.That(sparse[..Kernels.Drain(dense, sparse)], Is.EqualTo(expected));
         Assert.That(dense, Is.All.Zero);
@@ -97,11 +158,19 @@ public sealed class LargeHorizonProperties
     {
         Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
         var incumbent = new Incumbent(model, 1e-6, values =>
-            ScheduleChecker.Check(model.Window, ScheduleReader.Read(model.Window, model, values), OperatingRules.Strict) is { Violations.IsEmpty: true } report ? report.Objective / model.MoneyUnit : null);
+            ScheduleChecker.Check(model.Window, ScheduleReader.Read(model.Window, model, values), OperatingRules.Strict)
+                is { Violations.IsEmpty: true } report
+                ? report.Objective / model.MoneyUnit
+                : null
+        );
         using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
         Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
         double relaxed = model.CostOf(lp.Values);
-        var windows = new WindowSearch(new(model, incumbent, new SolveOptions { Threads = threads }.Search, null, Deadline.Never), StepsMethod.Parts, lp.Duals());
+        var windows = new WindowSearch(
+            new(model, incumbent, new SolveOptions { Threads = threads }.Search, null, Deadline.Never),
+            StepsMethod.Parts,
+            lp.Duals()
+        );
         double dived = double.NaN;
         windows.PendingJob = () =>
         {
@@ -111,6 +180,11 @@ public sealed class LargeHorizonProperties
 
         // Told of so many choices, it takes its shortest windows.
         windows.Run(relaxed, int.MaxValue, null);
-        return (relaxed * model.MoneyUnit, windows.Bound * model.MoneyUnit, dived * model.MoneyUnit, incumbent.Cost * model.MoneyUnit);
+        return (
+            relaxed * model.MoneyUnit,
+            windows.Bound * model.MoneyUnit,
+            dived * model.MoneyUnit,
+            incumbent.Cost * model.MoneyUnit
+        );
     }
 }

@@ -5,14 +5,20 @@ namespace MicrogridEngine.Tests;
 internal sealed class CaseValidationTests
 {
     private const string Unit = "'generators': [{'name': 'g', 'p_max_kw': 10, 'cost_per_kwh': 1, ";
-    private const string Store = "'storage': [{'name': 'b', 'charge_kw': 1, 'discharge_kw': 1, 'e_initial_kwh': 0, 'e_max_kwh': 9, ";
+    private const string Store =
+        "'storage': [{'name': 'b', 'charge_kw': 1, 'discharge_kw': 1, 'e_initial_kwh': 0, 'e_max_kwh': 9, ";
     private const string Washer = "'appliances': [{'name': 'w', 'earliest_minute': 10, 'deadline_minute': 150, ";
 
     private static readonly MicrogridCase Blank = new() { StepMinutes = 60, HorizonSteps = 3 };
 
     private static IEnumerable<TestCaseData> BuiltInCode()
     {
-        Generator unit = new() { Name = "g", PMaxKw = 1, CostPerKwh = 1 };
+        Generator unit = new()
+        {
+            Name = "g",
+            PMaxKw = 1,
+            CostPerKwh = 1,
+        };
         (MicrogridCase Site, string Message)[] faults =
         [
             (Blank with { StepMinutes = double.NaN }, "step_minutes: must be a finite number, but is NaN"),
@@ -23,12 +29,57 @@ internal sealed class CaseValidationTests
             (Blank with { Loads = default }, "loads: must be a list"),
             (Blank with { Generators = [null!] }, "generators[0]: must not be null"),
             (Blank with { Generators = [unit with { Name = null! }] }, "generators[0].name: must not be null"),
-            (Blank with { Generators = [unit with { Initial = null! }] }, "generators[\"g\"].initial: must not be null"),
-            (Blank with { Generators = [unit with { PMaxKw = double.PositiveInfinity }] }, "p_max_kw: must be a finite number"),
-            (Blank with { Loads = [new() { Name = "l", PKw = 1, Kind = (LoadKind)7 }] }, "kind: must be \"critical\" or"),
-            (Blank with { Loads = [new() { Name = "l", PKw = StepValue.PerStep(1, double.NaN, 1) }] }, "loads[\"l\"].p_kw in step 1: must be a finite number"),
-            (Blank with { Loads = [new() { Name = "l", PKw = StepValue.Series("x", double.NaN) }] }, "p_kw.scale: must be a finite number"),
-            (Blank with { HorizonSteps = 2_000_000, Generators = [.. Enumerable.Range(0, 600).Select(n => unit with { Name = $"g{n}" })] }, "horizon_steps: 2000000 steps of 601"),
+            (
+                Blank with
+                {
+                    Generators = [unit with { Initial = null! }],
+                },
+                "generators[\"g\"].initial: must not be null"
+            ),
+            (
+                Blank with
+                {
+                    Generators = [unit with { PMaxKw = double.PositiveInfinity }],
+                },
+                "p_max_kw: must be a finite number"
+            ),
+            (
+                Blank with
+                {
+                    Loads =
+                    [
+                        new()
+                        {
+                            Name = "l",
+                            PKw = 1,
+                            Kind = (LoadKind)7,
+                        },
+                    ],
+                },
+                "kind: must be \"critical\" or"
+            ),
+            (
+                Blank with
+                {
+                    Loads = [new() { Name = "l", PKw = StepValue.PerStep(1, double.NaN, 1) }],
+                },
+                "loads[\"l\"].p_kw in step 1: must be a finite number"
+            ),
+            (
+                Blank with
+                {
+                    Loads = [new() { Name = "l", PKw = StepValue.Series("x", double.NaN) }],
+                },
+                "p_kw.scale: must be a finite number"
+            ),
+            (
+                Blank with
+                {
+                    HorizonSteps = 2_000_000,
+                    Generators = [.. Enumerable.Range(0, 600).Select(n => unit with { Name = $"g{n}" })],
+                },
+                "horizon_steps: 2000000 steps of 601"
+            ),
         ];
         return faults.Select(fault => new TestCaseData(fault.Site, fault.Message).SetArgDisplayNames(fault.Message));
     }
@@ -48,16 +99,34 @@ internal sealed class CaseValidationTests
     [TestCase(Washer + "'profile_kw': []}]", "appliances[\"w\"].profile_kw: must last from 1")]
     [TestCase(Washer + "'profile_kw': [-1]}]", "profile_kw[0]: must not be negative")]
     [TestCase(Washer + "'profile_kw': [1, 1]}]", "is too short: it holds 1 whole step, and profile_kw needs 2")]
-    [TestCase("'vehicles': [{'name': 'v', 'arrive_minute': 5, 'depart_minute': 4, 'energy_kwh': 1, 'p_max_kw': 1}]", "arrive_minute: 5 is above depart_minute")]
+    [TestCase(
+        "'vehicles': [{'name': 'v', 'arrive_minute': 5, 'depart_minute': 4, 'energy_kwh': 1, 'p_max_kw': 1}]",
+        "arrive_minute: 5 is above depart_minute"
+    )]
     [TestCase("'loads': [{'name': 'grid', 'p_kw': 1}]", "name: 'grid' is reserved")]
     [TestCase("'loads': [{'name': ' ', 'p_kw': 1}]", "loads[0].name: must not be blank")]
     [TestCase("'loads': [{'name': 'l', 'p_kw': [1, 2]}]", "loads[\"l\"].p_kw: is too short: it has 2 of the 3 entries")]
-    [TestCase("'start': '2024-01-01', 'loads': [{'name': 'l', 'kind': 'interruptible', 'p_kw': [1, -2, 3]}]", "p_kw in step 1 (2024-01-01T01:00:00): must not be negative")]
-    [TestCase("'grid': {'import_price': 1, 'import_limit_kw': [1, 1, -1]}", "grid.import_limit_kw in step 2: must not be negative")]
+    [TestCase(
+        "'start': '2024-01-01', 'loads': [{'name': 'l', 'kind': 'interruptible', 'p_kw': [1, -2, 3]}]",
+        "p_kw in step 1 (2024-01-01T01:00:00): must not be negative"
+    )]
+    [TestCase(
+        "'grid': {'import_price': 1, 'import_limit_kw': [1, 1, -1]}",
+        "grid.import_limit_kw in step 2: must not be negative"
+    )]
     [TestCase("'grid': {'schedule_kvar': []}", "grid.schedule_kvar: is too short")]
-    [TestCase("'penalties': {'interruptible_load_per_kwh': -2}", "penalties.interruptible_load_per_kwh: must not be negative")]
-    [TestCase("'network': {'base_kv': 1, 'root': 'a', 'lines': [], 'v_min_pu': 1.1}", "network.v_min_pu: 1.1 is above v_max_pu")]
-    [TestCase("'network': {'base_kv': 1, 'root': 'a', 'lines': []}, " + Unit + "'bus': 'z'}]", "generators[\"g\"].bus: unknown bus 'z'; the network has 'a'")]
+    [TestCase(
+        "'penalties': {'interruptible_load_per_kwh': -2}",
+        "penalties.interruptible_load_per_kwh: must not be negative"
+    )]
+    [TestCase(
+        "'network': {'base_kv': 1, 'root': 'a', 'lines': [], 'v_min_pu': 1.1}",
+        "network.v_min_pu: 1.1 is above v_max_pu"
+    )]
+    [TestCase(
+        "'network': {'base_kv': 1, 'root': 'a', 'lines': []}, " + Unit + "'bus': 'z'}]",
+        "generators[\"g\"].bus: unknown bus 'z'; the network has 'a'"
+    )]
     [TestCase("'time_zone': 'Mars/Olympus'", "time_zone: 'Mars/Olympus' is not a time zone")]
     [TestCase("'time_zone': 'Europe/Berlin', 'start': '2024-03-31T02:30'", "start: 2024-03-31T02:30:00 does not exist")]
     public void A_case_that_breaks_a_rule_is_refused_by_field(string fields, string message) =>
@@ -74,7 +143,23 @@ internal sealed class CaseValidationTests
     [TestCase("bc", "network.root: unknown bus 'a'")]
     public void The_lines_must_form_one_tree(string lines, string message)
     {
-        Network network = new() { BaseKv = 1, Root = "a", Lines = [.. lines.Split(' ').Select(ends => new Line { From = ends[..1], To = ends[1..], ROhm = 1, XOhm = 1 })] };
+        Network network = new()
+        {
+            BaseKv = 1,
+            Root = "a",
+            Lines =
+            [
+                .. lines
+                    .Split(' ')
+                    .Select(ends => new Line
+                    {
+                        From = ends[..1],
+                        To = ends[1..],
+                        ROhm = 1,
+                        XOhm = 1,
+                    }),
+            ],
+        };
 
         Assert.That(Refusal(() => _ = new CaseTimeline(Blank with { Network = network })), Does.Contain(message));
     }
@@ -84,5 +169,6 @@ internal sealed class CaseValidationTests
     [TestCase("'vehicles': [{'name': 'v', 'arrive_minute': -5, 'depart_minute': -5, 'energy_kwh': 1, 'p_max_kw': 1}]")]
     [TestCase("'appliances': [{'name': 'w', 'earliest_minute': -10, 'deadline_minute': 0, 'profile_kw': [1, 1]}]")]
     [TestCase("'grid': {'import_price': -1, 'import_limit_kw': 0, 'export_price': -2}")]
-    public void Odd_but_meaningful_cases_are_accepted(string fields) => Assert.That(() => new CaseTimeline(Parse(fields)).Require(3), Throws.Nothing);
+    public void Odd_but_meaningful_cases_are_accepted(string fields) =>
+        Assert.That(() => new CaseTimeline(Parse(fields)).Require(3), Throws.Nothing);
 }

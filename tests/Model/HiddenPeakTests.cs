@@ -13,7 +13,10 @@ internal sealed class HiddenPeakTests
         MicrogridCase site = Office(60, Spike);
         Assert.That(CaseText.Refusal(() => Engine.Solve(site)), Does.Contain("'office'").And.Contain(Remedy));
         Assert.That(CaseText.Refusal(() => _ = new Simulation(site, new() { Steps = 2 })), Does.Contain(Remedy));
-        Assert.That(CaseText.Refusal(() => new Controller(site).Step(new(), Timestamp.Parse("2026-07-01"))), Does.Contain(Remedy));
+        Assert.That(
+            CaseText.Refusal(() => new Controller(site).Step(new(), Timestamp.Parse("2026-07-01"))),
+            Does.Contain(Remedy)
+        );
     }
 
     [Test]
@@ -31,17 +34,42 @@ internal sealed class HiddenPeakTests
     [Test]
     public void An_appliance_can_hide_a_peak_too()
     {
-        Appliance kiln = new() { Name = "kiln", ProfileKw = [40], ProfileStepMinutes = 15, EarliestMinute = 0, DeadlineMinute = 120 };
+        Appliance kiln = new()
+        {
+            Name = "kiln",
+            ProfileKw = [40],
+            ProfileStepMinutes = 15,
+            EarliestMinute = 0,
+            DeadlineMinute = 120,
+        };
         MicrogridCase site = Office(60, new double[8]) with { Appliances = [kiln] };
         Assert.That(CaseText.Refusal(() => Engine.Solve(site)), Does.Contain("'kiln'").And.Contain(Remedy));
     }
 
-    private static MicrogridCase Office(int stepMinutes, double[] quarterHourKw, StepValue? when = null) => new()
-    {
-        StepMinutes = stepMinutes,
-        HorizonSteps = 120 / stepMinutes,
-        Series = SeriesSet.FromColumns(Timestamp.Parse("2026-07-01"), 15, new Dictionary<string, double[]> { ["kw"] = quarterHourKw }),
-        Grid = new MarketGrid { ImportPrice = 0.1, ImportLimitKw = 1000, DemandCharges = [new() { PerKw = 20, IntervalMinutes = 15, When = when ?? 1 }] },
-        Loads = [new() { Name = "office", PKw = StepValue.Series("kw") }],
-    };
+    private static MicrogridCase Office(int stepMinutes, double[] quarterHourKw, StepValue? when = null) =>
+        new()
+        {
+            StepMinutes = stepMinutes,
+            HorizonSteps = 120 / stepMinutes,
+            Series = SeriesSet.FromColumns(
+                Timestamp.Parse("2026-07-01"),
+                15,
+                new Dictionary<string, double[]> { ["kw"] = quarterHourKw }
+            ),
+            Grid = new MarketGrid
+            {
+                ImportPrice = 0.1,
+                ImportLimitKw = 1000,
+                DemandCharges =
+                [
+                    new()
+                    {
+                        PerKw = 20,
+                        IntervalMinutes = 15,
+                        When = when ?? 1,
+                    },
+                ],
+            },
+            Loads = [new() { Name = "office", PKw = StepValue.Series("kw") }],
+        };
 }

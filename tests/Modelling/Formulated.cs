@@ -11,7 +11,11 @@ internal static class Formulated
     public static PeriodTable Chain(double stepHours, int[] steps, double[] weights) =>
         new(stepHours, steps.Select((count, row) => (count, weights[row], 0, row == 0 ? (int?)null : row - 1)));
 
-    public static (double Cost, Schedule Schedule) Solve(MicrogridCase window, PeriodTable periods, params LinearRule[] rules)
+    public static (double Cost, Schedule Schedule) Solve(
+        MicrogridCase window,
+        PeriodTable periods,
+        params LinearRule[] rules
+    )
     {
         Formulation natural = SiteFormulation.Write(new(window, periods, OperatingRules.Strict, Leniency.None), rules);
         SolveOptions options = new() { Method = "milp", Gap = 1e-9 };

@@ -54,7 +54,11 @@ public sealed class SimplexProperties
         {
             for (int edit = 0; edit < edits; edit++)
             {
-                Edit(costs.Count < 3 ? 0 : rows == 0 ? 3 : random.Next(9));
+                Edit(
+                    costs.Count < 3 ? 0
+                    : rows == 0 ? 3
+                    : random.Next(9)
+                );
             }
         }
 
@@ -62,7 +66,10 @@ public sealed class SimplexProperties
         {
             (int[] indices, double[] values) = Sparse(kind < 3 ? rows : costs.Count);
             int column = random.Next(costs.Count);
-            (double lower, double upper) = (random.Next(3) == 0 ? double.NegativeInfinity : random.Next(-3, 2), random.Next(1, 4));
+            (double lower, double upper) = (
+                random.Next(3) == 0 ? double.NegativeInfinity : random.Next(-3, 2),
+                random.Next(1, 4)
+            );
             switch (kind)
             {
                 case < 3:

@@ -9,7 +9,8 @@ public sealed class AbandonedSolveTests
     public void There_is_no_room_for_a_solve_while_the_most_that_may_be_abandoned_still_run()
     {
         SolverThreads threads = new(mostAbandoned: 2);
-        TaskCompletionSource first = new(), second = new();
+        TaskCompletionSource first = new(),
+            second = new();
 
         threads.Abandon(first.Task);
         Assert.That(threads.WaitForRoom(givesUp: () => true), Is.True);
@@ -26,8 +27,15 @@ public sealed class AbandonedSolveTests
         using Blockage blockage = new();
         MicrogridCase site = ClosedLoop.Hourly(""" "grid": {"import_price": 0.2, "import_limit_kw": 9} """);
         Controller controller = new(
-            site with { CustomDevices = [new Stuck(blockage) { Name = "pump" }] },
-            new() { Solve = new() { TimeLimitSeconds = 0.3, Threads = 1 } });
+            site with
+            {
+                CustomDevices = [new Stuck(blockage) { Name = "pump" }],
+            },
+            new()
+            {
+                Solve = new() { TimeLimitSeconds = 0.3, Threads = 1 },
+            }
+        );
         int hour = 0;
 
         // A busy machine may use up a step's time before its solve reaches the device.
@@ -83,6 +91,7 @@ public sealed class AbandonedSolveTests
         public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) =>
             pKw.ToArray().All(kw => Math.Abs(kw + 1) < 1e-6) ? 0 : null;
 
-        public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) => (State, 0);
+        public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) =>
+            (State, 0);
     }
 }

@@ -11,7 +11,10 @@ public sealed class BalancingTests
     [Test]
     public void Commitments_stay_while_shedding_can_cover_the_error()
     {
-        ClosedLoop run = ClosedLoop.Run(TwoUnits + """, "loads": [{"name": "town", "kind": "interruptible", "p_kw": [80, 130, 130]}]""", steps: 3);
+        ClosedLoop run = ClosedLoop.Run(
+            TwoUnits + """, "loads": [{"name": "town", "kind": "interruptible", "p_kw": [80, 130, 130]}]""",
+            steps: 3
+        );
         Assert.That(run.Power("peak"), Is.EqualTo(new[] { 0.0, 0, 30 }));
         Assert.That(run.Summary.ShedKwh, Is.EqualTo(30.0));
         Assert.That(run.Summary.Emergencies, Is.Zero);
@@ -22,7 +25,10 @@ public sealed class BalancingTests
     [Test]
     public void An_emergency_starts_units_and_sheds_critical_load_last()
     {
-        ClosedLoop run = ClosedLoop.Run(TwoUnits + """, "loads": [{"name": "town", "p_kw": [80, 130, 170, 90, 90]}]""", steps: 5);
+        ClosedLoop run = ClosedLoop.Run(
+            TwoUnits + """, "loads": [{"name": "town", "p_kw": [80, 130, 170, 90, 90]}]""",
+            steps: 5
+        );
         Assert.That(run.Power("town"), Is.EqualTo(new[] { 80.0, 130, 150, 90, 90 }));
         Assert.That(run.Steps.Select(step => step.Emergency), Is.EqualTo(new[] { false, true, true, false, false }));
         Assert.That(run.Summary.UnservedKwh, Is.EqualTo(20.0));
@@ -40,7 +46,13 @@ public sealed class BalancingTests
     public void A_plan_with_no_time_does_not_stop_the_run()
     {
         ClosedLoop run = ClosedLoop.Run(
-            TwoUnits + """, "loads": [{"name": "town", "p_kw": 120}]""", steps: 3, solve: ClosedLoop.Exact with { TimeLimitSeconds = 1e-9 });
+            TwoUnits + """, "loads": [{"name": "town", "p_kw": 120}]""",
+            steps: 3,
+            solve: ClosedLoop.Exact with
+            {
+                TimeLimitSeconds = 1e-9,
+            }
+        );
         Assert.That(run.Power("town"), Is.All.EqualTo(120.0));
         Assert.That(run.Summary.DeadlineMisses, Is.EqualTo(3));
     }
@@ -55,13 +67,17 @@ public sealed class BalancingTests
             "storage": [{"name": "store", "charge_kw": 50, "discharge_kw": 50, "e_max_kwh": 100, "e_initial_kwh": 0, "e_min_kwh": [0, 0, 30]}],
             "loads": [{"name": "town", "p_kw": [0, 7, 0]}]
             """,
-            steps: 3);
+            steps: 3
+        );
         Assert.That(run.Power("store"), Is.EqualTo(expectedKw));
     }
 
     [TestCase(0.1, 10)]
     [TestCase(0.9, 0)]
-    public void An_error_falls_on_the_store_only_if_the_plan_valued_its_energy_below_the_import(double endValue, double dischargeKw)
+    public void An_error_falls_on_the_store_only_if_the_plan_valued_its_energy_below_the_import(
+        double endValue,
+        double dischargeKw
+    )
     {
         ClosedLoop run = ClosedLoop.Run(
             $$"""
@@ -69,7 +85,8 @@ public sealed class BalancingTests
             "storage": [{"name": "store", "charge_kw": 0, "discharge_kw": 50, "e_max_kwh": 100, "e_initial_kwh": 90, "end_value_per_kwh": {{endValue}}}],
             "loads": [{"name": "town", "p_kw": [1, 10, 1]}]
             """,
-            steps: 2);
+            steps: 2
+        );
         Assert.That(run.Power("store")[1], Is.EqualTo(dischargeKw));
         Assert.That(run.Summary.TotalCost, Is.EqualTo(dischargeKw > 0 ? 0 : 3.3));
     }
@@ -88,7 +105,8 @@ public sealed class BalancingTests
             """,
             steps: 4,
             horizon: 5,
-            forecast);
+            forecast
+        );
         Assert.That(run.Power("store"), Is.EqualTo(new[] { -20.0, -20, -10, 0 }));
         Assert.That(run.Summary.StoredChangeKwh, Is.EqualTo(50.0));
         Assert.That(run.Summary.CurtailedKwh, Is.EqualTo(166.0 - 40 - 50));
@@ -103,7 +121,8 @@ public sealed class BalancingTests
             "storage": [{"name": "store", "charge_kw": 20, "discharge_kw": 20, "e_max_kwh": 20, "e_initial_kwh": 0}]
             """,
             steps: 2,
-            forecast: "perfect");
+            forecast: "perfect"
+        );
         Assert.That(run.Power("store"), Is.EqualTo(new[] { -5.0, -15 }));
     }
 
@@ -117,7 +136,8 @@ public sealed class BalancingTests
             "loads": [{"name": "town", "p_kw": [200, 201, 202, 203, 204]}]
             """,
             steps: 5,
-            horizon: 4);
+            horizon: 4
+        );
         Assert.That(run.Power("unit"), Is.EqualTo(new[] { 90.0, 60, 30, 0, 0 }));
     }
 
@@ -130,7 +150,8 @@ public sealed class BalancingTests
             "generators": [{"name": "unit", "p_min_kw": 30, "p_max_kw": 120, "cost_per_kwh": 0.3, "ramp_kw_per_minute": 0.5, "initial": {"on": true, "p_kw": 60}}],
             "loads": [{"name": "town", "kind": "interruptible", "p_kw": [60, 80, 80]}]
             """,
-            steps: 2);
+            steps: 2
+        );
         Assert.That(run.Power("town"), Is.EqualTo(new[] { 60.0, 80 }));
     }
 }

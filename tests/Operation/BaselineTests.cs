@@ -11,7 +11,12 @@ public sealed class BaselineTests : Workspace
     [TestCase(60, "--baseline load-following", 7, 0)]
     [TestCase(30, "--baseline perfect", 4, 10)]
     [TestCase(60, "--baseline load-following --without battery --without shop", 0, 0)]
-    public void The_saving_counts_what_is_left_stored(int minutes, string alternative, double baselineCost, double baselineStoredKwh)
+    public void The_saving_counts_what_is_left_stored(
+        int minutes,
+        string alternative,
+        double baselineCost,
+        double baselineStoredKwh
+    )
     {
         Save(minutes);
         Outcome outcome = Microgrid($"simulate site.json --steps {180 / minutes} --gap 1e-7 --out run {alternative}");
@@ -35,7 +40,10 @@ public sealed class BaselineTests : Workspace
     public void A_baseline_that_sheds_critical_load_is_pointed_out()
     {
         Save(60);
-        Assert.That(Microgrid("simulate site.json --steps 1 --without grid").Errors, Does.Contain("baseline left 10 kWh of critical load unserved"));
+        Assert.That(
+            Microgrid("simulate site.json --steps 1 --without grid").Errors,
+            Does.Contain("baseline left 10 kWh of critical load unserved")
+        );
     }
 
     [TestCase("--without batery", "without: the case has no device 'batery'")]
@@ -43,14 +51,21 @@ public sealed class BaselineTests : Workspace
     public void An_unknown_alternative_is_refused_before_the_run(string alternative, string message)
     {
         Save(60);
-        Assert.That(Microgrid($"simulate site.json --steps 1 --out run {alternative}"), Has.Property("Code").EqualTo(2).And.Property("Errors").Contains(message));
+        Assert.That(
+            Microgrid($"simulate site.json --steps 1 --out run {alternative}"),
+            Has.Property("Code").EqualTo(2).And.Property("Errors").Contains(message)
+        );
         Assert.That(Directory.Exists("run"), Is.False);
     }
 
-    private static void Save(int minutes) => File.WriteAllText("site.json", $$"""
-        {"step_minutes": {{minutes}}, "horizon_steps": {{120 / minutes}}, "start": "2026-01-05T00:00",
-         "grid": {"import_limit_kw": 50, "import_price": {"default": 0.1, "periods": [{"from": "01:00", "to": "02:00", "value": 0.5}, {"from": "03:00", "value": 0.15}]} },
-         "storage": [{"name": "battery", "charge_kw": 10, "discharge_kw": 10, "e_initial_kwh": 0, "e_max_kwh": 10, "end_value_per_kwh": 0.2}],
-         "loads": [{"name": "shop", "p_kw": 10}]}
-        """);
+    private static void Save(int minutes) =>
+        File.WriteAllText(
+            "site.json",
+            $$"""
+            {"step_minutes": {{minutes}}, "horizon_steps": {{120 / minutes}}, "start": "2026-01-05T00:00",
+             "grid": {"import_limit_kw": 50, "import_price": {"default": 0.1, "periods": [{"from": "01:00", "to": "02:00", "value": 0.5}, {"from": "03:00", "value": 0.15}]} },
+             "storage": [{"name": "battery", "charge_kw": 10, "discharge_kw": 10, "e_initial_kwh": 0, "e_max_kwh": 10, "end_value_per_kwh": 0.2}],
+             "loads": [{"name": "shop", "p_kw": 10}]}
+            """
+        );
 }

@@ -7,22 +7,37 @@ public sealed class ControlStepTests : Workspace
 {
     private static readonly Timestamp Midnight = Timestamp.Parse("2026-01-01T00:00");
 
-    private static readonly MicrogridCase Site = ClosedLoop.Hourly("""
+    private static readonly MicrogridCase Site = ClosedLoop.Hourly(
+        """
         "start": "2026-01-01T00:00",
         "grid": {"import_price": [0.1, 0.5, 0.1, 0.6, 0.2, 0.7], "import_limit_kw": 200, "demand_charge_per_kw": 0.01},
         "loads": [{"name": "town", "p_kw": [10, 20, 30, 40, 50, 60]}],
         "storage": [{"name": "store", "charge_kw": 15, "discharge_kw": 15, "e_max_kwh": 40, "e_initial_kwh": 5,
                      "end_value_per_kwh": "auto"}]
-        """);
+        """
+    );
 
     [Test]
     public void A_simulation_and_a_live_controller_that_observe_the_same_do_the_same()
     {
-        double[] simulated = ClosedLoop.Run(Site, new() { Steps = 5, Forecast = "perfect", Solve = ClosedLoop.Exact }).Power("store");
+        double[] simulated = ClosedLoop
+            .Run(
+                Site,
+                new()
+                {
+                    Steps = 5,
+                    Forecast = "perfect",
+                    Solve = ClosedLoop.Exact,
+                }
+            )
+            .Power("store");
         Controller controller = new(Site, new() { Solve = ClosedLoop.Exact });
 
         Assert.That(simulated, Has.Some.Positive.And.Some.Negative);
-        Assert.That(Enumerable.Range(0, 5).Select(hour => controller.Step(time: At(hour)).Setpoints["store"].PKw), Is.EqualTo(simulated));
+        Assert.That(
+            Enumerable.Range(0, 5).Select(hour => controller.Step(time: At(hour)).Setpoints["store"].PKw),
+            Is.EqualTo(simulated)
+        );
     }
 
     [Test]
@@ -30,7 +45,8 @@ public sealed class ControlStepTests : Workspace
     {
         ControlState state = Take(Observe(0, ControlState.Initial), ControlState.Initial).Next;
         Observation observed = Observe(1, state);
-        string before = Stored(state), after = Stored(Take(observed, state).Next);
+        string before = Stored(state),
+            after = Stored(Take(observed, state).Next);
 
         Assert.That(after, Is.Not.EqualTo(before));
         Assert.That((Stored(Take(observed, state).Next), Stored(state)), Is.EqualTo((after, before)));
@@ -38,7 +54,8 @@ public sealed class ControlStepTests : Workspace
         static ControlStep Take(Observation observed, ControlState state) =>
             ControlStep.Take(observed, state, new(ClosedLoop.Exact), CancellationToken.None);
 
-        static string Stored(ControlState state) => System.Text.Json.JsonSerializer.Serialize(state, StoredJson.Options);
+        static string Stored(ControlState state) =>
+            System.Text.Json.JsonSerializer.Serialize(state, StoredJson.Options);
     }
 
     [Test]
@@ -57,9 +74,21 @@ public sealed class ControlStepTests : Workspace
         Controller controller = new(Site, new() { StateFile = "state.json" });
         controller.Step(Town(11), At(0));
         controller.Step(Town(22), At(1));
-        ControllerState state = StoredJson.Load<ControllerState>("state.json", ControllerState.CurrentFormat, _ => true, "")!;
+        ControllerState state = StoredJson.Load<ControllerState>(
+            "state.json",
+            ControllerState.CurrentFormat,
+            _ => true,
+            ""
+        )!;
         LiveTimeline timeline = new(Site, Midnight);
-        LiveForecasts forecasts = new(timeline.Window(2), timeline, LiveMoment.Of(timeline, At(2), state), state, new(), new(false));
+        LiveForecasts forecasts = new(
+            timeline.Window(2),
+            timeline,
+            LiveMoment.Of(timeline, At(2), state),
+            state,
+            new(),
+            new(false)
+        );
 
         forecasts.Fill(Town(33), supplied: null);
         Assert.That(forecasts.PastKw("town"), Is.EqualTo(new double[] { 11, 22 }));
@@ -83,6 +112,9 @@ public sealed class ControlStepTests : Workspace
     {
         CaseTimeline timeline = new(Site, inClosedLoop: true);
         SimulationOptions options = new() { Steps = 6, Forecast = "persistence" };
-        return new ControlLoop(timeline, Site.HorizonSteps, new(Site, timeline, options, null, step), options).Observe(step, state);
+        return new ControlLoop(timeline, Site.HorizonSteps, new(Site, timeline, options, null, step), options).Observe(
+            step,
+            state
+        );
     }
 }

@@ -11,29 +11,58 @@ public sealed class RuleTests : Workspace
         "renewables": [{"name": "sun", "p_kw": [100, 10, 0, 0, 0]}], "loads": [{"name": "town", "p_kw": [50, 40, 50, 30, 160]}]
         """;
 
-    [TestCase("load-following", new[] { 0.0, 0, 40, 30, 100 }, new[] { 0.0, 0, 0, 0, 60 }, new[] { -40.0, 30, 10, 0, 0 })]
-    [TestCase("cycle-charging", new[] { 0.0, 0, 90, 0, 100 }, new[] { 0.0, 0, 0, 0, 100 }, new[] { -40.0, 30, -40, 30, -40 })]
-    public void A_rule_uses_renewables_then_storage_then_the_cheapest_units(string rule, double[] cheapKw, double[] dearKw, double[] storeKw)
+    [TestCase(
+        "load-following",
+        new[] { 0.0, 0, 40, 30, 100 },
+        new[] { 0.0, 0, 0, 0, 60 },
+        new[] { -40.0, 30, 10, 0, 0 }
+    )]
+    [TestCase(
+        "cycle-charging",
+        new[] { 0.0, 0, 90, 0, 100 },
+        new[] { 0.0, 0, 0, 0, 100 },
+        new[] { -40.0, 30, -40, 30, -40 }
+    )]
+    public void A_rule_uses_renewables_then_storage_then_the_cheapest_units(
+        string rule,
+        double[] cheapKw,
+        double[] dearKw,
+        double[] storeKw
+    )
     {
         ClosedLoop run = ClosedLoop.Run(ClosedLoop.Hourly(Island), new() { Steps = 5, Controller = rule });
-        Assert.That(new[] { run.Power("cheap"), run.Power("dear"), run.Power("store") }, Is.EqualTo(new[] { cheapKw, dearKw, storeKw }));
-        Assert.That((run.Summary.CurtailedKwh, run.Summary.Emergencies, run.Summary.DeadlineMisses), Is.EqualTo((10.0, 0, 0)));
+        Assert.That(
+            new[] { run.Power("cheap"), run.Power("dear"), run.Power("store") },
+            Is.EqualTo(new[] { cheapKw, dearKw, storeKw })
+        );
+        Assert.That(
+            (run.Summary.CurtailedKwh, run.Summary.Emergencies, run.Summary.DeadlineMisses),
+            Is.EqualTo((10.0, 0, 0))
+        );
     }
 
     [Test]
     public void A_rule_keeps_every_limit_that_spans_steps([Values("load-following", "cycle-charging")] string rule)
     {
-        ClosedLoop run = ClosedLoop.Run(ClosedLoop.Hourly(CarryTests.EveryKind), new() { Steps = 10, Controller = rule });
+        ClosedLoop run = ClosedLoop.Run(
+            ClosedLoop.Hourly(CarryTests.EveryKind),
+            new() { Steps = 10, Controller = rule }
+        );
         CheckReport whole = run.CheckAsOneHorizon();
         Assert.That(whole.Violations, Is.Empty);
-        Assert.That((run.Summary.TotalCost, run.Power("car").Sum(), run.Power("kiln")[2], run.Power("kiln")[4]), Is.EqualTo((whole.Objective, 23.0, 3.0, 5.0)));
+        Assert.That(
+            (run.Summary.TotalCost, run.Power("car").Sum(), run.Power("kiln")[2], run.Power("kiln")[4]),
+            Is.EqualTo((whole.Objective, 23.0, 3.0, 5.0))
+        );
     }
 
     [TestCase(0.05, -10)]
     [TestCase(-0.05, 0)]
     public void Surplus_is_stored_first_and_exported_only_if_that_pays(double exportPrice, double gridKw)
     {
-        MicrogridCase site = ClosedLoop.Hourly(Island + $$""", "grid": {"import_price": 0.1, "import_limit_kw": 1e12, "export_price": {{exportPrice}}}""");
+        MicrogridCase site = ClosedLoop.Hourly(
+            Island + $$""", "grid": {"import_price": 0.1, "import_limit_kw": 1e12, "export_price": {{exportPrice}}}"""
+        );
         ClosedLoop run = ClosedLoop.Run(site, new() { Steps = 5, Controller = "load-following" });
         Assert.That(run.Steps.Select(step => step.Dispatch.Grid.PKw[0]), Is.EqualTo(new[] { gridKw, 0, 40, 30, 160 }));
     }
@@ -46,12 +75,24 @@ public sealed class RuleTests : Workspace
             "network": {"base_kv": 1, "root": "a", "v_min_pu": 0.9, "lines": [{"from": "a", "to": "b", "r_ohm": 1, "x_ohm": 0}]},
             "grid": {"import_price": 0.1, "import_limit_kw": 500}, "generators": [{"name": "local", "bus": "b", "p_max_kw": 50, "cost_per_kwh": 0.5}],
             "loads": [{"name": "town", "bus": "b", "p_kw": 120, "kind": "interruptible"}]
-            """);
-        ClosedLoop run = ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following", Solve = new() { AcSafe = false } });
+            """
+        );
+        ClosedLoop run = ClosedLoop.Run(
+            site,
+            new()
+            {
+                Steps = 1,
+                Controller = "load-following",
+                Solve = new() { AcSafe = false },
+            }
+        );
         Assert.That((run.Power("local")[0], run.Summary.ShedKwh, run.Summary.Emergencies), Is.EqualTo((25.0, 0.0, 0)));
 
         // Under the AC flow the line delivers 90 kW at 0.9 pu, not 95.
-        Assert.That(ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following" }).Power("local")[0], Is.InRange(30, 30.2));
+        Assert.That(
+            ClosedLoop.Run(site, new() { Steps = 1, Controller = "load-following" }).Power("local")[0],
+            Is.InRange(30, 30.2)
+        );
     }
 
     [Test]
@@ -59,8 +100,11 @@ public sealed class RuleTests : Workspace
     {
         ClosedLoop.Hourly(Island, horizon: 5).Save("site.json");
         Succeeds("compare site.json --steps 5 --gap 0 --out runs");
-        var rows = Json("runs/controllers.json")["rows"]!.AsArray().ToDictionary(row => (string)row!["controller"]!, row => row!);
-        double optimum = Engine.Solve(MicrogridCase.Load("site.json"), ClosedLoop.Exact).Objective!.Value, mpc = (double)rows["mpc"]["adjusted_cost"]!;
+        var rows = Json("runs/controllers.json")["rows"]!
+            .AsArray()
+            .ToDictionary(row => (string)row!["controller"]!, row => row!);
+        double optimum = Engine.Solve(MicrogridCase.Load("site.json"), ClosedLoop.Exact).Objective!.Value,
+            mpc = (double)rows["mpc"]["adjusted_cost"]!;
 
         Assert.That((double)rows["perfect"]["adjusted_cost"]!, Is.EqualTo(optimum));
         Assert.That((double)rows["cycle-charging"]["adjusted_cost"]!, Is.EqualTo((190 * 0.3) + 10 + 60 - (60 * 0.25)));

@@ -9,15 +9,19 @@ namespace MicrogridEngine.Tests;
 internal sealed class ReportTests : Workspace
 {
     /// <summary>The sun exceeds the load in the first hour, and in the last nothing can carry it.</summary>
-    internal static string Site(string generator = "diesel") => Requote("""
-        {'step_minutes': 60, 'horizon_steps': 3, 'start': '2024-03-01T06:00+01:00',
-         'network': {'base_kv': 0.4, 'root': 'a', 'lines': [{'from': 'a', 'to': 'b', 'r_ohm': 0.08, 'x_ohm': 0}]},
-         'grid': {'import_price': [0.1, 0.2, 0.3], 'import_limit_kw': 10, 'export_price': 0.05, 'export_limit_kw': 2},
-         'generators': [{'name': NAME, 'p_min_kw': 5, 'p_max_kw': 20, 'cost_per_kwh': 0.5}],
-         'storage': [{'name': 'battery', 'charge_kw': 3, 'discharge_kw': 3, 'e_initial_kwh': 0, 'e_max_kwh': 3}],
-         'renewables': [{'name': 'roof', 'p_kw': [12, 0, 0]}],
-         'loads': [{'name': 'dairy', 'bus': 'b', 'p_kw': [4, 16, 40]}, {'name': 'pump', 'kind': 'interruptible', 'p_kw': [0, 0, 6]}]}
-        """).Replace("NAME", System.Text.Json.JsonSerializer.Serialize(generator), StringComparison.Ordinal);
+    internal static string Site(string generator = "diesel") =>
+        Requote(
+                """
+                {'step_minutes': 60, 'horizon_steps': 3, 'start': '2024-03-01T06:00+01:00',
+                 'network': {'base_kv': 0.4, 'root': 'a', 'lines': [{'from': 'a', 'to': 'b', 'r_ohm': 0.08, 'x_ohm': 0}]},
+                 'grid': {'import_price': [0.1, 0.2, 0.3], 'import_limit_kw': 10, 'export_price': 0.05, 'export_limit_kw': 2},
+                 'generators': [{'name': NAME, 'p_min_kw': 5, 'p_max_kw': 20, 'cost_per_kwh': 0.5}],
+                 'storage': [{'name': 'battery', 'charge_kw': 3, 'discharge_kw': 3, 'e_initial_kwh': 0, 'e_max_kwh': 3}],
+                 'renewables': [{'name': 'roof', 'p_kw': [12, 0, 0]}],
+                 'loads': [{'name': 'dairy', 'bus': 'b', 'p_kw': [4, 16, 40]}, {'name': 'pump', 'kind': 'interruptible', 'p_kw': [0, 0, 6]}]}
+                """
+            )
+            .Replace("NAME", System.Text.Json.JsonSerializer.Serialize(generator), StringComparison.Ordinal);
 
     [TestCase("solve site.json --emergency --out source")]
     [TestCase("simulate site.json --steps 3 --forecast perfect --out source")]
@@ -25,7 +29,9 @@ internal sealed class ReportTests : Workspace
     {
         File.WriteAllText("site.json", Site());
         Succeeds(command);
-        Chart[] charts = Charts.Of(Directory.Exists("source") ? RunReader.Read("source") : JsonInput.Load("source", ResultReader.Read));
+        Chart[] charts = Charts.Of(
+            Directory.Exists("source") ? RunReader.Read("source") : JsonInput.Load("source", ResultReader.Read)
+        );
 
         using (Assert.EnterMultipleScope())
         {
@@ -45,7 +51,14 @@ internal sealed class ReportTests : Workspace
         }
 
         void Shows(string title, string label, Style style, params double[] values) =>
-            Assert.That(charts.Single(chart => chart.Title == title).Traces.Single(trace => (trace.Label, trace.Style) == (label, style)).Values, Is.EqualTo(values).Within(1e-4), label);
+            Assert.That(
+                charts
+                    .Single(chart => chart.Title == title)
+                    .Traces.Single(trace => (trace.Label, trace.Style) == (label, style))
+                    .Values,
+                Is.EqualTo(values).Within(1e-4),
+                label
+            );
     }
 
     [Test]
@@ -55,12 +68,21 @@ internal sealed class ReportTests : Workspace
         Succeeds("simulate site.json --steps 2 --forecast perfect --out run");
         File.Delete("run/summary.json");
         Succeeds("report run");
-        Assert.That(File.ReadAllText("run/report.html"), Does.Contain("The run has not ended").And.Contain("2 steps of 1 hour from 1 March 2024, 06:00 (all times are UTC+01:00)"));
+        Assert.That(
+            File.ReadAllText("run/report.html"),
+            Does.Contain("The run has not ended")
+                .And.Contain("2 steps of 1 hour from 1 March 2024, 06:00 (all times are UTC+01:00)")
+        );
 
         File.AppendAllText("run/totals.csv", "2024-03-01T08");
         Succeeds("simulate site.json --steps 3 --forecast perfect --out run --resume");
         Assert.That(RunReader.Read("run").Totals["import_price"], Is.EqualTo(new[] { 0.1, 0.2, 0.3 }));
-        Assert.That(File.ReadAllText("run/report.html"), Does.Contain("<th>Unserved kW</th>").And.Contain("<td>2024-03-01T08:00:00+01:00</td>").And.Not.Contain("has not ended"));
+        Assert.That(
+            File.ReadAllText("run/report.html"),
+            Does.Contain("<th>Unserved kW</th>")
+                .And.Contain("<td>2024-03-01T08:00:00+01:00</td>")
+                .And.Not.Contain("has not ended")
+        );
     }
 
     [Test]
@@ -70,8 +92,14 @@ internal sealed class ReportTests : Workspace
         Microgrid("solve site.json --out result.json");
         Succeeds("report result.json");
 
-        Assert.That(File.ReadAllText("result.html"), Does.Contain("Infeasible").And.Contain("No schedule exists").And.Not.Contain("<script"));
-        Assert.That(Microgrid("report result.json --plot a.png").Errors, Does.Contain("no schedule of any device to plot"));
+        Assert.That(
+            File.ReadAllText("result.html"),
+            Does.Contain("Infeasible").And.Contain("No schedule exists").And.Not.Contain("<script")
+        );
+        Assert.That(
+            Microgrid("report result.json --plot a.png").Errors,
+            Does.Contain("no schedule of any device to plot")
+        );
     }
 
     [Test]
@@ -79,10 +107,26 @@ internal sealed class ReportTests : Workspace
     {
         const int Steps = 366 * 288;
         Random random = new(1);
-        Dictionary<string, double[]> totals = Enumerable.Range(0, 8).Select(store => $"stored_kwh:{store}").Concat(Enumerable.Range(0, 4).Select(store => $"storage_kw:{store}"))
-            .Concat(["loads_kw", "grid_kw", "v_min_pu", "gap"]).ToDictionary(name => name, _ => Enumerable.Range(0, Steps).Select(_ => random.NextDouble() - 0.1).ToArray());
+        Dictionary<string, double[]> totals = Enumerable
+            .Range(0, 8)
+            .Select(store => $"stored_kwh:{store}")
+            .Concat(Enumerable.Range(0, 4).Select(store => $"storage_kw:{store}"))
+            .Concat(["loads_kw", "grid_kw", "v_min_pu", "gap"])
+            .ToDictionary(
+                name => name,
+                _ => Enumerable.Range(0, Steps).Select(_ => random.NextDouble() - 0.1).ToArray()
+            );
         totals["v_min_pu"][50_000] = -0.5;
-        Reports.Outcome year = new() { Kind = "", Timeline = new(null, 5, Steps), Totals = totals, Figures = new Dictionary<string, double>(), Costs = new Dictionary<string, double>(), Tables = [], Warnings = [] };
+        Reports.Outcome year = new()
+        {
+            Kind = "",
+            Timeline = new(null, 5, Steps),
+            Totals = totals,
+            Figures = new Dictionary<string, double>(),
+            Costs = new Dictionary<string, double>(),
+            Tables = [],
+            Warnings = [],
+        };
         using MemoryStream page = new();
         HtmlPage.Write(page, "year", year);
 
@@ -94,7 +138,18 @@ internal sealed class ReportTests : Workspace
     public void A_fleet_has_the_totals_of_a_few_devices()
     {
         MicrogridCase site = MicrogridCase.Parse(Site());
-        int Totals(int homes) => SiteTotals.Of(site with { Storage = [.. Enumerable.Range(0, homes).Select(home => site.Storage[0] with { Name = $"b{home}" })] }).Count;
+        int Totals(int homes) =>
+            SiteTotals
+                .Of(
+                    site with
+                    {
+                        Storage =
+                        [
+                            .. Enumerable.Range(0, homes).Select(home => site.Storage[0] with { Name = $"b{home}" }),
+                        ],
+                    }
+                )
+                .Count;
 
         Assert.That(Totals(100_000), Is.LessThan(Totals(1)));
     }
@@ -107,8 +162,18 @@ internal sealed class ReportTests : Workspace
         Succeeds("simulate site.json --steps 3 --out run --plot run.png");
         using SKBitmap picture = SKBitmap.Decode("run.png");
 
-        Assert.That(XDocument.Load("plan.svg").Descendants().Where(element => element.Name.LocalName == "text").Select(text => text.Value.Trim()), Has.Some.EqualTo("<b>&?").And.Some.EqualTo("Dispatch (kW)"));
-        Assert.That(picture.Pixels.Count(pixel => pixel == SKColor.Parse(Palette.Generators[0])), Is.GreaterThan(10_000));
+        Assert.That(
+            XDocument
+                .Load("plan.svg")
+                .Descendants()
+                .Where(element => element.Name.LocalName == "text")
+                .Select(text => text.Value.Trim()),
+            Has.Some.EqualTo("<b>&?").And.Some.EqualTo("Dispatch (kW)")
+        );
+        Assert.That(
+            picture.Pixels.Count(pixel => pixel == SKColor.Parse(Palette.Generators[0])),
+            Is.GreaterThan(10_000)
+        );
     }
 
     [TestCase("'step_minutes': 0.001, 'start': '2024-01-01'")]
@@ -117,7 +182,10 @@ internal sealed class ReportTests : Workspace
     [TestCase("'step_minutes': 60")]
     public void One_idle_step_at_any_time_can_be_drawn(string clock)
     {
-        File.WriteAllText("site.json", Requote($"{{{clock}, 'horizon_steps': 1, 'loads': [{{'name': 'l', 'p_kw': 0}}]}}"));
+        File.WriteAllText(
+            "site.json",
+            Requote($"{{{clock}, 'horizon_steps': 1, 'loads': [{{'name': 'l', 'p_kw': 0}}]}}")
+        );
         Succeeds("simulate site.json --steps 1 --out run --plot run.svg");
 
         Assert.That(File.ReadAllText("run.svg"), Does.Contain("Load served"));
@@ -133,7 +201,10 @@ internal sealed class ReportTests : Workspace
         Assert.That(File.ReadAllText("run/dispatch.csv"), Does.Contain(",\"'=cmd(\"\"a,b\"\")\n"));
         Assert.That(RunReader.Read("run").Totals.Keys, Has.One.EqualTo("generators_on:=cmd(\"a,b\")\n\u001b[2J[red]"));
         Assert.That(File.ReadAllText("site.mps"), Does.Contain("_cmd__a_b_").And.Not.Contain("=cmd"));
-        Assert.That(Microgrid("solve site.json --emergency").Output, Does.Contain("[red]").And.Not.Contain("\u001b[2J"));
+        Assert.That(
+            Microgrid("solve site.json --emergency").Output,
+            Does.Contain("[red]").And.Not.Contain("\u001b[2J")
+        );
     }
 
     [TestCase("report site.json", "site.json: this is not a result")]

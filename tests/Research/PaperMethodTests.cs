@@ -5,40 +5,64 @@ namespace MicrogridEngine.Tests.Research;
 public sealed class PaperMethodTests
 {
     internal static readonly MicrogridCase Small = BundledExamples.Load("small");
-    internal static readonly SolveOptions Root = new() { RootOnly = true, Gap = 1e-6, Start = Timestamp.Parse("2020-06-03T18:30") };
+    internal static readonly SolveOptions Root = new()
+    {
+        RootOnly = true,
+        Gap = 1e-6,
+        Start = Timestamp.Parse("2020-06-03T18:30"),
+    };
 
     private static readonly MicrogridCase Short = Small with { HorizonSteps = 3 };
-    private static readonly Lazy<double> Optimum = new(() => Engine.Solve(Short, Root with { Method = "milp", RootOnly = false }).Objective!.Value);
+    private static readonly Lazy<double> Optimum = new(() =>
+        Engine.Solve(Short, Root with { Method = "milp", RootOnly = false }).Objective!.Value
+    );
 
     private static IEnumerable<string> Methods => PaperMethod.All.Select(method => method.Name);
 
-    private static IEnumerable<string> Learned => PaperMethod.All.Where(method => method.Network is not null).Select(method => method.Name);
+    private static IEnumerable<string> Learned =>
+        PaperMethod.All.Where(method => method.Network is not null).Select(method => method.Name);
 
     [Test]
     public void Every_method_reaches_one_root_bound_that_is_at_least_the_LPs([Values("small", "medium")] string name)
     {
         MicrogridCase site = BundledExamples.Load(name);
-        Formulation model = Normaliser.Normalise(SiteFormulation.Build(new CaseTimeline(site, Root.Start).Window(0, site.HorizonSteps), OperatingRules.Strict))!;
+        Formulation model = Normaliser.Normalise(
+            SiteFormulation.Build(
+                new CaseTimeline(site, Root.Start).Window(0, site.HorizonSteps),
+                OperatingRules.Strict
+            )
+        )!;
         using var lp = new Relaxation(model, SolverTable.Highs.CreateLp(), Commitments.Free(model));
         Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
 
         RootSummary[] roots = [.. Methods.Select(method => Engine.Solve(site, Root with { Method = method }).Root!)];
 
-        Assert.That(roots.Select(root => root.Bound), Is.All.EqualTo(roots[0].Bound).Within(2e-4).Percent.And.All.GreaterThan((1 - 2e-6) * model.CostOf(lp.Values) * model.MoneyUnit));
+        Assert.That(
+            roots.Select(root => root.Bound),
+            Is.All.EqualTo(roots[0].Bound)
+                .Within(2e-4)
+                .Percent.And.All.GreaterThan((1 - 2e-6) * model.CostOf(lp.Values) * model.MoneyUnit)
+        );
         Assert.That(roots.Select(root => root.Iterations).Skip(1), Is.All.LessThan(roots[0].Iterations));
-        Assert.That(roots.Select(root => root.PricingRounds), Is.EqualTo(roots.Select((root, index) => 1 + (root.Iterations * (index == 0 ? 1 : 6)))));
+        Assert.That(
+            roots.Select(root => root.PricingRounds),
+            Is.EqualTo(roots.Select((root, index) => 1 + (root.Iterations * (index == 0 ? 1 : 6))))
+        );
         Assert.That(roots.Select(root => root.MasterValues.Length), Is.EqualTo(roots.Select(root => root.Iterations)));
     }
 
     [Test]
-    public void Every_method_proves_the_optimum([ValueSource(nameof(Methods))] string method) => AssertOptimal(new() { Method = method });
+    public void Every_method_proves_the_optimum([ValueSource(nameof(Methods))] string method) =>
+        AssertOptimal(new() { Method = method });
 
     [Test]
     public void No_network_changes_the_optimum([ValueSource(nameof(Learned))] string method, [Values] bool isNan)
     {
         using ScratchFolder disk = new();
         GnnLayout layout = new(MethodTable.Find(method).Network!.Value);
-        (isNan ? MadeUp.NanWeights(layout) : MadeUp.RandomWeights(layout)).ToFile().Write(disk.PathOf("bad.safetensors"));
+        (isNan ? MadeUp.NanWeights(layout) : MadeUp.RandomWeights(layout))
+            .ToFile()
+            .Write(disk.PathOf("bad.safetensors"));
         AssertOptimal(new() { Method = method, Weights = disk.PathOf("bad.safetensors") });
     }
 
@@ -47,19 +71,38 @@ public sealed class PaperMethodTests
     public void The_methods_agree_with_milp_on_any_site(string method, int trials)
     {
         List<SolveResult> results = [];
-        Seeded.Check(RandomSite.UpTo(4), trials, site => results.Add(Agreement.WithMilp(site with { Vehicles = [], Appliances = [], ThermalLoads = [], Reserve = null }, new() { Method = method, Gap = 1e-5 })));
+        Seeded.Check(RandomSite.UpTo(4), trials, site =>
+            results.Add(
+                Agreement.WithMilp(
+                    site with
+                    {
+                        Vehicles = [],
+                        Appliances = [],
+                        ThermalLoads = [],
+                        Reserve = null,
+                    },
+                    new() { Method = method, Gap = 1e-5 }
+                )
+            )
+        );
 
         Assert.That(results.Select(result => result.Method), Is.All.EqualTo(method));
         Assert.That(results.Count(result => result.Nodes > 1), Is.GreaterThan(0), "no site needs branching");
     }
 
     [Test]
-    public void Devices_with_no_fast_pricer_are_priced_by_the_solver() => Seeded.Check(RandomSite.UpTo(3), 6, site => Agreement.WithMilp(site, new() { Method = "trad", Gap = 1e-5 }));
+    public void Devices_with_no_fast_pricer_are_priced_by_the_solver() =>
+        Seeded.Check(RandomSite.UpTo(3), 6, site => Agreement.WithMilp(site, new() { Method = "trad", Gap = 1e-5 }));
 
     [Test]
     public void A_result_does_not_depend_on_the_threads()
     {
-        RootSummary[] roots = [.. ((int[])[1, 4]).Select(threads => Engine.Solve(BundledExamples.Load("large"), Root with { Method = "gnn-l2", Threads = threads }).Root!)];
+        RootSummary[] roots =
+        [
+            .. ((int[])[1, 4]).Select(threads =>
+                Engine.Solve(BundledExamples.Load("large"), Root with { Method = "gnn-l2", Threads = threads }).Root!
+            ),
+        ];
         Assert.That(roots[0].MasterValues, Is.EqualTo(roots[1].MasterValues));
     }
 
@@ -73,7 +116,8 @@ public sealed class PaperMethodTests
         Assert.That(Refusal("gnn-l2", "mw.safetensors"), Does.Contain("mw.safetensors").And.Contain("attention"));
         Assert.That(Refusal("steps", "mw.safetensors"), Does.Contain("'steps' uses none"));
 
-        string Refusal(string method, string file) => CaseText.Refusal(() => Engine.Solve(Small, new() { Method = method, Weights = disk.PathOf(file) }));
+        string Refusal(string method, string file) =>
+            CaseText.Refusal(() => Engine.Solve(Small, new() { Method = method, Weights = disk.PathOf(file) }));
     }
 
     internal static void AssertOptimal(SolveOptions options)

@@ -13,7 +13,12 @@ public sealed class PricerProperties
         Seeded.Check(RandomSite.UpTo(9), 30, site =>
         {
             MicrogridCase window = new CaseTimeline(site, null).Window(0, site.HorizonSteps);
-            if (Normaliser.Normalise(SiteFormulation.Build(window, OperatingRules.Strict with { SoftEnergyTargets = hasSoftTargets })) is not { Variables.Length: > 0 } model)
+            if (
+                Normaliser.Normalise(
+                    SiteFormulation.Build(window, OperatingRules.Strict with { SoftEnergyTargets = hasSoftTargets })
+                )
+                is not { Variables.Length: > 0 } model
+            )
             {
                 return;
             }
@@ -21,9 +26,14 @@ public sealed class PricerProperties
             var random = new Random(model.Variables.Length);
             foreach (DeviceProgram program in new PaperDecomposer(model, SolverTable.Highs).Programs)
             {
-                if (PaperDecomposer.FastPricer(program) is { } fast && (fast is not ClosedFormPricer || program.Gates.Length > 0))
+                if (
+                    PaperDecomposer.FastPricer(program) is { } fast
+                    && (fast is not ClosedFormPricer || program.Gates.Length > 0)
+                )
                 {
-                    string kind = fast.GetType().Name + (program.NaturalRows.Any(row => row.Key.Role == "ramp_up") ? " with ramps" : "");
+                    string kind =
+                        fast.GetType().Name
+                        + (program.NaturalRows.Any(row => row.Key.Role == "ramp_up") ? " with ramps" : "");
                     compared[kind] = compared.GetValueOrDefault(kind) + 1;
                     Compare(program, fast, random);
                     Compare(program, fast, random);
@@ -31,7 +41,18 @@ public sealed class PricerProperties
             }
         });
 
-        Assert.That(compared.Keys, Is.SupersetOf((string[])["ClosedFormPricer", "GeneratorColumnPricer", "GeneratorColumnPricer with ramps", "StorageColumnPricer"]));
+        Assert.That(
+            compared.Keys,
+            Is.SupersetOf(
+                (string[])
+                    [
+                        "ClosedFormPricer",
+                        "GeneratorColumnPricer",
+                        "GeneratorColumnPricer with ramps",
+                        "StorageColumnPricer",
+                    ]
+            )
+        );
     }
 
     [Test]
@@ -43,21 +64,34 @@ public sealed class PricerProperties
     {
         PaperDecomposer decomposer = Decompose("medium");
         var random = new Random(1);
-        double[] duals = [.. Enumerable.Range(0, decomposer.Parts.IndexCount).Select(_ => decomposer.TypicalDual * (0.5 + random.NextDouble()))];
+        double[] duals =
+        [
+            .. Enumerable
+                .Range(0, decomposer.Parts.IndexCount)
+                .Select(_ => decomposer.TypicalDual * (0.5 + random.NextDouble())),
+        ];
         Assert.That(decomposer.Blocks, Is.Not.Empty);
         foreach (DeviceBlock block in decomposer.Blocks)
         {
-            double[] bounds = [.. Enumerable.Range(0, 6).Select(_ =>
-            {
-                double bound = block.Price(duals, 0, Deadline.Never);
-                block.EnsureCandidate(6, Deadline.Never);
-                block.IsRoundOpen = true;
-                return bound;
-            })];
+            double[] bounds =
+            [
+                .. Enumerable
+                    .Range(0, 6)
+                    .Select(_ =>
+                    {
+                        double bound = block.Price(duals, 0, Deadline.Never);
+                        block.EnsureCandidate(6, Deadline.Never);
+                        block.IsRoundOpen = true;
+                        return bound;
+                    }),
+            ];
             Candidate[] candidates = block.Candidates.ToArray();
 
             Assert.That(candidates.Select(candidate => Profile(block, candidate)).Distinct().Count(), Is.EqualTo(6));
-            Assert.That(candidates[0].ReducedCost, Is.EqualTo(bounds[0]).Within(1e-9).And.EqualTo(candidates.Min(candidate => candidate.ReducedCost)));
+            Assert.That(
+                candidates[0].ReducedCost,
+                Is.EqualTo(bounds[0]).Within(1e-9).And.EqualTo(candidates.Min(candidate => candidate.ReducedCost))
+            );
         }
 
         string Profile(DeviceBlock block, Candidate candidate)
@@ -67,34 +101,64 @@ public sealed class PricerProperties
         }
     }
 
-    private static PaperDecomposer Decompose(string name) => new(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load(name)))!, SolverTable.Highs);
+    private static PaperDecomposer Decompose(string name) =>
+        new(Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load(name)))!, SolverTable.Highs);
 
     private static void Compare(DeviceProgram program, IDevicePricer fast, Random random)
     {
         Formulation model = program.Model;
         double price = CostImpact.TypicalPrice(model);
-        double[] costs = Array.ConvertAll(program.Variables, variable => model.Variables[variable].Cost), values = new double[costs.Length];
+        double[] costs = Array.ConvertAll(program.Variables, variable => model.Variables[variable].Cost),
+            values = new double[costs.Length];
         foreach (Injection[] step in model.Injections)
         {
-            (double perKw, double perKvar) = (price * ((4 * random.NextDouble()) - 1.5), price * (random.NextDouble() - 0.5));
+            (double perKw, double perKvar) = (
+                price * ((4 * random.NextDouble()) - 1.5),
+                price * (random.NextDouble() - 0.5)
+            );
             foreach (Injection injection in step.Where(injection => program.LocalOf(injection.Variable) >= 0))
             {
                 costs[program.LocalOf(injection.Variable)] -= (perKw * injection.P) + (perKvar * injection.Q);
             }
         }
 
-        Domain[] domains = Array.ConvertAll(program.Variables, variable => !model.Variables[variable].IsBinary ? Domain.Either : random.Next(14) switch { 0 => Domain.Off, 1 => Domain.On, _ => Domain.Either });
-        Priced theirs = new MilpPricer(program, SolverTable.Highs).Solve(costs, domains, values, Deadline.Never), ours = fast.Solve(costs, domains, values, Deadline.Never);
+        Domain[] domains = Array.ConvertAll(program.Variables, variable => !model.Variables[variable].IsBinary
+                ? Domain.Either
+                : random.Next(14) switch
+                {
+                    0 => Domain.Off,
+                    1 => Domain.On,
+                    _ => Domain.Either,
+                });
+        Priced theirs = new MilpPricer(program, SolverTable.Highs).Solve(costs, domains, values, Deadline.Never),
+            ours = fast.Solve(costs, domains, values, Deadline.Never);
 
         Assert.That(ours.HasSolution, Is.EqualTo(theirs.HasSolution));
         if (ours.HasSolution)
         {
-            Assert.That(ours.Bound, Is.EqualTo(theirs.Bound).Within(1e-7 * (1 + TensorPrimitives.SumOfMagnitudes<double>(costs))));
-            Assert.That(values.Where((value, own) => domains[own] != Domain.Either && value != (domains[own] == Domain.On ? 1 : 0)), Is.Empty);
-            Assert.That(program.Gates.Where(gate => values[gate.Variable] > 1e-9 && (values[gate.Binary] == 1) != (gate.OpenIn == Domain.On)), Is.Empty);
+            Assert.That(
+                ours.Bound,
+                Is.EqualTo(theirs.Bound).Within(1e-7 * (1 + TensorPrimitives.SumOfMagnitudes<double>(costs)))
+            );
+            Assert.That(
+                values.Where(
+                    (value, own) => domains[own] != Domain.Either && value != (domains[own] == Domain.On ? 1 : 0)
+                ),
+                Is.Empty
+            );
+            Assert.That(
+                program.Gates.Where(gate =>
+                    values[gate.Variable] > 1e-9 && (values[gate.Binary] == 1) != (gate.OpenIn == Domain.On)
+                ),
+                Is.Empty
+            );
             foreach (MicrogridEngine.Modelling.Row row in program.Rows.Select(index => model.Rows[index]))
             {
-                Assert.That(model.TermsOf(row).ToArray().Sum(term => term.Coefficient * values[program.LocalOf(term.Variable)]), Is.InRange(row.Lower - 1e-7, row.Upper + 1e-7), $"{row.Key}");
+                Assert.That(
+                    model.TermsOf(row).ToArray().Sum(term => term.Coefficient * values[program.LocalOf(term.Variable)]),
+                    Is.InRange(row.Lower - 1e-7, row.Upper + 1e-7),
+                    $"{row.Key}"
+                );
             }
         }
     }

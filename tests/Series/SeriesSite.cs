@@ -7,10 +7,20 @@ internal static class SeriesSite
 {
     /// <summary>A line for each of some times.</summary>
     public static string Rows(string first, int count, Func<DateTime, int, FormattableString> line, int minutes = 60) =>
-        string.Concat(Enumerable.Range(0, count).Select(row => FormattableString.Invariant(line(Timestamp.Parse(first).Clock.AddMinutes(row * minutes), row)) + "\n"));
+        string.Concat(
+            Enumerable
+                .Range(0, count)
+                .Select(row =>
+                    FormattableString.Invariant(line(Timestamp.Parse(first).Clock.AddMinutes(row * minutes), row))
+                    + "\n"
+                )
+        );
 
-    public static SeriesSummary Describe(string text, string? column = null, Func<SeriesFile, SeriesFile>? set = null) =>
-        Describe(System.Text.Encoding.UTF8.GetBytes(text), column, set);
+    public static SeriesSummary Describe(
+        string text,
+        string? column = null,
+        Func<SeriesFile, SeriesFile>? set = null
+    ) => Describe(System.Text.Encoding.UTF8.GetBytes(text), column, set);
 
     public static SeriesSummary Describe(byte[] bytes, string? column = null, Func<SeriesFile, SeriesFile>? set = null)
     {

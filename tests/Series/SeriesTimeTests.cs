@@ -7,7 +7,8 @@ namespace MicrogridEngine.Tests;
 [DefaultFloatingPointTolerance(1e-9)]
 internal sealed class SeriesTimeTests
 {
-    private const string Berlin = "'time_zone': 'Europe/Berlin',", Energy = "'kind': 'energy',";
+    private const string Berlin = "'time_zone': 'Europe/Berlin',",
+        Energy = "'kind': 'energy',";
 
     [TestCase(2, 8, 0)]
     [TestCase(30, 4, 0)]
@@ -15,38 +16,63 @@ internal sealed class SeriesTimeTests
     [TestCase(30, 4, 1)]
     public void Rows_may_go_from_hours_to_quarter_hours(int hours, int quarters, int late)
     {
-        string text = (late == 1 ? "end,x\n" : "time,x\n")
+        string text =
+            (late == 1 ? "end,x\n" : "time,x\n")
             + Rows("2025-10-01", hours, (t, _) => $"{t.AddHours(late - hours):s},1")
             + Rows("2025-10-01", quarters, (t, _) => $"{t.AddMinutes(15 * late):s},0.5", minutes: 15);
         CaseTimeline timeline = Timeline(text, Energy);
 
-        Assert.That(timeline.Load(),
-            Is.EqualTo(Enumerable.Repeat(1, hours).Concat(Enumerable.Repeat(2, quarters / 4))));
+        Assert.That(
+            timeline.Load(),
+            Is.EqualTo(Enumerable.Repeat(1, hours).Concat(Enumerable.Repeat(2, quarters / 4)))
+        );
         Assert.That(timeline.Warnings(timeline.StepsAvailable), Has.None.Contains("gap"));
     }
 
     [Test]
-    public void Whole_days_that_begin_a_row_late_draw_a_warning() => Assert.That(
-        Describe("time,x\n" + Rows("2024-01-01T01:00", 48, (t, x) => $"{t:s},{x}")).Warnings,
-        Has.One.Contains("set time_is_end"));
+    public void Whole_days_that_begin_a_row_late_draw_a_warning() =>
+        Assert.That(
+            Describe("time,x\n" + Rows("2024-01-01T01:00", 48, (t, x) => $"{t:s},{x}")).Warnings,
+            Has.One.Contains("set time_is_end")
+        );
 
     [Test]
-    public void Rows_may_go_from_quarter_hours_to_hours() => Assert.That(
-        Timeline("time,x\n" + Rows("2025-10-01", 8, (t, _) => $"{t:s},0.5", minutes: 15)
-            + Rows("2025-10-01T02:00", 3, (t, _) => $"{t:s},1"), Energy).Load(),
-        Is.EqualTo(new[] { 2, 2, 1, 1, 1 }));
+    public void Rows_may_go_from_quarter_hours_to_hours() =>
+        Assert.That(
+            Timeline(
+                    "time,x\n"
+                        + Rows("2025-10-01", 8, (t, _) => $"{t:s},0.5", minutes: 15)
+                        + Rows("2025-10-01T02:00", 3, (t, _) => $"{t:s},1"),
+                    Energy
+                )
+                .Load(),
+            Is.EqualTo(new[] { 2, 2, 1, 1, 1 })
+        );
 
     [Test]
-    public void A_missing_row_among_the_finer_ones_is_a_gap() => Assert.That(
-        Timeline("time,x\n" + Rows("2025-10-01", 12, (t, _) => $"{t:s},2")
-            + Rows("2025-10-01T12:00", 8, (t, x) => $"{(x == 5 ? "" : $"{t:s},0.5")}", minutes: 15), Energy).Load(),
-        Is.EqualTo(Enumerable.Repeat(2, 14)));
+    public void A_missing_row_among_the_finer_ones_is_a_gap() =>
+        Assert.That(
+            Timeline(
+                    "time,x\n"
+                        + Rows("2025-10-01", 12, (t, _) => $"{t:s},2")
+                        + Rows("2025-10-01T12:00", 8, (t, x) => $"{(x == 5 ? "" : $"{t:s},0.5")}", minutes: 15),
+                    Energy
+                )
+                .Load(),
+            Is.EqualTo(Enumerable.Repeat(2, 14))
+        );
 
     [Test]
-    public void A_column_may_have_a_value_only_on_the_hour() => Assert.That(
-        Timeline("time,x,y\n" + Rows("2024-01-01", 12, (t, x) => $"{t:s},{(x % 4 == 0 ? $"{x}" : "-")},1", minutes: 15),
-            Energy).Load(),
-        Is.EqualTo(new[] { 0, 4, 8 }));
+    public void A_column_may_have_a_value_only_on_the_hour() =>
+        Assert.That(
+            Timeline(
+                    "time,x,y\n"
+                        + Rows("2024-01-01", 12, (t, x) => $"{t:s},{(x % 4 == 0 ? $"{x}" : "-")},1", minutes: 15),
+                    Energy
+                )
+                .Load(),
+            Is.EqualTo(new[] { 0, 4, 8 })
+        );
 
     [TestCase("# Units: time in UTC, local_time in Asia/Tokyo\ntime,x", "02:00")]
     [TestCase("time_utc,x", "02:00")]
@@ -68,16 +94,28 @@ internal sealed class SeriesTimeTests
     }
 
     [Test]
-    public void The_settings_go_before_what_a_file_states() => Assert.That(
-        Timeline("end (UTC),x\n" + Rows("2024-07-01", 4, (t, x) => $"{t:s},{x}"),
-            settings: $"{Berlin} 'time_is_end': false,").TimeAt(0).ToString(),
-        Is.EqualTo("2024-07-01T00:00:00+02:00"));
+    public void The_settings_go_before_what_a_file_states() =>
+        Assert.That(
+            Timeline(
+                    "end (UTC),x\n" + Rows("2024-07-01", 4, (t, x) => $"{t:s},{x}"),
+                    settings: $"{Berlin} 'time_is_end': false,"
+                )
+                .TimeAt(0)
+                .ToString(),
+            Is.EqualTo("2024-07-01T00:00:00+02:00")
+        );
 
     [Test]
-    public void Australian_market_prices_end_their_intervals_in_market_time() => Assert.That(
-        Timeline("REGION,SETTLEMENTDATE,x,RRP\n" + Rows("2024-01-01T00:05", 12, (t, x) =>
-            $"NSW1,{t:yyyy/MM/dd HH:mm:ss},{x},50", minutes: 5)).TimeAt(0).ToString(),
-        Is.EqualTo("2024-01-01T00:00:00+10:00"));
+    public void Australian_market_prices_end_their_intervals_in_market_time() =>
+        Assert.That(
+            Timeline(
+                    "REGION,SETTLEMENTDATE,x,RRP\n"
+                        + Rows("2024-01-01T00:05", 12, (t, x) => $"NSW1,{t:yyyy/MM/dd HH:mm:ss},{x},50", minutes: 5)
+                )
+                .TimeAt(0)
+                .ToString(),
+            Is.EqualTo("2024-01-01T00:00:00+10:00")
+        );
 
     [TestCase("America/Los_Angeles", "2024-03-10", "time", "00:00 01:00 02:00 04:00 05:00")]
     [TestCase("America/Chicago", "2024-03-10", "hour ending", "01:00 02:00 04:00 05:00")]
@@ -87,8 +125,12 @@ internal sealed class SeriesTimeTests
     [TestCase("Europe/Berlin", "2024-10-27", "time", "00:00 01:00 2A:00 2B:00 03:00")]
     [TestCase("Europe/Dublin", "2025-10-26", "time", "00:00 01:00 01:00 02:00 03:00")]
     [TestCase("Africa/Casablanca", "2025-02-23", "time", "00:00 01:00 02:00 02:00 03:00")]
-    public void The_hours_round_a_change_may_be_labelled_in_any_usual_way(string zone, string day, string heading,
-        string labels)
+    public void The_hours_round_a_change_may_be_labelled_in_any_usual_way(
+        string zone,
+        string day,
+        string heading,
+        string labels
+    )
     {
         string[] rows = [.. labels.Split(' ').Select((label, row) => $"{day} {label},{row + 1}\n")];
         foreach (IEnumerable<string> ordered in (IEnumerable<string>[])[rows, Enumerable.Reverse(rows)])
@@ -103,8 +145,11 @@ internal sealed class SeriesTimeTests
     [Test]
     public void A_repeated_hour_may_be_sorted_by_its_labels()
     {
-        string rows = string.Concat("01:00,1 01:30,1 02:00,2 02:00,3 02:30,2 02:30,3 03:00,4 03:30,4".Split(' ')
-            .Select(row => $"2024-10-27 {row}\n"));
+        string rows = string.Concat(
+            "01:00,1 01:30,1 02:00,2 02:00,3 02:30,2 02:30,3 03:00,4 03:30,4"
+                .Split(' ')
+                .Select(row => $"2024-10-27 {row}\n")
+        );
 
         Assert.That(Timeline("time,x\n" + rows, site: Berlin).Load(), Is.EqualTo(new[] { 1, 2, 3, 4 }));
     }
@@ -123,17 +168,28 @@ internal sealed class SeriesTimeTests
     [TestCase("Hora", "Europe/Madrid", "2024-10-26", 25, 1)]
     [TestCase("Settlement Period", "Europe/London", "2024-03-30", 23, 2)]
     [TestCase("Settlement Period", "Europe/London", "2024-10-26", 25, 2)]
-    public void A_day_may_number_as_many_periods_as_it_has(string heading, string zone, string eve, int hours,
-        int perHour)
+    public void A_day_may_number_as_many_periods_as_it_has(
+        string heading,
+        string zone,
+        string eve,
+        int hours,
+        int perHour
+    )
     {
-        var periods = new[] { 24, hours, 24 }.SelectMany((length, day) =>
-            Enumerable.Range(1, length * perHour).Select(period => (day, period)));
-        string rows =
-            string.Concat(periods.Select((row, index) =>
-                $"{Timestamp.Parse(eve).Clock.AddDays(row.day):yyyy-MM-dd},{row.period},{index / perHour}\n"));
+        var periods = new[] { 24, hours, 24 }.SelectMany(
+            (length, day) => Enumerable.Range(1, length * perHour).Select(period => (day, period))
+        );
+        string rows = string.Concat(
+            periods.Select(
+                (row, index) =>
+                    $"{Timestamp.Parse(eve).Clock.AddDays(row.day):yyyy-MM-dd},{row.period},{index / perHour}\n"
+            )
+        );
 
-        Assert.That(Timeline($"Date,{heading},x\n{rows}", site: $"'time_zone': '{zone}',").Load(),
-            Is.EqualTo(Enumerable.Range(0, 48 + hours)));
+        Assert.That(
+            Timeline($"Date,{heading},x\n{rows}", site: $"'time_zone': '{zone}',").Load(),
+            Is.EqualTo(Enumerable.Range(0, 48 + hours))
+        );
     }
 
     [Test]
@@ -142,17 +198,23 @@ internal sealed class SeriesTimeTests
         const string California = "'time_zone': 'America/Los_Angeles',";
         string text = "time,x\n" + Rows("2024-03-10", 48, (t, _) => $"{t:s},{t.Hour}");
 
-        Assert.That(Timeline(text, site: California + "'start': '2024-03-11T05:00',").Load(2),
-            Is.EqualTo(new[] { 5, 6 }));
-        Assert.That(Refusal(() => Timeline(text, site: California).Load(4)),
-            Does.Contain("line 4: 2024-03-10T02:00:00 does not exist").And.Contain("Etc/GMT+8"));
+        Assert.That(
+            Timeline(text, site: California + "'start': '2024-03-11T05:00',").Load(2),
+            Is.EqualTo(new[] { 5, 6 })
+        );
+        Assert.That(
+            Refusal(() => Timeline(text, site: California).Load(4)),
+            Does.Contain("line 4: 2024-03-10T02:00:00 does not exist").And.Contain("Etc/GMT+8")
+        );
         Assert.That(Timeline(text, "'missing': 'hold',", site: California).Load(4), Is.EqualTo(new[] { 0, 1, 3, 4 }));
     }
 
     [Test]
     public void A_time_with_two_values_stops_only_a_run_that_uses_it()
     {
-        string text = "time,x\n" + Rows("2024-01-01", 5, (t, x) => $"{t:s},{x}")
+        string text =
+            "time,x\n"
+            + Rows("2024-01-01", 5, (t, x) => $"{t:s},{x}")
             + Rows("2024-01-01T04:00", 3, (t, _) => $"{t:s},9");
 
         Assert.That(Timeline(text).Load(4), Is.EqualTo(new[] { 0, 1, 2, 3 }));

@@ -16,7 +16,10 @@ public sealed class CplexTests
 
         Assert.That(Find([]), Is.EqualTo(newest));
         Assert.That(Find(new() { ["CPLEX_STUDIO_DIR1210"] = disk.PathOf("CPLEX_Studio1210") }), Is.EqualTo(old));
-        Assert.That(Find(new() { ["CPLEX_STUDIO_BINARIES201"] = $"{disk.PathOf("gone")};{disk.PathOf("own")}" }), Is.EqualTo(own));
+        Assert.That(
+            Find(new() { ["CPLEX_STUDIO_BINARIES201"] = $"{disk.PathOf("gone")};{disk.PathOf("own")}" }),
+            Is.EqualTo(own)
+        );
         Assert.That(CplexFinder.Find(new Dictionary<string, string>(), [disk.PathOf("own")]), Is.Null);
 
         string? Find(Dictionary<string, string> variables) => CplexFinder.Find(variables, [disk.Root]);
@@ -27,18 +30,33 @@ public sealed class CplexTests
     {
         using ScratchFolder disk = new();
         Assert.That(Refusal(disk.Root), Does.Contain("no CPLEX library at").And.Contain(disk.Root));
-        Assert.That(Refusal(disk.Write("libcplex2211.so", "text")), Does.Contain("libcplex2211.so is not a CPLEX library"));
+        Assert.That(
+            Refusal(disk.Write("libcplex2211.so", "text")),
+            Does.Contain("libcplex2211.so is not a CPLEX library")
+        );
     }
 
     [Test]
-    public void An_unlicensed_CPLEX_says_so() => Assert.That(Refusal(CplexStandIn.Library("UNLICENSED")), Does.Contain("no licence").And.Contain("CPLEX Error 32201"));
+    public void An_unlicensed_CPLEX_says_so() =>
+        Assert.That(
+            Refusal(CplexStandIn.Library("UNLICENSED")),
+            Does.Contain("no licence").And.Contain("CPLEX Error 32201")
+        );
 
     [Test]
     public void The_community_edition_solves_a_small_site_and_names_its_limit_on_a_large_one()
     {
-        SolveOptions options = new() { Method = "milp", Solver = "cplex", SolverPath = Path.GetDirectoryName(CplexStandIn.Library("COMMUNITY")) };
+        SolveOptions options = new()
+        {
+            Method = "milp",
+            Solver = "cplex",
+            SolverPath = Path.GetDirectoryName(CplexStandIn.Library("COMMUNITY")),
+        };
         Assert.That(Engine.Solve(BundledExamples.Load("small"), options).Status, Is.EqualTo(SolveStatus.Optimal));
-        Assert.That(() => Engine.Solve(BundledExamples.Load("large"), options), Throws.TypeOf<SolverException>().With.Message.Contains("Community Edition"));
+        Assert.That(
+            () => Engine.Solve(BundledExamples.Load("large"), options),
+            Throws.TypeOf<SolverException>().With.Message.Contains("Community Edition")
+        );
     }
 
     /// <summary>Minimise -3x - 2y - z with at most two of three binaries on.</summary>
@@ -47,7 +65,15 @@ public sealed class CplexTests
     public void An_optimum_that_breaks_a_tolerance_once_unscaled_goes_to_the_checker(string source)
     {
         MicrogridCase site = CaseText.Parse($"{source}, 'loads': [{{'name': 'shop', 'p_kw': 10}}]");
-        SolveResult result = Engine.Solve(site, new() { Method = "milp", Solver = "cplex", SolverPath = CplexStandIn.Library("UNSCALED") });
+        SolveResult result = Engine.Solve(
+            site,
+            new()
+            {
+                Method = "milp",
+                Solver = "cplex",
+                SolverPath = CplexStandIn.Library("UNSCALED"),
+            }
+        );
         Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
         Assert.That(result.Objective, Is.EqualTo(3 * site.StepHours * site.HorizonSteps).Within(1e-9));
     }
@@ -61,20 +87,50 @@ public sealed class CplexTests
 
         IReadOnlyList<double[]> pool = new CplexLibrary(CplexStandIn.Library()).Pool(program, 3, Deadline.Never);
 
-        Assert.That(pool, Is.EqualTo((double[][])[[1, 1, 0], [1, 0, 1], [0, 1, 1]]).Within(1e-9));
+        Assert.That(
+            pool,
+            Is.EqualTo(
+                    (double[][])
+                        [
+                            [1, 1, 0],
+                            [1, 0, 1],
+                            [0, 1, 1],
+                        ]
+                )
+                .Within(1e-9)
+        );
     }
 
     [Test]
     public void The_general_pricer_takes_candidates_from_the_pool()
     {
         MicrogridCase site = BundledExamples.Load("small") with { HorizonSteps = 3 };
-        SolveOptions options = new() { Method = "all", RootOnly = true, Gap = 1e-6, Selection = new() { PricesByMilp = true, CandidateMaker = CandidateMakers.NextBest, Candidates = 3 } };
+        SolveOptions options = new()
+        {
+            Method = "all",
+            RootOnly = true,
+            Gap = 1e-6,
+            Selection = new()
+            {
+                PricesByMilp = true,
+                CandidateMaker = CandidateMakers.NextBest,
+                Candidates = 3,
+            },
+        };
 
-        SolveResult pooled = Engine.Solve(site, options with { Solver = "cplex", SolverPath = CplexStandIn.Library() }), plain = Engine.Solve(site, options);
+        SolveResult pooled = Engine.Solve(site, options with { Solver = "cplex", SolverPath = CplexStandIn.Library() }),
+            plain = Engine.Solve(site, options);
 
         Assert.That(pooled.Bound, Is.EqualTo(plain.Bound).Within(2e-4).Percent);
-        Assert.That(pooled.Root!.MasterValues, Is.Not.EqualTo(plain.Root!.MasterValues).Within(1e-6), "the candidates were the same");
+        Assert.That(
+            pooled.Root!.MasterValues,
+            Is.Not.EqualTo(plain.Root!.MasterValues).Within(1e-6),
+            "the candidates were the same"
+        );
     }
 
-    private static string Refusal(string path) => CaseText.Refusal(() => Engine.Solve(BundledExamples.Load("small"), new() { Solver = "cplex", SolverPath = path }));
+    private static string Refusal(string path) =>
+        CaseText.Refusal(() =>
+            Engine.Solve(BundledExamples.Load("small"), new() { Solver = "cplex", SolverPath = path })
+        );
 }

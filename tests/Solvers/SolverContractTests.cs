@@ -9,13 +9,17 @@ public sealed class SolverContractTests(string name)
 {
     private const double Infinity = double.PositiveInfinity;
 
-    private static IEnumerable<string> Names => CplexFinder.Find() is null ? ["highs", "stand-in"] : ["highs", "stand-in", "cplex"];
+    private static IEnumerable<string> Names =>
+        CplexFinder.Find() is null ? ["highs", "stand-in"] : ["highs", "stand-in", "cplex"];
 
-    private SolveOptions Options => name == "stand-in" ? new() { Solver = "cplex", SolverPath = CplexStandIn.Library() } : new() { Solver = name };
+    private SolveOptions Options =>
+        name == "stand-in" ? new() { Solver = "cplex", SolverPath = CplexStandIn.Library() } : new() { Solver = name };
 
     private ISolverLibrary Solver => SolverTable.Find(Options);
 
-    /// <summary>Minimise x + 3y with 4 &lt;= x + y &lt;= 6 and x &lt;= 3, and then change every kind of thing.</summary>
+    /// <summary>
+    /// Minimise x + 3y with 4 &lt;= x + y &lt;= 6 and x &lt;= 3, and then change every kind of thing.
+    /// </summary>
     [Test]
     public void An_LP_gives_values_and_signed_duals_through_changes()
     {
@@ -51,39 +55,72 @@ public sealed class SolverContractTests(string name)
     [Test]
     public void A_MILP_gives_its_optimum_with_its_constant([Values] bool isCareful)
     {
-        MilpOutcome outcome = Solver.Solve(Knapsack(0), new(0, 1e-9) { Careful = isCareful, Start = ([0, 1], [1, 1]) }, Deadline.Never);
-        Assert.That((outcome.Status, outcome.Values, outcome.Bound), Is.EqualTo((SolverStatus.Optimal, new[] { 1.0, 0, 1 }, 100 - 11.0)).Within(1e-6));
+        MilpOutcome outcome = Solver.Solve(
+            Knapsack(0),
+            new(0, 1e-9) { Careful = isCareful, Start = ([0, 1], [1, 1]) },
+            Deadline.Never
+        );
+        Assert.That(
+            (outcome.Status, outcome.Values, outcome.Bound),
+            Is.EqualTo((SolverStatus.Optimal, new[] { 1.0, 0, 1 }, 100 - 11.0)).Within(1e-6)
+        );
     }
 
     [Test]
     public void An_infeasible_MILP_has_an_infinite_bound() =>
-        Assert.That(Solver.Solve(Knapsack(8.5, 8.9), new(0, 0), Deadline.Never) with { Nodes = 0 }, Is.EqualTo(new MilpOutcome(SolverStatus.Infeasible, null, Infinity, 0)));
+        Assert.That(
+            Solver.Solve(Knapsack(8.5, 8.9), new(0, 0), Deadline.Never) with
+            {
+                Nodes = 0,
+            },
+            Is.EqualTo(new MilpOutcome(SolverStatus.Infeasible, null, Infinity, 0))
+        );
 
     [Test]
     public void A_MILP_that_is_stopped_claims_no_more_than_is_true()
     {
         Formulation model = Normaliser.Normalise(Agreement.Formulate(BundledExamples.Load("small")))!;
-        MilpOutcome outcome = Solver.Solve(new CompactModel(model, model.LargestPowerKw).Program, new(0, 0), new Deadline(60, new CancellationToken(canceled: true)));
+        MilpOutcome outcome = Solver.Solve(
+            new CompactModel(model, model.LargestPowerKw).Program,
+            new(0, 0),
+            new Deadline(60, new CancellationToken(canceled: true))
+        );
         Assert.That(outcome.Status, Is.EqualTo(SolverStatus.Stopped));
-        Assert.That(outcome.Bound * model.MoneyUnit, Is.LessThanOrEqualTo(Engine.Solve(BundledExamples.Load("small")).Objective!.Value));
+        Assert.That(
+            outcome.Bound * model.MoneyUnit,
+            Is.LessThanOrEqualTo(Engine.Solve(BundledExamples.Load("small")).Objective!.Value)
+        );
     }
 
-    /// <summary>The solver completes a partial start by a restricted solve, whose bound is far above the whole problem's.</summary>
+    /// <summary>
+    /// The solver completes a partial start by a restricted solve, whose bound is far above the whole problem's.
+    /// </summary>
     [Test]
     public void No_bound_comes_from_completing_a_poor_start([Values(0.01, 0.05, 0.2)] double seconds)
     {
         MicrogridCase site = BundledExamples.Load("medium");
         Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
-        int[] statuses = [.. model.Statuses.Select(status => status.Variable).Where(variable => variable != Variable.None)];
+        int[] statuses =
+        [
+            .. model.Statuses.Select(status => status.Variable).Where(variable => variable != Variable.None),
+        ];
         MilpSettings settings = new(0, 0) { Start = (statuses, Array.ConvertAll(statuses, _ => 1.0)) };
 
-        MilpOutcome outcome = Solver.Solve(new CompactModel(model, model.LargestPowerKw).Program, settings, new Deadline(seconds));
+        MilpOutcome outcome = Solver.Solve(
+            new CompactModel(model, model.LargestPowerKw).Program,
+            settings,
+            new Deadline(seconds)
+        );
 
-        Assert.That(outcome.Bound * model.MoneyUnit, Is.LessThanOrEqualTo(Engine.Solve(site, new() { AcSafe = false }).Objective!.Value));
+        Assert.That(
+            outcome.Bound * model.MoneyUnit,
+            Is.LessThanOrEqualTo(Engine.Solve(site, new() { AcSafe = false }).Objective!.Value)
+        );
     }
 
     [Test]
-    public void It_agrees_with_steps_on_random_sites() => Seeded.Check(RandomSite.UpTo(4), 25, site => Agreement.WithMilp(site, Options with { Method = "steps" }));
+    public void It_agrees_with_steps_on_random_sites() =>
+        Seeded.Check(RandomSite.UpTo(4), 25, site => Agreement.WithMilp(site, Options with { Method = "steps" }));
 
     private static LinearProgram Knapsack(double least, double most = 8)
     {

@@ -6,8 +6,10 @@ namespace MicrogridEngine.Tests.Solving;
 [DefaultFloatingPointTolerance(1e-4)]
 public sealed class DarkIslandTests
 {
-    private const string Battery = ", 'storage': [{'name': 'battery', 'charge_kw': 9, 'e_initial_kwh': 0, 'e_max_kwh': 9, 'discharge_kw': ";
-    private const string Diesel = ", 'generators': [{'name': 'diesel', 'p_min_kw': 10, 'p_max_kw': 50, 'cost_per_kwh': 0.3";
+    private const string Battery =
+        ", 'storage': [{'name': 'battery', 'charge_kw': 9, 'e_initial_kwh': 0, 'e_max_kwh': 9, 'discharge_kw': ";
+    private const string Diesel =
+        ", 'generators': [{'name': 'diesel', 'p_min_kw': 10, 'p_max_kw': 50, 'cost_per_kwh': 0.3";
 
     private static readonly string[] Controllers = ["mpc", "load-following", "cycle-charging"];
 
@@ -25,7 +27,11 @@ public sealed class DarkIslandTests
         MicrogridCase site = MicrogridCase.Parse(Sunny(fields).ToJson());
         foreach (string controller in Controllers)
         {
-            Assert.That(Simulate(site, controller, "persistence").Summary.UnservedKwh, Is.EqualTo(unservedKwh), controller);
+            Assert.That(
+                Simulate(site, controller, "persistence").Summary.UnservedKwh,
+                Is.EqualTo(unservedKwh),
+                controller
+            );
         }
 
         foreach (string method in (string[])["milp", "steps", "devices"])
@@ -41,7 +47,10 @@ public sealed class DarkIslandTests
     {
         MicrogridCase site = Sunny(Diesel + "}]");
         CostsInEveryMethod(site, 2 * 10 * 0.3);
-        Assert.That(Simulate(site, controller).Summary, Has.Property("TotalCost").EqualTo(6.0).And.Property("Emergencies").Zero);
+        Assert.That(
+            Simulate(site, controller).Summary,
+            Has.Property("TotalCost").EqualTo(6.0).And.Property("Emergencies").Zero
+        );
     }
 
     [Test]
@@ -58,7 +67,10 @@ public sealed class DarkIslandTests
         MicrogridCase forming = site with { Renewables = [site.Renewables[0] with { GridForming = true }] };
         Schedule lit = CostsInEveryMethod(forming, 0).Schedule!;
         Assert.That(Simulate(forming, "load-following").Summary.Emergencies, Is.Zero);
-        Assert.That(Engine.Check(site, lit).Violations, Does.Contain(new Violation(1, "dark_island", "sun", 100, "kW")));
+        Assert.That(
+            Engine.Check(site, lit).Violations,
+            Does.Contain(new Violation(1, "dark_island", "sun", 100, "kW"))
+        );
     }
 
     [Test]
@@ -71,13 +83,23 @@ public sealed class DarkIslandTests
     [Test]
     public void A_measured_outage_is_dark()
     {
-        Controller controller = new(Sunny("") with { Grid = new MarketGrid { ImportPrice = 0.15, ImportLimitKw = 500 } });
+        Controller controller = new(
+            Sunny("") with
+            {
+                Grid = new MarketGrid { ImportPrice = 0.15, ImportLimitKw = 500 },
+            }
+        );
         Schedule plan = controller.Step(new() { GridConnected = false }, Timestamp.Parse("2026-01-01")).Plan;
         Assert.That(plan.Devices["sun"].PKw[0], Is.Zero);
     }
 
-    private static MicrogridCase Sunny(string fields) => Site(60, 4, """
-        'grid': {'import_price': 0.15, 'import_limit_kw': 500, 'connected': <1, 0, 0, 1>},
-        'renewables': [{'name': 'sun', 'p_kw': 150}], 'loads': [{'name': 'office', 'p_kw': 100}]
-        """ + fields);
+    private static MicrogridCase Sunny(string fields) =>
+        Site(
+            60,
+            4,
+            """
+            'grid': {'import_price': 0.15, 'import_limit_kw': 500, 'connected': <1, 0, 0, 1>},
+            'renewables': [{'name': 'sun', 'p_kw': 150}], 'loads': [{'name': 'office', 'p_kw': 100}]
+            """ + fields
+        );
 }

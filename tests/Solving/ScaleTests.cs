@@ -10,7 +10,10 @@ public sealed class ScaleTests
     private static readonly string[] Methods = ["auto", "steps", "devices", "milp", "trad"];
 
     [Test]
-    public void An_unpaid_penalty_leaves_the_optimum([ValueSource(nameof(Methods))] string method, [Values(2, 1e6, 1e9, 1e15)] double penalty)
+    public void An_unpaid_penalty_leaves_the_optimum(
+        [ValueSource(nameof(Methods))] string method,
+        [Values(2, 1e6, 1e9, 1e15)] double penalty
+    )
     {
         // Ten kWh bought at 0.1 give nine that replace energy at 0.5.
         MicrogridCase site = ClosedLoop.Hourly(
@@ -19,7 +22,8 @@ public sealed class ScaleTests
             "storage": [{"name": "cell", "charge_kw": 10, "discharge_kw": 10, "e_max_kwh": 10, "e_initial_kwh": 0, "charge_efficiency": 0.9}],
             "loads": [{"name": "shop", "p_kw": 20, "kind": "interruptible", "penalty_per_kwh": {{penalty}}}]
             """,
-            horizon: 2);
+            horizon: 2
+        );
         AssertProved(Engine.Solve(site, new() { Method = method }), 3 + 5.5);
     }
 
@@ -32,7 +36,8 @@ public sealed class ScaleTests
             "generators": [{"name": "unit", "p_min_kw": 30, "p_max_kw": 100, "cost_per_kwh": 0.3}, {"name": "slack", "p_max_kw": 1e9, "cost_per_kwh": 1e7}],
             "loads": [{"name": "shop", "p_kw": 10, "kind": "interruptible", "penalty_per_kwh": 1e9}]
             """,
-            horizon: 1);
+            horizon: 1
+        );
         AssertProved(Engine.Solve(site, new() { Method = method }), 1e8);
     }
 
@@ -45,7 +50,8 @@ public sealed class ScaleTests
             "grid": {"import_price": 0.6, "import_limit_kw": 1, "export_price": 0.5, "export_limit_kw": 5000},
             "generators": [{"name": "unit", "p_max_kw": 1e9, "cost_per_kwh": 0.1, "start_cost": 1000}], "loads": [{"name": "lamp", "p_kw": 0.1}]
             """,
-            horizon: 1);
+            horizon: 1
+        );
         AssertProved(Engine.Solve(site, new() { Method = method }), 1000 + 500.01 - 2500);
     }
 
@@ -53,19 +59,33 @@ public sealed class ScaleTests
     [TestCase(""", "p_max_kw": 100, "q_min_kvar": -1e9, "q_max_kvar": 1e9""")]
     public void An_ample_limit_hides_no_surplus(string limits)
     {
-        MicrogridCase site = ClosedLoop.Hourly($$""" "generators": [{{Unit}}{{limits}}}], "loads": [{"name": "shop", "p_kw": 10}]""", horizon: 1);
+        MicrogridCase site = ClosedLoop.Hourly(
+            $$""" "generators": [{{Unit}}{{limits}}}], "loads": [{"name": "shop", "p_kw": 10}]""",
+            horizon: 1
+        );
         Schedule surplus = new()
         {
             Grid = new() { PKw = [0], QKvar = [0] },
             Devices = new Dictionary<string, DeviceSchedule>
             {
-                ["unit"] = new() { PKw = [30], QKvar = [0], On = [true] },
+                ["unit"] = new()
+                {
+                    PKw = [30],
+                    QKvar = [0],
+                    On = [true],
+                },
                 ["shop"] = new() { PKw = [10], QKvar = [0] },
             },
         };
 
-        Assert.That(Methods.Select(method => Engine.Solve(site, new() { Method = method }).Status), Is.All.EqualTo(SolveStatus.Infeasible));
-        Assert.That(Engine.Check(site, surplus).Violations.Select(violation => violation.Limit), Is.EqualTo(new[] { "surplus" }));
+        Assert.That(
+            Methods.Select(method => Engine.Solve(site, new() { Method = method }).Status),
+            Is.All.EqualTo(SolveStatus.Infeasible)
+        );
+        Assert.That(
+            Engine.Check(site, surplus).Violations.Select(violation => violation.Limit),
+            Is.EqualTo(new[] { "surplus" })
+        );
     }
 
     private static void AssertProved(SolveResult result, double optimum)

@@ -7,17 +7,31 @@ namespace MicrogridEngine.Tests;
 /// <summary>Cases whose answer is worked out by hand, and is the same at any step that divides an hour.</summary>
 internal static partial class ByHand
 {
-    /// <summary>A case from its fields in single quotes. <c>&lt;1, 2&gt;</c> is a value with an entry per hour.</summary>
+    /// <summary>
+    /// A case from its fields in single quotes. <c>&lt;1, 2&gt;</c> is a value with an entry per hour.
+    /// </summary>
     public static MicrogridCase Site(int minutes, int hours, string fields)
     {
-        fields = Hourly().Replace(fields, list => $"[{string.Join(',', list.Groups[1].Value.Split(',').SelectMany(entry => Enumerable.Repeat(entry, 60 / minutes)))}]");
-        return MicrogridCase.Parse(CaseText.Requote(string.Create(CultureInfo.InvariantCulture, $"{{'step_minutes': {minutes}, 'horizon_steps': {hours * 60 / minutes}, {fields}}}")));
+        fields = Hourly()
+            .Replace(fields, list =>
+                $"[{string.Join(',', list.Groups[1].Value.Split(',').SelectMany(entry => Enumerable.Repeat(entry, 60 / minutes)))}]"
+            );
+        return MicrogridCase.Parse(
+            CaseText.Requote(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{{'step_minutes': {minutes}, 'horizon_steps': {hours * 60 / minutes}, {fields}}}"
+                )
+            )
+        );
     }
 
     /// <summary>Requires every method to prove this cost, and returns the last one's result.</summary>
     public static SolveResult Costs(MicrogridCase site, double expected)
     {
-        SolveResult[] results = Array.ConvertAll(["milp", "devices", "steps"], method => Engine.Solve(site, ClosedLoop.Exact with { Method = method }));
+        SolveResult[] results = Array.ConvertAll(["milp", "devices", "steps"], method =>
+            Engine.Solve(site, ClosedLoop.Exact with { Method = method })
+        );
         foreach (SolveResult result in results)
         {
             Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal), result.Method);
@@ -40,9 +54,25 @@ internal static partial class ByHand
     }
 
     /// <summary>Simulates the whole horizon, with plans that look this many hours ahead.</summary>
-    public static ClosedLoop Simulate(MicrogridCase site, string controller = "mpc", string forecast = "perfect", int hours = 1) => ClosedLoop.Run(
-        site with { HorizonSteps = (int)(60 * hours / site.StepMinutes) },
-        new() { Steps = site.HorizonSteps, Controller = controller, Forecast = forecast, Solve = ClosedLoop.Exact });
+    public static ClosedLoop Simulate(
+        MicrogridCase site,
+        string controller = "mpc",
+        string forecast = "perfect",
+        int hours = 1
+    ) =>
+        ClosedLoop.Run(
+            site with
+            {
+                HorizonSteps = (int)(60 * hours / site.StepMinutes),
+            },
+            new()
+            {
+                Steps = site.HorizonSteps,
+                Controller = controller,
+                Forecast = forecast,
+                Solve = ClosedLoop.Exact,
+            }
+        );
 
     [GeneratedRegex("<(.*?)>")]
     private static partial Regex Hourly();

@@ -3,7 +3,10 @@ using CsCheck;
 
 namespace MicrogridEngine.Tests;
 
-/// <summary>Makes a site with every kind of device on a random tree. Its limits are tight enough to bind, and some sites are infeasible.</summary>
+/// <summary>
+/// Makes a site with every kind of device on a random tree. Its limits are tight enough to bind, and some sites are
+/// infeasible.
+/// </summary>
 internal sealed class RandomSite(int seed, double minutes, double kw, double price, int steps)
 {
     private readonly Random random = new(seed);
@@ -14,13 +17,16 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
 
     private double Kwh => kw * minutes / 60;
 
-    public static Gen<MicrogridCase> UpTo(int mostSteps) => Gen.Select(
-        Gen.Int.Uniform,
-        Gen.Int[1, 60],
-        Gen.Int[-3, 6],
-        Gen.Int[-4, 6],
-        Gen.Int[1, mostSteps],
-        (seed, minutes, power, money, steps) => new RandomSite(seed, minutes, Math.Pow(10, power), Math.Pow(10, money), steps).Build());
+    public static Gen<MicrogridCase> UpTo(int mostSteps) =>
+        Gen.Select(
+            Gen.Int.Uniform,
+            Gen.Int[1, 60],
+            Gen.Int[-3, 6],
+            Gen.Int[-4, 6],
+            Gen.Int[1, mostSteps],
+            (seed, minutes, power, money, steps) =>
+                new RandomSite(seed, minutes, Math.Pow(10, power), Math.Pow(10, money), steps).Build()
+        );
 
     public MicrogridCase Build()
     {
@@ -30,9 +36,18 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
             Name = $"site{(uint)seed}",
             StepMinutes = minutes,
             HorizonSteps = steps,
-            Penalties = new() { InterruptibleLoadPerKwh = Between(0.5, 3) * price, RenewablePerKwh = Maybe(0.6) * price },
+            Penalties = new()
+            {
+                InterruptibleLoadPerKwh = Between(0.5, 3) * price,
+                RenewablePerKwh = Maybe(0.6) * price,
+            },
             Network = buses == 1 ? null : Tree(),
-            Grid = random.Next(5) switch { 0 => null, 1 => Exchange(), _ => Market() },
+            Grid = random.Next(5) switch
+            {
+                0 => null,
+                1 => Exchange(),
+                _ => Market(),
+            },
             Generators = Some(1, 3, "unit", Unit),
             Storage = Some(0, 2, "store", Store),
             Renewables = Some(0, 2, "plant", Plant),
@@ -51,63 +66,115 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
     {
         (double capacity, int tightens) = (store.EMaxKwh[0], random.Next(1, steps + 1));
         return Chance(0.5)
-            ? store with { EInitialKwh = Between(0.1, 0.2) * capacity, EMinKwh = Stepping(0.2, 0.3) }
-            : store with { EInitialKwh = Between(1, 1.1) * capacity, EMaxKwh = Stepping(1, 0.9) };
+            ? store with
+            {
+                EInitialKwh = Between(0.1, 0.2) * capacity,
+                EMinKwh = Stepping(0.2, 0.3),
+            }
+            : store with
+            {
+                EInitialKwh = Between(1, 1.1) * capacity,
+                EMaxKwh = Stepping(1, 0.9),
+            };
 
         StepValue Stepping(double before, double after) =>
             Enumerable.Range(0, steps).Select(step => capacity * (step < tightens ? before : after)).ToArray();
     }
 
-    /// <summary>Few devices can hold the island, and most loads may be shed, so that going dark is often a choice.</summary>
-    private MicrogridCase WithDarkOutages(MicrogridCase site) => site with
-    {
-        Grid = site.Grid! with { Connected = Mostly() },
-        Generators = [.. site.Generators.Select(unit => unit with { GridForming = Chance(0.5) })],
-        Storage = [.. site.Storage.Select(store => store with { GridForming = Chance(0.1) })],
-        Renewables = [.. site.Renewables.Select(plant => plant with { GridForming = Chance(0.15) })],
-        Loads = [.. site.Loads.Select(load => Chance(0.8) ? load with { Kind = LoadKind.Interruptible } : load)],
-    };
+    /// <summary>
+    /// Few devices can hold the island, and most loads may be shed, so that going dark is often a choice.
+    /// </summary>
+    private MicrogridCase WithDarkOutages(MicrogridCase site) =>
+        site with
+        {
+            Grid = site.Grid! with { Connected = Mostly() },
+            Generators = [.. site.Generators.Select(unit => unit with { GridForming = Chance(0.5) })],
+            Storage = [.. site.Storage.Select(store => store with { GridForming = Chance(0.1) })],
+            Renewables = [.. site.Renewables.Select(plant => plant with { GridForming = Chance(0.15) })],
+            Loads = [.. site.Loads.Select(load => Chance(0.8) ? load with { Kind = LoadKind.Interruptible } : load)],
+        };
 
     /// <summary>Some of the horizons reach into a new month, and few begin on an interval.</summary>
-    private MicrogridCase WithTariffs(MicrogridCase site) => site with
-    {
-        Start = Chance(0.6) ? new Timestamp(new DateTime(2026, 2, 1).AddMinutes(-random.Next((int)(2 * steps * minutes)))) : null,
-        Grid = site.Grid is MarketGrid market ? WithDemandCharges(market) : site.Grid,
-        Generators = [.. site.Generators.Select(WithFuel)],
-    };
+    private MicrogridCase WithTariffs(MicrogridCase site) =>
+        site with
+        {
+            Start = Chance(0.6)
+                ? new Timestamp(new DateTime(2026, 2, 1).AddMinutes(-random.Next((int)(2 * steps * minutes))))
+                : null,
+            Grid = site.Grid is MarketGrid market ? WithDemandCharges(market) : site.Grid,
+            Generators = [.. site.Generators.Select(WithFuel)],
+        };
 
     /// <summary>Carbon, reserve, grid forming and self-discharge, with outages that make islands.</summary>
-    private MicrogridCase WithSiteRules(MicrogridCase site) => site with
-    {
-        Carbon = Chance(0.5) ? new() { PricePerKg = Maybe(0.3) * price, CapKg = Chance(0.6) ? Between(0.3, 2.5) * steps * Kwh : null } : null,
-        Reserve = Chance(0.4) ? new() { UpKw = Profile(0, 8, kw), PenaltyPerKwh = Chance(0.7) ? Between(0, 5) * price : null } : null,
-        MinGridForming = Chance(0.5) ? random.Next(1, 3) : 0,
-        Grid = site.Grid is MarketGrid market ? market with { Co2KgPerKwh = Profile(0, 0.8, 1), Connected = Chance(0.4) ? Mostly() : 1 } : site.Grid,
-        Generators = [.. site.Generators.Select(unit => unit with { Co2KgPerKwh = Maybe(1), GridForming = Chance(0.8) })],
-        Storage = [.. site.Storage.Select(store => store with { SelfDischargePerHour = 1 - Math.Pow(1 - Maybe(0.15), 60 / minutes), GridForming = Chance(0.4) })],
-    };
-
-    private MarketGrid WithDemandCharges(MarketGrid market) => market with
-    {
-        DemandChargePerKw = Maybe(1) * price * minutes / 60,
-        PeakSoFarKw = Maybe(3) * kw,
-        DemandCharges = Some(0, 2, "", _ => new DemandCharge
+    private MicrogridCase WithSiteRules(MicrogridCase site) =>
+        site with
         {
-            PerKw = Between(0, 2) * price * minutes / 60,
-            When = Mostly(),
-            IntervalMinutes = Chance(0.7) ? random.Next(1, (int)(3 * minutes)) : null,
+            Carbon = Chance(0.5)
+                ? new()
+                {
+                    PricePerKg = Maybe(0.3) * price,
+                    CapKg = Chance(0.6) ? Between(0.3, 2.5) * steps * Kwh : null,
+                }
+                : null,
+            Reserve = Chance(0.4)
+                ? new() { UpKw = Profile(0, 8, kw), PenaltyPerKwh = Chance(0.7) ? Between(0, 5) * price : null }
+                : null,
+            MinGridForming = Chance(0.5) ? random.Next(1, 3) : 0,
+            Grid = site.Grid is MarketGrid market
+                ? market with
+                {
+                    Co2KgPerKwh = Profile(0, 0.8, 1),
+                    Connected = Chance(0.4) ? Mostly() : 1,
+                }
+                : site.Grid,
+            Generators =
+            [
+                .. site.Generators.Select(unit => unit with { Co2KgPerKwh = Maybe(1), GridForming = Chance(0.8) }),
+            ],
+            Storage =
+            [
+                .. site.Storage.Select(store =>
+                    store with
+                    {
+                        SelfDischargePerHour = 1 - Math.Pow(1 - Maybe(0.15), 60 / minutes),
+                        GridForming = Chance(0.4),
+                    }
+                ),
+            ],
+        };
+
+    private MarketGrid WithDemandCharges(MarketGrid market) =>
+        market with
+        {
+            DemandChargePerKw = Maybe(1) * price * minutes / 60,
             PeakSoFarKw = Maybe(3) * kw,
-        }),
-    };
+            DemandCharges = Some(0, 2, "", _ => new DemandCharge
+            {
+                PerKw = Between(0, 2) * price * minutes / 60,
+                When = Mostly(),
+                IntervalMinutes = Chance(0.7) ? random.Next(1, (int)(3 * minutes)) : null,
+                PeakSoFarKw = Maybe(3) * kw,
+            }),
+        };
 
     /// <summary>Many of the curves are not convex, and some have a flat stretch.</summary>
     private Generator WithFuel(Generator unit)
     {
-        ImmutableArray<FuelPoint> curve = [.. new[] { 0, Between(0.1, 0.4), Between(0.5, 0.9), Between(1, 1.2) }
-            .Select(share => new FuelPoint(share * unit.PMaxKw, (Between(0, 0.1) + (0.3 * share * share)) * unit.PMaxKw * price))];
+        ImmutableArray<FuelPoint> curve =
+        [
+            .. new[] { 0, Between(0.1, 0.4), Between(0.5, 0.9), Between(1, 1.2) }.Select(share => new FuelPoint(
+                share * unit.PMaxKw,
+                (Between(0, 0.1) + (0.3 * share * share)) * unit.PMaxKw * price
+            )),
+        ];
         unit = unit with { StopCost = Maybe(1) * Kwh * price };
         curve = Chance(0.3) ? curve.SetItem(1, curve[1] with { PerHour = curve[2].PerHour }) : curve;
-        return random.Next(3) switch { 0 => unit with { FuelCurve = curve }, 1 => unit with { FuelLitresPerHour = curve, FuelPricePerLitre = Between(0.5, 1.5) }, _ => unit };
+        return random.Next(3) switch
+        {
+            0 => unit with { FuelCurve = curve },
+            1 => unit with { FuelLitresPerHour = curve, FuelPricePerLitre = Between(0.5, 1.5) },
+            _ => unit,
+        };
     }
 
     private StepValue Mostly() => Enumerable.Range(0, steps).Select(_ => Chance(0.75) ? 1.0 : 0).ToArray();
@@ -115,49 +182,62 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
     private Network Tree()
     {
         // With these impedances, a few units of power move the voltage across its band.
-        double baseKv = Between(0.4, 20), ohm = 1000 * baseKv * baseKv / kw;
+        double baseKv = Between(0.4, 20),
+            ohm = 1000 * baseKv * baseKv / kw;
         return new()
         {
             BaseKv = baseKv,
             Root = "0",
             RootVoltagePu = Between(0.99, 1.02),
-            Lines = [.. Enumerable.Range(1, buses - 1).Select(bus => new Line
-            {
-                From = $"{random.Next(bus)}",
-                To = $"{bus}",
-                ROhm = Between(0, 0.008) * ohm,
-                XOhm = Between(0, 0.008) * ohm,
-                LimitKw = Chance(0.3) ? Between(2, 8) * kw : null,
-            })],
+            Lines =
+            [
+                .. Enumerable
+                    .Range(1, buses - 1)
+                    .Select(bus => new Line
+                    {
+                        From = $"{random.Next(bus)}",
+                        To = $"{bus}",
+                        ROhm = Between(0, 0.008) * ohm,
+                        XOhm = Between(0, 0.008) * ohm,
+                        LimitKw = Chance(0.3) ? Between(2, 8) * kw : null,
+                    }),
+            ],
         };
     }
 
     private ScheduledGrid Exchange() => new() { ScheduleKw = Profile(-1, 2, kw), ScheduleKvar = Profile(0, 0.3, kw) };
 
-    private MarketGrid Market() => new()
-    {
-        ImportPrice = Profile(-0.1, 0.6, price),
-        ImportLimitKw = Profile(0, 10, kw),
-        ExportPrice = Chance(0.7) ? Profile(-0.05, 0.3, price) : (StepValue?)null,
-        QLimitKvar = Chance(0.3) ? Between(0, 2) * kw : null,
-    };
+    private MarketGrid Market() =>
+        new()
+        {
+            ImportPrice = Profile(-0.1, 0.6, price),
+            ImportLimitKw = Profile(0, 10, kw),
+            ExportPrice = Chance(0.7) ? Profile(-0.05, 0.3, price) : (StepValue?)null,
+            QLimitKvar = Chance(0.3) ? Between(0, 2) * kw : null,
+        };
 
-    private Generator Unit(string name) => new()
-    {
-        Name = name,
-        Bus = Bus(),
-        PMinKw = Maybe(2) * kw,
-        PMaxKw = Between(2, 8) * kw,
-        QMinKvar = -Between(0, 2) * kw,
-        QMaxKvar = Between(0.5, 4) * kw,
-        CostPerKwh = Between(0.1, 0.4) * price,
-        CostPerHour = Maybe(0.5) * kw * price,
-        StartCost = Maybe(1) * Kwh * price,
-        MinUpMinutes = Maybe(4) * minutes,
-        MinDownMinutes = Maybe(4) * minutes,
-        RampKwPerMinute = Chance(0.4) ? Between(1, 5) * kw / minutes : null,
-        Initial = new() { On = Chance(0.6), Minutes = Chance(0.5) ? Between(0, 4) * minutes : null, PKw = Chance(0.5) ? 2 * kw : null },
-    };
+    private Generator Unit(string name) =>
+        new()
+        {
+            Name = name,
+            Bus = Bus(),
+            PMinKw = Maybe(2) * kw,
+            PMaxKw = Between(2, 8) * kw,
+            QMinKvar = -Between(0, 2) * kw,
+            QMaxKvar = Between(0.5, 4) * kw,
+            CostPerKwh = Between(0.1, 0.4) * price,
+            CostPerHour = Maybe(0.5) * kw * price,
+            StartCost = Maybe(1) * Kwh * price,
+            MinUpMinutes = Maybe(4) * minutes,
+            MinDownMinutes = Maybe(4) * minutes,
+            RampKwPerMinute = Chance(0.4) ? Between(1, 5) * kw / minutes : null,
+            Initial = new()
+            {
+                On = Chance(0.6),
+                Minutes = Chance(0.5) ? Between(0, 4) * minutes : null,
+                PKw = Chance(0.5) ? 2 * kw : null,
+            },
+        };
 
     private Storage Store(string name)
     {
@@ -181,18 +261,26 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
         };
     }
 
-    private Renewable Plant(string name) => new() { Name = name, Bus = Bus(), PKw = Profile(0, 6, kw), QKvar = Profile(-0.2, 1, kw) };
+    private Renewable Plant(string name) =>
+        new()
+        {
+            Name = name,
+            Bus = Bus(),
+            PKw = Profile(0, 6, kw),
+            QKvar = Profile(-0.2, 1, kw),
+        };
 
-    private Load Demand(string name) => new()
-    {
-        Name = name,
-        Bus = Bus(),
-        PKw = Profile(0.5, Chance(0.25) ? 12 : 3, kw),
-        QKvar = Chance(0.6) ? Profile(0, 1, kw) : 0,
-        Kind = Chance(0.5) ? LoadKind.Critical : LoadKind.Interruptible,
-        ShedReactiveFreely = Chance(0.3),
-        PenaltyPerKwh = Chance(0.3) ? Between(0.1, 5) * price : null,
-    };
+    private Load Demand(string name) =>
+        new()
+        {
+            Name = name,
+            Bus = Bus(),
+            PKw = Profile(0.5, Chance(0.25) ? 12 : 3, kw),
+            QKvar = Chance(0.6) ? Profile(0, 1, kw) : 0,
+            Kind = Chance(0.5) ? LoadKind.Critical : LoadKind.Interruptible,
+            ShedReactiveFreely = Chance(0.3),
+            PenaltyPerKwh = Chance(0.3) ? Between(0.1, 5) * price : null,
+        };
 
     private Vehicle Car(string name)
     {
@@ -211,7 +299,8 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
 
     private Appliance Machine(string name)
     {
-        int first = random.Next(steps + 1), length = random.Next(1, 4);
+        int first = random.Next(steps + 1),
+            length = random.Next(1, 4);
         return new()
         {
             Name = name,
@@ -225,7 +314,8 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
     private ThermalLoad Room(string name)
     {
         // Some hold their heat for hundreds of steps, and some for none.
-        double sign = Chance(0.7) ? 1 : -1, loss = Between(0.1, 0.3) * kw;
+        double sign = Chance(0.7) ? 1 : -1,
+            loss = Between(0.1, 0.3) * kw;
         return new()
         {
             Name = name,
@@ -248,7 +338,9 @@ internal sealed class RandomSite(int seed, double minutes, double kw, double pri
 
     /// <summary>Some profiles are flat, as persistence forecasts are, which makes steps alike.</summary>
     private StepValue Profile(double least, double most, double unit) =>
-        Chance(0.4) ? Between(least, most) * unit : (StepValue)Enumerable.Range(0, steps).Select(_ => Between(least, most) * unit).ToArray();
+        Chance(0.4)
+            ? Between(least, most) * unit
+            : (StepValue)Enumerable.Range(0, steps).Select(_ => Between(least, most) * unit).ToArray();
 
     private string Bus() => $"{random.Next(buses)}";
 

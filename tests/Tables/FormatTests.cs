@@ -27,7 +27,10 @@ internal sealed class FormatTests
     {
         SeriesSummary summary = Describe(Formats[format](), "wärme");
 
-        Assert.That((summary.Rows, summary.First.Clock, summary.StepMinutes, summary.Columns[0].Sum), Is.EqualTo((2, new DateTime(2024, 1, 1), 60.0, 3.234)));
+        Assert.That(
+            (summary.Rows, summary.First.Clock, summary.StepMinutes, summary.Columns[0].Sum),
+            Is.EqualTo((2, new DateTime(2024, 1, 1), 60.0, 3.234))
+        );
     }
 
     [Test]
@@ -37,8 +40,14 @@ internal sealed class FormatTests
     [Test]
     public void Other_files_are_refused_with_what_to_do()
     {
-        Assert.That(Refusal(() => Describe(Zip(("a.csv", Text)))), Does.Contain("a zip archive but not an xlsx workbook; unpack it"));
+        Assert.That(
+            Refusal(() => Describe(Zip(("a.csv", Text)))),
+            Does.Contain("a zip archive but not an xlsx workbook; unpack it")
+        );
         Assert.That(Refusal(() => Describe([0xD0, 0xCF, 0x11, 0xE0, 0, 0, 0, 0])), Does.Contain("not a text file"));
-        Assert.That(Refusal(() => Describe("Date;Hours;x\n01.01.2024;night;1\n01.01.2024;day;2\n")), Does.Contain("line 2: column 1 must hold a time"));
+        Assert.That(
+            Refusal(() => Describe("Date;Hours;x\n01.01.2024;night;1\n01.01.2024;day;2\n")),
+            Does.Contain("line 2: column 1 must hold a time")
+        );
     }
 }

@@ -16,9 +16,11 @@ internal sealed class ParquetTimeTests
         """;
 
     [Test]
-    public void Delta_encoded_times_are_read() => Assert.That(
-        Times(Convert.FromBase64String(DeltaEncoded)),
-        Is.EqualTo(new[] { "2024-01-01T00:00:00", "2024-01-01T01:00:00" }));
+    public void Delta_encoded_times_are_read() =>
+        Assert.That(
+            Times(Convert.FromBase64String(DeltaEncoded)),
+            Is.EqualTo(new[] { "2024-01-01T00:00:00", "2024-01-01T01:00:00" })
+        );
 
     [TestCase(DateTimeFormat.Impala, null, "2024-10-27T00:00:00Z", "2024-10-27T01:00:00Z")]
     [TestCase(DateTimeFormat.Impala, "", "2024-10-27T00:00:00", "2024-10-27T01:00:00")]

@@ -18,9 +18,15 @@ internal static class ApplianceCheck
         }
 
         // Every start at or past the horizon looks the same from inside it. A run that no longer fits starts at once.
-        ReadOnlySpan<double> run = MeanPerStep(appliance, context), drawn = plan.PKw.AsSpan();
+        ReadOnlySpan<double> run = MeanPerStep(appliance, context),
+            drawn = plan.PKw.AsSpan();
         int first = (int)Math.Min(context.StepsToLast(appliance.EarliestMinute), context.Steps);
-        int last = (int)Math.Clamp(Math.Floor((appliance.DeadlineMinute / context.StepMinutes) + 1e-9) - run.Length, first, context.Steps);
+        int last = (int)
+            Math.Clamp(
+                Math.Floor((appliance.DeadlineMinute / context.StepMinutes) + 1e-9) - run.Length,
+                first,
+                context.Steps
+            );
 
         // The earliest run that matches leaves the least past the horizon, and so is the cheapest.
         (int Start, int Step, double Kw) nearest = (first, 0, double.PositiveInfinity);
@@ -43,12 +49,23 @@ internal static class ApplianceCheck
                 putOffKw += run[entry];
             }
 
-            context.Charge(CostCategories.ApplianceDelay, context.Penalties.Interruptible * context.StepHours * putOffKw);
+            context.Charge(
+                CostCategories.ApplianceDelay,
+                context.Penalties.Interruptible * context.StepHours * putOffKw
+            );
         }
     }
 
-    /// <summary>Where the power drawn is furthest from a run. It looks at the run's own steps first, and gives up at <paramref name="enough"/>.</summary>
-    private static (int Step, double Kw) LargestDifference(ReadOnlySpan<double> drawn, ReadOnlySpan<double> run, int start, double enough)
+    /// <summary>
+    /// Where the power drawn is furthest from a run. It looks at the run's own steps first, and gives up at
+    /// <paramref name="enough"/>.
+    /// </summary>
+    private static (int Step, double Kw) LargestDifference(
+        ReadOnlySpan<double> drawn,
+        ReadOnlySpan<double> run,
+        int start,
+        double enough
+    )
     {
         (int Step, double Kw) largest = (0, 0);
         for (int count = 0; count < drawn.Length && largest.Kw < enough; count++)
@@ -61,7 +78,9 @@ internal static class ApplianceCheck
         return largest;
     }
 
-    /// <summary>The run's mean power in each step, as differences of the energy that it has used by each step's end.</summary>
+    /// <summary>
+    /// The run's mean power in each step, as differences of the energy that it has used by each step's end.
+    /// </summary>
     private static ReadOnlySpan<double> MeanPerStep(Appliance appliance, CheckContext context)
     {
         ReadOnlySpan<double> profile = appliance.ProfileKw.AsSpan();
@@ -71,7 +90,8 @@ internal static class ApplianceCheck
         }
 
         double[] means = new double[(int)context.StepsToLast(entryMinutes * profile.Length)];
-        double wholeEntriesKw = 0, usedBefore = 0;
+        double wholeEntriesKw = 0,
+            usedBefore = 0;
         for (int step = 0, entry = 0; step < means.Length; step++)
         {
             double entriesPassed = (step + 1) * context.StepMinutes / entryMinutes;
@@ -80,7 +100,9 @@ internal static class ApplianceCheck
                 wholeEntriesKw += profile[entry];
             }
 
-            double used = entryMinutes * (wholeEntriesKw + (entry < profile.Length ? (entriesPassed - entry) * profile[entry] : 0));
+            double used =
+                entryMinutes
+                * (wholeEntriesKw + (entry < profile.Length ? (entriesPassed - entry) * profile[entry] : 0));
             means[step] = (used - usedBefore) / context.StepMinutes;
             usedBefore = used;
         }

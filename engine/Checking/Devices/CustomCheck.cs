@@ -14,7 +14,10 @@ internal static class CustomCheck
             context.RequireReactive(step, device.Name, plan.QKvar[step], 0, 0, tolerance);
         }
 
-        if (device.Check(device.HorizonIn(context.Steps, context.StepMinutes), plan.PKw.AsSpan()) is { } cost && double.IsFinite(cost))
+        if (
+            device.Check(device.HorizonIn(context.Steps, context.StepMinutes), plan.PKw.AsSpan()) is { } cost
+            && double.IsFinite(cost)
+        )
         {
             context.Charge(Cost, cost);
         }

@@ -3,22 +3,40 @@ namespace MicrogridEngine.Checking;
 /// <summary>Checks and prices a generator's plan.</summary>
 internal static class GeneratorCheck
 {
-    private static readonly NamedLimit Status = new("status", (where, _) => $"{where} does not have the status to which it is committed");
-    private static readonly NamedLimit Available = new("available", (where, _) => $"{where} is on while it is not available");
+    private static readonly NamedLimit Status = new("status", (where, _) =>
+        $"{where} does not have the status to which it is committed"
+    );
+    private static readonly NamedLimit Available = new("available", (where, _) =>
+        $"{where} is on while it is not available"
+    );
     private static readonly NamedLimit MustRun = new("must_run", (where, _) => $"{where} is off while it must run");
-    private static readonly NamedLimit MinUp = new("min_up", (where, amount) => $"{where} stops {amount} before its minimum up time ends");
-    private static readonly NamedLimit MinDown = new("min_down", (where, amount) => $"{where} starts {amount} before its minimum down time ends");
-    private static readonly NamedLimit Ramp = new("ramp", (where, amount) => $"the power of {where} changes by {amount} more than its ramp allows");
+    private static readonly NamedLimit MinUp = new("min_up", (where, amount) =>
+        $"{where} stops {amount} before its minimum up time ends"
+    );
+    private static readonly NamedLimit MinDown = new("min_down", (where, amount) =>
+        $"{where} starts {amount} before its minimum down time ends"
+    );
+    private static readonly NamedLimit Ramp = new("ramp", (where, amount) =>
+        $"the power of {where} changes by {amount} more than its ramp allows"
+    );
 
     public static void Run(Generator unit, DeviceSchedule plan, CheckContext context, double tolerance)
     {
-        double costPerHour = 0, fuelPerHour = 0;
+        double costPerHour = 0,
+            fuelPerHour = 0;
         ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
         for (int step = 0; step < context.Steps; step++)
         {
             double on = plan.On[step] ? 1 : 0;
             context.RequirePower(step, unit.Name, plan.PKw[step], on * unit.PMinKw, on * unit.PMaxKw, tolerance);
-            context.RequireReactive(step, unit.Name, plan.QKvar[step], on * unit.QMinKvar, on * unit.QMaxKvar, tolerance);
+            context.RequireReactive(
+                step,
+                unit.Name,
+                plan.QKvar[step],
+                on * unit.QMinKvar,
+                on * unit.QMaxKvar,
+                tolerance
+            );
             if (unit.Available[step] == 0 ? plan.On[step] : unit.MustRun[step] == 1 && !plan.On[step])
             {
                 context.Report(step, plan.On[step] ? Available : MustRun, unit.Name, 1, "");
@@ -31,7 +49,10 @@ internal static class GeneratorCheck
             fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
         }
 
-        context.Charge(CostCategories.Generation, context.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1))));
+        context.Charge(
+            CostCategories.Generation,
+            context.StepHours * (costPerHour + (fuelPerHour * (unit.FuelPricePerLitre ?? 1)))
+        );
         if (!unit.FuelLitresPerHour.IsEmpty)
         {
             context.FuelLitres[unit.Name] = context.StepHours * fuelPerHour;
@@ -59,7 +80,8 @@ internal static class GeneratorCheck
         return curve[^1].PerHour;
     }
 
-    private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) => unit.Available[step] == 0 && !plan.On[step];
+    private static bool IsForcedOff(Generator unit, DeviceSchedule plan, int step) =>
+        unit.Available[step] == 0 && !plan.On[step];
 
     private static void CheckSwitches(Generator unit, DeviceSchedule plan, CheckContext context)
     {
@@ -79,7 +101,13 @@ internal static class GeneratorCheck
 
             if (step < firstFreeStep && !IsForcedOff(unit, plan, step))
             {
-                context.Report(step, on ? MinUp : MinDown, unit.Name, (firstFreeStep - step) * context.StepMinutes, "minutes");
+                context.Report(
+                    step,
+                    on ? MinUp : MinDown,
+                    unit.Name,
+                    (firstFreeStep - step) * context.StepMinutes,
+                    "minutes"
+                );
             }
 
             on = !on;
@@ -90,10 +118,19 @@ internal static class GeneratorCheck
         double LeastMinutes(bool running) => running ? unit.MinUpMinutes : unit.MinDownMinutes;
     }
 
-    private static void CheckRamp(Generator unit, DeviceSchedule plan, CheckContext context, double rampKw, double tolerance)
+    private static void CheckRamp(
+        Generator unit,
+        DeviceSchedule plan,
+        CheckContext context,
+        double rampKw,
+        double tolerance
+    )
     {
         bool wasOn = unit.Initial.On;
-        double? before = !wasOn ? 0 : unit.Initial.PKw is { } power ? Math.Clamp(power, unit.PMinKw, unit.PMaxKw) : null;
+        double? before =
+            !wasOn ? 0
+            : unit.Initial.PKw is { } power ? Math.Clamp(power, unit.PMinKw, unit.PMaxKw)
+            : null;
         for (int step = 0; step < context.Steps; step++)
         {
             if (before is { } known && !IsForcedOff(unit, plan, step))

@@ -19,7 +19,9 @@ internal static class GridCheck
             return;
         }
 
-        (StepValue active, StepValue reactive) = grid is ScheduledGrid agreed ? (agreed.ScheduleKw, agreed.ScheduleKvar) : default;
+        (StepValue active, StepValue reactive) = grid is ScheduledGrid agreed
+            ? (agreed.ScheduleKw, agreed.ScheduleKvar)
+            : default;
         for (int step = 0; step < context.Steps; step++)
         {
             (double kw, double kvar) = grid?.Connected[step] == 1 ? (active[step], reactive[step]) : default;
@@ -30,13 +32,30 @@ internal static class GridCheck
 
     private static void CheckMarket(MarketGrid market, DeviceSchedule plan, CheckContext context)
     {
-        StepValue exportPrice = market.ExportPrice ?? 0, exportLimit = market.ExportLimitKw ?? (market.ExportPrice is null ? 0 : market.ImportLimitKw);
-        double reactiveLimit = market.QLimitKvar ?? double.MaxValue, costPerHour = 0;
+        StepValue exportPrice = market.ExportPrice ?? 0,
+            exportLimit = market.ExportLimitKw ?? (market.ExportPrice is null ? 0 : market.ImportLimitKw);
+        double reactiveLimit = market.QLimitKvar ?? double.MaxValue,
+            costPerHour = 0;
         for (int step = 0; step < context.Steps; step++)
         {
-            double power = plan.PKw[step], link = market.Connected[step];
-            context.RequirePower(step, Grid.ReservedName, power, -link * exportLimit[step], link * market.ImportLimitKw[step], context.SiteTolerance);
-            context.RequireReactive(step, Grid.ReservedName, plan.QKvar[step], -link * reactiveLimit, link * reactiveLimit, context.SiteTolerance);
+            double power = plan.PKw[step],
+                link = market.Connected[step];
+            context.RequirePower(
+                step,
+                Grid.ReservedName,
+                power,
+                -link * exportLimit[step],
+                link * market.ImportLimitKw[step],
+                context.SiteTolerance
+            );
+            context.RequireReactive(
+                step,
+                Grid.ReservedName,
+                plan.QKvar[step],
+                -link * reactiveLimit,
+                link * reactiveLimit,
+                context.SiteTolerance
+            );
             context.Emit(step, market.Co2KgPerKwh[step], Math.Max(0, power));
             costPerHour += power * (power > 0 ? market.ImportPrice[step] : exportPrice[step]);
         }

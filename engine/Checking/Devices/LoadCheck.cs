@@ -3,7 +3,9 @@ namespace MicrogridEngine.Checking;
 /// <summary>Checks and prices a load's plan.</summary>
 internal static class LoadCheck
 {
-    private static readonly NamedLimit PowerFactor = new("power_factor", (where, amount) => $"the reactive power of {where} is {amount} from being shed in proportion");
+    private static readonly NamedLimit PowerFactor = new("power_factor", (where, amount) =>
+        $"the reactive power of {where} is {amount} from being shed in proportion"
+    );
 
     public static void Run(Load load, DeviceSchedule plan, CheckContext context, double tolerance)
     {
@@ -21,7 +23,9 @@ internal static class LoadCheck
     {
         for (int step = 0; step < context.Steps; step++)
         {
-            double wanted = load.PKw[step], wantedReactive = load.QKvar[step], unserved = wanted - Math.Max(plan.PKw[step], 0);
+            double wanted = load.PKw[step],
+                wantedReactive = load.QKvar[step],
+                unserved = wanted - Math.Max(plan.PKw[step], 0);
             context.RequirePower(step, load.Name, plan.PKw[step], Math.Min(wanted, 0), wanted, tolerance);
             if (unserved > tolerance)
             {
@@ -43,7 +47,9 @@ internal static class LoadCheck
         double shedKw = 0;
         for (int step = 0; step < context.Steps; step++)
         {
-            double wanted = load.PKw[step], wantedReactive = load.QKvar[step], shed = wanted - plan.PKw[step];
+            double wanted = load.PKw[step],
+                wantedReactive = load.QKvar[step],
+                shed = wanted - plan.PKw[step];
             context.RequirePower(step, load.Name, plan.PKw[step], 0, wanted, tolerance);
             context.RequireReactiveShare(step, load.Name, plan.QKvar[step], wantedReactive, tolerance);
 
@@ -58,6 +64,9 @@ internal static class LoadCheck
         }
 
         context.ShedKwh += context.StepHours * shedKw;
-        context.Charge(CostCategories.Shedding, (load.PenaltyPerKwh ?? context.Penalties.Interruptible) * context.StepHours * shedKw);
+        context.Charge(
+            CostCategories.Shedding,
+            (load.PenaltyPerKwh ?? context.Penalties.Interruptible) * context.StepHours * shedKw
+        );
     }
 }

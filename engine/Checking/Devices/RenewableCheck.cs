@@ -8,7 +8,8 @@ internal static class RenewableCheck
         double unusedKw = 0;
         for (int step = 0; step < context.Steps; step++)
         {
-            double available = Math.Max(0, plant.PKw[step]), unused = available - plan.PKw[step];
+            double available = Math.Max(0, plant.PKw[step]),
+                unused = available - plan.PKw[step];
             context.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
             context.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
             context.FormingUnits[step] += plant.GridForming && available > 0 ? 1 : 0;

@@ -1,6 +1,9 @@
 namespace MicrogridEngine.Checking;
 
-/// <summary>Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains nothing.</summary>
+/// <summary>
+/// Checks and prices a store's plan. Its energy follows from its net power, so charging and discharging at once gains
+/// nothing.
+/// </summary>
 internal static class StorageCheck
 {
     public static void Run(Storage store, DeviceSchedule plan, CheckContext context, double tolerance)
@@ -25,25 +28,41 @@ internal static class StorageCheck
     {
         ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
         bool isSoft = context.Rules.SoftEnergyTargets;
-        double initial = store.EInitialKwh, energy = initial, lowestFloor = initial, shortfall = 0;
-        double kept = Math.Pow(1 - store.SelfDischargePerHour, context.StepHours), idle = initial, toppedUp = initial;
-        bool floorIsWidened = !isSoft, ceilingIsWidened = true;
+        double initial = store.EInitialKwh,
+            energy = initial,
+            lowestFloor = initial,
+            shortfall = 0;
+        double kept = Math.Pow(1 - store.SelfDischargePerHour, context.StepHours),
+            idle = initial,
+            toppedUp = initial;
+        bool floorIsWidened = !isSoft,
+            ceilingIsWidened = true;
         for (int step = 0; step < context.Steps; step++)
         {
             double power = plan.PKw[step];
 
             // e[t] = kept * e[t-1] - hours * (discharge / its efficiency - charge * its efficiency)
-            energy = (kept * energy) - (context.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency));
+            energy =
+                (kept * energy)
+                - (
+                    context.StepHours * (power > 0 ? power / store.DischargeEfficiency : power * store.ChargeEfficiency)
+                );
 
-            // A store may begin outside a limit. That limit is then widened to the initial energy, until it first tightens.
-            double floor = store.EMinKwh[step], ceiling = store.EMaxKwh[step];
+            // A store may begin outside a limit. That limit is then widened to the initial energy, until it first
+            // tightens.
+            double floor = store.EMinKwh[step],
+                ceiling = store.EMaxKwh[step];
             floorIsWidened &= step == 0 || floor <= (1 + Storage.LimitRounding) * store.EMinKwh[step - 1];
             ceilingIsWidened &= step == 0 || ceiling >= (1 - Storage.LimitRounding) * store.EMaxKwh[step - 1];
             if (store.SelfDischargePerHour > 0)
             {
-                // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging can keep.
+                // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging
+                // can keep.
                 double chargeKw = context.Window.HasFirmSupply(step) ? store.ChargeKw : 0;
-                toppedUp = Math.Min(initial, (kept * toppedUp) + (context.StepHours * store.ChargeEfficiency * chargeKw));
+                toppedUp = Math.Min(
+                    initial,
+                    (kept * toppedUp) + (context.StepHours * store.ChargeEfficiency * chargeKw)
+                );
                 idle *= kept;
                 lowestFloor = Math.Min(lowestFloor, idle);
             }
@@ -51,9 +70,29 @@ internal static class StorageCheck
             floor = floorIsWidened ? Math.Min(floor, toppedUp) : floor;
             ceiling = ceilingIsWidened ? Math.Max(ceiling, initial) : ceiling;
             lowestFloor = Math.Min(lowestFloor, floor);
-            context.HeadroomKw?[step] += Math.Max(0, Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / context.StepHours));
-            context.RequireWithin(step, energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy, store.Name, energy, isSoft ? lowestFloor : floor, ceiling, tolerance, "kWh");
-            shortfall += CheckContext.Beyond((step == context.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy, tolerance);
+            context
+                .HeadroomKw
+                ?[step] += Math.Max(
+                    0,
+                    Math.Min(
+                        store.DischargeKw - power,
+                        (energy - floor) * store.DischargeEfficiency / context.StepHours
+                    )
+                );
+            context.RequireWithin(
+                step,
+                energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy,
+                store.Name,
+                energy,
+                isSoft ? lowestFloor : floor,
+                ceiling,
+                tolerance,
+                "kWh"
+            );
+            shortfall += CheckContext.Beyond(
+                (step == context.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy,
+                tolerance
+            );
             context.RequireStated(step, store.Name, DeviceQuantity.Energy, stated, energy, tolerance);
         }
 

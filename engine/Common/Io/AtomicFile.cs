@@ -8,10 +8,16 @@ internal static class AtomicFile
 
     /// <inheritdoc cref="Replace"/>
     public static void Write(string path, Action<Stream> write) => Replace(path, temporaryPath =>
-    {
-        using FileStream stream = new(temporaryPath, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 1 << 16);
-        write(stream);
-    });
+        {
+            using FileStream stream = new(
+                temporaryPath,
+                FileMode.Create,
+                FileAccess.Write,
+                FileShare.None,
+                bufferSize: 1 << 16
+            );
+            write(stream);
+        });
 
     /// <summary>
     /// Has a temporary file with the same extension written beside the target, then renames it over the target. Missing
@@ -31,8 +37,13 @@ internal static class AtomicFile
 
             FileInfo named = new(path);
             using FileStream? special = OpenIfSpecial(named);
-            string target = special is null && named.LinkTarget is not null ? named.ResolveLinkTarget(returnFinalTarget: true)!.FullName : named.FullName;
-            string folder = special is null ? Directory.CreateDirectory(Path.GetDirectoryName(target)!).FullName : Path.GetTempPath();
+            string target =
+                special is null && named.LinkTarget is not null
+                    ? named.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+                    : named.FullName;
+            string folder = special is null
+                ? Directory.CreateDirectory(Path.GetDirectoryName(target)!).FullName
+                : Path.GetTempPath();
             temporary = Path.Combine(folder, $".{Guid.NewGuid():N}.tmp{Path.GetExtension(path)}");
 
             // Creating it here finds a folder that cannot be written, before native code reports that less clearly.
@@ -50,8 +61,11 @@ internal static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: cannot be written: "
-                + $"{InputFile.Cause(path, error).Replace(temporary ?? path, path, StringComparison.Ordinal)}.", error);
+            throw new InputException(
+                $"{path}: cannot be written: "
+                    + $"{InputFile.Cause(path, error).Replace(temporary ?? path, path, StringComparison.Ordinal)}.",
+                error
+            );
         }
         finally
         {
@@ -125,7 +139,13 @@ internal static class AtomicFile
             return null;
         }
 
-        FileStream stream = new(file.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        FileStream stream = new(
+            file.FullName,
+            FileMode.Open,
+            FileAccess.Write,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
         if (stream.CanSeek && !isDevice)
         {
             stream.Dispose();

@@ -11,10 +11,11 @@ internal static class CsvText
         text.TrimStart() is ['=' or '+' or '-' or '@' or '\'', ..] ? $"'{text}" : text;
 
     /// <summary>
-    /// The text as a cell, defused and quoted where needed. Many spreadsheets also split at semicolons and tabs, where a formula could begin.
-    /// Sep's writer would leave those unquoted.
+    /// The text as a cell, defused and quoted where needed. Many spreadsheets also split at semicolons and tabs, where
+    /// a formula could begin. Sep's writer would leave those unquoted.
     /// </summary>
-    public static string Inert(string text) => text.Any(mark => mark is ',' or ';' or '"' || char.IsControl(mark))
-        ? $"\"{Defused(text).Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-        : Defused(text);
+    public static string Inert(string text) =>
+        text.Any(mark => mark is ',' or ';' or '"' || char.IsControl(mark))
+            ? $"\"{Defused(text).Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : Defused(text);
 }

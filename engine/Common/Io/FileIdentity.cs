@@ -11,8 +11,8 @@ internal static class FileIdentity
         OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     /// <summary>
-    /// The full path with every symbolic link followed. The file need not exist. It is null for an unusable name, and for
-    /// a terminal or a pipe, which hold nothing that could be lost.
+    /// The full path with every symbolic link followed. The file need not exist. It is null for an unusable name, and
+    /// for a terminal or a pipe, which hold nothing that could be lost.
     /// </summary>
     public static string? RealPath(string path)
     {
@@ -32,7 +32,8 @@ internal static class FileIdentity
                 return full;
             }
 
-            string folder = Follow(parent), here = Path.GetFullPath(Path.Join(folder, Path.GetFileName(full)));
+            string folder = Follow(parent),
+                here = Path.GetFullPath(Path.Join(folder, Path.GetFileName(full)));
             return Path.Exists(folder) && new FileInfo(here).LinkTarget is { } target && links++ < MostLinks
                 ? Follow(Path.Combine(folder, target))
                 : here;
@@ -41,9 +42,12 @@ internal static class FileIdentity
 
     /// <summary>Whether a full path is in one of the folders in which Unix keeps terminals and open pipes.</summary>
     public static bool IsUnixDevice(string path) =>
-        Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts" || path.StartsWith("/proc/", StringComparison.Ordinal);
+        Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/dev/pts"
+        || path.StartsWith("/proc/", StringComparison.Ordinal);
 
-    /// <summary>Whether two real paths are one file, as hard links and a folder that is mounted twice make them.</summary>
+    /// <summary>
+    /// Whether two real paths are one file, as hard links and a folder that is mounted twice make them.
+    /// </summary>
     public static bool AreOneFile(string first, string second)
     {
         if (PathComparer.Equals(first, second))
@@ -52,12 +56,18 @@ internal static class FileIdentity
         }
 
         (FileInfo one, FileInfo other) = (new(first), new(second));
-        if (!one.Exists || !other.Exists || one.Length == 0 || (one.Length, one.LastWriteTimeUtc) != (other.Length, other.LastWriteTimeUtc))
+        if (
+            !one.Exists
+            || !other.Exists
+            || one.Length == 0
+            || (one.Length, one.LastWriteTimeUtc) != (other.Length, other.LastWriteTimeUtc)
+        )
         {
             return false;
         }
 
-        // .NET does not give a file's inode number. A lock holds under every name of a file, so one is locked and the other tried.
+        // .NET does not give a file's inode number. A lock holds under every name of a file, so one is locked and the
+        // other tried.
         try
         {
             using FileStream locked = new(second, FileMode.Open, FileAccess.Read, FileShare.None);

@@ -10,12 +10,20 @@ internal static class InputFile
         try
         {
             // A spreadsheet or a logger may still have the file open.
-            using FileStream stream = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
+            using FileStream stream = new(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 1 << 16
+            );
             return read(stream);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            string cause = error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : Cause(path, error);
+            string cause = error is FileNotFoundException or DirectoryNotFoundException
+                ? "there is no such file"
+                : Cause(path, error);
             throw new InputException($"{path}: cannot be read: {cause}.", error);
         }
     }
@@ -27,7 +35,7 @@ internal static class InputFile
         RequireSize(path, expected, mostBytes);
         MemoryStream bytes = new((int)expected);
         Span<byte> block = stackalloc byte[1 << 14];
-        for (int count; (count = stream.Read(block)) > 0;)
+        for (int count; (count = stream.Read(block)) > 0; )
         {
             RequireSize(path, bytes.Length + count, mostBytes);
             bytes.Write(block[..count]);
@@ -58,8 +66,10 @@ internal static class InputFile
         RequireSize(path, unpacked, mostBytes);
         if (unpacked > Sizes.FreeGrowthBytes + (packed * Sizes.MostGrowth))
         {
-            throw new InputException($"{path}: the file unpacks to more than {Sizes.MostGrowth} times its size, "
-                + "which is refused; if it is a real table, save it as plain CSV.");
+            throw new InputException(
+                $"{path}: the file unpacks to more than {Sizes.MostGrowth} times its size, "
+                    + "which is refused; if it is a real table, save it as plain CSV."
+            );
         }
     }
 

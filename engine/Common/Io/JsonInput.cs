@@ -4,18 +4,32 @@ using System.Text.Unicode;
 
 namespace MicrogridEngine.Common;
 
-/// <summary>Reads JSON as people save it, with comments and trailing commas, and says where and why any is not valid.</summary>
+/// <summary>
+/// Reads JSON as people save it, with comments and trailing commas, and says where and why any is not valid.
+/// </summary>
 internal static class JsonInput
 {
-    private static JsonDocumentOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Sizes.DeepestNesting };
+    private static JsonDocumentOptions Options =>
+        new()
+        {
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+            MaxDepth = Sizes.DeepestNesting,
+        };
 
-    /// <exception cref="InputException">The file cannot be read, is not JSON, or is refused by <paramref name="read"/>.</exception>
-    public static T Load<T>(string path, Func<JsonElement, T> read) => Read(ToUtf8(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes)), path, read);
+    /// <exception cref="InputException">
+    /// The file cannot be read, is not JSON, or is refused by <paramref name="read"/>.
+    /// </exception>
+    public static T Load<T>(string path, Func<JsonElement, T> read) =>
+        Read(ToUtf8(InputFile.ReadAll(path, Sizes.LargestWholeFileBytes)), path, read);
 
     /// <exception cref="InputException">The text is not JSON, or is refused by <paramref name="read"/>.</exception>
-    public static T Parse<T>(string json, Func<JsonElement, T> read, string? file = null) => Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), file, read);
+    public static T Parse<T>(string json, Func<JsonElement, T> read, string? file = null) =>
+        Read(Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF')), file, read);
 
-    /// <summary>Refuses a file of a later format at once, so that its new fields are not reported as mistakes.</summary>
+    /// <summary>
+    /// Refuses a file of a later format at once, so that its new fields are not reported as mistakes.
+    /// </summary>
     public static void RequireFormat(JsonElement root, int known)
     {
         if (root.ValueKind != JsonValueKind.Object)
@@ -23,10 +37,18 @@ internal static class JsonInput
             throw FieldException.Expected("one JSON object in braces", root);
         }
 
-        if (root.TryGetProperty("format", out JsonElement format) && format.ValueKind == JsonValueKind.Number && format.TryGetDouble(out double number) && number > known)
+        if (
+            root.TryGetProperty("format", out JsonElement format)
+            && format.ValueKind == JsonValueKind.Number
+            && format.TryGetDouble(out double number)
+            && number > known
+        )
         {
-            throw new FieldException("format", $"this is format {Wording.Number(number)}, "
-                + $"and this version reads only format {known}; a newer version is needed");
+            throw new FieldException(
+                "format",
+                $"this is format {Wording.Number(number)}, "
+                    + $"and this version reads only format {known}; a newer version is needed"
+            );
         }
     }
 
@@ -35,7 +57,9 @@ internal static class JsonInput
     {
         try
         {
-            return owner.TryGetProperty(field, out JsonElement json) && json.ValueKind != JsonValueKind.Null ? read(json) : default;
+            return owner.TryGetProperty(field, out JsonElement json) && json.ValueKind != JsonValueKind.Null
+                ? read(json)
+                : default;
         }
         catch (FieldException fault)
         {
@@ -56,7 +80,10 @@ internal static class JsonInput
         }
         catch (InvalidOperationException) when (JsonSyntax.LineOfBadEscape(utf8.Span) is { } line)
         {
-            throw new FieldException($"line {line}", @"a \u escape is half of a surrogate pair, and so no character").InFile(file);
+            throw new FieldException(
+                $"line {line}",
+                @"a \u escape is half of a surrogate pair, and so no character"
+            ).InFile(file);
         }
         catch (FieldException fault)
         {

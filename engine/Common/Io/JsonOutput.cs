@@ -6,12 +6,22 @@ using System.Text.Json.Nodes;
 
 namespace MicrogridEngine.Common;
 
-/// <summary>Writes JSON that people can read too: indented, with each list of numbers on one line, and null for a number that does not exist.</summary>
+/// <summary>
+/// Writes JSON that people can read too: indented, with each list of numbers on one line, and null for a number that
+/// does not exist.
+/// </summary>
 internal static class JsonOutput
 {
-    private static JsonWriterOptions Options => new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static JsonWriterOptions Options =>
+        new()
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
 
-    public static void Save(string path, Action<Utf8JsonWriter> write) => AtomicFile.Write(path, stream => Write(stream, write));
+    public static void Save(string path, Action<Utf8JsonWriter> write) =>
+        AtomicFile.Write(path, stream => Write(stream, write));
 
     public static string ToText(JsonNode json) => ToText(writer => json.WriteTo(writer));
 
@@ -22,13 +32,16 @@ internal static class JsonOutput
         return Encoding.UTF8.GetString(stream.GetBuffer(), 0, (int)stream.Length);
     }
 
-    /// <summary>A number as it is written: null if it is not finite, which JSON cannot hold, and 0 in place of -0.</summary>
-    public static double? NumberOrNull(double? value) => value switch
-    {
-        0 => 0,
-        { } number when double.IsFinite(number) => number,
-        _ => null,
-    };
+    /// <summary>
+    /// A number as it is written: null if it is not finite, which JSON cannot hold, and 0 in place of -0.
+    /// </summary>
+    public static double? NumberOrNull(double? value) =>
+        value switch
+        {
+            0 => 0,
+            { } number when double.IsFinite(number) => number,
+            _ => null,
+        };
 
     public static void WriteNumberOrNull(this Utf8JsonWriter writer, string name, double? value)
     {

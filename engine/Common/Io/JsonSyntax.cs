@@ -3,10 +3,18 @@ using System.Text.Json;
 
 namespace MicrogridEngine.Common;
 
-/// <summary>Explains why text is not JSON. It reads the text a second time, to name the field as well as the line.</summary>
+/// <summary>
+/// Explains why text is not JSON. It reads the text a second time, to name the field as well as the line.
+/// </summary>
 internal static class JsonSyntax
 {
-    private static JsonReaderOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Sizes.DeepestNesting };
+    private static JsonReaderOptions Options =>
+        new()
+        {
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+            MaxDepth = Sizes.DeepestNesting,
+        };
 
     public static string Explain(ReadOnlySpan<byte> utf8, JsonException error)
     {
@@ -115,7 +123,7 @@ internal static class JsonSyntax
         return $"this is not valid JSON{(near.Length == 0 ? "" : " near " + Wording.Quoted(near))}; "
             + "look for a comma, "
             + "colon or bracket that is missing or extra, "
-                + "text that is not in double quotes, or a single backslash";
+            + "text that is not in double quotes, or a single backslash";
     }
 
     /// <summary>An object or a list that is still open.</summary>

@@ -9,7 +9,10 @@ internal static class NumberBytes
 
     private const long Scale = 10_000;
 
-    /// <summary>Returns the number of bytes written. Most of a fleet's numbers are zero or short, and skip the general algorithm.</summary>
+    /// <summary>
+    /// Returns the number of bytes written. Most of a fleet's numbers are zero or short, and skip the general
+    /// algorithm.
+    /// </summary>
     public static int Write(double value, Span<byte> text)
     {
         if (value == 0)
@@ -18,7 +21,8 @@ internal static class NumberBytes
             return 1;
         }
 
-        double size = Math.Abs(value), scaled = Math.Round(size * Scale);
+        double size = Math.Abs(value),
+            scaled = Math.Round(size * Scale);
         int length;
         if (size >= 1e10 || scaled / Scale != size)
         {

@@ -12,12 +12,13 @@ internal static class TextEncoding
     private static readonly Encoding Utf8OrWestern = WithWesternFallback();
 
     /// <summary>The encoding of a file with no mark. UTF-16 shows in the zero byte of its first character.</summary>
-    public static Encoding Unmarked(ReadOnlySpan<byte> opening) => opening switch
-    {
-        [> 0, 0, ..] => Encoding.Unicode,
-        [0, > 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8OrWestern,
-    };
+    public static Encoding Unmarked(ReadOnlySpan<byte> opening) =>
+        opening switch
+        {
+            [> 0, 0, ..] => Encoding.Unicode,
+            [0, > 0, ..] => Encoding.BigEndianUnicode,
+            _ => Utf8OrWestern,
+        };
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {

@@ -11,7 +11,10 @@ internal sealed class ClockZone
 
     public string Id => rules.Id;
 
-    /// <summary>The winter offset under the latest rules. The database's own standard offset is not used, since for Ireland that is the summer one.</summary>
+    /// <summary>
+    /// The winter offset under the latest rules. The database's own standard offset is not used, since for Ireland that
+    /// is the summer one.
+    /// </summary>
     public TimeSpan StandardOffset =>
         new(Math.Min(OffsetAt(new DateTime(2030, 1, 1).Ticks).Ticks, OffsetAt(new DateTime(2030, 7, 1).Ticks).Ticks));
 
@@ -19,8 +22,10 @@ internal sealed class ClockZone
     public static ClockZone? Named(string name)
     {
         IDateTimeZoneProvider zones = DateTimeZoneProviders.Tzdb;
-        DateTimeZone? rules = zones.GetZoneOrNull(name) ?? zones.GetZoneOrNull(
-            zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? name);
+        DateTimeZone? rules = zones.GetZoneOrNull(name)
+            ?? zones.GetZoneOrNull(
+                zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? name
+            );
         return rules is null ? null : new(rules);
     }
 
@@ -34,8 +39,8 @@ internal sealed class ClockZone
     public TimeSpan OffsetAt(long utcTicks) => InWholeMinutes(rules.GetUtcOffset(InstantAt(utcTicks)));
 
     /// <summary>
-    /// A clock time with the offset that it has in this zone, or null if the clocks skip it. Of a time that comes twice,
-    /// it is the first that is later than <paramref name="afterTicks"/>.
+    /// A clock time with the offset that it has in this zone, or null if the clocks skip it. Of a time that comes
+    /// twice, it is the first that is later than <paramref name="afterTicks"/>.
     /// </summary>
     public Timestamp? Place(DateTime clock, long afterTicks = long.MinValue)
     {
@@ -44,11 +49,17 @@ internal sealed class ClockZone
             return null;
         }
 
-        Timestamp first = new(DateTime.SpecifyKind(clock, DateTimeKind.Unspecified), InWholeMinutes(found.EarlyInterval.WallOffset));
+        Timestamp first = new(
+            DateTime.SpecifyKind(clock, DateTimeKind.Unspecified),
+            InWholeMinutes(found.EarlyInterval.WallOffset)
+        );
         return first.Ticks > afterTicks ? first : first with { Offset = InWholeMinutes(found.LateInterval.WallOffset) };
     }
 
-    /// <summary>Like <see cref="Place"/>, but a time that the clocks skip becomes the moment at which they change, which keeps times in order.</summary>
+    /// <summary>
+    /// Like <see cref="Place"/>, but a time that the clocks skip becomes the moment at which they change, which keeps
+    /// times in order.
+    /// </summary>
     public Timestamp PlaceOrAtChange(DateTime clock, long afterTicks)
     {
         Timestamp? time;
@@ -62,12 +73,17 @@ internal sealed class ClockZone
 
     /// <summary>The ticks of UTC at which the clocks change within a period.</summary>
     public IEnumerable<long> Changes(long fromTicks, long toTicks) =>
-        rules.GetZoneIntervals(InstantAt(fromTicks), InstantAt(toTicks)).Skip(1).Select(interval => interval.Start.ToDateTimeUtc().Ticks);
+        rules
+            .GetZoneIntervals(InstantAt(fromTicks), InstantAt(toTicks))
+            .Skip(1)
+            .Select(interval => interval.Start.ToDateTimeUtc().Ticks);
 
     private static Instant InstantAt(long utcTicks) =>
         Instant.FromUnixTimeTicks(Math.Clamp(utcTicks, 0, DateTime.MaxValue.Ticks) - DateTime.UnixEpoch.Ticks);
 
-    /// <summary>Cuts an offset to what ISO 8601 can write. Local times from before there were zones have odd seconds.</summary>
+    /// <summary>
+    /// Cuts an offset to what ISO 8601 can write. Local times from before there were zones have odd seconds.
+    /// </summary>
     private static TimeSpan InWholeMinutes(Offset offset) =>
         TimeSpan.FromMinutes(Math.Clamp(offset.Seconds / 60, -14 * 60, 14 * 60));
 }

@@ -13,21 +13,34 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
     public static Timestamp Parse(string text) =>
         TryParse(text, out Timestamp time)
             ? time
-            : throw new InputException($"'{text}' is not an ISO 8601 time such as 2020-07-02T00:00 or 2020-07-02T00:00+02:00.");
+            : throw new InputException(
+                $"'{text}' is not an ISO 8601 time such as 2020-07-02T00:00 or 2020-07-02T00:00+02:00."
+            );
 
     /// <summary>The time in ISO 8601.</summary>
-    public override string ToString() => Offset is { } offset
-        ? new DateTimeOffset(DateTime.SpecifyKind(Clock, DateTimeKind.Unspecified), offset).ToString("yyyy-MM-ddTHH:mm:ss.FFFzzz", CultureInfo.InvariantCulture)
-        : Clock.ToString("yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture);
+    public override string ToString() =>
+        Offset is { } offset
+            ? new DateTimeOffset(DateTime.SpecifyKind(Clock, DateTimeKind.Unspecified), offset).ToString(
+                "yyyy-MM-ddTHH:mm:ss.FFFzzz",
+                CultureInfo.InvariantCulture
+            )
+            : Clock.ToString("yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture);
 
     /// <summary>Whether the offset, if any, is one that a clock can have.</summary>
-    internal bool IsValid => Offset is not { } offset
-        || (offset.Ticks % TimeSpan.TicksPerMinute == 0 && Math.Abs(offset.TotalHours) <= 14 && (ulong)Ticks <= (ulong)DateTime.MaxValue.Ticks);
+    internal bool IsValid =>
+        Offset is not { } offset
+        || (
+            offset.Ticks % TimeSpan.TicksPerMinute == 0
+            && Math.Abs(offset.TotalHours) <= 14
+            && (ulong)Ticks <= (ulong)DateTime.MaxValue.Ticks
+        );
 
     /// <summary>The ticks in UTC when the offset is known, or else on the clock.</summary>
     internal long Ticks => Clock.Ticks - (Offset?.Ticks ?? 0);
 
-    /// <summary>The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.</summary>
+    /// <summary>
+    /// The time at some ticks, on the clock of a zone, or else of a fixed offset, or else as written.
+    /// </summary>
     internal static Timestamp At(long ticks, ClockZone? zone, TimeSpan? offset)
     {
         offset = zone?.OffsetAt(ticks) ?? offset;
@@ -48,23 +61,50 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
             return true;
         }
 
-        bool parsed = DateTimeOffset.TryParseExact(text, OffsetFormats, CultureInfo.InvariantCulture, Styles, out DateTimeOffset instant);
+        bool parsed = DateTimeOffset.TryParseExact(
+            text,
+            OffsetFormats,
+            CultureInfo.InvariantCulture,
+            Styles,
+            out DateTimeOffset instant
+        );
         time = parsed ? new(instant.DateTime, instant.Offset) : default;
         return parsed;
     }
 
-    /// <summary>Reads the spellings that fill long series files, several times faster than matching them against the formats.</summary>
+    /// <summary>
+    /// Reads the spellings that fill long series files, several times faster than matching them against the formats.
+    /// </summary>
     internal static bool TryParseWholeSeconds(ReadOnlySpan<char> text, out Timestamp time)
     {
         time = default;
-        if (text.Length is not (16 or 19) || text[4] != '-' || text[7] != '-' || text[10] is not ('T' or ' ') || text[13] != ':' || (text.Length == 19 && text[16] != ':'))
+        if (
+            text.Length is not (16 or 19)
+            || text[4] != '-'
+            || text[7] != '-'
+            || text[10] is not ('T' or ' ')
+            || text[13] != ':'
+            || (text.Length == 19 && text[16] != ':')
+        )
         {
             return false;
         }
 
-        int year = Digits(text[..4]), month = Digits(text[5..7]), day = Digits(text[8..10]);
-        int hour = Digits(text[11..13]), minute = Digits(text[14..16]), second = text.Length == 19 ? Digits(text[17..]) : 0;
-        if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month) || hour is < 0 or > 23 || minute is < 0 or > 59 || second is < 0 or > 59)
+        int year = Digits(text[..4]),
+            month = Digits(text[5..7]),
+            day = Digits(text[8..10]);
+        int hour = Digits(text[11..13]),
+            minute = Digits(text[14..16]),
+            second = text.Length == 19 ? Digits(text[17..]) : 0;
+        if (
+            year < 1
+            || month is < 1 or > 12
+            || day < 1
+            || day > DateTime.DaysInMonth(year, month)
+            || hour is < 0 or > 23
+            || minute is < 0 or > 59
+            || second is < 0 or > 59
+        )
         {
             return false;
         }
@@ -72,11 +112,18 @@ public readonly record struct Timestamp(DateTime Clock, TimeSpan? Offset = null)
         time = new(new DateTime(year, month, day, hour, minute, second));
         return true;
 
-        static int Digits(ReadOnlySpan<char> digits) => int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1;
+        static int Digits(ReadOnlySpan<char> digits) =>
+            int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1;
     }
 
     private static readonly string[] ClockFormats =
-        ["yyyy-MM-ddTHH:mm", "yyyy-MM-ddTHH:mm:ss.FFFFFFF", "yyyy-MM-dd HH:mm", "yyyy-MM-dd HH:mm:ss.FFFFFFF", "yyyy-MM-dd"];
+    [
+        "yyyy-MM-ddTHH:mm",
+        "yyyy-MM-ddTHH:mm:ss.FFFFFFF",
+        "yyyy-MM-dd HH:mm",
+        "yyyy-MM-dd HH:mm:ss.FFFFFFF",
+        "yyyy-MM-dd",
+    ];
 
     private static readonly string[] OffsetFormats = [.. ClockFormats[..^1].Select(format => format + "K")];
 }

@@ -13,7 +13,9 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
     /// <summary>The field that the cell is read for, whose name ends in its unit.</summary>
     public string Field { get; set; } = "";
 
-    /// <summary>What its numbers are multiplied by, to go from the unit that the table states to the field's own.</summary>
+    /// <summary>
+    /// What its numbers are multiplied by, to go from the unit that the table states to the field's own.
+    /// </summary>
     public double Scale { get; set; } = 1;
 
     /// <summary>The last time that was read from the row.</summary>
@@ -30,8 +32,15 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
     public override Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
 
     public override IEnumerable<TableCell> Words() =>
-        Text.ToString().Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
-            .Select(part => new DeviceTableCell(table, conventions) { Column = Column, Field = Field, Scale = Scale, word = part });
+        Text.ToString()
+            .Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Select(part => new DeviceTableCell(table, conventions)
+            {
+                Column = Column,
+                Field = Field,
+                Scale = Scale,
+                word = part,
+            });
 
     /// <summary>
     /// A number may be followed by its field's own unit. Any other would change its meaning, and so stays.
@@ -39,7 +48,8 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
     private ReadOnlySpan<char> WithoutUnit(ReadOnlySpan<char> text)
     {
         ReadOnlySpan<char> unit = Field.AsSpan(Field.LastIndexOf('_') + 1);
-        bool hasUnit = unit is "kw" or "kwh" or "kvar" or "kva"
+        bool hasUnit =
+            unit is "kw" or "kwh" or "kvar" or "kva"
             && !Field.Contains("_per_", StringComparison.Ordinal)
             && text.EndsWith(unit, StringComparison.OrdinalIgnoreCase);
         return hasUnit ? text[..^unit.Length].TrimEnd() : text;

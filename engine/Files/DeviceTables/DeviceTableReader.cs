@@ -38,20 +38,32 @@ internal sealed class DeviceTableReader<T>
         TableConventions conventions = new(table, settings, columns.Header);
         conventions.Survey();
         cell = new(table, conventions);
-        stem = Path.GetFileNameWithoutExtension(table.File.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? table.File[..^3] : table.File);
+        stem = Path.GetFileNameWithoutExtension(
+            table.File.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? table.File[..^3] : table.File
+        );
     }
 
-    /// <summary>By field, what its column's unit asks its numbers to be multiplied by. It is first used below the row of units.</summary>
-    private double[] Scales => field ??= [.. fields.Zip(columns.ByField, (name, column) => column < 0
-        ? 1
-        : Conversion.ScaleOf(StatedValues.UnitOf(columns.Header.Cells, column, unitsRow is null ? [] : [unitsRow]), name))];
+    /// <summary>
+    /// By field, what its column's unit asks its numbers to be multiplied by. It is first used below the row of units.
+    /// </summary>
+    private double[] Scales =>
+        field ??= [
+            .. fields.Zip(columns.ByField, (name, column) =>
+                column < 0
+                    ? 1
+                    : Conversion.ScaleOf(
+                        StatedValues.UnitOf(columns.Header.Cells, column, unitsRow is null ? [] : [unitsRow]),
+                        name
+                    )
+            ),
+        ];
 
     public ImmutableArray<T> Read()
     {
         ImmutableArray<T>.Builder devices = ImmutableArray.CreateBuilder<T>();
         (int Line, InputException Fault)? footer = null;
         int lastDeviceLine = columns.Header.Line;
-        for (table.RewindTo(columns.Header); table.MoveNext() && table.Sheet == columns.Header.Sheet;)
+        for (table.RewindTo(columns.Header); table.MoveNext() && table.Sheet == columns.Header.Sheet; )
         {
             if (devices.Count == 0 && IsUnits())
             {
@@ -62,7 +74,9 @@ internal sealed class DeviceTableReader<T>
             table.RequireWithin(columns.Header);
             try
             {
-                T device = IsSum() ? throw new FieldException("a sum of the rows above must come last") : ReadRow(devices.Count + 1);
+                T device = IsSum()
+                    ? throw new FieldException("a sum of the rows above must come last")
+                    : ReadRow(devices.Count + 1);
                 devices.Add(footer is { Fault: var fault } ? throw fault : device);
                 lastDeviceLine = table.Line;
             }
@@ -70,12 +84,16 @@ internal sealed class DeviceTableReader<T>
             {
                 // A sum or a line of words is a footer only if no device follows it.
                 InputException located = fault.InFile($"{table.File}: line {table.Line}");
-                bool mayBeFooter = IsSum() || table.IsTotal() || IsRemark(followsBlankLine: table.Line > lastDeviceLine + 1);
+                bool mayBeFooter =
+                    IsSum() || table.IsTotal() || IsRemark(followsBlankLine: table.Line > lastDeviceLine + 1);
                 footer = mayBeFooter ? footer ?? (table.Line, located) : throw footer?.Fault ?? located;
             }
         }
 
-        WarnIf(columns.Ignored.Length > 0, $"these columns name no field, and are ignored: {Wording.List(columns.Ignored)}");
+        WarnIf(
+            columns.Ignored.Length > 0,
+            $"these columns name no field, and are ignored: {Wording.List(columns.Ignored)}"
+        );
         WarnIf(footer is not null, $"the rows from line {footer?.Line} on are taken for a footer, and are ignored");
         WarnIf(devices.Count == 0, "there are no rows under the header");
         return devices.DrainToImmutable();
@@ -100,27 +118,52 @@ internal sealed class DeviceTableReader<T>
     {
         try
         {
-            kind.RequireComplete([.. defaults.Given.Select((given, field) => given || field == NameField || columns.ByField[field] >= 0)], allowBoth: true);
+            kind.RequireComplete(
+                [
+                    .. defaults.Given.Select(
+                        (given, field) => given || field == NameField || columns.ByField[field] >= 0
+                    ),
+                ],
+                allowBoth: true
+            );
         }
         catch (FieldException fault)
         {
-            throw table.Fault(columns.Header.Line, $"no column holds {fault.Path}, which is required; name one in columns, "
-                + $"or give it in defaults. The columns are {Wording.List(columns.Header.Cells)}");
+            throw table.Fault(
+                columns.Header.Line,
+                $"no column holds {fault.Path}, which is required; name one in columns, "
+                    + $"or give it in defaults. The columns are {Wording.List(columns.Header.Cells)}"
+            );
         }
     }
 
-    /// <summary>Whether the present row gives units: at least half of its cells are units, and none is a quantity such as 5, 5 kW or [1, 2].</summary>
-    private bool IsUnits() => table.Keep().Cells is var cells
+    /// <summary>
+    /// Whether the present row gives units: at least half of its cells are units, and none is a quantity such as 5, 5
+    /// kW or [1, 2].
+    /// </summary>
+    private bool IsUnits() =>
+        table.Keep().Cells is var cells
         && cells.Count(ColumnName.IsUnit) * 2 >= cells.Count(text => text.Length > 0)
         && !table.HoldsNumber()
         && !cells.Any(text => text is [>= '0' and <= '9', not '/', ..] || (text.StartsWith('[') && text.Contains(',')));
 
-    /// <summary>Whether the present row is a remark. A word or two straight under the devices is not, since it is more likely a device whose numbers were left out.</summary>
+    /// <summary>
+    /// Whether the present row is a remark. A word or two straight under the devices is not, since it is more likely a
+    /// device whose numbers were left out.
+    /// </summary>
     private bool IsRemark(bool followsBlankLine) =>
-        table.Width == 1 && columns.Header.Width > 1 && !table.HoldsNumber() && (followsBlankLine || table[0].Count(' ') > 1 || table[0].Contains(':') || !char.IsLetterOrDigit(table[0][0]));
+        table.Width == 1
+        && columns.Header.Width > 1
+        && !table.HoldsNumber()
+        && (
+            followsBlankLine || table[0].Count(' ') > 1 || table[0].Contains(':') || !char.IsLetterOrDigit(table[0][0])
+        );
 
     /// <summary>A row whose name is Total would otherwise read as one more device, as large as all the rest.</summary>
-    private bool IsSum() => table[Math.Max(0, columns.ByField[NameField])] is { Length: >= 3 and <= 8 } name && name[0] is 'T' or 't' or 'S' or 's' && ColumnName.Is(name.ToString(), " total totals sum ");
+    private bool IsSum() =>
+        table[Math.Max(0, columns.ByField[NameField])] is { Length: >= 3 and <= 8 } name
+        && name[0] is 'T' or 't' or 'S' or 's'
+        && ColumnName.Is(name.ToString(), " total totals sum ");
 
     private T ReadRow(int number)
     {
@@ -154,8 +197,11 @@ internal sealed class DeviceTableReader<T>
         {
             if (cell.Scale != 1 && cell.Text is ['[', ..])
             {
-                throw new FieldException("a list in brackets is not converted from the column's unit; "
-                    + "take the unit out of the heading, and give the numbers in that of " + cell.Field);
+                throw new FieldException(
+                    "a list in brackets is not converted from the column's unit; "
+                        + "take the unit out of the heading, and give the numbers in that of "
+                        + cell.Field
+                );
             }
 
             return table.FailureAt(cell.Column) is { } formula

@@ -47,7 +47,9 @@ internal static class DeviceTables
         {
             try
             {
-                return TableReader.Read(File, table => new DeviceTableReader<T>(table, Settings, fields, Warnings).Read());
+                return TableReader.Read(File, table =>
+                    new DeviceTableReader<T>(table, Settings, fields, Warnings).Read()
+                );
             }
             catch (InputException error)
             {

@@ -26,7 +26,8 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
                 throw new FieldException(
                     $"columns.{fields[field]}",
                     $"there is no column {Wording.Quoted(name)} in {table.File}; "
-                        + $"the nearest is {Wording.Quoted(Wording.Nearest(name, header.Cells))}");
+                        + $"the nearest is {Wording.Quoted(Wording.Nearest(name, header.Cells))}"
+                );
             }
 
             if (byField[field] != Array.LastIndexOf(keys, wanted[field]))
@@ -37,8 +38,11 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
 
         return byField.Max() >= 0
             ? new(header, byField)
-            : throw table.Fault(header.Line, "no column is named as a field, "
-                + $"such as {Wording.List(fields, most: 5)}; say which is which in columns");
+            : throw table.Fault(
+                header.Line,
+                "no column is named as a field, "
+                    + $"such as {Wording.List(fields, most: 5)}; say which is which in columns"
+            );
     }
 
     private static Dictionary<string, string> ReadMapping(string[] fields, JsonElement? mapping)
@@ -47,9 +51,18 @@ internal sealed record TableColumns(KeptRow Header, int[] ByField)
         foreach (JsonProperty entry in mapping?.EnumerateObject().ToArray() ?? [])
         {
             string place = $"columns.{Wording.Excerpt(entry.Name)}";
-            mapped[entry.Name] = !fields.Contains(entry.Name) ? throw new FieldException(place, $"is an unknown field; the nearest known one is '{Wording.Nearest(entry.Name, fields)}'")
-                : entry.Value.ValueKind == JsonValueKind.String && ColumnName.Key(entry.Value.GetString()!).Length > 0 ? entry.Value.GetString()!
-                : throw new FieldException(place, FieldException.Expected("a column's name in quotes", entry.Value).Message);
+            mapped[entry.Name] =
+                !fields.Contains(entry.Name)
+                    ? throw new FieldException(
+                        place,
+                        $"is an unknown field; the nearest known one is '{Wording.Nearest(entry.Name, fields)}'"
+                    )
+                : entry.Value.ValueKind == JsonValueKind.String && ColumnName.Key(entry.Value.GetString()!).Length > 0
+                    ? entry.Value.GetString()!
+                : throw new FieldException(
+                    place,
+                    FieldException.Expected("a column's name in quotes", entry.Value).Message
+                );
         }
 
         return mapped;

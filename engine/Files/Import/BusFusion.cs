@@ -32,20 +32,26 @@ internal static class BusFusion
             network.DropIf(names[branch.From] == names[branch.To], "branches from a bus to itself", branch.Name);
         }
 
-        network.Branches = network.Branches.ConvertAll(branch => branch with { From = names[branch.From], To = names[branch.To] });
+        network.Branches = network.Branches.ConvertAll(branch =>
+            branch with
+            {
+                From = names[branch.From],
+                To = names[branch.To],
+            }
+        );
         network.Branches.RemoveAll(branch => branch.From == branch.To);
     }
 
     /// <summary>By bus, the name of its group.</summary>
     private static Dictionary<string, string> Names(SourceNetwork network, string? root)
     {
-        ILookup<string, string> coupled = network.Couplers
-            .SelectMany(pair => new[] { pair, (From: pair.To, To: pair.From) })
+        ILookup<string, string> coupled = network
+            .Couplers.SelectMany(pair => new[] { pair, (From: pair.To, To: pair.From) })
             .ToLookup(pair => pair.From, pair => pair.To);
         Dictionary<string, string> names = [];
         foreach (string first in network.Buses.Keys.OrderBy(bus => (bus != root, !network.Supplies.ContainsKey(bus))))
         {
-            for (Stack<string> reached = new([first]); reached.TryPop(out string? bus);)
+            for (Stack<string> reached = new([first]); reached.TryPop(out string? bus); )
             {
                 foreach (string next in names.TryAdd(bus, first) ? coupled[bus] : [])
                 {

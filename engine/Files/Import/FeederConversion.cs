@@ -5,10 +5,14 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Files;
 
-/// <summary>Makes a case of the part of a network that one root feeds, with every impedance referred to one voltage.</summary>
+/// <summary>
+/// Makes a case of the part of a network that one root feeds, with every impedance referred to one voltage.
+/// </summary>
 internal sealed class FeederConversion(SourceNetwork source)
 {
-    /// <summary>The grid's limits are this many times all the loads and plants, which leaves room for the user's own devices.</summary>
+    /// <summary>
+    /// The grid's limits are this many times all the loads and plants, which leaves room for the user's own devices.
+    /// </summary>
     private const double GridHeadroom = 10;
 
     public MicrogridCase ToCase(string name, string? chosenRoot)
@@ -18,42 +22,83 @@ internal sealed class FeederConversion(SourceNetwork source)
         foreach (string bus in source.Buses.Keys)
         {
             source.DropIf(!fed.Contains(bus), "buses that the root does not feed, with all that is on them", bus);
-            source.DropIf(bus != root && source.Supplies.ContainsKey(bus), "other links to the grid, at the buses", bus);
+            source.DropIf(
+                bus != root && source.Supplies.ContainsKey(bus),
+                "other links to the grid, at the buses",
+                bus
+            );
         }
 
-        SourcePower[] loads = [.. source.Loads.Where(load => fed.Contains(load.Bus))], plants = [.. source.Plants.Where(plant => fed.Contains(plant.Bus))];
-        double limitKw = Math.Pow(10, Math.Ceiling(Math.Log10(GridHeadroom * 1000 * Math.Max(1, loads.Concat(plants).Sum(power => Math.Abs(power.Mw))))));
+        SourcePower[] loads = [.. source.Loads.Where(load => fed.Contains(load.Bus))],
+            plants = [.. source.Plants.Where(plant => fed.Contains(plant.Bus))];
+        double limitKw = Math.Pow(
+            10,
+            Math.Ceiling(
+                Math.Log10(GridHeadroom * 1000 * Math.Max(1, loads.Concat(plants).Sum(power => Math.Abs(power.Mw))))
+            )
+        );
         return new()
         {
             Name = name,
             StepMinutes = 60,
             HorizonSteps = 1,
             Network = ToNetwork(root, fed),
-            Grid = new MarketGrid { ImportPrice = 0, ImportLimitKw = limitKw, ExportLimitKw = limitKw },
-            Loads = [.. loads.Select(load => new Load { Name = load.Name, Bus = load.Bus, PKw = RoundOff(1000 * load.Mw), QKvar = RoundOff(1000 * load.Mvar) })],
-            Renewables = [.. plants.Select(plant => new Renewable { Name = plant.Name, Bus = plant.Bus, PKw = RoundOff(1000 * plant.Mw), QKvar = RoundOff(1000 * plant.Mvar) })],
+            Grid = new MarketGrid
+            {
+                ImportPrice = 0,
+                ImportLimitKw = limitKw,
+                ExportLimitKw = limitKw,
+            },
+            Loads =
+            [
+                .. loads.Select(load => new Load
+                {
+                    Name = load.Name,
+                    Bus = load.Bus,
+                    PKw = RoundOff(1000 * load.Mw),
+                    QKvar = RoundOff(1000 * load.Mvar),
+                }),
+            ],
+            Renewables =
+            [
+                .. plants.Select(plant => new Renewable
+                {
+                    Name = plant.Name,
+                    Bus = plant.Bus,
+                    PKw = RoundOff(1000 * plant.Mw),
+                    QKvar = RoundOff(1000 * plant.Mvar),
+                }),
+            ],
         };
     }
 
     /// <summary>Takes off the rounding that changes of base leave, so that 0.0922 ohms is written as that.</summary>
-    private static double RoundOff(double value) => double.Parse(Wording.Number(value, digits: 12), CultureInfo.InvariantCulture);
+    private static double RoundOff(double value) =>
+        double.Parse(Wording.Number(value, digits: 12), CultureInfo.InvariantCulture);
 
-    private string ChooseRoot(string? chosen) => (chosen, source.Supplies.Count) switch
-    {
-        ({ } bus, _) when source.Buses.ContainsKey(bus) => bus,
-        ({ } bus, _) => throw new FieldException($"there is no bus {Wording.Quoted(bus)} in service to be the root; "
-            + $"the links to the grid are at {Wording.List(source.Supplies.Keys)}"),
-        (null, 1) => source.Supplies.Keys.First(),
-        (null, 0) => throw new FieldException("no bus is linked to the grid; say which is the root, with --root"),
-        (null, var links) => throw new FieldException($"it has {links} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; "
-            + "say which feeder's root to take, with --root"),
-    };
+    private string ChooseRoot(string? chosen) =>
+        (chosen, source.Supplies.Count) switch
+        {
+            ({ } bus, _) when source.Buses.ContainsKey(bus) => bus,
+            ({ } bus, _) => throw new FieldException(
+                $"there is no bus {Wording.Quoted(bus)} in service to be the root; "
+                    + $"the links to the grid are at {Wording.List(source.Supplies.Keys)}"
+            ),
+            (null, 1) => source.Supplies.Keys.First(),
+            (null, 0) => throw new FieldException("no bus is linked to the grid; say which is the root, with --root"),
+            (null, var links) => throw new FieldException(
+                $"it has {links} links to the grid, at the buses {Wording.List(source.Supplies.Keys)}; "
+                    + "say which feeder's root to take, with --root"
+            ),
+        };
 
     private HashSet<string> FedFrom(string root)
     {
-        ILookup<string, string> neighbours = source.Branches.SelectMany(branch => new[] { (branch.From, branch.To), (From: branch.To, To: branch.From) }).ToLookup(end => end.From, end => end.To);
+        ILookup<string, string> neighbours = source
+            .Branches.SelectMany(branch => new[] { (branch.From, branch.To), (From: branch.To, To: branch.From) })
+            .ToLookup(end => end.From, end => end.To);
         HashSet<string> fed = [root];
-        for (Queue<string> frontier = new([root]); frontier.TryDequeue(out string? bus);)
+        for (Queue<string> frontier = new([root]); frontier.TryDequeue(out string? bus); )
         {
             foreach (string far in neighbours[bus].Where(fed.Add))
             {
@@ -67,21 +112,42 @@ internal sealed class FeederConversion(SourceNetwork source)
     private Network ToNetwork(string root, HashSet<string> fed)
     {
         // Any base voltage would do. That of most buses is taken, so that most lines keep their true ohms.
-        double baseKv = fed.Select(bus => source.Buses[bus].Kv).Where(kv => kv > 0).CountBy(kv => kv).DefaultIfEmpty(new(1, 0)).MaxBy(level => (level.Value, level.Key)).Key;
+        double baseKv = fed.Select(bus => source.Buses[bus].Kv)
+            .Where(kv => kv > 0)
+            .CountBy(kv => kv)
+            .DefaultIfEmpty(new(1, 0))
+            .MaxBy(level => (level.Value, level.Key))
+            .Key;
         SourceBus[] limited = [.. fed.Where(bus => bus != root).Select(bus => source.Buses[bus])];
         Network network = new()
         {
             BaseKv = RoundOff(baseKv),
             Root = root,
             RootVoltagePu = RoundOff(source.Supplies.GetValueOrDefault(root, 1) / RatioAt(root, fed)),
-            Lines = [.. source.Branches.Where(branch => fed.Contains(branch.From))
-                .GroupBy(branch => string.CompareOrdinal(branch.From, branch.To) < 0 ? (branch.From, branch.To) : (branch.To, branch.From))
-                .Select(parallel => ToLine([.. parallel], baseKv))],
+            Lines =
+            [
+                .. source
+                    .Branches.Where(branch => fed.Contains(branch.From))
+                    .GroupBy(branch =>
+                        string.CompareOrdinal(branch.From, branch.To) < 0
+                            ? (branch.From, branch.To)
+                            : (branch.To, branch.From)
+                    )
+                    .Select(parallel => ToLine([.. parallel], baseKv)),
+            ],
         };
-        network = network with { VMinPu = limited.Min(bus => bus.VMinPu) ?? network.VMinPu, VMaxPu = limited.Max(bus => bus.VMaxPu) ?? network.VMaxPu };
+        network = network with
+        {
+            VMinPu = limited.Min(bus => bus.VMinPu) ?? network.VMinPu,
+            VMaxPu = limited.Max(bus => bus.VMaxPu) ?? network.VMaxPu,
+        };
         foreach (string bus in fed.Where(bus => bus != root))
         {
-            source.DropIf(source.Buses[bus].VMinPu > network.VMinPu || source.Buses[bus].VMaxPu < network.VMaxPu, "voltage limits tighter than the widest, at the buses", bus);
+            source.DropIf(
+                source.Buses[bus].VMinPu > network.VMinPu || source.Buses[bus].VMaxPu < network.VMaxPu,
+                "voltage limits tighter than the widest, at the buses",
+                bus
+            );
         }
 
         try
@@ -91,31 +157,55 @@ internal sealed class FeederConversion(SourceNetwork source)
         }
         catch (FieldException loop)
         {
-            throw new FieldException("the network is meshed, and only a radial one can be imported: "
-                + $"its branches {loop.Message}; take one of that loop's branches out of service");
+            throw new FieldException(
+                "the network is meshed, and only a radial one can be imported: "
+                    + $"its branches {loop.Message}; take one of that loop's branches out of service"
+            );
         }
     }
 
-    /// <summary>A ratio that every branch from the root shares is exactly a change in the root's voltage. Any other is left out.</summary>
+    /// <summary>
+    /// A ratio that every branch from the root shares is exactly a change in the root's voltage. Any other is left out.
+    /// </summary>
     private double RatioAt(string root, HashSet<string> fed)
     {
-        double[] ratios = [.. source.Branches.Where(branch => branch.From == root || branch.To == root).Select(branch => branch.From == root ? branch.Ratio : 1).Distinct()];
+        double[] ratios =
+        [
+            .. source
+                .Branches.Where(branch => branch.From == root || branch.To == root)
+                .Select(branch => branch.From == root ? branch.Ratio : 1)
+                .Distinct(),
+        ];
         double shared = ratios is [var only] ? only : 1;
         foreach (SourceBranch branch in source.Branches.Where(branch => fed.Contains(branch.From)))
         {
-            source.DropIf(Math.Abs(branch.Ratio - (branch.From == root ? shared : 1)) > 1e-9, "transformers' taps and off-nominal ratios", branch.Name);
+            source.DropIf(
+                Math.Abs(branch.Ratio - (branch.From == root ? shared : 1)) > 1e-9,
+                "transformers' taps and off-nominal ratios",
+                branch.Name
+            );
         }
 
         return shared;
     }
 
-    /// <summary>Branches side by side share the flow by their admittances, so the first to fill sets their limit.</summary>
+    /// <summary>
+    /// Branches side by side share the flow by their admittances, so the first to fill sets their limit.
+    /// </summary>
     private Line ToLine(SourceBranch[] parallel, double baseKv)
     {
-        source.DropIf(parallel.Length > 1, "the separate flows of parallel branches, which are merged", parallel[0].Name);
+        source.DropIf(
+            parallel.Length > 1,
+            "the separate flows of parallel branches, which are merged",
+            parallel[0].Name
+        );
         SourceBranch? shorted = Array.Find(parallel, branch => branch.Impedance == Complex.Zero);
-        Complex impedance = shorted is not null ? Complex.Zero : 1 / parallel.Aggregate(Complex.Zero, (sum, branch) => sum + (1 / branch.Impedance));
-        double? limitMva = shorted is not null ? shorted.LimitMva : parallel.Min(branch => branch.LimitMva * (branch.Impedance / impedance).Magnitude);
+        Complex impedance = shorted is not null
+            ? Complex.Zero
+            : 1 / parallel.Aggregate(Complex.Zero, (sum, branch) => sum + (1 / branch.Impedance));
+        double? limitMva = shorted is not null
+            ? shorted.LimitMva
+            : parallel.Min(branch => branch.LimitMva * (branch.Impedance / impedance).Magnitude);
         return new()
         {
             From = parallel[0].From,

@@ -24,7 +24,9 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
     private long numbers;
     private int depth;
 
-    /// <summary>Reads a sum. Between square brackets, a sign with a space before it and none after begins the next element.</summary>
+    /// <summary>
+    /// Reads a sum. Between square brackets, a sign with a space before it and none after begins the next element.
+    /// </summary>
     public MatlabMatrix Read(bool inBrackets = false)
     {
         MatlabMatrix sum = ReadProduct(inBrackets);
@@ -59,13 +61,21 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
         return matrix;
     }
 
-    public void Spend(long count) => numbers = numbers + count <= MostNumbers ? numbers + count : throw tokens.Fault($"the file works out more than the {MostNumbers} numbers that are allowed");
+    public void Spend(long count) =>
+        numbers =
+            numbers + count <= MostNumbers
+                ? numbers + count
+                : throw tokens.Fault($"the file works out more than the {MostNumbers} numbers that are allowed");
 
     private int[] ReadSubscript(int length)
     {
         int[] places = tokens.Take(":")
             ? [.. Enumerable.Range(0, length)]
-            : Array.ConvertAll(Read().Values, place => double.IsInteger(place) && place >= 1 && place <= length ? (int)place - 1 : throw tokens.Fault($"the subscript {Wording.Number(place)} is not from 1 to {length}"));
+            : Array.ConvertAll(Read().Values, place =>
+                double.IsInteger(place) && place >= 1 && place <= length
+                    ? (int)place - 1
+                    : throw tokens.Fault($"the subscript {Wording.Number(place)} is not from 1 to {length}")
+            );
         Spend(places.Length);
         return places;
     }
@@ -89,7 +99,12 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
             sign *= tokens.Advance() == "-" ? -1 : 1;
         }
 
-        depth = depth < Sizes.DeepestNesting ? depth + 1 : throw tokens.Fault($"brackets are nested deeper than the {Sizes.DeepestNesting} levels that can be read");
+        depth =
+            depth < Sizes.DeepestNesting
+                ? depth + 1
+                : throw tokens.Fault(
+                    $"brackets are nested deeper than the {Sizes.DeepestNesting} levels that can be read"
+                );
         MatlabMatrix value = ReadOperand(inBrackets);
         depth--;
         while (takesPowers && tokens.Current is "^" or ".^")
@@ -102,7 +117,10 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
 
     private MatlabMatrix ReadOperand(bool inBrackets)
     {
-        if (tokens.IsNumber && double.TryParse(tokens.Current, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
+        if (
+            tokens.IsNumber
+            && double.TryParse(tokens.Current, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        )
         {
             tokens.Advance();
             return MatlabMatrix.Of(number);
@@ -131,9 +149,13 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
             tokens.Advance();
         }
 
-        MatlabMatrix inner = tokens.Take("(") ? Read() : throw tokens.Unexpected("a number, or a name that has been given a value");
+        MatlabMatrix inner = tokens.Take("(")
+            ? Read()
+            : throw tokens.Unexpected("a number, or a name that has been given a value");
         tokens.Expect(")");
-        return function is null ? inner : Make(inner.Rows, inner.Columns, (row, column) => function(inner[row, column]));
+        return function is null
+            ? inner
+            : Make(inner.Rows, inner.Columns, (row, column) => function(inner[row, column]));
     }
 
     private MatlabMatrix ReadRows()
@@ -146,7 +168,11 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
             {
                 MatlabMatrix element = Read(inBrackets: true);
                 Spend(element.Values.Length);
-                values.AddRange(element.Rows <= 1 ? element.Values : throw tokens.Fault("a table may hold only numbers, not other tables"));
+                values.AddRange(
+                    element.Rows <= 1
+                        ? element.Values
+                        : throw tokens.Fault("a table may hold only numbers, not other tables")
+                );
                 tokens.Take(",");
                 continue;
             }
@@ -174,10 +200,16 @@ internal sealed class MatlabExpressions(MatlabTokens tokens, Dictionary<string, 
             "^" => left.IsScalar && right.IsScalar,
             _ => left.IsScalar || right.IsScalar || (left.Rows, left.Columns) == (right.Rows, right.Columns),
         };
-        MatlabMatrix shape = !isByElement ? throw tokens.Fault($"'{operation}' is worked out only element by element") : left.IsScalar ? right : left;
+        MatlabMatrix shape =
+            !isByElement ? throw tokens.Fault($"'{operation}' is worked out only element by element")
+            : left.IsScalar ? right
+            : left;
         return Make(shape.Rows, shape.Columns, (row, column) =>
         {
-            (double one, double other) = (left.IsScalar ? left.Values[0] : left[row, column], right.IsScalar ? right.Values[0] : right[row, column]);
+            (double one, double other) = (
+                left.IsScalar ? left.Values[0] : left[row, column],
+                right.IsScalar ? right.Values[0] : right[row, column]
+            );
             return operation[^1] switch
             {
                 '+' => one + other,

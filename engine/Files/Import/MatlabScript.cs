@@ -14,11 +14,18 @@ internal sealed class MatlabScript
     private readonly string[] wantedFields;
     private string result = "mpc";
 
-    /// <summary>Prepares a script. Of the structure that it makes, only <paramref name="wantedFields"/> are worked out.</summary>
+    /// <summary>
+    /// Prepares a script. Of the structure that it makes, only <paramref name="wantedFields"/> are worked out.
+    /// </summary>
     public MatlabScript(string text, Dictionary<string, int> constants, string[] wantedFields)
     {
         variables = constants.ToDictionary(constant => constant.Key, constant => MatlabMatrix.Of(constant.Value));
-        (variables["pi"], variables["Inf"], variables["inf"], variables["NaN"]) = (MatlabMatrix.Of(Math.PI), MatlabMatrix.Of(double.PositiveInfinity), MatlabMatrix.Of(double.PositiveInfinity), MatlabMatrix.Of(double.NaN));
+        (variables["pi"], variables["Inf"], variables["inf"], variables["NaN"]) = (
+            MatlabMatrix.Of(Math.PI),
+            MatlabMatrix.Of(double.PositiveInfinity),
+            MatlabMatrix.Of(double.PositiveInfinity),
+            MatlabMatrix.Of(double.NaN)
+        );
         (tokens, this.wantedFields) = (new(text), wantedFields);
         expressions = new(tokens, variables);
     }
@@ -71,7 +78,11 @@ internal sealed class MatlabScript
                 throw refusal;
             }
         }
-        else if (tokens.Current.StartsWith(result + ".", StringComparison.Ordinal) && tokens.Current[(result.Length + 1)..] is var field && !wantedFields.Contains(field))
+        else if (
+            tokens.Current.StartsWith(result + ".", StringComparison.Ordinal)
+            && tokens.Current[(result.Length + 1)..] is var field
+            && !wantedFields.Contains(field)
+        )
         {
             SkippedFields.Add(field);
             SkipStatement();
@@ -85,17 +96,22 @@ internal sealed class MatlabScript
     private void Assign()
     {
         FieldException refusal = Refusal();
-        string name = tokens.IsName && tokens.Current is not ("if" or "for" or "while") ? tokens.Advance() : throw refusal;
+        string name =
+            tokens.IsName && tokens.Current is not ("if" or "for" or "while") ? tokens.Advance() : throw refusal;
         MatlabMatrix? whole = tokens.Current == "(" ? variables.GetValueOrDefault(name) ?? throw refusal : null;
         (int[] rows, int[] columns) = whole is null ? ([], []) : expressions.ReadSubscripts(whole);
         MatlabMatrix value = tokens.Take("=") ? expressions.Read() : throw refusal;
         if (whole is not null && !value.IsScalar && (value.Rows, value.Columns) != (rows.Length, columns.Length))
         {
-            throw tokens.Fault($"{value.Rows} by {value.Columns} numbers do not "
-                + $"fit a place for {rows.Length} by {columns.Length}");
+            throw tokens.Fault(
+                $"{value.Rows} by {value.Columns} numbers do not "
+                    + $"fit a place for {rows.Length} by {columns.Length}"
+            );
         }
 
-        MatlabMatrix assigned = variables[name] = whole is null ? value : expressions.Make(whole.Rows, whole.Columns, (row, column) => whole[row, column]);
+        MatlabMatrix assigned = variables[name] = whole is null
+            ? value
+            : expressions.Make(whole.Rows, whole.Columns, (row, column) => whole[row, column]);
         expressions.Spend((long)rows.Length * columns.Length);
         for (int row = 0; row < rows.Length; row++)
         {
@@ -111,8 +127,11 @@ internal sealed class MatlabScript
         }
     }
 
-    private FieldException Refusal() => tokens.Fault($"the statement that begins {Wording.Quoted(tokens.Current)} is not a plain "
-        + "assignment; load the case in MATPOWER, and write it out with savecase");
+    private FieldException Refusal() =>
+        tokens.Fault(
+            $"the statement that begins {Wording.Quoted(tokens.Current)} is not a plain "
+                + "assignment; load the case in MATPOWER, and write it out with savecase"
+        );
 
     /// <summary>Passes the rest of a statement, and gives its last name.</summary>
     private string SkipStatement()

@@ -61,9 +61,11 @@ internal sealed class MatlabTokens(string text)
     }
 
     public FieldException Unexpected(string wanted) =>
-        Fault($"expected {wanted}, "
-            + "but found "
-            + $"{(Current == EndOfFile ? "the end of the file" : Current == EndOfLine ? "the end of the line" : Wording.Quoted(Current))}");
+        Fault(
+            $"expected {wanted}, "
+                + "but found "
+                + $"{(Current == EndOfFile ? "the end of the file" : Current == EndOfLine ? "the end of the line" : Wording.Quoted(Current))}"
+        );
 
     public FieldException Fault(string cause) => new($"line {Line}", cause);
 
@@ -78,11 +80,18 @@ internal sealed class MatlabTokens(string text)
         }
         else if (char.IsAsciiLetter(first))
         {
-            PassWhile(() => char.IsAsciiLetterOrDigit(Peek()) || Peek() == '_' || (Peek() == '.' && char.IsAsciiLetter(Peek(1))));
+            PassWhile(() =>
+                char.IsAsciiLetterOrDigit(Peek()) || Peek() == '_' || (Peek() == '.' && char.IsAsciiLetter(Peek(1)))
+            );
         }
         else if (char.IsAsciiDigit(first) || (first == '.' && char.IsAsciiDigit(Peek(1))))
         {
-            PassWhile(() => char.IsAsciiDigit(Peek()) || Peek() is 'e' or 'E' || (Peek() is '+' or '-' && Peek(-1) is 'e' or 'E') || (Peek() == '.' && Peek(1) is not ('*' or '/' or '^' or '.')));
+            PassWhile(() =>
+                char.IsAsciiDigit(Peek())
+                || Peek() is 'e' or 'E'
+                || (Peek() is '+' or '-' && Peek(-1) is 'e' or 'E')
+                || (Peek() == '.' && Peek(1) is not ('*' or '/' or '^' or '.'))
+            );
         }
         else if (first is '\'' or '"' && mayBeString)
         {
@@ -101,11 +110,13 @@ internal sealed class MatlabTokens(string text)
         do
         {
             next++;
-        }
-        while (next < text.Length && fits());
+        } while (next < text.Length && fits());
     }
 
-    private ReadOnlySpan<char> RestOfLine() => text.AsSpan(next) is var rest && rest.IndexOfAny('\r', '\n') is >= 0 and var end ? rest[..end] : text.AsSpan(next);
+    private ReadOnlySpan<char> RestOfLine() =>
+        text.AsSpan(next) is var rest && rest.IndexOfAny('\r', '\n') is >= 0 and var end
+            ? rest[..end]
+            : text.AsSpan(next);
 
     private void PassLine()
     {
@@ -124,10 +135,14 @@ internal sealed class MatlabTokens(string text)
         int depth = 0;
         do
         {
-            depth += RestOfLine().Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
+            depth += RestOfLine().Trim() switch
+            {
+                "%{" or "#{" => 1,
+                "%}" or "#}" => -1,
+                _ => 0,
+            };
             PassLine();
-        }
-        while (depth > 0 && next < text.Length);
+        } while (depth > 0 && next < text.Length);
     }
 
     private void SkipSpacesAndComments()

@@ -3,7 +3,9 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Files;
 
-/// <summary>Reads the bus, generator and branch tables of a MATPOWER case, after running the file's statements.</summary>
+/// <summary>
+/// Reads the bus, generator and branch tables of a MATPOWER case, after running the file's statements.
+/// </summary>
 internal static class MatpowerFile
 {
     private const int Reference = 3;
@@ -15,16 +17,25 @@ internal static class MatpowerFile
 
     /// <summary>The names that MATPOWER's idx_bus, idx_brch and idx_gen give to columns, counted from 1.</summary>
     private static readonly Dictionary<string, int> Columns = new[] { BusColumns, BranchColumns, GeneratorColumns }
-        .SelectMany(names => names.Split(' ').Index()).ToDictionary(column => column.Item, column => column.Index + 1);
+        .SelectMany(names => names.Split(' ').Index())
+        .ToDictionary(column => column.Item, column => column.Index + 1);
 
     public static SourceNetwork Read(string text)
     {
         MatlabScript script = new(text, Columns, wantedFields: ["baseMVA", "bus", "gen", "branch"]);
         script.Run();
-        double baseMva = script.Field("baseMVA") is { Values: [> 0 and var mva] } ? mva : throw new FieldException("this is not a MATPOWER case of version 2: it has no positive mpc.baseMVA");
+        double baseMva = script.Field("baseMVA") is { Values: [> 0 and var mva] }
+            ? mva
+            : throw new FieldException("this is not a MATPOWER case of version 2: it has no positive mpc.baseMVA");
         SourceNetwork network = new();
         HashSet<string> isolated = ReadBuses(Rows(script, "bus", "VMIN"), network);
-        bool IsLive(string bus, string table) => network.Buses.ContainsKey(bus) || (isolated.Contains(bus) ? false : throw new FieldException($"mpc.{table}", $"names the bus {bus}, which mpc.bus lacks"));
+        bool IsLive(string bus, string table) =>
+            network.Buses.ContainsKey(bus)
+            || (
+                isolated.Contains(bus)
+                    ? false
+                    : throw new FieldException($"mpc.{table}", $"names the bus {bus}, which mpc.bus lacks")
+            );
 
         foreach (Func<string, double> unit in Rows(script, "gen", "GEN_STATUS"))
         {
@@ -39,8 +50,16 @@ internal static class MatpowerFile
 
         foreach (Func<string, double> row in Rows(script, "branch", "BR_STATUS"))
         {
-            (string from, string to) = (Wording.Number(row("F_BUS"), digits: 15), Wording.Number(row("T_BUS"), digits: 15));
-            SourceBranch branch = new(from, to, new Complex(row("BR_R"), row("BR_X")) / baseMva, row("RATE_A") is > 0 and < double.PositiveInfinity ? row("RATE_A") : null);
+            (string from, string to) = (
+                Wording.Number(row("F_BUS"), digits: 15),
+                Wording.Number(row("T_BUS"), digits: 15)
+            );
+            SourceBranch branch = new(
+                from,
+                to,
+                new Complex(row("BR_R"), row("BR_X")) / baseMva,
+                row("RATE_A") is > 0 and < double.PositiveInfinity ? row("RATE_A") : null
+            );
             bool isClosed = IsLive(from, "branch") & IsLive(to, "branch") && row("BR_STATUS") != 0;
             network.DropIf(!isClosed, "open branches", branch.Name);
             network.DropIf(isClosed && row("BR_B") != 0, "line charging", branch.Name);
@@ -72,7 +91,9 @@ internal static class MatpowerFile
             bool hasLimits = row("VMAX") > 0;
             network.AddBus(bus, new(row("BASE_KV"), hasLimits ? row("VMIN") : null, hasLimits ? row("VMAX") : null));
             network.DropIf(row("GS") != 0 || row("BS") != 0, "shunts, at the buses", bus);
-            network.Loads.AddRange(row("PD") != 0 || row("QD") != 0 ? [new($"load-{bus}", bus, row("PD"), row("QD"))] : []);
+            network.Loads.AddRange(
+                row("PD") != 0 || row("QD") != 0 ? [new($"load-{bus}", bus, row("PD"), row("QD"))] : []
+            );
             if (row("BUS_TYPE") == Reference)
             {
                 network.Supplies[bus] = row("VM");
@@ -82,12 +103,17 @@ internal static class MatpowerFile
         return isolated;
     }
 
-    /// <summary>Each row of a table, as a way to look up its columns by name. Only the generators may be left out.</summary>
+    /// <summary>
+    /// Each row of a table, as a way to look up its columns by name. Only the generators may be left out.
+    /// </summary>
     private static IEnumerable<Func<string, double>> Rows(MatlabScript script, string table, string lastColumn)
     {
-        MatlabMatrix matrix = script.Field(table) ?? (table == "gen" ? new(0, 0, []) : throw new FieldException($"mpc.{table}", "is required, but missing"));
+        MatlabMatrix matrix = script.Field(table)
+            ?? (table == "gen" ? new(0, 0, []) : throw new FieldException($"mpc.{table}", "is required, but missing"));
         return matrix.Rows > 0 && matrix.Columns < Columns[lastColumn]
             ? throw new FieldException($"mpc.{table}", $"needs {Columns[lastColumn]} columns, but has {matrix.Columns}")
-            : Enumerable.Range(0, matrix.Rows).Select<int, Func<string, double>>(row => column => matrix[row, Columns[column] - 1]);
+            : Enumerable
+                .Range(0, matrix.Rows)
+                .Select<int, Func<string, double>>(row => column => matrix[row, Columns[column] - 1]);
     }
 }

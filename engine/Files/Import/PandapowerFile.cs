@@ -11,7 +11,17 @@ internal sealed class PandapowerFile
     private const double UnratedKa = 1e4;
 
     private static readonly string[] ReadTables =
-        ["bus", "line", "trafo", "trafo_characteristic_table", "switch", "load", "sgen", "ext_grid", "gen"];
+    [
+        "bus",
+        "line",
+        "trafo",
+        "trafo_characteristic_table",
+        "switch",
+        "load",
+        "sgen",
+        "ext_grid",
+        "gen",
+    ];
 
     /// <summary>pandapower gives a switch's impedance twice as much resistance as reactance.</summary>
     private static readonly Complex SwitchDirection = new Complex(2, 1) / Math.Sqrt(5);
@@ -30,7 +40,9 @@ internal sealed class PandapowerFile
         JsonElement tables = PandasFrame.Member(root, "_object") ?? root;
 
         // Older versions keep the whole network in a string.
-        return tables.ValueKind == JsonValueKind.String ? ReadNested(tables.GetString()!) : new PandapowerFile(tables).Read();
+        return tables.ValueKind == JsonValueKind.String
+            ? ReadNested(tables.GetString()!)
+            : new PandapowerFile(tables).Read();
     }
 
     private static SourceNetwork ReadNested(string json)
@@ -61,9 +73,17 @@ internal sealed class PandapowerFile
         }
 
         ReadPowers();
-        foreach (JsonProperty table in tables.EnumerateObject().Where(table => !ReadTables.Contains(table.Name) && !table.Name.StartsWith("res_", StringComparison.Ordinal)))
+        foreach (
+            JsonProperty table in tables
+                .EnumerateObject()
+                .Where(table =>
+                    !ReadTables.Contains(table.Name) && !table.Name.StartsWith("res_", StringComparison.Ordinal)
+                )
+        )
         {
-            int rows = table.Name.EndsWith("geodata", StringComparison.Ordinal) ? 0 : PandasFrame.Rows(table.Name, table.Value).Count;
+            int rows = table.Name.EndsWith("geodata", StringComparison.Ordinal)
+                ? 0
+                : PandasFrame.Rows(table.Name, table.Value).Count;
             network.DropIf(rows > 0, "other tables", $"{table.Name}, with {Wording.Count(rows, "row")}");
         }
 
@@ -72,14 +92,25 @@ internal sealed class PandapowerFile
 
     private void ReadBuses()
     {
-        foreach (FrameRow bus in Rows("bus") is { Count: > 0 } buses ? buses : throw new FieldException("this is not a pandapower network: it has no table of buses"))
+        foreach (
+            FrameRow bus in Rows("bus") is { Count: > 0 } buses
+                ? buses
+                : throw new FieldException("this is not a pandapower network: it has no table of buses")
+        )
         {
             network.DropIf(!bus.InService && deadBuses.Add(bus.Index), "buses that are out of service", bus.Index);
             if (bus.InService)
             {
                 // Limits of 0 and 2 are how pandapower says that there are none.
                 double kv = bus["vn_kv"] > 0 ? bus["vn_kv"] : throw bus.Fault("vn_kv", "must be above 0");
-                network.AddBus(bus.Index, new(kv, bus.Number("min_vm_pu") is > 0 and var least ? least : null, bus.Number("max_vm_pu") is < 2 and var most ? most : null));
+                network.AddBus(
+                    bus.Index,
+                    new(
+                        kv,
+                        bus.Number("min_vm_pu") is > 0 and var least ? least : null,
+                        bus.Number("max_vm_pu") is < 2 and var most ? most : null
+                    )
+                );
             }
         }
     }
@@ -121,10 +152,12 @@ internal sealed class PandapowerFile
 
     private void AddLine(FrameRow line)
     {
-        double kv = network.Buses[line.Reference("from_bus")].Kv, parallel = line.Number("parallel") ?? 1;
+        double kv = network.Buses[line.Reference("from_bus")].Kv,
+            parallel = line.Number("parallel") ?? 1;
         Complex ohms = new Complex(line["r_ohm_per_km"], line["x_ohm_per_km"]) * line["length_km"] / parallel;
         double? limit = line.Number("max_i_ka") is > 0 and < UnratedKa and var ka
-            ? Math.Sqrt(3) * kv * ka * parallel * Derating(line) : null;
+            ? Math.Sqrt(3) * kv * ka * parallel * Derating(line)
+            : null;
         SourceBranch branch = new(line.Reference("from_bus"), line.Reference("to_bus"), ohms / (kv * kv), limit);
         network.DropIf(line.Number("c_nf_per_km") > 0 || line.Number("g_us_per_km") > 0, "line charging", branch.Name);
         network.Branches.Add(branch);
@@ -138,10 +171,19 @@ internal sealed class PandapowerFile
         (double z, double r) = (taps.Impedance["vk_percent"] / 100, taps.Impedance["vkr_percent"] / 100);
         double lowRatio = row["vn_lv_kv"] * taps.Ratio("lv") / network.Buses[low].Kv;
         double highRatio = row["vn_hv_kv"] * taps.Ratio("hv") / network.Buses[high].Kv;
-        Complex impedance = Math.Abs(z) >= r ? new(r, Math.CopySign(Math.Sqrt((z * z) - (r * r)), z)) : throw row.Fault("vkr_percent", "must not be above vk_percent");
-        SourceBranch branch =
-            new(high, low, impedance * lowRatio * lowRatio / mva, mva * Derating(row)) { Ratio = highRatio / lowRatio };
-        network.DropIf(row.Number("pfe_kw") > 0 || row.Number("i0_percent") > 0, "transformers' iron losses and magnetising currents", branch.Name);
+        Complex impedance =
+            Math.Abs(z) >= r
+                ? new(r, Math.CopySign(Math.Sqrt((z * z) - (r * r)), z))
+                : throw row.Fault("vkr_percent", "must not be above vk_percent");
+        SourceBranch branch = new(high, low, impedance * lowRatio * lowRatio / mva, mva * Derating(row))
+        {
+            Ratio = highRatio / lowRatio,
+        };
+        network.DropIf(
+            row.Number("pfe_kw") > 0 || row.Number("i0_percent") > 0,
+            "transformers' iron losses and magnetising currents",
+            branch.Name
+        );
         network.DropIf(row.Text("tap_dependent_impedance") == "True", "impedances that follow a spline", branch.Name);
         network.Branches.Add(branch);
     }
@@ -155,14 +197,28 @@ internal sealed class PandapowerFile
 
         foreach (FrameRow unit in Live("gen", "bus"))
         {
-            bool isSupply = unit.Text("slack") == "True" && network.Supplies.TryAdd(unit.Reference("bus"), unit.Number("vm_pu") ?? 1);
+            bool isSupply =
+                unit.Text("slack") == "True"
+                && network.Supplies.TryAdd(unit.Reference("bus"), unit.Number("vm_pu") ?? 1);
             network.DropIf(!isSupply, "generators, at the buses", unit.Reference("bus"));
         }
 
         foreach (FrameRow load in Live("load", "bus"))
         {
-            string[] shares = ["const_z_percent", "const_i_percent", "const_z_p_percent", "const_i_p_percent", "const_z_q_percent", "const_i_q_percent"];
-            network.DropIf(shares.Any(share => load.Number(share) > 0), "the dependence of loads on voltage", load.Index);
+            string[] shares =
+            [
+                "const_z_percent",
+                "const_i_percent",
+                "const_z_p_percent",
+                "const_i_p_percent",
+                "const_z_q_percent",
+                "const_i_q_percent",
+            ];
+            network.DropIf(
+                shares.Any(share => load.Number(share) > 0),
+                "the dependence of loads on voltage",
+                load.Index
+            );
             network.Loads.Add(Scaled("load", load));
         }
 
@@ -173,19 +229,40 @@ internal sealed class PandapowerFile
         }
 
         static SourcePower Scaled(string table, FrameRow row) =>
-            new($"{table}-{row.Index}", row.Reference("bus"), row["p_mw"] * (row.Number("scaling") ?? 1), (row.Number("q_mvar") ?? 0) * (row.Number("scaling") ?? 1));
+            new(
+                $"{table}-{row.Index}",
+                row.Reference("bus"),
+                row["p_mw"] * (row.Number("scaling") ?? 1),
+                (row.Number("q_mvar") ?? 0) * (row.Number("scaling") ?? 1)
+            );
     }
 
-    private List<FrameRow> Rows(string table) => PandasFrame.Member(tables, table) is { } frame ? PandasFrame.Rows(table, frame) : [];
+    private List<FrameRow> Rows(string table) =>
+        PandasFrame.Member(tables, table) is { } frame ? PandasFrame.Rows(table, frame) : [];
 
     /// <summary>The rows that are in service, switched in and on live buses. The others are noted.</summary>
-    private IEnumerable<FrameRow> Live(string table, params string[] buses) => Rows(table).Where(row =>
-    {
-        bool isBranch = buses.Length == 2, isLive = row.InService && buses.All(bus => IsLive(row, bus)) && !(isBranch && opened.Contains((table[..1], row.Index)));
-        network.DropIf(!isLive, isBranch ? "open branches" : "devices that are out of service", isBranch ? string.Join('-', buses.Select(row.Reference)) : $"{table}-{row.Index}");
-        return isLive;
-    });
+    private IEnumerable<FrameRow> Live(string table, params string[] buses) =>
+        Rows(table)
+            .Where(row =>
+            {
+                bool isBranch = buses.Length == 2,
+                    isLive =
+                        row.InService
+                        && buses.All(bus => IsLive(row, bus))
+                        && !(isBranch && opened.Contains((table[..1], row.Index)));
+                network.DropIf(
+                    !isLive,
+                    isBranch ? "open branches" : "devices that are out of service",
+                    isBranch ? string.Join('-', buses.Select(row.Reference)) : $"{table}-{row.Index}"
+                );
+                return isLive;
+            });
 
     private bool IsLive(FrameRow row, string column) =>
-        network.Buses.ContainsKey(row.Reference(column)) || (deadBuses.Contains(row.Reference(column)) ? false : throw row.Fault(column, $"is {row.Reference(column)}, and there is no such bus"));
+        network.Buses.ContainsKey(row.Reference(column))
+        || (
+            deadBuses.Contains(row.Reference(column))
+                ? false
+                : throw row.Fault(column, $"is {row.Reference(column)}, and there is no such bus")
+        );
 }

@@ -8,11 +8,13 @@ namespace MicrogridEngine.Files;
 internal sealed class PandapowerTaps(FrameRow transformer, List<FrameRow> steps)
 {
     /// <summary>The characteristic at the first changer's position, if the transformer follows one.</summary>
-    private readonly FrameRow? step = transformer.Text("tap_dependency_table") != "True"
-        ? null
-        : steps.Find(row => row["id_characteristic"] == transformer["id_characteristic_table"]
-            && row["step"] == transformer["tap_pos"])
-            ?? throw transformer.Fault("tap_pos", "has no row in trafo_characteristic_table");
+    private readonly FrameRow? step =
+        transformer.Text("tap_dependency_table") != "True"
+            ? null
+            : steps.Find(row =>
+                row["id_characteristic"] == transformer["id_characteristic_table"]
+                && row["step"] == transformer["tap_pos"]
+            ) ?? throw transformer.Fault("tap_pos", "has no row in trafo_characteristic_table");
 
     /// <summary>The row that gives the short-circuit voltages.</summary>
     public FrameRow Impedance => step ?? transformer;

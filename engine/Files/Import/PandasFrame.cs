@@ -9,7 +9,11 @@ internal static class PandasFrame
     /// <summary>The rows of a frame, or none if the entry is something else.</summary>
     public static List<FrameRow> Rows(string table, JsonElement entry)
     {
-        if (Member(entry, "_class") is not { ValueKind: JsonValueKind.String } kind || !kind.ValueEquals("DataFrame") || Member(entry, "_object") is not { } frame)
+        if (
+            Member(entry, "_class") is not { ValueKind: JsonValueKind.String } kind
+            || !kind.ValueEquals("DataFrame")
+            || Member(entry, "_object") is not { } frame
+        )
         {
             return [];
         }
@@ -23,15 +27,27 @@ internal static class PandasFrame
                 columns[name.ToString()] = column;
             }
 
-            return [.. frame.GetProperty("index").EnumerateArray().Zip(frame.GetProperty("data").EnumerateArray(), (index, cells) => new FrameRow(table, index.ToString(), columns, [.. cells.EnumerateArray()]))];
+            return
+            [
+                .. frame
+                    .GetProperty("index")
+                    .EnumerateArray()
+                    .Zip(frame.GetProperty("data").EnumerateArray(), (index, cells) =>
+                        new FrameRow(table, index.ToString(), columns, [.. cells.EnumerateArray()])
+                    ),
+            ];
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException)
         {
-            throw new FieldException(Wording.Excerpt(table), "is not a table with columns, an index and data, as pandapower's to_json writes it");
+            throw new FieldException(
+                Wording.Excerpt(table),
+                "is not a table with columns, an index and data, as pandapower's to_json writes it"
+            );
         }
     }
 
-    public static JsonElement? Member(JsonElement json, string name) => json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement member) ? member : null;
+    public static JsonElement? Member(JsonElement json, string name) =>
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement member) ? member : null;
 }
 
 /// <summary>A row of a pandapower table.</summary>
@@ -45,12 +61,14 @@ internal sealed class FrameRow(string table, string index, Dictionary<string, in
     public double this[string column] => Number(column) ?? throw Fault(column, "must be a number");
 
     /// <summary>A number, or null where pandas has NaN or no such column.</summary>
-    public double? Number(string column) => Cell(column) switch
-    {
-        { ValueKind: JsonValueKind.Undefined or JsonValueKind.Null } => null,
-        { ValueKind: JsonValueKind.Number } cell when cell.TryGetDouble(out double number) && double.IsFinite(number) => number,
-        _ => throw Fault(column, "must be a number"),
-    };
+    public double? Number(string column) =>
+        Cell(column) switch
+        {
+            { ValueKind: JsonValueKind.Undefined or JsonValueKind.Null } => null,
+            { ValueKind: JsonValueKind.Number } cell
+                when cell.TryGetDouble(out double number) && double.IsFinite(number) => number,
+            _ => throw Fault(column, "must be a number"),
+        };
 
     /// <summary>The index of the row that a column refers to.</summary>
     public string Reference(string column) => Wording.Number(this[column], digits: 15);
@@ -62,7 +80,9 @@ internal sealed class FrameRow(string table, string index, Dictionary<string, in
     /// <summary>A flag, which is true unless the row says otherwise.</summary>
     public bool Flag(string column) => Text(column) is not ("False" or "0" or "0.0");
 
-    public FieldException Fault(string column, string cause) => new($"{table}[{Wording.Excerpt(index)}].{column}", cause);
+    public FieldException Fault(string column, string cause) =>
+        new($"{table}[{Wording.Excerpt(index)}].{column}", cause);
 
-    private JsonElement Cell(string column) => columns.TryGetValue(column, out int place) && place < cells.Length ? cells[place] : default;
+    private JsonElement Cell(string column) =>
+        columns.TryGetValue(column, out int place) && place < cells.Length ? cells[place] : default;
 }

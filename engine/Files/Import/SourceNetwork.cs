@@ -43,18 +43,24 @@ internal sealed class SourceNetwork
         }
     }
 
-    public IEnumerable<string> Describe() => dropped.Select(kind => $"Left out: {kind.Key} ({Wording.List(kind.Value, most: 6)}).");
+    public IEnumerable<string> Describe() =>
+        dropped.Select(kind => $"Left out: {kind.Key} ({Wording.List(kind.Value, most: 6)}).");
 }
 
 /// <summary>A bus's nominal voltage, and its limits if it has any.</summary>
 internal sealed record SourceBus(double Kv, double? VMinPu, double? VMaxPu);
 
-/// <summary>A line, a transformer or a closed switch. Its impedance is per unit on 1 MVA, and so the same at every voltage level.</summary>
+/// <summary>
+/// A line, a transformer or a closed switch. Its impedance is per unit on 1 MVA, and so the same at every voltage
+/// level.
+/// </summary>
 internal sealed record SourceBranch(string From, string To, Complex Impedance, double? LimitMva)
 {
     public string Name => $"{From}-{To}";
 
-    /// <summary>What a transformer divides the per-unit voltage of <see cref="From"/> by, ahead of its impedance.</summary>
+    /// <summary>
+    /// What a transformer divides the per-unit voltage of <see cref="From"/> by, ahead of its impedance.
+    /// </summary>
     public double Ratio { get; init; } = 1;
 }
 

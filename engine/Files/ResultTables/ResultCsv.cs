@@ -6,22 +6,35 @@ using MicrogridEngine.Kinds;
 
 namespace MicrogridEngine.Files;
 
-/// <summary>Streams a result's table as CSV. A fleet has tens of millions of rows, so the cells that repeat are encoded once.</summary>
+/// <summary>
+/// Streams a result's table as CSV. A fleet has tens of millions of rows, so the cells that repeat are encoded once.
+/// </summary>
 internal static class ResultCsv
 {
     private const int BlockBytes = 1 << 18;
 
     public static void Write(ResultTable table, Stream stream)
     {
-        // Without the byte order mark, a spreadsheet garbles names that are not ASCII. With it, some scripts miss the first heading.
+        // Without the byte order mark, a spreadsheet garbles names that are not ASCII. With it, some scripts miss the
+        // first heading.
         stream.Write(table.Devices.All(device => Ascii.IsValid(device.Name)) ? [] : Encoding.UTF8.Preamble);
         string quantities = string.Join(',', Registry.Quantities.Select(quantity => quantity.Name));
         stream.Write(Encoding.UTF8.GetBytes($"device,kind,step,time,p_kw,q_kvar,{quantities},format\n"));
-        byte[][] steps = [.. table.Times.Select((time, step) => Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{step},{time},")))];
-        byte[] ending = Encoding.UTF8.GetBytes($"{ResultTable.Format}\n"), block = new byte[BlockBytes];
+        byte[][] steps =
+        [
+            .. table.Times.Select(
+                (time, step) => Encoding.UTF8.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{step},{time},"))
+            ),
+        ];
+        byte[] ending = Encoding.UTF8.GetBytes($"{ResultTable.Format}\n"),
+            block = new byte[BlockBytes];
 
-        // Beside the quantities there is room for the two powers, and for two more numbers to cover the commas and the ending.
-        int length = 0, longestRest = steps.Select(step => step.Length).LastOrDefault() + ((Registry.Quantities.Length + 4) * NumberBytes.Longest);
+        // Beside the quantities there is room for the two powers, and for two more numbers to cover the commas and the
+        // ending.
+        int length = 0,
+            longestRest =
+                steps.Select(step => step.Length).LastOrDefault()
+                + ((Registry.Quantities.Length + 4) * NumberBytes.Longest);
         foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
         {
             byte[] opening = Encoding.UTF8.GetBytes($"{CsvText.Inert(name)},{kind},");

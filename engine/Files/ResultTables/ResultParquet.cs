@@ -11,18 +11,25 @@ namespace MicrogridEngine.Files;
 /// <summary>Streams a result's table as Parquet, holding one row group at a time.</summary>
 internal sealed class ResultParquet
 {
-    /// <summary>The rows in a group. The library makes several copies of each, so this sets the memory needed.</summary>
+    /// <summary>
+    /// The rows in a group. The library makes several copies of each, so this sets the memory needed.
+    /// </summary>
     internal const int GroupRows = 1 << 16;
 
     /// <summary>The quantities whose columns hold numbers. They come last, after the status, which is a flag.</summary>
-    private static readonly DeviceQuantity[] Numeric = [.. Registry.Quantities.Where(quantity => quantity != DeviceQuantity.Status)];
+    private static readonly DeviceQuantity[] Numeric =
+    [
+        .. Registry.Quantities.Where(quantity => quantity != DeviceQuantity.Status),
+    ];
 
     private readonly ResultTable table;
     private readonly DataField[] fields;
-    private readonly ReadOnlyMemory<char>[] names = new ReadOnlyMemory<char>[GroupRows], kinds = new ReadOnlyMemory<char>[GroupRows];
+    private readonly ReadOnlyMemory<char>[] names = new ReadOnlyMemory<char>[GroupRows],
+        kinds = new ReadOnlyMemory<char>[GroupRows];
     private readonly int[] steps = new int[GroupRows];
     private readonly DateTime?[] times = new DateTime?[GroupRows];
-    private readonly double[] active = new double[GroupRows], reactive = new double[GroupRows];
+    private readonly double[] active = new double[GroupRows],
+        reactive = new double[GroupRows];
     private readonly bool?[] statuses = new bool?[GroupRows];
     private readonly double?[][] quantities = Array.ConvertAll(Numeric, _ => new double?[GroupRows]);
     private int rows;
@@ -35,7 +42,13 @@ internal sealed class ResultParquet
             new DataField<string>("device", nullable: false),
             new DataField<string>("kind", nullable: false),
             new DataField<int>("step"),
-            new DateTimeDataField("time", DateTimeFormat.Timestamp, isAdjustedToUTC: InUtc, DateTimeTimeUnit.Millis, isNullable: true),
+            new DateTimeDataField(
+                "time",
+                DateTimeFormat.Timestamp,
+                isAdjustedToUTC: InUtc,
+                DateTimeTimeUnit.Millis,
+                isNullable: true
+            ),
             new DataField<double>("p_kw"),
             new DataField<double>("q_kvar"),
             new DataField<bool?>("on"),
@@ -46,17 +59,28 @@ internal sealed class ResultParquet
     private bool InUtc => table.Result.Start?.Offset is not null;
 
     // The library is asynchronous only; on the pool it cannot wait for the caller's own thread.
-    public static void Write(ResultTable table, Stream stream) => Task.Run(() => new ResultParquet(table).WriteAsync(stream)).GetAwaiter().GetResult();
+    public static void Write(ResultTable table, Stream stream) =>
+        Task.Run(() => new ResultParquet(table).WriteAsync(stream)).GetAwaiter().GetResult();
 
     private async Task WriteAsync(Stream stream)
     {
-        await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest });
+        await using ParquetWriter writer = await ParquetWriter.CreateAsync(
+            new ParquetSchema(fields),
+            stream,
+            new ParquetOptions
+            {
+                CompressionMethod = CompressionMethod.Zstd,
+                CompressionLevel = CompressionLevel.Fastest,
+            }
+        );
         writer.CustomMetadata = new Dictionary<string, string>
         {
             ["microgrid.format"] = ResultTable.Format.ToString(CultureInfo.InvariantCulture),
             ["microgrid.result"] = table.Result.OverviewToJson(),
         };
-        DateTime?[] starts = Array.ConvertAll(table.Times, time => time is { } known ? new DateTime(known.Ticks, DateTimeKind.Utc) : (DateTime?)null);
+        DateTime?[] starts = Array.ConvertAll(table.Times, time =>
+            time is { } known ? new DateTime(known.Ticks, DateTimeKind.Utc) : (DateTime?)null
+        );
         foreach ((string name, string kind, DeviceSchedule plan) in table.Devices)
         {
             ImmutableArray<double>[] series = Array.ConvertAll(Numeric, quantity => plan[quantity]);
@@ -76,7 +100,14 @@ internal sealed class ResultParquet
         }
     }
 
-    private void Add(string name, string kind, DeviceSchedule plan, ImmutableArray<double>[] series, int step, DateTime? time)
+    private void Add(
+        string name,
+        string kind,
+        DeviceSchedule plan,
+        ImmutableArray<double>[] series,
+        int step,
+        DateTime? time
+    )
     {
         (names[rows], kinds[rows], steps[rows], times[rows]) = (name.AsMemory(), kind.AsMemory(), step, time);
 

@@ -11,7 +11,9 @@ internal sealed class ResultTable(SolveResult result)
 
     public SolveResult Result => result;
 
-    /// <summary>When each step begins, or null if the case has no start. With no schedule, there are no steps.</summary>
+    /// <summary>
+    /// When each step begins, or null if the case has no start. With no schedule, there are no steps.
+    /// </summary>
     public Timestamp?[] Times { get; } = TimesOf(result);
 
     /// <summary>The grid, then the devices in the case's order.</summary>
@@ -26,7 +28,11 @@ internal sealed class ResultTable(SolveResult result)
 
             yield return (Grid.ReservedName, Grid.ReservedName, schedule.Grid);
             (Type? type, string kind) = (null, "");
-            foreach (Device device in (result.Window ?? throw new InvalidOperationException("The result lacks its window.")).Devices)
+            foreach (
+                Device device in (
+                    result.Window ?? throw new InvalidOperationException("The result lacks its window.")
+                ).Devices
+            )
             {
                 if (device.GetType() != type)
                 {
@@ -41,12 +47,13 @@ internal sealed class ResultTable(SolveResult result)
     public static string KindOf(Type device) => JsonNamingPolicy.SnakeCaseLower.ConvertName(device.Name);
 
     /// <summary>The writer for a file whose extension is a table's, or else null.</summary>
-    public static Action<ResultTable, Stream>? WriterFor(string path) => Path.GetExtension(path)?.ToUpperInvariant() switch
-    {
-        ".CSV" => ResultCsv.Write,
-        ".PARQUET" => ResultParquet.Write,
-        _ => null,
-    };
+    public static Action<ResultTable, Stream>? WriterFor(string path) =>
+        Path.GetExtension(path)?.ToUpperInvariant() switch
+        {
+            ".CSV" => ResultCsv.Write,
+            ".PARQUET" => ResultParquet.Write,
+            _ => null,
+        };
 
     private static Timestamp?[] TimesOf(SolveResult result)
     {

@@ -15,14 +15,19 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
     public override Device OutOfService() => Idle();
 
     public override CarriedState? Reopen(CarriedState? opening, CarriedState? ordered, DeviceMeasurement measured) =>
-        opening is not CarriedRun { MinutesRun: > 0 } && ordered is CarriedRun { MinutesRun: > 0 }
+        opening is not CarriedRun { MinutesRun: > 0 }
+        && ordered is CarriedRun { MinutesRun: > 0 }
         && IsRunning(measured) is not false
             ? CarriedRun.Starting
             : opening;
 
     /// <summary>One that is found running has started. One that is off just after its start is planned again.</summary>
     public override CarriedState? Correct(
-        CarriedState? state, DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
+        CarriedState? state,
+        DeviceMeasurement measured,
+        MicrogridCase window,
+        MeasurementNotes notes
+    )
     {
         if (IsRunning(measured) is not { } running || state is CarriedRun { StartsNow: true })
         {
@@ -30,16 +35,22 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
         }
 
         double[] profile = device.ProfilePerStep(window);
-        int stepsRun = (int)Math.Min(Math.Round(((state as CarriedRun)?.MinutesRun ?? 0) / window.StepMinutes), int.MaxValue);
+        int stepsRun = (int)
+            Math.Min(Math.Round(((state as CarriedRun)?.MinutesRun ?? 0) / window.StepMinutes), int.MaxValue);
         bool mayStart = stepsRun == 0 && device.EarliestMinute < window.StepMinutes && device.DeadlineMinute > 0;
 
         // A profile may pause, and then no power is no sign of a fault.
-        bool shouldShow = stepsRun > 0 && stepsRun < profile.Length
+        bool shouldShow =
+            stepsRun > 0
+            && stepsRun < profile.Length
             && (measured.On is not null || Math.Min(profile[stepsRun - 1], profile[stepsRun]) > StandbyKw);
         (string? remark, CarriedState? corrected) = running switch
         {
             true when mayStart => ("is running, though it was not started, so its run begins now", CarriedRun.Starting),
-            true when stepsRun == 0 || stepsRun > profile.Length => ("is running outside its run, which is not planned for", state),
+            true when stepsRun == 0 || stepsRun > profile.Length => (
+                "is running outside its run, which is not planned for",
+                state
+            ),
             false when shouldShow && stepsRun == 1 => ("did not start, so its run is planned again", null),
             false when shouldShow => ("is off in the middle of its run, which is taken to go on", state),
             _ => ((string?)null, state),
@@ -72,7 +83,10 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
     public override Device Settle(Commitment commitment, DeviceSchedule realised) => Commit(commitment);
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
-        new CarriedRun(((commitment.Before(device) as CarriedRun)?.MinutesRun ?? 0) + (RunsNow(commitment) ? commitment.Step.StepMinutes : 0));
+        new CarriedRun(
+            ((commitment.Before(device) as CarriedRun)?.MinutesRun ?? 0)
+                + (RunsNow(commitment) ? commitment.Step.StepMinutes : 0)
+        );
 
     /// <summary>A profile may open with zeros, so the start shows only further on in the plan.</summary>
     public override int PlanStepsRead => int.MaxValue;
@@ -100,11 +114,18 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
         // A profile may open with zeros, so the start shows only where the plan first draws.
         DeviceSchedule planned = commitment.Planned(device);
         int firstDraw = Array.FindIndex(profile, power => power > 0);
-        return last <= 0 || (firstDraw >= 0 && firstDraw < planned.PKw.Length && planned.PKw[firstDraw] > profile[firstDraw] / 2);
+        return last <= 0
+            || (firstDraw >= 0 && firstDraw < planned.PKw.Length && planned.PKw[firstDraw] > profile[firstDraw] / 2);
     }
 
     private Appliance RunningNow(ReadOnlySpan<double> rest, MicrogridCase window) =>
-        device with { ProfileKw = [.. rest], ProfileStepMinutes = null, EarliestMinute = 0, DeadlineMinute = rest.Length * window.StepMinutes };
+        device with
+        {
+            ProfileKw = [.. rest],
+            ProfileStepMinutes = null,
+            EarliestMinute = 0,
+            DeadlineMinute = rest.Length * window.StepMinutes,
+        };
 
     private Appliance Idle() => device with { EarliestMinute = 0, DeadlineMinute = 0 };
 }

@@ -4,16 +4,18 @@ using MicrogridEngine.Dispatching;
 namespace MicrogridEngine.Kinds;
 
 /// <summary>Loads that run a profile once, unbroken.</summary>
-internal sealed class ApplianceKind() : DeviceKind<Appliance>(
-    key: "appliances",
-    title: "Appliances",
-    sign: PowerSign.Draws,
-    sizeKw: device => DeviceSize.Peak(device.ProfileKw.AsSpan()),
-    check: ApplianceCheck.Run,
-    model: device => new ApplianceModel(device),
-    control: device => new ApplianceControl(device),
-    fields: Appliance.Fields,
-    description: "Loads that run a profile once, unbroken.")
+internal sealed class ApplianceKind()
+    : DeviceKind<Appliance>(
+        key: "appliances",
+        title: "Appliances",
+        sign: PowerSign.Draws,
+        sizeKw: device => DeviceSize.Peak(device.ProfileKw.AsSpan()),
+        check: ApplianceCheck.Run,
+        model: device => new ApplianceModel(device),
+        control: device => new ApplianceControl(device),
+        fields: Appliance.Fields,
+        description: "Loads that run a profile once, unbroken."
+    )
 {
     public override CarriedFormat Carried => new("appliance", typeof(CarriedRun), CarriedRunJson.Default);
 }

@@ -11,14 +11,24 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
     /// The run by step, its first and last starts, and the price of a kWh put off past a horizon of
     /// <paramref name="steps"/>. The run is empty if none of it can fall within the horizon.
     /// </summary>
-    public static (double[] Profile, int First, int Last, double PutOffPrice) RunOf(Appliance appliance, MicrogridCase window, int steps)
+    public static (double[] Profile, int First, int Last, double PutOffPrice) RunOf(
+        Appliance appliance,
+        MicrogridCase window,
+        int steps
+    )
     {
         double[] profile = appliance.ProfilePerStep(window);
         (int first, int last) = appliance.StartRange(window, profile.Length);
 
         // All starts past the horizon look alike from within it.
-        return appliance.DeadlineMinute <= 0 || first >= steps ? ([], 0, 0, 0)
-            : (profile, first, Math.Min(last, steps), first + profile.Length <= steps ? window.Penalties.Interruptible : 0);
+        return appliance.DeadlineMinute <= 0 || first >= steps
+            ? ([], 0, 0, 0)
+            : (
+                profile,
+                first,
+                Math.Min(last, steps),
+                first + profile.Length <= steps ? window.Penalties.Interruptible : 0
+            );
     }
 
     public override void Formulate(FormulationBuilder model, Port port)
@@ -35,7 +45,14 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
         for (int start = first; start <= last; start++)
         {
             double putOffKwh = model.Site.StepHours * profile.Skip(model.Periods.EndStep - start).Sum();
-            starts[start - first] = model.Overall(Roles.Start, start, first == last ? 1 : 0, 1, putOffPrice * putOffKwh, isBinary: true);
+            starts[start - first] = model.Overall(
+                Roles.Start,
+                start,
+                first == last ? 1 : 0,
+                1,
+                putOffPrice * putOffKwh,
+                isBinary: true
+            );
             model.Term(1, starts[start - first]);
         }
 
@@ -43,8 +60,10 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
         foreach (Period t in model.Periods.All.Where(t => t.EndStep > first && t.FirstStep < last + profile.Length))
         {
             // power[t] = sum over s of start[s] * (the mean in t of a run that starts in s)
-            int earliest = Math.Max(first, t.FirstStep + 1 - profile.Length), latest = Math.Min(last, t.EndStep - 1);
-            double least = earliest == first && latest == last ? double.PositiveInfinity : 0, most = 0;
+            int earliest = Math.Max(first, t.FirstStep + 1 - profile.Length),
+                latest = Math.Min(last, t.EndStep - 1);
+            double least = earliest == first && latest == last ? double.PositiveInfinity : 0,
+                most = 0;
             for (int start = earliest; start <= latest; start++)
             {
                 double kw = profile.Take(Math.Max(0, t.FirstStep - start)..(t.EndStep - start)).Sum() / t.StepCount;
@@ -56,12 +75,16 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
         }
     }
 
-    public override ShiftableEnergy? Shiftable(MicrogridCase window) => Device.ProfileKw.IsEmpty ? null : new(
-        Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? window.StepMinutes) / 60,
-        Device.EarliestMinute,
-        Device.DeadlineMinute,
-        Device.ProfileKw.Sum() / Device.ProfileKw.Length,
-        Reach.DrawKw);
+    public override ShiftableEnergy? Shiftable(MicrogridCase window) =>
+        Device.ProfileKw.IsEmpty
+            ? null
+            : new(
+                Device.ProfileKw.Sum() * (Device.ProfileStepMinutes ?? window.StepMinutes) / 60,
+                Device.EarliestMinute,
+                Device.DeadlineMinute,
+                Device.ProfileKw.Sum() / Device.ProfileKw.Length,
+                Reach.DrawKw
+            );
 
     public bool IsAbsentFrom(MicrogridCase window) =>
         Device.DeadlineMinute <= 0 || Device.EarliestMinute >= window.HorizonSteps * window.StepMinutes;

@@ -13,7 +13,11 @@ internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)
 
     public override void Add(Device device)
     {
-        (double[] profile, int first, int last, double putOffPrice) = ApplianceModel.RunOf((Appliance)device, Terms.Window, Terms.Steps);
+        (double[] profile, int first, int last, double putOffPrice) = ApplianceModel.RunOf(
+            (Appliance)device,
+            Terms.Window,
+            Terms.Steps
+        );
         runs.Add((profiles.Count, profile.Length, first, last, Terms.Weigh(putOffPrice)));
         profiles.AddRange(profile);
         HighestCost += Terms.Weigh(putOffPrice) * Terms.Hours * profile.Sum();
@@ -22,7 +26,8 @@ internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
     {
         (int offset, int length, int first, int last, double putOffPrice) = runs[device];
-        ReadOnlySpan<double> profile = CollectionsMarshal.AsSpan(profiles).Slice(offset, length), perKwh = prices.PerKwh;
+        ReadOnlySpan<double> profile = CollectionsMarshal.AsSpan(profiles).Slice(offset, length),
+            perKwh = prices.PerKwh;
         (int Start, double Cost) best = (-1, double.PositiveInfinity);
         for (int start = first; start <= last; start++)
         {

@@ -12,7 +12,8 @@ internal sealed record CarriedRun(double MinutesRun) : CarriedState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool StartsNow { get; init; }
 
-    public override CarriedState AfterSkipping(double minutes) => MinutesRun > 0 ? new CarriedRun(Math.Max(0, MinutesRun + minutes)) : this;
+    public override CarriedState AfterSkipping(double minutes) =>
+        MinutesRun > 0 ? new CarriedRun(Math.Max(0, MinutesRun + minutes)) : this;
 
     public override bool IsSound() => IsAmount(MinutesRun);
 }

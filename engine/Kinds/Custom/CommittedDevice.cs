@@ -20,7 +20,9 @@ internal sealed record CommittedDevice(double PKw, double Cost) : CustomDevice
         return NetCost(horizon, pricePerKwh, pKw);
     }
 
-    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) => Math.Abs(pKw[0] - PKw) <= CheckContext.RelativeTolerance * Math.Abs(PKw) ? Cost : null;
+    public override double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw) =>
+        Math.Abs(pKw[0] - PKw) <= CheckContext.RelativeTolerance * Math.Abs(PKw) ? Cost : null;
 
-    public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) => (State, Cost);
+    public override (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw) =>
+        (State, Cost);
 }

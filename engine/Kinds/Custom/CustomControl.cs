@@ -18,9 +18,12 @@ internal sealed class CustomControl(CustomDevice device) : DeviceControl(device)
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report)
     {
         CarriedNumbers next = new(device.Advance(OneStep(commitment.Step), realised.PKw[0]).State);
-        return next.IsSound() ? next : throw new InputException(
-            $"The custom device {Wording.Quoted(device.Name)} advances to a state "
-                + "that is not all finite numbers.");
+        return next.IsSound()
+            ? next
+            : throw new InputException(
+                $"The custom device {Wording.Quoted(device.Name)} advances to a state "
+                    + "that is not all finite numbers."
+            );
     }
 
     /// <summary>It does what it would if energy were free.</summary>
@@ -36,5 +39,10 @@ internal sealed class CustomControl(CustomDevice device) : DeviceControl(device)
     private DeviceHorizon OneStep(MicrogridCase step) => device.HorizonIn(1, step.StepMinutes);
 
     private CommittedDevice HeldAt(double kw, double cost) =>
-        new(kw, cost) { Name = device.Name, Bus = device.Bus, IsSource = device.HoldsIsland };
+        new(kw, cost)
+        {
+            Name = device.Name,
+            Bus = device.Bus,
+            IsSource = device.HoldsIsland,
+        };
 }

@@ -3,7 +3,9 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>A user's own device, which prices itself. It has rows only once a control step has fixed its power.</summary>
+/// <summary>
+/// A user's own device, which prices itself. It has rows only once a control step has fixed its power.
+/// </summary>
 internal sealed class CustomModel(CustomDevice device) : DeviceModel<CustomDevice>(device), IPriced
 {
     public override bool IsSupplier => true;
@@ -16,9 +18,12 @@ internal sealed class CustomModel(CustomDevice device) : DeviceModel<CustomDevic
 
     public override void Formulate(FormulationBuilder model, Port port)
     {
-        double kw = (Device as CommittedDevice)?.PKw ?? throw new InputException(
-            $"method: {Wording.Quoted(Device.Name)} is a {Device.GetType().Name}, "
-            + "a custom device that has no rows to write. Only the methods 'devices' and 'auto' can schedule it.");
+        double kw = (Device as CommittedDevice)?.PKw
+            ?? throw new InputException(
+                $"method: {Wording.Quoted(Device.Name)} is a {Device.GetType().Name}, "
+                    + "a custom device that has no rows to write. Only the methods 'devices' and 'auto' can "
+                    + "schedule it."
+            );
         model.Inject(port, model.Periods.All[0], kw, 0);
     }
 

@@ -5,7 +5,10 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>Takes nothing on trust: each profile must pass the device's own check, and cost no less than the bound given with it.</summary>
+/// <summary>
+/// Takes nothing on trust: each profile must pass the device's own check, and cost no less than the bound given with
+/// it.
+/// </summary>
 internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPricer(terms)
 {
     private readonly List<CustomDevice> devices = [];
@@ -13,7 +16,8 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
     private readonly double[] perKwh = new double[terms.Steps];
 
     // A device cannot be told to ignore its costs, so where only harm counts it is given prices that dwarf them.
-    private readonly double weight = terms.CostWeight > 0 ? terms.CostWeight : 1e-3 / Math.Max(1, terms.Window.Penalties.Critical);
+    private readonly double weight =
+        terms.CostWeight > 0 ? terms.CostWeight : 1e-3 / Math.Max(1, terms.Window.Penalties.Critical);
 
     public override bool IsAdjustable => isConvex;
 
@@ -21,7 +25,12 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
     public override void Add(Device device)
     {
         devices.Add((CustomDevice)device);
-        HighestCost += 1000 * Terms.Window.Penalties.Critical * (devices[^1].MaxDrawKw + devices[^1].MaxSupplyKw) * Terms.Hours * Terms.Steps;
+        HighestCost +=
+            1000
+            * Terms.Window.Penalties.Critical
+            * (devices[^1].MaxDrawKw + devices[^1].MaxSupplyKw)
+            * Terms.Hours
+            * Terms.Steps;
     }
 
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
@@ -30,7 +39,9 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
         Array.Clear(profile);
         TensorPrimitives.Divide(prices.PerKwh, weight, perKwh);
         double? bound = own.Price(own.HorizonIn(Terms.Steps, Terms.Window.StepMinutes), perKwh, profile);
-        double cost = CostOf(own, profile, "prices a profile that its own check or its limits refuse"), net = cost, size = Math.Abs(cost);
+        double cost = CostOf(own, profile, "prices a profile that its own check or its limits refuse"),
+            net = cost,
+            size = Math.Abs(cost);
         for (int step = 0; step < profile.Length; step++)
         {
             double earned = Terms.Hours * perKwh[step] * profile[step];
@@ -39,7 +50,11 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
 
         if (bound > net + (1e-9 * size))
         {
-            throw Fault(own, $"gives a lower bound of {Wording.Number(bound.Value)}, above the net cost of its own profile, {Wording.Number(net)}");
+            throw Fault(
+                own,
+                $"gives a lower bound of {Wording.Number(bound.Value)}, above the net cost of its own profile, "
+                    + $"{Wording.Number(net)}"
+            );
         }
 
         // With no bound, the search goes on as if the price were exact, and what it finds proves nothing.
@@ -48,10 +63,19 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
         return new(weight * cost, isBounded ? weight * Math.Max(0, net - bound!.Value) : 0);
     }
 
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
+    public override double Round(
+        int device,
+        Mixture mixture,
+        ReadOnlySpan<double> drift,
+        bool roundsDown,
+        Span<double> profile
+    )
     {
         mixture.Mean.CopyTo(profile);
-        return isConvex ? weight * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles") : base.Round(device, mixture, drift, roundsDown, profile);
+        return isConvex
+            ? weight
+                * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles")
+            : base.Round(device, mixture, drift, roundsDown, profile);
     }
 
     private double CostOf(CustomDevice device, ReadOnlySpan<double> powers, string otherwise)
@@ -63,8 +87,14 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
             isWithinReach &= power >= -device.MaxDrawKw - slack && power <= device.MaxSupplyKw + slack;
         }
 
-        return isWithinReach && device.Check(device.HorizonIn(Terms.Steps, Terms.Window.StepMinutes), powers) is { } cost && double.IsFinite(cost) ? cost : throw Fault(device, otherwise);
+        return
+            isWithinReach
+            && device.Check(device.HorizonIn(Terms.Steps, Terms.Window.StepMinutes), powers) is { } cost
+            && double.IsFinite(cost)
+            ? cost
+            : throw Fault(device, otherwise);
     }
 
-    private static InputException Fault(CustomDevice device, string what) => new($"The custom device {Wording.Quoted(device.Name)} {what}.");
+    private static InputException Fault(CustomDevice device, string what) =>
+        new($"The custom device {Wording.Quoted(device.Name)} {what}.");
 }

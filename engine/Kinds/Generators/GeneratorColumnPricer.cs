@@ -5,8 +5,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Kinds;
 
 /// <summary>
-/// A shortest path over whole runs (Frangioni and Gentile, 2006). Within a run the least cost so far is a convex curve in the
-/// power above the minimum, which each step widens by the ramp.
+/// A shortest path over whole runs (Frangioni and Gentile, 2006). Within a run the least cost so far is a convex curve
+/// in the power above the minimum, which each step widens by the ramp.
 /// </summary>
 internal sealed class GeneratorColumnPricer : IDevicePricer
 {
@@ -27,7 +27,8 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
     private readonly bool hasRamps;
     private readonly Curve curve = new();
 
-    // By step: its cost when on, at the minimum if there are ramps; its pieces, cheapest first; and the best power of a run so far.
+    // By step: its cost when on, at the minimum if there are ramps; its pieces, cheapest first; and the best power of a
+    // run so far.
     private readonly double[] stepCost;
     private readonly (double PerKw, int Piece)[][] merit;
     private readonly double[] bestAbove;
@@ -42,19 +43,41 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
     {
         MicrogridCase window = program.Model.Window;
         (this.unit, steps) = (unit, program.Model.Steps);
-        (on, start, reactive) = (program.Series("on"), program.Series(Roles.Start), program.Series("reactive_above_minimum"));
-        pieces = [.. Enumerable.Range(0, unit.CostPieces().Length).Select(piece => program.Series(GeneratorRows.PieceRole(piece)))];
-        (up, down) = (Math.Max(1, window.StepsCovering(unit.MinUpMinutes)), Math.Max(1, window.StepsCovering(unit.MinDownMinutes)));
+        (on, start, reactive) = (
+            program.Series("on"),
+            program.Series(Roles.Start),
+            program.Series("reactive_above_minimum")
+        );
+        pieces =
+        [
+            .. Enumerable
+                .Range(0, unit.CostPieces().Length)
+                .Select(piece => program.Series(GeneratorRows.PieceRole(piece))),
+        ];
+        (up, down) = (
+            Math.Max(1, window.StepsCovering(unit.MinUpMinutes)),
+            Math.Max(1, window.StepsCovering(unit.MinDownMinutes))
+        );
         var ramp = new GeneratorRamp(unit, window.StepMinutes);
         (hasRamps, change, jump, tolerance) = (ramp.Binds, ramp.Change, ramp.Jump, 1e-9 * ramp.Span);
         aboveBefore = program.Series("was_above_minimum")[0].Lower;
-        (stepCost, bestAbove, stopped, ready) = (new double[steps], new double[steps], new (double, int)[steps + 1], new (double, int)[steps + 1]);
+        (stepCost, bestAbove, stopped, ready) = (
+            new double[steps],
+            new double[steps],
+            new (double, int)[steps + 1],
+            new (double, int)[steps + 1]
+        );
         merit = [.. Enumerable.Range(0, steps).Select(_ => new (double, int)[pieces.Length])];
     }
 
     public int Effort => hasRamps ? 10 * steps : steps;
 
-    public Priced Solve(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Span<double> values, Deadline deadline)
+    public Priced Solve(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        Span<double> values,
+        Deadline deadline
+    )
     {
         PriceSteps(costs);
         Array.Fill(stopped, (double.PositiveInfinity, NoRun));
@@ -63,7 +86,8 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
             stopped[0] = (0, NoRun);
         }
 
-        // The cheapest way to be off until now, among those that have been off long enough, and where each must have begun.
+        // The cheapest way to be off until now, among those that have been off long enough, and where each must have
+        // begun.
         (double Cost, int From) rested = (unit.Initial.On ? double.PositiveInfinity : 0, NoRun);
         int offSince = 0;
         for (int step = 0; step <= steps; step++)
@@ -82,7 +106,10 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
             if (step < steps)
             {
                 ExtendRuns(step, ready[step].Cost + start[step].CostPerUnit(costs), domains);
-                (rested, offSince) = on[step].DomainIn(domains) == Domain.On ? ((double.PositiveInfinity, NoRun), step + 1) : (rested, offSince);
+                (rested, offSince) =
+                    on[step].DomainIn(domains) == Domain.On
+                        ? ((double.PositiveInfinity, NoRun), step + 1)
+                        : (rested, offSince);
             }
         }
 
@@ -104,13 +131,17 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
     {
         for (int step = 0; step < steps; step++)
         {
-            stepCost[step] = on[step].CostPerUnit(costs) + Math.Min(0, reactive[step].CostPerUnit(costs) * reactive[step].Upper);
+            stepCost[step] =
+                on[step].CostPerUnit(costs) + Math.Min(0, reactive[step].CostPerUnit(costs) * reactive[step].Upper);
             bestAbove[step] = 0;
             for (int piece = 0; piece < pieces.Length; piece++)
             {
                 (double perKw, double width) = (pieces[piece][step].CostPerUnit(costs), pieces[piece][step].Upper);
                 merit[step][piece] = (perKw, piece);
-                (stepCost[step], bestAbove[step]) = !hasRamps && perKw < 0 ? (stepCost[step] + (perKw * width), bestAbove[step] + width) : (stepCost[step], bestAbove[step]);
+                (stepCost[step], bestAbove[step]) =
+                    !hasRamps && perKw < 0
+                        ? (stepCost[step] + (perKw * width), bestAbove[step] + width)
+                        : (stepCost[step], bestAbove[step]);
             }
 
             merit[step].AsSpan().Sort();
@@ -121,7 +152,14 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
     private void ExtendRuns(int first, double cost, ReadOnlySpan<Domain> domains)
     {
         bool owesTime = first > 0 || !unit.Initial.On;
-        for (int step = first; step < steps && double.IsFinite(cost) && on[step].DomainIn(domains) != Domain.Off && (!hasRamps || Advance(first, step)); step++)
+        for (
+            int step = first;
+            step < steps
+                && double.IsFinite(cost)
+                && on[step].DomainIn(domains) != Domain.Off
+                && (!hasRamps || Advance(first, step));
+            step++
+        )
         {
             cost += stepCost[step];
             int stop = step + 1;
@@ -142,7 +180,10 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
             curve.Begin(wasOn ? aboveBefore : 0, 0);
         }
 
-        double reach = step == first && !wasOn ? jump : wasOn && unit.Initial.PKw is null ? unit.PMaxKw : change, most = 0;
+        double reach = step == first && !wasOn ? jump
+            : wasOn && unit.Initial.PKw is null ? unit.PMaxKw
+            : change,
+            most = 0;
         curve.Allow(new(reach, 0, reach, 0));
         foreach (NaturalVariable[] piece in pieces)
         {
@@ -154,7 +195,8 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
             return false;
         }
 
-        double from = 0, slope = 0;
+        double from = 0,
+            slope = 0;
         foreach ((double perKw, int piece) in merit[step])
         {
             // A bend is a straight line from there, with its part below cancelled.
@@ -166,22 +208,29 @@ internal sealed class GeneratorColumnPricer : IDevicePricer
         return true;
     }
 
-    private double MostBeforeStop(int stop) => stop == steps || unit.Available[stop] == 0 ? double.PositiveInfinity : jump;
+    private double MostBeforeStop(int stop) =>
+        stop == steps || unit.Available[stop] == 0 ? double.PositiveInfinity : jump;
 
-    private bool MayStopBefore(int step, double above) => !hasRamps || unit.Initial.PKw is null || above <= MostBeforeStop(step) + tolerance;
+    private bool MayStopBefore(int step, double above) =>
+        !hasRamps || unit.Initial.PKw is null || above <= MostBeforeStop(step) + tolerance;
 
     private void WriteRun(int first, int stop, ReadOnlySpan<double> costs, Span<double> values)
     {
         for (int step = first; step < stop && hasRamps; step++)
         {
             Advance(first, step);
-            bestAbove[step] = curve.Least(step == stop - 1 ? MostBeforeStop(stop) : double.PositiveInfinity, tolerance).Point;
+            bestAbove[step] = curve
+                .Least(step == stop - 1 ? MostBeforeStop(stop) : double.PositiveInfinity, tolerance)
+                .Point;
         }
 
         start[first].Set(values, 1);
         for (int step = stop - 1; step >= first; step--)
         {
-            double above = bestAbove[step] = hasRamps && step < stop - 1 ? Math.Clamp(bestAbove[step], bestAbove[step + 1] - change, bestAbove[step + 1] + change) : bestAbove[step];
+            double above = bestAbove[step] =
+                hasRamps && step < stop - 1
+                    ? Math.Clamp(bestAbove[step], bestAbove[step + 1] - change, bestAbove[step + 1] + change)
+                    : bestAbove[step];
             on[step].Set(values, 1);
             reactive[step].SetCheapest(values, costs);
             foreach ((_, int piece) in merit[step])

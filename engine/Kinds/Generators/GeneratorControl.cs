@@ -2,7 +2,9 @@ using MicrogridEngine.Dispatching;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>Runs a generator in closed loop. The plan fixes its status, and its power takes up forecast errors.</summary>
+/// <summary>
+/// Runs a generator in closed loop. The plan fixes its status, and its power takes up forecast errors.
+/// </summary>
 internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
 {
     // A meter on a stopped unit may read up to this share of its rating.
@@ -15,11 +17,20 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
     /// <summary>A start or a stop that was ordered has happened, unless the unit is measured as it was.</summary>
     public override CarriedState? Reopen(CarriedState? opening, CarriedState? ordered, DeviceMeasurement measured) =>
         (opening, ordered) is (CarriedStatus { State.On: var was }, CarriedStatus { State.On: var told })
-        && told != was && StatusIn(measured) != was
-            ? new CarriedStatus(new GeneratorState { On = told, Minutes = 0, PKw = told ? device.PMinKw : null })
+        && told != was
+        && StatusIn(measured) != was
+            ? new CarriedStatus(
+                new GeneratorState
+                {
+                    On = told,
+                    Minutes = 0,
+                    PKw = told ? device.PMinKw : null,
+                }
+            )
             : opening;
 
-    public override CarriedState Opening(CarriedState? resumedFrom, MicrogridCase window) => new CarriedStatus(device.Initial);
+    public override CarriedState Opening(CarriedState? resumedFrom, MicrogridCase window) =>
+        new CarriedStatus(device.Initial);
 
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedStatus carried ? device with { Initial = carried.State } : device;
@@ -42,17 +53,28 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
         }
 
         bool on = shown ?? device.Initial.On;
-        GeneratorState state = on == device.Initial.On ? device.Initial : new() { On = on, Minutes = notes.IsFirstStep ? null : 0 };
+        GeneratorState state =
+            on == device.Initial.On ? device.Initial : new() { On = on, Minutes = notes.IsFirstStep ? null : 0 };
         if (on != device.Initial.On)
         {
-            notes.Add("status", device, on ? "is on, though it was expected to be off" : "is off, though it was expected to be on: it has tripped, or did not start");
+            notes.Add(
+                "status",
+                device,
+                on
+                    ? "is on, though it was expected to be off"
+                    : "is off, though it was expected to be on: it has tripped, or did not start"
+            );
         }
 
         return device with
         {
-            Initial = on && measured.PKw is { } power
-                ? state with { PKw = notes.Clip(device, "p_kw", power, device.PMinKw, device.PMaxKw) }
-                : state,
+            Initial =
+                on && measured.PKw is { } power
+                    ? state with
+                    {
+                        PKw = notes.Clip(device, "p_kw", power, device.PMinKw, device.PMaxKw),
+                    }
+                    : state,
             Available = Recovered(device.Available, measured, window),
         };
     }
@@ -66,36 +88,59 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
 
         // The status is fixed, so the ramps become plain limits. Narrowing the limits and keeping the ramp
         // would be wrong: the initial power would be clipped to them, and the ramp would move with it.
-        (double least, double most) = on ? device.PowerRange(commitment.Step.StepMinutes) : (device.PMinKw, device.PMaxKw);
+        (double least, double most) = on
+            ? device.PowerRange(commitment.Step.StepMinutes)
+            : (device.PMinKw, device.PMaxKw);
         DeviceSchedule planned = commitment.Planned(device);
-        if (on && commitment.Scope == RedispatchScope.OnCourse && planned.On.Length > 1 && device.RampKwPerMinute * commitment.Step.StepMinutes is { } ramp && !StopsByOutage())
+        if (
+            on
+            && commitment.Scope == RedispatchScope.OnCourse
+            && planned.On.Length > 1
+            && device.RampKwPerMinute * commitment.Step.StepMinutes is { } ramp
+            && !StopsByOutage()
+        )
         {
             double highest = planned.On[1] ? planned.PKw[1] + ramp : device.StoppingKw(commitment.Step.StepMinutes);
             (least, most) = (Math.Clamp(planned.PKw[1] - ramp, least, most), Math.Clamp(highest, least, most));
         }
 
-        return device with { PMinKw = least, PMaxKw = most, WithheldKw = device.PMaxKw - most, RampKwPerMinute = null, MinUpMinutes = 0, MinDownMinutes = 0, Initial = device.Initial with { PKw = null } };
+        return device with
+        {
+            PMinKw = least,
+            PMaxKw = most,
+            WithheldKw = device.PMaxKw - most,
+            RampKwPerMinute = null,
+            MinUpMinutes = 0,
+            MinDownMinutes = 0,
+            Initial = device.Initial with { PKw = null },
+        };
 
         // Only an outage that the plan knew of excuses it from the ramp to its stop.
-        bool StopsByOutage() => !planned.On[1] && commitment.Plan.Forecast is { HorizonSteps: > 1 } forecast && forecast.Generators.First(unit => unit.Name == device.Name).Available[1] == 0;
+        bool StopsByOutage() =>
+            !planned.On[1]
+            && commitment.Plan.Forecast is { HorizonSteps: > 1 } forecast
+            && forecast.Generators.First(unit => unit.Name == device.Name).Available[1] == 0;
     }
 
     /// <summary>An old plan may not know of a trip, so the unit's own rules come before the plan.</summary>
-    public override bool? CommittedStatus(Commitment commitment) => (commitment.Scope, device.OwedStatus(commitment.Step) ?? commitment.Planned(device).On[0]) switch
-    {
-        (RedispatchScope.Free, _) or (RedispatchScope.MayStart, false) => null,
-        (_, bool status) => status,
-    };
+    public override bool? CommittedStatus(Commitment commitment) =>
+        (commitment.Scope, device.OwedStatus(commitment.Step) ?? commitment.Planned(device).On[0]) switch
+        {
+            (RedispatchScope.Free, _) or (RedispatchScope.MayStart, false) => null,
+            (_, bool status) => status,
+        };
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report)
     {
         bool on = realised.On[0];
-        return new CarriedStatus(new GeneratorState
-        {
-            On = on,
-            Minutes = (on == device.Initial.On ? device.Initial.Minutes : 0) + commitment.Step.StepMinutes,
-            PKw = on ? Math.Clamp(realised.PKw[0], device.PMinKw, device.PMaxKw) : null,
-        });
+        return new CarriedStatus(
+            new GeneratorState
+            {
+                On = on,
+                Minutes = (on == device.Initial.On ? device.Initial.Minutes : 0) + commitment.Step.StepMinutes,
+                PKw = on ? Math.Clamp(realised.PKw[0], device.PMinKw, device.PMaxKw) : null,
+            }
+        );
     }
 
     public override Device WithoutForesight(MicrogridCase window) =>
@@ -126,11 +171,17 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
     }
 
     public override DeviceSchedule Dispatched(PowerOffer taken, Commitment commitment) =>
-        base.Dispatched(taken, commitment) with { On = [CommittedStatus(commitment) is true] };
+        base.Dispatched(taken, commitment) with
+        {
+            On = [CommittedStatus(commitment) is true],
+        };
 
     /// <summary>With no measured status the power shows it, unless the unit can run at no power.</summary>
-    private bool? StatusIn(DeviceMeasurement measured) => measured.On ?? (
-        measured.PKw > IdleShare * device.PMaxKw ? true
-        : measured.PKw is not null && device.PMinKw > IdleShare * device.PMaxKw ? false
-        : null);
+    private bool? StatusIn(DeviceMeasurement measured) =>
+        measured.On
+        ?? (
+            measured.PKw > IdleShare * device.PMaxKw ? true
+            : measured.PKw is not null && device.PMinKw > IdleShare * device.PMaxKw ? false
+            : null
+        );
 }

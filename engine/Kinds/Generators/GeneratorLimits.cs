@@ -25,8 +25,10 @@ internal static class GeneratorLimits
         (unit.Initial.On, unit.InitialKw(), unit.RampKwPerMinute * stepMinutes) switch
         {
             (false, _, not null) => (unit.PMinKw, Math.Min(unit.PMaxKw, unit.StoppingKw(stepMinutes))),
-            (true, { } before, { } ramp) =>
-                (Math.Max(unit.PMinKw, before - ramp), Math.Min(unit.PMaxKw, before + ramp)),
+            (true, { } before, { } ramp) => (
+                Math.Max(unit.PMinKw, before - ramp),
+                Math.Min(unit.PMaxKw, before + ramp)
+            ),
             _ => (unit.PMinKw, unit.PMaxKw),
         };
 

@@ -13,22 +13,26 @@ internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(
 
     public override void Formulate(FormulationBuilder model, Port port) => new GeneratorRows(Device, model).Write(port);
 
-    public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with
-    {
-        PMaxKw = Math.Min(Device.PMaxKw, kw),
-        QMinKvar = Math.Clamp(Device.QMinKvar, -kw, kw),
-        QMaxKvar = Math.Clamp(Device.QMaxKvar, -kw, kw),
-    };
+    public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
+        Device with
+        {
+            PMaxKw = Math.Min(Device.PMaxKw, kw),
+            QMinKvar = Math.Clamp(Device.QMinKvar, -kw, kw),
+            QMaxKvar = Math.Clamp(Device.QMaxKvar, -kw, kw),
+        };
 
     /// <summary>The kW and kvar that it cannot go below while it runs.</summary>
     public override double? FirmKw(MicrogridCase window) =>
         Math.Max(Device.PMinKw, Device.Initial.PKw ?? 0) + Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar));
 
     public override double? OrdinaryPrice(MicrogridCase window) =>
-        Device.PMaxKw > 0 ? (Device.HourlyCostAt(Device.PMaxKw) / Device.PMaxKw) + window.CarbonCost(Device.Co2KgPerKwh) : null;
+        Device.PMaxKw > 0
+            ? (Device.HourlyCostAt(Device.PMaxKw) / Device.PMaxKw) + window.CarbonCost(Device.Co2KgPerKwh)
+            : null;
 
     public override IDevicePricer? NewColumnPricer(DeviceProgram program) =>
-        program.Model.Leniency != Leniency.BreakLimits && program.HasOnlyRows("starts", "min_up", "min_down", "ramp_up", "ramp_down", "headroom")
+        program.Model.Leniency != Leniency.BreakLimits
+        && program.HasOnlyRows("starts", "min_up", "min_down", "ramp_up", "ramp_down", "headroom")
             ? new GeneratorColumnPricer(Device, program)
             : null;
 }

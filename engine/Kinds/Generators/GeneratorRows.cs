@@ -47,10 +47,12 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
 
     private void WritePower(Port port)
     {
-        double span = unit.PMaxKw - unit.PMinKw, carbonPerKwh = model.Site.CarbonCost(unit.Co2KgPerKwh);
+        double span = unit.PMaxKw - unit.PMinKw,
+            carbonPerKwh = model.Site.CarbonCost(unit.Co2KgPerKwh);
         double perHourAtMinimum = unit.HourlyCostAt(unit.PMinKw) + (carbonPerKwh * unit.PMinKw);
         (double FromKw, double ToKw, double PerKwh)[] pieces = unit.CostPieces();
-        double wasOn = unit.Initial.On ? 1 : 0, wasAbove = wasOn * Math.Clamp((unit.Initial.PKw ?? unit.PMinKw) - unit.PMinKw, 0, span);
+        double wasOn = unit.Initial.On ? 1 : 0,
+            wasAbove = wasOn * Math.Clamp((unit.Initial.PKw ?? unit.PMinKw) - unit.PMinKw, 0, span);
         on[^1] = model.Overall("was_on", 0, wasOn, wasOn);
         above[^1] = [model.Overall("was_above_minimum", 0, wasAbove, wasAbove)];
 
@@ -58,7 +60,11 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         model.AddConstantCost(wasOn * unit.StopCost);
         foreach (Period t in periods)
         {
-            on[t] = model.Publish(Quantity.UnitsOn, t, model.Binary("on", t, (t.Hours * perHourAtMinimum) - (t.IsLast ? unit.StopCost : 0)));
+            on[t] = model.Publish(
+                Quantity.UnitsOn,
+                t,
+                model.Binary("on", t, (t.Hours * perHourAtMinimum) - (t.IsLast ? unit.StopCost : 0))
+            );
             model.Inject(port, t, unit.PMinKw, unit.QMinKvar, on[t]);
             model.ReportStatus(t, on[t]);
             model.Publish(Quantity.Co2, t, on[t], unit.PMinKw, unit.Co2KgPerKwh);
@@ -78,13 +84,22 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 {
                     for (gate = model.Binary($"past_bend{piece}", t); firstGated < piece; firstGated++)
                     {
-                        model.Term(1, above[t][firstGated])
+                        model
+                            .Term(1, above[t][firstGated])
                             .Term(pieces[firstGated].FromKw - pieces[firstGated].ToKw, gate)
                             .AtLeast(0, $"fills_piece{firstGated}", t);
                     }
                 }
 
-                above[t][piece] = model.Power(port, PieceRole(piece), t, 0, to - from, p: 1, pricePerKwh: perKwh + carbonPerKwh);
+                above[t][piece] = model.Power(
+                    port,
+                    PieceRole(piece),
+                    t,
+                    0,
+                    to - from,
+                    p: 1,
+                    pricePerKwh: perKwh + carbonPerKwh
+                );
                 model.Gate(above[t][piece], gate);
                 model.Publish(Quantity.Co2, t, above[t][piece], factor: unit.Co2KgPerKwh);
                 model.Publish(Quantity.Headroom, t, above[t][piece], -1);
@@ -97,7 +112,9 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
     /// <summary>Fixes the status where an outage, a minimum time that is still owed, or an order decides it.</summary>
     private void HoldStatus()
     {
-        double owedMinutes = (unit.Initial.On ? unit.MinUpMinutes : unit.MinDownMinutes) - (unit.Initial.Minutes ?? double.PositiveInfinity);
+        double owedMinutes =
+            (unit.Initial.On ? unit.MinUpMinutes : unit.MinDownMinutes)
+            - (unit.Initial.Minutes ?? double.PositiveInfinity);
         int[] heldUntil = new int[periods.Length + 1];
         heldUntil[^1] = model.Site.StepsCovering(Math.Max(0, owedMinutes));
         foreach (Period t in periods)
@@ -127,7 +144,10 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         if (model.Leniency == Leniency.BreakLimits)
         {
             // on[t] + breach[t] >= 1 if it should run, else on[t] - breach[t] <= 0
-            model.Term(running ? -1 : 1, on[t]).Breakable(breach, t, 1, SwitchKwh(t)).AtMost(running ? -1 : 0, rule, t);
+            model
+                .Term(running ? -1 : 1, on[t])
+                .Breakable(breach, t, 1, SwitchKwh(t))
+                .AtMost(running ? -1 : 0, rule, t);
         }
         else
         {
@@ -140,7 +160,13 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         foreach (Period t in periods)
         {
             // start[t] >= on[t] - on[before]
-            start[t] = model.Linking(Roles.Start, t, 0, t.Before is null && unit.Initial.On ? 0 : 1, unit.StartCost + unit.StopCost);
+            start[t] = model.Linking(
+                Roles.Start,
+                t,
+                0,
+                t.Before is null && unit.Initial.On ? 0 : 1,
+                unit.StartCost + unit.StopCost
+            );
             model.Term(1, start[t]).Term(-1, on[t]).Term(1, on[Before(t)]).AtLeast(0, "starts", t);
             if (model.Leniency == Leniency.BreakLimits)
             {
@@ -156,17 +182,27 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             {
                 // starts within the minimum down time <= 1 - on[the period before that time]
                 Period earliest = AddRecentStarts(t, down, stopsAtOutage: false);
-                model.Term(1, on[Before(earliest)]).Breakable("early_start", t, down, SwitchKwh(t)).AtMost(1, "min_down", t);
+                model
+                    .Term(1, on[Before(earliest)])
+                    .Breakable("early_start", t, down, SwitchKwh(t))
+                    .AtMost(1, "min_down", t);
             }
         }
     }
 
-    /// <summary>Adds to the row the starts of the periods that begin less than some steps before this one, and returns the earliest.</summary>
+    /// <summary>
+    /// Adds to the row the starts of the periods that begin less than some steps before this one, and returns the
+    /// earliest.
+    /// </summary>
     private Period AddRecentStarts(Period t, int steps, bool stopsAtOutage)
     {
         Stack<int> recent = new([start[t]]);
         Period earliest = t;
-        while (earliest.Before is { } before && t.FirstStep - before.FirstStep < steps && !(stopsAtOutage && unit.Available[earliest] == 0))
+        while (
+            earliest.Before is { } before
+            && t.FirstStep - before.FirstStep < steps
+            && !(stopsAtOutage && unit.Available[earliest] == 0)
+        )
         {
             recent.Push(start[earliest = before]);
         }
@@ -178,21 +214,36 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
     private void WriteRamps()
     {
         // Without an initial power, no ramp binds a running unit into the first period.
-        foreach (Period t in periods.Where(t => unit.Available[t] == 1 && (t.Before is not null || unit.Initial is not { On: true, PKw: null })))
+        foreach (
+            Period t in periods.Where(t =>
+                unit.Available[t] == 1 && (t.Before is not null || unit.Initial is not { On: true, PKw: null })
+            )
+        )
         {
             GeneratorRamp ramp = RampInto(t);
 
             // above[t] - above[before] <= change * (on[t] - start[t]) + jump * start[t]
-            model.Terms(1, above[t]).Terms(-1, above[Before(t)]).Term(-ramp.Change, on[t]).Term(ramp.Change - ramp.Jump, start[t])
-                .Breakable("fast_rise", t, ramp.Span, t.Hours).AtMost(0, "ramp_up", t);
+            model
+                .Terms(1, above[t])
+                .Terms(-1, above[Before(t)])
+                .Term(-ramp.Change, on[t])
+                .Term(ramp.Change - ramp.Jump, start[t])
+                .Breakable("fast_rise", t, ramp.Span, t.Hours)
+                .AtMost(0, "ramp_up", t);
 
             // above[before] - above[t] <= change * (on[t] - start[t]) + jump * stop[t]
-            model.Terms(1, above[Before(t)]).Terms(-1, above[t])
-                .Term(ramp.Jump - ramp.Change, on[t]).Term(ramp.Change - ramp.Jump, start[t]).Term(-ramp.Jump, on[Before(t)])
-                .Breakable("fast_fall", t, ramp.Span, t.Hours).AtMost(0, "ramp_down", t);
+            model
+                .Terms(1, above[Before(t)])
+                .Terms(-1, above[t])
+                .Term(ramp.Jump - ramp.Change, on[t])
+                .Term(ramp.Change - ramp.Jump, start[t])
+                .Term(-ramp.Jump, on[Before(t)])
+                .Breakable("fast_fall", t, ramp.Span, t.Hours)
+                .AtMost(0, "ramp_down", t);
         }
 
-        // above[t] <= span * on[t] - (span - jump) * (start[t] + stop[next]). It follows for whole statuses, but is tighter
+        // above[t] <= span * on[t] - (span - jump) * (start[t] + stop[next]). It follows for whole statuses, but is
+        // tighter
         // for fractional ones. The stop is left out where a run could last only this period, or an outage could end it.
         foreach (Period t in model.Leniency == Leniency.BreakLimits ? [] : periods)
         {

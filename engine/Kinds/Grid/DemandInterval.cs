@@ -17,7 +17,8 @@ internal sealed record DemandInterval(int Month, double PaidKw, double PastKw, (
     {
         path ??= PeriodTable.Of(window).All;
         BillingClock clock = new(window);
-        int firstMonth = clock.MonthAt(clock.Begins(0)), at = 0;
+        int firstMonth = clock.MonthAt(clock.Begins(0)),
+            at = 0;
         (int Month, int Step) lastWithinStep = (-1, -1);
         OpenInterval? past = charge.Open;
         for (long from = clock.Begins(0), last = clock.Begins(path[^1].EndStep); from < last; past = null)
@@ -28,20 +29,28 @@ internal sealed record DemandInterval(int Month, double PaidKw, double PastKw, (
             List<(int Step, double Share)> shares = [];
             while (from < to)
             {
-                long periodEnds = clock.Begins(path[at].EndStep), next = Math.Min(to, periodEnds);
+                long periodEnds = clock.Begins(path[at].EndStep),
+                    next = Math.Min(to, periodEnds);
                 shares.Add((path[at].Index, (next - from) / length));
                 (from, at) = (next, next == periodEnds ? at + 1 : at);
             }
 
             // Intervals that lie within one period all have its import, so one stands for them.
-            bool isWithinStep = shares.Count == 1 && past is null, isRepeat = isWithinStep && lastWithinStep == (month, shares[0].Step);
+            bool isWithinStep = shares.Count == 1 && past is null,
+                isRepeat = isWithinStep && lastWithinStep == (month, shares[0].Step);
             lastWithinStep = isWithinStep ? (month, shares[0].Step) : lastWithinStep;
             if (!isRepeat && (past?.Counts is true || shares.Exists(part => charge.When[part.Step] == 1)))
             {
-                yield return new(month, month == firstMonth ? charge.PeakSoFarKw : 0, past is null ? 0 : past.MeanKw * past.Ticks / length, [.. shares]);
+                yield return new(
+                    month,
+                    month == firstMonth ? charge.PeakSoFarKw : 0,
+                    past is null ? 0 : past.MeanKw * past.Ticks / length,
+                    [.. shares]
+                );
             }
         }
     }
 
-    public double MeanOf(IReadOnlyList<double> gridKw) => PastKw + Shares.Sum(part => part.Share * Math.Max(0, gridKw[part.Step]));
+    public double MeanOf(IReadOnlyList<double> gridKw) =>
+        PastKw + Shares.Sum(part => part.Share * Math.Max(0, gridKw[part.Step]));
 }

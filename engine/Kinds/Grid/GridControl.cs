@@ -13,26 +13,37 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
 
     /// <summary>The grid's part of some measurements, with each peak under the field of its demand charge.</summary>
     /// <param name="measured">The site's measurements.</param>
-    /// <param name="importIsBilled">Whether the import that is measured has already been billed to the last step.</param>
-    public static DeviceMeasurement ReadingIn(Measurements measured, bool importIsBilled) => measured.DemandChargePeaksKw
-        .Select((kw, index) => (Field: DemandCharge.FieldAt(index), Kw: kw))
-        .Append((Field: MarketGrid.PlainChargeField, Kw: measured.PeakSoFarKw))
-        .Append((Field: UnbilledImport, Kw: importIsBilled ? null : measured.GridKw))
-        .Aggregate(
-            new DeviceMeasurement { PKw = measured.GridKw, Available = measured.GridConnected },
-            (reading, number) => reading.With(number.Field, number.Kw));
+    /// <param name="importIsBilled">
+    /// Whether the import that is measured has already been billed to the last step.
+    /// </param>
+    public static DeviceMeasurement ReadingIn(Measurements measured, bool importIsBilled) =>
+        measured
+            .DemandChargePeaksKw.Select((kw, index) => (Field: DemandCharge.FieldAt(index), Kw: kw))
+            .Append((Field: MarketGrid.PlainChargeField, Kw: measured.PeakSoFarKw))
+            .Append((Field: UnbilledImport, Kw: importIsBilled ? null : measured.GridKw))
+            .Aggregate(
+                new DeviceMeasurement { PKw = measured.GridKw, Available = measured.GridConnected },
+                (reading, number) => reading.With(number.Field, number.Kw)
+            );
 
     public override Device? OutOfService() => device.Grid is null ? null : Connected(0);
 
     public override Device WithoutForesight(MicrogridCase window) => Connected(device.Grid?.Connected[0] ?? 0);
 
-    public override Device Resume(CarriedState? state, MicrogridCase window) => state is not CarriedPeaks carried
-        ? device
-        : WithCharges(Charges.Select(charge => carried.Meters.TryGetValue(charge.Field!, out DemandMeter? meter)
-            ? Resume(charge, meter, new(window))
-            : charge));
+    public override Device Resume(CarriedState? state, MicrogridCase window) =>
+        state is not CarriedPeaks carried
+            ? device
+            : WithCharges(
+                Charges.Select(charge =>
+                    carried.Meters.TryGetValue(charge.Field!, out DemandMeter? meter)
+                        ? Resume(charge, meter, new(window))
+                        : charge
+                )
+            );
 
-    /// <summary>A measured peak replaces the one carried. An import that no earlier step has billed may raise it.</summary>
+    /// <summary>
+    /// A measured peak replaces the one carried. An import that no earlier step has billed may raise it.
+    /// </summary>
     public override Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
     {
         if (measured.PKw is not null && !Charges.Any())
@@ -45,37 +56,56 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
             notes.Unused(device, "connected", "the case has no grid");
         }
 
-        foreach (string field in measured.Others.Keys.Except(Charges.Select(charge => charge.Field!).Append(UnbilledImport)))
+        foreach (
+            string field in measured.Others.Keys.Except(Charges.Select(charge => charge.Field!).Append(UnbilledImport))
+        )
         {
             notes.Add("peaks", device, $"a peak_so_far_kw is measured, but the case has no {field}");
         }
 
-        GridLink metered = WithCharges(Charges.Select(charge => charge with
-        {
-            PeakSoFarKw = measured.Number(charge.Field!) is { } peak
-                ? notes.Clip(device, "peak_so_far_kw", peak, 0, double.MaxValue)
-                : Math.Max(charge.PeakSoFarKw, LeastPeakKw(charge)),
-        }));
+        GridLink metered = WithCharges(
+            Charges.Select(charge =>
+                charge with
+                {
+                    PeakSoFarKw = measured.Number(charge.Field!) is { } peak
+                        ? notes.Clip(device, "peak_so_far_kw", peak, 0, double.MaxValue)
+                        : Math.Max(charge.PeakSoFarKw, LeastPeakKw(charge)),
+                }
+            )
+        );
         return metered.Grid is { } grid
-            ? metered with { Grid = grid with { Connected = Recovered(grid.Connected, measured, window) } }
+            ? metered with
+            {
+                Grid = grid with { Connected = Recovered(grid.Connected, measured, window) },
+            }
             : metered;
 
         // One step of import lifts the mean of a longer interval by only its share.
-        double LeastPeakKw(DemandCharge charge) => charge.When[0] != 1
-            ? 0
-            : (measured.Number(UnbilledImport) ?? 0) * Math.Min(1, window.StepMinutes / charge.IntervalMinutes ?? 1);
+        double LeastPeakKw(DemandCharge charge) =>
+            charge.When[0] != 1
+                ? 0
+                : (measured.Number(UnbilledImport) ?? 0)
+                    * Math.Min(1, window.StepMinutes / charge.IntervalMinutes ?? 1);
     }
 
     public override CarriedState? Opening(CarriedState? resumedFrom, MicrogridCase window)
     {
         BillingClock clock = new(window);
-        return device.Grid is not MarketGrid ? null : new CarriedPeaks(Charges.ToDictionary(
-            charge => charge.Field!,
-            charge => new DemandMeter(clock.MonthAt(clock.Begins(0)), charge.PeakSoFarKw, charge.Open)));
+        return device.Grid is not MarketGrid
+            ? null
+            : new CarriedPeaks(
+                Charges.ToDictionary(
+                    charge => charge.Field!,
+                    charge => new DemandMeter(clock.MonthAt(clock.Begins(0)), charge.PeakSoFarKw, charge.Open)
+                )
+            );
     }
 
-    public override Device Commit(Commitment commitment) => WithCharges(
-        (commitment.Plan.Forecast.Grid as MarketGrid)?.Charges.SelectMany(charge => Commit(charge, commitment.Plan)) ?? []);
+    public override Device Commit(Commitment commitment) =>
+        WithCharges(
+            (commitment.Plan.Forecast.Grid as MarketGrid)?.Charges.SelectMany(charge => Commit(charge, commitment.Plan))
+                ?? []
+        );
 
     public override Device Settle(Commitment commitment, DeviceSchedule realised) =>
         WithCharges(Charges.Select(charge => charge with { WaitsForIntervalEnd = true }));
@@ -84,12 +114,13 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
         report.DemandMeters.Count == 0 ? null : new CarriedPeaks(report.DemandMeters);
 
     /// <summary>A market's active power has a price, so a rule weighs it against the generators instead.</summary>
-    public override (double Kw, double Kvar) FreeSupply(Commitment commitment) => device.Grid switch
-    {
-        _ when commitment.Step.IsIsland(0) => default,
-        ScheduledGrid agreed => (agreed.ScheduleKw[0], agreed.ScheduleKvar[0]),
-        var market => (0, ((MarketGrid)market!).QLimitKvar ?? double.PositiveInfinity),
-    };
+    public override (double Kw, double Kvar) FreeSupply(Commitment commitment) =>
+        device.Grid switch
+        {
+            _ when commitment.Step.IsIsland(0) => default,
+            ScheduledGrid agreed => (agreed.ScheduleKw[0], agreed.ScheduleKvar[0]),
+            var market => (0, ((MarketGrid)market!).QLimitKvar ?? double.PositiveInfinity),
+        };
 
     public override void Offer(PowerOffer offer, Commitment commitment)
     {
@@ -100,11 +131,23 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
                 offer.SetReactive(0, agreed.ScheduleKvar[0], agreed.ScheduleKvar[0]);
                 break;
             case MarketGrid market:
-                double plannedKw = commitment.Planned(device).PKw[0], mostKvar = market.QLimitKvar ?? Sizes.LargestNumber;
+                double plannedKw = commitment.Planned(device).PKw[0],
+                    mostKvar = market.QLimitKvar ?? Sizes.LargestNumber;
                 offer.Kw = -market.ExportLimit[0];
                 offer.SetReactive(0, -mostKvar, mostKvar);
-                offer.AddBand(offer.Kw, 0, plannedKw, market.ExportPrice?[0] < 0 ? MeritRank.PaidExport : MeritRank.Export);
-                offer.AddBand(0, market.ImportLimitKw[0], plannedKw, MeritRank.Supply, market.WholePrice(commitment.Step, 0));
+                offer.AddBand(
+                    offer.Kw,
+                    0,
+                    plannedKw,
+                    market.ExportPrice?[0] < 0 ? MeritRank.PaidExport : MeritRank.Export
+                );
+                offer.AddBand(
+                    0,
+                    market.ImportLimitKw[0],
+                    plannedKw,
+                    MeritRank.Supply,
+                    market.WholePrice(commitment.Step, 0)
+                );
                 break;
         }
     }
@@ -116,12 +159,16 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
         long now = clock.Begins(0);
         bool isOpen = meter.Open?.Ends > now;
         double peak = Math.Max(meter.PeakKw, !isOpen && meter.Open is { Counts: true } ended ? ended.MeanKw : 0);
-        return charge with { PeakSoFarKw = meter.Month == clock.MonthAt(now) ? peak : 0, Open = isOpen ? meter.Open : null };
+        return charge with
+        {
+            PeakSoFarKw = meter.Month == clock.MonthAt(now) ? peak : 0,
+            Open = isOpen ? meter.Open : null,
+        };
     }
 
     /// <summary>
-    /// The charges that a redispatch of the first step sees. The peak that the plan will reach anyway is as good as paid
-    /// for, so only import that would lift an interval above it costs anything.
+    /// The charges that a redispatch of the first step sees. The peak that the plan will reach anyway is as good as
+    /// paid for, so only import that would lift an interval above it costs anything.
     /// </summary>
     private static IEnumerable<DemandCharge> Commit(DemandCharge charge, Plan plan)
     {
@@ -129,11 +176,26 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
         foreach (var month in DemandInterval.AllOf(charge, plan.Forecast).GroupBy(interval => interval.Month))
         {
             double peak = month.Max(interval => Math.Max(interval.PaidKw, interval.MeanOf(planned)));
-            (double FreeKw, double Share)[] now = [.. month.Where(interval => interval.Shares[0].Step == 0)
-                .Select(interval => (Math.Max(0, planned[0]) + ((peak - interval.MeanOf(planned)) / interval.Shares[0].Share), interval.Shares[0].Share))];
+            (double FreeKw, double Share)[] now =
+            [
+                .. month
+                    .Where(interval => interval.Shares[0].Step == 0)
+                    .Select(interval =>
+                        (
+                            Math.Max(0, planned[0]) + ((peak - interval.MeanOf(planned)) / interval.Shares[0].Share),
+                            interval.Shares[0].Share
+                        )
+                    ),
+            ];
             if (now.Length > 0 && now.Min() is var (freeKw, share))
             {
-                yield return new() { Field = charge.Field, IsByStep = true, PerKw = share * charge.PerKw, PeakSoFarKw = freeKw };
+                yield return new()
+                {
+                    Field = charge.Field,
+                    IsByStep = true,
+                    PerKw = share * charge.PerKw,
+                    PeakSoFarKw = freeKw,
+                };
             }
         }
     }

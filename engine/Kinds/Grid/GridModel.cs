@@ -4,7 +4,9 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>The exchange with the grid. It is written after every device, so it can see how much they could draw or feed.</summary>
+/// <summary>
+/// The exchange with the grid. It is written after every device, so it can see how much they could draw or feed.
+/// </summary>
 internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
 {
     public override bool IsSupplier => true;
@@ -19,33 +21,58 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
         {
             foreach (Period t in model.Periods.All)
             {
-                model.Inject(port, t, agreed.Connected[t] * agreed.ScheduleKw[t], agreed.Connected[t] * agreed.ScheduleKvar[t]);
+                model.Inject(
+                    port,
+                    t,
+                    agreed.Connected[t] * agreed.ScheduleKw[t],
+                    agreed.Connected[t] * agreed.ScheduleKvar[t]
+                );
             }
         }
     }
 
     public override double? FirmKw(MicrogridCase window) =>
-        Device.Grid is ScheduledGrid agreed ? DeviceSize.Peak(agreed.ScheduleKw) + DeviceSize.Peak(agreed.ScheduleKvar) : 0;
+        Device.Grid is ScheduledGrid agreed
+            ? DeviceSize.Peak(agreed.ScheduleKw) + DeviceSize.Peak(agreed.ScheduleKvar)
+            : 0;
 
-    public override double? OrdinaryPrice(MicrogridCase window) => Device.Grid is MarketGrid market
-        ? TypicalPrice.Of(Enumerable.Range(0, window.HorizonSteps).Select(step => market.ImportPrice[step]))
-        : null;
+    public override double? OrdinaryPrice(MicrogridCase window) =>
+        Device.Grid is MarketGrid market
+            ? TypicalPrice.Of(Enumerable.Range(0, window.HorizonSteps).Select(step => market.ImportPrice[step]))
+            : null;
 
     private static void WriteMarket(FormulationBuilder model, Port port, MarketGrid market)
     {
-        StepValue exportPrice = market.ExportPrice ?? 0, exportLimit = market.ExportLimit;
+        StepValue exportPrice = market.ExportPrice ?? 0,
+            exportLimit = market.ExportLimit;
         double reactiveLimit = market.QLimitKvar ?? double.PositiveInfinity;
         int[] imports = [.. model.Periods.All.Select(_ => Variable.None)];
         double[] mostImports = new double[imports.Length];
         foreach (Period t in model.Periods.All.Where(t => market.Connected[t] != 0))
         {
             (double drawKw, double feedKw, double drawKvar, double feedKvar) = model.Reach(t);
-            double price = market.WholePrice(model.Site, t), mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
+            double price = market.WholePrice(model.Site, t),
+                mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
             mostImports[t] = FormulationBuilder.WithinReach(market.ImportLimitKw[t], drawKw);
-            imports[t] = model.Publish(Quantity.Import, t, model.Power(port, Roles.Import, t, 0, mostImports[t], p: 1, pricePerKwh: price));
+            imports[t] = model.Publish(
+                Quantity.Import,
+                t,
+                model.Power(port, Roles.Import, t, 0, mostImports[t], p: 1, pricePerKwh: price)
+            );
             model.Publish(Quantity.Co2, t, imports[t], factor: market.Co2KgPerKwh[t]);
-            int export = model.Publish(Quantity.Export, t, model.Power(port, "export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t]));
-            model.Power(port, "reactive", t, -Math.Min(reactiveLimit, 2 * feedKvar), Math.Min(reactiveLimit, 2 * drawKvar), q: 1);
+            int export = model.Publish(
+                Quantity.Export,
+                t,
+                model.Power(port, "export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t])
+            );
+            model.Power(
+                port,
+                "reactive",
+                t,
+                -Math.Min(reactiveLimit, 2 * feedKvar),
+                Math.Min(reactiveLimit, 2 * drawKvar),
+                q: 1
+            );
 
             // import[t] * export[t] = 0. It needs a binary only where doing both at once would pay.
             if (exportPrice[t] > price && mostImports[t] > 0 && mostExport > 0)

@@ -18,7 +18,11 @@ internal sealed class RenewableControl(Renewable device) : DeviceControl(device)
 
     public override void Offer(PowerOffer offer, Commitment commitment)
     {
-        offer.SetReactive(commitment.Planned(device).QKvar[0], Math.Min(0, device.QKvar[0]), Math.Max(0, device.QKvar[0]));
+        offer.SetReactive(
+            commitment.Planned(device).QKvar[0],
+            Math.Min(0, device.QKvar[0]),
+            Math.Max(0, device.QKvar[0])
+        );
         offer.AddBand(0, (1 - offer.Cutback.Renewables) * device.PKw[0], device.PKw[0], MeritRank.Renewables);
     }
 }

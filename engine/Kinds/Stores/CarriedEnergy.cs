@@ -9,7 +9,11 @@ internal sealed record CarriedEnergy(double EKwh) : CarriedState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double LossPerHour { get; init; }
 
-    public override CarriedState AfterSkipping(double minutes) => this with { EKwh = EKwh * Math.Pow(1 - LossPerHour, Math.Max(0, minutes) / 60) };
+    public override CarriedState AfterSkipping(double minutes) =>
+        this with
+        {
+            EKwh = EKwh * Math.Pow(1 - LossPerHour, Math.Max(0, minutes) / 60),
+        };
 
     public override bool IsSound() => IsAmount(EKwh) && LossPerHour is >= 0 and <= 1;
 }

@@ -13,25 +13,41 @@ internal readonly record struct EnergyLimits(double Floor, double Least, double 
     /// The limits by period. A limit gives way to where the store starts only until it first tightens, and from then on
     /// holds as given. Until then a floor also gives way to self-discharge that nothing can make up.
     /// </summary>
-    public static EnergyLimits[] Of(Storage store, MicrogridCase window, PeriodTable periods, OperatingRules rules, Leniency leniency)
+    public static EnergyLimits[] Of(
+        Storage store,
+        MicrogridCase window,
+        PeriodTable periods,
+        OperatingRules rules,
+        Leniency leniency
+    )
     {
         var limits = new EnergyLimits[periods.All.Length];
         var physics = new StorePhysics(store, window.StepHours);
         bool isTargetSoft = rules.SoftEnergyTargets || leniency != Leniency.None;
         foreach (Period[] path in periods.Paths)
         {
-            double initial = store.EInitialKwh, lowestFloor = initial, highestLimit = initial, idle = initial, held = initial;
+            double initial = store.EInitialKwh,
+                lowestFloor = initial,
+                highestLimit = initial,
+                idle = initial,
+                held = initial;
 
             // A soft floor never gives way, or each control step would let it sink further.
-            bool floorGivesWay = !rules.SoftEnergyTargets, ceilingGivesWay = true;
+            bool floorGivesWay = !rules.SoftEnergyTargets,
+                ceilingGivesWay = true;
             foreach (Period t in path)
             {
-                floorGivesWay &= t.Before is null || store.EMinKwh[t] <= store.EMinKwh[t.Before] * (1 + Storage.LimitRounding);
-                ceilingGivesWay &= t.Before is null || store.EMaxKwh[t] >= store.EMaxKwh[t.Before] * (1 - Storage.LimitRounding);
+                floorGivesWay &=
+                    t.Before is null || store.EMinKwh[t] <= store.EMinKwh[t.Before] * (1 + Storage.LimitRounding);
+                ceilingGivesWay &=
+                    t.Before is null || store.EMaxKwh[t] >= store.EMaxKwh[t.Before] * (1 - Storage.LimitRounding);
                 if (store.SelfDischargePerHour > 0)
                 {
                     physics = physics.Over(t.Hours);
-                    held = Math.Min(initial, (physics.Kept * held) + (window.HasFirmSupply(t) ? physics.StoredPerKw * store.ChargeKw : 0));
+                    held = Math.Min(
+                        initial,
+                        (physics.Kept * held) + (window.HasFirmSupply(t) ? physics.StoredPerKw * store.ChargeKw : 0)
+                    );
                     lowestFloor = Math.Min(lowestFloor, idle *= physics.Kept);
                 }
 
@@ -39,7 +55,13 @@ internal readonly record struct EnergyLimits(double Floor, double Least, double 
                 double limit = ceilingGivesWay ? Math.Max(store.EMaxKwh[t], initial) : store.EMaxKwh[t];
                 double target = t.IsLast ? Math.Max(least, store.EFinalKwh) : least;
                 (lowestFloor, highestLimit) = (Math.Min(lowestFloor, least), Math.Max(highestLimit, limit));
-                limits[t] = new(isTargetSoft ? lowestFloor : target, least, target, limit, leniency == Leniency.BreakLimits ? highestLimit : limit);
+                limits[t] = new(
+                    isTargetSoft ? lowestFloor : target,
+                    least,
+                    target,
+                    limit,
+                    leniency == Leniency.BreakLimits ? highestLimit : limit
+                );
             }
         }
 

@@ -23,8 +23,16 @@ internal sealed class StorageColumnPricer : IDevicePricer
 
     public StorageColumnPricer(Storage store, DeviceProgram program)
     {
-        (energy, charge, discharge) = (program.Series("energy"), program.Series(Roles.Charge), program.Series(Roles.Discharge));
-        (reactive, charging, shortfall) = (program.Series("reactive"), program.Series("charging"), program.Series("short"));
+        (energy, charge, discharge) = (
+            program.Series("energy"),
+            program.Series(Roles.Charge),
+            program.Series(Roles.Discharge)
+        );
+        (reactive, charging, shortfall) = (
+            program.Series("reactive"),
+            program.Series("charging"),
+            program.Series("short")
+        );
         targets = Array.ConvertAll(energy, level => level.Lower);
         foreach (Row row in program.NaturalRows.Where(row => row.Key.Role == "target"))
         {
@@ -32,13 +40,23 @@ internal sealed class StorageColumnPricer : IDevicePricer
         }
 
         var physics = new StorePhysics(store, program.Model.Window.StepHours);
-        (initial, storedPerKw, drawnPerKw, kept) = (store.EInitialKwh, physics.StoredPerKw, physics.DrawnPerKw, physics.Kept);
+        (initial, storedPerKw, drawnPerKw, kept) = (
+            store.EInitialKwh,
+            physics.StoredPerKw,
+            physics.DrawnPerKw,
+            physics.Kept
+        );
         (costToGo, tolerance) = (new(energy.Length), 1e-9 * Math.Max(initial, energy.Max(level => level.Upper)));
     }
 
     public int Effort => 30;
 
-    public Priced Solve(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Span<double> values, Deadline deadline)
+    public Priced Solve(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        Span<double> values,
+        Deadline deadline
+    )
     {
         if (!LookAhead(costs, domains))
         {
@@ -66,7 +84,13 @@ internal sealed class StorageColumnPricer : IDevicePricer
         costToGo.Begin(energy[^1].Lower, energy[^1].Upper, 0, tolerance);
         for (int step = energy.Length - 1; step >= 0; step--)
         {
-            if (!costToGo.Curve.Clip(Math.Max(energy[step].Lower, targets[step] - shortfall[step].Upper), energy[step].Upper, tolerance))
+            if (
+                !costToGo.Curve.Clip(
+                    Math.Max(energy[step].Lower, targets[step] - shortfall[step].Upper),
+                    energy[step].Upper,
+                    tolerance
+                )
+            )
             {
                 return false;
             }
@@ -74,11 +98,15 @@ internal sealed class StorageColumnPricer : IDevicePricer
             costToGo.Curve.AddLine(0, energy[step].CostPerUnit(costs));
             costToGo.Curve.PenaliseBelow(targets[step], shortfall[step].CostPerUnit(costs));
             Domain mode = charging[step].Index == Variable.None ? Domain.Either : domains[charging[step].Index];
-            costToGo.Prepend(step, new(
-                mode == Domain.Off ? 0 : storedPerKw * charge[step].Upper,
-                charge[step].CostPerUnit(costs) / storedPerKw,
-                mode == Domain.On ? 0 : drawnPerKw * discharge[step].Upper,
-                -discharge[step].CostPerUnit(costs) / drawnPerKw));
+            costToGo.Prepend(
+                step,
+                new(
+                    mode == Domain.Off ? 0 : storedPerKw * charge[step].Upper,
+                    charge[step].CostPerUnit(costs) / storedPerKw,
+                    mode == Domain.On ? 0 : drawnPerKw * discharge[step].Upper,
+                    -discharge[step].CostPerUnit(costs) / drawnPerKw
+                )
+            );
             costToGo.Decay(kept);
         }
 

@@ -5,14 +5,20 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>A store injects <c>discharge[t] - charge[t]</c>, and carries its energy from each period to the next.</summary>
+/// <summary>
+/// A store injects <c>discharge[t] - charge[t]</c>, and carries its energy from each period to the next.
+/// </summary>
 internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device), IPriced, IPooled
 {
-    /// <summary>A dynamic programme magnifies rounding by as much as the energy decays, so this share must be left.</summary>
+    /// <summary>
+    /// A dynamic programme magnifies rounding by as much as the energy decays, so this share must be left.
+    /// </summary>
     public const double LeastKept = 1e-4;
 
-    // With more stores than this, and more of their steps, a master that holds their rows finds no schedule in good time.
-    private const int MostWrittenStores = 16, MostWrittenSteps = 2000;
+    // With more stores than this, and more of their steps, a master that holds their rows finds no schedule in good
+    // time.
+    private const int MostWrittenStores = 16,
+        MostWrittenSteps = 2000;
 
     public override bool IsSupplier => true;
 
@@ -40,26 +46,47 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
         foreach (Period t in model.Periods.All)
         {
             StorePhysics physics = oneStep.Over(t.Hours);
-            (int Energy, double Floor, double Ceiling, double Idle) before = t.Before is null ? (initial, initialKwh, initialKwh, initialKwh) : after[t.Before];
-            double kept = physics.Kept, floorBefore = kept * before.Floor, ceilingBefore = kept * before.Ceiling, idle = kept * before.Idle;
+            (int Energy, double Floor, double Ceiling, double Idle) before = t.Before is null
+                ? (initial, initialKwh, initialKwh, initialKwh)
+                : after[t.Before];
+            double kept = physics.Kept,
+                floorBefore = kept * before.Floor,
+                ceilingBefore = kept * before.Ceiling,
+                idle = kept * before.Idle;
 
             // Bounds a step beyond what is in reach keep an ample capacity from spoiling the scaling, and never bind.
             double floor = Math.Max(limits[t].Floor, idle - ((t.EndStep + 1) * oneStep.DrawnPerKw * store.DischargeKw));
-            double ceiling = Math.Min(limits[t].Ceiling, initialKwh + ((t.EndStep + 1) * oneStep.StoredPerKw * store.ChargeKw));
-            int energy = model.Publish(Quantity.StoredEnergy, t, model.Linking("energy", t, floor, ceiling, t.IsLast ? -model.Price(store.EndValuePerKwh) : 0));
+            double ceiling = Math.Min(
+                limits[t].Ceiling,
+                initialKwh + ((t.EndStep + 1) * oneStep.StoredPerKw * store.ChargeKw)
+            );
+            int energy = model.Publish(
+                Quantity.StoredEnergy,
+                t,
+                model.Linking("energy", t, floor, ceiling, t.IsLast ? -model.Price(store.EndValuePerKwh) : 0)
+            );
             after[t] = (energy, floor, ceiling, idle);
 
             double mostCharge = Math.Clamp((ceiling - floorBefore) / physics.StoredPerKw, 0, store.ChargeKw);
             double mostDischarge = Math.Clamp((ceilingBefore - floor) / physics.DrawnPerKw, 0, store.DischargeKw);
             int charge = model.Publish(Quantity.Charge, t, model.Power(port, Roles.Charge, t, 0, mostCharge, p: -1));
-            int discharge = model.Publish(Quantity.Discharge, t, model.Power(port, Roles.Discharge, t, 0, mostDischarge, p: 1, pricePerKwh: store.WearPerKwh));
+            int discharge = model.Publish(
+                Quantity.Discharge,
+                t,
+                model.Power(port, Roles.Discharge, t, 0, mostDischarge, p: 1, pricePerKwh: store.WearPerKwh)
+            );
             model.Power(port, "reactive", t, store.QMinKvar, store.QMaxKvar, q: 1);
 
             // e[t] = kept * e[before] + stored per kW * charge[t] - drawn per kW * discharge[t]
-            model.Term(1, energy).Term(-kept, before.Energy).Term(-physics.StoredPerKw, charge).Term(physics.DrawnPerKw, discharge)
+            model
+                .Term(1, energy)
+                .Term(-kept, before.Energy)
+                .Term(-physics.StoredPerKw, charge)
+                .Term(physics.DrawnPerKw, discharge)
                 .EqualTo(0, Roles.EnergyBalance, t);
 
-            // charge[t] * discharge[t] = 0. With no losses it needs no binary: doing both is the same as doing the difference.
+            // charge[t] * discharge[t] = 0. With no losses it needs no binary: doing both is the same as doing the
+            // difference.
             if (store.ChargeEfficiency * store.DischargeEfficiency < 1 && store.ChargeKw > 0 && store.DischargeKw > 0)
             {
                 model.OneOf("charging", t, charge, discharge);
@@ -68,8 +95,14 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
                     // These follow for whole modes, but stop a full or empty store from mixing the two in a relaxation:
                     // kept * e[before] + stored per kW * charge[t] <= ceiling
                     // kept * e[before] - drawn per kW * discharge[t] >= floor
-                    model.Term(kept, before.Energy).Term(physics.StoredPerKw, charge).AtMost(Math.Max(ceiling, ceilingBefore), "room", t);
-                    model.Term(kept, before.Energy).Term(-physics.DrawnPerKw, discharge).AtLeast(Math.Min(floor, floorBefore), "stock", t);
+                    model
+                        .Term(kept, before.Energy)
+                        .Term(physics.StoredPerKw, charge)
+                        .AtMost(Math.Max(ceiling, ceilingBefore), "room", t);
+                    model
+                        .Term(kept, before.Energy)
+                        .Term(-physics.DrawnPerKw, discharge)
+                        .AtLeast(Math.Min(floor, floorBefore), "stock", t);
                 }
             }
 
@@ -83,8 +116,16 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             if (model.Quantities.Useful(Quantity.Headroom, t) is > 0 and var usefulKw)
             {
                 // headroom[t] + discharge[t] - charge[t] <= discharge_kw
-                int headroom = model.Publish(Quantity.Headroom, t, model.InPeriod("headroom", t, Math.Min(usefulKw, store.ChargeKw + store.DischargeKw)));
-                model.Term(1, headroom).Term(1, discharge).Term(-1, charge).AtMost(store.DischargeKw, "headroom_power", t);
+                int headroom = model.Publish(
+                    Quantity.Headroom,
+                    t,
+                    model.InPeriod("headroom", t, Math.Min(usefulKw, store.ChargeKw + store.DischargeKw))
+                );
+                model
+                    .Term(1, headroom)
+                    .Term(1, discharge)
+                    .Term(-1, charge)
+                    .AtMost(store.DischargeKw, "headroom_power", t);
                 BackWithEnergy(model, t, new(headroom, physics.DrawnPerKw), energy, limits[t].Least, floor);
             }
         }
@@ -99,25 +140,36 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             physics = physics.Over(t.Hours);
 
             // An emptied store can come out a rounding error below nothing.
-            energy[t] = Math.Max(0, (physics.Kept * (t.Before is null ? Device.EInitialKwh : energy[t.Before])) + physics.EnergyChange(p[t]));
+            energy[t] = Math.Max(
+                0,
+                (physics.Kept * (t.Before is null ? Device.EInitialKwh : energy[t.Before])) + physics.EnergyChange(p[t])
+            );
         }
 
-        return base.Describe(periods, p, q, on) with { EKwh = ImmutableCollectionsMarshal.AsImmutableArray(energy) };
+        return base.Describe(periods, p, q, on) with
+        {
+            EKwh = ImmutableCollectionsMarshal.AsImmutableArray(energy),
+        };
     }
 
-    public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with
-    {
-        ChargeKw = Math.Min(Device.ChargeKw, kw),
-        DischargeKw = Math.Min(Device.DischargeKw, kw),
-        QMinKvar = Math.Clamp(Device.QMinKvar, -kw, kw),
-        QMaxKvar = Math.Clamp(Device.QMaxKvar, -kw, kw),
-    };
+    public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
+        Device with
+        {
+            ChargeKw = Math.Min(Device.ChargeKw, kw),
+            DischargeKw = Math.Min(Device.DischargeKw, kw),
+            QMinKvar = Math.Clamp(Device.QMinKvar, -kw, kw),
+            QMaxKvar = Math.Clamp(Device.QMaxKvar, -kw, kw),
+        };
 
     /// <summary>The kvar that it cannot turn off, and the kW that meet its energy targets in one step.</summary>
     public override double? FirmKw(MicrogridCase window)
     {
-        double lackingKwh = Math.Max(0, Math.Max(Device.EFinalKwh, DeviceSize.Peak(Device.EMinKwh)) - Device.EInitialKwh);
-        return Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar)) + Math.Min(Device.ChargeKw, lackingKwh / window.StepHours);
+        double lackingKwh = Math.Max(
+            0,
+            Math.Max(Device.EFinalKwh, DeviceSize.Peak(Device.EMinKwh)) - Device.EInitialKwh
+        );
+        return Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar))
+            + Math.Min(Device.ChargeKw, lackingKwh / window.StepHours);
     }
 
     public override double KeptOver(double hours) => new StorePhysics(Device, hours).Kept;
@@ -129,43 +181,74 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
 
     public FleetPricer NewPricer(FleetTerms terms) => new StoragePricer(terms);
 
-    /// <summary>The dynamic programme has no place for the price of headroom, nor for an outage that may keep the store from delivering.</summary>
-    public bool CanPriceIn(MicrogridCase window) => KeepsEnoughOver(window)
+    /// <summary>
+    /// The dynamic programme has no place for the price of headroom, nor for an outage that may keep the store from
+    /// delivering.
+    /// </summary>
+    public bool CanPriceIn(MicrogridCase window) =>
+        KeepsEnoughOver(window)
         && (Device.HoldsIsland || Device.DischargeKw == 0 || !Island.StepsNeedingGenerator(window).Any())
-        && (window.Reserve is null || (window.Storage.Length > MostWrittenStores && (long)window.Storage.Length * window.HorizonSteps > MostWrittenSteps));
+        && (
+            window.Reserve is null
+            || (
+                window.Storage.Length > MostWrittenStores
+                && (long)window.Storage.Length * window.HorizonSteps > MostWrittenSteps
+            )
+        );
 
     public double? MostHeadroomKw(Period t) =>
-        Math.Min(Device.ChargeKw + Device.DischargeKw, Math.Max(Device.EInitialKwh, Device.EMaxKwh[t]) * Device.DischargeEfficiency / t.Hours);
+        Math.Min(
+            Device.ChargeKw + Device.DischargeKw,
+            Math.Max(Device.EInitialKwh, Device.EMaxKwh[t]) * Device.DischargeEfficiency / t.Hours
+        );
 
-    /// <summary>Only the reactive power of a store that prices itself is pooled, since its pricer leaves that out.</summary>
-    public object? PoolKey(MicrogridCase window) => (Device.QMinKvar != 0 || Device.QMaxKvar != 0) && CanPriceIn(window) ? "reactive" : null;
+    /// <summary>
+    /// Only the reactive power of a store that prices itself is pooled, since its pricer leaves that out.
+    /// </summary>
+    public object? PoolKey(MicrogridCase window) =>
+        (Device.QMinKvar != 0 || Device.QMaxKvar != 0) && CanPriceIn(window) ? "reactive" : null;
 
-    public DeviceModel Merge(Device[] members, int steps) => new StorageModel(new()
-    {
-        Name = Device.Name,
-        Bus = Device.Bus,
-        ChargeKw = 0,
-        DischargeKw = 0,
-        EInitialKwh = 0,
-        EMaxKwh = 0,
-        QMinKvar = members.Sum(member => ((Storage)member).QMinKvar),
-        QMaxKvar = members.Sum(member => ((Storage)member).QMaxKvar),
-    });
+    public DeviceModel Merge(Device[] members, int steps) =>
+        new StorageModel(
+            new()
+            {
+                Name = Device.Name,
+                Bus = Device.Bus,
+                ChargeKw = 0,
+                DischargeKw = 0,
+                EInitialKwh = 0,
+                EMaxKwh = 0,
+                QMinKvar = members.Sum(member => ((Storage)member).QMinKvar),
+                QMaxKvar = members.Sum(member => ((Storage)member).QMaxKvar),
+            }
+        );
 
     public (double P, double Q) ShareOf(Device whole, int step, double p, double q)
     {
         var sum = (Storage)whole;
-        return (0, Device.QMinKvar + ((Device.QMaxKvar - Device.QMinKvar) * Pool.Ratio(q - sum.QMinKvar, sum.QMaxKvar - sum.QMinKvar, 0)));
+        return (
+            0,
+            Device.QMinKvar
+                + ((Device.QMaxKvar - Device.QMinKvar) * Pool.Ratio(q - sum.QMinKvar, sum.QMaxKvar - sum.QMinKvar, 0))
+        );
     }
 
-    /// <summary>Writes the limits that lie within the energy's bounds, and may be missed at a price or in an emergency.</summary>
+    /// <summary>
+    /// Writes the limits that lie within the energy's bounds, and may be missed at a price or in an emergency.
+    /// </summary>
     private static void WriteSoftLimits(FormulationBuilder model, Period t, int energy, in EnergyLimits limits)
     {
         if (limits.Target > limits.Floor)
         {
             // e[t] + short[t] >= target[t]
             int shortfall = model.Rules.SoftEnergyTargets
-                ? model.Linking("short", t, 0, limits.Target - limits.Floor, model.Price(model.Site.Penalties.Interruptible))
+                ? model.Linking(
+                    "short",
+                    t,
+                    0,
+                    limits.Target - limits.Floor,
+                    model.Price(model.Site.Penalties.Interruptible)
+                )
                 : model.Harmful(model.Linking("short", t, 0, limits.Target - limits.Floor), Harm.MissedEnergyTarget);
             model.Term(1, energy).Term(1, shortfall).AtLeast(limits.Target, "target", t);
         }
@@ -173,12 +256,25 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
         if (limits.Limit < limits.Ceiling)
         {
             // e[t] - overfull[t] <= limit[t]
-            model.Term(1, energy).Breakable("overfull", t, limits.Ceiling - limits.Limit, 1).AtMost(limits.Limit, "ceiling", t);
+            model
+                .Term(1, energy)
+                .Breakable("overfull", t, limits.Ceiling - limits.Limit, 1)
+                .AtMost(limits.Limit, "ceiling", t);
         }
     }
 
-    /// <summary>Holds headroom to what the energy above <paramref name="least"/> could deliver. The energy is never below <paramref name="floor"/>.</summary>
-    private static void BackWithEnergy(FormulationBuilder model, Period t, Term drawn, int energy, double least, double floor)
+    /// <summary>
+    /// Holds headroom to what the energy above <paramref name="least"/> could deliver. The energy is never below
+    /// <paramref name="floor"/>.
+    /// </summary>
+    private static void BackWithEnergy(
+        FormulationBuilder model,
+        Period t,
+        Term drawn,
+        int energy,
+        double least,
+        double floor
+    )
     {
         model.Term(drawn.Coefficient, drawn.Variable).Term(-1, energy);
         if (least - floor <= 1e-9 * least)

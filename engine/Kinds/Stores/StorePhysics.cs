@@ -19,10 +19,14 @@ internal readonly struct StorePhysics(Storage store, double hours)
     /// <summary>The energy after the period, if the store starts at its initial energy and does nothing.</summary>
     public double IdleEnergy => Kept * store.EInitialKwh;
 
-    /// <summary>The powers that it can hold without passing an energy limit of step 0, or going further past one.</summary>
-    public (double Least, double Most) PowerRange => (
-        Math.Clamp(PowerToReach(store.EMaxKwh[0]), -store.ChargeKw, 0),
-        Math.Clamp(PowerToReach(store.EMinKwh[0]), 0, store.DischargeKw));
+    /// <summary>
+    /// The powers that it can hold without passing an energy limit of step 0, or going further past one.
+    /// </summary>
+    public (double Least, double Most) PowerRange =>
+        (
+            Math.Clamp(PowerToReach(store.EMaxKwh[0]), -store.ChargeKw, 0),
+            Math.Clamp(PowerToReach(store.EMinKwh[0]), 0, store.DischargeKw)
+        );
 
     /// <summary>The same store over a period of another length.</summary>
     public StorePhysics Over(double otherHours) => otherHours == hours ? this : new(store, otherHours);
@@ -37,6 +41,7 @@ internal readonly struct StorePhysics(Storage store, double hours)
 
     /// <summary>The power that leaves this energy after the period, starting from the initial energy.</summary>
     public double PowerToReach(double energyKwh) =>
-        (IdleEnergy - energyKwh) / hours
+        (IdleEnergy - energyKwh)
+        / hours
         * (energyKwh < IdleEnergy ? store.DischargeEfficiency : 1 / store.ChargeEfficiency);
 }

@@ -10,7 +10,8 @@ internal sealed class ThermalLoadControl(ThermalLoad device) : DeviceControl(dev
 
     public override Device OutOfService() => device with { PMinKw = 0, PMaxKw = 0 };
 
-    public override CarriedState Opening(CarriedState? resumedFrom, MicrogridCase window) => new CarriedTemperature(device.TInitialC);
+    public override CarriedState Opening(CarriedState? resumedFrom, MicrogridCase window) =>
+        new CarriedTemperature(device.TInitialC);
 
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedTemperature carried ? device with { TInitialC = carried.TemperatureC } : device;
@@ -23,7 +24,10 @@ internal sealed class ThermalLoadControl(ThermalLoad device) : DeviceControl(dev
             return device;
         }
 
-        return device with { TInitialC = given };
+        return device with
+        {
+            TInitialC = given,
+        };
     }
 
     /// <summary>
@@ -32,18 +36,33 @@ internal sealed class ThermalLoadControl(ThermalLoad device) : DeviceControl(dev
     /// </summary>
     public override Device Commit(Commitment commitment)
     {
-        double perKw = device.Response(commitment.Step.StepHours).DegreesPerKw, draw = DrawKw(commitment), planned = device.TemperatureAfterStep(draw, commitment.Step.StepHours);
+        double perKw = device.Response(commitment.Step.StepHours).DegreesPerKw,
+            draw = DrawKw(commitment),
+            planned = device.TemperatureAfterStep(draw, commitment.Step.StepHours);
         double asALoad = perKw == 0 ? 0 : commitment.Step.Penalties.Interruptible / Math.Abs(perKw);
-        return device with { PMinKw = Math.Min(device.PMinKw, draw), PMaxKw = draw, TMinC = planned, TMaxC = planned, PenaltyPerCHour = Math.Max(device.PenaltyPerCHour, asALoad) };
+        return device with
+        {
+            PMinKw = Math.Min(device.PMinKw, draw),
+            PMaxKw = draw,
+            TMinC = planned,
+            TMaxC = planned,
+            PenaltyPerCHour = Math.Max(device.PenaltyPerCHour, asALoad),
+        };
     }
 
-    public override bool Permits(Commitment commitment, DeviceSchedule proposed) => proposed.PKw[0] <= 1e-6 * device.PMaxKw || proposed.PKw[0] >= device.PMinKw - (1e-6 * device.PMaxKw);
+    public override bool Permits(Commitment commitment, DeviceSchedule proposed) =>
+        proposed.PKw[0] <= 1e-6 * device.PMaxKw || proposed.PKw[0] >= device.PMinKw - (1e-6 * device.PMaxKw);
 
-    public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) => new CarriedTemperature(realised[ThermalCheck.Temperature][0]);
+    public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
+        new CarriedTemperature(realised[ThermalCheck.Temperature][0]);
 
     /// <summary>The planned draw, within limits that may have been edited since.</summary>
     public override double DrawKw(Commitment commitment) =>
-        commitment.Planned(device).PKw[0] is var planned && planned > 1e-6 * device.PMaxKw && !commitment.Paused.Contains(device.Name) ? Math.Clamp(planned, device.PMinKw, device.PMaxKw) : 0;
+        commitment.Planned(device).PKw[0] is var planned
+        && planned > 1e-6 * device.PMaxKw
+        && !commitment.Paused.Contains(device.Name)
+            ? Math.Clamp(planned, device.PMinKw, device.PMaxKw)
+            : 0;
 
     public override bool MayGoShort => true;
 

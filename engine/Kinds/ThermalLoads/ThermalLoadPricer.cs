@@ -4,8 +4,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Kinds;
 
 /// <summary>
-/// Prices by <see cref="CostToGo"/> in the temperature, negated for a cooler. Until it is anchored it lets a load draw less than its
-/// minimum. That can only lower the bound, which so stays a true one.
+/// Prices by <see cref="CostToGo"/> in the temperature, negated for a cooler. Until it is anchored it lets a load draw
+/// less than its minimum. That can only lower the bound, which so stays a true one.
 /// </summary>
 internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
 {
@@ -23,7 +23,8 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
         var load = (ThermalLoad)device;
         (double leak, double perKw) = load.Response(Terms.Hours);
         loads.Add((load, leak, perKw));
-        double idle = load.TInitialC, flatOut = idle;
+        double idle = load.TInitialC,
+            flatOut = idle;
         for (int step = 0; step < Terms.Steps; step++)
         {
             (idle, flatOut) = (load.Drift(idle, step, leak), load.Drift(flatOut, step, leak) + (perKw * load.PMaxKw));
@@ -34,13 +35,22 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
     {
         (ThermalLoad load, double leak, double perKw) = loads[device];
-        double sign = perKw < 0 ? -1 : 1, gain = Math.Abs(perKw), temperature = load.TInitialC, discomfort = 0;
+        double sign = perKw < 0 ? -1 : 1,
+            gain = Math.Abs(perKw),
+            temperature = load.TInitialC,
+            discomfort = 0;
         reach[0] = (sign * temperature, sign * temperature);
         for (int step = 0; step < draws.Length; step++)
         {
-            draws[step] = anchor.IsEmpty || load.PMinKw == 0 ? (0, load.PMaxKw) : anchor[step] < 0 ? (load.PMinKw, load.PMaxKw) : (0, 0);
+            draws[step] =
+                anchor.IsEmpty || load.PMinKw == 0 ? (0, load.PMaxKw)
+                : anchor[step] < 0 ? (load.PMinKw, load.PMaxKw)
+                : (0, 0);
             double inflow = sign * leak * load.AmbientC[step];
-            reach[step + 1] = (((1 - leak) * reach[step].Least) + inflow + (gain * draws[step].Least), ((1 - leak) * reach[step].Most) + inflow + (gain * draws[step].Most));
+            reach[step + 1] = (
+                ((1 - leak) * reach[step].Least) + inflow + (gain * draws[step].Least),
+                ((1 - leak) * reach[step].Most) + inflow + (gain * draws[step].Most)
+            );
         }
 
         LookAhead(load, leak, sign, gain, prices.PerKwh);
@@ -48,7 +58,10 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
         {
             (double least, double most) = draws[step];
             temperature = load.Drift(temperature, step, leak) + (perKw * least);
-            double extra = gain > 0 ? double.MinNative(most - least, costToGo.BestChange(step, sign * temperature) / gain) : prices.PerKwh[step] < 0 ? most - least : 0;
+            double extra =
+                gain > 0 ? double.MinNative(most - least, costToGo.BestChange(step, sign * temperature) / gain)
+                : prices.PerKwh[step] < 0 ? most - least
+                : 0;
             temperature += perKw * extra;
             (sum[step], discomfort) = (sum[step] - least - extra, discomfort + Discomfort(load, temperature, step));
         }
@@ -56,19 +69,33 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
         return new(PenaltyOf(load) * discomfort);
     }
 
-    /// <summary>Follows the mixture's temperature. Where that needs less than the minimum, comfort decides, and then the drift.</summary>
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
+    /// <summary>
+    /// Follows the mixture's temperature. Where that needs less than the minimum, comfort decides, and then the drift.
+    /// </summary>
+    public override double Round(
+        int device,
+        Mixture mixture,
+        ReadOnlySpan<double> drift,
+        bool roundsDown,
+        Span<double> profile
+    )
     {
         (ThermalLoad load, double leak, double perKw) = loads[device];
-        double temperature = load.TInitialC, owedKw = 0, discomfort = 0;
+        double temperature = load.TInitialC,
+            owedKw = 0,
+            discomfort = 0;
         for (int step = 0; step < profile.Length; step++)
         {
             (temperature, owedKw) = (load.Drift(temperature, step, leak), ((1 - leak) * owedKw) - mixture.Mean[step]);
             double draw = Math.Clamp(owedKw, 0, load.PMaxKw);
             if (draw < load.PMinKw)
             {
-                double gained = Discomfort(load, temperature, step) - Discomfort(load, temperature + (perKw * load.PMinKw), step);
-                bool isOn = Math.Abs(gained) > 1e-9 ? gained > 0 : draw > 1e-9 * load.PMinKw && draw + drift[step] >= load.PMinKw / 2;
+                double gained =
+                    Discomfort(load, temperature, step) - Discomfort(load, temperature + (perKw * load.PMinKw), step);
+                bool isOn =
+                    Math.Abs(gained) > 1e-9
+                        ? gained > 0
+                        : draw > 1e-9 * load.PMinKw && draw + drift[step] >= load.PMinKw / 2;
                 draw = isOn && !roundsDown ? load.PMinKw : 0;
             }
 
@@ -79,7 +106,8 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
         return PenaltyOf(load) * discomfort;
     }
 
-    private double PenaltyOf(ThermalLoad load) => Terms.Hours * Terms.Weigh(load.PenaltyPerCHour, 1 / Math.Abs(load.Response(Terms.Hours).DegreesPerKw));
+    private double PenaltyOf(ThermalLoad load) =>
+        Terms.Hours * Terms.Weigh(load.PenaltyPerCHour, 1 / Math.Abs(load.Response(Terms.Hours).DegreesPerKw));
 
     private void LookAhead(ThermalLoad load, double leak, double sign, double gain, ReadOnlySpan<double> perKwh)
     {
@@ -88,10 +116,19 @@ internal sealed class ThermalLoadPricer(FleetTerms terms) : FleetPricer(terms)
         {
             (double bottom, double top) = (sign * load.TMinC[step], sign * load.TMaxC[step]);
             costToGo.Curve.PenaliseOutside(Math.Min(bottom, top), Math.Max(bottom, top), PenaltyOf(load));
-            costToGo.Prepend(step, new(gain * (draws[step].Most - draws[step].Least), Terms.Hours * perKwh[step] / gain, 0, 0));
-            costToGo.Curve.Substitute(1 - leak, (sign * leak * load.AmbientC[step]) + (gain * draws[step].Least), reach[step].Least, reach[step].Most);
+            costToGo.Prepend(
+                step,
+                new(gain * (draws[step].Most - draws[step].Least), Terms.Hours * perKwh[step] / gain, 0, 0)
+            );
+            costToGo.Curve.Substitute(
+                1 - leak,
+                (sign * leak * load.AmbientC[step]) + (gain * draws[step].Least),
+                reach[step].Least,
+                reach[step].Most
+            );
         }
     }
 
-    private static double Discomfort(ThermalLoad load, double temperature, int step) => double.MaxNative(0, double.MaxNative(load.TMinC[step] - temperature, temperature - load.TMaxC[step]));
+    private static double Discomfort(ThermalLoad load, double temperature, int step) =>
+        double.MaxNative(0, double.MaxNative(load.TMinC[step] - temperature, temperature - load.TMaxC[step]));
 }

@@ -10,9 +10,10 @@ internal sealed record CarriedCharge(double RemainingKwh, bool UsedPartStep) : C
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderedDraw? LastStep { get; init; }
 
-    public CarriedCharge HavingDrawn(double? kw) => (LastStep, kw) is ({ } last, >= 0 and { } drawn)
-        ? new(Math.Max(0, RemainingKwh + ((last.Kw - drawn) * last.Hours)), UsedPartStep)
-        : this;
+    public CarriedCharge HavingDrawn(double? kw) =>
+        (LastStep, kw) is ({ } last, >= 0 and { } drawn)
+            ? new(Math.Max(0, RemainingKwh + ((last.Kw - drawn) * last.Hours)), UsedPartStep)
+            : this;
 
     public override bool IsSound() =>
         IsAmount(RemainingKwh) && (LastStep is not { } last || (IsAmount(Math.Abs(last.Kw)) && IsAmount(last.Hours)));

@@ -22,7 +22,11 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
 
     /// <summary>The power that is measured takes the place of the last set-point in the energy delivered.</summary>
     public override CarriedState? Correct(
-        CarriedState? state, DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
+        CarriedState? state,
+        DeviceMeasurement measured,
+        MicrogridCase window,
+        MeasurementNotes notes
+    )
     {
         if (measured.PKw is not { } given)
         {
@@ -42,7 +46,11 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
         double kw = notes.Clip(device, "p_kw", given, 0, double.MaxValue);
         if (Math.Abs(kw - last.Kw) > UsualDeviation * device.PMaxKw)
         {
-            notes.Add("draws", device, $"drew {Wording.Number(kw)} kW, though it was told {Wording.Number(last.Kw, 6)}");
+            notes.Add(
+                "draws",
+                device,
+                $"drew {Wording.Number(kw)} kW, though it was told {Wording.Number(last.Kw, 6)}"
+            );
         }
 
         return charge.HavingDrawn(kw);
@@ -58,7 +66,9 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
     public override Device Commit(Commitment commitment)
     {
         MicrogridCase step = commitment.Step;
-        double draw = commitment.Paused.Contains(device.Name) ? 0 : NearestPermitted(commitment.Planned(device).PKw[0], commitment);
+        double draw = commitment.Paused.Contains(device.Name)
+            ? 0
+            : NearestPermitted(commitment.Planned(device).PKw[0], commitment);
         return device with
         {
             ArriveMinute = 0,
@@ -74,14 +84,21 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
 
     /// <summary>Until it leaves, no more is due than it drew, so that a shortfall is charged once.</summary>
     public override Device Settle(Commitment commitment, DeviceSchedule realised) =>
-        LeavesIn(commitment.Step) ? device : device with { EnergyKwh = Math.Clamp(realised.PKw[0] * commitment.Step.StepHours, 0, device.EnergyKwh) };
+        LeavesIn(commitment.Step)
+            ? device
+            : device with
+            {
+                EnergyKwh = Math.Clamp(realised.PKw[0] * commitment.Step.StepHours, 0, device.EnergyKwh),
+            };
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report)
     {
-        double hours = commitment.Step.StepHours, remaining = device.EnergyKwh - (realised.PKw[0] * hours);
+        double hours = commitment.Step.StepHours,
+            remaining = device.EnergyKwh - (realised.PKw[0] * hours);
         return new CarriedCharge(
             remaining > ToleranceKw * hours ? remaining : 0,
-            UsedPartStep(commitment) || IsPartPower(realised.PKw[0], commitment.Step))
+            UsedPartStep(commitment) || IsPartPower(realised.PKw[0], commitment.Step)
+        )
         {
             LastStep = new(realised.PKw[0], hours),
         };
@@ -114,7 +131,10 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
     private double NearestPermitted(double drawKw, Commitment commitment)
     {
         MicrogridCase step = commitment.Step;
-        double share = ShareOfStep(step), least = device.PMinKw * share, most = device.PMaxKw * share, wanted = device.EnergyKwh / step.StepHours;
+        double share = ShareOfStep(step),
+            least = device.PMinKw * share,
+            most = device.PMaxKw * share,
+            wanted = device.EnergyKwh / step.StepHours;
         drawKw = Math.Clamp(drawKw, 0, Math.Min(most, wanted));
         bool used = UsedPartStep(commitment);
         if (share == 0 || device.PMinKw == 0 || (!used && (!IsPartPower(drawKw, step) || LeavesIn(step))))
@@ -124,36 +144,51 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
 
         if (!used)
         {
-            return RestAtFullPower(step).Any(rest => wanted - drawKw >= rest.Least - ToleranceKw && wanted - drawKw <= rest.Most + ToleranceKw)
+            return RestAtFullPower(step)
+                .Any(rest => wanted - drawKw >= rest.Least - ToleranceKw && wanted - drawKw <= rest.Most + ToleranceKw)
                 ? drawKw
                 : Math.Min(least, wanted);
         }
 
         // Failing an exact finish, it takes what it can. Pausing is always possible.
-        return drawKw <= ToleranceKw ? 0 : RestAtFullPower(step)
-            .Select(rest => (Least: Math.Max(least, wanted - rest.Most), Most: Math.Min(most, wanted - rest.Least)))
-            .Where(now => now.Least <= now.Most + ToleranceKw)
-            .Select(now => Math.Min(Math.Max(drawKw, now.Least), now.Most))
-            .DefaultIfEmpty(wanted >= least ? Math.Max(drawKw, least) : 0)
-            .MinBy(candidate => Math.Abs(candidate - drawKw));
+        return drawKw <= ToleranceKw
+            ? 0
+            : RestAtFullPower(step)
+                .Select(rest => (Least: Math.Max(least, wanted - rest.Most), Most: Math.Min(most, wanted - rest.Least)))
+                .Where(now => now.Least <= now.Most + ToleranceKw)
+                .Select(now => Math.Min(Math.Max(drawKw, now.Least), now.Most))
+                .DefaultIfEmpty(wanted >= least ? Math.Max(drawKw, least) : 0)
+                .MinBy(candidate => Math.Abs(candidate - drawKw));
     }
 
-    /// <summary>The sums of power that the steps after this one can draw with none below the minimum, as ranges.</summary>
+    /// <summary>
+    /// The sums of power that the steps after this one can draw with none below the minimum, as ranges.
+    /// </summary>
     private IEnumerable<(double Least, double Most)> RestAtFullPower(MicrogridCase step)
     {
-        double stepsLeft = Math.Max(0, (device.DepartMinute / step.StepMinutes) - 1), whole = Math.Floor(stepsLeft + 1e-9), last = Math.Max(0, stepsLeft - whole);
-        for (int steps = 0; steps <= whole && steps * device.PMinKw <= (device.EnergyKwh / step.StepHours) + ToleranceKw; steps++)
+        double stepsLeft = Math.Max(0, (device.DepartMinute / step.StepMinutes) - 1),
+            whole = Math.Floor(stepsLeft + 1e-9),
+            last = Math.Max(0, stepsLeft - whole);
+        for (
+            int steps = 0;
+            steps <= whole && steps * device.PMinKw <= (device.EnergyKwh / step.StepHours) + ToleranceKw;
+            steps++
+        )
         {
             yield return (steps * device.PMinKw, steps * device.PMaxKw);
             yield return ((steps + last) * device.PMinKw, (steps + last) * device.PMaxKw);
         }
     }
 
-    private bool UsedPartStep(Commitment commitment) => commitment.Before(device) is CarriedCharge { UsedPartStep: true };
+    private bool UsedPartStep(Commitment commitment) =>
+        commitment.Before(device) is CarriedCharge { UsedPartStep: true };
 
-    private bool IsPartPower(double drawKw, MicrogridCase step) => drawKw > ToleranceKw && drawKw < (device.PMinKw * ShareOfStep(step)) - ToleranceKw;
+    private bool IsPartPower(double drawKw, MicrogridCase step) =>
+        drawKw > ToleranceKw && drawKw < (device.PMinKw * ShareOfStep(step)) - ToleranceKw;
 
-    private double ShareOfStep(MicrogridCase step) => Math.Max(0, Math.Min(device.DepartMinute, step.StepMinutes) - Math.Max(device.ArriveMinute, 0)) / step.StepMinutes;
+    private double ShareOfStep(MicrogridCase step) =>
+        Math.Max(0, Math.Min(device.DepartMinute, step.StepMinutes) - Math.Max(device.ArriveMinute, 0))
+        / step.StepMinutes;
 
     private bool LeavesIn(MicrogridCase step) => step.StepsCovering(device.DepartMinute) == 1;
 }

@@ -2,7 +2,9 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>A car draws nothing, or from its minimum to its maximum power. In one period it may draw less, to finish.</summary>
+/// <summary>
+/// A car draws nothing, or from its minimum to its maximum power. In one period it may draw less, to finish.
+/// </summary>
 internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device), IPriced
 {
     public override ModelSize Size => Device.PMinKw > 0 ? ModelSize.Switched : ModelSize.Continuous;
@@ -11,10 +13,13 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
 
     public (double DrawKw, double FeedKw) Reach => (Device.PMaxKw, 0);
 
-    /// <summary>The stay in steps from step 0, and the kWh that fall due within a horizon of <paramref name="steps"/>.</summary>
+    /// <summary>
+    /// The stay in steps from step 0, and the kWh that fall due within a horizon of <paramref name="steps"/>.
+    /// </summary>
     public static (double Arrives, double Departs, double DueKwh) StayOf(Vehicle car, double stepMinutes, int steps)
     {
-        double arrives = Math.Max(0, car.ArriveMinute) / stepMinutes, departs = car.DepartMinute / stepMinutes;
+        double arrives = Math.Max(0, car.ArriveMinute) / stepMinutes,
+            departs = car.DepartMinute / stepMinutes;
         double stepsPresent = Math.Min(departs, steps) - arrives;
         return (arrives, departs, stepsPresent > 0 ? car.EnergyKwh * stepsPresent / (departs - arrives) : 0);
     }
@@ -33,12 +38,14 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
         {
             // power[t] = least * on[t] + above minimum[t] + below minimum[t], in the share of t for which it is there
             double share = (Math.Min(departs, t.EndStep) - Math.Max(arrives, t.FirstStep)) / t.StepCount;
-            double least = Device.PMinKw * share, most = Math.Min(Device.PMaxKw * share, Device.EnergyKwh / t.Hours);
+            double least = Device.PMinKw * share,
+                most = Math.Min(Device.PMaxKw * share, Device.EnergyKwh / t.Hours);
             int aboveMinimum = model.Power(port, "above_minimum", t, 0, Math.Max(0, most - least), p: -1);
             energy.Add((t, aboveMinimum, t.Hours));
             if (least > 0)
             {
-                int on = model.Binary("on", t), part = model.Binary("part", t);
+                int on = model.Binary("on", t),
+                    part = model.Binary("part", t);
                 int belowMinimum = model.Power(port, "below_minimum", t, 0, Math.Min(least, most), p: -1);
                 model.Narrow(on, 0, least <= most ? 1 : 0);
                 model.Inject(port, t, -least, 0, on);
@@ -57,18 +64,29 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
             // sum over t of part[t] <= 1
             Period end = path[^1];
             HashSet<Period>? own = model.Periods.Paths.Length == 1 ? null : [.. path];
-            model.Terms(1, [.. parts.Where(part => own?.Contains(part.In) != false).Select(part => part.Variable)])
+            model
+                .Terms(1, [.. parts.Where(part => own?.Contains(part.In) != false).Select(part => part.Variable)])
                 .AtMost(1, "one_part_step", end.Scenario);
 
             // sum over t of hours[t] * power[t] + short - ahead = due
-            int shortfall = model.Overall("short", end.Scenario, 0, due, end.Weight * model.Price(PenaltyPerKwh(model.Site)));
+            int shortfall = model.Overall(
+                "short",
+                end.Scenario,
+                0,
+                due,
+                end.Weight * model.Price(PenaltyPerKwh(model.Site))
+            );
             int ahead = model.Overall("ahead", end.Scenario, 0, Math.Max(0, Device.EnergyKwh - due));
             energy.ForEach(term => model.Term(own?.Contains(term.In) != false ? term.Kwh : 0, term.Variable));
             model.Term(1, shortfall).Term(-1, ahead).EqualTo(due, "due", end.Scenario);
         }
     }
 
-    public override Device WithLimitsWithin(double kw, MicrogridCase window) => Device with { PMaxKw = Math.Min(Device.PMaxKw, kw) };
+    public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
+        Device with
+        {
+            PMaxKw = Math.Min(Device.PMaxKw, kw),
+        };
 
     public override double? FirmKw(MicrogridCase window) =>
         Math.Max(Device.PMinKw, Math.Min(Device.PMaxKw, Device.EnergyKwh / window.StepHours));

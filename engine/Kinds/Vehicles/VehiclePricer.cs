@@ -3,7 +3,10 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>Charges flat out in the cheapest steps. That stops part-way in one step at most, so it is exact with a minimum power too.</summary>
+/// <summary>
+/// Charges flat out in the cheapest steps. That stops part-way in one step at most, so it is exact with a minimum power
+/// too.
+/// </summary>
 internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
 {
     private readonly List<Stay> stays = [];
@@ -13,10 +16,26 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
     public override void Add(Device device)
     {
         var car = (Vehicle)device;
-        (double arrives, double departs, double dueKwh) = VehicleModel.StayOf(car, Terms.Window.StepMinutes, Terms.Steps);
+        (double arrives, double departs, double dueKwh) = VehicleModel.StayOf(
+            car,
+            Terms.Window.StepMinutes,
+            Terms.Steps
+        );
         double penalty = Terms.Weigh(car.PenaltyUnder(Terms.Window.Penalties));
         (int first, int end) = dueKwh > 0 ? ((int)arrives, (int)Math.Ceiling(Math.Min(departs, Terms.Steps))) : (0, 0);
-        stays.Add(new(first, end, arrives, departs, car.PMinKw, car.PMaxKw, car.EnergyKwh / Terms.Hours, dueKwh / Terms.Hours, penalty));
+        stays.Add(
+            new(
+                first,
+                end,
+                arrives,
+                departs,
+                car.PMinKw,
+                car.PMaxKw,
+                car.EnergyKwh / Terms.Hours,
+                dueKwh / Terms.Hours,
+                penalty
+            )
+        );
         HighestCost += penalty * dueKwh;
     }
 
@@ -40,7 +59,13 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
                 continue;
             }
 
-            double price = prices.PerKwh[step], room = (price < 0 ? stay.Wanted : price < stay.Penalty ? stay.Due : 0) - taken;
+            double price = prices.PerKwh[step],
+                room =
+                    (
+                        price < 0 ? stay.Wanted
+                        : price < stay.Penalty ? stay.Due
+                        : 0
+                    ) - taken;
             if (room <= 1e-12 * stay.Wanted)
             {
                 break;
@@ -53,13 +78,23 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
         return new(Shortfall(stay, taken));
     }
 
-    /// <summary>Steps below the minimum go on or off against the drift, and the rest then stretch to keep the mixture's energy.</summary>
-    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
+    /// <summary>
+    /// Steps below the minimum go on or off against the drift, and the rest then stretch to keep the mixture's energy.
+    /// </summary>
+    public override double Round(
+        int device,
+        Mixture mixture,
+        ReadOnlySpan<double> drift,
+        bool roundsDown,
+        Span<double> profile
+    )
     {
         Stay stay = stays[device];
         ReadOnlySpan<double> mean = mixture.Mean;
         int free = FreeStep(stay, mean);
-        double total = 0, least = 0, most = 0;
+        double total = 0,
+            least = 0,
+            most = 0;
         for (int step = stay.First; step < stay.End; step++)
         {
             total -= mean[step];
@@ -73,19 +108,41 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
             for (int step = stay.First; step < stay.End; step++)
             {
                 double minimum = stay.Least(step);
-                bool isOn = sureness switch { 2 => -mean[step] >= minimum, 1 => drift[step] - mean[step] >= minimum / 2, _ => most < total };
+                bool isOn = sureness switch
+                {
+                    2 => -mean[step] >= minimum,
+                    1 => drift[step] - mean[step] >= minimum / 2,
+                    _ => most < total,
+                };
                 if (isOn && mean[step] < 0 && profile[step] == 0 && step != free && least + minimum <= total)
                 {
-                    (profile[step], least, most) = (Math.Min(mean[step], -minimum), least + minimum, most + stay.Most(step));
+                    (profile[step], least, most) = (
+                        Math.Min(mean[step], -minimum),
+                        least + minimum,
+                        most + stay.Most(step)
+                    );
                 }
             }
         }
 
-        return Shortfall(stay, stay.End > stay.First ? Stretch(stay, profile, free, -mean[free], total, least, most) : 0);
+        return Shortfall(
+            stay,
+            stay.End > stay.First ? Stretch(stay, profile, free, -mean[free], total, least, most) : 0
+        );
     }
 
-    /// <summary>Moves every step that is on the same share of the way to its least or its most. Returns the sum reached.</summary>
-    private static double Stretch(in Stay stay, Span<double> profile, int free, double freeDraw, double total, double least, double most)
+    /// <summary>
+    /// Moves every step that is on the same share of the way to its least or its most. Returns the sum reached.
+    /// </summary>
+    private static double Stretch(
+        in Stay stay,
+        Span<double> profile,
+        int free,
+        double freeDraw,
+        double total,
+        double least,
+        double most
+    )
     {
         double drawn = freeDraw;
         for (int step = stay.First; step < stay.End; step++)
@@ -93,12 +150,14 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
             drawn -= profile[step];
         }
 
-        double end = total > drawn ? most : least, share = end == drawn ? 0 : Math.Clamp((total - drawn) / (end - drawn), 0, 1);
+        double end = total > drawn ? most : least,
+            share = end == drawn ? 0 : Math.Clamp((total - drawn) / (end - drawn), 0, 1);
         for (int step = stay.First; step < stay.End; step++)
         {
             if (profile[step] < 0 || step == free)
             {
-                double draw = step == free ? freeDraw : -profile[step], floor = step == free ? 0 : stay.Least(step);
+                double draw = step == free ? freeDraw : -profile[step],
+                    floor = step == free ? 0 : stay.Least(step);
                 profile[step] = -Math.Max(floor, draw + (share * ((total > drawn ? stay.Most(step) : floor) - draw)));
             }
         }
@@ -106,13 +165,18 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
         return drawn + (share * (end - drawn));
     }
 
-    /// <summary>The one step that may draw less than the minimum: the one in use that draws least for its length.</summary>
+    /// <summary>
+    /// The one step that may draw less than the minimum: the one in use that draws least for its length.
+    /// </summary>
     private static int FreeStep(in Stay stay, ReadOnlySpan<double> profile)
     {
         (int Step, double Draw) free = (stay.First, double.PositiveInfinity);
         for (int step = stay.First; step < stay.End; step++)
         {
-            free = profile[step] < 0 && -profile[step] / stay.Share(step) is var draw && draw < free.Draw ? (step, draw) : free;
+            free =
+                profile[step] < 0 && -profile[step] / stay.Share(step) is var draw && draw < free.Draw
+                    ? (step, draw)
+                    : free;
         }
 
         return free.Step;
@@ -121,7 +185,17 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
     private double Shortfall(in Stay stay, double taken) => stay.Penalty * Terms.Hours * Math.Max(0, stay.Due - taken);
 
     /// <summary>A stay in steps. Its energies are in kW for one step.</summary>
-    private readonly record struct Stay(int First, int End, double Arrives, double Departs, double PMinKw, double PMaxKw, double Wanted, double Due, double Penalty)
+    private readonly record struct Stay(
+        int First,
+        int End,
+        double Arrives,
+        double Departs,
+        double PMinKw,
+        double PMaxKw,
+        double Wanted,
+        double Due,
+        double Penalty
+    )
     {
         public double Share(int step) => double.MinNative(Departs, step + 1) - double.MaxNative(Arrives, step);
 

@@ -43,5 +43,6 @@ internal sealed class FlexibleLoad
         MostKw[end] -= mostKw;
     }
 
-    private int StepAt(double minute) => (int)Math.Clamp(Math.Round(minute / window.StepMinutes), 0, window.HorizonSteps);
+    private int StepAt(double minute) =>
+        (int)Math.Clamp(Math.Round(minute / window.StepMinutes), 0, window.HorizonSteps);
 }

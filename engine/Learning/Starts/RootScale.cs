@@ -11,7 +11,9 @@ internal static class RootScale
 
     /// <summary>A ratio with no value, such as 0 / 0, counts as 0.</summary>
     public static float Of(double ratio) =>
-        double.IsNaN(ratio) ? 0 : Math.Abs(ratio) > Largest * Largest ? (float)Math.CopySign(Largest, ratio) : (float)(ratio / Math.Sqrt(1 + Math.Abs(ratio)));
+        double.IsNaN(ratio) ? 0
+        : Math.Abs(ratio) > Largest * Largest ? (float)Math.CopySign(Largest, ratio)
+        : (float)(ratio / Math.Sqrt(1 + Math.Abs(ratio)));
 
     /// <summary>Like <see cref="Of"/>, for a ratio of which only the range from -8 to 8 matters.</summary>
     public static float Clamped(double ratio) => Of(Math.Clamp(ratio, -8, 8));

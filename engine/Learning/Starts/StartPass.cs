@@ -4,8 +4,9 @@ using System.Runtime.CompilerServices;
 namespace MicrogridEngine.Learning;
 
 /// <summary>
-/// One run of the start network. A device's vertices, or the steps', are a series of lines with a zero line at each end. So a vertex
-/// and its neighbours in time lie side by side, and one product with overlapping lines reads all three.
+/// One run of the start network. A device's vertices, or the steps', are a series of lines with a zero line at each
+/// end. So a vertex and its neighbours in time lie side by side, and one product with overlapping lines reads all
+/// three.
 /// </summary>
 internal readonly unsafe ref struct StartPass<T>
     where T : struct, ILanes<T>
@@ -65,7 +66,11 @@ internal readonly unsafe ref struct StartPass<T>
         Embed(network.Step.Embed, graph.StepFeatures, StepSeries);
         for (int device = 0; device < graph.Devices; device++)
         {
-            Embed(network.Device.Embed, graph.DeviceFeatures.AsSpan(device * steps * HorizonGraph.Features), SeriesOf(device));
+            Embed(
+                network.Device.Embed,
+                graph.DeviceFeatures.AsSpan(device * steps * HorizonGraph.Features),
+                SeriesOf(device)
+            );
         }
 
         for (int round = 0; round < StartNetwork.Rounds; round++)
@@ -80,11 +85,18 @@ internal readonly unsafe ref struct StartPass<T>
             }
         }
 
-        (float[] byStep, float[] byDevice) = (new float[steps * StartNetwork.StepOutputs], new float[graph.Devices * steps * StartNetwork.DeviceOutputs]);
+        (float[] byStep, float[] byDevice) = (
+            new float[steps * StartNetwork.StepOutputs],
+            new float[graph.Devices * steps * StartNetwork.DeviceOutputs]
+        );
         ReadOut(network.Step.Head, StepSeries, byStep);
         for (int device = 0; device < graph.Devices; device++)
         {
-            ReadOut(network.Device.Head, SeriesOf(device), byDevice.AsSpan(device * steps * StartNetwork.DeviceOutputs));
+            ReadOut(
+                network.Device.Head,
+                SeriesOf(device),
+                byDevice.AsSpan(device * steps * StartNetwork.DeviceOutputs)
+            );
         }
 
         return (byStep, byDevice);
@@ -110,7 +122,10 @@ internal readonly unsafe ref struct StartPass<T>
         }
     }
 
-    /// <summary>Adds to each vertex of a series what it makes of its neighbours, of the series' mean and of what its step has heard.</summary>
+    /// <summary>
+    /// Adds to each vertex of a series what it makes of its neighbours, of the series' mean and of what its step has
+    /// heard.
+    /// </summary>
     private void Update(StartNetwork.RoundLayers round, Matrix vertices)
     {
         new Span<float>(mean[0], Width).Clear();

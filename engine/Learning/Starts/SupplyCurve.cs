@@ -27,12 +27,19 @@ internal sealed class SupplyCurve
         for (int unit = 0; unit < costs.Length; unit++)
         {
             Generator generator = model.Window.Generators[unit];
-            double carbon = model.Window.CarbonCost(generator.Co2KgPerKwh), fullLoad = generator.PMaxKw > 0 ? generator.HourlyCostAt(generator.PMaxKw) / generator.PMaxKw : 0;
+            double carbon = model.Window.CarbonCost(generator.Co2KgPerKwh),
+                fullLoad = generator.PMaxKw > 0 ? generator.HourlyCostAt(generator.PMaxKw) / generator.PMaxKw : 0;
             costs[unit] = (model.Feeder.IndexOf(generator.Bus), generator.MeanSlopePerKwh + carbon, fullLoad + carbon);
         }
 
         int buses = model.Feeder.BusCount;
-        (fixedKw, fixedKvar, freeKvar, p, q) = (new double[buses], new double[buses], new double[buses], new double[buses], new double[buses]);
+        (fixedKw, fixedKvar, freeKvar, p, q) = (
+            new double[buses],
+            new double[buses],
+            new double[buses],
+            new double[buses],
+            new double[buses]
+        );
         (Shares, Quantities) = (new double[costs.Length], new double[model.Feeder.LimitCount]);
     }
 
@@ -81,7 +88,11 @@ internal sealed class SupplyCurve
 
         for (int unit = 0; unit < costs.Length; unit++)
         {
-            (Generator generator, Status status, (int bus, double marginal, double fullLoad)) = (model.Window.Generators[unit], StatusOf(unit, step), costs[unit]);
+            (Generator generator, Status status, (int bus, double marginal, double fullLoad)) = (
+                model.Window.Generators[unit],
+                StatusOf(unit, step),
+                costs[unit]
+            );
             if (status.Variable != Variable.None || status.Fixed)
             {
                 double least = status.Fixed ? generator.PMinKw : 0;
@@ -94,7 +105,10 @@ internal sealed class SupplyCurve
         SortOffers(CollectionsMarshal.AsSpan(offers));
     }
 
-    /// <summary>The last offer needed if so much more is drawn: its price, its cost at the margin, and the share of it that is taken.</summary>
+    /// <summary>
+    /// The last offer needed if so much more is drawn: its price, its cost at the margin, and the share of it that is
+    /// taken.
+    /// </summary>
     public (double Price, double Marginal, double Share) Clear(double extraKw)
     {
         double left = DemandKw + extraKw;
@@ -112,12 +126,13 @@ internal sealed class SupplyCurve
     }
 
     /// <summary>
-    /// Takes the cheapest offers, given what more each bus draws, and shares out the reactive power among all that can give it.
-    /// Returns the kvar needed and those to spare.
+    /// Takes the cheapest offers, given what more each bus draws, and shares out the reactive power among all that can
+    /// give it. Returns the kvar needed and those to spare.
     /// </summary>
     public (double Needed, double Spare) Dispatch(ReadOnlySpan<double> extraKw)
     {
-        double left = DemandKw + Sum(extraKw), needed = -Sum(fixedKvar);
+        double left = DemandKw + Sum(extraKw),
+            needed = -Sum(fixedKvar);
         freeKvar.CopyTo(q, 0);
         Array.Clear(Shares);
         for (int bus = 0; bus < p.Length; bus++)
@@ -136,7 +151,8 @@ internal sealed class SupplyCurve
             }
         }
 
-        double available = Sum(q), share = available > 0 ? Math.Clamp(needed / available, 0, 1) : 0;
+        double available = Sum(q),
+            share = available > 0 ? Math.Clamp(needed / available, 0, 1) : 0;
         for (int bus = 0; bus < q.Length; bus++)
         {
             q[bus] = fixedKvar[bus] + (share * q[bus]);

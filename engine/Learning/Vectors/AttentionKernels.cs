@@ -10,12 +10,14 @@ internal static unsafe class AttentionKernels<T>
     /// <summary>The value of an edge that is not there.</summary>
     public const float NoEdge = 1e30f;
 
-    /// <summary>A softmax starts from this maximum, so that missing edges lie far below it even where there are no others.</summary>
+    /// <summary>
+    /// A softmax starts from this maximum, so that missing edges lie far below it even where there are no others.
+    /// </summary>
     public const float LeastMaximum = -1e29f;
 
     /// <summary>
-    /// The exponents of (28) and (29). With u the column's and the edge's terms and v the hub's, LeakyReLU(u + v) is 0.2 u + v + 0.8 max(u, -v).
-    /// Only the maximum needs both ends, so an edge costs three instructions for each unit.
+    /// The exponents of (28) and (29). With u the column's and the edge's terms and v the hub's, LeakyReLU(u + v) is
+    /// 0.2 u + v + 0.8 max(u, -v). Only the maximum needs both ends, so an edge costs three instructions for each unit.
     /// </summary>
     /// <param name="link">The attention's weights.</param>
     /// <param name="columnTerms">A tile of each column's terms.</param>
@@ -25,26 +27,50 @@ internal static unsafe class AttentionKernels<T>
     /// <param name="edges">The edges' values.</param>
     /// <param name="scores">The result.</param>
     [MethodImpl(Hot)]
-    public static void Scores(PackedNetwork.Attention link, Matrix columnTerms, float* columnParts, Matrix hubTerms, int hubs, Matrix edges, Matrix scores)
+    public static void Scores(
+        PackedNetwork.Attention link,
+        Matrix columnTerms,
+        float* columnParts,
+        Matrix hubTerms,
+        int hubs,
+        Matrix edges,
+        Matrix scores
+    )
     {
-        nint units = link.Edge.Length, part = link.Out.Length;
-        T slope = T.All(link.EdgeSlope), noEdge = T.All(NoEdge), noScore = T.All(-NoEdge);
-        fixed (float* edgeWeights = link.Edge, bent = link.Bent)
+        nint units = link.Edge.Length,
+            part = link.Out.Length;
+        T slope = T.All(link.EdgeSlope),
+            noEdge = T.All(NoEdge),
+            noScore = T.All(-NoEdge);
+        fixed (
+            float* edgeWeights = link.Edge,
+                bent = link.Bent
+        )
         {
             for (int hub = 0; hub < hubs; hub++)
             {
-                float* bends = hubTerms[hub], values = edges[hub], target = scores[hub];
+                float* bends = hubTerms[hub],
+                    values = edges[hub],
+                    target = scores[hub];
                 for (int lane = 0; lane < Tile; lane += 2 * T.Count)
                 {
-                    T leftEdge = T.Load(values + lane), rightEdge = T.Load(values + lane + T.Count), hubPart = T.All(bends[part]);
+                    T leftEdge = T.Load(values + lane),
+                        rightEdge = T.Load(values + lane + T.Count),
+                        hubPart = T.All(bends[part]);
                     T left = T.MultiplyAdd(leftEdge, slope, T.Load(columnParts + lane) + hubPart);
                     T right = T.MultiplyAdd(rightEdge, slope, T.Load(columnParts + lane + T.Count) + hubPart);
                     float* terms = columnTerms.Start + lane;
                     for (nint unit = 0; unit < units; unit++, terms += Tile)
                     {
-                        T weight = T.All(edgeWeights[unit]), bend = T.All(bends[unit]), output = T.All(bent[unit]);
+                        T weight = T.All(edgeWeights[unit]),
+                            bend = T.All(bends[unit]),
+                            output = T.All(bent[unit]);
                         left = T.MultiplyAdd(T.Max(bend, T.MultiplyAdd(leftEdge, weight, T.Load(terms))), output, left);
-                        right = T.MultiplyAdd(T.Max(bend, T.MultiplyAdd(rightEdge, weight, T.Load(terms + T.Count))), output, right);
+                        right = T.MultiplyAdd(
+                            T.Max(bend, T.MultiplyAdd(rightEdge, weight, T.Load(terms + T.Count))),
+                            output,
+                            right
+                        );
                     }
 
                     T.Store(target + lane, T.IfLess(leftEdge, noEdge, left, noScore));
@@ -92,8 +118,10 @@ internal static unsafe class AttentionKernels<T>
     {
         for (int lane = 0; lane < Tile; lane += T.Count)
         {
-            float* first = scores.Start + lane, end = scores[lines];
-            T most = T.All(LeastMaximum), total = default;
+            float* first = scores.Start + lane,
+                end = scores[lines];
+            T most = T.All(LeastMaximum),
+                total = default;
             for (float* score = first; score < end; score += Tile)
             {
                 most = T.Max(most, T.Load(score));
@@ -114,7 +142,10 @@ internal static unsafe class AttentionKernels<T>
         }
     }
 
-    /// <summary>Takes a tile of columns into each hub's running softmax: raises its maximum if need be, and replaces the scores by exp(score - maximum).</summary>
+    /// <summary>
+    /// Takes a tile of columns into each hub's running softmax: raises its maximum if need be, and replaces the scores
+    /// by exp(score - maximum).
+    /// </summary>
     [MethodImpl(Hot)]
     public static void SoftmaxAlong(Matrix scores, HubSums<T> sums)
     {

@@ -4,22 +4,40 @@ using static MicrogridEngine.Learning.Kernel;
 namespace MicrogridEngine.Learning;
 
 /// <summary>
-/// Takes one tile of columns through a whole round while it is in the cache: its edges, its update, and its part in the hubs' sums.
-/// The edges are spread into a dense tile, as a master's columns touch a large share of its rows.
+/// Takes one tile of columns through a whole round while it is in the cache: its edges, its update, and its part in the
+/// hubs' sums. The edges are spread into a dense tile, as a master's columns touch a large share of its rows.
 /// </summary>
 internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dense)
     where T : struct, ILanes<T>
 {
     private readonly int _width = network.Layout.Width;
-    private readonly AlignedBuffer _edges = new(), _shares = new(), _terms = new(), _line = new(), _zeros = new(), _message = new(), _sent = new();
+    private readonly AlignedBuffer _edges = new(),
+        _shares = new(),
+        _terms = new(),
+        _line = new(),
+        _zeros = new(),
+        _message = new(),
+        _sent = new();
 
-    /// <summary>Writes the columns' new embeddings to <paramref name="after"/>, and adds them to <paramref name="sums"/>.</summary>
+    /// <summary>
+    /// Writes the columns' new embeddings to <paramref name="after"/>, and adds them to <paramref name="sums"/>.
+    /// </summary>
     [MethodImpl(Hot)]
-    public void Run(GraphBatch batch, int first, int count, HubRound<T> hubs, Matrix before, Matrix after, HubSums<T> sums)
+    public void Run(
+        GraphBatch batch,
+        int first,
+        int count,
+        HubRound<T> hubs,
+        Matrix before,
+        Matrix after,
+        HubSums<T> sums
+    )
     {
         PackedNetwork.Update update = hubs.Weights.Column;
-        Matrix edges = Spread(batch, first, count), shares = edges;
-        Matrix message = _message.Reserve(2 * _width, Tile), sent = _sent.Reserve(Tile, network.SumStride);
+        Matrix edges = Spread(batch, first, count),
+            shares = edges;
+        Matrix message = _message.Reserve(2 * _width, Tile),
+            sent = _sent.Reserve(Tile, network.SumStride);
         if (update.Phi is { } phi)
         {
             shares = Scores(hubs, hubs.Weights.ToColumns, hubs.ToColumns, before, edges);
@@ -60,7 +78,8 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
         new Span<float>(edges.Start, (rows + 1) * Tile).Fill(hasValues ? AttentionKernels<T>.NoEdge : 0);
         for (int lane = 0; lane < count; lane++)
         {
-            int start = batch.EdgeStart[first + lane], length = batch.EdgeStart[first + lane + 1] - start;
+            int start = batch.EdgeStart[first + lane],
+                length = batch.EdgeStart[first + lane + 1] - start;
             ReadOnlySpan<int> edgeRows = batch.EdgeRow.AsSpan(start, length);
             ReadOnlySpan<float> values = batch.EdgeValue.AsSpan(start, edgeRows.Length);
             float* column = edges.Start + lane;
@@ -81,9 +100,16 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
     }
 
     [MethodImpl(Hot)]
-    private Matrix Scores(HubRound<T> hubs, PackedNetwork.Attention[] links, Matrix hubTerms, Matrix columns, Matrix edges)
+    private Matrix Scores(
+        HubRound<T> hubs,
+        PackedNetwork.Attention[] links,
+        Matrix hubTerms,
+        Matrix columns,
+        Matrix edges
+    )
     {
-        Matrix scores = _shares.Reserve(hubs.Rows + 1, Tile), terms = _terms.Reserve(network.Layout.AttentionWidth, Tile);
+        Matrix scores = _shares.Reserve(hubs.Rows + 1, Tile),
+            terms = _terms.Reserve(network.Layout.AttentionWidth, Tile);
         for (int kind = 0; kind < links.Length; kind++)
         {
             PackedNetwork.Attention link = links[kind];
@@ -102,7 +128,15 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
             }
 
             (int first, int count) = hubs.Range(kind);
-            AttentionKernels<T>.Scores(link, terms, parts, hubTerms.From(first), count, edges.From(first), scores.From(first));
+            AttentionKernels<T>.Scores(
+                link,
+                terms,
+                parts,
+                hubTerms.From(first),
+                count,
+                edges.From(first),
+                scores.From(first)
+            );
         }
 
         return scores;
@@ -113,7 +147,15 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
     private void Average(HubRound<T> hubs, Matrix edges, Matrix message)
     {
         bool withPairs = network.IsDfi;
-        dense.Multiply(withPairs ? 2 * _width : _width, Tile, hubs.Rows + 1, hubs.Sent, edges, new(_zeros.Reserve(1, Tile).Start, 0), message);
+        dense.Multiply(
+            withPairs ? 2 * _width : _width,
+            Tile,
+            hubs.Rows + 1,
+            hubs.Sent,
+            edges,
+            new(_zeros.Reserve(1, Tile).Start, 0),
+            message
+        );
         for (int lane = 0; lane < Tile; lane += T.Count)
         {
             T count = default;
@@ -126,14 +168,27 @@ internal sealed unsafe class ColumnRound<T>(PackedNetwork network, Dense<T> dens
             for (int unit = 0; unit < _width; unit++)
             {
                 T sum = T.Load(message[unit] + lane);
-                T.Store(message[unit] + lane, withPairs ? LaneMath<T>.MeanWithPairs(sum, T.Load(message[_width + unit] + lane), count) : sum * scale);
+                T.Store(
+                    message[unit] + lane,
+                    withPairs
+                        ? LaneMath<T>.MeanWithPairs(sum, T.Load(message[_width + unit] + lane), count)
+                        : sum * scale
+                );
             }
         }
     }
 
     /// <summary>In dfi, each kind of hub has its own map of the columns, and sums its squares too.</summary>
     [MethodImpl(Hot)]
-    private void SendWithSquares(HubRound<T> hubs, Matrix columns, int count, Matrix edges, Matrix scratch, Matrix sent, HubSums<T> sums)
+    private void SendWithSquares(
+        HubRound<T> hubs,
+        Matrix columns,
+        int count,
+        Matrix edges,
+        Matrix scratch,
+        Matrix sent,
+        HubSums<T> sums
+    )
     {
         int stride = network.Stride;
         for (int kind = 0; kind < 2; kind++)

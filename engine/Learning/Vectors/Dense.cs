@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Learning;
 
-/// <summary>The matrix product behind every dense layer and every sum over neighbours, with the bias and the ReLU fused in.</summary>
+/// <summary>
+/// The matrix product behind every dense layer and every sum over neighbours, with the bias and the ReLU fused in.
+/// </summary>
 /// <param name="product">Does the multiplying in place of the built-in kernel.</param>
 internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
     where T : struct, ILanes<T>
@@ -14,15 +16,28 @@ internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
         get => T.Count == 16;
     }
 
-    /// <summary>Applies a layer to a tile. The layer's bias is added, or else <paramref name="start"/>, which may be the output.</summary>
+    /// <summary>
+    /// Applies a layer to a tile. The layer's bias is added, or else <paramref name="start"/>, which may be the output.
+    /// </summary>
     public void OnTile(Layer layer, Matrix input, Matrix output, bool relu = false, Matrix? start = null) =>
-        Multiply(layer.Outputs, Kernel.Tile, layer.Inputs, layer.ByOutput, input, start ?? layer.TileBias, output, relu);
+        Multiply(
+            layer.Outputs,
+            Kernel.Tile,
+            layer.Inputs,
+            layer.ByOutput,
+            input,
+            start ?? layer.TileBias,
+            output,
+            relu
+        );
 
     /// <summary>Applies a layer to a matrix with a line for each vertex.</summary>
     public void OnLines(Layer layer, int lines, Matrix input, Matrix output, bool relu = false, Matrix? start = null) =>
         Multiply(lines, layer.ByInput.Stride, layer.Inputs, input, layer.ByInput, start ?? layer.Bias, output, relu);
 
-    /// <summary>C = start + A B, where A is m by k, B is k by n, and n is a multiple of <see cref="Kernel.Tile"/>.</summary>
+    /// <summary>
+    /// C = start + A B, where A is m by k, B is k by n, and n is a multiple of <see cref="Kernel.Tile"/>.
+    /// </summary>
     [MethodImpl(Kernel.Hot)]
     public void Multiply(int m, int n, int k, Matrix a, Matrix b, Matrix start, Matrix c, bool relu = false)
     {
@@ -43,12 +58,24 @@ internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
             return;
         }
 
-        int height = IsTall ? 8 : 4, whole = m - (m % height);
+        int height = IsTall ? 8 : 4,
+            whole = m - (m % height);
         for (int lane = 0; lane < n; lane += 2 * T.Count)
         {
             for (int line = 0; line < whole; line += height)
             {
-                Block(k, a[line], a.Stride, b.Start + lane, b.Stride, start[line] + lane, start.Stride, c[line] + lane, c.Stride, floor);
+                Block(
+                    k,
+                    a[line],
+                    a.Stride,
+                    b.Start + lane,
+                    b.Stride,
+                    start[line] + lane,
+                    start.Stride,
+                    c[line] + lane,
+                    c.Stride,
+                    floor
+                );
             }
 
             for (int line = whole; line < m; line++)
@@ -60,10 +87,27 @@ internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
 
     /// <summary>A block of C stays in registers while a line of B at a time passes by.</summary>
     [MethodImpl(Kernel.Hot | MethodImplOptions.NoInlining)]
-    private static void Block(int k, float* a, nint strideA, float* b, nint strideB, float* start, nint strideStart, float* c, nint strideC, float floor)
+    private static void Block(
+        int k,
+        float* a,
+        nint strideA,
+        float* b,
+        nint strideB,
+        float* start,
+        nint strideStart,
+        float* c,
+        nint strideC,
+        float floor
+    )
     {
-        Pair c0 = new(start), c1 = new(start += strideStart), c2 = new(start += strideStart), c3 = new(start += strideStart);
-        Pair c4 = default, c5 = default, c6 = default, c7 = default;
+        Pair c0 = new(start),
+            c1 = new(start += strideStart),
+            c2 = new(start += strideStart),
+            c3 = new(start += strideStart);
+        Pair c4 = default,
+            c5 = default,
+            c6 = default,
+            c7 = default;
         if (IsTall)
         {
             c4 = new(start += strideStart);
@@ -72,7 +116,9 @@ internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
             c7 = new(start + strideStart);
         }
 
-        float* a1 = a + strideA, a2 = a1 + strideA, a3 = a2 + strideA;
+        float* a1 = a + strideA,
+            a2 = a1 + strideA,
+            a3 = a2 + strideA;
         for (nint upper = 0, lower = 4 * strideA, end = k; upper < end; upper++, lower++, b += strideB)
         {
             Pair line = new(b);
@@ -127,13 +173,12 @@ internal readonly unsafe struct Dense<T>(IMatrixProduct? product)
     [method: MethodImpl(Kernel.Inline)]
     private readonly struct Pair(T left, T right)
     {
-        private readonly T _left = left, _right = right;
+        private readonly T _left = left,
+            _right = right;
 
         [MethodImpl(Kernel.Inline)]
         public Pair(float* source)
-            : this(T.Load(source), T.Load(source + T.Count))
-        {
-        }
+            : this(T.Load(source), T.Load(source + T.Count)) { }
 
         [MethodImpl(Kernel.Inline)]
         public Pair Plus(float factor, Pair line)

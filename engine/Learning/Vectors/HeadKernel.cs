@@ -7,7 +7,14 @@ internal static unsafe class HeadKernel<T>
     where T : struct, ILanes<T>
 {
     [MethodImpl(Kernel.Hot)]
-    public static void Logits(Dense<T> dense, PackedNetwork.Head head, int count, Matrix vertices, Matrix hidden, float* logits)
+    public static void Logits(
+        Dense<T> dense,
+        PackedNetwork.Head head,
+        int count,
+        Matrix vertices,
+        Matrix hidden,
+        float* logits
+    )
     {
         dense.OnLines(head.Hidden, count, vertices, hidden, relu: true);
         float* weights = head.Out.ByInput.Start;
@@ -29,7 +36,12 @@ internal static unsafe class HeadKernel<T>
     {
         for (float* end = logits + count; logits < end; logits += T.Count)
         {
-            T.Store(logits, architecture == GnnArchitecture.Mw ? LaneMath<T>.Gumbel(T.Load(logits)) : LaneMath<T>.Sigmoid(T.Load(logits)));
+            T.Store(
+                logits,
+                architecture == GnnArchitecture.Mw
+                    ? LaneMath<T>.Gumbel(T.Load(logits))
+                    : LaneMath<T>.Sigmoid(T.Load(logits))
+            );
         }
     }
 }

@@ -3,23 +3,37 @@ using static MicrogridEngine.Learning.Kernel;
 
 namespace MicrogridEngine.Learning;
 
-/// <summary>All that a round needs of the hubs' embeddings before it. Once prepared it is only read, so the M graphs share that of the first round.</summary>
+/// <summary>
+/// All that a round needs of the hubs' embeddings before it. Once prepared it is only read, so the M graphs share that
+/// of the first round.
+/// </summary>
 internal sealed unsafe class HubRound<T>(PackedNetwork network, Dense<T> dense)
     where T : struct, ILanes<T>
 {
-    private readonly AlignedBuffer _toColumns = new(), _toHubs = new(), _lines = new(), _sent = new(), _phi = new(), _psi = new();
-    private Matrix _ownPhi, _ownPsi;
+    private readonly AlignedBuffer _toColumns = new(),
+        _toHubs = new(),
+        _lines = new(),
+        _sent = new(),
+        _phi = new(),
+        _psi = new();
+    private Matrix _ownPhi,
+        _ownPsi;
 
     public PackedNetwork.Round Weights { get; private set; } = network.Rounds[0];
 
     public int Rows { get; private set; }
 
-    /// <summary>By hub, its terms in the first phase's scores, as <see cref="AttentionKernels{T}.Scores"/> takes them.</summary>
+    /// <summary>
+    /// By hub, its terms in the first phase's scores, as <see cref="AttentionKernels{T}.Scores"/> takes them.
+    /// </summary>
     public Matrix ToColumns { get; private set; }
 
     public Matrix ToHubs { get; private set; }
 
-    /// <summary>By unit and then hub, what the columns sum. With attention it has already passed through phi, which is linear in it.</summary>
+    /// <summary>
+    /// By unit and then hub, what the columns sum. With attention it has already passed through phi, which is linear in
+    /// it.
+    /// </summary>
     public Matrix Sent { get; private set; }
 
     /// <summary>Where the rows (kind 0) or the objective (kind 1) lie among the hubs.</summary>
@@ -58,14 +72,22 @@ internal sealed unsafe class HubRound<T>(PackedNetwork network, Dense<T> dense)
                 input = scratch;
             }
 
-            dense.OnLines(Weights.Hubs[kind].Psi.Other, count, input, hubs.From(first), relu: true, _ownPsi.From(first));
+            dense.OnLines(
+                Weights.Hubs[kind].Psi.Other,
+                count,
+                input,
+                hubs.From(first),
+                relu: true,
+                _ownPsi.From(first)
+            );
         }
     }
 
     [MethodImpl(Hot)]
     private void PrepareSent(Matrix hubs)
     {
-        int width = network.Layout.Width, count = Rows + 1;
+        int width = network.Layout.Width,
+            count = Rows + 1;
         if ((Weights.Column.Phi?.Other ?? Weights.Column.Message) is { } layer)
         {
             Matrix passed = _lines.Reserve(count, network.Stride);
@@ -75,7 +97,8 @@ internal sealed unsafe class HubRound<T>(PackedNetwork network, Dense<T> dense)
 
         Sent = _sent.Reserve(2 * width, count);
         Transpose(hubs, count, width, Sent);
-        float* values = Sent.Start, squares = Sent[width];
+        float* values = Sent.Start,
+            squares = Sent[width];
         for (int entry = 0; network.IsDfi && entry < width * count; entry++)
         {
             squares[entry] = values[entry] * values[entry];

@@ -4,13 +4,15 @@ using static MicrogridEngine.Learning.Kernel;
 namespace MicrogridEngine.Learning;
 
 /// <summary>
-/// What each hub has gathered from some columns: the largest score, the total of the shares below it, and the sum that they weight.
-/// Two of these merge exactly, so each group of columns is summed once for all the graphs that have it. Without attention every share is 1.
+/// What each hub has gathered from some columns: the largest score, the total of the shares below it, and the sum that
+/// they weight. Two of these merge exactly, so each group of columns is summed once for all the graphs that have it.
+/// Without attention every share is 1.
 /// </summary>
 internal sealed unsafe class HubSums<T>
     where T : struct, ILanes<T>
 {
-    private readonly AlignedBuffer _byHub = new(), _sums = new();
+    private readonly AlignedBuffer _byHub = new(),
+        _sums = new();
     private Matrix _lines;
 
     public int Hubs { get; private set; }
@@ -67,7 +69,9 @@ internal sealed unsafe class HubSums<T>
         float* scales = Scales;
         for (int hub = 0; hub < Hubs; hub += T.Count)
         {
-            T old = T.Load(Maxima + hub), most = T.Max(old, T.Load(maxima + hub)), scale = LaneMath<T>.Exp(old - most);
+            T old = T.Load(Maxima + hub),
+                most = T.Max(old, T.Load(maxima + hub)),
+                scale = LaneMath<T>.Exp(old - most);
             T.Store(Maxima + hub, most);
             T.Store(scales + hub, scale);
             T.Store(Totals + hub, T.Load(Totals + hub) * scale);
@@ -97,11 +101,16 @@ internal sealed unsafe class HubSums<T>
             T.Store(Totals + hub, T.MultiplyAdd(T.Load(other.Totals + hub), scale, T.Load(Totals + hub)));
         }
 
-        Matrix sums = Sums, added = other.Sums;
+        Matrix sums = Sums,
+            added = other.Sums;
         for (int hub = 0; hub < Hubs; hub++)
         {
             T scale = T.All(scales[hub]);
-            for (float* sum = sums[hub], term = added[hub], end = sum + sums.Stride; sum < end; sum += T.Count, term += T.Count)
+            for (
+                float* sum = sums[hub], term = added[hub], end = sum + sums.Stride;
+                sum < end;
+                sum += T.Count, term += T.Count
+            )
             {
                 T.Store(sum, T.MultiplyAdd(T.Load(term), scale, T.Load(sum)));
             }
@@ -117,10 +126,16 @@ internal sealed unsafe class HubSums<T>
         for (int hub = 0; hub < Hubs; hub++)
         {
             // The largest share is 1, so a total below that means that there are no neighbours.
-            T total = T.All(Totals[hub]), scale = T.All(1 / float.MaxNative(1, Totals[hub]));
+            T total = T.All(Totals[hub]),
+                scale = T.All(1 / float.MaxNative(1, Totals[hub]));
             for (float* sum = sums[hub], end = sum + length; sum < end; sum += T.Count)
             {
-                T.Store(sum, withPairs ? LaneMath<T>.MeanWithPairs(T.Load(sum), T.Load(sum + length), total) : T.Load(sum) * scale);
+                T.Store(
+                    sum,
+                    withPairs
+                        ? LaneMath<T>.MeanWithPairs(T.Load(sum), T.Load(sum + length), total)
+                        : T.Load(sum) * scale
+                );
             }
         }
 

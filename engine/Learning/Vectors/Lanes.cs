@@ -68,13 +68,15 @@ internal readonly unsafe struct Lanes128(Vector128<float> v) : ILanes<Lanes128>
     public static void Store(float* target, Lanes128 value) => value._v.Store(target);
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
+        new(Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a._v, b._v));
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) => new(Vector128.ConditionalSelect(Vector128.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) =>
+        new(Vector128.ConditionalSelect(Vector128.LessThan(a._v, b._v), then._v, otherwise._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes128 ToExponent(Lanes128 value) => new((value._v.AsInt32() << 23).AsSingle());
@@ -85,7 +87,10 @@ internal readonly unsafe struct Lanes128(Vector128<float> v) : ILanes<Lanes128>
     [MethodImpl(Kernel.Inline)]
     public static float Largest(Lanes128 value)
     {
-        Vector128<float> pairs = Vector128.MaxNative(value._v, Vector128.Shuffle(value._v, Vector128.Create(2, 3, 0, 1)));
+        Vector128<float> pairs = Vector128.MaxNative(
+            value._v,
+            Vector128.Shuffle(value._v, Vector128.Create(2, 3, 0, 1))
+        );
         return float.MaxNative(pairs[0], pairs[1]);
     }
 }
@@ -120,13 +125,15 @@ internal readonly unsafe struct Lanes256(Vector256<float> v) : ILanes<Lanes256>
     public static void Store(float* target, Lanes256 value) => value._v.Store(target);
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
+        new(Vector256.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a._v, b._v));
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) => new(Vector256.ConditionalSelect(Vector256.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
+        new(Vector256.ConditionalSelect(Vector256.LessThan(a._v, b._v), then._v, otherwise._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes256 ToExponent(Lanes256 value) => new((value._v.AsInt32() << 23).AsSingle());
@@ -135,7 +142,8 @@ internal readonly unsafe struct Lanes256(Vector256<float> v) : ILanes<Lanes256>
     public static float Sum(Lanes256 value) => Lanes128.Sum(new(value._v.GetLower() + value._v.GetUpper()));
 
     [MethodImpl(Kernel.Inline)]
-    public static float Largest(Lanes256 value) => Lanes128.Largest(new(Vector128.MaxNative(value._v.GetLower(), value._v.GetUpper())));
+    public static float Largest(Lanes256 value) =>
+        Lanes128.Largest(new(Vector128.MaxNative(value._v.GetLower(), value._v.GetUpper())));
 }
 
 /// <summary>AVX-512.</summary>
@@ -168,13 +176,15 @@ internal readonly unsafe struct Lanes512(Vector512<float> v) : ILanes<Lanes512>
     public static void Store(float* target, Lanes512 value) => value._v.Store(target);
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
+        new(Vector512.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a._v, b._v));
 
     [MethodImpl(Kernel.Inline)]
-    public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) => new(Vector512.ConditionalSelect(Vector512.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
+        new(Vector512.ConditionalSelect(Vector512.LessThan(a._v, b._v), then._v, otherwise._v));
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes512 ToExponent(Lanes512 value) => new((value._v.AsInt32() << 23).AsSingle());
@@ -183,5 +193,6 @@ internal readonly unsafe struct Lanes512(Vector512<float> v) : ILanes<Lanes512>
     public static float Sum(Lanes512 value) => Lanes256.Sum(new(value._v.GetLower() + value._v.GetUpper()));
 
     [MethodImpl(Kernel.Inline)]
-    public static float Largest(Lanes512 value) => Lanes256.Largest(new(Vector256.MaxNative(value._v.GetLower(), value._v.GetUpper())));
+    public static float Largest(Lanes512 value) =>
+        Lanes256.Largest(new(Vector256.MaxNative(value._v.GetLower(), value._v.GetUpper())));
 }

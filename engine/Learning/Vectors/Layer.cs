@@ -3,7 +3,10 @@ namespace MicrogridEngine.Learning;
 /// <summary>A dense layer's weights, laid out both for tiles and for matrices.</summary>
 internal sealed unsafe class Layer
 {
-    private readonly AlignedBuffer _byInput = new(), _byOutput = new(), _bias = new(), _tileBias = new();
+    private readonly AlignedBuffer _byInput = new(),
+        _byOutput = new(),
+        _bias = new(),
+        _tileBias = new();
 
     /// <param name="weights">By input, then output.</param>
     /// <param name="outputs">How many the layer has.</param>
@@ -39,13 +42,19 @@ internal sealed unsafe class Layer
 
     public Matrix TileBias { get; }
 
-    public static Layer Of(GnnWeights weights, string name) => new(weights[$"{name}.weight"], weights[$"{name}.bias"].Length, weights[$"{name}.bias"]);
+    public static Layer Of(GnnWeights weights, string name) =>
+        new(weights[$"{name}.weight"], weights[$"{name}.bias"].Length, weights[$"{name}.bias"]);
 
-    /// <summary>A layer on a vertex's own embedding and another vector, as one part for each. The first has the bias.</summary>
+    /// <summary>
+    /// A layer on a vertex's own embedding and another vector, as one part for each. The first has the bias.
+    /// </summary>
     public static (Layer Own, Layer Other) Halves(GnnWeights weights, string name)
     {
         int width = weights.Layout.Width;
         float[] matrix = weights[$"{name}.weight"];
-        return (new(matrix.AsSpan(0, width * width), width, weights[$"{name}.bias"]), new(matrix.AsSpan(width * width), width));
+        return (
+            new(matrix.AsSpan(0, width * width), width, weights[$"{name}.bias"]),
+            new(matrix.AsSpan(width * width), width)
+        );
     }
 }

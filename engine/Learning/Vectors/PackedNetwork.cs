@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Learning;
 
-/// <summary>The weights of a network that predicts duals, laid out for the vector kernels. An array by hub has the rows' entry, then the objective's.</summary>
+/// <summary>
+/// The weights of a network that predicts duals, laid out for the vector kernels. An array by hub has the rows' entry,
+/// then the objective's.
+/// </summary>
 internal sealed class PackedNetwork
 {
     private static readonly string[] HubKinds = [GnnLayout.Row, GnnLayout.Objective];
@@ -43,10 +46,14 @@ internal sealed class PackedNetwork
 
         public int StoredFeatures { get; } = GnnLayout.FeatureNames(kind).Length;
 
-        public Layer Layer { get; } = Crosses(weights) ? new(weights[$"embed.{kind}.weight"], weights.Layout.Width) : Layer.Of(weights, $"embed.{kind}");
+        public Layer Layer { get; } =
+            Crosses(weights)
+                ? new(weights[$"embed.{kind}.weight"], weights.Layout.Width)
+                : Layer.Of(weights, $"embed.{kind}");
 
         /// <summary>With <see cref="Out"/>, dfi's attention over the orders of its crosses.</summary>
-        public Layer? Order { get; } = Crosses(weights) ? new(weights[$"embed.{kind}.order"], weights.Layout.AttentionWidth) : null;
+        public Layer? Order { get; } =
+            Crosses(weights) ? new(weights[$"embed.{kind}.order"], weights.Layout.AttentionWidth) : null;
 
         public float[] Out { get; } = Crosses(weights) ? weights[$"embed.{kind}.out"] : [];
 
@@ -59,21 +66,34 @@ internal sealed class PackedNetwork
 
         public Update[] Hubs { get; } = [.. HubKinds.Select(kind => new Update(weights, $"{name}.{kind}"))];
 
-        public Attention[] ToColumns { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.column_from_{kind}", toColumns: true))] : [];
+        public Attention[] ToColumns { get; } =
+            weights.Layout.HasAttention
+                ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.column_from_{kind}", toColumns: true))]
+                : [];
 
-        public Attention[] ToHubs { get; } = weights.Layout.HasAttention ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.{kind}_from_column", toColumns: false))] : [];
+        public Attention[] ToHubs { get; } =
+            weights.Layout.HasAttention
+                ? [.. HubKinds.Select(kind => new Attention(weights, $"{name}.{kind}_from_column", toColumns: false))]
+                : [];
     }
 
     internal sealed class Update(GnnWeights weights, string name)
     {
-        public (Layer Own, Layer Other)? Phi { get; } = weights.Layout.HasAttention ? Layer.Halves(weights, $"{name}.phi") : null;
+        public (Layer Own, Layer Other)? Phi { get; } =
+            weights.Layout.HasAttention ? Layer.Halves(weights, $"{name}.phi") : null;
 
         public (Layer Own, Layer Other) Psi { get; } = Layer.Halves(weights, $"{name}.psi");
 
-        public Layer? Message { get; } = weights.Layout.Architecture == GnnArchitecture.Dfi ? new(weights[$"{name}.message"], weights.Layout.Width) : null;
+        public Layer? Message { get; } =
+            weights.Layout.Architecture == GnnArchitecture.Dfi
+                ? new(weights[$"{name}.message"], weights.Layout.Width)
+                : null;
     }
 
-    /// <summary>The attention in one direction between the columns and a kind of hub, as a term for each end. In pran only the sender has one.</summary>
+    /// <summary>
+    /// The attention in one direction between the columns and a kind of hub, as a term for each end. In pran only the
+    /// sender has one.
+    /// </summary>
     internal sealed class Attention
     {
         public Attention(GnnWeights weights, string name, bool toColumns)

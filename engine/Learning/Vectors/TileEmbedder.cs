@@ -9,7 +9,11 @@ internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)
 {
     private const int Orders = 3;
 
-    private readonly AlignedBuffer _features = new(), _orders = new(), _hidden = new(), _scores = new(), _tile = new();
+    private readonly AlignedBuffer _features = new(),
+        _orders = new(),
+        _hidden = new(),
+        _scores = new(),
+        _tile = new();
 
     [MethodImpl(Hot)]
     public void ToTile(PackedNetwork.Embedding embedding, float[] features, int first, int count, Matrix output)
@@ -19,7 +23,11 @@ internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)
         for (int line = 0; line < embedding.Features.Length; line++)
         {
             float* lanes = read[line];
-            for (int lane = 0, place = (first * stored) + embedding.Features[line]; lane < Tile; lane++, place += stored)
+            for (
+                int lane = 0, place = (first * stored) + embedding.Features[line];
+                lane < Tile;
+                lane++, place += stored
+            )
             {
                 lanes[lane] = lane < count ? features[place] : 0;
             }
@@ -55,7 +63,9 @@ internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)
         {
             for (int lane = 0; lane < Tile; lane += T.Count)
             {
-                T singles = default, pairs = default, triples = default;
+                T singles = default,
+                    pairs = default,
+                    triples = default;
                 for (int feature = 0; feature < vectors.Inputs; feature++)
                 {
                     T value = T.Load(features[feature] + lane) * T.All(vectors.ByInput[feature][unit]);
@@ -77,7 +87,8 @@ internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)
     private void BlendCrosses(PackedNetwork.Embedding embedding, Matrix orders, Matrix output)
     {
         int width = layout.Width;
-        Matrix hidden = _hidden.Reserve(layout.AttentionWidth, Tile), shares = _scores.Reserve(Orders, Tile);
+        Matrix hidden = _hidden.Reserve(layout.AttentionWidth, Tile),
+            shares = _scores.Reserve(Orders, Tile);
         for (int order = 0; order < Orders; order++)
         {
             dense.OnTile(embedding.Order!, orders.From(order * width), hidden);
@@ -92,7 +103,11 @@ internal sealed unsafe class TileEmbedder<T>(GnnLayout layout, Dense<T> dense)
                 T blend = default;
                 for (int order = 0; order < Orders; order++)
                 {
-                    blend = T.MultiplyAdd(T.Load(shares[order] + lane), T.Load(orders[(order * width) + unit] + lane), blend);
+                    blend = T.MultiplyAdd(
+                        T.Load(shares[order] + lane),
+                        T.Load(orders[(order * width) + unit] + lane),
+                        blend
+                    );
                 }
 
                 T.Store(output[unit] + lane, blend);

@@ -3,23 +3,42 @@ using static MicrogridEngine.Learning.Kernel;
 
 namespace MicrogridEngine.Learning;
 
-/// <summary>The cmp network on vectors. Its one graph has only the basic columns and the candidates, which is too little to share among threads.</summary>
+/// <summary>
+/// The cmp network on vectors. Its one graph has only the basic columns and the candidates, which is too little to
+/// share among threads.
+/// </summary>
 internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProduct? product) : IColumnClassifier
     where T : struct, ILanes<T>
 {
     private readonly Dense<T> _dense = new(product);
     private readonly TileEmbedder<T> _embedder = new(weights.Layout, new(product));
     private readonly int _stride = Padded(weights.Layout.Width);
-    private readonly PackedNetwork.Embedding _columnEmbedding = new(weights, GnnLayout.Column), _rowEmbedding = new(weights, GnnLayout.Row);
+    private readonly PackedNetwork.Embedding _columnEmbedding = new(weights, GnnLayout.Column),
+        _rowEmbedding = new(weights, GnnLayout.Row);
     private readonly PackedNetwork.Head _head = new(weights, GnnLayout.Column);
     private readonly (ClassifierPhase Rows, ClassifierPhase Columns)[] _rounds =
-        [.. Enumerable.Range(0, weights.Layout.Rounds).Select(round => (new ClassifierPhase(weights, $"round.{round}.row"), new ClassifierPhase(weights, $"round.{round}.column")))];
+    [
+        .. Enumerable
+            .Range(0, weights.Layout.Rounds)
+            .Select(round =>
+                (
+                    new ClassifierPhase(weights, $"round.{round}.row"),
+                    new ClassifierPhase(weights, $"round.{round}.column")
+                )
+            ),
+    ];
 
-    private readonly AlignedBuffer _columns = new(), _rows = new(), _own = new(), _sent = new(), _sums = new(), _logits = new();
+    private readonly AlignedBuffer _columns = new(),
+        _rows = new(),
+        _own = new(),
+        _sent = new(),
+        _sums = new(),
+        _logits = new();
 
     public void Classify(GraphBatch batch, Span<float> probabilities)
     {
-        Matrix columns = _columns.Reserve(batch.ColumnCount, _stride), rows = _rows.Reserve(batch.RowCount, _stride);
+        Matrix columns = _columns.Reserve(batch.ColumnCount, _stride),
+            rows = _rows.Reserve(batch.RowCount, _stride);
         _embedder.ToLines(_columnEmbedding, batch.ColumnFeatures, batch.ColumnCount, columns);
         _embedder.ToLines(_rowEmbedding, batch.RowFeatures, batch.RowCount, rows);
         foreach ((ClassifierPhase toRows, ClassifierPhase toColumns) in _rounds)
@@ -28,7 +47,8 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
             Update(batch, toColumns, columns, rows, toRows: false);
         }
 
-        int first = batch.GroupStart[1], count = batch.ColumnCount - first;
+        int first = batch.GroupStart[1],
+            count = batch.ColumnCount - first;
         float* logits = _logits.Reserve(1, Padded(count)).Start;
         HeadKernel<T>.Logits(_dense, _head, count, columns.From(first), _own.Reserve(count, _stride), logits);
         HeadKernel<T>.Activate(logits, count, GnnArchitecture.Cmp);
@@ -39,9 +59,14 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
     [MethodImpl(Hot)]
     private void Update(GraphBatch batch, ClassifierPhase phase, Matrix receivers, Matrix senders, bool toRows)
     {
-        (int count, int senderCount) = toRows ? (batch.RowCount, batch.ColumnCount) : (batch.ColumnCount, batch.RowCount);
-        int stride = _stride, width = phase.Psi2.Inputs;
-        Matrix own = _own.Reserve(count, stride), sent = _sent.Reserve(senderCount, stride), sums = _sums.Reserve(count, stride + Tile);
+        (int count, int senderCount) = toRows
+            ? (batch.RowCount, batch.ColumnCount)
+            : (batch.ColumnCount, batch.RowCount);
+        int stride = _stride,
+            width = phase.Psi2.Inputs;
+        Matrix own = _own.Reserve(count, stride),
+            sent = _sent.Reserve(senderCount, stride),
+            sums = _sums.Reserve(count, stride + Tile);
         _dense.OnLines(phase.Phi.Own, count, receivers, own);
         _dense.OnLines(phase.Phi.Other, senderCount, senders, sent);
         new Span<float>(sums.Start, count * sums.Stride).Clear();
@@ -51,10 +76,15 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
             {
                 ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)batch.RowCount);
                 (int to, int from) = toRows ? (row, column) : (column, row);
-                float* sum = sums[to], first = own[to], second = sent[from];
+                float* sum = sums[to],
+                    first = own[to],
+                    second = sent[from];
                 for (int unit = 0; unit < stride; unit += T.Count)
                 {
-                    T.Store(sum + unit, T.Load(sum + unit) + T.Max(default, T.Load(first + unit) + T.Load(second + unit)));
+                    T.Store(
+                        sum + unit,
+                        T.Load(sum + unit) + T.Max(default, T.Load(first + unit) + T.Load(second + unit))
+                    );
                 }
 
                 sum[stride]++;
@@ -76,8 +106,12 @@ internal sealed unsafe class VectorClassifier<T>(GnnWeights weights, IMatrixProd
     {
         public (Layer Own, Layer Other) Phi { get; } = Layer.Halves(weights, $"{name}.phi");
 
-        /// <summary>Being linear, it is applied to the sum over the neighbours. Their count is one more input, which the bias multiplies.</summary>
-        public Layer Phi2 { get; } = new([.. weights[$"{name}.phi2.weight"], .. weights[$"{name}.phi2.bias"]], weights.Layout.Width);
+        /// <summary>
+        /// Being linear, it is applied to the sum over the neighbours. Their count is one more input, which the bias
+        /// multiplies.
+        /// </summary>
+        public Layer Phi2 { get; } =
+            new([.. weights[$"{name}.phi2.weight"], .. weights[$"{name}.phi2.bias"]], weights.Layout.Width);
 
         public (Layer Own, Layer Other) Psi { get; } = Layer.Halves(weights, $"{name}.psi");
 

@@ -5,15 +5,19 @@ using static MicrogridEngine.Learning.Kernel;
 namespace MicrogridEngine.Learning;
 
 /// <summary>
-/// Algorithm 1 on vectors, for the four networks that predict duals. In the first round a column sees only what all M graphs share,
-/// so it is updated once, and each graph merges the sums of its groups. Later rounds are each graph's own.
+/// Algorithm 1 on vectors, for the four networks that predict duals. In the first round a column sees only what all M
+/// graphs share, so it is updated once, and each graph merges the sums of its groups. Later rounds are each graph's
+/// own.
 /// </summary>
 internal sealed unsafe class VectorScorer<T> : IGraphScorer
     where T : struct, ILanes<T>
 {
-    private const int LeastTilesInChunk = 4, MostChunksInGroup = 64;
+    private const int LeastTilesInChunk = 4,
+        MostChunksInGroup = 64;
 
-    /// <summary>About 50 microseconds of work, in the units of <see cref="Threads"/>: less is done before a helper wakes.</summary>
+    /// <summary>
+    /// About 50 microseconds of work, in the units of <see cref="Threads"/>: less is done before a helper wakes.
+    /// </summary>
     private const long WorkForThread = 60_000;
 
     private readonly PackedNetwork _network;
@@ -22,13 +26,17 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     private readonly HubRound<T> _firstRound;
     private readonly Workers _workers;
     private readonly List<Scratch> _scratchByThread = [];
-    private readonly Action<int, int> _runChunk, _runGraph;
-    private readonly AlignedBuffer _hubBuffer = new(), _tileBuffer = new(), _outputBuffer = new();
+    private readonly Action<int, int> _runChunk,
+        _runGraph;
+    private readonly AlignedBuffer _hubBuffer = new(),
+        _tileBuffer = new(),
+        _outputBuffer = new();
     private readonly List<Chunk> _chunks = [];
     private readonly List<HubSums<T>> _chunkSums = [];
     private GraphBatch _batch = new();
     private int _tileCount;
-    private Matrix _keptTiles, _outputs;
+    private Matrix _keptTiles,
+        _outputs;
 
     public VectorScorer(GnnWeights weights, int threads, IMatrixProduct? product)
     {
@@ -46,7 +54,8 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
 
     public void Score(GraphBatch batch, Span<float> duals, Span<float> objectives)
     {
-        int rows = batch.RowCount, graphs = batch.Subsets.Length;
+        int rows = batch.RowCount,
+            graphs = batch.Subsets.Length;
         _batch = batch;
         Matrix hubs = _hubBuffer.Reserve(rows + 1, _network.Stride);
         _embedder.ToLines(_network.HubEmbeddings[0], batch.RowFeatures, rows, hubs);
@@ -79,9 +88,7 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         GC.KeepAlive(this);
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private void RunJobs(int jobs, int threads, Action<int, int> job)
     {
@@ -93,8 +100,16 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         _workers.Run(jobs, threads, job);
     }
 
-    /// <summary>How many threads the work repays. A column costs about as much as 80 of its pairs with a hub, and a hub's update about 50.</summary>
-    private int Threads(long columns, long graphs) => (int)Math.Min(((columns * (_batch.RowCount + 80L)) + (graphs * _batch.RowCount * 50)) / WorkForThread, int.MaxValue);
+    /// <summary>
+    /// How many threads the work repays. A column costs about as much as 80 of its pairs with a hub, and a hub's update
+    /// about 50.
+    /// </summary>
+    private int Threads(long columns, long graphs) =>
+        (int)
+            Math.Min(
+                ((columns * (_batch.RowCount + 80L)) + (graphs * _batch.RowCount * 50)) / WorkForThread,
+                int.MaxValue
+            );
 
     /// <summary>The cuts depend on the batch alone, so the sums round the same way on any number of threads.</summary>
     private void CutIntoChunks()
@@ -103,7 +118,8 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         _tileCount = 0;
         for (int group = 0; group < _batch.GroupCount; group++)
         {
-            int start = _batch.GroupStart[group], end = _batch.GroupStart[group + 1];
+            int start = _batch.GroupStart[group],
+                end = _batch.GroupStart[group + 1];
             int length = Math.Max(LeastTilesInChunk * Tile, Padded((end - start) / MostChunksInGroup));
             for (int first = start; first < end; first += length)
             {
@@ -123,13 +139,22 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
     {
         Scratch scratch = _scratchByThread[thread];
         Chunk chunk = _chunks[index];
-        Matrix before = scratch.Before.Reserve(Width, Tile), after = scratch.After.Reserve(Width, Tile);
+        Matrix before = scratch.Before.Reserve(Width, Tile),
+            after = scratch.After.Reserve(Width, Tile);
         _chunkSums[index].Clear(_batch.RowCount + 1, _network.SumStride);
         for (int first = chunk.First, tile = chunk.FirstTile; first < chunk.End; first += Tile, tile++)
         {
             int count = Math.Min(Tile, chunk.End - first);
             scratch.Embedder.ToTile(_network.ColumnEmbedding, _batch.ColumnFeatures, first, count, before);
-            scratch.Columns.Run(_batch, first, count, _firstRound, before, HasLaterRounds ? _keptTiles.From(tile * Width) : after, _chunkSums[index]);
+            scratch.Columns.Run(
+                _batch,
+                first,
+                count,
+                _firstRound,
+                before,
+                HasLaterRounds ? _keptTiles.From(tile * Width) : after,
+                _chunkSums[index]
+            );
         }
     }
 
@@ -139,7 +164,8 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         Scratch scratch = _scratchByThread[thread];
         int rows = _batch.RowCount;
         ulong subset = _batch.Subsets[graph];
-        Matrix hubs = scratch.Hubs.Reserve(rows + 1, _network.Stride), hidden = scratch.Hidden.Reserve(rows + 1, _network.Stride);
+        Matrix hubs = scratch.Hubs.Reserve(rows + 1, _network.Stride),
+            hidden = scratch.Hidden.Reserve(rows + 1, _network.Stride);
         scratch.Sums.Clear(rows + 1, _network.SumStride);
         for (int chunk = 0; chunk < _chunks.Count; chunk++)
         {
@@ -164,19 +190,34 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
 
     private void RunLaterColumns(Scratch scratch, ulong subset, int round)
     {
-        Matrix own = scratch.Tiles.Reserve(_tileCount * Width, Tile), before = scratch.Before.Reserve(Width, Tile);
+        Matrix own = scratch.Tiles.Reserve(_tileCount * Width, Tile),
+            before = scratch.Before.Reserve(Width, Tile);
         scratch.Sums.Clear(_batch.RowCount + 1, _network.SumStride);
         foreach (Chunk chunk in _chunks)
         {
-            for (int first = chunk.First, tile = chunk.FirstTile; chunk.IsIn(subset) && first < chunk.End; first += Tile, tile++)
+            for (
+                int first = chunk.First, tile = chunk.FirstTile;
+                chunk.IsIn(subset) && first < chunk.End;
+                first += Tile, tile++
+            )
             {
                 Copy((round == 1 ? _keptTiles : own)[tile * Width], before.Start, Width * Tile);
-                scratch.Columns.Run(_batch, first, Math.Min(Tile, chunk.End - first), scratch.Round, before, own.From(tile * Width), scratch.Sums);
+                scratch.Columns.Run(
+                    _batch,
+                    first,
+                    Math.Min(Tile, chunk.End - first),
+                    scratch.Round,
+                    before,
+                    own.From(tile * Width),
+                    scratch.Sums
+                );
             }
         }
     }
 
-    /// <summary>The columns of one job, all of one group. The sums of the chunk that leads a group become those of the group.</summary>
+    /// <summary>
+    /// The columns of one job, all of one group. The sums of the chunk that leads a group become those of the group.
+    /// </summary>
     private readonly record struct Chunk(int Group, int First, int End, int FirstTile, bool LeadsGroup)
     {
         public bool IsIn(ulong subset) => Group == 0 || ((subset >> (Group - 1)) & 1) != 0;
@@ -188,6 +229,10 @@ internal sealed unsafe class VectorScorer<T> : IGraphScorer
         public readonly ColumnRound<T> Columns = new(network, dense);
         public readonly HubRound<T> Round = new(network, dense);
         public readonly HubSums<T> Sums = new();
-        public readonly AlignedBuffer Before = new(), After = new(), Tiles = new(), Hubs = new(), Hidden = new();
+        public readonly AlignedBuffer Before = new(),
+            After = new(),
+            Tiles = new(),
+            Hubs = new(),
+            Hidden = new();
     }
 }

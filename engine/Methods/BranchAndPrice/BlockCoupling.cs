@@ -2,7 +2,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>A block's part of the coupling matrix A, stored by row, which turns a solution x into its column A x.</summary>
+/// <summary>
+/// A block's part of the coupling matrix A, stored by row, which turns a solution x into its column A x.
+/// </summary>
 internal sealed class BlockCoupling
 {
     private readonly int[] rows;

@@ -3,7 +3,10 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>Tightens bounds row by row until nothing changes. This is how a start commits a unit to its minimum time without any LP.</summary>
+/// <summary>
+/// Tightens bounds row by row until nothing changes. This is how a start commits a unit to its minimum time without any
+/// LP.
+/// </summary>
 internal sealed class BoundPropagator : IPropagator
 {
     private const double Tolerance = 1e-7;
@@ -36,7 +39,12 @@ internal sealed class BoundPropagator : IPropagator
         }
 
         rowsOf.Transpose(byRow, new int[model.Variables.Length]);
-        gated = [.. Enumerable.Range(0, lower.Length).Where(variable => model.Variables[variable].Switch != Variable.None && !rowsOf[variable].IsEmpty)];
+        gated =
+        [
+            .. Enumerable
+                .Range(0, lower.Length)
+                .Where(variable => model.Variables[variable].Switch != Variable.None && !rowsOf[variable].IsEmpty),
+        ];
     }
 
     public bool Propagate(Span<Domain> domains)
@@ -45,7 +53,10 @@ internal sealed class BoundPropagator : IPropagator
         Array.Fill(upper, 1);
         for (int choice = 0; choice < choices.Length; choice++)
         {
-            (lower[choices[choice].Variable], upper[choices[choice].Variable]) = (domains[choice] == Domain.On ? 1 : 0, domains[choice] == Domain.Off ? 0 : 1);
+            (lower[choices[choice].Variable], upper[choices[choice].Variable]) = (
+                domains[choice] == Domain.On ? 1 : 0,
+                domains[choice] == Domain.Off ? 0 : 1
+            );
         }
 
         queue.Clear();
@@ -70,7 +81,9 @@ internal sealed class BoundPropagator : IPropagator
 
         for (int choice = 0; choice < choices.Length; choice++)
         {
-            domains[choice] &= (lower[choices[choice].Variable] == 0 ? Domain.Off : Domain.Empty) | (upper[choices[choice].Variable] == 1 ? Domain.On : Domain.Empty);
+            domains[choice] &=
+                (lower[choices[choice].Variable] == 0 ? Domain.Off : Domain.Empty)
+                | (upper[choices[choice].Variable] == 1 ? Domain.On : Domain.Empty);
         }
 
         return ShutGates() && !domains.Contains(Domain.Empty);
@@ -105,14 +118,22 @@ internal sealed class BoundPropagator : IPropagator
     private bool Tighten(in Row row)
     {
         ReadOnlySpan<Term> terms = model.TermsOf(row);
-        double least = 0, most = 0, widest = 0;
+        double least = 0,
+            most = 0,
+            widest = 0;
         foreach ((int variable, double coefficient) in terms)
         {
-            double a = coefficient * lower[variable], b = coefficient * upper[variable];
-            (least, most, widest) = (least + double.MinNative(a, b), most + double.MaxNative(a, b), double.MaxNative(widest, Math.Abs(a - b)));
+            double a = coefficient * lower[variable],
+                b = coefficient * upper[variable];
+            (least, most, widest) = (
+                least + double.MinNative(a, b),
+                most + double.MaxNative(a, b),
+                double.MaxNative(widest, Math.Abs(a - b))
+            );
         }
 
-        double roomAbove = row.Upper - least + Tolerance, roomBelow = most - row.Lower + Tolerance;
+        double roomAbove = row.Upper - least + Tolerance,
+            roomBelow = most - row.Lower + Tolerance;
         if (roomAbove < 0 || roomBelow < 0 || (widest <= roomAbove && widest <= roomBelow))
         {
             return roomAbove >= 0 && roomBelow >= 0;
@@ -120,7 +141,8 @@ internal sealed class BoundPropagator : IPropagator
 
         foreach ((int variable, double coefficient) in terms)
         {
-            double from = lower[variable], to = upper[variable];
+            double from = lower[variable],
+                to = upper[variable];
             double newLower = to - ((coefficient > 0 ? roomBelow : roomAbove) / Math.Abs(coefficient));
             double newUpper = from + ((coefficient > 0 ? roomAbove : roomBelow) / Math.Abs(coefficient));
             if (model.Variables[variable].IsBinary)

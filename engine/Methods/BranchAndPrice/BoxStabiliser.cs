@@ -16,11 +16,13 @@ internal sealed class BoxStabiliser : IStabiliser
 
     public void Begin(bool isRoot) => BoxWidth = isRoot ? RootWidth : NodeWidth;
 
-    public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) => masterDuals.CopyTo(duals);
+    public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) =>
+        masterDuals.CopyTo(duals);
 
     public void Observe(in RoundOutcome round)
     {
-        double forecast = round.MasterValue - round.BestBefore, gain = round.Bound - round.BestBefore;
+        double forecast = round.MasterValue - round.BestBefore,
+            gain = round.Bound - round.BestBefore;
         if (round.BoxBinds && gain >= 0.5 * forecast)
         {
             BoxWidth *= gain >= 0.9 * forecast ? Growth * Growth : Growth;

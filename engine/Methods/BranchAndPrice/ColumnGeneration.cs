@@ -8,12 +8,19 @@ namespace MicrogridEngine.Methods;
 /// block at stabilised duals, and adds the columns that improve the master. The master and its columns carry over
 /// between nodes.
 /// </summary>
-internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagrangian lagrangian, MethodParts method, Deadline deadline)
+internal sealed class ColumnGeneration(
+    Decomposition parts,
+    Master master,
+    Lagrangian lagrangian,
+    MethodParts method,
+    Deadline deadline
+)
 {
     // After this many rounds the stabiliser's duals are ignored, so that a bad stabiliser cannot prevent convergence.
     private const int MostStabilisedRounds = 200;
     private const int MostRounds = 2000;
-    private const double NarrowestBox = 1e-6, WidestBox = 1e9;
+    private const double NarrowestBox = 1e-6,
+        WidestBox = 1e9;
 
     // Pricing may stop short of its optimum by this share of the gap between the master's value and the bound.
     private const double PricingSlack = 0.2;
@@ -65,7 +72,9 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         (leastWidth, pricesRawDuals, exactNext, rounds, HasConverged) = (NarrowestBox, false, false, 0, false);
     }
 
-    /// <summary>Solves the master once and prices once. Returns <see cref="SolverStatus.Optimal"/> if both went through.</summary>
+    /// <summary>
+    /// Solves the master once and prices once. Returns <see cref="SolverStatus.Optimal"/> if both went through.
+    /// </summary>
     public SolverStatus RunRound()
     {
         if (rounds == 0 && !SeedMaster())
@@ -75,7 +84,10 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
 
         // 1. Solve the restricted master, with its duals held in a box.
         double width = stabiliser.BoxWidth is var asked && asked > leastWidth ? Math.Min(asked, WidestBox) : leastWidth;
-        SolverStatus status = ++rounds > MostRounds || leastWidth > WidestBox ? SolverStatus.Failed : master.Solve(stabiliser.BoxCentre(bestDuals), width, deadline);
+        SolverStatus status =
+            ++rounds > MostRounds || leastWidth > WidestBox
+                ? SolverStatus.Failed
+                : master.Solve(stabiliser.BoxCentre(bestDuals), width, deadline);
         if (status != SolverStatus.Optimal)
         {
             return status == SolverStatus.Stopped ? status : SolverStatus.Failed;
@@ -85,7 +97,8 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         stabiliser.ChooseDuals(master.Duals, bestDuals, proposed);
         bool isRaw = pricesRawDuals || rounds > MostStabilisedRounds || master.Duals.SequenceEqual(proposed);
         tolerance = exactNext || !double.IsFinite(Bound) ? 0 : PricingSlack * Math.Max(0, master.Value - Bound);
-        double before = Bound, bound = PriceAt(isRaw ? master.Duals : proposed);
+        double before = Bound,
+            bound = PriceAt(isRaw ? master.Duals : proposed);
 
         // 3. Add the selector's columns. If none of them improves the master, add each block's best.
         int added = method.Selector?.AddColumns(this) ?? 0;
@@ -147,7 +160,9 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
             int improving = 0;
             foreach (Candidate candidate in candidates)
             {
-                double pricedCost = hasReducedCosts ? candidate.ReducedCost : master.PricedCost(block, candidate.Column);
+                double pricedCost = hasReducedCosts
+                    ? candidate.ReducedCost
+                    : master.PricedCost(block, candidate.Column);
                 if (master.IsImproving(block, pricedCost))
                 {
                     candidates[improving++] = candidate with { ReducedCost = pricedCost };
@@ -165,5 +180,6 @@ internal sealed class ColumnGeneration(Decomposition parts, Master master, Lagra
         return added;
     }
 
-    private static void SortByReducedCost(Span<Candidate> candidates) => candidates.Sort(static (a, b) => a.ReducedCost.CompareTo(b.ReducedCost));
+    private static void SortByReducedCost(Span<Candidate> candidates) =>
+        candidates.Sort(static (a, b) => a.ReducedCost.CompareTo(b.ReducedCost));
 }

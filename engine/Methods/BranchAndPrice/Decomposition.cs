@@ -4,8 +4,9 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// A formulation split for column generation: blocks that price themselves, the rows that couple them, and the variables in no
-/// block, which the master keeps as ordinary columns. Every variable runs from 0 to 1. The binaries are the choices to branch on.
+/// A formulation split for column generation: blocks that price themselves, the rows that couple them, and the
+/// variables in no block, which the master keeps as ordinary columns. Every variable runs from 0 to 1. The binaries are
+/// the choices to branch on.
 /// </summary>
 internal sealed record Decomposition
 {
@@ -42,7 +43,9 @@ internal sealed record Decomposition
     /// <summary>No solution costs more than this, so a higher bound proves that there is none.</summary>
     public required double HighestCost { get; init; }
 
-    /// <summary>A bound that reaches <see cref="HighestCost"/> proves that there is no solution, so it becomes infinite.</summary>
+    /// <summary>
+    /// A bound that reaches <see cref="HighestCost"/> proves that there is no solution, so it becomes infinite.
+    /// </summary>
     public double InfiniteIfUnreachable(double bound) => bound >= HighestCost ? double.PositiveInfinity : bound;
 
     /// <summary>A domain for each choice, with nothing fixed.</summary>
@@ -52,7 +55,9 @@ internal sealed record Decomposition
 /// <summary>A row of the master. <c>DualScale</c> is the size that its dual might be expected to have.</summary>
 internal readonly record struct CouplingRow(Key Key, double Lower, double Upper, double DualScale);
 
-/// <summary>A variable of the formulation with its entries in the coupling rows. <c>Choice</c> is -1 unless it is a binary.</summary>
+/// <summary>
+/// A variable of the formulation with its entries in the coupling rows. <c>Choice</c> is -1 unless it is a binary.
+/// </summary>
 internal readonly record struct OrdinaryColumn(int Variable, int Choice, double Cost, Entry[] Entries)
 {
     /// <summary>

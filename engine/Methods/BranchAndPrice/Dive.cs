@@ -15,7 +15,8 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     // A status is rounded to on unless its weight on off is this many times larger, since a unit too many is seldom
     // infeasible.
     private const double LeanToOn = 4;
-    private const int StepsPerExtraFix = 24, StepsPerRoughFix = 3;
+    private const int StepsPerExtraFix = 24,
+        StepsPerRoughFix = 3;
 
     private readonly double[] off = new double[model.Variables.Length];
     private readonly double[] on = new double[model.Variables.Length];
@@ -23,14 +24,15 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
 
     // How many choices are fixed before the LP is solved again. A long horizon's LP is slow, so it fixes many at once
     // and leaves the window search to repair what that costs.
-    private int batch = 1 + (model.Steps / (model.Steps >= WindowSearch.ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
+    private int batch =
+        1 + (model.Steps / (model.Steps >= WindowSearch.ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
 
     /// <summary>Starts from the LP as solved, and leaves it changed.</summary>
     public void Run(Incumbent incumbent, Deadline deadline)
     {
         Domain[] domains = parts.FreeDomains();
         Stack<Domain[]> alternatives = [];
-        for (int backtracks = 0; !deadline.HasPassed;)
+        for (int backtracks = 0; !deadline.HasPassed; )
         {
             List<int> split = SplitChoices();
             if (split.Count == 0)
@@ -46,7 +48,11 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
             domains = split.Count == 1 ? alternatives.Pop() : WithAll(domains, split);
             while (!Solve(domains, deadline))
             {
-                if (++backtracks > MostBacktracks + model.Steps || !alternatives.TryPop(out domains!) || deadline.HasPassed)
+                if (
+                    ++backtracks > MostBacktracks + model.Steps
+                    || !alternatives.TryPop(out domains!)
+                    || deadline.HasPassed
+                )
                 {
                     return;
                 }
@@ -68,7 +74,10 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
         foreach (int choice in choices)
         {
             Domain[] narrowed = With(domains, choice, Preferred(choice));
-            domains = choice == choices[0] || (narrowed[choice] != Domain.Empty && parts.Propagator.Propagate(narrowed)) ? narrowed : domains;
+            domains =
+                choice == choices[0] || (narrowed[choice] != Domain.Empty && parts.Propagator.Propagate(narrowed))
+                    ? narrowed
+                    : domains;
         }
 
         return domains;
@@ -121,7 +130,8 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
         Array.Fill(best, -1);
         for (int choice = 0; choice < parts.Choices.Length; choice++)
         {
-            int variable = parts.Choices[choice].Variable, step = model.Variables[variable].Key.Step;
+            int variable = parts.Choices[choice].Variable,
+                step = model.Variables[variable].Key.Step;
             if (off[variable] > Whole && on[variable] > Whole && (best[step] < 0 || Rank(choice) > Rank(best[step])))
             {
                 best[step] = choice;

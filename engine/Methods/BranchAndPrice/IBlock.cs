@@ -5,8 +5,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// A subproblem and the columns that it has made. A column is a solution of the block, known to the master only by a number, so a
-/// block may store or regenerate its detail. Blocks share nothing, and may be priced at the same time.
+/// A subproblem and the columns that it has made. A column is a solution of the block, known to the master only by a
+/// number, so a block may store or regenerate its detail. Blocks share nothing, and may be priced at the same time.
 /// </summary>
 internal interface IBlock
 {
@@ -26,13 +26,19 @@ internal interface IBlock
     /// <summary>Whether the last pricing broke off a long search, which another would take further.</summary>
     bool IsUnfinished { get; }
 
-    /// <summary>After pricing, the allowed columns that the master does not hold, with their priced costs, in any order.</summary>
+    /// <summary>
+    /// After pricing, the allowed columns that the master does not hold, with their priced costs, in any order.
+    /// </summary>
     Span<Candidate> Candidates { get; }
 
-    /// <summary>After pricing, writes for each of the block's choices how far the bound rises if it must be off, and on.</summary>
+    /// <summary>
+    /// After pricing, writes for each of the block's choices how far the bound rises if it must be off, and on.
+    /// </summary>
     void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn);
 
-    /// <summary>Marks a column as held by the master, and writes its entries. Returns its cost and how many entries it has.</summary>
+    /// <summary>
+    /// Marks a column as held by the master, and writes its entries. Returns its cost and how many entries it has.
+    /// </summary>
     (double Cost, int Count) Take(int column, Span<Entry> entries);
 
     /// <summary>The master no longer holds the column, so its number may be used again.</summary>

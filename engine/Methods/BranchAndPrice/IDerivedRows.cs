@@ -3,8 +3,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Coupling rows too many to write into every column, such as a feeder's limits. Columns have entries in quantities, which are
-/// numbered after all the rows, and each of these rows is a sum of quantities.
+/// Coupling rows too many to write into every column, such as a feeder's limits. Columns have entries in quantities,
+/// which are numbered after all the rows, and each of these rows is a sum of quantities.
 /// </summary>
 internal interface IDerivedRows
 {

@@ -1,12 +1,17 @@
 namespace MicrogridEngine.Methods;
 
-/// <summary>Keeps the duals from swinging between rounds. It can change how fast column generation converges, never what it proves.</summary>
+/// <summary>
+/// Keeps the duals from swinging between rounds. It can change how fast column generation converges, never what it
+/// proves.
+/// </summary>
 internal interface IStabiliser
 {
     /// <summary>Called before a node's first round.</summary>
     void Begin(bool isRoot);
 
-    /// <summary>How far each of the master's duals may stray from the centre, as a multiple of its row's scale.</summary>
+    /// <summary>
+    /// How far each of the master's duals may stray from the centre, as a multiple of its row's scale.
+    /// </summary>
     double BoxWidth { get; }
 
     ReadOnlySpan<double> BoxCentre(ReadOnlySpan<double> bestDuals) => bestDuals;
@@ -24,4 +29,10 @@ internal interface IStabiliser
 /// <param name="BestBefore">The best bound before this round.</param>
 /// <param name="Bound">The bound at the duals priced.</param>
 /// <param name="ColumnsAdded">How many columns joined the master.</param>
-internal readonly record struct RoundOutcome(double MasterValue, bool BoxBinds, double BestBefore, double Bound, int ColumnsAdded);
+internal readonly record struct RoundOutcome(
+    double MasterValue,
+    bool BoxBinds,
+    double BestBefore,
+    double Bound,
+    int ColumnsAdded
+);

@@ -20,7 +20,6 @@ internal sealed class Lagrangian
     private const double ExactTolerance = 1e-9;
 
     private readonly Decomposition parts;
-    private readonly Deadline deadline;
     private readonly Workers workers;
     private readonly Action<int, int> priceBlock;
     private readonly double[] duals;
@@ -30,7 +29,7 @@ internal sealed class Lagrangian
 
     public Lagrangian(Decomposition parts, int threads, Deadline deadline)
     {
-        (this.parts, this.deadline) = (parts, deadline);
+        this.parts = parts;
         workers = new(threads);
         duals = new double[parts.IndexCount];
         blockBounds = new double[parts.Blocks.Length];
@@ -50,7 +49,10 @@ internal sealed class Lagrangian
     /// <summary>Whether pricing again at the same duals could not raise the bound.</summary>
     public bool IsExact { get; private set; }
 
-    /// <summary>Returns the bound. It may fall short of the true Lagrangian by the tolerance, which saves the blocks from proving near ties.</summary>
+    /// <summary>
+    /// Returns the bound. It may fall short of the true Lagrangian by the tolerance, which saves the blocks from
+    /// proving near ties.
+    /// </summary>
     public double Evaluate(ReadOnlySpan<double> proposed, ReadOnlySpan<Domain> domains, double tolerance)
     {
         blockTolerance = Math.Max(ExactTolerance, tolerance / parts.Blocks.Length);
@@ -90,7 +92,9 @@ internal sealed class Lagrangian
         double limit = dual > 0 ? lower : upper;
 
         // The terms of huge duals cancel, and their rounding error must not raise the bound, so a margin is taken off.
-        return double.IsFinite(dual) && double.IsFinite(limit) ? (dual, (dual * limit) - (1e-13 * Math.Abs(dual))) : (0, 0);
+        return double.IsFinite(dual) && double.IsFinite(limit)
+            ? (dual, (dual * limit) - (1e-13 * Math.Abs(dual)))
+            : (0, 0);
     }
 
     /// <summary>By choice, how far the last bound rises if it must be off, and on.</summary>
@@ -101,7 +105,10 @@ internal sealed class Lagrangian
             if (column.Choice >= 0)
             {
                 double reducedCost = ReducedCost(column);
-                (riseIfOff[column.Choice], riseIfOn[column.Choice]) = (Math.Max(0, -reducedCost), Math.Max(0, reducedCost));
+                (riseIfOff[column.Choice], riseIfOn[column.Choice]) = (
+                    Math.Max(0, -reducedCost),
+                    Math.Max(0, reducedCost)
+                );
             }
         }
 

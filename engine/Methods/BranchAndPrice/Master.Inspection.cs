@@ -17,9 +17,23 @@ internal sealed partial class Master
 
     /// <summary>The blocks' columns, oldest first, then the box's that are in use.</summary>
     public IEnumerable<HeldColumn> HeldColumns() =>
-        Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind == ColumnKind.Block)
-            .Concat(Enumerable.Range(0, lp.Values.Length).Where(index => columns[index].Kind is ColumnKind.BoxAbove or ColumnKind.BoxBelow && lp.Values[index] > Zero))
-            .Select(index => new HeldColumn(index, columns[index].Kind == ColumnKind.Block ? columns[index].Owner : null, columns[index].Cost, lp.Values[index], columns[index].IsAllowed));
+        Enumerable
+            .Range(0, lp.Values.Length)
+            .Where(index => columns[index].Kind == ColumnKind.Block)
+            .Concat(
+                Enumerable
+                    .Range(0, lp.Values.Length)
+                    .Where(index =>
+                        columns[index].Kind is ColumnKind.BoxAbove or ColumnKind.BoxBelow && lp.Values[index] > Zero
+                    )
+            )
+            .Select(index => new HeldColumn(
+                index,
+                columns[index].Kind == ColumnKind.Block ? columns[index].Owner : null,
+                columns[index].Cost,
+                lp.Values[index],
+                columns[index].IsAllowed
+            ));
 
     public ReadOnlySpan<Entry> EntriesOf(HeldColumn column) => entries[column.Index];
 
@@ -41,7 +55,10 @@ internal sealed partial class Master
         }
     }
 
-    /// <summary>Solves a copy with these candidates added, from the same basis. Its values are the master's columns', then theirs.</summary>
+    /// <summary>
+    /// Solves a copy with these candidates added, from the same basis. Its values are the master's columns', then
+    /// theirs.
+    /// </summary>
     public ILpSolver? Try(IEnumerable<Pick> picks, Deadline deadline, out double value)
     {
         if (deadline.HasPassed)
@@ -60,7 +77,13 @@ internal sealed partial class Master
         }
 
         bool isSolved = copy.Solve(deadline) == SolverStatus.Optimal;
-        value = isSolved ? parts.Offset + System.Numerics.Tensors.TensorPrimitives.Dot<double>(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(costs), copy.Values) : Value;
+        value = isSolved
+            ? parts.Offset
+                + System.Numerics.Tensors.TensorPrimitives.Dot<double>(
+                    System.Runtime.InteropServices.CollectionsMarshal.AsSpan(costs),
+                    copy.Values
+                )
+            : Value;
         return isSolved ? copy : null;
     }
 }

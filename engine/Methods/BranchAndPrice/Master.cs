@@ -41,9 +41,14 @@ internal sealed partial class Master : IDisposable
     {
         (this.parts, this.lp) = (parts, lp);
         (rows, joining) = (new(parts), new(parts.Rows.Length));
-        (duals, activity, taken) = (new double[parts.IndexCount], new double[parts.IndexCount], new Entry[parts.IndexCount + 1]);
+        (duals, activity, taken) = (
+            new double[parts.IndexCount],
+            new double[parts.IndexCount],
+            new Entry[parts.IndexCount + 1]
+        );
         allowedPerBlock = new int[parts.Blocks.Length];
-        retireAbove = parts.Columns.Length + (parts.Derived?.FirstRow ?? parts.Rows.Length) + (IdleSolves * parts.Blocks.Length);
+        retireAbove =
+            parts.Columns.Length + (parts.Derived?.FirstRow ?? parts.Rows.Length) + (IdleSolves * parts.Blocks.Length);
         for (int block = 0; block < parts.Blocks.Length; block++)
         {
             lp.AddRow(1, 1, [], []);
@@ -84,7 +89,9 @@ internal sealed partial class Master : IDisposable
 
     public bool HasColumnFor(int block) => allowedPerBlock[block] > 0;
 
-    /// <summary>Shuts out the columns that the domains forbid. The blocks and the groups' rows must have been restricted first.</summary>
+    /// <summary>
+    /// Shuts out the columns that the domains forbid. The blocks and the groups' rows must have been restricted first.
+    /// </summary>
     public void Restrict(ReadOnlySpan<Domain> domains)
     {
         foreach (ChoiceGroup group in parts.Groups)
@@ -115,7 +122,18 @@ internal sealed partial class Master : IDisposable
     public void Add(int block, int number)
     {
         (double cost, int count) = parts.Blocks[block].Take(number, taken);
-        Add(new() { Kind = ColumnKind.Block, Owner = block, Number = number, Cost = cost, IsAllowed = true, LastUsed = Solves }, taken.AsSpan(0, count));
+        Add(
+            new()
+            {
+                Kind = ColumnKind.Block,
+                Owner = block,
+                Number = number,
+                Cost = cost,
+                IsAllowed = true,
+                LastUsed = Solves,
+            },
+            taken.AsSpan(0, count)
+        );
         allowedPerBlock[block]++;
     }
 
@@ -123,7 +141,8 @@ internal sealed partial class Master : IDisposable
     public double PricedCost(int block, int number) => -Kernels.Dot(duals, Peek(block, number, out double cost)) + cost;
 
     /// <summary>Whether a column of the block with this priced cost has a negative reduced cost.</summary>
-    public bool IsImproving(int block, double pricedCost) => pricedCost - ConvexityDual(block) < -1e-8 - (1e-11 * Math.Abs(ConvexityDual(block)));
+    public bool IsImproving(int block, double pricedCost) =>
+        pricedCost - ConvexityDual(block) < -1e-8 - (1e-11 * Math.Abs(ConvexityDual(block)));
 
     public bool IsImprovedBy(Pick pick) => IsImproving(pick.Block, PricedCost(pick.Block, pick.Column));
 
@@ -152,14 +171,17 @@ internal sealed partial class Master : IDisposable
         {
             if (columns[index].Kind != ColumnKind.Block && values[index] > 5 * Zero)
             {
-                misses[columns[index].Owner] += columns[index].Kind == ColumnKind.BoxAbove ? values[index] : -values[index];
+                misses[columns[index].Owner] +=
+                    columns[index].Kind == ColumnKind.BoxAbove ? values[index] : -values[index];
             }
         }
 
         return misses;
     }
 
-    /// <summary>Solves with each dual held within <paramref name="width"/> times its row's scale of the centre.</summary>
+    /// <summary>
+    /// Solves with each dual held within <paramref name="width"/> times its row's scale of the centre.
+    /// </summary>
     public SolverStatus Solve(ReadOnlySpan<double> centre, double width, Deadline deadline)
     {
         RetireIdleColumns();
@@ -183,8 +205,7 @@ internal sealed partial class Master : IDisposable
             // This estimates the arithmetic of a solve from its iterations and rows, so that no decision depends on the
             // clock.
             Work += 20 * (lp.Iterations - before + 6) * (rows.Count + 30);
-        }
-        while (status == SolverStatus.Optimal && ReadSolution());
+        } while (status == SolverStatus.Optimal && ReadSolution());
         return status;
     }
 
@@ -197,11 +218,19 @@ internal sealed partial class Master : IDisposable
         for (int index = 0; index < values.Length; index++)
         {
             ref readonly LpColumn column = ref columns[index];
-            if (column.Kind == ColumnKind.Ordinary && parts.Columns[index].Choice is >= 0 and int choice && !parts.Choices[choice].IsMode)
+            if (
+                column.Kind == ColumnKind.Ordinary
+                && parts.Columns[index].Choice is >= 0 and int choice
+                && !parts.Choices[choice].IsMode
+            )
             {
                 (off[choice], on[choice]) = (1 - values[index], values[index]);
             }
-            else if (column.Kind == ColumnKind.Ordinary && parts.Columns[index].Gate is var (mode, isOn) && parts.Choices[mode].IsMode)
+            else if (
+                column.Kind == ColumnKind.Ordinary
+                && parts.Columns[index].Gate is var (mode, isOn)
+                && parts.Choices[mode].IsMode
+            )
             {
                 (isOn ? on : off)[mode] += values[index];
             }
@@ -238,7 +267,13 @@ internal sealed partial class Master : IDisposable
         Kernels.Reserve(ref columns, lp.ColumnCount + 1);
         columns[entries.AddLine(columnEntries)] = column;
         int count = Stage(column.Kind == ColumnKind.Block ? column.Owner : null, columnEntries);
-        lp.AddColumn(column.Cost, 0, column.Kind == ColumnKind.Ordinary ? 1 : double.PositiveInfinity, indices.AsSpan(0, count), coefficients.AsSpan(0, count));
+        lp.AddColumn(
+            column.Cost,
+            0,
+            column.Kind == ColumnKind.Ordinary ? 1 : double.PositiveInfinity,
+            indices.AsSpan(0, count),
+            coefficients.AsSpan(0, count)
+        );
     }
 
     /// <summary>Writes a column's rows in the LP and its coefficients there, and returns their number.</summary>
@@ -284,7 +319,12 @@ internal sealed partial class Master : IDisposable
                 (indices[entry], coefficients[entry]) = line[entry];
             }
 
-            lp.AddRow(parts.Rows[row].Lower, parts.Rows[row].Upper, indices.AsSpan(0, line.Length), coefficients.AsSpan(0, line.Length));
+            lp.AddRow(
+                parts.Rows[row].Lower,
+                parts.Rows[row].Upper,
+                indices.AsSpan(0, line.Length),
+                coefficients.AsSpan(0, line.Length)
+            );
             Add(new() { Kind = ColumnKind.BoxAbove, Owner = row }, [new(row, 1)]);
             Add(new() { Kind = ColumnKind.BoxBelow, Owner = row }, [new(row, -1)]);
         }
@@ -313,7 +353,8 @@ internal sealed partial class Master : IDisposable
     /// <summary>Returns whether the solution breaks rows that the LP lacks. They then wait to join it.</summary>
     private bool ReadSolution()
     {
-        ReadOnlySpan<double> values = lp.Values, lpDuals = lp.Duals;
+        ReadOnlySpan<double> values = lp.Values,
+            lpDuals = lp.Duals;
         (Value, BoxBinds) = (parts.Offset, false);
         Array.Clear(activity);
         for (int index = 0; index < values.Length; index++)
@@ -355,7 +396,10 @@ internal sealed partial class Master : IDisposable
         for (int index = 0; index < lp.ColumnCount; index++)
         {
             LpColumn column = columns[index];
-            marked[index] = column.Kind == ColumnKind.Block && Solves - column.LastUsed > IdleSolves && !(column.IsAllowed && allowedPerBlock[column.Owner] == 1);
+            marked[index] =
+                column.Kind == ColumnKind.Block
+                && Solves - column.LastUsed > IdleSolves
+                && !(column.IsAllowed && allowedPerBlock[column.Owner] == 1);
             if (marked[index])
             {
                 parts.Blocks[column.Owner].Release(column.Number);

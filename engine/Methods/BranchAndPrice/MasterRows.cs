@@ -52,7 +52,13 @@ internal sealed class MasterRows
     {
         for (int row = 0; row < (parts.Derived?.FirstRow ?? lpRowOf.Length); row++)
         {
-            if (lpRowOf[row] == Absent && (activity[row] < parts.Rows[row].Lower - tolerance || activity[row] > parts.Rows[row].Upper + tolerance))
+            if (
+                lpRowOf[row] == Absent
+                && (
+                    activity[row] < parts.Rows[row].Lower - tolerance
+                    || activity[row] > parts.Rows[row].Upper + tolerance
+                )
+            )
             {
                 broken.Add(row);
             }
@@ -61,10 +67,14 @@ internal sealed class MasterRows
         parts.Derived?.FindBroken(activity, parts.Rows, lpRowOf, broken);
     }
 
-    /// <summary>Writes a column's coefficients in the LP's rows from <paramref name="first"/> on, and returns their number. The spans need room for one more.</summary>
+    /// <summary>
+    /// Writes a column's coefficients in the LP's rows from <paramref name="first"/> on, and returns their number. The
+    /// spans need room for one more.
+    /// </summary>
     public int Project(ReadOnlySpan<Entry> entries, int first, Span<int> rows, Span<double> coefficients)
     {
-        int count = 0, derived = 0;
+        int count = 0,
+            derived = 0;
         foreach ((int index, double value) in entries)
         {
             if (index < lpRowOf.Length)

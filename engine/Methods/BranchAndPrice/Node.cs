@@ -2,7 +2,10 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>A part of the search space: the values that each choice may take, the counts that each group may have, and what is proved about it.</summary>
+/// <summary>
+/// A part of the search space: the values that each choice may take, the counts that each group may have, and what is
+/// proved about it.
+/// </summary>
 internal sealed class Node(Domain[] domains, CountRange[] counts, double[] duals, double bound)
 {
     public Domain[] Domains => domains;

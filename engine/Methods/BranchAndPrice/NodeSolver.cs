@@ -3,7 +3,10 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the way.</summary>
+/// <summary>
+/// Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the
+/// way.
+/// </summary>
 internal sealed class NodeSolver : IDisposable
 {
     // A node that cannot be pruned is branched on once the gap between its master and its bound is below this share of
@@ -51,7 +54,13 @@ internal sealed class NodeSolver : IDisposable
         loop = new ColumnGeneration(parts, master, lagrangian, method, deadline);
         pseudoCosts = new PseudoCosts(parts);
         int choices = parts.Choices.Length;
-        (off, on, riseIfOff, riseIfOn, values) = (new double[choices], new double[choices], new double[choices], new double[choices], new double[parts.VariableCount]);
+        (off, on, riseIfOff, riseIfOn, values) = (
+            new double[choices],
+            new double[choices],
+            new double[choices],
+            new double[choices],
+            new double[parts.VariableCount]
+        );
     }
 
     public long Nodes { get; private set; }
@@ -111,12 +120,13 @@ internal sealed class NodeSolver : IDisposable
     }
 
     /// <summary>The work so far, which is the root's if no other node has been solved.</summary>
-    public RootSummary Summarise(double bound, double moneyUnit) => new(double.IsFinite(bound) ? bound * moneyUnit : null, master.Solves, deadline.ElapsedSeconds)
-    {
-        PricingRounds = lagrangian.Evaluations,
-        MasterValues = [.. rootRounds.ConvertAll(round => round.Value * moneyUnit)],
-        Bounds = double.IsNaN(bound) ? [] : [.. rootRounds.ConvertAll(round => round.Bound * moneyUnit)],
-    };
+    public RootSummary Summarise(double bound, double moneyUnit) =>
+        new(double.IsFinite(bound) ? bound * moneyUnit : null, master.Solves, deadline.ElapsedSeconds)
+        {
+            PricingRounds = lagrangian.Evaluations,
+            MasterValues = [.. rootRounds.ConvertAll(round => round.Value * moneyUnit)],
+            Bounds = double.IsNaN(bound) ? [] : [.. rootRounds.ConvertAll(round => round.Bound * moneyUnit)],
+        };
 
     public void Dispose() => master.Dispose();
 
@@ -129,13 +139,27 @@ internal sealed class NodeSolver : IDisposable
         SolverStatus status = SolverStatus.Optimal;
         (split, isAbandoned) = (null, false);
 
-        // The first pricing may be rough: a tenth of what separates the node from the cutoff, or a guess if that is unknown.
+        // The first pricing may be rough: a tenth of what separates the node from the cutoff, or a guess if that is
+        // unknown.
         bool isGapKnown = incumbent.Values is not null && !double.IsInfinity(node.Bound);
-        loop.Begin(node, isGapKnown ? 0.1 * (Cutoff - node.Bound) : Lagrangian.RoughTolerance * parts.Blocks.Length, isRoot: ++Nodes == 1);
-        while ((node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff && split is null && !loop.HasConverged && !isAbandoned && status == SolverStatus.Optimal)
+        loop.Begin(
+            node,
+            isGapKnown ? 0.1 * (Cutoff - node.Bound) : Lagrangian.RoughTolerance * parts.Blocks.Length,
+            isRoot: ++Nodes == 1
+        );
+        while (
+            (node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff
+            && split is null
+            && !loop.HasConverged
+            && !isAbandoned
+            && status == SolverStatus.Optimal
+        )
         {
             status = deadline.HasPassed || Work >= WorkLimit ? SolverStatus.Stopped : loop.RunRound();
-            split = status == SolverStatus.Optimal && !master.BoxBinds ? Examine(Math.Max(node.Bound, loop.Bound), gap) : null;
+            split =
+                status == SolverStatus.Optimal && !master.BoxBinds
+                    ? Examine(Math.Max(node.Bound, loop.Bound), gap)
+                    : null;
             if (Nodes == 1 && status == SolverStatus.Optimal)
             {
                 rootRounds.Add((master.Value, loop.Bound));
@@ -150,7 +174,9 @@ internal sealed class NodeSolver : IDisposable
         return status;
     }
 
-    /// <summary>Offers the master's solution if it is a schedule. Returns how to branch if more rounds are not worth it.</summary>
+    /// <summary>
+    /// Offers the master's solution if it is a schedule. Returns how to branch if more rounds are not worth it.
+    /// </summary>
     private Split? Examine(double bound, double? gap)
     {
         master.Tally(off, on);
@@ -159,7 +185,11 @@ internal sealed class NodeSolver : IDisposable
         {
             RoundMixture(bound);
         }
-        else if (split is null && parts.Rounding is null && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible))
+        else if (
+            split is null
+            && parts.Rounding is null
+            && master.Value < incumbent.Cost - (0.25 * incumbent.Negligible)
+        )
         {
             master.Expand(values);
             for (int index = 0; index < on.Length; index++)
@@ -172,7 +202,8 @@ internal sealed class NodeSolver : IDisposable
 
         // While the master is below the cutoff no number of rounds can close the node, so a rough bound will do.
         double unproved = master.Value - bound;
-        bool isEnough = gap is { } asked ? unproved <= asked * Math.Abs(master.Value)
+        bool isEnough =
+            gap is { } asked ? unproved <= asked * Math.Abs(master.Value)
             : incumbent.Values is null ? unproved <= FirstGap * Math.Abs(master.Value)
             : unproved <= UnprovedShare * (Cutoff - bound);
         isAbandoned |= isEnough && gap is not null && split is null && parts.Rounding is not null;
@@ -185,7 +216,10 @@ internal sealed class NodeSolver : IDisposable
     private void RoundMixture(double bound)
     {
         double allowance = incumbent.Allowance(master.Value);
-        if (master.Value < Math.Min(incumbent.Cost, roundedCutoff) - (SettledShare * allowance) && (master.Value - bound <= RoundingShare * allowance || loop.HasConverged))
+        if (
+            master.Value < Math.Min(incumbent.Cost, roundedCutoff) - (SettledShare * allowance)
+            && (master.Value - bound <= RoundingShare * allowance || loop.HasConverged)
+        )
         {
             Domain[] whole = [.. on.Select((weight, choice) => weight > off[choice] ? Domain.On : Domain.Off)];
             isAbandoned = !parts.Rounding!.Offer(master, Node.Of(parts, whole, loop.BestDuals.ToArray(), bound));
@@ -214,10 +248,21 @@ internal sealed class NodeSolver : IDisposable
             }
             else
             {
-                counts[group] = isUp ? counts[group] with { Fewest = split.Most + 1 } : counts[group] with { Most = split.Most };
+                counts[group] = isUp
+                    ? counts[group] with
+                    {
+                        Fewest = split.Most + 1,
+                    }
+                    : counts[group] with
+                    {
+                        Most = split.Most,
+                    };
             }
 
-            return new(domains, counts, duals, domains.Contains(Domain.Empty) ? double.PositiveInfinity : node.Bound) { Branch = (split, isUp) };
+            return new(domains, counts, duals, domains.Contains(Domain.Empty) ? double.PositiveInfinity : node.Bound)
+            {
+                Branch = (split, isUp),
+            };
         }
     }
 

@@ -15,7 +15,8 @@ internal sealed class PseudoCosts
     // A subject is something to branch on. The choices are numbered first, and then the groups.
     private readonly double[] importance;
 
-    // Entry 2s is subject s split down, and 2s + 1 up. Gains are per unit moved, as multiples of the subject's importance.
+    // Entry 2s is subject s split down, and 2s + 1 up. Gains are per unit moved, as multiples of the subject's
+    // importance.
     private readonly double[] gains;
     private readonly int[] trials;
     private double allGains = 1e-3;
@@ -24,14 +25,24 @@ internal sealed class PseudoCosts
     public PseudoCosts(Decomposition parts)
     {
         this.parts = parts;
-        importance = [.. Array.ConvertAll(parts.Choices, choice => choice.Importance), .. Array.ConvertAll(parts.Groups, group => (parts.Choices[group.Choices[0]].IsMode ? 1 : SymmetricSetWeight) * parts.Rows[group.Row].DualScale)];
+        importance =
+        [
+            .. Array.ConvertAll(parts.Choices, choice => choice.Importance),
+            .. Array.ConvertAll(parts.Groups, group =>
+                (parts.Choices[group.Choices[0]].IsMode ? 1 : SymmetricSetWeight) * parts.Rows[group.Row].DualScale
+            ),
+        ];
         (gains, trials) = (new double[2 * importance.Length], new int[2 * importance.Length]);
     }
 
     public void Record(Split split, bool isUp, double gain)
     {
         // The rate is capped, because the infinite gain of an infeasible node would otherwise outweigh all others.
-        double rate = Math.Clamp(gain / (Math.Max(isUp ? split.Rise : split.Fall, 0.05) * importance[split.Subject]), 0, 1);
+        double rate = Math.Clamp(
+            gain / (Math.Max(isUp ? split.Rise : split.Fall, 0.05) * importance[split.Subject]),
+            0,
+            1
+        );
         gains[Slot(split.Subject, isUp)] += rate;
         trials[Slot(split.Subject, isUp)]++;
         allGains += rate;
@@ -65,7 +76,8 @@ internal sealed class PseudoCosts
 
         void Consider(Split split)
         {
-            double score = split.Fall * Estimate(split.Subject, isUp: false) * split.Rise * Estimate(split.Subject, isUp: true);
+            double score =
+                split.Fall * Estimate(split.Subject, isUp: false) * split.Rise * Estimate(split.Subject, isUp: true);
             (best, bestScore) = score > bestScore ? (split, score) : (best, bestScore);
         }
     }

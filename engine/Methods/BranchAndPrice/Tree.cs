@@ -30,14 +30,22 @@ internal sealed class Tree
     private Node? next;
     private Node? neighbourhood;
 
-    public Tree(Decomposition parts, NodeSolver solver, Incumbent incumbent, Deadline deadline, double[] firstDuals, double knownBound = double.NegativeInfinity)
+    public Tree(
+        Decomposition parts,
+        NodeSolver solver,
+        Incumbent incumbent,
+        Deadline deadline,
+        double[] firstDuals,
+        double knownBound = double.NegativeInfinity
+    )
     {
         (this.parts, this.solver, this.incumbent, this.deadline) = (parts, solver, incumbent, deadline);
         frontier.Add(Node.Of(parts, parts.FreeDomains(), firstDuals, knownBound));
     }
 
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
-    public double Bound => parts.InfiniteIfUnreachable(Math.Min(frontier.Bound, next?.Bound ?? double.PositiveInfinity));
+    public double Bound =>
+        parts.InfiniteIfUnreachable(Math.Min(frontier.Bound, next?.Bound ?? double.PositiveInfinity));
 
     /// <summary>Whether the last node solved was split.</summary>
     public bool IsSplit => next is not null;
@@ -47,7 +55,10 @@ internal sealed class Tree
     /// <summary>Solves the root, to the gap if one is given.</summary>
     public void SolveRoot(double? gap) => Advance(frontier.Take(), gap);
 
-    /// <summary>Returns true once no node is left, or false when time is up or the solver's work limit is reached. It can be called again.</summary>
+    /// <summary>
+    /// Returns true once no node is left, or false when time is up or the solver's work limit is reached. It can be
+    /// called again.
+    /// </summary>
     public bool Search()
     {
         while (true)
@@ -81,7 +92,11 @@ internal sealed class Tree
         var side = new Frontier();
         side.Add(within);
         Node? node = null;
-        while (MayGoOn && Bound < solver.Cutoff && (node is not null || (side.OpenBound < solver.Cutoff && solver.Nodes < lastNode)))
+        while (
+            MayGoOn
+            && Bound < solver.Cutoff
+            && (node is not null || (side.OpenBound < solver.Cutoff && solver.Nodes < lastNode))
+        )
         {
             node = solver.Solve(node ?? side.Take(), side);
         }
@@ -101,14 +116,19 @@ internal sealed class Tree
         neighbourhood = next is not null && isDue ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
     }
 
-    /// <summary>The domains around the solution of the node that was just split. Every other time they also admit the incumbent's choices.</summary>
+    /// <summary>
+    /// The domains around the solution of the node that was just split. Every other time they also admit the
+    /// incumbent's choices.
+    /// </summary>
     private Domain[] Neighbourhood(Node node)
     {
         Domain[] domains = [.. node.Domains];
         double[]? guide = neighbourhoods++ % 2 == 1 ? incumbent.Values : null;
         for (int choice = 0; choice < domains.Length; choice++)
         {
-            Domain used = (solver.WeightOff[choice] > 1e-6 ? Domain.Off : Domain.Empty) | (solver.WeightOn[choice] > 1e-6 ? Domain.On : Domain.Empty);
+            Domain used =
+                (solver.WeightOff[choice] > 1e-6 ? Domain.Off : Domain.Empty)
+                | (solver.WeightOn[choice] > 1e-6 ? Domain.On : Domain.Empty);
             if (guide is not null)
             {
                 used |= guide[parts.Choices[choice].Variable] > 0.5 ? Domain.On : Domain.Off;
@@ -127,5 +147,6 @@ internal sealed class Tree
     /// A plunge goes on while its bound is in the lower half of the range from the best open bound to the cutoff.
     /// </summary>
     private bool IsWorthPlunging(Node node) =>
-        node.Bound < solver.Cutoff && (incumbent.Values is null || node.Bound <= (frontier.OpenBound + solver.Cutoff) / 2);
+        node.Bound < solver.Cutoff
+        && (incumbent.Values is null || node.Bound <= (frontier.OpenBound + solver.Cutoff) / 2);
 }

@@ -4,8 +4,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Splits a formulation with a fleet into a block per group of devices. The master keeps the balances, the network, and every
-/// variable and row of the formulation itself: the grid, the generators and the pools.
+/// Splits a formulation with a fleet into a block per group of devices. The master keeps the balances, the network, and
+/// every variable and row of the formulation itself: the grid, the generators and the pools.
 /// </summary>
 internal sealed class DeviceDecomposer
 {
@@ -46,12 +46,27 @@ internal sealed class DeviceDecomposer
 
     public Decomposition Decompose()
     {
-        Dictionary<int, int> choiceOf = Choices.Index().ToDictionary(choice => choice.Item.Variable, choice => choice.Index);
-        OrdinaryColumn[] columns = [.. model.Variables.Index().Where(variable => !Fleet.IsStandIn(variable.Item)).Select(variable =>
-            new OrdinaryColumn(variable.Index, choiceOf.GetValueOrDefault(variable.Index, -1), variable.Item.Cost, [.. entries[variable.Index]])
-            {
-                Gate = variable.Item.Switch == Variable.None ? null : (choiceOf[variable.Item.Switch], variable.Item.SwitchedOnBy),
-            })];
+        Dictionary<int, int> choiceOf = Choices
+            .Index()
+            .ToDictionary(choice => choice.Item.Variable, choice => choice.Index);
+        OrdinaryColumn[] columns =
+        [
+            .. model
+                .Variables.Index()
+                .Where(variable => !Fleet.IsStandIn(variable.Item))
+                .Select(variable => new OrdinaryColumn(
+                    variable.Index,
+                    choiceOf.GetValueOrDefault(variable.Index, -1),
+                    variable.Item.Cost,
+                    [.. entries[variable.Index]]
+                )
+                {
+                    Gate =
+                        variable.Item.Switch == Variable.None
+                            ? null
+                            : (choiceOf[variable.Item.Switch], variable.Item.SwitchedOnBy),
+                }),
+        ];
         return new Decomposition
         {
             Rows = [.. rows],
@@ -72,8 +87,11 @@ internal sealed class DeviceDecomposer
         double[] duals = new double[rows.Count];
         for (int step = 0; step < model.Steps; step++)
         {
-            Injection import = Array.Find(model.Injections[step], injection => injection.Variable != Variable.None && model.Variables[injection.Variable].Key.Role == Roles.Import);
-            duals[Network.ActiveBalance(step)] = import.P > 0 ? model.Variables[import.Variable].Cost / import.P * Network.PowerUnit : dualScale;
+            Injection import = Array.Find(model.Injections[step], injection =>
+                injection.Variable != Variable.None && model.Variables[injection.Variable].Key.Role == Roles.Import
+            );
+            duals[Network.ActiveBalance(step)] =
+                import.P > 0 ? model.Variables[import.Variable].Cost / import.P * Network.PowerUnit : dualScale;
         }
 
         return duals;
@@ -81,13 +99,26 @@ internal sealed class DeviceDecomposer
 
     /// <summary>The network's duals in the case's own units, for the next control step.</summary>
     public List<(Key Key, double Dual)> Keyed(double[] duals) =>
-        [.. networkUnits.Select((unit, row) => (rows[Network.FirstRow + row].Key, Dual: duals[Network.FirstRow + row] * model.MoneyUnit / unit)).Where(row => row.Dual != 0)];
+        [
+            .. networkUnits
+                .Select(
+                    (unit, row) =>
+                        (rows[Network.FirstRow + row].Key, Dual: duals[Network.FirstRow + row] * model.MoneyUnit / unit)
+                )
+                .Where(row => row.Dual != 0),
+        ];
 
     /// <summary>The duals that the previous control step left, or null if it left none for the network.</summary>
     public double[]? DualsFrom(WarmStart start)
     {
         Func<Key, double?> find = start.DualFinder(model);
-        double[] duals = [.. new double[Network.FirstRow], .. networkUnits.Select((unit, row) => (find(rows[Network.FirstRow + row].Key) ?? 0) * unit / model.MoneyUnit)];
+        double[] duals =
+        [
+            .. new double[Network.FirstRow],
+            .. networkUnits.Select(
+                (unit, row) => (find(rows[Network.FirstRow + row].Key) ?? 0) * unit / model.MoneyUnit
+            ),
+        ];
         return Array.Exists(duals, dual => dual != 0) ? duals : null;
     }
 
@@ -98,9 +129,18 @@ internal sealed class DeviceDecomposer
             Write(row.Key, row.Lower, row.Upper, model.TermsOf(row));
         }
 
-        foreach ((int index, Variable gated) in model.Variables.Index().Where(variable => variable.Item.Switch != Variable.None))
+        foreach (
+            (int index, Variable gated) in model
+                .Variables.Index()
+                .Where(variable => variable.Item.Switch != Variable.None)
+        )
         {
-            Write(gated.Key, double.NegativeInfinity, gated.SwitchedOnBy ? 0 : 1, [new(index, 1), new(gated.Switch, gated.SwitchedOnBy ? -1 : 1)]);
+            Write(
+                gated.Key,
+                double.NegativeInfinity,
+                gated.SwitchedOnBy ? 0 : 1,
+                [new(index, 1), new(gated.Switch, gated.SwitchedOnBy ? -1 : 1)]
+            );
         }
 
         foreach ((Key key, int fewest, Term[] units) in UnitCovers.Of(model))

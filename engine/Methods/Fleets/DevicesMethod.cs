@@ -5,7 +5,10 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>Branch-and-price with one block per group of devices. It branches on the formulation's own binaries, and rounds the devices' choices.</summary>
+/// <summary>
+/// Branch-and-price with one block per group of devices. It branches on the formulation's own binaries, and rounds the
+/// devices' choices.
+/// </summary>
 internal static class DevicesMethod
 {
     public const string Name = "devices";
@@ -13,14 +16,18 @@ internal static class DevicesMethod
     // A unit that the root's solution runs at least this much is on in the first commitment tried.
     private const double LeastShareOn = 0.3;
 
-    public static MethodParts Parts { get; } = new(() => new SmoothingStabiliser(RootStart.Cold), 1, () => new SparseSimplex());
+    public static MethodParts Parts { get; } =
+        new(() => new SmoothingStabiliser(RootStart.Cold), 1, () => new SparseSimplex());
 
     /// <param name="problem">A problem whose formulation has a fleet.</param>
-    /// <param name="stopsEarly">Whether another method follows, so that the tree gets only as much work as its root took.</param>
+    /// <param name="stopsEarly">
+    /// Whether another method follows, so that the tree gets only as much work as its root took.
+    /// </param>
     /// <param name="sampleSize">How many devices stand for a large fleet in the first rounds.</param>
     public static Proof Run(Problem problem, bool stopsEarly, int sampleSize)
     {
-        (Formulation model, Incumbent incumbent, SearchSettings settings, WarmStart? start, Deadline deadline) = problem;
+        (Formulation model, Incumbent incumbent, SearchSettings settings, WarmStart? start, Deadline deadline) =
+            problem;
         if (deadline.HasPassed)
         {
             return new(Name, problem.KnownBound);
@@ -30,7 +37,8 @@ internal static class DevicesMethod
         Decomposition parts = decomposer.Decompose();
         var rounding = new FleetRounding(problem, decomposer, parts, Parts);
         parts = parts with { Rounding = rounding };
-        double[]? previous = LearnedStart.OfNetwork(problem, parts) ?? (start is null ? null : decomposer.DualsFrom(start));
+        double[]? previous = LearnedStart.OfNetwork(problem, parts)
+            ?? (start is null ? null : decomposer.DualsFrom(start));
         double[]? sampled = previous is null ? FleetSample.Seed(problem, decomposer, parts, Parts, sampleSize) : null;
         RootStart rootStart = (previous, sampled) switch
         {
@@ -51,7 +59,9 @@ internal static class DevicesMethod
             solver.WorkLimit = stopsEarly ? 2 * solver.Work : long.MaxValue;
             if (tree.IsSplit)
             {
-                tree.SearchWithin(Node.Of(parts, NearestCommitment(model, parts, solver.Solution().ToArray()), duals, tree.Bound));
+                tree.SearchWithin(
+                    Node.Of(parts, NearestCommitment(model, parts, solver.Solution().ToArray()), duals, tree.Bound)
+                );
             }
 
             if (model.Fleet!.OverstatesHeadroom && incumbent.Values is not null)
@@ -63,7 +73,9 @@ internal static class DevicesMethod
         }
 
         // A custom device might have a profile at any cost, so no bound shows that it has none.
-        double bound = FleetSize.HasUnknownKind(model.Fleet!.Terms.Window) ? Math.Min(tree.Bound, parts.HighestCost) : tree.Bound;
+        double bound = FleetSize.HasUnknownKind(model.Fleet!.Terms.Window)
+            ? Math.Min(tree.Bound, parts.HighestCost)
+            : tree.Bound;
         return new(Name, decomposer.ProvesBounds ? bound : double.NegativeInfinity)
         {
             Root = root,
@@ -80,7 +92,9 @@ internal static class DevicesMethod
     private static Domain[] NearestCommitment(Formulation model, Decomposition parts, double[] values)
     {
         double[] leanToOn = Commitments.PowerFavouringOn(model, values);
-        double[] on = Array.ConvertAll(parts.Choices, choice => !choice.IsMode ? values[choice.Variable] : leanToOn[choice.Variable] >= 0 ? 1 : 0);
+        double[] on = Array.ConvertAll(parts.Choices, choice => !choice.IsMode ? values[choice.Variable]
+            : leanToOn[choice.Variable] >= 0 ? 1
+            : 0);
         Domain[] domains = parts.FreeDomains();
         foreach (int choice in Enumerable.Range(0, on.Length).OrderByDescending(choice => on[choice]))
         {

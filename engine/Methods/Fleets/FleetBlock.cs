@@ -6,8 +6,8 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// A group of devices as one block. A column is the sum of their cheapest profiles at some prices. It keeps those prices and
-/// its sum at each bus, and no device's profile, since pricing again gives that back.
+/// A group of devices as one block. A column is the sum of their cheapest profiles at some prices. It keeps those
+/// prices and its sum at each bus, and no device's profile, since pricing again gives that back.
 /// </summary>
 internal sealed class FleetBlock : IBlock
 {
@@ -30,7 +30,10 @@ internal sealed class FleetBlock : IBlock
         busPrices = new(steps);
     }
 
-    /// <summary>The share of the devices that are priced. Below 1 they stand for the rest, so columns are not true and prove nothing.</summary>
+    /// <summary>
+    /// The share of the devices that are priced. Below 1 they stand for the rest, so columns are not true and prove
+    /// nothing.
+    /// </summary>
     public double SampledShare { get; init; } = 1;
 
     public long Work { get; private set; }
@@ -41,7 +44,9 @@ internal sealed class FleetBlock : IBlock
 
     private bool IsRigid => !anchors.IsEmpty && !group.Pricer.IsAdjustable;
 
-    /// <summary>Gives a new master the columns that its blocks start with, but for any that ran out of time or has no profile.</summary>
+    /// <summary>
+    /// Gives a new master the columns that its blocks start with, but for any that ran out of time or has no profile.
+    /// </summary>
     public static void AddFirstColumns(Decomposition parts, Master master)
     {
         foreach ((int block, FleetBlock own) in parts.Blocks.Cast<FleetBlock>().Index())
@@ -93,10 +98,15 @@ internal sealed class FleetBlock : IBlock
     public void Release(int column) => columns[column].IsHeld = false;
 
     /// <summary>
-    /// Gives each device an anchor near its share of the mixture, and returns the block of the profiles around those anchors. Its
-    /// first column is the anchors; the others are at the prices of the columns mixed.
+    /// Gives each device an anchor near its share of the mixture, and returns the block of the profiles around those
+    /// anchors. Its first column is the anchors; the others are at the prices of the columns mixed.
     /// </summary>
-    public FleetBlock Round(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, bool roundsDown, Deadline deadline)
+    public FleetBlock Round(
+        IReadOnlyList<(int Column, double Weight)> used,
+        Memory<double> profiles,
+        bool roundsDown,
+        Deadline deadline
+    )
     {
         var rounded = new FleetBlock(group, network) { anchors = profiles };
         Column anchor = rounded.columns[rounded.FreeColumn()];
@@ -120,7 +130,11 @@ internal sealed class FleetBlock : IBlock
     /// After <see cref="Settle"/>, makes a block whose anchors are copies of the settled profiles. A device that
     /// settled at the edge of its continuous freedom may be able to move further from a new anchor there.
     /// </summary>
-    public FleetBlock Reanchor(IReadOnlyList<(int Column, double Weight)> used, Memory<double> profiles, Deadline deadline)
+    public FleetBlock Reanchor(
+        IReadOnlyList<(int Column, double Weight)> used,
+        Memory<double> profiles,
+        Deadline deadline
+    )
     {
         var next = new FleetBlock(group, network) { anchors = profiles };
         Column anchor = next.columns[next.FreeColumn()];
@@ -135,12 +149,17 @@ internal sealed class FleetBlock : IBlock
         return next;
     }
 
-    /// <summary>Replaces a rounded block's anchors by each device's share of the mixture. Returns their own cost, or a little more.</summary>
+    /// <summary>
+    /// Replaces a rounded block's anchors by each device's share of the mixture. Returns their own cost, or a little
+    /// more.
+    /// </summary>
     public double Settle(IReadOnlyList<(int Column, double Weight)> used, Deadline deadline)
     {
         if (used is not [(AnchorColumn, _)])
         {
-            ForEachDevice(used, deadline, (_, device, mixture) => mixture.Mean.CopyTo(anchors.Span[(device * steps)..]));
+            ForEachDevice(used, deadline, (_, device, mixture) =>
+                mixture.Mean.CopyTo(anchors.Span[(device * steps)..])
+            );
         }
 
         return used.Sum(part => part.Weight * columns[part.Column].Cost);
@@ -161,23 +180,16 @@ internal sealed class FleetBlock : IBlock
     // Devices are not variables of the formulation, and their choices are rounded rather than branched on.
     public bool Allows(int column) => true;
 
-    public void Restrict(ReadOnlySpan<Domain> domains)
-    {
-    }
+    public void Restrict(ReadOnlySpan<Domain> domains) { }
 
-    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)
-    {
-    }
+    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn) { }
 
-    public void Tally(int column, double weight, Span<double> off, Span<double> on)
-    {
-    }
+    public void Tally(int column, double weight, Span<double> off, Span<double> on) { }
 
-    public void AddTo(int column, double weight, Span<double> values)
-    {
-    }
+    public void AddTo(int column, double weight, Span<double> values) { }
 
-    private ReadOnlySpan<double> AnchorOf(int device) => anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
+    private ReadOnlySpan<double> AnchorOf(int device) =>
+        anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
 
     /// <summary>
     /// Sums the devices' cheapest profiles at the column's prices. Returns how far their cost may lie above the true
@@ -185,7 +197,8 @@ internal sealed class FleetBlock : IBlock
     /// </summary>
     private double Fill(Column column, Deadline deadline)
     {
-        double cost = 0, doubt = 0;
+        double cost = 0,
+            doubt = 0;
         Array.Clear(column.Sums);
         for (int run = 0; run < group.Runs.Length; run++)
         {
@@ -198,8 +211,17 @@ internal sealed class FleetBlock : IBlock
             {
                 // The picks are jittered, because a regular stride could match the period of a device table that
                 // repeats.
-                int device = first + (picks == size ? pick : Math.Min(size - 1, (int)(scale * (pick + Kernels.Jitter(first + pick) - 1))));
-                Quote quote = pick % 64 == 0 && deadline.HasPassed ? new(double.NaN) : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
+                int device =
+                    first
+                    + (
+                        picks == size
+                            ? pick
+                            : Math.Min(size - 1, (int)(scale * (pick + Kernels.Jitter(first + pick) - 1)))
+                    );
+                Quote quote =
+                    pick % 64 == 0 && deadline.HasPassed
+                        ? new(double.NaN)
+                        : group.Pricer.Price(device, busPrices, AnchorOf(device), sum);
                 (cost, doubt) = (cost + (scale * quote.Cost), doubt + quote.BoundGap);
             }
 
@@ -212,7 +234,11 @@ internal sealed class FleetBlock : IBlock
     }
 
     /// <summary>Regenerates each device's profiles in the columns used. It stops early if time runs out.</summary>
-    private void ForEachDevice(IReadOnlyList<(int Column, double Weight)> used, Deadline deadline, Action<int, int, Mixture> visit)
+    private void ForEachDevice(
+        IReadOnlyList<(int Column, double Weight)> used,
+        Deadline deadline,
+        Action<int, int, Mixture> visit
+    )
     {
         double total = used.Sum(part => part.Weight);
         var mixture = new Mixture([.. used.Select(part => part.Weight / total)], steps);
@@ -224,7 +250,11 @@ internal sealed class FleetBlock : IBlock
                 prices[part].Set(columns[used[part].Column].Prices.AsSpan(run * steps, steps));
             }
 
-            for (int device = group.Runs[run].First; device < group.Runs[run].End && (device % 64 > 0 || !deadline.HasPassed); device++)
+            for (
+                int device = group.Runs[run].First;
+                device < group.Runs[run].End && (device % 64 > 0 || !deadline.HasPassed);
+                device++
+            )
             {
                 for (int part = 0; part < used.Count; part++)
                 {
@@ -253,7 +283,11 @@ internal sealed class FleetBlock : IBlock
         {
             for (int step = 0; step < steps; step++)
             {
-                (int quantity, double value) = network.Injection(group.Runs[run].Bus, step, column.Sums[(run * steps) + step]);
+                (int quantity, double value) = network.Injection(
+                    group.Runs[run].Bus,
+                    step,
+                    column.Sums[(run * steps) + step]
+                );
                 cost -= duals[quantity] * value;
             }
         }

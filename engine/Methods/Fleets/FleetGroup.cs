@@ -19,7 +19,14 @@ internal sealed record FleetGroup(FleetPricer Pricer, int First, (int Bus, int F
         {
             for (int parts = GroupsFor(size), part = 0; part < parts; part++)
             {
-                groups.Add(Of(fleet, feeder, kindStart + (int)((long)size * part / parts), kindStart + (int)((long)size * (part + 1) / parts)));
+                groups.Add(
+                    Of(
+                        fleet,
+                        feeder,
+                        kindStart + (int)((long)size * part / parts),
+                        kindStart + (int)((long)size * (part + 1) / parts)
+                    )
+                );
             }
 
             kindStart += size;
@@ -28,7 +35,10 @@ internal sealed record FleetGroup(FleetPricer Pricer, int First, (int Bus, int F
         return [.. groups];
     }
 
-    /// <summary>More groups take fewer rounds of pricing, but a larger master. That pays the more, the more devices there are to price.</summary>
+    /// <summary>
+    /// More groups take fewer rounds of pricing, but a larger master. That pays the more, the more devices there are to
+    /// price.
+    /// </summary>
     private static int GroupsFor(int devices) => Math.Min(devices, Math.Clamp((int)Math.Sqrt(devices / 200.0), 4, 16));
 
     private static FleetGroup Of(Fleet fleet, Feeder feeder, int first, int end)

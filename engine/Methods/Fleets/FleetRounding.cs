@@ -10,7 +10,12 @@ namespace MicrogridEngine.Methods;
 /// freedom that is left then restores the balance and the limits. That freedom is convex, so any mixture of those
 /// columns is a schedule.
 /// </summary>
-internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method) : IRounding
+internal sealed class FleetRounding(
+    Problem problem,
+    DeviceDecomposer decomposer,
+    Decomposition parts,
+    MethodParts method
+) : IRounding
 {
     private const int MostRounds = 150;
     private const int MostPasses = 4;
@@ -29,7 +34,10 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     /// <summary>By bus and step, the master's prices at the best schedule.</summary>
     public double[][]? PricesPerKwh { get; private set; }
 
-    /// <summary>If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they can, and then margins.</summary>
+    /// <summary>
+    /// If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they
+    /// can, and then margins.
+    /// </summary>
     public bool Offer(Master relaxed, Node commitment)
     {
         bool isFirst = problem.Incumbent.Values is null;
@@ -39,7 +47,8 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
         }
 
         bool isFound = Offer(parts, relaxed, commitment, roundsDown: true, out _);
-        return (isFirst && commitment.Bound < problem.Incumbent.Cutoff && OfferWithMargins(commitment, misses)) || isFound;
+        return (isFirst && commitment.Bound < problem.Incumbent.Cutoff && OfferWithMargins(commitment, misses))
+            || isFound;
     }
 
     /// <summary>Rounds mixtures that keep further and further from the limits that were missed.</summary>
@@ -48,10 +57,24 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
         var margins = new Margins(parts);
         for (int attempt = 0; attempt < MostMargins && !problem.Deadline.HasPassed && margins.Widen(misses); attempt++)
         {
-            Decomposition roomy = margins.AddTo(parts) with { Blocks = Array.ConvertAll(decomposer.Groups, IBlock (group) => new FleetBlock(group, decomposer.Network)) };
+            Decomposition roomy = margins.AddTo(parts) with
+            {
+                Blocks = Array.ConvertAll(decomposer.Groups, IBlock (group) =>
+                    new FleetBlock(group, decomposer.Network)
+                ),
+            };
             using var master = new Master(roomy, method.CreateMasterLp());
             ColumnGeneration loop = Begin(roomy, master, commitment);
-            for (int round = 0; round == 0 || (round < MostRounds && !loop.HasConverged && (master.BoxBinds || master.Value - loop.Bound > problem.Incumbent.Allowance(master.Value))); round++)
+            for (
+                int round = 0;
+                round == 0
+                    || (
+                        round < MostRounds
+                        && !loop.HasConverged
+                        && (master.BoxBinds || master.Value - loop.Bound > problem.Incumbent.Allowance(master.Value))
+                    );
+                round++
+            )
             {
                 if (loop.RunRound() != SolverStatus.Optimal)
                 {
@@ -73,7 +96,14 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
         misses = new double[parts.Rows.Length];
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         double[] solution = model.Fleet!.NewSolution(model);
-        FleetBlock[] blocks = ForEachBlock(block => ((FleetBlock)mixed.Blocks[block]).Round(relaxed.ColumnsInUse(block), ProfilesOf(block, solution), roundsDown, deadline));
+        FleetBlock[] blocks = ForEachBlock(block =>
+            ((FleetBlock)mixed.Blocks[block]).Round(
+                relaxed.ColumnsInUse(block),
+                ProfilesOf(block, solution),
+                roundsDown,
+                deadline
+            )
+        );
         double before = double.PositiveInfinity;
         for (int pass = 1; ; pass++)
         {
@@ -86,17 +116,24 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
             }
 
             double allowance = incumbent.Allowance(master.Value);
-            if (pass == MostPasses || master.Value - commitment.Bound <= GoodEnough * allowance || before - master.Value <= LeastGain * allowance)
+            if (
+                pass == MostPasses
+                || master.Value - commitment.Bound <= GoodEnough * allowance
+                || before - master.Value <= LeastGain * allowance
+            )
             {
                 return true;
             }
 
             (before, solution) = (master.Value, model.Fleet.NewSolution(model));
-            blocks = ForEachBlock(block => blocks[block].Reanchor(master.ColumnsInUse(block), ProfilesOf(block, solution), deadline));
+            blocks = ForEachBlock(block =>
+                blocks[block].Reanchor(master.ColumnsInUse(block), ProfilesOf(block, solution), deadline)
+            );
         }
     }
 
-    private Memory<double> ProfilesOf(int block, double[] solution) => Fleet.ProfilesIn(solution, problem.Model, decomposer.Groups[block].First, decomposer.Groups[block].Count);
+    private Memory<double> ProfilesOf(int block, double[] solution) =>
+        Fleet.ProfilesIn(solution, problem.Model, decomposer.Groups[block].First, decomposer.Groups[block].Count);
 
     private T[] ForEachBlock<T>(Func<int, T> job)
     {
@@ -110,7 +147,8 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     {
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         var grace = new Deadline(deadline.RemainingSeconds + (GraceShare * deadline.ElapsedSeconds));
-        solution[model.Variables.Length] = ForEachBlock(block => blocks[block].Settle(master.ColumnsInUse(block), grace)).Sum() / model.MoneyUnit;
+        solution[model.Variables.Length] =
+            ForEachBlock(block => blocks[block].Settle(master.ColumnsInUse(block), grace)).Sum() / model.MoneyUnit;
         master.Expand(solution.AsSpan(0, model.Variables.Length));
         bool isSound = !grace.HasPassed && incumbent.Adopt(solution);
         if (incumbent.Values == solution)
@@ -138,11 +176,24 @@ internal sealed class FleetRounding(Problem problem, DeviceDecomposer decomposer
     {
         FleetBlock.AddFirstColumns(rounded, master);
         ColumnGeneration loop = Begin(rounded, master, commitment);
-        for (int round = 0; loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal; round++)
+        for (
+            int round = 0;
+            loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal;
+            round++
+        )
         {
             double allowance = problem.Incumbent.Allowance(master.Value);
             bool isLast = round >= MostRounds || loop.HasConverged || problem.Deadline.HasPassed;
-            if (isLast || (!master.BoxBinds && (master.Value - commitment.Bound <= GoodEnough * allowance || master.Value - loop.Bound <= LeastGain * allowance)))
+            if (
+                isLast
+                || (
+                    !master.BoxBinds
+                    && (
+                        master.Value - commitment.Bound <= GoodEnough * allowance
+                        || master.Value - loop.Bound <= LeastGain * allowance
+                    )
+                )
+            )
             {
                 return !master.BoxBinds;
             }

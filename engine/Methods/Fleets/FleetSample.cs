@@ -4,8 +4,8 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Starts a large fleet's root from that of a sample of its devices, scaled up to stand for them all. Most rounds of a cold root go
-/// on finding the prices roughly, which a sample does at a fraction of the cost. It proves nothing.
+/// Starts a large fleet's root from that of a sample of its devices, scaled up to stand for them all. Most rounds of a
+/// cold root go on finding the prices roughly, which a sample does at a fraction of the cost. It proves nothing.
 /// </summary>
 internal static class FleetSample
 {
@@ -21,31 +21,66 @@ internal static class FleetSample
     public static int Picks(double share, int size) => (int)Math.Ceiling(Math.Min(1, share) * size);
 
     /// <summary>
-    /// Prices every device as in the columns that the sample ends with, and returns its duals. Returns null, and leaves the blocks empty,
-    /// if the fleet is small or the sample finds no solution.
+    /// Prices every device as in the columns that the sample ends with, and returns its duals. Returns null, and leaves
+    /// the blocks empty, if the fleet is small or the sample finds no solution.
     /// </summary>
-    public static double[]? Seed(Problem problem, DeviceDecomposer decomposer, Decomposition parts, MethodParts method, int sampleSize)
+    public static double[]? Seed(
+        Problem problem,
+        DeviceDecomposer decomposer,
+        Decomposition parts,
+        MethodParts method,
+        int sampleSize
+    )
     {
         int devices = problem.Model.Fleet!.Devices.Length;
         double share = (double)sampleSize / devices;
-        if (LeastRatio * decomposer.Groups.Sum(group => group.Runs.Sum(run => Picks(share, run.End - run.First))) >= devices)
+        if (
+            LeastRatio * decomposer.Groups.Sum(group => group.Runs.Sum(run => Picks(share, run.End - run.First)))
+            >= devices
+        )
         {
             return null;
         }
 
-        FleetBlock[] blocks = Array.ConvertAll(decomposer.Groups, group => new FleetBlock(group, decomposer.Network) { SampledShare = share });
+        FleetBlock[] blocks = Array.ConvertAll(decomposer.Groups, group => new FleetBlock(group, decomposer.Network)
+        {
+            SampledShare = share,
+        });
         Decomposition sample = parts with { Blocks = blocks };
         var workers = new Workers(problem.Settings.Threads);
         using var master = new Master(sample, method.CreateMasterLp());
-        var loop = new ColumnGeneration(sample, master, new(sample, workers.Threads, problem.Deadline), method, problem.Deadline);
-        loop.Begin(Node.Of(sample, sample.FreeDomains(), decomposer.GuessDuals(), double.NegativeInfinity), 0, isRoot: true);
+        var loop = new ColumnGeneration(
+            sample,
+            master,
+            new(sample, workers.Threads, problem.Deadline),
+            method,
+            problem.Deadline
+        );
+        loop.Begin(
+            Node.Of(sample, sample.FreeDomains(), decomposer.GuessDuals(), double.NegativeInfinity),
+            0,
+            isRoot: true
+        );
 
         // A sample can break a limit that the fleet keeps, and its duals then run away.
-        for (int round = 0; round < MostRounds && loop.Bound < parts.HighestCost && !problem.Deadline.HasPassed && loop.RunRound() == SolverStatus.Optimal; round++)
+        for (
+            int round = 0;
+            round < MostRounds
+                && loop.Bound < parts.HighestCost
+                && !problem.Deadline.HasPassed
+                && loop.RunRound() == SolverStatus.Optimal;
+            round++
+        )
         {
             if (loop.HasConverged || (!master.BoxBinds && master.Value - loop.Bound <= Gap * Math.Abs(master.Value)))
             {
-                workers.Run(blocks.Length, block => ((FleetBlock)parts.Blocks[block]).PriceAsIn(blocks[block], master.ColumnsInUse(block), problem.Deadline));
+                workers.Run(blocks.Length, block =>
+                    ((FleetBlock)parts.Blocks[block]).PriceAsIn(
+                        blocks[block],
+                        master.ColumnsInUse(block),
+                        problem.Deadline
+                    )
+                );
                 return loop.BestDuals.ToArray();
             }
         }

@@ -17,16 +17,27 @@ internal sealed class Margins(Decomposition parts)
     private readonly double[] margins = new double[parts.Rows.Length];
     private double reward = FirstReward / RewardGrowth;
 
-    /// <summary>Adds each limit's worst miss to its margin in every step, since the next rounding errs elsewhere. Returns false if none was missed.</summary>
+    /// <summary>
+    /// Adds each limit's worst miss to its margin in every step, since the next rounding errs elsewhere. Returns false
+    /// if none was missed.
+    /// </summary>
     public bool Widen(double[] misses)
     {
         bool isWider = false;
-        foreach (IGrouping<string, int> limit in Enumerable.Range(0, margins.Length).Skip(parts.Derived!.FirstRow).GroupBy(row => parts.Rows[row].Key.Role))
+        foreach (
+            IGrouping<string, int> limit in Enumerable
+                .Range(0, margins.Length)
+                .Skip(parts.Derived!.FirstRow)
+                .GroupBy(row => parts.Rows[row].Key.Role)
+        )
         {
             double worst = misses[limit.MaxBy(row => Math.Abs(misses[row]))];
             foreach (int row in limit.Where(_ => worst != 0))
             {
-                double side = misses[row] != 0 ? misses[row] : margins[row] != 0 ? margins[row] : worst;
+                double side =
+                    misses[row] != 0 ? misses[row]
+                    : margins[row] != 0 ? margins[row]
+                    : worst;
                 (margins[row], isWider) = (Math.CopySign(Math.Abs(margins[row]) + Math.Abs(worst), side), true);
             }
         }
@@ -35,11 +46,28 @@ internal sealed class Margins(Decomposition parts)
         return isWider;
     }
 
-    /// <summary>The problem with a column that takes up each margin. It has a solution whenever the true one has, and proves no bound for it.</summary>
+    /// <summary>
+    /// The problem with a column that takes up each margin. It has a solution whenever the true one has, and proves no
+    /// bound for it.
+    /// </summary>
     public Decomposition AddTo(Decomposition problem)
     {
-        OrdinaryColumn[] room = [.. Enumerable.Range(0, margins.Length).Where(row => margins[row] != 0).Select(row =>
-            new OrdinaryColumn(Variable.None, -1, -reward * parts.Rows[row].DualScale * Math.Abs(margins[row]), [new(row, -margins[row])]))];
-        return problem with { Columns = [.. problem.Columns, .. room], Offset = problem.Offset - room.Sum(column => column.Cost) };
+        OrdinaryColumn[] room =
+        [
+            .. Enumerable
+                .Range(0, margins.Length)
+                .Where(row => margins[row] != 0)
+                .Select(row => new OrdinaryColumn(
+                    Variable.None,
+                    -1,
+                    -reward * parts.Rows[row].DualScale * Math.Abs(margins[row]),
+                    [new(row, -margins[row])]
+                )),
+        ];
+        return problem with
+        {
+            Columns = [.. problem.Columns, .. room],
+            Offset = problem.Offset - room.Sum(column => column.Cost),
+        };
     }
 }

@@ -3,8 +3,9 @@ using MicrogridEngine.Modelling;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Rows that say how many units must be on to cover a step's active or reactive demand: <c>sum of on[unit] &gt;= fewest</c>.
-/// Without them a small fraction of a generator gives an island all its reactive power, at that fraction of the cost.
+/// Rows that say how many units must be on to cover a step's active or reactive demand: <c>sum of on[unit] &gt;=
+/// fewest</c>. Without them a small fraction of a generator gives an island all its reactive power, at that fraction of
+/// the cost.
 /// </summary>
 internal static class UnitCovers
 {
@@ -23,7 +24,12 @@ internal static class UnitCovers
         {
             double power = isReactive ? injection.Q : injection.P;
             Variable? variable = injection.Variable == Variable.None ? null : model.Variables[injection.Variable];
-            int unit = variable switch { { IsBinary: true } => injection.Variable, { SwitchedOnBy: true } gated => gated.Switch, _ => Variable.None };
+            int unit = variable switch
+            {
+                { IsBinary: true } => injection.Variable,
+                { SwitchedOnBy: true } gated => gated.Switch,
+                _ => Variable.None,
+            };
             double most = variable is null or { IsBinary: true } ? power : Math.Max(0, power);
             if (unit == Variable.None)
             {
@@ -35,7 +41,10 @@ internal static class UnitCovers
             }
         }
 
-        KeyValuePair<int, double>[] useful = [.. capacities.Where(unit => unit.Value > 0).OrderByDescending(unit => unit.Value)];
+        KeyValuePair<int, double>[] useful =
+        [
+            .. capacities.Where(unit => unit.Value > 0).OrderByDescending(unit => unit.Value),
+        ];
         int fewest = 0;
         for (; lacking > 0 && fewest < useful.Length; fewest++)
         {

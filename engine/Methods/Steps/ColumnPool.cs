@@ -34,7 +34,8 @@ internal sealed class ColumnPool(StepProgram step)
 
     public ReadOnlySpan<double> ValuesOf(int column) => solutions.AsSpan(column * step.Size, step.Size);
 
-    public Domain NeedOf(int column, int binary) => (Domain)((needs[(column * words) + (binary / 32)] >> (2 * (binary % 32))) & 3);
+    public Domain NeedOf(int column, int binary) =>
+        (Domain)((needs[(column * words) + (binary / 32)] >> (2 * (binary % 32))) & 3);
 
     public void Restrict(ReadOnlySpan<Domain> allowed)
     {
@@ -69,17 +70,22 @@ internal sealed class ColumnPool(StepProgram step)
         double least = double.PositiveInfinity;
         for (int column = 0; column < Count; column++)
         {
-            slots[column].PricedCost = IsAllowed(column) ? slots[column].Cost + Kernels.Dot(prices, CoupledOf(column)) : double.PositiveInfinity;
+            slots[column].PricedCost = IsAllowed(column)
+                ? slots[column].Cost + Kernels.Dot(prices, CoupledOf(column))
+                : double.PositiveInfinity;
             least = double.MinNative(least, slots[column].PricedCost);
         }
 
         return least;
     }
 
-    /// <summary>Keeps an allowed solution unless the master could not tell it from one already here. Returns its priced cost.</summary>
+    /// <summary>
+    /// Keeps an allowed solution unless the master could not tell it from one already here. Returns its priced cost.
+    /// </summary>
     public double Add(ReadOnlySpan<double> values, ReadOnlySpan<Domain> needed)
     {
-        double cost = 0, pricedCost = 0;
+        double cost = 0,
+            pricedCost = 0;
         for (int variable = 0; variable < step.Size; variable++)
         {
             cost += step.Cost[variable] * values[variable];

@@ -4,9 +4,9 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// The leaves of a step's own branch-and-bound tree, kept from one pricing to the next. Together they cover every feasible
-/// commitment. Each holds the Lagrangian of its last LP, which separates by binary, so it gives a valid bound at new prices
-/// and under new branching in a few dozen operations. Most leaves never need their LP solved again.
+/// The leaves of a step's own branch-and-bound tree, kept from one pricing to the next. Together they cover every
+/// feasible commitment. Each holds the Lagrangian of its last LP, which separates by binary, so it gives a valid bound
+/// at new prices and under new branching in a few dozen operations. Most leaves never need their LP solved again.
 /// </summary>
 internal sealed class Leaves
 {
@@ -23,7 +23,8 @@ internal sealed class Leaves
     private Domain[] domains = [];
     private CountRange[] counts = [];
 
-    // Per leaf: the cost of each binary being off and on, a constant, then the cost of each coupled continuous variable.
+    // Per leaf: the cost of each binary being off and on, a constant, then the cost of each coupled continuous
+    // variable.
     private double[] records = [];
 
     public Leaves(StepProgram step)
@@ -49,7 +50,11 @@ internal sealed class Leaves
 
         coupledContinuous = [.. continuous];
         width = sides + coupledContinuous.Length;
-        (priced, sidePrices, continuousPrices) = (new double[sides], new double[sides], new double[coupledContinuous.Length]);
+        (priced, sidePrices, continuousPrices) = (
+            new double[sides],
+            new double[sides],
+            new double[coupledContinuous.Length]
+        );
         Reset();
     }
 
@@ -58,7 +63,8 @@ internal sealed class Leaves
     public Span<Domain> DomainsOf(int leaf) => domains.AsSpan(leaf * binaries, binaries);
 
     /// <summary>For each set of interchangeable binaries, how many may be on in the leaf.</summary>
-    public Span<CountRange> CountsOf(int leaf) => counts.AsSpan(leaf * step.SymmetricSets.Length, step.SymmetricSets.Length);
+    public Span<CountRange> CountsOf(int leaf) =>
+        counts.AsSpan(leaf * step.SymmetricSets.Length, step.SymmetricSets.Length);
 
     /// <summary>Goes back to one leaf that covers everything, bounded with no rows at all.</summary>
     public void Reset()
@@ -74,7 +80,9 @@ internal sealed class Leaves
         Store(root, 0, step.Cost, step.Cost);
     }
 
-    /// <summary>Takes the costs that bounds are wanted for. Only coupled variables may differ from the step's own.</summary>
+    /// <summary>
+    /// Takes the costs that bounds are wanted for. Only coupled variables may differ from the step's own.
+    /// </summary>
     public void SetCosts(ReadOnlySpan<double> costs)
     {
         for (int binary = 0; binary < binaries; binary++)
@@ -114,7 +122,9 @@ internal sealed class Leaves
         }
     }
 
-    /// <summary>A lower bound on the leaf's solutions within the allowed domains, or infinity if it has none there.</summary>
+    /// <summary>
+    /// A lower bound on the leaf's solutions within the allowed domains, or infinity if it has none there.
+    /// </summary>
     public double Bound(int leaf, ReadOnlySpan<Domain> allowed)
     {
         ReadOnlySpan<Domain> own = DomainsOf(leaf);
@@ -135,12 +145,16 @@ internal sealed class Leaves
 
         for (int index = 0; index < coupledContinuous.Length; index++)
         {
-            side[sideOf[coupledContinuous[index]]] += double.MinNative(0, record[sides + index] + continuousPrices[index]);
+            side[sideOf[coupledContinuous[index]]] += double.MinNative(
+                0,
+                record[sides + index] + continuousPrices[index]
+            );
         }
 
         // These are indexed by Domain, and make the value that it forbids infinitely dear, which spares the loop a
         // branch.
-        ReadOnlySpan<double> barOff = [0, 0, double.PositiveInfinity, 0], barOn = [0, double.PositiveInfinity, 0, 0];
+        ReadOnlySpan<double> barOff = [0, 0, double.PositiveInfinity, 0],
+            barOn = [0, double.PositiveInfinity, 0, 0];
         double bound = side[^1];
         for (int binary = 0; binary < own.Length; binary++)
         {

@@ -72,7 +72,10 @@ internal sealed class StepBlock : IBlock
         pricer.BoundBinaries(ifOff, ifOn);
         for (int binary = 0; binary < step.Binaries; binary++)
         {
-            (riseIfOff[step.Choices[binary]], riseIfOn[step.Choices[binary]]) = (ifOff[binary] - bound, ifOn[binary] - bound);
+            (riseIfOff[step.Choices[binary]], riseIfOn[step.Choices[binary]]) = (
+                ifOff[binary] - bound,
+                ifOn[binary] - bound
+            );
         }
     }
 

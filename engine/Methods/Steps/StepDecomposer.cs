@@ -3,7 +3,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>Splits a normalised formulation into a block per time step. Only what links steps stays in the master.</summary>
+/// <summary>
+/// Splits a normalised formulation into a block per time step. Only what links steps stays in the master.
+/// </summary>
 internal sealed class StepDecomposer
 {
     private const int MostGroupsPerDevice = 12;
@@ -32,7 +34,9 @@ internal sealed class StepDecomposer
         List<int> coupling = [];
         for (int row = 0; row < model.Rows.Length; row++)
         {
-            (model.BlockOf(model.Rows[row]) is not Variable.NoBlock and var step ? rowsOfStep[step] : coupling).Add(row);
+            (model.BlockOf(model.Rows[row]) is not Variable.NoBlock and var step ? rowsOfStep[step] : coupling).Add(
+                row
+            );
         }
 
         CouplingRows = [.. coupling];
@@ -44,7 +48,8 @@ internal sealed class StepDecomposer
     /// <summary>How many entries the pricers' tableaus would hold in all if every gate became a row.</summary>
     public static double LargestTableaus(Formulation model)
     {
-        double[] columns = new double[model.Steps], rows = new double[model.Steps];
+        double[] columns = new double[model.Steps],
+            rows = new double[model.Steps];
         foreach (ref readonly Variable variable in model.Variables.AsSpan())
         {
             if (variable.Block != Variable.NoBlock)
@@ -95,7 +100,8 @@ internal sealed class StepDecomposer
     }
 
     /// <summary>The master's duals, given those of the formulation's rows.</summary>
-    public double[] MasterDuals(Decomposition parts, double[] byRow) => [.. Array.ConvertAll(CouplingRows, row => byRow[row]), .. new double[parts.Groups.Length]];
+    public double[] MasterDuals(Decomposition parts, double[] byRow) =>
+        [.. Array.ConvertAll(CouplingRows, row => byRow[row]), .. new double[parts.Groups.Length]];
 
     /// <summary>The duals by row of the formulation, given the master's. A row within a step gets zero.</summary>
     public double[] RowDuals(ReadOnlySpan<double> masterDuals)
@@ -159,7 +165,11 @@ internal sealed class StepDecomposer
 
         foreach (List<int[]> sets in symmetricSets)
         {
-            sets.ForEach(set => groups.Add(new(CouplingRows.Length + groups.Count, Array.ConvertAll(set, variable => choiceOf[variable]))));
+            sets.ForEach(set =>
+                groups.Add(
+                    new(CouplingRows.Length + groups.Count, Array.ConvertAll(set, variable => choiceOf[variable]))
+                )
+            );
         }
 
         return [.. groups];
@@ -172,7 +182,8 @@ internal sealed class StepDecomposer
         for (int index = 0; index < CouplingRows.Length; index++)
         {
             ref readonly Row row = ref model.Rows[CouplingRows[index]];
-            double stake = 0, weight = 0;
+            double stake = 0,
+                weight = 0;
             byRow.AddLine(row.TermCount);
             foreach ((int variable, double coefficient) in model.TermsOf(row))
             {
@@ -193,7 +204,12 @@ internal sealed class StepDecomposer
                 importance += choices[choice].Importance / group.Choices.Length;
             }
 
-            rows[group.Row] = new(model.Variables[choices[group.Choices[0]].Variable].Key, group.Unlimited.Fewest, group.Unlimited.Most, importance);
+            rows[group.Row] = new(
+                model.Variables[choices[group.Choices[0]].Variable].Key,
+                group.Unlimited.Fewest,
+                group.Unlimited.Most,
+                importance
+            );
         }
 
         couplingEntries.Transpose(byRow, new int[model.Variables.Length]);
@@ -226,7 +242,10 @@ internal sealed class StepDecomposer
             Choices = Array.ConvertAll(binaries, variable => choiceOf[variable]),
             IsMode = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].IsMode),
             Importance = Array.ConvertAll(binaries, variable => choices[choiceOf[variable]].Importance),
-            SymmetricSets = [.. symmetricSets[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable]))],
+            SymmetricSets =
+            [
+                .. symmetricSets[step].ConvertAll(set => Array.ConvertAll(set, variable => position[variable])),
+            ],
             Gates = [.. gates],
             Rows = [.. rowsOfStep[step].ConvertAll(LocalRow)],
             Coupled = [.. coupled],
@@ -237,6 +256,10 @@ internal sealed class StepDecomposer
     private (double, double, Entry[]) LocalRow(int index)
     {
         Row row = model.Rows[index];
-        return (row.Lower, row.Upper, Array.ConvertAll(model.TermsOf(row).ToArray(), term => new Entry(position[term.Variable], term.Coefficient)));
+        return (
+            row.Lower,
+            row.Upper,
+            Array.ConvertAll(model.TermsOf(row).ToArray(), term => new Entry(position[term.Variable], term.Coefficient))
+        );
     }
 }

@@ -4,7 +4,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Methods;
 
-/// <summary>Solves one step's MILP at changing costs, by a best-first branch-and-bound that resumes from its last leaves.</summary>
+/// <summary>
+/// Solves one step's MILP at changing costs, by a best-first branch-and-bound that resumes from its last leaves.
+/// </summary>
 internal sealed class StepPricer(StepProgram step, ColumnPool pool)
 {
     private const double Whole = 1e-8;
@@ -41,7 +43,9 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
 
     public long Work => lp.Work + boundsWork;
 
-    /// <summary>Adds the solutions that it meets to the pool, and returns a proved lower bound on the cheapest.</summary>
+    /// <summary>
+    /// Adds the solutions that it meets to the pool, and returns a proved lower bound on the cheapest.
+    /// </summary>
     public double Price(double tolerance, Deadline deadline)
     {
         this.tolerance = tolerance;
@@ -61,15 +65,21 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         IsUnfinished = false;
         for (int solves = 1, leaf = MostPromising(); leaf >= 0; solves++)
         {
-            if ((solves > MostSolves + leavesBefore && double.IsFinite(best)) || (solves % 8 == 0 && deadline.HasPassed))
+            if (
+                (solves > MostSolves + leavesBefore && double.IsFinite(best)) || (solves % 8 == 0 && deadline.HasPassed)
+            )
             {
                 IsUnfinished = true;
                 break;
             }
 
-            // Best-first finds solutions late, so the search plunges until it has one, and again once it has grown long.
+            // Best-first finds solutions late, so the search plunges until it has one, and again once it has grown
+            // long.
             int child = Solve(leaf);
-            leaf = child >= 0 && (double.IsInfinity(best) || solves > SolvesBeforePlunging) && bounds[child] < Threshold ? child : MostPromising();
+            leaf =
+                child >= 0 && (double.IsInfinity(best) || solves > SolvesBeforePlunging) && bounds[child] < Threshold
+                    ? child
+                    : MostPromising();
         }
 
         double bound = best;
@@ -134,7 +144,9 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         return chosen;
     }
 
-    /// <summary>Solves a leaf's LP. If it splits the leaf, returns the half nearer to the LP's solution, else -1.</summary>
+    /// <summary>
+    /// Solves a leaf's LP. If it splits the leaf, returns the half nearer to the LP's solution, else -1.
+    /// </summary>
     private int Solve(int leaf)
     {
         ReadOnlySpan<Domain> own = leaves.DomainsOf(leaf);
@@ -163,12 +175,19 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
             return -1;
         }
 
-        Open(FindSplitCount(split) is var (set, most) ? leaves.SplitCount(leaf, set, most) : leaves.Split(leaf, split, usedOn[split] >= usedOff[split] ? Domain.On : Domain.Off));
+        Open(
+            FindSplitCount(split) is var (set, most)
+                ? leaves.SplitCount(leaf, set, most)
+                : leaves.Split(leaf, split, usedOn[split] >= usedOff[split] ? Domain.On : Domain.Off)
+        );
         Open(leaf);
         return leaf;
     }
 
-    /// <summary>Drops the part of a leaf that was just found infeasible. What the caller does not allow now stays as leaves of its own.</summary>
+    /// <summary>
+    /// Drops the part of a leaf that was just found infeasible. What the caller does not allow now stays as leaves of
+    /// its own.
+    /// </summary>
     private int Discard(int leaf)
     {
         for (int binary = 0; binary < domains.Length; binary++)
@@ -205,7 +224,10 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         {
             // A mode has a cost only if the master has priced a count that it belongs to. It must then be whole, even
             // where the variables that it switches are zero.
-            double both = Cost[binary] == 0 ? double.MinNative(usedOff[binary], usedOn[binary]) : double.MinNative(1 - values[binary], values[binary]);
+            double both =
+                Cost[binary] == 0
+                    ? double.MinNative(usedOff[binary], usedOn[binary])
+                    : double.MinNative(1 - values[binary], values[binary]);
             double score = (both + 0.2) * step.Importance[binary];
             if (both > Whole && domains[binary] == Domain.Either && score > bestScore)
             {
@@ -232,8 +254,14 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
                 count += lp.Values[member];
             }
 
-            double both = Math.Abs(count - Math.Round(count)), importance = step.Importance[step.SymmetricSets[set][0]], score = (both + 0.2) * importance;
-            if (both > 1e-6 && score > bestScore && (importance >= 0.5 * step.Importance[binary] || step.SymmetricSets[set].Contains(binary)))
+            double both = Math.Abs(count - Math.Round(count)),
+                importance = step.Importance[step.SymmetricSets[set][0]],
+                score = (both + 0.2) * importance;
+            if (
+                both > 1e-6
+                && score > bestScore
+                && (importance >= 0.5 * step.Importance[binary] || step.SymmetricSets[set].Contains(binary))
+            )
             {
                 (chosen, bestScore) = ((set, (int)count), score);
             }
@@ -247,7 +275,10 @@ internal sealed class StepPricer(StepProgram step, ColumnPool pool)
         for (int variable = 0; variable < solution.Length; variable++)
         {
             double value = lp.Values[variable];
-            solution[variable] = value < 1e-11 ? 0 : value > 1 - 1e-11 ? 1 : value;
+            solution[variable] =
+                value < 1e-11 ? 0
+                : value > 1 - 1e-11 ? 1
+                : value;
         }
 
         for (int binary = 0; binary < domains.Length; binary++)

@@ -71,7 +71,9 @@ internal sealed class StepRelaxation
         return status;
     }
 
-    /// <summary>Prices out every row but the gates, which the caller can keep exactly. See <see cref="DenseDualSimplex.Relax"/>.</summary>
+    /// <summary>
+    /// Prices out every row but the gates, which the caller can keep exactly. See <see cref="DenseDualSimplex.Relax"/>.
+    /// </summary>
     public double Relax(Span<double> costs) => lp.Relax(isNoGate, costs);
 
     private bool WriteBrokenRows()
@@ -88,14 +90,24 @@ internal sealed class StepRelaxation
 
                 // The row is x ≤ z for a variable that the binary z switches on, and x ≤ 1 − z for one that it switches
                 // off.
-                AddRow(double.NegativeInfinity, opensOn ? 0 : 1, [variable, binary], [1, opensOn ? -1 : 1], isGate: true);
+                AddRow(
+                    double.NegativeInfinity,
+                    opensOn ? 0 : 1,
+                    [variable, binary],
+                    [1, opensOn ? -1 : 1],
+                    isGate: true
+                );
             }
         }
 
         for (int index = 0; index < step.Rows.Length; index++)
         {
             (double lower, double upper, Entry[] entries) = step.Rows[index];
-            if (!isRowWritten[index] && Kernels.Dot(values, entries) is var value && (value < lower - Tolerance || value > upper + Tolerance))
+            if (
+                !isRowWritten[index]
+                && Kernels.Dot(values, entries) is var value
+                && (value < lower - Tolerance || value > upper + Tolerance)
+            )
             {
                 isRowWritten[index] = true;
                 for (int entry = 0; entry < entries.Length; entry++)
@@ -121,7 +133,13 @@ internal sealed class StepRelaxation
         AddRow(row.Lower, row.Upper, variables.AsSpan(0, row.Count), coefficients, isGate: false);
     }
 
-    private void AddRow(double lower, double upper, ReadOnlySpan<int> rowVariables, ReadOnlySpan<double> rowCoefficients, bool isGate)
+    private void AddRow(
+        double lower,
+        double upper,
+        ReadOnlySpan<int> rowVariables,
+        ReadOnlySpan<double> rowCoefficients,
+        bool isGate
+    )
     {
         Kernels.Reserve(ref isNoGate, lp.RowCount + 1);
         isNoGate[lp.RowCount] = !isGate;

@@ -24,7 +24,8 @@ internal static class StepsMethod
     /// <summary>Searches until the gap is proved, time is up, or the budget, if there is one, is spent.</summary>
     public static Proof Run(Problem problem, MethodParts method, WorkBudget? budget)
     {
-        (Formulation model, Incumbent incumbent, SearchSettings settings, WarmStart? start, Deadline deadline) = problem;
+        (Formulation model, Incumbent incumbent, SearchSettings settings, WarmStart? start, Deadline deadline) =
+            problem;
         if (deadline.HasPassed)
         {
             return new(Name, problem.KnownBound);
@@ -45,11 +46,20 @@ internal static class StepsMethod
         if (dive is not null)
         {
             double firstBound = windows.Open(parts, decomposer.MasterDuals(parts, duals), dive);
-            RootSummary first = new(double.IsFinite(firstBound) ? firstBound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds);
+            RootSummary first = new(
+                double.IsFinite(firstBound) ? firstBound * model.MoneyUnit : null,
+                0,
+                deadline.ElapsedSeconds
+            );
             bool hasBudgetLeft = windows.Run(relaxed, parts.Choices.Length, budget);
             if (!hasBudgetLeft || windows.Bound >= incumbent.Cutoff || deadline.HasPassed)
             {
-                return new(Name, windows.Bound) { Root = first, Nodes = windows.Nodes, Duals = duals };
+                return new(Name, windows.Bound)
+                {
+                    Root = first,
+                    Nodes = windows.Nodes,
+                    Duals = duals,
+                };
             }
         }
 
@@ -65,7 +75,9 @@ internal static class StepsMethod
         if (!settings.RootOnly && start is { Commitments.IsEmpty: false })
         {
             Domain[] previous = start.CommitmentsFor(model);
-            Domain[] planned = Array.ConvertAll(parts.Choices, choice => choice.IsMode ? Domain.Either : previous[choice.Variable]);
+            Domain[] planned = Array.ConvertAll(parts.Choices, choice =>
+                choice.IsMode ? Domain.Either : previous[choice.Variable]
+            );
             tree.SearchWithin(Node.Of(parts, planned, solver.BestDuals.ToArray(), tree.Bound));
         }
 
@@ -84,16 +96,24 @@ internal static class StepsMethod
             }
         }
 
-        return new(Name, tree.Bound) { Root = root, Nodes = windows.Nodes + solver.Nodes, Duals = rootDuals };
+        return new(Name, tree.Bound)
+        {
+            Root = root,
+            Nodes = windows.Nodes + solver.Nodes,
+            Duals = rootDuals,
+        };
 
-        long WorkAllowed(double bound) => (budget?.Limit(relaxed, bound, incumbent.Cutoff) - windows.Work) ?? long.MaxValue;
+        long WorkAllowed(double bound) =>
+            (budget?.Limit(relaxed, bound, incumbent.Cutoff) - windows.Work) ?? long.MaxValue;
     }
 
     /// <summary>The value of the LP relaxation, or infinity if it was not solved.</summary>
     private static double RelaxedValue(Problem problem)
     {
         using var lp = new Relaxation(problem.Model, new SparseSimplex(), Commitments.Free(problem.Model));
-        return lp.Solve(problem.Deadline) == SolverStatus.Optimal ? problem.Model.CostOf(lp.Values) : double.PositiveInfinity;
+        return lp.Solve(problem.Deadline) == SolverStatus.Optimal
+            ? problem.Model.CostOf(lp.Values)
+            : double.PositiveInfinity;
     }
 
     /// <summary>
@@ -121,6 +141,10 @@ internal static class StepsMethod
             return (new double[model.Rows.Length], double.NaN, null);
         }
 
-        return (lp.Duals(), model.CostOf(lp.Values), isLarge && !problem.Settings.RootOnly ? new Dive(model, parts, lp) : null);
+        return (
+            lp.Duals(),
+            model.CostOf(lp.Values),
+            isLarge && !problem.Settings.RootOnly ? new Dive(model, parts, lp) : null
+        );
     }
 }

@@ -16,7 +16,11 @@ internal sealed class WindowCut
     private WindowCut(Formulation model, int from, int to, int[] positions, Members members)
     {
         (this.model, this.from, steps, this.positions) = (model, from, to - from, positions);
-        (Variables, InnerRows, crossingRows) = ([.. members.Variables], [.. members.InnerRows], [.. members.CrossingRows]);
+        (Variables, InnerRows, crossingRows) = (
+            [.. members.Variables],
+            [.. members.InnerRows],
+            [.. members.CrossingRows]
+        );
     }
 
     public Range Steps => from..(from + steps);
@@ -36,7 +40,10 @@ internal sealed class WindowCut
     public static WindowCut[] Split(Formulation model, int[] cuts)
     {
         Members[] members = [.. cuts[1..].Select(_ => new Members([], [], []))];
-        Members[] byStep = [.. members.SelectMany((window, index) => Enumerable.Repeat(window, cuts[index + 1] - cuts[index]))];
+        Members[] byStep =
+        [
+            .. members.SelectMany((window, index) => Enumerable.Repeat(window, cuts[index + 1] - cuts[index])),
+        ];
         int[] positions = new int[model.Variables.Length];
         for (int variable = 0; variable < positions.Length; variable++)
         {
@@ -60,7 +67,10 @@ internal sealed class WindowCut
             }
         }
 
-        return [.. members.Select((window, index) => new WindowCut(model, cuts[index], cuts[index + 1], positions, window))];
+        return
+        [
+            .. members.Select((window, index) => new WindowCut(model, cuts[index], cuts[index + 1], positions, window)),
+        ];
     }
 
     /// <summary>The window with the shared rows priced out at these duals, which are by row of the whole.</summary>
@@ -81,7 +91,9 @@ internal sealed class WindowCut
         return window;
     }
 
-    /// <summary>The window with everything outside it held at a solution of the whole. The shared rows are its last.</summary>
+    /// <summary>
+    /// The window with everything outside it held at a solution of the whole. The shared rows are its last.
+    /// </summary>
     public Formulation Within(double[] values) => Cut([.. InnerRows, .. crossingRows], values);
 
     private Formulation Cut(int[] kept, double[]? values)
@@ -104,7 +116,13 @@ internal sealed class WindowCut
                 }
             }
 
-            return row with { Lower = row.Lower - outside, Upper = row.Upper - outside, FirstTerm = first, TermCount = terms.Count - first };
+            return row with
+            {
+                Lower = row.Lower - outside,
+                Upper = row.Upper - outside,
+                FirstTerm = first,
+                TermCount = terms.Count - first,
+            };
         });
         return model with
         {
@@ -112,8 +130,12 @@ internal sealed class WindowCut
             Variables = Array.ConvertAll(Variables, index => Shifted(model.Variables[index])),
             Rows = rows,
             Terms = [.. terms],
-            Injections = Array.ConvertAll(model.Injections[from..(from + steps)], step => Array.ConvertAll(step, injection => injection with { Variable = Local(injection.Variable) })),
-            LimitSlacks = Array.ConvertAll(model.LimitSlacks[from..(from + steps)], step => Array.ConvertAll(step, slack => slack with { Variable = Local(slack.Variable) })),
+            Injections = Array.ConvertAll(model.Injections[from..(from + steps)], step =>
+                Array.ConvertAll(step, injection => injection with { Variable = Local(injection.Variable) })
+            ),
+            LimitSlacks = Array.ConvertAll(model.LimitSlacks[from..(from + steps)], step =>
+                Array.ConvertAll(step, slack => slack with { Variable = Local(slack.Variable) })
+            ),
             Statuses = [],
             Natural = null,
             Offset = 0,
@@ -121,18 +143,22 @@ internal sealed class WindowCut
     }
 
     /// <summary>A variable past the horizon, such as a start that is put off, counts in the last step.</summary>
-    private static int StepOf(Formulation model, int variable) => Math.Min(model.Variables[variable].Key.Step, model.Steps - 1);
+    private static int StepOf(Formulation model, int variable) =>
+        Math.Min(model.Variables[variable].Key.Step, model.Steps - 1);
 
     /// <summary>A variable's number in this window, or <see cref="Variable.None"/> if it lies outside.</summary>
     private int Local(int variable) =>
-        variable != Variable.None && (uint)(StepOf(model, variable) - from) < steps ? positions[variable] : Variable.None;
+        variable != Variable.None && (uint)(StepOf(model, variable) - from) < steps
+            ? positions[variable]
+            : Variable.None;
 
-    private Variable Shifted(Variable variable) => variable with
-    {
-        Key = variable.Key with { Step = variable.Key.Step - from },
-        Block = variable.Block == Variable.NoBlock ? variable.Block : variable.Block - from,
-        Switch = Local(variable.Switch),
-    };
+    private Variable Shifted(Variable variable) =>
+        variable with
+        {
+            Key = variable.Key with { Step = variable.Key.Step - from },
+            Block = variable.Block == Variable.NoBlock ? variable.Block : variable.Block - from,
+            Switch = Local(variable.Switch),
+        };
 
     /// <summary>The variables and rows of the whole that belong to one window.</summary>
     private sealed record Members(List<int> Variables, List<int> InnerRows, List<int> CrossingRows);

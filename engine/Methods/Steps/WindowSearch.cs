@@ -7,18 +7,22 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each pass cuts the
-/// horizon at new places, and solves every window twice: with the rows that cross the cuts priced out, which gives a bound and better
-/// duals; and with the other steps held at the incumbent, which gives a cheaper schedule. The windows run side by side.
+/// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each
+/// pass cuts the horizon at new places, and solves every window twice: with the rows that cross the cuts priced out,
+/// which gives a bound and better duals; and with the other steps held at the incumbent, which gives a cheaper
+/// schedule. The windows run side by side.
 /// </summary>
 internal sealed class WindowSearch(Problem problem, MethodParts method, double[] duals)
 {
     public const int ManySteps = 48;
 
-    private const int ChoicesInWindow = 132, ShortestWindow = 4, LongestFirstWindow = 12;
+    private const int ChoicesInWindow = 132,
+        ShortestWindow = 4,
+        LongestFirstWindow = 12;
 
     // A window may take this many times the work of its root, when it is solved for a bound and for a schedule.
-    private const int RootsForBound = 2, RootsForSchedule = 4;
+    private const int RootsForBound = 2,
+        RootsForSchedule = 4;
 
     // Windows grow after a pass that leaves this share of the gap.
     private const double StalledShare = 0.93;
@@ -40,7 +44,10 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     public long Work { get; private set; }
 
-    /// <summary>Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns that bound.</summary>
+    /// <summary>
+    /// Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns
+    /// that bound.
+    /// </summary>
     public double Open(Decomposition parts, double[] masterDuals, Dive dive)
     {
         PendingJob = () => dive.Run(incumbent, problem.Deadline);
@@ -53,7 +60,9 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
         Domain[] free = parts.FreeDomains();
         Array.ForEach(parts.Blocks, block => block.Restrict(free));
-        double tolerance = incumbent.Values is null ? Lagrangian.RoughTolerance * parts.Blocks.Length : 0.1 * incumbent.Allowance(incumbent.Cost);
+        double tolerance = incumbent.Values is null
+            ? Lagrangian.RoughTolerance * parts.Blocks.Length
+            : 0.1 * incumbent.Allowance(incumbent.Cost);
         double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
         return Bound = Math.Max(Bound, parts.InfiniteIfUnreachable(bound));
     }
@@ -70,7 +79,11 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             duals[row] = PriceRow(row).Dual;
         }
 
-        for (int pass = 0, atLength = 0; 2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed; pass++)
+        for (
+            int pass = 0, atLength = 0;
+            2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed;
+            pass++
+        )
         {
             long workLeft = budget?.Limit(relaxed, Bound, incumbent.Cutoff) - Work ?? long.MaxValue;
             if (workLeft <= 0)
@@ -98,7 +111,14 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
     private void Pass(int length, int offset, double least, long workLeft)
     {
-        int[] cuts = [0, .. Enumerable.Range(0, model.Steps).Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3), model.Steps];
+        int[] cuts =
+        [
+            0,
+            .. Enumerable
+                .Range(0, model.Steps)
+                .Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3),
+            model.Steps,
+        ];
         WindowCut[] windows = WindowCut.Split(model, cuts);
         double open = incumbent.Values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
         double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(least)) / windows.Length;
@@ -114,7 +134,10 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         var outcomes = new WindowOutcome[windows.Length];
 
         // The hardest go first, so that no thread is left alone with one at the end.
-        int[] order = [.. Enumerable.Range(0, windows.Length).OrderByDescending(window => workByStep[windows[window].Steps].Sum())];
+        int[] order =
+        [
+            .. Enumerable.Range(0, windows.Length).OrderByDescending(window => workByStep[windows[window].Steps].Sum()),
+        ];
         workers.Run(1 + windows.Length, job =>
         {
             if (job == 0)
@@ -132,13 +155,20 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
             TensorPrimitives.Add(steps, (double)outcome.Work / steps.Length, steps);
         }
 
-        (PendingJob, Nodes, Work) = (null, Nodes + outcomes.Sum(outcome => outcome.Nodes), Work + outcomes.Sum(outcome => outcome.Work));
+        (PendingJob, Nodes, Work) = (
+            null,
+            Nodes + outcomes.Sum(outcome => outcome.Nodes),
+            Work + outcomes.Sum(outcome => outcome.Work)
+        );
         return outcomes;
     }
 
     private WindowOutcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
     {
-        Formulation part = (around is null ? window.Priced(duals) : window.Within(around)) with { NegligibleMoney = 2 * allowance * model.MoneyUnit };
+        Formulation part = (around is null ? window.Priced(duals) : window.Within(around)) with
+        {
+            NegligibleMoney = 2 * allowance * model.MoneyUnit,
+        };
         var best = new Incumbent(part, 0, values => part.CostOf(values));
         if (around is not null)
         {
@@ -147,9 +177,16 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
         var decomposer = new StepDecomposer(part);
         Decomposition parts = decomposer.Decompose();
-        int[] rows = [.. window.InnerRows, .. window.CrossingRows], coupling = Array.ConvertAll(decomposer.CouplingRows, row => rows[row]);
+        int[] rows = [.. window.InnerRows, .. window.CrossingRows],
+            coupling = Array.ConvertAll(decomposer.CouplingRows, row => rows[row]);
         using var solver = new NodeSolver(parts, method, best, 1, problem.Deadline) { WorkLimit = mostWork };
-        var tree = new Tree(parts, solver, best, problem.Deadline, decomposer.MasterDuals(parts, Array.ConvertAll(rows, row => duals[row])));
+        var tree = new Tree(
+            parts,
+            solver,
+            best,
+            problem.Deadline,
+            decomposer.MasterDuals(parts, Array.ConvertAll(rows, row => duals[row]))
+        );
         tree.SolveRoot(null);
         (int Row, double Dual)[] rootDuals = [.. coupling.Zip(solver.BestDuals.ToArray())];
         solver.WorkLimit = Math.Min(mostWork, (around is null ? RootsForBound : RootsForSchedule) * solver.Work);
@@ -173,7 +210,8 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    private (double Dual, double Term) PriceRow(int row) => Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper);
+    private (double Dual, double Term) PriceRow(int row) =>
+        Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper);
 
     /// <summary>
     /// Joins the windows' schedules into one. A window keeps its old values if its new ones break a row that it shares
@@ -222,5 +260,11 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    private readonly record struct WindowOutcome(double Bound, double[]? Values, (int Row, double Dual)[] RootDuals, long Nodes, long Work);
+    private readonly record struct WindowOutcome(
+        double Bound,
+        double[]? Values,
+        (int Row, double Dual)[] RootDuals,
+        long Nodes,
+        long Work
+    );
 }

@@ -3,8 +3,8 @@ using MicrogridEngine.Modelling;
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// How much work <c>auto</c> gives branch-and-price before it hands the rest to the solver. It counts arithmetic, never seconds,
-/// so the choice is the same on every run.
+/// How much work <c>auto</c> gives branch-and-price before it hands the rest to the solver. It counts arithmetic, never
+/// seconds, so the choice is the same on every run.
 /// </summary>
 internal sealed class WorkBudget(Formulation model)
 {
@@ -21,7 +21,8 @@ internal sealed class WorkBudget(Formulation model)
     /// Whether the model has many identical units. They make the master degenerate, while the MILP solver exploits
     /// their symmetry, so such a model gets a smaller budget.
     /// </summary>
-    public bool IsSymmetric { get; } = IdenticalUnits.In(model, model.Steps - 1).Sum(set => set.Length) > ManyIdenticalUnits;
+    public bool IsSymmetric { get; } =
+        IdenticalUnits.In(model, model.Steps - 1).Sum(set => set.Length) > ManyIdenticalUnits;
 
     /// <summary>
     /// The work allowed in all. The MILP solver would start again from the LP's bound, so the budget grows with the

@@ -5,9 +5,9 @@ using MicrogridEngine.Model;
 namespace MicrogridEngine;
 
 /// <summary>
-/// A kind of device of your own, which the method <c>devices</c> schedules by asking what it would do at given prices. A profile is
-/// its kW in each step, positive when it supplies the site. Its members may be called from any thread, and must give the same
-/// answer whenever they are asked the same.
+/// A kind of device of your own, which the method <c>devices</c> schedules by asking what it would do at given prices.
+/// A profile is its kW in each step, positive when it supplies the site. Its members may be called from any thread, and
+/// must give the same answer whenever they are asked the same.
 /// </summary>
 public abstract partial record CustomDevice : Device, IGridFormer
 {
@@ -22,31 +22,46 @@ public abstract partial record CustomDevice : Device, IGridFormer
 
     bool IGridFormer.HoldsEveryOutage => HoldsIsland;
 
-    /// <summary>Whether every weighted mean of its profiles is a profile too, at no more than the mean cost. The engine may then blend them.</summary>
+    /// <summary>
+    /// Whether every weighted mean of its profiles is a profile too, at no more than the mean cost. The engine may then
+    /// blend them.
+    /// </summary>
     public virtual bool IsConvex => false;
 
-    /// <summary>Its state before step 0. In closed loop the engine replaces it after every step, and stores it with its own.</summary>
+    /// <summary>
+    /// Its state before step 0. In closed loop the engine replaces it after every step, and stores it with its own.
+    /// </summary>
     public ImmutableArray<double> State { get; init; } = [];
 
     /// <summary>The minutes from the case's start to step 0.</summary>
     internal double ElapsedMinutes { get; init; }
 
     /// <summary>
-    /// Writes the profile with the least <see cref="NetCost"/> at these prices, or as good a one as it can find. Returns a lower bound on that
-    /// least net cost, or null if it knows none; a solve then has no bound.
+    /// Writes the profile with the least <see cref="NetCost"/> at these prices, or as good a one as it can find.
+    /// Returns a lower bound on that least net cost, or null if it knows none; a solve then has no bound.
     /// </summary>
     /// <param name="horizon">The steps to plan.</param>
-    /// <param name="pricePerKwh">What energy costs, and earns, at its bus in each step. It can be negative, or very large.</param>
+    /// <param name="pricePerKwh">
+    /// What energy costs, and earns, at its bus in each step. It can be negative, or very large.
+    /// </param>
     /// <param name="pKw">The profile to write. It begins as zeros.</param>
     public abstract double? Price(DeviceHorizon horizon, ReadOnlySpan<double> pricePerKwh, Span<double> pKw);
 
-    /// <summary>Returns the device's own cost of a profile, energy apart, or null if it cannot follow it. It should forgive rounding errors.</summary>
+    /// <summary>
+    /// Returns the device's own cost of a profile, energy apart, or null if it cannot follow it. It should forgive
+    /// rounding errors.
+    /// </summary>
     public abstract double? Check(DeviceHorizon horizon, ReadOnlySpan<double> pKw);
 
-    /// <summary>Runs for step 0 at this power. Returns its next state, and the cost that it really had in that step.</summary>
+    /// <summary>
+    /// Runs for step 0 at this power. Returns its next state, and the cost that it really had in that step.
+    /// </summary>
     public abstract (ImmutableArray<double> State, double Cost) Advance(DeviceHorizon horizon, double pKw);
 
-    /// <summary>A profile's own cost plus what its energy costs at these prices. It is infinite if <see cref="Check"/> refuses the profile.</summary>
+    /// <summary>
+    /// A profile's own cost plus what its energy costs at these prices. It is infinite if <see cref="Check"/> refuses
+    /// the profile.
+    /// </summary>
     protected internal double NetCost(DeviceHorizon horizon, ReadOnlySpan<double> pricePerKwh, ReadOnlySpan<double> pKw)
     {
         double cost = Check(horizon, pKw) ?? double.PositiveInfinity;
@@ -64,10 +79,17 @@ public abstract partial record CustomDevice : Device, IGridFormer
 
     internal override void ValidateTiming(MicrogridCase site, double startMinute)
     {
-        if (string.IsNullOrWhiteSpace(Name) || State.IsDefault || !State.All(double.IsFinite) || !(Math.Min(MaxDrawKw, MaxSupplyKw) >= 0 && MaxDrawKw + MaxSupplyKw <= Sizes.LargestNumber))
+        if (
+            string.IsNullOrWhiteSpace(Name)
+            || State.IsDefault
+            || !State.All(double.IsFinite)
+            || !(Math.Min(MaxDrawKw, MaxSupplyKw) >= 0 && MaxDrawKw + MaxSupplyKw <= Sizes.LargestNumber)
+        )
         {
-            throw new FieldException("needs a name, a state of finite numbers, and a MaxDrawKw "
-                + "and MaxSupplyKw that are finite and not negative");
+            throw new FieldException(
+                "needs a name, a state of finite numbers, and a MaxDrawKw "
+                    + "and MaxSupplyKw that are finite and not negative"
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
@@ -29,14 +29,42 @@ public sealed partial record DemandCharge
     /// <summary>In closed loop, the part of step 0's interval that is already past.</summary>
     internal OpenInterval? Open { get; init; }
 
-    /// <summary>Whether an interval that outlasts the window is left for a later one to bill, rather than billed on its mean so far.</summary>
+    /// <summary>
+    /// Whether an interval that outlasts the window is left for a later one to bill, rather than billed on its mean so
+    /// far.
+    /// </summary>
     internal bool WaitsForIntervalEnd { get; init; }
 
-    internal static FieldTable<DemandCharge> Fields { get; } = new FieldTable<DemandCharge>(new() { PerKw = 0 })
-        .Required("per_kw", NotNegative, c => c.PerKw, (c, v) => c with { PerKw = v }, "The price of each kW by which a month's peak rises.")
-        .Optional("when", OnOffValue, c => c.When, (c, v) => c with { When = v }, "1 in each step that the charge applies to.")
-        .Optional("interval_minutes", new NumberType(Sizes.ShortestStepMinutes, 24 * 60).OrNone(), c => c.IntervalMinutes, (c, v) => c with { IntervalMinutes = v }, "The length of the intervals over which import is averaged; by default that of a step.")
-        .Optional("peak_so_far_kw", NotNegative, c => c.PeakSoFarKw, (c, v) => c with { PeakSoFarKw = v }, "The peak that is already paid for in the month of step 0.");
+    internal static FieldTable<DemandCharge> Fields { get; } =
+        new FieldTable<DemandCharge>(new() { PerKw = 0 })
+            .Required(
+                "per_kw",
+                NotNegative,
+                c => c.PerKw,
+                (c, v) => c with { PerKw = v },
+                "The price of each kW by which a month's peak rises."
+            )
+            .Optional(
+                "when",
+                OnOffValue,
+                c => c.When,
+                (c, v) => c with { When = v },
+                "1 in each step that the charge applies to."
+            )
+            .Optional(
+                "interval_minutes",
+                new NumberType(Sizes.ShortestStepMinutes, 24 * 60).OrNone(),
+                c => c.IntervalMinutes,
+                (c, v) => c with { IntervalMinutes = v },
+                "The length of the intervals over which import is averaged; by default that of a step."
+            )
+            .Optional(
+                "peak_so_far_kw",
+                NotNegative,
+                c => c.PeakSoFarKw,
+                (c, v) => c with { PeakSoFarKw = v },
+                "The peak that is already paid for in the month of step 0."
+            );
 
     internal static string FieldAt(int index) => FormattableString.Invariant($"demand_charges[{index}]");
 
@@ -44,5 +72,7 @@ public sealed partial record DemandCharge
     internal double? MinutesIn(MicrogridCase window) => IsByStep ? null : IntervalMinutes ?? window.StepMinutes;
 }
 
-/// <summary>An interval that has begun: the mean import over the ticks that are past, whether it counts, and when it ends.</summary>
+/// <summary>
+/// An interval that has begun: the mean import over the ticks that are past, whether it counts, and when it ends.
+/// </summary>
 internal sealed record OpenInterval(double MeanKw, long Ticks, bool Counts, long Ends);

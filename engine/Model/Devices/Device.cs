@@ -6,9 +6,7 @@ namespace MicrogridEngine;
 /// <summary>Anything on a bus that supplies or draws power.</summary>
 public abstract partial record Device
 {
-    private protected Device()
-    {
-    }
+    private protected Device() { }
 
     /// <summary>A name that no other device has. <c>grid</c> is reserved.</summary>
     public required string Name { get; init; }
@@ -19,13 +17,17 @@ public abstract partial record Device
     /// <summary>The device with each of its <see cref="StepValue"/>s replaced.</summary>
     internal virtual Device MapValues(ValueMap map) => this;
 
-    /// <summary>The device with its minute fields counted from a start that is later by <paramref name="minutes"/>.</summary>
+    /// <summary>
+    /// The device with its minute fields counted from a start that is later by <paramref name="minutes"/>.
+    /// </summary>
     internal virtual Device CountedFrom(double minutes) => this;
 
     /// <summary>The device with any clock times turned into minutes from the case's start.</summary>
     internal virtual Device OnClock(SiteClock clock) => this;
 
-    /// <summary>The device with any penalty that is left to its default held above what it costs to serve the device.</summary>
+    /// <summary>
+    /// The device with any penalty that is left to its default held above what it costs to serve the device.
+    /// </summary>
     internal virtual Device WithDefaultPenalty(CostOfServing serving, double stepHours) => this;
 
     /// <summary>
@@ -35,23 +37,30 @@ public abstract partial record Device
     internal virtual Device AsDigested() => this;
 
     /// <summary>Applies the rules that depend on the length of a step and on when step 0 begins.</summary>
-    internal virtual void ValidateTiming(MicrogridCase site, double startMinute)
-    {
-    }
+    internal virtual void ValidateTiming(MicrogridCase site, double startMinute) { }
 
     /// <summary>Applies the rules that hold in each step, to a device that has been cut to a window.</summary>
-    internal virtual void ValidateSteps(int steps)
-    {
-    }
+    internal virtual void ValidateSteps(int steps) { }
 
     /// <summary>Says what is accepted only after a correction, for a device that has been cut to a window.</summary>
-    internal virtual void Warn(CaseWarnings warnings, int firstStep, int steps)
-    {
-    }
+    internal virtual void Warn(CaseWarnings warnings, int firstStep, int steps) { }
 
     /// <summary>Begins a kind's table with the fields that every device has.</summary>
     private protected static FieldTable<T> DeviceFields<T>(T blank)
-        where T : Device => new FieldTable<T>(blank)
-        .Required("name", FieldType.Name, d => d.Name, (d, v) => d with { Name = v }, "A name that no other device has. 'grid' is reserved.")
-        .Optional("bus", FieldType.Text.OrAbsent(), d => d.Bus, (d, v) => d with { Bus = v }, "Its bus; by default the root. It is ignored without a network.");
+        where T : Device =>
+        new FieldTable<T>(blank)
+            .Required(
+                "name",
+                FieldType.Name,
+                d => d.Name,
+                (d, v) => d with { Name = v },
+                "A name that no other device has. 'grid' is reserved."
+            )
+            .Optional(
+                "bus",
+                FieldType.Text.OrAbsent(),
+                d => d.Bus,
+                (d, v) => d with { Bus = v },
+                "Its bus; by default the root. It is ignored without a network."
+            );
 }

@@ -19,12 +19,16 @@ public sealed partial record Generator
     internal ImmutableArray<FuelPoint> FuelPoints => FuelLitresPerHour.IsEmpty ? FuelCurve : FuelLitresPerHour;
 
     /// <summary>The cost of a further kWh, averaged over its range.</summary>
-    internal double MeanSlopePerKwh => FuelPoints.IsEmpty ? CostPerKwh : PMaxKw > PMinKw ? (HourlyCostAt(PMaxKw) - HourlyCostAt(PMinKw)) / (PMaxKw - PMinKw) : 0;
+    internal double MeanSlopePerKwh =>
+        FuelPoints.IsEmpty ? CostPerKwh
+        : PMaxKw > PMinKw ? (HourlyCostAt(PMaxKw) - HourlyCostAt(PMinKw)) / (PMaxKw - PMinKw)
+        : 0;
 
     private string FuelField => FuelLitresPerHour.IsEmpty ? "fuel_curve" : "fuel_litres_per_hour";
 
     /// <summary>The cost of an hour on at a power within its limits.</summary>
-    internal double HourlyCostAt(double kw) => FuelPoints.IsEmpty ? CostPerHour + (CostPerKwh * kw) : (FuelPricePerLitre ?? 1) * HeightOf(Corners(), kw);
+    internal double HourlyCostAt(double kw) =>
+        FuelPoints.IsEmpty ? CostPerHour + (CostPerKwh * kw) : (FuelPricePerLitre ?? 1) * HeightOf(Corners(), kw);
 
     /// <summary>Its range in stretches of one price each, from the least power up.</summary>
     internal (double FromKw, double ToKw, double PerKwh)[] CostPieces()
@@ -35,9 +39,19 @@ public sealed partial record Generator
         }
 
         List<FuelPoint> corners = Corners();
-        return [.. corners.Zip(corners.Skip(1))
-            .Where(edge => edge.Second.Kw > PMinKw && edge.First.Kw < PMaxKw)
-            .Select(edge => (Math.Max(edge.First.Kw, PMinKw), Math.Min(edge.Second.Kw, PMaxKw), (FuelPricePerLitre ?? 1) * Slope(edge.First, edge.Second)))];
+        return
+        [
+            .. corners
+                .Zip(corners.Skip(1))
+                .Where(edge => edge.Second.Kw > PMinKw && edge.First.Kw < PMaxKw)
+                .Select(edge =>
+                    (
+                        Math.Max(edge.First.Kw, PMinKw),
+                        Math.Min(edge.Second.Kw, PMaxKw),
+                        (FuelPricePerLitre ?? 1) * Slope(edge.First, edge.Second)
+                    )
+                ),
+        ];
     }
 
     /// <summary>
@@ -64,12 +78,13 @@ public sealed partial record Generator
 
     private static double Slope(FuelPoint from, FuelPoint to) => (to.PerHour - from.PerHour) / (to.Kw - from.Kw);
 
-    private static double HeightOf(List<FuelPoint> curve, double kw) => curve.FindIndex(point => point.Kw >= kw) switch
-    {
-        < 0 => curve[^1].PerHour,
-        0 => curve[0].PerHour,
-        var next => curve[next - 1].PerHour + (Slope(curve[next - 1], curve[next]) * (kw - curve[next - 1].Kw)),
-    };
+    private static double HeightOf(List<FuelPoint> curve, double kw) =>
+        curve.FindIndex(point => point.Kw >= kw) switch
+        {
+            < 0 => curve[^1].PerHour,
+            0 => curve[0].PerHour,
+            var next => curve[next - 1].PerHour + (Slope(curve[next - 1], curve[next]) * (kw - curve[next - 1].Kw)),
+        };
 
     /// <summary>The curve without the points at which it goes straight on.</summary>
     private List<FuelPoint> Corners()
@@ -77,8 +92,11 @@ public sealed partial record Generator
         List<FuelPoint> corners = [];
         foreach (FuelPoint point in FuelPoints)
         {
-            if (corners is [.., var before, var last] && Slope(before, last) is var slope
-                && Math.Abs(Slope(last, point) - slope) <= NegligibleBend * Math.Abs(slope))
+            if (
+                corners is [.., var before, var last]
+                && Slope(before, last) is var slope
+                && Math.Abs(Slope(last, point) - slope) <= NegligibleBend * Math.Abs(slope)
+            )
             {
                 corners.RemoveAt(corners.Count - 1);
             }
@@ -98,7 +116,12 @@ public sealed partial record Generator
 
         if (FuelLitresPerHour.IsEmpty != FuelPricePerLitre is null)
         {
-            throw new FieldException("fuel_price_per_litre", FuelPricePerLitre is null ? "is required with fuel_litres_per_hour, but missing" : "prices fuel_litres_per_hour, which is missing");
+            throw new FieldException(
+                "fuel_price_per_litre",
+                FuelPricePerLitre is null
+                    ? "is required with fuel_litres_per_hour, but missing"
+                    : "prices fuel_litres_per_hour, which is missing"
+            );
         }
 
         if (FuelPoints is [var first, ..] and [.., var last] && (first.Kw > PMinKw || last.Kw < PMaxKw))
@@ -106,7 +129,8 @@ public sealed partial record Generator
             throw new FieldException(
                 FuelField,
                 $"must cover p_min_kw to p_max_kw, {Wording.Number(PMinKw)} to {Wording.Number(PMaxKw)} "
-                    + $"kW, but covers {Wording.Number(first.Kw)} to {Wording.Number(last.Kw)}");
+                    + $"kW, but covers {Wording.Number(first.Kw)} to {Wording.Number(last.Kw)}"
+            );
         }
     }
 
@@ -114,7 +138,11 @@ public sealed partial record Generator
     {
         if (!FuelPoints.IsEmpty && (CostPerKwh != 0 || CostPerHour != 0))
         {
-            warnings.Add(this, CostPerKwh != 0 ? "cost_per_kwh" : "cost_per_hour", $"is not used, since {FuelField} replaces it");
+            warnings.Add(
+                this,
+                CostPerKwh != 0 ? "cost_per_kwh" : "cost_per_hour",
+                $"is not used, since {FuelField} replaces it"
+            );
         }
     }
 }

@@ -2,8 +2,8 @@ using System.Collections.Immutable;
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
@@ -29,8 +29,8 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     public double CostPerHour { get; init; }
 
     /// <summary>
-    /// The cost of an hour at each of some powers, in place of <see cref="CostPerKwh"/> and <see cref="CostPerHour"/>. It must cover
-    /// the unit's range, and need not be convex.
+    /// The cost of an hour at each of some powers, in place of <see cref="CostPerKwh"/> and <see cref="CostPerHour"/>.
+    /// It must cover the unit's range, and need not be convex.
     /// </summary>
     public ImmutableArray<FuelPoint> FuelCurve { get; init; } = [];
 
@@ -58,7 +58,10 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     /// </summary>
     public double? RampKwPerMinute { get; init; }
 
-    /// <summary>1 in each step in which it may run. A 0 forces it off, whatever its minimum up time, its ramp and <see cref="MustRun"/> say.</summary>
+    /// <summary>
+    /// 1 in each step in which it may run. A 0 forces it off, whatever its minimum up time, its ramp and
+    /// <see cref="MustRun"/> say.
+    /// </summary>
     public StepValue Available { get; init; } = 1;
 
     /// <summary>1 in each step in which it must be on, if it is available.</summary>
@@ -70,55 +73,188 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     /// <summary>The CO2 of the energy generated.</summary>
     public double Co2KgPerKwh { get; init; }
 
-    /// <summary>Whether it holds an island, and counts towards <see cref="MicrogridCase.MinGridForming"/>, while it is on.</summary>
+    /// <summary>
+    /// Whether it holds an island, and counts towards <see cref="MicrogridCase.MinGridForming"/>, while it is on.
+    /// </summary>
     public bool GridForming { get; init; } = true;
 
     /// <summary>Whether it keeps the site alive while it is on. A unit of no size does not.</summary>
     internal bool HoldsIsland => GridForming && PMaxKw + WithheldKw > 0;
 
-    /// <summary>The power above <see cref="PMaxKw"/> that a commitment keeps it from, but that still counts as headroom.</summary>
+    /// <summary>
+    /// The power above <see cref="PMaxKw"/> that a commitment keeps it from, but that still counts as headroom.
+    /// </summary>
     internal double WithheldKw { get; init; }
 
-    internal static FieldTable<Generator> Fields { get; } = DeviceFields(new Generator { Name = "", PMaxKw = 0, CostPerKwh = 0 })
-        .Optional("p_min_kw", NotNegative, g => g.PMinKw, (g, v) => g with { PMinKw = v }, "The least power while on.")
-        .Required("p_max_kw", NotNegative, g => g.PMaxKw, (g, v) => g with { PMaxKw = v }, "The most power while on.")
-        .Optional("q_min_kvar", Number, g => g.QMinKvar, (g, v) => g with { QMinKvar = v }, "The least reactive power while on.")
-        .Optional("q_max_kvar", Number, g => g.QMaxKvar, (g, v) => g with { QMaxKvar = v }, "The most reactive power while on.")
-        .Required("cost_per_kwh", Number, g => g.CostPerKwh, (g, v) => g with { CostPerKwh = v }, "The cost of the energy generated.")
-        .Unless("fuel_curve", "fuel_litres_per_hour")
-        .Optional("cost_per_hour", Number, g => g.CostPerHour, (g, v) => g with { CostPerHour = v }, "The cost of being on, whatever the power.")
-        .Optional("fuel_curve", new FuelCurveType(Number), g => g.FuelCurve, (g, v) => g with { FuelCurve = v }, "Pairs of kW and cost per hour, in place of cost_per_kwh and cost_per_hour.")
-        .Optional("fuel_litres_per_hour", new FuelCurveType(NotNegative), g => g.FuelLitresPerHour, (g, v) => g with { FuelLitresPerHour = v }, "Pairs of kW and litres per hour, in place of fuel_curve.")
-        .Optional("fuel_price_per_litre", NotNegative.OrNone(), g => g.FuelPricePerLitre, (g, v) => g with { FuelPricePerLitre = v }, "The price of the fuel in fuel_litres_per_hour.")
-        .Optional("start_cost", NotNegative, g => g.StartCost, (g, v) => g with { StartCost = v }, "The cost of each start.")
-        .Optional("stop_cost", NotNegative, g => g.StopCost, (g, v) => g with { StopCost = v }, "The cost of each stop.")
-        .Optional("min_up_minutes", NotNegative, g => g.MinUpMinutes, (g, v) => g with { MinUpMinutes = v }, "How long it stays on after a start.")
-        .Optional("min_down_minutes", NotNegative, g => g.MinDownMinutes, (g, v) => g with { MinDownMinutes = v }, "How long it stays off after a stop.")
-        .Optional("ramp_kw_per_minute", NotNegative.OrNone(), g => g.RampKwPerMinute, (g, v) => g with { RampKwPerMinute = v }, "The fastest change of power. By default there is no limit.")
-        .Optional("available", OnOffValue, g => g.Available, (g, v) => g with { Available = v }, "1 in each step in which it may run. "
-            + "A 0 forces it off, whatever its minimum up time and ramp.")
-        .Optional("must_run", OnOffValue, g => g.MustRun, (g, v) => g with { MustRun = v }, "1 in each step in which it must be on, if it is available.")
-        .Optional("initial", GeneratorState.Fields, g => g.Initial, (g, v) => g with { Initial = v }, "Its state before step 0.")
-        .Optional("co2_kg_per_kwh", NotNegative, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy generated.")
-        .Optional("grid_forming", Flag, g => g.GridForming, (g, v) => g with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it is on.")
-        .Rules(g => g.ValidateTogether());
+    internal static FieldTable<Generator> Fields { get; } =
+        DeviceFields(
+                new Generator
+                {
+                    Name = "",
+                    PMaxKw = 0,
+                    CostPerKwh = 0,
+                }
+            )
+            .Optional(
+                "p_min_kw",
+                NotNegative,
+                g => g.PMinKw,
+                (g, v) => g with { PMinKw = v },
+                "The least power while on."
+            )
+            .Required(
+                "p_max_kw",
+                NotNegative,
+                g => g.PMaxKw,
+                (g, v) => g with { PMaxKw = v },
+                "The most power while on."
+            )
+            .Optional(
+                "q_min_kvar",
+                Number,
+                g => g.QMinKvar,
+                (g, v) => g with { QMinKvar = v },
+                "The least reactive power while on."
+            )
+            .Optional(
+                "q_max_kvar",
+                Number,
+                g => g.QMaxKvar,
+                (g, v) => g with { QMaxKvar = v },
+                "The most reactive power while on."
+            )
+            .Required(
+                "cost_per_kwh",
+                Number,
+                g => g.CostPerKwh,
+                (g, v) => g with { CostPerKwh = v },
+                "The cost of the energy generated."
+            )
+            .Unless("fuel_curve", "fuel_litres_per_hour")
+            .Optional(
+                "cost_per_hour",
+                Number,
+                g => g.CostPerHour,
+                (g, v) => g with { CostPerHour = v },
+                "The cost of being on, whatever the power."
+            )
+            .Optional(
+                "fuel_curve",
+                new FuelCurveType(Number),
+                g => g.FuelCurve,
+                (g, v) => g with { FuelCurve = v },
+                "Pairs of kW and cost per hour, in place of cost_per_kwh and cost_per_hour."
+            )
+            .Optional(
+                "fuel_litres_per_hour",
+                new FuelCurveType(NotNegative),
+                g => g.FuelLitresPerHour,
+                (g, v) => g with { FuelLitresPerHour = v },
+                "Pairs of kW and litres per hour, in place of fuel_curve."
+            )
+            .Optional(
+                "fuel_price_per_litre",
+                NotNegative.OrNone(),
+                g => g.FuelPricePerLitre,
+                (g, v) => g with { FuelPricePerLitre = v },
+                "The price of the fuel in fuel_litres_per_hour."
+            )
+            .Optional(
+                "start_cost",
+                NotNegative,
+                g => g.StartCost,
+                (g, v) => g with { StartCost = v },
+                "The cost of each start."
+            )
+            .Optional(
+                "stop_cost",
+                NotNegative,
+                g => g.StopCost,
+                (g, v) => g with { StopCost = v },
+                "The cost of each stop."
+            )
+            .Optional(
+                "min_up_minutes",
+                NotNegative,
+                g => g.MinUpMinutes,
+                (g, v) => g with { MinUpMinutes = v },
+                "How long it stays on after a start."
+            )
+            .Optional(
+                "min_down_minutes",
+                NotNegative,
+                g => g.MinDownMinutes,
+                (g, v) => g with { MinDownMinutes = v },
+                "How long it stays off after a stop."
+            )
+            .Optional(
+                "ramp_kw_per_minute",
+                NotNegative.OrNone(),
+                g => g.RampKwPerMinute,
+                (g, v) => g with { RampKwPerMinute = v },
+                "The fastest change of power. By default there is no limit."
+            )
+            .Optional(
+                "available",
+                OnOffValue,
+                g => g.Available,
+                (g, v) => g with { Available = v },
+                "1 in each step in which it may run. " + "A 0 forces it off, whatever its minimum up time and ramp."
+            )
+            .Optional(
+                "must_run",
+                OnOffValue,
+                g => g.MustRun,
+                (g, v) => g with { MustRun = v },
+                "1 in each step in which it must be on, if it is available."
+            )
+            .Optional(
+                "initial",
+                GeneratorState.Fields,
+                g => g.Initial,
+                (g, v) => g with { Initial = v },
+                "Its state before step 0."
+            )
+            .Optional(
+                "co2_kg_per_kwh",
+                NotNegative,
+                g => g.Co2KgPerKwh,
+                (g, v) => g with { Co2KgPerKwh = v },
+                "The CO2 of the energy generated."
+            )
+            .Optional(
+                "grid_forming",
+                Flag,
+                g => g.GridForming,
+                (g, v) => g with { GridForming = v },
+                "Whether it can hold an island's voltage and frequency while it is on."
+            )
+            .Rules(g => g.ValidateTogether());
 
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
 
-    /// <summary>A start is spread, with its stop, over an hour, or over the minimum up time if that is longer.</summary>
+    /// <summary>
+    /// A start is spread, with its stop, over an hour, or over the minimum up time if that is longer.
+    /// </summary>
     double IPricedSource.DearestKwh(MicrogridCase site)
     {
         double leastKw = PMinKw > 0 ? PMinKw : PMaxKw;
         double starting = (StartCost + StopCost) / Math.Max(1, MinUpMinutes / 60);
-        double running = leastKw == 0 ? 0 : Math.Max((HourlyCostAt(leastKw) + starting) / leastKw, CostPieces().Max(piece => piece.PerKwh));
+        double running =
+            leastKw == 0
+                ? 0
+                : Math.Max((HourlyCostAt(leastKw) + starting) / leastKw, CostPieces().Max(piece => piece.PerKwh));
         return running + site.CarbonCost(Co2KgPerKwh);
     }
 
-    internal override Device MapValues(ValueMap map) => Available.IsConstant && MustRun.IsConstant ? this : this with
-    {
-        Available = OnOff.Map(map, "available", Available, partStep: 0),
-        MustRun = OnOff.Map(map, "must_run", MustRun, partStep: 1),
-    };
+    internal override Device MapValues(ValueMap map) =>
+        Available.IsConstant && MustRun.IsConstant
+            ? this
+            : this with
+            {
+                Available = OnOff.Map(map, "available", Available, partStep: 0),
+                MustRun = OnOff.Map(map, "must_run", MustRun, partStep: 1),
+            };
 
     internal override void ValidateSteps(int steps)
     {
@@ -131,8 +267,12 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
         WarnOfFuel(warnings);
         if (firstStep == 0 && Initial is { On: true, PKw: { } power } && (power < PMinKw || power > PMaxKw))
         {
-            warnings.Add(this, "initial.p_kw", $"{Wording.Number(power)} is outside its limits, and is "
-                + $"clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}");
+            warnings.Add(
+                this,
+                "initial.p_kw",
+                $"{Wording.Number(power)} is outside its limits, and is "
+                    + $"clipped to {Wording.Number(Math.Clamp(power, PMinKw, PMaxKw))}"
+            );
         }
     }
 
@@ -156,8 +296,21 @@ public sealed record GeneratorState
     /// <summary>Its power, ignored while off. When null, no ramp binds a running unit into the next step.</summary>
     public double? PKw { get; init; }
 
-    internal static FieldTable<GeneratorState> Fields { get; } = new FieldTable<GeneratorState>(new())
-        .Optional("on", Flag, s => s.On, (s, v) => s with { On = v }, "Whether it is running.")
-        .Optional("minutes", NotNegative.OrNone(), s => s.Minutes, (s, v) => s with { Minutes = v }, "How long it has had that status. By default, longer than any minimum time.")
-        .Optional("p_kw", Number.OrNone(), s => s.PKw, (s, v) => s with { PKw = v }, "Its power while on. Without it, no ramp binds a running unit into step 0.");
+    internal static FieldTable<GeneratorState> Fields { get; } =
+        new FieldTable<GeneratorState>(new())
+            .Optional("on", Flag, s => s.On, (s, v) => s with { On = v }, "Whether it is running.")
+            .Optional(
+                "minutes",
+                NotNegative.OrNone(),
+                s => s.Minutes,
+                (s, v) => s with { Minutes = v },
+                "How long it has had that status. By default, longer than any minimum time."
+            )
+            .Optional(
+                "p_kw",
+                Number.OrNone(),
+                s => s.PKw,
+                (s, v) => s with { PKw = v },
+                "Its power while on. Without it, no ramp binds a running unit into step 0."
+            );
 }

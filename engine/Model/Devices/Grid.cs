@@ -1,21 +1,22 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
-/// <summary>The link to the main grid: a <see cref="ScheduledGrid"/> or a <see cref="MarketGrid"/>. Import is positive.</summary>
+/// <summary>
+/// The link to the main grid: a <see cref="ScheduledGrid"/> or a <see cref="MarketGrid"/>. Import is positive.
+/// </summary>
 public abstract partial record Grid
 {
     internal const string ReservedName = "grid";
 
-    private protected const string ConnectedDescription = "1 in each step in which the link is up. A 0 islands the site.";
+    private protected const string ConnectedDescription =
+        "1 in each step in which the link is up. A 0 islands the site.";
 
-    private protected Grid()
-    {
-    }
+    private protected Grid() { }
 
     /// <summary>1 in each step in which the link is up. A 0 islands the site.</summary>
     public StepValue Connected { get; init; } = 1;
@@ -38,13 +39,37 @@ public sealed partial record ScheduledGrid : Grid
     /// <summary>The reactive power imported.</summary>
     public StepValue ScheduleKvar { get; init; }
 
-    internal static FieldTable<ScheduledGrid> Fields { get; } = new FieldTable<ScheduledGrid>(new())
-        .Optional("schedule_kw", Value, g => g.ScheduleKw, (g, v) => g with { ScheduleKw = v }, "The active power imported.")
-        .Optional("schedule_kvar", Value, g => g.ScheduleKvar, (g, v) => g with { ScheduleKvar = v }, "The reactive power imported.")
-        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription);
+    internal static FieldTable<ScheduledGrid> Fields { get; } =
+        new FieldTable<ScheduledGrid>(new())
+            .Optional(
+                "schedule_kw",
+                Value,
+                g => g.ScheduleKw,
+                (g, v) => g with { ScheduleKw = v },
+                "The active power imported."
+            )
+            .Optional(
+                "schedule_kvar",
+                Value,
+                g => g.ScheduleKvar,
+                (g, v) => g with { ScheduleKvar = v },
+                "The reactive power imported."
+            )
+            .Optional(
+                "connected",
+                OnOffValue,
+                g => g.Connected,
+                (g, v) => g with { Connected = v },
+                ConnectedDescription
+            );
 
     internal override Grid MapValues(ValueMap map) =>
-        this with { ScheduleKw = map("schedule_kw", ScheduleKw), ScheduleKvar = map("schedule_kvar", ScheduleKvar), Connected = MapConnected(map) };
+        this with
+        {
+            ScheduleKw = map("schedule_kw", ScheduleKw),
+            ScheduleKvar = map("schedule_kvar", ScheduleKvar),
+            Connected = MapConnected(map),
+        };
 }
 
 /// <summary>Energy bought and sold at prices of any sign, never both in one step.</summary>
@@ -61,7 +86,9 @@ public sealed partial record MarketGrid : Grid
     /// <summary>What a kWh exported earns. The default is 0.</summary>
     public StepValue? ExportPrice { get; init; }
 
-    /// <summary>The most that may be exported: by default the import limit if there is an export price, else 0.</summary>
+    /// <summary>
+    /// The most that may be exported: by default the import limit if there is an export price, else 0.
+    /// </summary>
     public StepValue? ExportLimitKw { get; init; }
 
     /// <summary>The most reactive power exchanged either way, or null for no limit.</summary>
@@ -81,36 +108,115 @@ public sealed partial record MarketGrid : Grid
 
     /// <summary>Every demand charge, named by its field.</summary>
     internal IEnumerable<DemandCharge> Charges =>
-    [
-        .. DemandChargePerKw > 0 ? [new() { Field = PlainChargeField, IsByStep = true, PerKw = DemandChargePerKw, PeakSoFarKw = PeakSoFarKw }] : (DemandCharge[])[],
-        .. DemandCharges.Select((charge, index) => charge with { Field = charge.Field ?? DemandCharge.FieldAt(index) }),
-    ];
+        [
+            .. DemandChargePerKw > 0
+                ?
+                [
+                    new()
+                    {
+                        Field = PlainChargeField,
+                        IsByStep = true,
+                        PerKw = DemandChargePerKw,
+                        PeakSoFarKw = PeakSoFarKw,
+                    },
+                ]
+                : (DemandCharge[])[],
+            .. DemandCharges.Select(
+                (charge, index) => charge with { Field = charge.Field ?? DemandCharge.FieldAt(index) }
+            ),
+        ];
 
     internal StepValue ExportLimit => ExportLimitKw ?? (ExportPrice is null ? 0 : ImportLimitKw);
 
-    internal static FieldTable<MarketGrid> Fields { get; } = new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = 0 })
-        .Required("import_price", Value, g => g.ImportPrice, (g, v) => g with { ImportPrice = v }, "The price of a kWh imported.")
-        .Required("import_limit_kw", NotNegativeValue, g => g.ImportLimitKw, (g, v) => g with { ImportLimitKw = v }, "The most that may be imported.")
-        .Optional("export_price", Value.OrNone(), g => g.ExportPrice, (g, v) => g with { ExportPrice = v }, "What a kWh exported earns; by default 0.")
-        .Optional("export_limit_kw", NotNegativeValue.OrNone(), g => g.ExportLimitKw, (g, v) => g with { ExportLimitKw = v }, "The most that may be exported: "
-            + "by default the import limit if there is an export price, else 0.")
-        .Optional("q_limit_kvar", NotNegative.OrNone(), g => g.QLimitKvar, (g, v) => g with { QLimitKvar = v }, "The most reactive power exchanged either way. By default there is no limit.")
-        .Optional("connected", OnOffValue, g => g.Connected, (g, v) => g with { Connected = v }, ConnectedDescription)
-        .Optional(PlainChargeField, NotNegative, g => g.DemandChargePerKw, (g, v) => g with { DemandChargePerKw = v }, "The price of each kW by which a calendar month's highest import rises.")
-        .Optional("peak_so_far_kw", NotNegative, g => g.PeakSoFarKw, (g, v) => g with { PeakSoFarKw = v }, "The highest import that is already paid for in the month of step 0.")
-        .Optional("demand_charges", DemandCharge.Fields.List(), g => g.DemandCharges, (g, v) => g with { DemandCharges = v }, "Further charges, each on the mean import over intervals of the clock.")
-        .Optional("co2_kg_per_kwh", NotNegativeValue, g => g.Co2KgPerKwh, (g, v) => g with { Co2KgPerKwh = v }, "The CO2 of the energy imported.");
+    internal static FieldTable<MarketGrid> Fields { get; } =
+        new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = 0 })
+            .Required(
+                "import_price",
+                Value,
+                g => g.ImportPrice,
+                (g, v) => g with { ImportPrice = v },
+                "The price of a kWh imported."
+            )
+            .Required(
+                "import_limit_kw",
+                NotNegativeValue,
+                g => g.ImportLimitKw,
+                (g, v) => g with { ImportLimitKw = v },
+                "The most that may be imported."
+            )
+            .Optional(
+                "export_price",
+                Value.OrNone(),
+                g => g.ExportPrice,
+                (g, v) => g with { ExportPrice = v },
+                "What a kWh exported earns; by default 0."
+            )
+            .Optional(
+                "export_limit_kw",
+                NotNegativeValue.OrNone(),
+                g => g.ExportLimitKw,
+                (g, v) => g with { ExportLimitKw = v },
+                "The most that may be exported: " + "by default the import limit if there is an export price, else 0."
+            )
+            .Optional(
+                "q_limit_kvar",
+                NotNegative.OrNone(),
+                g => g.QLimitKvar,
+                (g, v) => g with { QLimitKvar = v },
+                "The most reactive power exchanged either way. By default there is no limit."
+            )
+            .Optional(
+                "connected",
+                OnOffValue,
+                g => g.Connected,
+                (g, v) => g with { Connected = v },
+                ConnectedDescription
+            )
+            .Optional(
+                PlainChargeField,
+                NotNegative,
+                g => g.DemandChargePerKw,
+                (g, v) => g with { DemandChargePerKw = v },
+                "The price of each kW by which a calendar month's highest import rises."
+            )
+            .Optional(
+                "peak_so_far_kw",
+                NotNegative,
+                g => g.PeakSoFarKw,
+                (g, v) => g with { PeakSoFarKw = v },
+                "The highest import that is already paid for in the month of step 0."
+            )
+            .Optional(
+                "demand_charges",
+                DemandCharge.Fields.List(),
+                g => g.DemandCharges,
+                (g, v) => g with { DemandCharges = v },
+                "Further charges, each on the mean import over intervals of the clock."
+            )
+            .Optional(
+                "co2_kg_per_kwh",
+                NotNegativeValue,
+                g => g.Co2KgPerKwh,
+                (g, v) => g with { Co2KgPerKwh = v },
+                "The CO2 of the energy imported."
+            );
 
-    internal override Grid MapValues(ValueMap map) => this with
-    {
-        Connected = MapConnected(map),
-        ImportPrice = map("import_price", ImportPrice),
-        ImportLimitKw = map("import_limit_kw", ImportLimitKw),
-        ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
-        ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
-        Co2KgPerKwh = map("co2_kg_per_kwh", Co2KgPerKwh),
-        DemandCharges = [.. DemandCharges.Select((charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) })],
-    };
+    internal override Grid MapValues(ValueMap map) =>
+        this with
+        {
+            Connected = MapConnected(map),
+            ImportPrice = map("import_price", ImportPrice),
+            ImportLimitKw = map("import_limit_kw", ImportLimitKw),
+            ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
+            ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
+            Co2KgPerKwh = map("co2_kg_per_kwh", Co2KgPerKwh),
+            DemandCharges =
+            [
+                .. DemandCharges.Select(
+                    (charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) }
+                ),
+            ],
+        };
 
     internal override void ValidateSteps(int steps)
     {
@@ -125,9 +231,15 @@ public sealed partial record MarketGrid : Grid
     }
 
     /// <summary>The price of a kWh imported, with that of its CO2.</summary>
-    internal double WholePrice(MicrogridCase window, int step) => ImportPrice[step] + window.CarbonCost(Co2KgPerKwh[step]);
+    internal double WholePrice(MicrogridCase window, int step) =>
+        ImportPrice[step] + window.CarbonCost(Co2KgPerKwh[step]);
 
-    internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) => this with { DemandChargePerKw = 0, DemandCharges = [.. charges] };
+    internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) =>
+        this with
+        {
+            DemandChargePerKw = 0,
+            DemandCharges = [.. charges],
+        };
 
     private static string WhenField(int index) => $"{DemandCharge.FieldAt(index)}.when";
 }

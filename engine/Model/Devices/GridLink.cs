@@ -3,12 +3,13 @@ namespace MicrogridEngine.Model;
 /// <summary>A case's link to the grid as a device at the root. An island has one too, with no <c>Grid</c>.</summary>
 internal sealed record GridLink(Grid? Grid) : Device, IReactiveSource
 {
-    public bool CanSupplyReactiveIn(int step) => Grid switch
-    {
-        MarketGrid market => market.QLimitKvar is not 0,
-        ScheduledGrid scheduled => scheduled.ScheduleKvar[step] > 0,
-        _ => false,
-    };
+    public bool CanSupplyReactiveIn(int step) =>
+        Grid switch
+        {
+            MarketGrid market => market.QLimitKvar is not 0,
+            ScheduledGrid scheduled => scheduled.ScheduleKvar[step] > 0,
+            _ => false,
+        };
 
     internal override Device MapValues(ValueMap map) => this with { Grid = Grid?.MapValues(map) };
 

@@ -1,8 +1,8 @@
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
@@ -21,19 +21,52 @@ public sealed partial record Load : Device, IGivenPower
     /// <summary>The price of shedding an interruptible load; by default the case's.</summary>
     public double? PenaltyPerKwh { get; init; }
 
-    /// <summary>Whether an interruptible load's reactive power may be shed at no cost, rather than in proportion.</summary>
+    /// <summary>
+    /// Whether an interruptible load's reactive power may be shed at no cost, rather than in proportion.
+    /// </summary>
     public bool ShedReactiveFreely { get; init; }
 
-    private static ChoiceType<LoadKind> Kinds => new(("critical", LoadKind.Critical), ("interruptible", LoadKind.Interruptible));
+    private static ChoiceType<LoadKind> Kinds =>
+        new(("critical", LoadKind.Critical), ("interruptible", LoadKind.Interruptible));
 
-    internal static FieldTable<Load> Fields { get; } = DeviceFields(new Load { Name = "", PKw = 0 })
-        .Required("p_kw", Value, l => l.PKw, (l, v) => l with { PKw = v }, "The power wanted. Only a critical load's may be negative.")
-        .Optional("q_kvar", Value, l => l.QKvar, (l, v) => l with { QKvar = v }, "The reactive power wanted.")
-        .Optional("kind", Kinds, l => l.Kind, (l, v) => l with { Kind = v }, "Whether it is served in full, or may be shed at a penalty.")
-        .Optional("penalty_per_kwh", NotNegative.OrNone(), l => l.PenaltyPerKwh, (l, v) => l with { PenaltyPerKwh = v }, "The price of shedding an interruptible load; by default the case's.")
-        .Optional("shed_reactive_freely", Flag, l => l.ShedReactiveFreely, (l, v) => l with { ShedReactiveFreely = v }, "Whether reactive power may be shed at no cost, rather than in proportion.");
+    internal static FieldTable<Load> Fields { get; } =
+        DeviceFields(new Load { Name = "", PKw = 0 })
+            .Required(
+                "p_kw",
+                Value,
+                l => l.PKw,
+                (l, v) => l with { PKw = v },
+                "The power wanted. Only a critical load's may be negative."
+            )
+            .Optional("q_kvar", Value, l => l.QKvar, (l, v) => l with { QKvar = v }, "The reactive power wanted.")
+            .Optional(
+                "kind",
+                Kinds,
+                l => l.Kind,
+                (l, v) => l with { Kind = v },
+                "Whether it is served in full, or may be shed at a penalty."
+            )
+            .Optional(
+                "penalty_per_kwh",
+                NotNegative.OrNone(),
+                l => l.PenaltyPerKwh,
+                (l, v) => l with { PenaltyPerKwh = v },
+                "The price of shedding an interruptible load; by default the case's."
+            )
+            .Optional(
+                "shed_reactive_freely",
+                Flag,
+                l => l.ShedReactiveFreely,
+                (l, v) => l with { ShedReactiveFreely = v },
+                "Whether reactive power may be shed at no cost, rather than in proportion."
+            );
 
-    internal override Device MapValues(ValueMap map) => this with { PKw = map("p_kw", PKw), QKvar = map("q_kvar", QKvar) };
+    internal override Device MapValues(ValueMap map) =>
+        this with
+        {
+            PKw = map("p_kw", PKw),
+            QKvar = map("q_kvar", QKvar),
+        };
 
     internal override void ValidateSteps(int steps)
     {
@@ -41,7 +74,13 @@ public sealed partial record Load : Device, IGivenPower
         {
             if (PKw[step] < 0)
             {
-                throw new FieldException("p_kw", $"must not be negative for an interruptible load, but is {Wording.Number(PKw[step])}") { Step = step };
+                throw new FieldException(
+                    "p_kw",
+                    $"must not be negative for an interruptible load, but is {Wording.Number(PKw[step])}"
+                )
+                {
+                    Step = step,
+                };
             }
         }
     }

@@ -1,8 +1,8 @@
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
@@ -20,16 +20,34 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
     /// </summary>
     public bool GridForming { get; init; }
 
-    internal static FieldTable<Renewable> Fields { get; } = DeviceFields(new Renewable { Name = "", PKw = 0 })
-        .Required("p_kw", Value, r => r.PKw, (r, v) => r with { PKw = v }, "The power available. A negative entry counts as 0.")
-        .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.")
-        .Optional("grid_forming", Flag, r => r.GridForming, (r, v) => r with { GridForming = v }, "Whether it can hold an island's voltage and frequency while it has power.");
+    internal static FieldTable<Renewable> Fields { get; } =
+        DeviceFields(new Renewable { Name = "", PKw = 0 })
+            .Required(
+                "p_kw",
+                Value,
+                r => r.PKw,
+                (r, v) => r with { PKw = v },
+                "The power available. A negative entry counts as 0."
+            )
+            .Optional("q_kvar", Value, r => r.QKvar, (r, v) => r with { QKvar = v }, "The reactive power available.")
+            .Optional(
+                "grid_forming",
+                Flag,
+                r => r.GridForming,
+                (r, v) => r with { GridForming = v },
+                "Whether it can hold an island's voltage and frequency while it has power."
+            );
 
     bool IGridFormer.FormsGridIn(int step) => GridForming && PKw[step] > 0;
 
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QKvar[step] > 0;
 
-    internal override Device MapValues(ValueMap map) => this with { PKw = map("p_kw", PKw), QKvar = map("q_kvar", QKvar) };
+    internal override Device MapValues(ValueMap map) =>
+        this with
+        {
+            PKw = map("p_kw", PKw),
+            QKvar = map("q_kvar", QKvar),
+        };
 
     internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
     {
@@ -37,8 +55,12 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
         {
             if (PKw[step] < 0)
             {
-                warnings.Add(this, "p_kw", $"is negative, first in step {firstStep + step} "
-                    + $"({Wording.Number(PKw[step])}), and counts as 0 there");
+                warnings.Add(
+                    this,
+                    "p_kw",
+                    $"is negative, first in step {firstStep + step} "
+                        + $"({Wording.Number(PKw[step])}), and counts as 0 there"
+                );
                 return;
             }
         }

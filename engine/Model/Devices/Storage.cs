@@ -1,15 +1,19 @@
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
-using static MicrogridEngine.Model.CaseFieldType;
 using static MicrogridEngine.Fields.FieldType;
+using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
-/// <summary>A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.</summary>
+/// <summary>
+/// A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.
+/// </summary>
 public sealed partial record Storage : Device, IGridFormer, IReactiveSource
 {
-    /// <summary>A limit that moves by this share between steps has not moved: resampling a series rounds as much.</summary>
+    /// <summary>
+    /// A limit that moves by this share between steps has not moved: resampling a series rounds as much.
+    /// </summary>
     internal const double LimitRounding = 1e-9;
 
     /// <summary>The most power that it draws.</summary>
@@ -30,7 +34,9 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>The share of the energy released that is delivered, in (0, 1].</summary>
     public double DischargeEfficiency { get; init; } = 1;
 
-    /// <summary>The energy before step 0. A limit that it lies outside is widened to it, until that limit first tightens.</summary>
+    /// <summary>
+    /// The energy before step 0. A limit that it lies outside is widened to it, until that limit first tightens.
+    /// </summary>
     public required double EInitialKwh { get; init; }
 
     /// <summary>The least energy at each step's end.</summary>
@@ -49,7 +55,11 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// Whether it forms a grid. If true, it counts towards <see cref="MicrogridCase.MinGridForming"/>. If set to false,
     /// it cannot hold the island in an outage. Left unset, it reads as false and does not count, but holds the island.
     /// </summary>
-    public bool GridForming { get => GivenGridForming is true; init => GivenGridForming = value; }
+    public bool GridForming
+    {
+        get => GivenGridForming is true;
+        init => GivenGridForming = value;
+    }
 
     /// <summary>The cost of the energy delivered.</summary>
     public double WearPerKwh { get; init; }
@@ -57,38 +67,143 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>What a kWh still stored at the horizon's end is worth.</summary>
     public double EndValuePerKwh { get; init; }
 
-    /// <summary>Whether each solve estimates the end value from what lies past its horizon, in place of <see cref="EndValuePerKwh"/>.</summary>
+    /// <summary>
+    /// Whether each solve estimates the end value from what lies past its horizon, in place of
+    /// <see cref="EndValuePerKwh"/>.
+    /// </summary>
     public bool AutoEndValue { get; init; }
 
     /// <summary><see cref="GridForming"/>, or null if it is unset.</summary>
     internal bool? GivenGridForming { get; init; }
 
-    /// <summary>Whether it keeps the site alive in an outage. A store of no size, or out of service, does not.</summary>
+    /// <summary>
+    /// Whether it keeps the site alive in an outage. A store of no size, or out of service, does not.
+    /// </summary>
     internal bool HoldsIsland => DischargeKw > 0 && (GivenGridForming ?? EMaxKwh != 0);
 
     private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
-    internal static FieldTable<Storage> Fields { get; } = DeviceFields(new Storage { Name = "", ChargeKw = 0, DischargeKw = 0, EInitialKwh = 0, EMaxKwh = 0 })
-        .Required("charge_kw", NotNegative, s => s.ChargeKw, (s, v) => s with { ChargeKw = v }, "The most power that it draws.")
-        .Required("discharge_kw", NotNegative, s => s.DischargeKw, (s, v) => s with { DischargeKw = v }, "The most power that it delivers.")
-        .Optional("q_min_kvar", Number, s => s.QMinKvar, (s, v) => s with { QMinKvar = v }, "The least reactive power.")
-        .Optional("q_max_kvar", Number, s => s.QMaxKvar, (s, v) => s with { QMaxKvar = v }, "The most reactive power.")
-        .Optional("charge_efficiency", Efficiency, s => s.ChargeEfficiency, (s, v) => s with { ChargeEfficiency = v }, "The share of the energy drawn that is stored.")
-        .Optional("discharge_efficiency", Efficiency, s => s.DischargeEfficiency, (s, v) => s with { DischargeEfficiency = v }, "The share of the energy released that is delivered.")
-        .Required("e_initial_kwh", NotNegative, s => s.EInitialKwh, (s, v) => s with { EInitialKwh = v }, "The energy before step 0.")
-        .Optional("e_min_kwh", NotNegativeValue, s => s.EMinKwh, (s, v) => s with { EMinKwh = v }, "The least energy at each step's end.")
-        .Required("e_max_kwh", NotNegativeValue, s => s.EMaxKwh, (s, v) => s with { EMaxKwh = v }, "The most energy at each step's end.")
-        .Optional("e_final_kwh", NotNegative, s => s.EFinalKwh, (s, v) => s with { EFinalKwh = v }, "The least energy at the horizon's end.")
-        .Optional("wear_per_kwh", NotNegative, s => s.WearPerKwh, (s, v) => s with { WearPerKwh = v }, "The cost of the energy delivered.")
-        .Optional("end_value_per_kwh", new NumberOrAutoType(), s => s.AutoEndValue ? null : s.EndValuePerKwh, (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null }, "What a kWh still stored at the horizon's end is worth. "
-            + "'auto' estimates it from the day that follows.")
-        .Optional("self_discharge_per_hour", new NumberType(0, 1), s => s.SelfDischargePerHour, (s, v) => s with { SelfDischargePerHour = v }, "The share of its energy that it loses in an hour.")
-        .Optional("grid_forming", Flag.OrNone(), s => s.GivenGridForming, (s, v) => s with { GivenGridForming = v }, "Whether it can hold an island's voltage and frequency. By default it "
-            + "holds the island in an outage, but does not count towards min_grid_forming.")
-        .Rules(s => s.ValidateTogether());
+    internal static FieldTable<Storage> Fields { get; } =
+        DeviceFields(
+                new Storage
+                {
+                    Name = "",
+                    ChargeKw = 0,
+                    DischargeKw = 0,
+                    EInitialKwh = 0,
+                    EMaxKwh = 0,
+                }
+            )
+            .Required(
+                "charge_kw",
+                NotNegative,
+                s => s.ChargeKw,
+                (s, v) => s with { ChargeKw = v },
+                "The most power that it draws."
+            )
+            .Required(
+                "discharge_kw",
+                NotNegative,
+                s => s.DischargeKw,
+                (s, v) => s with { DischargeKw = v },
+                "The most power that it delivers."
+            )
+            .Optional(
+                "q_min_kvar",
+                Number,
+                s => s.QMinKvar,
+                (s, v) => s with { QMinKvar = v },
+                "The least reactive power."
+            )
+            .Optional(
+                "q_max_kvar",
+                Number,
+                s => s.QMaxKvar,
+                (s, v) => s with { QMaxKvar = v },
+                "The most reactive power."
+            )
+            .Optional(
+                "charge_efficiency",
+                Efficiency,
+                s => s.ChargeEfficiency,
+                (s, v) => s with { ChargeEfficiency = v },
+                "The share of the energy drawn that is stored."
+            )
+            .Optional(
+                "discharge_efficiency",
+                Efficiency,
+                s => s.DischargeEfficiency,
+                (s, v) => s with { DischargeEfficiency = v },
+                "The share of the energy released that is delivered."
+            )
+            .Required(
+                "e_initial_kwh",
+                NotNegative,
+                s => s.EInitialKwh,
+                (s, v) => s with { EInitialKwh = v },
+                "The energy before step 0."
+            )
+            .Optional(
+                "e_min_kwh",
+                NotNegativeValue,
+                s => s.EMinKwh,
+                (s, v) => s with { EMinKwh = v },
+                "The least energy at each step's end."
+            )
+            .Required(
+                "e_max_kwh",
+                NotNegativeValue,
+                s => s.EMaxKwh,
+                (s, v) => s with { EMaxKwh = v },
+                "The most energy at each step's end."
+            )
+            .Optional(
+                "e_final_kwh",
+                NotNegative,
+                s => s.EFinalKwh,
+                (s, v) => s with { EFinalKwh = v },
+                "The least energy at the horizon's end."
+            )
+            .Optional(
+                "wear_per_kwh",
+                NotNegative,
+                s => s.WearPerKwh,
+                (s, v) => s with { WearPerKwh = v },
+                "The cost of the energy delivered."
+            )
+            .Optional(
+                "end_value_per_kwh",
+                new NumberOrAutoType(),
+                s => s.AutoEndValue ? null : s.EndValuePerKwh,
+                (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null },
+                "What a kWh still stored at the horizon's end is worth. "
+                    + "'auto' estimates it from the day that follows."
+            )
+            .Optional(
+                "self_discharge_per_hour",
+                new NumberType(0, 1),
+                s => s.SelfDischargePerHour,
+                (s, v) => s with { SelfDischargePerHour = v },
+                "The share of its energy that it loses in an hour."
+            )
+            .Optional(
+                "grid_forming",
+                Flag.OrNone(),
+                s => s.GivenGridForming,
+                (s, v) => s with { GivenGridForming = v },
+                "Whether it can hold an island's voltage and frequency. By default it "
+                    + "holds the island in an outage, but does not count towards min_grid_forming."
+            )
+            .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
-        EMinKwh.IsConstant && EMaxKwh.IsConstant ? this : this with { EMinKwh = map("e_min_kwh", EMinKwh), EMaxKwh = map("e_max_kwh", EMaxKwh) };
+        EMinKwh.IsConstant && EMaxKwh.IsConstant
+            ? this
+            : this with
+            {
+                EMinKwh = map("e_min_kwh", EMinKwh),
+                EMaxKwh = map("e_max_kwh", EMaxKwh),
+            };
 
     bool IGridFormer.HoldsEveryOutage => HoldsIsland;
 
@@ -111,9 +226,16 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     {
         if (firstStep == 0 && (EInitialKwh < EMinKwh[0] || EInitialKwh > EMaxKwh[0]))
         {
-            string limit = EInitialKwh < EMinKwh[0] ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})" : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
-            warnings.Add(this, "e_initial_kwh", $"{Wording.Number(EInitialKwh)} is {limit}, so that "
-                + "limit is widened to it until the limit tightens");
+            string limit =
+                EInitialKwh < EMinKwh[0]
+                    ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})"
+                    : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
+            warnings.Add(
+                this,
+                "e_initial_kwh",
+                $"{Wording.Number(EInitialKwh)} is {limit}, so that "
+                    + "limit is widened to it until the limit tightens"
+            );
         }
     }
 

@@ -9,7 +9,9 @@ internal sealed class ClockTimeType : FieldType<ClockTime>
 {
     private readonly TimeType dated = new();
 
-    public override ClockTime Read(JsonElement json) => (json.ValueKind == JsonValueKind.String ? ClockTime.TimeOfDay(json.GetString()) : null) ?? new(dated.Read(json));
+    public override ClockTime Read(JsonElement json) =>
+        (json.ValueKind == JsonValueKind.String ? ClockTime.TimeOfDay(json.GetString()) : null)
+        ?? new(dated.Read(json));
 
     public override ClockTime ReadCell(TableCell cell) => ClockTime.TimeOfDay(cell.Text) ?? new(cell.ToTime());
 

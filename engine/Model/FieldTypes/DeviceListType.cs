@@ -27,5 +27,6 @@ internal sealed class DeviceListType<T>(FieldTable<T> kind) : FieldType<Immutabl
 internal static class DeviceListType
 {
     /// <summary>Whether a case gives the settings of a table in place of a list.</summary>
-    public static bool IsTable(JsonElement json) => json.ValueKind == JsonValueKind.Object && json.TryGetProperty("table", out _);
+    public static bool IsTable(JsonElement json) =>
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty("table", out _);
 }

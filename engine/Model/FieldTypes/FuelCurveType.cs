@@ -14,7 +14,9 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
     private readonly ListType<FuelPoint> points = new(new PointType(perHour));
 
     public override ImmutableArray<FuelPoint> Read(JsonElement json) =>
-        points.Read(json) is { IsEmpty: false } read ? read : throw new FieldException("has no points; give some, such as [[0, 4], [100, 30]]");
+        points.Read(json) is { IsEmpty: false } read
+            ? read
+            : throw new FieldException("has no points; give some, such as [[0, 4], [100, 30]]");
 
     public override void Validate(ImmutableArray<FuelPoint> value)
     {
@@ -28,13 +30,16 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
         {
             if (value[index].Kw <= value[index - 1].Kw)
             {
-                throw new FieldException($"its powers must rise from point to point, but {Wording.Number(value[index].Kw)} "
-                    + $"kW follows {Wording.Number(value[index - 1].Kw)}");
+                throw new FieldException(
+                    $"its powers must rise from point to point, but {Wording.Number(value[index].Kw)} "
+                        + $"kW follows {Wording.Number(value[index - 1].Kw)}"
+                );
             }
         }
     }
 
-    public override bool AreSame(ImmutableArray<FuelPoint> one, ImmutableArray<FuelPoint> other) => points.AreSame(one, other);
+    public override bool AreSame(ImmutableArray<FuelPoint> one, ImmutableArray<FuelPoint> other) =>
+        points.AreSame(one, other);
 
     public override void Write(Utf8JsonWriter writer, ImmutableArray<FuelPoint> value) => points.Write(writer, value);
 
@@ -42,9 +47,10 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
 
     private sealed class PointType(NumberType perHour) : FieldType<FuelPoint>
     {
-        public override FuelPoint Read(JsonElement json) => json.ValueKind == JsonValueKind.Array && json.GetArrayLength() == 2
-            ? new(FieldType.Number.Read(json[0]), FieldType.Number.Read(json[1]))
-            : throw FieldException.Expected("a pair of numbers, [kW, per hour]", json);
+        public override FuelPoint Read(JsonElement json) =>
+            json.ValueKind == JsonValueKind.Array && json.GetArrayLength() == 2
+                ? new(FieldType.Number.Read(json[0]), FieldType.Number.Read(json[1]))
+                : throw FieldException.Expected("a pair of numbers, [kW, per hour]", json);
 
         public override void Validate(FuelPoint value)
         {
@@ -52,8 +58,16 @@ internal sealed class FuelCurveType(NumberType perHour) : FieldType<ImmutableArr
             perHour.Validate(value.PerHour);
         }
 
-        public override void Write(Utf8JsonWriter writer, FuelPoint value) => writer.WriteNumbersValue([value.Kw, value.PerHour]);
+        public override void Write(Utf8JsonWriter writer, FuelPoint value) =>
+            writer.WriteNumbersValue([value.Kw, value.PerHour]);
 
-        public override JsonObject Schema() => new() { ["type"] = "array", ["items"] = perHour.Schema(), ["minItems"] = 2, ["maxItems"] = 2 };
+        public override JsonObject Schema() =>
+            new()
+            {
+                ["type"] = "array",
+                ["items"] = perHour.Schema(),
+                ["minItems"] = 2,
+                ["maxItems"] = 2,
+            };
     }
 }

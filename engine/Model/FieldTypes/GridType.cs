@@ -10,9 +10,11 @@ internal sealed class GridType : FieldType<Grid>
 {
     public override Grid Read(JsonElement json)
     {
-        string[] given = json.ValueKind == JsonValueKind.Object ? [.. json.EnumerateObject().Select(property => property.Name)] : [];
+        string[] given =
+            json.ValueKind == JsonValueKind.Object ? [.. json.EnumerateObject().Select(property => property.Name)] : [];
         given = Array.FindAll(given, name => MarketGrid.Fields.Has(name) != ScheduledGrid.Fields.Has(name));
-        string? market = Array.Find(given, MarketGrid.Fields.Has), scheduled = Array.Find(given, ScheduledGrid.Fields.Has);
+        string? market = Array.Find(given, MarketGrid.Fields.Has),
+            scheduled = Array.Find(given, ScheduledGrid.Fields.Has);
         if (market is not null && scheduled is not null)
         {
             throw new FieldException($"is either a fixed exchange or a market, but has both {scheduled} and {market}");
@@ -46,5 +48,6 @@ internal sealed class GridType : FieldType<Grid>
         }
     }
 
-    public override JsonObject Schema() => new() { ["anyOf"] = new JsonArray(ScheduledGrid.Fields.Schema(), MarketGrid.Fields.Schema()) };
+    public override JsonObject Schema() =>
+        new() { ["anyOf"] = new JsonArray(ScheduledGrid.Fields.Schema(), MarketGrid.Fields.Schema()) };
 }

@@ -2,15 +2,28 @@ using MicrogridEngine.Interop;
 
 namespace MicrogridEngine.Modelling;
 
-/// <summary>Prices a device that has no rows: each variable takes its cheaper bound, and each binary the side whose variables gain more.</summary>
+/// <summary>
+/// Prices a device that has no rows: each variable takes its cheaper bound, and each binary the side whose variables
+/// gain more.
+/// </summary>
 internal sealed class ClosedFormPricer(DeviceProgram device) : IDevicePricer
 {
-    private readonly int[] binaries = [.. Enumerable.Range(0, device.Variables.Length).Where(own => device.Model.Variables[device.Variables[own]].IsBinary)];
+    private readonly int[] binaries =
+    [
+        .. Enumerable
+            .Range(0, device.Variables.Length)
+            .Where(own => device.Model.Variables[device.Variables[own]].IsBinary),
+    ];
     private readonly double[] costOfOn = new double[device.Variables.Length];
 
     public int Effort => 2;
 
-    public Priced Solve(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Span<double> values, Deadline deadline)
+    public Priced Solve(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        Span<double> values,
+        Deadline deadline
+    )
     {
         for (int own = 0; own < costs.Length; own++)
         {
@@ -24,7 +37,8 @@ internal sealed class ClosedFormPricer(DeviceProgram device) : IDevicePricer
 
         foreach (int binary in binaries)
         {
-            values[binary] = domains[binary] == Domain.On || (domains[binary] == Domain.Either && costOfOn[binary] < 0) ? 1 : 0;
+            values[binary] =
+                domains[binary] == Domain.On || (domains[binary] == Domain.Either && costOfOn[binary] < 0) ? 1 : 0;
         }
 
         foreach ((int gated, int binary, Domain opens) in device.Gates)

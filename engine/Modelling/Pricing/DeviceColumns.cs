@@ -2,7 +2,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Modelling;
 
-/// <summary>The columns of one device: those that the master holds, and this round's candidates. No two are the same.</summary>
+/// <summary>
+/// The columns of one device: those that the master holds, and this round's candidates. No two are the same.
+/// </summary>
 internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
 {
     public const int None = -1;
@@ -42,7 +44,11 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
         Describe(values, scratch);
         foreach (DeviceColumn other in columns)
         {
-            if (other.IsLive && Math.Abs(other.Signature - scratch.Signature) <= Idle && other.Needs.AsSpan().SequenceEqual(scratch.Needs))
+            if (
+                other.IsLive
+                && Math.Abs(other.Signature - scratch.Signature) <= Idle
+                && other.Needs.AsSpan().SequenceEqual(scratch.Needs)
+            )
             {
                 return None;
             }
@@ -65,8 +71,14 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
         for (int own = 0; own < size; own++)
         {
             bool isBinary = device.Model.Variables[device.Variables[own]].IsBinary;
-            double value = column.Values[own] = isBinary ? Math.Round(values[own]) : values[own] < Idle ? 0 : Math.Min(1, values[own]);
-            column.Needs[own] = !isBinary || isMode[own] ? Domain.Either : value == 1 ? Domain.On : Domain.Off;
+            double value = column.Values[own] =
+                isBinary ? Math.Round(values[own])
+                : values[own] < Idle ? 0
+                : Math.Min(1, values[own]);
+            column.Needs[own] =
+                !isBinary || isMode[own] ? Domain.Either
+                : value == 1 ? Domain.On
+                : Domain.Off;
             column.Signature += isMode[own] ? 0 : Weight(own) * value;
         }
 
@@ -79,7 +91,8 @@ internal sealed class DeviceColumns(DeviceProgram device, bool[] isMode)
     }
 
     // The weights are irregular, so that different columns all but never have the same weighted sum, or signature.
-    private static double Weight(int own) => 1 + Kernels.Jitter((long)(Kernels.Jitter(own + 1) * (1L << 40)) ^ (own * 0x2545F491L));
+    private static double Weight(int own) =>
+        1 + Kernels.Jitter((long)(Kernels.Jitter(own + 1) * (1L << 40)) ^ (own * 0x2545F491L));
 
     private sealed class DeviceColumn(int size)
     {

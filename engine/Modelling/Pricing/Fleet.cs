@@ -7,7 +7,8 @@ namespace MicrogridEngine.Modelling;
 /// </summary>
 internal sealed record Fleet
 {
-    private const string DrawRole = "fleet_draw", FeedRole = "fleet_feed";
+    private const string DrawRole = "fleet_draw",
+        FeedRole = "fleet_feed";
 
     /// <summary>Divides the models of a window's devices, of which the last is the grid's.</summary>
     public Fleet(FleetTerms terms, DeviceModel[] all)
@@ -40,16 +41,19 @@ internal sealed record Fleet
     public Pool[] Pools { get; }
 
     /// <summary>What the formulation writes for each owner.</summary>
-    public DeviceModel[] Written => [.. Pools.SkipLast(1).Select(pool => pool.Whole), new StandIn(this, Pools[^1].Whole)];
+    public DeviceModel[] Written =>
+        [.. Pools.SkipLast(1).Select(pool => pool.Whole), new StandIn(this, Pools[^1].Whole)];
 
-    public double DearestPenaltyPerKwh => Members.Select(device => device.PenaltyPerKwh(Terms.Window)).DefaultIfEmpty().Max();
+    public double DearestPenaltyPerKwh =>
+        Members.Select(device => device.PenaltyPerKwh(Terms.Window)).DefaultIfEmpty().Max();
 
     /// <summary>
     /// Whether devices are credited with all the headroom that they could have. The bound then holds, but no search
     /// closes the gap that a shortfall leaves.
     /// </summary>
     public bool OverstatesHeadroom =>
-        Terms.Window.Reserve is not null && Members.Any(device => device.MostHeadroomKw(Terms.Periods.All[0]) is not null);
+        Terms.Window.Reserve is not null
+        && Members.Any(device => device.MostHeadroomKw(Terms.Periods.All[0]) is not null);
 
     private IEnumerable<IPriced> Members => Models.Cast<IPriced>();
 
@@ -59,10 +63,17 @@ internal sealed record Fleet
     public static Memory<double> ProfilesIn(double[] solution, Formulation model, int first, int count) =>
         solution.AsMemory(model.Variables.Length + 1 + (first * model.Steps), count * model.Steps);
 
-    public double[] NewSolution(Formulation model) => new double[model.Variables.Length + 1 + ((long)Devices.Length * model.Steps)];
+    public double[] NewSolution(Formulation model) =>
+        new double[model.Variables.Length + 1 + ((long)Devices.Length * model.Steps)];
 
     /// <summary>By name, the schedule of every device and of the grid, given what each pool injects.</summary>
-    public Dictionary<string, DeviceSchedule> Describe(Formulation model, double[] solution, double[][] p, double[][] q, bool[]?[] on)
+    public Dictionary<string, DeviceSchedule> Describe(
+        Formulation model,
+        double[] solution,
+        double[][] p,
+        double[][] q,
+        bool[]?[] on
+    )
     {
         Dictionary<string, DeviceSchedule> schedules = new(Devices.Length + Pools.Length);
         Dictionary<DeviceModel, double[]> reactive = [];
@@ -86,7 +97,12 @@ internal sealed record Fleet
         foreach ((int index, DeviceModel device) in Models.Index())
         {
             double[] profile = ProfilesIn(solution, model, index, 1).ToArray();
-            schedules[device.Device.Name] = device.Describe(model.Periods, profile, reactive.GetValueOrDefault(device, none), null);
+            schedules[device.Device.Name] = device.Describe(
+                model.Periods,
+                profile,
+                reactive.GetValueOrDefault(device, none),
+                null
+            );
         }
 
         return Terms.Window.DevicesAndGrid.ToDictionary(device => device.Name, device => schedules[device.Name]);
@@ -100,13 +116,16 @@ internal sealed record Fleet
     {
         public override void Formulate(FormulationBuilder model, Port port)
         {
-            double drawKw = fleet.Members.Sum(device => device.Reach.DrawKw), feedKw = fleet.Members.Sum(device => device.Reach.FeedKw);
+            double drawKw = fleet.Members.Sum(device => device.Reach.DrawKw),
+                feedKw = fleet.Members.Sum(device => device.Reach.FeedKw);
             foreach (Period t in model.Periods.All)
             {
                 model.Power(port, DrawRole, t, 0, drawKw, p: -1, pricePerKwh: 0.1 * model.Site.Penalties.Interruptible);
                 model.Power(port, FeedRole, t, 0, feedKw, p: 1);
-                if (model.Quantities.Useful(Quantity.Headroom, t) > 0
-                    && fleet.Members.Sum(device => device.MostHeadroomKw(t)) is > 0 and double mostKw)
+                if (
+                    model.Quantities.Useful(Quantity.Headroom, t) > 0
+                    && fleet.Members.Sum(device => device.MostHeadroomKw(t)) is > 0 and double mostKw
+                )
                 {
                     model.Publish(Quantity.Headroom, t, model.Linking("fleet_headroom", t, 1, 1), mostKw);
                 }

@@ -3,8 +3,8 @@ using MicrogridEngine.Model;
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
-/// Some devices of one kind, held as arrays, that each find their cheapest profile at the prices of their bus. A profile is the kW
-/// injected in each step. An instance has its own scratch memory, so it serves one thread at a time.
+/// Some devices of one kind, held as arrays, that each find their cheapest profile at the prices of their bus. A
+/// profile is the kW injected in each step. An instance has its own scratch memory, so it serves one thread at a time.
 /// </summary>
 internal abstract class FleetPricer(FleetTerms terms)
 {
@@ -31,11 +31,17 @@ internal abstract class FleetPricer(FleetTerms terms)
     public abstract Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum);
 
     /// <summary>
-    /// Writes a feasible profile near the mixture, and returns its own cost. The drift is the sum of the rounding errors of
-    /// the devices before it, which it tries to cancel, unless it is told to round down and so draw least. By default
-    /// it takes the best of the profiles mixed.
+    /// Writes a feasible profile near the mixture, and returns its own cost. The drift is the sum of the rounding
+    /// errors of the devices before it, which it tries to cancel, unless it is told to round down and so draw least. By
+    /// default it takes the best of the profiles mixed.
     /// </summary>
-    public virtual double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, bool roundsDown, Span<double> profile)
+    public virtual double Round(
+        int device,
+        Mixture mixture,
+        ReadOnlySpan<double> drift,
+        bool roundsDown,
+        Span<double> profile
+    )
     {
         (int Part, double Distance) nearest = (0, double.PositiveInfinity);
         for (int part = 0; part < mixture.Count; part++)
@@ -56,7 +62,10 @@ internal abstract class FleetPricer(FleetTerms terms)
     }
 }
 
-/// <summary>A profile's own cost, which is infinite if the device has no profile, and how far its priced cost may be above the least.</summary>
+/// <summary>
+/// A profile's own cost, which is infinite if the device has no profile, and how far its priced cost may be above the
+/// least.
+/// </summary>
 internal readonly record struct Quote(double Cost, double BoundGap = 0);
 
 /// <summary>What a fleet is priced under. An emergency first counts only harm, with a cost weight of 0.</summary>
@@ -68,9 +77,12 @@ internal sealed record FleetTerms(MicrogridCase Window, OperatingRules Rules, Le
 
     public double Hours { get; } = Window.StepHours;
 
-    /// <summary>The price to which prohibitive penalties are cut, so that they do not drown other costs in rounding.</summary>
+    /// <summary>
+    /// The price to which prohibitive penalties are cut, so that they do not drown other costs in rounding.
+    /// </summary>
     public double CeilingPerKwh { get; init; } = double.PositiveInfinity;
 
     /// <summary>What a penalty counts for in pricing, given the kWh that would avoid one unit of it.</summary>
-    public double Weigh(double penalty, double kwhPerUnit = 1) => CostWeight * Math.Min(penalty, CeilingPerKwh * kwhPerUnit);
+    public double Weigh(double penalty, double kwhPerUnit = 1) =>
+        CostWeight * Math.Min(penalty, CeilingPerKwh * kwhPerUnit);
 }

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Modelling;
 
-/// <summary>The model of a kind whose like devices at one bus can together do just what one larger device can.</summary>
+/// <summary>
+/// The model of a kind whose like devices at one bus can together do just what one larger device can.
+/// </summary>
 internal interface IPooled
 {
     /// <summary>Devices of its kind with equal keys can be pooled. With no key it is in no pool with others.</summary>

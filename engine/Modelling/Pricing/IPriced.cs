@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Modelling;
 
-/// <summary>The model of a kind that finds its own cheapest profile at given prices, and so can be in a fleet.</summary>
+/// <summary>
+/// The model of a kind that finds its own cheapest profile at given prices, and so can be in a fleet.
+/// </summary>
 internal interface IPriced
 {
     /// <summary>The most that it can draw, and feed in, in any step.</summary>

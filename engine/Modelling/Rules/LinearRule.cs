@@ -19,7 +19,9 @@ internal readonly record struct RuleTerm(Quantity Quantity, double Coefficient =
 /// <summary>The variable by which a rule may be missed, up to <c>Most</c> or else as far as its terms can go.</summary>
 internal sealed record RuleSlack(string Role, double? Most = null)
 {
-    /// <summary>Makes the rule soft, at this price for each unit missed. In one period, that is for each hour.</summary>
+    /// <summary>
+    /// Makes the rule soft, at this price for each unit missed. In one period, that is for each hour.
+    /// </summary>
     public double? Price { get; init; }
 
     /// <summary>For a hard rule, how bad each unit missed is in an emergency.</summary>

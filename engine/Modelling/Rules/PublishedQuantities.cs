@@ -29,13 +29,16 @@ internal sealed class PublishedQuantities(int periods)
         }
     }
 
-    /// <summary>The parts of one period and one owner, where null means all. Every device must be written first.</summary>
+    /// <summary>
+    /// The parts of one period and one owner, where null means all. Every device must be written first.
+    /// </summary>
     public IEnumerable<Contribution> Of(Quantity quantity, Period? t, int? owner = null)
     {
         if (!lookups.TryGetValue((quantity, t is null, owner is null), out ILookup<(int?, int?), Contribution>? parts))
         {
-            lookups[(quantity, t is null, owner is null)] = parts = (asked.GetValueOrDefault(quantity).Parts ?? [])
-                .ToLookup(part => (t is null ? (int?)null : part.Period.Index, owner is null ? (int?)null : part.Owner));
+            lookups[(quantity, t is null, owner is null)] = parts = (
+                asked.GetValueOrDefault(quantity).Parts ?? []
+            ).ToLookup(part => (t is null ? (int?)null : part.Period.Index, owner is null ? (int?)null : part.Owner));
         }
 
         return parts[(t?.Index, owner)];

@@ -14,11 +14,15 @@ internal sealed record Quantity(string Name)
     /// <summary>The number of switched units that are on and can hold an island.</summary>
     public static readonly Quantity GridFormingUnits = new("grid_forming_units");
 
-    public static readonly Quantity UnitsOn = new("on"), StoredEnergy = new("e_kwh");
+    public static readonly Quantity UnitsOn = new("on"),
+        StoredEnergy = new("e_kwh");
 
-    public static readonly Quantity Charge = new("charge_kw"), Discharge = new("discharge_kw");
+    public static readonly Quantity Charge = new("charge_kw"),
+        Discharge = new("discharge_kw");
 
-    public static readonly Quantity Import = new("import_kw"), Export = new("export_kw");
+    public static readonly Quantity Import = new("import_kw"),
+        Export = new("export_kw");
 
-    public static readonly Quantity Curtailed = new("curtailed_kw"), Shed = new("shed_kw");
+    public static readonly Quantity Curtailed = new("curtailed_kw"),
+        Shed = new("shed_kw");
 }

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
-/// A sparse LU factorisation of a simplex basis, with updates in product form. Singletons are peeled off first, which is
-/// most of a scheduling basis; the nucleus left over is factored a column at a time with threshold pivoting.
+/// A sparse LU factorisation of a simplex basis, with updates in product form. Singletons are peeled off first, which
+/// is most of a scheduling basis; the nucleus left over is factored a column at a time with threshold pivoting.
 /// </summary>
 internal sealed class BasisFactor
 {
@@ -34,7 +34,8 @@ internal sealed class BasisFactor
     private int rows;
 
     /// <summary>Whether the updates now cost more per solve than factoring afresh would save.</summary>
-    public bool IsWorn => updates.Count >= BasisUpdates.Most || updates.Size > (2 * (lower.Size + upper.Size)) + (4 * rows);
+    public bool IsWorn =>
+        updates.Count >= BasisUpdates.Most || updates.Size > (2 * (lower.Size + upper.Size)) + (4 * rows);
 
     public bool IsFresh => updates.Count == 0;
 
@@ -112,7 +113,9 @@ internal sealed class BasisFactor
         Kernels.Reserve(ref nonzeros, rows + 1);
     }
 
-    /// <summary>Leaves -1 in each row that is still open, and indexes the other columns' entries in those rows.</summary>
+    /// <summary>
+    /// Leaves -1 in each row that is still open, and indexes the other columns' entries in those rows.
+    /// </summary>
     private int PlaceLogicals(SparseLines columns, Span<int> basic, ReadOnlySpan<int> logicalOfRow)
     {
         basic.CopyTo(pending);
@@ -222,7 +225,8 @@ internal sealed class BasisFactor
 
     private void FactorNucleus(SparseLines columns, Span<int> basic, int count)
     {
-        int size = 0, firstEta = lower.Count;
+        int size = 0,
+            firstEta = lower.Count;
         for (int column = 0; column < count; column++)
         {
             if (columnCount[column] >= 0)
@@ -250,7 +254,9 @@ internal sealed class BasisFactor
         }
     }
 
-    /// <summary>A column less what the nucleus's pivots so far take from it. Only those that it reaches are visited.</summary>
+    /// <summary>
+    /// A column less what the nucleus's pivots so far take from it. Only those that it reaches are visited.
+    /// </summary>
     private ReadOnlySpan<Entry> Eliminate(ReadOnlySpan<Entry> column, int firstEta)
     {
         int count = Spread(column, 1, 0);
@@ -258,7 +264,9 @@ internal sealed class BasisFactor
         {
             for (; dueEtas[word] != 0; dueEtas[word] &= dueEtas[word] - 1)
             {
-                ref readonly EtaFile.Pivot eta = ref lower.Pivots[(64 * word) + BitOperations.TrailingZeroCount(dueEtas[word])];
+                ref readonly EtaFile.Pivot eta = ref lower.Pivots[
+                    (64 * word) + BitOperations.TrailingZeroCount(dueEtas[word])
+                ];
                 count = Math.Abs(work[eta.Row]) > 1e-15 ? Spread(lower.EntriesOf(eta), -work[eta.Row], count) : count;
             }
         }
@@ -292,7 +300,9 @@ internal sealed class BasisFactor
         return count;
     }
 
-    /// <summary>Among the open entries that are large enough, the one whose row the fewest later columns touch.</summary>
+    /// <summary>
+    /// Among the open entries that are large enough, the one whose row the fewest later columns touch.
+    /// </summary>
     private Entry ChoosePivot(ReadOnlySpan<Entry> column, ReadOnlySpan<int> basic)
     {
         double largest = 0;
@@ -302,10 +312,16 @@ internal sealed class BasisFactor
         }
 
         Entry best = new(-1, 0);
-        double least = Math.Max(PivotThreshold * largest, SmallestPivot), bestScore = double.PositiveInfinity;
+        double least = Math.Max(PivotThreshold * largest, SmallestPivot),
+            bestScore = double.PositiveInfinity;
         foreach (ref readonly Entry entry in column)
         {
-            if (basic[entry.Index] < 0 && Math.Abs(entry.Value) >= least && rowCount[entry.Index] - (Math.Abs(entry.Value) / largest) is var score && score < bestScore)
+            if (
+                basic[entry.Index] < 0
+                && Math.Abs(entry.Value) >= least
+                && rowCount[entry.Index] - (Math.Abs(entry.Value) / largest) is var score
+                && score < bestScore
+            )
             {
                 (best, bestScore) = (entry, score);
             }

@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
-/// The changes of a basis since it was factored, in product form. Each row's entries are also chained, from the latest back to
-/// the row's last pivot. A unit vector gains at most one entry from each update, so its transposed solve follows a few chains.
+/// The changes of a basis since it was factored, in product form. Each row's entries are also chained, from the latest
+/// back to the row's last pivot. A unit vector gains at most one entry from each update, so its transposed solve
+/// follows a few chains.
 /// </summary>
 internal sealed class BasisUpdates
 {
@@ -12,7 +13,8 @@ internal sealed class BasisUpdates
 
     private readonly EtaFile etas = new();
 
-    // By update, the chain of its pivot's row as it then was, and the dot product of its column with the vector being solved.
+    // By update, the chain of its pivot's row as it then was, and the dot product of its column with the vector being
+    // solved.
     private int[] chainBefore = new int[Most];
     private double[] products = new double[Most];
     private int[] chainOfRow = [];

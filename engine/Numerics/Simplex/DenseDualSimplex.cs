@@ -3,9 +3,10 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
-/// A dual simplex method on a dense tableau, for LPs with a few dozen rows whose variables all lie within [0, 1]. With everything
-/// boxed, any basis is dual feasible after flips, so each solve starts from the last whatever has changed. Variable j is structural
-/// below <c>size</c>, and above it the value of row j - size. The tableau gives each basic variable in terms of the nonbasic ones.
+/// A dual simplex method on a dense tableau, for LPs with a few dozen rows whose variables all lie within [0, 1]. With
+/// everything boxed, any basis is dual feasible after flips, so each solve starts from the last whatever has changed.
+/// Variable j is structural below <c>size</c>, and above it the value of row j - size. The tableau gives each basic
+/// variable in terms of the nonbasic ones.
 /// </summary>
 internal sealed class DenseDualSimplex
 {
@@ -39,8 +40,19 @@ internal sealed class DenseDualSimplex
     {
         (this.size, stride) = (size, Kernels.Padded(size));
         nonbasic = new int[size];
-        (nonbasicValue, direction, range, reducedCost, scratch) = (new double[stride], new double[stride], new double[stride], new double[stride], new double[stride]);
-        (Cost, Values, lower, upper) = (new double[stride], new double[stride], new double[size + 16], new double[size + 16]);
+        (nonbasicValue, direction, range, reducedCost, scratch) = (
+            new double[stride],
+            new double[stride],
+            new double[stride],
+            new double[stride],
+            new double[stride]
+        );
+        (Cost, Values, lower, upper) = (
+            new double[stride],
+            new double[stride],
+            new double[size + 16],
+            new double[size + 16]
+        );
         upper.AsSpan(0, size).Fill(1);
         Reset();
     }
@@ -55,7 +67,8 @@ internal sealed class DenseDualSimplex
     /// <summary>The multiplications done so far, roughly.</summary>
     public long Work { get; private set; }
 
-    public void SetBounds(int variable, double least, double most) => (lower[variable], upper[variable]) = (least, most);
+    public void SetBounds(int variable, double least, double most) =>
+        (lower[variable], upper[variable]) = (least, most);
 
     public void SetRowBounds(int row, double least, double most) => SetBounds(size + row, least, most);
 
@@ -70,14 +83,18 @@ internal sealed class DenseDualSimplex
         Kernels.Reserve(ref lower, size + RowCount);
         Kernels.Reserve(ref upper, size + RowCount);
         Span<double> written = Original(row);
-        double lowest = 0, highest = 0;
+        double lowest = 0,
+            highest = 0;
         for (int entry = 0; entry < variables.Length; entry++)
         {
             written[variables[entry]] = coefficients[entry];
             (lowest, highest) = (lowest + Math.Min(0, coefficients[entry]), highest + Math.Max(0, coefficients[entry]));
         }
 
-        (lower[size + row], upper[size + row]) = (Math.Min(most, Math.Max(least, lowest)), Math.Max(least, Math.Min(most, highest)));
+        (lower[size + row], upper[size + row]) = (
+            Math.Min(most, Math.Max(least, lowest)),
+            Math.Max(least, Math.Min(most, highest))
+        );
         Express(written, Tableau(row), row);
         (basic[row], basicValue[row]) = (size + row, Kernels.Dot(Tableau(row), nonbasicValue));
     }
@@ -94,7 +111,10 @@ internal sealed class DenseDualSimplex
         return Resume();
     }
 
-    /// <summary>Solves after rows have been added. Infeasibility is proved from the rows as given, and an optimum satisfies them.</summary>
+    /// <summary>
+    /// Solves after rows have been added. Infeasibility is proved from the rows as given, and an optimum satisfies
+    /// them.
+    /// </summary>
     public SolverStatus Resume()
     {
         SolverStatus status = Iterate();
@@ -109,8 +129,9 @@ internal sealed class DenseDualSimplex
     }
 
     /// <summary>
-    /// Moves the kept rows into the objective at their present duals: writes the costs that this leaves on the variables, and returns
-    /// the constant. Minimising that over any set of values bounds the LP over the same set, at any costs changed alike.
+    /// Moves the kept rows into the objective at their present duals: writes the costs that this leaves on the
+    /// variables, and returns the constant. Minimising that over any set of values bounds the LP over the same set, at
+    /// any costs changed alike.
     /// </summary>
     public double Relax(ReadOnlySpan<bool> isRowKept, Span<double> costs)
     {
@@ -200,12 +221,18 @@ internal sealed class DenseDualSimplex
 
             int leaving = basic[row];
             bool isAbove = basicValue[row] > upper[leaving];
-            double sign = isAbove ? -1 : 1, bound = isAbove ? upper[leaving] : lower[leaving];
+            double sign = isAbove ? -1 : 1,
+                bound = isAbove ? upper[leaving] : lower[leaving];
             ReadOnlySpan<double> pivotRow = Tableau(row);
             ratioTest.Clear(size);
             for (int column = 0; column < size; column++)
             {
-                ratioTest.Offer(column, sign * pivotRow[column] * direction[column], direction[column] * reducedCost[column], range[column]);
+                ratioTest.Offer(
+                    column,
+                    sign * pivotRow[column] * direction[column],
+                    direction[column] * reducedCost[column],
+                    range[column]
+                );
             }
 
             int entering = ratioTest.Choose(Math.Abs(basicValue[row] - bound), 1e-11);
@@ -239,7 +266,11 @@ internal sealed class DenseDualSimplex
         for (int row = 0; row < RowCount; row++)
         {
             double excess = double.MaxNative(lower[basic[row]] - basicValue[row], basicValue[row] - upper[basic[row]]);
-            if (excess > PrimalTolerance && excess * excess / (1 + Kernels.Dot(Tableau(row), Tableau(row))) is var score && score > bestScore)
+            if (
+                excess > PrimalTolerance
+                && excess * excess / (1 + Kernels.Dot(Tableau(row), Tableau(row))) is var score
+                && score > bestScore
+            )
             {
                 (best, bestScore) = (row, score);
             }
@@ -292,8 +323,15 @@ internal sealed class DenseDualSimplex
 
     private void MakeNonbasic(int column, bool atUpper)
     {
-        double least = lower[nonbasic[column]], most = upper[nonbasic[column]];
-        (nonbasicValue[column], range[column], direction[column]) = (atUpper ? most : least, most - least, least == most ? 0 : atUpper ? -1 : 1);
+        double least = lower[nonbasic[column]],
+            most = upper[nonbasic[column]];
+        (nonbasicValue[column], range[column], direction[column]) = (
+            atUpper ? most : least,
+            most - least,
+            least == most ? 0
+            : atUpper ? -1
+            : 1
+        );
     }
 
     /// <summary>Writes the values, and checks the binding rows against them, since the tableau drifts.</summary>
@@ -318,7 +356,12 @@ internal sealed class DenseDualSimplex
         for (int row = 0; row < RowCount; row++)
         {
             double value = Kernels.Dot(Original(row), Values);
-            if (!(value >= lower[size + row] - (20 * PrimalTolerance) && value <= upper[size + row] + (20 * PrimalTolerance)))
+            if (
+                !(
+                    value >= lower[size + row] - (20 * PrimalTolerance)
+                    && value <= upper[size + row] + (20 * PrimalTolerance)
+                )
+            )
             {
                 return false;
             }
@@ -327,14 +370,19 @@ internal sealed class DenseDualSimplex
         return true;
     }
 
-    /// <summary>Whether the tableau's row, taken as multipliers of the rows as given, is a certificate in Farkas's sense.</summary>
+    /// <summary>
+    /// Whether the tableau's row, taken as multipliers of the rows as given, is a certificate in Farkas's sense.
+    /// </summary>
     private bool ProvesInfeasible(int row)
     {
         Array.Clear(scratch);
-        double least = 0, most = 0, scale = 1;
+        double least = 0,
+            most = 0,
+            scale = 1;
         for (int column = -1; column < size; column++)
         {
-            (int variable, double multiplier) = column < 0 ? (basic[row], 1) : (nonbasic[column], -Tableau(row)[column]);
+            (int variable, double multiplier) =
+                column < 0 ? (basic[row], 1) : (nonbasic[column], -Tableau(row)[column]);
             if (variable >= size)
             {
                 Kernels.AddScaled(scratch, -multiplier, Original(variable - size));

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Numerics;
 
-/// <summary>A sequence of pivots, each with its row, the reciprocal of its value, and the other entries of its column.</summary>
+/// <summary>
+/// A sequence of pivots, each with its row, the reciprocal of its value, and the other entries of its column.
+/// </summary>
 internal sealed class EtaFile
 {
     private Pivot[] pivots = new Pivot[64];
@@ -55,8 +57,8 @@ internal sealed class EtaFile
     }
 
     /// <summary>
-    /// Becomes the file whose <see cref="Forward"/> is the transpose of a triangular file's, or of its <see cref="Backward"/>.
-    /// Solving with it skips the zeros, which dot products with the source's columns cannot.
+    /// Becomes the file whose <see cref="Forward"/> is the transpose of a triangular file's, or of its
+    /// <see cref="Backward"/>. Solving with it skips the zeros, which dot products with the source's columns cannot.
     /// </summary>
     /// <param name="source">It pivots on no row twice.</param>
     /// <param name="ofBackward">Which of the source's solves to transpose.</param>

@@ -7,7 +7,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace MicrogridEngine.Numerics;
 
-/// <summary>The vector operations in which the simplex methods spend their time. Sparse indices are trusted to be in range.</summary>
+/// <summary>
+/// The vector operations in which the simplex methods spend their time. Sparse indices are trusted to be in range.
+/// </summary>
 internal static class Kernels
 {
     private const double Negligible = 1e-14;
@@ -75,7 +77,9 @@ internal static class Kernels
         return Vector.Sum(sums);
     }
 
-    /// <summary>Moves the entries of a dense vector that are not negligible into a sparse one, and leaves it all zero.</summary>
+    /// <summary>
+    /// Moves the entries of a dense vector that are not negligible into a sparse one, and leaves it all zero.
+    /// </summary>
     public static int Drain(Span<double> dense, Span<Entry> sparse)
     {
         (int count, int done) = Avx512F.IsSupported ? DrainByEights(dense, sparse) : (0, 0);
@@ -103,7 +107,14 @@ internal static class Kernels
         int index = 0;
         for (; Vector256.IsHardwareAccelerated && index + 4 <= block.Length; index += 4)
         {
-            mask |= (ulong)Vector256.GreaterThan(Vector256.Abs(Vector256.LoadUnsafe(ref first, (nuint)index)), Vector256.Create(Negligible)).ExtractMostSignificantBits() << index;
+            mask |=
+                (ulong)
+                    Vector256
+                        .GreaterThan(
+                            Vector256.Abs(Vector256.LoadUnsafe(ref first, (nuint)index)),
+                            Vector256.Create(Negligible)
+                        )
+                        .ExtractMostSignificantBits() << index;
         }
 
         for (; index < block.Length; index++)
@@ -114,23 +125,35 @@ internal static class Kernels
         return mask;
     }
 
-    /// <summary>Drains with no branch to mispredict, for as long as there is room to write eight entries. Returns their number, and how far it came.</summary>
+    /// <summary>
+    /// Drains with no branch to mispredict, for as long as there is room to write eight entries. Returns their number,
+    /// and how far it came.
+    /// </summary>
     private static (int Count, int Done) DrainByEights(Span<double> dense, Span<Entry> sparse)
     {
         ref double source = ref MemoryMarshal.GetReference(dense);
         ref int target = ref Unsafe.As<Entry, int>(ref MemoryMarshal.GetReference(sparse));
 
-        // An entry is three words: the low half of an index, from lanes 0 to 15, and both halves of a value, from lanes 16 to 31.
-        Vector512<int> firstWords = Vector512.Create(0, 16, 17, 2, 18, 19, 4, 20, 21, 6, 22, 23, 8, 24, 25, 10), lastWords = Vector512.Create(26, 27, 12, 28, 29, 14, 30, 31, 0, 0, 0, 0, 0, 0, 0, 0);
+        // An entry is three words: the low half of an index, from lanes 0 to 15, and both halves of a value, from lanes
+        // 16 to 31.
+        Vector512<int> firstWords = Vector512.Create(0, 16, 17, 2, 18, 19, 4, 20, 21, 6, 22, 23, 8, 24, 25, 10),
+            lastWords = Vector512.Create(26, 27, 12, 28, 29, 14, 30, 31, 0, 0, 0, 0, 0, 0, 0, 0);
         Vector512<long> indices = Vector512<long>.Indices;
-        int count = 0, done = 0;
+        int count = 0,
+            done = 0;
         for (; done + 8 <= dense.Length && count + 8 <= sparse.Length; done += 8, indices += Vector512.Create(8L))
         {
             Vector512<double> values = Vector512.LoadUnsafe(ref source, (nuint)done);
-            Vector512<long> isKept = Vector512.GreaterThan(Vector512.Abs(values), Vector512.Create(Negligible)).AsInt64();
-            Vector512<int> keptIndices = Avx512F.Compress(default, isKept, indices).AsInt32(), keptValues = Avx512F.Compress(default, isKept, values.AsInt64()).AsInt32();
+            Vector512<long> isKept = Vector512
+                .GreaterThan(Vector512.Abs(values), Vector512.Create(Negligible))
+                .AsInt64();
+            Vector512<int> keptIndices = Avx512F.Compress(default, isKept, indices).AsInt32(),
+                keptValues = Avx512F.Compress(default, isKept, values.AsInt64()).AsInt32();
             Avx512F.PermuteVar16x32x2(keptIndices, firstWords, keptValues).StoreUnsafe(ref target, (nuint)(3 * count));
-            Avx512F.PermuteVar16x32x2(keptIndices, lastWords, keptValues).GetLower().StoreUnsafe(ref target, (nuint)((3 * count) + 16));
+            Avx512F
+                .PermuteVar16x32x2(keptIndices, lastWords, keptValues)
+                .GetLower()
+                .StoreUnsafe(ref target, (nuint)((3 * count) + 16));
             Vector512<double>.Zero.StoreUnsafe(ref source, (nuint)done);
             count += BitOperations.PopCount(isKept.ExtractMostSignificantBits());
         }
@@ -139,7 +162,8 @@ internal static class Kernels
     }
 
     /// <summary>A length rounded up to whole vectors.</summary>
-    public static int Padded(int length) => (length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+    public static int Padded(int length) =>
+        (length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
 
     /// <summary>Makes an array hold at least this many items, keeping those that it has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

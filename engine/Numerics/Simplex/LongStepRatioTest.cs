@@ -2,7 +2,8 @@ namespace MicrogridEngine.Numerics;
 
 /// <summary>
 /// The dual simplex method's ratio test. It passes the breakpoints of variables that can flip to their other bound
-/// for as long as that pays, and of those that tie for the last one within a tolerance it takes the largest pivot (Harris).
+/// for as long as that pays, and of those that tie for the last one within a tolerance it takes the largest pivot
+/// (Harris).
 /// </summary>
 internal sealed class LongStepRatioTest
 {
@@ -21,7 +22,9 @@ internal sealed class LongStepRatioTest
         (count, passed) = (0, 0);
     }
 
-    /// <summary>Offers a variable, by how fast it cuts the infeasibility, what it costs to move, and how far it can go.</summary>
+    /// <summary>
+    /// Offers a variable, by how fast it cuts the infeasibility, what it costs to move, and how far it can go.
+    /// </summary>
     [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
     public void Offer(int variable, double pivot, double reducedCost, double range)
     {
@@ -49,7 +52,8 @@ internal sealed class LongStepRatioTest
                 }
             }
 
-            int size = 0, largest = 0;
+            int size = 0,
+                largest = 0;
             double relief = 0;
             for (int index = 0; index < left.Length; index++)
             {
@@ -100,8 +104,14 @@ internal sealed class LongStepRatioTest
 
     private double PassInOrder(double infeasibility)
     {
-        points.AsSpan(passed..count).Sort(static (a, b) => (a.ReducedCost / a.Pivot).CompareTo(b.ReducedCost / b.Pivot));
-        while (passed < count - 1 && points[passed].Pivot * points[passed].Range is var relief && relief < infeasibility - 1e-10)
+        points
+            .AsSpan(passed..count)
+            .Sort(static (a, b) => (a.ReducedCost / a.Pivot).CompareTo(b.ReducedCost / b.Pivot));
+        while (
+            passed < count - 1
+            && points[passed].Pivot * points[passed].Range is var relief
+            && relief < infeasibility - 1e-10
+        )
         {
             infeasibility -= relief;
             passed++;

@@ -1,6 +1,8 @@
 namespace MicrogridEngine.Numerics;
 
-/// <summary>The rows, or the columns, of a sparse matrix in one array. Any line can grow; clearing keeps the memory.</summary>
+/// <summary>
+/// The rows, or the columns, of a sparse matrix in one array. Any line can grow; clearing keeps the memory.
+/// </summary>
 internal sealed class SparseLines
 {
     private Entry[] entries = new Entry[256];
@@ -51,7 +53,9 @@ internal sealed class SparseLines
         entries[extent.Start + extent.Length++] = new(index, value);
     }
 
-    /// <summary>Becomes the transpose of another matrix, whose indices are all below the length of the scratch span.</summary>
+    /// <summary>
+    /// Becomes the transpose of another matrix, whose indices are all below the length of the scratch span.
+    /// </summary>
     public void Transpose(SparseLines source, Span<int> lengths, int spare = 0)
     {
         lengths.Clear();

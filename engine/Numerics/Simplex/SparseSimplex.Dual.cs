@@ -28,7 +28,8 @@ internal sealed partial class SparseSimplex
                 return SolverStatus.Optimal;
             }
 
-            bool wasFresh = factor.IsFresh, pivoted = TryDualPivot(row);
+            bool wasFresh = factor.IsFresh,
+                pivoted = TryDualPivot(row);
             if (!pivoted && wasFresh)
             {
                 return SolverStatus.Infeasible;
@@ -42,7 +43,10 @@ internal sealed partial class SparseSimplex
         }
     }
 
-    /// <summary>Flips each variable whose reduced cost has the wrong sign, or else shifts its cost. Small extra shifts break ties.</summary>
+    /// <summary>
+    /// Flips each variable whose reduced cost has the wrong sign, or else shifts its cost. Small extra shifts break
+    /// ties.
+    /// </summary>
     private void MakeDualFeasible()
     {
         bool flipped = false;
@@ -55,7 +59,8 @@ internal sealed partial class SparseSimplex
                 (slope, flipped) = (-slope, true);
             }
 
-            double shift = direction[variable] * (Math.Max(0, -slope) + (1e3 * dualTolerance * Kernels.Jitter(variable)));
+            double shift =
+                direction[variable] * (Math.Max(0, -slope) + (1e3 * dualTolerance * Kernels.Jitter(variable)));
             cost[variable] += shift;
             reducedCost[variable] += shift;
         }
@@ -74,11 +79,22 @@ internal sealed partial class SparseSimplex
         for (int first = 0; first < rows; first += Vector<double>.Count)
         {
             var values = new Vector<double>(basicValue, first);
-            if (Vector.GreaterThanAny(Vector.MaxNative(new Vector<double>(basicLower, first) - values, values - new Vector<double>(basicUpper, first)), tolerance))
+            if (
+                Vector.GreaterThanAny(
+                    Vector.MaxNative(
+                        new Vector<double>(basicLower, first) - values,
+                        values - new Vector<double>(basicUpper, first)
+                    ),
+                    tolerance
+                )
+            )
             {
                 for (int row = first; row < first + Vector<double>.Count; row++)
                 {
-                    double excess = double.MaxNative(basicLower[row] - basicValue[row], basicValue[row] - basicUpper[row]);
+                    double excess = double.MaxNative(
+                        basicLower[row] - basicValue[row],
+                        basicValue[row] - basicUpper[row]
+                    );
                     if (excess > PrimalTolerance && (best < 0 || excess * excess > bestScore * dualWeight[row]))
                     {
                         (best, bestScore) = (row, excess * excess / dualWeight[row]);
@@ -93,12 +109,18 @@ internal sealed partial class SparseSimplex
     private bool TryDualPivot(int row)
     {
         bool isAbove = basicValue[row] > basicUpper[row];
-        double sign = isAbove ? 1 : -1, bound = isAbove ? basicUpper[row] : basicLower[row];
+        double sign = isAbove ? 1 : -1,
+            bound = isAbove ? basicUpper[row] : basicLower[row];
         ReadOnlySpan<Entry> solvedRow = SolveRow(row);
         ratioTest.Clear(solvedRow.Length);
         foreach ((int variable, double value) in solvedRow)
         {
-            ratioTest.Offer(variable, sign * value * direction[variable], direction[variable] * reducedCost[variable], upper[variable] - lower[variable]);
+            ratioTest.Offer(
+                variable,
+                sign * value * direction[variable],
+                direction[variable] * reducedCost[variable],
+                upper[variable] - lower[variable]
+            );
         }
 
         int entering = ratioTest.Choose(Math.Abs(basicValue[row] - bound), dualTolerance);

@@ -11,7 +11,7 @@ internal sealed partial class SparseSimplex
     private SolverStatus RunPrimal(Deadline deadline)
     {
         primalWeight.AsSpan(0, variables).Fill(1);
-        for (int stalls = 0; ;)
+        for (int stalls = 0; ; )
         {
             if (Interruption(deadline) is { } reason)
             {
@@ -30,7 +30,8 @@ internal sealed partial class SparseSimplex
             }
 
             ReadOnlySpan<Entry> solvedColumn = SolveColumn(entering);
-            double sign = direction[entering], range = upper[entering] - lower[entering];
+            double sign = direction[entering],
+                range = upper[entering] - lower[entering];
             (int row, double pivot) = FindBlockingRow(solvedColumn, sign, range);
             if (row < 0)
             {
@@ -72,7 +73,12 @@ internal sealed partial class SparseSimplex
         var threshold = new Vector<double>(-dualTolerance);
         for (int first = 0; first < variables; first += Vector<double>.Count)
         {
-            if (Vector.LessThanAny(new Vector<double>(direction, first) * new Vector<double>(reducedCost, first), threshold))
+            if (
+                Vector.LessThanAny(
+                    new Vector<double>(direction, first) * new Vector<double>(reducedCost, first),
+                    threshold
+                )
+            )
             {
                 for (int variable = first; variable < first + Vector<double>.Count; variable++)
                 {
@@ -94,7 +100,8 @@ internal sealed partial class SparseSimplex
         double step = double.PositiveInfinity;
         foreach (ref readonly Entry entry in solvedColumn)
         {
-            double speed = Math.Abs(entry.Value), room = Math.Max(0, Room(entry.Index, sign * entry.Value < 0) + (0.5 * PrimalTolerance));
+            double speed = Math.Abs(entry.Value),
+                room = Math.Max(0, Room(entry.Index, sign * entry.Value < 0) + (0.5 * PrimalTolerance));
             if (speed > 1e-9 && room < step * speed)
             {
                 step = room / speed;
@@ -107,7 +114,10 @@ internal sealed partial class SparseSimplex
             foreach (ref readonly Entry entry in solvedColumn)
             {
                 double speed = Math.Abs(entry.Value);
-                if (speed > Math.Abs(best.Value) && Room(entry.Index, sign * entry.Value < 0) <= step * speed * (1 + 1e-15))
+                if (
+                    speed > Math.Abs(best.Value)
+                    && Room(entry.Index, sign * entry.Value < 0) <= step * speed * (1 + 1e-15)
+                )
                 {
                     best = entry;
                 }
@@ -117,7 +127,8 @@ internal sealed partial class SparseSimplex
         return best;
     }
 
-    private double Room(int row, bool upwards) => upwards ? basicUpper[row] - basicValue[row] : basicValue[row] - basicLower[row];
+    private double Room(int row, bool upwards) =>
+        upwards ? basicUpper[row] - basicValue[row] : basicValue[row] - basicLower[row];
 
     /// <summary>
     /// If a variable is already slightly past its bound, the bound is shifted to it, so that no step has a negative

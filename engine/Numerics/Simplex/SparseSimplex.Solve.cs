@@ -66,19 +66,41 @@ internal sealed partial class SparseSimplex
 
     private void Prepare()
     {
-        int width = Kernels.Padded(variables + 1), height = Kernels.Padded(rows + 1);
+        int width = Kernels.Padded(variables + 1),
+            height = Kernels.Padded(rows + 1);
         if (cost.Length < width)
         {
             width *= 2;
-            (cost, lower, upper, direction, pivotRow) = (new double[width], new double[width], new double[width], new double[width], new Entry[width + 1]);
-            (reducedCost, primalWeight, pivotRowWork, columnValues) = (new double[width], new double[width], new double[width], new double[width]);
+            (cost, lower, upper, direction, pivotRow) = (
+                new double[width],
+                new double[width],
+                new double[width],
+                new double[width],
+                new Entry[width + 1]
+            );
+            (reducedCost, primalWeight, pivotRowWork, columnValues) = (
+                new double[width],
+                new double[width],
+                new double[width],
+                new double[width]
+            );
         }
 
         if (work.Length < height)
         {
             height = Kernels.Padded(height + (height / 4));
-            (basicValue, basicLower, basicUpper, dualWeight) = (new double[height], new double[height], new double[height], new double[height]);
-            (work, duals, column, inverseRow) = (new double[height], new double[height], new Entry[height + 1], new Entry[height + 1]);
+            (basicValue, basicLower, basicUpper, dualWeight) = (
+                new double[height],
+                new double[height],
+                new double[height],
+                new double[height]
+            );
+            (work, duals, column, inverseRow) = (
+                new double[height],
+                new double[height],
+                new Entry[height + 1],
+                new Entry[height + 1]
+            );
         }
 
         if (!isByRowCurrent)
@@ -144,7 +166,9 @@ internal sealed partial class SparseSimplex
                 continue;
             }
 
-            bool atUpper = double.IsInfinity(lower[variable]) || (place[variable] == Place.AtUpper && double.IsFinite(upper[variable]));
+            bool atUpper =
+                double.IsInfinity(lower[variable])
+                || (place[variable] == Place.AtUpper && double.IsFinite(upper[variable]));
             MakeNonbasic(variable, atUpper);
             if (NonbasicValue(variable) is not 0 and var value)
             {
@@ -155,7 +179,12 @@ internal sealed partial class SparseSimplex
         factor.Solve(work);
         for (int row = 0; row < rows; row++)
         {
-            (basicValue[row], basicLower[row], basicUpper[row], work[row]) = (work[row], lower[basic[row]], upper[basic[row]], 0);
+            (basicValue[row], basicLower[row], basicUpper[row], work[row]) = (
+                work[row],
+                lower[basic[row]],
+                upper[basic[row]],
+                0
+            );
         }
     }
 
@@ -218,13 +247,27 @@ internal sealed partial class SparseSimplex
         return pivotRow.AsSpan(0, Kernels.Drain(pivotRowWork.AsSpan(0, Kernels.Padded(variables)), pivotRow));
     }
 
-    /// <summary>Moves the entering variable by <paramref name="step"/>, and swaps it for the one that is basic at the row.</summary>
-    private void Exchange(int entering, double step, int row, bool leavesAtUpper, double pivot, ReadOnlySpan<Entry> solvedColumn, ReadOnlySpan<Entry> solvedRow)
+    /// <summary>
+    /// Moves the entering variable by <paramref name="step"/>, and swaps it for the one that is basic at the row.
+    /// </summary>
+    private void Exchange(
+        int entering,
+        double step,
+        int row,
+        bool leavesAtUpper,
+        double pivot,
+        ReadOnlySpan<Entry> solvedColumn,
+        ReadOnlySpan<Entry> solvedRow
+    )
     {
         Kernels.AddScaled(basicValue, -step, solvedColumn);
         Kernels.AddScaled(reducedCost, -reducedCost[entering] / pivot, solvedRow);
         MakeNonbasic(basic[row], leavesAtUpper);
-        (basicValue[row], basicLower[row], basicUpper[row]) = (NonbasicValue(entering) + step, lower[entering], upper[entering]);
+        (basicValue[row], basicLower[row], basicUpper[row]) = (
+            NonbasicValue(entering) + step,
+            lower[entering],
+            upper[entering]
+        );
         (basic[row], place[entering], direction[entering], reducedCost[entering]) = (entering, Place.Basic, 0, 0);
         factor.Update(row, pivot, solvedColumn);
         Iterations++;
@@ -239,12 +282,17 @@ internal sealed partial class SparseSimplex
 
     /// <summary>Why a run must end before its next iteration, if it must.</summary>
     private SolverStatus? Interruption(Deadline deadline) =>
-        Iterations >= iterationLimit ? SolverStatus.Failed : Iterations % 32 == 31 && deadline.HasPassed ? SolverStatus.Stopped : null;
+        Iterations >= iterationLimit ? SolverStatus.Failed
+        : Iterations % 32 == 31 && deadline.HasPassed ? SolverStatus.Stopped
+        : null;
 
     private void MakeNonbasic(int variable, bool atUpper)
     {
         place[variable] = atUpper ? Place.AtUpper : Place.AtLower;
-        direction[variable] = lower[variable] == upper[variable] ? 0 : atUpper ? -1 : 1;
+        direction[variable] =
+            lower[variable] == upper[variable] ? 0
+            : atUpper ? -1
+            : 1;
     }
 
     private double NonbasicValue(int variable) => place[variable] == Place.AtUpper ? upper[variable] : lower[variable];

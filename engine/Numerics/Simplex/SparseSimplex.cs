@@ -3,9 +3,10 @@ using MicrogridEngine.Interop;
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
-/// A revised simplex method for small, well-scaled LPs that are solved again after every few changes. It does no presolve and no
-/// scaling, and allocates only to grow. Every column needs a finite lower bound. No proof rests on its answers: they only propose
-/// duals and solutions. This file holds the program; each row gets a logical variable, so that the constraints read Ax + s = 0.
+/// A revised simplex method for small, well-scaled LPs that are solved again after every few changes. It does no
+/// presolve and no scaling, and allocates only to grow. Every column needs a finite lower bound. No proof rests on its
+/// answers: they only propose duals and solutions. This file holds the program; each row gets a logical variable, so
+/// that the constraints read Ax + s = 0.
 /// </summary>
 internal sealed partial class SparseSimplex : ILpSolver
 {
@@ -95,7 +96,8 @@ internal sealed partial class SparseSimplex : ILpSolver
         Kernels.Reserve(ref scratch, variables);
         Span<int> newIndex = scratch.AsSpan(0, variables);
         newIndex.Clear();
-        int keptColumns = 0, kept = 0;
+        int keptColumns = 0,
+            kept = 0;
         for (int column = 0; column < ColumnCount; column++)
         {
             // A basic column cannot be removed yet, so it is fixed at zero until a later call finds it out
@@ -121,7 +123,12 @@ internal sealed partial class SparseSimplex : ILpSolver
         {
             if (newIndex[variable] == 1 || place[variable] == Place.Basic)
             {
-                (givenCost[kept], givenLower[kept], givenUpper[kept], place[kept]) = (givenCost[variable], givenLower[variable], givenUpper[variable], place[variable]);
+                (givenCost[kept], givenLower[kept], givenUpper[kept], place[kept]) = (
+                    givenCost[variable],
+                    givenLower[variable],
+                    givenUpper[variable],
+                    place[variable]
+                );
                 spare.AddLine(byVariable[variable]);
                 newIndex[variable] = kept++;
             }
@@ -136,7 +143,14 @@ internal sealed partial class SparseSimplex : ILpSolver
     /// <summary>Becomes the same program at the same basis.</summary>
     public void CopyFrom(SparseSimplex source)
     {
-        (rows, variables, ColumnCount, isFactored, isByRowCurrent, Iterations) = (source.rows, source.variables, source.ColumnCount, false, source.isByRowCurrent, source.Iterations);
+        (rows, variables, ColumnCount, isFactored, isByRowCurrent, Iterations) = (
+            source.rows,
+            source.variables,
+            source.ColumnCount,
+            false,
+            source.isByRowCurrent,
+            source.Iterations
+        );
         byVariable.CopyFrom(source.byVariable);
         byRow.CopyFrom(source.byRow);
         Kernels.Copy(source.variableOfColumn, ref variableOfColumn, ColumnCount);
@@ -153,11 +167,10 @@ internal sealed partial class SparseSimplex : ILpSolver
     public void SetBounds(int column, double lower, double upper) =>
         (givenLower[variableOfColumn[column]], givenUpper[variableOfColumn[column]]) = (lower, upper);
 
-    public void SetRowBounds(int row, double lower, double upper) => (givenLower[logicalOfRow[row]], givenUpper[logicalOfRow[row]]) = (-upper, -lower);
+    public void SetRowBounds(int row, double lower, double upper) =>
+        (givenLower[logicalOfRow[row]], givenUpper[logicalOfRow[row]]) = (-upper, -lower);
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private static void Renumber(Span<int> indices, ReadOnlySpan<int> newIndex)
     {
@@ -173,7 +186,12 @@ internal sealed partial class SparseSimplex : ILpSolver
         Kernels.Reserve(ref givenLower, variables + 1);
         Kernels.Reserve(ref givenUpper, variables + 1);
         Kernels.Reserve(ref place, variables + 1);
-        (givenCost[variables], givenLower[variables], givenUpper[variables], place[variables]) = (cost, lower, upper, Place.AtLower);
+        (givenCost[variables], givenLower[variables], givenUpper[variables], place[variables]) = (
+            cost,
+            lower,
+            upper,
+            Place.AtLower
+        );
         byVariable.AddLine(capacity);
         return variables++;
     }

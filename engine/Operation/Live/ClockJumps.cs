@@ -1,8 +1,9 @@
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// Keeps a wrong time from locking the controller out. One call cannot show whether a jump of the clock is true, so it is
-/// answered, and the state from before it is set aside. A later call goes on from whichever state its own time follows.
+/// Keeps a wrong time from locking the controller out. One call cannot show whether a jump of the clock is true, so it
+/// is answered, and the state from before it is set aside. A later call goes on from whichever state its own time
+/// follows.
 /// </summary>
 internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline, Timestamp time, DateTimeOffset now)
 {
@@ -14,7 +15,9 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
     // A message is never delayed by this much, so a time that is so far back is no late message.
     private const double FarMinutes = TimeSpan.MinutesPerDay;
 
-    /// <summary>The state to go on from, or null to start afresh. Outages are always as they were last measured.</summary>
+    /// <summary>
+    /// The state to go on from, or null to start afresh. Outages are always as they were last measured.
+    /// </summary>
     public ControllerState? Choose()
     {
         if (latest is null || Follows(latest))
@@ -48,7 +51,12 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
         if (ReferenceEquals(chosen, latest) && Follows(latest))
         {
             int steps = MinutesSince(latest) < latest.StepMinutes ? 0 : 1;
-            return latest.SetAside is { StepsSince: < ConfirmingSteps } kept ? kept with { StepsSince = kept.StepsSince + steps } : null;
+            return latest.SetAside is { StepsSince: < ConfirmingSteps } kept
+                ? kept with
+                {
+                    StepsSince = kept.StepsSince + steps,
+                }
+                : null;
         }
 
         // A run of wrong times must not push out the last state whose time was true.
@@ -77,7 +85,8 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
         state.SetAside is { } earlier ? WithEarlier(earlier.State).Prepend(state) : [state];
 
     /// <summary>Whether the time is in a state's own step or in the next.</summary>
-    private bool Follows(ControllerState state) => MinutesSince(state) is >= 0 and var minutes && minutes < 2 * state.StepMinutes;
+    private bool Follows(ControllerState state) =>
+        MinutesSince(state) is >= 0 and var minutes && minutes < 2 * state.StepMinutes;
 
     /// <summary>The state as if its step had been the one before this, for a clock that has been put back.</summary>
     private ControllerState SetBack(ControllerState state)
@@ -97,6 +106,8 @@ internal sealed class ClockJumps(ControllerState? latest, LiveTimeline timeline,
     }
 
     /// <summary>Whether the time is the machine's own, while the last step lies in the machine's future.</summary>
-    private bool IsNow() => MinutesSince(timeline.AsSiteTime(now)) is var ahead
-        && Math.Abs(ahead) < latest!.StepMinutes && ahead - MinutesSince(latest) > latest.StepMinutes;
+    private bool IsNow() =>
+        MinutesSince(timeline.AsSiteTime(now)) is var ahead
+        && Math.Abs(ahead) < latest!.StepMinutes
+        && ahead - MinutesSince(latest) > latest.StepMinutes;
 }

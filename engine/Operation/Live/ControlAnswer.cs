@@ -10,7 +10,9 @@ using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
 
-/// <summary>A controller's answer for one step. It is read from its own JSON, so a stored answer is the same as a new one.</summary>
+/// <summary>
+/// A controller's answer for one step. It is read from its own JSON, so a stored answer is the same as a new one.
+/// </summary>
 public sealed class ControlAnswer
 {
     private readonly string json;
@@ -24,13 +26,25 @@ public sealed class ControlAnswer
         Source = Enum.Parse<PlanSource>(Text(root, "source"), ignoreCase: true);
         Warnings = [.. root.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
         Plan = ScheduleFile.Read(root).Schedule;
-        Setpoints = root.GetProperty("setpoints").EnumerateObject().ToDictionary(device => device.Name, device => new Setpoint(
-            device.Value.GetProperty("p_kw").GetDouble(),
-            device.Value.GetProperty("q_kvar").GetDouble(),
-            JsonInput.Optional(device.Value, "on", on => (bool?)FieldType.Flag.Read(on)),
-            JsonInput.Optional(device.Value, "limit_kw", limit => (double?)limit.GetDouble())));
+        Setpoints = root.GetProperty("setpoints")
+            .EnumerateObject()
+            .ToDictionary(
+                device => device.Name,
+                device => new Setpoint(
+                    device.Value.GetProperty("p_kw").GetDouble(),
+                    device.Value.GetProperty("q_kvar").GetDouble(),
+                    JsonInput.Optional(device.Value, "on", on => (bool?)FieldType.Flag.Read(on)),
+                    JsonInput.Optional(device.Value, "limit_kw", limit => (double?)limit.GetDouble())
+                )
+            );
         Event = JsonInput.Optional(root, "event", happened => new EmergencyEvent(
-            0, Text(happened, "cause"), Text(happened, "where"), happened.GetProperty("kw").GetDouble(), happened.GetProperty("unserved_kw").GetDouble(), Text(happened, "actions")));
+            0,
+            Text(happened, "cause"),
+            Text(happened, "where"),
+            happened.GetProperty("kw").GetDouble(),
+            happened.GetProperty("unserved_kw").GetDouble(),
+            Text(happened, "actions")
+        ));
 
         static string Text(JsonElement owner, string field) => owner.GetProperty(field).GetString()!;
     }
@@ -63,31 +77,37 @@ public sealed class ControlAnswer
     /// <exception cref="InputException">The file cannot be written.</exception>
     public void Save(string path) => AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(json)));
 
-    internal static string Write(SolveResult result, RealisedStep realised, PlanSource source, Timestamp time, Timestamp validUntil) => JsonOutput.ToText(json => result.Write(json, _ =>
-    {
-        json.WriteString("time", time.ToString());
-        json.WriteString("valid_until", validUntil.ToString());
-        json.WriteString("source", JsonNamingPolicy.SnakeCaseLower.ConvertName(source.ToString()));
-        if (EmergencyEvent.Of(realised, 0) is { } happened)
-        {
-            json.WriteStartObject("event");
-            json.WriteString("time", time.ToString());
-            json.WriteString("cause", happened.Cause);
-            json.WriteString("where", happened.Where);
-            json.WriteNumberOrNull("kw", happened.Kw);
-            json.WriteNumberOrNull("unserved_kw", happened.UnservedKw);
-            json.WriteString("actions", happened.Actions);
-            json.WriteEndObject();
-        }
+    internal static string Write(
+        SolveResult result,
+        RealisedStep realised,
+        PlanSource source,
+        Timestamp time,
+        Timestamp validUntil
+    ) => JsonOutput.ToText(json => result.Write(json, _ =>
+            {
+                json.WriteString("time", time.ToString());
+                json.WriteString("valid_until", validUntil.ToString());
+                json.WriteString("source", JsonNamingPolicy.SnakeCaseLower.ConvertName(source.ToString()));
+                if (EmergencyEvent.Of(realised, 0) is { } happened)
+                {
+                    json.WriteStartObject("event");
+                    json.WriteString("time", time.ToString());
+                    json.WriteString("cause", happened.Cause);
+                    json.WriteString("where", happened.Where);
+                    json.WriteNumberOrNull("kw", happened.Kw);
+                    json.WriteNumberOrNull("unserved_kw", happened.UnservedKw);
+                    json.WriteString("actions", happened.Actions);
+                    json.WriteEndObject();
+                }
 
-        json.WriteStartObject("setpoints");
-        foreach (Device device in realised.Commitment.Step.Devices)
-        {
-            WriteSetpoint(json, device, realised.Dispatch.Devices[device.Name]);
-        }
+                json.WriteStartObject("setpoints");
+                foreach (Device device in realised.Commitment.Step.Devices)
+                {
+                    WriteSetpoint(json, device, realised.Dispatch.Devices[device.Name]);
+                }
 
-        json.WriteEndObject();
-    }));
+                json.WriteEndObject();
+            }));
 
     private static void WriteSetpoint(Utf8JsonWriter json, Device device, DeviceSchedule step)
     {
@@ -108,10 +128,13 @@ public sealed class ControlAnswer
     }
 }
 
-/// <summary>What one device is to do in a step. Loads, vehicles and appliances give what they draw, as positive numbers.</summary>
+/// <summary>
+/// What one device is to do in a step. Loads, vehicles and appliances give what they draw, as positive numbers.
+/// </summary>
 public sealed record Setpoint
 {
-    internal Setpoint(double pKw, double qKvar, bool? on, double? limitKw) => (PKw, QKvar, On, LimitKw) = (pKw, qKvar, on, limitKw);
+    internal Setpoint(double pKw, double qKvar, bool? on, double? limitKw) =>
+        (PKw, QKvar, On, LimitKw) = (pKw, qKvar, on, limitKw);
 
     /// <summary>The active power.</summary>
     public double PKw { get; internal init; }
@@ -122,6 +145,8 @@ public sealed record Setpoint
     /// <summary>A generator's status.</summary>
     public bool? On { get; internal init; }
 
-    /// <summary>The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.</summary>
+    /// <summary>
+    /// The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.
+    /// </summary>
     public double? LimitKw { get; internal init; }
 }

@@ -6,8 +6,8 @@ using MicrogridEngine.Sites;
 namespace MicrogridEngine;
 
 /// <summary>
-/// Runs a real site: measurements in, set-points and the plan out, once per step and within a deadline. It may be called from any
-/// thread, and controllers in several processes may share a state file; calls then take turns.
+/// Runs a real site: measurements in, set-points and the plan out, once per step and within a deadline. It may be
+/// called from any thread, and controllers in several processes may share a state file; calls then take turns.
 /// </summary>
 public sealed class Controller
 {
@@ -37,9 +37,16 @@ public sealed class Controller
     /// <param name="time">A time within the step; by default that of the measurements, or else the clock's.</param>
     /// <param name="forecasts">Forecasts in kW, in columns named after loads and renewables.</param>
     /// <param name="cancellation">Brings the deadline forward. Set-points are still returned.</param>
-    /// <exception cref="InputException">The time is before the last step or outside the case's data, or the state file is damaged or cannot be written.</exception>
+    /// <exception cref="InputException">
+    /// The time is before the last step or outside the case's data, or the state file is damaged or cannot be written.
+    /// </exception>
     /// <exception cref="IOException">Another call held the controller or its state file until the deadline.</exception>
-    public ControlAnswer Step(Measurements? measured = null, Timestamp? time = null, SeriesSet? forecasts = null, CancellationToken cancellation = default)
+    public ControlAnswer Step(
+        Measurements? measured = null,
+        Timestamp? time = null,
+        SeriesSet? forecasts = null,
+        CancellationToken cancellation = default
+    )
     {
         StepClock clock = new(options.Solve) { Threads = solverThreads };
         clock.WaitFor(turn.TryEnter, "The controller", cancellation);
@@ -55,8 +62,20 @@ public sealed class Controller
             ControllerState? before = jumps.Choose();
             timeline = ReferenceEquals(before, latest) ? timeline : LayOut(before, asked);
 
-            LiveStep step = new(timeline, LiveMoment.Of(timeline, asked, before), before, latest?.Unavailable ?? [], options);
-            ControllerState after = step.Take(measured ?? new(), forecasts, jumps.Warnings(before), clock, cancellation);
+            LiveStep step = new(
+                timeline,
+                LiveMoment.Of(timeline, asked, before),
+                before,
+                latest?.Unavailable ?? [],
+                options
+            );
+            ControllerState after = step.Take(
+                measured ?? new(),
+                forecasts,
+                jumps.Warnings(before),
+                clock,
+                cancellation
+            );
             ControlAnswer answer = file?.ReadAnswer(after) ?? new(after.Answer);
             if (!ReferenceEquals(after, latest))
             {
@@ -75,7 +94,10 @@ public sealed class Controller
 
     private LiveTimeline LayOut(ControllerState? state, Timestamp time)
     {
-        if (laidOut is not { } known || (!known.Timeline.HasOwnStart && (state is null || state.Origin != known.Origin)))
+        if (
+            laidOut is not { } known
+            || (!known.Timeline.HasOwnStart && (state is null || state.Origin != known.Origin))
+        )
         {
             laidOut = known = (state?.Origin, new(site, state is null ? time : Timestamp.Parse(state.Origin)));
         }

@@ -3,7 +3,9 @@ using MicrogridEngine.Dispatching;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>All that one call of a live controller hands the next. Everything in it is matched to the case by device name.</summary>
+/// <summary>
+/// All that one call of a live controller hands the next. Everything in it is matched to the case by device name.
+/// </summary>
 /// <param name="Format">The version of this file.</param>
 /// <param name="Time">When the last step began. Minutes in the state count from here.</param>
 /// <param name="Origin">When the first step began, which is the start of a case that has none.</param>
@@ -12,11 +14,15 @@ namespace MicrogridEngine.Operation;
 /// <param name="Unavailable">The devices, and the grid, that were last measured to be out.</param>
 /// <param name="LimitsKw">The limits that were set on renewables and loads.</param>
 /// <param name="Stays">The stays that measurements have added or changed.</param>
-/// <param name="OccasionEnds">By car and appliance, the minute at which the stay or window that its state belongs to ends.</param>
+/// <param name="OccasionEnds">
+/// By car and appliance, the minute at which the stay or window that its state belongs to ends.
+/// </param>
 /// <param name="Answer">The JSON that was returned for the last step.</param>
 /// <param name="Histories">By load and renewable, its power in each step up to the last.</param>
 /// <param name="Opening">How the last step began, so that it can be planned again.</param>
-/// <param name="SetAside">The state from before the clock last jumped, for as long as that jump may prove false.</param>
+/// <param name="SetAside">
+/// The state from before the clock last jumped, for as long as that jump may prove false.
+/// </param>
 internal sealed record ControllerState(
     int Format,
     string Time,
@@ -30,14 +36,21 @@ internal sealed record ControllerState(
     string Answer,
     Dictionary<string, double[]> Histories,
     StepOpening? Opening = null,
-    StateSetAside? SetAside = null)
+    StateSetAside? SetAside = null
+)
 {
     public const int CurrentFormat = 1;
 
     public bool IsSound() =>
-        Timestamp.TryParse(Time, out _) && Timestamp.TryParse(Origin, out _) && StepMinutes is > 0 and <= Sizes.LongestStepMinutes
-        && StoredJson.IsSound(Control) && Unavailable.All(name => name is not null) && Stays.Values.All(stay => stay?.IsSound() is true)
-        && Histories.Values.All(history => history is not null && Array.TrueForAll(history, value => Math.Abs(value) <= Sizes.LargestNumber))
+        Timestamp.TryParse(Time, out _)
+        && Timestamp.TryParse(Origin, out _)
+        && StepMinutes is > 0 and <= Sizes.LongestStepMinutes
+        && StoredJson.IsSound(Control)
+        && Unavailable.All(name => name is not null)
+        && Stays.Values.All(stay => stay?.IsSound() is true)
+        && Histories.Values.All(history =>
+            history is not null && Array.TrueForAll(history, value => Math.Abs(value) <= Sizes.LargestNumber)
+        )
         && (Opening?.Devices.Values.All(device => device?.IsSound() is true) ?? true)
         && (SetAside?.State.IsSound() ?? true);
 }
@@ -51,12 +64,36 @@ internal sealed record StepOpening(string Digest, Dictionary<string, CarriedStat
 internal sealed record StateSetAside(ControllerState State, int StepsSince);
 
 /// <summary>A car's stay. Once it has begun, the energy still wanted is carried with the devices.</summary>
-internal sealed record StoredStay(string? Bus, double ArriveMinute, double DepartMinute, double EnergyKwh, double PMinKw, double PMaxKw, double? PenaltyPerKwh)
+internal sealed record StoredStay(
+    string? Bus,
+    double ArriveMinute,
+    double DepartMinute,
+    double EnergyKwh,
+    double PMinKw,
+    double PMaxKw,
+    double? PenaltyPerKwh
+)
 {
-    public static StoredStay Of(Vehicle car) => new(car.Bus, car.ArriveMinute, car.DepartMinute, car.EnergyKwh, car.PMinKw, car.PMaxKw, car.PenaltyPerKwh);
+    public static StoredStay Of(Vehicle car) =>
+        new(car.Bus, car.ArriveMinute, car.DepartMinute, car.EnergyKwh, car.PMinKw, car.PMaxKw, car.PenaltyPerKwh);
 
     public Vehicle ToVehicle(string name) =>
-        new() { Name = name, Bus = Bus, ArriveMinute = ArriveMinute, DepartMinute = DepartMinute, EnergyKwh = EnergyKwh, PMinKw = PMinKw, PMaxKw = PMaxKw, PenaltyPerKwh = PenaltyPerKwh };
+        new()
+        {
+            Name = name,
+            Bus = Bus,
+            ArriveMinute = ArriveMinute,
+            DepartMinute = DepartMinute,
+            EnergyKwh = EnergyKwh,
+            PMinKw = PMinKw,
+            PMaxKw = PMaxKw,
+            PenaltyPerKwh = PenaltyPerKwh,
+        };
 
-    public bool IsSound() => double.IsFinite(ArriveMinute + DepartMinute + EnergyKwh + PMaxKw) && ArriveMinute <= DepartMinute && EnergyKwh >= 0 && PMinKw >= 0 && PMinKw <= PMaxKw;
+    public bool IsSound() =>
+        double.IsFinite(ArriveMinute + DepartMinute + EnergyKwh + PMaxKw)
+        && ArriveMinute <= DepartMinute
+        && EnergyKwh >= 0
+        && PMinKw >= 0
+        && PMinKw <= PMaxKw;
 }

@@ -6,8 +6,9 @@ using MicrogridEngine.Sites;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// The loads and renewables of a live step. The present is what is measured. Whatever is not comes from the first of these that has
-/// it: supplied forecasts, the case's series or array, a forecast from earlier measurements, and the case's nominal number.
+/// The loads and renewables of a live step. The present is what is measured. Whatever is not comes from the first of
+/// these that has it: supplied forecasts, the case's series or array, a forecast from earlier measurements, and the
+/// case's nominal number.
 /// </summary>
 internal sealed class LiveForecasts
 {
@@ -26,13 +27,27 @@ internal sealed class LiveForecasts
     private readonly LiveSeries[] all;
     private readonly Dictionary<string, LiveSeries> byName;
 
-    public LiveForecasts(MicrogridCase window, LiveTimeline timeline, LiveMoment moment, ControllerState? before, ControllerOptions options, MeasurementNotes notes)
+    public LiveForecasts(
+        MicrogridCase window,
+        LiveTimeline timeline,
+        LiveMoment moment,
+        ControllerState? before,
+        ControllerOptions options,
+        MeasurementNotes notes
+    )
     {
-        (this.window, this.timeline, step, this.notes, limitsKw) = (window, timeline, moment.Step, notes, before?.LimitsKw ?? []);
+        (this.window, this.timeline, step, this.notes, limitsKw) = (
+            window,
+            timeline,
+            moment.Step,
+            notes,
+            before?.LimitsKw ?? []
+        );
         MicrogridCase site = timeline.Site;
         (Device Device, UncertainPower Power)[] uncertain = [.. site.UncertainDevices()];
         int capacity = History.Capacity(site.StepMinutes, uncertain.Length);
-        forecaster = options.Forecaster ?? Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount));
+        forecaster = options.Forecaster
+            ?? Forecasters.Create(options.Forecast, capacity, new(options.Solve.ThreadCount));
         all = [.. uncertain.Select(entry => Of(entry.Device, entry.Power))];
         byName = all.ToDictionary(series => series.Device.Name);
 
@@ -53,7 +68,9 @@ internal sealed class LiveForecasts
         }
     }
 
-    public Dictionary<string, double[]> Histories => all.Where(series => series.Past.Count > 0).ToDictionary(series => series.Device.Name, series => series.Past.Values.ToArray());
+    public Dictionary<string, double[]> Histories =>
+        all.Where(series => series.Past.Count > 0)
+            .ToDictionary(series => series.Device.Name, series => series.Past.Values.ToArray());
 
     /// <summary>A device's power in the steps before the present, once <see cref="Fill"/> has settled that.</summary>
     public double[] PastKw(string device) => byName[device].BeforeNow.ToArray();
@@ -72,12 +89,20 @@ internal sealed class LiveForecasts
             supplied?.Overlay(series.Device.Name, step, series.Kw);
             if (!series.Power.PKw.IsConstant && Array.Exists(series.Kw, double.IsNaN))
             {
-                notes.Add("series", series.Device, "its p_kw in the case does not cover the horizon, so the rest is forecast");
+                notes.Add(
+                    "series",
+                    series.Device,
+                    "its p_kw in the case does not cover the horizon, so the rest is forecast"
+                );
             }
         }
 
         Dictionary<string, (double Kw, bool IsExact)> readings = Readings(measured);
-        foreach (LiveSeries series in all.Where(series => series.Power.IsRenewable && !readings.ContainsKey(series.Device.Name)))
+        foreach (
+            LiveSeries series in all.Where(series =>
+                series.Power.IsRenewable && !readings.ContainsKey(series.Device.Name)
+            )
+        )
         {
             bool lacksEquation = !VarEquation.HasEnough(series.Past.Count, TimeSpan.MinutesPerDay / window.StepMinutes);
             if (forecaster is VarForecaster && lacksEquation && series.Past.Count > 0 && double.IsNaN(series.Kw[0]))
@@ -87,27 +112,43 @@ internal sealed class LiveForecasts
         }
 
         Predict(from: 0, steps: 1, series => !readings.GetValueOrDefault(series.Device.Name).IsExact);
-        Array.ForEach(all, series => Observe(series, readings.TryGetValue(series.Device.Name, out var reading) ? reading : null));
+        Array.ForEach(all, series =>
+            Observe(series, readings.TryGetValue(series.Device.Name, out var reading) ? reading : null)
+        );
         Predict(from: 1, window.HorizonSteps - 1, _ => true);
         foreach (LiveSeries series in all)
         {
             for (int ahead = 1; ahead < series.Kw.Length; ahead++)
             {
-                series.Kw[ahead] = Math.Max(series.Power.LeastKw, double.IsNaN(series.Kw[ahead]) ? series.Kw[ahead - 1] : series.Kw[ahead]);
+                series.Kw[ahead] = Math.Max(
+                    series.Power.LeastKw,
+                    double.IsNaN(series.Kw[ahead]) ? series.Kw[ahead - 1] : series.Kw[ahead]
+                );
             }
         }
 
-        return WithPowers(window, series => (series.Kw, Reactive(series, measured.Devices.GetValueOrDefault(series.Device.Name))));
+        return WithPowers(window, series =>
+            (series.Kw, Reactive(series, measured.Devices.GetValueOrDefault(series.Device.Name)))
+        );
     }
 
-    /// <summary>A longer window from the same step, with the active powers that <see cref="Fill"/> settled carried on.</summary>
+    /// <summary>
+    /// A longer window from the same step, with the active powers that <see cref="Fill"/> settled carried on.
+    /// </summary>
     public MicrogridCase Extend(MicrogridCase ahead, SuppliedForecasts? supplied)
     {
         return WithPowers(ahead, series => (Extended(series), 0));
 
         double[] Extended(LiveSeries series)
         {
-            double[] kw = DailyProfile.Extend(series.BeforeNow, series.Kw, ahead.HorizonSteps, ahead.StepMinutes, series.Power.IsRenewable), given = Forecasters.Held(double.NaN, kw.Length);
+            double[] kw = DailyProfile.Extend(
+                    series.BeforeNow,
+                    series.Kw,
+                    ahead.HorizonSteps,
+                    ahead.StepMinutes,
+                    series.Power.IsRenewable
+                ),
+                given = Forecasters.Held(double.NaN, kw.Length);
             if (!series.Power.PKw.IsConstant)
             {
                 timeline.Whole.Read(series.Power.PKw, step, given);
@@ -124,9 +165,11 @@ internal sealed class LiveForecasts
     }
 
     private MicrogridCase WithPowers(MicrogridCase site, Func<LiveSeries, (StepValue Kw, StepValue Kvar)> powers) =>
-        CaseFields.MapDevices(site, device => byName.TryGetValue(device.Name, out LiveSeries? series) && powers(series) is var (kw, kvar)
-            ? device.Control().WithPower(kw, kvar)
-            : device);
+        CaseFields.MapDevices(site, device =>
+            byName.TryGetValue(device.Name, out LiveSeries? series) && powers(series) is var (kw, kvar)
+                ? device.Control().WithPower(kw, kvar)
+                : device
+        );
 
     private Dictionary<string, (double Kw, bool IsExact)> Readings(Measurements measured)
     {
@@ -146,8 +189,13 @@ internal sealed class LiveForecasts
             else if (given?.PKw is { } power)
             {
                 // Held at our own limit, it shows only that at least so much was available or wanted.
-                double kw = notes.Clip(series.Device, "p_kw", power, series.Power.LeastKw, double.MaxValue), size = series.Past.Count > 0 ? Math.Abs(series.Past.Values.Span[^1]) : kw;
-                readings[name] = (kw, !limitsKw.TryGetValue(name, out double limit) || Math.Abs(kw - limit) > AtLimit * Math.Max(limit, size / 4));
+                double kw = notes.Clip(series.Device, "p_kw", power, series.Power.LeastKw, double.MaxValue),
+                    size = series.Past.Count > 0 ? Math.Abs(series.Past.Values.Span[^1]) : kw;
+                readings[name] = (
+                    kw,
+                    !limitsKw.TryGetValue(name, out double limit)
+                        || Math.Abs(kw - limit) > AtLimit * Math.Max(limit, size / 4)
+                );
             }
             else
             {
@@ -162,8 +210,15 @@ internal sealed class LiveForecasts
     private void Observe(LiveSeries series, (double Kw, bool IsExact)? reading)
     {
         double expected = series.SettledKw
-            ?? (double.IsNaN(series.Kw[0]) && series.Power.PKw.IsConstant && reading is null ? series.Power.PKw[0] : series.Kw[0]);
-        double now = reading is not var (kw, isExact) ? expected : isExact || double.IsNaN(expected) ? kw : Math.Max(kw, expected);
+            ?? (
+                double.IsNaN(series.Kw[0]) && series.Power.PKw.IsConstant && reading is null
+                    ? series.Power.PKw[0]
+                    : series.Kw[0]
+            );
+        double now =
+            reading is not var (kw, isExact) ? expected
+            : isExact || double.IsNaN(expected) ? kw
+            : Math.Max(kw, expected);
         if (double.IsNaN(now))
         {
             // Cutting this window throws the error that names the series and says what it covers.
@@ -177,7 +232,9 @@ internal sealed class LiveForecasts
         }
     }
 
-    /// <summary>Forecasts some steps from the histories, for those series that need it and have nothing better.</summary>
+    /// <summary>
+    /// Forecasts some steps from the histories, for those series that need it and have nothing better.
+    /// </summary>
     private void Predict(int from, int steps, Func<LiveSeries, bool> needs)
     {
         LiveSeries[] known = Array.FindAll(all, series => series.Past.Count > 0);
@@ -186,13 +243,21 @@ internal sealed class LiveForecasts
             return;
         }
 
-        SeriesHistory[] histories = Array.ConvertAll(known, series => new SeriesHistory(series.Device.Name, series.Power.IsRenewable, series.Past.Values));
-        double[][] forecasts = Ask(new(histories, step + from, steps, window) { Start = timeline.Whole.TimeAt(step + from) });
+        SeriesHistory[] histories = Array.ConvertAll(known, series => new SeriesHistory(
+            series.Device.Name,
+            series.Power.IsRenewable,
+            series.Past.Values
+        ));
+        double[][] forecasts = Ask(
+            new(histories, step + from, steps, window) { Start = timeline.Whole.TimeAt(step + from) }
+        );
         foreach ((LiveSeries series, double[] forecast) in known.Zip(forecasts))
         {
             for (int ahead = 0; ahead < steps; ahead++)
             {
-                series.Kw[from + ahead] = double.IsNaN(series.Kw[from + ahead]) ? forecast[ahead] : series.Kw[from + ahead];
+                series.Kw[from + ahead] = double.IsNaN(series.Kw[from + ahead])
+                    ? forecast[ahead]
+                    : series.Kw[from + ahead];
             }
         }
     }
@@ -211,7 +276,9 @@ internal sealed class LiveForecasts
         }
     }
 
-    /// <summary>Fills skipped steps as they went a day before, or else with the last value, which for a renewable fades.</summary>
+    /// <summary>
+    /// Fills skipped steps as they went a day before, or else with the last value, which for a renewable fades.
+    /// </summary>
     private void Bridge(LiveSeries series, int skipped)
     {
         History past = series.Past;
@@ -239,10 +306,13 @@ internal sealed class LiveForecasts
         }
 
         double kw = measured?.PKw ?? series.Kw[0];
-        double? ratio = measured?.QKvar is { } kvar ? (Math.Abs(kvar) < MostKvarPerKw * Math.Abs(kw) ? kvar / kw : null)
+        double? ratio =
+            measured?.QKvar is { } kvar ? (Math.Abs(kvar) < MostKvarPerKw * Math.Abs(kw) ? kvar / kw : null)
             : load is { PKw.IsConstant: true, QKvar.IsConstant: true } && load.PKw[0] != 0 ? load.QKvar[0] / load.PKw[0]
             : null;
-        return ratio is { } perKw ? Array.ConvertAll(series.Kw, power => perKw * power) : measured?.QKvar ?? Known(load.QKvar);
+        return ratio is { } perKw
+            ? Array.ConvertAll(series.Kw, power => perKw * power)
+            : measured?.QKvar ?? Known(load.QKvar);
     }
 
     /// <summary>A value of the case, held wherever it lacks a step.</summary>
@@ -252,7 +322,10 @@ internal sealed class LiveForecasts
         timeline.Whole.Read(value, step, entries);
         for (int ahead = 0; ahead < entries.Length; ahead++)
         {
-            entries[ahead] = !double.IsNaN(entries[ahead]) ? entries[ahead] : ahead > 0 ? entries[ahead - 1] : 0;
+            entries[ahead] =
+                !double.IsNaN(entries[ahead]) ? entries[ahead]
+                : ahead > 0 ? entries[ahead - 1]
+                : 0;
         }
 
         return entries;
@@ -261,7 +334,9 @@ internal sealed class LiveForecasts
     /// <summary>One load or renewable. <c>Kw</c> is NaN in each step of the horizon that is not yet settled.</summary>
     private sealed record LiveSeries(Device Device, UncertainPower Power, History Past, double[] Kw)
     {
-        /// <summary>The present as an earlier call in this step settled it, which stands unless it is measured again.</summary>
+        /// <summary>
+        /// The present as an earlier call in this step settled it, which stands unless it is measured again.
+        /// </summary>
         public double? SettledKw { get; init; }
 
         /// <summary>The history without its last value, which is the present.</summary>

@@ -8,8 +8,9 @@ namespace MicrogridEngine.Operation;
 internal static class LiveMeters
 {
     /// <summary>
-    /// The meters after a step whose import turned out to be <paramref name="importKw"/>. That step is billed again from
-    /// the meters with which it opened, so the import counts only towards the intervals and the month that it fell in.
+    /// The meters after a step whose import turned out to be <paramref name="importKw"/>. That step is billed again
+    /// from the meters with which it opened, so the import counts only towards the intervals and the month that it fell
+    /// in.
     /// </summary>
     public static CarriedState Rebill(MicrogridCase step, CarriedState? opening, CarriedState ordered, double importKw)
     {
@@ -27,12 +28,23 @@ internal static class LiveMeters
             Grid = ((GridLink)step.Link.Control().Resume(opening, step)).Grid,
         };
         Schedule measured = new() { Grid = Plan.Steady(importKw), Devices = new Dictionary<string, DeviceSchedule>() };
-        CheckReport billed = RealisedStep.Of(new(new(bare, measured), bare, ControlState.Initial.Devices), measured).Report;
+        CheckReport billed = RealisedStep
+            .Of(new(new(bare, measured), bare, ControlState.Initial.Devices), measured)
+            .Report;
 
         // The reading may be of one moment, so it never lowers a peak. Only a measured peak does.
-        return new CarriedPeaks(billed.DemandMeters.ToDictionary(meter => meter.Key, meter => meter.Value with
-        {
-            PeakKw = Math.Max(meter.Value.PeakKw, expected.Meters.GetValueOrDefault(meter.Key)?.PeakKw ?? 0),
-        }));
+        return new CarriedPeaks(
+            billed.DemandMeters.ToDictionary(
+                meter => meter.Key,
+                meter =>
+                    meter.Value with
+                    {
+                        PeakKw = Math.Max(
+                            meter.Value.PeakKw,
+                            expected.Meters.GetValueOrDefault(meter.Key)?.PeakKw ?? 0
+                        ),
+                    }
+            )
+        );
     }
 }

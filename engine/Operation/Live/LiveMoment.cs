@@ -16,8 +16,10 @@ internal sealed record LiveMoment(int Step, Timestamp Time, double ElapsedMinute
         Timestamp located = timeline.Locate("the step's time", asked, last?.Ticks);
         if (located.Ticks < last?.Ticks)
         {
-            throw new InputException($"time: {asked} is earlier than the last step, which began at {last}. "
-                + "A controller cannot go back in time.");
+            throw new InputException(
+                $"time: {asked} is earlier than the last step, which began at {last}. "
+                    + "A controller cannot go back in time."
+            );
         }
 
         // If the case's steps have been made longer, this one may begin before the last did.

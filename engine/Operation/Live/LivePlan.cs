@@ -24,14 +24,29 @@ internal static class LivePlan
 
         int steps = Math.Clamp(MostDeviceSteps / Math.Max(1, realised.Dispatch.Devices.Count), 1, window.HorizonSteps);
         Schedule carriedOn = Schedule.Join([.. CarryOn(resumable, realised, next).Take(steps)]);
-        CheckReport report = ScheduleChecker.Check(window with { HorizonSteps = steps }, carriedOn, StepClock.PlanningRules);
-        report = options.AcSafe && window.Network is not null ? AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report) : report;
+        CheckReport report = ScheduleChecker.Check(
+            window with
+            {
+                HorizonSteps = steps,
+            },
+            carriedOn,
+            StepClock.PlanningRules
+        );
+        report =
+            options.AcSafe && window.Network is not null
+                ? AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report)
+                : report;
         bool isWhole = steps == window.HorizonSteps && report.Violations.IsEmpty;
         if (solved?.Schedule is not null && !realised.Emergency && !isWhole)
         {
             // Merit order knows nothing of the network, so the solved plan says more about the later steps.
-            return solved with { Warnings = solved.Warnings.Add("The set-points differ from the plan's first step: "
-                + "they store a surplus, or keep a car's least power.") };
+            return solved with
+            {
+                Warnings = solved.Warnings.Add(
+                    "The set-points differ from the plan's first step: "
+                        + "they store a surplus, or keep a car's least power."
+                ),
+            };
         }
 
         SolveResult result = (solved ?? new() { Start = window.Start, StepMinutes = window.StepMinutes }) with
@@ -44,16 +59,28 @@ internal static class LivePlan
     }
 
     private static bool BeginsWith(Schedule plan, Schedule first) =>
-        first.Devices.All(device => plan.Devices[device.Key].PKw[0] == device.Value.PKw[0] && plan.Devices[device.Key].QKvar[0] == device.Value.QKvar[0]);
+        first.Devices.All(device =>
+            plan.Devices[device.Key].PKw[0] == device.Value.PKw[0]
+            && plan.Devices[device.Key].QKvar[0] == device.Value.QKvar[0]
+        );
 
-    /// <summary>The step that was taken, then what the fallbacks would do in each later one if all went as forecast.</summary>
+    /// <summary>
+    /// The step that was taken, then what the fallbacks would do in each later one if all went as forecast.
+    /// </summary>
     private static IEnumerable<Schedule> CarryOn(MicrogridCase window, RealisedStep realised, ControlState state)
     {
         yield return realised.Dispatch;
         for (int ahead = 1; ; ahead++)
         {
-            MicrogridCase step = window with { HorizonSteps = 1, Start = new BillingClock(window).TimeAt(ahead), Reserve = window.Reserve?.MapValues(Cut) };
-            step = CaseFields.MapDevicesAndGrid(step, device => device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes));
+            MicrogridCase step = window with
+            {
+                HorizonSteps = 1,
+                Start = new BillingClock(window).TimeAt(ahead),
+                Reserve = window.Reserve?.MapValues(Cut),
+            };
+            step = CaseFields.MapDevicesAndGrid(step, device =>
+                device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes)
+            );
             RealisedStep later = Fallbacks.WithoutNewPlan(state.Resume(step), state, StepClock.WithoutTime);
             yield return later.Dispatch;
             state = state.After(later, solved: null);

@@ -22,12 +22,15 @@ internal sealed class LiveStays
     {
         (this.window, this.timeline, this.moment, buses) = (window, timeline, moment, window.Network?.BusNames());
         planned = window.Vehicles.ToDictionary(car => car.Name);
-        otherNames = new(() => [Grid.ReservedName, .. window.Devices.Where(device => device is not Vehicle).Select(device => device.Name)]);
+        otherNames = new(() =>
+            [Grid.ReservedName, .. window.Devices.Where(device => device is not Vehicle).Select(device => device.Name)]
+        );
         foreach ((string name, StoredStay stay) in before?.Stays ?? [])
         {
             // A stay that is over is kept only while the case's own would otherwise take its place.
             var car = (Vehicle)stay.ToVehicle(name).CountedFrom(moment.ElapsedMinutes);
-            bool hidesPlanned = planned.GetValueOrDefault(name) is { DepartMinute: > 0 } own && own.ArriveMinute < car.DepartMinute;
+            bool hidesPlanned =
+                planned.GetValueOrDefault(name) is { DepartMinute: > 0 } own && own.ArriveMinute < car.DepartMinute;
             if ((car.DepartMinute > 0 || hidesPlanned) && Clash(car) is null)
             {
                 reported[name] = car;
@@ -35,14 +38,24 @@ internal sealed class LiveStays
         }
     }
 
-    public Dictionary<string, StoredStay> Stored => reported.ToDictionary(car => car.Key, car => StoredStay.Of(car.Value));
+    public Dictionary<string, StoredStay> Stored =>
+        reported.ToDictionary(car => car.Key, car => StoredStay.Of(car.Value));
 
-    public MicrogridCase Window => reported.Count == 0 ? window : window with
-    {
-        Vehicles = [.. window.Vehicles.Select(car => reported.GetValueOrDefault(car.Name, car)), .. reported.Values.Where(car => !planned.ContainsKey(car.Name))],
-    };
+    public MicrogridCase Window =>
+        reported.Count == 0
+            ? window
+            : window with
+            {
+                Vehicles =
+                [
+                    .. window.Vehicles.Select(car => reported.GetValueOrDefault(car.Name, car)),
+                    .. reported.Values.Where(car => !planned.ContainsKey(car.Name)),
+                ],
+            };
 
-    /// <summary>Adds or changes a stay, and mends what its car carries. A stay that makes no sense is left out, with a warning.</summary>
+    /// <summary>
+    /// Adds or changes a stay, and mends what its car carries. A stay that makes no sense is left out, with a warning.
+    /// </summary>
     public void Apply(VehicleStay stay, Dictionary<string, CarriedState> carried, MeasurementNotes notes)
     {
         try
@@ -79,12 +92,21 @@ internal sealed class LiveStays
     /// <summary>A plan covers only the cars that are still there, so it cannot show this itself.</summary>
     public void WarnOfCarsThatLeftShort(ControllerState before, Measurements measured, MeasurementNotes notes)
     {
-        HashSet<string> staying = [.. Window.Vehicles.Where(car => car is { ArriveMinute: < 0, DepartMinute: > 0 }).Select(car => car.Name)];
+        HashSet<string> staying =
+        [
+            .. Window.Vehicles.Where(car => car is { ArriveMinute: < 0, DepartMinute: > 0 }).Select(car => car.Name),
+        ];
         foreach ((string name, double end) in before.OccasionEnds)
         {
-            if (end > 0 && !staying.Contains(name) && end <= moment.ElapsedMinutes + LiveMoment.MinuteRounding
+            if (
+                end > 0
+                && !staying.Contains(name)
+                && end <= moment.ElapsedMinutes + LiveMoment.MinuteRounding
                 && before.Control.Devices.GetValueOrDefault(name) is CarriedCharge charge
-                && charge.HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw).RemainingKwh is > LeastShortfallKwh and var kwh)
+                && charge.HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw).RemainingKwh
+                    is > LeastShortfallKwh
+                        and var kwh
+            )
             {
                 notes.Add("shortfalls", name, $"has left with a shortfall of {Wording.Number(kwh, digits: 6)} kWh");
             }
@@ -93,7 +115,8 @@ internal sealed class LiveStays
 
     private FieldException? Clash(Vehicle car) =>
         otherNames.Value.Contains(car.Name) ? new("name", "is that of another device")
-        : car.Bus is not null && buses?.Contains(car.Bus) is false ? new("bus", $"{Wording.Quoted(car.Bus)} is not in the network")
+        : car.Bus is not null && buses?.Contains(car.Bus) is false
+            ? new("bus", $"{Wording.Quoted(car.Bus)} is not in the network")
         : null;
 
     private Vehicle Merge(VehicleStay stay, Vehicle? known)
@@ -102,7 +125,12 @@ internal sealed class LiveStays
         bool continues = known is { DepartMinute: > 0 };
         double? departs = Minutes("departure", stay.DepartureClock, stay.DepartMinute, earliest: 0)
             ?? (continues || !(stay.EnergyKwh > 0) ? known?.DepartMinute : null);
-        double? arrives = Minutes("arrival", stay.ArrivalClock, stay.ArriveMinute, earliest: (departs ?? 0) - TimeSpan.MinutesPerDay);
+        double? arrives = Minutes(
+            "arrival",
+            stay.ArrivalClock,
+            stay.ArriveMinute,
+            earliest: (departs ?? 0) - TimeSpan.MinutesPerDay
+        );
 
         // A car that leaves before it was expected to come must be here now.
         bool keepsArrival = continues && known!.ArriveMinute < departs;
@@ -112,16 +140,27 @@ internal sealed class LiveStays
             Bus = stay.Bus ?? known?.Bus,
             DepartMinute = Required("departure", departs),
             ArriveMinute = arrives ?? Math.Min(keepsArrival ? known!.ArriveMinute : 0, departs!.Value),
-            EnergyKwh = Required("energy_kwh", stay.EnergyKwh ?? (continues ? known!.EnergyKwh : departs > 0 ? null : 0)),
+            EnergyKwh = Required(
+                "energy_kwh",
+                stay.EnergyKwh
+                    ?? (
+                        continues ? known!.EnergyKwh
+                        : departs > 0 ? null
+                        : 0
+                    )
+            ),
             PMinKw = stay.PMinKw ?? known?.PMinKw ?? 0,
             PMaxKw = Required("p_max_kw", stay.PMaxKw ?? known?.PMaxKw),
             PenaltyPerKwh = stay.PenaltyPerKwh ?? known?.PenaltyPerKwh,
         };
 
-        static double Required(string field, double? value) => value ?? throw new FieldException(field, "is missing, and a new stay needs it");
+        static double Required(string field, double? value) =>
+            value ?? throw new FieldException(field, "is missing, and a new stay needs it");
     }
 
-    /// <summary>The minutes from now to a clock time, or to a minute of the case. In a case with no start, those count from now.</summary>
+    /// <summary>
+    /// The minutes from now to a clock time, or to a minute of the case. In a case with no start, those count from now.
+    /// </summary>
     private double? Minutes(string field, ClockTime? clock, double? minute, double earliest)
     {
         if (clock is null)
@@ -135,9 +174,22 @@ internal sealed class LiveStays
         }
 
         ClockZone? zone = ClockZone.Find(window.TimeZone);
-        Timestamp since = Timestamp.At(moment.Time.Ticks + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2), zone, moment.Time.Offset);
+        Timestamp since = Timestamp.At(
+            moment.Time.Ticks
+                + (long)Math.Clamp(earliest * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2),
+            zone,
+            moment.Time.Offset
+        );
         long days = clock.Time.Clock.TimeOfDay < since.Clock.TimeOfDay ? 1 : 0;
-        DateTime next = Timestamp.At(since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks, zone: null, offset: null).Clock;
-        return moment.MinutesUntil(zone is null ? since with { Clock = next } : zone.PlaceOrAtChange(next, since.Ticks - 1));
+        DateTime next = Timestamp
+            .At(
+                since.Clock.Date.Ticks + (days * TimeSpan.TicksPerDay) + clock.Time.Clock.Ticks,
+                zone: null,
+                offset: null
+            )
+            .Clock;
+        return moment.MinutesUntil(
+            zone is null ? since with { Clock = next } : zone.PlaceOrAtChange(next, since.Ticks - 1)
+        );
     }
 }

@@ -12,7 +12,13 @@ namespace MicrogridEngine.Operation;
 /// One call of a live controller. It turns the last state and the measurements into an <see cref="Observation"/>, takes
 /// the <see cref="ControlStep"/>, and gives the next state, which holds the answer. The caller stores that state.
 /// </summary>
-internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, ControllerState? before, string[] outages, ControllerOptions options)
+internal sealed class LiveStep(
+    LiveTimeline timeline,
+    LiveMoment moment,
+    ControllerState? before,
+    string[] outages,
+    ControllerOptions options
+)
 {
     private static readonly DeviceMeasurement Nothing = new();
 
@@ -23,23 +29,42 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
     private bool IsAgain => before is not null && moment.ElapsedMinutes == 0;
 
     /// <summary>Whether the last step ended just now, so that the import that is measured belongs to it.</summary>
-    private bool BillsLastStep => before?.Opening is not null && before.StepMinutes == timeline.Site.StepMinutes
-        && Math.Abs(moment.ElapsedMinutes - before.StepMinutes) < LiveMoment.MinuteRounding && timeline.Covers(moment.Step - 1);
+    private bool BillsLastStep =>
+        before?.Opening is not null
+        && before.StepMinutes == timeline.Site.StepMinutes
+        && Math.Abs(moment.ElapsedMinutes - before.StepMinutes) < LiveMoment.MinuteRounding
+        && timeline.Covers(moment.Step - 1);
 
-    /// <summary>The next state. For a call that only repeats the last, it is the very state that it began with.</summary>
+    /// <summary>
+    /// The next state. For a call that only repeats the last, it is the very state that it began with.
+    /// </summary>
     public ControllerState Take(
-        Measurements given, SeriesSet? suppliedSeries, IEnumerable<string> aboutTime, StepClock clock, CancellationToken cancellation)
+        Measurements given,
+        SeriesSet? suppliedSeries,
+        IEnumerable<string> aboutTime,
+        StepClock clock,
+        CancellationToken cancellation
+    )
     {
         Measurements measured = FreshMeasurements.Of(given, timeline, moment, notes);
-        SuppliedForecasts? supplied = suppliedSeries is null ? null : new(suppliedSeries, timeline.Site, timeline.Whole.TimeAt(0));
+        SuppliedForecasts? supplied = suppliedSeries is null
+            ? null
+            : new(suppliedSeries, timeline.Site, timeline.Whole.TimeAt(0));
         string digest = FreshMeasurements.Digest(measured, SuppliedKw(supplied), notes);
-        if (IsAgain && (before!.Opening is { } opened ? opened.Digest == digest : !ChangesAnOutage(measured)) && !aboutTime.Any())
+        if (
+            IsAgain
+            && (before!.Opening is { } opened ? opened.Digest == digest : !ChangesAnOutage(measured))
+            && !aboutTime.Any()
+        )
         {
             return before;
         }
 
         notes.Add(aboutTime);
-        MemoryBudget.RequireForAnyMethod(timeline.Site, Math.Clamp(timeline.Whole.StepsAvailable - Math.Max(0, moment.Step), 1, timeline.Site.HorizonSteps));
+        MemoryBudget.RequireForAnyMethod(
+            timeline.Site,
+            Math.Clamp(timeline.Whole.StepsAvailable - Math.Max(0, moment.Step), 1, timeline.Site.HorizonSteps)
+        );
         MicrogridCase window = timeline.Window(moment.Step) with { Start = moment.Time };
         if (before is null)
         {
@@ -67,7 +92,10 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         MicrogridCase expected = forecasts.Fill(measured, supplied);
         ControlState state = StateNow(carried);
         window = AsMeasured(state.Resume(expected), measured, notes);
-        StepOpening opening = new(digest, window.States(device => device.Control().Opening(carried.GetValueOrDefault(device.Name), window)));
+        StepOpening opening = new(
+            digest,
+            window.States(device => device.Control().Opening(carried.GetValueOrDefault(device.Name), window))
+        );
         Observation observed = new(window with { HorizonSteps = 1 }, window, Ahead, forecasts.PastKw);
 
         // The standby answer is written out while the solver runs, since a new process would otherwise spend its last
@@ -85,7 +113,11 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         // The measurements have had their warnings, so those of this second pass are dropped.
         MicrogridCase Ahead(int steps)
         {
-            MicrogridCase longer = timeline.Window(moment.Step, steps) with { Start = moment.Time, Vehicles = expected.Vehicles };
+            MicrogridCase longer = timeline.Window(moment.Step, steps) with
+            {
+                Start = moment.Time,
+                Vehicles = expected.Vehicles,
+            };
             return AsMeasured(state.Resume(forecasts.Extend(longer, supplied)), measured, new(notes.IsFirstStep));
         }
 
@@ -99,8 +131,13 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         {
             RealisedStep realised = step.Realised;
             PlanSource source = step.Planning?.Status == SolveStatus.Emergency ? PlanSource.Emergency : realised.Source;
-            SolveResult result = standby is var (prepared, described) && ReferenceEquals(prepared, step) ? described : Describe(step);
-            result = result with { Seconds = clock.ElapsedSeconds, Warnings = [.. Warnings(expected, result, realised, clock)] };
+            SolveResult result =
+                standby is var (prepared, described) && ReferenceEquals(prepared, step) ? described : Describe(step);
+            result = result with
+            {
+                Seconds = clock.ElapsedSeconds,
+                Warnings = [.. Warnings(expected, result, realised, clock)],
+            };
             return new(
                 ControllerState.CurrentFormat,
                 moment.Time.ToString(),
@@ -111,40 +148,60 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
                 LimitsOf(realised),
                 stays.Stored,
                 OccasionEnds(expected),
-                ControlAnswer.Write(result, realised, source, moment.Time, timeline.TimeAt(moment.Step + 1, like: moment.Time)),
+                ControlAnswer.Write(
+                    result,
+                    realised,
+                    source,
+                    moment.Time,
+                    timeline.TimeAt(moment.Step + 1, like: moment.Time)
+                ),
                 forecasts.Histories,
-                opening);
+                opening
+            );
         }
     }
 
-    /// <summary>A stay or a window that has not begun has nothing to carry, and so follows any edit of the case.</summary>
+    /// <summary>
+    /// A stay or a window that has not begun has nothing to carry, and so follows any edit of the case.
+    /// </summary>
     private static Dictionary<string, double> OccasionEnds(MicrogridCase window) =>
-        window.Devices.Where(device => device.Control().Occasion?.From < window.StepMinutes).ToDictionary(device => device.Name, device => device.Control().Occasion!.Value.To);
+        window
+            .Devices.Where(device => device.Control().Occasion?.From < window.StepMinutes)
+            .ToDictionary(device => device.Name, device => device.Control().Occasion!.Value.To);
 
-    private static Dictionary<string, double> LimitsOf(RealisedStep realised) => realised.Commitment.Step.Devices
-        .Select(device => (device.Name, Kw: device.Control().LimitKw(realised.Dispatch.Of(device))))
-        .Where(limit => limit.Kw is not null)
-        .ToDictionary(limit => limit.Name, limit => limit.Kw!.Value);
+    private static Dictionary<string, double> LimitsOf(RealisedStep realised) =>
+        realised
+            .Commitment.Step.Devices.Select(device =>
+                (device.Name, Kw: device.Control().LimitKw(realised.Dispatch.Of(device)))
+            )
+            .Where(limit => limit.Kw is not null)
+            .ToDictionary(limit => limit.Name, limit => limit.Kw!.Value);
 
     /// <summary>
-    /// The horizon with each device that is used once as the case has it. Resuming such a device may cut off what it has
-    /// already done, so it cannot be resumed a second time.
+    /// The horizon with each device that is used once as the case has it. Resuming such a device may cut off what it
+    /// has already done, so it cannot be resumed a second time.
     /// </summary>
     private MicrogridCase Resumable(MicrogridCase window, MicrogridCase unresumed)
     {
-        Dictionary<string, Device> usedOnce = unresumed.Devices.Where(device => device.Control().Occasion is not null).ToDictionary(
-            device => device.Name,
-            device => unavailable.Contains(device.Name) ? device.Control().OutOfService() ?? device : device);
+        Dictionary<string, Device> usedOnce = unresumed
+            .Devices.Where(device => device.Control().Occasion is not null)
+            .ToDictionary(
+                device => device.Name,
+                device => unavailable.Contains(device.Name) ? device.Control().OutOfService() ?? device : device
+            );
         return CaseFields.MapDevices(window, device => usedOnce.GetValueOrDefault(device.Name, device));
     }
 
-    private DeviceMeasurement ReadingOf(Device device, Measurements measured) => device is GridLink
-        ? GridControl.ReadingIn(measured, BillsLastStep)
-        : measured.Devices.GetValueOrDefault(device.Name, Nothing);
+    private DeviceMeasurement ReadingOf(Device device, Measurements measured) =>
+        device is GridLink
+            ? GridControl.ReadingIn(measured, BillsLastStep)
+            : measured.Devices.GetValueOrDefault(device.Name, Nothing);
 
     private IEnumerable<double[]> SuppliedKw(SuppliedForecasts? supplied)
     {
-        foreach (Device device in supplied is null ? [] : timeline.Site.Devices.Where(device => supplied.Has(device.Name)))
+        foreach (
+            Device device in supplied is null ? [] : timeline.Site.Devices.Where(device => supplied.Has(device.Name))
+        )
         {
             double[] kw = Forecasters.Held(double.NaN, timeline.Site.HorizonSteps);
             supplied!.Overlay(device.Name, moment.Step, kw);
@@ -152,7 +209,9 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         }
     }
 
-    /// <summary>A state that does not record how its step opened can tell a new call from a repeat only by its outages.</summary>
+    /// <summary>
+    /// A state that does not record how its step opened can tell a new call from a repeat only by its outages.
+    /// </summary>
     private bool ChangesAnOutage(Measurements measured) =>
         measured.GridConnected == unavailable.Contains(Grid.ReservedName)
         || measured.Devices.Any(device => device.Value.Available == unavailable.Contains(device.Key));
@@ -173,25 +232,53 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             CarriedState? ordered = before.Control.Devices.GetValueOrDefault(device.Name);
             return !IsSameOccasion(device) ? null
                 : reopened is null ? ordered?.AfterSkipping(moment.ElapsedMinutes - before.StepMinutes)
-                : device.Control().Reopen(reopened.GetValueOrDefault(device.Name), ordered, ReadingOf(device, measured));
+                : device
+                    .Control()
+                    .Reopen(reopened.GetValueOrDefault(device.Name), ordered, ReadingOf(device, measured));
         }
 
         // The case may since have given the same name a later stay or window.
-        bool IsSameOccasion(Device device) => device.Control().Occasion is not var (from, to)
-            || (before!.OccasionEnds.TryGetValue(device.Name, out double end) && (from < end - moment.ElapsedMinutes - LiveMoment.MinuteRounding || to <= end - moment.ElapsedMinutes + LiveMoment.MinuteRounding));
+        bool IsSameOccasion(Device device) =>
+            device.Control().Occasion is not var (from, to)
+            || (
+                before!.OccasionEnds.TryGetValue(device.Name, out double end)
+                && (
+                    from < end - moment.ElapsedMinutes - LiveMoment.MinuteRounding
+                    || to <= end - moment.ElapsedMinutes + LiveMoment.MinuteRounding
+                )
+            );
     }
 
-    /// <summary>What is carried, with what the devices and the grid really did in place of what they were told.</summary>
-    private Dictionary<string, CarriedState> Corrected(Dictionary<string, CarriedState> carried, MicrogridCase window, Measurements measured)
+    /// <summary>
+    /// What is carried, with what the devices and the grid really did in place of what they were told.
+    /// </summary>
+    private Dictionary<string, CarriedState> Corrected(
+        Dictionary<string, CarriedState> carried,
+        MicrogridCase window,
+        Measurements measured
+    )
     {
-        if (measured.GridKw is { } importKw && BillsLastStep && carried.TryGetValue(Grid.ReservedName, out CarriedState? meters))
+        if (
+            measured.GridKw is { } importKw
+            && BillsLastStep
+            && carried.TryGetValue(Grid.ReservedName, out CarriedState? meters)
+        )
         {
-            MicrogridCase last = timeline.Window(moment.Step - 1, 1) with { Start = timeline.TimeAt(moment.Step - 1, like: moment.Time) };
-            carried[Grid.ReservedName] = LiveMeters.Rebill(last, before!.Opening!.Devices.GetValueOrDefault(Grid.ReservedName), meters, importKw);
+            MicrogridCase last = timeline.Window(moment.Step - 1, 1) with
+            {
+                Start = timeline.TimeAt(moment.Step - 1, like: moment.Time),
+            };
+            carried[Grid.ReservedName] = LiveMeters.Rebill(
+                last,
+                before!.Opening!.Devices.GetValueOrDefault(Grid.ReservedName),
+                meters,
+                importKw
+            );
         }
 
         return window.States(device =>
-            device.Control().Correct(carried.GetValueOrDefault(device.Name), ReadingOf(device, measured), window, notes));
+            device.Control().Correct(carried.GetValueOrDefault(device.Name), ReadingOf(device, measured), window, notes)
+        );
     }
 
     private ControlState StateNow(Dictionary<string, CarriedState> carried)
@@ -205,7 +292,12 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         // For a step that is planned again this is -1, which takes the last plan back to its first step.
         int skipped = (int)Math.Clamp(Math.Round(steps) - 1, -1, Sizes.MostSteps);
         ControlState left = before.Control;
-        return new(carried, skipped == 0 ? left.WarmStart : null, left.LastPlan, Math.Clamp(left.PlanAge + skipped, 0, Sizes.MostSteps));
+        return new(
+            carried,
+            skipped == 0 ? left.WarmStart : null,
+            left.LastPlan,
+            Math.Clamp(left.PlanAge + skipped, 0, Sizes.MostSteps)
+        );
     }
 
     private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured, MeasurementNotes remarks)
@@ -215,7 +307,9 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             DeviceMeasurement reading = ReadingOf(device, measured);
             device = device.Control().AsMeasured(reading, window, remarks);
             bool isInQuestion = reading.Available is not null || unavailable.Contains(device.Name);
-            return isInQuestion && device.Control().OutOfService() is { } idle && IsOut(device.Name, reading.Available) ? idle : device;
+            return isInQuestion && device.Control().OutOfService() is { } idle && IsOut(device.Name, reading.Available)
+                ? idle
+                : device;
         });
 
         // An outage that is measured is assumed to last.
@@ -228,13 +322,22 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
             }
 
             unavailable.Add(name);
-            remarks.Add("outages", name, $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, "
-                + "and is taken to stay so until it is measured otherwise");
+            remarks.Add(
+                "outages",
+                name,
+                $"is {(name == Grid.ReservedName ? "not connected" : "unavailable")}, "
+                    + "and is taken to stay so until it is measured otherwise"
+            );
             return true;
         }
     }
 
-    private IEnumerable<string> Warnings(MicrogridCase expected, SolveResult result, RealisedStep realised, StepClock clock)
+    private IEnumerable<string> Warnings(
+        MicrogridCase expected,
+        SolveResult result,
+        RealisedStep realised,
+        StepClock clock
+    )
     {
         // The case's initial states matter only before the first step, and the measurements have their own warnings.
         CaseWarnings aboutCase = new(timeline.Site);
@@ -243,17 +346,29 @@ internal sealed class LiveStep(LiveTimeline timeline, LiveMoment moment, Control
         [
             clock.Failure,
             realised.Commitment.Plan.IsNew ? result.Message
-                : realised.Source == PlanSource.Shifted ? "No schedule was found in time, so the last plan is followed."
-                : "No schedule was found in time, and there is no earlier plan that can be kept, "
-                    + "so this is emergency dispatch.",
-
+            : realised.Source == PlanSource.Shifted ? "No schedule was found in time, so the last plan is followed."
+            : "No schedule was found in time, and there is no earlier plan that can be kept, "
+                + "so this is emergency dispatch.",
             // A site that never has a grid is taken to hold itself unless it asks for a unit, so one is asked for here.
-            Island.IsDark(realised.Commitment.Step with { MinGridForming = 1 }, unit => realised.Dispatch.Of(unit).On[0])
+            Island.IsDark(realised.Commitment.Step with { MinGridForming = 1 }, unit =>
+                realised.Dispatch.Of(unit).On[0]
+            )
                 ? "The site is an island with no grid-forming unit on, so nothing holds its voltage "
                     + "and frequency. Set min_grid_forming, or grid_forming on a store that can."
                 : null,
-            expected.HorizonSteps < timeline.Site.HorizonSteps ? $"The case's data end after {Wording.Count(expected.HorizonSteps, "more step")}, and so does the horizon." : null,
+            expected.HorizonSteps < timeline.Site.HorizonSteps
+                ? $"The case's data end after {Wording.Count(expected.HorizonSteps, "more step")}, "
+                    + "and so does the horizon."
+                : null,
         ];
-        return [.. aboutStep.OfType<string>(), .. result.Warnings, .. notes.All(), .. aboutCase.ToImmutable([]), .. StorageAdvice.Warnings(timeline.Site, [expected]), .. ExpectedPeaks.Warnings(timeline.Site)];
+        return
+        [
+            .. aboutStep.OfType<string>(),
+            .. result.Warnings,
+            .. notes.All(),
+            .. aboutCase.ToImmutable([]),
+            .. StorageAdvice.Warnings(timeline.Site, [expected]),
+            .. ExpectedPeaks.Warnings(timeline.Site),
+        ];
     }
 }

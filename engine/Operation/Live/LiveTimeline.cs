@@ -4,7 +4,9 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>A case on the clock of a live site. Its steps count from the case's start, or else from the controller's first step.</summary>
+/// <summary>
+/// A case on the clock of a live site. Its steps count from the case's start, or else from the controller's first step.
+/// </summary>
 internal sealed class LiveTimeline
 {
     /// <summary>The case without its loads' and renewables' values, for which measurements can stand in.</summary>
@@ -28,7 +30,8 @@ internal sealed class LiveTimeline
     public static bool StartsItself(MicrogridCase site) => site.Start is not null || !site.Series.Tables.IsEmpty;
 
     /// <summary>The machine's time, as a clock without an offset if the case's times have none.</summary>
-    public Timestamp AsSiteTime(DateTimeOffset now) => new(now.DateTime, Whole.TimeAt(0)!.Value.Offset is null ? null : now.Offset);
+    public Timestamp AsSiteTime(DateTimeOffset now) =>
+        new(now.DateTime, Whole.TimeAt(0)!.Value.Offset is null ? null : now.Offset);
 
     /// <inheritdoc cref="SiteClock.Locate"/>
     /// <exception cref="InputException">The time does not suit the case.</exception>
@@ -47,19 +50,26 @@ internal sealed class LiveTimeline
     /// <summary>The step in which a located time lies.</summary>
     public int StepAt(Timestamp time)
     {
-        double nearest = Math.Round((time.Ticks - Whole.Clock.TicksAt(0)) / (Site.StepMinutes * TimeSpan.TicksPerMinute));
+        double nearest = Math.Round(
+            (time.Ticks - Whole.Clock.TicksAt(0)) / (Site.StepMinutes * TimeSpan.TicksPerMinute)
+        );
         return Math.Abs(nearest) < int.MaxValue / 2
             ? (int)nearest - (Whole.Clock.TicksAt((long)nearest) > time.Ticks ? 1 : 0)
             : throw new InputException($"time: {time} is too many steps from the case's start, {Whole.TimeAt(0)}.");
     }
 
     /// <summary>When a step begins. With no time zone to say otherwise, it has the caller's own offset.</summary>
-    public Timestamp TimeAt(int step, Timestamp like) => Site.TimeZone is null ? Timestamp.At(Whole.Clock.TicksAt(step), zone: null, like.Offset) : Whole.TimeAt(step)!.Value;
+    public Timestamp TimeAt(int step, Timestamp like) =>
+        Site.TimeZone is null
+            ? Timestamp.At(Whole.Clock.TicksAt(step), zone: null, like.Offset)
+            : Whole.TimeAt(step)!.Value;
 
     /// <summary>Whether the case has prices, schedules and limits for a step.</summary>
     public bool Covers(int step) => knownAhead.Covers(step);
 
-    /// <summary>The horizon from a step, as far as prices, schedules and limits reach. Its loads and renewables are 0.</summary>
+    /// <summary>
+    /// The horizon from a step, as far as prices, schedules and limits reach. Its loads and renewables are 0.
+    /// </summary>
     /// <exception cref="InputException">They do not cover even that step.</exception>
     public MicrogridCase Window(int step) => Window(step, Site.HorizonSteps);
 
@@ -70,7 +80,15 @@ internal sealed class LiveTimeline
     /// <summary>A time rounded down to whole steps from midnight on the site.</summary>
     private static Timestamp WholeSteps(MicrogridCase site, Timestamp time)
     {
-        time = time.Offset is not null && ClockZone.Find(site.TimeZone) is { } zone ? Timestamp.At(time.Ticks, zone, null) : time;
-        return time with { Clock = time.Clock.AddTicks(-(time.Clock.TimeOfDay.Ticks % (long)Math.Round(site.StepMinutes * TimeSpan.TicksPerMinute))) };
+        time =
+            time.Offset is not null && ClockZone.Find(site.TimeZone) is { } zone
+                ? Timestamp.At(time.Ticks, zone, null)
+                : time;
+        return time with
+        {
+            Clock = time.Clock.AddTicks(
+                -(time.Clock.TimeOfDay.Ticks % (long)Math.Round(site.StepMinutes * TimeSpan.TicksPerMinute))
+            ),
+        };
     }
 }

@@ -4,8 +4,8 @@ using MicrogridEngine.Common;
 namespace MicrogridEngine.Operation;
 
 /// <summary>
-/// A controller's state file, held against other processes until it is disposed. The lock is on a file beside it, since the state
-/// itself is replaced by renaming. The system releases the lock if its holder dies.
+/// A controller's state file, held against other processes until it is disposed. The lock is on a file beside it, since
+/// the state itself is replaced by renaming. The system releases the lock if its holder dies.
 /// </summary>
 internal sealed class StateFile : IDisposable
 {
@@ -39,7 +39,8 @@ internal sealed class StateFile : IDisposable
         }
     }
 
-    public ControllerState? Load() => StoredJson.Load<ControllerState>(path, ControllerState.CurrentFormat, state => state.IsSound(), Remedy);
+    public ControllerState? Load() =>
+        StoredJson.Load<ControllerState>(path, ControllerState.CurrentFormat, state => state.IsSound(), Remedy);
 
     public ControlAnswer ReadAnswer(ControllerState state)
     {
@@ -47,7 +48,16 @@ internal sealed class StateFile : IDisposable
         {
             return new(state.Answer);
         }
-        catch (Exception error) when (error is JsonException or FieldException or InputException or KeyNotFoundException or InvalidOperationException or ArgumentException or FormatException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or FieldException
+                        or InputException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or ArgumentException
+                        or FormatException
+            )
         {
             throw new InputException($"{path}: its stored answer is damaged. {Remedy}", error);
         }
@@ -64,7 +74,9 @@ internal sealed class StateFile : IDisposable
         {
             // Two names for one state must share one lock.
             FileInfo named = new(path);
-            string target = named.LinkTarget is null ? named.FullName : named.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+            string target = named.LinkTarget is null
+                ? named.FullName
+                : named.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
             if (Directory.Exists(target) || Path.EndsInDirectorySeparator(target))
             {
                 throw new InputException($"{path}: cannot hold the state: it is a folder, not a file.");

@@ -6,8 +6,16 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>An iteration's candidates. Aggregated column k is every device's k-th, and a subset of them is a mask of bits.</summary>
-internal sealed class AggregatedColumns(MasterView view, int count, SelectionOptions options, int seed, Deadline deadline)
+/// <summary>
+/// An iteration's candidates. Aggregated column k is every device's k-th, and a subset of them is a mask of bits.
+/// </summary>
+internal sealed class AggregatedColumns(
+    MasterView view,
+    int count,
+    SelectionOptions options,
+    int seed,
+    Deadline deadline
+)
 {
     private readonly GraphBuilder builder = new(view);
     private readonly ulong[]? everySubset = EverySubset(count, Math.Min(options.Chosen, count), options.Subsets);
@@ -22,7 +30,9 @@ internal sealed class AggregatedColumns(MasterView view, int count, SelectionOpt
 
     public ulong All => (1UL << count) - 1;
 
-    /// <summary>Each part of an aggregated column joins the master on its own, under its device's convexity row.</summary>
+    /// <summary>
+    /// Each part of an aggregated column joins the master on its own, under its device's convexity row.
+    /// </summary>
     public IEnumerable<Pick> PartsOf(ulong subset) =>
         from position in Enumerable.Range(0, count)
         where ((subset >> position) & 1) == 1
@@ -32,9 +42,12 @@ internal sealed class AggregatedColumns(MasterView view, int count, SelectionOpt
         select new Pick(block, column);
 
     public ulong SubsetOf(int[]? aggregated, string part) =>
-        aggregated is not null && Array.TrueForAll(aggregated, position => position >= 0 && position < count) ? aggregated.Aggregate(0UL, (subset, position) => subset | (1UL << position))
-        : throw new InputException($"{part}: aggregated columns are numbered from 0 to {count - 1}, but it gave "
-            + $"[{string.Join(", ", aggregated ?? [])}].");
+        aggregated is not null && Array.TrueForAll(aggregated, position => position >= 0 && position < count)
+            ? aggregated.Aggregate(0UL, (subset, position) => subset | (1UL << position))
+            : throw new InputException(
+                $"{part}: aggregated columns are numbered from 0 to {count - 1}, but it gave "
+                    + $"[{string.Join(", ", aggregated ?? [])}]."
+            );
 
     public ulong RandomSubset()
     {
@@ -59,10 +72,17 @@ internal sealed class AggregatedColumns(MasterView view, int count, SelectionOpt
         return everySubset ?? [.. drawn];
     }
 
-    public GraphBatch Graph(ulong[]? subsets = null) => builder.Build(column => true, [.. Enumerable.Range(0, count).Select(position => PartsOf(1UL << position))], subsets ?? [All], isWhole: true);
+    public GraphBatch Graph(ulong[]? subsets = null) =>
+        builder.Build(
+            column => true,
+            [.. Enumerable.Range(0, count).Select(position => PartsOf(1UL << position))],
+            subsets ?? [All],
+            isWhole: true
+        );
 
     /// <summary>One graph of the columns in use and these candidates, as the classifier reads it.</summary>
-    public GraphBatch GraphOfSolution(IEnumerable<Pick> candidates) => builder.Build(column => column.Weight > 0, [candidates], [1], isWhole: false);
+    public GraphBatch GraphOfSolution(IEnumerable<Pick> candidates) =>
+        builder.Build(column => column.Weight > 0, [candidates], [1], isWhole: false);
 
     /// <summary>If the copy cannot be solved, it counts as no change.</summary>
     public Trial Try(ulong subset)
@@ -81,10 +101,11 @@ internal sealed class AggregatedColumns(MasterView view, int count, SelectionOpt
     {
         // Gosper's hack gives the next larger number with as many bits.
         List<ulong> subsets = [];
-        for (ulong subset = (1UL << size) - 1; subset < 1UL << count && subsets.Count <= most;)
+        for (ulong subset = (1UL << size) - 1; subset < 1UL << count && subsets.Count <= most; )
         {
             subsets.Add(subset);
-            ulong lowest = subset & (~subset + 1), carried = subset + lowest;
+            ulong lowest = subset & (~subset + 1),
+                carried = subset + lowest;
             subset = (((carried ^ subset) >> 2) / lowest) | carried;
         }
 

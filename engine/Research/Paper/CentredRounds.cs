@@ -20,9 +20,11 @@ internal sealed class CentredRounds(PaperRounds rounds) : IStabiliser
         rounds.Begin(isRoot);
     }
 
-    public ReadOnlySpan<double> BoxCentre(ReadOnlySpan<double> bestDuals) => isAtRoot ? bestDuals : rounds.BoxCentre(bestDuals);
+    public ReadOnlySpan<double> BoxCentre(ReadOnlySpan<double> bestDuals) =>
+        isAtRoot ? bestDuals : rounds.BoxCentre(bestDuals);
 
-    public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) => rounds.ChooseDuals(masterDuals, bestDuals, duals);
+    public void ChooseDuals(ReadOnlySpan<double> masterDuals, ReadOnlySpan<double> bestDuals, Span<double> duals) =>
+        rounds.ChooseDuals(masterDuals, bestDuals, duals);
 
     public void Observe(in RoundOutcome round)
     {

@@ -6,8 +6,9 @@ using MicrogridEngine.Numerics;
 namespace MicrogridEngine.Research;
 
 /// <summary>
-/// Labels candidates as Morabit, Desaulniers and Lodi do: by a MILP that minimises the master's cost plus a small charge for each
-/// one used. To be quick, it is given only the columns that the master uses now, or would with every candidate.
+/// Labels candidates as Morabit, Desaulniers and Lodi do: by a MILP that minimises the master's cost plus a small
+/// charge for each one used. To be quick, it is given only the columns that the master uses now, or would with every
+/// candidate.
 /// </summary>
 internal sealed class ChoiceSampleRecorder(SafeTensors file, ISolverLibrary solver) : SampleRecorder(file)
 {
@@ -18,21 +19,48 @@ internal sealed class ChoiceSampleRecorder(SafeTensors file, ISolverLibrary solv
     {
         (Master master, Deadline deadline) = (iteration.View.Master, iteration.Candidates.Deadline);
         Pick[] candidates = ClassifyingChooser.Improving(iteration);
-        if (master.Try(candidates, deadline, out double value)?.Values.ToArray() is not { } weights || master.Value - value <= 1e-7)
+        if (
+            master.Try(candidates, deadline, out double value)?.Values.ToArray() is not { } weights
+            || master.Value - value <= 1e-7
+        )
         {
             return candidates;
         }
 
         Pick[] used = [.. candidates.Where((_, index) => weights[weights.Length - candidates.Length + index] > 0)];
-        HashSet<Pick> chosen = [.. Fewest(iteration.View, master.HeldColumns().Where(held => held.Weight > 0 || weights[held.Index] > 0), used, ChargeShare * (master.Value - value), deadline)];
-        Record(iteration, iteration.Candidates.GraphOfSolution(candidates), ("chosen", Array.ConvertAll(candidates, pick => chosen.Contains(pick) ? 1f : 0), [candidates.Length]));
+        HashSet<Pick> chosen =
+        [
+            .. Fewest(
+                iteration.View,
+                master.HeldColumns().Where(held => held.Weight > 0 || weights[held.Index] > 0),
+                used,
+                ChargeShare * (master.Value - value),
+                deadline
+            ),
+        ];
+        Record(
+            iteration,
+            iteration.Candidates.GraphOfSolution(candidates),
+            ("chosen", Array.ConvertAll(candidates, pick => chosen.Contains(pick) ? 1f : 0), [candidates.Length])
+        );
 
         // The labelled columns alone would stall, so the better half of the rest join too.
-        Pick[] rest = [.. candidates.Except(chosen).OrderBy(pick => master.PricedCost(pick.Block, pick.Column) - master.ConvexityDual(pick.Block))];
+        Pick[] rest =
+        [
+            .. candidates
+                .Except(chosen)
+                .OrderBy(pick => master.PricedCost(pick.Block, pick.Column) - master.ConvexityDual(pick.Block)),
+        ];
         return [.. candidates.Where(chosen.Contains), .. rest[..(rest.Length / 2)]];
     }
 
-    private IEnumerable<Pick> Fewest(MasterView view, IEnumerable<HeldColumn> held, Pick[] candidates, double charge, Deadline deadline)
+    private IEnumerable<Pick> Fewest(
+        MasterView view,
+        IEnumerable<HeldColumn> held,
+        Pick[] candidates,
+        double charge,
+        Deadline deadline
+    )
     {
         var program = new LinearProgram();
         List<(int? Block, double[] ByRow)> columns = [];
@@ -42,7 +70,9 @@ internal sealed class ChoiceSampleRecorder(SafeTensors file, ISolverLibrary solv
         }
 
         int first = columns.Count;
-        Array.ForEach(candidates, pick => Add(pick.Block, view.Master.Peek(pick.Block, pick.Column, out double cost), cost));
+        Array.ForEach(candidates, pick =>
+            Add(pick.Block, view.Master.Peek(pick.Block, pick.Column, out double cost), cost)
+        );
         for (int index = 0; index < candidates.Length; index++)
         {
             program.AddEntry(first + index, 1);

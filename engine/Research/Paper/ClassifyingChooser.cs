@@ -3,7 +3,10 @@ using MicrogridEngine.Methods;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>Picks each improving candidate that a classifier thinks likely to be worth its place (Morabit, Desaulniers and Lodi, 2021).</summary>
+/// <summary>
+/// Picks each improving candidate that a classifier thinks likely to be worth its place (Morabit, Desaulniers and Lodi,
+/// 2021).
+/// </summary>
 internal sealed class ClassifyingChooser(IColumnClassifier classifier) : IChooser
 {
     public static Pick[] Improving(Iteration iteration) =>

@@ -7,7 +7,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>One device as a block. In a round it may be priced several times, and keeps a candidate from each.</summary>
+/// <summary>
+/// One device as a block. In a round it may be priced several times, and keeps a candidate from each.
+/// </summary>
 internal sealed class DeviceBlock : IBlock
 {
     private readonly DeviceProgram device;
@@ -29,15 +31,37 @@ internal sealed class DeviceBlock : IBlock
     private readonly List<int> byPosition = [];
     private bool hasSolution;
 
-    public DeviceBlock(DeviceProgram device, IDevicePricer pricer, Entry[][] entriesOf, Choice[] choices, IReadOnlyDictionary<int, int> choiceOf)
+    public DeviceBlock(
+        DeviceProgram device,
+        IDevicePricer pricer,
+        Entry[][] entriesOf,
+        Choice[] choices,
+        IReadOnlyDictionary<int, int> choiceOf
+    )
     {
         (this.device, this.pricer, this.entriesOf) = (device, pricer, entriesOf);
         int size = device.Variables.Length;
-        binaries = [.. device.Variables.Index().Where(own => choiceOf.ContainsKey(own.Item)).Select(own => (own.Index, choiceOf[own.Item]))];
-        columns = new(device, Array.ConvertAll(device.Variables, variable => choiceOf.TryGetValue(variable, out int choice) && choices[choice].IsMode));
+        binaries =
+        [
+            .. device
+                .Variables.Index()
+                .Where(own => choiceOf.ContainsKey(own.Item))
+                .Select(own => (own.Index, choiceOf[own.Item])),
+        ];
+        columns = new(
+            device,
+            Array.ConvertAll(device.Variables, variable =>
+                choiceOf.TryGetValue(variable, out int choice) && choices[choice].IsMode
+            )
+        );
         coupling = new(entriesOf.Index());
         ownCosts = Array.ConvertAll(device.Variables, variable => device.Model.Variables[variable].Cost);
-        (costs, best, other, domains) = (new double[size], new double[size], new double[size], [.. Enumerable.Repeat(Domain.Either, size)]);
+        (costs, best, other, domains) = (
+            new double[size],
+            new double[size],
+            new double[size],
+            [.. Enumerable.Repeat(Domain.Either, size)]
+        );
         movable = [.. Enumerable.Range(0, size).Where(own => entriesOf[own].Length > 0)];
         regrets = new double[movable.Length];
     }
@@ -58,7 +82,10 @@ internal sealed class DeviceBlock : IBlock
         }
     }
 
-    /// <summary>The column from the round's pricing with this number, or <see cref="DeviceColumns.None"/> if that gave nothing new.</summary>
+    /// <summary>
+    /// The column from the round's pricing with this number, or <see cref="DeviceColumns.None"/> if that gave nothing
+    /// new.
+    /// </summary>
     public int CandidateAt(int position) => byPosition[position];
 
     public void Restrict(ReadOnlySpan<Domain> domains)
@@ -92,12 +119,17 @@ internal sealed class DeviceBlock : IBlock
     }
 
     /// <summary>
-    /// If the last pricing gave nothing new, looks for the next best column at its duals: in the pricer's pool, and then among the
-    /// best with one variable pushed to its other bound, trying first those whose own cost of that is least.
+    /// If the last pricing gave nothing new, looks for the next best column at its duals: in the pricer's pool, and
+    /// then among the best with one variable pushed to its other bound, trying first those whose own cost of that is
+    /// least.
     /// </summary>
     public void EnsureCandidate(int poolSize, Deadline deadline)
     {
-        if (!hasSolution || byPosition[^1] != DeviceColumns.None || pricer.Pool(costs, domains, poolSize, deadline).Any(values => Offer(values)))
+        if (
+            !hasSolution
+            || byPosition[^1] != DeviceColumns.None
+            || pricer.Pool(costs, domains, poolSize, deadline).Any(values => Offer(values))
+        )
         {
             return;
         }
@@ -134,9 +166,7 @@ internal sealed class DeviceBlock : IBlock
     }
 
     // This block gives no bounds for fixing choices. The rises stay at zero, which is always valid.
-    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn)
-    {
-    }
+    public void BoundChoices(Span<double> riseIfOff, Span<double> riseIfOn) { }
 
     public (double Cost, int Count) Take(int column, Span<Entry> entries)
     {

@@ -4,7 +4,10 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>Writes the master and its candidates as the bipartite graph of the paper's Appendix A, with every feature scaled to about unit size.</summary>
+/// <summary>
+/// Writes the master and its candidates as the bipartite graph of the paper's Appendix A, with every feature scaled to
+/// about unit size.
+/// </summary>
 internal sealed class GraphBuilder(MasterView view)
 {
     private const float Largest = 8;
@@ -36,12 +39,16 @@ internal sealed class GraphBuilder(MasterView view)
         Kernels.Reserve(ref rowDegrees, view.RowCount);
         Array.Clear(rowDegrees);
         duals = view.Padded(view.PastDuals[^1]);
-        int unchanged = isWhole && kept.Layout == master.Layout ? kept.Columns : 0, ofBlocks = 0;
+        int unchanged = isWhole && kept.Layout == master.Layout ? kept.Columns : 0,
+            ofBlocks = 0;
         (columns, objectiveDegree) = (0, 0);
         foreach (HeldColumn held in master.HeldColumns().Where(isShown))
         {
             // A column that the node forbids cannot enter, whatever its price.
-            double reducedCost = held.Block is not { } block || held.Weight > 0 ? 0 : !held.IsAllowed ? double.PositiveInfinity : ReducedCost(block, held.Cost, master.EntriesOf(held));
+            double reducedCost =
+                held.Block is not { } block || held.Weight > 0 ? 0
+                : !held.IsAllowed ? double.PositiveInfinity
+                : ReducedCost(block, held.Cost, master.EntriesOf(held));
             AddColumn(master.EntriesOf(held), columns < unchanged, held.Cost, reducedCost, isNew: false, held.Weight);
             ofBlocks += held.Block is null ? 0 : 1;
         }
@@ -61,8 +68,19 @@ internal sealed class GraphBuilder(MasterView view)
         kept = (master.Layout, isWhole ? ofBlocks : 0);
 
         // A user's function may have asked for the graph since the network last saw it.
-        (batch.RowCount, batch.GroupStart, batch.Subsets, batch.UnchangedColumns) = (view.RowCount, starts, subsets, Math.Min(batch.UnchangedColumns, unchanged));
-        (batch.ColumnFeatures, batch.ObjectiveEdge, batch.EdgeStart, batch.EdgeRow, batch.EdgeValue) = (columnFeatures, objectiveEdge, edgeStart, edgeRow, edgeValue);
+        (batch.RowCount, batch.GroupStart, batch.Subsets, batch.UnchangedColumns) = (
+            view.RowCount,
+            starts,
+            subsets,
+            Math.Min(batch.UnchangedColumns, unchanged)
+        );
+        (batch.ColumnFeatures, batch.ObjectiveEdge, batch.EdgeStart, batch.EdgeRow, batch.EdgeValue) = (
+            columnFeatures,
+            objectiveEdge,
+            edgeStart,
+            edgeRow,
+            edgeValue
+        );
         (batch.RowFeatures, batch.ObjectiveFeatures[0]) = (RowFeatures(), Degree(objectiveDegree));
         return batch;
     }
@@ -71,9 +89,17 @@ internal sealed class GraphBuilder(MasterView view)
 
     private static float Degree(int edges) => MathF.Log(1 + edges) / 3;
 
-    private double ReducedCost(int block, double cost, ReadOnlySpan<Entry> entries) => cost - Kernels.Dot(view.Master.PricedDuals, entries) - view.Master.ConvexityDual(block);
+    private double ReducedCost(int block, double cost, ReadOnlySpan<Entry> entries) =>
+        cost - Kernels.Dot(view.Master.PricedDuals, entries) - view.Master.ConvexityDual(block);
 
-    private void AddColumn(ReadOnlySpan<Entry> entries, bool hasEdges, double cost, double reducedCost, bool isNew, double weight)
+    private void AddColumn(
+        ReadOnlySpan<Entry> entries,
+        bool hasEdges,
+        double cost,
+        double reducedCost,
+        bool isNew,
+        double weight
+    )
     {
         int features = GraphBatch.ColumnFeatureNames.Length;
         Kernels.Reserve(ref columnFeatures, (columns + 1) * features);
@@ -92,13 +118,18 @@ internal sealed class GraphBuilder(MasterView view)
         int toObjective = objectiveEdge[columns] != 0 ? 1 : 0;
         Span<float> own = columnFeatures.AsSpan(columns * features, features);
         (own[0], own[1]) = (objectiveEdge[columns], AsinhScaled(10 * reducedCost * view.MoneyUnit / view.Gap) / 2);
-        (own[2], own[3], own[4]) = (Degree(edgeStart[columns + 1] - edgeStart[columns] + toObjective), isNew ? 1 : 0, AsinhScaled(weight));
+        (own[2], own[3], own[4]) = (
+            Degree(edgeStart[columns + 1] - edgeStart[columns] + toObjective),
+            isNew ? 1 : 0,
+            AsinhScaled(weight)
+        );
         (columns, objectiveDegree) = (columns + 1, objectiveDegree + toObjective);
     }
 
     private void WriteEdges(ReadOnlySpan<Entry> entries)
     {
-        int edges = edgeStart[columns], rows = view.RowCount;
+        int edges = edgeStart[columns],
+            rows = view.RowCount;
         Kernels.Reserve(ref edgeStart, columns + 2);
         Kernels.Reserve(ref edgeRow, edges + rows);
         Kernels.Reserve(ref edgeValue, edges + rows);
@@ -123,9 +154,16 @@ internal sealed class GraphBuilder(MasterView view)
         {
             // Of a row's two limits, the one that binds, or else the nearer.
             CouplingRow row = view.RowAt(present);
-            double side = duals[present] > 0 || (duals[present] == 0 && Math.Abs(row.Lower) < Math.Abs(row.Upper)) ? row.Lower : row.Upper;
+            double side =
+                duals[present] > 0 || (duals[present] == 0 && Math.Abs(row.Lower) < Math.Abs(row.Upper))
+                    ? row.Lower
+                    : row.Upper;
             Span<float> own = all.AsSpan(present * features, features);
-            (own[0], own[1], own[2]) = (AsinhScaled(side) / 2, Degree(rowDegrees[present]), AsinhScaled(duals[present]));
+            (own[0], own[1], own[2]) = (
+                AsinhScaled(side) / 2,
+                Degree(rowDegrees[present]),
+                AsinhScaled(duals[present])
+            );
             (own[3], own[4]) = (AsinhScaled((best[present] - duals[present]) / move), row.Lower == row.Upper ? 1 : 0);
         }
 

@@ -3,7 +3,9 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>The loop's state as an <see cref="Iteration"/> shows it: in money, and with scaled duals for the present rows.</summary>
+/// <summary>
+/// The loop's state as an <see cref="Iteration"/> shows it: in money, and with scaled duals for the present rows.
+/// </summary>
 internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration loop, double moneyUnit)
 {
     // A cost that overflowed would make a device look infeasible.
@@ -56,12 +58,16 @@ internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration lo
             count += summed[count].Value != 0 ? 1 : 0;
         }
 
-        double[] duals = Scaled(loop.Lagrangian.Duals), slope = new double[RowCount];
+        double[] duals = Scaled(loop.Lagrangian.Duals),
+            slope = new double[RowCount];
         Master.Project(summed.AsSpan(0, count), slope);
         for (int present = 0; present < slope.Length; present++)
         {
             CouplingRow row = RowAt(present);
-            double limit = duals[present] > 0 ? row.Lower : duals[present] < 0 ? row.Upper : Math.Clamp(slope[present], row.Lower, row.Upper);
+            double limit =
+                duals[present] > 0 ? row.Lower
+                : duals[present] < 0 ? row.Upper
+                : Math.Clamp(slope[present], row.Lower, row.Upper);
             slope[present] = (limit - slope[present]) * row.DualScale * moneyUnit;
         }
 
@@ -69,7 +75,8 @@ internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration lo
         Best = Latest.Bound >= Best.Bound ? Latest : Best;
     }
 
-    public string[] RowNames() => [.. Enumerable.Range(0, RowCount).Select(RowAt).Select(row => $"{row.Key.Role} {row.Key.Step}")];
+    public string[] RowNames() =>
+        [.. Enumerable.Range(0, RowCount).Select(RowAt).Select(row => $"{row.Key.Role} {row.Key.Step}")];
 
     /// <summary>A copy, with zeros for the rows that have joined since.</summary>
     public double[] Padded(double[] byRow)
@@ -82,16 +89,21 @@ internal sealed class MasterView(PaperDecomposer decomposer, ColumnGeneration lo
     public Pricing Padded(Pricing pricing) => new(Padded(pricing.Duals), pricing.Bound, Padded(pricing.Subgradient));
 
     /// <summary>Checks what a user's function returned.</summary>
-    public double[] Checked(double[]? duals, string part) => duals?.Length == RowCount ? duals
-        : throw new InputException($"{part}: must return a dual for each of the master's {RowCount} rows, but returned "
-            + $"{duals?.Length ?? 0}.");
+    public double[] Checked(double[]? duals, string part) =>
+        duals?.Length == RowCount
+            ? duals
+            : throw new InputException(
+                $"{part}: must return a dual for each of the master's {RowCount} rows, but returned "
+                    + $"{duals?.Length ?? 0}."
+            );
 
     /// <summary>By coupling row, valid until the next call.</summary>
     public double[] Unscaled(double[] duals)
     {
         for (int present = 0; present < duals.Length; present++)
         {
-            unscaled[Master.PresentRows[present]] = Math.Clamp(duals[present], -LargestDual, LargestDual) * RowAt(present).DualScale;
+            unscaled[Master.PresentRows[present]] =
+                Math.Clamp(duals[present], -LargestDual, LargestDual) * RowAt(present).DualScale;
         }
 
         return unscaled;

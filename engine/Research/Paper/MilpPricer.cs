@@ -14,7 +14,9 @@ internal sealed class MilpPricer : IDevicePricer
     public MilpPricer(DeviceProgram device, ISolverLibrary solver)
     {
         this.solver = solver;
-        Array.ForEach(device.Variables, variable => program.AddColumn(0, 0, 1, device.Model.Variables[variable].IsBinary));
+        Array.ForEach(device.Variables, variable =>
+            program.AddColumn(0, 0, 1, device.Model.Variables[variable].IsBinary)
+        );
         foreach (Row row in device.Rows.Select(index => device.Model.Rows[index]))
         {
             foreach (Term term in device.Model.TermsOf(row))
@@ -35,7 +37,12 @@ internal sealed class MilpPricer : IDevicePricer
 
     public int Effort => 100_000;
 
-    public Priced Solve(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Span<double> values, Deadline deadline)
+    public Priced Solve(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        Span<double> values,
+        Deadline deadline
+    )
     {
         MilpOutcome outcome = Run(costs, domains, Exact, deadline);
         if (outcome.Values is null && outcome.Status != SolverStatus.Stopped)
@@ -48,13 +55,26 @@ internal sealed class MilpPricer : IDevicePricer
         return new(outcome.Values is not null, outcome.Bound);
     }
 
-    public IReadOnlyList<double[]> Pool(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, int size, Deadline deadline) =>
-        Load(costs, domains, deadline) ? solver.Pool(program, size, deadline) : [];
+    public IReadOnlyList<double[]> Pool(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        int size,
+        Deadline deadline
+    ) => Load(costs, domains, deadline) ? solver.Pool(program, size, deadline) : [];
 
-    private MilpOutcome Run(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, MilpSettings settings, Deadline deadline) =>
-        Load(costs, domains, deadline) ? solver.Solve(program, settings, deadline) : new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
+    private MilpOutcome Run(
+        ReadOnlySpan<double> costs,
+        ReadOnlySpan<Domain> domains,
+        MilpSettings settings,
+        Deadline deadline
+    ) =>
+        Load(costs, domains, deadline)
+            ? solver.Solve(program, settings, deadline)
+            : new(SolverStatus.Stopped, null, double.NegativeInfinity, 0);
 
-    /// <summary>Returns false once time is up, since a solve that was cut short may still be reading the program.</summary>
+    /// <summary>
+    /// Returns false once time is up, since a solve that was cut short may still be reading the program.
+    /// </summary>
     private bool Load(ReadOnlySpan<double> costs, ReadOnlySpan<Domain> domains, Deadline deadline)
     {
         if (deadline.HasPassed)
@@ -64,7 +84,11 @@ internal sealed class MilpPricer : IDevicePricer
 
         for (int own = 0; own < costs.Length; own++)
         {
-            (program.Cost[own], program.Lower[own], program.Upper[own]) = (costs[own], domains[own] == Domain.On ? 1 : 0, domains[own] == Domain.Off ? 0 : 1);
+            (program.Cost[own], program.Lower[own], program.Upper[own]) = (
+                costs[own],
+                domains[own] == Domain.On ? 1 : 0,
+                domains[own] == Domain.Off ? 0 : 1
+            );
         }
 
         return true;

@@ -13,23 +13,27 @@ namespace MicrogridEngine.Research;
 /// <param name="Name">The name that users give.</param>
 /// <param name="CreateChooser">Makes what chooses the columns, or gives null to add each device's best.</param>
 /// <param name="Network">The network that the chooser runs, if it has one.</param>
-internal sealed record PaperMethod(string Name, Func<PaperSettings, IChooser?> CreateChooser, GnnArchitecture? Network = null)
+internal sealed record PaperMethod(
+    string Name,
+    Func<PaperSettings, IChooser?> CreateChooser,
+    GnnArchitecture? Network = null
+)
 {
     public const string Traditional = "trad";
 
     public static IEnumerable<PaperMethod> All =>
-    [
-        new(Traditional, _ => null),
-        Scored("gnn-l2", GnnArchitecture.Attention, DualDistances.Euclidean),
-        Scored("gnn-box", GnnArchitecture.Attention, DualDistances.Box(DualDistances.DefaultWidth)),
-        new("gnn-cmp", Classifying, GnnArchitecture.Cmp),
-        Scored("gnn-mw", GnnArchitecture.Mw, DualDistances.Euclidean),
-        Scored("gnn-dfi", GnnArchitecture.Dfi, DualDistances.Euclidean),
-        Scored("gnn-pran", GnnArchitecture.Pran, DualDistances.Euclidean),
-        new("random", _ => new SubsetChooser(iteration => iteration.Candidates.RandomSubset())),
-        new("all", _ => new SubsetChooser(iteration => iteration.Candidates.All)),
-        new("oracle", paper => new ScoringChooser(null, paper.Selection, DualDistances.Euclidean)),
-    ];
+        [
+            new(Traditional, _ => null),
+            Scored("gnn-l2", GnnArchitecture.Attention, DualDistances.Euclidean),
+            Scored("gnn-box", GnnArchitecture.Attention, DualDistances.Box(DualDistances.DefaultWidth)),
+            new("gnn-cmp", Classifying, GnnArchitecture.Cmp),
+            Scored("gnn-mw", GnnArchitecture.Mw, DualDistances.Euclidean),
+            Scored("gnn-dfi", GnnArchitecture.Dfi, DualDistances.Euclidean),
+            Scored("gnn-pran", GnnArchitecture.Pran, DualDistances.Euclidean),
+            new("random", _ => new SubsetChooser(iteration => iteration.Candidates.RandomSubset())),
+            new("all", _ => new SubsetChooser(iteration => iteration.Candidates.All)),
+            new("oracle", paper => new ScoringChooser(null, paper.Selection, DualDistances.Euclidean)),
+        ];
 
     public Proof Run(Problem problem, PaperSettings paper)
     {
@@ -40,14 +44,32 @@ internal sealed record PaperMethod(string Name, Func<PaperSettings, IChooser?> C
         }
 
         using IChooser? chooser = paper.Selection.Chooser
-            ?? (paper.Selection.Selector is { } own ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector")) : CreateChooser(paper));
+            ?? (
+                paper.Selection.Selector is { } own
+                    ? new SubsetChooser(iteration => iteration.Candidates.SubsetOf(own(iteration), "selector"))
+                    : CreateChooser(paper)
+            );
         var decomposer = new PaperDecomposer(model, problem.Settings.Solver, !paper.Selection.PricesByMilp);
         var rounds = new PaperRounds(decomposer, problem, paper.Selection, chooser);
         double[]? learned = LearnedStart.OfNetwork(problem, decomposer.Parts);
-        IStabiliser stabiliser = learned is null || paper.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
-        using var solver = new NodeSolver(decomposer.Parts, new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds }, incumbent, settings.Threads, deadline);
+        IStabiliser stabiliser =
+            learned is null || paper.Selection.Stabiliser is not null ? rounds : new CentredRounds(rounds);
+        using var solver = new NodeSolver(
+            decomposer.Parts,
+            new(() => stabiliser, 1, () => new SparseSimplex()) { Selector = rounds },
+            incumbent,
+            settings.Threads,
+            deadline
+        );
         rounds.Attach(solver.Loop);
-        var tree = new Tree(decomposer.Parts, solver, incumbent, deadline, learned ?? new double[decomposer.Parts.Rows.Length], problem.KnownBound);
+        var tree = new Tree(
+            decomposer.Parts,
+            solver,
+            incumbent,
+            deadline,
+            learned ?? new double[decomposer.Parts.Rows.Length],
+            problem.KnownBound
+        );
 
         if (!settings.RootOnly)
         {
@@ -72,8 +94,18 @@ internal sealed record PaperMethod(string Name, Func<PaperSettings, IChooser?> C
     private static ClassifyingChooser Classifying(PaperSettings paper) =>
         new(CpuScorer.CreateClassifier(paper.Weights(), AcceleratorTable.ProductOf(paper.Accelerator)));
 
-    private static PaperMethod Scored(string name, GnnArchitecture network, Func<double[], double[], double> distance) => new(
-        name,
-        paper => new ScoringChooser(AcceleratorTable.CreateScorer(paper.Weights(), paper.Accelerator, paper.Threads), paper.Selection, distance),
-        network);
+    private static PaperMethod Scored(
+        string name,
+        GnnArchitecture network,
+        Func<double[], double[], double> distance
+    ) =>
+        new(
+            name,
+            paper => new ScoringChooser(
+                AcceleratorTable.CreateScorer(paper.Weights(), paper.Accelerator, paper.Threads),
+                paper.Selection,
+                distance
+            ),
+            network
+        );
 }

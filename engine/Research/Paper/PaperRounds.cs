@@ -7,7 +7,12 @@ namespace MicrogridEngine.Research;
 /// Steps 4 to 9 of the paper's Algorithm 3, as the loop's stabiliser and selector. Unless the user asks for a box, the
 /// master's box is wide and centred on zero, which makes its columns the paper's artificial variables.
 /// </summary>
-internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, SelectionOptions options, IChooser? chooser) : IStabiliser, IColumnSelector
+internal sealed class PaperRounds(
+    PaperDecomposer decomposer,
+    Problem problem,
+    SelectionOptions options,
+    IChooser? chooser
+) : IStabiliser, IColumnSelector
 {
     private readonly double[] zeros = new double[decomposer.Parts.Rows.Length];
     private MasterView view = null!;
@@ -21,7 +26,13 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
     public void Attach(ColumnGeneration loop)
     {
         view = new(decomposer, loop, problem.Model.MoneyUnit);
-        candidates = new(view, chooser is null ? 1 : options.Candidates, options, problem.Settings.Seed, problem.Deadline);
+        candidates = new(
+            view,
+            chooser is null ? 1 : options.Candidates,
+            options,
+            problem.Settings.Seed,
+            problem.Deadline
+        );
     }
 
     public void Begin(bool isRoot)
@@ -53,9 +64,14 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
         MakeCandidates(loop);
         candidates.IsComplete = true;
         options.OnIteration?.Invoke(iteration);
-        bool isSettled = !loop.Master.BoxBinds && view.IsRoot && problem.Settings.RootOnly && view.Value - view.Bound <= problem.Settings.Gap * Math.Abs(view.Value);
+        bool isSettled =
+            !loop.Master.BoxBinds
+            && view.IsRoot
+            && problem.Settings.RootOnly
+            && view.Value - view.Bound <= problem.Settings.Gap * Math.Abs(view.Value);
         bool canImprove = !isSettled && candidates.PartsOf(candidates.All).Any(loop.Master.IsImprovedBy);
-        Pick[] picks = canImprove && chooser is not null && !problem.Deadline.HasPassed ? [.. chooser.Choose(iteration)] : [];
+        Pick[] picks =
+            canImprove && chooser is not null && !problem.Deadline.HasPassed ? [.. chooser.Choose(iteration)] : [];
         int improving = picks.Count(loop.Master.IsImprovedBy);
         Array.ForEach(picks, pick => loop.Master.Add(pick.Block, pick.Column));
         candidates.IsComplete = false;
@@ -63,9 +79,7 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
         return improving;
     }
 
-    public void Observe(in RoundOutcome round)
-    {
-    }
+    public void Observe(in RoundOutcome round) { }
 
     private void MakeCandidates(ColumnGeneration loop)
     {
@@ -74,7 +88,14 @@ internal sealed class PaperRounds(PaperDecomposer decomposer, Problem problem, S
         {
             if (position > 0)
             {
-                loop.PriceAt(view.Unscaled(view.Checked((options.CandidateMaker ?? CandidateMakers.Ascent)(iteration, position), "candidate maker")));
+                loop.PriceAt(
+                    view.Unscaled(
+                        view.Checked(
+                            (options.CandidateMaker ?? CandidateMakers.Ascent)(iteration, position),
+                            "candidate maker"
+                        )
+                    )
+                );
                 view.RecordPricing();
             }
 

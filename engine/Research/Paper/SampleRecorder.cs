@@ -14,9 +14,24 @@ internal abstract class SampleRecorder(SafeTensors file) : IChooser
 
     public static void Write(SafeTensors file, int index, GraphBatch batch)
     {
-        (int columns, int edges, int columnFeatures, int rowFeatures) = (batch.ColumnCount, batch.EdgeCount, GraphBatch.ColumnFeatureNames.Length, GraphBatch.RowFeatureNames.Length);
-        file.Add<float>($"{index}.column_features", batch.ColumnFeatures.AsSpan(0, columns * columnFeatures), columns, columnFeatures);
-        file.Add<float>($"{index}.row_features", batch.RowFeatures.AsSpan(0, batch.RowCount * rowFeatures), batch.RowCount, rowFeatures);
+        (int columns, int edges, int columnFeatures, int rowFeatures) = (
+            batch.ColumnCount,
+            batch.EdgeCount,
+            GraphBatch.ColumnFeatureNames.Length,
+            GraphBatch.RowFeatureNames.Length
+        );
+        file.Add<float>(
+            $"{index}.column_features",
+            batch.ColumnFeatures.AsSpan(0, columns * columnFeatures),
+            columns,
+            columnFeatures
+        );
+        file.Add<float>(
+            $"{index}.row_features",
+            batch.RowFeatures.AsSpan(0, batch.RowCount * rowFeatures),
+            batch.RowCount,
+            rowFeatures
+        );
         file.Add<float>($"{index}.objective_features", batch.ObjectiveFeatures, batch.ObjectiveFeatures.Length);
         file.Add<float>($"{index}.objective_edge", batch.ObjectiveEdge.AsSpan(0, columns), columns);
         file.Add<int>($"{index}.edge_start", batch.EdgeStart.AsSpan(0, columns + 1), columns + 1);
@@ -28,7 +43,12 @@ internal abstract class SampleRecorder(SafeTensors file) : IChooser
 
     public static void Describe(SafeTensors file, string kind, string site, int count)
     {
-        (file.Metadata["format"], file.Metadata["kind"], file.Metadata["site"], file.Metadata["count"]) = ($"{Format}", kind, site, $"{count}");
+        (file.Metadata["format"], file.Metadata["kind"], file.Metadata["site"], file.Metadata["count"]) = (
+            $"{Format}",
+            kind,
+            site,
+            $"{count}"
+        );
         file.Metadata["scaling"] = GnnWeights.Scaling;
         file.Metadata["column_features"] = string.Join(',', GraphBatch.ColumnFeatureNames);
         file.Metadata["row_features"] = string.Join(',', GraphBatch.RowFeatureNames);
@@ -38,7 +58,11 @@ internal abstract class SampleRecorder(SafeTensors file) : IChooser
     public void Dispose() => GC.SuppressFinalize(this);
 
     /// <summary>A deadline may have cut the labels' solves short, and then nothing is written.</summary>
-    protected void Record(Iteration iteration, GraphBatch batch, params (string Name, float[] Values, int[] Shape)[] labels)
+    protected void Record(
+        Iteration iteration,
+        GraphBatch batch,
+        params (string Name, float[] Values, int[] Shape)[] labels
+    )
     {
         if (!iteration.Candidates.Deadline.HasPassed)
         {

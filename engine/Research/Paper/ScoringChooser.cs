@@ -4,8 +4,14 @@ using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Research;
 
-/// <summary>Algorithm 2. It foresees each subset's duals and objective with a network or, having none, by solving.</summary>
-internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions options, Func<double[], double[], double> ownDistance) : IChooser
+/// <summary>
+/// Algorithm 2. It foresees each subset's duals and objective with a network or, having none, by solving.
+/// </summary>
+internal sealed class ScoringChooser(
+    IGraphScorer? network,
+    SelectionOptions options,
+    Func<double[], double[], double> ownDistance
+) : IChooser
 {
     private float[] duals = [];
     private float[] objectives = [];
@@ -13,15 +19,26 @@ internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions opt
     public IEnumerable<Pick> Choose(Iteration iteration)
     {
         ulong[] subsets = iteration.Candidates.DrawSubsets();
-        Trial[] foreseen = network is null ? Array.ConvertAll(subsets, iteration.Candidates.Try) : Predict(iteration, subsets);
+        Trial[] foreseen = network is null
+            ? Array.ConvertAll(subsets, iteration.Candidates.Try)
+            : Predict(iteration, subsets);
         return iteration.Candidates.PartsOf(subsets[Best(iteration, foreseen, options, ownDistance)]);
     }
 
-    /// <summary>The first with the least score. Its two terms have different units, so each is divided by its mean.</summary>
-    public static int Best(Iteration iteration, Trial[] foreseen, SelectionOptions options, Func<double[], double[], double> ownDistance)
+    /// <summary>
+    /// The first with the least score. Its two terms have different units, so each is divided by its mean.
+    /// </summary>
+    public static int Best(
+        Iteration iteration,
+        Trial[] foreseen,
+        SelectionOptions options,
+        Func<double[], double[], double> ownDistance
+    )
     {
         double[] centre = iteration.View.Checked((options.Centre ?? DualCentres.Last)(iteration), "centre");
-        double[] distances = Array.ConvertAll(foreseen, trial => (options.Distance ?? ownDistance)(centre, trial.Duals));
+        double[] distances = Array.ConvertAll(foreseen, trial =>
+            (options.Distance ?? ownDistance)(centre, trial.Duals)
+        );
         double[] falls = Array.ConvertAll(foreseen, trial => Math.Max(0, iteration.Value - trial.Value));
         (double meanDistance, double meanFall) = (Mean(distances, 1e-12), Mean(falls, 1e-9 * iteration.View.Gap));
         (int Index, double Score) best = (0, double.PositiveInfinity);
@@ -36,7 +53,8 @@ internal sealed class ScoringChooser(IGraphScorer? network, SelectionOptions opt
 
     public void Dispose() => network?.Dispose();
 
-    private static double Mean(double[] terms, double least) => Math.Max(least, terms.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Average());
+    private static double Mean(double[] terms, double least) =>
+        Math.Max(least, terms.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Average());
 
     private Trial[] Predict(Iteration iteration, ulong[] subsets)
     {

@@ -10,9 +10,12 @@ public static class DualCentres
     internal const double DefaultDiscount = 0.5;
 
     /// <summary>The duals of the master just solved.</summary>
-    public static Func<Iteration, double[]> Last { get; } = ReadyMade.Named($"last", (Iteration iteration) => iteration.Duals);
+    public static Func<Iteration, double[]> Last { get; } =
+        ReadyMade.Named($"last", (Iteration iteration) => iteration.Duals);
 
-    /// <summary>The mean of the node's duals so far, each iteration weighing <paramref name="discount"/> times the one after it.</summary>
+    /// <summary>
+    /// The mean of the node's duals so far, each iteration weighing <paramref name="discount"/> times the one after it.
+    /// </summary>
     /// <exception cref="InputException">The discount is not from 0 to 1.</exception>
     public static Func<Iteration, double[]> Discounted(double discount)
     {

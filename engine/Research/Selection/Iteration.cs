@@ -3,9 +3,9 @@ using MicrogridEngine.Research;
 namespace MicrogridEngine;
 
 /// <summary>
-/// One master solve of the paper's column generation, valid during the call that is given it. Duals are by row of the master, as
-/// multiples of the case's typical price. Rows only ever join at the end, and every array here has an entry for each present row.
-/// Each is a copy, which is yours to keep, change or return.
+/// One master solve of the paper's column generation, valid during the call that is given it. Duals are by row of the
+/// master, as multiples of the case's typical price. Rows only ever join at the end, and every array here has an entry
+/// for each present row. Each is a copy, which is yours to keep, change or return.
 /// </summary>
 public sealed class Iteration
 {
@@ -13,7 +13,8 @@ public sealed class Iteration
     private readonly AggregatedColumns candidates;
     private bool isOver;
 
-    internal Iteration(MasterView view, AggregatedColumns candidates) => (this.view, this.candidates) = (view, candidates);
+    internal Iteration(MasterView view, AggregatedColumns candidates) =>
+        (this.view, this.candidates) = (view, candidates);
 
     /// <summary>Counts from 1 in each node of the tree.</summary>
     public int Number => View.PastDuals.Count;
@@ -42,10 +43,19 @@ public sealed class Iteration
     /// <summary>The latest pricing, which for a stabiliser is the previous iteration's.</summary>
     public Pricing Latest => View.Padded(View.Latest);
 
-    internal MasterView View => isOver ? throw new InvalidOperationException("The iteration is over. Copy what you need during the call that is given it.") : view;
+    internal MasterView View =>
+        isOver
+            ? throw new InvalidOperationException(
+                "The iteration is over. Copy what you need during the call that is given it."
+            )
+            : view;
 
-    internal AggregatedColumns Candidates => View is not null && candidates.IsComplete ? candidates
-        : throw new InvalidOperationException("The candidates are not made yet. Only a selector, a centre or a watcher can use them.");
+    internal AggregatedColumns Candidates =>
+        View is not null && candidates.IsComplete
+            ? candidates
+            : throw new InvalidOperationException(
+                "The candidates are not made yet. Only a selector, a centre or a watcher can use them."
+            );
 
     /// <summary>The master and the candidates as a bipartite graph.</summary>
     public MasterGraph Graph() => new(Candidates.Graph());
@@ -61,7 +71,8 @@ public sealed class Iteration
 /// <summary>Every device priced at some duals.</summary>
 public sealed record Pricing
 {
-    internal Pricing(double[] duals, double bound, double[] subgradient) => (Duals, Bound, Subgradient) = (duals, bound, subgradient);
+    internal Pricing(double[] duals, double bound, double[] subgradient) =>
+        (Duals, Bound, Subgradient) = (duals, bound, subgradient);
 
     /// <summary>The duals.</summary>
     public double[] Duals { get; internal init; }

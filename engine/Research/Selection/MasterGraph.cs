@@ -11,7 +11,11 @@ public sealed class MasterGraph
         ColumnFeatures = batch.ColumnFeatures[..(batch.ColumnCount * ColumnFeatureNames.Count)];
         RowFeatures = batch.RowFeatures[..(batch.RowCount * RowFeatureNames.Count)];
         (ObjectiveFeatures, ObjectiveEdge) = ([.. batch.ObjectiveFeatures], batch.ObjectiveEdge[..batch.ColumnCount]);
-        (EdgeStart, EdgeRow, EdgeValue) = (batch.EdgeStart[..(batch.ColumnCount + 1)], batch.EdgeRow[..batch.EdgeCount], batch.EdgeValue[..batch.EdgeCount]);
+        (EdgeStart, EdgeRow, EdgeValue) = (
+            batch.EdgeStart[..(batch.ColumnCount + 1)],
+            batch.EdgeRow[..batch.EdgeCount],
+            batch.EdgeValue[..batch.EdgeCount]
+        );
     }
 
     /// <summary>In the order stored. The first three are the paper's.</summary>
@@ -20,7 +24,10 @@ public sealed class MasterGraph
     /// <summary>In the order stored. The first two are the paper's.</summary>
     public static IReadOnlyList<string> RowFeatureNames { get; } = [.. GraphBatch.RowFeatureNames];
 
-    /// <summary>Where each group's columns begin, and last where they all end. Group 0 is the master's, and group k + 1 is aggregated column k.</summary>
+    /// <summary>
+    /// Where each group's columns begin, and last where they all end. Group 0 is the master's, and group k + 1 is
+    /// aggregated column k.
+    /// </summary>
     public int[] GroupStart { get; }
 
     /// <summary>By column, then feature.</summary>

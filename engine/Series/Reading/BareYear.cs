@@ -6,7 +6,8 @@ namespace MicrogridEngine.Series;
 /// <summary>Reads a year of values with no times, as HOMER and REopt take them.</summary>
 internal static class BareYear
 {
-    private const int HoursPerYear = 8760, HoursPerLeapYear = 8784;
+    private const int HoursPerYear = 8760,
+        HoursPerLeapYear = 8784;
     private const string Calendar = " year month doy hour hr minute ";
 
     /// <summary>The place of the first row of values, or -1 if the file is of another kind.</summary>
@@ -25,13 +26,20 @@ internal static class BareYear
             return data.TrueForAll(row => row.Width == 1) ? first : -1;
         }
 
-        // A column that might hold times, other than a count of the rows, may mean that the file does not start on 1 January.
+        // A column that might hold times, other than a count of the rows, may mean that the file does not start on 1
+        // January.
         bool isCounted = data[0][0] is "0" or "1" && data[1][0] is "1" or "2";
-        return first > 0 && !SeriesLayout.HasTimes(opening) && HeaderAbove(opening, first) is var header
+        return
+            first > 0
+            && !SeriesLayout.HasTimes(opening)
+            && HeaderAbove(opening, first) is var header
             && header.Width >= width
-            && !header.Cells.Skip(isCounted ? 1 : 0)
+            && !header
+                .Cells.Skip(isCounted ? 1 : 0)
                 .Any(name => ColumnName.MeansTime(name) || ColumnName.HasWord(name, Calendar))
-            && !data[0].Cells.Any(cell => cell.Length >= 8 && TimeText.TryParseCount(cell, out _)) ? first : -1;
+            && !data[0].Cells.Any(cell => cell.Length >= 8 && TimeText.TryParseCount(cell, out _))
+            ? first
+            : -1;
     }
 
     public static SeriesRows Read(TableReader table, List<KeptRow> opening, int first, SeriesFile settings)
@@ -41,14 +49,21 @@ internal static class BareYear
         List<KeptRow> underHeader = header is null ? [] : opening[(opening.IndexOf(header) + 1)..first];
 
         // A file of one column has no separator, and so its heading may have been split at its spaces.
-        string[] headings = header is null ? ["value"]
+        string[] headings =
+            header is null ? ["value"]
             : isAlone ? [string.Join(' ', header.Cells).Trim()]
             : header.Cells;
         DecimalMarks marks = new(settings.DecimalMark, impliesPoint: isAlone || table.ImpliesDecimalPoint);
         ColumnBuilder[] columns =
         [
-            .. headings.Select((heading, column) => new ColumnBuilder(
-                settings.Prefix + heading, marks, StatedValues.UnitOf(headings, column, underHeader))),
+            .. headings.Select(
+                (heading, column) =>
+                    new ColumnBuilder(
+                        settings.Prefix + heading,
+                        marks,
+                        StatedValues.UnitOf(headings, column, underHeader)
+                    )
+            ),
         ];
         List<int> lines = [];
         int room = 0;
@@ -57,9 +72,11 @@ internal static class BareYear
         {
             if (table.Width > columns.Length || (long)lines.Count * columns.Length > Sizes.MostValues)
             {
-                throw table.Fault(table.Line,
+                throw table.Fault(
+                    table.Line,
                     $"the row has {table.Width} cells; a year with no times has {columns.Length} here, and "
-                        + $"at most {Sizes.MostValues} values");
+                        + $"at most {Sizes.MostValues} values"
+                );
             }
 
             if (lines.Count == room)
@@ -74,16 +91,18 @@ internal static class BareYear
             }
 
             lines.Add(table.Line);
-        }
-        while (table.MoveNext());
+        } while (table.MoveNext());
 
         int[] rows = [.. lines];
-        int hours = Fills(HoursPerYear) ? HoursPerYear
+        int hours =
+            Fills(HoursPerYear) ? HoursPerYear
             : Fills(HoursPerLeapYear) ? HoursPerLeapYear
-            : throw new InputException($"{table.File}: no column holds a time such as {TimeText.Examples}, and "
-                + $"{Wording.Count(rows.Length, "row")} are not a year, "
+            : throw new InputException(
+                $"{table.File}: no column holds a time such as {TimeText.Examples}, and "
+                    + $"{Wording.Count(rows.Length, "row")} are not a year, "
                     + "as 8760 hours or 35040 quarter hours are; "
-                + "if the time is a number, name its column in time_column.");
+                    + "if the time is a number, name its column in time_column."
+            );
         long start = new DateTime(hours == HoursPerYear ? TypicalYear.Number : 2000, 1, 1).Ticks;
         long step = TimeSpan.TicksPerHour / (rows.Length / hours);
         return new()
@@ -99,7 +118,9 @@ internal static class BareYear
         bool Fills(int year) => rows.Length % year == 0 && 60 % (rows.Length / year) == 0;
     }
 
-    /// <summary>Whether a cell marks a missing value. A dash does not count here, since under a heading it means no unit.</summary>
+    /// <summary>
+    /// Whether a cell marks a missing value. A dash does not count here, since under a heading it means no unit.
+    /// </summary>
     private static bool IsGap(ReadOnlySpan<char> cell) => cell.Length > 2 && NumberText.IsMissing(cell);
 
     private static KeptRow HeaderAbove(List<KeptRow> opening, int first) =>

@@ -16,11 +16,19 @@ internal sealed class BlockBuilder
     private int[] lines = [];
     private short[]? offsets;
     private int count;
-    private bool hasYear = true, hasMidnightAsEnd, hasMidnightAsStart;
+    private bool hasYear = true,
+        hasMidnightAsEnd,
+        hasMidnightAsStart;
 
     /// <summary>Begins a block at the table's present row.</summary>
-    public BlockBuilder(TableReader table, SeriesLayout layout, KeptRow header, List<KeptRow> underHeader,
-        string prefix, DecimalMarks marks)
+    public BlockBuilder(
+        TableReader table,
+        SeriesLayout layout,
+        KeptRow header,
+        List<KeptRow> underHeader,
+        string prefix,
+        DecimalMarks marks
+    )
     {
         (this.table, this.layout, Header) = (table, layout, header);
         labels = RowLabels.Of(table, layout.Time);
@@ -50,7 +58,10 @@ internal sealed class BlockBuilder
         int room = (int)Math.Min(rows, Math.Min(Sizes.MostRows, Sizes.MostValues / Math.Max(1, columns.Count)));
         if (room <= count)
         {
-            throw table.Fault(table.Line, $"a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values");
+            throw table.Fault(
+                table.Line,
+                $"a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values"
+            );
         }
 
         Array.Resize(ref clocks, room);
@@ -58,7 +69,9 @@ internal sealed class BlockBuilder
         columns.ForEach(column => column.Resize(room));
     }
 
-    /// <summary>Whether rows under another header, from this time, carry on from these, as the pages of a report do.</summary>
+    /// <summary>
+    /// Whether rows under another header, from this time, carry on from these, as the pages of a report do.
+    /// </summary>
     public bool IsContinuedBy(KeptRow header, long clock) =>
         header.Cells.AsSpan(0, header.Width).SequenceEqual(Header.Cells.AsSpan(0, Header.Width))
         && (count == 0 || (clocks[0] <= clocks[count - 1] ? clock > clocks[count - 1] : clock < clocks[count - 1]));
@@ -82,7 +95,9 @@ internal sealed class BlockBuilder
         }
     }
 
-    /// <summary>The rows, earliest first; or several sets, if a column of labels shows that they are several series.</summary>
+    /// <summary>
+    /// The rows, earliest first; or several sets, if a column of labels shows that they are several series.
+    /// </summary>
     public List<SeriesRows> Build(SeriesFile settings)
     {
         SeriesRows rows = new()
@@ -92,12 +107,16 @@ internal sealed class BlockBuilder
             Clocks = clocks.AsMemory(0, count),
             OffsetMinutes = offsets,
             Lines = lines.AsMemory(0, count),
-            Columns = [.. columns.Select(column => column.Build(table, lines.AsSpan(0, count), pointIsUsual: layout.IsPlain))],
+            Columns =
+            [
+                .. columns.Select(column => column.Build(table, lines.AsSpan(0, count), pointIsUsual: layout.IsPlain)),
+            ],
             HasYear = hasYear,
             TimeIsEnd = hasMidnightAsEnd && !hasMidnightAsStart,
             FillsEveryDay = layout.Slots.Length > 0,
         };
-        return labels.Select(column => column.Split(rows)).FirstOrDefault(parts => parts is not null) ?? [rows.EarliestFirst()];
+        return labels.Select(column => column.Split(rows)).FirstOrDefault(parts => parts is not null)
+            ?? [rows.EarliestFirst()];
     }
 
     private void AddDay(WrittenTime time, long day)

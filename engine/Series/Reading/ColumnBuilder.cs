@@ -4,7 +4,9 @@ using MicrogridEngine.Tables;
 
 namespace MicrogridEngine.Series;
 
-/// <summary>Collects one column's cells. Numbers such as 1,234 are settled at the end, so that the file is read only once.</summary>
+/// <summary>
+/// Collects one column's cells. Numbers such as 1,234 are settled at the end, so that the file is read only once.
+/// </summary>
 internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit? statedUnit)
 {
     /// <summary>A column of remarks is all bad cells, and is never used; only so many are kept for messages.</summary>
@@ -14,7 +16,8 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
     private Marks shown;
     private bool isComplete = true;
     private Dictionary<int, string>? texts;
-    private AmbiguousCells? points, commas;
+    private AmbiguousCells? points,
+        commas;
 
     /// <summary>What follows the column's first number, such as kW, and so must follow them all.</summary>
     private string? unit;
@@ -55,8 +58,22 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
             bool? isDecimal = cells is null ? true : marks.IsDecimal(cells.Number, shown);
             if (isDecimal is null)
             {
-                string ambiguity = table.Fault(lines[cells!.Rows[0]], $"column {Wording.Quoted(name)}: {DecimalMarks.Ambiguity(cells.Example)}").Message;
-                column = pointIsUsual && cells == points ? column with { Warning = $"{ambiguity} It is read as a decimal point." } : column with { Ambiguity = ambiguity };
+                string ambiguity = table
+                    .Fault(
+                        lines[cells!.Rows[0]],
+                        $"column {Wording.Quoted(name)}: {DecimalMarks.Ambiguity(cells.Example)}"
+                    )
+                    .Message;
+                column =
+                    pointIsUsual && cells == points
+                        ? column with
+                        {
+                            Warning = $"{ambiguity} It is read as a decimal point.",
+                        }
+                        : column with
+                        {
+                            Ambiguity = ambiguity,
+                        };
             }
             else if (isDecimal is false)
             {
@@ -69,10 +86,21 @@ internal sealed class ColumnBuilder(string name, DecimalMarks marks, EnergyUnit?
 
     private bool TryParseWithUnit(ReadOnlySpan<char> cell, out double value, out Marks number)
     {
-        (value, number) = (bool.TryParse(cell, out bool flag) ? flag ? 1 : 0 : double.NaN, Marks.None);
+        (value, number) = (
+            bool.TryParse(cell, out bool flag)
+                ? flag
+                    ? 1
+                    : 0
+                : double.NaN,
+            Marks.None
+        );
         int end = cell.LastIndexOfAnyInRange('0', '9') + 1;
         ReadOnlySpan<char> ending = cell[end..].Trim();
-        if (end == 0 || !(unit is null ? ColumnName.IsUnit(ending.ToString()) : ending.SequenceEqual(unit)) || !NumberText.TryParse(cell[..end], out value, out number))
+        if (
+            end == 0
+            || !(unit is null ? ColumnName.IsUnit(ending.ToString()) : ending.SequenceEqual(unit))
+            || !NumberText.TryParse(cell[..end], out value, out number)
+        )
         {
             return end == 0 && !double.IsNaN(value);
         }

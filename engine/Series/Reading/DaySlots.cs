@@ -7,10 +7,13 @@ internal static class DaySlots
 {
     private const int FewestSlots = 4;
 
-    /// <summary>The columns that are intervals, each with its time of day, or none if the header is of another kind.</summary>
+    /// <summary>
+    /// The columns that are intervals, each with its time of day, or none if the header is of another kind.
+    /// </summary>
     public static (int Column, long TimeOfDay)[] Of(KeptRow header)
     {
-        List<(int Column, long TimeOfDay)> timed = [], numbered = [];
+        List<(int Column, long TimeOfDay)> timed = [],
+            numbered = [];
         for (int column = 0; column < header.Width; column++)
         {
             TextScanner label = new(header[column]);
@@ -34,7 +37,12 @@ internal static class DaySlots
             return [.. timed];
         }
 
-        bool countsThroughDay = numbered.Count is 24 or 48 or 96 && numbered[0].TimeOfDay <= 1 && numbered.Index().All(slot => slot.Item.TimeOfDay == numbered[0].TimeOfDay + slot.Index);
-        return countsThroughDay ? [.. numbered.Select((slot, index) => (slot.Column, index * TimeSpan.TicksPerDay / numbered.Count))] : [];
+        bool countsThroughDay =
+            numbered.Count is 24 or 48 or 96
+            && numbered[0].TimeOfDay <= 1
+            && numbered.Index().All(slot => slot.Item.TimeOfDay == numbered[0].TimeOfDay + slot.Index);
+        return countsThroughDay
+            ? [.. numbered.Select((slot, index) => (slot.Column, index * TimeSpan.TicksPerDay / numbered.Count))]
+            : [];
     }
 }

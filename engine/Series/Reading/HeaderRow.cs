@@ -10,7 +10,10 @@ internal static class HeaderRow
     /// <summary>What a number or a unit adds to a row's score, where a name adds 1.</summary>
     private const double WeakSign = 0.4;
 
-    /// <summary>Of the unbroken stack of rows that ends at <paramref name="last"/>, the one with the most names; in a tie, the lowest.</summary>
+    /// <summary>
+    /// Of the unbroken stack of rows that ends at <paramref name="last"/>, the one with the most names; in a tie, the
+    /// lowest.
+    /// </summary>
     public static KeptRow Choose(List<KeptRow> rows, int last, TimeColumns time, int width)
     {
         (KeptRow best, double most) = (rows[last], -1);
@@ -27,7 +30,9 @@ internal static class HeaderRow
         return best;
     }
 
-    /// <summary>Numbers and units can be names, but are weak signs of a header. A heading such as Time is a strong one.</summary>
+    /// <summary>
+    /// Numbers and units can be names, but are weak signs of a header. A heading such as Time is a strong one.
+    /// </summary>
     private static double Score(KeptRow row, TimeColumns time, int width)
     {
         HashSet<string> seen = [""];
@@ -35,7 +40,9 @@ internal static class HeaderRow
         for (int column = 0; column < Math.Min(row.Width, width); column++)
         {
             string cell = row.Cells[column];
-            score += time.Uses(column) ? (ColumnName.MeansTime(cell) && !ColumnName.IsUnit(cell) && !cell.EndsWith(':') ? 1 : 0)
+            score +=
+                time.Uses(column)
+                    ? (ColumnName.MeansTime(cell) && !ColumnName.IsUnit(cell) && !cell.EndsWith(':') ? 1 : 0)
                 : !seen.Add(cell) ? 0
                 : NumberText.IsNumber(cell) || ColumnName.IsUnit(cell) ? WeakSign
                 : 1;

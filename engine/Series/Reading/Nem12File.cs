@@ -20,8 +20,9 @@ internal sealed class Nem12File(TableReader table)
 
     /// <summary>Some retailers leave out the 100 record that names the format.</summary>
     public static bool Matches(List<KeptRow> opening) =>
-        opening is [{ Cells: ["100", "NEM12", ..] }, ..]
-            or [{ Cells: ["200", ..], Width: >= 9 }, { Cells: ["300", { Length: 8 }, ..] }, ..];
+        opening
+            is [{ Cells: ["100", "NEM12", ..] }, ..]
+                or [{ Cells: ["200", ..], Width: >= 9 }, { Cells: ["300", { Length: 8 }, ..] }, ..];
 
     public SeriesRows Read(KeptRow first, SeriesFile settings)
     {
@@ -40,32 +41,43 @@ internal sealed class Nem12File(TableReader table)
                     ClearIntervals();
                     break;
                 case not ("100" or "400" or "500" or "900"):
-                    throw table.Fault(table.Line,
+                    throw table.Fault(
+                        table.Line,
                         $"a NEM12 record begins with 100, 200, 300, 400, 500 or 900, but this with "
-                            + $"{Wording.Quoted(table[0])}");
+                            + $"{Wording.Quoted(table[0])}"
+                    );
             }
-        }
-        while (table.MoveNext());
+        } while (table.MoveNext());
 
-        int perDay = linesByDay.Count > 0
-            ? MinutesPerDay / shortestMinutes
-            : throw new InputException($"{table.File}: this NEM12 file has no 300 record, and so no readings.");
+        int perDay =
+            linesByDay.Count > 0
+                ? MinutesPerDay / shortestMinutes
+                : throw new InputException($"{table.File}: this NEM12 file has no 300 record, and so no readings.");
         long count = (long)linesByDay.Count * perDay;
         if (count > Sizes.MostRows || count * channels.Count > Sizes.MostValues)
         {
-            throw table.Fault(table.Line,
-                $"a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values");
+            throw table.Fault(
+                table.Line,
+                $"a table may have at most {Sizes.MostRows} rows and {Sizes.MostValues} values"
+            );
         }
 
         bool hasSeveralSites = channels.Exists(other => other.Site != channels[0].Site);
         return new()
         {
             Settings = settings,
-            Clocks = linesByDay.Keys.SelectMany(date =>
-                Enumerable.Range(0, perDay).Select(slot => date + (slot * TimeSpan.TicksPerDay / perDay))).ToArray(),
+            Clocks = linesByDay
+                .Keys.SelectMany(date =>
+                    Enumerable.Range(0, perDay).Select(slot => date + (slot * TimeSpan.TicksPerDay / perDay))
+                )
+                .ToArray(),
             Lines = linesByDay.Values.SelectMany(line => Enumerable.Repeat(line, perDay)).ToArray(),
-            Columns = [.. channels.Select(each =>
-                Column(each, settings.Prefix + (hasSeveralSites ? $"{each.Site} " : "") + each.Suffix, perDay))],
+            Columns =
+            [
+                .. channels.Select(each =>
+                    Column(each, settings.Prefix + (hasSeveralSites ? $"{each.Site} " : "") + each.Suffix, perDay)
+                ),
+            ],
 
             // Western Power's network is outside the national market, and keeps the time of Perth.
             Stated = first[3] is "WPNTKS" ? new(TimeSpan.FromHours(8)) : StatedTimes.AustralianMarket,
@@ -76,53 +88,73 @@ internal sealed class Nem12File(TableReader table)
     private void BeginChannel()
     {
         (string site, string suffix, string unit) = (table[1].ToString(), table[4].ToString(), table[7].ToString());
-        minutes = Whole(8) is > 0 and var length && MinutesPerDay % length == 0
-            ? length
-            : throw table.Fault(table.Line,
-                "the length of an interval must be minutes that "
-                    + $"divide a day, but is {Wording.Quoted(table[8])}");
+        minutes =
+            Whole(8) is > 0 and var length && MinutesPerDay % length == 0
+                ? length
+                : throw table.Fault(
+                    table.Line,
+                    "the length of an interval must be minutes that "
+                        + $"divide a day, but is {Wording.Quoted(table[8])}"
+                );
         shortestMinutes = (int)System.Numerics.BigInteger.GreatestCommonDivisor(shortestMinutes, minutes);
         (channel, day) = (channels.Find(known => known.Site == site && known.Suffix == suffix), null);
         if (channel is null)
         {
-            channel = channels.Count < Sizes.MostBlocks
-                ? new(site, suffix, unit, [])
-                : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} channels");
+            channel =
+                channels.Count < Sizes.MostBlocks
+                    ? new(site, suffix, unit, [])
+                    : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} channels");
             channels.Add(channel);
         }
         else if (!channel.Unit.Equals(unit, StringComparison.OrdinalIgnoreCase))
         {
-            throw table.Fault(table.Line,
+            throw table.Fault(
+                table.Line,
                 $"the channel {Wording.Quoted(suffix)} changes "
                     + $"its unit from {Wording.Quoted(channel.Unit)} to "
-                    + $"{Wording.Quoted(unit)}");
+                    + $"{Wording.Quoted(unit)}"
+            );
         }
     }
 
     private void AddDay()
     {
-        if (channel is null || !DateTime.TryParseExact(table[1], "yyyyMMdd", CultureInfo.InvariantCulture,
-            DateTimeStyles.None, out DateTime date) || date.Year is < 1900 or > 9000)
+        if (
+            channel is null
+            || !DateTime.TryParseExact(
+                table[1],
+                "yyyyMMdd",
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.None,
+                out DateTime date
+            )
+            || date.Year is < 1900 or > 9000
+        )
         {
-            throw table.Fault(table.Line,
-                "a 300 record must follow a 200 record, and begin with a date such as 20240131");
+            throw table.Fault(
+                table.Line,
+                "a 300 record must follow a 200 record, and begin with a date such as 20240131"
+            );
         }
 
         day = new double[MinutesPerDay / minutes];
         if (table[2 + day.Length] is not [var quality and >= 'A' and <= 'Z', ..])
         {
-            throw table.Fault(table.Line,
+            throw table.Fault(
+                table.Line,
                 $"a day of {minutes}-minute intervals must have "
                     + $"{day.Length} values and then a letter for their "
-                    + "quality");
+                    + "quality"
+            );
         }
 
         for (int slot = 0; slot < day.Length; slot++)
         {
             ReadOnlySpan<char> cell = table[2 + slot];
-            day[slot] = quality == 'N' || cell.IsEmpty
-                ? ColumnCells.Missing
-                : NumberText.TryParse(cell, out double value, out _) ? value : ColumnCells.Bad;
+            day[slot] =
+                quality == 'N' || cell.IsEmpty ? ColumnCells.Missing
+                : NumberText.TryParse(cell, out double value, out _) ? value
+                : ColumnCells.Bad;
         }
 
         // A day that is sent again is a correction.
@@ -151,10 +183,13 @@ internal sealed class Nem12File(TableReader table)
         bool isEnergy = each.Unit is [.., 'h' or 'H'];
         double[] values =
         [
-            .. linesByDay.Keys.SelectMany(date => each.Days.GetValueOrDefault(date) is { } given
-                ? given.SelectMany(value =>
-                    Enumerable.Repeat(isEnergy ? value / (perDay / given.Length) : value, perDay / given.Length))
-                : Enumerable.Repeat(ColumnCells.Missing, perDay)),
+            .. linesByDay.Keys.SelectMany(date =>
+                each.Days.GetValueOrDefault(date) is { } given
+                    ? given.SelectMany(value =>
+                        Enumerable.Repeat(isEnergy ? value / (perDay / given.Length) : value, perDay / given.Length)
+                    )
+                    : Enumerable.Repeat(ColumnCells.Missing, perDay)
+            ),
         ];
         return ColumnCells.Of(name, values) with { Unit = EnergyUnit.In($"[{each.Unit}]") };
     }

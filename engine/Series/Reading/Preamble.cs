@@ -10,7 +10,7 @@ internal sealed class Preamble(List<KeptRow> rows)
 
     /// <summary>Each row as one text, since a note may have been split at its commas.</summary>
     public string[] Lines { get; } =
-        [.. rows.Select(row => Wording.Excerpt(string.Join(' ', row.Cells).Trim(), longest: 1000))];
+    [.. rows.Select(row => Wording.Excerpt(string.Join(' ', row.Cells).Trim(), longest: 1000))];
 
     /// <summary>
     /// The cells beside and under a label, which is one of some words with a space on either side of each.

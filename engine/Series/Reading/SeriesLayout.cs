@@ -31,7 +31,10 @@ internal sealed record SeriesLayout
     public string TimeHeading { get; private init; } = "";
 
     /// <summary>Whether it is the plain form: the header first, and one column of ISO 8601 times.</summary>
-    public bool IsPlain => Preamble.Rows.Count == 0 && Slots.Length == 0 && Time is { Date: >= 0, Clock: < 0 }
+    public bool IsPlain =>
+        Preamble.Rows.Count == 0
+        && Slots.Length == 0
+        && Time is { Date: >= 0, Clock: < 0 }
         && Timestamp.TryParse(FirstRow[Time.Date], out _);
 
     public static bool HasTimes(List<KeptRow> rows) =>
@@ -39,8 +42,11 @@ internal sealed record SeriesLayout
 
     public static SeriesLayout Find(TableReader table, List<KeptRow> rows, string? timeColumn)
     {
-        SeriesLayout layout = ByHeadings(rows, timeColumn) ?? (timeColumn is null ? ByDates(table, rows) : null) ?? throw NoTimes(table, rows, timeColumn);
-        int header = rows.IndexOf(layout.Header), first = rows.IndexOf(layout.FirstRow);
+        SeriesLayout layout = ByHeadings(rows, timeColumn)
+            ?? (timeColumn is null ? ByDates(table, rows) : null)
+            ?? throw NoTimes(table, rows, timeColumn);
+        int header = rows.IndexOf(layout.Header),
+            first = rows.IndexOf(layout.FirstRow);
 
         // A row of numbers under the header is data, even if its time is at fault.
         int above = header;
@@ -55,22 +61,37 @@ internal sealed record SeriesLayout
             Preamble = new(rows[..header]),
             UnderHeader = rows[(header + 1)..(above + 1)],
             AboveData = rows[above],
-            TimeHeading = string.Join(' ', rows[header..(above + 1)].Select(row => $"{row[layout.Time.Date]} {row[layout.Time.Clock]}")).Trim(),
+            TimeHeading = string.Join(
+                    ' ',
+                    rows[header..(above + 1)].Select(row => $"{row[layout.Time.Date]} {row[layout.Time.Clock]}")
+                )
+                .Trim(),
         };
     }
 
-    /// <summary>Finds the layout by its headings. This is for times that are numbers, which only a heading tells from values.</summary>
+    /// <summary>
+    /// Finds the layout by its headings. This is for times that are numbers, which only a heading tells from values.
+    /// </summary>
     private static SeriesLayout? ByHeadings(List<KeptRow> rows, string? timeColumn)
     {
         for (int header = 0; header < rows.Count; header++)
         {
             bool mayBeHeader = rows[header].Width > 1 && DateColumn(rows[header]) < 0;
             TimeColumns? time = mayBeHeader ? TimeColumns.NamedIn(rows[header], timeColumn) : null;
-            for (int first = header + 1; time is not null && first < rows.Count && first <= header + DeepestData; first++)
+            for (
+                int first = header + 1;
+                time is not null && first < rows.Count && first <= header + DeepestData;
+                first++
+            )
             {
                 if (time.TryRead(rows[first], out _) && (timeColumn is not null || DateColumn(rows[first]) < 0))
                 {
-                    return new() { Header = rows[header], FirstRow = rows[first], Time = time };
+                    return new()
+                    {
+                        Header = rows[header],
+                        FirstRow = rows[first],
+                        Time = time,
+                    };
                 }
             }
         }
@@ -78,11 +99,14 @@ internal sealed record SeriesLayout
         return null;
     }
 
-    /// <summary>The data is the first run of rows that has numbers, and dates in the column where most rows have them.</summary>
+    /// <summary>
+    /// The data is the first run of rows that has numbers, and dates in the column where most rows have them.
+    /// </summary>
     private static SeriesLayout? ByDates(TableReader table, List<KeptRow> rows)
     {
         // Each row votes for the first column in which it has a date.
-        int[] dates = new int[rows.Count], votes = new int[rows.Max(row => row.Width)];
+        int[] dates = new int[rows.Count],
+            votes = new int[rows.Max(row => row.Width)];
         int column = -1;
         for (int index = 0; index < rows.Count; index++)
         {
@@ -103,13 +127,23 @@ internal sealed record SeriesLayout
 
         if (first <= 0)
         {
-            return first < 0 ? null : throw table.Fault(rows[0].Line, "expected a header that names the columns, such as 'time,load_kw', "
-                + $"but found {Wording.List(rows[0].Cells, most: 4)}");
+            return first < 0
+                ? null
+                : throw table.Fault(
+                    rows[0].Line,
+                    "expected a header that names the columns, such as 'time,load_kw', "
+                        + $"but found {Wording.List(rows[0].Cells, most: 4)}"
+                );
         }
 
         int width = rows[first..].Max(row => row.Cells.Length);
         KeptRow header = HeaderRow.Choose(rows, first - 1, TimeColumns.At(column), width);
-        return new() { Header = header, FirstRow = rows[first], Time = TimeColumns.At(StartColumn(header, rows[first], column)) };
+        return new()
+        {
+            Header = header,
+            FirstRow = rows[first],
+            Time = TimeColumns.At(StartColumn(header, rows[first], column)),
+        };
     }
 
     private static int DateColumn(KeptRow row, int from = 0)
@@ -127,23 +161,32 @@ internal sealed record SeriesLayout
 
     /// <summary>Of an interval's end and its start, in that order, the start is taken.</summary>
     private static int StartColumn(KeptRow header, KeptRow first, int column) =>
-        ColumnName.MeansEnd(header[column].ToString()) && DateColumn(first, column + 1) is >= 0 and var next && !ColumnName.MeansEnd(header[next].ToString()) ? next : column;
+        ColumnName.MeansEnd(header[column].ToString())
+        && DateColumn(first, column + 1) is >= 0 and var next
+        && !ColumnName.MeansEnd(header[next].ToString())
+            ? next
+            : column;
 
     private static InputException NoTimes(TableReader table, List<KeptRow> rows, string? timeColumn)
     {
         if (timeColumn is not null && !rows.Exists(row => TimeColumns.NamedIn(row, timeColumn) is not null))
         {
-            return new($"{table.File}: there is no column {Wording.Quoted(timeColumn)} "
-                + "to be the time_column; the nearest is "
-                + $"{Wording.Quoted(Wording.Nearest(timeColumn, rows.SelectMany(row => row.Cells)))}.");
+            return new(
+                $"{table.File}: there is no column {Wording.Quoted(timeColumn)} "
+                    + "to be the time_column; the nearest is "
+                    + $"{Wording.Quoted(Wording.Nearest(timeColumn, rows.SelectMany(row => row.Cells)))}."
+            );
         }
 
         KeptRow? data = rows.Skip(1).FirstOrDefault(row => row.HoldsNumber()) ?? rows.ElementAtOrDefault(1);
         return data is null
             ? new($"{table.File}: there are no rows under the header.")
-            : table.Fault(data.Line, $"no column holds a time such as {TimeText.Examples}: "
-                + $"the row has {Wording.List(data.Cells, most: 4)}; "
-                + "if its time is a number, name its column in time_column");
+            : table.Fault(
+                data.Line,
+                $"no column holds a time such as {TimeText.Examples}: "
+                    + $"the row has {Wording.List(data.Cells, most: 4)}; "
+                    + "if its time is a number, name its column in time_column"
+            );
     }
 
     /// <summary>Dates with no time of day may have it in another column, if they repeat, or in the header.</summary>
@@ -165,6 +208,8 @@ internal sealed record SeriesLayout
             (repeats, previous) = (repeats || date == previous, date);
         }
 
-        return DaySlots.Of(Header) is { Length: > 0 } slots ? this with { Slots = slots } : repeats ? this with { Time = Time.WithClockIn(Header, data) } : this;
+        return DaySlots.Of(Header) is { Length: > 0 } slots ? this with { Slots = slots }
+            : repeats ? this with { Time = Time.WithClockIn(Header, data) }
+            : this;
     }
 }

@@ -18,7 +18,9 @@ internal sealed class SeriesReader
     private readonly List<KeptRow> remarks = [];
     private bool? dayFirst;
 
-    /// <summary>The first of the present remarks that has numbers, and so is a row with a bad time if the data goes on.</summary>
+    /// <summary>
+    /// The first of the present remarks that has numbers, and so is a row with a bad time if the data goes on.
+    /// </summary>
     private KeptRow? untimed;
 
     private SeriesReader(TableReader table, List<KeptRow> opening, SeriesFile settings)
@@ -32,7 +34,8 @@ internal sealed class SeriesReader
     public static SeriesRows Read(TableReader table, SeriesFile settings)
     {
         List<KeptRow> opening = table.ReadOpening();
-        SeriesRows rows = Nem12File.Matches(opening) ? new Nem12File(table).Read(opening[0], settings)
+        SeriesRows rows =
+            Nem12File.Matches(opening) ? new Nem12File(table).Read(opening[0], settings)
             : EpwFile.DataPeriods(opening) is { } periods ? EpwFile.Read(table, opening[0], periods, settings)
             : settings.TimeColumn is null && BareYear.FirstRow(opening) is >= 0 and var first
                 ? BareYear.Read(table, opening, first, settings)
@@ -62,7 +65,7 @@ internal sealed class SeriesReader
 
         DayOrder order = new();
         bool daysRunOn = layout.Slots.Length > 0;
-        for (table.RewindTo(layout.AboveData); order.Proved is null && table.MoveNext();)
+        for (table.RewindTo(layout.AboveData); order.Proved is null && table.MoveNext(); )
         {
             if (layout.Time.TryRead(table, out WrittenTime time))
             {
@@ -78,7 +81,7 @@ internal sealed class SeriesReader
     private void ReadRows()
     {
         BlockBuilder? block = null;
-        for (table.RewindTo(layout.AboveData); table.MoveNext();)
+        for (table.RewindTo(layout.AboveData); table.MoveNext(); )
         {
             if (!layout.Time.TryRead(table, out WrittenTime time))
             {
@@ -101,7 +104,12 @@ internal sealed class SeriesReader
         }
 
         // What is left is a footer, unless it begins like a time.
-        if (untimed is not null && untimed.Sheet == block.Header.Sheet && untimed[layout.Time.Leading] is [>= '0' and <= '9', ..] && untimed.Width > 1)
+        if (
+            untimed is not null
+            && untimed.Sheet == block.Header.Sheet
+            && untimed[layout.Time.Leading] is [>= '0' and <= '9', ..]
+            && untimed.Width > 1
+        )
         {
             throw BadTime(untimed);
         }
@@ -110,10 +118,14 @@ internal sealed class SeriesReader
     private long TicksInDayOrder(WrittenTime time)
     {
         long clock = time.Ticks(dayFirst ?? time.Ticks(dayFirst: true) >= 0);
-        return dayFirst is null && time.MaySwap && time.Ticks(dayFirst: true) >= 0 && time.Ticks(dayFirst: false) >= 0 ? throw table.Fault(table.Line, DayOrder.Ambiguity(table[layout.Time.Date]))
+        return dayFirst is null && time.MaySwap && time.Ticks(dayFirst: true) >= 0 && time.Ticks(dayFirst: false) >= 0
+                ? throw table.Fault(table.Line, DayOrder.Ambiguity(table[layout.Time.Date]))
             : clock >= 0 ? clock
-            : throw table.Fault(table.Line, $"{Wording.Quoted(table[layout.Time.Date])} is no date with the "
-                + $"{(dayFirst is true ? "day" : "month")} first, as day_first or the other dates say it is");
+            : throw table.Fault(
+                table.Line,
+                $"{Wording.Quoted(table[layout.Time.Date])} is no date with the "
+                    + $"{(dayFirst is true ? "day" : "month")} first, as day_first or the other dates say it is"
+            );
     }
 
     private void AddRemark()
@@ -153,9 +165,11 @@ internal sealed class SeriesReader
             return block;
         }
 
-        blocks.Add(blocks.Count < Sizes.MostBlocks
-            ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks)
-            : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks"));
+        blocks.Add(
+            blocks.Count < Sizes.MostBlocks
+                ? new(table, layout, header ?? layout.Header, underHeader, settings.Prefix, marks)
+                : throw table.Fault(table.Line, $"a file may have at most {Sizes.MostBlocks} blocks")
+        );
         blocks[^1].Reserve(16 + (block is null ? table.EstimateRows() * 11 / 10 : 0));
         return blocks[^1];
     }
@@ -164,15 +178,24 @@ internal sealed class SeriesReader
     {
         KeptRow row = HeaderRow.Choose(remarks, remarks.Count - 1, layout.Time, table.Width);
         int time = layout.Time.Leading;
-        return row.Width > 1 && (row.Sheet != previous.Sheet || (row[time].SequenceEqual(previous[time]) && (!row[time].IsEmpty || !row.HoldsNumber()))) ? row : null;
+        return
+            row.Width > 1
+            && (
+                row.Sheet != previous.Sheet
+                || (row[time].SequenceEqual(previous[time]) && (!row[time].IsEmpty || !row.HoldsNumber()))
+            )
+            ? row
+            : null;
     }
 
-    private InputException BadTime(KeptRow row) => table.Fault(
-        row.Line,
-        $"column {layout.Time.Leading + 1} must hold a time such as "
-            + $"{TimeText.Examples}, "
-            + "but holds "
-            + $"{Wording.Quoted(string.Join(' ', row.Cells.Where((_, column) => layout.Time.Uses(column))))}");
+    private InputException BadTime(KeptRow row) =>
+        table.Fault(
+            row.Line,
+            $"column {layout.Time.Leading + 1} must hold a time such as "
+                + $"{TimeText.Examples}, "
+                + "but holds "
+                + $"{Wording.Quoted(string.Join(' ', row.Cells.Where((_, column) => layout.Time.Uses(column))))}"
+        );
 
     private SeriesRows ChooseBlock()
     {
@@ -180,21 +203,44 @@ internal sealed class SeriesReader
         if (settings.Block is null ? found.Count == 1 : settings.Block <= found.Count)
         {
             SeriesRows rows = found[(settings.Block ?? 1) - 1];
-            return found.Count == 1 ? rows : rows with { Notes = [.. rows.Notes, $"This is block {settings.Block} of {found.Count}, at {rows.Title}."] };
+            return found.Count == 1
+                ? rows
+                : rows with
+                {
+                    Notes = [.. rows.Notes, $"This is block {settings.Block} of {found.Count}, at {rows.Title}."],
+                };
         }
 
-        string list = string.Join("; ", found.Take(12).Select((rows, index) => $"{index + 1} at {rows.Title}, with {Wording.Count(rows.Count, "row")}"));
-        throw new InputException($"{table.File}: the file has {Wording.Count(found.Count, "block")} "
-            + $"of rows ({list}); set block to the number of the one to read.");
+        string list = string.Join(
+            "; ",
+            found
+                .Take(12)
+                .Select((rows, index) => $"{index + 1} at {rows.Title}, with {Wording.Count(rows.Count, "row")}")
+        );
+        throw new InputException(
+            $"{table.File}: the file has {Wording.Count(found.Count, "block")} "
+                + $"of rows ({list}); set block to the number of the one to read."
+        );
     }
 
     /// <summary>Adds what the headings say of the times and the values, and an account of the reading.</summary>
     private SeriesRows Annotate(SeriesRows rows)
     {
-        IEnumerable<string> timeNames = layout.Header.Cells.Index().Where(column => layout.Time.Uses(column.Index))
+        IEnumerable<string> timeNames = layout
+            .Header.Cells.Index()
+            .Where(column => layout.Time.Uses(column.Index))
             .Select(column => column.Item.Length > 0 ? Wording.Quoted(column.Item) : $"column {column.Index + 1}");
-        string order = dayFirst switch { true => ", with the day first", false => ", with the month first", null => "" };
-        List<string> notes = [$"It is {table.Format}, with its header on line {layout.Header.Line}.", $"The time is in {string.Join(", ", timeNames)}{order}."];
+        string order = dayFirst switch
+        {
+            true => ", with the day first",
+            false => ", with the month first",
+            null => "",
+        };
+        List<string> notes =
+        [
+            $"It is {table.Format}, with its header on line {layout.Header.Line}.",
+            $"The time is in {string.Join(", ", timeNames)}{order}.",
+        ];
         NoteIf(layout.Slots.Length > 0, $"Each row is a day of {layout.Slots.Length} intervals.");
         NoteIf(marks.InFile.HasFlag(Marks.Comma), "Numbers have a decimal comma.");
         NoteIf(remarks.Count > 0, "The rows after the last time are left out.");

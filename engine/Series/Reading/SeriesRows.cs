@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace MicrogridEngine.Series;
 
-/// <summary>The rows of a series file with their times as written. They are kept, since a case may later say which zone those are in.</summary>
+/// <summary>
+/// The rows of a series file with their times as written. They are kept, since a case may later say which zone those
+/// are in.
+/// </summary>
 internal sealed record SeriesRows
 {
     public const short NoOffset = short.MinValue;
@@ -42,10 +45,15 @@ internal sealed record SeriesRows
 
     public int Count => Clocks.Length;
 
-    public Timestamp TimeAt(int row) => new(new DateTime(Clocks.Span[row]), OffsetMinutes?[row] is { } minutes and not NoOffset ? TimeSpan.FromMinutes(minutes) : null);
+    public Timestamp TimeAt(int row) =>
+        new(
+            new DateTime(Clocks.Span[row]),
+            OffsetMinutes?[row] is { } minutes and not NoOffset ? TimeSpan.FromMinutes(minutes) : null
+        );
 
     /// <summary>The ticks of each row: of UTC if it has an offset, or else of the clock.</summary>
-    public ReadOnlyMemory<long> Instants() => OffsetMinutes is null ? Clocks : Enumerable.Range(0, Count).Select(row => TimeAt(row).Ticks).ToArray();
+    public ReadOnlyMemory<long> Instants() =>
+        OffsetMinutes is null ? Clocks : Enumerable.Range(0, Count).Select(row => TimeAt(row).Ticks).ToArray();
 
     /// <summary>Whether the times rise, but for where the clocks go back.</summary>
     public bool IsInOrder()
@@ -64,15 +72,22 @@ internal sealed record SeriesRows
     }
 
     /// <summary>The rows, turned round if most of them run from the latest to the earliest.</summary>
-    public SeriesRows EarliestFirst() => Trend(Clocks.Span) >= 0 ? this : Select([.. Enumerable.Range(0, Count).Reverse()]) with { Notes = ["The rows run from the latest to the earliest."] };
+    public SeriesRows EarliestFirst() =>
+        Trend(Clocks.Span) >= 0
+            ? this
+            : Select([.. Enumerable.Range(0, Count).Reverse()]) with
+            {
+                Notes = ["The rows run from the latest to the earliest."],
+            };
 
-    public SeriesRows Select(List<int> rows) => this with
-    {
-        Clocks = rows.Select(row => Clocks.Span[row]).ToArray(),
-        OffsetMinutes = OffsetMinutes is null ? null : [.. rows.Select(row => OffsetMinutes[row])],
-        Lines = rows.Select(row => Lines.Span[row]).ToArray(),
-        Columns = [.. Columns.Select(column => column.Select(rows))],
-    };
+    public SeriesRows Select(List<int> rows) =>
+        this with
+        {
+            Clocks = rows.Select(row => Clocks.Span[row]).ToArray(),
+            OffsetMinutes = OffsetMinutes is null ? null : [.. rows.Select(row => OffsetMinutes[row])],
+            Lines = rows.Select(row => Lines.Span[row]).ToArray(),
+            Columns = [.. Columns.Select(column => column.Select(rows))],
+        };
 
     public InputException Fault(int row, string cause) => new($"{Settings.Path}: line {Lines.Span[row]}: {cause}.");
 

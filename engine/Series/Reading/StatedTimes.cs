@@ -18,13 +18,20 @@ internal static partial class StatedTimes
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
     /// <summary>
-    /// The abbreviations that name only one zone. EST and PST are not among them, since people write those in summer too.
+    /// The abbreviations that name only one zone. EST and PST are not among them, since people write those in summer
+    /// too.
     /// </summary>
     private static readonly (string Letters, string Zone)[] Abbreviations =
     [
-        (" cet cest mez mesz ", "CET"), (" eet eest ", "EET"), (" bst ", "Europe/London"), (" jst ", "Asia/Tokyo"),
-        (" aedt ", "Australia/Sydney"), (" aest ", "Australia/Brisbane"),
-        (" ept ", "America/New_York"), (" cpt ", "America/Chicago"), (" ppt ", "America/Los_Angeles"),
+        (" cet cest mez mesz ", "CET"),
+        (" eet eest ", "EET"),
+        (" bst ", "Europe/London"),
+        (" jst ", "Asia/Tokyo"),
+        (" aedt ", "Australia/Sydney"),
+        (" aest ", "Australia/Brisbane"),
+        (" ept ", "America/New_York"),
+        (" cpt ", "America/Chicago"),
+        (" ppt ", "America/Los_Angeles"),
     ];
 
     /// <summary>The time of Australia's electricity market, which ignores summer time.</summary>
@@ -36,8 +43,12 @@ internal static partial class StatedTimes
         string ofColumn = $"{layout.Header[layout.Time.Leading]} in ";
         bool isLocal = ColumnName.HasWord(layout.TimeHeading, " local ");
         return (isLocal ? null : In(layout.TimeHeading))
-            ?? First(notes.Lines.Select(line =>
-                $" {line}".Split($" {ofColumn}", 2) is [_, var rest] ? rest.Split(' ')[0] : ""), In)
+            ?? First(
+                notes.Lines.Select(line =>
+                    $" {line}".Split($" {ofColumn}", 2) is [_, var rest] ? rest.Split(' ')[0] : ""
+                ),
+                In
+            )
             ?? (isLocal ? null : InNotes(notes))
             ?? (IsAustralianMarket(layout) ? AustralianMarket : null);
     }
@@ -47,23 +58,30 @@ internal static partial class StatedTimes
     /// </summary>
     public static bool AreEnds(SeriesLayout layout) =>
         !(layout.Time.TryRead(layout.FirstRow, out WrittenTime first) && first.IsRange)
-        && (ColumnName.MeansEnd(layout.TimeHeading)
+        && (
+            ColumnName.MeansEnd(layout.TimeHeading)
             || IsAustralianMarket(layout)
             || (!ColumnName.MeansStart(layout.TimeHeading) && layout.Preamble.Lines.Any(EndNote().IsMatch))
-            || (ColumnName.Is(layout.TimeHeading, " horodate ")
+            || (
+                ColumnName.Is(layout.TimeHeading, " horodate ")
                 && layout.Preamble.Lines.Any(line =>
-                    line.Contains("Courbe de charge", StringComparison.OrdinalIgnoreCase))));
+                    line.Contains("Courbe de charge", StringComparison.OrdinalIgnoreCase)
+                )
+            )
+        );
 
     /// <summary>A fixed offset that a cell gives as a number of hours, or of other parts of an hour.</summary>
     public static StatedClock? InHours(string cell, double perHour = 1) =>
-        NumberText.TryParse(cell, out double number, out _) && Math.Abs(number / perHour) <= 14
-            && double.IsInteger(number / perHour * 4)
+        NumberText.TryParse(cell, out double number, out _)
+        && Math.Abs(number / perHour) <= 14
+        && double.IsInteger(number / perHour * 4)
             ? new(TimeSpan.FromHours(number / perHour))
             : null;
 
     private static bool IsAustralianMarket(SeriesLayout layout) =>
-        layout.Time.Clock < 0 && layout.TimeHeading == "SETTLEMENTDATE"
-            && layout.Header.Cells.Any(name => name is "RRP" or "TOTALDEMAND");
+        layout.Time.Clock < 0
+        && layout.TimeHeading == "SETTLEMENTDATE"
+        && layout.Header.Cells.Any(name => name is "RRP" or "TOTALDEMAND");
 
     private static StatedClock? InNotes(Preamble notes) =>
         First(notes.At(" utcoffsetseconds "), cell => InHours(cell, TimeSpan.SecondsPerHour))
@@ -83,7 +101,8 @@ internal static partial class StatedTimes
     /// <summary>The clock in a text such as time(UTC), Time (GMT+1), MTU (CET/CEST) or Europe/Berlin.</summary>
     private static StatedClock? In(string text)
     {
-        string? name = IanaName().Match(text) is { Success: true } iana ? iana.Value
+        string? name = IanaName().Match(text) is { Success: true } iana
+            ? iana.Value
             : Array.Find(Abbreviations, entry => ColumnName.HasWord(text, entry.Letters)).Zone;
         if (name is not null)
         {
@@ -95,8 +114,10 @@ internal static partial class StatedTimes
             return null;
         }
 
-        int letters = Math.Max(text.IndexOf("UTC", StringComparison.OrdinalIgnoreCase),
-            text.IndexOf("GMT", StringComparison.OrdinalIgnoreCase));
+        int letters = Math.Max(
+            text.IndexOf("UTC", StringComparison.OrdinalIgnoreCase),
+            text.IndexOf("GMT", StringComparison.OrdinalIgnoreCase)
+        );
         TextScanner rest = new(text.AsSpan(letters + 3).TrimStart());
         return new(TimeText.TryScanOffset(ref rest, out TimeSpan offset) ? offset : TimeSpan.Zero);
     }
@@ -108,11 +129,17 @@ internal static partial class StatedTimes
     /// Matches "Time zone: UTC", "All times are in CET" and "Dates: 2023 through 2024 in UTC", but not "Exported 12:00
     /// UTC".
     /// </summary>
-    [GeneratedRegex(@"(?:\b(?:time ?zone|time ?stamps?|times?)(?:[\s:=(]+(?:are|is|given|shown|in)\b)*[\s:=(]+|"
-        + @"^dates\b.*\bin )(?<zone>[^\s,;]+(?: ?[+-]\d[\d:]*)?)(?<![Zz]one:?)", AnyCase)]
+    [GeneratedRegex(
+        @"(?:\b(?:time ?zone|time ?stamps?|times?)(?:[\s:=(]+(?:are|is|given|shown|in)\b)*[\s:=(]+|"
+            + @"^dates\b.*\bin )(?<zone>[^\s,;]+(?: ?[+-]\d[\d:]*)?)(?<![Zz]one:?)",
+        AnyCase
+    )]
     private static partial Regex ZoneNote();
 
-    [GeneratedRegex(@"\b(?:times?|time ?stamps?|stamped)\b\D*\b(?:end of (?:\w+ ){0,2}(?:interval|period|hour)|"
-        + @"(?:hour|period|interval)[ -]end(?:ing)?)\b(?!\W*\d)", AnyCase)]
+    [GeneratedRegex(
+        @"\b(?:times?|time ?stamps?|stamped)\b\D*\b(?:end of (?:\w+ ){0,2}(?:interval|period|hour)|"
+            + @"(?:hour|period|interval)[ -]end(?:ing)?)\b(?!\W*\d)",
+        AnyCase
+    )]
     private static partial Regex EndNote();
 }

@@ -22,13 +22,19 @@ internal static partial class StatedValues
     public static EnergyUnit? UnitOf(string[] headings, int column, List<KeptRow> underHeader)
     {
         string heading = headings[column];
-        if (underHeader.Select(row => row[column].ToString()).FirstOrDefault(cell => cell == NoUnit || EnergyUnit.In(cell) is not null) is { } stated)
+        if (
+            underHeader
+                .Select(row => row[column].ToString())
+                .FirstOrDefault(cell => cell == NoUnit || EnergyUnit.In(cell) is not null) is
+            { } stated
+        )
         {
             return EnergyUnit.In(stated);
         }
 
         // If a nearby column is called pv_e, the w of pv_w means west and not watts.
-        bool isWest = heading is [.., not ('k' or 'K' or 'm' or 'M'), 'w' or 'W']
+        bool isWest =
+            heading is [.., not ('k' or 'K' or 'm' or 'M'), 'w' or 'W']
             && headings.Skip(column - 8).Take(16).Contains(heading[..^1] + "e", StringComparer.OrdinalIgnoreCase);
         return isWest ? null : EnergyUnit.In(heading);
     }
@@ -36,13 +42,18 @@ internal static partial class StatedValues
     /// <summary>
     /// Takes a unit from a column of units beside it, or from a label above a file's one column of numbers.
     /// </summary>
-    public static ImmutableArray<ColumnCells> Complete(ImmutableArray<ColumnCells> columns, Preamble notes,
-        string prefix)
+    public static ImmutableArray<ColumnCells> Complete(
+        ImmutableArray<ColumnCells> columns,
+        Preamble notes,
+        string prefix
+    )
     {
-        EnergyUnit? ofFile = columns.Length == 1
-            ? notes.At(UnitLabels).Select(EnergyUnit.In).FirstOrDefault(unit => unit is not null)
-            : null;
-        string code = notes.Lines.Select(line => MissingCode().Match(line).Groups[1].Value)
+        EnergyUnit? ofFile =
+            columns.Length == 1
+                ? notes.At(UnitLabels).Select(EnergyUnit.In).FirstOrDefault(unit => unit is not null)
+                : null;
+        string code = notes
+            .Lines.Select(line => MissingCode().Match(line).Groups[1].Value)
             .FirstOrDefault(found => found.Length > 0, "");
         double? missing = NumberText.TryParse(code, out double number, out _) ? number : null;
         return [.. columns.Select((column, index) => Without(missing, WithUnit(column, index)))];
@@ -53,25 +64,33 @@ internal static partial class StatedValues
         ColumnCells WithUnit(ColumnCells column, int index)
         {
             // A column of units belongs to the numbers on its left, if there are any.
-            int beside = IsOfUnits(index + 1) ? index + 1
+            int beside =
+                IsOfUnits(index + 1) ? index + 1
                 : IsOfUnits(index - 1) && (index < 2 || !columns[index - 2].HoldsNumber()) ? index - 1
                 : -1;
             EnergyUnit[] units = beside < 0 || column.Unit is not null ? [] : UnitsIn(columns[beside]);
             return units is [var one, var other, ..]
                 ? column with
                 {
-                    Warning = $"The column {Wording.Quoted(column.Name)} has rows in both {one.Name} and {other.Name}, "
+                    Warning =
+                        $"The column {Wording.Quoted(column.Name)} has rows in both {one.Name} and {other.Name}, "
                         + "and is read as written.",
                 }
-                : column with { Unit = column.Unit ?? units.FirstOrDefault() ?? ofFile };
+                : column with
+                {
+                    Unit = column.Unit ?? units.FirstOrDefault() ?? ofFile,
+                };
         }
     }
 
     private static EnergyUnit[] UnitsIn(ColumnCells column) =>
-    [
-        .. (column.Texts?.Values ?? []).Distinct().Select(text => EnergyUnit.In($"[{text.TrimEnd('.')}]"))
-            .OfType<EnergyUnit>().DistinctBy(unit => (unit.IsEnergy, unit.Size)),
-    ];
+        [
+            .. (column.Texts?.Values ?? [])
+                .Distinct()
+                .Select(text => EnergyUnit.In($"[{text.TrimEnd('.')}]"))
+                .OfType<EnergyUnit>()
+                .DistinctBy(unit => (unit.IsEnergy, unit.Size)),
+        ];
 
     private static ColumnCells Without(double? code, ColumnCells column)
     {

@@ -22,7 +22,14 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
 
         Formulation natural = SiteFormulation.Build(coarse.Site, new() { SoftEnergyTargets = true });
         LoosenImpliedBounds(natural, coarse.Site);
-        if (Normaliser.Normalise(natural.OrdinaryPricePerKwh > 0 ? PriceCeiling.Apply(natural, PriceCeiling.Ratio * natural.OrdinaryPricePerKwh) : natural) is not { Variables.Length: > 0 } model)
+        if (
+            Normaliser.Normalise(
+                natural.OrdinaryPricePerKwh > 0
+                    ? PriceCeiling.Apply(natural, PriceCeiling.Ratio * natural.OrdinaryPricePerKwh)
+                    : natural
+            )
+            is not { Variables.Length: > 0 } model
+        )
         {
             return new([], []);
         }
@@ -33,7 +40,9 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
             : new([], []);
     }
 
-    /// <summary>A bound on power that only repeats a limit on energy would take a share of that energy's dual.</summary>
+    /// <summary>
+    /// A bound on power that only repeats a limit on energy would take a share of that energy's dual.
+    /// </summary>
     private static void LoosenImpliedBounds(Formulation natural, MicrogridCase site)
     {
         foreach (ref Variable variable in natural.Variables.AsSpan())
@@ -41,18 +50,27 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
             if (variable.Key.Role is Roles.Charge or Roles.Discharge && natural.Owners[variable.Key.Owner] is var name)
             {
                 Storage store = site.Storage.First(candidate => candidate.Name == name);
-                variable.Upper = Math.Min(2 * variable.Upper, variable.Key.Role == Roles.Charge ? store.ChargeKw : store.DischargeKw);
+                variable.Upper = Math.Min(
+                    2 * variable.Upper,
+                    variable.Key.Role == Roles.Charge ? store.ChargeKw : store.DischargeKw
+                );
             }
         }
     }
 
-    private static Dictionary<string, double[]> PastHorizon(CoarseCase coarse, Formulation model, double[] duals) => Enumerable
-        .Range(coarse.Boundary, coarse.Site.HorizonSteps - coarse.Boundary)
-        .SelectMany(period => Valuation.StoredBefore(period, model, duals))
-        .GroupBy(store => store.Key, store => store.Value)
-        .ToDictionary(store => store.Key, store => store.ToArray());
+    private static Dictionary<string, double[]> PastHorizon(CoarseCase coarse, Formulation model, double[] duals) =>
+        Enumerable
+            .Range(coarse.Boundary, coarse.Site.HorizonSteps - coarse.Boundary)
+            .SelectMany(period => Valuation.StoredBefore(period, model, duals))
+            .GroupBy(store => store.Key, store => store.Value)
+            .ToDictionary(store => store.Key, store => store.ToArray());
 
-    private static Dictionary<string, double> PeakRises(MicrogridCase site, Formulation natural, Formulation model, ReadOnlySpan<double> values)
+    private static Dictionary<string, double> PeakRises(
+        MicrogridCase site,
+        Formulation natural,
+        Formulation model,
+        ReadOnlySpan<double> values
+    )
     {
         Dictionary<string, double> rises = [];
         BillingClock clock = new(site);
@@ -60,9 +78,14 @@ internal sealed record Outlook(Dictionary<string, double[]> MarginalValues, Dict
         {
             string role = DemandChargeRows.RiseRole(charge, month: 0);
             int index = Array.FindIndex(model.Variables, variable => variable.Key.Role == role);
-            if (index >= 0 && model.Variables[index].Key is var key && clock.MonthAt(clock.Begins(key.Step)) == clock.MonthAt(clock.Begins(0)))
+            if (
+                index >= 0
+                && model.Variables[index].Key is var key
+                && clock.MonthAt(clock.Begins(key.Step)) == clock.MonthAt(clock.Begins(0))
+            )
             {
-                rises[charge.Field!] = values[index] * Array.Find(natural.Variables, variable => variable.Key == key).Upper;
+                rises[charge.Field!] =
+                    values[index] * Array.Find(natural.Variables, variable => variable.Key == key).Upper;
             }
         }
 

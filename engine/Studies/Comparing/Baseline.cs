@@ -7,7 +7,9 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Studies;
 
-/// <summary>The alternative against which a run's saving is told: another controller, the site without some devices, or both.</summary>
+/// <summary>
+/// The alternative against which a run's saving is told: another controller, the site without some devices, or both.
+/// </summary>
 internal sealed class Baseline
 {
     private const string Name = "baseline";
@@ -27,8 +29,17 @@ internal sealed class Baseline
         if (variant.SuppliedForecasts is { } series)
         {
             // Forecasts of nothing but what is left out would be refused.
-            SuppliedForecasts supplied = new(series, site, new CaseTimeline(site, options.Solve.Start, inClosedLoop: true).TimeAt(0));
-            variant = rest.Devices.Any(device => supplied.Has(device.Name)) ? variant : variant with { SuppliedForecasts = null };
+            SuppliedForecasts supplied = new(
+                series,
+                site,
+                new CaseTimeline(site, options.Solve.Start, inClosedLoop: true).TimeAt(0)
+            );
+            variant = rest.Devices.Any(device => supplied.Has(device.Name))
+                ? variant
+                : variant with
+                {
+                    SuppliedForecasts = null,
+                };
         }
 
         Simulation = new(rest, variant with { OutputFolder = folder is null ? null : Path.Combine(folder, Name) });
@@ -37,10 +48,13 @@ internal sealed class Baseline
 
     public Simulation Simulation { get; }
 
-    /// <summary>The figures that compare two finished runs. They are added to the run's summary.json, if it has one.</summary>
+    /// <summary>
+    /// The figures that compare two finished runs. They are added to the run's summary.json, if it has one.
+    /// </summary>
     public (string Name, double? Value)[] Report(SimulationSummary run, SimulationSummary alternative)
     {
-        double cost = storedPrice.AdjustedCost(run), otherwise = storedPrice.AdjustedCost(alternative);
+        double cost = storedPrice.AdjustedCost(run),
+            otherwise = storedPrice.AdjustedCost(alternative);
         (string Name, double? Value)[] figures =
         [
             ("saving", otherwise - cost),
@@ -53,10 +67,14 @@ internal sealed class Baseline
         ];
         if (folder is not null)
         {
-            run.Save(Path.Combine(folder, RunFolder.SummaryName), [
-                ("baseline_controller", controller),
-                ("baseline_without", without.ToJsonArray()),
-                .. figures.Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value)))]);
+            run.Save(
+                Path.Combine(folder, RunFolder.SummaryName),
+                [
+                    ("baseline_controller", controller),
+                    ("baseline_without", without.ToJsonArray()),
+                    .. figures.Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value))),
+                ]
+            );
         }
 
         return figures;
@@ -64,11 +82,17 @@ internal sealed class Baseline
 
     private static MicrogridCase Without(MicrogridCase site, string[] names)
     {
-        string[] known = [.. site.Devices.Select(device => device.Name), .. site.Grid is null ? (string[])[] : [Grid.ReservedName]];
+        string[] known =
+        [
+            .. site.Devices.Select(device => device.Name),
+            .. site.Grid is null ? (string[])[] : [Grid.ReservedName],
+        ];
         if (names.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new InputException($"without: the case has no device {Wording.Quoted(unknown)}. "
-                + $"It has {(known.Length > 0 ? Wording.List(known) : "none")}.");
+            throw new InputException(
+                $"without: the case has no device {Wording.Quoted(unknown)}. "
+                    + $"It has {(known.Length > 0 ? Wording.List(known) : "none")}."
+            );
         }
 
         return Registry.All.Aggregate(site, (rest, kind) => kind.Remove(rest, device => names.Contains(device.Name)));

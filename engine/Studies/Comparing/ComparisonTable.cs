@@ -14,7 +14,11 @@ public sealed class ComparisonTable
     private readonly string subject;
     private readonly bool namesSites;
 
-    internal ComparisonTable(string subject, bool namesSites, IEnumerable<(string Site, string Name, (string Heading, double? Value)[] Figures)> rows)
+    internal ComparisonTable(
+        string subject,
+        bool namesSites,
+        IEnumerable<(string Site, string Name, (string Heading, double? Value)[] Figures)> rows
+    )
     {
         (this.subject, this.namesSites) = (subject, namesSites);
         var all = rows.ToArray();
@@ -35,7 +39,10 @@ public sealed class ComparisonTable
     public void Save(string pathWithoutExtension)
     {
         SaveData(pathWithoutExtension);
-        SaveLines($"{pathWithoutExtension}.md", MarkdownTable.Lines([.. NameHeadings, .. Headings], Cells(name => name, digits: 6), NameHeadings.Length));
+        SaveLines(
+            $"{pathWithoutExtension}.md",
+            MarkdownTable.Lines([.. NameHeadings, .. Headings], Cells(name => name, digits: 6), NameHeadings.Length)
+        );
     }
 
     internal void SaveData(string pathWithoutExtension)
@@ -44,17 +51,22 @@ public sealed class ComparisonTable
         SaveCsv($"{pathWithoutExtension}.csv", [.. NameHeadings, .. Headings], Cells(CsvText.Inert, digits: 12));
     }
 
-    internal static void SaveCsv(string path, string[] headings, IEnumerable<string[]> rows) => SaveLines(path, rows.Prepend(headings).Select(cells => string.Join(',', cells)));
+    internal static void SaveCsv(string path, string[] headings, IEnumerable<string[]> rows) =>
+        SaveLines(path, rows.Prepend(headings).Select(cells => string.Join(',', cells)));
 
     internal static void SaveLines(string path, IEnumerable<string> lines) =>
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n")));
 
-    internal static string Cell(double? figure, int digits = 12) => figure is { } value ? Wording.Number(value, digits) : "";
+    internal static string Cell(double? figure, int digits = 12) =>
+        figure is { } value ? Wording.Number(value, digits) : "";
 
     private string[] NamesOf(ComparisonRow row) => namesSites ? [row.Site, row.Name] : [row.Name];
 
     private IEnumerable<string[]> Cells(Func<string, string> escape, int digits) =>
-        Rows.Select(row => (string[])[.. NamesOf(row).Select(escape), .. Headings.Select(heading => Cell(row.Figures[heading], digits))]);
+        Rows.Select(row =>
+            (string[])
+                [.. NamesOf(row).Select(escape), .. Headings.Select(heading => Cell(row.Figures[heading], digits))]
+        );
 
     private void Write(Utf8JsonWriter json)
     {
@@ -85,7 +97,8 @@ public sealed class ComparisonTable
 /// <summary>A row of a <see cref="ComparisonTable"/>.</summary>
 public sealed record ComparisonRow
 {
-    internal ComparisonRow(string site, string name, IReadOnlyDictionary<string, double?> figures) => (Site, Name, Figures) = (site, name, figures);
+    internal ComparisonRow(string site, string name, IReadOnlyDictionary<string, double?> figures) =>
+        (Site, Name, Figures) = (site, name, figures);
 
     /// <summary>The site that it is about.</summary>
     public string Site { get; internal init; }

@@ -7,11 +7,11 @@ namespace MicrogridEngine;
 /// <summary>Methods side by side: their runs, and the means over the horizons that every method finished.</summary>
 public sealed class MethodComparison
 {
-    /// <summary>Summarises runs, wherever they were made. Sites and methods keep the order in which they first appear.</summary>
+    /// <summary>
+    /// Summarises runs, wherever they were made. Sites and methods keep the order in which they first appear.
+    /// </summary>
     public MethodComparison(IEnumerable<RootRun> roots, IEnumerable<LoopRun>? loops = null)
-        : this(roots, loops ?? [], [])
-    {
-    }
+        : this(roots, loops ?? [], []) { }
 
     internal MethodComparison(IEnumerable<RootRun> roots, IEnumerable<LoopRun> loops, string[] warnings)
     {
@@ -19,7 +19,11 @@ public sealed class MethodComparison
         string[] methods = [.. Roots.Select(run => run.Method).Concat(Loops.Select(run => run.Method)).Distinct()];
         Reference = methods.Contains(PaperFigures.Reference) ? PaperFigures.Reference : methods.FirstOrDefault("");
         Sites = SiteRuns.Of(Roots, Loops, methods, Reference);
-        Summary = new("method", namesSites: true, Sites.SelectMany(site => methods.Select((name, method) => (site.Name, name, site.Figures(method)))));
+        Summary = new(
+            "method",
+            namesSites: true,
+            Sites.SelectMany(site => methods.Select((name, method) => (site.Name, name, site.Figures(method))))
+        );
         Warnings = [.. warnings, .. Sites.SelectMany(site => site.Warnings())];
     }
 
@@ -43,7 +47,10 @@ public sealed class MethodComparison
     /// <summary>The tables for reading, with the warnings.</summary>
     public string ToMarkdown() => string.Join('\n', MethodComparisonTables.Markdown(this, besidePaper: false)) + "\n";
 
-    /// <summary>Writes <c>horizons.csv</c>, <c>loops.csv</c>, and the summary as <c>methods.csv</c>, <c>.json</c> and <c>.md</c>.</summary>
+    /// <summary>
+    /// Writes <c>horizons.csv</c>, <c>loops.csv</c>, and the summary as <c>methods.csv</c>, <c>.json</c> and
+    /// <c>.md</c>.
+    /// </summary>
     /// <exception cref="InputException">A file cannot be written.</exception>
     public void Save(string folder)
     {
@@ -51,15 +58,63 @@ public sealed class MethodComparison
         ComparisonTable.SaveCsv(
             Path.Combine(folder, "horizons.csv"),
             ["case", "start", "method", "iterations", "pricing_rounds", "seconds", "bound", "timed_out", "infeasible"],
-            Roots.Select(run => Cells(run.Case, run.Start, run.Method, run.Iterations, run.PricingRounds, run.Seconds, run.Bound, run.TimedOut ? 1 : 0, run.Infeasible ? 1 : 0)));
+            Roots.Select(run =>
+                Cells(
+                    run.Case,
+                    run.Start,
+                    run.Method,
+                    run.Iterations,
+                    run.PricingRounds,
+                    run.Seconds,
+                    run.Bound,
+                    run.TimedOut ? 1 : 0,
+                    run.Infeasible ? 1 : 0
+                )
+            )
+        );
         ComparisonTable.SaveCsv(
             Path.Combine(folder, "loops.csv"),
-            ["case", "start", "method", "steps", "generation_cost", "total_cost", "stored_change_kwh", "seconds", "worst_gap", "deadline_misses", "emergencies"],
-            Loops.Select(run => Cells(run.Case, run.Start, run.Method, run.Steps, run.GenerationCost, run.TotalCost, run.StoredChangeKwh, run.Seconds, run.WorstGap, run.DeadlineMisses, run.Emergencies)));
+            [
+                "case",
+                "start",
+                "method",
+                "steps",
+                "generation_cost",
+                "total_cost",
+                "stored_change_kwh",
+                "seconds",
+                "worst_gap",
+                "deadline_misses",
+                "emergencies",
+            ],
+            Loops.Select(run =>
+                Cells(
+                    run.Case,
+                    run.Start,
+                    run.Method,
+                    run.Steps,
+                    run.GenerationCost,
+                    run.TotalCost,
+                    run.StoredChangeKwh,
+                    run.Seconds,
+                    run.WorstGap,
+                    run.DeadlineMisses,
+                    run.Emergencies
+                )
+            )
+        );
         Summary.SaveData(Path.Combine(folder, "methods"));
-        ComparisonTable.SaveLines(Path.Combine(folder, "methods.md"), MethodComparisonTables.Markdown(this, besidePaper: false));
+        ComparisonTable.SaveLines(
+            Path.Combine(folder, "methods.md"),
+            MethodComparisonTables.Markdown(this, besidePaper: false)
+        );
 
         static string[] Cells(string name, Timestamp? start, string method, params double?[] figures) =>
-            [CsvText.Inert(name), $"{start}", CsvText.Inert(method), .. figures.Select(figure => ComparisonTable.Cell(figure))];
+            [
+                CsvText.Inert(name),
+                $"{start}",
+                CsvText.Inert(method),
+                .. figures.Select(figure => ComparisonTable.Cell(figure)),
+            ];
     }
 }

@@ -6,18 +6,28 @@ internal static class PaperFigures
     public const string Reference = "trad";
 
     // A few horizons of a real year are infeasible, and at least 100 should remain.
-    public const int Horizons = 120, Loops = 2, LoopSteps = 3;
+    public const int Horizons = 120,
+        Loops = 2,
+        LoopSteps = 3;
     public const double StepSeconds = 2;
 
     public static string[] Sites => ["small", "medium", "large"];
 
-    public static string[] Methods => [Reference, "gnn-l2", "gnn-box", "gnn-cmp", "gnn-mw", "gnn-dfi", "gnn-pran", "random", "all", "oracle"];
+    public static string[] Methods =>
+        [Reference, "gnn-l2", "gnn-box", "gnn-cmp", "gnn-mw", "gnn-dfi", "gnn-pran", "random", "all", "oracle"];
 
-    /// <summary>The paper's iterations, its seconds, and the ratio to TradCG's iterations, for a site whose name begins with one of <see cref="Sites"/>.</summary>
+    /// <summary>
+    /// The paper's iterations, its seconds, and the ratio to TradCG's iterations, for a site whose name begins with one
+    /// of <see cref="Sites"/>.
+    /// </summary>
     public static (int Iterations, int Seconds, double Ratio)? Of(string site, string method)
     {
-        // Tables I and II ran for one year. The other networks are only in Table III, which ran for three, and has its own TradCG.
-        (int Iterations, int Seconds, int Reference)? printed = (Array.Find(Sites, name => site.StartsWith(name, StringComparison.Ordinal)), method) switch
+        // Tables I and II ran for one year. The other networks are only in Table III, which ran for three, and has its
+        // own TradCG.
+        (int Iterations, int Seconds, int Reference)? printed = (
+            Array.Find(Sites, name => site.StartsWith(name, StringComparison.Ordinal)),
+            method
+        ) switch
         {
             ("small", Reference) => (26, 58, 26),
             ("small", "gnn-l2") => (8, 19, 26),
@@ -36,6 +46,8 @@ internal static class PaperFigures
             ("large", "gnn-pran") => (57, 228, 94),
             _ => null,
         };
-        return printed is var (iterations, seconds, reference) ? (iterations, seconds, (double)iterations / reference) : null;
+        return printed is var (iterations, seconds, reference)
+            ? (iterations, seconds, (double)iterations / reference)
+            : null;
     }
 }

@@ -5,7 +5,10 @@ using MicrogridEngine.Common;
 
 namespace MicrogridEngine.Studies;
 
-/// <summary>Every run that has finished in a folder, a line of JSON each. It only grows, so a kill costs at most the run in progress.</summary>
+/// <summary>
+/// Every run that has finished in a folder, a line of JSON each. It only grows, so a kill costs at most the run in
+/// progress.
+/// </summary>
 internal sealed class RunJournal : IDisposable
 {
     public const string FileName = "finished.jsonl";
@@ -19,7 +22,13 @@ internal sealed class RunJournal : IDisposable
         InputFile.RequireUsableName(folder);
         try
         {
-            file = new(Path.Combine(Directory.CreateDirectory(folder).FullName, FileName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+            file = new(
+                Path.Combine(Directory.CreateDirectory(folder).FullName, FileName),
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                bufferSize: 0
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -29,7 +38,10 @@ internal sealed class RunJournal : IDisposable
         using StreamReader lines = new(file, leaveOpen: true);
         while (resume && lines.ReadLine() is { } line)
         {
-            if (Parse(line) is { Format: JournalEntry.CurrentFormat } entry && (entry.Root is null) != (entry.Loop is null))
+            if (
+                Parse(line) is { Format: JournalEntry.CurrentFormat } entry
+                && (entry.Root is null) != (entry.Loop is null)
+            )
             {
                 finished[entry.Key] = entry;
             }
@@ -47,7 +59,14 @@ internal sealed class RunJournal : IDisposable
     public JournalEntry FindOrAdd(string description, string? weights, Func<JournalEntry> run)
     {
         byte[] learned = weights is null ? [] : InputFile.Read(weights, SHA256.HashData);
-        string key = Convert.ToHexStringLower(SHA256.HashData([.. learned, .. Encoding.UTF8.GetBytes($"{typeof(RunJournal).Assembly.GetName().Version} {description}")]), 0, 16);
+        string key = Convert.ToHexStringLower(
+            SHA256.HashData([
+                .. learned,
+                .. Encoding.UTF8.GetBytes($"{typeof(RunJournal).Assembly.GetName().Version} {description}"),
+            ]),
+            0,
+            16
+        );
         if (!finished.TryGetValue(key, out JournalEntry? entry))
         {
             entry = run() with { Format = JournalEntry.CurrentFormat, Key = key };

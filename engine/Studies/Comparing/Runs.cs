@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace MicrogridEngine;
 
-/// <summary>A method under the name that the tables give it. Options with delegates of your own are a method of your own.</summary>
+/// <summary>
+/// A method under the name that the tables give it. Options with delegates of your own are a method of your own.
+/// </summary>
 /// <param name="Name">Its name in the tables.</param>
 /// <param name="Options">How it solves. Its gap is used only in closed loop, and its start not at all.</param>
 public sealed record ComparedMethod(string Name, SolveOptions Options);

@@ -9,11 +9,18 @@ internal sealed partial class SiteRuns
     // Two roots that have each closed their gap agree within it; the rest is room for the solvers' tolerances.
     private const double Agreement = 10 * Comparison.RootGap;
 
-    private readonly RootRun[][] finished, feasible;
+    private readonly RootRun[][] finished,
+        feasible;
     private readonly LoopRun[][] loops;
     private readonly int reference;
 
-    private SiteRuns(string name, string[] methods, string reference, IEnumerable<RootRun> roots, IEnumerable<LoopRun> loops)
+    private SiteRuns(
+        string name,
+        string[] methods,
+        string reference,
+        IEnumerable<RootRun> roots,
+        IEnumerable<LoopRun> loops
+    )
     {
         (Name, Methods, this.reference) = (name, methods, Array.IndexOf(methods, reference));
         finished = Paired(roots, run => (run.Case, run.Start), run => run.Method);
@@ -25,13 +32,25 @@ internal sealed partial class SiteRuns
 
     public string[] Methods { get; }
 
-    public static SiteRuns[] Of(IReadOnlyList<RootRun> roots, IReadOnlyList<LoopRun> loops, string[] methods, string reference)
+    public static SiteRuns[] Of(
+        IReadOnlyList<RootRun> roots,
+        IReadOnlyList<LoopRun> loops,
+        string[] methods,
+        string reference
+    )
     {
         string[] cases = [.. roots.Select(run => run.Case).Concat(loops.Select(run => run.Case)).Distinct()];
         return
         [
-            .. cases.GroupBy(name => LastNumber().Replace(name, "")).Select(site => new SiteRuns(
-                site.Count() > 1 ? site.Key : site.First(), methods, reference, roots.Where(run => site.Contains(run.Case)), loops.Where(run => site.Contains(run.Case)))),
+            .. cases
+                .GroupBy(name => LastNumber().Replace(name, ""))
+                .Select(site => new SiteRuns(
+                    site.Count() > 1 ? site.Key : site.First(),
+                    methods,
+                    reference,
+                    roots.Where(run => site.Contains(run.Case)),
+                    loops.Where(run => site.Contains(run.Case))
+                )),
         ];
     }
 
@@ -61,12 +80,22 @@ internal sealed partial class SiteRuns
         (string, double?)[] MeanAndRatio(string heading, Func<RootRun, double> figure)
         {
             double[] sample = [.. Roots(method).Select(figure)];
-            Estimate mean = Estimate.Mean(sample), ratio = Estimate.Ratio(sample, [.. Roots(reference).Select(figure)]);
-            return [(heading, mean.Value), ($"{heading}_margin", mean.Margin), ($"{heading}_ratio", ratio.Value), ($"{heading}_ratio_margin", ratio.Margin)];
+            Estimate mean = Estimate.Mean(sample),
+                ratio = Estimate.Ratio(sample, [.. Roots(reference).Select(figure)]);
+            return
+            [
+                (heading, mean.Value),
+                ($"{heading}_margin", mean.Margin),
+                ($"{heading}_ratio", ratio.Value),
+                ($"{heading}_ratio_margin", ratio.Margin),
+            ];
         }
 
         (string, double?)[] SumAndLoss(string heading, string loss, Func<LoopRun, double> figure) =>
-            [(heading, Sum(method, figure)), (loss, StoredEnergyPrice.Percent(Sum(method, figure) - Sum(reference, figure), Sum(reference, figure)))];
+            [
+                (heading, Sum(method, figure)),
+                (loss, StoredEnergyPrice.Percent(Sum(method, figure) - Sum(reference, figure), Sum(reference, figure))),
+            ];
     }
 
     public IEnumerable<string> Warnings()
@@ -91,7 +120,7 @@ internal sealed partial class SiteRuns
                 yield return $"{Name}: the root bounds of {name} and {Methods[reference]} disagree on "
                     + $"{differences.Length} of {Wording.Count(finished.Length, "horizon")}, "
                     + $"by up to {Wording.Number(100 * differences.Max(), digits: 3)}%. Only methods that "
-                        + "decompose a case in the same way must agree.";
+                    + "decompose a case in the same way must agree.";
             }
         }
     }
@@ -99,24 +128,33 @@ internal sealed partial class SiteRuns
     [GeneratedRegex(@"(?<=.)[-_ ]\d+$")]
     private static partial Regex LastNumber();
 
-    private double? Sum(int method, Func<LoopRun, double> figure) => loops.Length > 0 ? loops.Sum(loop => figure(loop[method])) : null;
+    private double? Sum(int method, Func<LoopRun, double> figure) =>
+        loops.Length > 0 ? loops.Sum(loop => figure(loop[method])) : null;
 
-    /// <summary>The relative differences from the reference's bound that are too large, where both ended in time. A bound against none is wholly different.</summary>
-    private IEnumerable<double> Differences(int method) => finished
-        .Where(horizon => !horizon[method].TimedOut && !horizon[reference].TimedOut)
-        .Select(horizon => (horizon[method].Bound, horizon[reference].Bound) switch
-        {
-            ({ } one, { } other) => Math.Abs(one - other) <= Comparison.RootGap ? 0 : Math.Abs(one - other) / Math.Max(Math.Abs(one), Math.Abs(other)),
-            (null, null) => 0,
-            _ => 1,
-        })
-        .Where(difference => difference > Agreement);
+    /// <summary>
+    /// The relative differences from the reference's bound that are too large, where both ended in time. A bound
+    /// against none is wholly different.
+    /// </summary>
+    private IEnumerable<double> Differences(int method) =>
+        finished
+            .Where(horizon => !horizon[method].TimedOut && !horizon[reference].TimedOut)
+            .Select(horizon =>
+                (horizon[method].Bound, horizon[reference].Bound) switch
+                {
+                    ({ } one, { } other) => Math.Abs(one - other) <= Comparison.RootGap
+                        ? 0
+                        : Math.Abs(one - other) / Math.Max(Math.Abs(one), Math.Abs(other)),
+                    (null, null) => 0,
+                    _ => 1,
+                }
+            )
+            .Where(difference => difference > Agreement);
 
     /// <summary>By horizon and then method, for the horizons that every method has.</summary>
     private T[][] Paired<T>(IEnumerable<T> runs, Func<T, (string, Timestamp?)> horizon, Func<T, string> method) =>
-    [
-        .. runs.GroupBy(horizon)
-            .Select(all => all.DistinctBy(method).OrderBy(run => Array.IndexOf(Methods, method(run))).ToArray())
-            .Where(all => all.Length == Methods.Length),
-    ];
+        [
+            .. runs.GroupBy(horizon)
+                .Select(all => all.DistinctBy(method).OrderBy(run => Array.IndexOf(Methods, method(run))).ToArray())
+                .Where(all => all.Length == Methods.Length),
+        ];
 }

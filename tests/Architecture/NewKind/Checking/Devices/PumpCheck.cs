@@ -10,7 +10,9 @@ internal static class PumpCheck
 {
     public const string ShortfallCost = "water_shortfall";
 
-    private static readonly NamedLimit Overflow = new("overflow", (where, amount) => $"{where} overfills its tank by {amount}");
+    private static readonly NamedLimit Overflow = new("overflow", (where, amount) =>
+        $"{where} overfills its tank by {amount}"
+    );
 
     public static DeviceQuantity Level { get; } = new("level_m3", "level", "Water in tanks", "m³");
 
@@ -27,7 +29,16 @@ internal static class PumpCheck
             context.RequireReactive(step, pump.Name, plan.QKvar[step], 0, 0, tolerance);
 
             level += pump.M3PerKwh * plan.PKw[step] * context.StepHours;
-            context.RequireWithin(step, Overflow, pump.Name, level, double.MinValue, pump.CapacityM3, toleranceM3, "m³");
+            context.RequireWithin(
+                step,
+                Overflow,
+                pump.Name,
+                level,
+                double.MinValue,
+                pump.CapacityM3,
+                toleranceM3,
+                "m³"
+            );
             context.RequireStated(step, pump.Name, Level, plan[Level].AsSpan(), level, toleranceM3);
 
             double missing = CheckContext.Beyond(pump.TargetM3[step] - level, toleranceM3);

@@ -4,7 +4,9 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>A pump in closed loop: the level that it carries from step to step, and what it does within one step.</summary>
+/// <summary>
+/// A pump in closed loop: the level that it carries from step to step, and what it does within one step.
+/// </summary>
 internal sealed class PumpControl(Pump pump) : DeviceControl(pump)
 {
     public override string[] MeasuredFields => [PumpCheck.Level.Name];
@@ -21,7 +23,10 @@ internal sealed class PumpControl(Pump pump) : DeviceControl(pump)
 
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedNumbers { State: [double level] }
-            ? pump with { InitialM3 = Math.Clamp(level, 0, pump.CapacityM3) }
+            ? pump with
+            {
+                InitialM3 = Math.Clamp(level, 0, pump.CapacityM3),
+            }
             : pump;
 
     public override Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
@@ -32,10 +37,15 @@ internal sealed class PumpControl(Pump pump) : DeviceControl(pump)
             return pump;
         }
 
-        return pump with { InitialM3 = notes.Clip(pump, PumpCheck.Level.Name, level, 0, pump.CapacityM3) };
+        return pump with
+        {
+            InitialM3 = notes.Clip(pump, PumpCheck.Level.Name, level, 0, pump.CapacityM3),
+        };
     }
 
-    /// <summary>A redispatch sees one step, and so no reason to pump ahead. The planned level becomes its target.</summary>
+    /// <summary>
+    /// A redispatch sees one step, and so no reason to pump ahead. The planned level becomes its target.
+    /// </summary>
     public override Device Commit(Commitment commitment)
     {
         double kw = DrawKw(commitment);
@@ -46,7 +56,9 @@ internal sealed class PumpControl(Pump pump) : DeviceControl(pump)
     public override double DrawKw(Commitment commitment) =>
         Math.Min(base.DrawKw(commitment), KwTowards(pump.CapacityM3, commitment.Step));
 
-    /// <summary>With no plan, as under a rule, it works like a float switch and pumps only while below its target.</summary>
+    /// <summary>
+    /// With no plan, as under a rule, it works like a float switch and pumps only while below its target.
+    /// </summary>
     public override DeviceSchedule Unplanned(MicrogridCase step) => Plan.Steady(KwTowards(pump.TargetM3[0], step));
 
     /// <summary>When power is short and nothing is solved, it gives way along with the interruptible loads.</summary>

@@ -4,7 +4,9 @@ using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>A pump as the optimiser sees it: its variables and rows, and how its schedule is read from a solution.</summary>
+/// <summary>
+/// A pump as the optimiser sees it: its variables and rows, and how its schedule is read from a solution.
+/// </summary>
 internal sealed class PumpModel(Pump device) : DeviceModel<Pump>(device)
 {
     public override void Formulate(FormulationBuilder model, Port port)
@@ -21,7 +23,8 @@ internal sealed class PumpModel(Pump device) : DeviceModel<Pump>(device)
             level[t] = model.Linking("level", t, 0, pump.CapacityM3);
 
             // level[t] = level[before] + m3_per_kwh * hours * draw[t]
-            model.Term(1, level[t])
+            model
+                .Term(1, level[t])
                 .Term(-1, t.Before is null ? initial : level[t.Before])
                 .Term(-pump.M3PerKwh * t.Hours, draw)
                 .EqualTo(0, "water_balance", t);
@@ -37,7 +40,8 @@ internal sealed class PumpModel(Pump device) : DeviceModel<Pump>(device)
         double[] level = new double[p.Length];
         foreach (Period t in periods.All)
         {
-            level[t] = (t.Before is null ? Device.InitialM3 : level[t.Before]) + (Device.M3PerKwh * t.Hours * plan.PKw[t]);
+            level[t] =
+                (t.Before is null ? Device.InitialM3 : level[t.Before]) + (Device.M3PerKwh * t.Hours * plan.PKw[t]);
         }
 
         return plan.With(PumpCheck.Level, [.. level]);
