@@ -21,6 +21,7 @@ internal static class Headlines
         new("reserve_shortfall_kwh", "Reserve shortfall", "kWh", IsHarm: true, HidesZero: true),
         new("unserved_kwh", "Critical load unserved", "kWh", IsHarm: true),
         new("emergencies", "Emergencies", IsHarm: true),
+        new("unplanned_starts", "Unplanned starts", HidesZero: true),
         new("deadline_misses", "Deadlines missed", IsHarm: true),
         new("gap", "Gap", "%", Scale: 100),
         new("worst_gap", "Worst gap", "%", Scale: 100),

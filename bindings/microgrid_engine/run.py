@@ -102,7 +102,7 @@ class Run(Outcome):
 
     @property
     def emergencies(self) -> pd.DataFrame:
-        """A row for each step that could not keep to its plan: the cause, and what was done."""
+        """A row for each step that needed emergency dispatch: the cause, and what was done."""
         events = self._read("emergencies.csv", converters={"where": _unquoted, "actions": _unquoted})
         return events.drop(columns="time").set_axis(self._index()[events["step"].to_numpy(int)])
 

@@ -52,7 +52,7 @@ internal enum RedispatchScope
     /// <summary>Statuses stay.</summary>
     StatusKept,
 
-    /// <summary>An emergency: idle generators may start.</summary>
+    /// <summary>Idle generators may start.</summary>
     MayStart,
 
     /// <summary>

@@ -79,11 +79,12 @@ internal static class Balancer
     private static RealisedStep WithoutSolver(Commitment commitment) =>
         MeritOrder.Dispatch(commitment, shedsCritical: false) is { Emergency: false } kept
             ? kept
-            : NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with
-            {
-                Commitment = commitment,
-                Emergency = true,
-            };
+            : UnplannedStart.Judge(
+                NetworkRelief.Relieve(DispatchRule.Emergency.Apply(commitment)) with
+                {
+                    Commitment = commitment,
+                }
+            );
 
     /// <summary>
     /// Keeping generators within a ramp of their next planned power is worth dearer energy, but not lost load.

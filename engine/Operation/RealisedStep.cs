@@ -10,7 +10,7 @@ namespace MicrogridEngine.Operation;
 /// <param name="Commitment">The step, and the plan that it followed.</param>
 /// <param name="Dispatch">A one-step schedule.</param>
 /// <param name="Report">Its real costs, and the rules that it breaks.</param>
-/// <param name="Emergency">Whether the plan's commitments had to go, or a rule was broken.</param>
+/// <param name="Emergency">Whether a limit was broken, or the plan was left other than by a start.</param>
 internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, CheckReport Report, bool Emergency)
 {
     public PlanSource Source { get; init; }
@@ -26,11 +26,7 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);
         report = commitment.AcSafe && settled.Network is not null ? AcSafety.WithAcViolations(settled, report) : report;
-        return new(
-            commitment,
-            dispatch,
-            report,
-            commitment.Scope >= RedispatchScope.MayStart || !report.Violations.IsEmpty
-        );
+        RealisedStep realised = new(commitment, dispatch, report, !report.Violations.IsEmpty);
+        return commitment.Scope >= RedispatchScope.MayStart ? UnplannedStart.Judge(realised) : realised;
     }
 }

@@ -26,7 +26,9 @@ public sealed record SimulatedStep
     /// <summary>The checker's account of it: its real cost, its voltages and any rule that it broke.</summary>
     public CheckReport Report { get; }
 
-    /// <summary>Whether the plan's commitments could not be kept, or a rule was broken.</summary>
+    /// <summary>
+    /// Whether it broke a limit, lost critical load, had no plan, or had to stop a unit against the plan.
+    /// </summary>
     public bool Emergency => Event is not null;
 
     /// <summary>In an emergency, its cause and what was done.</summary>

@@ -66,9 +66,18 @@ public sealed partial record SimulationSummary
     [JsonInclude]
     public double UnservedKwh { get; internal init; }
 
-    /// <summary>The number of steps in which the plan's commitments could not be kept, or a rule was broken.</summary>
+    /// <summary>
+    /// The number of steps that broke a limit, lost critical load, had no plan, or had to stop a unit against the plan.
+    /// </summary>
     [JsonInclude]
     public int Emergencies { get; internal init; }
+
+    /// <summary>
+    /// The number of steps that ran a generator which the plan had off, and so broke no limit and lost no critical
+    /// load. They are not among the <see cref="Emergencies"/>.
+    /// </summary>
+    [JsonInclude]
+    public int UnplannedStarts { get; internal init; }
 
     /// <summary>
     /// The number of steps that had no new plan in time, or that outlasted the time limit by more than a tenth and 0.2
@@ -137,6 +146,7 @@ public sealed partial record SimulationSummary
             ),
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
+            UnplannedStarts = UnplannedStarts + (UnplannedStart.Happened(step.Realised) ? 1 : 0),
             DeadlineMisses = DeadlineMisses + (late ? 1 : 0),
             SolveSeconds = SolveSeconds + seconds,
             WorstSolveSeconds = Math.Max(WorstSolveSeconds, seconds),
@@ -160,6 +170,7 @@ public sealed partial record SimulationSummary
             .. Registry.Amounts.Select(amount => (amount.Name, (double?)Amounts[amount.Name, 0])),
             ("unserved_kwh", UnservedKwh),
             ("emergencies", Emergencies),
+            ("unplanned_starts", UnplannedStarts),
             ("deadline_misses", DeadlineMisses),
             ("solve_seconds", SolveSeconds),
             ("worst_solve_seconds", WorstSolveSeconds),

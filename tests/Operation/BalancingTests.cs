@@ -23,15 +23,26 @@ public sealed class BalancingTests
     }
 
     [Test]
-    public void An_emergency_starts_units_and_sheds_critical_load_last()
+    public void A_unit_is_started_before_critical_load_is_shed_and_only_the_loss_is_an_emergency()
     {
         ClosedLoop run = ClosedLoop.Run(
             TwoUnits + """, "loads": [{"name": "town", "p_kw": [80, 130, 170, 90, 90]}]""",
             steps: 5
         );
         Assert.That(run.Power("town"), Is.EqualTo(new[] { 80.0, 130, 150, 90, 90 }));
-        Assert.That(run.Steps.Select(step => step.Emergency), Is.EqualTo(new[] { false, true, true, false, false }));
-        Assert.That(run.Summary.UnservedKwh, Is.EqualTo(20.0));
+        Assert.That(run.Steps.Select(step => step.Emergency), Is.EqualTo(new[] { false, false, true, false, false }));
+        Assert.That(
+            (run.Summary.UnservedKwh, run.Summary.Emergencies, run.Summary.UnplannedStarts),
+            Is.EqualTo((20.0, 1, 1))
+        );
+    }
+
+    [Test]
+    public void A_start_that_still_loses_critical_load_is_an_emergency()
+    {
+        ClosedLoop run = ClosedLoop.Run(TwoUnits + """, "loads": [{"name": "town", "p_kw": [80, 170]}]""", steps: 2);
+        Assert.That((run.Summary.Emergencies, run.Summary.UnplannedStarts), Is.EqualTo((1, 0)));
+        Assert.That(run.Steps[1].Event!.Actions, Is.EqualTo("ran 'peak'; shed 20 kW of critical load"));
     }
 
     [Test]

@@ -169,9 +169,10 @@ public sealed class ControllerTests : Workspace
         ControlAnswer answer = Step(Units, 1, """ "devices": {"base": {"on": 0}} """, seconds: 0);
         Assert.That(
             (answer.Source, answer.Setpoints["base"].On, answer.Setpoints["peak"].PKw),
-            Is.EqualTo((PlanSource.Emergency, false, 50.0))
+            Is.EqualTo((PlanSource.Shifted, false, 50.0))
         );
-        Assert.That((answer.Event!.Cause, answer.Event.Kw), Is.EqualTo(("supply", 50.0)));
+        Assert.That(answer.Event, Is.Null);
+        Assert.That(answer.Warnings, Has.One.Contains("An unplanned start: the set-points run 'peak'"));
     }
 
     [Test]

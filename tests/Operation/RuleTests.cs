@@ -87,6 +87,7 @@ public sealed class RuleTests : Workspace
             }
         );
         Assert.That((run.Power("local")[0], run.Summary.ShedKwh, run.Summary.Emergencies), Is.EqualTo((25.0, 0.0, 0)));
+        Assert.That(run.Summary.UnplannedStarts, Is.Zero, "a rule has no plan to depart from");
 
         // Under the AC flow the line delivers 90 kW at 0.9 pu, not 95.
         Assert.That(

@@ -68,11 +68,44 @@ public sealed class UpsetTests : Workspace
                 new[]
                 {
                     "time,step,cause,where,kw,unserved_kw,actions",
-                    "2026-01-01T01:00:00,1,supply,root,30,0,ran 'peak'",
                     "2026-01-01T02:00:00,2,supply,root,20,20,shed 20 kW of critical load",
                     "2026-01-01T03:00:00,3,surplus,root,6,0,stopped 'peak'",
                 }
             )
+        );
+    }
+
+    [Test]
+    public void An_unplanned_start_is_counted_and_is_nowhere_shown_as_an_emergency()
+    {
+        ClosedLoop
+            .Hourly(
+                """
+                "loads": [{"name": "town", "p_kw": [80, 130, 130]}],
+                "generators": [{"name": "base", "p_max_kw": 100, "cost_per_kwh": 0.3},
+                               {"name": "peak", "p_min_kw": 10, "p_max_kw": 50, "fuel_price_per_litre": 2,
+                                "fuel_litres_per_hour": [[10, 5], [50, 15]]}]
+                """
+            )
+            .Save("site.json");
+        const string Options = "site.json --forecast persistence";
+        Succeeds($"simulate {Options} --steps 2 --out run");
+        Assert.That(
+            Microgrid($"simulate {Options} --steps 3 --out run --resume").Errors,
+            Does.Not.Contain("emergency")
+        );
+        Assert.That(File.ReadAllLines("run/emergencies.csv"), Has.Length.EqualTo(1));
+        Assert.That(File.ReadAllLines("run/dispatch.csv")[1..], Has.All.EndsWith(",0"));
+        Assert.That((int)Json("run/summary.json")["unplanned_starts"]!, Is.EqualTo(1));
+        Assert.That(File.ReadAllText("run/report.html"), Does.Contain("Unplanned starts"));
+
+        // Each controller runs the second unit at 30 kW for two hours, at 10 litres an hour.
+        Succeeds($"compare {Options} --steps 3 --controllers mpc,load-following --out runs");
+        Assert.That(
+            Json("runs/controllers.json")["rows"]!
+                .AsArray()
+                .Select(row => ((int)row!["emergencies"]!, (int)row["unplanned_starts"]!, (double)row["fuel_litres"]!)),
+            Is.EqualTo(new[] { (0, 1, 20.0), (0, 0, 20.0) }).Within(1e-4)
         );
     }
 

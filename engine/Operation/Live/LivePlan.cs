@@ -37,7 +37,7 @@ internal static class LivePlan
                 ? AcSafety.WithAcViolations(window with { HorizonSteps = steps }, report)
                 : report;
         bool isWhole = steps == window.HorizonSteps && report.Violations.IsEmpty;
-        if (solved?.Schedule is not null && !realised.Emergency && !isWhole)
+        if (solved?.Schedule is not null && !realised.Emergency && !UnplannedStart.Happened(realised) && !isWhole)
         {
             // Merit order knows nothing of the network, so the solved plan says more about the later steps.
             return solved with

@@ -345,6 +345,7 @@ internal sealed class LiveStep(
         string?[] aboutStep =
         [
             clock.Failure,
+            UnplannedStart.Warning(realised),
             realised.Commitment.Plan.IsNew ? result.Message
             : realised.Source == PlanSource.Shifted ? "No schedule was found in time, so the last plan is followed."
             : "No schedule was found in time, and there is no earlier plan that can be kept, "

@@ -107,11 +107,13 @@ internal sealed class ControllerComparison
                 ("mpc_saves_percent", StoredEnergyPrice.Percent(Adjusted(run) - mpc, Adjusted(run))),
                 ("above_perfect_percent", StoredEnergyPrice.Percent(Adjusted(run) - perfect, perfect)),
                 ("generation_cost", run.GenerationCost),
+                ("fuel_litres", run.FuelLitres),
                 ("shed_kwh", run.ShedKwh),
                 ("unserved_kwh", run.UnservedKwh),
                 ("curtailed_kwh", run.CurtailedKwh),
                 (VehicleCheck.Shortfall.Name, run.Amounts[VehicleCheck.Shortfall.Name, 0]),
                 ("emergencies", run.Emergencies),
+                ("unplanned_starts", run.UnplannedStarts),
                 ("solve_seconds", run.SolveSeconds),
             ];
     }

@@ -76,6 +76,6 @@ public sealed record LoopRun
     /// <summary>The steps that had no new plan in time.</summary>
     public required int DeadlineMisses { get; init; }
 
-    /// <summary>The steps that could not keep to their plan.</summary>
+    /// <summary>The steps that needed emergency dispatch.</summary>
     public required int Emergencies { get; init; }
 }
