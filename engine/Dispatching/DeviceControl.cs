@@ -70,6 +70,9 @@ internal abstract class DeviceControl(Device device)
     /// <summary>The state from which the device would resume just as it now is, measurements included.</summary>
     public virtual CarriedState? Opening(CarriedState? resumedFrom, MicrogridCase window) => resumedFrom;
 
+    /// <summary>The device as the plan is to see it, given what lies past the horizon.</summary>
+    public virtual Device Prepare(Prospect prospect) => device;
+
     /// <summary>The device that the redispatch of one step sees: it keeps what the plan committed it to.</summary>
     public virtual Device Commit(Commitment commitment) => device;
 

@@ -32,6 +32,9 @@ internal abstract class DeviceModel
     /// </summary>
     public virtual double? EndValuePerKwh => null;
 
+    /// <summary>Whether breaking ties may move it in time, and so choose its binaries afresh.</summary>
+    public virtual bool IsMovedByTies => false;
+
     /// <summary>
     /// Writes its variables and rows, what it injects at its port, and the quantities that it adds to.
     /// </summary>
@@ -84,6 +87,12 @@ internal abstract class DeviceModel
             demand.Spread(energy.Kwh, energy.FromMinute, energy.ToMinute, energy.PeakKw);
         }
     }
+
+    /// <summary>What counts against its power among schedules of the same cost, or null if nothing does.</summary>
+    public virtual UnrestPerKwh? UnrestIn(MicrogridCase window) => null;
+
+    /// <summary>Whether its schedule is reason to look for a calmer one, on a site where ties are rare.</summary>
+    public virtual bool LooksRestless(MicrogridCase window, Schedule schedule) => false;
 
     /// <summary>An exact pricer of its rows that needs no solver, if it has one.</summary>
     public virtual IDevicePricer? NewColumnPricer(DeviceProgram program) => null;

@@ -156,5 +156,9 @@ internal sealed class CostToGo(int steps)
     }
 
     /// <summary>How far the energy may rise or fall in a step, never both, and the money per kWh of that.</summary>
-    internal readonly record struct Move(double MostRise, double RiseCost, double MostFall, double FallGain);
+    internal readonly record struct Move(double MostRise, double RiseCost, double MostFall, double FallGain)
+    {
+        /// <summary>Whether it rises now where rising later, or not at all, would cost the same.</summary>
+        public bool RisesEarly { get; init; }
+    }
 }

@@ -70,7 +70,8 @@ internal sealed class Curve
 
         if (rises > 0)
         {
-            for (double slope = -move.RiseCost; index >= 0 && all[index].Slope >= slope; index--)
+            double slope = move.RisesEarly ? Math.BitIncrement(-move.RiseCost) : -move.RiseCost;
+            for (; index >= 0 && all[index].Slope >= slope; index--)
             {
                 level -= (all[index + 1] = all[index]).Length;
             }

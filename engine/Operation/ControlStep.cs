@@ -1,3 +1,4 @@
+using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
 
 namespace MicrogridEngine.Operation;
@@ -32,6 +33,7 @@ internal sealed record ControlStep(
         CancellationToken cancellation
     )
     {
+        observed = observed with { Forecast = observed.Forecast.Prepared(observed.Ahead) };
         (MicrogridCase present, MicrogridCase forecast, _, _) = PreparePlanning(observed, clock);
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
 

@@ -145,6 +145,7 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
                 Gap = gap,
                 Emergency = leastHarmful,
                 Explains = false,
+                BreaksTies = false,
                 TimeLimitSeconds = Math.Max(Left(DispatchShare), leastDispatchSeconds - ElapsedSeconds),
             },
             rules,

@@ -10,6 +10,13 @@ internal static class SiteControl
     public static MicrogridCase MapControls(this MicrogridCase site, Func<DeviceControl, Device> map) =>
         CaseFields.MapDevicesAndGrid(site, device => map(device.Control()));
 
+    /// <summary>The horizon with each device prepared for planning, given a way to cut longer windows.</summary>
+    public static MicrogridCase Prepared(this MicrogridCase horizon, Func<int, MicrogridCase> ahead)
+    {
+        Prospect prospect = new(horizon, ahead);
+        return horizon.MapControls(control => control.Prepare(prospect));
+    }
+
     /// <summary>The window without the outages, recoveries and arrivals that have not yet happened.</summary>
     public static MicrogridCase WithoutForesight(this MicrogridCase window) =>
         window.MapControls(control => control.WithoutForesight(window));

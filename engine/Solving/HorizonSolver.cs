@@ -35,18 +35,24 @@ internal static class HorizonSolver
         );
         return options is { AcSafe: true, RootOnly: false } && window.Network is not null
             ? AcSafety.Solve(window, options, rules, (tightened, limits, before) =>
-                SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound)
+                SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound, HoldsUnderAc)
             )
-            : SolveLinear(runner, window, rules, previous, knownBound: null);
+            : SolveLinear(runner, window, rules, previous, knownBound: null, holds: _ => true);
+
+        bool HoldsUnderAc(CheckReport report) => PowerFlow.OfFlows(window, report.Lines).Violations.IsEmpty;
     }
 
-    /// <summary>Solves under the lossless network model. If there is no schedule, it finds out why.</summary>
+    /// <summary>
+    /// Solves under the lossless network model. If there is no schedule, it finds out why. A calmer schedule replaces
+    /// the method's only if <paramref name="holds"/> accepts it.
+    /// </summary>
     private static HorizonOutcome SolveLinear(
         MethodRunner runner,
         MicrogridCase window,
         OperatingRules rules,
         WarmStart? previous,
-        double? knownBound
+        double? knownBound,
+        Func<CheckReport, bool> holds
     )
     {
         (Method method, SolveOptions options, Deadline deadline) = runner;
@@ -64,6 +70,7 @@ internal static class HorizonSolver
             );
         }
 
+        solution = Calmed(solution);
         SolveResult result = Describe(window, options, checker, solution);
         if (result.Status == SolveStatus.NoSchedule && solution.Model?.Fleet is not null && !deadline.HasPassed)
         {
@@ -73,6 +80,7 @@ internal static class HorizonSolver
         if (solution.IsInfeasible && (options.Explains || options.Emergency))
         {
             solution = LeastHarm.Find(runner, window, rules);
+            solution = solution is not null && options.Emergency ? Calmed(solution) : solution;
             result = solution is null
                 ? result
                 : Explain(
@@ -93,6 +101,11 @@ internal static class HorizonSolver
             solution,
             valuation
         );
+
+        Solution Calmed(Solution found) =>
+            options is { BreaksTies: true, RootOnly: false }
+                ? TieBreaker.Calm(found, window, rules, checker, holds, deadline)
+                : found;
     }
 
     private static string NotRounded(MicrogridCase window) =>

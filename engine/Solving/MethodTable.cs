@@ -25,7 +25,7 @@ internal static class MethodTable
     private const int ManyDevices = 24;
 
     // On a longer horizon the MILP solver wins, because it exploits the LP's sparsity better than our simplex does.
-    private const int MostSteps = 800;
+    public const int MostSteps = 800;
 
     // The pricers of all steps together may hold this many dense tableau entries, of eight bytes each.
     private const double MostTableauEntries = 3e8;

@@ -22,6 +22,14 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
 
     private double CostInMoney => Values is null ? double.PositiveInfinity : Incumbent!.Cost * Model!.MoneyUnit;
 
+    /// <summary>The same proof with another solution of the window, whose cost in money is already checked.</summary>
+    public Solution ReplacedBy(Formulation model, double[] values, double cost)
+    {
+        var incumbent = new Incumbent(model, gap: 0, _ => Math.Min(cost, CostInMoney) / model.MoneyUnit);
+        incumbent.Adopt(values);
+        return new(model, incumbent, Proof with { Bound = BoundInMoney / model.MoneyUnit });
+    }
+
     /// <summary>The cheaper solution and the higher bound of this solve and a later one of the same window.</summary>
     public Solution FollowedBy(Solution later)
     {

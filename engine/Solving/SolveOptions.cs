@@ -81,6 +81,9 @@ public sealed record SolveOptions
     /// </summary>
     internal GnnWeights? LoadedWeights { get; private init; }
 
+    /// <summary>Whether to look for the calmest among schedules of the same cost.</summary>
+    internal bool BreaksTies { get; init; } = true;
+
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 

@@ -44,7 +44,8 @@ internal static class VehicleCheck
             context.Report(overfull, Limits.MaxEnergy, vehicle.Name, Math.Abs(taken - vehicle.EnergyKwh), "kWh");
         }
 
-        double due = departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0;
+        double due = vehicle.DueKwh
+            ?? (departure > arrival ? vehicle.EnergyKwh * stepsPresent / (departure - arrival) : 0);
         double shortfall = CheckContext.Beyond(due - taken, energyTolerance);
         context.Add(Shortfall, shortfall);
         context.Charge(CostCategories.VehicleShortfall, vehicle.PenaltyUnder(context.Penalties) * shortfall);

@@ -5,6 +5,8 @@ namespace MicrogridEngine.Kinds;
 /// <summary>An appliance has a binary for each step in which it may start. One start serves every scenario.</summary>
 internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(device), IPriced
 {
+    public override bool IsMovedByTies => true;
+
     public (double DrawKw, double FeedKw) Reach => (Device.ProfileKw.IsEmpty ? 0 : Device.ProfileKw.Max(), 0);
 
     /// <summary>
@@ -74,6 +76,15 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
             model.Term(-1, model.Power(port, "power", t, Math.Min(least, most), most, p: -1)).EqualTo(0, "profile", t);
         }
     }
+
+    public override UnrestPerKwh UnrestIn(MicrogridCase window) =>
+        (t, _) => Unrest.Serving((double)t.Index / window.HorizonSteps, place: 0);
+
+    /// <summary>It starts later than it may.</summary>
+    public override bool LooksRestless(MicrogridCase window, Schedule schedule) =>
+        RunOf(Device, window, window.HorizonSteps) is { Profile: [var firstKw, ..] } run
+        && run.Last > run.First
+        && (firstKw == 0 || schedule.Of(Device).PKw[run.First] == 0);
 
     public override ShiftableEnergy? Shiftable(MicrogridCase window) =>
         Device.ProfileKw.IsEmpty

@@ -37,7 +37,8 @@ internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)
                 cost += profile[entry] * (start + entry < perKwh.Length ? perKwh[start + entry] : putOffPrice);
             }
 
-            best = cost < best.Cost ? (start, cost) : best;
+            // Among starts that differ only by rounding, the earliest is kept.
+            best = cost + (1e-12 * Math.Abs(cost)) < best.Cost ? (start, cost) : best;
         }
 
         double putOffKw = 0;

@@ -31,6 +31,8 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
         }
     }
 
+    public override UnrestPerKwh UnrestIn(MicrogridCase window) => (_, draws) => draws ? Unrest.Spilling : 0;
+
     public override double? FirmKw(MicrogridCase window) =>
         Device.Grid is ScheduledGrid agreed
             ? DeviceSize.Peak(agreed.ScheduleKw) + DeviceSize.Peak(agreed.ScheduleKvar)

@@ -47,6 +47,9 @@ internal sealed class LoadModel(Load device) : DeviceModel<Load>(device), IPoole
         }
     }
 
+    public override UnrestPerKwh UnrestIn(MicrogridCase window) =>
+        (t, _) => Unrest.Shedding((double)t.Index / window.HorizonSteps);
+
     public override void AddTo(CoarseDemand demand)
     {
         if (IsCritical)

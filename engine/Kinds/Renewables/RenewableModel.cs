@@ -42,6 +42,8 @@ internal sealed class RenewableModel(Renewable device) : DeviceModel<Renewable>(
     public override double? FirmKw(MicrogridCase window) =>
         window.Penalties.RenewablePerKwh > 0 ? DeviceSize.Peak(Device.PKw) : 0;
 
+    public override UnrestPerKwh UnrestIn(MicrogridCase window) => (_, _) => Unrest.Spilling;
+
     public override void AddTo(CoarseDemand demand) => demand.Add(demand.Free, Device.PKw, least: 0);
 
     public object? PoolKey(MicrogridCase window) => Pool.SignOf(Device.QKvar, window.HorizonSteps);

@@ -30,6 +30,8 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
 
     public override double? EndValuePerKwh => Device.EndValuePerKwh;
 
+    public override bool IsMovedByTies => true;
+
     public (double DrawKw, double FeedKw) Reach => (Device.ChargeKw, Device.DischargeKw);
 
     public override void Formulate(FormulationBuilder model, Port port)
@@ -170,6 +172,34 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
         );
         return Math.Max(0, Math.Max(Device.QMinKvar, -Device.QMaxKvar))
             + Math.Min(Device.ChargeKw, lackingKwh / window.StepHours);
+    }
+
+    /// <summary>Under a ceiling that falls, the safe way is to come down early.</summary>
+    public override UnrestPerKwh UnrestIn(MicrogridCase window)
+    {
+        double steps = window.HorizonSteps;
+        bool mustComeDown = Enumerable
+            .Range(1, window.HorizonSteps - 1)
+            .Any(step => Device.EMaxKwh[step] < Math.Min(Device.EMaxKwh[step - 1], Device.EInitialKwh));
+        return (t, draws) =>
+            draws ? Unrest.Charging(t / steps)
+            : mustComeDown ? Unrest.ComingDown(t)
+            : Unrest.Discharging(t / steps);
+    }
+
+    /// <summary>It cycles and pays nothing for that, or it has room while a renewable is curtailed.</summary>
+    public override bool LooksRestless(MicrogridCase window, Schedule schedule)
+    {
+        const double nearly = 1 - 1e-6;
+        DeviceSchedule own = schedule.Of(Device);
+        return (Device is { ChargeEfficiency: 1, DischargeEfficiency: 1, WearPerKwh: 0 } && own.PKw.Any(kw => kw < 0))
+            || Enumerable
+                .Range(0, window.HorizonSteps)
+                .Any(step =>
+                    -own.PKw[step] < nearly * Device.ChargeKw
+                    && own.EKwh[step] < nearly * Device.EMaxKwh[step]
+                    && window.Renewables.Any(plant => schedule.Of(plant).PKw[step] < nearly * plant.PKw[step])
+                );
     }
 
     public override double KeptOver(double hours) => new StorePhysics(Device, hours).Kept;

@@ -212,6 +212,10 @@ internal sealed class StoragePricer(FleetTerms terms) : FleetPricer(terms)
                     isAnchored && !onlyFalls ? 0 : cell.MostFall,
                     (price - cell.Wear) * cell.DischargeEfficiency
                 )
+                {
+                    // A store that cycles for free would otherwise fill up at any flat price.
+                    RisesEarly = price == 0 || price * perStored > (price - cell.Wear) * cell.DischargeEfficiency,
+                }
             );
             costToGo.Decay(cell.Kept);
         }

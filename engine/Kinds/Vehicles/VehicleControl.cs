@@ -62,6 +62,15 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is CarriedCharge carried ? device with { EnergyKwh = carried.RemainingKwh } : device;
 
+    /// <summary>Only a market has later prices to go by. Elsewhere a long stay keeps to an even pace.</summary>
+    public override Device Prepare(Prospect prospect) =>
+        prospect.Horizon.Grid is MarketGrid && LongStays.Outlasts(device, prospect.Horizon)
+            ? device with
+            {
+                DueKwh = prospect.Shared(seen => new LongStays(seen)).DueKwh(device),
+            }
+            : device;
+
     /// <summary>A stay of exactly this step, so that all of the planned charge is due.</summary>
     public override Device Commit(Commitment commitment)
     {

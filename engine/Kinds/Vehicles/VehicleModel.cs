@@ -11,6 +11,8 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
 
     public override double[] PowerLimits => [Device.PMaxKw];
 
+    public override bool IsMovedByTies => true;
+
     public (double DrawKw, double FeedKw) Reach => (Device.PMaxKw, 0);
 
     /// <summary>
@@ -21,7 +23,11 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
         double arrives = Math.Max(0, car.ArriveMinute) / stepMinutes,
             departs = car.DepartMinute / stepMinutes;
         double stepsPresent = Math.Min(departs, steps) - arrives;
-        return (arrives, departs, stepsPresent > 0 ? car.EnergyKwh * stepsPresent / (departs - arrives) : 0);
+        return (
+            arrives,
+            departs,
+            stepsPresent > 0 ? car.DueKwh ?? (car.EnergyKwh * stepsPresent / (departs - arrives)) : 0
+        );
     }
 
     public override void Formulate(FormulationBuilder model, Port port)
@@ -82,6 +88,33 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
         }
     }
 
+    /// <summary>
+    /// Cars queue in the order of their arrival. Each takes the earliest steps, except that it fills the stretch just
+    /// before its cheapest price from the end, so that the two join into one run.
+    /// </summary>
+    public override UnrestPerKwh? UnrestIn(MicrogridCase window)
+    {
+        if (IsAbsentFrom(window))
+        {
+            return null;
+        }
+
+        Vehicle[] queue =
+        [
+            .. window
+                .Vehicles.Where(car => !new VehicleModel(car).IsAbsentFrom(window))
+                .OrderBy(car => (car.ArriveMinute, car.DepartMinute)),
+        ];
+        double place = (double)Array.FindIndex(queue, car => car.Name == Device.Name) / queue.Length;
+        (int from, int to) = StretchBeforeCheapest(window);
+        return (t, _) =>
+            Unrest.Serving((t >= from && t < to ? from + to - 1.0 - t : t.Index) / window.HorizonSteps, place);
+    }
+
+    /// <summary>It charges in more than one run.</summary>
+    public override bool LooksRestless(MicrogridCase window, Schedule schedule) =>
+        schedule.Of(Device).PKw.SkipWhile(kw => kw <= 0).SkipWhile(kw => kw > 0).Any(kw => kw > 0);
+
     public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
         Device with
         {
@@ -100,4 +133,24 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
     public double PenaltyPerKwh(MicrogridCase window) => Device.PenaltyUnder(window.Penalties);
 
     public FleetPricer NewPricer(FleetTerms terms) => new VehiclePricer(terms);
+
+    /// <summary>The steps of one price that lead up to the first of the stay's cheapest.</summary>
+    private (int From, int To) StretchBeforeCheapest(MicrogridCase window)
+    {
+        (double arrives, double departs, _) = StayOf(Device, window.StepMinutes, window.HorizonSteps);
+        (int first, int end) = ((int)arrives, (int)Math.Ceiling(Math.Min(departs, window.HorizonSteps)));
+        if (window.Grid is not MarketGrid market || end <= first)
+        {
+            return default;
+        }
+
+        int to = Enumerable.Range(first, end - first).MinBy(step => market.WholePrice(window, step)),
+            from = to;
+        while (from > first && market.WholePrice(window, from - 1) == market.WholePrice(window, to - 1))
+        {
+            from--;
+        }
+
+        return (from, to);
+    }
 }

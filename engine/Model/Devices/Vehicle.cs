@@ -7,8 +7,8 @@ using static MicrogridEngine.Model.CaseFieldType;
 namespace MicrogridEngine;
 
 /// <summary>
-/// One charging stay. What is due is the energy wanted times the share of the remaining stay that lies within the
-/// horizon.
+/// One charging stay. In one solve, what is due is the energy wanted times the share of the remaining stay that lies
+/// within the horizon. A controller goes by the prices of the whole stay.
 /// </summary>
 public sealed partial record Vehicle : Device
 {
@@ -39,6 +39,9 @@ public sealed partial record Vehicle : Device
 
     /// <summary>The price of falling short of what is due; by default the interruptible penalty.</summary>
     public double? PenaltyPerKwh { get; init; }
+
+    /// <summary>In a controller's plan, the energy that is due within the horizon, in place of that share.</summary>
+    internal double? DueKwh { get; init; }
 
     /// <summary>The clock time that stands in for <see cref="ArriveMinute"/> until the case's start is known.</summary>
     internal ClockTime? Arrival { get; init; }

@@ -3,13 +3,16 @@ namespace MicrogridEngine.Modelling;
 /// <summary>What a kWh costs at one bus in each step. All the devices there share it, and its order.</summary>
 internal sealed class BusPrices(int steps)
 {
+    // Prices that differ by this share are equal.
+    private const double Rounding = 1e-12;
+
     private readonly double[] keys = new double[steps];
     private readonly int[] order = new int[steps];
     private bool isSorted;
 
     public double[] PerKwh { get; } = new double[steps];
 
-    /// <summary>The steps from the cheapest to the dearest.</summary>
+    /// <summary>The steps from the cheapest to the dearest, and the earliest first among equals.</summary>
     public ReadOnlySpan<int> CheapestFirst => isSorted ? order : Sort();
 
     public void Set(ReadOnlySpan<double> perKwh)
@@ -26,6 +29,16 @@ internal sealed class BusPrices(int steps)
         }
 
         keys.AsSpan().Sort(order.AsSpan());
+        for (int first = 0, end = 1; first < order.Length; first = end++)
+        {
+            while (end < order.Length && keys[end] - keys[first] <= Rounding * Math.Abs(keys[first]))
+            {
+                end++;
+            }
+
+            order.AsSpan(first..end).Sort();
+        }
+
         isSorted = true;
         return order;
     }

@@ -1,0 +1,33 @@
+namespace MicrogridEngine.Dispatching;
+
+/// <summary>What the devices of a control step can see when they prepare for planning.</summary>
+/// <param name="horizon">The window that is about to be planned.</param>
+/// <param name="ahead">The same over the steps asked for, or as many as the data cover.</param>
+internal sealed class Prospect(MicrogridCase horizon, Func<int, MicrogridCase> ahead)
+{
+    private readonly Dictionary<Type, object> shared = [];
+
+    public MicrogridCase Horizon => horizon;
+
+    /// <summary>A window of up to this many steps from the present, and never shorter than the horizon.</summary>
+    public MicrogridCase Ahead(int steps)
+    {
+        for (int further = steps - horizon.HorizonSteps; further > 0; further /= 2)
+        {
+            try
+            {
+                return ahead(horizon.HorizonSteps + further);
+            }
+            catch (InputException)
+            {
+                // A gap or a bad value past the horizon is no fault of this step, and only shortens the view.
+            }
+        }
+
+        return horizon;
+    }
+
+    /// <summary>Something that several devices need, which is worked out for the first that asks.</summary>
+    public T Shared<T>(Func<Prospect, T> workOut)
+        where T : class => (T)(shared.GetValueOrDefault(typeof(T)) ?? (shared[typeof(T)] = workOut(this)));
+}
