@@ -17,7 +17,7 @@ from .parts import FilePath
 from .run import Run
 from .solving import warn
 
-ControllerName = Literal["mpc", "load-following", "cycle-charging"]
+ControllerName = Literal["mpc", "load-following", "cycle-charging", "peak-shaving"]
 
 
 def simulate(
@@ -35,7 +35,7 @@ def simulate(
 
     Args:
         case: A case, a dict, a file or the name of a bundled example.
-        controller: Model predictive control, or one of two rules.
+        controller: Model predictive control, or one of three rules.
         baseline: Also run under this controller, and report the saving.
         without: Also run without these devices, or "grid", and report the saving.
         out: A folder for the run's files and report. They grow as it goes, so Ctrl-C loses nothing.

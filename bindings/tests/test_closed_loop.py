@@ -112,6 +112,13 @@ def test_controllers_are_compared(village):
     assert list(table.index) == ["load-following", "perfect"]
 
 
+def test_peak_shaving_is_compared_with_its_litres_and_starts():
+    table = mg.compare_controllers("commercial", steps=2)
+    run = mg.simulate("commercial", steps=2, controller="peak-shaving")
+    figures = ["total_cost", "fuel_litres", "unplanned_starts"]
+    assert table.loc["peak-shaving", figures].tolist() == run.summary[figures].tolist()
+
+
 def test_a_controller_follows_measurements_and_keeps_its_state(village):
     case = village.replace_device("homes", p_kw=50).replace_device("solar", p_kw=0).replace(time_zone="Europe/Berlin")
     noon = pd.Timestamp("2026-03-01T12:00", tz="Europe/Berlin")

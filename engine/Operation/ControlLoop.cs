@@ -17,7 +17,8 @@ internal sealed class ControlLoop(
     // Nobody reads a plan's message, and events find their own causes.
     private readonly SolveOptions solving = options.Solve with { Explains = false };
 
-    public static string[] Controllers => [Mpc, DispatchRule.LoadFollowing, DispatchRule.CycleCharging];
+    public static string[] Controllers =>
+        [Mpc, DispatchRule.LoadFollowing, DispatchRule.CycleCharging, PeakShaving.Name];
 
     /// <summary>
     /// Takes one step, or returns null if it was cancelled: a plan cut short would make the run depend on the clock.
@@ -28,8 +29,9 @@ internal sealed class ControlLoop(
         try
         {
             cancellation.ThrowIfCancellationRequested();
-            ControlStep step = rule is null
-                ? ControlStep.Take(Observe(index, state), state, clock, cancellation)
+            ControlStep step =
+                options.Controller == PeakShaving.Name ? new PeakShaving(timeline).Take(index, state, clock)
+                : rule is null ? ControlStep.Take(Observe(index, state), state, clock, cancellation)
                 : ControlStep.Follow(rule, state.Resume(timeline.Window(index, 1)), state, clock);
             forecasts.Advance();
             return step;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Kinds;
 using MicrogridEngine.Methods;
@@ -19,6 +20,10 @@ internal sealed record ControlState(
 )
 {
     public static ControlState Initial { get; } = new(new Dictionary<string, CarriedState>(), null, null, 0);
+
+    /// <summary>What the rule <see cref="PeakShaving"/> remembers, in a run under that rule.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ShavingState? Shaving { get; init; }
 
     /// <summary>A window with each device as the last step left it.</summary>
     public MicrogridCase Resume(MicrogridCase window) =>

@@ -21,6 +21,12 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     /// <summary>For a step that has no plan.</summary>
     public static DispatchRule Emergency { get; } = new(RunsFlatOut: false, StartsEarly: false);
 
+    /// <summary>
+    /// The import that is bought before the stores are drawn on, and that charges them if the site needs less. With
+    /// none, the stores come first.
+    /// </summary>
+    public double? ImportKw { get; init; }
+
     public static DispatchRule? Named(string name) =>
         name is LoadFollowing or CycleCharging ? new(name == CycleCharging, StartsEarly: true) : null;
 
@@ -29,9 +35,13 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     /// </summary>
     public RealisedStep Take(MicrogridCase step, ControlState state, StepClock clock)
     {
-        RealisedStep byRule = Apply(
-            new(new(step, Wishes(step)), step, state.Devices) { AcSafe = clock.Options.AcSafe }
-        );
+        RealisedStep byRule = Apply(Wishes(step, state) with { AcSafe = clock.Options.AcSafe });
+        if (byRule.Emergency && Math.Max(0, DemandKw(step, state)) is var neededKw && ImportKw > neededKw)
+        {
+            // Charging from the grid may be all that breaks the limit.
+            return (this with { ImportKw = neededKw }).Take(step, state, clock);
+        }
+
         return !byRule.Emergency ? byRule
             : Balancer.ChangeCommitments(byRule.Commitment with { Paused = [] }, clock) is { } solved
                 ? solved with
@@ -42,12 +52,30 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     }
 
     /// <summary>
+    /// What the grid and the stores must cover between them, after the renewables, the units that are cheaper than the
+    /// grid, and the least power of those that are held on. It is negative if there is power to spare.
+    /// </summary>
+    public double DemandKw(MicrogridCase step, ControlState state)
+    {
+        Commitment wishes = Wishes(step, state);
+        HashSet<string> cheap = UnitsCheaperThanGrid(wishes);
+        return NetDrawKw(wishes)
+            - step.Generators.Sum(unit =>
+                cheap.Contains(unit.Name) ? SupplyOption.Of(unit, step).MostKw
+                : unit.OwedStatus(step) is true ? SupplyOption.Of(unit, step).LeastKw
+                : 0
+            );
+    }
+
+    /// <summary>
     /// Chooses the units afresh and dispatches the step without a solver. Cars and appliances keep the commitment's
     /// plan.
     /// </summary>
     public RealisedStep Apply(Commitment commitment)
     {
-        HashSet<string> chosen = ChooseUnits(commitment);
+        // Where the grid comes before the stores, so do the units that are cheaper than it.
+        HashSet<string> cheap = ImportKw is null ? [] : UnitsCheaperThanGrid(commitment),
+            chosen = ChooseUnits(commitment, cheap);
         RealisedStep taken = MeritOrder.Dispatch(
             commitment.Replanned(
                 commitment.Step.Generators.Select(unit => KeyValuePair.Create(unit.Name, Order(unit)))
@@ -62,7 +90,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
         return AddStandbyUnits(taken, report => report.ReserveShortfallKwh);
 
         DeviceSchedule Order(Generator unit) =>
-            Plan.Steady(RunsFlatOut && chosen.Contains(unit.Name) ? unit.PMaxKw : 0) with
+            Plan.Steady((RunsFlatOut ? chosen : cheap).Contains(unit.Name) ? unit.PMaxKw : 0) with
             {
                 On = [chosen.Contains(unit.Name)],
             };
@@ -98,8 +126,35 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
             realised.Report.Violations.Count(violation => violation.Limit != Limits.GridForming);
     }
 
-    /// <summary>The units that are wanted. Others may be held on by a minimum time or a ramp.</summary>
-    private static HashSet<string> ChooseUnits(Commitment commitment)
+    /// <summary>The units that would cover some of the draw for less than a connected market asks.</summary>
+    private static HashSet<string> UnitsCheaperThanGrid(Commitment commitment)
+    {
+        MicrogridCase step = commitment.Step;
+        HashSet<string> cheap = [];
+        double kw = NetDrawKw(commitment);
+        while (
+            kw > 0
+            && step.Grid is MarketGrid market
+            && !step.IsIsland(0)
+            && step
+                .Generators.Where(unit => unit.OwedStatus(step) is not false && !cheap.Contains(unit.Name))
+                .Select(unit => SupplyOption.Of(unit, step))
+                .Where(offer => offer.MostKw > 0 && offer.CostPerKwhCovering(kw) < market.WholePrice(step, 0))
+                .MinBy(offer => offer.CostPerKwhCovering(kw))
+                is { } cheapest
+        )
+        {
+            cheap.Add(cheapest.Unit!.Name);
+            kw -= cheapest.MostKw;
+        }
+
+        return cheap;
+    }
+
+    /// <summary>
+    /// The units that are wanted, beginning with those given. Others may be held on by a minimum time or a ramp.
+    /// </summary>
+    private static HashSet<string> ChooseUnits(Commitment commitment, HashSet<string> given)
     {
         MicrogridCase step = commitment.Step;
         (double kw, double kvar) = NeedBeyondFreeSupply(commitment);
@@ -115,6 +170,11 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
         }
 
         HashSet<string> chosen = [];
+        foreach (SupplyOption first in offers.FindAll(offer => offer.Unit is { } unit && given.Contains(unit.Name)))
+        {
+            Choose(first, isWanted: true);
+        }
+
         foreach (SupplyOption held in offers.FindAll(offer => offer.Unit?.OwedStatus(step) is true))
         {
             // One that only its ramp holds on is winding down, unless it is needed.
@@ -172,6 +232,12 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     private static double DrawKw(Commitment commitment) =>
         commitment.Step.Devices.Sum(device => device.Control().DrawKw(commitment));
 
+    private static double NetDrawKw(Commitment commitment) =>
+        DrawKw(commitment)
+        - commitment
+            .Step.Devices.Where(device => device is not Storage)
+            .Sum(device => device.Control().FreeSupply(commitment).Kw);
+
     private static (double Kw, double Kvar) NeedBeyondFreeSupply(Commitment commitment)
     {
         (double Kw, double Kvar)[] free =
@@ -182,15 +248,18 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
         return (DrawKw(commitment) - free.Sum(supply => supply.Kw), loadKvar - free.Sum(supply => supply.Kvar));
     }
 
-    private Schedule Wishes(MicrogridCase step) =>
-        new()
+    private Commitment Wishes(MicrogridCase step, ControlState state)
+    {
+        Schedule wishes = new()
         {
-            Grid = step.Link.Control().Wish(step, StartsEarly),
+            Grid = ImportKw is { } kw ? Plan.Steady(kw) : step.Link.Control().Wish(step, StartsEarly),
             Devices = step.Devices.ToDictionary(
                 device => device.Name,
                 device => device.Control().Wish(step, StartsEarly)
             ),
         };
+        return new(new(step, wishes), step, state.Devices);
+    }
 
     /// <summary>
     /// What a unit, or with none the grid, could supply in this step, and what that costs beside a unit's fuel.

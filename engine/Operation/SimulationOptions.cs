@@ -11,8 +11,8 @@ public sealed record SimulationOptions
     public required int Steps { get; init; }
 
     /// <summary>
-    /// <c>mpc</c> plans each step over the horizon; <c>load-following</c> and <c>cycle-charging</c> follow a rule, with
-    /// no forecasts.
+    /// <c>mpc</c> plans each step over the horizon; <c>load-following</c>, <c>cycle-charging</c> and
+    /// <c>peak-shaving</c> follow a rule, with no forecasts.
     /// </summary>
     public string Controller { get; init; } = ControlLoop.Mpc;
 

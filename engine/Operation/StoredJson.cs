@@ -60,6 +60,7 @@ internal static class StoredJson
     /// </summary>
     public static bool IsSound(ControlState state) =>
         state.PlanAge >= 0
+        && state.Shaving?.IsSound() is not false
         && state.Devices.Values.All(device => device?.IsSound() is true)
         && (
             state.WarmStart is not { } start

@@ -83,6 +83,9 @@ internal sealed class CaseTimeline
 
     public SiteClock Clock => clock;
 
+    /// <summary>The whole case, whose values <see cref="Read(StepValue, int, Span{double})"/> takes.</summary>
+    public MicrogridCase Site => site;
+
     private bool HasArrays => shortestArray < int.MaxValue;
 
     /// <summary>The entry of every array that step 0 takes.</summary>

@@ -30,7 +30,7 @@ public sealed class ClosedLoopProperties
     [Test]
     public void So_it_does_with_tariffs_carbon_reserve_and_self_discharge(
         [Range(0, 7)] int seed,
-        [Values("mpc", "load-following", "cycle-charging")] string controller
+        [Values("mpc", "load-following", "cycle-charging", "peak-shaving")] string controller
     )
     {
         MicrogridCase site = RandomSite(new(seed), outages: true);

@@ -37,7 +37,8 @@ public static class Comparison
     /// <param name="site">The case.</param>
     /// <param name="options">Each run writes to a folder of its own name within this one's, if it has one.</param>
     /// <param name="controllers">
-    /// Any of <c>mpc</c>, <c>load-following</c>, <c>cycle-charging</c> and <c>perfect</c>; by default all.
+    /// Any of <c>mpc</c>, <c>load-following</c>, <c>cycle-charging</c>, <c>peak-shaving</c> and <c>perfect</c>; by
+    /// default all.
     /// </param>
     /// <param name="cancellation">Ends the comparison.</param>
     /// <exception cref="InputException">The case or an option is not valid.</exception>
