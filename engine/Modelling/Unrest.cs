@@ -29,5 +29,5 @@ internal static class Unrest
     public static double Serving(double lateness, double place) => (2 - place) * (lateness - 2);
 }
 
-/// <summary>A device's <see cref="Unrest"/> for each kWh of a variable that draws, or else feeds, in a period.</summary>
+/// <summary>A device's <see cref="Unrest"/> per kWh of a variable that draws, or else feeds, in a period.</summary>
 internal delegate double UnrestPerKwh(Period t, bool draws);

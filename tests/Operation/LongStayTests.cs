@@ -1,4 +1,4 @@
-using System.Globalization;
+using System.Text.Json;
 
 namespace MicrogridEngine.Tests.Operation;
 
@@ -66,6 +66,23 @@ internal sealed class LongStayTests
     }
 
     [Test]
+    public void A_car_that_has_waited_can_catch_up_after_a_load_that_was_not_forecast()
+    {
+        // The last four hours are the cheapest. With the last three at full power, the 2 kWh lost would stay lost.
+        string prices = Series(hour => 0.9 - (0.01 * hour)),
+            load = Series(hour => hour == 21 ? 3 : 1);
+        MicrogridCase site = Site(
+            $$"""
+            "grid": {"import_price": {{prices}}, "import_limit_kw": 11}, "loads": [{"name": "l", "p_kw": {{load}}}]
+            """,
+            cars: 1,
+            leastKw: 0
+        );
+
+        AssertFull(ClosedLoop.Run(site, new() { Steps = Hours, Forecast = "persistence" }), cars: 1);
+    }
+
+    [Test]
     public void One_solve_still_owes_an_even_share()
     {
         Assert.That(Engine.Solve(Site(Market(20, 20), 1, 0)).Objective, Is.EqualTo(0.4 * 35 * 4 / Hours).Within(1e-6));
@@ -88,7 +105,7 @@ internal sealed class LongStayTests
         );
 
     private static string Series(Func<int, double> value) =>
-        $"[{string.Join(',', Enumerable.Range(0, 2 * Hours).Select(hour => value(hour).ToString(CultureInfo.InvariantCulture)))}]";
+        JsonSerializer.Serialize(Enumerable.Range(0, 2 * Hours).Select(value));
 
     /// <summary>Four hours at 0.10, and the others at 0.40.</summary>
     private static string Market(int firstCheap, int limitKw, string further = "")

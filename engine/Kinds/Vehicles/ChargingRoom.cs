@@ -8,10 +8,14 @@ namespace MicrogridEngine.Kinds;
 /// <param name="Kw">The import that the other devices leave, within its limit and the peaks that are paid for.</param>
 /// <param name="HasSurplus">Whether renewables are expected to exceed the loads.</param>
 /// <param name="IsSure">False if a limit that is not counted here, such as a line's, may take the room away.</param>
-internal sealed record ChargingRoom(double[] Kw, bool[] HasSurplus, bool IsSure)
+/// <param name="IsContested">Whether the loads vary, and could take power that the cars were counting on.</param>
+internal sealed record ChargingRoom(double[] Kw, bool[] HasSurplus, bool IsSure, bool IsContested)
 {
     // Loads are only forecast, so each step's is moved this share of the way to the window's highest.
     private const double Margin = 0.25;
+
+    // The loads may surge to this many times their highest forecast.
+    private const double Surge = 1.5;
 
     public static ChargingRoom Of(MicrogridCase window, MarketGrid market, Vehicle[] cars)
     {
@@ -50,7 +54,18 @@ internal sealed record ChargingRoom(double[] Kw, bool[] HasSurplus, bool IsSure)
             kw[step] = leastKw > 0 ? Math.Min(kw[step], Math.Floor((kw[step] / leastKw) + 1e-9) * weakestKw) : kw[step];
         }
 
-        return new(kw, [.. renewableKw.Zip(loadKw, (supply, load) => supply > Math.Max(0, load))], isSure);
+        double[] carsKw = new double[steps];
+        foreach (Vehicle car in cars)
+        {
+            Add(carsKw, car.PMaxKw, car.ArriveMinute / window.StepMinutes, car.DepartMinute / window.StepMinutes);
+        }
+
+        bool isContested =
+            window.Loads.Any(load => !load.PKw.IsConstant)
+            && Enumerable
+                .Range(0, steps)
+                .Any(t => carsKw[t] + otherKw[t] + (Surge * highestKw) > market.ImportLimitKw[t]);
+        return new(kw, [.. renewableKw.Zip(loadKw, (supply, load) => supply > Math.Max(0, load))], isSure, isContested);
     }
 
     private static double[] MostImportKw(MicrogridCase window, MarketGrid market)

@@ -13,54 +13,72 @@ internal sealed class LongStays
     // A car that has booked all but this share of its energy is served.
     private const double Rounding = 1e-6;
 
-    private readonly Dictionary<string, double> dueKwh = [];
+    // Where a forecast error could take a waiting car's power, it plans on this share of it, so that it can catch up.
+    private const double SurePower = 0.85;
+
+    private readonly Dictionary<string, Vehicle> prepared = [];
 
     public LongStays(Prospect prospect)
     {
         MicrogridCase horizon = prospect.Horizon;
-        double lastMinute = horizon.Vehicles.Where(car => Outlasts(car, horizon)).Max(car => car.DepartMinute);
+        double lastMinute = horizon.Vehicles.Where(car => IsLong(car, horizon)).Max(car => car.DepartMinute);
         MicrogridCase window = prospect.Ahead(
             horizon.StepsCovering(Math.Min(lastMinute, MostDays * TimeSpan.MinutesPerDay))
         );
-        var market = (MarketGrid)window.Grid!;
-
-        // The cars with the least time to spare book first.
-        Stay[] stays =
-        [
-            .. horizon
-                .Vehicles.Select(car => new Stay(car, window))
-                .Where(stay => stay.Kwh > 0 && stay.End > stay.First)
-                .OrderByDescending(stay => stay.Kwh / stay.MostKwh),
-        ];
+        Stay[] stays = Queue(horizon.Vehicles, window);
         if (stays.Length == 0)
         {
             return;
         }
 
-        var room = ChargingRoom.Of(window, market, Array.ConvertAll(stays, stay => stay.Car));
+        var market = (MarketGrid)window.Grid!;
+        Vehicle[] cars = Array.ConvertAll(stays, stay => stay.Car);
+        var room = ChargingRoom.Of(window, market, cars);
         double[] prices = [.. Enumerable.Range(0, window.HorizonSteps).Select(step => market.WholePrice(window, step))];
+        Stay[] wary = room.IsContested
+            ? Queue(cars.Select(car => IsLong(car, horizon) ? HeldBack(car) : car), window)
+            : stays;
+        bool fits = Book(wary, room, prices, horizon);
 
-        // If the cheapest steps leave a car short, nobody waits: every step then counts as equally cheap.
-        bool fits = Book(stays, room, prices, horizon);
+        // If the cheapest steps leave a car short, nobody waits: every step then counts as equally cheap. Under a
+        // demand charge, what does not fit only raises the peak, and an even pace raises it least.
         if (!fits)
         {
-            Book(stays, room, new double[prices.Length], horizon);
+            Book(stays, room, market.Charges.Any() ? prices : new double[prices.Length], horizon);
         }
 
-        foreach (Stay stay in stays)
+        foreach (Stay stay in (fits ? wary : stays).Where(stay => IsLong(stay.Car, horizon)))
         {
-            dueKwh[stay.Car.Name] = Math.Max(stay.DueKwh, fits && room.IsSure ? 0 : EvenShare(stay.Car, horizon));
+            bool mayWait = fits && room.IsSure && horizon.StepsCovering(stay.Car.DepartMinute) > horizon.HorizonSteps;
+            prepared[stay.Car.Name] = stay.Car with
+            {
+                DueKwh = Math.Max(stay.DueKwh, mayWait ? 0 : EvenShare(stay.Car, horizon)),
+            };
         }
     }
 
-    /// <summary>Whether a car wants energy, is there within the horizon, and is still there after it.</summary>
-    public static bool Outlasts(Vehicle car, MicrogridCase horizon) =>
-        car.EnergyKwh > 0
+    /// <summary>Whether a car wants energy within the horizon, in a stay that one horizon does not hold.</summary>
+    public static bool IsLong(Vehicle car, MicrogridCase horizon) =>
+        car is { EnergyKwh: > 0, DepartMinute: > 0 }
         && car.ArriveMinute < horizon.HorizonSteps * horizon.StepMinutes
-        && horizon.StepsCovering(car.DepartMinute) > horizon.HorizonSteps;
+        && horizon.StepsCovering(car.DepartMinute - Math.Min(0, car.ArriveMinute)) > horizon.HorizonSteps;
 
-    /// <summary>The energy that is due to a car within the horizon, or null if it can take none.</summary>
-    public double? DueKwh(Vehicle car) => dueKwh.TryGetValue(car.Name, out double kwh) ? kwh : null;
+    /// <summary>The car as the plan is to see it.</summary>
+    public Vehicle Prepare(Vehicle car) => prepared.GetValueOrDefault(car.Name, car);
+
+    /// <summary>The stays in a window. Those with the least time to spare come first.</summary>
+    private static Stay[] Queue(IEnumerable<Vehicle> cars, MicrogridCase window) =>
+        [
+            .. cars.Select(car => new Stay(car, window))
+                .Where(stay => stay.Kwh > 0 && stay.End > stay.First)
+                .OrderByDescending(stay => stay.Kwh / stay.MostKwh),
+        ];
+
+    private static Vehicle HeldBack(Vehicle car)
+    {
+        double neededKw = 60 * car.EnergyKwh / (car.DepartMinute - Math.Max(0, car.ArriveMinute));
+        return car with { PMaxKw = Math.Clamp(Math.Max(neededKw, SurePower * car.PMaxKw), car.PMinKw, car.PMaxKw) };
+    }
 
     private static double EvenShare(Vehicle car, MicrogridCase window) =>
         VehicleModel.StayOf(car, window.StepMinutes, window.HorizonSteps).DueKwh;
@@ -163,7 +181,7 @@ internal sealed class LongStays
         /// <summary>What it wants and could take.</summary>
         public double Kwh => Math.Min(Car.EnergyKwh, MostKwh);
 
-        /// <summary>The most that may be left until after the window: the share that an even pace would leave.</summary>
+        /// <summary>The most that may be left until after the window: what an even pace leaves.</summary>
         public double UnseenKwh => Kwh * Math.Max(0, departs - End) / (departs - arrives);
 
         /// <summary>What it has still to book.</summary>

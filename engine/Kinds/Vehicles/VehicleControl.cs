@@ -9,6 +9,9 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
     // A car that stays can still catch up, so at equal penalties its charge is put off before a load is shed.
     private const double DeferralDiscount = 0.999;
 
+    // Among such cars, the one with the most time to spare gives way first.
+    private const double SpareTimeDiscount = 0.01;
+
     // A charger follows its set-point to within this share of its rating, which is not worth a warning.
     private const double UsualDeviation = 0.1;
 
@@ -17,6 +20,11 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
     public override string[] MeasuredFields => ["p_kw"];
 
     private double ToleranceKw => 1e-6 * device.PMaxKw;
+
+    private double SpareShareOfStay =>
+        device.PMaxKw * (device.DepartMinute - Math.Max(0, device.ArriveMinute)) / 60 is > 0 and var mostKwh
+            ? Math.Max(0, 1 - (device.EnergyKwh / mostKwh))
+            : 0;
 
     public override Device OutOfService() => device with { PMinKw = 0, PMaxKw = 0 };
 
@@ -64,11 +72,8 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
 
     /// <summary>Only a market has later prices to go by. Elsewhere a long stay keeps to an even pace.</summary>
     public override Device Prepare(Prospect prospect) =>
-        prospect.Horizon.Grid is MarketGrid && LongStays.Outlasts(device, prospect.Horizon)
-            ? device with
-            {
-                DueKwh = prospect.Shared(seen => new LongStays(seen)).DueKwh(device),
-            }
+        prospect.Horizon.Grid is MarketGrid && LongStays.IsLong(device, prospect.Horizon)
+            ? prospect.Shared(seen => new LongStays(seen)).Prepare(device)
             : device;
 
     /// <summary>A stay of exactly this step, so that all of the planned charge is due.</summary>
@@ -84,7 +89,9 @@ internal sealed class VehicleControl(Vehicle device) : DeviceControl(device)
             DepartMinute = step.StepMinutes,
             EnergyKwh = draw * step.StepHours,
             PMinKw = 0,
-            PenaltyPerKwh = device.PenaltyUnder(step.Penalties) * (LeavesIn(step) ? 1 : DeferralDiscount),
+            PenaltyPerKwh =
+                device.PenaltyUnder(step.Penalties)
+                * (LeavesIn(step) ? 1 : DeferralDiscount - (SpareTimeDiscount * SpareShareOfStay)),
         };
     }
 

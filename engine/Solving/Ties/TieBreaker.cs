@@ -20,7 +20,7 @@ internal static class TieBreaker
     // Costs that differ by this share of what is negligible are the same. A proved gap has more than that to spare.
     private const double SameCost = 0.4;
 
-    /// <summary>The calmer solution, or the one given if the checker or <paramref name="holds"/> refuses that.</summary>
+    /// <summary>The calmer solution, unless the checker or <paramref name="holds"/> refuses it.</summary>
     public static Solution Calm(
         Solution solution,
         MicrogridCase window,
