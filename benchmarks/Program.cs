@@ -24,7 +24,7 @@ RootCommand benchmarks = new(
     ChargingBenchmark.Command(),
     ForecastBenchmark.Command(),
     LiveBenchmark.Command(),
-    EndValueBenchmark.Command(),
+    BillsBenchmark.Command(),
 };
 
 try

@@ -128,7 +128,7 @@ internal static class SpeedBenchmark
         );
     }
 
-    private static Dictionary<string, double> ReadOptima(FileInfo? file) =>
+    public static Dictionary<string, double> ReadOptima(FileInfo? file) =>
         file is null
             ? []
             : File.ReadLines(file.FullName)

@@ -78,6 +78,11 @@ internal static class ResultFields
                 null => double.NaN,
             },
             "limit_kw" => setpoint.LimitKw ?? double.NaN,
+            "mode" => (int?)setpoint.Instruction?.Mode ?? double.NaN,
+            "min_kw" => setpoint.Instruction?.MinKw ?? double.NaN,
+            "max_kw" => setpoint.Instruction?.MaxKw ?? double.NaN,
+            "supply_kw" => setpoint.Instruction?.SupplyKw ?? double.NaN,
+            "import_cap_kw" => setpoint.Instruction?.ImportCapKw ?? double.NaN,
             _ => throw new InputException($"field: a set-point has no '{field}'."),
         };
     }

@@ -34,6 +34,17 @@ class ControlAnswer(Result):
         return table.astype({"on": "boolean"})
 
     @property
+    def instructions(self) -> pd.DataFrame:
+        """What each store does as the load moves before the next step, with a row per store.
+
+        The columns are `mode` ("follow", "hold" or "cap"), `min_kw`, `max_kw`, `supply_kw` and `import_cap_kw`.
+        """
+        rows = {name: row["instruction"] for name, row in self._file["setpoints"].items() if "instruction" in row}
+        powers = ["min_kw", "max_kw", "supply_kw", "import_cap_kw"]
+        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="device"), ["mode", *powers])
+        return table.astype(dict.fromkeys(powers, float))
+
+    @property
     def source(self) -> Literal["solved", "shifted", "emergency"]:
         """Where the set-points came from: a new plan, the last one, or emergency dispatch."""
         source: Literal["solved", "shifted", "emergency"] = self._file["source"]

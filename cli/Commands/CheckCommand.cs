@@ -12,7 +12,10 @@ internal sealed class CheckCommand : Subcommand
         Arity = ArgumentArity.ZeroOrOne,
         Description = "A result file whose schedule is to be checked",
     };
-    private readonly Option<bool> ac = new("--ac") { Description = "Also check the true voltages, by AC power flow" };
+    private readonly Option<bool> ac = new("--ac")
+    {
+        Description = "Also check voltages and line limits by AC power flow",
+    };
     private readonly CaseOptions caseOptions;
 
     public CheckCommand()

@@ -18,6 +18,16 @@ internal sealed record Commitment(Plan Plan, MicrogridCase Step, IReadOnlyDictio
     /// </summary>
     public double TieBreak { get; init; }
 
+    /// <summary>
+    /// By store, the power that its instruction gives in this step. A store that is missing is redispatched.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> HeldKw { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>
+    /// The most import that counts as paid for. A plan's peak is not, where it was for stores that now do otherwise.
+    /// </summary>
+    public double MostFreeImportKw { get; init; } = double.PositiveInfinity;
+
     /// <summary>The devices that cannot have a permitted power in this step, and so draw nothing.</summary>
     public ImmutableHashSet<string> Paused { get; init; } = [];
 

@@ -3,11 +3,14 @@ namespace MicrogridEngine.Dispatching;
 /// <summary>What the devices of a control step can see when they prepare for planning.</summary>
 /// <param name="horizon">The window that is about to be planned.</param>
 /// <param name="ahead">The same over the steps asked for, or as many as the data cover.</param>
-internal sealed class Prospect(MicrogridCase horizon, Func<int, MicrogridCase> ahead)
+/// <param name="isExact">Whether the forecasts are known to have no error.</param>
+internal sealed class Prospect(MicrogridCase horizon, Func<int, MicrogridCase> ahead, bool isExact)
 {
     private readonly Dictionary<Type, object> shared = [];
 
     public MicrogridCase Horizon => horizon;
+
+    public bool IsExact => isExact;
 
     /// <summary>A window of up to this many steps from the present, and never shorter than the horizon.</summary>
     public MicrogridCase Ahead(int steps)

@@ -3,7 +3,7 @@ namespace MicrogridEngine.Forecasting;
 /// <summary>The latest values of one series, up to a fixed number, in one unbroken block.</summary>
 internal sealed class History(int capacity)
 {
-    private const int UsualDays = 14,
+    private const int UsualDays = 28,
         LeastDays = 3,
         LeastSteps = 672,
         MostSteps = 50_000,
@@ -16,12 +16,25 @@ internal sealed class History(int capacity)
 
     public ReadOnlyMemory<double> Values => buffer.AsMemory(end - Count, Count);
 
-    /// <summary>How many steps to keep of each series: two weeks, but less where there are very many.</summary>
+    /// <summary>How many steps to keep of each series: four weeks, but less where there are very many.</summary>
     public static int Capacity(double stepMinutes, int series)
     {
         double day = TimeSpan.MinutesPerDay / stepMinutes;
         double affordable = Math.Min(Math.Max(UsualDays * day, LeastSteps), (double)MostValues / Math.Max(1, series));
         return (int)Math.Ceiling(Math.Min(Math.Max(affordable, LeastDays * day), MostSteps));
+    }
+
+    /// <summary>A constant plus a weighted sum of histories, over the latest steps that they all have.</summary>
+    public static double[] Sum(double constant, (double Weight, ReadOnlyMemory<double> Values)[] parts)
+    {
+        double[] sum = new double[parts.Length == 0 ? 0 : parts.Min(part => part.Values.Length)];
+        Array.Fill(sum, constant);
+        foreach ((double weight, ReadOnlyMemory<double> values) in parts)
+        {
+            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(values.Span[^sum.Length..], weight, sum, sum);
+        }
+
+        return sum;
     }
 
     public void Add(double value)

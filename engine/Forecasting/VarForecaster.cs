@@ -12,7 +12,9 @@ namespace MicrogridEngine.Forecasting;
 /// <param name="workers">The threads that share the series.</param>
 internal sealed class VarForecaster(int historySteps, Workers workers) : IForecaster
 {
-    private const int RefitsPerDay = 4;
+    private const int RefitsPerDay = 4,
+        FittedDays = 14,
+        LeastFittedSteps = 672;
     private const int Leaders = 2,
         CandidateLeaders = 16,
         LeadingSteps = 3;
@@ -43,7 +45,10 @@ internal sealed class VarForecaster(int historySteps, Workers workers) : IForeca
                 .. request.Series.Select(series =>
                     series with
                     {
-                        Past = Last(series.Past[..Math.Max(0, series.Past.Length - age)], historySteps - period),
+                        Past = Last(
+                            series.Past[..Math.Max(0, series.Past.Length - age)],
+                            Math.Min(historySteps, (int)Math.Max(FittedDays * day, LeastFittedSteps)) - period
+                        ),
                     }
                 ),
             ];

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Model;
 using MicrogridEngine.Sites;
 
@@ -31,6 +32,33 @@ internal static class Balancer
         ?? KeepCommitments(commitment, clock)
         ?? ChangeCommitments(commitment, clock)
         ?? WithoutSolver(commitment);
+
+    /// <summary>
+    /// The stores do as their rule says, and the other devices cover the rest. If that breaks a limit or leaves some
+    /// load short, the stores are redispatched too, as a site's own protection would override them.
+    /// </summary>
+    public static RealisedStep Follow(InverterRule rule, Commitment commitment, StepClock clock)
+    {
+        Dictionary<string, double> powers = rule.PowersIn(commitment.Step);
+        bool isAsPlanned = commitment.Step.Storage.All(store =>
+            Math.Abs(powers[store.Name] - commitment.Planned(store).PKw[0])
+            <= 1e-7 * (store.ChargeKw + store.DischargeKw)
+        );
+        RealisedStep? held = (isAsPlanned ? FollowPlan(commitment) : null)
+            ?? Redispatch(commitment with { HeldKw = powers, MostFreeImportKw = rule.MostFreeImportKw }, clock);
+        double servedKw = held is null ? 0 : ServedKw(commitment, held) * (1 + Rounding);
+        if (held is { Report.ReserveShortfallKwh: 0 } && servedKw >= WantedKw(commitment))
+        {
+            return held with { Rule = rule };
+        }
+
+        RealisedStep free = Balance(commitment, clock);
+        bool isNoBetter =
+            held is not null
+            && ServedKw(commitment, free) <= servedKw
+            && free.Report.ReserveShortfallKwh * (1 + Rounding) >= held.Report.ReserveShortfallKwh;
+        return isNoBetter ? held! with { Rule = rule } : free;
+    }
 
     /// <summary>
     /// Emergency dispatch: idle generators may start; failing that, running ones may stop and the least harmful step is
@@ -92,24 +120,25 @@ internal static class Balancer
     private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)
     {
         RealisedStep? onCourse = Redispatch(commitment with { Scope = RedispatchScope.OnCourse }, clock);
-        if (
-            commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null)
-            || !CanImprove(TotalKw(device => device.Control().DrawKw(commitment)))
-        )
+        if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null) || !CanImprove(WantedKw(commitment)))
         {
             return onCourse;
         }
 
         RealisedStep? loose = Redispatch(commitment with { Scope = RedispatchScope.StatusKept }, clock);
-        return loose is not null && CanImprove(ServedKw(loose)) ? loose : onCourse;
+        return loose is not null && CanImprove(ServedKw(commitment, loose)) ? loose : onCourse;
 
-        bool CanImprove(double kw) => onCourse is null || kw > ServedKw(onCourse) * (1 + Rounding);
-
-        double ServedKw(RealisedStep realised) => TotalKw(device => realised.Dispatch.Of(device).PKw[0]);
-
-        double TotalKw(Func<Device, double> kw) =>
-            commitment.Step.Devices.Where(device => device.Control().MayGoShort).Sum(device => Math.Abs(kw(device)));
+        bool CanImprove(double kw) => onCourse is null || kw > ServedKw(commitment, onCourse) * (1 + Rounding);
     }
+
+    private static double WantedKw(Commitment commitment) =>
+        SheddableKw(commitment, device => device.Control().DrawKw(commitment));
+
+    private static double ServedKw(Commitment commitment, RealisedStep realised) =>
+        SheddableKw(commitment, device => realised.Dispatch.Of(device).PKw[0]);
+
+    private static double SheddableKw(Commitment commitment, Func<Device, double> kw) =>
+        commitment.Step.Devices.Where(device => device.Control().MayGoShort).Sum(device => Math.Abs(kw(device)));
 
     private static RealisedStep? Redispatch(Commitment commitment, StepClock clock)
     {

@@ -1,3 +1,4 @@
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Operation;
@@ -55,7 +56,8 @@ internal sealed class ControlLoop(
             },
             forecasts.Forecast(AsKnown(window)),
             steps => forecasts.Extend(AsKnown(Window(steps))),
-            forecasts.PastKw
+            () => forecasts.PastNetKw(window),
+            forecasts.Source
         );
 
         MicrogridCase Window(int steps) =>

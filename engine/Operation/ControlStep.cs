@@ -1,3 +1,5 @@
+using MicrogridEngine.Forecasting;
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
 
@@ -33,13 +35,30 @@ internal sealed record ControlStep(
         CancellationToken cancellation
     )
     {
-        observed = observed with { Forecast = observed.Forecast.Prepared(observed.Ahead) };
-        (MicrogridCase present, MicrogridCase forecast, _, _) = PreparePlanning(observed, clock);
+        observed = observed with
+        {
+            Forecast = observed.Forecast.Prepared(observed.Ahead, observed.Source == ForecastSource.Exact),
+        };
+        Guidance? guidance = Guidance.Of(observed, state.LastPlan, state.PlanAge);
+
+        // The paper's methods have an exact pricer only for a store with one end value.
+        MicrogridCase forecast = guidance?.Apply(
+            observed.Forecast,
+            takesBends: !MethodTable.Find(clock.Options.Method).SelectsColumns
+        )
+            ?? observed.Forecast;
+
+        // The present takes the stores' values, but is still billed on the peaks that were really metered.
+        MicrogridCase present = observed.Present with
+        {
+            Storage = [.. forecast.Storage.Select(store => store with { EndBends = [] })],
+        };
+        clock.PreferredStatuses = guidance?.Statuses ?? clock.PreferredStatuses;
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
 
         ControlStep Conclude(HorizonOutcome? outcome)
         {
-            RealisedStep realised = Fallbacks.Take(present, state, forecast, outcome, clock);
+            RealisedStep realised = Fallbacks.Take(present, state, forecast, outcome, guidance, clock);
             bool missed = clock.IsLate || outcome?.Result.Schedule is null;
             return new(
                 realised,
@@ -57,26 +76,5 @@ internal sealed record ControlStep(
     {
         RealisedStep realised = rule.Take(present, state, clock);
         return new(realised, present, null, state.After(realised, solved: null), clock.ElapsedSeconds, clock.IsLate);
-    }
-
-    /// <summary>
-    /// Puts into the horizon what lies past its end: the value of stored energy, and the peaks to come.
-    /// </summary>
-    private static Observation PreparePlanning(Observation observed, StepClock clock)
-    {
-        if (!AutoEndValues.AreWanted(observed.Forecast))
-        {
-            return observed;
-        }
-
-        MicrogridCase ahead = AutoEndValues.Ahead(observed.Forecast, int.MaxValue, observed.Ahead);
-        MicrogridCase valued = AutoEndValues.ForControl(observed.Forecast, ahead, clock.Until(AutoEndValues.TimeShare));
-
-        // The present takes the stores' values, but is still billed on the peaks that were really metered.
-        return observed with
-        {
-            Present = observed.Present with { Storage = valued.Storage },
-            Forecast = valued,
-        };
     }
 }

@@ -1,4 +1,5 @@
 using MicrogridEngine.Dispatching;
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Solving;
 
 namespace MicrogridEngine.Operation;
@@ -17,6 +18,7 @@ internal static class Fallbacks
         ControlState state,
         MicrogridCase forecast,
         HorizonOutcome? outcome,
+        Guidance? guidance,
         StepClock clock
     )
     {
@@ -28,10 +30,15 @@ internal static class Fallbacks
         Plan plan = new(forecast, schedule, outcome.Result.Report!, store =>
             outcome.StoredEnergyValues.TryGetValue(store, out double value) ? value : null
         );
-        RealisedStep realised = Balancer.Balance(
-            new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe },
-            clock
-        );
+        Commitment commitment = new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe };
+        commitment = guidance?.WithFreeUnitsSwitched(commitment) ?? commitment;
+        bool hasRule =
+            step.Storage.Length is > 0 and <= Guidance.MostStores
+            && plan.Report!.Violations.All(violation => violation.Step > 0);
+        InverterRule? rule = hasRule ? new(commitment, guidance) : null;
+        RealisedStep realised = rule is null
+            ? Balancer.Balance(commitment, clock)
+            : Balancer.Follow(rule, commitment, clock);
         return realised with { Source = realised.Emergency ? PlanSource.Emergency : PlanSource.Solved };
     }
 

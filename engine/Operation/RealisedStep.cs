@@ -1,5 +1,6 @@
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Model;
 using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
@@ -14,6 +15,30 @@ namespace MicrogridEngine.Operation;
 internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, CheckReport Report, bool Emergency)
 {
     public PlanSource Source { get; init; }
+
+    /// <summary>The rule that the stores followed, if they had one and could keep to it.</summary>
+    public InverterRule? Rule { get; init; }
+
+    /// <summary>
+    /// What a store is told for the rest of the step. With no rule, it follows the load from where it now is.
+    /// </summary>
+    public StoreInstruction? InstructionFor(Device device)
+    {
+        if (device is not Storage store)
+        {
+            return null;
+        }
+
+        (double least, double most) = new StorePhysics(store, Commitment.Step.StepHours).PowerRange;
+        return Rule?.InstructionFor(store.Name)
+            ?? new(
+                StoreMode.Follow,
+                least,
+                most,
+                Dispatch.Grid.PKw[0] + Commitment.Step.Generators.Sum(unit => Dispatch.Of(unit).PKw[0]),
+                null
+            );
+    }
 
     public static RealisedStep Of(Commitment commitment, Schedule dispatch)
     {

@@ -26,7 +26,9 @@ internal sealed class RunTables(MicrogridCase site)
         [
             Time(step),
             .. columns.Select(column => RowFile.Number(column.Read(step.Dispatch))),
-            .. planned.Storage.Where(store => store.AutoEndValue).Select(store => RowFile.Number(store.EndValuePerKwh)),
+            .. planned
+                .Storage.Where((_, index) => site.Storage[index].AutoEndValue)
+                .Select(store => RowFile.Number(store.EndValuePerKwh)),
             RowFile.Number(step.Report.Objective),
             step.Emergency ? "1" : "0",
         ];

@@ -21,6 +21,7 @@ internal sealed class SimulatedForecasts
     private readonly History[] histories;
     private readonly ErrorSums[] errors;
     private (double[][] Forecast, double[][] Actual) latest = ([], []);
+    private readonly bool isUsersForecaster;
     private int nextStep;
 
     /// <summary>
@@ -36,6 +37,7 @@ internal sealed class SimulatedForecasts
     )
     {
         (this.timeline, this.supplied, nextStep) = (timeline, supplied, firstStep);
+        isUsersForecaster = options.Forecaster is not null;
         Dictionary<SeriesSource, int> shared = [];
         signals = site.UncertainDevices()
             .ToDictionary(
@@ -79,13 +81,34 @@ internal sealed class SimulatedForecasts
             return values;
         });
 
+    public ForecastSource Source =>
+        channels.Count == 0 || (forecaster is null && supplied is null) ? ForecastSource.Exact
+        : supplied is not null || isUsersForecaster ? ForecastSource.Supplied
+        : ForecastSource.History;
+
     /// <summary>
-    /// A device's power in the steps before the next. It is empty for a constant power, which is not forecast.
+    /// The loads less the renewables in the steps before the next, as far back as all of them have a history.
     /// </summary>
-    public double[] PastKw(string device) =>
-        signals[device].P is { Channel: { } channel } signal
-            ? Array.ConvertAll(histories[channel].Values.ToArray(), value => (signal.Scale * value) + signal.Offset)
-            : [];
+    public double[] PastNetKw(MicrogridCase window)
+    {
+        // Devices share channels, so their scales are summed first.
+        double[] scales = new double[channels.Count];
+        double constantKw = 0;
+        foreach ((Device device, UncertainPower power) in window.UncertainDevices())
+        {
+            (Signal signal, double sign) = (signals[device.Name].P, power.IsRenewable ? -1 : 1);
+            constantKw += sign * (signal.Channel is null ? power.PKw[0] : signal.Offset);
+            if (signal.Channel is { } channel)
+            {
+                scales[channel] += sign * signal.Scale;
+            }
+        }
+
+        return History.Sum(
+            constantKw,
+            [.. scales.Zip(histories, (scale, history) => (scale, history.Values)).Where(part => part.scale != 0)]
+        );
+    }
 
     public Dictionary<string, ForecastError> Errors()
     {

@@ -47,10 +47,7 @@ public sealed class Simulation
         MemoryBudget.Require(timeline.Window(0, stepsPlanned), options.Solve.Method);
         IEnumerable<string> aboutPlans =
             options.Controller == ControlLoop.Mpc
-                ? StorageAdvice
-                    .Warnings(site, Windows())
-                    .Concat(ExpectedPeaks.Warnings(site))
-                    .Concat(supplied?.Warnings(0, options.Steps) ?? [])
+                ? StorageAdvice.Warnings(site, Windows()).Concat(supplied?.Warnings(0, options.Steps) ?? [])
                 : [];
         Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }

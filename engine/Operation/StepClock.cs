@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Methods;
 using MicrogridEngine.Model;
@@ -40,6 +41,9 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// </summary>
     public Action<ControlStep>? OnStandby { get; set; }
 
+    /// <summary>The statuses that a plan is to have in its first step, if any schedule has them.</summary>
+    public ImmutableDictionary<string, bool> PreferredStatuses { get; set; } = ImmutableDictionary<string, bool>.Empty;
+
     public double ElapsedSeconds => clock.ElapsedSeconds;
 
     /// <summary>Whether the step has outlasted its limit by more than a tenth and 0.2 s.</summary>
@@ -65,25 +69,42 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
         }
     }
 
-    /// <summary>The deadline at a share of the step's time limit.</summary>
-    public Deadline Until(double share) => new(Left(share));
-
     /// <summary>
     /// Solves a horizon, for its least harmful plan if need be. It gives null if there was no time, or the solver
     /// failed.
     /// </summary>
-    public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation) =>
-        Solve(
-            forecast,
-            Options with
-            {
-                Emergency = true,
-                TimeLimitSeconds = Left(PlanningShare),
-            },
-            PlanningRules,
-            start,
-            cancellation
-        );
+    public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation)
+    {
+        HorizonOutcome? preferred = PreferredStatuses.IsEmpty
+            ? null
+            : Solve(
+                forecast,
+                Options with
+                {
+                    Explains = false,
+                    TimeLimitSeconds = Left(PlanningShare),
+                },
+                PlanningRules with
+                {
+                    FirstStepStatus = PreferredStatuses,
+                },
+                start,
+                cancellation
+            );
+        return preferred?.Result.Schedule is not null
+            ? preferred
+            : Solve(
+                forecast,
+                Options with
+                {
+                    Emergency = true,
+                    TimeLimitSeconds = Left(PlanningShare),
+                },
+                PlanningRules,
+                start,
+                cancellation
+            );
+    }
 
     /// <summary>
     /// Plans, and concludes the step from what came of that. With <see cref="Threads"/>, a solver that does not stop

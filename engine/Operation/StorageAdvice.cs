@@ -9,12 +9,12 @@ internal static class StorageAdvice
     {
         Storage[] worthless =
         [
-            .. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh == 0 && store.EFinalKwh == 0),
+            .. site.Storage.Where(store => !store.LearnsEndValue && store.EndValuePerKwh == 0 && store.EFinalKwh == 0),
         ];
         if (worthless.Length > 0)
         {
             yield return $"{Names(worthless)}: stored energy is worth nothing at the horizon's end, "
-                + "so each plan spends it. Set end_value_per_kwh, for instance to \"auto\", or e_final_kwh.";
+                + "so each plan spends it. Leave end_value_per_kwh out to have it learnt, or set e_final_kwh.";
         }
 
         Storage[] valued = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh > 0)];

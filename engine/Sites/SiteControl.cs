@@ -11,9 +11,9 @@ internal static class SiteControl
         CaseFields.MapDevicesAndGrid(site, device => map(device.Control()));
 
     /// <summary>The horizon with each device prepared for planning, given a way to cut longer windows.</summary>
-    public static MicrogridCase Prepared(this MicrogridCase horizon, Func<int, MicrogridCase> ahead)
+    public static MicrogridCase Prepared(this MicrogridCase horizon, Func<int, MicrogridCase> ahead, bool isExact)
     {
-        Prospect prospect = new(horizon, ahead);
+        Prospect prospect = new(horizon, ahead, isExact);
         return horizon.MapControls(control => control.Prepare(prospect));
     }
 
@@ -30,6 +30,24 @@ internal static class SiteControl
             .Where(entry => entry.Power is not null)
             .Select(entry => (entry.Device, Power: entry.Power!.Value))
             .OrderBy(entry => entry.Power.IsRenewable);
+
+    /// <summary>By step, the uncertain loads less the renewables; and the mean of their summed sizes.</summary>
+    public static (double[] Kw, double SizeKw) UncertainNetKw(this MicrogridCase window)
+    {
+        double[] netKw = new double[window.HorizonSteps];
+        double sizeKw = 0;
+        foreach ((_, UncertainPower power) in window.UncertainDevices())
+        {
+            for (int step = 0; step < netKw.Length; step++)
+            {
+                double kw = Math.Max(power.LeastKw, power.PKw[step]);
+                netKw[step] += power.IsRenewable ? -kw : kw;
+                sizeKw += Math.Abs(kw) / netKw.Length;
+            }
+        }
+
+        return (netKw, sizeKw);
+    }
 
     /// <summary>By name, the state of each device that has one, the grid included.</summary>
     public static Dictionary<string, CarriedState> States(

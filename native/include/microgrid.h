@@ -104,7 +104,9 @@ mg_code mg_controller_step(mg_controller *controller, const char *measurements, 
 
 mg_code mg_answer_source(const mg_answer *answer, mg_source *source);
 
-/* A device's "p_kw", "q_kvar", "on" or "limit_kw". One that does not apply is NaN. */
+/* A device's "p_kw", "q_kvar", "on" or "limit_kw", or a store's instruction for the time between steps: "mode" (0 to
+   follow the load, 1 to hold a power, 2 to cap the import), "min_kw", "max_kw", "supply_kw" or "import_cap_kw". One
+   that does not apply is NaN. */
 mg_code mg_answer_setpoint(const mg_answer *answer, const char *device, const char *field, double *number);
 
 /* A device's or the "grid"'s plan, with the fields of mg_result_array. */

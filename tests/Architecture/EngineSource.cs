@@ -30,6 +30,7 @@ internal sealed class EngineSource
         "Solving",
         "Files",
         "Forecasting",
+        "LookAhead",
         "Operation",
         "Studies",
         "Examples",

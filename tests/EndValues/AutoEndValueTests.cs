@@ -114,17 +114,14 @@ public sealed class AutoEndValueTests : Workspace
     }
 
     [Test]
-    public void Closed_loop_counts_part_of_a_later_rise()
+    public void Closed_loop_values_a_kWh_at_the_price_of_replacing_it()
     {
         MicrogridCase site = Shop(60, 0.2, 0.2, 0.2, 0.6) with { Storage = [Battery with { EInitialKwh = 5 }] };
         Assert.That(ValueIn(site), Is.EqualTo(Leaning(0.2, 0.3)).Within(1e-9));
 
         site.Save("site.json");
         Succeeds("step site.json --state state.json --time 2026-01-05T00:00 --out answer.json");
-        Assert.That(
-            (double)Json("answer.json")["end_value_per_kwh"]!["battery"]!,
-            Is.EqualTo(Leaning(0.2, 0.3) + (0.15 * (0.6 - 0.2))).Within(1e-9)
-        );
+        Assert.That((double)Json("answer.json")["end_value_per_kwh"]!["battery"]!, Is.EqualTo(0.2).Within(1e-6));
     }
 
     [Test]
@@ -150,9 +147,9 @@ public sealed class AutoEndValueTests : Workspace
         Assert.That(Microgrid("simulate site.json --steps 4 --out run").Errors, Is.Empty);
 
         string[][] rows = [.. File.ReadLines("run/dispatch.csv").Select(line => line.Split(','))];
-        Assert.That(rows[1][Array.IndexOf(rows[0], "battery.end_value_per_kwh")], Is.EqualTo("0.4957"));
+        Assert.That(rows[1][Array.IndexOf(rows[0], "battery.end_value_per_kwh")], Is.EqualTo("0.5"));
         Assert.That((double)Json("result.json")["end_value_per_kwh"]!["battery"]!, Is.EqualTo(0.4957).Within(1e-9));
-        Assert.That((double)Json("answer.json")["end_value_per_kwh"]!["battery"]!, Is.EqualTo(0.4957).Within(1e-9));
+        Assert.That((double)Json("answer.json")["end_value_per_kwh"]!["battery"]!, Is.EqualTo(0.5).Within(1e-6));
         Assert.That((double)Json("run/summary.json")["total_cost"]!, Is.EqualTo((50 * 0.1) + (30 * 0.5)).Within(1e-6));
     }
 
@@ -251,8 +248,8 @@ public sealed class AutoEndValueTests : Workspace
 
         Assert.That(run.Warnings, Is.Empty);
         Assert.That(
-            new Simulation(site with { Storage = [] }, new() { Steps = 1 }).Warnings,
-            Has.One.Contains("all month")
+            ClosedLoop.Run(site with { Storage = [] }, new() { Steps = 180 / minutes }).Summary.TotalCost,
+            Is.EqualTo(run.TotalCost).Within(1e-6)
         );
 
         site.Save("site.json");

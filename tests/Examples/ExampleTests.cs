@@ -11,16 +11,13 @@ public sealed class ExampleTests : Workspace
     private static IEnumerable<string> WithAYear => BundledExamples.Names.Except([BundledExamples.FleetName]);
 
     [TestCaseSource(nameof(WithAYear))]
-    public void An_example_covers_a_year_and_values_stored_energy_unless_it_follows_the_paper(string name)
+    public void An_example_covers_a_year_and_draws_no_warning(string name)
     {
         MicrogridCase site = BundledExamples.Load(name);
         CaseTimeline timeline = new(site);
         Assert.That(timeline.StepsAvailable * site.StepMinutes, Is.EqualTo(366 * 24 * 60));
         Assert.That(timeline.Warnings(site.HorizonSteps), Is.Empty);
-        Assert.That(
-            new Simulation(site, new() { Steps = 48 }).Warnings,
-            name is "small" or "medium" or "large" ? Has.One.Contains("worth nothing") : Is.Empty
-        );
+        Assert.That(new Simulation(site, new() { Steps = 48 }).Warnings, Is.Empty);
     }
 
     [Test]

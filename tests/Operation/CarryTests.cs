@@ -40,6 +40,25 @@ public sealed class CarryTests
         Assert.That(run.Summary.TotalCost, Is.EqualTo(Engine.Solve(run.Site, ClosedLoop.Exact).Objective).Within(1e-3));
     }
 
+    [Test]
+    public void A_store_that_waits_for_a_dear_hour_still_comes_down_to_a_falling_ceiling(
+        [Values("perfect", "persistence")] string forecast
+    )
+    {
+        ClosedLoop run = ClosedLoop.Run(
+            """
+            "grid": {"import_price": [0.1, 0.2, 0.9, 0.9], "import_limit_kw": 200},
+            "storage": [{"name": "store", "charge_kw": 10, "discharge_kw": 10, "e_max_kwh": [10, 4, 4, 4], "e_initial_kwh": 10}],
+            "loads": [{"name": "town", "p_kw": [20, 21, 22, 23]}]
+            """,
+            steps: 4,
+            horizon: 3,
+            forecast
+        );
+        Assert.That(run.Power("store")[..2], Is.EqualTo(new[] { 0.0, 6 }));
+        Assert.That(run.CheckAsOneHorizon().Violations, Is.Empty);
+    }
+
     [TestCase(4, 7, 10)]
     [TestCase(7, 7, 30)]
     [TestCase(6, 7, 3)]

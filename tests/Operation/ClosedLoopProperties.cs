@@ -122,7 +122,9 @@ public sealed class ClosedLoopProperties
             MicrogridCase window = state.Resume(timeline.Window(step, Math.Min(3, Steps - step))),
                 forecast = window.WithoutForesight();
             HorizonOutcome? outcome = clock.Plan(forecast, state.WarmStart, CancellationToken.None);
-            taken.Add(Fallbacks.Take(window with { HorizonSteps = 1 }, state, forecast, outcome, clock));
+            taken.Add(
+                Fallbacks.Take(window with { HorizonSteps = 1 }, state, forecast, outcome, guidance: null, clock)
+            );
             state = state.After(taken[^1], outcome);
         }
 

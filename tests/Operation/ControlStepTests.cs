@@ -20,13 +20,20 @@ public sealed class ControlStepTests : Workspace
     [Test]
     public void A_simulation_and_a_live_controller_that_observe_the_same_do_the_same()
     {
+        // A live controller takes the case's series as forecasts that may be wrong, so the simulation is given them
+        // too.
+        SeriesSet forecasts = SeriesSet.FromColumns(
+            Midnight,
+            60,
+            new Dictionary<string, double[]> { ["town"] = [10, 20, 30, 40, 50, 60] }
+        );
         double[] simulated = ClosedLoop
             .Run(
                 Site,
                 new()
                 {
                     Steps = 5,
-                    Forecast = "perfect",
+                    SuppliedForecasts = forecasts,
                     Solve = ClosedLoop.Exact,
                 }
             )
@@ -63,7 +70,7 @@ public sealed class ControlStepTests : Workspace
     {
         Observation observed = Observe(3, ControlState.Initial);
 
-        Assert.That(observed.PastKw("town"), Is.EqualTo(new double[] { 10, 20, 30 }));
+        Assert.That(observed.PastNetKw(), Is.EqualTo(new double[] { 10, 20, 30 }));
         Assert.That((observed.Present.Loads[0].PKw[0], observed.Forecast.Loads[0].PKw[0]), Is.EqualTo((40, 30)));
         Assert.That(observed.Ahead(100).HorizonSteps, Is.EqualTo(3));
     }
@@ -91,7 +98,7 @@ public sealed class ControlStepTests : Workspace
         );
 
         forecasts.Fill(Town(33), supplied: null);
-        Assert.That(forecasts.PastKw("town"), Is.EqualTo(new double[] { 11, 22 }));
+        Assert.That(forecasts.PastNetKw(), Is.EqualTo(new double[] { 11, 22 }));
 
         static Measurements Town(double kw) =>
             new() { Devices = new Dictionary<string, DeviceMeasurement> { ["town"] = new() { PKw = kw } } };

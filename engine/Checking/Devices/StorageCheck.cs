@@ -53,7 +53,8 @@ internal static class StorageCheck
             double floor = store.EMinKwh[step],
                 ceiling = store.EMaxKwh[step];
             floorIsWidened &= step == 0 || floor <= (1 + Storage.LimitRounding) * store.EMinKwh[step - 1];
-            ceilingIsWidened &= step == 0 || ceiling >= (1 - Storage.LimitRounding) * store.EMaxKwh[step - 1];
+            ceilingIsWidened &=
+                ceiling >= (1 - Storage.LimitRounding) * (step == 0 ? store.EMaxBeforeKwh : store.EMaxKwh[step - 1]);
             if (store.SelfDischargePerHour > 0)
             {
                 // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging
@@ -105,6 +106,9 @@ internal static class StorageCheck
             context.Report(context.Steps - 1, Limits.FinalEnergy, store.Name, store.EFinalKwh - energy, "kWh");
         }
 
-        context.Charge(CostCategories.StoredEnergy, store.EndValuePerKwh * (initial - energy));
+        double bends = store.EndBends.Sum(bend =>
+            bend.PerKwh * Math.Max(0, bend.IsFloor ? bend.Kwh - energy : energy - bend.Kwh)
+        );
+        context.Charge(CostCategories.StoredEnergy, (store.EndValuePerKwh * (initial - energy)) + bends);
     }
 }

@@ -103,7 +103,7 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
 
     public override Device Commit(Commitment commitment) =>
         WithCharges(
-            (commitment.Plan.Forecast.Grid as MarketGrid)?.Charges.SelectMany(charge => Commit(charge, commitment.Plan))
+            (commitment.Plan.Forecast.Grid as MarketGrid)?.Charges.SelectMany(charge => Commit(charge, commitment))
                 ?? []
         );
 
@@ -170,8 +170,9 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
     /// The charges that a redispatch of the first step sees. The peak that the plan will reach anyway is as good as
     /// paid for, so only import that would lift an interval above it costs anything.
     /// </summary>
-    private static IEnumerable<DemandCharge> Commit(DemandCharge charge, Plan plan)
+    private static IEnumerable<DemandCharge> Commit(DemandCharge charge, Commitment commitment)
     {
+        Plan plan = commitment.Plan;
         IReadOnlyList<double> planned = plan.Schedule.Grid.PKw;
         foreach (var month in DemandInterval.AllOf(charge, plan.Forecast).GroupBy(interval => interval.Month))
         {
@@ -194,7 +195,7 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
                     Field = charge.Field,
                     IsByStep = true,
                     PerKw = share * charge.PerKw,
-                    PeakSoFarKw = freeKw,
+                    PeakSoFarKw = Math.Min(freeKw, Math.Max(charge.PeakSoFarKw, commitment.MostFreeImportKw)),
                 };
             }
         }

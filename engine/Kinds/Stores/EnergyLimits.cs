@@ -40,7 +40,8 @@ internal readonly record struct EnergyLimits(double Floor, double Least, double 
                 floorGivesWay &=
                     t.Before is null || store.EMinKwh[t] <= store.EMinKwh[t.Before] * (1 + Storage.LimitRounding);
                 ceilingGivesWay &=
-                    t.Before is null || store.EMaxKwh[t] >= store.EMaxKwh[t.Before] * (1 - Storage.LimitRounding);
+                    store.EMaxKwh[t]
+                    >= (t.Before is null ? store.EMaxBeforeKwh : store.EMaxKwh[t.Before]) * (1 - Storage.LimitRounding);
                 if (store.SelfDischargePerHour > 0)
                 {
                     physics = physics.Over(t.Hours);

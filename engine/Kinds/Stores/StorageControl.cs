@@ -4,7 +4,8 @@ using MicrogridEngine.Dispatching;
 namespace MicrogridEngine.Kinds;
 
 /// <summary>
-/// Runs a store in closed loop. It takes up forecast errors, at the value that the plan puts on its energy.
+/// Runs a store in closed loop. It takes up forecast errors by its instruction, or else at the value that the plan puts
+/// on its energy.
 /// </summary>
 internal sealed class StorageControl(Storage device) : DeviceControl(device)
 {
@@ -25,10 +26,16 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
         };
 
     public override CarriedState Opening(CarriedState? resumedFrom, MicrogridCase window) =>
-        new CarriedEnergy(device.EInitialKwh);
+        new CarriedEnergy(device.EInitialKwh) { CeilingKwh = device.EMaxBeforeKwh };
 
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
-        state is CarriedEnergy carried ? device with { EInitialKwh = carried.EKwh } : device;
+        state is CarriedEnergy carried
+            ? device with
+            {
+                EInitialKwh = carried.EKwh,
+                EMaxBeforeKwh = carried.CeilingKwh,
+            }
+            : device;
 
     /// <summary>Energy outside its limits is believed, since the plan must start from what is really there.</summary>
     public override Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
@@ -69,6 +76,11 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
 
     public override Device Commit(Commitment commitment)
     {
+        if (commitment.HeldKw.TryGetValue(device.Name, out double heldKw))
+        {
+            return (Storage)Settle(commitment, commitment.Planned(device)) with { HeldKw = heldKw };
+        }
+
         double value = commitment.Plan.StoredEnergyValue?.Invoke(device.Name) ?? device.EndValuePerKwh;
 
         // The plan's value is a marginal price, so it ties with whichever unit was marginal. A soft target at the
@@ -103,7 +115,11 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
         };
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
-        new CarriedEnergy(Math.Max(0, realised.EKwh[0])) { LossPerHour = device.SelfDischargePerHour };
+        new CarriedEnergy(Math.Max(0, realised.EKwh[0]))
+        {
+            LossPerHour = device.SelfDischargePerHour,
+            CeilingKwh = device.EMaxKwh[0],
+        };
 
     public override DeviceSchedule Unplanned(MicrogridCase step) => Plan.Steady(0) with { EKwh = [device.EInitialKwh] };
 

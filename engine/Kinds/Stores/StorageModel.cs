@@ -79,6 +79,12 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             );
             model.Power(port, "reactive", t, store.QMinKvar, store.QMaxKvar, q: 1);
 
+            if (store.HeldKw is { } heldKw)
+            {
+                model.Narrow(charge, Math.Min(mostCharge, Math.Max(0, -heldKw)), Math.Max(0, -heldKw));
+                model.Narrow(discharge, Math.Min(mostDischarge, Math.Max(0, heldKw)), Math.Max(0, heldKw));
+            }
+
             // e[t] = kept * e[before] + stored per kW * charge[t] - drawn per kW * discharge[t]
             model
                 .Term(1, energy)
@@ -89,7 +95,10 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
 
             // charge[t] * discharge[t] = 0. With no losses it needs no binary: doing both is the same as doing the
             // difference.
-            if (store.ChargeEfficiency * store.DischargeEfficiency < 1 && store.ChargeKw > 0 && store.DischargeKw > 0)
+            if (
+                store.ChargeEfficiency * store.DischargeEfficiency < 1
+                && store is { ChargeKw: > 0, DischargeKw: > 0, HeldKw: null }
+            )
             {
                 model.OneOf("charging", t, charge, discharge);
                 if (t.Before is not null)
@@ -109,6 +118,20 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             }
 
             WriteSoftLimits(model, t, energy, limits[t] with { Floor = floor, Ceiling = ceiling });
+            foreach ((int index, (double kwh, double perKwh, bool isFloor)) in (t.IsLast ? store.EndBends : []).Index())
+            {
+                // past bend >= bend - e[last] for a floor, and >= e[last] - bend otherwise
+                double sign = isFloor ? 1 : -1;
+                int past = model.Linking(
+                    $"past_bend{index}",
+                    t,
+                    0,
+                    Math.Max(0, isFloor ? kwh - floor : ceiling - kwh),
+                    perKwh
+                );
+                model.Term(sign, energy).Term(1, past).AtLeast(sign * kwh, $"bend{index}", t);
+            }
+
             if (t.IsLast && model.Periods.IsCyclic)
             {
                 // e[last] = initial energy
@@ -205,18 +228,21 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
     public override double KeptOver(double hours) => new StorePhysics(Device, hours).Kept;
 
     public override IDevicePricer? NewColumnPricer(DeviceProgram program) =>
-        KeepsEnoughOver(program.Model.Window) && program.HasOnlyRows(Roles.EnergyBalance, "room", "stock", "target")
+        KeepsEnoughOver(program.Model.Window)
+        && Device.HeldKw is null
+        && program.HasOnlyRows(Roles.EnergyBalance, "room", "stock", "target")
             ? new StorageColumnPricer(Device, program)
             : null;
 
     public FleetPricer NewPricer(FleetTerms terms) => new StoragePricer(terms);
 
     /// <summary>
-    /// The dynamic programme has no place for the price of headroom, nor for an outage that may keep the store from
-    /// delivering.
+    /// The dynamic programme has no place for bends in the end value, for a power that is held, for the price of
+    /// headroom, nor for an outage that may keep the store from delivering.
     /// </summary>
     public bool CanPriceIn(MicrogridCase window) =>
         KeepsEnoughOver(window)
+        && Device is { EndBends.IsEmpty: true, HeldKw: null }
         && (Device.HoldsIsland || Device.DischargeKw == 0 || !Island.StepsNeedingGenerator(window).Any())
         && (
             window.Reserve is null

@@ -35,9 +35,10 @@ internal sealed class LongStays
         Vehicle[] cars = Array.ConvertAll(stays, stay => stay.Car);
         var room = ChargingRoom.Of(window, market, cars);
         double[] prices = [.. Enumerable.Range(0, window.HorizonSteps).Select(step => market.WholePrice(window, step))];
-        Stay[] wary = room.IsContested
-            ? Queue(cars.Select(car => IsLong(car, horizon) ? HeldBack(car) : car), window)
-            : stays;
+        Stay[] wary =
+            room.IsContested && !prospect.IsExact
+                ? Queue(cars.Select(car => IsLong(car, horizon) ? HeldBack(car) : car), window)
+                : stays;
         bool fits = Book(wary, room, prices, horizon);
 
         // If the cheapest steps leave a car short, nobody waits: every step then counts as equally cheap. Under a

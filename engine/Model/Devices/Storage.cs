@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
@@ -64,14 +65,38 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>The cost of the energy delivered.</summary>
     public double WearPerKwh { get; init; }
 
-    /// <summary>What a kWh still stored at the horizon's end is worth.</summary>
-    public double EndValuePerKwh { get; init; }
+    /// <summary>
+    /// What a kWh still stored at the horizon's end is worth. Left unset, it is 0 in one solve, and is learnt in closed
+    /// loop.
+    /// </summary>
+    public double EndValuePerKwh
+    {
+        get => GivenEndValue ?? 0;
+        init => GivenEndValue = value;
+    }
 
     /// <summary>
     /// Whether each solve estimates the end value from what lies past its horizon, in place of
     /// <see cref="EndValuePerKwh"/>.
     /// </summary>
     public bool AutoEndValue { get; init; }
+
+    /// <summary><see cref="EndValuePerKwh"/>, or null if it is unset.</summary>
+    internal double? GivenEndValue { get; init; }
+
+    /// <summary>
+    /// Whether a controller values its energy by looking ahead, as it does unless it is given a number.
+    /// </summary>
+    internal bool LearnsEndValue => AutoEndValue || GivenEndValue is null;
+
+    /// <summary>In a controller's plan, the energies at which the end value changes.</summary>
+    internal ImmutableArray<EndBend> EndBends { get; init; } = [];
+
+    /// <summary>In closed loop, <see cref="EMaxKwh"/> in the step before the window; otherwise 0.</summary>
+    internal double EMaxBeforeKwh { get; init; }
+
+    /// <summary>In the redispatch of one step, the power that its inverter holds.</summary>
+    internal double? HeldKw { get; init; }
 
     /// <summary><see cref="GridForming"/>, or null if it is unset.</summary>
     internal bool? GivenGridForming { get; init; }
@@ -174,10 +199,11 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
             .Optional(
                 "end_value_per_kwh",
                 new NumberOrAutoType(),
-                s => s.AutoEndValue ? null : s.EndValuePerKwh,
-                (s, v) => s with { EndValuePerKwh = v ?? 0, AutoEndValue = v is null },
+                s => (Number: s.AutoEndValue ? null : s.GivenEndValue, IsAuto: s.AutoEndValue),
+                (s, v) => s with { GivenEndValue = v.Number, AutoEndValue = v.IsAuto },
                 "What a kWh still stored at the horizon's end is worth. "
-                    + "'auto' estimates it from the day that follows."
+                    + "Left out or 'auto', a controller learns it. "
+                    + "In one solve it is 0 if left out, and 'auto' estimates it from the day that follows."
             )
             .Optional(
                 "self_discharge_per_hour",
@@ -211,7 +237,12 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
 
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
 
-    internal override Device AsDigested() => GivenGridForming is false ? this with { GivenGridForming = null } : this;
+    internal override Device AsDigested() =>
+        this with
+        {
+            GivenGridForming = GivenGridForming is true ? true : null,
+            GivenEndValue = GivenEndValue is 0 ? null : GivenEndValue,
+        };
 
     internal override void ValidateSteps(int steps)
     {

@@ -36,6 +36,9 @@ public sealed class ControlAnswer
                     JsonInput.Optional(device.Value, "on", on => (bool?)FieldType.Flag.Read(on)),
                     JsonInput.Optional(device.Value, "limit_kw", limit => (double?)limit.GetDouble())
                 )
+                {
+                    Instruction = JsonInput.Optional(device.Value, "instruction", StoreInstruction.Read),
+                }
             );
         Event = JsonInput.Optional(root, "event", happened => new EmergencyEvent(
             0,
@@ -103,14 +106,15 @@ public sealed class ControlAnswer
                 json.WriteStartObject("setpoints");
                 foreach (Device device in realised.Commitment.Step.Devices)
                 {
-                    WriteSetpoint(json, device, realised.Dispatch.Devices[device.Name]);
+                    WriteSetpoint(json, device, realised);
                 }
 
                 json.WriteEndObject();
             }));
 
-    private static void WriteSetpoint(Utf8JsonWriter json, Device device, DeviceSchedule step)
+    private static void WriteSetpoint(Utf8JsonWriter json, Device device, RealisedStep realised)
     {
+        DeviceSchedule step = realised.Dispatch.Of(device);
         json.WriteStartObject(device.Name);
         json.WriteNumberOrNull("p_kw", step.PKw[0]);
         json.WriteNumberOrNull("q_kvar", step.QKvar[0]);
@@ -123,6 +127,8 @@ public sealed class ControlAnswer
         {
             json.WriteNumberOrNull("limit_kw", control.LimitKw(step));
         }
+
+        realised.InstructionFor(device)?.Write(json, "instruction");
 
         json.WriteEndObject();
     }
@@ -149,4 +155,7 @@ public sealed record Setpoint
     /// The most that a curtailed renewable may supply, or that a load being shed may draw; otherwise null.
     /// </summary>
     public double? LimitKw { get; internal init; }
+
+    /// <summary>What a store does as the load moves before the next step; null for any other device.</summary>
+    public StoreInstruction? Instruction { get; internal init; }
 }

@@ -24,6 +24,7 @@ internal sealed class LiveForecasts
     private readonly MeasurementNotes notes;
     private readonly IForecaster forecaster;
     private readonly Dictionary<string, double> limitsKw;
+    private readonly bool isUsersForecaster;
     private readonly LiveSeries[] all;
     private readonly Dictionary<string, LiveSeries> byName;
 
@@ -43,6 +44,7 @@ internal sealed class LiveForecasts
             notes,
             before?.LimitsKw ?? []
         );
+        isUsersForecaster = options.Forecaster is not null;
         MicrogridCase site = timeline.Site;
         (Device Device, UncertainPower Power)[] uncertain = [.. site.UncertainDevices()];
         int capacity = History.Capacity(site.StepMinutes, uncertain.Length);
@@ -72,8 +74,21 @@ internal sealed class LiveForecasts
         all.Where(series => series.Past.Count > 0)
             .ToDictionary(series => series.Device.Name, series => series.Past.Values.ToArray());
 
-    /// <summary>A device's power in the steps before the present, once <see cref="Fill"/> has settled that.</summary>
-    public double[] PastKw(string device) => byName[device].BeforeNow.ToArray();
+    /// <summary>
+    /// The loads less the renewables in the steps before the present, once <see cref="Fill"/> has settled that. A
+    /// device that has never been measured counts at its present power.
+    /// </summary>
+    public double[] PastNetKw() =>
+        History.Sum(
+            all.Where(series => series.Past.Count == 0).Sum(series => series.Sign * series.Kw[0]),
+            [.. all.Where(series => series.Past.Count > 0).Select(series => (series.Sign, series.Past.Values[..^1]))]
+        );
+
+    public ForecastSource SourceWith(SuppliedForecasts? supplied) =>
+        all.Length == 0 ? ForecastSource.Exact
+        : supplied is not null || isUsersForecaster || all.Any(series => !series.Power.PKw.IsConstant)
+            ? ForecastSource.Supplied
+        : ForecastSource.History;
 
     /// <summary>The window with its loads and renewables filled in.</summary>
     /// <exception cref="InputException">A series lacks this step, and nothing stands in for it.</exception>
@@ -338,6 +353,9 @@ internal sealed class LiveForecasts
         /// The present as an earlier call in this step settled it, which stands unless it is measured again.
         /// </summary>
         public double? SettledKw { get; init; }
+
+        /// <summary>How it counts in the net load.</summary>
+        public double Sign => Power.IsRenewable ? -1 : 1;
 
         /// <summary>The history without its last value, which is the present.</summary>
         public ReadOnlySpan<double> BeforeNow => Past.Count > 0 ? Past.Values.Span[..^1] : [];

@@ -44,7 +44,7 @@ internal static class LivePlan
             {
                 Warnings = solved.Warnings.Add(
                     "The set-points differ from the plan's first step: "
-                        + "they store a surplus, or keep a car's least power."
+                        + "stores follow their instructions, or a car keeps its least power."
                 ),
             };
         }

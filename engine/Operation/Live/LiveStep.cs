@@ -2,6 +2,7 @@ using MicrogridEngine.Common;
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.LookAhead;
 using MicrogridEngine.Model;
 using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
@@ -96,7 +97,16 @@ internal sealed class LiveStep(
             digest,
             window.States(device => device.Control().Opening(carried.GetValueOrDefault(device.Name), window))
         );
-        Observation observed = new(window with { HorizonSteps = 1 }, window, Ahead, forecasts.PastKw);
+        Observation observed = new(
+            window with
+            {
+                HorizonSteps = 1,
+            },
+            window,
+            Ahead,
+            forecasts.PastNetKw,
+            forecasts.SourceWith(supplied)
+        );
 
         // The standby answer is written out while the solver runs, since a new process would otherwise spend its last
         // moments compiling the code for that.
@@ -369,7 +379,6 @@ internal sealed class LiveStep(
             .. notes.All(),
             .. aboutCase.ToImmutable([]),
             .. StorageAdvice.Warnings(timeline.Site, [expected]),
-            .. ExpectedPeaks.Warnings(timeline.Site),
         ];
     }
 }

@@ -16,10 +16,6 @@ internal static class AutoEndValues
     // worth makes it take cheap energy, and displace dear energy, now rather than on a forecast.
     private const double ShareOfUsualWorth = 0.02;
 
-    // A forecast may be wrong about the chance to refill before energy gets dearer, so closed loop counts this share of
-    // that rise.
-    private const double Caution = 0.15;
-
     public static bool AreWanted(MicrogridCase site) => site.Storage.Any(store => store.AutoEndValue);
 
     /// <summary>The window with its end values, where the case's own data say what follows it.</summary>
@@ -30,33 +26,18 @@ internal static class AutoEndValues
             return window;
         }
 
-        CoarseCase coarse = new(
-            Ahead(window, timeline.StepsAvailable, steps => timeline.Window(0, steps)),
-            window.HorizonSteps
+        int further = Math.Min(
+            window.StepsCovering(TimeSpan.MinutesPerDay),
+            timeline.StepsAvailable - window.HorizonSteps
         );
-        return Valued(window, coarse, Outlook.Of(coarse, deadline), caution: 0);
+        CoarseCase coarse = new(Ahead(window, further, steps => timeline.Window(0, steps)), window.HorizonSteps);
+        return Valued(window, coarse, Outlook.MarginalValues(coarse, deadline));
     }
 
-    /// <summary>
-    /// The window to plan on, with its end values and its <see cref="ExpectedPeaks"/>, given a longer one from the same
-    /// step that holds what is expected.
-    /// </summary>
-    public static MicrogridCase ForControl(MicrogridCase window, MicrogridCase ahead, Deadline deadline)
+    /// <summary>Cuts a window that runs some steps past the horizon, or as far as its data are sound.</summary>
+    public static MicrogridCase Ahead(MicrogridCase window, int further, Func<int, MicrogridCase> cut)
     {
-        bool dataGoOn = ahead.HorizonSteps - window.HorizonSteps >= window.StepsCovering(TimeSpan.MinutesPerDay);
-        CoarseCase coarse = new(dataGoOn ? ExpectedPeaks.WithShareOfCharges(ahead) : ahead, window.HorizonSteps);
-        Outlook outlook = Outlook.Of(coarse, deadline);
-        return ExpectedPeaks.WithRisesPaid(Valued(window, coarse, outlook, Caution), outlook.PeakRisesKw);
-    }
-
-    /// <summary>Cuts a window that runs a day past the horizon, or as far as there are data.</summary>
-    public static MicrogridCase Ahead(MicrogridCase window, int stepsAvailable, Func<int, MicrogridCase> cut)
-    {
-        for (
-            int further = Math.Min(window.StepsCovering(TimeSpan.MinutesPerDay), stepsAvailable - window.HorizonSteps);
-            ;
-            further /= 2
-        )
+        for (; ; further /= 2)
         {
             try
             {
@@ -69,7 +50,11 @@ internal static class AutoEndValues
         }
     }
 
-    private static MicrogridCase Valued(MicrogridCase window, CoarseCase coarse, Outlook outlook, double caution)
+    private static MicrogridCase Valued(
+        MicrogridCase window,
+        CoarseCase coarse,
+        Dictionary<string, double> marginalValues
+    )
     {
         return window with
         {
@@ -84,10 +69,8 @@ internal static class AutoEndValues
         double ValueOf(Storage store)
         {
             double usual = coarse.UsualWorth(store);
-            return outlook.MarginalValues.TryGetValue(coarse.NameOf(store), out double[]? later)
-                ? later[0]
-                    + (ShareOfUsualWorth * (usual - later[0]))
-                    + (caution * Math.Min(later.Max() - later[0], 2 * usual))
+            return marginalValues.TryGetValue(coarse.NameOf(store), out double marginal)
+                ? marginal + (ShareOfUsualWorth * (usual - marginal))
                 : usual;
         }
     }

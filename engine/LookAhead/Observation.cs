@@ -1,4 +1,6 @@
-namespace MicrogridEngine.Operation;
+using MicrogridEngine.Forecasting;
+
+namespace MicrogridEngine.LookAhead;
 
 /// <summary>
 /// What a control step knows of its site, with every device resumed from the state. A simulation and a live controller
@@ -10,12 +12,12 @@ namespace MicrogridEngine.Operation;
 /// The same over a longer window, of the steps asked for or as many as the data cover. It throws an
 /// <see cref="InputException"/> if they have a fault.
 /// </param>
-/// <param name="PastKw">
-/// For the name of a device whose power is forecast, its recent power in each step before the present, oldest first.
-/// </param>
+/// <param name="PastNetKw">The loads less the renewables in each recent step before the present, oldest first.</param>
+/// <param name="Source">Where the forecast comes from.</param>
 internal sealed record Observation(
     MicrogridCase Present,
     MicrogridCase Forecast,
     Func<int, MicrogridCase> Ahead,
-    Func<string, double[]> PastKw
+    Func<double[]> PastNetKw,
+    ForecastSource Source
 );
