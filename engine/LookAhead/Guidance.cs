@@ -110,7 +110,9 @@ internal sealed class Guidance
         MicrogridCase window = observed.Forecast;
         bool choosesPeak =
             (window.Grid as MarketGrid)?.Charges.Any() is true
-            && window.Devices.Any(device => device is not (Renewable or Load { Kind: LoadKind.Critical }));
+            && window.Devices.Any(device =>
+                device.Control().Uncertain is null or { IsRenewable: false, IsCurtailable: true }
+            );
         if (!choosesPeak && !window.Storage.Any(store => store.LearnsEndValue))
         {
             return null;
