@@ -17,6 +17,18 @@ from .parts import FilePath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_COUNTS = {"nodes", "steps", "emergencies", "unplanned_starts", "deadline_misses"}
+
+
+def figures(file: dict[str, Any], name: str | None) -> pd.Series:
+    """A file's single values. JSON writes a whole amount as it does a count, so amounts are made floats again."""
+    values = {
+        field: float(value) if type(value) is int and field not in _COUNTS else value
+        for field, value in file.items()
+        if field != "format" and not isinstance(value, dict | list)
+    }
+    return pd.Series(values, dtype=object, name=name)
+
 
 class Outcome(ABC):
     """What results and runs have in common: tables with a row per step.

@@ -12,7 +12,7 @@ import pandas as pd
 
 from . import _dotnet
 from ._files import write_whole
-from ._outcome import Outcome
+from ._outcome import Outcome, figures
 from ._packet import Packet
 from ._times import step_index
 from .errors import InputError
@@ -93,10 +93,7 @@ class Result(Outcome):
 
     @property
     def summary(self) -> pd.Series:
-        figures = {
-            name: value for name, value in self._file.items() if name != "format" and not isinstance(value, dict | list)
-        }
-        return pd.Series(figures, dtype=object, name=self.name)
+        return figures(self._file, self.name)
 
     @property
     def costs(self) -> pd.Series:

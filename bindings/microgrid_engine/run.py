@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ._files import write_whole
-from ._outcome import Outcome
+from ._outcome import Outcome, figures
 from ._times import step_index
 from .errors import InputError
 from .parts import FilePath
@@ -69,12 +69,7 @@ class Run(Outcome):
 
     @property
     def summary(self) -> pd.Series:
-        figures = {
-            name: value
-            for name, value in self._summary.items()
-            if name != "format" and not isinstance(value, dict | list)
-        }
-        return pd.Series(figures, dtype=object, name=self.name)
+        return figures(self._summary, self.name)
 
     @property
     def costs(self) -> pd.Series:

@@ -130,6 +130,9 @@ def test_a_controller_follows_measurements_and_keeps_its_state(village):
     assert (answer.source, answer.time, answer.valid_until) == ("solved", noon, noon + pd.Timedelta("1h"))
     assert answer.setpoints.loc["battery", "p_kw"] == pytest.approx(5)
     assert not answer.setpoints.loc["diesel", "on"]
+    assert list(answer.instructions.index) == ["battery"]
+    assert answer.instructions.loc["battery", "mode"] == "follow"
+    assert answer.instructions.loc["battery", "min_kw"] <= 5 <= answer.instructions.loc["battery", "max_kw"] + 1e-6
     assert answer.e_kwh["battery"].tolist() == pytest.approx([75, 70, 65, 60])
     with pytest.raises(mg.InputError, match="back in time"):
         mg.Controller(case, state="state.json").step(time=noon - pd.Timedelta("2h"))

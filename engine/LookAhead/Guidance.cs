@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
@@ -39,8 +40,18 @@ internal sealed class Guidance
     {
         MicrogridCase window = observed.Forecast;
         Stage[] stages = Stage.Cut(ahead, window.HorizonSteps);
-        DailyPattern pattern = DailyPattern.Of(observed.PastNetKw(), ahead);
+        double[] pastKw = observed.PastNetKw();
+        DailyPattern pattern = DailyPattern.Of(pastKw, ahead);
         (double[] netKw, double sizeKw) = ahead.UncertainNetKw();
+
+        // Until a whole day has been seen, the forecast mostly repeats the present, and would make a spike last all
+        // day.
+        bool isNew = pattern.Days == 0 && observed.Source == ForecastSource.History;
+        if (isNew && pastKw.Length > 0 && (ahead.Grid as MarketGrid)?.Charges.Any() is true)
+        {
+            NetLoadChain.FadeToMedian(netKw, pastKw, ahead.StepHours);
+        }
+
         NetLoadChain chain = new(pattern, netKw, observed.Source, sizeKw, stages);
         double[] scheduledKw = ScheduledDraw(ahead, last.Plan, last.Age);
         Pool = PooledStore.Of(stores, ahead);
@@ -55,11 +66,10 @@ internal sealed class Guidance
         values = new(ahead, Pool, modes, chain, stages, index => stages[index].Mean(scheduledKw), window.HorizonSteps);
         (this.ahead, first, firstScheduledKw) = (ahead, stages[0], scheduledKw[0]);
 
-        // Until a whole day has been seen, any bet on the sun or the wind is blind. With nothing else to prepare for, a
-        // kWh is then worth just under the cheapest source's, which makes the stores follow the load as the rule does.
+        // On a new site, any bet on the sun or the wind is blind. With nothing else to prepare for, a kWh is then worth
+        // just under the cheapest source's, which makes the stores follow the load as the rule does.
         bool isBlind =
-            pattern.Days == 0
-            && observed.Source == ForecastSource.History
+            isNew
             && modes.Peaks.Length == 0
             && ahead.UncertainDevices().Any(entry => entry.Power is { IsRenewable: true, PKw.IsConstant: false })
             && Pool.EMinKwh.IsConstant
@@ -67,7 +77,9 @@ internal sealed class Guidance
         afterFirstStep = isBlind
             ? Array.ConvertAll(values.AfterFirstStep, curve => curve.Straight(Pool.EndValuePerKwh))
             : values.AfterFirstStep;
-        mode = BestFirstMode(netKw[0], _ => true);
+
+        // Nor is a peak raised further than it must be, on so little evidence.
+        mode = BestFirstMode(netKw[0], candidate => !isNew || modes.HasLowestPeaks(candidate));
 
         // The plan knows what the look-ahead leaves out, and with an exact forecast it has no error to allow for.
         DrivesStores =
@@ -76,6 +88,7 @@ internal sealed class Guidance
             && stores.Length is > 0 and <= MostStores
             && window is { Network: null, Reserve: null, Carbon: null or { CapKg: null }, MinGridForming: 0 }
             && modes.Units.IsEverySet
+            && !NeedsGeneratorForMoreThanPower(window)
             && stores.All(store => store is { EFinalKwh: 0, EMinKwh.IsConstant: true, EMaxKwh.IsConstant: true });
         bool commits =
             DrivesStores
@@ -185,6 +198,26 @@ internal sealed class Guidance
                 .Select(unit => KeyValuePair.Create(unit.Key, Plan.Steady(0) with { On = [unit.Value] }))
         );
     }
+
+    /// <summary>Whether a generator may have to run to hold an island, or to supply reactive power.</summary>
+    private static bool NeedsGeneratorForMoreThanPower(MicrogridCase window) =>
+        !window.Generators.IsEmpty
+        && (
+            Island.StepsNeedingGenerator(window).Any()
+            || Enumerable
+                .Range(0, window.HorizonSteps)
+                .Any(step =>
+                {
+                    double kvar = window
+                        .UncertainDevices()
+                        .Sum(entry => (entry.Power.IsRenewable ? -1 : 1) * entry.Power.QKvar[step]);
+                    Grid? grid = window.IsIsland(step) ? null : window.Grid;
+                    double gridKvar = grid is MarketGrid market ? market.QLimitKvar ?? double.PositiveInfinity : 0;
+                    kvar -= (grid as ScheduledGrid)?.ScheduleKvar[step] ?? 0;
+                    return kvar > gridKvar + window.Storage.Sum(store => store.QMaxKvar)
+                        || kvar < window.Storage.Sum(store => store.QMinKvar) - gridKvar;
+                })
+        );
 
     /// <summary>
     /// What the devices that are neither forecast nor dispatched here will draw: as last planned, and else evenly.

@@ -46,6 +46,8 @@ internal sealed class Modes(MicrogridCase ahead, UnitSets units, PeakLevels[] pe
 
     public int Level(int mode, int peak) => Digit(mode, 1 + peak);
 
+    public bool HasLowestPeaks(int mode) => mode == UnitSet(mode);
+
     public ImportCap[] Caps(int mode, Stage stage) =>
         [.. peaks.Select((peak, index) => peak.CapIn(stage, Level(mode, index), ahead.StepHours)).OfType<ImportCap>()];
 

@@ -104,6 +104,17 @@ internal sealed class NetLoadChain
     public static double NormalBelow(double score) =>
         1 / (1 + Math.Exp(-score * (1.5976 + (0.070566 * score * score))));
 
+    /// <summary>Lowers a forecast towards the median of what has been seen, the more the further ahead it is.</summary>
+    public static void FadeToMedian(double[] forecastKw, double[] pastKw, double stepHours)
+    {
+        double medianKw = pastKw.Order().ElementAt((pastKw.Length - 1) / 2);
+        for (int step = 0; step < forecastKw.Length; step++)
+        {
+            double trust = Math.Exp(-step * stepHours / ForecastHours);
+            forecastKw[step] = Math.Min(forecastKw[step], double.Lerp(medianKw, forecastKw[step], trust));
+        }
+    }
+
     public double MeanKw(int stage) => TensorPrimitives.Dot<double>(Chances[stage], LevelsKw[stage]);
 
     private double[] Advance(double[] chances, double[] moves)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.LookAhead;
 using MicrogridEngine.Sites;
@@ -42,11 +43,8 @@ internal sealed record ControlStep(
         Guidance? guidance = Guidance.Of(observed, state.LastPlan, state.PlanAge);
 
         // The paper's methods have an exact pricer only for a store with one end value.
-        MicrogridCase forecast = guidance?.Apply(
-            observed.Forecast,
-            takesBends: !MethodTable.Find(clock.Options.Method).SelectsColumns
-        )
-            ?? observed.Forecast;
+        bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;
+        MicrogridCase forecast = guidance?.Apply(observed.Forecast, takesBends: takesRows) ?? observed.Forecast;
 
         // The present takes the stores' values, but is still billed on the peaks that were really metered.
         MicrogridCase present = observed.Present with
@@ -59,6 +57,16 @@ internal sealed record ControlStep(
         ControlStep Conclude(HorizonOutcome? outcome)
         {
             RealisedStep realised = Fallbacks.Take(present, state, forecast, outcome, guidance, clock);
+            if (
+                clock.ShowsPlan
+                && takesRows
+                && guidance is { DrivesStores: true }
+                && Replanned(forecast, outcome, realised, clock, cancellation) is { } again
+            )
+            {
+                (outcome, realised) = (again, Fallbacks.Take(present, state, forecast, again, guidance, clock));
+            }
+
             bool missed = clock.IsLate || outcome?.Result.Schedule is null;
             return new(
                 realised,
@@ -76,5 +84,37 @@ internal sealed record ControlStep(
     {
         RealisedStep realised = rule.Take(present, state, clock);
         return new(realised, present, null, state.After(realised, solved: null), clock.ElapsedSeconds, clock.IsLate);
+    }
+
+    /// <summary>
+    /// The best plan that begins as the stores' instructions say, or null if the plan already does or there is none.
+    /// </summary>
+    private static HorizonOutcome? Replanned(
+        MicrogridCase forecast,
+        HorizonOutcome? outcome,
+        RealisedStep realised,
+        StepClock clock,
+        CancellationToken cancellation
+    )
+    {
+        if (
+            realised.Rule is null
+            || outcome?.Result.Schedule is not { } plan
+            || forecast.Storage.All(store => plan.Of(store).PKw[0] == realised.Dispatch.Of(store).PKw[0])
+        )
+        {
+            return null;
+        }
+
+        MicrogridCase held = forecast with
+        {
+            Storage = [.. forecast.Storage.Select(store => store with { HeldKw = realised.Dispatch.Of(store).PKw[0] })],
+        };
+        clock.PreferredStatuses = forecast.Generators.ToImmutableDictionary(
+            unit => unit.Name,
+            unit => realised.Dispatch.Of(unit).On[0]
+        );
+        HorizonOutcome? again = clock.Plan(held, start: null, cancellation);
+        return again?.Result.Status is SolveStatus.Optimal || again?.Result.Status == outcome.Result.Status ? again : null;
     }
 }

@@ -191,6 +191,71 @@ internal sealed class LookAheadTests
         Assert.That(answer.Setpoints["house"].Instruction, Is.Null);
     }
 
+    [TestCase(""" "grid": {"import_price": 0.1, "import_limit_kw": 50, "connected": 0}, """, 0)]
+    [TestCase("", 5)]
+    public void A_generator_runs_where_only_it_can_hold_the_island_or_supply_reactive_power(string grid, int kvar)
+    {
+        MicrogridCase site = ClosedLoop.Hourly(
+            $$"""
+            {{grid}}
+            "generators": [{"name": "diesel", "p_min_kw": 15, "p_max_kw": 70, "cost_per_kwh": 0.3, "cost_per_hour": 3,
+                "q_min_kvar": -30, "q_max_kvar": 30}],
+            "storage": [{"name": "battery", "charge_kw": 40, "discharge_kw": 40, "e_initial_kwh": 90, "e_max_kwh": 100,
+                "grid_forming": false}],
+            "loads": [{"name": "town", "kind": "interruptible", "q_kvar": {{kvar}},
+                "p_kw": {{Series(Day, hour => 30 + (hour % 3))}} }]
+            """
+        );
+
+        Assert.That(Run(site, Day, "var").Summary.ShedKwh, Is.Zero.Within(1e-6));
+    }
+
+    [Test]
+    public void On_a_new_site_a_spike_is_shaved_and_not_taken_for_the_days_level()
+    {
+        MicrogridCase site = MicrogridCase.Parse(
+            $$"""
+            {"step_minutes": 15, "horizon_steps": 16, "start": "2026-03-02T00:00",
+            "grid": {"import_price": 0.1, "import_limit_kw": 200, "demand_charge_per_kw": 10, "peak_so_far_kw": 45},
+            "storage": [{"name": "battery", "charge_kw": 30, "discharge_kw": 30, "e_initial_kwh": 50, "e_max_kwh": 100}],
+            "loads": [{"name": "shop", "p_kw": {{Series(200, step => step is 2 or 3 ? 70 : 30)}} }]}
+            """
+        );
+
+        Assert.That(Run(site, 8, "var").Steps.Max(step => step.Dispatch.Grid.PKw[0]), Is.LessThan(45 + 1e-6));
+    }
+
+    [Test]
+    public void A_live_plan_stays_optimal_while_the_store_follows_its_instruction()
+    {
+        MicrogridCase site = ClosedLoop.Hourly(
+            """
+            "generators": [{"name": "diesel", "p_min_kw": 15, "p_max_kw": 70, "cost_per_kwh": 0.3, "cost_per_hour": 3,
+                "start_cost": 2}],
+            "storage": [{"name": "battery", "charge_kw": 30, "discharge_kw": 30, "e_initial_kwh": 50, "e_max_kwh": 100,
+                "charge_efficiency": 0.95, "discharge_efficiency": 0.95}],
+            "loads": [{"name": "town", "p_kw": 30}]
+            """,
+            horizon: 12
+        );
+        Controller controller = new(site, new());
+
+        for (int hour = 0; hour < 8; hour++)
+        {
+            ControlAnswer answer = controller.Step(
+                new()
+                {
+                    Devices = new Dictionary<string, DeviceMeasurement>
+                    {
+                        ["town"] = new() { PKw = 20 + (7 * (hour % 4)) },
+                    },
+                },
+                Timestamp.Parse($"2026-03-02T{hour:00}:00")
+            );
+            Assert.That(answer.ToJson(), Does.Match("\"status\": ?\"optimal\""), $"hour {hour}");
+        }
+    }
+
     private static ClosedLoop Run(MicrogridCase site, int steps, string forecast = "perfect") =>
         ClosedLoop.Run(site, new() { Steps = steps, Forecast = forecast });
 

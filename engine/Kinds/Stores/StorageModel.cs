@@ -79,7 +79,8 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             );
             model.Power(port, "reactive", t, store.QMinKvar, store.QMaxKvar, q: 1);
 
-            if (store.HeldKw is { } heldKw)
+            double? held = t.Before is null ? store.HeldKw : null;
+            if (held is { } heldKw)
             {
                 model.Narrow(charge, Math.Min(mostCharge, Math.Max(0, -heldKw)), Math.Max(0, -heldKw));
                 model.Narrow(discharge, Math.Min(mostDischarge, Math.Max(0, heldKw)), Math.Max(0, heldKw));
@@ -97,7 +98,7 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             // difference.
             if (
                 store.ChargeEfficiency * store.DischargeEfficiency < 1
-                && store is { ChargeKw: > 0, DischargeKw: > 0, HeldKw: null }
+                && store is { ChargeKw: > 0, DischargeKw: > 0 } && held is null
             )
             {
                 model.OneOf("charging", t, charge, discharge);

@@ -95,7 +95,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>In closed loop, <see cref="EMaxKwh"/> in the step before the window; otherwise 0.</summary>
     internal double EMaxBeforeKwh { get; init; }
 
-    /// <summary>In the redispatch of one step, the power that its inverter holds.</summary>
+    /// <summary>In closed loop, the power that its instruction gives it in the first step.</summary>
     internal double? HeldKw { get; init; }
 
     /// <summary><see cref="GridForming"/>, or null if it is unset.</summary>

@@ -118,6 +118,7 @@ internal sealed class LiveStep(
             StoredJson.Write(Stream.Null, unsaved);
             _ = new ControlAnswer(unsaved.Answer);
         };
+        clock.ShowsPlan = true;
         return Finish(ControlStep.Take(observed, state, clock, cancellation));
 
         // The measurements have had their warnings, so those of this second pass are dropped.
