@@ -115,6 +115,8 @@ internal sealed record ControlStep(
             unit => realised.Dispatch.Of(unit).On[0]
         );
         HorizonOutcome? again = clock.Plan(held, start: null, cancellation);
-        return again?.Result.Status is SolveStatus.Optimal || again?.Result.Status == outcome.Result.Status ? again : null;
+        return again?.Result.Status is SolveStatus.Optimal || again?.Result.Status == outcome.Result.Status
+            ? again
+            : null;
     }
 }

@@ -44,7 +44,9 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// <summary>The statuses that a plan is to have in its first step, if any schedule has them.</summary>
     public ImmutableDictionary<string, bool> PreferredStatuses { get; set; } = ImmutableDictionary<string, bool>.Empty;
 
-    /// <summary>Whether the plan is shown beside the set-points, and so is worth solving again to begin with them.</summary>
+    /// <summary>
+    /// Whether the plan is shown beside the set-points, and so is worth solving again to begin with them.
+    /// </summary>
     public bool ShowsPlan { get; set; }
 
     public double ElapsedSeconds => clock.ElapsedSeconds;

@@ -125,6 +125,8 @@ static void control(void) {
     OK(mg_answer_source(answer, &source));
     OK(mg_answer_setpoint(answer, "diesel", "on", &on));
     OK(mg_answer_setpoint(answer, "diesel", "limit_kw", &limit));
+    EXPECT(isnan(limit));
+    OK(mg_answer_setpoint(answer, "diesel", "mode", &limit));
     OK(mg_answer_array(answer, "diesel", "on", plan, 2, &count));
     OK(mg_answer_json(answer, NULL, 0, &count));
     EXPECT(source == MG_SOLVED && on == 1 && isnan(limit) && plan[1] == 1 && count > 100);

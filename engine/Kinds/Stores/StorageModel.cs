@@ -98,7 +98,8 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             // difference.
             if (
                 store.ChargeEfficiency * store.DischargeEfficiency < 1
-                && store is { ChargeKw: > 0, DischargeKw: > 0 } && held is null
+                && store is { ChargeKw: > 0, DischargeKw: > 0 }
+                && held is null
             )
             {
                 model.OneOf("charging", t, charge, discharge);
