@@ -1,3 +1,5 @@
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine.Dispatching;
 
 /// <summary>What the devices of a control step can see when they prepare for planning.</summary>
@@ -13,22 +15,10 @@ internal sealed class Prospect(MicrogridCase horizon, Func<int, MicrogridCase> a
     public bool IsExact => isExact;
 
     /// <summary>A window of up to this many steps from the present, and never shorter than the horizon.</summary>
-    public MicrogridCase Ahead(int steps)
-    {
-        for (int further = steps - horizon.HorizonSteps; further > 0; further /= 2)
-        {
-            try
-            {
-                return ahead(horizon.HorizonSteps + further);
-            }
-            catch (InputException)
-            {
-                // A gap or a bad value past the horizon is no fault of this step, and only shortens the view.
-            }
-        }
-
-        return horizon;
-    }
+    public MicrogridCase Ahead(int steps) =>
+        LongerWindow.Cut(horizon, steps - horizon.HorizonSteps, length =>
+            length > horizon.HorizonSteps ? ahead(length) : horizon
+        );
 
     /// <summary>Something that several devices need, which is worked out for the first that asks.</summary>
     public T Shared<T>(Func<Prospect, T> workOut)

@@ -1,4 +1,5 @@
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Numerics;
 using MicrogridEngine.Solving;
 
 namespace MicrogridEngine.LookAhead;
@@ -10,8 +11,8 @@ namespace MicrogridEngine.LookAhead;
 internal sealed class DailyPeaks(DemandCharge charge, MicrogridCase ahead, int perDay, Storage pool, double laterDays)
 {
     // The past's needs are only estimates, while the coming day's becomes a cap that is really held.
-    private const int RoughRounds = 12,
-        ExactRounds = 40;
+    public const int RoughRounds = 12;
+    private const int ExactRounds = 40;
 
     // By time of day, counted from the present, whether the charge applies on any day in view.
     private readonly bool[] applies =
@@ -24,18 +25,6 @@ internal sealed class DailyPeaks(DemandCharge charge, MicrogridCase ahead, int p
                     .Any(day => charge.When[(day * perDay) + time] == 1)
             ),
     ];
-
-    /// <summary>The least value that is enough, by halving the range.</summary>
-    public static double Bisect(double low, double high, Func<double, bool> isEnough, int rounds = RoughRounds)
-    {
-        for (int round = 0; round < rounds; round++)
-        {
-            double middle = (low + high) / 2;
-            (low, high) = isEnough(middle) ? (low, middle) : (middle, high);
-        }
-
-        return high;
-    }
 
     /// <summary>From a full store, the need of each whole day in a past that begins at this time of day.</summary>
     public double[] NeedsOfPastDays(double[] pastKw)
@@ -72,7 +61,7 @@ internal sealed class DailyPeaks(DemandCharge charge, MicrogridCase ahead, int p
         double highestKw = days.Select(day => day.Max()).Append(0).Max(),
             unitsKw = ahead.Generators.Sum(unit => unit.PMaxKw);
         double[] needsKw = Array.ConvertAll(days, day =>
-            Bisect(0, highestKw, capKw => StoreHolds(day, initialKwh, capKw), rounds)
+            Bisection.LeastEnough(0, highestKw, capKw => StoreHolds(day, initialKwh, capKw), rounds)
         );
         if (unitsKw == 0 || days.Length == 0)
         {
@@ -85,7 +74,7 @@ internal sealed class DailyPeaks(DemandCharge charge, MicrogridCase ahead, int p
                 .Range(0, ahead.HorizonSteps)
                 .Where(step => charge.When[step] == 1)
                 .Average(step => ((MarketGrid)ahead.Grid!).ImportPrice[step]);
-        double paysKw = Bisect(
+        double paysKw = Bisection.LeastEnough(
             0,
             highestKw,
             capKw => laterDays * extraPerKwh * FuelledHours(capKw) <= charge.PerKw,

@@ -5,7 +5,6 @@ using MicrogridEngine.Kinds;
 using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Sites;
-using MicrogridEngine.Solving;
 
 namespace MicrogridEngine.LookAhead;
 
@@ -139,7 +138,7 @@ internal sealed class Guidance
             Math.Max(Math.Min(MostHours, double.IsFinite(lastsHours) ? 3 * lastsHours : 0), LeastHours)
             - (window.HorizonSteps * window.StepHours);
         int further = Math.Min(window.StepsCovering(60 * Math.Max(hours, HoursPastHorizon)), MostStepsPastHorizon);
-        MicrogridCase ahead = AutoEndValues.Ahead(window, further, observed.Ahead);
+        MicrogridCase ahead = LongerWindow.Cut(window, further, observed.Ahead);
         return new(observed, (lastPlan, planAge), ahead, [.. ahead.Storage.Where(store => store.LearnsEndValue)]);
     }
 

@@ -1,4 +1,5 @@
 using MicrogridEngine.Forecasting;
+using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.LookAhead;
 
@@ -55,7 +56,12 @@ internal sealed class PeakLevels
         double lowest = Math.Max(
             forcedKw,
             laterDays > 0 && needsKw.Length > 0
-                ? DailyPeaks.Bisect(0, needsKw.Max() + (4 * blurKw), kw => ChanceUnneeded(kw) >= FreeChance)
+                ? Bisection.LeastEnough(
+                    0,
+                    needsKw.Max() + (4 * blurKw),
+                    kw => ChanceUnneeded(kw) >= FreeChance,
+                    DailyPeaks.RoughRounds
+                )
                 : 0
         );
         double range = Math.Max(highestKw - lowest, Math.Min(pool.ChargeKw, highestKw));

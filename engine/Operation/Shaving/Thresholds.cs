@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Operation;
 
@@ -39,16 +40,13 @@ internal static class Thresholds
             // Nothing is gained below the peak that is already paid for.
             double low = charge.PeakSoFarKw,
                 high = meanKw.Where((_, period) => counts[period]).Append(low).Max();
-            for (int round = 0; round < Bisections; round++)
-            {
-                double middle = (low + high) / 2;
-                (low, high) = pool.CouldHold(meanKw, CapsWith(middle), merged * step.StepHours)
-                    ? (low, middle)
-                    : (middle, high);
-            }
-
-            thresholds[index] = high;
-            caps = [.. Enumerable.Range(0, caps.Length).Select(CapsWith(high))];
+            thresholds[index] = Bisection.LeastEnough(
+                low,
+                high,
+                kw => pool.CouldHold(meanKw, CapsWith(kw), merged * step.StepHours),
+                Bisections
+            );
+            caps = [.. Enumerable.Range(0, caps.Length).Select(CapsWith(thresholds[index]))];
 
             Func<int, double> CapsWith(double kw) =>
                 period => counts[period] ? Math.Min(kw, caps[period]) : caps[period];

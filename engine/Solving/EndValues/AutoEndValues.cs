@@ -1,4 +1,5 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Model;
 using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Solving;
@@ -30,24 +31,11 @@ internal static class AutoEndValues
             window.StepsCovering(TimeSpan.MinutesPerDay),
             timeline.StepsAvailable - window.HorizonSteps
         );
-        CoarseCase coarse = new(Ahead(window, further, steps => timeline.Window(0, steps)), window.HorizonSteps);
+        CoarseCase coarse = new(
+            LongerWindow.Cut(window, further, steps => timeline.Window(0, steps)),
+            window.HorizonSteps
+        );
         return Valued(window, coarse, Outlook.MarginalValues(coarse, deadline));
-    }
-
-    /// <summary>Cuts a window that runs some steps past the horizon, or as far as its data are sound.</summary>
-    public static MicrogridCase Ahead(MicrogridCase window, int further, Func<int, MicrogridCase> cut)
-    {
-        for (; ; further /= 2)
-        {
-            try
-            {
-                return cut(window.HorizonSteps + further);
-            }
-            catch (InputException) when (further > 0)
-            {
-                // A gap or a bad value past the horizon is no fault of this solve, and only shortens the view.
-            }
-        }
     }
 
     private static MicrogridCase Valued(
