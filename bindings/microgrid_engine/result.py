@@ -101,6 +101,11 @@ class Result(Outcome):
         return pd.Series(self._file.get("costs", {}), dtype=float, name="cost")
 
     @property
+    def device_costs(self) -> pd.Series:
+        """The objective by device, for those that cost something. What the site pays as a whole is left out."""
+        return pd.Series(self._file.get("device_costs", {}), dtype=float, name="cost")
+
+    @property
     def totals(self) -> pd.DataFrame:
         return self._frame(self._file.get("totals", {}))
 

@@ -51,6 +51,11 @@ class Run(Outcome):
         return float(self._summary["total_cost"])
 
     @property
+    def device_costs(self) -> pd.Series:
+        """That cost by device, for those that cost something. What the site pays as a whole is left out."""
+        return pd.Series(self._summary.get("device_costs") or {}, dtype=float, name="cost")
+
+    @property
     def saving(self) -> float | None:
         """With `baseline` or `without`, what the run saved against that, allowing for the energy left in store."""
         return None if self._summary.get("saving") is None else float(self._summary["saving"])

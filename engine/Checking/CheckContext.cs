@@ -30,6 +30,11 @@ internal sealed class CheckContext(
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = costCategories.ToDictionary(category => category, _ => 0.0);
     private readonly Dictionary<string, double> amounts = [];
+    private readonly Dictionary<string, double> deviceCosts = [];
+
+    // What the device that is being checked has been charged so far, and its CO2 summed over the steps.
+    private double deviceCost;
+    private double deviceKgPerHour;
 
     public int Steps { get; } = window.HorizonSteps;
 
@@ -106,7 +111,22 @@ internal sealed class CheckContext(
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
     public double StepsToLast(double minutes) => Math.Max(0, Math.Ceiling((minutes / StepMinutes) - 1e-9));
 
-    public void Charge(string category, double cost) => costs[category] += cost;
+    public void Charge(string category, double cost)
+    {
+        costs[category] += cost;
+        deviceCost += cost;
+    }
+
+    /// <summary>Ends a device's check, and books to it what was charged meanwhile and the price of its CO2.</summary>
+    public void CloseDevice(string name)
+    {
+        if (deviceCost + (StepHours * window.CarbonCost(deviceKgPerHour)) is var cost and not 0)
+        {
+            deviceCosts[name] = cost;
+        }
+
+        (deviceCost, deviceKgPerHour) = (0, 0);
+    }
 
     public void Add(NamedAmount amount, double value) =>
         amounts[amount.Name] = amounts.GetValueOrDefault(amount.Name) + value;
@@ -114,7 +134,9 @@ internal sealed class CheckContext(
     /// <summary>Publishes the CO2 of a device's power in a step.</summary>
     public void Emit(int step, double kgPerKwh, double kw)
     {
-        Co2KgPerHour[step] += kgPerKwh > 0 ? kgPerKwh * kw : 0;
+        double kgPerHour = kgPerKwh > 0 ? kgPerKwh * kw : 0;
+        Co2KgPerHour[step] += kgPerHour;
+        deviceKgPerHour += kgPerHour;
         DirtiestKgPerKwh = Math.Max(DirtiestKgPerKwh, kgPerKwh);
     }
 
@@ -178,6 +200,7 @@ internal sealed class CheckContext(
             Violations = violations.Count == 0 ? [] : [.. violations.OrderBy(violation => violation.Step)],
             Objective = costs.Values.Sum(),
             Costs = costs,
+            DeviceCosts = deviceCosts,
             ShedKwh = ShedKwh,
             CurtailedKwh = CurtailedKwh,
             Amounts = amounts,

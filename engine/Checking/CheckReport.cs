@@ -20,6 +20,13 @@ public sealed partial record CheckReport
     public IReadOnlyDictionary<string, double> Costs { get; internal init; } =
         ImmutableDictionary<string, double>.Empty;
 
+    /// <summary>
+    /// The cost by device, and of <c>grid</c>, each with the price of its CO2. A device that costs nothing is left out,
+    /// and so is what the site as a whole pays, such as for a reserve that falls short.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> DeviceCosts { get; internal init; } =
+        ImmutableDictionary<string, double>.Empty;
+
     /// <summary>The per-unit voltage in each step, by bus. It is empty with no network.</summary>
     public IReadOnlyDictionary<string, ImmutableArray<double>> VoltagesPu { get; internal init; } =
         ImmutableDictionary<string, ImmutableArray<double>>.Empty;

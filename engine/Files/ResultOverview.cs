@@ -75,7 +75,11 @@ internal static class ResultOverview
         ];
 
     private static (string, JsonNode?)[] Costs(CheckReport report) =>
-        [("costs", ToJson(report.Costs)), ("demand_peaks", report.DemandPeaks.ToJsonArray(ToJson))];
+        [
+            ("costs", ToJson(report.Costs)),
+            ("device_costs", ToJson(report.DeviceCosts)),
+            ("demand_peaks", report.DemandPeaks.ToJsonArray(ToJson)),
+        ];
 
     private static (string, JsonNode?)[] Harm(CheckReport report) =>
         [("unserved_kwh", NumberOrNull(report.UnservedKwh)), ("violations", report.Violations.ToJsonArray(ToJson))];

@@ -168,6 +168,12 @@ public sealed partial record MicrogridCase
     internal IEnumerable<TRole> DevicesAs<TRole>()
         where TRole : class => Lists.Entries.SelectMany(list => list.Value as TRole[] ?? []);
 
+    /// <summary>The case with each value replaced that may change by step and belongs to no device.</summary>
+    internal MicrogridCase MapOwnValues(ValueMap map) => this with { Reserve = Reserve?.MapValues(map) };
+
+    /// <summary>Applies the rules that hold for those values in each step of a window.</summary>
+    internal void ValidateOwnSteps(int steps) => Reserve?.ValidateSteps(steps);
+
     /// <summary>What the CO2 of a kWh costs.</summary>
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
 

@@ -26,6 +26,13 @@ public sealed partial record SimulationSummary
     [JsonInclude]
     public double TotalCost { get; internal init; }
 
+    /// <summary>
+    /// That cost by device, as in <see cref="CheckReport.DeviceCosts"/>. It is null with no steps, and in a run that
+    /// was resumed from a checkpoint which lacks it.
+    /// </summary>
+    [JsonInclude]
+    public IReadOnlyDictionary<string, double>? DeviceCosts { get; internal init; }
+
     /// <summary>The generators' energy and hourly costs, without their start and stop costs.</summary>
     [JsonInclude]
     public double GenerationCost { get; internal init; }
@@ -130,6 +137,13 @@ public sealed partial record SimulationSummary
         {
             Steps = Steps + 1,
             TotalCost = TotalCost + report.Objective,
+            DeviceCosts =
+                Steps == 0
+                    ? report.DeviceCosts
+                    : DeviceCosts
+                        ?.Concat(report.DeviceCosts)
+                        .AggregateBy(device => device.Key, 0.0, (sum, device) => sum + device.Value)
+                        .ToDictionary(),
             GenerationCost = GenerationCost + report.Costs[CostCategories.Generation],
             FuelLitres = FuelLitres + report.FuelLitres.Values.Sum(),
             Co2Kg = Co2Kg + report.Co2Kg,
@@ -186,6 +200,7 @@ public sealed partial record SimulationSummary
             ("format", 1),
             .. Figures().Select(figure => (figure.Name, (JsonNode?)JsonOutput.NumberOrNull(figure.Value))),
             .. more,
+            ("device_costs", DeviceCosts?.ToJsonObject(cost => JsonOutput.NumberOrNull(cost))),
             (
                 "forecast_errors",
                 ForecastErrors.ToJsonObject(error => new JsonObject

@@ -148,6 +148,10 @@ internal static class CaseFields
     public static MicrogridCase MapDevices(MicrogridCase site, Func<Device, Device> map) =>
         MapDevicesAndGrid(site, device => device is GridLink ? device : map(device));
 
+    /// <summary>The case with every value that may change by step replaced: the devices', and the site's own.</summary>
+    public static MicrogridCase MapValues(MicrogridCase site, ValueMap map) =>
+        MapDevicesAndGrid(site, device => device.MapValues(map)).MapOwnValues(map);
+
     private static FieldTable<MicrogridCase> WithDeviceLists(this FieldTable<MicrogridCase> format) =>
         Registry.All.Aggregate(format, (table, kind) => kind.AddList(table));
 

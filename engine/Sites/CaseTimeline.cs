@@ -193,15 +193,14 @@ internal sealed class CaseTimeline
         Dictionary<TimeOfUseTable, ImmutableArray<double>> tabulated = [];
         double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
         ValueMap cutValue = CutValue;
-        Reserve? reserve = site.Reserve?.MapValues(cutValue);
-        reserve?.ValidateSteps(steps);
+        MicrogridCase own = site.MapOwnValues(cutValue);
+        own.ValidateOwnSteps(steps);
 
         // A window shorter than the horizon gets the horizon's penalties, so that rules and plans pay the same ones.
         var serving = CostOfServing.Of(site, value => Highest(value, firstStep, Math.Max(steps, site.HorizonSteps)));
-        return CaseFields.MapDevicesAndGrid(site, CutDevice) with
+        return CaseFields.MapDevicesAndGrid(own, CutDevice) with
         {
             Penalties = site.Penalties with { Serving = serving },
-            Reserve = reserve,
             HorizonSteps = steps,
             Start = TimeAt(firstStep),
             StartMinute = minutes,
@@ -393,9 +392,5 @@ internal sealed class CaseTimeline
         }
     }
 
-    private MicrogridCase MapValues(ValueMap map) =>
-        CaseFields.MapDevicesAndGrid(site, device => device.MapValues(map)) with
-        {
-            Reserve = site.Reserve?.MapValues(map),
-        };
+    private MicrogridCase MapValues(ValueMap map) => CaseFields.MapValues(site, map);
 }

@@ -35,6 +35,7 @@ internal static class ScheduleChecker
             {
                 DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, context.Steps);
                 kind.CheckPlan(device, plan, context, context.Tolerance(sizes[position++]));
+                context.CloseDevice(device.Name);
                 network.Inject(device.Bus, plan, (int)kind.Sign);
             }
         }

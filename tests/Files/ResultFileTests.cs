@@ -61,7 +61,7 @@ internal sealed class ResultFileTests
                  'root': {'bound': 1.5, 'iterations': 9, 'pricing_rounds': 0, 'seconds': 0.25}, 'nodes': 3, 'warnings': ['Careful.'],
                  'start': '2024-01-01T00:00:00+01:00', 'step_minutes': 15, 'costs': {'generation': 7},
                  'shed_kwh': 2, 'curtailed_kwh': 0, 'vehicle_shortfall_kwh': 0, 'discomfort_c_hours': 0, 'fuel_litres': 0, 'co2_kg': 0, 'reserve_shortfall_kwh': 0,
-                 'demand_peaks': [], 'unserved_kwh': 1,
+                 'device_costs': {}, 'demand_peaks': [], 'unserved_kwh': 1,
                  'violations': [{'step': 1, 'limit': 'critical_load', 'where': 'clinic', 'amount': 4, 'unit': 'kW'}],
                  'grid': {'p_kw': [0, 0.3333333333333333], 'q_kvar': [0, 0]},
                  'devices': {'diesel': {'p_kw': [0, 5], 'q_kvar': [0, 1], 'on': [0, 1]}, 'battery': {'p_kw': [1, -1], 'q_kvar': [0, 0], 'e_kwh': [2, null]}},

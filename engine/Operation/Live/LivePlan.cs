@@ -72,11 +72,10 @@ internal static class LivePlan
         yield return realised.Dispatch;
         for (int ahead = 1; ; ahead++)
         {
-            MicrogridCase step = window with
+            MicrogridCase step = window.MapOwnValues(Cut) with
             {
                 HorizonSteps = 1,
                 Start = new BillingClock(window).TimeAt(ahead),
-                Reserve = window.Reserve?.MapValues(Cut),
             };
             step = CaseFields.MapDevicesAndGrid(step, device =>
                 device.MapValues(Cut).CountedFrom(ahead * window.StepMinutes)
