@@ -36,6 +36,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "demand_charges": parts.DemandCharge,
     "carbon": parts.Carbon,
     "reserve": parts.Reserve,
+    "outage": parts.Outage,
     "initial": parts.GeneratorState,
     "periods": parts.Period,
 }

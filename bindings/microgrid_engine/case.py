@@ -65,6 +65,7 @@ class Case:
     grid = _Field[parts.MarketGrid | parts.ScheduledGrid | None]()
     carbon = _Field[parts.Carbon | None]()
     reserve = _Field[parts.Reserve | None]()
+    outage = _Field[parts.Outage | None]()
     min_grid_forming = _Field[int](0)
     generators = _Field[tuple[parts.Generator, ...]](())
     storage = _Field[tuple[parts.Storage, ...]](())
@@ -95,6 +96,7 @@ class Case:
         grid: parts.MarketGrid | parts.ScheduledGrid | Mapping[str, Any] | None = None,
         carbon: parts.Carbon | Mapping[str, Any] | None = None,
         reserve: parts.Reserve | Mapping[str, Any] | None = None,
+        outage: parts.Outage | Mapping[str, Any] | None = None,
         min_grid_forming: int | None = None,
         generators: Devices[parts.Generator] | None = None,
         storage: Devices[parts.Storage] | None = None,

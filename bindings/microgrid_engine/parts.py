@@ -162,6 +162,13 @@ class Reserve(Part):
     penalty_per_kwh: float | None = None
 
 
+class Outage(Part):
+    """What a study of outages takes the site to serve, and the fuel in its tank."""
+
+    critical_share: float | None = None
+    fuel_litres: float | None = None
+
+
 class Device(Part):
     """Every device has a name of its own, and a bus that is by default the root."""
 
@@ -209,6 +216,7 @@ class Storage(Device):
     e_initial_kwh: float
     e_max_kwh: Value
     e_min_kwh: "Value | None" = None
+    backup_kwh: "Value | None" = None
     e_final_kwh: float | None = None
     q_min_kvar: float | None = None
     q_max_kvar: float | None = None

@@ -56,6 +56,9 @@ public sealed partial record MicrogridCase
     /// <summary>The headroom to keep.</summary>
     public Reserve? Reserve { get; init; }
 
+    /// <summary>What a study of outages takes the site to serve, and the fuel that it has.</summary>
+    public Outage? Outage { get; init; }
+
     /// <summary>
     /// The fewest grid-forming units that must be on in each islanded step. A store always counts as on.
     /// </summary>

@@ -109,6 +109,13 @@ internal static class CaseFields
                 "The headroom that running generators and stores should keep."
             )
             .Optional(
+                "outage",
+                Outage.Fields.OrAbsent(),
+                c => c.Outage,
+                (c, v) => c with { Outage = v },
+                "What a study of outages takes the site to serve, and the fuel that it has."
+            )
+            .Optional(
                 "min_grid_forming",
                 new CountType(0, Sizes.MostDevices),
                 c => c.MinGridForming,

@@ -19,6 +19,7 @@ internal sealed class CaseTimeline
 
     private readonly MicrogridCase site;
     private readonly SiteClock clock;
+    private readonly bool inClosedLoop;
     private readonly Dictionary<SeriesSource, SeriesColumn[]> sources = [];
     private readonly List<SeriesColumn> columns = [];
     private int shortestArray = int.MaxValue;
@@ -40,6 +41,7 @@ internal sealed class CaseTimeline
     {
         ArgumentNullException.ThrowIfNull(site);
         CaseFields.Validate(site);
+        this.inClosedLoop = inClosedLoop;
         try
         {
             site = site with
@@ -172,7 +174,7 @@ internal sealed class CaseTimeline
         RequireLength(firstStep, steps);
         try
         {
-            MicrogridCase window = Cut(firstStep, steps);
+            MicrogridCase window = Cut(firstStep, steps).WithBackupFloors(fromInitial: firstStep == 0 && !inClosedLoop);
             BillingClock.Validate(window);
             lastWindow = Tuple.Create(firstStep, window);
             return window;

@@ -1,5 +1,6 @@
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Sites;
 
@@ -19,7 +20,7 @@ internal static class SiteControl
 
     /// <summary>The window without the outages, recoveries and arrivals that have not yet happened.</summary>
     public static MicrogridCase WithoutForesight(this MicrogridCase window) =>
-        window.MapControls(control => control.WithoutForesight(window));
+        window.MapControls(control => control.WithoutForesight(window)).WithBackupFloors();
 
     /// <summary>
     /// The devices whose power is forecast, in the order in which a forecaster sees them: renewables last.

@@ -21,6 +21,7 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
             QMaxKvar = 0,
             GridForming = false,
             EMinKwh = 0,
+            BackupKwh = 0,
             EMaxKwh = Math.Max(device.EMaxKwh[0], device.EInitialKwh),
             EFinalKwh = 0,
         };
@@ -57,13 +58,13 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
             );
         }
 
-        if (energy < device.EMinKwh[0] - (1e-6 * device.EMaxKwh[0]))
+        if (energy < device.OwnFloorKwh[0] - (1e-6 * device.EMaxKwh[0]))
         {
             notes.Add(
                 "floor",
                 device,
                 $"e_kwh is {Wording.Number(energy)}, "
-                    + $"below its floor e_min_kwh of {Wording.Number(device.EMinKwh[0])}; "
+                    + $"below its floor e_min_kwh of {Wording.Number(device.OwnFloorKwh[0])}; "
                     + "it will be recharged, and not discharged further"
             );
         }

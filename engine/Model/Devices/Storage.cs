@@ -46,6 +46,9 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>The most energy at each step's end.</summary>
     public required StepValue EMaxKwh { get; init; }
 
+    /// <summary>A floor that holds only while the grid is connected, and so is kept for an outage.</summary>
+    public StepValue BackupKwh { get; init; }
+
     /// <summary>The least energy at the horizon's end.</summary>
     public double EFinalKwh { get; init; }
 
@@ -94,6 +97,12 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
 
     /// <summary>In closed loop, <see cref="EMaxKwh"/> in the step before the window; otherwise 0.</summary>
     internal double EMaxBeforeKwh { get; init; }
+
+    /// <summary>In a window whose <see cref="EMinKwh"/> includes the backup reserve, that floor as given.</summary>
+    internal StepValue? FloorWithoutBackupKwh { get; init; }
+
+    /// <summary>The floor that holds even in an outage.</summary>
+    internal StepValue OwnFloorKwh => FloorWithoutBackupKwh ?? EMinKwh;
 
     /// <summary>In closed loop, the power that its instruction gives it in the first step.</summary>
     internal double? HeldKw { get; init; }
@@ -183,6 +192,13 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 "The most energy at each step's end."
             )
             .Optional(
+                "backup_kwh",
+                NotNegativeValue,
+                s => s.BackupKwh,
+                (s, v) => s with { BackupKwh = v },
+                "A floor that holds only while the grid is connected, and so is kept for an outage."
+            )
+            .Optional(
                 "e_final_kwh",
                 NotNegative,
                 s => s.EFinalKwh,
@@ -223,12 +239,16 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
             .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
-        EMinKwh.IsConstant && EMaxKwh.IsConstant
+        EMinKwh.IsConstant && EMaxKwh.IsConstant && BackupKwh.IsConstant && OwnFloorKwh.IsConstant
             ? this
             : this with
             {
                 EMinKwh = map("e_min_kwh", EMinKwh),
                 EMaxKwh = map("e_max_kwh", EMaxKwh),
+                BackupKwh = map("backup_kwh", BackupKwh),
+                FloorWithoutBackupKwh = FloorWithoutBackupKwh is { } own
+                    ? map("e_min_kwh", own)
+                    : FloorWithoutBackupKwh,
             };
 
     bool IGridFormer.HoldsEveryOutage => HoldsIsland;
@@ -247,19 +267,21 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     internal override void ValidateSteps(int steps)
     {
         NotNegative.ValidateSteps("e_min_kwh", EMinKwh, steps);
+        NotNegative.ValidateSteps("backup_kwh", BackupKwh, steps);
         for (int step = 0; step < steps; step++)
         {
             RequireOrder("e_min_kwh", EMinKwh[step], "e_max_kwh", EMaxKwh[step], step);
+            RequireOrder("backup_kwh", BackupKwh[step], "e_max_kwh", EMaxKwh[step], step);
         }
     }
 
     internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
     {
-        if (firstStep == 0 && (EInitialKwh < EMinKwh[0] || EInitialKwh > EMaxKwh[0]))
+        if (firstStep == 0 && (EInitialKwh < OwnFloorKwh[0] || EInitialKwh > EMaxKwh[0]))
         {
             string limit =
-                EInitialKwh < EMinKwh[0]
-                    ? $"below e_min_kwh ({Wording.Number(EMinKwh[0])})"
+                EInitialKwh < OwnFloorKwh[0]
+                    ? $"below e_min_kwh ({Wording.Number(OwnFloorKwh[0])})"
                     : $"above e_max_kwh ({Wording.Number(EMaxKwh[0])})";
             warnings.Add(
                 this,

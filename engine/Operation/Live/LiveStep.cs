@@ -313,7 +313,7 @@ internal sealed class LiveStep(
 
     private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured, MeasurementNotes remarks)
     {
-        return CaseFields.MapDevicesAndGrid(window, device =>
+        MicrogridCase asMeasured = CaseFields.MapDevicesAndGrid(window, device =>
         {
             DeviceMeasurement reading = ReadingOf(device, measured);
             device = device.Control().AsMeasured(reading, window, remarks);
@@ -322,6 +322,7 @@ internal sealed class LiveStep(
                 ? idle
                 : device;
         });
+        return asMeasured.WithBackupFloors();
 
         // An outage that is measured is assumed to last.
         bool IsOut(string name, bool? inService)
