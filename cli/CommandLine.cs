@@ -20,6 +20,7 @@ internal static class CommandLine
             new SimulateCommand(),
             new StepCommand(),
             new CompareCommand(),
+            new SizeCommand(),
             new CollectCommand(),
             new CheckCommand(),
             new ReportCommand(),

@@ -22,6 +22,7 @@ public static class BundledExamples
         ("home", "A house on hourly prices: solar, a battery, a car, a heat pump", SingleBusSites.Home),
         ("village", "A one-bus island: a diesel with a fuel curve, solar, a battery", SingleBusSites.Village),
         ("commercial", "Offices with a tariff, a demand charge and a weekly outage", SingleBusSites.Commercial),
+        (ProposalSite.Name, "Offices with solar and a battery whose sizes are to be chosen", ProposalSite.Build),
         (FleetName, "1,000 homes on a feeder: cars, batteries, appliances, roof solar", () => Fleet(FleetHomes)),
     ];
 

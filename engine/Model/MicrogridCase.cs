@@ -64,6 +64,9 @@ public sealed partial record MicrogridCase
     /// </summary>
     public int MinGridForming { get; init; }
 
+    /// <summary>How money in different years is compared when sizes are chosen.</summary>
+    public Finance Finance { get; init; } = new();
+
     /// <summary>The units that can be switched on and off.</summary>
     public ImmutableArray<Generator> Generators
     {
@@ -136,6 +139,9 @@ public sealed partial record MicrogridCase
 
     /// <summary>What the user should know of how its device tables were read.</summary>
     internal ImmutableArray<string> TableWarnings { get; init; } = [];
+
+    /// <summary>Whether a study is choosing its sizes. Nothing else can use a case that has any left open.</summary>
+    internal bool IsBeingSized { get; init; }
 
     /// <summary>In a window, the minutes from the case's own start to step 0.</summary>
     internal double StartMinute { get; init; }

@@ -110,6 +110,24 @@ public readonly struct StepValue : IEquatable<StepValue>
     /// <summary>One entry per step, without a copy.</summary>
     internal static StepValue Sharing(ImmutableArray<double> entries) => new(0, 0, entries, null);
 
+    /// <summary>
+    /// A multiple of the value. A series gets a scale, after which its column's unit no longer counts.
+    /// </summary>
+    internal StepValue Times(double factor) =>
+        new(
+            factor * Offset,
+            factor * Scale,
+            Entries.IsDefault ? default : ImmutableArray.CreateRange(Entries, entry => factor * entry),
+            Source is null ? null : Source with { HasScale = true },
+            Table is null
+                ? null
+                : new(
+                    factor * Table.Default,
+                    [.. Table.Periods.Select(period => period with { Value = factor * period.Value })],
+                    Table.Holidays
+                )
+        );
+
     /// <inheritdoc/>
     public bool Equals(StepValue other) =>
         Offset.Equals(other.Offset)

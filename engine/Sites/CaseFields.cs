@@ -122,6 +122,13 @@ internal static class CaseFields
                 (c, v) => c with { MinGridForming = v },
                 "The fewest grid-forming units that must be on in each islanded step."
             )
+            .Optional(
+                "finance",
+                Finance.Fields,
+                c => c.Finance,
+                (c, v) => c with { Finance = v },
+                "How money in different years is compared when sizes are chosen."
+            )
             .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>

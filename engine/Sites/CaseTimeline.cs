@@ -64,6 +64,14 @@ internal sealed class CaseTimeline
 
         Device PutOnClock(Device device)
         {
+            if (device is ISizable { Size: not null } && !site.IsBeingSized)
+            {
+                throw new FieldException(
+                    "size",
+                    "is still to be chosen. Run size, and use the sized case that it gives"
+                );
+            }
+
             Device timed = device.OnClock(clock);
             if (clock.StartMinute != 0 || !ReferenceEquals(timed, device))
             {

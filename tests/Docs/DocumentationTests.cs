@@ -146,12 +146,13 @@ public sealed partial class DocumentationTests : Workspace
     private static IEnumerable<string> WholeCasesOn(string page) =>
         Blocks(page, "json").Where(json => json.Contains("\"horizon_steps\"", StringComparison.Ordinal));
 
-    /// <summary>The whole cases that need no other file.</summary>
+    /// <summary>The whole cases that need no other file, and have no size to choose.</summary>
     private static IEnumerable<string> CasesOn(string page) =>
         WholeCasesOn(page)
             .Where(json =>
                 !json.Contains("\"series_files\"", StringComparison.Ordinal)
                 && !json.Contains("\"table\"", StringComparison.Ordinal)
+                && !json.Contains("\"size\"", StringComparison.Ordinal)
             );
 
     [GeneratedRegex(@"^```(\w*)(?: (?<file>\S+))?\n(.*?)^```$", RegexOptions.Multiline | RegexOptions.Singleline)]

@@ -8,7 +8,8 @@ public sealed class ExampleTests : Workspace
 
     private static readonly Dictionary<string, double[]> Year = SyntheticYear.Columns(loads: 3, solar: 2, wind: 2);
 
-    private static IEnumerable<string> WithAYear => BundledExamples.Names.Except([BundledExamples.FleetName]);
+    private static IEnumerable<string> WithAYear =>
+        BundledExamples.Names.Except([BundledExamples.FleetName, ProposalSite.Name]);
 
     [TestCaseSource(nameof(WithAYear))]
     public void An_example_covers_a_year_and_draws_no_warning(string name)

@@ -36,6 +36,11 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         {
             WriteRamps();
         }
+
+        if (unit.Size is not null)
+        {
+            SizedGeneratorRows.Write(model, unit, on, above);
+        }
     }
 
     private int Before(Period t) => t.Before?.Index ?? periods.Length;

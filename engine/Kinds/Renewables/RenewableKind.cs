@@ -10,7 +10,7 @@ internal sealed class RenewableKind()
         sign: PowerSign.Supplies,
         sizeKw: device => Math.Max(DeviceSize.Peak(device.PKw), DeviceSize.Peak(device.QKvar)),
         check: RenewableCheck.Run,
-        model: device => new RenewableModel(device),
+        model: device => device.Size is null ? new RenewableModel(device) : new SizedRenewableModel(device),
         control: device => new RenewableControl(device),
         fields: Renewable.Fields,
         description: "Solar and wind plants."

@@ -11,7 +11,7 @@ internal sealed class StorageKind()
         sign: PowerSign.Supplies,
         sizeKw: device => DeviceSize.Peak([device.ChargeKw, device.DischargeKw, device.QMinKvar, device.QMaxKvar]),
         check: StorageCheck.Run,
-        model: device => new StorageModel(device),
+        model: device => device.Size is null ? new StorageModel(device) : new SizedStorageModel(device),
         control: device => new StorageControl(device),
         fields: Storage.Fields,
         description: "Batteries and other stores."

@@ -109,6 +109,7 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
                 (g, v) => g with { PMaxKw = v },
                 "The most power while on."
             )
+            .Unless("size")
             .Optional(
                 "q_min_kvar",
                 Number,
@@ -229,6 +230,13 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
                 (g, v) => g with { GridForming = v },
                 "Whether it can hold an island's voltage and frequency while it is on."
             )
+            .Optional(
+                "size",
+                SizeChoice.UnitFields.OrAbsent(),
+                g => g.Size,
+                (g, v) => g with { Size = v },
+                "What the command size may build, in place of its limits."
+            )
             .Rules(g => g.ValidateTogether());
 
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
@@ -238,6 +246,13 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     /// </summary>
     double IPricedSource.DearestKwh(MicrogridCase site)
     {
+        if (Size is not null)
+        {
+            // Its size is not yet known, so only what goes with its power can count.
+            double slope = (this with { PMaxKw = FuelPoints is [.., var last] ? last.Kw : PMinKw }).MeanSlopePerKwh;
+            return slope + Size.CostPerKwHour + site.CarbonCost(Co2KgPerKwh);
+        }
+
         double leastKw = PMinKw > 0 ? PMinKw : PMaxKw;
         double starting = (StartCost + StopCost) / Math.Max(1, MinUpMinutes / 60);
         double running =
@@ -278,7 +293,8 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
 
     private void ValidateTogether()
     {
-        RequireOrder("p_min_kw", PMinKw, "p_max_kw", PMaxKw);
+        ValidateSize();
+        RequireOrder("p_min_kw", PMinKw, "p_max_kw", Size is null ? PMaxKw : PMinKw);
         RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);
         ValidateFuel();
     }

@@ -36,6 +36,13 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
                 r => r.GridForming,
                 (r, v) => r with { GridForming = v },
                 "Whether it can hold an island's voltage and frequency while it has power."
+            )
+            .Optional(
+                "size",
+                SizeChoice.PlantFields.OrAbsent(),
+                r => r.Size,
+                (r, v) => r with { Size = v },
+                "What the command size may build. With it, p_kw is per kW built."
             );
 
     bool IGridFormer.FormsGridIn(int step) => GridForming && PKw[step] > 0;

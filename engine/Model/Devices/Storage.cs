@@ -135,6 +135,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 (s, v) => s with { ChargeKw = v },
                 "The most power that it draws."
             )
+            .Unless("size")
             .Required(
                 "discharge_kw",
                 NotNegative,
@@ -142,6 +143,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 (s, v) => s with { DischargeKw = v },
                 "The most power that it delivers."
             )
+            .Unless("size")
             .Optional(
                 "q_min_kvar",
                 Number,
@@ -177,6 +179,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 (s, v) => s with { EInitialKwh = v },
                 "The energy before step 0."
             )
+            .Unless("size")
             .Optional(
                 "e_min_kwh",
                 NotNegativeValue,
@@ -191,6 +194,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 (s, v) => s with { EMaxKwh = v },
                 "The most energy at each step's end."
             )
+            .Unless("size")
             .Optional(
                 "backup_kwh",
                 NotNegativeValue,
@@ -236,6 +240,13 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                 "Whether it can hold an island's voltage and frequency. By default it "
                     + "holds the island in an outage, but does not count towards min_grid_forming."
             )
+            .Optional(
+                "size",
+                SizeChoice.StoreFields.OrAbsent(),
+                s => s.Size,
+                (s, v) => s with { Size = v },
+                "What the command size may build, in place of its limits."
+            )
             .Rules(s => s.ValidateTogether());
 
     internal override Device MapValues(ValueMap map) =>
@@ -271,7 +282,8 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
         for (int step = 0; step < steps; step++)
         {
             RequireOrder("e_min_kwh", EMinKwh[step], "e_max_kwh", EMaxKwh[step], step);
-            RequireOrder("backup_kwh", BackupKwh[step], "e_max_kwh", EMaxKwh[step], step);
+            double most = Size is null ? EMaxKwh[step] : Size.Kwh.Max ?? Size.Kw.Max * Size.Hours ?? double.MaxValue;
+            RequireOrder("backup_kwh", BackupKwh[step], Size is null ? "e_max_kwh" : "the largest size", most, step);
         }
     }
 
@@ -294,6 +306,7 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
 
     private void ValidateTogether()
     {
+        ValidateSize();
         RequireOrder("q_min_kvar", QMinKvar, "q_max_kvar", QMaxKvar);
         if (EMaxKwh.IsConstant && EMinKwh.IsConstant)
         {

@@ -1,0 +1,147 @@
+using System.CommandLine;
+
+namespace MicrogridEngine.Cli.Commands;
+
+internal sealed class SizeCommand : Subcommand
+{
+    private const string NoController = "none";
+
+    private static readonly SizingOptions Defaults = new();
+
+    private readonly Argument<string> name = CaseArgument();
+    private readonly Option<string> output = OutOption("FILE", "The result, as JSON");
+    private readonly Option<string> sizedCase = new("--sized-case")
+    {
+        HelpName = "NEW",
+        Description = "Write the case with the sizes chosen, for every other command",
+    };
+    private readonly Option<string> dispatch = new("--dispatch")
+    {
+        HelpName = "NEW",
+        Description = "Write hindsight's schedule, as a result file or a .csv or .parquet table",
+    };
+    private readonly Option<double?> days = new("--days")
+    {
+        HelpName = "D",
+        Description = "The 24-hour days that stand for a year [default: all of the series]",
+    };
+    private readonly Option<string> controller = new("--controller")
+    {
+        HelpName = "NAME",
+        Description = $"What runs the sized case: {string.Join(", ", ControlLoop.Controllers)}, or {NoController}",
+        DefaultValueFactory = _ => Defaults.Controller!,
+    };
+    private readonly Option<bool> costAgainstSize = new("--cost-against-size")
+    {
+        Description = "Solve again with each device held at a few other sizes",
+        DefaultValueFactory = _ => Defaults.CostAgainstSize,
+    };
+    private readonly Option<double> gap = new("--gap")
+    {
+        HelpName = "GAP",
+        Description = "The relative gap to prove",
+        DefaultValueFactory = _ => Defaults.Gap,
+    };
+    private readonly Option<double> timeLimit = new("--time-limit")
+    {
+        HelpName = "SECONDS",
+        Description = "The most time for the whole study",
+        DefaultValueFactory = _ => Defaults.TimeLimitSeconds,
+    };
+    private readonly Option<int?> threads = new("--threads")
+    {
+        HelpName = "N",
+        Description = "The most threads to use [default: all cores]",
+    };
+    private readonly CaseOptions caseOptions;
+
+    public SizeCommand()
+        : base("size", "Choose what to build, and say what it earns")
+    {
+        Add(name);
+        this.AddOptions(output, sizedCase, dispatch, days, controller, costAgainstSize, gap, timeLimit, threads);
+        caseOptions = new(this);
+    }
+
+    public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        SizingOptions options = new()
+        {
+            Start = caseOptions.Start(parsed),
+            Days = parsed.GetValue(days),
+            Controller = parsed.GetValue(controller) is not NoController and var chosen ? chosen : null,
+            CostAgainstSize = parsed.GetValue(costAgainstSize),
+            Gap = parsed.GetValue(gap),
+            TimeLimitSeconds = parsed.GetValue(timeLimit),
+            Threads = parsed.GetValue(threads),
+        };
+        MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
+        SizingResult result = terminal.WithProgress(site.Name, 100, show =>
+            Sizing.Run(site, options, show, cancellation)
+        );
+        terminal.Warn(result.Warnings);
+        if (result.Hindsight is not null)
+        {
+            Print(terminal, site.Name, result, options.Controller);
+            Save(sizedCase, result.SizedCase!.Save);
+            Save(dispatch, result.Dispatch!.Save);
+        }
+
+        Save(output, result.Save);
+        if (result.Message is not null)
+        {
+            terminal.Error(result.Message);
+        }
+
+        return result.Status switch
+        {
+            SolveStatus.Infeasible => ExitCode.Infeasible,
+            SolveStatus.NoSchedule => ExitCode.NoSchedule,
+            _ => ExitCode.Success,
+        };
+
+        void Save(Option<string> option, Action<string> save)
+        {
+            if (parsed.GetValue(option) is { } path)
+            {
+                save(path);
+            }
+        }
+    }
+
+    protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
+        Named(parsed, output.Name, sizedCase.Name, dispatch.Name);
+
+    private static void Print(Terminal terminal, string title, SizingResult result, string? controller)
+    {
+        terminal.Print(
+            $"{title}: {ResultFile.StatusWord(result.Status)}, at a yearly cost of "
+                + $"{Terminal.Number(result.YearlyCost)}. No design costs less than {Terminal.Number(result.Bound)}."
+        );
+        terminal.PrintTable(
+            ["build", "kW", "kWh"],
+            result.Sizes.Select(size =>
+                new[]
+                {
+                    size.Key,
+                    Terminal.Number(size.Value.Kw),
+                    size.Value.Kwh is { } kwh ? Terminal.Number(kwh) : "",
+                }
+            )
+        );
+        (string Name, double? Value)[]? real = result.ClosedLoop?.Figures();
+        terminal.PrintTable(
+            ["", "hindsight", .. real is null ? (string[])[] : [controller!]],
+            result
+                .Hindsight!.Figures()
+                .Select(
+                    string[] (figure, row) =>
+                        [
+                            figure.Name,
+                            Terminal.Number(figure.Value),
+                            .. real is null ? (string[])[] : [Terminal.Number(real[row].Value)],
+                        ]
+                )
+        );
+    }
+}

@@ -1,0 +1,17 @@
+namespace MicrogridEngine.Modelling;
+
+/// <summary>
+/// The variables of a device whose size is to be chosen. Its ranges have maxima, and their
+/// <see cref="SizeRange.CostPerYear"/> has been made the whole cost over the periods.
+/// </summary>
+internal static class SizeVariables
+{
+    public const string Kw = "size_kw",
+        Kwh = "size_kwh";
+
+    /// <summary>The energy above its floor with which a store begins, if that is chosen too.</summary>
+    public const string InitialKwh = "initial_above_floor";
+
+    public static int Size(this FormulationBuilder model, string role, SizeRange range, double furtherCost = 0) =>
+        model.Overall(role, 0, range.Min, range.Max!.Value, range.CostPerYear + furtherCost);
+}

@@ -1,0 +1,218 @@
+using MicrogridEngine.Common;
+using MicrogridEngine.Interop;
+
+namespace MicrogridEngine.Studies;
+
+/// <summary>
+/// Finds the cheapest design in a box, and proves a bound. With no commitments, the relaxation is the answer. Otherwise
+/// it gives the bound and the place to begin, and true schedules of the whole period judge the sizes nearby.
+/// </summary>
+internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline deadline, CancellationToken cancellation)
+{
+    // Working limits are raised at most so often to find any design, and to find the best.
+    private const int InfeasibleWidenings = 2,
+        MostWidenings = 6;
+
+    // A range is split at most so often, and not once it is narrower than this share of its top.
+    private const int MostSplits = 12;
+    private const double Narrow = 0.02;
+
+    // Up to this many steps, the MILP solver can close the gap.
+    private const int MostWholeSteps = 200;
+
+    private const int MostSchedules = 24;
+
+    // Sizes that the relaxation finds just enough may be too small for whole units. These are tried in turn.
+    private static readonly double[] Margins = [1, 1.001, 1.05, 1.25, 2];
+
+    // The factors by which each size is moved up and down, from the coarsest.
+    private static readonly double[] Strides = [1.2, 1.08];
+
+    private readonly SizingProblem problem = given.Problem;
+    private int schedules;
+
+    public Design? Best { get; private set; }
+
+    /// <summary>A lower bound on the yearly cost. It is infinite if there is no design.</summary>
+    public double Bound { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The relaxation with the lowest bound.</summary>
+    public SizingOutcome? Relaxed { get; private set; }
+
+    public bool IsProved => Bound >= Cutoff;
+
+    private double Cutoff =>
+        Best is null ? double.PositiveInfinity : Best.YearlyCost - (0.999 * options.Gap * Math.Abs(Best.YearlyCost));
+
+    private bool IsOver => IsProved || deadline.HasPassed;
+
+    /// <summary>
+    /// Relaxes the program, and raises each working limit until the optimum lies well within it. The relaxation is
+    /// convex, so nothing beyond the limit can then be cheaper.
+    /// </summary>
+    /// <exception cref="InputException">Building ever more always pays.</exception>
+    public static SizingOutcome Relax(SizeBox box, Deadline deadline)
+    {
+        for (int round = 0; ; round++)
+        {
+            SizingOutcome outcome = new SizingProgram(box).Relax(deadline);
+            SizeBox? wider =
+                outcome.Sizes is { } sizes ? box.Widened(axis => axis.In(sizes) > axis.Most / 2)
+                : double.IsPositiveInfinity(outcome.Bound) && round < InfeasibleWidenings ? box.Widened(_ => true)
+                : null;
+            if (wider is null)
+            {
+                // A solve that was stopped has not shown that its working limits are wide enough.
+                bool isUnproved =
+                    outcome is { Sizes: null, Bound: < double.PositiveInfinity } && box.Widened(_ => true) is not null;
+                return isUnproved ? outcome with { Bound = double.NegativeInfinity } : outcome;
+            }
+
+            if (round == MostWidenings)
+            {
+                SizeAxis endless = wider.Axes.Except(box.Axes).First();
+                throw new FieldException(
+                    $"building more of {Wording.Quoted(box.Problem.Devices[endless.Device].Name)} always pays, even "
+                        + $"past {Wording.Number(endless.In(outcome.Sizes!), digits: 2)} {endless.Unit}. "
+                        + "Give its size a max, or limit the export"
+                ).InFile(box.Problem.Window.SourceFile);
+            }
+
+            box = wider;
+        }
+    }
+
+    public SizeSearch Run()
+    {
+        SizingOutcome root = Relax(given, deadline);
+        (Relaxed, Bound, Best) = (root, root.Bound, root.AsDesign());
+        if (root.Sizes is null || IsOver)
+        {
+            return this;
+        }
+
+        List<SizingOutcome> leaves = Split(root);
+        Bound = leaves.Min(leaf => leaf.Bound);
+        Relaxed = leaves.Where(leaf => leaf.Sizes is not null).MinBy(leaf => leaf.Bound) ?? root;
+        BuiltSize[] start = Relaxed.Sizes!;
+        _ = Margins.Any(margin => IsOver || Try(root.Box, start, axis => margin * axis.In(start)) is not null);
+        if (!IsOver && problem.Window.HorizonSteps <= MostWholeSteps)
+        {
+            SolveWhole(root.Box, [.. leaves.Where(leaf => leaf.Bound < Cutoff)]);
+        }
+
+        SearchNearby(root.Box);
+        return this;
+    }
+
+    /// <summary>
+    /// Branches on the sizes of units with fixed running costs, always in the box with the lowest bound. A relaxed
+    /// unit is on for the share of its largest size that it delivers, so a wide box hardly sees those costs.
+    /// </summary>
+    private List<SizingOutcome> Split(SizingOutcome root)
+    {
+        List<SizingOutcome> leaves = [root];
+        for (int split = 0; split < MostSplits && !deadline.HasPassed; split++)
+        {
+            SizingOutcome lowest = leaves.MinBy(leaf => leaf.Bound)!;
+            (int index, SizeAxis axis) = lowest.Box.Axes.Index().MaxBy(each => Width(each.Item));
+            if (lowest.Sizes is null || lowest.Bound >= Cutoff || Width(axis) < Narrow)
+            {
+                break;
+            }
+
+            // The cut lies a little above the size found, where the first box is much too wide, and else midway.
+            double size = axis.In(lowest.Sizes),
+                cut = Math.Min((axis.Least + axis.Most) / 2, size > 0 ? 1.25 * size : axis.Most / SizeBox.Widening);
+            SizeAxis[] halves = [axis with { Most = cut }, axis with { Least = cut }];
+            var outcomes = new SizingOutcome[2];
+            new Workers(options.ThreadCount).Run(2, half =>
+                outcomes[half] = new SizingProgram(lowest.Box.With(index, halves[half])).Relax(deadline)
+            );
+            leaves.Remove(lowest);
+            leaves.AddRange(outcomes.Select(half => half with { Bound = Math.Max(half.Bound, lowest.Bound) }));
+        }
+
+        return leaves;
+
+        double Width(SizeAxis axis) =>
+            problem.Devices[axis.Device].HasFixedRunningCosts && axis.Most > 0 ? 1 - (axis.Least / axis.Most) : 0;
+    }
+
+    /// <summary>Solves the MILP over the least box that holds all those which may still have a better design.</summary>
+    private void SolveWhole(SizeBox whole, SizingOutcome[] open)
+    {
+        SizeBox hull = whole.Map(
+            (axis, index) =>
+                axis with
+                {
+                    Least = open.Min(leaf => leaf.Box.Axes[index].Least),
+                    Most = open.Max(leaf => leaf.Box.Axes[index].Most),
+                }
+        );
+        double elsewhere = hull.Axes.SequenceEqual(whole.Axes) ? double.PositiveInfinity : Cutoff;
+        SizingOutcome outcome = new SizingProgram(hull).SolveWhole(options.Gap, deadline);
+        Bound = Math.Max(Bound, Math.Min(elsewhere, outcome.Bound));
+        if (outcome.Sizes is { } sizes && Offer(outcome.AsDesign()) is null)
+        {
+            Try(whole, sizes, axis => axis.In(sizes));
+        }
+    }
+
+    /// <summary>
+    /// A compass search: each size in turn is moved for as long as that pays, by ever smaller strides.
+    /// </summary>
+    private void SearchNearby(SizeBox box)
+    {
+        foreach (double stride in Best is null ? [] : Strides)
+        {
+            foreach (SizeAxis moved in box.Axes)
+            {
+                _ = Follow(moved, stride) || Follow(moved, 1 / stride);
+            }
+        }
+
+        bool Follow(SizeAxis moved, double factor)
+        {
+            Design first = Best!;
+            for (Design? from = null; from != Best && schedules < MostSchedules && !IsOver; )
+            {
+                BuiltSize[] sizes = (from = Best!).Sizes;
+                if (Math.Clamp(factor * moved.In(sizes), moved.Least, moved.Allowed) != moved.In(sizes))
+                {
+                    Try(box, sizes, axis => (axis == moved ? factor : 1) * axis.In(sizes));
+                }
+            }
+
+            return first != Best;
+        }
+    }
+
+    /// <summary>Schedules the period at a point. Its stores begin as full as they do in a design nearby.</summary>
+    private Design? Try(SizeBox box, BuiltSize[] nearby, Func<SizeAxis, double> point)
+    {
+        BuiltSize[] sizes =
+        [
+            .. box.SizesAt(axis => Math.Clamp(point(axis), axis.Least, axis.Allowed))
+                .Zip(nearby, (size, other) => size with { InitialShare = other.InitialShare }),
+        ];
+        schedules++;
+        return Offer(
+            problem.Operate(
+                sizes,
+                options with
+                {
+                    Gap = options.Gap / 2,
+                    TimeLimitSeconds = deadline.RemainingSeconds / 4,
+                },
+                cancellation
+            )
+        );
+    }
+
+    private Design? Offer(Design? design)
+    {
+        Best = design?.YearlyCost < (Best?.YearlyCost ?? double.PositiveInfinity) ? design : Best;
+        return design;
+    }
+}

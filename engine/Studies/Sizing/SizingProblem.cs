@@ -1,0 +1,147 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+using MicrogridEngine.Series;
+using MicrogridEngine.Sites;
+using MicrogridEngine.Solving;
+
+namespace MicrogridEngine.Studies;
+
+/// <summary>
+/// A case with sizes to choose, cut to the period that stands for a year. It builds and prices designs, whose sizes
+/// are given in the order of <see cref="Devices"/>.
+/// </summary>
+internal sealed class SizingProblem
+{
+    private const double HoursInYear = 8760;
+
+    private readonly MicrogridCase site;
+
+    /// <exception cref="InputException">
+    /// The case is not valid, has no size to choose, or cannot fit in memory.
+    /// </exception>
+    public SizingProblem(MicrogridCase given, SizingOptions options)
+    {
+        CaseTimeline timeline = new(given with { IsBeingSized = true }, options.Start);
+        int steps =
+            options.Days is { } days ? Math.Max(1, given.StepsCovering(days * TimeSpan.MinutesPerDay))
+            : timeline.StepsAvailable is > 0 and < int.MaxValue ? timeline.StepsAvailable
+            : given.HorizonSteps;
+        MemoryBudget.RequireForAnyMethod(given, steps);
+        Window = timeline.Window(0, steps);
+        timeline.RefuseHiddenPeaks(Window, 0);
+        Devices = [.. Window.DevicesAs<ISizable>().Where(device => device.Size is not null)];
+        try
+        {
+            site = CaseFields.MapDevices(given, device => !device.Model().HasRows
+                    ? throw new FieldException("can only price itself, so its site cannot be sized")
+                : device is ISizable { Size: not null }
+                    ? device.MapValues((field, value) => WithUnitStated(given.Series, field, value))
+                : device);
+            if (Devices is [])
+            {
+                throw new FieldException("no device has a size, so there is nothing to choose");
+            }
+        }
+        catch (FieldException fault)
+        {
+            throw fault.InFile(given.SourceFile);
+        }
+
+        Financing = new(given.Finance, Devices.SelectMany(device => (SizeRange[])[device.Size!.Kw, device.Size.Kwh]));
+        PeriodsInYear = HoursInYear / (steps * given.StepHours);
+        Warnings = timeline.Warnings(steps);
+    }
+
+    public MicrogridCase Window { get; }
+
+    /// <summary>The window's devices that have a size to choose.</summary>
+    public ISizable[] Devices { get; }
+
+    public Financing Financing { get; }
+
+    public double PeriodsInYear { get; }
+
+    /// <summary>What each unit of money that the period's operation costs adds to the yearly cost.</summary>
+    public double OperatingWeight => PeriodsInYear * Financing.OperatingWeight;
+
+    public ImmutableArray<string> Warnings { get; }
+
+    /// <summary>The window with each of <see cref="Devices"/> replaced, given its place there.</summary>
+    public MicrogridCase WindowWith(Func<ISizable, int, Device> replace) => Replacing(Window, replace);
+
+    public MicrogridCase WindowAt(BuiltSize[] sizes) =>
+        WindowWith((device, index) => device.Built(sizes[index])).WithBackupFloors(fromInitial: true);
+
+    /// <summary>
+    /// The case as it is to be run. A final energy would bind the end of every horizon, so its stores have none.
+    /// </summary>
+    public MicrogridCase CaseOf(Design design)
+    {
+        MicrogridCase built = Replacing(site, (device, index) =>
+            device.Built(design.Sizes[index] with { EndsAsItBegan = false })
+        );
+
+        // A default penalty follows the site's costs, and so would change with its sizes.
+        return design.Dispatch.Report is { ShedKwh: > 0 } or { ReserveShortfallKwh: > 0 }
+            ? built with
+            {
+                Penalties = built.Penalties with { InterruptibleLoadPerKwh = Window.Penalties.Interruptible },
+            }
+            : built;
+    }
+
+    /// <summary>A design with a schedule that the checker has passed.</summary>
+    public Design DesignOf(BuiltSize[] sizes, SolveResult dispatch) =>
+        new(sizes, dispatch, Financing.YearlyCostOf(SpendingOf(sizes, dispatch.Objective!.Value)));
+
+    public Spending SpendingOf(BuiltSize[] sizes, double periodCost) =>
+        new(
+            [
+                .. Devices
+                    .Zip(sizes, (device, size) => (device.Size!, size))
+                    .SelectMany(
+                        IEnumerable<(SizeRange, double)> (part) =>
+                            [(part.Item1.Kw, part.size.Kw), (part.Item1.Kwh, part.size.Kwh ?? 0)]
+                    ),
+            ],
+            PeriodsInYear * periodCost
+        );
+
+    /// <summary>
+    /// Schedules the whole period at some sizes, with true commitments. Null means that none was found.
+    /// </summary>
+    public Design? Operate(BuiltSize[] sizes, SolveOptions options, CancellationToken cancellation)
+    {
+        MicrogridCase window = WindowAt(sizes);
+        options = options with { AcSafe = false, Explains = false, BreaksTies = false };
+        SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation).Result;
+        return result.Schedule is null ? null : DesignOf(sizes, result with { Window = window });
+    }
+
+    /// <summary>A series with a scale no longer follows its columns' unit, so that is written out first.</summary>
+    private static StepValue WithUnitStated(SeriesSet series, string field, StepValue value)
+    {
+        if (value.Source is not { FollowsUnits: true } source)
+        {
+            return value;
+        }
+
+        return
+            source.Columns.Select(name => Conversion.ByUnit(series.Find(name, field).Cells, field)).Distinct().ToArray()
+                is [var (kind, scale)]
+            ? StepValue.FromColumns(source.Columns, kind, source.Missing, scale, value.Offset)
+            : throw new FieldException(field, "sums columns in different units, which one size cannot scale");
+    }
+
+    private MicrogridCase Replacing(MicrogridCase whole, Func<ISizable, int, Device> replace) =>
+        CaseFields.MapDevices(whole, device =>
+            device is ISizable { Size: not null } open
+                ? replace(open, Array.FindIndex(Devices, known => known.Name == open.Name))
+                : device
+        );
+}
+
+/// <summary>Sizes, a schedule at those sizes that has passed the checker, and the yearly cost of both.</summary>
+internal sealed record Design(BuiltSize[] Sizes, SolveResult Dispatch, double YearlyCost);

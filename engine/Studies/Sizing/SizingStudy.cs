@@ -1,0 +1,270 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Common;
+using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
+
+namespace MicrogridEngine.Studies;
+
+/// <summary>
+/// Chooses the sizes, and then sets that design against a baseline, other sizes and a real controller.
+/// </summary>
+internal sealed class SizingStudy(
+    MicrogridCase site,
+    SizingOptions options,
+    Action<int> onProgress,
+    CancellationToken cancellation
+)
+{
+    // The share of the time limit that choosing the sizes may take, and then that the baseline may.
+    private const double SearchShare = 0.6,
+        BaselineShare = 0.3;
+
+    // A case may give its whole period as its horizon, which no real controller could foresee.
+    private const double LongestHorizonMinutes = 2 * TimeSpan.MinutesPerDay;
+
+    private static readonly double[] SizeFactors = [0, 0.5, 1, 1.5, 2];
+
+    private readonly Deadline deadline = new(options.TimeLimitSeconds, cancellation);
+    private readonly SizingProblem problem = new(site, options);
+    private readonly List<string> warnings = [];
+
+    /// <summary>The percentage of the work that is done before the closed loop.</summary>
+    private int SolvingPercent => options.Controller is null ? 100 : 10;
+
+    public SizingResult Run()
+    {
+        SizeBox box = SizeBox.Of(problem);
+        SizeSearch search = Search(box, SearchShare);
+        SizingResult result = new()
+        {
+            Bound =
+                Math.Min(search.Bound, search.Best?.YearlyCost ?? search.Bound) is var bound && double.IsFinite(bound)
+                    ? bound
+                    : null,
+            Seconds = deadline.ElapsedSeconds,
+            Finance = problem.Financing.Terms,
+            Warnings = problem.Warnings,
+        };
+        if (search.Best is not { } design)
+        {
+            return search.IsProved
+                ? result with
+                {
+                    Status = SolveStatus.Infeasible,
+                    Message = WhyInfeasible(search.Relaxed!.Box),
+                }
+                : result with
+                {
+                    Status = SolveStatus.NoSchedule,
+                    Message = "The search ended before it found a design.",
+                };
+        }
+
+        onProgress(SolvingPercent / 4);
+        Design? baseline = FindBaseline(box);
+        onProgress(SolvingPercent / 2);
+        double? gap =
+            result.Bound == design.YearlyCost ? 0 : (design.YearlyCost - result.Bound) / Math.Abs(design.YearlyCost);
+        result = result with
+        {
+            Status = gap <= options.Gap ? SolveStatus.Optimal : SolveStatus.Feasible,
+            Gap = JsonOutput.NumberOrNull(gap),
+            Sizes = Named(design),
+            SizedCase = problem.CaseOf(design),
+            Dispatch = design.Dispatch,
+            BaselineDispatch = baseline?.Dispatch,
+            BaselineSizes = baseline is null ? result.BaselineSizes : Named(baseline),
+            Hindsight = Appraise(design, design.Dispatch.Objective!.Value, baseline, baseline?.Dispatch.Objective),
+            CostAgainstSize = options.CostAgainstSize ? CostAgainstSize(box, design) : [],
+        };
+        onProgress(SolvingPercent);
+        result = options.Controller is null ? result : InClosedLoop(result, design, baseline);
+        return result with { Warnings = [.. problem.Warnings, .. Cautions(design), .. warnings] };
+    }
+
+    private SizeSearch Search(SizeBox box, double timeShare) =>
+        new SizeSearch(
+            box,
+            options.Solve,
+            new(timeShare * deadline.RemainingSeconds, cancellation),
+            cancellation
+        ).Run();
+
+    private Dictionary<string, BuiltSize> Named(Design design) =>
+        problem.Devices.Zip(design.Sizes).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+
+    private string WhyInfeasible(SizeBox box) =>
+        "No sizes let the site keep its rules, even at the largest: "
+        + string.Join(
+            ", ",
+            box.Axes.Select(axis =>
+                $"{Wording.Number(axis.Most, digits: 3)} {axis.Unit} of "
+                + Wording.Quoted(problem.Devices[axis.Device].Name)
+            )
+        )
+        + ".";
+
+    /// <summary>Nothing is built or, where the site cannot run so, only the generators that it needs.</summary>
+    private Design? FindBaseline(SizeBox box)
+    {
+        SolveOptions solve = options.Solve with { TimeLimitSeconds = BaselineShare * deadline.RemainingSeconds };
+        Design? baseline = problem.Operate(box.SizesAt(_ => 0), solve, cancellation);
+        SizeBox generators = box.Map(
+            (axis, _) => problem.Devices[axis.Device] is IPricedSource ? axis : axis.HeldAt(0)
+        );
+        if (baseline is null && generators.Axes.Any(axis => axis.Most > 0))
+        {
+            baseline = Search(generators, BaselineShare).Best;
+        }
+
+        if (baseline is null)
+        {
+            warnings.Add(
+                "No schedule was found with nothing built, nor with generators alone, so there is no saving to report."
+            );
+        }
+
+        return baseline;
+    }
+
+    private Appraisal Appraise(Design design, double periodCost, Design? baseline, double? baselinePeriodCost)
+    {
+        MicrogridCase window = design.Dispatch.Window!;
+        double usedKwh = window
+            .Devices.Where(device => device.Kind().Sign == PowerSign.Draws)
+            .Sum(device => window.StepHours * design.Dispatch.Schedule!.Of(device).PKw.Sum());
+        return problem.Financing.Appraise(
+            problem.SpendingOf(design.Sizes, periodCost),
+            baseline is null ? null : problem.SpendingOf(baseline.Sizes, baselinePeriodCost!.Value),
+            problem.PeriodsInYear * usedKwh
+        );
+    }
+
+    /// <summary>
+    /// Holds each device at some multiples of its size, or of the site's power if none of it is built.
+    /// </summary>
+    private ImmutableArray<CostAtSize> CostAgainstSize(SizeBox box, Design design)
+    {
+        (int Index, double Size)[] points =
+        [
+            .. from axis in box.Axes.Index()
+            where axis.Item.IsEnergy || !problem.Devices[axis.Item.Device].HoldsEnergy
+            let usual = axis.Item.In(design.Sizes) is > 0 and var size ? size : SizeBox.SiteKw(problem) / 2
+            from held in SizeFactors
+                .Select(factor => Math.Clamp(factor * usual, axis.Item.Least, axis.Item.Allowed))
+                .Distinct()
+            select (axis.Index, held),
+        ];
+        var curve = new CostAtSize?[points.Length];
+        new Workers(options.Solve.ThreadCount).Run(points.Length, point =>
+        {
+            SizeAxis axis = box.Axes[points[point].Index].HeldAt(points[point].Size);
+            if (
+                !deadline.HasPassed
+                && SizeSearch.Relax(box.With(points[point].Index, axis), deadline) is { Sizes: not null } outcome
+            )
+            {
+                curve[point] = new(problem.Devices[axis.Device].Name, axis.Most, axis.Unit, outcome.Bound);
+            }
+        });
+        if (deadline.HasPassed)
+        {
+            warnings.Add("The study was stopped before it had the whole of cost against size.");
+        }
+
+        return [.. curve.OfType<CostAtSize>()];
+    }
+
+    /// <summary>A baseline that has anything to plan is run by the same controller, so that like meets like.</summary>
+    private SizingResult InClosedLoop(SizingResult result, Design design, Design? baseline)
+    {
+        bool runsBaseline = baseline is not null && baseline.Dispatch.Window!.Devices.Any(HasChoices);
+        int steps = problem.Window.HorizonSteps,
+            done = 0;
+        double began = deadline.ElapsedSeconds,
+            stepsInAll = runsBaseline ? 2 * steps : steps;
+        (SimulationSummary Summary, double Cost)? run = Simulate(design);
+        double? baselineCost =
+            runsBaseline && run is not null ? Simulate(baseline!)?.Cost : baseline?.Dispatch.Objective;
+        if (run is not var (summary, cost) || (runsBaseline && baselineCost is null))
+        {
+            warnings.Add(
+                cancellation.IsCancellationRequested || done == 0
+                    ? "The study was stopped before the closed loop ended, so only hindsight's figures are given."
+                    : $"The closed loop would take about {Wording.Number(Math.Round(Projected()))} s, which is "
+                        + "past the time limit, so only hindsight's figures are given."
+            );
+            return result;
+        }
+
+        if (summary.UnservedKwh > 0)
+        {
+            warnings.Add(
+                $"In closed loop, {Wording.Number(summary.UnservedKwh, digits: 4)} kWh of critical load goes unserved, "
+                    + "and its penalty is in the cost. Hindsight needs no margin, so "
+                    + "give the sizes a min, or the case a reserve."
+            );
+        }
+
+        return result with
+        {
+            ClosedLoop = Appraise(design, cost, baseline, baselineCost),
+            ClosedLoopSummary = summary,
+        };
+
+        static bool HasChoices(Device device) => device is not IGivenPower && device.Kind().SizeOf(device) > 0;
+
+        double Projected() => (deadline.ElapsedSeconds - began) * stepsInAll / done;
+
+        (SimulationSummary Summary, double Cost)? Simulate(Design simulated)
+        {
+            MicrogridCase built = problem.CaseOf(simulated);
+            built = built with
+            {
+                HorizonSteps = Math.Min(built.HorizonSteps, built.StepsCovering(LongestHorizonMinutes)),
+            };
+            SimulationOptions loop = new()
+            {
+                Steps = steps,
+                Controller = options.Controller!,
+                Solve = new() { Start = options.Start, Threads = options.Threads },
+            };
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+            stop.CancelAfter(TimeSpan.FromSeconds(Math.Min(deadline.RemainingSeconds, int.MaxValue / 1000)));
+            SimulationSummary totals = new Simulation(built, loop).Run(
+                _ =>
+                {
+                    onProgress(SolvingPercent + (int)((100 - SolvingPercent) * ++done / stepsInAll));
+
+                    // Once its pace is known, a run that is far from fitting in the time is not waited for.
+                    double left = options.TimeLimitSeconds - began;
+                    if (deadline.ElapsedSeconds - began > Math.Max(5, left / 20) && Projected() > 2 * left)
+                    {
+                        stop.Cancel();
+                    }
+                },
+                stop.Token
+            );
+            return totals.Steps < steps ? null : (totals, StoredEnergyPrice.Of(built, loop).AdjustedCost(totals));
+        }
+    }
+
+    private IEnumerable<string> Cautions(Design design)
+    {
+        (MicrogridCase window, CheckReport report) = (design.Dispatch.Window!, design.Dispatch.Report!);
+        if (report.DemandPeaks.Any(peak => peak.Cost > 0) && problem.PeriodsInYear > 1.1 * 12 / Months(report))
+        {
+            yield return "The period pays a whole month's demand charge for a part of a month, so scaling it to a year "
+                + "overstates that charge. Size over whole months.";
+        }
+
+        if (window.Network is not null && !PowerFlow.OfFlows(window, report.Lines).Violations.IsEmpty)
+        {
+            yield return "Sizes are chosen on the lossless network, "
+                + "and the schedule passes a limit under the AC power flow.";
+        }
+
+        static int Months(CheckReport report) => report.DemandPeaks.DistinctBy(peak => peak.Month).Count();
+    }
+}
