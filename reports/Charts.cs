@@ -1,23 +1,25 @@
+using System.Text.RegularExpressions;
+
 namespace MicrogridEngine.Reports;
 
 /// <summary>The charts of a report, made from the site's totals. Each kind of device says in the registry how its
 /// totals are drawn. A chart with nothing to show is left out.
 /// </summary>
-internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
+internal sealed partial class Charts(IReadOnlyDictionary<string, double[]> totals)
 {
     public static Chart[] Of(Outcome outcome) =>
         outcome.Timeline.Steps == 0
             ? []
             : [.. new Charts(outcome.Totals).All().Where(chart => chart.Traces.Length > 0)];
 
-    private IEnumerable<Chart> All()
+    private Chart Balance(string title)
     {
         Trace[] supplies =
         [
             .. WithRole(TotalRole.Source, TotalRole.Store, TotalRole.Import, TotalRole.Supply).SelectMany(Traces),
         ];
-        yield return new(
-            "Dispatch",
+        return new(
+            title,
             "kW",
             [
                 .. supplies.Select(trace =>
@@ -35,9 +37,38 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
                         }
                     )
                     .Where(Happens),
+                .. One(SiteTotals.SpillName, "Spilt", Style.Below, Palette.Loads)
+                    .Select(spilt => spilt with { Values = Array.ConvertAll(spilt.Values, kw => 0 - kw) })
+                    .Where(Happens),
                 .. Demand(),
             ]
         );
+    }
+
+    /// <summary>Each further carrier's totals are named as those of electricity are, but for its mark.</summary>
+    private IEnumerable<Chart> OfCarriers() =>
+        from total in totals
+        let mark = CarrierInName().Match(total.Key)
+        where mark.Success
+        group KeyValuePair.Create(mark.Groups["total"].Value + total.Key[mark.Length..], total.Value) by mark.Groups[
+            "carrier"
+        ].Value into own
+        let charts = new Charts(own.ToDictionary())
+        let carrier = Wording.Excerpt(own.Key)
+        from chart in (Chart[])
+            [
+                charts.Balance($"Balance of {carrier}"),
+                new($"Stored {carrier}", "kWh", [.. charts.WithRole(TotalRole.Level).SelectMany(charts.Traces)]),
+                charts.Shortfalls($"Shedding and curtailment of {carrier}"),
+            ]
+        select chart;
+
+    private Chart Shortfalls(string title) =>
+        new(title, "kW", [.. WithRole(TotalRole.Shortfall).Reverse().SelectMany(Traces).Where(Happens)]);
+
+    private IEnumerable<Chart> All()
+    {
+        yield return Balance("Dispatch");
 
         KindTotal[] demands = [.. WithRole(TotalRole.Demand)];
         yield return new("Load by kind", "kW", demands.Length < 2 ? [] : [.. demands.SelectMany(Traces)]);
@@ -51,6 +82,11 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
         foreach (IGrouping<DeviceQuantity, KindTotal> chart in quantities.GroupBy(total => total.Quantity!))
         {
             yield return new(chart.Key.Title, chart.Key.Unit, [.. chart.SelectMany(Traces)]);
+        }
+
+        foreach (Chart chart in OfCarriers())
+        {
+            yield return chart;
         }
 
         yield return new(
@@ -83,11 +119,7 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
             ]
         );
 
-        yield return new(
-            "Shedding and curtailment",
-            "kW",
-            [.. WithRole(TotalRole.Shortfall).Reverse().SelectMany(Traces).Where(Happens)]
-        );
+        yield return Shortfalls("Shedding and curtailment");
 
         yield return new(
             "Emergencies",
@@ -110,6 +142,9 @@ internal sealed class Charts(IReadOnlyDictionary<string, double[]> totals)
             ]
         );
     }
+
+    [GeneratedRegex("^(?<total>[^:@]+)@(?<carrier>[^:]+)")]
+    private static partial Regex CarrierInName();
 
     private static bool Happens(Trace trace) => Array.Exists(trace.Values, value => Math.Abs(value) > 1e-9);
 

@@ -16,6 +16,8 @@ internal static class Palette
 
     public static string[] Storage { get; } = ["#2f7ed0", "#7db7ee", "#1b4f8f", "#b5d8f7"];
 
+    public static string[] Converters { get; } = ["#b8a017", "#17a2b8", "#e0cf6a", "#0d6a78"];
+
     /// <summary>For lines that cross, which shades would not tell apart.</summary>
     public static string[] Distinct { get; } =
     ["#2f7ed0", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8250df", "#6e7b8c"];
@@ -29,6 +31,7 @@ internal static class Palette
             "generators_kw" => Generators,
             "renewables_kw" or "curtailed_kw" or "export_price" => Renewables,
             "storage_kw" => Storage,
+            "converters_kw" or "converters_on" => Converters,
             "grid_kw" or "import_price" => [Grid],
             "loads_kw" => [Loads],
             "vehicles_kw" or "shed_kw" => [Vehicles],

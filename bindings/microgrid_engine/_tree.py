@@ -26,6 +26,7 @@ DEVICE_KINDS: dict[str, type[parts.Device]] = {
     "vehicles": parts.Vehicle,
     "appliances": parts.Appliance,
     "thermal_loads": parts.ThermalLoad,
+    "converters": parts.Converter,
 }
 _KINDS: dict[str, type[parts.Part]] = {
     **DEVICE_KINDS,
@@ -110,6 +111,8 @@ def typed(tree: Any, key: str) -> Any:
         return tuple(typed(entry, key) for entry in tree)
     if not isinstance(tree, dict):
         return tree.copy() if isinstance(tree, pd.Series) else tree
+    if key == "outputs":
+        return dict(tree)
     if key == "grid":
         kind: type[parts.Part] = parts.MarketGrid if "import_price" in tree else parts.ScheduledGrid
     else:

@@ -74,6 +74,8 @@ class Case:
     vehicles = _Field[tuple[parts.Vehicle, ...]](())
     appliances = _Field[tuple[parts.Appliance, ...]](())
     thermal_loads = _Field[tuple[parts.ThermalLoad, ...]](())
+    converters = _Field[tuple[parts.Converter, ...]](())
+    spill = _Field[tuple[str, ...]](())
 
     _native: Any
     _columns: tuple[pd.Series, ...] = ()
@@ -105,6 +107,8 @@ class Case:
         vehicles: Devices[parts.Vehicle] | None = None,
         appliances: Devices[parts.Appliance] | None = None,
         thermal_loads: Devices[parts.ThermalLoad] | None = None,
+        converters: Devices[parts.Converter] | None = None,
+        spill: Sequence[str] | None = None,
         custom_devices: Sequence[CustomDevice] | None = None,
     ) -> None:
         self._assemble({}, {field: value for field, value in locals().items() if field != "self"})
@@ -127,7 +131,7 @@ class Case:
 
     @classmethod
     def example(cls, name: str) -> Self:
-        """A bundled example, such as "small", "large", "home", "village" or "commercial". `info()` lists them."""
+        """A bundled example, such as "small", "large", "home", "village" or "chp". `info()` lists them."""
         return cls._of(bundled(_given.text(name, "name")), (name,))
 
     @classmethod

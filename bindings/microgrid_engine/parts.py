@@ -184,8 +184,8 @@ class GeneratorState(Part):
     p_kw: float | None = None
 
 
-class Generator(Device):
-    """A unit that is on or off. It costs `cost_per_kwh`, or follows a curve of (kW, cost or litres per hour) pairs."""
+class _Unit(Device):
+    """What generators and converters have in common."""
 
     p_max_kw: float
     p_min_kw: float | None = None
@@ -208,6 +208,23 @@ class Generator(Device):
     initial: GeneratorState | None = None
 
 
+class Generator(_Unit):
+    """A unit that is on or off. It costs `cost_per_kwh`, or follows a curve of (kW, cost or litres per hour) pairs."""
+
+    carrier: str | None = None
+
+
+class Converter(_Unit):
+    """Turns the carrier `input` into `outputs`, each in kW per kW taken in (docs/carriers.md).
+
+    It has a generator's fields, with powers and costs that are those of its input.
+    """
+
+    input: str
+    outputs: Mapping[str, float]
+    reversible: bool | None = None
+
+
 class Storage(Device):
     """A battery or other store. Its power is positive when it discharges."""
 
@@ -225,6 +242,7 @@ class Storage(Device):
     self_discharge_per_hour: float | None = None
     wear_per_kwh: float | None = None
     end_value_per_kwh: float | Literal["auto"] | None = None
+    carrier: str | None = None
     grid_forming: bool | None = None
 
 
@@ -234,6 +252,7 @@ class Renewable(Device):
     p_kw: Value
     q_kvar: "Value | None" = None
     grid_forming: bool | None = None
+    carrier: str | None = None
 
 
 class Load(Device):
@@ -244,6 +263,7 @@ class Load(Device):
     kind: Literal["critical", "interruptible"] | None = None
     penalty_per_kwh: float | None = None
     shed_reactive_freely: bool | None = None
+    carrier: str | None = None
 
 
 class Vehicle(Device):

@@ -6,7 +6,8 @@ import pytest
 import microgrid_engine as mg
 
 NAMES = """
-    Appliance Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller CustomDevice DemandCharge
+    Appliance Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter
+    CustomDevice DemandCharge
     EngineError ForecastRequest Generator GeneratorState Horizon InputError Iteration Line Load LoopOptions MarketGrid
     MasterGraph Network Outage Penalties Period Pricing Renewable Reserve Result Run ScheduledGrid Selection SeriesFile
     SolverOptions Stabilised Storage Sweep ThermalLoad TimeOfUse Trial Vehicle check collect compare compare_controllers

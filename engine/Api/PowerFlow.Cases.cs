@@ -19,7 +19,7 @@ public sealed partial class PowerFlow
         MicrogridCase window = new CaseTimeline(site, start).Window(0, 1);
         return Converged(window, Solve(window, (feeder, step, drawn) =>
             {
-                foreach (Load load in window.Loads)
+                foreach (Load load in window.Loads.Where(load => load.IsElectric))
                 {
                     drawn[load.Bus is null ? 0 : feeder.NumberOf[load.Bus]] += new Complex(
                         load.PKw[step],

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using MicrogridEngine.Model;
 
@@ -30,6 +31,7 @@ internal sealed class CheckContext(
     private readonly List<Violation> violations = [];
     private readonly Dictionary<string, double> costs = costCategories.ToDictionary(category => category, _ => 0.0);
     private readonly Dictionary<string, double> amounts = [];
+    private readonly Dictionary<string, double[]> otherHeadroomKw = [];
     private readonly Dictionary<string, double> deviceCosts = [];
 
     // What the device that is being checked has been charged so far, and its CO2 summed over the steps.
@@ -80,6 +82,12 @@ internal sealed class CheckContext(
     /// </summary>
     public double[]? HeadroomKw { get; } = window.Reserve is null ? null : new double[window.HorizonSteps];
 
+    /// <summary>Published for each converter that can give electricity: how, and by step its spare input.</summary>
+    public List<(ConversionRoute Route, double[] SpareKw)> ConvertibleHeadroom { get; } = [];
+
+    /// <summary>By carrier that may be dumped, how much of it is in each step.</summary>
+    public Dictionary<string, ImmutableArray<double>> SpillKw { get; } = [];
+
     public Dictionary<string, double> FuelLitres { get; } = [];
 
     public List<DemandPeak> DemandPeaks { get; } = [];
@@ -110,6 +118,12 @@ internal sealed class CheckContext(
 
     /// <summary>The whole steps needed to last some minutes, forgiving the rounding of the division.</summary>
     public double StepsToLast(double minutes) => Math.Max(0, Math.Ceiling((minutes / StepMinutes) - 1e-9));
+
+    /// <summary><see cref="HeadroomKw"/> for any carrier.</summary>
+    public double[]? HeadroomOn(string carrier) =>
+        HeadroomKw is null || carrier == Carriers.Electricity
+            ? HeadroomKw
+            : otherHeadroomKw.GetValueOrDefault(carrier) ?? (otherHeadroomKw[carrier] = new double[Steps]);
 
     public void Charge(string category, double cost)
     {
@@ -208,6 +222,7 @@ internal sealed class CheckContext(
             Co2Kg = Co2Kg,
             ReserveShortfallKwh = ReserveShortfallKwh,
             HeadroomKw = [.. HeadroomKw ?? []],
+            SpillKw = SpillKw,
             FuelLitres = FuelLitres,
             DemandPeaks = [.. DemandPeaks],
             DemandMeters = DemandMeters,

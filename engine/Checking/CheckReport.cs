@@ -56,6 +56,10 @@ public sealed partial record CheckReport
     public IReadOnlyDictionary<string, double> FuelLitres { get; internal init; } =
         ImmutableDictionary<string, double>.Empty;
 
+    /// <summary>By carrier in <see cref="MicrogridCase.Spill"/>, the power that is dumped in each step.</summary>
+    public IReadOnlyDictionary<string, ImmutableArray<double>> SpillKw { get; internal init; } =
+        ImmutableDictionary<string, ImmutableArray<double>>.Empty;
+
     /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
     public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
 

@@ -8,6 +8,8 @@ internal static class Limits
 {
     public const string Supply = "supply";
     public const string Surplus = "surplus";
+    public const string CarrierSupply = "carrier_supply";
+    public const string CarrierSurplus = "carrier_surplus";
     public const string ReactiveBalance = "reactive_balance";
     public const string Voltage = "voltage";
     public const string Line = "line";
@@ -34,7 +36,7 @@ internal static class Limits
             (
                 violation.Limit switch
                 {
-                    Supply or Surplus => 0,
+                    Supply or Surplus or CarrierSupply or CarrierSurplus => 0,
                     ReactiveBalance => 1,
                     Line => 2,
                     Voltage => 3,
@@ -51,6 +53,8 @@ internal static class Limits
         limit switch
         {
             Supply or Surplus => limit,
+            CarrierSupply => $"the supply of {where}",
+            CarrierSurplus => $"a surplus of {where}",
             ReactiveBalance => "reactive power",
             Voltage => $"the voltage at bus {where}",
             Line => $"the line {where}",
@@ -67,6 +71,8 @@ internal static class Limits
         {
             Supply => $"supply falls {amount} short of demand",
             Surplus => $"there is a surplus of {amount} that nothing takes",
+            CarrierSupply => $"the supply of {where} falls {amount} short of its use",
+            CarrierSurplus => $"there is a surplus of {amount} of {where} that nothing takes",
             ReactiveBalance => $"reactive power is out of balance by {amount}",
             Voltage => $"the voltage at bus {where} is {amount} outside its limits",
             Line => $"the line {where} carries {amount} over its limit",

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Model;
 using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
 namespace MicrogridEngine.Checking;
@@ -44,6 +45,7 @@ internal sealed class NetworkCheck
             Add(reactive[feeder.Buses[bus].Parent], reactive[bus], 1);
         }
 
+        CarrierCheck.Spill(context, Carriers.Electricity, active[0]);
         string root = network?.Root ?? OnlyBus;
         for (int step = 0; step < context.Steps; step++)
         {

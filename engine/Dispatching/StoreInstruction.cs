@@ -21,7 +21,10 @@ public sealed record StoreInstruction
     /// <summary>The highest power of its range.</summary>
     public double MaxKw { get; }
 
-    /// <summary>While it follows the load, the power at which it holds the grid and the generators together.</summary>
+    /// <summary>
+    /// While it follows the load, the power at which it holds the grid and the generators together. It is null for a
+    /// store on another carrier, which just keeps that carrier in balance.
+    /// </summary>
     public double? SupplyKw { get; }
 
     /// <summary>The import that it keeps the site under, if a demand charge applies.</summary>

@@ -23,6 +23,9 @@ public static class BundledExamples
         ("village", "A one-bus island: a diesel with a fuel curve, solar, a battery", SingleBusSites.Village),
         ("commercial", "Offices with a tariff, a demand charge and a weekly outage", SingleBusSites.Commercial),
         (ProposalSite.Name, "Offices with solar and a battery whose sizes are to be chosen", ProposalSite.Build),
+        ("chp", "A hospital with a CHP plant, a boiler and a heat store", CarrierSites.Chp),
+        ("hydrogen", "An island with wind, solar, an electrolyser and a fuel cell", CarrierSites.Hydrogen),
+        ("hybrid", "A house whose solar and battery share one inverter", CarrierSites.Hybrid),
         (FleetName, "1,000 homes on a feeder: cars, batteries, appliances, roof solar", () => Fleet(FleetHomes)),
     ];
 

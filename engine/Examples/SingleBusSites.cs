@@ -190,7 +190,7 @@ internal static class SingleBusSites
             PMaxKw = 7.4,
         };
 
-    private static Storage Battery(double kw, double kwh) =>
+    public static Storage Battery(double kw, double kwh) =>
         new()
         {
             Name = "battery",

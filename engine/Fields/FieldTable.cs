@@ -55,10 +55,32 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return this;
     }
 
+    /// <summary>
+    /// Takes as its own the fields and the rules of an object that each <typeparamref name="T"/> holds.
+    /// </summary>
+    public FieldTable<T> Including<TPart>(
+        FieldTable<TPart> part,
+        Func<T, TPart> get,
+        Func<T, TPart, T> set,
+        string[] except,
+        string[] optional
+    )
+        where TPart : class
+    {
+        foreach (FieldTable<TPart>.Field field in part.fields.Where(field => !except.Contains(field.Name)))
+        {
+            bool isRequired = field.IsRequired && !optional.Contains(field.Name);
+            Add(field.Within(get, set, isRequired));
+            (fields[^1].HasAlternative, fields[^1].Waivers) = (field.HasAlternative, isRequired ? field.Waivers : []);
+        }
+
+        return Rules(owner => part.rules?.Invoke(get(owner)));
+    }
+
     /// <summary>The rules that span several fields. They run once each field is valid by itself.</summary>
     public FieldTable<T> Rules(Action<T> validate)
     {
-        rules = validate;
+        rules += validate;
         return this;
     }
 
@@ -289,6 +311,14 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         public abstract void Write(Utf8JsonWriter writer, T owner);
 
         public abstract JsonObject Schema(T defaults);
+
+        /// <summary>The same field, as that of an object which holds a <typeparamref name="T"/>.</summary>
+        public abstract FieldTable<TWhole>.Field Within<TWhole>(
+            Func<TWhole, T> part,
+            Func<TWhole, T, TWhole> withPart,
+            bool isRequired
+        )
+            where TWhole : class;
     }
 
     private sealed class Field<TValue>(
@@ -309,6 +339,20 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         public override bool IsSame(T owner, T other) => type.AreSame(get(owner), get(other));
 
         public override void Write(Utf8JsonWriter writer, T owner) => type.Write(writer, get(owner));
+
+        public override FieldTable<TWhole>.Field Within<TWhole>(
+            Func<TWhole, T> part,
+            Func<TWhole, T, TWhole> withPart,
+            bool isRequired
+        ) =>
+            new FieldTable<TWhole>.Field<TValue>(
+                Name,
+                isRequired,
+                type,
+                whole => get(part(whole)),
+                (whole, value) => withPart(whole, set(part(whole), value)),
+                description
+            );
 
         public override JsonObject Schema(T defaults)
         {

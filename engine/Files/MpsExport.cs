@@ -17,7 +17,12 @@ internal static class MpsExport
         var compact = new CompactModel(model, powerUnit: 1);
         string[] owners = PlainNames(model.Owners, ""),
             buses = PlainNames(model.Feeder.BusNames, "bus.");
-        string Name(Key key) => $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{key.Role}.{key.Step}";
+
+        // A role may hold a name of the user's, such as a carrier's.
+        string[] given = [.. compact.ColumnKeys.Concat(compact.RowKeys).Select(key => key.Role).Distinct()];
+        var roles = given.Zip(PlainNames(given, "")).ToDictionary();
+        string Name(Key key) =>
+            $"{(key.Owner >= 0 ? owners[key.Owner] : buses[-1 - key.Owner])}.{roles[key.Role]}.{key.Step}";
 
         // Solvers disagree on the sign of an objective's constant in MPS, so it is the cost of a column fixed at 1.
         List<string> columns = compact.ColumnKeys.ConvertAll(Name);

@@ -70,6 +70,9 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
     /// </summary>
     public virtual CarriedFormat? Carried => null;
 
+    /// <summary>A device's schedule with the power that it has on one of its carriers.</summary>
+    public virtual DeviceSchedule SeenFrom(string carrier, Device device, DeviceSchedule plan) => plan;
+
     public abstract bool Covers(Device device);
 
     public abstract DeviceModel ModelOf(Device device);

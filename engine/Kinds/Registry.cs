@@ -1,5 +1,6 @@
 using MicrogridEngine.Checking;
 using MicrogridEngine.Dispatching;
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
@@ -19,6 +20,7 @@ internal static class Registry
         new VehicleKind(),
         new ApplianceKind(),
         new ThermalLoadKind(),
+        new ConverterKind(),
         new CustomKind(),
         new GridKind(),
     ];
@@ -46,6 +48,13 @@ internal static class Registry
 
         throw new InvalidOperationException($"{device.GetType().Name} is not in the registry.");
     }
+
+    /// <summary>The electricity that a device supplies in a step of its schedule. It is negative if it draws.</summary>
+    public static double ElectricKw(this Device device, DeviceSchedule plan, int step) =>
+        device.IsElectric ? (int)device.Kind().Sign * plan.PKw[step]
+        : device.CarrierNames.Contains(Carriers.Electricity)
+            ? (int)device.Kind().Sign * device.Kind().SeenFrom(Carriers.Electricity, device, plan.Slice(step, 1)).PKw[0]
+        : 0;
 
     public static DeviceModel Model(this Device device) => device.Kind().ModelOf(device);
 

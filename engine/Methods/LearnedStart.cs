@@ -51,10 +51,13 @@ internal static class LearnedStart
     }
 
     /// <summary>
-    /// The network is never used for an emergency, which minimises harm where the network was trained on money.
+    /// The network is never used for an emergency, which minimises harm where the network was trained on money. Nor
+    /// does it know any carrier but electricity.
     /// </summary>
     private static bool IsWanted(Problem problem, bool whereItWins) =>
-        problem.Model.Leniency == Leniency.None && (problem.Settings.Learned ?? whereItWins);
+        problem.Model.Leniency == Leniency.None
+        && (problem.Settings.Learned ?? whereItWins)
+        && !problem.Model.Window.HasCarriers;
 
     /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>
     private static bool IsFamiliar(Formulation model, Decomposition parts) =>

@@ -41,6 +41,7 @@ internal sealed class CaseWarnings(MicrogridCase site)
     public ImmutableArray<string> ToImmutable(IEnumerable<string> aboutSeries) =>
         [
             .. site.TableWarnings,
+            .. Carriers.Warnings(site),
             .. Abridged([.. aboutSeries.Distinct()]),
             .. warnings,
             .. UnnamedDevices(),

@@ -19,15 +19,18 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
     public static CostOfServing Of(MicrogridCase site, Func<StepValue, double> highest)
     {
         double source = site.DevicesAs<IPricedSource>().Select(unit => unit.DearestKwh(site)).Append(0).Max();
-        double peak = 0;
+        double peak = 0,
+            bought = 0;
         if (site.Grid is MarketGrid market)
         {
             // A kWh that is used cannot be sold, so the export price is a cost too.
             double import = highest(market.ImportPrice) + site.CarbonCost(highest(market.Co2KgPerKwh));
-            source = Math.Max(source, Math.Max(import, highest(market.ExportPrice ?? 0)));
+            bought = Math.Max(import, highest(market.ExportPrice ?? 0));
+            source = Math.Max(source, bought);
             peak = market.Charges.Sum(charge => charge.PerKw);
         }
 
+        source = site.Converters.IsEmpty ? source : Math.Max(source, DearestConverted(site, bought));
         double stored = site
             .Storage.Where(store => store.DischargeKw > 0)
             .Select(store =>
@@ -49,4 +52,33 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
     /// </summary>
     public double PerKwhOver(double hours) =>
         EnergyPerKwh + (PeakPerKw > 0 && hours > 0 ? PeakPerKw / Math.Min(hours, HorizonHours) : 0);
+
+    /// <summary>The dearest kWh from a converter, or from two in a row, each with the dearest input.</summary>
+    private static double DearestConverted(MicrogridCase site, double boughtPerKwh)
+    {
+        Dictionary<string, double> dearest = new() { [Carriers.Electricity] = boughtPerKwh };
+        foreach (Generator unit in site.Generators)
+        {
+            Raise(unit.Carrier, OwnCost(unit));
+        }
+
+        for (int link = 0; link < 2; link++)
+        {
+            (string, double)[] converted =
+            [
+                .. from converter in site.Converters
+                let own = OwnCost(converter.Unit)
+                from route in converter.Routes
+                select (route.To, (dearest.GetValueOrDefault(route.From) + own) / route.Ratio),
+            ];
+            Array.ForEach(converted, entry => Raise(entry.Item1, entry.Item2));
+        }
+
+        return dearest.Values.Max();
+
+        double OwnCost(IPricedSource unit) => unit.DearestKwh(site);
+
+        void Raise(string carrier, double perKwh) =>
+            dearest[carrier] = Math.Max(dearest.GetValueOrDefault(carrier), perKwh);
+    }
 }

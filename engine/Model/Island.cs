@@ -25,5 +25,5 @@ internal static class Island
 
     /// <summary>Whether a one-step case is dark with these generators on.</summary>
     public static bool IsDark(MicrogridCase step, Func<Generator, bool> isOn) =>
-        StepsNeedingGenerator(step).Any() && !step.Generators.Any(unit => unit.HoldsIsland && isOn(unit));
+        StepsNeedingGenerator(step).Any() && !step.Units.Any(unit => unit.HoldsIsland && isOn(unit));
 }

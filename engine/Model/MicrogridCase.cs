@@ -18,6 +18,7 @@ public sealed partial record MicrogridCase
         Empty<Vehicle>(),
         Empty<Appliance>(),
         Empty<ThermalLoad>(),
+        Empty<Converter>(),
         Empty<CustomDevice>(),
     ]);
 
@@ -116,6 +117,16 @@ public sealed partial record MicrogridCase
         init => Lists = ListsWith(value);
     }
 
+    /// <summary>The units that turn one carrier into others.</summary>
+    public ImmutableArray<Converter> Converters
+    {
+        get => ListOf<Converter>();
+        init => Lists = ListsWith(value);
+    }
+
+    /// <summary>The carriers of which any surplus may be dumped for free.</summary>
+    public ImmutableArray<string> Spill { get; init; } = [];
+
     /// <summary>Devices of your own kinds. They are code, so a case that has any cannot be saved.</summary>
     public ImmutableArray<CustomDevice> CustomDevices
     {
@@ -153,6 +164,17 @@ public sealed partial record MicrogridCase
 
     internal int DeviceCount => Lists.Entries.Sum(list => list.Value!.Length);
 
+    /// <summary>All that is on or off in each step: the generators, and the unit within each converter.</summary>
+    internal ImmutableArray<Generator> Units =>
+        Converters.IsEmpty ? Generators : [.. Generators, .. Converters.Select(converter => converter.Unit)];
+
+    /// <summary>Whether there is more to balance than electricity, or that may be dumped.</summary>
+    internal bool HasCarriers =>
+        !Spill.IsEmpty
+        || Array.Exists(Lists.Entries, list =>
+            list.Value is IOnCarrier[] && Array.Exists(list.Value, device => !device.IsElectric)
+        );
+
     internal GridLink Link => new(Grid) { Name = Grid.ReservedName };
 
     /// <summary>The devices, and last the link to the grid.</summary>
@@ -187,11 +209,6 @@ public sealed partial record MicrogridCase
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
 
     internal bool IsIsland(int step) => Grid?.Connected[step] is not 1;
-
-    /// <summary>Whether a step has power on call: from a market, or from a generator that needs no grid.</summary>
-    internal bool HasFirmSupply(int step) =>
-        (Grid is MarketGrid market && !IsIsland(step) && market.ImportLimitKw[step] > 0)
-        || Generators.Any(unit => unit.HoldsIsland && unit.Available[step] == 1);
 
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) =>

@@ -23,6 +23,9 @@ public sealed record Penalties
     /// </summary>
     public double? CriticalLoadPerKwh { get; init; }
 
+    /// <summary>The price of what is dumped. It is 0 except where a redispatch uses it to break ties.</summary>
+    internal double SpillPerKwh { get; init; }
+
     /// <summary>In a window, what the defaults must stay above.</summary>
     internal CostOfServing Serving { get; init; }
 

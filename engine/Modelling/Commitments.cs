@@ -87,11 +87,7 @@ internal static class Commitments
     public static double[] PowerFavouringOn(Formulation model, ReadOnlySpan<double> values)
     {
         double[] kw = new double[model.Variables.Length];
-        foreach (
-            Injection injection in model
-                .Injections.SelectMany(step => step)
-                .Where(injection => injection.Variable != Variable.None)
-        )
+        foreach (Injection injection in model.AllFlows)
         {
             if (model.Variables[injection.Variable] is { Switch: not Variable.None } gated)
             {

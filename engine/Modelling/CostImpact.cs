@@ -17,7 +17,7 @@ internal static class CostImpact
     {
         double price = TypicalPrice(model);
         double[] impacts = new double[model.Variables.Length];
-        foreach (Injection injection in model.VariableInjections)
+        foreach (Injection injection in model.AllFlows)
         {
             double impact = price * Math.Max(Math.Abs(injection.P), ReactiveShare * Math.Abs(injection.Q));
             impacts[injection.Variable] += impact;
@@ -53,7 +53,7 @@ internal static class CostImpact
         float[] sorted =
         [
             .. model
-                .VariableInjections.Where(injection =>
+                .AllFlows.Where(injection =>
                     injection.P != 0 && model.Variables[injection.Variable] is { IsBinary: false, Cost: not 0 }
                 )
                 .Select(injection =>

@@ -99,7 +99,7 @@ internal abstract class DeviceModel
 
     /// <summary>Itself, if it can be left out of a window's rows and priced in a fleet.</summary>
     public IPriced? PricedIn(MicrogridCase window) =>
-        this is IPriced priced && priced.CanPriceIn(window) ? priced : null;
+        this is IPriced priced && Device.IsElectric && priced.CanPriceIn(window) ? priced : null;
 }
 
 /// <summary>The model of a kind whose data record is <typeparamref name="T"/>.</summary>

@@ -27,8 +27,11 @@ internal sealed record Formulation
 
     public required Term[] Terms { get; init; }
 
-    /// <summary>By step, every injection. A variable has at most one.</summary>
+    /// <summary>By step, every injection of electricity. A variable has at most one.</summary>
     public required Injection[][] Injections { get; init; }
+
+    /// <summary>What makes up the power of the devices that are not simply electric.</summary>
+    public OwnPower[] OwnPowers { get; init; } = [];
 
     /// <summary>By step, the variables that let an emergency plan pass a network limit.</summary>
     public required LimitSlack[][] LimitSlacks { get; init; }
@@ -63,6 +66,23 @@ internal sealed record Formulation
     /// <summary>The injections of all periods that go with a variable.</summary>
     public IEnumerable<Injection> VariableInjections =>
         Injections.SelectMany(period => period).Where(injection => injection.Variable != Variable.None);
+
+    /// <summary>The same for the other carriers, as their balances show them.</summary>
+    public IEnumerable<Injection> CarrierInjections =>
+        from row in OwnPowers.Length == 0 ? [] : Rows
+        where row.Key.Role.StartsWith(Roles.CarrierBalance, StringComparison.Ordinal)
+        from term in new ArraySegment<Term>(Terms, row.FirstTerm, row.TermCount)
+        select new Injection(
+            Variables[term.Variable].Key.Owner,
+            Port.Root,
+            term.Variable,
+            term.Coefficient * row.Unit,
+            0
+        );
+
+    /// <summary>All the power that variables move, on any carrier.</summary>
+    public IEnumerable<Injection> AllFlows =>
+        OwnPowers.Length == 0 ? VariableInjections : CarrierInjections.Concat(VariableInjections);
 
     public ReadOnlySpan<Term> TermsOf(in Row row) => Terms.AsSpan(row.FirstTerm, row.TermCount);
 

@@ -8,11 +8,17 @@ internal sealed partial class FormulationBuilder
     /// </summary>
     public (double DrawKw, double FeedKw, double DrawKvar, double FeedKvar) Reach(Period t)
     {
+        (double drawKw, double feedKw, double drawKvar, double feedKvar) = Reach(injections[t]);
+        return (DrawWithSpill(t, drawKw, feedKw), feedKw, drawKvar, feedKvar);
+    }
+
+    private (double DrawKw, double FeedKw, double DrawKvar, double FeedKvar) Reach(List<Injection> ofOneBalance)
+    {
         double drawKw = 0,
             feedKw = 0,
             drawKvar = 0,
             feedKvar = 0;
-        foreach (Injection injection in injections[t])
+        foreach (Injection injection in ofOneBalance)
         {
             (double lower, double upper) = RangeOf(injection.Variable);
             drawKw += Math.Max(0, -Math.Min(injection.P * lower, injection.P * upper));
@@ -48,8 +54,21 @@ internal sealed partial class FormulationBuilder
             largestReactive = 0;
         foreach (Period t in Periods.All)
         {
-            (double draw, double feed, _, _) = Reach(t);
-            foreach (Injection injection in injections[t])
+            Cap(injections[t], Site.Spill.IsEmpty ? null : Reach(t).DrawKw);
+            foreach ((string carrier, List<Injection>[] byPeriod) in carriers)
+            {
+                Cap(byPeriod[t], Site.Spill.Contains(carrier) ? double.PositiveInfinity : null);
+            }
+        }
+
+        // An ample reactive limit must not set the scale of the active power, on which all money hangs.
+        return largest > 0 ? Math.Clamp(largestReactive, largest, 10 * largest) : largestReactive;
+
+        void Cap(List<Injection> ofOneBalance, double? drawKw)
+        {
+            (double draw, double feed, _, _) = Reach(ofOneBalance);
+            draw = drawKw ?? draw;
+            foreach (Injection injection in ofOneBalance)
             {
                 if (
                     injection is { Variable: not Variable.None, Q: 0 }
@@ -70,9 +89,6 @@ internal sealed partial class FormulationBuilder
                 largestReactive = Math.Max(largestReactive, Math.Abs(injection.Q) * Math.Max(-lower, upper));
             }
         }
-
-        // An ample reactive limit must not set the scale of the active power, on which all money hangs.
-        return largest > 0 ? Math.Clamp(largestReactive, largest, 10 * largest) : largestReactive;
     }
 
     /// <summary>

@@ -29,6 +29,7 @@ internal sealed partial class FormulationBuilder
     {
         (Site, Periods, Rules, Leniency) = (site, periods, rules, leniency);
         Quantities = new(periods.All.Length);
+        ElectricPower = site.HasCarriers ? Quantity.Electricity : Quantity.Power;
         feeder = new Feeder(site.Network);
         foreach ((string name, (double least, double most)) in rules.VoltageLimitsPu)
         {
@@ -39,8 +40,8 @@ internal sealed partial class FormulationBuilder
             );
         }
 
-        injections = Array.ConvertAll(periods.All, _ => new List<Injection>());
-        limitSlacks = Array.ConvertAll(periods.All, _ => new List<LimitSlack>());
+        injections = NewLists<Injection>();
+        limitSlacks = NewLists<LimitSlack>();
     }
 
     public MicrogridCase Site { get; }
@@ -58,12 +59,13 @@ internal sealed partial class FormulationBuilder
     public void BeginOwner(string name) => owners.Add(name);
 
     /// <summary>The port at a bus, or with none, at the root.</summary>
-    public Port PortAt(string? bus, Carrier carrier = Carrier.Electricity) => new(feeder.IndexOf(bus), carrier);
+    public Port PortAt(string? bus) => new(feeder.IndexOf(bus));
 
     /// <summary>Ends the writing. Without an ordinary price, the least price that was written stands for it.</summary>
     public Formulation Finish(Fleet? fleet, double? ordinaryPricePerKwh)
     {
         double largestPower = CapAmpleLimits();
+        WriteCarriers();
         if (Leniency == Leniency.BreakLimits)
         {
             AddNetworkSlacks();
@@ -81,6 +83,7 @@ internal sealed partial class FormulationBuilder
             Rows = [.. rows],
             Terms = [.. terms],
             Injections = Array.ConvertAll(injections, list => list.ToArray()),
+            OwnPowers = [.. ownPowers],
             LimitSlacks = Array.ConvertAll(limitSlacks, list => list.ToArray()),
             Statuses = [.. statuses],
             Fleet = fleet,
@@ -170,9 +173,17 @@ internal sealed partial class FormulationBuilder
     /// <summary>Puts kW and kvar into a port for each unit of a variable or, with none, always.</summary>
     public void Inject(Port port, Period t, double p, double q, int variable = Variable.None)
     {
-        if (p != 0 || q != 0)
+        if (port.Junction != 0)
+        {
+            InjectThroughJunction(port, t, p, q, variable);
+        }
+        else if (p != 0 || q != 0)
         {
             injections[t].Add(new(Owner, port, Publish(Quantity.Power, t, variable, p), p, q));
+            if (!ReferenceEquals(ElectricPower, Quantity.Power))
+            {
+                Publish(ElectricPower, t, variable, p);
+            }
         }
     }
 

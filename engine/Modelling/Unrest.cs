@@ -19,6 +19,9 @@ internal static class Unrest
     /// <summary>A store that must come down does so at once, even if it has to export.</summary>
     public static double ComingDown(int step) => Discharging(0) + (2 * Spilling * step);
 
+    /// <summary>A converter takes in a surplus that can be stored, but gives nothing just to burn one.</summary>
+    public static double Converting(bool draws) => draws ? 0.5 : Discharging(0);
+
     /// <summary>Load is shed last of all, and late, since a shortage that is only forecast may not come.</summary>
     public static double Shedding(double lateness) => 100 - (10 * lateness);
 

@@ -120,7 +120,7 @@ internal static class Balancer
     private static RealisedStep? KeepCommitments(Commitment commitment, StepClock clock)
     {
         RealisedStep? onCourse = Redispatch(commitment with { Scope = RedispatchScope.OnCourse }, clock);
-        if (commitment.Step.Generators.All(unit => unit.RampKwPerMinute is null) || !CanImprove(WantedKw(commitment)))
+        if (commitment.Step.Units.All(unit => unit.RampKwPerMinute is null) || !CanImprove(WantedKw(commitment)))
         {
             return onCourse;
         }
@@ -165,6 +165,7 @@ internal static class Balancer
             {
                 InterruptibleLoadPerKwh = holdsStores ? tieBreak : real.Interruptible,
                 RenewablePerKwh = real.RenewablePerKwh + (2 * tieBreak),
+                SpillPerKwh = 4 * tieBreak,
                 CriticalLoadPerKwh = real.Critical,
             },
         };

@@ -40,7 +40,14 @@ internal sealed record ControlStep(
         {
             Forecast = observed.Forecast.Prepared(observed.Ahead, observed.Source == ForecastSource.Exact),
         };
-        Guidance? guidance = Guidance.Of(observed, state.LastPlan, state.PlanAge);
+        bool hasCarriers = observed.Present.HasCarriers;
+        observed = hasCarriers
+            ? observed with
+            {
+                Forecast = AutoEndValues.ForControl(observed.Forecast, observed.Ahead),
+            }
+            : observed;
+        Guidance? guidance = hasCarriers ? null : Guidance.Of(observed, state.LastPlan, state.PlanAge);
 
         // The paper's methods have an exact pricer only for a store with one end value.
         bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;

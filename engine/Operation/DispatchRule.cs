@@ -35,7 +35,13 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     /// </summary>
     public RealisedStep Take(MicrogridCase step, ControlState state, StepClock clock)
     {
-        RealisedStep byRule = Apply(Wishes(step, state) with { AcSafe = clock.Options.AcSafe });
+        Commitment wishes = Wishes(step, state) with { AcSafe = clock.Options.AcSafe };
+        if (step.HasCarriers)
+        {
+            return CarrierRule.Take(wishes, clock) ?? Apply(wishes);
+        }
+
+        RealisedStep byRule = Apply(wishes);
         if (byRule.Emergency && Math.Max(0, DemandKw(step, state)) is var neededKw && ImportKw > neededKw)
         {
             // Charging from the grid may be all that breaks the limit.
@@ -73,6 +79,17 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
     /// </summary>
     public RealisedStep Apply(Commitment commitment)
     {
+        if (commitment.Step.HasCarriers)
+        {
+            return AddStandbyUnits(
+                MeritOrder.Dispatch(CarrierRule.WithSuppliesOn(commitment), shedsCritical: true),
+                report =>
+                    report.UnservedKwh
+                    + report.ShedKwh
+                    + report.Violations.Count(fault => fault.Limit == Limits.GridForming)
+            );
+        }
+
         // Where the grid comes before the stores, so do the units that are cheaper than it.
         HashSet<string> cheap = ImportKw is null ? [] : UnitsCheaperThanGrid(commitment),
             chosen = ChooseUnits(commitment, cheap);
@@ -107,9 +124,7 @@ internal sealed record DispatchRule(bool RunsFlatOut, bool StartsEarly)
             lack(taken.Report) == 0
                 ? []
                 : step
-                    .Generators.Where(unit =>
-                        !taken.Dispatch.Devices[unit.Name].On[0] && unit.OwedStatus(step) is not false
-                    )
+                    .Units.Where(unit => !taken.Dispatch.Devices[unit.Name].On[0] && unit.OwedStatus(step) is not false)
                     .OrderBy(unit => SupplyOption.Of(unit, step).HourlyCostAt(unit.PMinKw));
         foreach (Generator unit in idle.TakeWhile(_ => lack(taken.Report) > 0))
         {

@@ -48,12 +48,14 @@ public sealed record EmergencyEvent
         MicrogridCase step = commitment.Step;
         Generator[] switched =
         [
-            .. step.Generators.Where(unit => dispatch.Devices[unit.Name].On[0] != commitment.Planned(unit).On[0]),
+            .. step.Units.Where(unit => dispatch.Devices[unit.Name].On[0] != commitment.Planned(unit).On[0]),
         ];
         double unservedKw = report.UnservedKwh / step.StepHours;
         double movedKw =
             unservedKw
-            + switched.Sum(unit => Math.Max(dispatch.Devices[unit.Name].PKw[0], commitment.Planned(unit).PKw[0]));
+            + switched.Sum(unit =>
+                Math.Max(Math.Abs(dispatch.Of(unit).PKw[0]), Math.Abs(commitment.Planned(unit).PKw[0]))
+            );
         string actions = string.Join("; ", Describe(realised, switched));
         Violation? cause = Limits.Chief(
             MeritOrder.Dispatch(commitment with { Paused = [] }, shedsCritical: false).Report.Violations

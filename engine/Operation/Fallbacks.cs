@@ -34,6 +34,7 @@ internal static class Fallbacks
         commitment = guidance?.WithFreeUnitsSwitched(commitment) ?? commitment;
         bool hasRule =
             step.Storage.Length is > 0 and <= Guidance.MostStores
+            && !step.HasCarriers
             && plan.Report!.Violations.All(violation => violation.Step > 0);
         InverterRule? rule = hasRule ? new(commitment, guidance) : null;
         RealisedStep realised = rule is null

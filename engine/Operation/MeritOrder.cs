@@ -41,20 +41,21 @@ internal static class MeritOrder
             .. devices.Select(
                 (device, place) =>
                 {
-                    PowerOffer offer = new(place, cutback, isDark);
+                    PowerOffer offer = new(place, cutback, isDark && device.IsElectric);
                     device.Control().Offer(offer, commitment);
                     return offer;
                 }
             ),
         ];
-        BalanceActive(
-            offers,
-            [
-                .. offers
-                    .SelectMany(offer => offer.Bands)
-                    .Where(band => shedsCritical || band.Place.Rank != MeritRank.CriticalLoad),
-            ]
-        );
+        if (step.HasCarriers)
+        {
+            BalanceCarriers(commitment, [.. devices.Zip(offers)], isDark, shedsCritical);
+        }
+        else
+        {
+            BalanceActive(offers, shedsCritical);
+        }
+
         BalanceReactive(offers);
         return new()
         {
@@ -65,8 +66,45 @@ internal static class MeritOrder
         DeviceSchedule Dispatched(int place) => devices[place].Control().Dispatched(offers[place], commitment);
     }
 
-    private static void BalanceActive(PowerOffer[] offers, PowerBand[] bands)
+    /// <summary>The converters' powers are chosen first, and each carrier is then balanced by itself.</summary>
+    private static void BalanceCarriers(
+        Commitment commitment,
+        (Device Device, PowerOffer Offer)[] offers,
+        bool isDark,
+        bool shedsCritical
+    )
     {
+        ILookup<string, PowerOffer> byCarrier = offers
+            .Where(entry => entry.Device is not Converter)
+            .ToLookup(entry => entry.Device.CarrierName, entry => entry.Offer);
+        CarrierMerit merit = new(commitment, byCarrier, isDark);
+        foreach ((string carrier, double kw) in merit.Converted)
+        {
+            // The first offer stands for the link to the grid, which only electricity has.
+            PowerOffer converted = new(0, default, isDark) { Kw = kw };
+            BalanceActive(
+                carrier == Carriers.Electricity
+                    ? [.. byCarrier[carrier], converted]
+                    : [converted, .. byCarrier[carrier]],
+                shedsCritical
+            );
+        }
+
+        foreach ((Device device, PowerOffer offer) in offers)
+        {
+            offer.Kw = merit.PowersKw.GetValueOrDefault(device.Name, offer.Kw);
+        }
+    }
+
+    private static void BalanceActive(PowerOffer[] offers, bool shedsCritical)
+    {
+        PowerBand[] bands =
+        [
+            .. offers
+                .SelectMany(offer => offer.Bands)
+                .Where(band => shedsCritical || band.Place.Rank != MeritRank.CriticalLoad),
+        ];
+
         // An ample export limit would swamp the sum, and no more can be exported than the rest can supply.
         PowerOffer link = offers[0];
         double supply =

@@ -27,7 +27,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
 
     public bool FitsCase =>
         months.TrueForAll(month =>
-            month.Generators.Length == site.Generators.Length && month.Charges.Length == charges.Length
+            month.Generators.Length == site.Units.Length && month.Charges.Length == charges.Length
         );
 
     public void Add(ControlStep step, string time)
@@ -48,7 +48,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
                     none,
                     0,
                     [.. charges.Select(_ => none)],
-                    [.. site.Generators.Select(_ => new GeneratorUse(0, 0, 0, 0))],
+                    [.. site.Units.Select(_ => new GeneratorUse(0, 0, 0, 0))],
                     0
                 )
             );
@@ -67,7 +67,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
                 + report.Costs[CostCategories.Start]
                 + report.Costs[CostCategories.Stop],
             [.. charges.Zip(month.Charges, Metered)],
-            [.. step.Case.Generators.Zip(month.Generators, Used)],
+            [.. step.Case.Units.Zip(month.Generators, Used)],
             month.TotalCost + report.Objective
         );
 
@@ -88,7 +88,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
         GeneratorUse Used(Generator unit, GeneratorUse use) =>
             dispatch.Devices[unit.Name] is { On: [true, ..] } running
                 ? new(
-                    use.Kwh + (hours * running.PKw[0]),
+                    use.Kwh + (hours * Math.Abs(running.PKw[0])),
                     use.Litres + report.FuelLitres.GetValueOrDefault(unit.Name),
                     use.Hours + hours,
                     use.Starts + (unit.Initial.On ? 0 : 1)
@@ -112,7 +112,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
             "other_cost",
             "total_cost",
             .. charges.SelectMany(charge => (string[])[$"{charge}.peak_kw", $"{charge}.peak_time", $"{charge}.cost"]),
-            .. site.Generators.SelectMany(unit =>
+            .. site.Units.SelectMany(unit =>
                 (string[])[$"{unit.Name}.kwh", $"{unit.Name}.litres", $"{unit.Name}.hours", $"{unit.Name}.starts"]
             ),
         ];
@@ -140,7 +140,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
                 (string[])[RowFile.Number(peak.Kw), peak.Time ?? "", RowFile.Number(peak.Cost)]
             ),
             .. site
-                .Generators.Zip(month.Generators)
+                .Units.Zip(month.Generators)
                 .SelectMany(unit =>
                     (string[])
                         [

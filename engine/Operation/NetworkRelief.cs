@@ -30,7 +30,7 @@ internal static class NetworkRelief
             raised = asItWas;
         MicrogridCase step = asItWas.Step;
         IEnumerable<Generator> weakestFirst = step
-            .Generators.Where(unit => unit.OwedStatus(step) is not false)
+            .Generators.Where(unit => unit.IsElectric && unit.OwedStatus(step) is not false)
             .OrderBy(unit => dispatched.Report.VoltagesPu[unit.Bus ?? step.Network!.Root][0]);
         foreach (Generator unit in weakestFirst.Take(MostUnitsRaised))
         {

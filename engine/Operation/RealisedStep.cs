@@ -35,7 +35,12 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
                 StoreMode.Follow,
                 least,
                 most,
-                Dispatch.Grid.PKw[0] + Commitment.Step.Generators.Sum(unit => Dispatch.Of(unit).PKw[0]),
+                store.IsElectric
+                    ? Dispatch.Grid.PKw[0]
+                        + Commitment
+                            .Step.Generators.Where(unit => unit.IsElectric)
+                            .Sum(unit => Dispatch.Of(unit).PKw[0])
+                    : null,
                 null
             );
     }

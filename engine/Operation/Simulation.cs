@@ -48,7 +48,7 @@ public sealed class Simulation
         IEnumerable<string> aboutPlans =
             options.Controller == ControlLoop.Mpc
                 ? StorageAdvice.Warnings(site, Windows()).Concat(supplied?.Warnings(0, options.Steps) ?? [])
-                : [];
+                : CarrierRule.Warnings(site, options.Controller);
         Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
     }
 

@@ -6,6 +6,7 @@ using MicrogridEngine.Common;
 using MicrogridEngine.Kinds;
 using MicrogridEngine.Model;
 using MicrogridEngine.Operation;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine;
 
@@ -49,7 +50,7 @@ public sealed partial record SimulationSummary
     [JsonInclude]
     public double ReserveShortfallKwh { get; internal init; }
 
-    /// <summary>The energy in all stores at the end, less that at the start.</summary>
+    /// <summary>The energy in all stores of electricity at the end, less that at the start.</summary>
     [JsonInclude]
     public double StoredChangeKwh { get; internal init; }
 
@@ -133,6 +134,16 @@ public sealed partial record SimulationSummary
             double seconds,
             bool late
         ) = step;
+        (string Name, double Value)[] amounts =
+        [
+            .. Registry.Amounts.Select(amount => (amount.Name, report[amount])),
+            .. step
+                .Case.Storage.Where(store => !store.IsElectric)
+                .GroupBy(store => store.Carrier, (carrier, stores) => (StoredChangeOf(carrier), stores.Sum(Gain))),
+            .. report.SpillKw.Select(spill =>
+                ($"spill_kwh{SiteTotals.CarrierMark}{spill.Key}", step.Case.StepHours * spill.Value[0])
+            ),
+        ];
         return this with
         {
             Steps = Steps + 1,
@@ -148,15 +159,11 @@ public sealed partial record SimulationSummary
             FuelLitres = FuelLitres + report.FuelLitres.Values.Sum(),
             Co2Kg = Co2Kg + report.Co2Kg,
             ReserveShortfallKwh = ReserveShortfallKwh + report.ReserveShortfallKwh,
-            StoredChangeKwh =
-                StoredChangeKwh
-                + step.Case.Storage.Sum(store => dispatch.Devices[store.Name].EKwh[0] - store.EInitialKwh),
+            StoredChangeKwh = StoredChangeKwh + step.Case.Storage.Where(store => store.IsElectric).Sum(Gain),
             ShedKwh = ShedKwh + report.ShedKwh,
             CurtailedKwh = CurtailedKwh + report.CurtailedKwh,
             Amounts = Amounts.With(
-                Registry.Amounts.Select(amount =>
-                    KeyValuePair.Create(amount.Name, Amounts[amount.Name, 0] + report[amount])
-                )
+                amounts.Select(amount => KeyValuePair.Create(amount.Name, Amounts[amount.Name, 0] + amount.Value))
             ),
             UnservedKwh = UnservedKwh + report.UnservedKwh,
             Emergencies = Emergencies + (emergency ? 1 : 0),
@@ -167,7 +174,12 @@ public sealed partial record SimulationSummary
             WorstGap = WorstGap is null || planning?.Gap > WorstGap ? planning?.Gap : WorstGap,
             Iterations = Iterations + (planning?.Root?.Iterations ?? 0),
         };
+
+        double Gain(Storage store) => dispatch.Of(store).EKwh[0] - store.EInitialKwh;
     }
+
+    /// <summary>The name of the amount that is <see cref="StoredChangeKwh"/> for another carrier.</summary>
+    internal static string StoredChangeOf(string carrier) => $"stored_change_kwh{SiteTotals.CarrierMark}{carrier}";
 
     /// <summary>The figures under their names in summary.json.</summary>
     internal (string Name, double? Value)[] Figures() =>
@@ -182,6 +194,9 @@ public sealed partial record SimulationSummary
             ("shed_kwh", ShedKwh),
             ("curtailed_kwh", CurtailedKwh),
             .. Registry.Amounts.Select(amount => (amount.Name, (double?)Amounts[amount.Name, 0])),
+            .. Amounts
+                .Entries.Where(amount => amount.Key.Contains(SiteTotals.CarrierMark, StringComparison.Ordinal))
+                .Select(amount => (amount.Key, (double?)amount.Value)),
             ("unserved_kwh", UnservedKwh),
             ("emergencies", Emergencies),
             ("unplanned_starts", UnplannedStarts),

@@ -19,8 +19,10 @@ internal static class StorageAdvice
 
         Storage[] valued = [.. site.Storage.Where(store => !store.AutoEndValue && store.EndValuePerKwh > 0)];
 
-        // Under a demand charge or a carbon cap, a kWh can save far more than any price.
-        bool pricesTell = site.Carbon?.CapKg is null && (site.Grid as MarketGrid)?.Charges.Any() is not true;
+        // Under a demand charge or a carbon cap, a kWh can save far more than any price. So it can through a
+        // converter.
+        bool pricesTell =
+            site.Carbon?.CapKg is null && !site.HasCarriers && (site.Grid as MarketGrid)?.Charges.Any() is not true;
         if (valued.Length > 0 && pricesTell && (site.Grid is MarketGrid || !site.Generators.IsEmpty))
         {
             double dearest = site

@@ -35,7 +35,7 @@ internal static class UnplannedStart
     private static string[] Units(RealisedStep realised) =>
         [
             .. realised
-                .Commitment.Step.Generators.Where(unit =>
+                .Commitment.Step.Units.Where(unit =>
                     realised.Dispatch.Of(unit).On[0]
                     && !realised.Commitment.Planned(unit).On[0]
                     && unit.OwedStatus(realised.Commitment.Step) is not true

@@ -95,6 +95,13 @@ internal static class CaseFields
             )
             .WithDeviceLists()
             .Optional(
+                "spill",
+                new CarrierType().List(),
+                c => c.Spill,
+                (c, v) => c with { Spill = v },
+                "The carriers of which any surplus may be dumped for free."
+            )
+            .Optional(
                 "carbon",
                 Carbon.Fields.OrAbsent(),
                 c => c.Carbon,
@@ -211,6 +218,7 @@ internal static class CaseFields
                 );
             }
 
+            Carriers.Validate(device);
             device.ValidateTiming(site, startMinute: 0);
         });
 

@@ -27,6 +27,7 @@ internal static class ScheduleChecker
             Registry.Costs
         );
         NetworkCheck network = new(window.Network, context);
+        CarrierCheck carriers = new(context);
         int position = 0;
         foreach (DeviceKind kind in Registry.All)
         {
@@ -36,7 +37,23 @@ internal static class ScheduleChecker
                 DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, context.Steps);
                 kind.CheckPlan(device, plan, context, context.Tolerance(sizes[position++]));
                 context.CloseDevice(device.Name);
-                network.Inject(device.Bus, plan, (int)kind.Sign);
+                if (device.IsElectric)
+                {
+                    network.Inject(device.Bus, plan, (int)kind.Sign);
+                    continue;
+                }
+
+                foreach (string carrier in device.CarrierNames)
+                {
+                    if (carrier == Carriers.Electricity)
+                    {
+                        network.Inject(device.Bus, kind.SeenFrom(carrier, device, plan), (int)kind.Sign);
+                    }
+                    else
+                    {
+                        carriers.Inject(carrier, kind.SeenFrom(carrier, device, plan), (int)kind.Sign);
+                    }
+                }
             }
         }
 
@@ -50,8 +67,9 @@ internal static class ScheduleChecker
         CarbonCheck.Run(window.Carbon, context);
         ReserveCheck.Run(window.Reserve, context);
         GridFormingCheck.Run(window, context, step =>
-            window.Devices.Select(device => (device.Name, (int)device.Kind().Sign * schedule.Of(device).PKw[step]))
+            window.Devices.Select(device => (device.Name, device.ElectricKw(schedule.Of(device), step)))
         );
+        carriers.Run();
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
         return context.ToReport() with { VoltagesPu = voltages, Lines = lines };
     }

@@ -23,6 +23,7 @@ internal static class ScheduleReader
             }
         }
 
+        ReadOwnPowers(model, values, p);
         bool[]?[] on = new bool[owners][];
         foreach (Status status in model.Statuses)
         {
@@ -39,5 +40,24 @@ internal static class ScheduleReader
                 );
         schedules.Remove(Grid.ReservedName, out DeviceSchedule? grid);
         return new Schedule { Grid = grid!, Devices = schedules };
+    }
+
+    /// <summary>Gives each device that is not simply electric its own power, in place of the feeder's part.</summary>
+    private static void ReadOwnPowers(Formulation model, double[] values, double[][] p)
+    {
+        foreach (OwnPower part in model.OwnPowers)
+        {
+            p[part.Owner][part.Step] = 0;
+        }
+
+        foreach ((int owner, int step, int variable, double kw) in model.OwnPowers)
+        {
+            p[owner][step] += kw * (variable == Variable.None ? 1 : AsWritten(variable));
+        }
+
+        double AsWritten(int variable) =>
+            model.Natural is not { Variables: var written, NewIndex: var newIndex } ? values[variable]
+            : newIndex[variable] == Variable.None ? written[variable].Lower
+            : double.Lerp(written[variable].Lower, written[variable].Upper, values[newIndex[variable]]);
     }
 }

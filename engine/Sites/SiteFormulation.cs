@@ -48,7 +48,7 @@ internal static class SiteFormulation
         foreach (DeviceModel device in fleet?.Written ?? devices)
         {
             model.BeginOwner(device.Device.Name);
-            device.Formulate(model, model.PortAt(device.Device.Bus));
+            device.Formulate(model, model.PortOf(device.Device));
         }
 
         foreach (LinearRule rule in siteRules.All().Concat(furtherRules))

@@ -24,21 +24,43 @@ internal sealed class SiteRules(FormulationBuilder model)
     private IEnumerable<Period> NeedingUnits =>
         model.Periods.All.Where(t => site.MinGridForming > 0 && site.IsIsland(t));
 
+    /// <summary>
+    /// The carriers whose headroom a converter can turn into that of electricity, and at what ratio. They are its
+    /// source, and its own unit's.
+    /// </summary>
+    private (string Carrier, double Ratio)[] Backing =>
+        field ??= [
+            .. from converter in site.Converters
+            where converter.ToElectricity is not null
+            from carrier in (string[])[converter.ToElectricity!.Value.From, converter.Unit.Carrier]
+            select (carrier, converter.ToElectricity!.Value.Ratio),
+        ];
+
     /// <summary>Asks for the quantities that the rules sum. It comes before any device is written.</summary>
     public void AskForQuantities()
     {
         Ask(Quantity.GridFormingUnits, NeedingUnits.Concat(mayBeDark));
-        Ask(Quantity.Power, mayBeDark);
+        Ask(model.ElectricPower, mayBeDark);
         Ask(Quantity.Co2, site.Carbon?.CapKg is null ? [] : model.Periods.All);
         foreach (Period t in WithReserve)
         {
             model.Quantities.Ask(Quantity.Headroom, t, site.Reserve!.UpKw[t]);
+            foreach ((string carrier, double ratio) in Backing)
+            {
+                model.Quantities.Ask(Quantity.HeadroomOn(carrier), t, site.Reserve.UpKw[t] / ratio);
+            }
         }
     }
 
     /// <summary>The rules, once every device is written.</summary>
     public IEnumerable<LinearRule> All() =>
-        [.. WithReserve.Select(Reserve), .. GridForming(), .. mayBeDark.SelectMany(DarkIsland), .. CarbonCap()];
+        [
+            .. WithReserve.Select(Reserve),
+            .. WithReserve.SelectMany(ConvertedReserve),
+            .. GridForming(),
+            .. mayBeDark.SelectMany(DarkIsland),
+            .. CarbonCap(),
+        ];
 
     private void Ask(Quantity quantity, IEnumerable<Period> periods)
     {
@@ -56,6 +78,11 @@ internal sealed class SiteRules(FormulationBuilder model)
             Slack = new("reserve_short", site.Reserve.UpKw[t]) { Price = model.Price(ReservePenalty) },
         };
 
+    /// <summary><c>headroom on a carrier[t] - what converters draw on it[t] &gt;= 0</c></summary>
+    private IEnumerable<LinearRule> ConvertedReserve(Period t) =>
+        from carrier in Backing.Select(entry => entry.Carrier).Distinct()
+        select new LinearRule($"backing_{carrier}", t, [new(Quantity.HeadroomOn(carrier))], 0) { IsLowerBound = true };
+
     /// <summary>
     /// <c>units on[t] &gt;= min_grid_forming - units that need no start[t]</c>. Going without one counts as badly as
     /// the largest generator being in the wrong status.
@@ -64,7 +91,7 @@ internal sealed class SiteRules(FormulationBuilder model)
         from t in NeedingUnits
         let needed = site.MinGridForming - Island.StandingUnits(site, t)
         where needed > 0
-        let largestKw = site.Generators.Select(unit => unit.PMaxKw).Where(kw => kw > 0).DefaultIfEmpty(1).Max()
+        let largestKw = site.Units.Select(unit => unit.PMaxKw).Where(kw => kw > 0).DefaultIfEmpty(1).Max()
         select new LinearRule("grid_forming", t, [new(Quantity.GridFormingUnits, -1)], -needed)
         {
             Slack = new("unformed", needed) { Harm = Harm.BrokenLimit * (t.Hours * largestKw) },
@@ -80,8 +107,8 @@ internal sealed class SiteRules(FormulationBuilder model)
         // The last owner is the grid, whose only injections in an island stand in for a fleet.
         int[] exempt = [model.Owner, .. model.Quantities.Of(Quantity.GridFormingUnits, t).Select(unit => unit.Owner)];
         double drawKw = model.Leniency == Leniency.BreakLimits ? double.PositiveInfinity : model.Reach(t).DrawKw;
-        return from owner in model.Quantities.Of(Quantity.Power, t).Select(part => part.Owner).Except(exempt)
-            let power = new RuleTerm(Quantity.Power, Owner: owner)
+        return from owner in model.Quantities.Of(model.ElectricPower, t).Select(part => part.Owner).Except(exempt)
+            let power = new RuleTerm(model.ElectricPower, Owner: owner)
             let mostKw = model.Most(t, [power])
             where mostKw > 0
             let units = new RuleTerm(Quantity.GridFormingUnits, -Math.Min(mostKw, drawKw))

@@ -1,4 +1,5 @@
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Sites;
 
@@ -11,6 +12,14 @@ internal static class SiteTotals
     /// <summary>Joins a total's name to that of one of its devices.</summary>
     public const char PartMark = ':';
 
+    /// <summary>Joins a total's name to that of its carrier, unless that is electricity.</summary>
+    public const char CarrierMark = '@';
+
+    public const string SpillName = "spill_kw";
+
+    // Many homes may each have a carrier of their own, and a report could not show them all.
+    private const int MostCarriers = 12;
+
     /// <summary>Every kind's totals, in the order in which files list them.</summary>
     public static (DeviceKind Kind, KindTotal Total)[] OfKinds { get; } =
     [.. Registry.All.SelectMany(kind => kind.Totals, (kind, total) => (kind, total)).OrderBy(pair => pair.total.Role)];
@@ -19,16 +28,25 @@ internal static class SiteTotals
     public static List<SiteTotal> Of(MicrogridCase site)
     {
         List<SiteTotal> totals = [];
-        foreach ((DeviceKind kind, KindTotal total) in OfKinds)
+        bool hasCarriers = site.HasCarriers;
+        foreach (string carrier in Carriers.Others(site).Take(MostCarriers).Prepend(Carriers.Electricity))
         {
-            Device[] few = [.. kind.In(site).Where(total.Covers).Take(total.MostParts + 1)];
-            AddIf(few.Length > 0, total.Name, run => Combine(total, run, kind.In(run.Window).Where(total.Covers)));
-            totals.AddRange(
-                few.Where(_ => few.Length <= total.MostParts)
-                    .Select(device => new SiteTotal(total.Name + PartMark + device.Name, run =>
-                        Combine(total, run, [device])
-                    ))
-            );
+            string suffix = carrier == Carriers.Electricity ? "" : CarrierMark + carrier;
+            foreach ((DeviceKind kind, KindTotal whole) in OfKinds)
+            {
+                KindTotal total = hasCarriers ? OnCarrier(kind, whole, carrier) : whole;
+                string name = total.Name + suffix;
+                Device[] few = [.. kind.In(site).Where(total.Covers).Take(total.MostParts + 1)];
+                AddIf(few.Length > 0, name, run => Combine(total, run, kind.In(run.Window).Where(total.Covers)));
+                totals.AddRange(
+                    few.Where(_ => few.Length <= total.MostParts)
+                        .Select(device => new SiteTotal(name + PartMark + device.Name, run =>
+                            Combine(total, run, [device])
+                        ))
+                );
+            }
+
+            AddIf(site.Spill.Contains(carrier), SpillName + suffix, run => [.. run.Report.SpillKw[carrier]]);
         }
 
         AddIf(site.Reserve is not null, "reserve_kw", ByStep((run, step) => run.Window.Reserve?.UpKw[step]));
@@ -42,6 +60,19 @@ internal static class SiteTotals
         void AddIf(bool exists, string name, Func<CheckedRun, double[]> values) =>
             totals.AddRange(exists ? [new(name, values)] : []);
     }
+
+    /// <summary>A total of one carrier alone. Statuses belong to none, and are all listed with electricity.</summary>
+    private static KindTotal OnCarrier(DeviceKind kind, KindTotal total, string carrier) =>
+        total.Role == TotalRole.Status
+            ? total with
+            {
+                Covers = device => carrier == Carriers.Electricity && total.Covers(device),
+            }
+            : total with
+            {
+                Covers = device => device.CarrierNames.Contains(carrier) && total.Covers(device),
+                ValuesOf = (device, plan) => total.ValuesOf(device, kind.SeenFrom(carrier, device, plan)),
+            };
 
     private static Func<CheckedRun, double[]> ByStep(Func<CheckedRun, int, double?> inStep) =>
         run => [.. Enumerable.Range(0, run.Steps).Select(step => inStep(run, step) ?? double.NaN)];

@@ -22,7 +22,7 @@ internal static class FleetValuation
         ILookup<int, Injection> first = model.Injections[0].ToLookup(injection => injection.Owner);
         foreach ((int owner, Pool pool) in fleet.Pools.Index())
         {
-            if (pool.Members[0].Device is Storage store && !stored.ContainsKey(store.Name))
+            if (pool.Members[0].Device is Storage { IsElectric: true } store && !stored.ContainsKey(store.Name))
             {
                 Value(
                     store,

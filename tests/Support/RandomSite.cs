@@ -7,7 +7,7 @@ namespace MicrogridEngine.Tests;
 /// Makes a site with every kind of device on a random tree. Its limits are tight enough to bind, and some sites are
 /// infeasible.
 /// </summary>
-internal sealed class RandomSite(int seed, double minutes, double kw, double price, int steps)
+internal sealed partial class RandomSite(int seed, double minutes, double kw, double price, int steps)
 {
     private readonly Random random = new(seed);
     private int buses;

@@ -16,7 +16,7 @@ internal static class GeneratorCheck
     private static readonly NamedLimit MinDown = new("min_down", (where, amount) =>
         $"{where} starts {amount} before its minimum down time ends"
     );
-    private static readonly NamedLimit Ramp = new("ramp", (where, amount) =>
+    public static readonly NamedLimit Ramp = new("ramp", (where, amount) =>
         $"the power of {where} changes by {amount} more than its ramp allows"
     );
 
@@ -24,6 +24,7 @@ internal static class GeneratorCheck
     {
         double costPerHour = 0,
             fuelPerHour = 0;
+        double[]? headroomKw = context.HeadroomOn(unit.Carrier);
         ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
         for (int step = 0; step < context.Steps; step++)
         {
@@ -43,7 +44,7 @@ internal static class GeneratorCheck
             }
 
             costPerHour += curve.IsEmpty ? (unit.CostPerKwh * plan.PKw[step]) + (unit.CostPerHour * on) : 0;
-            context.HeadroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
+            headroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
             context.FormingUnits[step] += unit.HoldsIsland && plan.On[step] ? 1 : 0;
             context.Emit(step, unit.Co2KgPerKwh, plan.PKw[step]);
             fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);

@@ -12,7 +12,7 @@ internal static class RenewableCheck
                 unused = available - plan.PKw[step];
             context.RequirePower(step, plant.Name, plan.PKw[step], 0, available, tolerance);
             context.RequireReactiveShare(step, plant.Name, plan.QKvar[step], plant.QKvar[step], tolerance);
-            context.FormingUnits[step] += plant.GridForming && available > 0 ? 1 : 0;
+            context.FormingUnits[step] += plant.GridForming && plant.IsElectric && available > 0 ? 1 : 0;
             unusedKw += CheckContext.Beyond(unused, tolerance);
         }
 

@@ -1,3 +1,5 @@
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine.Checking;
 
 /// <summary>
@@ -27,6 +29,7 @@ internal static class StorageCheck
     private static void CheckEnergy(Storage store, DeviceSchedule plan, CheckContext context, double tolerance)
     {
         ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
+        double[]? headroomKw = context.HeadroomOn(store.Carrier);
         bool isSoft = context.Rules.SoftEnergyTargets;
         double initial = store.EInitialKwh,
             energy = initial,
@@ -59,7 +62,7 @@ internal static class StorageCheck
             {
                 // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging
                 // can keep.
-                double chargeKw = context.Window.HasFirmSupply(step) ? store.ChargeKw : 0;
+                double chargeKw = Carriers.HasFirmSupply(context.Window, store.Carrier, step) ? store.ChargeKw : 0;
                 toppedUp = Math.Min(
                     initial,
                     (kept * toppedUp) + (context.StepHours * store.ChargeEfficiency * chargeKw)
@@ -71,15 +74,10 @@ internal static class StorageCheck
             floor = floorIsWidened ? Math.Min(floor, toppedUp) : floor;
             ceiling = ceilingIsWidened ? Math.Max(ceiling, initial) : ceiling;
             lowestFloor = Math.Min(lowestFloor, floor);
-            context
-                .HeadroomKw
-                ?[step] += Math.Max(
-                    0,
-                    Math.Min(
-                        store.DischargeKw - power,
-                        (energy - floor) * store.DischargeEfficiency / context.StepHours
-                    )
-                );
+            headroomKw?[step] += Math.Max(
+                0,
+                Math.Min(store.DischargeKw - power, (energy - floor) * store.DischargeEfficiency / context.StepHours)
+            );
             context.RequireWithin(
                 step,
                 energy > ceiling ? Limits.MaxEnergy : Limits.MinEnergy,

@@ -119,7 +119,7 @@ internal sealed class GeneratorControl(Generator device) : DeviceControl(device)
         bool StopsByOutage() =>
             !planned.On[1]
             && commitment.Plan.Forecast is { HorizonSteps: > 1 } forecast
-            && forecast.Generators.First(unit => unit.Name == device.Name).Available[1] == 0;
+            && forecast.Units.First(unit => unit.Name == device.Name).Available[1] == 0;
     }
 
     /// <summary>An old plan may not know of a trip, so the unit's own rules come before the plan.</summary>

@@ -24,6 +24,9 @@ internal sealed class GeneratorKind()
     public override KindTotal[] Totals =>
         [
             KindTotal.OfPower("generators_kw", Title, TotalRole.Source),
-            KindTotal.Of(DeviceQuantity.Status, "generators_on", Title, TotalRole.Status),
+            KindTotal.Of(DeviceQuantity.Status, "generators_on", Title, TotalRole.Status) with
+            {
+                Covers = device => !((Generator)device).IsNeverSwitched,
+            },
         ];
 }

@@ -43,6 +43,12 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         }
     }
 
+    /// <summary>Its status, once it is written.</summary>
+    public int On(Period t) => on[t];
+
+    /// <summary>Adds its power to the row being written.</summary>
+    public FormulationBuilder AddPower(Period t) => model.Term(unit.PMinKw, on[t]).Terms(1, above[t]);
+
     private int Before(Period t) => t.Before?.Index ?? periods.Length;
 
     private GeneratorRamp RampInto(Period t) => new(unit, model.Site.StepMinutes * t.StepCount);
@@ -56,6 +62,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             carbonPerKwh = model.Site.CarbonCost(unit.Co2KgPerKwh);
         double perHourAtMinimum = unit.HourlyCostAt(unit.PMinKw) + (carbonPerKwh * unit.PMinKw);
         (double FromKw, double ToKw, double PerKwh)[] pieces = unit.CostPieces();
+        Quantity headroom = Quantity.HeadroomOn(unit.Carrier);
         double wasOn = unit.Initial.On ? 1 : 0,
             wasAbove = wasOn * Math.Clamp((unit.Initial.PKw ?? unit.PMinKw) - unit.PMinKw, 0, span);
         on[^1] = model.Overall("was_on", 0, wasOn, wasOn);
@@ -73,7 +80,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             model.Inject(port, t, unit.PMinKw, unit.QMinKvar, on[t]);
             model.ReportStatus(t, on[t]);
             model.Publish(Quantity.Co2, t, on[t], unit.PMinKw, unit.Co2KgPerKwh);
-            model.Publish(Quantity.Headroom, t, on[t], span + unit.WithheldKw);
+            model.Publish(headroom, t, on[t], span + unit.WithheldKw);
             if (unit.HoldsIsland)
             {
                 model.Publish(Quantity.GridFormingUnits, t, on[t]);
@@ -107,7 +114,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 );
                 model.Gate(above[t][piece], gate);
                 model.Publish(Quantity.Co2, t, above[t][piece], factor: unit.Co2KgPerKwh);
-                model.Publish(Quantity.Headroom, t, above[t][piece], -1);
+                model.Publish(headroom, t, above[t][piece], -1);
             }
 
             model.Gate(model.Power(port, "reactive_above_minimum", t, 0, unit.QMaxKvar - unit.QMinKvar, q: 1), on[t]);
@@ -140,6 +147,10 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             if (t.Before is null && model.Rules.FirstStepStatus.TryGetValue(unit.Name, out bool status))
             {
                 model.Narrow(on[t], status ? 1 : 0, status ? 1 : 0);
+            }
+            else if (unit.IsNeverSwitched && model.Quantities.Useful(Quantity.UnitsOn, t) == 0)
+            {
+                model.Narrow(on[t], unit.Available[t], 1);
             }
         }
     }

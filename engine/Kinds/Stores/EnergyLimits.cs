@@ -47,7 +47,12 @@ internal readonly record struct EnergyLimits(double Floor, double Least, double 
                     physics = physics.Over(t.Hours);
                     held = Math.Min(
                         initial,
-                        (physics.Kept * held) + (window.HasFirmSupply(t) ? physics.StoredPerKw * store.ChargeKw : 0)
+                        (physics.Kept * held)
+                            + (
+                                Carriers.HasFirmSupply(window, store.Carrier, t)
+                                    ? physics.StoredPerKw * store.ChargeKw
+                                    : 0
+                            )
                     );
                     lowestFloor = Math.Min(lowestFloor, idle *= physics.Kept);
                 }

@@ -41,6 +41,7 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
         int initial = model.Overall("initial_energy", 0, initialKwh, initialKwh);
         model.AddConstantCost(store.EndValuePerKwh * initialKwh);
         EnergyLimits[] limits = EnergyLimits.Of(store, model.Site, model.Periods, model.Rules, model.Leniency);
+        Quantity spare = Quantity.HeadroomOn(store.Carrier);
         var oneStep = new StorePhysics(store, model.Site.StepHours);
 
         // By period: the energy at its end, its bounds, and what it would be had the store done nothing.
@@ -140,11 +141,11 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
                 model.Term(1, energy).Term(-1, initial).EqualTo(0, "cycle", t);
             }
 
-            if (model.Quantities.Useful(Quantity.Headroom, t) is > 0 and var usefulKw)
+            if (model.Quantities.Useful(spare, t) is > 0 and var usefulKw)
             {
                 // headroom[t] + discharge[t] - charge[t] <= discharge_kw
                 int headroom = model.Publish(
-                    Quantity.Headroom,
+                    spare,
                     t,
                     model.InPeriod("headroom", t, Math.Min(usefulKw, store.ChargeKw + store.DischargeKw))
                 );

@@ -23,8 +23,8 @@ internal sealed record ChargingRoom(double[] Kw, bool[] HasSurplus, bool IsSure,
         double[] loadKw = new double[steps],
             renewableKw = new double[steps],
             otherKw = new double[steps];
-        bool isSure = window is { Network: null, Carbon: null or { CapKg: null } };
-        foreach (Device device in window.Devices.Where(device => device is not Vehicle))
+        bool isSure = window is { Network: null, Carbon: null or { CapKg: null }, Converters.IsEmpty: true };
+        foreach (Device device in window.Devices.Where(device => device is not Vehicle && device.IsElectric))
         {
             DeviceControl control = device.Control();
             if (control.Uncertain is { } power)

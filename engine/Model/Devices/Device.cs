@@ -14,6 +14,28 @@ public abstract partial record Device
     /// <summary>Its bus; by default the root. It is ignored in a case with no network.</summary>
     public string? Bus { get; init; }
 
+    /// <summary>The carrier that it is on, or null for electricity.</summary>
+    internal string? GivenCarrier { get; init; }
+
+    /// <summary>The name of the carrier that it is on.</summary>
+    internal string CarrierName
+    {
+        get => GivenCarrier ?? Carriers.Electricity;
+        init => GivenCarrier = value == Carriers.Electricity ? null : value;
+    }
+
+    /// <summary>Whether the power in its schedule is all electricity.</summary>
+    internal virtual bool IsElectric => GivenCarrier is null;
+
+    /// <summary>Every carrier that it supplies or uses.</summary>
+    internal virtual IEnumerable<string> CarrierNames => [CarrierName];
+
+    /// <summary>Whether it can give power to one of its carriers.</summary>
+    internal virtual bool MaySupply(string carrier) => true;
+
+    /// <summary>Whether it can take power from one of its carriers.</summary>
+    internal virtual bool MayUse(string carrier) => true;
+
     /// <summary>The device with each of its <see cref="StepValue"/>s replaced.</summary>
     internal virtual Device MapValues(ValueMap map) => this;
 
@@ -62,5 +84,17 @@ public abstract partial record Device
                 d => d.Bus,
                 (d, v) => d with { Bus = v },
                 "Its bus; by default the root. It is ignored without a network."
+            );
+
+    /// <summary>The same, for a kind that may be on any carrier.</summary>
+    private protected static FieldTable<T> CarrierFields<T>(T blank)
+        where T : Device =>
+        DeviceFields(blank)
+            .Optional(
+                "carrier",
+                new CarrierType(),
+                d => d.CarrierName,
+                (d, v) => d with { CarrierName = v },
+                "The form of its energy, such as heat or gas. Each carrier balances in each step."
             );
 }

@@ -8,7 +8,7 @@ using static MicrogridEngine.Model.CaseFieldType;
 namespace MicrogridEngine;
 
 /// <summary>A unit that is on or off in each step. It gives nothing while off.</summary>
-public sealed partial record Generator : Device, IPricedSource, IReactiveSource
+public sealed partial record Generator : Device, IOnCarrier, IPricedSource, IReactiveSource
 {
     /// <summary>The least power while on.</summary>
     public double PMinKw { get; init; }
@@ -78,8 +78,28 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     /// </summary>
     public bool GridForming { get; init; } = true;
 
+    /// <summary>The form of its energy, such as heat or gas. By default it is electricity.</summary>
+    public string Carrier
+    {
+        get => CarrierName;
+        init => CarrierName = value;
+    }
+
     /// <summary>Whether it keeps the site alive while it is on. A unit of no size does not.</summary>
-    internal bool HoldsIsland => GridForming && PMaxKw + WithheldKw > 0;
+    internal bool HoldsIsland => GridForming && (IsElectric || DrivesElectricity) && PMaxKw + WithheldKw > 0;
+
+    /// <summary>Whether it is the unit within a converter that can give electricity.</summary>
+    internal bool DrivesElectricity { get; init; }
+
+    /// <summary>
+    /// Whether it is a fuel's supply, a boiler or the like that loses nothing by being on, and so stays on.
+    /// </summary>
+    internal bool IsNeverSwitched =>
+        !IsElectric
+        && PMinKw + StartCost + StopCost + MinUpMinutes + MinDownMinutes == 0
+        && QMinKvar <= 0
+        && QMaxKvar >= 0
+        && HourlyCostAt(0) == 0;
 
     /// <summary>
     /// The power above <see cref="PMaxKw"/> that a commitment keeps it from, but that still counts as headroom.
@@ -87,7 +107,7 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
     internal double WithheldKw { get; init; }
 
     internal static FieldTable<Generator> Fields { get; } =
-        DeviceFields(
+        CarrierFields(
                 new Generator
                 {
                     Name = "",
@@ -239,6 +259,11 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
             )
             .Rules(g => g.ValidateTogether());
 
+    string? IOnCarrier.ReactiveField =>
+        QMinKvar != 0 ? "q_min_kvar"
+        : QMaxKvar != 0 ? "q_max_kvar"
+        : null;
+
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QMaxKvar > 0;
 
     /// <summary>
@@ -261,6 +286,8 @@ public sealed partial record Generator : Device, IPricedSource, IReactiveSource
                 : Math.Max((HourlyCostAt(leastKw) + starting) / leastKw, CostPieces().Max(piece => piece.PerKwh));
         return running + site.CarbonCost(Co2KgPerKwh);
     }
+
+    internal override bool MayUse(string carrier) => false;
 
     internal override Device MapValues(ValueMap map) =>
         Available.IsConstant && MustRun.IsConstant

@@ -7,7 +7,7 @@ using static MicrogridEngine.Model.CaseFieldType;
 namespace MicrogridEngine;
 
 /// <summary>A demand for power.</summary>
-public sealed partial record Load : Device, IGivenPower
+public sealed partial record Load : Device, IOnCarrier, IGivenPower
 {
     /// <summary>The power wanted. Only a critical load's may be negative.</summary>
     public required StepValue PKw { get; init; }
@@ -26,11 +26,18 @@ public sealed partial record Load : Device, IGivenPower
     /// </summary>
     public bool ShedReactiveFreely { get; init; }
 
+    /// <summary>The form of its energy, such as heat or gas. By default it is electricity.</summary>
+    public string Carrier
+    {
+        get => CarrierName;
+        init => CarrierName = value;
+    }
+
     private static ChoiceType<LoadKind> Kinds =>
         new(("critical", LoadKind.Critical), ("interruptible", LoadKind.Interruptible));
 
     internal static FieldTable<Load> Fields { get; } =
-        DeviceFields(new Load { Name = "", PKw = 0 })
+        CarrierFields(new Load { Name = "", PKw = 0 })
             .Required(
                 "p_kw",
                 Value,
@@ -60,6 +67,10 @@ public sealed partial record Load : Device, IGivenPower
                 (l, v) => l with { ShedReactiveFreely = v },
                 "Whether reactive power may be shed at no cost, rather than in proportion."
             );
+
+    string? IOnCarrier.ReactiveField => QKvar != 0 ? "q_kvar" : null;
+
+    internal override bool MaySupply(string carrier) => PKw.IsConstant && PKw[0] < 0;
 
     internal override Device MapValues(ValueMap map) =>
         this with

@@ -7,7 +7,7 @@ using static MicrogridEngine.Model.CaseFieldType;
 namespace MicrogridEngine;
 
 /// <summary>A solar or wind plant, used anywhere between nothing and what is available.</summary>
-public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReactiveSource
+public sealed partial record Renewable : Device, IOnCarrier, IGivenPower, IGridFormer, IReactiveSource
 {
     /// <summary>The power available. A negative entry counts as 0.</summary>
     public required StepValue PKw { get; init; }
@@ -20,8 +20,15 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
     /// </summary>
     public bool GridForming { get; init; }
 
+    /// <summary>The form of its energy, such as heat or gas. By default it is electricity.</summary>
+    public string Carrier
+    {
+        get => CarrierName;
+        init => CarrierName = value;
+    }
+
     internal static FieldTable<Renewable> Fields { get; } =
-        DeviceFields(new Renewable { Name = "", PKw = 0 })
+        CarrierFields(new Renewable { Name = "", PKw = 0 })
             .Required(
                 "p_kw",
                 Value,
@@ -45,9 +52,13 @@ public sealed partial record Renewable : Device, IGivenPower, IGridFormer, IReac
                 "What the command size may build. With it, p_kw is per kW built."
             );
 
-    bool IGridFormer.FormsGridIn(int step) => GridForming && PKw[step] > 0;
+    string? IOnCarrier.ReactiveField => QKvar != 0 ? "q_kvar" : null;
+
+    bool IGridFormer.FormsGridIn(int step) => GridForming && IsElectric && PKw[step] > 0;
 
     bool IReactiveSource.CanSupplyReactiveIn(int step) => QKvar[step] > 0;
+
+    internal override bool MayUse(string carrier) => false;
 
     internal override Device MapValues(ValueMap map) =>
         this with

@@ -13,6 +13,13 @@ internal interface IGridFormer
     bool FormsGridIn(int step) => false;
 }
 
+/// <summary>A device that may be on another carrier than electricity.</summary>
+internal interface IOnCarrier
+{
+    /// <summary>A field that gives it reactive power, which only electricity has; or null if none does.</summary>
+    string? ReactiveField { get; }
+}
+
 /// <summary>A device that may supply reactive power.</summary>
 internal interface IReactiveSource
 {

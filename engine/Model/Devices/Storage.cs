@@ -10,7 +10,7 @@ namespace MicrogridEngine;
 /// <summary>
 /// A battery or other store. Its power is positive when discharging; it never charges and discharges in one step.
 /// </summary>
-public sealed partial record Storage : Device, IGridFormer, IReactiveSource
+public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiveSource
 {
     /// <summary>
     /// A limit that moves by this share between steps has not moved: resampling a series rounds as much.
@@ -65,6 +65,13 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
         init => GivenGridForming = value;
     }
 
+    /// <summary>The form of its energy, such as heat or gas. By default it is electricity.</summary>
+    public string Carrier
+    {
+        get => CarrierName;
+        init => CarrierName = value;
+    }
+
     /// <summary>The cost of the energy delivered.</summary>
     public double WearPerKwh { get; init; }
 
@@ -113,12 +120,12 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
     /// <summary>
     /// Whether it keeps the site alive in an outage. A store of no size, or out of service, does not.
     /// </summary>
-    internal bool HoldsIsland => DischargeKw > 0 && (GivenGridForming ?? EMaxKwh != 0);
+    internal bool HoldsIsland => IsElectric && DischargeKw > 0 && (GivenGridForming ?? EMaxKwh != 0);
 
     private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
     internal static FieldTable<Storage> Fields { get; } =
-        DeviceFields(
+        CarrierFields(
                 new Storage
                 {
                     Name = "",
@@ -261,6 +268,11 @@ public sealed partial record Storage : Device, IGridFormer, IReactiveSource
                     ? map("e_min_kwh", own)
                     : FloorWithoutBackupKwh,
             };
+
+    string? IOnCarrier.ReactiveField =>
+        QMinKvar != 0 ? "q_min_kvar"
+        : QMaxKvar != 0 ? "q_max_kvar"
+        : null;
 
     bool IGridFormer.HoldsEveryOutage => HoldsIsland;
 

@@ -1,3 +1,5 @@
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine.Modelling;
 
 /// <summary>Something that devices add to in each period, and that a <see cref="LinearRule"/> can sum.</summary>
@@ -5,6 +7,9 @@ internal sealed record Quantity(string Name)
 {
     /// <summary>The active power put in. Every injection publishes it, so no device needs to.</summary>
     public static readonly Quantity Power = new("injected_kw");
+
+    /// <summary>The part of that which is electricity, on a site that has other carriers.</summary>
+    public static readonly Quantity Electricity = new("electricity_kw");
 
     /// <summary>The further power that could be supplied at once.</summary>
     public static readonly Quantity Headroom = new("headroom_kw");
@@ -25,4 +30,8 @@ internal sealed record Quantity(string Name)
 
     public static readonly Quantity Curtailed = new("curtailed_kw"),
         Shed = new("shed_kw");
+
+    /// <summary><see cref="Headroom"/> for any carrier.</summary>
+    public static Quantity HeadroomOn(string carrier) =>
+        carrier == Carriers.Electricity ? Headroom : new($"{Headroom.Name}:{carrier}");
 }

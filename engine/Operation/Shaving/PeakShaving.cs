@@ -33,7 +33,7 @@ internal sealed class PeakShaving(CaseTimeline timeline)
     {
         MicrogridCase step = state.Resume(timeline.Window(index, 1));
         DemandCharge[] charges = [.. Billed(step.Grid)];
-        if (charges.Length == 0 || StorePool.Of(step) is not { } pool)
+        if (charges.Length == 0 || step.HasCarriers || StorePool.Of(step) is not { } pool)
         {
             ControlStep followed = ControlStep.Follow(following, step, state, clock);
             return followed with { Next = followed.Next with { Shaving = state.Shaving } };

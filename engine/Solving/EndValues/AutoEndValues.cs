@@ -19,6 +19,10 @@ internal static class AutoEndValues
 
     public static bool AreWanted(MicrogridCase site) => site.Storage.Any(store => store.AutoEndValue);
 
+    /// <summary>What a kWh in a store is worth when nothing is known of its use but the usual price.</summary>
+    public static double UsualWorth(Storage store, double usualPrice) =>
+        Math.Max(0, UsualPrice.Discount * (usualPrice - store.WearPerKwh) * store.DischargeEfficiency);
+
     /// <summary>The window with its end values, where the case's own data say what follows it.</summary>
     public static MicrogridCase ForSolve(MicrogridCase window, CaseTimeline timeline, Deadline deadline)
     {
@@ -36,6 +40,28 @@ internal static class AutoEndValues
             window.HorizonSteps
         );
         return Valued(window, coarse, Outlook.MarginalValues(coarse, deadline));
+    }
+
+    /// <summary>
+    /// A controller's horizon with a value for each store that has none, given a way to cut a longer forecast. It
+    /// serves sites with carriers, whose stores cannot be pooled into the one that the look-ahead needs.
+    /// </summary>
+    public static MicrogridCase ForControl(MicrogridCase horizon, Func<int, MicrogridCase> ahead)
+    {
+        if (!horizon.Storage.Any(store => store.LearnsEndValue))
+        {
+            return horizon;
+        }
+
+        MicrogridCase longer = LongerWindow.Cut(horizon, horizon.StepsCovering(TimeSpan.MinutesPerDay), ahead);
+        CoarseCase coarse = new(Learning(longer), horizon.HorizonSteps);
+        return Valued(Learning(horizon), coarse, Outlook.MarginalValues(coarse, Deadline.Never));
+
+        static MicrogridCase Learning(MicrogridCase window) =>
+            window with
+            {
+                Storage = [.. window.Storage.Select(store => store with { AutoEndValue = store.LearnsEndValue })],
+            };
     }
 
     private static MicrogridCase Valued(

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Solving;
@@ -12,17 +13,14 @@ internal sealed class CoarseCase
     private const int MostPeriods = 28,
         MostStores = 4;
 
-    // What may be needed later counts for less than the same now. Otherwise a store on a flat price would never
-    // discharge, and a generator would run for a night that turns out shorter.
-    private const double Discount = 0.95;
-
-    private const string PoolName = "stores";
+    private const string PoolName = "stores of ";
 
     private readonly MicrogridCase ahead;
-    private readonly CoarseDemand demand;
+    private readonly Dictionary<string, CoarseDemand> demands;
+    private readonly ILookup<string, Storage> stores;
     private readonly int stride,
         periods;
-    private readonly double usualPrice;
+    private readonly Dictionary<string, double> usualPrices;
 
     public CoarseCase(MicrogridCase ahead, int horizonSteps)
     {
@@ -32,24 +30,18 @@ internal sealed class CoarseCase
         (this.ahead, periods) = (ahead, ahead.HorizonSteps / stride);
         Boundary = ahead.HorizonSteps > horizonSteps ? (int)Math.Round((double)horizonSteps / stride) : periods;
 
-        demand = new(ahead, stride, periods);
+        demands = Carriers
+            .Others(ahead)
+            .Prepend(Carriers.Electricity)
+            .ToDictionary(carrier => carrier, _ => new CoarseDemand(ahead, stride, periods));
         foreach (Device device in ahead.Devices)
         {
-            device.Model().AddTo(demand);
+            device.Model().AddTo(demands[device.CarrierName]);
         }
 
-        double[] firm = demand.Firm,
-            flexible = demand.Flexible,
-            renewable = demand.Free;
-        double usualDeficitKw = Enumerable
-            .Range(0, periods)
-            .Select(period => firm[period] + flexible[period] - renewable[period])
-            .Where(kw => kw > 0)
-            .DefaultIfEmpty()
-            .Average();
-        ImmutableArray<Generator> units = [.. ahead.Generators.Select(unit => AtFlatPrice(unit, usualDeficitKw))];
-        usualPrice = UsualPrice.Of(ahead with { Generators = units });
-        Storage[] stores = [.. ahead.Storage.Select(Coarsen)];
+        ImmutableArray<Generator> units = [.. ahead.Generators.Select(AtFlatPrice)];
+        usualPrices = UsualPrice.ByCarrier(ahead with { Generators = units });
+        stores = ahead.Storage.ToLookup(store => store.Carrier);
         Site = new()
         {
             StepMinutes = stride * ahead.StepMinutes,
@@ -65,18 +57,19 @@ internal sealed class CoarseCase
                 var other => other,
             },
             Generators = units,
-            Storage = IsPooled ? [Pool(stores)] : [.. stores],
-            Renewables =
-            [
-                new()
-                {
-                    Name = "",
-                    PKw = renewable.Zip(firm, (available, wanted) => available + Math.Max(0, -wanted)).ToArray(),
-                },
-            ],
+            Converters = [.. ahead.Converters.Select(Coarsen)],
+            Spill = ahead.Spill,
+            Storage = [.. stores.SelectMany(alike => IsPooled(alike.Key) ? [Pool(alike)] : alike.Select(Coarsen))],
+            Renewables = [.. demands.Select(entry => FreeSupply(entry.Key, entry.Value))],
 
             // Any load may be shed here, so that a shortage has a price.
-            Loads = [.. Sheddable(firm, ahead.Penalties.Critical), .. Sheddable(flexible, demand.FlexiblePenalty)],
+            Loads =
+            [
+                .. demands.SelectMany(entry =>
+                    Sheddable(entry.Key, entry.Value.Firm, ahead.Penalties.Critical)
+                        .Concat(Sheddable(entry.Key, entry.Value.Flexible, entry.Value.FlexiblePenalty))
+                ),
+            ],
         };
     }
 
@@ -85,22 +78,30 @@ internal sealed class CoarseCase
     /// <summary>The first period past the horizon.</summary>
     public int Boundary { get; }
 
-    private bool IsPooled => ahead.Storage.Length > MostStores;
-
     /// <summary>The store of <see cref="Site"/> that stands for one.</summary>
-    public string NameOf(Storage store) => IsPooled ? PoolName : store.Name;
+    public string NameOf(Storage store) => IsPooled(store.Carrier) ? PoolName + store.Carrier : store.Name;
 
-    /// <summary>What a kWh in a store is worth when nothing is known of its use but the site's usual price.</summary>
-    public double UsualWorth(Storage store) =>
-        Math.Max(0, Discount * (usualPrice - store.WearPerKwh) * store.DischargeEfficiency);
+    /// <inheritdoc cref="AutoEndValues.UsualWorth"/>
+    public double UsualWorth(Storage store) => AutoEndValues.UsualWorth(store, usualPrices[store.Carrier]);
 
-    private static IEnumerable<Load> Sheddable(double[] kw, double penalty) =>
+    private bool IsPooled(string carrier) => stores[carrier].Count() > MostStores;
+
+    private static Renewable FreeSupply(string carrier, CoarseDemand demand) =>
+        new()
+        {
+            Name = "",
+            Carrier = carrier,
+            PKw = demand.Free.Zip(demand.Firm, (available, wanted) => available + Math.Max(0, -wanted)).ToArray(),
+        };
+
+    private static IEnumerable<Load> Sheddable(string carrier, double[] kw, double penalty) =>
         kw.Max() > 0
             ?
             [
                 new()
                 {
                     Name = "",
+                    Carrier = carrier,
                     Kind = LoadKind.Interruptible,
                     PenaltyPerKwh = penalty,
                     PKw = Array.ConvertAll(kw, power => Math.Max(0, power)),
@@ -112,26 +113,45 @@ internal sealed class CoarseCase
     /// An LP would serve any load at a unit's best cost per kWh. Really the unit either follows the load, at a worse
     /// one, or runs in bursts at its best and pays for the trip through a store.
     /// </summary>
-    private Generator AtFlatPrice(Generator unit, double loadKw)
+    private Generator AtFlatPrice(Generator unit)
     {
+        CoarseDemand demand = demands[unit.Carrier];
+        double loadKw = Enumerable
+            .Range(0, periods)
+            .Select(period => demand.Firm[period] + demand.Flexible[period] - demand.Free[period])
+            .Where(kw => kw > 0)
+            .DefaultIfEmpty()
+            .Average();
         double carbon = ahead.CarbonCost(unit.Co2KgPerKwh),
             best = UsualPrice.Best(unit) + carbon,
             following = UsualPrice.At(unit, Math.Clamp(loadKw, unit.PMinKw, unit.PMaxKw)) + carbon;
         double bursts = ahead
-            .Storage.Where(store => store.ChargeKw > 0)
+            .Storage.Where(store => store.ChargeKw > 0 && store.Carrier == unit.Carrier)
             .Select(store => (best / (store.ChargeEfficiency * store.DischargeEfficiency)) + store.WearPerKwh)
             .DefaultIfEmpty(following)
             .Min();
-        return new()
+        return Unswitched(
+            unit,
+            UsualPrice.Discount * (loadKw > 0 && loadKw < unit.PMinKw ? bursts : Math.Min(following, bursts))
+        );
+    }
+
+    private Converter Coarsen(Converter converter) =>
+        (converter with { Bus = null }).WithUnit(
+            Unswitched(converter.Unit, UsualPrice.Best(converter.Unit) + ahead.CarbonCost(converter.Co2KgPerKwh))
+        );
+
+    private Generator Unswitched(Generator unit, double perKwh) =>
+        new()
         {
             Name = unit.Name,
+            Carrier = unit.Carrier,
             PMinKw = unit.MustRun == 0 ? 0 : unit.PMinKw,
             PMaxKw = unit.PMaxKw,
-            CostPerKwh = Discount * (loadKw > 0 && loadKw < unit.PMinKw ? bursts : Math.Min(following, bursts)),
+            CostPerKwh = perKwh,
             Available = Coarsen("available", unit.Available),
             MustRun = Coarsen("must_run", unit.MustRun),
         };
-    }
 
     private Storage Coarsen(Storage store) =>
         (Storage)store.MapValues(Coarsen) with
@@ -150,19 +170,21 @@ internal sealed class CoarseCase
         value.IsConstant ? value
         : value.Entries.All(entry => entry is 0 or 1)
             ? Enumerable.Range(0, periods).Select(period => value[(period * stride) + (stride / 2)]).ToArray()
-        : demand.Means(value);
+        : demands[Carriers.Electricity].Means(value);
 
-    private Storage Pool(Storage[] stores)
+    private Storage Pool(IGrouping<string, Storage> alike)
     {
+        Storage[] stores = [.. alike.Select(Coarsen)];
         double capacity = stores.Sum(store => store.EMaxKwh[0]);
         return new()
         {
-            Name = PoolName,
+            Name = PoolName + alike.Key,
+            Carrier = alike.Key,
             ChargeKw = stores.Sum(store => store.ChargeKw),
             DischargeKw = stores.Sum(store => store.DischargeKw),
             EInitialKwh = stores.Sum(store => store.EInitialKwh),
-            EMinKwh = demand.Means(ahead.Storage.Select(store => store.EMinKwh)),
-            EMaxKwh = demand.Means(ahead.Storage.Select(store => store.EMaxKwh)),
+            EMinKwh = demands[alike.Key].Means(alike.Select(store => store.EMinKwh)),
+            EMaxKwh = demands[alike.Key].Means(alike.Select(store => store.EMaxKwh)),
             EFinalKwh = stores.Sum(store => store.EFinalKwh),
             ChargeEfficiency = Mean(store => store.ChargeEfficiency),
             DischargeEfficiency = Mean(store => store.DischargeEfficiency),

@@ -89,14 +89,17 @@ internal sealed class CalmSearch : IDisposable
     {
         UnrestPerKwh?[] owners = [.. model.Window.DevicesAndGrid.Select(owner => owner.Model().UnrestIn(model.Window))];
         double[] unrest = new double[model.Variables.Length];
-        foreach (Period t in model.Periods.All)
+        foreach ((_, _, int variable, double kw, _) in model.AllFlows)
         {
-            foreach ((int owner, _, int variable, double kw, _) in model.Injections[t])
+            // What is dumped counts as the grid's export does. Of a variable's flows, that of electricity comes last.
+            if (
+                kw != 0
+                && model.Variables[variable].Key is var key
+                && owners.ElementAtOrDefault(key.Owner) is { } perKwh
+            )
             {
-                if (variable != Variable.None && kw != 0 && owners[owner] is { } perKwh)
-                {
-                    unrest[variable] = 100 * perKwh(t, draws: kw < 0) * Math.Abs(kw) / model.LargestPowerKw;
-                }
+                unrest[variable] =
+                    100 * perKwh(model.Periods.All[key.Step], draws: kw < 0) * Math.Abs(kw) / model.LargestPowerKw;
             }
         }
 

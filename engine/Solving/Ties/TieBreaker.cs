@@ -58,7 +58,9 @@ internal static class TieBreaker
         bool[] mayMove = [.. window.DevicesAndGrid.Select(device => device.Model().IsMovedByTies)];
         Domain[] widest =
         [
-            .. kept.Select((domain, index) => mayMove[model.Variables[index].Key.Owner] ? Domain.Either : domain),
+            .. kept.Select(
+                (domain, index) => mayMove.ElementAtOrDefault(model.Variables[index].Key.Owner) ? Domain.Either : domain
+            ),
         ];
         double slack = SameCost * model.NegligibleMoney,
             mostCost = (solved.Fleet is null ? model.CostOf(values) * model.MoneyUnit : before.Objective) + slack;
