@@ -16,7 +16,9 @@ from .parts import (
     Column,
     Converter,
     DemandCharge,
+    Finance,
     Generator,
+    GeneratorSize,
     GeneratorState,
     Line,
     Load,
@@ -26,10 +28,13 @@ from .parts import (
     Penalties,
     Period,
     Renewable,
+    RenewableSize,
     Reserve,
     ScheduledGrid,
     SeriesFile,
+    SizeRange,
     Storage,
+    StorageSize,
     ThermalLoad,
     TimeOfUse,
     Vehicle,
@@ -38,6 +43,7 @@ from .result import Result
 from .run import Run
 from .selection import Selection, Stabilised
 from .simulating import compare_controllers, simulate
+from .sizing import Sizing, size
 from .solving import Check, check, info, solve
 from .sweeping import Sweep, sweep
 
@@ -55,8 +61,10 @@ __all__ = [
     "CustomDevice",
     "DemandCharge",
     "EngineError",
+    "Finance",
     "ForecastRequest",
     "Generator",
+    "GeneratorSize",
     "GeneratorState",
     "Horizon",
     "InputError",
@@ -72,15 +80,19 @@ __all__ = [
     "Period",
     "Pricing",
     "Renewable",
+    "RenewableSize",
     "Reserve",
     "Result",
     "Run",
     "ScheduledGrid",
     "Selection",
     "SeriesFile",
+    "SizeRange",
+    "Sizing",
     "SolverOptions",
     "Stabilised",
     "Storage",
+    "StorageSize",
     "Sweep",
     "ThermalLoad",
     "TimeOfUse",
@@ -92,6 +104,7 @@ __all__ = [
     "compare_controllers",
     "info",
     "simulate",
+    "size",
     "solve",
     "sweep",
 ]

@@ -38,6 +38,11 @@ _KINDS: dict[str, type[parts.Part]] = {
     "carbon": parts.Carbon,
     "reserve": parts.Reserve,
     "outage": parts.Outage,
+    "finance": parts.Finance,
+    "storage.size": parts.StorageSize,
+    "renewables.size": parts.RenewableSize,
+    **dict.fromkeys(["generators.size", "converters.size"], parts.GeneratorSize),
+    **dict.fromkeys(["kw", "kwh"], parts.SizeRange),
     "initial": parts.GeneratorState,
     "periods": parts.Period,
 }
@@ -119,7 +124,7 @@ def typed(tree: Any, key: str) -> Any:
         kind = _KINDS.get(key, parts.Column if "series" in tree else parts.TimeOfUse)
     return kind(
         **{
-            "from_" if name == "from" else name: typed(field, name)
+            "from_" if name == "from" else name: typed(field, f"{key}.size" if name == "size" else name)
             for name, field in tree.items()
             if name != "description"
         }

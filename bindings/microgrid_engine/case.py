@@ -66,6 +66,7 @@ class Case:
     carbon = _Field[parts.Carbon | None]()
     reserve = _Field[parts.Reserve | None]()
     outage = _Field[parts.Outage | None]()
+    finance = _Field[parts.Finance]({})
     min_grid_forming = _Field[int](0)
     generators = _Field[tuple[parts.Generator, ...]](())
     storage = _Field[tuple[parts.Storage, ...]](())
@@ -99,6 +100,7 @@ class Case:
         carbon: parts.Carbon | Mapping[str, Any] | None = None,
         reserve: parts.Reserve | Mapping[str, Any] | None = None,
         outage: parts.Outage | Mapping[str, Any] | None = None,
+        finance: parts.Finance | Mapping[str, Any] | None = None,
         min_grid_forming: int | None = None,
         generators: Devices[parts.Generator] | None = None,
         storage: Devices[parts.Storage] | None = None,

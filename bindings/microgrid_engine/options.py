@@ -120,6 +120,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(["gap", "time_limit"], _given.real),
     **dict.fromkeys(["start", "time"], iso),
     "days": _given.days,
+    "cost_against_size": _given.flag,
 }
 SOLVER_OPTIONS = tuple(SolverOptions.__annotations__)
 LOOP_OPTIONS = tuple(LoopOptions.__annotations__)

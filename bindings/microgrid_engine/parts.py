@@ -169,6 +169,53 @@ class Outage(Part):
     fuel_litres: float | None = None
 
 
+class Finance(Part):
+    """How money in different years is compared when sizes are chosen (docs/sizing.md)."""
+
+    discount_rate: float | None = None
+    years: int | None = None
+    escalation: float | None = None
+    upkeep_escalation: float | None = None
+
+
+class SizeRange(Part):
+    """How many kW or kWh may be built, and what each costs: `cost_per_year`, or a `capital_cost` and `life_years`."""
+
+    min: float | None = None
+    max: float | None = None
+    cost_per_year: float | None = None
+    capital_cost: float | None = None
+    life_years: float | None = None
+    upkeep_per_year: float | None = None
+    replacement_cost: float | None = None
+    incentive_share: float | None = None
+    rebate: float | None = None
+
+
+class RenewableSize(Part):
+    """Leaves a plant's kW for `size` to choose. Its `p_kw` is then per kW built."""
+
+    kw: SizeRange | None = None
+
+
+class GeneratorSize(Part):
+    """Leaves the kW of a generator or a converter for `size` to choose, in place of its `p_max_kw`."""
+
+    kw: SizeRange | None = None
+    min_share: float | None = None
+    cost_per_kw_hour: float | None = None
+
+
+class StorageSize(Part):
+    """Leaves a store's kW and kWh for `size` to choose, in place of its limits and its initial energy."""
+
+    kw: SizeRange | None = None
+    kwh: SizeRange | None = None
+    hours: float | None = None
+    min_share: float | None = None
+    initial_share: float | None = None
+
+
 class Device(Part):
     """Every device has a name of its own, and a bus that is by default the root."""
 
@@ -187,7 +234,8 @@ class GeneratorState(Part):
 class _Unit(Device):
     """What generators and converters have in common."""
 
-    p_max_kw: float
+    p_max_kw: float | None = None
+    size: GeneratorSize | None = None
     p_min_kw: float | None = None
     q_min_kvar: float | None = None
     q_max_kvar: float | None = None
@@ -228,10 +276,11 @@ class Converter(_Unit):
 class Storage(Device):
     """A battery or other store. Its power is positive when it discharges."""
 
-    charge_kw: float
-    discharge_kw: float
-    e_initial_kwh: float
-    e_max_kwh: Value
+    charge_kw: float | None = None
+    discharge_kw: float | None = None
+    e_initial_kwh: float | None = None
+    e_max_kwh: "Value | None" = None
+    size: StorageSize | None = None
     e_min_kwh: "Value | None" = None
     backup_kwh: "Value | None" = None
     e_final_kwh: float | None = None
@@ -250,6 +299,7 @@ class Renewable(Device):
     """A solar or wind plant. Any part of `p_kw` may be used."""
 
     p_kw: Value
+    size: RenewableSize | None = None
     q_kvar: "Value | None" = None
     grid_forming: bool | None = None
     carrier: str | None = None
