@@ -66,13 +66,9 @@ internal static class LoopBenchmark
         for (int index = 0; index < options.Steps; index++)
         {
             ControlStep step = loop.Take(index, state, default)!;
-            if (
-                index % MilpEvery == MilpEvery - 1
-                && step.Planning is { } plan
-                && new StepClock(solve with { Method = "milp" }).Plan(step.Forecast, state.WarmStart, default)?.Result
-                    is { } rival
-            )
+            if (index % MilpEvery == MilpEvery - 1)
             {
+                (SolveResult plan, SolveResult rival) = (Proved("auto"), Proved("milp"));
                 (ours, theirs, compared, wrong) = (
                     ours + plan.Seconds,
                     theirs + rival.Seconds,
@@ -82,6 +78,22 @@ internal static class LoopBenchmark
             }
 
             (state, day) = (step.Next, day + step.Seconds);
+
+            // The controller may have settled for a wider gap, so both methods solve its horizon again.
+            SolveResult Proved(string method) =>
+                HorizonSolver
+                    .Solve(
+                        step.Forecast,
+                        solve with
+                        {
+                            Method = method,
+                            Learned = false,
+                        },
+                        StepClock.PlanningRules,
+                        state.WarmStart,
+                        default
+                    )
+                    .Result;
         }
 
         Table.Begin(

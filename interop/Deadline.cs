@@ -14,4 +14,7 @@ internal sealed class Deadline(double seconds, CancellationToken cancellation = 
     public double RemainingSeconds => cancellation.IsCancellationRequested ? 0 : Math.Max(0, seconds - ElapsedSeconds);
 
     public bool HasPassed => RemainingSeconds == 0;
+
+    /// <summary>The deadline for a part of the work, which may take a share of the time that is left.</summary>
+    public Deadline Part(double share) => new(share * RemainingSeconds, cancellation);
 }

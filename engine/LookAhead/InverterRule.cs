@@ -38,7 +38,11 @@ internal sealed class InverterRule
         double netKw = (forecast with { HorizonSteps = 1 }).UncertainNetKw().Kw[0] + scheduledKw;
         bool followsCurve = guidance is { DrivesStores: true };
         ImportCap[] caps = followsCurve ? guidance!.Caps : PlannedCaps(commitment);
-        ResidualCost cost = new(forecast, new(0, 1), Running(commitment), caps);
+        ResidualCost cost = new Supply(forecast with { HorizonSteps = 1 }).CostIn(
+            FirstStage.Stage,
+            Running(commitment),
+            caps
+        );
         importCapKw = caps.Length == 0 || forecast.IsIsland(0) ? null : caps.Min(cap => cap.Kw);
 
         // The stores' answer to each price. Corner k lies between answers k and k + 1.

@@ -1,3 +1,5 @@
+using MicrogridEngine.Forecasting;
+
 namespace MicrogridEngine.LookAhead;
 
 /// <summary>
@@ -7,6 +9,7 @@ namespace MicrogridEngine.LookAhead;
 internal sealed class Modes(MicrogridCase ahead, UnitSets units, PeakLevels[] peaks)
 {
     private readonly int[] sizes = [units.Count, .. peaks.Select(peak => peak.Kw.Length)];
+    private readonly Supply supply = new(ahead);
 
     public int Count => Stride(sizes.Length);
 
@@ -42,6 +45,42 @@ internal sealed class Modes(MicrogridCase ahead, UnitSets units, PeakLevels[] pe
                 ),
         ];
 
+    /// <summary>
+    /// Each peak multiplies the work, so only the dearest two charges are states, or one beside many generators.
+    /// </summary>
+    public static Modes Of(
+        MicrogridCase ahead,
+        Storage pool,
+        DailyPattern pattern,
+        double highestKw,
+        double[] expectedKw
+    )
+    {
+        UnitSets units = new(ahead);
+        Stage whole = new(0, ahead.HorizonSteps);
+        IEnumerable<DemandCharge> charges = ((ahead.Grid as MarketGrid)?.Charges ?? [])
+            .Where(charge => charge.PerKw > 0 && whole.Mean(charge.When) > 0)
+            .OrderByDescending(charge => charge.PerKw);
+        return new(
+            ahead,
+            units,
+            [
+                .. charges.Select(
+                    (charge, rank) =>
+                        new PeakLevels(
+                            charge,
+                            ahead,
+                            pattern,
+                            pool,
+                            highestKw,
+                            expectedKw,
+                            isState: rank < (units.Count <= 2 ? 2 : 1)
+                        )
+                ),
+            ]
+        );
+    }
+
     public int UnitSet(int mode) => Digit(mode, 0);
 
     public int Level(int mode, int peak) => Digit(mode, 1 + peak);
@@ -56,27 +95,24 @@ internal sealed class Modes(MicrogridCase ahead, UnitSets units, PeakLevels[] pe
     /// </summary>
     public ResidualCost[] CostsIn(Stage stage)
     {
-        Dictionary<(int, double), ResidualCost> distinct = [];
-        return
-        [
-            .. Enumerable
-                .Range(0, Count)
-                .Select(mode =>
-                {
-                    // Only the lowest cap can bind at the margin, since passing it already costs more than raising it.
-                    ImportCap[] caps = Caps(mode, stage);
-                    (int, double) key = (UnitSet(mode), caps.Length == 0 ? 0 : caps.Min(cap => cap.Kw));
-                    return distinct.GetValueOrDefault(key)
-                        ?? (
-                            distinct[key] = new(
-                                ahead,
-                                stage,
-                                units.Running(UnitSet(mode), stage),
-                                caps.Length == 0 ? [] : [new(key.Item2, caps.Sum(cap => cap.PerKwh))]
-                            )
-                        );
-                }),
-        ];
+        var costs = new ResidualCost[Count];
+        double[] capsKw = new double[costs.Length];
+        for (int mode = 0; mode < costs.Length; mode++)
+        {
+            // Only the lowest cap can bind at the margin, since passing it already costs more than raising it.
+            ImportCap[] caps = peaks.Length == 0 ? [] : Caps(mode, stage);
+            caps = caps.Length > 1 ? [new(caps.Min(cap => cap.Kw), caps.Sum(cap => cap.PerKwh))] : caps;
+            capsKw[mode] = caps.Length == 0 ? 0 : caps[0].Kw;
+            int alike = UnitSet(mode);
+            while (capsKw[alike] != capsKw[mode])
+            {
+                alike += units.Count;
+            }
+
+            costs[mode] = costs[alike] ?? supply.CostIn(stage, units.Running(UnitSet(mode), stage), caps);
+        }
+
+        return costs;
     }
 
     private int Digit(int mode, int digit) => mode / Stride(digit) % sizes[digit];

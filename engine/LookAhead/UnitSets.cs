@@ -60,13 +60,25 @@ internal sealed class UnitSets
                 .SelectMany(place => new[] { Move(Count - 1 - place, Count - place), Move(place, place - 1) });
 
     /// <summary>The units that run through a stage if a set is chosen.</summary>
-    public IEnumerable<Generator> Running(int set, Stage stage) =>
-        switched
-            .Where(unit =>
-                sets[set].Contains(unit, ReferenceEqualityComparer.Instance) || stage.Mean(unit.MustRun) == 1
-            )
-            .Concat(free)
-            .Where(unit => stage.Mean(unit.Available) == 1);
+    public IEnumerable<Generator> Running(int set, Stage stage)
+    {
+        // A set lists its units in the order of all that are switched.
+        int next = 0;
+        foreach (Generator unit in switched)
+        {
+            bool isInSet = next < sets[set].Length && ReferenceEquals(sets[set][next], unit);
+            next += isInSet ? 1 : 0;
+            if ((isInSet || stage.Mean(unit.MustRun) == 1) && stage.Mean(unit.Available) == 1)
+            {
+                yield return unit;
+            }
+        }
+
+        foreach (Generator unit in free.Where(unit => stage.Mean(unit.Available) == 1))
+        {
+            yield return unit;
+        }
+    }
 
     /// <summary>Whether a set keeps the minimum times and ramps that bind the window's first step.</summary>
     public bool IsAllowedNow(int set, MicrogridCase window) =>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using MicrogridEngine.Checking;
+using MicrogridEngine.Interop;
 using MicrogridEngine.Kinds;
 
 namespace MicrogridEngine.LookAhead;
@@ -13,21 +14,16 @@ namespace MicrogridEngine.LookAhead;
 /// </summary>
 internal sealed class ValueFunction
 {
-    /// <summary>A multiple of every vector width, so that a row of levels is whole vectors.</summary>
-    private const int Levels = 32;
-    private const float Unreachable = 1e30f;
+    /// <summary>A multiple of twice every vector width, so that a row of levels is whole pairs of vectors.</summary>
+    public const int Levels = 32;
 
-    private readonly Storage pool;
     private readonly int modes;
     private readonly double leastKwh,
         spacingKwh;
 
-    // One row of W, with unreachable levels on both sides, so that no move needs a bounds check.
-    private readonly float[] padded = new float[(3 * Levels) + 1];
-    private readonly List<(int Shift, float Fraction, float Cost)> moves = [];
-
     /// <summary>
-    /// Solves the programme, and keeps the curves after the first stage and after the horizon's last.
+    /// Solves the programme, and keeps the curves after the first stage and after the horizon's last. Once the
+    /// deadline has passed, the stages that are left beyond the horizon are skipped.
     /// </summary>
     public ValueFunction(
         MicrogridCase ahead,
@@ -35,13 +31,13 @@ internal sealed class ValueFunction
         Modes choices,
         NetLoadChain chain,
         Stage[] stages,
-        Func<int, double> scheduledKw,
-        int horizonSteps
+        double[] scheduledKw,
+        int horizonSteps,
+        Deadline deadline
     )
     {
-        (this.pool, modes) = (pool, choices.Count);
+        modes = choices.Count;
         (leastKwh, spacingKwh) = EnergyGrid(pool, ahead);
-        Array.Fill(padded, Unreachable);
         int row = modes * Levels;
         float[] expected = new float[chain.States * row],
             values = new float[expected.Length];
@@ -53,13 +49,18 @@ internal sealed class ValueFunction
         for (int index = stages.Length - 1; ; index--)
         {
             Stage stage = stages[index];
+            if (stage.End > horizonSteps && deadline.HasPassed)
+            {
+                continue;
+            }
+
             double hours = stage.Steps * ahead.StepHours;
             if (stage.End == horizonSteps)
             {
                 AtHorizon = Averaged(expected, chain.Chances[index]);
             }
 
-            ChargeForLimits(expected, stage, ahead.Penalties.Interruptible);
+            ChargeForLimits(expected, pool, stage, ahead.Penalties.Interruptible);
             if (index == 0)
             {
                 AfterFirstStep = Averaged(expected, chain.Chances[0]);
@@ -67,17 +68,19 @@ internal sealed class ValueFunction
             }
 
             ResidualCost[] costs = choices.CostsIn(stage);
+            StoreMoves moves = new(pool, hours, spacingKwh);
             for (int state = 0; state < chain.States; state++)
             {
                 Span<float> own = values.AsSpan(state * row, row);
+                double netKw = chain.LevelsKw[index][state] + stage.Mean(scheduledKw.AsSpan());
                 for (int mode = 0; mode < modes; mode++)
                 {
                     if (mode == 0 || costs[mode] != costs[mode - 1])
                     {
-                        ListMoves(costs[mode], chain.LevelsKw[index][state] + scheduledKw(index), hours);
+                        moves.Price(costs[mode], netKw);
                     }
 
-                    Minimise(
+                    moves.Minimise(
                         expected.AsSpan((state * row) + (mode * Levels), Levels),
                         own.Slice(mode * Levels, Levels)
                     );
@@ -142,81 +145,9 @@ internal sealed class ValueFunction
     }
 
     /// <summary>
-    /// The moves worth trying: to every level in reach, at full power, and to each corner of the cost, such as
-    /// following the load exactly. A move is the same number of levels from wherever it starts, which lets vectors try
-    /// them all.
-    /// </summary>
-    private void ListMoves(ResidualCost cost, double netKw, double hours)
-    {
-        StorePhysics physics = new(pool, hours);
-        double up = Math.Min(physics.EnergyChange(-pool.ChargeKw) / spacingKwh, Levels - 1);
-        double down = Math.Max(physics.EnergyChange(pool.DischargeKw) / spacingKwh, 1 - Levels);
-        double chargeKwPerLevel = spacingKwh / physics.StoredPerKw,
-            dischargeKwPerLevel = spacingKwh / physics.DrawnPerKw;
-        moves.Clear();
-        for (int shift = (int)down; shift <= up; shift++)
-        {
-            Add(shift);
-        }
-
-        Add(up);
-        Add(down);
-        double cornerKw = cost.LeastKw;
-        foreach (ResidualCost.Band band in cost.Bands)
-        {
-            if (physics.EnergyChange(netKw - cornerKw) / spacingKwh is var shift && shift > down && shift < up)
-            {
-                Add(shift);
-            }
-
-            cornerKw += band.Kw;
-        }
-
-        void Add(double shift)
-        {
-            double kw = -shift * (shift > 0 ? chargeKwPerLevel : dischargeKwPerLevel),
-                whole = Math.Floor(shift);
-            moves.Add(
-                (
-                    (int)whole,
-                    (float)(shift - whole),
-                    (float)(hours * (cost.At(netKw - kw) + (pool.WearPerKwh * Math.Max(0, kw))))
-                )
-            );
-        }
-    }
-
-    private void Minimise(ReadOnlySpan<float> after, Span<float> before)
-    {
-        after.CopyTo(padded.AsSpan(Levels));
-        for (int level = 0; level < Levels; level += Vector<float>.Count)
-        {
-            Vector<float> least = new(Unreachable);
-            foreach (
-                (int shift, float fraction, float cost) in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(
-                    moves
-                )
-            )
-            {
-                Vector<float> reached = Vector.LoadUnsafe(ref padded[Levels + level + shift]);
-                if (fraction > 0)
-                {
-                    reached =
-                        (reached * (1 - fraction))
-                        + (Vector.LoadUnsafe(ref padded[Levels + level + shift + 1]) * fraction);
-                }
-
-                least = Vector.MinNative(least, reached + new Vector<float>(cost));
-            }
-
-            least.CopyTo(before[level..]);
-        }
-    }
-
-    /// <summary>
     /// Energy outside a limit that changes through the look-ahead pays the penalty of a soft target in each step.
     /// </summary>
-    private void ChargeForLimits(float[] expected, Stage stage, double perKwh)
+    private void ChargeForLimits(float[] expected, Storage pool, Stage stage, double perKwh)
     {
         (double floor, double ceiling) = (pool.EMinKwh[stage.End - 1], pool.EMaxKwh[stage.End - 1]);
         for (int level = 0; level < Levels; level++)

@@ -8,6 +8,21 @@ namespace MicrogridEngine.Methods;
 /// <param name="trueCost">Gives a solution's true cost, or null if it is no solution after all.</param>
 internal sealed class Incumbent(Formulation model, double gap, Func<double[], double?> trueCost)
 {
+    // In counted arithmetic, the work after which a search may settle, and the work after which it accepts more and
+    // more, up to some times the gap. They take about a hundredth and a quarter of a second.
+    private const double WorkToSettle = 1e7,
+        LongWork = 2e8,
+        MostGaps = 5;
+
+    private double? turnover;
+    private double settledAllowance;
+
+    /// <summary>
+    /// Whether a search that proves hard may stop at a gap that is small beside the <see cref="Turnover"/>, in place of
+    /// the cost.
+    /// </summary>
+    public bool MaySettle { get; init; }
+
     public double[]? Values { get; private set; }
 
     public double Cost { get; private set; } = double.PositiveInfinity;
@@ -19,7 +34,23 @@ internal sealed class Incumbent(Formulation model, double gap, Func<double[], do
     public double Negligible => model.NegligibleMoney / model.MoneyUnit;
 
     /// <summary>How far below a cost a bound may be, and still prove it.</summary>
-    public double Allowance(double cost) => Math.Max(0.999 * gap * Math.Abs(cost), 0.5 * Negligible);
+    public double Allowance(double cost) => Math.Max(0.999 * gap * Math.Abs(cost), LeastAllowance);
+
+    /// <summary>The allowance at a cost of zero.</summary>
+    public double LeastAllowance => Math.Max(0.5 * Negligible, settledAllowance);
+
+    /// <summary>Widens the allowance for the work that a search has done, if it may settle. It never narrows.</summary>
+    public void SettleAfter(double work)
+    {
+        if (MaySettle && work >= WorkToSettle && Values is not null)
+        {
+            turnover ??= Turnover.Of(model, Values) / model.MoneyUnit;
+            settledAllowance = Math.Max(
+                settledAllowance,
+                Math.Clamp(work / LongWork, 1, MostGaps) * gap * turnover.Value
+            );
+        }
+    }
 
     /// <summary>
     /// Checks a solution, and keeps a copy if it is the cheapest so far. Returns false if the check refused it.

@@ -11,6 +11,9 @@ internal static class MilpMethod
     // Repairing the solver's last solution may run this far past the deadline.
     private const double RepairSeconds = 0.1;
 
+    // The solver's work cannot be counted, so a search that may settle does so in full after this many nodes.
+    private const int NodesToSettle = 100;
+
     /// <summary>
     /// Takes over from a search that ended short of the gap with time left, and says so in the method's name.
     /// </summary>
@@ -40,21 +43,31 @@ internal static class MilpMethod
         }
 
         LinearProgram program = new CompactModel(model, model.LargestPowerKw / 4).Program;
-        var settings = new MilpSettings(0.999 * search.Gap, 0.5 * incumbent.Negligible)
+        MilpOutcome outcome = Solve(
+            problem,
+            program,
+            SettingsFor(problem, known) with
+            {
+                NodeLimit =
+                    search.RootOnly ? 1
+                    : incumbent.MaySettle ? NodesToSettle
+                    : null,
+            }
+        );
+        if (incumbent.MaySettle && outcome.Status == SolverStatus.Stopped)
         {
-            Seed = search.Seed,
-            NodeLimit = search.RootOnly ? 1 : null,
-            Start = FirstSolution(problem),
-            GoodEnough = double.IsFinite(known)
-                ? known + (0.99 * search.Gap * Math.Abs(known) / (1 + search.Gap))
-                : null,
-        };
+            incumbent.SettleAfter(double.PositiveInfinity);
+            known = IsContradicted(outcome, incumbent) ? known : Math.Max(known, outcome.Bound);
+            if (known < incumbent.Cutoff && !deadline.HasPassed)
+            {
+                outcome = Solve(problem, program, SettingsFor(problem, known));
+            }
+        }
 
-        MilpOutcome outcome = Solve(problem, program, settings);
         if (
             (!search.RootOnly || outcome.Status == SolverStatus.Infeasible)
             && !deadline.HasPassed
-            && !IsSettled(outcome, incumbent)
+            && !IsFinal(outcome, incumbent)
             && known < incumbent.Cutoff
         )
         {
@@ -63,11 +76,10 @@ internal static class MilpMethod
             outcome = Solve(
                 problem,
                 program,
-                settings with
+                SettingsFor(problem, known) with
                 {
                     Careful = true,
                     RelativeGap = search.Gap / 2,
-                    Start = FirstSolution(problem),
                 }
             );
         }
@@ -95,11 +107,25 @@ internal static class MilpMethod
     internal static bool IsContradicted(MilpOutcome outcome, Incumbent incumbent) =>
         outcome.Bound > incumbent.Cost + (1e-4 * Math.Abs(incumbent.Cost)) + (1e4 * incumbent.Negligible);
 
+    private static MilpSettings SettingsFor(Problem problem, double known)
+    {
+        (double gap, double least) = (problem.Settings.Gap, problem.Incumbent.LeastAllowance);
+        return new(0.999 * gap, least)
+        {
+            Seed = problem.Settings.Seed,
+            NodeLimit = problem.Settings.RootOnly ? 1 : null,
+            Start = FirstSolution(problem),
+            GoodEnough = double.IsFinite(known)
+                ? known + (0.99 * Math.Max(gap * Math.Abs(known) / (1 + gap), least))
+                : null,
+        };
+    }
+
     /// <summary>
     /// Whether the solver's answer is final. HiGHS's presolve has called feasible models with tiny coefficients
     /// infeasible, so that verdict counts only if the solver searched at least one node.
     /// </summary>
-    private static bool IsSettled(MilpOutcome outcome, Incumbent incumbent) =>
+    private static bool IsFinal(MilpOutcome outcome, Incumbent incumbent) =>
         !IsContradicted(outcome, incumbent)
         && (
             outcome.Status == SolverStatus.Infeasible

@@ -47,7 +47,9 @@ internal sealed record ControlStep(
                 Forecast = AutoEndValues.ForControl(observed.Forecast, observed.Ahead),
             }
             : observed;
-        Guidance? guidance = hasCarriers ? null : Guidance.Of(observed, state.LastPlan, state.PlanAge);
+        Guidance? guidance = hasCarriers
+            ? null
+            : Guidance.Of(observed, state.LastPlan, state.PlanAge, clock.ForLookingAhead);
 
         // The paper's methods have an exact pricer only for a store with one end value.
         bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;
@@ -122,8 +124,10 @@ internal sealed record ControlStep(
             unit => realised.Dispatch.Of(unit).On[0]
         );
         HorizonOutcome? again = clock.Plan(held, start: null, cancellation);
-        return again?.Result.Status is SolveStatus.Optimal || again?.Result.Status == outcome.Result.Status
-            ? again
-            : null;
+        bool isAsGood =
+            again?.Result.Status is SolveStatus.Optimal
+            || again?.Result.Status == outcome.Result.Status
+            || (again?.Result.Status is SolveStatus.Feasible && !clock.IsPlanningOver);
+        return isAsGood ? again : null;
     }
 }

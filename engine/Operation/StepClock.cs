@@ -54,6 +54,12 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// <summary>Whether the step has outlasted its limit by more than a tenth and 0.2 s.</summary>
     public bool IsLate => ElapsedSeconds > (1.1 * Options.TimeLimitSeconds) + 0.2;
 
+    /// <summary>When the look-ahead must stop, so that the plan has most of the time.</summary>
+    public Deadline ForLookingAhead => new(Math.Max(Left(StandbyShare), leastDispatchSeconds - ElapsedSeconds));
+
+    /// <summary>Whether planning has been told to stop.</summary>
+    public bool IsPlanningOver => Left(PlanningShare) <= 0;
+
     /// <summary>Why the solver last failed, if it did.</summary>
     public string? Failure { get; private set; }
 
@@ -80,11 +86,13 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// </summary>
     public HorizonOutcome? Plan(MicrogridCase forecast, WarmStart? start, CancellationToken cancellation)
     {
+        // A method that is asked for by name is being measured, and proves the gap as it does in one solve.
+        SolveOptions planning = Options with { MaySettle = Options.Method == new SolveOptions().Method };
         HorizonOutcome? preferred = PreferredStatuses.IsEmpty
             ? null
             : Solve(
                 forecast,
-                Options with
+                planning with
                 {
                     Explains = false,
                     TimeLimitSeconds = Left(PlanningShare),
@@ -100,7 +108,7 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
             ? preferred
             : Solve(
                 forecast,
-                Options with
+                planning with
                 {
                     Emergency = true,
                     TimeLimitSeconds = Left(PlanningShare),
@@ -136,7 +144,7 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
             return conclude(null);
         }
 
-        if (Left(PlanningShare) <= 0)
+        if (IsPlanningOver)
         {
             return conclude(null);
         }

@@ -159,7 +159,11 @@ internal sealed class SeriesColumn
     private Flaw? Add(long from, long to, double whole, HashSet<Flaw>? met, ref double mean)
     {
         ReadOnlySpan<long> starts = profile.Starts.Span;
-        int piece = starts.BinarySearch(from);
+
+        // Rows are nearly always evenly spaced, which tells where to look.
+        long even = starts.Length > 1 ? (from - starts[0]) / Math.Max(1, starts[1] - starts[0]) : 0;
+        int piece =
+            even >= 0 && even < starts.Length && starts[(int)even] == from ? (int)even : starts.BinarySearch(from);
         for (piece = piece < 0 ? ~piece - 1 : piece; from < to; piece++)
         {
             long until = piece + 1 < starts.Length ? Math.Min(to, starts[piece + 1]) : to;

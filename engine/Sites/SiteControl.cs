@@ -39,15 +39,17 @@ internal static class SiteControl
         double sizeKw = 0;
         foreach ((_, UncertainPower power) in window.UncertainDevices())
         {
+            (StepValue value, double leastKw, double sign) = (power.PKw, power.LeastKw, power.IsRenewable ? -1 : 1);
+            ReadOnlySpan<double> entries = value.Entries.AsSpan();
             for (int step = 0; step < netKw.Length; step++)
             {
-                double kw = Math.Max(power.LeastKw, power.PKw[step]);
-                netKw[step] += power.IsRenewable ? -kw : kw;
-                sizeKw += Math.Abs(kw) / netKw.Length;
+                double kw = double.MaxNative(leastKw, entries.IsEmpty ? value[step] : entries[step]);
+                netKw[step] += sign * kw;
+                sizeKw += Math.Abs(kw);
             }
         }
 
-        return (netKw, sizeKw);
+        return (netKw, sizeKw / netKw.Length);
     }
 
     /// <summary>By name, the state of each device that has one, the grid included.</summary>

@@ -47,7 +47,7 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
             {
                 double? cost = trueCost is null ? model.CostOf(values) : trueCost(model, values) / model.MoneyUnit;
                 return isCut && cost is { } full ? Math.Min(full, model.CostOf(values)) : cost;
-            });
+            }) { MaySettle = Options.MaySettle };
             if (last?.Values is { } found)
             {
                 incumbent.Adopt(found);

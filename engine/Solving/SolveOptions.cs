@@ -84,6 +84,9 @@ public sealed record SolveOptions
     /// <summary>Whether to look for the calmest among schedules of the same cost.</summary>
     internal bool BreaksTies { get; init; } = true;
 
+    /// <inheritdoc cref="Incumbent.MaySettle"/>
+    internal bool MaySettle { get; init; }
+
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;
 

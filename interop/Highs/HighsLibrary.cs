@@ -11,6 +11,9 @@ internal sealed class HighsLibrary : ISolverLibrary
     // The nodes that may be spent on completing a partial start. HiGHS itself allows as many.
     private const int StartNodes = 500;
 
+    // Completing a start proves nothing, and may find nothing, so it must leave the search most of the time.
+    private const double StartShare = 0.3;
+
     // Abandoned runs compete for the cores of the whole process, so they are counted across it.
     private static readonly SolverThreads Threads = new(mostAbandoned: Math.Max(4, Environment.ProcessorCount));
 
@@ -38,7 +41,7 @@ internal sealed class HighsLibrary : ISolverLibrary
                     GoodEnough = null,
                 },
                 null,
-                deadline
+                deadline.Part(StartShare)
             ).Values
             : null;
         MilpOutcome outcome = Search(program, settings, start, deadline);

@@ -63,6 +63,7 @@ internal sealed class Tree
     {
         while (true)
         {
+            incumbent.SettleAfter(solver.Work);
             if (neighbourhood is not null)
             {
                 SearchWithin(neighbourhood);

@@ -95,6 +95,7 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
 
             // Multiples of the golden ratio keep each pass's cuts far from the last ones.
             Pass(length, (int)(pass * 0.6180339887498949 % 1 * length), Math.Max(Bound, relaxed), workLeft);
+            incumbent.SettleAfter(Work);
             if (++atLength >= 2 && !(incumbent.Cost - Bound < StalledShare * before))
             {
                 (length, atLength) = (length + (length / 3), 0);
