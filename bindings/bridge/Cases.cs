@@ -13,14 +13,7 @@ public static class Cases
     {
         MicrogridCase site = MicrogridCase.Parse(request.Root.GetProperty("case").GetRawText(), request.Text("folder"));
         JsonElement[] arrays = [.. request.Root.GetProperty("arrays").EnumerateArray()];
-        site =
-            arrays.Length == 0
-                ? site
-                : CaseFields.MapDevices(site, device => device.MapValues(Fill)) with
-                {
-                    Grid = site.Grid?.MapValues(Fill),
-                    Reserve = site.Reserve?.MapValues(Fill),
-                };
+        site = arrays.Length == 0 ? site : CaseFields.MapValues(site, Fill);
         site = site with { Series = Series(request).Join(stored), CustomDevices = [.. custom] };
         CaseFields.Validate(site);
         return site;

@@ -1,5 +1,6 @@
 """Schedules, simulates and controls microgrids, to a proved gap. The engine starts on first use, not on import."""
 
+from .algebra import rule, symbols
 from .case import Case
 from .collecting import collect
 from .comparing import compare
@@ -30,6 +31,7 @@ from .parts import (
     Renewable,
     RenewableSize,
     Reserve,
+    Rule,
     ScheduledGrid,
     SeriesFile,
     SizeRange,
@@ -83,6 +85,7 @@ __all__ = [
     "RenewableSize",
     "Reserve",
     "Result",
+    "Rule",
     "Run",
     "ScheduledGrid",
     "Selection",
@@ -103,8 +106,10 @@ __all__ = [
     "compare",
     "compare_controllers",
     "info",
+    "rule",
     "simulate",
     "size",
     "solve",
     "sweep",
+    "symbols",
 ]

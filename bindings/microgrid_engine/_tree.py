@@ -37,6 +37,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "demand_charges": parts.DemandCharge,
     "carbon": parts.Carbon,
     "reserve": parts.Reserve,
+    "rules": parts.Rule,
     "outage": parts.Outage,
     "finance": parts.Finance,
     "storage.size": parts.StorageSize,
@@ -118,6 +119,8 @@ def typed(tree: Any, key: str) -> Any:
         return tree.copy() if isinstance(tree, pd.Series) else tree
     if key == "outputs":
         return dict(tree)
+    if key in ("terms", "values"):
+        return {name: typed(value, "") for name, value in tree.items()}
     if key == "grid":
         kind: type[parts.Part] = parts.MarketGrid if "import_price" in tree else parts.ScheduledGrid
     else:
@@ -159,5 +162,11 @@ def _rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _label(entry: Any, index: int) -> str:
-    name = entry.name if isinstance(entry, parts.Device) else entry.get("name") if isinstance(entry, dict) else None
+    name = (
+        getattr(entry, "name", None)
+        if isinstance(entry, parts.Part)
+        else entry.get("name")
+        if isinstance(entry, dict)
+        else None
+    )
     return f'"{name}"' if isinstance(name, str) else str(index)

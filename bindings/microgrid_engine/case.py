@@ -68,6 +68,7 @@ class Case:
     outage = _Field[parts.Outage | None]()
     finance = _Field[parts.Finance]({})
     min_grid_forming = _Field[int](0)
+    rules = _Field[tuple[parts.Rule, ...]](())
     generators = _Field[tuple[parts.Generator, ...]](())
     storage = _Field[tuple[parts.Storage, ...]](())
     renewables = _Field[tuple[parts.Renewable, ...]](())
@@ -102,6 +103,7 @@ class Case:
         outage: parts.Outage | Mapping[str, Any] | None = None,
         finance: parts.Finance | Mapping[str, Any] | None = None,
         min_grid_forming: int | None = None,
+        rules: Sequence[parts.Rule | Mapping[str, Any]] | None = None,
         generators: Devices[parts.Generator] | None = None,
         storage: Devices[parts.Storage] | None = None,
         renewables: Devices[parts.Renewable] | None = None,

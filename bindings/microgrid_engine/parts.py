@@ -216,6 +216,18 @@ class StorageSize(Part):
     initial_share: float | None = None
 
 
+class Rule(Part):
+    """A limit on a weighted sum of quantities such as "diesel.litres". `symbols` writes one as algebra."""
+
+    name: str
+    terms: Mapping[str, Value]
+    min: "Value | None" = None
+    max: "Value | None" = None
+    per: Literal["step", "day", "month", "horizon"] | None = None
+    penalty: float | None = None
+    so_far: float | None = None
+
+
 class Device(Part):
     """Every device has a name of its own, and a bus that is by default the root."""
 

@@ -140,6 +140,17 @@ class Result(Outcome):
         return pd.DataFrame(self._file.get("demand_peaks", []), columns=["charge", "month", "kw", "step", "cost"])
 
     @property
+    def rules(self) -> pd.DataFrame:
+        """A row for each rule and each of its steps, days or months: its `sum`, and how far that `missed` a limit."""
+        index = self._index()
+        rows = [
+            (name, index[step], total, missed)
+            for name, account in self._file.get("rules", {}).items()
+            for step, total, missed in zip(account["step"], account["sum"], account["missed"], strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["rule", "time", "sum", "missed"]).set_index(["rule", "time"]).astype(float)
+
+    @property
     def violations(self) -> pd.DataFrame:
         """The rules that an emergency plan breaks."""
         return pd.DataFrame(self._file.get("violations", []), columns=VIOLATION_COLUMNS)

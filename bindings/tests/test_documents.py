@@ -21,8 +21,12 @@ def test_a_notebook_runs_and_shows_tables_and_pictures(path):
     assert {"text/html", "image/png"} <= {kind for data in shown for kind in data}
 
 
-def test_the_manual_prints_what_it_says(python):
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["python", "rules"])
+def test_the_manual_prints_what_it_says(python, name):
+    """A page's programs may name its first case as site.json."""
+    page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    for case in re.findall(r"^```json\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)[:1]:
+        Path("site.json").write_text(case, encoding="utf-8")
     code, printed = (
         "".join(re.findall(rf"^```{kind}\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)) for kind in ("python", "text")
     )

@@ -34,7 +34,11 @@ internal sealed class CheckContext(
     private readonly Dictionary<string, double[]> otherHeadroomKw = [];
     private readonly Dictionary<string, double> deviceCosts = [];
 
-    // What the device that is being checked has been charged so far, and its CO2 summed over the steps.
+    private readonly Dictionary<(string, Reading), double[]> meters = [];
+
+    // The device that is being checked: its name, what it has been charged so far, and its CO2 summed over the steps.
+    private string device = "";
+    private double[]? deviceCo2;
     private double deviceCost;
     private double deviceKgPerHour;
 
@@ -131,12 +135,26 @@ internal sealed class CheckContext(
         deviceCost += cost;
     }
 
+    /// <summary>Begins a device's check.</summary>
+    public void OpenDevice(string name)
+    {
+        device = name;
+        deviceCo2 = Meter(Reading.Co2);
+    }
+
+    /// <summary>Where the device's check is to write a reading by step, or null if no rule sums it.</summary>
+    public double[]? Meter(Reading reading) =>
+        (window.RuleSet.Summed(device) & reading) == 0 ? null : meters[(device, reading)] = new double[Steps];
+
+    /// <summary>What a device's check has metered, if it has.</summary>
+    public double[]? Metered(string name, Reading reading) => meters.GetValueOrDefault((name, reading));
+
     /// <summary>Ends a device's check, and books to it what was charged meanwhile and the price of its CO2.</summary>
-    public void CloseDevice(string name)
+    public void CloseDevice()
     {
         if (deviceCost + (StepHours * window.CarbonCost(deviceKgPerHour)) is var cost and not 0)
         {
-            deviceCosts[name] = cost;
+            deviceCosts[device] = cost;
         }
 
         (deviceCost, deviceKgPerHour) = (0, 0);
@@ -151,6 +169,7 @@ internal sealed class CheckContext(
         double kgPerHour = kgPerKwh > 0 ? kgPerKwh * kw : 0;
         Co2KgPerHour[step] += kgPerHour;
         deviceKgPerHour += kgPerHour;
+        deviceCo2?[step] += kgPerHour;
         DirtiestKgPerKwh = Math.Max(DirtiestKgPerKwh, kgPerKwh);
     }
 

@@ -63,6 +63,10 @@ public sealed partial record CheckReport
     /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
     public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
 
+    /// <summary>By name, what each of the case's rules comes to.</summary>
+    public IReadOnlyDictionary<string, RuleAccount> Rules { get; internal init; } =
+        ImmutableDictionary<string, RuleAccount>.Empty;
+
     /// <summary>The headroom in each step. It is empty with no reserve.</summary>
     internal ImmutableArray<double> HeadroomKw { get; init; } = [];
 

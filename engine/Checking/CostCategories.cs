@@ -20,6 +20,7 @@ internal static class CostCategories
     public const string ApplianceDelay = "appliance_delay";
     public const string StorageShortfall = "storage_shortfall";
     public const string Unserved = "unserved";
+    public const string Rules = "rules";
 
     /// <summary>In the order in which results list them.</summary>
     public static string[] Shared =>
@@ -39,5 +40,6 @@ internal static class CostCategories
             ApplianceDelay,
             StorageShortfall,
             Unserved,
+            Rules,
         ];
 }

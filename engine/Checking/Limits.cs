@@ -23,6 +23,7 @@ internal static class Limits
     public const string CarbonCap = "carbon_cap";
     public const string GridForming = "grid_forming";
     public const string DarkIsland = "dark_island";
+    public const string Rule = "rule";
 
     /// <summary>The place of a rule that belongs to no one device or bus.</summary>
     public const string WholeSite = "site";
@@ -59,6 +60,7 @@ internal static class Limits
             Voltage => $"the voltage at bus {where}",
             Line => $"the line {where}",
             CarbonCap => "the carbon cap",
+            Rule => $"the rule {where}",
             GridForming => "min_grid_forming",
             DarkIsland => $"the lack of a grid-forming unit, without which {where} supplies nothing",
             FinalEnergy => $"the final energy of {where}",
@@ -86,6 +88,7 @@ internal static class Limits
             CarbonCap => $"CO2 passes its cap, and ends {amount} above it",
             GridForming => $"the island has {amount} too few grid-forming units on",
             DarkIsland => $"{where} supplies {amount}, though nothing holds the island",
+            Rule => $"the rule {where} is missed by {amount}",
             _ => $"{where} breaks a limit by {amount}",
         };
 }

@@ -15,6 +15,9 @@ internal sealed record Plan(
     /// <summary>Whether it was solved for just now, rather than left from an earlier step or made by a rule.</summary>
     public bool IsNew => Report is not null;
 
+    /// <summary>For a rule's name, what that solve values a unit of it at in the first step.</summary>
+    public Func<string, double>? RuleValue { get; init; }
+
     /// <summary>One step at an active power.</summary>
     public static DeviceSchedule Steady(double kw) => new() { PKw = [kw], QKvar = [0] };
 }

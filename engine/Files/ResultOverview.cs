@@ -51,6 +51,14 @@ internal static class ResultOverview
             ["unit"] = violation.Unit,
         };
 
+    private static JsonObject ToJson(RuleAccount account) =>
+        new()
+        {
+            ["step"] = account.Steps.ToJsonArray(step => step),
+            ["sum"] = account.Sums.ToJsonArray(sum => NumberOrNull(sum)),
+            ["missed"] = account.Missed.ToJsonArray(missed => NumberOrNull(missed)),
+        };
+
     private static JsonObject ToJson(DemandPeak peak) =>
         new()
         {
@@ -79,6 +87,7 @@ internal static class ResultOverview
             ("costs", ToJson(report.Costs)),
             ("device_costs", ToJson(report.DeviceCosts)),
             ("demand_peaks", report.DemandPeaks.ToJsonArray(ToJson)),
+            .. IfAny("rules", report.Rules.Count > 0 ? report.Rules.ToJsonObject(ToJson) : null),
         ];
 
     private static (string, JsonNode?)[] Harm(CheckReport report) =>

@@ -15,7 +15,7 @@ internal static class SmallSite
     /// <summary>Whether the look-ahead can decide for the stores.</summary>
     public static bool Is(MicrogridCase window, UnitSets units) =>
         window.Storage.Length is > 0 and <= Guidance.MostStores
-        && window is { Network: null, Reserve: null, Carbon: null or { CapKg: null }, MinGridForming: 0 }
+        && window is { Network: null, Reserve: null, Carbon: null or { CapKg: null }, MinGridForming: 0, Rules: [] }
         && window.Storage.All(store =>
             store is { LearnsEndValue: true, EFinalKwh: 0, EMinKwh.IsConstant: true, EMaxKwh.IsConstant: true }
         )

@@ -68,6 +68,13 @@ public sealed partial record MicrogridCase
     /// <summary>How money in different years is compared when sizes are chosen.</summary>
     public Finance Finance { get; init; } = new();
 
+    /// <summary>Your own limits on sums of the devices' quantities.</summary>
+    public ImmutableArray<Rule> Rules
+    {
+        get => RuleSet.Rules;
+        init => RuleSet = value is { IsDefault: false, IsEmpty: true } ? RuleSet.Empty : new(value);
+    }
+
     /// <summary>The units that can be switched on and off.</summary>
     public ImmutableArray<Generator> Generators
     {
@@ -133,6 +140,8 @@ public sealed partial record MicrogridCase
         get => ListOf<CustomDevice>();
         init => Lists = ListsWith(value);
     }
+
+    internal RuleSet RuleSet { get; private init; } = RuleSet.Empty;
 
     /// <summary>The version of the case format.</summary>
     internal int? Format { get; init; } = CurrentFormat;
@@ -200,10 +209,22 @@ public sealed partial record MicrogridCase
         where TRole : class => Lists.Entries.SelectMany(list => list.Value as TRole[] ?? []);
 
     /// <summary>The case with each value replaced that may change by step and belongs to no device.</summary>
-    internal MicrogridCase MapOwnValues(ValueMap map) => this with { Reserve = Reserve?.MapValues(map) };
+    internal MicrogridCase MapOwnValues(ValueMap map) =>
+        this with
+        {
+            Reserve = Reserve?.MapValues(map),
+            Rules = ImmutableArray.CreateRange(Rules, rule => rule.MapValues(map)),
+        };
 
     /// <summary>Applies the rules that hold for those values in each step of a window.</summary>
-    internal void ValidateOwnSteps(int steps) => Reserve?.ValidateSteps(steps);
+    internal void ValidateOwnSteps(int steps)
+    {
+        Reserve?.ValidateSteps(steps);
+        foreach (Rule rule in Rules)
+        {
+            rule.ValidateSteps(steps);
+        }
+    }
 
     /// <summary>What the CO2 of a kWh costs.</summary>
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);

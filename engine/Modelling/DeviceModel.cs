@@ -99,7 +99,10 @@ internal abstract class DeviceModel
 
     /// <summary>Itself, if it can be left out of a window's rows and priced in a fleet.</summary>
     public IPriced? PricedIn(MicrogridCase window) =>
-        this is IPriced priced && Device.IsElectric && priced.CanPriceIn(window) ? priced : null;
+        this is IPriced priced && MayBeGrouped(window) && priced.CanPriceIn(window) ? priced : null;
+
+    /// <summary>Whether a fleet may price or pool it. A device needs rows of its own for a carrier or a rule.</summary>
+    public bool MayBeGrouped(MicrogridCase window) => Device.IsElectric && window.RuleSet.Summed(Device.Name) == 0;
 }
 
 /// <summary>The model of a kind whose data record is <typeparamref name="T"/>.</summary>

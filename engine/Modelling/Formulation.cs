@@ -146,7 +146,21 @@ internal sealed record Formulation
 /// Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is
 /// fixed.
 /// </summary>
-internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows);
+internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows)
+{
+    /// <summary>Its variables' values, given those of the normalised ones.</summary>
+    public double[] ValuesOf(ReadOnlySpan<double> normalised)
+    {
+        double[] values = new double[Variables.Length];
+        for (int index = 0; index < values.Length; index++)
+        {
+            double share = NewIndex[index] == Variable.None ? 0 : normalised[NewIndex[index]];
+            values[index] = double.Lerp(Variables[index].Lower, Variables[index].Upper, share);
+        }
+
+        return values;
+    }
+}
 
 /// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>
 internal readonly record struct Key(int Owner, string Role, int Step);

@@ -154,6 +154,8 @@ internal static class Balancer
         {
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
 
+            Rules = BudgetSteering.ForRedispatch(commitment),
+
             // Where using the reserve and shedding load cost the same, the reserve is used.
             Reserve = commitment.Step.Reserve is { } reserve
                 ? reserve with

@@ -25,9 +25,17 @@ internal sealed record ControlState(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ShavingState? Shaving { get; init; }
 
-    /// <summary>A window with each device as the last step left it.</summary>
+    /// <summary>By rule per day or per month, what it has come to.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, RuleMeter>? Meters { get; init; }
+
+    /// <summary>By such a rule, what it was last found to be worth past the horizon.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, BudgetOutlook>? Outlooks { get; init; }
+
+    /// <summary>A window with each device and each rule as the last step left it.</summary>
     public MicrogridCase Resume(MicrogridCase window) =>
-        CaseFields.MapDevicesAndGrid(window, device =>
+        CaseFields.MapDevicesAndGrid(RuleMeter.Resume(window, Meters), device =>
             device.Control().Resume(Devices.GetValueOrDefault(device.Name), window)
         );
 
@@ -65,8 +73,9 @@ internal sealed record ControlState(
         );
 
         // A least harmful plan solves another problem, so it is no warm start for the next solve.
-        return solved?.Result is { Schedule: { } plan, Status: var status }
+        ControlState next = solved?.Result is { Schedule: { } plan, Status: var status }
             ? new(carried, status == SolveStatus.Emergency ? null : solved.Next, plan, PlanAge: 1)
             : new(carried, null, LastPlan, LastPlan is null ? 0 : PlanAge + 1);
+        return next with { Meters = RuleMeter.AllAfter(realised) };
     }
 }

@@ -55,6 +55,13 @@ internal sealed record ControlStep(
         bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;
         MicrogridCase forecast = guidance?.Apply(observed.Forecast, takesBends: takesRows) ?? observed.Forecast;
 
+        IReadOnlyDictionary<string, BudgetOutlook>? outlooks = BudgetOutlook.AllFor(
+            observed,
+            state.Outlooks,
+            clock.ForOutlook
+        );
+        forecast = BudgetOutlook.Apply(forecast, outlooks);
+
         // The present takes the stores' values, but is still billed on the peaks that were really metered.
         MicrogridCase present = observed.Present with
         {
@@ -81,7 +88,10 @@ internal sealed record ControlStep(
                 realised,
                 forecast,
                 outcome?.Result,
-                state.After(realised, outcome),
+                state.After(realised, outcome) with
+                {
+                    Outlooks = outlooks,
+                },
                 clock.ElapsedSeconds,
                 missed
             );

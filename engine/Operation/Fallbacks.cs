@@ -29,7 +29,10 @@ internal static class Fallbacks
 
         Plan plan = new(forecast, schedule, outcome.Result.Report!, store =>
             outcome.StoredEnergyValues.TryGetValue(store, out double value) ? value : null
-        );
+        )
+        {
+            RuleValue = rule => outcome.RuleValues.GetValueOrDefault(rule),
+        };
         Commitment commitment = new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe };
         commitment = guidance?.WithFreeUnitsSwitched(commitment) ?? commitment;
         bool hasRule =

@@ -51,7 +51,8 @@ internal sealed record RealisedStep(Commitment Commitment, Schedule Dispatch, Ch
             device.Control().Settle(commitment, dispatch.Of(device))
         ) with
         {
-            // The cap is over a plan's horizon, not over one step.
+            // The cap is over a plan's horizon, not over one step, and so are some rules.
+            Rules = commitment.Step.Rules.RemoveAll(rule => rule.Per == RulePeriod.Horizon),
             Carbon = commitment.Step.Carbon is { } carbon ? carbon with { CapKg = null } : null,
         };
         CheckReport report = ScheduleChecker.Check(settled, dispatch, OperatingRules.Strict);

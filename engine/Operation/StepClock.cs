@@ -49,6 +49,9 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     /// </summary>
     public bool ShowsPlan { get; set; }
 
+    /// <summary>When a look to the end of a rule's day or month must have ended.</summary>
+    public Deadline ForOutlook => new(Math.Max(0, Left(StandbyShare)));
+
     public double ElapsedSeconds => clock.ElapsedSeconds;
 
     /// <summary>Whether the step has outlasted its limit by more than a tenth and 0.2 s.</summary>

@@ -61,6 +61,8 @@ internal static class StoredJson
     public static bool IsSound(ControlState state) =>
         state.PlanAge >= 0
         && state.Shaving?.IsSound() is not false
+        && state.Meters?.Values.All(meter => meter?.IsSound() is true) is not false
+        && state.Outlooks?.Values.All(outlook => outlook?.IsSound() is true) is not false
         && state.Devices.Values.All(device => device?.IsSound() is true)
         && (
             state.WarmStart is not { } start

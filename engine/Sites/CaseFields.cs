@@ -136,6 +136,13 @@ internal static class CaseFields
                 (c, v) => c with { Finance = v },
                 "How money in different years is compared when sizes are chosen."
             )
+            .Optional(
+                "rules",
+                new ListType<Rule>(Rule.Fields, rule => rule?.Name),
+                c => c.Rules,
+                (c, v) => c with { Rules = v },
+                "Your own limits on sums of the devices' quantities."
+            )
             .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>
@@ -222,6 +229,7 @@ internal static class CaseFields
             device.ValidateTiming(site, startMinute: 0);
         });
 
+        RuleValidation.Validate(site);
         long parts = names.Count + (buses?.Count ?? 1);
         if (parts * site.HorizonSteps > Sizes.MostDeviceSteps)
         {

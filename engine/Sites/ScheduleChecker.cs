@@ -35,8 +35,9 @@ internal static class ScheduleChecker
             foreach (Device device in kind.In(window))
             {
                 DeviceSchedule plan = Complete(device.Name, schedule.Find(device), quantities, context.Steps);
+                context.OpenDevice(device.Name);
                 kind.CheckPlan(device, plan, context, context.Tolerance(sizes[position++]));
-                context.CloseDevice(device.Name);
+                context.CloseDevice();
                 if (device.IsElectric)
                 {
                     network.Inject(device.Bus, plan, (int)kind.Sign);
@@ -63,7 +64,8 @@ internal static class ScheduleChecker
             throw new InputException($"The schedule has devices that the case lacks: {Wording.List(unknown)}.");
         }
 
-        // These three read what the devices' checks have published.
+        // These read what the devices' checks have published.
+        IReadOnlyDictionary<string, RuleAccount> accounts = RuleCheck.Run(schedule, context);
         CarbonCheck.Run(window.Carbon, context);
         ReserveCheck.Run(window.Reserve, context);
         GridFormingCheck.Run(window, context, step =>
@@ -71,7 +73,7 @@ internal static class ScheduleChecker
         );
         carriers.Run();
         (IReadOnlyDictionary<string, ImmutableArray<double>> voltages, ImmutableArray<LineFlow> lines) = network.Run();
-        return context.ToReport() with { VoltagesPu = voltages, Lines = lines };
+        return context.ToReport() with { Rules = accounts, VoltagesPu = voltages, Lines = lines };
     }
 
     /// <summary>

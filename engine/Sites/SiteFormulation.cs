@@ -33,7 +33,9 @@ internal static class SiteFormulation
         DeviceModel[] devices = [.. model.Site.DevicesAndGrid.Select(Registry.Model)];
         Fleet? fleet = pricesFleet ? new(new(model.Site, model.Rules, model.Leniency), devices) : null;
         SiteRules siteRules = new(model);
+        OwnRules ownRules = new(model);
         siteRules.AskForQuantities();
+        ownRules.AskForQuantities();
         foreach (
             (Quantity quantity, Period t) in furtherRules.SelectMany(rule =>
                 from term in rule.Terms
@@ -56,6 +58,7 @@ internal static class SiteFormulation
             model.Write(rule);
         }
 
+        ownRules.Write();
         return model.Finish(fleet, PriceCeiling.OrdinaryPrice(model.Site, devices));
     }
 }

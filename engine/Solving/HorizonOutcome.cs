@@ -26,4 +26,7 @@ internal sealed class HorizonOutcome(SolveResult result, Solution? solution, Laz
 
     /// <summary>By store, what the plan values a kWh at, at the end of step 0.</summary>
     public IReadOnlyDictionary<string, double> StoredEnergyValues => valuation.Value.StoredEnergyValues;
+
+    /// <inheritdoc cref="Valuation.RuleValues"/>
+    public IReadOnlyDictionary<string, double> RuleValues => valuation.Value.RuleValues;
 }

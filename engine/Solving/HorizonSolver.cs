@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Globalization;
 using MicrogridEngine.Checking;
 using MicrogridEngine.Common;
@@ -87,6 +88,7 @@ internal static class HorizonSolver
                     result,
                     Describe(window, options with { RootOnly = false }, checker, solution),
                     options,
+                    options.Explains ? LeastHarm.RuleAtFault(runner, window, rules) : null,
                     step => options.Explains ? LeastHarm.CauseOfShedding(runner, window, step, rules) : null
                 );
         }
@@ -174,6 +176,7 @@ internal static class HorizonSolver
         SolveResult infeasible,
         SolveResult leastHarmful,
         SolveOptions options,
+        Violation? ruleAtFault,
         Func<int, Violation?> causeOfShedding
     )
     {
@@ -195,7 +198,7 @@ internal static class HorizonSolver
         Violation[] earliest = [.. violations.TakeWhile(violation => violation.Step == first)];
         Violation chief = Limits.Chief(earliest)!;
         bool onlySheds = chief.Limit == Limits.CriticalLoad;
-        Violation? cause = onlySheds ? causeOfShedding(first) : chief;
+        Violation? cause = ruleAtFault ?? (onlySheds ? causeOfShedding(first) : chief);
         string harm =
             onlySheds && earliest.Length > 1
                 ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
@@ -239,6 +242,14 @@ internal static class HorizonSolver
                 CultureInfo.InvariantCulture,
                 $"The reserve falls {report.ReserveShortfallKwh:G6} kWh short."
             );
+        }
+
+        foreach ((string rule, RuleAccount account) in report?.Rules ?? ImmutableDictionary<string, RuleAccount>.Empty)
+        {
+            if (account.Missed.Sum() is > 0 and var missed)
+            {
+                yield return $"The rule {Wording.Quoted(rule)} is missed by {Wording.Number(missed, digits: 6)}.";
+            }
         }
 
         if (report?.VehicleShortfallKwh > 0)

@@ -97,6 +97,31 @@ internal static class LeastHarm
     }
 
     /// <summary>
+    /// The case's own rule that gives way first, if nothing else has to once those rules may. Otherwise it is null.
+    /// </summary>
+    public static Violation? RuleAtFault(MethodRunner runner, MicrogridCase window, OperatingRules rules)
+    {
+        if (window.Rules.All(rule => rule.Penalty is not null))
+        {
+            return null;
+        }
+
+        runner = runner with
+        {
+            Options = runner.Options with { RootOnly = false, Gap = Math.Max(runner.Options.Gap, CauseGap) },
+        };
+        Formulation harm = runner.Method.Formulate(window, rules, Leniency.BreakLimits).HarmOnly();
+        Variable[] onlyRules = Array.ConvertAll(harm.Variables, variable =>
+            variable.Harm > 0 && OwnRules.RuleOf(variable.Key) is null ? variable with { Upper = 0 } : variable
+        );
+        return runner.Solve(harm with { Variables = onlyRules }) is { Model: { } model, Values: { } values }
+            ? ScheduleChecker
+                .Check(window, ScheduleReader.Read(window, model, values), rules)
+                .Violations.FirstOrDefault(violation => violation.Limit == Limits.Rule)
+            : null;
+    }
+
+    /// <summary>
     /// The lenient formulation with each harmful variable capped at its value in the least harmful solution.
     /// </summary>
     private static Formulation NoMoreHarm(Formulation lenient, Formulation solved, double[] values)

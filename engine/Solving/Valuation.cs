@@ -1,8 +1,10 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Numerics;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Solving;
 
@@ -14,6 +16,9 @@ internal sealed record Valuation(
     IReadOnlyDictionary<string, double> StoredEnergyValues
 )
 {
+    /// <summary>By rule, what a unit more of its limits would save in the span that holds step 0.</summary>
+    public IReadOnlyDictionary<string, double> RuleValues { get; init; } = ImmutableDictionary<string, double>.Empty;
+
     /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
     public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
     {
@@ -58,7 +63,21 @@ internal sealed record Valuation(
             prices[bus] = [.. model.Periods.All.Select(t => costs[t] / (t.Weight * t.Hours))];
         }
 
-        return new(prices, stored);
+        ILookup<int, (int Period, double Value)>? ofRules = window.Rules.IsEmpty
+            ? null
+            : OwnRules.ValuesByLastPeriod(model, lp.Duals());
+        return new(prices, stored)
+        {
+            RuleValues = (
+                from rule in window.Rules.Index()
+                where !rule.Item.Steers
+                let end = RuleSpan.AllOf(rule.Item, window, window.HorizonSteps).First().End
+                select (
+                    rule.Item.Name,
+                    ofRules![rule.Index].Where(span => span.Period == end - 1).Sum(span => span.Value)
+                )
+            ).ToDictionary(),
+        };
     }
 
     /// <summary>By store, what a kWh carried into a step is worth, given the duals of the formulation's rows.</summary>

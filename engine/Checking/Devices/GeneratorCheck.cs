@@ -1,3 +1,5 @@
+using MicrogridEngine.Model;
+
 namespace MicrogridEngine.Checking;
 
 /// <summary>Checks and prices a generator's plan.</summary>
@@ -26,6 +28,7 @@ internal static class GeneratorCheck
             fuelPerHour = 0;
         double[]? headroomKw = context.HeadroomOn(unit.Carrier);
         ReadOnlySpan<FuelPoint> curve = unit.FuelPoints.AsSpan();
+        double[]? litres = context.Meter(Reading.Litres);
         for (int step = 0; step < context.Steps; step++)
         {
             double on = plan.On[step] ? 1 : 0;
@@ -47,7 +50,9 @@ internal static class GeneratorCheck
             headroomKw?[step] += on * Math.Max(0, unit.PMaxKw + unit.WithheldKw - plan.PKw[step]);
             context.FormingUnits[step] += unit.HoldsIsland && plan.On[step] ? 1 : 0;
             context.Emit(step, unit.Co2KgPerKwh, plan.PKw[step]);
-            fuelPerHour += curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
+            double burnt = curve.IsEmpty || !plan.On[step] ? 0 : FuelAt(curve, plan.PKw[step]);
+            fuelPerHour += burnt;
+            litres?[step] = burnt;
         }
 
         context.Charge(
@@ -91,6 +96,7 @@ internal static class GeneratorCheck
             context.Report(0, Status, unit.Name, 1, "");
         }
 
+        double[]? starts = context.Meter(Reading.Starts);
         bool on = unit.Initial.On;
         double firstFreeStep = unit.Initial.Minutes is { } spent ? context.StepsToLast(LeastMinutes(on) - spent) : 0;
         for (int step = 0; step < context.Steps; step++)
@@ -112,6 +118,7 @@ internal static class GeneratorCheck
             }
 
             on = !on;
+            starts?[step] = on ? 1 : 0;
             firstFreeStep = step + context.StepsToLast(LeastMinutes(on));
             context.Charge(on ? CostCategories.Start : CostCategories.Stop, on ? unit.StartCost : unit.StopCost);
         }

@@ -30,6 +30,7 @@ internal static class StorageCheck
     {
         ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
         double[]? headroomKw = context.HeadroomOn(store.Carrier);
+        double[]? metered = context.Meter(Reading.Energy);
         bool isSoft = context.Rules.SoftEnergyTargets;
         double initial = store.EInitialKwh,
             energy = initial,
@@ -92,6 +93,7 @@ internal static class StorageCheck
                 (step == context.Steps - 1 ? Math.Max(floor, store.EFinalKwh) : floor) - energy,
                 tolerance
             );
+            metered?[step] = energy;
             context.RequireStated(step, store.Name, DeviceQuantity.Energy, stated, energy, tolerance);
         }
 

@@ -1,3 +1,4 @@
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
@@ -27,7 +28,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         WritePower(port);
         HoldStatus();
         bool rampBinds = new GeneratorRamp(unit, model.Site.StepMinutes).Binds;
-        if (up > 1 || down > 1 || unit.StartCost + unit.StopCost > 0 || rampBinds)
+        if (up > 1 || down > 1 || unit.StartCost + unit.StopCost > 0 || rampBinds || model.Sums(Reading.Starts))
         {
             WriteStarts();
         }
@@ -63,6 +64,12 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
         double perHourAtMinimum = unit.HourlyCostAt(unit.PMinKw) + (carbonPerKwh * unit.PMinKw);
         (double FromKw, double ToKw, double PerKwh)[] pieces = unit.CostPieces();
         Quantity headroom = Quantity.HeadroomOn(unit.Carrier);
+
+        // At a price of 1, the costs are the litres.
+        Generator fuel = model.Sums(Reading.Litres) ? unit with { FuelPricePerLitre = 1 } : unit;
+        (double FromKw, double ToKw, double PerKwh)[] burnt = ReferenceEquals(fuel, unit) ? pieces : fuel.CostPieces();
+        double litresAtMinimum = fuel.HourlyCostAt(unit.PMinKw);
+        bool fillsInOrder = !model.Rewards(Reading.Litres);
         double wasOn = unit.Initial.On ? 1 : 0,
             wasAbove = wasOn * Math.Clamp((unit.Initial.PKw ?? unit.PMinKw) - unit.PMinKw, 0, span);
         on[^1] = model.Overall("was_on", 0, wasOn, wasOn);
@@ -81,6 +88,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             model.ReportStatus(t, on[t]);
             model.Publish(Quantity.Co2, t, on[t], unit.PMinKw, unit.Co2KgPerKwh);
             model.Publish(headroom, t, on[t], span + unit.WithheldKw);
+            model.Publish(Quantity.Litres, t, on[t], litresAtMinimum);
             if (unit.HoldsIsland)
             {
                 model.Publish(Quantity.GridFormingUnits, t, on[t]);
@@ -92,7 +100,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 // While prices rise, the pieces fill in order by themselves. Where the price falls, a binary opens
                 // the pieces beyond, and may do so only when those before are full: piece[t] >= width * past bend[t].
                 (double from, double to, double perKwh) = pieces[piece];
-                if (piece > 0 && perKwh < pieces[piece - 1].PerKwh)
+                if (piece > 0 && (!fillsInOrder || burnt[piece].PerKwh < burnt[piece - 1].PerKwh))
                 {
                     for (gate = model.Binary($"past_bend{piece}", t); firstGated < piece; firstGated++)
                     {
@@ -115,6 +123,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 model.Gate(above[t][piece], gate);
                 model.Publish(Quantity.Co2, t, above[t][piece], factor: unit.Co2KgPerKwh);
                 model.Publish(headroom, t, above[t][piece], -1);
+                model.Publish(Quantity.Litres, t, above[t][piece], burnt[piece].PerKwh);
             }
 
             model.Gate(model.Power(port, "reactive_above_minimum", t, 0, unit.QMaxKvar - unit.QMinKvar, q: 1), on[t]);
@@ -148,7 +157,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             {
                 model.Narrow(on[t], status ? 1 : 0, status ? 1 : 0);
             }
-            else if (unit.IsNeverSwitched && model.Quantities.Useful(Quantity.UnitsOn, t) == 0)
+            else if (unit.IsNeverSwitched && !model.Sums(Reading.On | Reading.Starts))
             {
                 model.Narrow(on[t], unit.Available[t], 1);
             }
@@ -183,6 +192,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 t.Before is null && unit.Initial.On ? 0 : 1,
                 unit.StartCost + unit.StopCost
             );
+            model.Publish(Quantity.Starts, t, start[t]);
             model.Term(1, start[t]).Term(-1, on[t]).Term(1, on[Before(t)]).AtLeast(0, "starts", t);
             if (model.Leniency == Leniency.BreakLimits)
             {

@@ -27,6 +27,8 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
                     agreed.Connected[t] * agreed.ScheduleKw[t],
                     agreed.Connected[t] * agreed.ScheduleKvar[t]
                 );
+                double kw = agreed.Connected[t] * agreed.ScheduleKw[t];
+                model.Publish(kw > 0 ? Quantity.Import : Quantity.Export, t, Variable.None, Math.Abs(kw));
             }
         }
     }
@@ -76,8 +78,13 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
                 q: 1
             );
 
-            // import[t] * export[t] = 0. It needs a binary only where doing both at once would pay.
-            if (exportPrice[t] > price && mostImports[t] > 0 && mostExport > 0)
+            // import[t] * export[t] = 0. It needs a binary only where doing both at once would pay, or would help
+            // to keep a rule.
+            if (
+                (exportPrice[t] > price || model.Rewards(Reading.Import | Reading.Export | Reading.Co2))
+                && mostImports[t] > 0
+                && mostExport > 0
+            )
             {
                 model.OneOf("importing", t, imports[t], export);
             }

@@ -96,9 +96,12 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
                 .EqualTo(0, Roles.EnergyBalance, t);
 
             // charge[t] * discharge[t] = 0. With no losses it needs no binary: doing both is the same as doing the
-            // difference.
+            // difference, unless a rule rewards either.
             if (
-                store.ChargeEfficiency * store.DischargeEfficiency < 1
+                (
+                    store.ChargeEfficiency * store.DischargeEfficiency < 1
+                    || model.Rewards(Reading.Charge | Reading.Discharge)
+                )
                 && store is { ChargeKw: > 0, DischargeKw: > 0 }
                 && held is null
             )

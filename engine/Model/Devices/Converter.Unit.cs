@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 
@@ -155,6 +156,10 @@ public sealed partial record Converter
 
     /// <summary>Whether it ran backwards before step 0.</summary>
     internal bool WasReversed => Reversible && Initial.PKw < 0;
+
+    internal override Reading Readings => Machine.Readings;
+
+    internal override bool RunsBothWays => Reversible;
 
     private Generator Machine { get; init; } = new() { Name = "", PMaxKw = 0 };
 

@@ -75,6 +75,8 @@ public abstract partial record CustomDevice : Device, IGridFormer
 
     internal DeviceHorizon HorizonIn(int steps, double stepMinutes) => new(steps, stepMinutes, ElapsedMinutes);
 
+    internal override Reading Readings => Reading.None;
+
     internal override Device CountedFrom(double minutes) => this with { ElapsedMinutes = ElapsedMinutes + minutes };
 
     internal override void ValidateTiming(MicrogridCase site, double startMinute)

@@ -36,6 +36,15 @@ public abstract partial record Device
     /// <summary>Whether it can take power from one of its carriers.</summary>
     internal virtual bool MayUse(string carrier) => true;
 
+    /// <summary>
+    /// What rules may sum of it. Its model publishes each of these, and its check meters those that its schedule's
+    /// power and status do not give.
+    /// </summary>
+    internal virtual Reading Readings => Reading.Power | Reading.Co2;
+
+    /// <summary>Whether its power may have either sign.</summary>
+    internal virtual bool RunsBothWays => false;
+
     /// <summary>The device with each of its <see cref="StepValue"/>s replaced.</summary>
     internal virtual Device MapValues(ValueMap map) => this;
 

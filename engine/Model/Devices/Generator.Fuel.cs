@@ -24,6 +24,9 @@ public sealed partial record Generator
         : PMaxKw > PMinKw ? (HourlyCostAt(PMaxKw) - HourlyCostAt(PMinKw)) / (PMaxKw - PMinKw)
         : 0;
 
+    internal override Reading Readings =>
+        base.Readings | Reading.On | Reading.Starts | (FuelLitresPerHour.IsEmpty ? Reading.None : Reading.Litres);
+
     private string FuelField => FuelLitresPerHour.IsEmpty ? "fuel_curve" : "fuel_litres_per_hour";
 
     /// <summary>The cost of an hour on at a power within its limits.</summary>

@@ -11,6 +11,10 @@ internal sealed record GridLink(Grid? Grid) : Device, IReactiveSource
             _ => false,
         };
 
+    internal override Reading Readings => base.Readings | Reading.Import | Reading.Export;
+
+    internal override bool RunsBothWays => true;
+
     internal override Device MapValues(ValueMap map) => this with { Grid = Grid?.MapValues(map) };
 
     internal override void ValidateSteps(int steps) => Grid?.ValidateSteps(steps);

@@ -256,6 +256,10 @@ public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiv
             )
             .Rules(s => s.ValidateTogether());
 
+    internal override Reading Readings => base.Readings | Reading.Energy | Reading.Charge | Reading.Discharge;
+
+    internal override bool RunsBothWays => true;
+
     internal override Device MapValues(ValueMap map) =>
         EMinKwh.IsConstant && EMaxKwh.IsConstant && BackupKwh.IsConstant && OwnFloorKwh.IsConstant
             ? this

@@ -11,7 +11,7 @@ internal sealed record Pool(DeviceModel Whole, DeviceModel[] Members)
     public static Pool[] Gather(DeviceModel[] devices, Feeder feeder, MicrogridCase window) =>
         [
             .. from device in devices
-            let key = device.Device.IsElectric ? (device as IPooled)?.PoolKey(window) : null
+            let key = device.MayBeGrouped(window) ? (device as IPooled)?.PoolKey(window) : null
             where key is not null || device.PricedIn(window) is null
             group device by (
                 Bus: feeder.IndexOf(device.Device.Bus),

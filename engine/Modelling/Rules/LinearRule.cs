@@ -9,14 +9,25 @@ internal sealed record LinearRule(string Role, Period? In, RuleTerm[] Terms, dou
     /// <summary>Whether the sum must be at least the bound instead.</summary>
     public bool IsLowerBound { get; init; }
 
+    /// <summary>For a rule over several periods, the last of them, if that is not the horizon's.</summary>
+    public Period? EndsIn { get; init; }
+
     /// <summary>How the rule may be missed. With none it is hard, even in an emergency.</summary>
     public RuleSlack? Slack { get; init; }
 }
 
-/// <summary>A quantity of one owner or, with none, of the whole site.</summary>
-internal readonly record struct RuleTerm(Quantity Quantity, double Coefficient = 1, int? Owner = null);
+/// <summary>
+/// A quantity of one owner or, with none, of the whole site. With a period of its own, it counts there alone, and by
+/// its coefficient alone.
+/// </summary>
+internal readonly record struct RuleTerm(
+    Quantity Quantity,
+    double Coefficient = 1,
+    int? Owner = null,
+    Period? In = null
+);
 
-/// <summary>The variable by which a rule may be missed, up to <c>Most</c> or else as far as its terms can go.</summary>
+/// <summary>The variable by which a rule may be missed, up to <c>Most</c> or else without limit.</summary>
 internal sealed record RuleSlack(string Role, double? Most = null)
 {
     /// <summary>

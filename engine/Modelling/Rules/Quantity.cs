@@ -22,6 +22,9 @@ internal sealed record Quantity(string Name)
     public static readonly Quantity UnitsOn = new("on"),
         StoredEnergy = new("e_kwh");
 
+    public static readonly Quantity Starts = new("starts"),
+        Litres = new("litres_per_hour");
+
     public static readonly Quantity Charge = new("charge_kw"),
         Discharge = new("discharge_kw");
 

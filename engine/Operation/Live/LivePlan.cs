@@ -74,6 +74,7 @@ internal static class LivePlan
         {
             MicrogridCase step = window.MapOwnValues(Cut) with
             {
+                Rules = [.. window.MapOwnValues(Cut).Rules.Where(rule => !rule.Steers)],
                 HorizonSteps = 1,
                 Start = new BillingClock(window).TimeAt(ahead),
             };

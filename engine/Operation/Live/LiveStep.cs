@@ -297,7 +297,7 @@ internal sealed class LiveStep(
         double steps = moment.ElapsedMinutes / timeline.Site.StepMinutes;
         if (before is null || before.StepMinutes != timeline.Site.StepMinutes)
         {
-            return ControlState.Initial with { Devices = carried };
+            return ControlState.Initial with { Devices = carried, Meters = before?.Control.Meters };
         }
 
         // For a step that is planned again this is -1, which takes the last plan back to its first step.
@@ -308,7 +308,11 @@ internal sealed class LiveStep(
             skipped == 0 ? left.WarmStart : null,
             left.LastPlan,
             Math.Clamp(left.PlanAge + skipped, 0, Sizes.MostSteps)
-        );
+        )
+        {
+            Meters = left.Meters,
+            Outlooks = left.Outlooks,
+        };
     }
 
     private MicrogridCase AsMeasured(MicrogridCase window, Measurements measured, MeasurementNotes remarks)
