@@ -6,7 +6,7 @@ namespace MicrogridEngine.Modelling;
 /// A normalised formulation as one LP, with some binaries fixed and the rest relaxed. Inequalities join it only once
 /// they are broken. Its columns are the formulation's variables.
 /// </summary>
-internal sealed class Relaxation : IDisposable
+internal sealed partial class Relaxation : IDisposable
 {
     private const double Tolerance = 1e-9;
     private const int Absent = -1;
@@ -14,7 +14,8 @@ internal sealed class Relaxation : IDisposable
     private readonly Formulation model;
     private readonly int[] lpRowOf;
     private readonly List<int> absentGates = [];
-    private readonly ILpSolver lp;
+    private readonly ILpByRows lp;
+    private readonly bool[]? isMode;
     private readonly StepNetwork[] networks;
     private readonly List<(int Row, int Step, int Limit, double Unit)> networkRows = [];
     private readonly int[] columns;
@@ -24,27 +25,25 @@ internal sealed class Relaxation : IDisposable
     /// <summary>
     /// Loads the LP into an empty solver, which it then owns. <paramref name="domains"/> is by variable.
     /// </summary>
-    public Relaxation(Formulation model, ILpSolver lp, ReadOnlySpan<Domain> domains)
+    public Relaxation(Formulation model, ILpByRows lp, ReadOnlySpan<Domain> domains)
     {
         (this.model, this.lp) = (model, lp);
+        isMode = StartsAfresh ? Commitments.Modes(model) : null;
         columns = new int[model.Variables.Length + 2];
         coefficients = new double[columns.Length];
         for (int index = 0; index < model.Variables.Length; index++)
         {
-            lp.AddColumn(
-                model.Variables[index].Cost,
-                domains[index] == Domain.On ? 1 : 0,
-                UpperBound(index, domains),
-                [],
-                []
-            );
+            lp.AddColumn(model.Variables[index].Cost, domains[index] == Domain.On ? 1 : 0, UpperBound(index, domains));
         }
 
         lpRowOf = new int[model.Rows.Length];
         Array.Fill(lpRowOf, Absent);
         for (int row = 0; row < model.Rows.Length; row++)
         {
-            if (model.Rows[row].Lower == model.Rows[row].Upper)
+            if (
+                model.Rows[row].Lower == model.Rows[row].Upper
+                || (StartsAfresh && !Roles.SeldomBinds(model.Rows[row].Key.Role))
+            )
             {
                 AddModelRow(row);
             }
@@ -55,7 +54,7 @@ internal sealed class Relaxation : IDisposable
             if (model.Variables[index].Switch is not Variable.None and var binary && domains[binary] == Domain.Either)
             {
                 // A running cost makes every unit break its gates at once.
-                if (model.Variables[binary].Cost > 0)
+                if (model.Variables[binary].Cost > 0 || isMode?[binary] == false)
                 {
                     AddGate(index);
                 }
@@ -94,7 +93,10 @@ internal sealed class Relaxation : IDisposable
         while (true)
         {
             SolverStatus status = lp.Solve(deadline);
-            if (status != SolverStatus.Optimal || !AddBrokenRows(lp.Values))
+            if (
+                status != SolverStatus.Optimal
+                || !(StartsAfresh ? AddBrokenFamilies(lp.Values) : AddBrokenRows(lp.Values))
+            )
             {
                 return status;
             }
@@ -152,7 +154,7 @@ internal sealed class Relaxation : IDisposable
         absentGates.RemoveRange(stillAbsent, absentGates.Count - stillAbsent);
         for (int row = 0; row < model.Rows.Length; row++)
         {
-            if (lpRowOf[row] == Absent && IsBroken(model.Rows[row], values))
+            if (lpRowOf[row] == Absent && model.Breaks(model.Rows[row], values))
             {
                 AddModelRow(row);
             }
@@ -167,17 +169,6 @@ internal sealed class Relaxation : IDisposable
         }
 
         return rowCount > before;
-    }
-
-    private bool IsBroken(in Row row, ReadOnlySpan<double> values)
-    {
-        double activity = 0;
-        foreach (Term term in model.TermsOf(row))
-        {
-            activity += term.Coefficient * values[term.Variable];
-        }
-
-        return activity < row.Lower - Tolerance || activity > row.Upper + Tolerance;
     }
 
     private void AddModelRow(int row)

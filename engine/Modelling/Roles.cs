@@ -15,5 +15,19 @@ internal static class Roles
     public const string Charge = "charge",
         Discharge = "discharge",
         Start = "start",
-        Import = "import";
+        Import = "import",
+        Energy = "energy";
+
+    /// <summary>A store's rows that hold for any schedule, and only tighten its relaxation.</summary>
+    public const string Room = "room",
+        Stock = "stock";
+
+    /// <summary>A unit's rows that count its starts and keep its minimum times.</summary>
+    public const string Starts = "starts",
+        MinUp = "min_up",
+        MinDown = "min_down";
+
+    /// <summary>Whether an LP does well to leave out the rows of a role until one is broken.</summary>
+    public static bool SeldomBinds(string role) =>
+        role is Room or Stock or MinUp or MinDown or "ramp_up" or "ramp_down" or "headroom";
 }

@@ -14,6 +14,16 @@ internal static class FleetSize
     public static int In(MicrogridCase window) =>
         window.Devices.Count(device => device.Model().PricedIn(window)?.IsAbsentFrom(window) is false);
 
+    /// <summary>The same, with each device counted for the share of the window in which it is there.</summary>
+    public static double MeanIn(MicrogridCase window)
+    {
+        double minutes = window.HorizonSteps * window.StepMinutes;
+        return window
+            .Devices.Where(device => device.Model().PricedIn(window) is not null)
+            .Select(device => device.Control().Occasion ?? (From: 0, To: minutes))
+            .Sum(stay => (Math.Clamp(stay.To, 0, minutes) - Math.Clamp(stay.From, 0, minutes)) / minutes);
+    }
+
     /// <summary>Whether some device has no rows to write, so that it can only be priced.</summary>
     public static bool HasUnknownKind(MicrogridCase window) => window.Devices.Any(device => !device.Model().HasRows);
 }

@@ -27,6 +27,10 @@ internal static class MethodTable
     // On a longer horizon the MILP solver wins, because it exploits the LP's sparsity better than our simplex does.
     public const int MostSteps = 800;
 
+    // A horizon of more steps than this, which is over a day at five minutes, is first given to the method for long
+    // ones.
+    private const int LongestDay = 300;
+
     // The pricers of all steps together may hold this many dense tableau entries, of eight bytes each.
     private const double MostTableauEntries = 3e8;
 
@@ -34,7 +38,7 @@ internal static class MethodTable
     private static readonly Route[] Auto =
     [
         new(model => model.Fleet is not null, problem => ByDevice(problem)),
-        new(model => model.Steps > MostSteps, BySolver),
+        new(model => model.Steps > LongestDay, ByChain),
         new(HasHugeSteps, BySolver),
         new(_ => true, problem => ByStep(problem, new WorkBudget(problem.Model))),
     ];
@@ -48,9 +52,10 @@ internal static class MethodTable
 
     public static IReadOnlyList<Method> All { get; } =
     [
-        new("auto", window => FleetSize.HasUnknownKind(window) || FleetSize.In(window) > ManyDevices, FirstOf(Auto)),
+        new("auto", window => FleetSize.HasUnknownKind(window) || DevicesAtOnce(window) > ManyDevices, FirstOf(Auto)),
         new(StepsMethod.Name, _ => false, FirstOf(Steps)),
         new(DevicesMethod.Name, _ => true, FirstOf(Auto)),
+        new(ChainMethod.Name, _ => false, (problem, _) => ByChain(problem)),
         new(MilpMethod.Name, _ => false, (problem, _) => MilpMethod.Run(problem, double.NegativeInfinity)),
         .. PaperMethod.All.Select(OfPaper),
     ];
@@ -80,6 +85,27 @@ internal static class MethodTable
             StepsMethod.Run(problem, StepsMethod.Parts, budget),
             hidesIncumbent: budget is { IsSymmetric: true }
         );
+
+    /// <summary>What the method for long horizons leaves open goes to a search, which starts from its bound.</summary>
+    private static Proof ByChain(Problem problem)
+    {
+        Proof proof = new ChainMethod(problem).Run();
+        if (problem.Settings.RootOnly || problem.Deadline.HasPassed || proof.Bound >= problem.Incumbent.Cutoff)
+        {
+            return proof;
+        }
+
+        problem = problem with { KnownBound = proof.Bound };
+        Proof rest =
+            problem.Model.Steps > MostSteps || HasHugeSteps(problem.Model)
+                ? BySolver(problem)
+                : ByStep(problem, new WorkBudget(problem.Model));
+        return rest with { Method = $"{proof.Method}+{rest.Method}" };
+    }
+
+    /// <summary>Over weeks, cars and appliances come one after another, and each counts only for its time.</summary>
+    private static double DevicesAtOnce(MicrogridCase window) =>
+        window.HorizonSteps > LongestDay ? FleetSize.MeanIn(window) : FleetSize.In(window);
 
     private static Proof BySolver(Problem problem) => MilpMethod.Run(problem, problem.KnownBound);
 

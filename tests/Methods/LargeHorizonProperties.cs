@@ -98,7 +98,7 @@ public sealed class LargeHorizonProperties
     }
 
     [Test]
-    public void Auto_leaves_a_very_long_horizon_to_the_solver()
+    public void Auto_gives_a_long_horizon_to_chain()
     {
         MicrogridCase site = new()
         {
@@ -118,7 +118,7 @@ public sealed class LargeHorizonProperties
         };
         SolveResult result = Engine.Solve(site);
 
-        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "milp")));
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "chain")));
         Assert.That(result.Objective, Is.EqualTo(801).Within(1e-6));
     }
 

@@ -3,7 +3,7 @@ using MicrogridEngine.Modelling;
 namespace MicrogridEngine.Kinds;
 
 /// <summary>A generator, whose rows are in <see cref="GeneratorRows"/>.</summary>
-internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(device)
+internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(device), IStarted
 {
     public override bool IsSupplier => true;
 
@@ -12,6 +12,13 @@ internal sealed class GeneratorModel(Generator device) : DeviceModel<Generator>(
     public override double[] PowerLimits => [Device.PMaxKw, Device.QMinKvar, Device.QMaxKvar];
 
     public override void Formulate(FormulationBuilder model, Port port) => new GeneratorRows(Device, model).Write(port);
+
+    public RunRules RunsIn(MicrogridCase window) =>
+        new(
+            Device.Initial.On,
+            Math.Max(1, window.StepsCovering(Device.MinUpMinutes)),
+            Math.Max(1, window.StepsCovering(Device.MinDownMinutes))
+        );
 
     public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
         Device with

@@ -1,7 +1,7 @@
 using MicrogridEngine.Interop;
-using MicrogridEngine.Kinds;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Numerics;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Solving;
 
@@ -11,7 +11,7 @@ namespace MicrogridEngine.Solving;
 /// </summary>
 internal sealed class CalmSearch : IDisposable
 {
-    private const double Whole = 1e-7;
+    private const double Whole = Wholeness.Tolerance;
 
     // A dive's levels times the model's variables may be at most this, which bounds its work on a large model.
     private const int MostWork = 1_000_000;
@@ -26,7 +26,7 @@ internal sealed class CalmSearch : IDisposable
     /// <summary>No later call may free a binary that <paramref name="widest"/> fixes.</summary>
     public CalmSearch(Formulation model, Domain[] widest, Deadline deadline)
     {
-        (this.model, this.deadline, isMode, unrest) = (model, deadline, Commitments.Modes(model), UnrestOf(model));
+        (this.model, this.deadline, isMode, unrest) = (model, deadline, Commitments.Modes(model), SiteUnrest.Of(model));
         solver = new(model.Steps > MethodTable.MostSteps ? SolverTable.Highs.CreateLp() : new SparseSimplex());
         lp = new(model, solver, widest);
     }
@@ -43,7 +43,7 @@ internal sealed class CalmSearch : IDisposable
         for (int left = MostWork / domains.Length; isSolved && left >= 0; left--)
         {
             double[] values = lp.Values.ToArray();
-            if (Undecided(values) is not { } binary)
+            if (Wholeness.FirstUndecided(model, isMode, values) is not { } binary)
             {
                 Commitments.Snap(model, values);
                 return values;
@@ -84,28 +84,6 @@ internal sealed class CalmSearch : IDisposable
 
     public void Dispose() => lp.Dispose();
 
-    /// <summary>By variable, its unrest, scaled as the costs are.</summary>
-    private static double[] UnrestOf(Formulation model)
-    {
-        UnrestPerKwh?[] owners = [.. model.Window.DevicesAndGrid.Select(owner => owner.Model().UnrestIn(model.Window))];
-        double[] unrest = new double[model.Variables.Length];
-        foreach ((_, _, int variable, double kw, _) in model.AllFlows)
-        {
-            // What is dumped counts as the grid's export does. Of a variable's flows, that of electricity comes last.
-            if (
-                kw != 0
-                && model.Variables[variable].Key is var key
-                && owners.ElementAtOrDefault(key.Owner) is { } perKwh
-            )
-            {
-                unrest[variable] =
-                    100 * perKwh(model.Periods.All[key.Step], draws: kw < 0) * Math.Abs(kw) / model.LargestPowerKw;
-            }
-        }
-
-        return unrest;
-    }
-
     private double UnrestNow()
     {
         double sum = 0;
@@ -116,38 +94,5 @@ internal sealed class CalmSearch : IDisposable
         }
 
         return sum;
-    }
-
-    /// <summary>Sets each mode to the side that is in use, and returns the first binary that is not whole.</summary>
-    private int? Undecided(double[] values)
-    {
-        var used = new (bool On, bool Off)[values.Length];
-        for (int index = 0; index < values.Length; index++)
-        {
-            if (model.Variables[index] is { Switch: not Variable.None } gated && values[index] > 1e-9)
-            {
-                (gated.SwitchedOnBy ? ref used[gated.Switch].On : ref used[gated.Switch].Off) = true;
-            }
-        }
-
-        for (int index = 0; index < values.Length; index++)
-        {
-            if (isMode[index])
-            {
-                values[index] = used[index] switch
-                {
-                    (true, true) => 0.5,
-                    (true, false) => 1,
-                    _ => 0,
-                };
-            }
-
-            if (model.Variables[index].IsBinary && values[index] is > Whole and < 1 - Whole)
-            {
-                return index;
-            }
-        }
-
-        return null;
     }
 }

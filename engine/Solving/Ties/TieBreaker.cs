@@ -35,6 +35,12 @@ internal static class TieBreaker
             return solution;
         }
 
+        // On a long horizon this would take far longer than the method did, which has made its own schedule calm.
+        if (solution.Proof.Method == ChainMethod.Name && solved.Steps > MethodTable.MostSteps)
+        {
+            return solution;
+        }
+
         if (solved.Fleet is not null && !IsSmallFleet(solved, window))
         {
             return solution;

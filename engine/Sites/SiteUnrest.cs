@@ -1,0 +1,36 @@
+using MicrogridEngine.Kinds;
+using MicrogridEngine.Modelling;
+
+namespace MicrogridEngine.Sites;
+
+/// <summary>Writes the second objective, which chooses among schedules of the same cost.</summary>
+internal static class SiteUnrest
+{
+    /// <summary>
+    /// What a step at the site's largest power counts, at a weight of 1. It is of the size of the costs.
+    /// </summary>
+    public const double OfLargestPower = 100;
+
+    /// <summary>By variable of a normalised formulation, its <see cref="Unrest"/>.</summary>
+    public static double[] Of(Formulation model)
+    {
+        UnrestPerKwh?[] owners = [.. model.Window.DevicesAndGrid.Select(owner => owner.Model().UnrestIn(model.Window))];
+        double[] unrest = new double[model.Variables.Length];
+        foreach ((_, _, int variable, double kw, _) in model.AllFlows)
+        {
+            // What is dumped counts as the grid's export does. Of a variable's flows, that of electricity comes last.
+            if (
+                kw != 0
+                && model.Variables[variable].Key is var key
+                && key.Owner < owners.Length
+                && owners[key.Owner] is { } perKwh
+            )
+            {
+                double weight = perKwh(model.Periods.All[key.Step], draws: kw < 0);
+                unrest[variable] = OfLargestPower * weight * Math.Abs(kw) / model.LargestPowerKw;
+            }
+        }
+
+        return unrest;
+    }
+}
