@@ -43,6 +43,11 @@ install_python() {
   environment python $packages
 }
 
+# PyPSA, with what the engine's package and a notebook need.
+install_pypsa() {
+  environment pypsa python=3.12 pip 'pypsa>=1.1' highspy cloudpickle matplotlib-base pythonnet tqdm ipykernel nbclient
+}
+
 # An OpenCL device that is the CPU, and NVIDIA's assembler: between them they try the GPU kernels with no GPU.
 install_gpu_tools() {
   if [ -n "$conda" ] && [ "$(uname -s)" = Linux ]; then

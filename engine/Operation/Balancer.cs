@@ -29,8 +29,9 @@ internal static class Balancer
     /// <summary>When the clock leaves no time to solve, the step is balanced by merit order instead.</summary>
     public static RealisedStep Balance(Commitment commitment, StepClock clock) =>
         FollowPlan(commitment)
-        ?? KeepCommitments(commitment, clock)
-        ?? ChangeCommitments(commitment, clock)
+        ?? ConsumerStop.Better(commitment, statuses =>
+            KeepCommitments(statuses, clock) ?? ChangeCommitments(statuses, clock)
+        )
         ?? WithoutSolver(commitment);
 
     /// <summary>

@@ -21,7 +21,7 @@ internal static class UnplannedStart
     public static RealisedStep Judge(RealisedStep offPlan) =>
         offPlan with
         {
-            Emergency = !offPlan.Report.Violations.IsEmpty || Units(offPlan).Length == 0,
+            Emergency = !offPlan.Report.Violations.IsEmpty || (Units(offPlan).Length == 0 && !StopsConverter(offPlan)),
         };
 
     /// <summary>What a live site's operator is told of it, or null if the step was not one.</summary>
@@ -30,6 +30,14 @@ internal static class UnplannedStart
             ? $"An unplanned start: the set-points run {Wording.List(Units(realised), MostNamed)}, "
                 + "which the plan had off."
             : null;
+
+    /// <summary>
+    /// A CHP plant whose heat is not wanted after all just stops, as its own thermostat would have it.
+    /// </summary>
+    private static bool StopsConverter(RealisedStep realised) =>
+        realised.Commitment.Step.Converters.Any(converter =>
+            realised.Commitment.Planned(converter).On[0] && !realised.Dispatch.Of(converter).On[0]
+        );
 
     /// <summary>A unit that its own minimum time or ramp holds on is not the controller's choice.</summary>
     private static string[] Units(RealisedStep realised) =>

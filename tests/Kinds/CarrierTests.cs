@@ -363,6 +363,68 @@ public sealed class CarrierTests : Workspace
         }
     }
 
+    /// <summary>Each plan expects the last hour's sun, and the last hour's need of heat.</summary>
+    [Test]
+    public void A_converter_that_the_forecast_misled_stops_without_an_emergency()
+    {
+        MicrogridCase island = Site(60, 2, Hydrogen),
+            plant = Site(60, 2, Chp);
+        ClosedLoop dark = Simulate(island, forecast: "persistence"),
+            warm = Simulate(
+                plant with
+                {
+                    Grid = (MarketGrid)plant.Grid! with { ImportPrice = 0.3 },
+                    Storage = [],
+                    Loads = [plant.Loads[0], plant.Loads[1] with { PKw = StepValue.PerStep(150, 8) }],
+                },
+                forecast: "persistence"
+            );
+
+        Assert.That(dark.Power("electrolyser"), Is.EqualTo(new[] { 100.0, 0 }));
+        Assert.That(warm.Power("chp"), Is.EqualTo(new[] { 300.0, 0 }));
+        Assert.That(new[] { dark.Summary.Emergencies, warm.Summary.Emergencies }, Is.All.Zero);
+    }
+
+    /// <summary>
+    /// Each step is 2,190 hours of the year. A kW of the plant's input saves 0.4 * 0.2 + 0.5 * 0.05 - 0.04 an hour
+    /// while its heat is used. That is 569 a year up to 20 kW, and 142 for the winter's further 20, which is too
+    /// little.
+    /// </summary>
+    [Test]
+    public void A_plant_and_a_boiler_are_sized() =>
+        SizingCases.AssertOptimum(
+            SizingCases.Size(
+                $$$$"""
+                'grid': {'import_price': 0.2, 'import_limit_kw': 99}, 'generators': [{{{{Gas}}}}],
+                'converters': [
+                    {'name': 'chp', 'input': 'gas', 'outputs': {'electricity': 0.4, 'heat': 0.5},
+                     'size': {'kw': {'cost_per_year': 200} } },
+                    {'name': 'boiler', 'input': 'gas', 'outputs': {'heat': 0.8}, 'size': {'kw': {'cost_per_year': 8}} }],
+                'loads': [{'name': 'site', 'p_kw': 20}, {'name': 'heat', 'carrier': 'heat', 'p_kw': [20, 10, 10, 10]}]
+                """
+            ),
+            (200 * 20) + (8 * 12.5) + (8760 * ((20 * 0.04) + (12 * 0.2))) + (2190 * 12.5 * 0.04),
+            ("chp", 20, null),
+            ("boiler", 12.5, null)
+        );
+
+    /// <summary>The evening's 54 kWh take 10 kW from the battery, which the rest of the day puts back.</summary>
+    [Test]
+    public void An_inverter_is_sized_for_the_larger_of_its_two_ways() =>
+        SizingCases.AssertOptimum(
+            SizingCases.Size(
+                """
+                'grid': {'import_price': [0.1, 0.1, 0.1, 0.5], 'import_limit_kw': 99},
+                'converters': [{'name': 'inverter', 'input': 'dc', 'outputs': {'electricity': 0.9}, 'reversible': true,
+                                'size': {'kw': {'cost_per_year': 20}}}],
+                'storage': [{'name': 'battery', 'carrier': 'dc', 'size': {'kwh': {'cost_per_year': 30}}}],
+                'loads': [{'name': 'house', 'p_kw': [0, 0, 0, 9]}]
+                """
+            ),
+            (20 * 10) + (30 * 60) + (365 * 0.1 * 60 / 0.9),
+            ("inverter", 10, null)
+        );
+
     [Test]
     public void A_rule_that_knows_only_electricity_says_so() =>
         Assert.That(

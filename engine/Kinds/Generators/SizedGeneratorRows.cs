@@ -15,9 +15,10 @@ internal static class SizedGeneratorRows
         SizeChoice choice = unit.Size!;
         int size = model.Size(SizeVariables.Kw, choice.Kw);
         (double least, double most) = (choice.Kw.Min, choice.Kw.Max!.Value);
+        Quantity headroom = Quantity.HeadroomOn(unit.Carrier);
         foreach (Period t in model.Periods.All)
         {
-            if (choice is { MinShare: 0, CostPerKwHour: 0 } && model.Quantities.Useful(Quantity.Headroom, t) == 0)
+            if (choice is { MinShare: 0, CostPerKwHour: 0 } && model.Quantities.Useful(headroom, t) == 0)
             {
                 // power[t] <= size - idle * (1 - on[t]). A status that costs nothing is kept out of the row.
                 double idle = ((ISizable)unit).HasFixedRunningCosts ? least : 0;
@@ -36,8 +37,8 @@ internal static class SizedGeneratorRows
             Power(t).Term(-choice.MinShare, online).AtLeast(0, "min_share", t);
 
             // Its headroom was published as that of the largest size.
-            model.Publish(Quantity.Headroom, t, on[t], -unit.PMaxKw);
-            model.Publish(Quantity.Headroom, t, online);
+            model.Publish(headroom, t, on[t], -unit.PMaxKw);
+            model.Publish(headroom, t, online);
         }
 
         FormulationBuilder Power(Period t) => model.Terms(1, above[t]).Term(unit.PMinKw, on[t]);

@@ -32,6 +32,7 @@ internal sealed class SizedStorageModel(Storage device) : DeviceModel<Storage>(d
 
         int[] above = new int[model.Periods.All.Length];
         var physics = new StorePhysics(store, model.Site.StepHours);
+        Quantity spare = Quantity.HeadroomOn(store.Carrier);
         bool hadOutage = false;
         foreach (Period t in model.Periods.All)
         {
@@ -81,14 +82,10 @@ internal sealed class SizedStorageModel(Storage device) : DeviceModel<Storage>(d
                 model.Term(1, above[t]).Term(-1, first).EqualTo(0, "cycle", t);
             }
 
-            if (model.Quantities.Useful(Quantity.Headroom, t) is > 0 and var usefulKw)
+            if (model.Quantities.Useful(spare, t) is > 0 and var usefulKw)
             {
                 // headroom[t] <= kW - discharge[t] + charge[t], and drawn per kW * headroom[t] <= above[t]
-                int headroom = model.Publish(
-                    Quantity.Headroom,
-                    t,
-                    model.InPeriod("headroom", t, Math.Min(usefulKw, 2 * mostKw))
-                );
+                int headroom = model.Publish(spare, t, model.InPeriod("headroom", t, Math.Min(usefulKw, 2 * mostKw)));
                 model
                     .Term(1, headroom)
                     .Term(1, discharge)

@@ -99,6 +99,7 @@ public sealed partial record Generator : Device, IOnCarrier, IPricedSource, IRea
         && PMinKw + StartCost + StopCost + MinUpMinutes + MinDownMinutes == 0
         && QMinKvar <= 0
         && QMaxKvar >= 0
+        && Size is null or { MinShare: 0, CostPerKwHour: 0 }
         && HourlyCostAt(0) == 0;
 
     /// <summary>

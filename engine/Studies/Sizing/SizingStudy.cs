@@ -105,13 +105,18 @@ internal sealed class SizingStudy(
         )
         + ".";
 
-    /// <summary>Nothing is built or, where the site cannot run so, only the generators that it needs.</summary>
+    /// <summary>
+    /// Nothing is built or, where the site cannot run so, only the generators and boilers that it needs.
+    /// </summary>
     private Design? FindBaseline(SizeBox box)
     {
         SolveOptions solve = options.Solve with { TimeLimitSeconds = BaselineShare * deadline.RemainingSeconds };
         Design? baseline = problem.Operate(box.SizesAt(_ => 0), solve, cancellation);
         SizeBox generators = box.Map(
-            (axis, _) => problem.Devices[axis.Device] is IPricedSource ? axis : axis.HeldAt(0)
+            (axis, _) =>
+                problem.Devices[axis.Device] is IPricedSource or Converter { ToElectricity: null }
+                    ? axis
+                    : axis.HeldAt(0)
         );
         if (baseline is null && generators.Axes.Any(axis => axis.Most > 0))
         {
