@@ -49,18 +49,24 @@ internal static class MemoryBenchmark
         double rowBegan = Seconds(),
             stepBegan = rowBegan,
             worstStep = 0;
-        Table.Begin("To day", "Processor seconds", "Worst step, s", "Live objects, MB", "Peak working set, MB");
+        string worstAt = "";
+        Table.Begin("To day", "Processor seconds", "Worst step, s", "At", "Live objects, MB", "Peak working set, MB");
         SimulationSummary summary = new Simulation(site, new() { Steps = days * stepsPerDay, Solve = solve }).Run(
             step =>
             {
-                worstStep = Math.Max(worstStep, Seconds() - stepBegan);
+                if (Seconds() - stepBegan is var seconds && seconds > worstStep)
+                {
+                    (worstStep, worstAt) = (seconds, step.Time?.ToString() ?? $"step {step.Index}");
+                }
+
                 if ((step.Index + 1) % (every * stepsPerDay) == 0 || step.Index + 1 == days * stepsPerDay)
                 {
                     using var process = Process.GetCurrentProcess();
                     Table.Row(
                         $"{(step.Index + 1) / stepsPerDay}",
                         $"{Seconds() - rowBegan:F1}",
-                        $"{worstStep:F1}",
+                        $"{worstStep:F2}",
+                        worstAt,
                         $"{GC.GetTotalMemory(forceFullCollection: true) / 1e6:F1}",
                         $"{process.PeakWorkingSet64 / 1e6:F0}"
                     );

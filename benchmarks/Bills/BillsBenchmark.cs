@@ -13,7 +13,8 @@ internal static class BillsBenchmark
         Argument<string[]> sets = new("SETS")
         {
             Description =
-                $"Any of {string.Join(", ", [.. BillSites.Bundled, .. BillSites.FromFolder, .. BillSites.HeldOut])}; by default all that can be read",
+                $"Any of {string.Join(", ", [.. BillSites.Bundled, .. BillSites.FromFolder, .. BillSites.HeldOut])}; "
+                + "by default all that can be read",
             Arity = ArgumentArity.ZeroOrMore,
         };
         Option<string> folder = new("--from")
@@ -67,7 +68,7 @@ internal static class BillsBenchmark
                 Solve = new() { Start = site.Start is null ? null : Timestamp.Parse(site.Start), Threads = 1 },
             };
             StoredEnergyPrice price = site.StoredPerKwh is { } given
-                ? new(given)
+                ? new(new Dictionary<string, double> { [Carriers.Electricity] = given })
                 : StoredEnergyPrice.Of(site.Case, options);
             double Cost(MicrogridCase run, string controller) =>
                 price.AdjustedCost(new Simulation(run, options with { Controller = controller }).Run());

@@ -52,16 +52,20 @@ internal static class DailyProfile
         double[] values = new double[steps];
         forecast.CopyTo(values);
         double? overall = null;
+
+        // By days back, the steps back. The last lies before the past, wherever it is counted from.
+        int[] lags = new int[(int)((past.Length + steps) / day) + Week + 2];
+        for (int days = 0; days < lags.Length; days++)
+        {
+            lags[days] = (int)Math.Round(days * day);
+        }
+
         for (int step = forecast.Length; step < steps; step++)
         {
             int apart = !isRenewable && past.Length + step >= Week * day ? Week : 1,
                 count = 0;
             double sum = 0;
-            for (
-                int days = apart;
-                count < Week && step - (int)Math.Round(days * day) is var then && then >= -past.Length;
-                days += apart
-            )
+            for (int days = apart; count < Week && step - lags[days] is var then && then >= -past.Length; days += apart)
             {
                 // What was seen is preferred to what is only forecast.
                 if (then < 0 || (count == 0 && then - (apart * day) < -past.Length))

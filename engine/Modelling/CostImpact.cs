@@ -50,18 +50,24 @@ internal static class CostImpact
     /// <summary>The median of the distinct costs per kW, so that many loads with one penalty count once.</summary>
     public static double TypicalPrice(Formulation model)
     {
-        float[] sorted =
-        [
-            .. model
-                .AllFlows.Where(injection =>
-                    injection.P != 0 && model.Variables[injection.Variable] is { IsBinary: false, Cost: not 0 }
+        HashSet<float> prices = [];
+        foreach (Injection[] period in model.Injections)
+        {
+            foreach ((_, _, int index, double kw, _) in period)
+            {
+                if (
+                    index != Variable.None
+                    && kw != 0
+                    && model.Variables[index] is { IsBinary: false, Cost: not 0 and var cost }
                 )
-                .Select(injection =>
-                    (float)Math.Abs(model.Variables[injection.Variable].Cost / injection.P * model.LargestPowerKw)
-                )
-                .Distinct()
-                .Order(),
-        ];
+                {
+                    prices.Add((float)Math.Abs(cost / kw * model.LargestPowerKw));
+                }
+            }
+        }
+
+        float[] sorted = [.. prices];
+        Array.Sort(sorted);
         return (sorted.Length == 0 ? UsualCost : sorted[sorted.Length / 2])
             / Math.Max(model.LargestPowerKw, double.Epsilon);
     }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
@@ -29,12 +31,15 @@ internal static class IdenticalUnits
             }
         }
 
-        return
-        [
-            .. sizes
-                .Keys.Where(status => model.Variables[status].Cost != 0 || sizes[status].Least != 0)
-                .GroupBy(status => sizes[status], (_, alike) => alike.ToArray())
-                .Where(set => set.Length >= Fewest),
-        ];
+        Dictionary<(double, double), List<int>> alike = [];
+        foreach ((int status, (double Least, double Range) size) in sizes)
+        {
+            if (model.Variables[status].Cost != 0 || size.Least != 0)
+            {
+                (CollectionsMarshal.GetValueRefOrAddDefault(alike, size, out _) ??= []).Add(status);
+            }
+        }
+
+        return [.. alike.Values.Where(set => set.Count >= Fewest).Select(set => set.ToArray())];
     }
 }

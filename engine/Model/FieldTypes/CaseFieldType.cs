@@ -18,11 +18,12 @@ internal static class CaseFieldType
     /// <summary>Validates a field's value in each step of a window.</summary>
     public static void ValidateSteps(this NumberType range, string field, StepValue value, int steps)
     {
-        for (int step = 0; step < (value.IsConstant ? 1 : steps); step++)
+        ReadOnlySpan<double> entries = value.IsConstant ? [value.Offset] : value.Entries.AsSpan(0, steps);
+        for (int step = 0; step < entries.Length; step++)
         {
-            if (!range.Admits(value[step]))
+            if (!range.Admits(entries[step]))
             {
-                throw new FieldException(field, range.Fault(value[step])) { Step = step };
+                throw new FieldException(field, range.Fault(entries[step])) { Step = step };
             }
         }
     }

@@ -31,8 +31,11 @@ internal sealed class CalmSearch : IDisposable
         lp = new(model, solver, widest);
     }
 
-    /// <summary>A calm solution within the domains that costs at most so much, or null if none was found.</summary>
-    public double[]? Within(Domain[] domains, double mostCost)
+    /// <summary>
+    /// A calm solution within the domains that costs at most so much, or null if none was found.
+    /// <paramref name="kept"/> are the choices of a solution that costs no more.
+    /// </summary>
+    public double[]? Within(Domain[] domains, Domain[] kept, double mostCost)
     {
         // The rows that the cost alone brings in are found first, at half the work.
         domains = [.. domains];
@@ -47,6 +50,19 @@ internal sealed class CalmSearch : IDisposable
             {
                 Commitments.Snap(model, values);
                 return values;
+            }
+
+            // Even the calmest solution runs a store both ways only where its losses pay. The modes are then no ties,
+            // and a dive would seldom match the search that chose them.
+            if (isMode[binary] && kept[binary] != Domain.Either)
+            {
+                for (int index = 0; index < domains.Length; index++)
+                {
+                    domains[index] = isMode[index] && kept[index] != Domain.Either ? kept[index] : domains[index];
+                }
+
+                isSolved = Solve();
+                continue;
             }
 
             // A job that already has a whole start keeps it, so a later job cannot push it back.

@@ -76,7 +76,7 @@ internal static class TieBreaker
         foreach (Domain[] domains in (Domain[][])[widest, kept])
         {
             if (
-                search.Within(domains, mostCost / model.MoneyUnit) is { } calm
+                search.Within(domains, kept, mostCost / model.MoneyUnit) is { } calm
                 && checker.Check(model, calm).Report is var report
                 && report.Objective <= before.Objective + slack
                 && report.Violations.Length <= before.Violations.Length
