@@ -25,6 +25,7 @@ RootCommand benchmarks = new(
     ForecastBenchmark.Command(),
     LiveBenchmark.Command(),
     BillsBenchmark.Command(),
+    TariffsBenchmark.Command(),
 };
 
 try

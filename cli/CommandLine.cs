@@ -21,6 +21,7 @@ internal static class CommandLine
             new StepCommand(),
             new CompareCommand(),
             new SizeCommand(),
+            new BillCommand(),
             new CollectCommand(),
             new CheckCommand(),
             new ReportCommand(),

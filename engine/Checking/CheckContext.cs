@@ -94,9 +94,7 @@ internal sealed class CheckContext(
 
     public Dictionary<string, double> FuelLitres { get; } = [];
 
-    public List<DemandPeak> DemandPeaks { get; } = [];
-
-    public Dictionary<string, DemandMeter> DemandMeters { get; } = [];
+    public Bill? Bill { get; set; }
 
     /// <summary>
     /// The tolerance of a device's power. It is relative to the device's size, or to the largest flow if that is less.
@@ -243,8 +241,7 @@ internal sealed class CheckContext(
             HeadroomKw = [.. HeadroomKw ?? []],
             SpillKw = SpillKw,
             FuelLitres = FuelLitres,
-            DemandPeaks = [.. DemandPeaks],
-            DemandMeters = DemandMeters,
+            Bill = Bill,
             Co2KgPerHour = [.. Co2KgPerHour],
         };
 }

@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Checking;
 using MicrogridEngine.Common;
-using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
 
@@ -61,7 +60,10 @@ public sealed partial record CheckReport
         ImmutableDictionary<string, ImmutableArray<double>>.Empty;
 
     /// <summary>The peak of each demand charge in each month that the schedule reaches.</summary>
-    public ImmutableArray<DemandPeak> DemandPeaks { get; internal init; } = [];
+    public ImmutableArray<DemandPeak> DemandPeaks => Bill?.Peaks ?? [];
+
+    /// <summary>The costs <c>grid</c> and <c>demand</c> by month and by line, if the grid is a market.</summary>
+    public Bill? Bill { get; internal init; }
 
     /// <summary>By name, what each of the case's rules comes to.</summary>
     public IReadOnlyDictionary<string, RuleAccount> Rules { get; internal init; } =
@@ -77,10 +79,6 @@ public sealed partial record CheckReport
     internal IReadOnlyDictionary<string, double> Amounts { get; init; } = ImmutableDictionary<string, double>.Empty;
 
     internal double this[NamedAmount amount] => Amounts.GetValueOrDefault(amount.Name);
-
-    /// <summary>By demand charge, its meter at the schedule's end.</summary>
-    internal IReadOnlyDictionary<string, DemandMeter> DemandMeters { get; init; } =
-        ImmutableDictionary<string, DemandMeter>.Empty;
 }
 
 /// <summary>What a demand charge comes to in one month.</summary>
@@ -97,6 +95,9 @@ public sealed record DemandPeak
 
     /// <summary>The month's peak, the peak so far included.</summary>
     public double Kw { get; internal init; }
+
+    /// <summary>The kW that are billed: the peak, or a ratchet's floor if that is higher.</summary>
+    public double BilledKw { get; internal init; }
 
     /// <summary>The step in which the peak's interval ends, or null if the peak did not rise.</summary>
     public int? Step { get; internal init; }

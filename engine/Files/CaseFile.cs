@@ -67,6 +67,7 @@ internal static class CaseFile
     {
         JsonInput.RequireFormat(json, MicrogridCase.CurrentFormat);
         MicrogridCase site = DeviceTables.Fill(CaseFields.Table.Read(json), json, folder);
+        site = UrdbFile.Fill(site, folder);
         site = site with { Name = site.Name ?? defaultName, Format = MicrogridCase.CurrentFormat };
         CaseFields.Table.Validate(site);
         return site with { NamedFiles = site.NamedFiles.AddRange(site.SeriesFiles.Select(FullPath)) };

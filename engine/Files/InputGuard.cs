@@ -62,8 +62,8 @@ internal static class InputGuard
             .Select(table => new NamedFile(table.Source!.FullPath, $"{role} {table.Label}"));
 
     /// <summary>
-    /// A case file that has not been loaded, with the series files and the device tables that it names. A command may
-    /// load its cases one by one, and must know all their files before it writes the first result.
+    /// A case file that has not been loaded, with the series files, device tables and rate that it names. A command
+    /// may load its cases one by one, and must know all their files before it writes the first result.
     /// </summary>
     public static IEnumerable<NamedFile> FilesOfCase(string path)
     {
@@ -94,6 +94,11 @@ internal static class InputGuard
                                         .Value.EnumerateArray()
                                         .Select(file => TextAt(file, "path") ?? file.ToString())
                                 : TextAt(field.Value, "table") is { } table ? [table]
+                                : field.Name == "grid"
+                                && field.Value.ValueKind == JsonValueKind.Object
+                                && field.Value.TryGetProperty("tariff", out JsonElement tariff)
+                                && TextAt(tariff, "urdb") is { } rate
+                                    ? [rate]
                                 : []
                             ),
                     ]);

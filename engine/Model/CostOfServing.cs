@@ -24,10 +24,14 @@ internal readonly record struct CostOfServing(double EnergyPerKwh, double PeakPe
         if (site.Grid is MarketGrid market)
         {
             // A kWh that is used cannot be sold, so the export price is a cost too.
-            double import = highest(market.ImportPrice) + site.CarbonCost(highest(market.Co2KgPerKwh));
-            bought = Math.Max(import, highest(market.ExportPrice ?? 0));
+            Tariff tariff = market.Billed;
+            double import = tariff.Energy.Max(period =>
+                period.Tiers.Select(tier => tier.Price).Append(highest(period.Price)).Max()
+            );
+            import += site.CarbonCost(highest(market.Co2KgPerKwh));
+            bought = Math.Max(import, tariff.Energy.Max(period => highest(period.ExportPrice)));
             source = Math.Max(source, bought);
-            peak = market.Charges.Sum(charge => charge.PerKw);
+            peak = tariff.DemandCharges.Sum(charge => charge.DearestPerKw);
         }
 
         source = site.Converters.IsEmpty ? source : Math.Max(source, DearestConverted(site, bought));

@@ -100,7 +100,7 @@ internal sealed record TimeOfUseTable(
 
     public override int GetHashCode() => HashCode.Combine(Default, Periods.Length, Holidays.Length);
 
-    private double At(DateTime local)
+    public double At(DateTime local)
     {
         DayKind day = Holidays.Contains(DateOnly.FromDateTime(local)) ? DayKind.Holiday : (DayKind)local.DayOfWeek;
         for (int index = Periods.Length - 1; index >= 0; index--)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Text;
 using MicrogridEngine.Checking;
 using MicrogridEngine.Common;
@@ -19,11 +20,18 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
 
     private readonly string[] charges =
     [
-        .. Enumerable.Range(0, (site.Grid as MarketGrid)?.DemandCharges.Length ?? 0).Select(DemandCharge.FieldAt),
+        .. Enumerable
+            .Range(
+                0,
+                (site.Grid is MarketGrid market ? market.Tariff?.DemandCharges ?? market.DemandCharges : []).Length
+            )
+            .Select(DemandCharge.FieldAt),
     ];
     private readonly List<BilledMonth> months = [.. soFar];
 
     public BilledMonth[] Months => [.. months];
+
+    private bool HasTariff => site.Grid is MarketGrid { Tariff: not null };
 
     public bool FitsCase =>
         months.TrueForAll(month =>
@@ -55,20 +63,23 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
         }
 
         (BilledMonth month, double hours, double gridKw) = (months[^1], site.StepHours, dispatch.Grid.PKw[0]);
+        ImmutableArray<BillMonth> billed = report.Bill?.Months ?? [];
         months[^1] = new(
             name,
             month.Hours + hours,
             month.ImportKwh + (hours * Math.Max(0, gridKw)),
             month.ExportKwh + (hours * Math.Max(0, -gridKw)),
-            month.EnergyCost + report.Costs[CostCategories.Grid],
-            Raised(month.Demand, gridKw, report.Costs[CostCategories.Demand]),
+            month.EnergyCost + billed.Sum(part => part.Energy),
+            Raised(month.Demand, gridKw, billed.Sum(part => part.Demand)),
             month.GeneratorCost
                 + report.Costs[CostCategories.Generation]
                 + report.Costs[CostCategories.Start]
                 + report.Costs[CostCategories.Stop],
             [.. charges.Zip(month.Charges, Metered)],
             [.. step.Case.Units.Zip(month.Generators, Used)],
-            month.TotalCost + report.Objective
+            month.TotalCost + report.Objective,
+            month.FixedCost + billed.Sum(part => part.Fixed),
+            month.MinimumCost + billed.Sum(part => part.Minimum)
         );
 
         BilledPeak Raised(BilledPeak peak, double kw, double cost, bool isNow = true) =>
@@ -111,6 +122,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
             "generator_cost",
             "other_cost",
             "total_cost",
+            .. HasTariff ? ["fixed_cost", "minimum_cost"] : (string[])[],
             .. charges.SelectMany(charge => (string[])[$"{charge}.peak_kw", $"{charge}.peak_time", $"{charge}.cost"]),
             .. site.Units.SelectMany(unit =>
                 (string[])[$"{unit.Name}.kwh", $"{unit.Name}.litres", $"{unit.Name}.hours", $"{unit.Name}.starts"]
@@ -128,7 +140,13 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
     private IEnumerable<string> Cells(BilledMonth month)
     {
         // Rounded as the total is, so that what the subtraction leaves over does not show as a cost.
-        double other = month.TotalCost - month.EnergyCost - month.Demand.Cost - month.GeneratorCost;
+        double other =
+            month.TotalCost
+            - month.EnergyCost
+            - month.Demand.Cost
+            - month.GeneratorCost
+            - month.FixedCost
+            - month.MinimumCost;
         other = Math.Abs(other) > 1e-12 * Math.Abs(month.TotalCost) ? other : 0;
         return
         [
@@ -136,6 +154,7 @@ internal sealed class MonthlyBill(MicrogridCase site, BilledMonth[] soFar)
             .. Numbers(month.Hours, month.ImportKwh, month.ExportKwh, month.Demand.Kw),
             month.Demand.Time ?? "",
             .. Numbers(month.EnergyCost, month.Demand.Cost, month.GeneratorCost, other, month.TotalCost),
+            .. HasTariff ? Numbers(month.FixedCost, month.MinimumCost) : [],
             .. month.Charges.SelectMany(peak =>
                 (string[])[RowFile.Number(peak.Kw), peak.Time ?? "", RowFile.Number(peak.Cost)]
             ),
@@ -166,7 +185,9 @@ internal sealed record BilledMonth(
     double GeneratorCost,
     BilledPeak[] Charges,
     GeneratorUse[] Generators,
-    double TotalCost
+    double TotalCost,
+    double FixedCost = 0,
+    double MinimumCost = 0
 )
 {
     public bool IsSound() => !Charges.Contains(null) && !Generators.Contains(null);

@@ -184,6 +184,7 @@ internal sealed class CaseTimeline
         {
             MicrogridCase window = Cut(firstStep, steps).WithBackupFloors(fromInitial: firstStep == 0 && !inClosedLoop);
             BillingClock.Validate(window);
+            window = window with { Grid = window.Grid.WithMarginalPrices(window) };
             lastWindow = Tuple.Create(firstStep, window);
             return window;
         }

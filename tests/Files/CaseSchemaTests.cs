@@ -21,7 +21,7 @@ internal sealed class CaseSchemaTests
     public void The_documentation_names_every_field()
     {
         string page = string.Concat(
-            ((string[])["cases", "series", "device-tables", "sizing"]).Select(name =>
+            ((string[])["cases", "series", "device-tables", "sizing", "tariffs"]).Select(name =>
                 File.ReadAllText(RepositoryFile($"docs/{name}.md"))
             )
         );

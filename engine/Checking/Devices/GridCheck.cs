@@ -11,11 +11,9 @@ internal static class GridCheck
         if (grid is MarketGrid market)
         {
             CheckMarket(market, plan, context);
-            foreach (DemandCharge charge in market.Charges)
-            {
-                DemandCheck.Run(charge, context.Window, plan, context);
-            }
-
+            Bill bill = context.Bill = Billing.Of(market.Billed, context.Window, plan.PKw);
+            context.Charge(CostCategories.Grid, bill.Months.Sum(month => month.Energy + month.Fixed + month.Minimum));
+            context.Charge(CostCategories.Demand, bill.Months.Sum(month => month.Demand));
             return;
         }
 
@@ -32,10 +30,9 @@ internal static class GridCheck
 
     private static void CheckMarket(MarketGrid market, DeviceSchedule plan, CheckContext context)
     {
-        StepValue exportPrice = market.ExportPrice ?? 0,
-            exportLimit = market.ExportLimitKw ?? (market.ExportPrice is null ? 0 : market.ImportLimitKw);
-        double reactiveLimit = market.QLimitKvar ?? double.MaxValue,
-            costPerHour = 0;
+        StepValue exportLimit = market.ExportLimitKw
+            ?? (market is { ExportPrice: null, Tariff: null } ? 0 : market.ImportLimitKw);
+        double reactiveLimit = market.QLimitKvar ?? double.MaxValue;
         for (int step = 0; step < context.Steps; step++)
         {
             double power = plan.PKw[step],
@@ -57,9 +54,6 @@ internal static class GridCheck
                 context.SiteTolerance
             );
             context.Emit(step, market.Co2KgPerKwh[step], Math.Max(0, power));
-            costPerHour += power * (power > 0 ? market.ImportPrice[step] : exportPrice[step]);
         }
-
-        context.Charge(CostCategories.Grid, context.StepHours * costPerHour);
     }
 }

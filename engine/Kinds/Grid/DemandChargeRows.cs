@@ -1,3 +1,4 @@
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
@@ -11,21 +12,79 @@ internal static class DemandChargeRows
     public static string RiseRole(DemandCharge charge, int month, int scenario = 0) =>
         $"{Role(charge, scenario)}_rise{month}";
 
-    /// <summary>
-    /// Writes one scenario, given each period's import: its variable, if it has one, and the most that it can be.
-    /// </summary>
-    public static void Write(
+    /// <summary>Writes one scenario, and returns for each month the kW that are billed and what they cost.</summary>
+    public static (Affine Kw, Affine Cost)[] Write(
         FormulationBuilder model,
         DemandCharge charge,
         Period[] path,
-        int[] import,
-        double[] mostImportKw
+        BillingMonth[] months,
+        Exchange exchange
     )
     {
-        Period end = path[^1];
-        model.Price(charge.PerKw / (end.EndStep * model.Site.StepHours));
-        string role = Role(charge, end.Scenario);
-        int[] endedIn = new int[import.Length];
+        model.Price(charge.DearestPerKw / (path[^1].EndStep * model.Site.StepHours));
+        string role = Role(charge, path[^1].Scenario);
+        Affine[] peaks = Peaks(model, charge, path, months, exchange);
+        BillingClock clock = new(model.Site);
+        return [.. months.Select(Billed)];
+
+        (Affine, Affine) Billed(BillingMonth month, int index)
+        {
+            int step = path.First(t => clock.Begins(t.EndStep) > month.From);
+            Affine kw = Highest(
+                model,
+                $"{role}_billed{index}",
+                step,
+                [
+                    peaks[index],
+                    .. charge
+                        .RatchetSources(index, months[0].Number, months.Length)
+                        .Distinct()
+                        .Select(source =>
+                            charge.Ratchet!.Share * (source < 0 ? charge.PastPeakKw(source) : peaks[source])
+                        ),
+                ]
+            );
+            return (
+                kw,
+                BillingMonth.IsAmong(month.Number, charge.Months)
+                    ? Cost(kw) - Cost(index == 0 ? charge.PeakSoFarKw : 0)
+                    : 0
+            );
+
+            // per kW * kW + sum over tiers of (price - price before) * max(0, kW - limit)
+            Affine Cost(Affine billed) =>
+                (charge.PerKw * billed)
+                + Affine.Sum(
+                    charge.Tiers.Select(
+                        (tier, number) =>
+                            tier.Price - (number == 0 ? charge.PerKw : charge.Tiers[number - 1].Price)
+                                is var rise
+                                    and not 0
+                                ? rise
+                                    * model.PositivePart(
+                                        $"{role}_month{index}_tier{number}",
+                                        step,
+                                        billed - tier.Above,
+                                        rise < 0
+                                    )
+                                : 0
+                    )
+                );
+        }
+    }
+
+    /// <summary>By month, a variable that is held above the mean import of every interval that counts.</summary>
+    private static Affine[] Peaks(
+        FormulationBuilder model,
+        DemandCharge charge,
+        Period[] path,
+        BillingMonth[] months,
+        Exchange exchange
+    )
+    {
+        Affine[] peaks = [.. months.Select((_, index) => (Affine)(index == 0 ? charge.PeakSoFarKw : 0))];
+        string role = Role(charge, path[^1].Scenario);
+        int[] endedIn = new int[exchange.Imports.Length];
         foreach (
             (int index, IGrouping<int, DemandInterval> month) in DemandInterval
                 .AllOf(charge, model.Site, path)
@@ -34,31 +93,60 @@ internal static class DemandChargeRows
         )
         {
             double paidKw = month.First().PaidKw,
-                mostRise = month.Max(interval => interval.MeanOf(mostImportKw)) - paidKw;
+                mostRise = month.Max(interval => interval.MeanOf(exchange.ImportBoundsKw)) - paidKw;
             if (mostRise <= 0)
             {
                 continue;
             }
 
             int rise = model.Overall(
-                RiseRole(charge, index, end.Scenario),
+                RiseRole(charge, index, path[^1].Scenario),
                 month.First().Shares[0].Step,
                 0,
-                mostRise,
-                end.Weight * charge.PerKw
+                mostRise
             );
             foreach (DemandInterval interval in month)
             {
                 // past kW + sum over t of share[t] * import[t] <= paid kW + rise
-                foreach ((int t, double share) in interval.Shares.Where(part => import[part.Step] != Variable.None))
+                foreach (
+                    (int t, double share) in interval.Shares.Where(part => exchange.Imports[part.Step] != Variable.None)
+                )
                 {
-                    model.Term(share, import[t]);
+                    model.Term(share, exchange.Imports[t]);
                 }
 
                 int last = interval.Shares[^1].Step;
                 model.Term(-1, rise).AtMost(paidKw - interval.PastKw, $"{role}_interval{endedIn[last]++}", last);
             }
+
+            peaks[month.Key - months[0].Number] =
+                paidKw + Affine.Of(rise, RiseAt(exchange.LeastKw), RiseAt(exchange.MostKw));
+
+            double RiseAt(double[] kw) => Math.Max(0, month.Max(interval => interval.MeanOf(kw)) - paidKw);
         }
+
+        return peaks;
+    }
+
+    /// <summary>
+    /// An amount that is held above all of some others. Those that cannot be the highest are left out.
+    /// </summary>
+    private static Affine Highest(FormulationBuilder model, string role, int step, Affine[] amounts)
+    {
+        Affine surest = amounts.MaxBy(amount => amount.Least)!;
+        amounts = [surest, .. amounts.Where(amount => !ReferenceEquals(amount, surest) && amount.Most > surest.Least)];
+        if (amounts.Length == 1)
+        {
+            return surest;
+        }
+
+        Affine highest = model.Reaching(role, step, surest.Least, amounts.Max(amount => amount.Most));
+        foreach ((int index, Affine amount) in amounts.Index())
+        {
+            model.RequireAtLeast(highest, amount, $"{role}_floor{index}", step);
+        }
+
+        return highest;
     }
 
     /// <summary>The charge's field without brackets, since roles are names in an exported model.</summary>

@@ -1,15 +1,21 @@
+using System.Collections.Immutable;
 using MicrogridEngine.Common;
 using MicrogridEngine.Dispatching;
 using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>Runs the link to the grid in closed loop. It carries the meters of the demand charges.</summary>
+/// <summary>Runs the link to the grid in closed loop. It carries the meters of the bill.</summary>
+/// <remarks>Plans see a tariff's <see cref="MarginalPrices"/>, and each step is then billed by the tariff
+/// itself.</remarks>
 internal sealed class GridControl(GridLink device) : DeviceControl(device)
 {
     private const string UnbilledImport = "unbilled_kw";
 
-    private IEnumerable<DemandCharge> Charges => (device.Grid as MarketGrid)?.Charges ?? [];
+    private Tariff? Tariff => (device.Grid as MarketGrid)?.Tariff;
+
+    /// <summary>The charges that are really metered.</summary>
+    private IEnumerable<DemandCharge> Charges => Tariff?.DemandCharges ?? (device.Grid as MarketGrid)?.Charges ?? [];
 
     /// <summary>The grid's part of some measurements, with each peak under the field of its demand charge.</summary>
     /// <param name="measured">The site's measurements.</param>
@@ -32,13 +38,15 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
 
     public override Device Resume(CarriedState? state, MicrogridCase window) =>
         state is not CarriedPeaks carried
-            ? device
-            : WithCharges(
+            ? (Tariff is null ? device : Metered(Charges, Tariff.Meter, window))
+            : Metered(
                 Charges.Select(charge =>
                     carried.Meters.TryGetValue(charge.Field!, out DemandMeter? meter)
                         ? Resume(charge, meter, new(window))
                         : charge
-                )
+                ),
+                carried.Energy,
+                window
             );
 
     /// <summary>
@@ -46,7 +54,7 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
     /// </summary>
     public override Device AsMeasured(DeviceMeasurement measured, MicrogridCase window, MeasurementNotes notes)
     {
-        if (measured.PKw is not null && !Charges.Any())
+        if (measured.PKw is not null && !Charges.Any() && Tariff is null)
         {
             notes.Unused(device, "p_kw", "the case has no demand charge");
         }
@@ -63,7 +71,7 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
             notes.Add("peaks", device, $"a peak_so_far_kw is measured, but the case has no {field}");
         }
 
-        GridLink metered = WithCharges(
+        GridLink metered = Metered(
             Charges.Select(charge =>
                 charge with
                 {
@@ -71,7 +79,9 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
                         ? notes.Clip(device, "peak_so_far_kw", peak, 0, double.MaxValue)
                         : Math.Max(charge.PeakSoFarKw, LeastPeakKw(charge)),
                 }
-            )
+            ),
+            Tariff?.Meter,
+            window
         );
         return metered.Grid is { } grid
             ? metered with
@@ -97,8 +107,14 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
                 Charges.ToDictionary(
                     charge => charge.Field!,
                     charge => new DemandMeter(clock.MonthAt(clock.Begins(0)), charge.PeakSoFarKw, charge.Open)
+                    {
+                        PastKw = charge.Ratchet is null ? null : charge.PastKw,
+                    }
                 )
-            );
+            )
+            {
+                Energy = Tariff?.Meter,
+            };
     }
 
     public override Device Commit(Commitment commitment) =>
@@ -107,11 +123,24 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
                 ?? []
         );
 
-    public override Device Settle(Commitment commitment, DeviceSchedule realised) =>
-        WithCharges(Charges.Select(charge => charge with { WaitsForIntervalEnd = true }));
+    public override Device Settle(Commitment commitment, DeviceSchedule realised)
+    {
+        ImmutableArray<DemandCharge> charges =
+        [
+            .. Charges.Select(charge => charge with { WaitsForIntervalEnd = true }),
+        ];
+        return device.Grid is MarketGrid { Tariff: { } tariff } market
+            ? device with
+            {
+                Grid = market with { Tariff = tariff with { DemandCharges = charges }, IsBilledAtTheMargin = false },
+            }
+            : WithCharges(charges);
+    }
 
     public override CarriedState? Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
-        report.DemandMeters.Count == 0 ? null : new CarriedPeaks(report.DemandMeters);
+        report.Bill is { } bill && (Tariff is not null || bill.DemandMeters.Count > 0)
+            ? new CarriedPeaks(bill.DemandMeters) { Energy = Tariff is null ? null : bill.Meter }
+            : null;
 
     /// <summary>A market's active power has a price, so a rule weighs it against the generators instead.</summary>
     public override (double Kw, double Kvar) FreeSupply(Commitment commitment) =>
@@ -159,9 +188,14 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
         long now = clock.Begins(0);
         bool isOpen = meter.Open?.Ends > now;
         double peak = Math.Max(meter.PeakKw, !isOpen && meter.Open is { Counts: true } ended ? ended.MeanKw : 0);
+        int monthsEnded = clock.MonthAt(now) - meter.Month;
         return charge with
         {
-            PeakSoFarKw = meter.Month == clock.MonthAt(now) ? peak : 0,
+            PeakSoFarKw = monthsEnded == 0 ? peak : 0,
+            PastKw =
+                charge.Ratchet is null || monthsEnded <= 0
+                    ? meter.PastKw
+                    : [.. meter.PastKw ?? [], peak, .. new double[Math.Min(monthsEnded - 1, Ratchet.MostMonths)]],
             Open = isOpen ? meter.Open : null,
         };
     }
@@ -203,6 +237,21 @@ internal sealed class GridControl(GridLink device) : DeviceControl(device)
 
     private GridLink Connected(StepValue connected) =>
         device.Grid is { } grid ? device with { Grid = grid with { Connected = connected } } : device;
+
+    /// <summary>The link with its meters at other readings.</summary>
+    private GridLink Metered(IEnumerable<DemandCharge> charges, EnergyMeter? meter, MicrogridCase window) =>
+        device.Grid is MarketGrid { Tariff: { } tariff } market
+            ? device with
+            {
+                Grid = (
+                    market with
+                    {
+                        Tariff = tariff with { DemandCharges = [.. charges], Meter = meter },
+                        IsBilledAtTheMargin = true,
+                    }
+                ).WithMarginalPrices(window),
+            }
+            : WithCharges(charges);
 
     private GridLink WithCharges(IEnumerable<DemandCharge> charges) =>
         device.Grid is MarketGrid market ? device with { Grid = market.WithCharges(charges) } : device;

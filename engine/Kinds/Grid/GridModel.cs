@@ -47,27 +47,34 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
 
     private static void WriteMarket(FormulationBuilder model, Port port, MarketGrid market)
     {
-        StepValue exportPrice = market.ExportPrice ?? 0,
-            exportLimit = market.ExportLimit;
+        Tariff tariff = market.Billed;
+        StepValue exportLimit = market.ExportLimit;
         double reactiveLimit = market.QLimitKvar ?? double.PositiveInfinity;
-        int[] imports = [.. model.Periods.All.Select(_ => Variable.None)];
-        double[] mostImports = new double[imports.Length];
+        Exchange exchange = new(model.Periods.All.Length);
+        (int[] imports, double[] mostImports) = (exchange.Imports, exchange.ImportBoundsKw);
         foreach (Period t in model.Periods.All.Where(t => market.Connected[t] != 0))
         {
             (double drawKw, double feedKw, double drawKvar, double feedKvar) = model.Reach(t);
-            double price = market.WholePrice(model.Site, t),
+            (double price, double exportPrice, double lowestPrice) = TariffRows.PricesIn(tariff, t);
+            double carbon = model.Site.CarbonCost(market.Co2KgPerKwh[t]),
                 mostExport = FormulationBuilder.WithinReach(exportLimit[t], feedKw);
             mostImports[t] = FormulationBuilder.WithinReach(market.ImportLimitKw[t], drawKw);
+
+            // An emergency plan may miss the balance, so then only the limits hold.
+            (double leastKw, double mostKw) =
+                model.Leniency == Leniency.BreakLimits ? (-mostExport, mostImports[t]) : model.NetDrawKw(t);
+            exchange.LeastKw[t] = Math.Clamp(leastKw, -mostExport, mostImports[t]);
+            exchange.MostKw[t] = Math.Clamp(mostKw, -mostExport, mostImports[t]);
             imports[t] = model.Publish(
                 Quantity.Import,
                 t,
-                model.Power(port, Roles.Import, t, 0, mostImports[t], p: 1, pricePerKwh: price)
+                model.Power(port, Roles.Import, t, 0, mostImports[t], p: 1, pricePerKwh: price + carbon)
             );
             model.Publish(Quantity.Co2, t, imports[t], factor: market.Co2KgPerKwh[t]);
-            int export = model.Publish(
+            int export = exchange.Exports[t] = model.Publish(
                 Quantity.Export,
                 t,
-                model.Power(port, "export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice[t])
+                model.Power(port, "export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice)
             );
             model.Power(
                 port,
@@ -81,7 +88,7 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
             // import[t] * export[t] = 0. It needs a binary only where doing both at once would pay, or would help
             // to keep a rule.
             if (
-                (exportPrice[t] > price || model.Rewards(Reading.Import | Reading.Export | Reading.Co2))
+                (exportPrice > lowestPrice + carbon || model.Rewards(Reading.Import | Reading.Export | Reading.Co2))
                 && mostImports[t] > 0
                 && mostExport > 0
             )
@@ -90,12 +97,9 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
             }
         }
 
-        foreach (DemandCharge charge in market.Charges)
+        foreach (Period[] path in model.Periods.Paths)
         {
-            foreach (Period[] path in model.Periods.Paths)
-            {
-                DemandChargeRows.Write(model, charge, path, imports, mostImports);
-            }
+            new TariffRows(model, tariff, path, exchange).Write();
         }
     }
 }

@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
+using MicrogridEngine.Common;
 using MicrogridEngine.Fields;
 using MicrogridEngine.Model;
 using static MicrogridEngine.Fields.FieldType;
@@ -77,6 +79,18 @@ public sealed partial record MarketGrid : Grid
 {
     internal const string PlainChargeField = "demand_charge_per_kw";
 
+    private const double AmpleKw = 1e9;
+
+    /// <summary>A market with prices of its own.</summary>
+    public MarketGrid() { }
+
+    /// <summary>A market that is billed by a tariff. Unless they are set, import and export have no limit.</summary>
+    [SetsRequiredMembers]
+    public MarketGrid(Tariff tariff) => (Tariff, ImportLimitKw) = (tariff, AmpleKw);
+
+    /// <summary>The utility's tariff, which takes the place of the prices and the demand charges.</summary>
+    public Tariff? Tariff { get; init; }
+
     /// <summary>The price of a kWh imported.</summary>
     public required StepValue ImportPrice { get; init; }
 
@@ -87,7 +101,7 @@ public sealed partial record MarketGrid : Grid
     public StepValue? ExportPrice { get; init; }
 
     /// <summary>
-    /// The most that may be exported: by default the import limit if there is an export price, else 0.
+    /// The most that may be exported: by default the import limit if there is an export price or a tariff, else 0.
     /// </summary>
     public StepValue? ExportLimitKw { get; init; }
 
@@ -105,6 +119,26 @@ public sealed partial record MarketGrid : Grid
 
     /// <summary>The CO2 of the energy imported. Export earns no credit.</summary>
     public StepValue Co2KgPerKwh { get; init; }
+
+    /// <summary>
+    /// Whether the prices and the demand charges are its tariff's <see cref="MarginalPrices"/>, as in any window.
+    /// </summary>
+    internal bool HasMarginalPrices { get; init; }
+
+    /// <summary>
+    /// Whether it is billed at those prices rather than by its tariff, as the plans of closed loop are.
+    /// </summary>
+    internal bool IsBilledAtTheMargin { get; init; }
+
+    /// <summary>What it is billed by. Plain prices and charges are a tariff too.</summary>
+    internal Tariff Billed =>
+        Tariff is not null && !IsBilledAtTheMargin
+            ? Tariff
+            : new()
+            {
+                Energy = [new() { Price = ImportPrice, ExportPrice = ExportPrice ?? 0 }],
+                DemandCharges = [.. Charges],
+            };
 
     /// <summary>Every demand charge, named by its field.</summary>
     internal IEnumerable<DemandCharge> Charges =>
@@ -126,10 +160,10 @@ public sealed partial record MarketGrid : Grid
             ),
         ];
 
-    internal StepValue ExportLimit => ExportLimitKw ?? (ExportPrice is null ? 0 : ImportLimitKw);
+    internal StepValue ExportLimit => ExportLimitKw ?? (ExportPrice is null && Tariff is null ? 0 : ImportLimitKw);
 
     internal static FieldTable<MarketGrid> Fields { get; } =
-        new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = 0 })
+        new FieldTable<MarketGrid>(new() { ImportPrice = 0, ImportLimitKw = AmpleKw })
             .Required(
                 "import_price",
                 Value,
@@ -137,12 +171,21 @@ public sealed partial record MarketGrid : Grid
                 (g, v) => g with { ImportPrice = v },
                 "The price of a kWh imported."
             )
+            .Unless("tariff")
             .Required(
                 "import_limit_kw",
                 NotNegativeValue,
                 g => g.ImportLimitKw,
                 (g, v) => g with { ImportLimitKw = v },
                 "The most that may be imported."
+            )
+            .Unless("tariff")
+            .Optional(
+                "tariff",
+                Tariff.Fields.OrAbsent(),
+                g => g.Tariff,
+                (g, v) => g with { Tariff = v },
+                "The utility's tariff, which takes the place of the prices and the demand charges."
             )
             .Optional(
                 "export_price",
@@ -156,7 +199,7 @@ public sealed partial record MarketGrid : Grid
                 NotNegativeValue.OrNone(),
                 g => g.ExportLimitKw,
                 (g, v) => g with { ExportLimitKw = v },
-                "The most that may be exported: " + "by default the import limit if there is an export price, else 0."
+                "The most that may be exported: by default the import limit if there is an export price or a tariff, else 0."
             )
             .Optional(
                 "q_limit_kvar",
@@ -199,7 +242,8 @@ public sealed partial record MarketGrid : Grid
                 g => g.Co2KgPerKwh,
                 (g, v) => g with { Co2KgPerKwh = v },
                 "The CO2 of the energy imported."
-            );
+            )
+            .Rules(market => market.ValidateCharges());
 
     internal override Grid MapValues(ValueMap map) =>
         this with
@@ -210,12 +254,8 @@ public sealed partial record MarketGrid : Grid
             ExportPrice = ExportPrice is { } price ? map("export_price", price) : ExportPrice,
             ExportLimitKw = ExportLimitKw is { } limit ? map("export_limit_kw", limit) : ExportLimitKw,
             Co2KgPerKwh = map("co2_kg_per_kwh", Co2KgPerKwh),
-            DemandCharges =
-            [
-                .. DemandCharges.Select(
-                    (charge, index) => charge with { When = OnOff.Map(map, WhenField(index), charge.When, partStep: 1) }
-                ),
-            ],
+            DemandCharges = DemandCharge.MapValues(DemandCharges, "", map),
+            Tariff = Tariff?.MapValues(map),
         };
 
     internal override void ValidateSteps(int steps)
@@ -224,22 +264,47 @@ public sealed partial record MarketGrid : Grid
         NotNegative.ValidateSteps("import_limit_kw", ImportLimitKw, steps);
         NotNegative.ValidateSteps("export_limit_kw", ExportLimit, steps);
         NotNegative.ValidateSteps("co2_kg_per_kwh", Co2KgPerKwh, steps);
-        foreach ((int index, DemandCharge charge) in DemandCharges.Index())
-        {
-            OnOff.ValidateSteps(WhenField(index), charge.When, steps);
-        }
+        DemandCharge.ValidateSteps(DemandCharges, "", steps);
+        Tariff?.ValidateSteps(steps);
     }
 
     /// <summary>The price of a kWh imported, with that of its CO2.</summary>
     internal double WholePrice(MicrogridCase window, int step) =>
         ImportPrice[step] + window.CarbonCost(Co2KgPerKwh[step]);
 
+    /// <summary>The market at its plain prices, with other plain charges.</summary>
     internal MarketGrid WithCharges(IEnumerable<DemandCharge> charges) =>
         this with
         {
+            IsBilledAtTheMargin = Tariff is not null,
             DemandChargePerKw = 0,
             DemandCharges = [.. charges],
         };
 
-    private static string WhenField(int index) => $"{DemandCharge.FieldAt(index)}.when";
+    private void ValidateCharges()
+    {
+        string? beside =
+            Tariff is null || HasMarginalPrices ? null
+            : ImportPrice != 0 ? "import_price"
+            : ExportPrice is not null ? "export_price"
+            : DemandChargePerKw > 0 ? PlainChargeField
+            : PeakSoFarKw > 0 ? "peak_so_far_kw"
+            : !DemandCharges.IsEmpty ? "demand_charges"
+            : null;
+        if (beside is not null)
+        {
+            throw new FieldException(beside, "cannot stand beside a tariff, which holds all the prices and charges");
+        }
+
+        foreach ((int index, DemandCharge charge) in DemandCharges.Index())
+        {
+            if (charge is not { Tiers.IsEmpty: true, Ratchet: null, Months: null })
+            {
+                throw new FieldException(
+                    DemandCharge.FieldAt(index),
+                    "has tiers, a ratchet or months, so it belongs in the demand_charges of a tariff"
+                );
+            }
+        }
+    }
 }

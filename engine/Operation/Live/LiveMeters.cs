@@ -4,7 +4,7 @@ using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Operation;
 
-/// <summary>Brings the meters of the demand charges into line with what is measured at the grid connection.</summary>
+/// <summary>Brings the meters of the bill into line with what is measured at the grid connection.</summary>
 internal static class LiveMeters
 {
     /// <summary>
@@ -28,9 +28,9 @@ internal static class LiveMeters
             Grid = ((GridLink)step.Link.Control().Resume(opening, step)).Grid,
         };
         Schedule measured = new() { Grid = Plan.Steady(importKw), Devices = new Dictionary<string, DeviceSchedule>() };
-        CheckReport billed = RealisedStep
+        Bill billed = RealisedStep
             .Of(new(new(bare, measured), bare, ControlState.Initial.Devices), measured)
-            .Report;
+            .Report.Bill!;
 
         // The reading may be of one moment, so it never lowers a peak. Only a measured peak does.
         return new CarriedPeaks(
@@ -45,6 +45,9 @@ internal static class LiveMeters
                         ),
                     }
             )
-        );
+        )
+        {
+            Energy = expected.Energy is null ? null : billed.Meter,
+        };
     }
 }

@@ -26,7 +26,7 @@ internal sealed class PeakShaving(CaseTimeline timeline)
 
     private readonly DispatchRule following = DispatchRule.Named(DispatchRule.LoadFollowing)!;
 
-    private MarketGrid Tariff => (MarketGrid)timeline.Site.Grid!;
+    private MarketGrid Market => (MarketGrid)timeline.Site.Grid!;
 
     /// <summary>Takes one step. With no demand charge, or no store, it is load following.</summary>
     public ControlStep Take(int index, ControlState state, StepClock clock)
@@ -46,7 +46,10 @@ internal sealed class PeakShaving(CaseTimeline timeline)
         ShavingState memory = state.Shaving ?? Recall(index, step, state);
         if (memory.Month != month || memory.ThresholdsKw.Length != charges.Length)
         {
-            bool[][] applies = [.. Billed(Tariff).Select(charge => ComingHours(charge, index, memory.DemandKw.Count))];
+            bool[][] applies =
+            [
+                .. charges.Select(charge => ComingHours(AsGiven(charge), index, memory.DemandKw.Count)),
+            ];
             memory = memory with
             {
                 Month = month,
@@ -144,8 +147,8 @@ internal sealed class PeakShaving(CaseTimeline timeline)
 
         // With less than a day to go by, the stores would be spent at once. The present stands in for what is missing.
         demandKw = demandKw.InsertRange(0, Enumerable.Repeat(nowKw, Math.Max(0, StepsIn(days: 1) - demandKw.Count)));
-        IEnumerable<double> prices = Read(Tariff.ImportPrice, index - steps, steps)
-            .Zip(Read(Tariff.Co2KgPerKwh, index - steps, steps), (price, kg) => price + step.CarbonCost(kg));
+        IEnumerable<double> prices = PastPrices(index, steps)
+            .Zip(Read(Market.Co2KgPerKwh, index - steps, steps), (price, kg) => price + step.CarbonCost(kg));
         return new(Month: 0, ThresholdsKw: [], demandKw, SinceLastGap(prices));
 
         static ImmutableList<double> SinceLastGap(IEnumerable<double> values) =>
@@ -168,6 +171,20 @@ internal sealed class PeakShaving(CaseTimeline timeline)
             return (double.IsNaN(then) ? past : then) > 0;
         }
     }
+
+    /// <summary>A window's charge as the case gives it, with its hours in all steps.</summary>
+    private DemandCharge AsGiven(DemandCharge charge) =>
+        Market
+            .Billed.DemandCharges.Where((given, index) => (given.Field ?? DemandCharge.FieldAt(index)) == charge.Field)
+            .Single();
+
+    /// <summary>The prices of the steps before one, below any tier. The last period that applies wins.</summary>
+    private IEnumerable<double> PastPrices(int index, int steps) =>
+        Market.Billed.Energy.Aggregate(Enumerable.Repeat(double.NaN, steps), (prices, period) =>
+            prices
+                .Zip(Read(period.When, index - steps, steps), Read(period.Price, index - steps, steps))
+                .Select(step => step.Second > 0.5 ? step.Third : step.First)
+        );
 
     private int StepsIn(int days) => Math.Min(MostSteps, timeline.Site.StepsCovering(days * TimeSpan.MinutesPerDay));
 

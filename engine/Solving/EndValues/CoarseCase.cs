@@ -54,6 +54,7 @@ internal sealed class CoarseCase
             Grid = ahead.Grid?.MapValues(Coarsen) switch
             {
                 ScheduledGrid agreed => agreed with { ScheduleKvar = 0 },
+                MarketGrid market => market.WithCharges(market.Charges),
                 var other => other,
             },
             Generators = units,

@@ -1,0 +1,109 @@
+using System.Collections.Immutable;
+using MicrogridEngine.Checking;
+using MicrogridEngine.Common;
+using MicrogridEngine.Sites;
+
+namespace MicrogridEngine.Studies;
+
+/// <summary>Bills a case's own loads, or any other exchange with the grid, over a stretch of its data.</summary>
+internal static class BillStudy
+{
+    // A month that lacks less than this share of its time is whole.
+    private const double Rounding = 1e-9;
+
+    /// <summary>Bills some grid power or, with none, the loads less the renewables.</summary>
+    /// <exception cref="InputException">The case is not valid, has no market, or its data end too soon.</exception>
+    public static Bill Run(MicrogridCase site, BillOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(site);
+
+        // What is still to be sized has not been built, and is idle like the rest.
+        CaseTimeline timeline = new(site with { IsBeingSized = true }, options.Start);
+        if (site.Grid is not MarketGrid)
+        {
+            throw new FieldException("grid", "has no tariff and no prices, so there is no bill").InFile(
+                site.SourceFile
+            );
+        }
+
+        ImmutableArray<double>? given = options.GridKw is null ? null : [.. options.GridKw];
+        int steps = StepsOf(timeline, options, given?.Length);
+        timeline.Require(steps);
+        MicrogridCase window = timeline.Window(0, steps);
+        List<string> warnings = [.. timeline.Warnings(steps)];
+        if (given?.Index().FirstOrDefault(kw => !double.IsFinite(kw.Item)) is { Item: not 0 } gap)
+        {
+            throw new InputException(
+                $"grid_kw: must be a finite number, but is {Wording.Number(gap.Item)} in step {gap.Index}."
+            );
+        }
+
+        Bill bill = Billing.Of(window, given ?? IdleKw(window, warnings));
+        string[] parts =
+        [
+            .. bill.Months.Where(month => month.Share < 1 - Rounding).Select(month => month.Month).OfType<string>(),
+        ];
+        if (parts.Length > 0)
+        {
+            warnings.Add(
+                $"Only part of {string.Join(" and of ", parts)} is billed. Fixed and minimum charges are in proportion, "
+                    + "but demand charges and the limits of tiers are those of a whole month."
+            );
+        }
+
+        return bill with
+        {
+            Warnings = [.. warnings],
+        };
+    }
+
+    /// <summary>
+    /// The grid power of a window whose other devices are idle. A surplus that may not be exported is curtailed, and
+    /// nothing is bought in an outage.
+    /// </summary>
+    public static ImmutableArray<double> IdleKw(MicrogridCase window, List<string>? warnings = null)
+    {
+        var market = (MarketGrid)window.Grid!;
+        double[] kw = new double[window.HorizonSteps];
+        Load[] loads = [.. window.Loads.Where(load => load.IsElectric)];
+        Renewable[] plants = [.. window.Renewables.Where(plant => plant is { IsElectric: true, Size: null })];
+        for (int step = 0; step < kw.Length; step++)
+        {
+            double net = loads.Sum(load => load.PKw[step]) - plants.Sum(plant => Math.Max(0, plant.PKw[step]));
+            kw[step] = market.Connected[step] * Math.Max(net, -market.ExportLimit[step]);
+        }
+
+        if (Enumerable.Range(0, kw.Length).Count(step => kw[step] > market.ImportLimitKw[step]) is > 0 and var over)
+        {
+            warnings?.Add(
+                $"The import is above import_limit_kw in {Wording.Count(over, "step")}, and is billed in full."
+            );
+        }
+
+        return [.. kw];
+    }
+
+    private static int StepsOf(CaseTimeline timeline, BillOptions options, int? given)
+    {
+        MicrogridCase site = timeline.Site;
+        if (options.Days is not (null or > 0) || (options.Days is not null && given is not null) || given == 0)
+        {
+            throw new InputException(
+                given is null
+                    ? "days: must be above 0."
+                    : "grid_kw: must have at least one step, and sets the length, so days must be left out."
+            );
+        }
+
+        // Data that never end have no length of their own.
+        int steps = given
+            ?? (
+                options.Days is { } days ? site.StepsCovering(days * TimeSpan.MinutesPerDay)
+                : timeline.StepsAvailable == int.MaxValue ? site.HorizonSteps
+                : timeline.StepsAvailable
+            );
+        return steps <= Sizes.MostSteps && (long)steps * site.DeviceCount <= Sizes.MostDeviceSteps
+            ? Math.Max(1, steps)
+            : throw new InputException($"days: {steps} steps are too many to bill at once.");
+    }
+}
