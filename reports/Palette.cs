@@ -34,7 +34,7 @@ internal static class Palette
             "converters_kw" or "converters_on" => Converters,
             "grid_kw" or "import_price" => [Grid],
             "loads_kw" => [Loads],
-            "vehicles_kw" or "shed_kw" => [Vehicles],
+            "vehicles_kw" or "vehicles_discharge_kw" or "vehicles_kwh" or "shed_kw" => [Vehicles],
             "appliances_kw" or "custom_kw" => [Appliances],
             "unserved_kw" => [Alarm],
             "thermal_kw" or "t_min_c" or "t_max_c" or "generators_on" => [Generators[0]],

@@ -47,7 +47,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "initial": parts.GeneratorState,
     "periods": parts.Period,
 }
-_LISTS_NOT_BY_STEP = ("profile_kw", "months", "fuel_curve", "fuel_litres_per_hour")
+_LISTS_NOT_BY_STEP = ("profile_kw", "months", "fuel_curve", "fuel_litres_per_hour", "charge_curve")
 
 
 def plain(

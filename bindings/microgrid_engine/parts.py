@@ -296,6 +296,7 @@ class Storage(Device):
     e_min_kwh: "Value | None" = None
     backup_kwh: "Value | None" = None
     e_final_kwh: float | None = None
+    charge_curve: ArrayLike | None = None
     q_min_kvar: float | None = None
     q_max_kvar: float | None = None
     charge_efficiency: float | None = None
@@ -329,7 +330,10 @@ class Load(Device):
 
 
 class Vehicle(Device):
-    """One charging stay, between two minutes from the case's start or two clock times."""
+    """A stay at a charger, between two minutes from the case's start or two clock times.
+
+    With times of day, it recurs on `days`. With `capacity_kwh`, results give its charge, and it may discharge.
+    """
 
     energy_kwh: float
     p_max_kw: float
@@ -339,10 +343,23 @@ class Vehicle(Device):
     arrival: Clock | None = None
     departure: Clock | None = None
     penalty_per_kwh: float | None = None
+    capacity_kwh: float | None = None
+    e_arrival_kwh: float | None = None
+    discharge_kw: float | None = None
+    e_min_kwh: float | None = None
+    charge_efficiency: float | None = None
+    discharge_efficiency: float | None = None
+    wear_per_kwh: float | None = None
+    charge_curve: ArrayLike | None = None
+    days: Sequence[str] | Literal["all"] | None = None
+    holidays: Sequence[str | datetime.date] | None = None
 
 
 class Appliance(Device):
-    """A load that runs its profile once, unbroken, between two minutes from the case's start or two clock times."""
+    """A load that runs its profile once, unbroken, between two minutes from the case's start or two clock times.
+
+    With times of day, it recurs on `days`.
+    """
 
     profile_kw: ArrayLike
     profile_step_minutes: float | None = None
@@ -350,6 +367,8 @@ class Appliance(Device):
     deadline_minute: float | None = None
     earliest: Clock | None = None
     deadline: Clock | None = None
+    days: Sequence[str] | Literal["all"] | None = None
+    holidays: Sequence[str | datetime.date] | None = None
 
 
 class ThermalLoad(Device):

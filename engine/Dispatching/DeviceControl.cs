@@ -26,6 +26,9 @@ internal abstract class DeviceControl(Device device)
     /// <summary>Whether a dispatch may give it less than it wants, at a penalty.</summary>
     public virtual bool MayGoShort => false;
 
+    /// <summary>For one that may go short, the most that it can feed in, in place of drawing.</summary>
+    public virtual double MostFeedKw => 0;
+
     /// <summary>How many steps of an old plan it needs in order to follow that plan for one step.</summary>
     public virtual int PlanStepsRead => 2;
 

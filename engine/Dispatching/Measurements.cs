@@ -82,7 +82,7 @@ public sealed record DeviceMeasurement
     /// <summary>What a renewable could supply if it were not curtailed.</summary>
     public double? AvailableKw { get; init; }
 
-    /// <summary>The energy in a store.</summary>
+    /// <summary>The energy in a store or a car.</summary>
     public double? EKwh { get; init; }
 
     /// <summary>The temperature of a thermal load.</summary>
@@ -160,6 +160,18 @@ public sealed record VehicleStay
 
     /// <summary>The price of falling short of what is due.</summary>
     public double? PenaltyPerKwh { get; init; }
+
+    /// <summary>The most energy that its battery holds.</summary>
+    public double? CapacityKwh { get; init; }
+
+    /// <summary>What it holds now, or will when it arrives.</summary>
+    public double? EArrivalKwh { get; init; }
+
+    /// <summary>The most power that it feeds to the site.</summary>
+    public double? DischargeKw { get; init; }
+
+    /// <summary>It is not discharged below this.</summary>
+    public double? EMinKwh { get; init; }
 
     internal ClockTime? ArrivalClock { get; init; }
 

@@ -167,6 +167,10 @@ internal sealed partial class MeasurementsReader
             PMinKw = stay.Get("p_min_kw", Number),
             PMaxKw = stay.Get("p_max_kw", Number),
             PenaltyPerKwh = stay.Get("penalty_per_kwh", Number),
+            CapacityKwh = stay.Get("capacity_kwh", Number),
+            EArrivalKwh = stay.Get("e_arrival_kwh", Number),
+            DischargeKw = stay.Get("discharge_kw", Number),
+            EMinKwh = stay.Get("e_min_kwh", Number),
         });
 
     /// <summary>

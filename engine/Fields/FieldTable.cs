@@ -77,6 +77,9 @@ internal sealed class FieldTable<T>(T blank) : FieldType<T>
         return Rules(owner => part.rules?.Invoke(get(owner)));
     }
 
+    /// <summary>Adds some fields that are listed elsewhere.</summary>
+    public FieldTable<T> With(Func<FieldTable<T>, FieldTable<T>> addFields) => addFields(this);
+
     /// <summary>The rules that span several fields. They run once each field is valid by itself.</summary>
     public FieldTable<T> Rules(Action<T> validate)
     {

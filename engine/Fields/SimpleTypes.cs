@@ -117,8 +117,10 @@ internal sealed class ChoiceType<T>(params (string Word, T Member)[] choices) : 
         Find(word => json.ValueKind == JsonValueKind.String && json.ValueEquals(word))
         ?? throw FieldException.Expected(Words, json);
 
-    public override T ReadCell(TableCell cell) =>
-        Find(word => cell.Text.Equals(word, StringComparison.OrdinalIgnoreCase)) ?? throw cell.Expected(Words);
+    public override T ReadCell(TableCell cell) => Named(cell.Text.ToString()) ?? throw cell.Expected(Words);
+
+    /// <summary>The member that a word in any case stands for, if any does.</summary>
+    public T? Named(string text) => Find(word => text.Equals(word, StringComparison.OrdinalIgnoreCase));
 
     public override void Validate(T value)
     {

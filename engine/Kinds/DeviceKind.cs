@@ -73,6 +73,9 @@ internal abstract class DeviceKind(string key, string title, PowerSign sign)
     /// <summary>A device's schedule with the power that it has on one of its carriers.</summary>
     public virtual DeviceSchedule SeenFrom(string carrier, Device device, DeviceSchedule plan) => plan;
 
+    /// <summary>Those of its <see cref="Quantities"/> that one of its devices gives.</summary>
+    public virtual DeviceQuantity[] QuantitiesOf(Device device) => Quantities;
+
     public abstract bool Covers(Device device);
 
     public abstract DeviceModel ModelOf(Device device);

@@ -41,4 +41,7 @@ internal sealed record Proof(string Method, double Bound)
 
     /// <summary>By bus and step, the prices at the incumbent, if the method found them on its way.</summary>
     public double[][]? PricesPerKwh { get; init; }
+
+    /// <summary>By step, what a kW of headroom earns in an hour at those prices.</summary>
+    public double[] PricesOfHeadroom { get; init; } = [];
 }

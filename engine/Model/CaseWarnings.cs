@@ -38,6 +38,28 @@ internal sealed class CaseWarnings(MicrogridCase site)
         }
     }
 
+    /// <summary>Looks at a case on its clock, for a run that ends so many minutes after the case's start.</summary>
+    public void InspectRun(MicrogridCase timed, double endMinute)
+    {
+        foreach (Device device in endMinute > TimeSpan.MinutesPerDay ? timed.Devices : [])
+        {
+            device.WarnOfRun(this, endMinute);
+        }
+    }
+
+    /// <summary>Notes a time of day with no days, if the run lasts until it would have come again.</summary>
+    public void AddIfRecurrenceMissed(Device device, string field, double minute, double endMinute)
+    {
+        if (minute + TimeSpan.MinutesPerDay < endMinute)
+        {
+            Add(
+                device,
+                field,
+                "is a time of day with no days, so it happens only once; \"days\": \"all\" makes it recur"
+            );
+        }
+    }
+
     public ImmutableArray<string> ToImmutable(IEnumerable<string> aboutSeries) =>
         [
             .. site.TableWarnings,

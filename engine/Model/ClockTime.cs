@@ -20,6 +20,8 @@ internal sealed record ClockTime(Timestamp Time, bool IsTimeOfDay = false)
             : null;
     }
 
+    public static ClockTime Of(TimeOnly time) => new(new(new DateTime(time.Ticks)), IsTimeOfDay: true);
+
     public override string ToString() =>
         IsTimeOfDay ? Time.Clock.ToString("HH:mm:ss", CultureInfo.InvariantCulture) : Time.ToString();
 }

@@ -40,6 +40,8 @@ internal sealed class SiteClock
     /// <summary>The minutes from the case's own start to step 0.</summary>
     public double StartMinute { get; }
 
+    public double StepMinutes => stepTicks / TimeSpan.TicksPerMinute;
+
     /// <summary>
     /// The ticks at which a step begins. Far outside the calendar they stop growing, rather than overflow.
     /// </summary>
@@ -81,15 +83,20 @@ internal sealed class SiteClock
     public (double From, double To) Minutes(Moment from, Moment to)
     {
         // Times of day fall on the day of the start, or on the next if they would both be past.
-        (double first, double last) = OnDay(0);
-        return from.Clock is { IsTimeOfDay: true } && last <= 0 ? OnDay(1) : (first, last);
-
-        (double, double) OnDay(int day)
-        {
-            double begins = MinutesTo(from, earliest: null, day);
-            return (begins, MinutesTo(to, begins, day: 0));
-        }
+        (double first, double last) = MinutesOnDay(from, to, 0);
+        return from.Clock is { IsTimeOfDay: true } && last <= 0 ? MinutesOnDay(from, to, 1) : (first, last);
     }
+
+    /// <summary>The same, for one that begins so many days after the date of the case's start.</summary>
+    public (double From, double To) MinutesOnDay(Moment from, Moment to, int day)
+    {
+        double begins = MinutesTo(from, earliest: null, day);
+        return (begins, MinutesTo(to, begins, day: 0));
+    }
+
+    /// <summary>The local date some minutes after the case's start, for a field that needs one.</summary>
+    public DateOnly DateAt(string field, double minutes) =>
+        DateOnly.FromDateTime(LocalTime(TicksAfter(OriginFor(field), minutes)).Clock);
 
     /// <summary>
     /// A time on this clock. Of one that the clocks repeat, it is the first that is not before
@@ -108,6 +115,12 @@ internal sealed class SiteClock
         long steps = (long)Math.Round((ticks - TicksAt(0)) / stepTicks);
         return (int)Math.Clamp(TicksAt(steps) <= ticks ? steps : steps - 1, 0, int.MaxValue - 1);
     }
+
+    private static long TicksAfter(Timestamp time, double minutes) =>
+        time.Ticks + (long)Math.Clamp(minutes * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
+
+    private Timestamp OriginFor(string field) =>
+        origin ?? throw new FieldException(field, "is a clock time, so the case needs a start");
 
     private static void RequireOneKind((string Source, Timestamp? Time)[] times)
     {
@@ -134,10 +147,8 @@ internal sealed class SiteClock
             return moment.Minute;
         }
 
-        Timestamp zero = origin ?? throw new FieldException(moment.Field, "is a clock time, so the case needs a start");
-        long least =
-            zero.Ticks
-            + (long)Math.Clamp((earliest ?? 0) * TimeSpan.TicksPerMinute, long.MinValue / 2, long.MaxValue / 2);
+        Timestamp zero = OriginFor(moment.Field);
+        long least = TicksAfter(zero, earliest ?? 0);
         if (clock.IsTimeOfDay)
         {
             DateTime from = Timestamp.At(least, zone, zero.Offset).Clock;

@@ -82,9 +82,12 @@ internal abstract class DeviceModel
     /// </summary>
     public virtual void AddTo(CoarseDemand demand)
     {
-        if (Shiftable(demand.Window) is { } energy)
+        foreach (DeviceModel occasion in (this as IPriced)?.Occasions(demand.Window) ?? [this])
         {
-            demand.Spread(energy.Kwh, energy.FromMinute, energy.ToMinute, energy.PeakKw);
+            if (occasion.Shiftable(demand.Window) is { } energy)
+            {
+                demand.Spread(energy.Kwh, energy.FromMinute, energy.ToMinute, energy.PeakKw);
+            }
         }
     }
 

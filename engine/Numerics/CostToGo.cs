@@ -10,9 +10,12 @@ internal sealed class CostToGo(int steps)
     private readonly Move[] moves = new Move[steps];
     private readonly (double RiseTo, double FallTo)[] levels = new (double, double)[steps];
     private readonly bool[] isSimple = new bool[steps];
+    private readonly double[] leastRises = new double[steps];
+    private readonly VaryingRise?[] rises = new VaryingRise[steps];
     private readonly Curve?[] snapshots = new Curve[steps];
     private Curve spare = new();
     private Curve run = new();
+    private Curve moved = new();
     private Curve rising = new();
     private Curve falling = new();
     private bool isConvex;
@@ -31,31 +34,81 @@ internal sealed class CostToGo(int steps)
         (isConvex, this.tolerance) = (true, tolerance);
     }
 
-    /// <summary>Adds the step before those added so far.</summary>
-    public void Prepend(int step, in Move move)
+    /// <summary>
+    /// Adds the step before those added so far. The part of its rise that varies, if any, must stay as it is until the
+    /// curve has been followed. Returns false if that part leaves no energy from which the curve can be reached.
+    /// </summary>
+    public bool Prepend(int step, in Move move, VaryingRise? rise = null)
     {
-        moves[step] = move;
-        bool isConvexMove = move.FallGain <= move.RiseCost || move.MostRise == 0 || move.MostFall == 0;
-        if (isSimple[step] = isConvex && isConvexMove)
+        (moves[step], leastRises[step]) = (move, 0);
+        if (rises[step] != rise)
+        {
+            rises[step] = rise;
+        }
+
+        bool isConvexMove =
+            move.FallGain <= move.RiseCost - (rise?.Rebate ?? 0) || move.MostRise == 0 || move.MostFall == 0;
+        if ((isSimple[step] = isConvex && isConvexMove) && rise is null)
         {
             levels[step] = Curve.Allow(move);
-            return;
+            return true;
+        }
+
+        if (isSimple[step])
+        {
+            (Curve, spare) = (spare, Curve);
+            return rise!.Apply(move, spare, Curve);
         }
 
         (snapshots[step] ??= new()).CopyFrom(Curve);
+        bool canRise = Spread(ref rising, isConvexMove ? move : move with { MostFall = 0 }, rise);
         if (isConvexMove)
         {
-            Spread(ref rising, move);
             Curve.CopyFrom(rising);
         }
         else
         {
-            Spread(ref rising, move with { MostFall = 0 });
-            Spread(ref falling, move with { MostRise = 0 });
-            Curve.SetToLesser(rising, falling, 1e-3 * tolerance);
+            Spread(ref falling, move with { MostRise = 0 }, null);
+            rise?.ApplyWithoutRise(falling);
+            Curve.SetToLesser(canRise ? rising : falling, falling, 1e-3 * tolerance);
         }
 
         isConvex = ConvexRun(Curve.Pieces) == Curve.Pieces.Length;
+        return canRise || !isConvexMove;
+    }
+
+    /// <summary>
+    /// Adds a step in which the energy stays, or rises by at least so much. The curve must reach as high as any rise
+    /// can. Its pieces could double with each such step, so it is simplified, and lowered by up to some slack.
+    /// </summary>
+    public void PrependSwitched(int step, in Move move, double leastRise, double slack)
+    {
+        (moves[step], leastRises[step], isSimple[step], rises[step]) = (
+            move with
+            {
+                MostRise = move.MostRise - leastRise,
+            },
+            leastRise,
+            false,
+            null
+        );
+        (snapshots[step] ??= new()).CopyFrom(Curve);
+        (double left, double right) = (Curve.Left, Math.Max(Curve.Left, Curve.Right - move.MostRise));
+        if (moves[step].MostRise > 0)
+        {
+            Spread(ref rising, moves[step], null);
+        }
+        else
+        {
+            rising.CopyFrom(Curve);
+        }
+
+        rising.Shift(-leastRise, leastRise * move.RiseCost);
+        rising.Clip(left, right, double.PositiveInfinity);
+        Curve.Clip(left, right, double.PositiveInfinity);
+        spare.SetToLesser(rising, Curve, 0, areAligned: true);
+        Curve.SetToSimplified(spare, slack);
+        isConvex = false;
     }
 
     /// <summary>Lets only a share of the energy reach the step that was added last, as self-discharge does.</summary>
@@ -71,9 +124,21 @@ internal sealed class CostToGo(int steps)
     public double BestChange(int step, double energy)
     {
         ref readonly Move move = ref moves[step];
+        if (!isSimple[step] && leastRises[step] is > 0 and var least)
+        {
+            Curve after = snapshots[step]!;
+            double rise = least + (move.MostRise > 0 ? Search(after, move, null, energy + least) : 0);
+            return (rise * move.RiseCost) + after.ValueAt(energy + rise) < after.ValueAt(energy) ? rise : 0;
+        }
+
         if (!isSimple[step])
         {
-            return Search(snapshots[step]!, move, energy);
+            return Search(snapshots[step]!, move, rises[step], energy);
+        }
+
+        if (rises[step] is { } varying)
+        {
+            return varying.BestChange(energy, move);
         }
 
         (double riseTo, double fallTo) = levels[step];
@@ -94,10 +159,11 @@ internal sealed class CostToGo(int steps)
     }
 
     /// <summary>The best of staying, the furthest moves, and the curve's corners within reach.</summary>
-    private static double Search(Curve after, in Move move, double energy)
+    private static double Search(Curve after, in Move move, VaryingRise? rise, double energy)
     {
+        (double mostRise, double rebated) = rise?.From(energy, move) ?? (move.MostRise, 0);
         double lowest = energy - move.MostFall,
-            highest = energy + move.MostRise,
+            highest = energy + mostRise,
             from = after.Left,
             value = after.LeftValue;
         (double Change, double Cost) best = (
@@ -110,12 +176,14 @@ internal sealed class CostToGo(int steps)
                 right = Math.Min(from + length, highest);
             foreach (
                 double point in left <= right
-                    ? (ReadOnlySpan<double>)[Math.Clamp(energy, left, right), left, right]
+                    ? (ReadOnlySpan<double>)
+                        [Math.Clamp(energy, left, right), left, right, Math.Clamp(energy + rebated, left, right)]
                     : []
             )
             {
                 double change = point - energy,
                     cost = value + (slope * (point - from)) + (change * (change > 0 ? move.RiseCost : move.FallGain));
+                cost -= (rise?.Rebate ?? 0) * Math.Clamp(change, 0, rebated);
                 best = cost < best.Cost ? (change, cost) : best;
             }
 
@@ -125,14 +193,17 @@ internal sealed class CostToGo(int steps)
         return best.Change;
     }
 
-    /// <summary>Applies a convex move to each convex run of the curve, and takes the lower envelope.</summary>
-    private void Spread(ref Curve result, in Move move)
+    /// <summary>
+    /// Applies a convex move to each convex run of the curve, and takes the lower envelope. Returns false if no run can
+    /// be reached.
+    /// </summary>
+    private bool Spread(ref Curve result, in Move move, VaryingRise? rise)
     {
+        bool isFirst = true;
         ReadOnlySpan<Curve.Piece> rest = Curve.Pieces;
         (double left, double value) = (Curve.Left, Curve.LeftValue);
         do
         {
-            bool isFirst = rest.Length == Curve.Pieces.Length;
             run.Begin(left, value);
             int length = ConvexRun(rest);
             foreach (Curve.Piece piece in rest[..length])
@@ -142,10 +213,22 @@ internal sealed class CostToGo(int steps)
             }
 
             rest = rest[length..];
-            run.Allow(move);
+            if (rise is null)
+            {
+                run.Allow(move);
+            }
+            else if (rise.Apply(move, run, moved))
+            {
+                (run, moved) = (moved, run);
+            }
+            else
+            {
+                continue;
+            }
+
             if (isFirst)
             {
-                (result, run) = (run, result);
+                (result, run, isFirst) = (run, result, false);
             }
             else
             {
@@ -153,6 +236,7 @@ internal sealed class CostToGo(int steps)
                 (result, spare) = (spare, result);
             }
         } while (!rest.IsEmpty);
+        return !isFirst;
     }
 
     /// <summary>How far the energy may rise or fall in a step, never both, and the money per kWh of that.</summary>

@@ -42,6 +42,65 @@ internal sealed class Curve
         Grow(1)[^1] = new(length, slope);
     }
 
+    /// <summary>
+    /// Goes on for some length as another curve does at a linear function of the argument, plus a slope. The result
+    /// must be convex, so a piece that rounding leaves too low is averaged with those before it.
+    /// </summary>
+    public void AppendImage(Curve source, Ray argument, double length, double slope)
+    {
+        ReadOnlySpan<Piece> pieces = source.Pieces;
+        bool isBackwards = argument.Slope < 0;
+        double speed = Math.Abs(argument.Slope),
+            skipped = isBackwards ? source.Right - argument.Value : argument.Value - source.Left;
+        for (int passed = 0; passed < pieces.Length && length > 0 && speed > 0; passed++)
+        {
+            Piece piece = pieces[isBackwards ? pieces.Length - 1 - passed : passed];
+            double part = passed == pieces.Length - 1 ? length : Math.Min(length, (piece.Length - skipped) / speed);
+            skipped = Math.Max(0, skipped - piece.Length);
+            if (part > 0)
+            {
+                AppendConvex(part, slope + (argument.Slope * piece.Slope));
+                length -= part;
+            }
+        }
+
+        if (length > 0)
+        {
+            AppendConvex(length, slope);
+        }
+    }
+
+    public void Shift(double right, double up = 0) =>
+        (Left, Right, LeftValue) = (Left + right, Right + right, LeftValue + up);
+
+    public double ValueAt(double point)
+    {
+        (double value, double rest) = (LeftValue, point - Left);
+        for (int index = 0; index < count && rest > 0; rest -= Own[index++].Length)
+        {
+            value += Math.Min(rest, Own[index].Length) * Own[index].Slope;
+        }
+
+        return value;
+    }
+
+    /// <summary>The point up to which a convex curve's slope is below a value, or also equal to it.</summary>
+    public double WhereSlopePasses(double slope, bool includesEqual)
+    {
+        double point = Left;
+        foreach (Piece piece in Pieces)
+        {
+            if (piece.Slope > slope || (piece.Slope == slope && !includesEqual))
+            {
+                return point;
+            }
+
+            point += piece.Length;
+        }
+
+        return Right;
+    }
+
     public void CopyFrom(Curve source)
     {
         (Left, Right, LeftValue, start, count) = (source.Left, source.Right, source.LeftValue, 0, 0);
@@ -221,15 +280,16 @@ internal sealed class Curve
 
     /// <summary>
     /// Becomes the lower envelope of two curves, which must be continuous. Pieces shorter than the tolerance take the
-    /// slope before them.
+    /// slope before them. Aligned curves begin at the same point, whatever rounding says.
     /// </summary>
-    public void SetToLesser(Curve one, Curve other, double tolerance)
+    public void SetToLesser(Curve one, Curve other, double tolerance, bool areAligned = false)
     {
         (Curve early, Curve late) = one.Left <= other.Left ? (one, other) : (other, one);
-        Begin(early.Left, late.Left == early.Left ? Math.Min(early.LeftValue, late.LeftValue) : early.LeftValue);
+        double apart = areAligned ? 0 : late.Left - early.Left;
+        Begin(early.Left, apart == 0 ? Math.Min(early.LeftValue, late.LeftValue) : early.LeftValue);
         Walker a = new(early),
             b = new(late);
-        for (double apart = late.Left - early.Left; apart > 0 && !a.IsDone; )
+        while (apart > 0 && !a.IsDone)
         {
             double length = Math.Min(apart, a.Remaining);
             AppendRoughly(length, a.Slope, tolerance);
@@ -257,6 +317,50 @@ internal sealed class Curve
         {
             AppendRoughly(rest.Remaining, rest.Slope, tolerance);
         }
+    }
+
+    /// <summary>
+    /// Becomes a curve of fewer pieces that is nowhere above another, and nowhere more than some slack below it. Each
+    /// piece runs on for as long as some slope keeps it between the two.
+    /// </summary>
+    public void SetToSimplified(Curve source, double slack)
+    {
+        Begin(source.Left, source.LeftValue);
+
+        // From where the next piece begins, how far the source has run and how much higher it is there.
+        double length = 0,
+            height = 0;
+        (double lowest, double highest) = (double.NegativeInfinity, double.PositiveInfinity);
+        foreach (Piece piece in source.Pieces)
+        {
+            (double further, double higher) = (length + piece.Length, height + (piece.Length * piece.Slope));
+            if (length > 0 && (higher < lowest * further || higher - slack > highest * further))
+            {
+                Append(length, highest);
+                (further, higher) = (piece.Length, higher - (length * highest));
+                (lowest, highest) = (double.NegativeInfinity, double.PositiveInfinity);
+            }
+
+            (length, height) = (further, higher);
+            (lowest, highest) = (
+                double.MaxNative(lowest, (height - slack) / length),
+                double.MinNative(highest, height / length)
+            );
+        }
+
+        Append(length, highest);
+    }
+
+    private void AppendConvex(double length, double slope)
+    {
+        Right += length;
+        for (; count > 0 && Own[^1] is var last && last.Slope >= slope; count--)
+        {
+            slope += (last.Slope - slope) * last.Length / (last.Length + length);
+            length += last.Length;
+        }
+
+        Grow(1)[^1] = new(length, slope);
     }
 
     private void AppendRoughly(double length, double slope, double tolerance) =>
@@ -306,7 +410,7 @@ internal sealed class Curve
 
         public double Value { get; private set; } = curve.LeftValue;
 
-        public double Remaining { get; private set; } = curve.Own[0].Length;
+        public double Remaining { get; private set; } = curve.count > 0 ? curve.Own[0].Length : 0;
 
         public readonly bool IsDone => index >= curve.count;
 

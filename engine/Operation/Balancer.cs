@@ -139,7 +139,9 @@ internal static class Balancer
         SheddableKw(commitment, device => realised.Dispatch.Of(device).PKw[0]);
 
     private static double SheddableKw(Commitment commitment, Func<Device, double> kw) =>
-        commitment.Step.Devices.Where(device => device.Control().MayGoShort).Sum(device => Math.Abs(kw(device)));
+        commitment
+            .Step.Devices.Where(device => device.Control().MayGoShort)
+            .Sum(device => Math.Abs(kw(device) + device.Control().MostFeedKw));
 
     private static RealisedStep? Redispatch(Commitment commitment, StepClock clock)
     {

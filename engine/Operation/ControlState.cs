@@ -59,7 +59,7 @@ internal sealed record ControlState(
         DeviceSchedule RestOf(Device device) =>
             LastPlan.Devices.GetValueOrDefault(device.Name)?.Slice(PlanAge, device.Control().PlanStepsRead) is { } rest
             && Registry.Quantities.All(quantity =>
-                rest[quantity].IsEmpty != device.Kind().Quantities.Contains(quantity)
+                rest[quantity].IsEmpty != device.Kind().QuantitiesOf(device).Contains(quantity)
             )
                 ? rest
                 : device.Control().Unplanned(step);

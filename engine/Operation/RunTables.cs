@@ -50,7 +50,7 @@ internal sealed class RunTables(MicrogridCase site)
         [
             ($"{device.Name}.p_kw", dispatch => dispatch.Of(device).PKw[0]),
             ($"{device.Name}.q_kvar", dispatch => dispatch.Of(device).QKvar[0]),
-            .. device.Kind().Quantities.Select(quantity => Column(device, quantity)),
+            .. device.Kind().QuantitiesOf(device).Select(quantity => Column(device, quantity)),
         ];
 
     private static (string, Func<Schedule, double>) Column(Device device, DeviceQuantity quantity) =>

@@ -49,7 +49,7 @@ public sealed class Simulation
             options.Controller == ControlLoop.Mpc
                 ? StorageAdvice.Warnings(site, Windows()).Concat(supplied?.Warnings(0, options.Steps) ?? [])
                 : CarrierRule.Warnings(site, options.Controller);
-        Warnings = [.. timeline.Warnings(stepsRead), .. aboutPlans];
+        Warnings = [.. timeline.Warnings(stepsRead, options.Steps), .. aboutPlans];
     }
 
     /// <summary>What the user should know about the case before running it.</summary>

@@ -91,10 +91,8 @@ internal static class SurplusStorage
             roomKwh = Math.Min(roomKwh, store.EMaxKwh[step] - planned.EKwh[step] + givenUpKwh);
         }
 
-        double lowestKw = Math.Max(
-            -store.ChargeKw,
-            new StorePhysics(store, commitment.Step.StepHours).PowerToReach(planned.EKwh[0] + roomKwh)
-        );
+        var physics = new StorePhysics(store, commitment.Step.StepHours);
+        double lowestKw = Math.Max(physics.PowerRange.Least, physics.PowerToReach(planned.EKwh[0] + roomKwh));
         return Math.Max(0, planned.PKw[0] - lowestKw);
     }
 }

@@ -156,9 +156,12 @@ internal sealed class CaseTimeline
         HiddenPeaks.Refuse(site, this, window, firstStep);
 
     /// <summary>What the user should know about the first <paramref name="steps"/> steps.</summary>
-    public ImmutableArray<string> Warnings(int steps)
+    /// <param name="steps">The steps that are read.</param>
+    /// <param name="stepsRun">Those of them that are run, if plans look further.</param>
+    public ImmutableArray<string> Warnings(int steps, int? stepsRun = null)
     {
         CaseWarnings warnings = new(site);
+        warnings.InspectRun(site, clock.StartMinute + ((stepsRun ?? steps) * site.StepMinutes));
         steps = Math.Min(steps, StepsAvailable);
         Inspect(steps, warnings.Inspect);
         return warnings.ToImmutable(

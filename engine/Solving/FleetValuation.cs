@@ -7,7 +7,7 @@ namespace MicrogridEngine.Solving;
 /// <summary>A fleet's marginal values, from the prices of the master that made its schedule.</summary>
 internal static class FleetValuation
 {
-    public static Valuation Of(Formulation model, double[] solution, double[][] pricesPerKwh)
+    public static Valuation Of(Formulation model, double[] solution, double[][] pricesPerKwh, double[] pricesOfHeadroom)
     {
         Fleet fleet = model.Fleet!;
         var prices = new BusPrices(model.Steps);
@@ -18,7 +18,7 @@ internal static class FleetValuation
             Value((Storage)store, Fleet.ProfilesIn(solution, model, index, 1).Span[0]);
         }
 
-        // A store that is written as rows is valued at the same prices, as if its headroom earned nothing.
+        // A store that is written as rows is valued at the same prices.
         ILookup<int, Injection> first = model.Injections[0].ToLookup(injection => injection.Owner);
         foreach ((int owner, Pool pool) in fleet.Pools.Index())
         {
@@ -44,7 +44,7 @@ internal static class FleetValuation
         void Value(Storage store, double firstKw)
         {
             pricer.Add(store);
-            prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)]);
+            prices.Set(pricesPerKwh[model.Feeder.IndexOf(store.Bus)], pricesOfHeadroom);
             stored.Add(store.Name, pricer.ValueAfterFirstStep(stored.Count, prices, firstKw));
         }
     }

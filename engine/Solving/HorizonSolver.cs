@@ -70,6 +70,23 @@ internal static class HorizonSolver
                 runner.Solve(SiteFormulation.Build(window, rules), checker.CostOf, previous, solution.BoundInMoney)
             );
         }
+        else if (IsWorthPersevering(solution))
+        {
+            // This may use all of the time that is left, so it keeps only schedules that need no further solve.
+            MethodRunner patient = runner with
+            {
+                Method = MethodTable.ForWideGap(window, solution.Values is not null),
+            };
+            solution = solution.FollowedBy(
+                patient.Solve(
+                    patient.Method.Formulate(window, rules),
+                    (model, values) =>
+                        holds(checker.Check(model, values).Report) ? checker.CostOf(model, values) : null,
+                    previous,
+                    solution.BoundInMoney
+                )
+            );
+        }
 
         solution = Calmed(solution);
         SolveResult result = Describe(window, options, checker, solution);
@@ -103,6 +120,12 @@ internal static class HorizonSolver
             solution,
             valuation
         );
+
+        bool IsWorthPersevering(Solution found) =>
+            found is { Model: { Fleet: not null } model, Incumbent: { } incumbent }
+            && DevicesMethod.IsWide(incumbent, found.Proof.Bound)
+            && !(options.RootOnly || deadline.HasPassed || FleetSize.HasUnknownKind(window))
+            && (found.Values is not { } values || holds(checker.Check(model, values).Report));
 
         Solution Calmed(Solution found) =>
             options is { BreaksTies: true, RootOnly: false }

@@ -24,6 +24,8 @@ internal static class MethodTable
     // With more self-pricing devices than this, the methods that write every device as rows fall behind.
     private const int ManyDevices = 24;
 
+    private const int MostMilpDeviceSteps = 50_000;
+
     // On a longer horizon the MILP solver wins, because it exploits the LP's sparsity better than our simplex does.
     public const int MostSteps = 800;
 
@@ -77,7 +79,24 @@ internal static class MethodTable
 
     /// <summary>The search by device stops early if the fleet can then be written out as rows.</summary>
     public static Proof ByDevice(Problem problem, int sampleSize = FleetSample.Devices) =>
-        DevicesMethod.Run(problem, stopsEarly: FallsBackToRows(problem.Model.Fleet!.Terms.Window), sampleSize);
+        DevicesMethod.Run(
+            problem,
+            FallsBackToRows(problem.Model.Fleet!.Terms.Window) ? FleetEffort.Brief : FleetEffort.UntilStalled,
+            sampleSize
+        );
+
+    /// <summary>
+    /// What takes over from a large fleet's search that has ended with a wide gap, or with no schedule. Only the MILP
+    /// solver can prove that there is none, so it gets such a fleet if that is not too large for it.
+    /// </summary>
+    public static Method ForWideGap(MicrogridCase window, bool hasSchedule) =>
+        !hasSchedule && (long)FleetSize.In(window) * window.HorizonSteps <= MostMilpDeviceSteps
+            ? Find(MilpMethod.Name)
+            : new(
+                DevicesMethod.Name,
+                _ => true,
+                (problem, _) => DevicesMethod.Run(problem, FleetEffort.UntilNarrow, FleetSample.Devices)
+            );
 
     private static Proof ByStep(Problem problem, WorkBudget? budget) =>
         MilpMethod.Finish(

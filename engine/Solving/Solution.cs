@@ -40,7 +40,7 @@ internal sealed record Solution(Formulation? Model, Incumbent? Incumbent, Proof 
         {
             Proof = better.Proof with
             {
-                Method = $"{Proof.Method}+{later.Proof.Method}",
+                Method = Proof.Method == later.Proof.Method ? Proof.Method : $"{Proof.Method}+{later.Proof.Method}",
                 Bound = bound / (better.Model?.MoneyUnit ?? 1),
                 Root = Proof.Root,
                 Nodes = Proof.Nodes + later.Proof.Nodes,

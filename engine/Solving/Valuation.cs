@@ -27,7 +27,7 @@ internal sealed record Valuation(
             { Model: { Fleet: not null } priced, Values: { } profiles, Proof.PricesPerKwh: { } pricesPerKwh }
         )
         {
-            return FleetValuation.Of(priced, profiles, pricesPerKwh);
+            return FleetValuation.Of(priced, profiles, pricesPerKwh, solution.Proof.PricesOfHeadroom);
         }
 
         DeviceModel[] stores =

@@ -45,13 +45,8 @@ public sealed class ReserveTests
         );
 
     /// <summary>Each store holds 1 kWh, which could earn 0.5, or back 1 kW of reserve for all ten hours.</summary>
-    [TestCase(0, SolveStatus.Optimal, -125)]
-    [TestCase(100, SolveStatus.Feasible, -125 + (100 * 2))]
-    public void A_large_fleet_gets_a_schedule_with_its_true_cost_and_a_true_bound(
-        double reserveKw,
-        SolveStatus status,
-        double mostCost
-    )
+    [Test]
+    public void A_large_fleet_holds_back_just_the_reserve([Values(0, 100)] double reserveKw)
     {
         MicrogridCase site = Site(
             60,
@@ -76,8 +71,8 @@ public sealed class ReserveTests
             ],
         };
         SolveResult result = Engine.Solve(site);
-        Assert.That((result.Status, result.Method), Is.EqualTo((status, "devices")));
-        Assert.That(result.Objective, Is.InRange((-0.5 * (250 - reserveKw)) - 1e-6, mostCost + 0.2));
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Optimal, "devices")));
+        Assert.That(result.Objective, Is.EqualTo(-0.5 * (250 - reserveKw)).Within(0.1).Percent);
         Assert.That(result.Bound, Is.LessThanOrEqualTo((-0.5 * (250 - reserveKw)) + 1e-6));
     }
 

@@ -186,7 +186,7 @@ public sealed class FleetProperties
     private static MicrogridCase Window(MicrogridCase site) =>
         new CaseTimeline(site, null).Window(0, site.HorizonSteps);
 
-    private static MicrogridCase Alone(MicrogridCase window, Device device, double[] prices) =>
+    internal static MicrogridCase Alone(MicrogridCase window, Device device, double[] prices) =>
         Window(
             new()
             {
@@ -199,8 +199,8 @@ public sealed class FleetProperties
                     ExportPrice = prices,
                     ImportLimitKw = 1e12,
                 },
-                Storage = [.. window.Storage.Where(store => store == device)],
-                Vehicles = [.. window.Vehicles.Where(car => car == device)],
+                Storage = device is Storage store ? [store] : [],
+                Vehicles = device is Vehicle car ? [car] : [],
                 Appliances = [.. window.Appliances.Where(appliance => appliance == device)],
                 ThermalLoads = device is ThermalLoad load ? [load] : [],
             }

@@ -272,7 +272,7 @@ public sealed class FleetTests
     }
 
     [Test]
-    public void A_fleet_that_cannot_be_rounded_does_not_blame_the_time_limit()
+    public void A_fleet_that_cannot_be_rounded_is_handed_to_the_solver_for_a_proof()
     {
         // Only a mixture of its two starts keeps the washer within the limit.
         MicrogridCase site = WithIdleStores(
@@ -282,8 +282,7 @@ public sealed class FleetTests
             """
         );
         SolveResult result = Engine.Solve(site);
-        Assert.That(result.Status, Is.EqualTo(SolveStatus.NoSchedule));
-        Assert.That(result.Message, Does.Contain("More time would not help"));
+        Assert.That((result.Status, result.Method), Is.EqualTo((SolveStatus.Infeasible, "devices+milp")));
     }
 
     [Test]

@@ -3,23 +3,36 @@ namespace MicrogridEngine.Checking;
 /// <summary>Checks and prices an appliance's plan, by finding the allowed run that it draws.</summary>
 internal static class ApplianceCheck
 {
+    /// <summary>Each run answers for the steps from its earliest start until the next run's.</summary>
     public static void Run(Appliance appliance, DeviceSchedule plan, CheckContext context, double tolerance)
     {
-        bool isOver = appliance.DeadlineMinute <= 0;
+        Appliance[] runs = [.. appliance.Runs(context.Window, context.Steps)];
+        bool isOver = runs is [] or [{ DeadlineMinute: <= 0 }];
         for (int step = 0; step < context.Steps; step++)
         {
             context.RequirePower(step, appliance.Name, plan.PKw[step], 0, isOver ? 0 : double.MaxValue, tolerance);
             context.RequireReactive(step, appliance.Name, plan.QKvar[step], 0, 0, tolerance);
         }
 
-        if (isOver)
+        for (int index = 0, from = 0; index < runs.Length && !isOver; index++)
         {
-            return;
+            int to = index + 1 < runs.Length ? (int)context.StepsToLast(runs[index + 1].EarliestMinute) : context.Steps;
+            CheckRun(runs[index], plan.PKw.AsSpan(from..to), from, context, tolerance);
+            from = to;
         }
+    }
 
+    /// <summary>Checks what is drawn in the steps from <paramref name="from"/> on against one run.</summary>
+    private static void CheckRun(
+        Appliance appliance,
+        ReadOnlySpan<double> drawn,
+        int from,
+        CheckContext context,
+        double tolerance
+    )
+    {
         // Every start at or past the horizon looks the same from inside it. A run that no longer fits starts at once.
-        ReadOnlySpan<double> run = MeanPerStep(appliance, context),
-            drawn = plan.PKw.AsSpan();
+        ReadOnlySpan<double> run = MeanPerStep(appliance, context);
         int first = (int)Math.Min(context.StepsToLast(appliance.EarliestMinute), context.Steps);
         int last = (int)
             Math.Clamp(
@@ -32,8 +45,8 @@ internal static class ApplianceCheck
         (int Start, int Step, double Kw) nearest = (first, 0, double.PositiveInfinity);
         for (int start = first; start <= last && nearest.Kw > tolerance; start++)
         {
-            (int step, double kw) = LargestDifference(drawn, run, start, nearest.Kw);
-            nearest = kw < nearest.Kw ? (start, step, kw) : nearest;
+            (int step, double kw) = LargestDifference(drawn, run, start - from, nearest.Kw);
+            nearest = kw < nearest.Kw ? (start, from + step, kw) : nearest;
         }
 
         if (nearest.Kw > tolerance)

@@ -22,12 +22,13 @@ internal static class StorageCheck
         }
 
         context.Charge(CostCategories.Wear, store.WearPerKwh * context.StepHours * deliveredKw);
-        double capacity = Math.Max(DeviceSize.Peak(store.EMaxKwh), store.EInitialKwh);
-        CheckEnergy(store, plan, context, context.EnergyTolerance(capacity, store.EInitialKwh, tolerance));
+        CheckEnergy(store, plan, context, tolerance);
     }
 
-    private static void CheckEnergy(Storage store, DeviceSchedule plan, CheckContext context, double tolerance)
+    private static void CheckEnergy(Storage store, DeviceSchedule plan, CheckContext context, double powerTolerance)
     {
+        double capacity = Math.Max(DeviceSize.Peak(store.EMaxKwh), store.EInitialKwh),
+            tolerance = context.EnergyTolerance(capacity, store.EInitialKwh, powerTolerance);
         ReadOnlySpan<double> stated = plan.EKwh.AsSpan();
         double[]? headroomKw = context.HeadroomOn(store.Carrier);
         double[]? metered = context.Meter(Reading.Energy);
@@ -44,6 +45,7 @@ internal static class StorageCheck
         for (int step = 0; step < context.Steps; step++)
         {
             double power = plan.PKw[step];
+            ChargeCurveCheck.Run(store.ChargeCurve, energy, -power, context, (step, store.Name), powerTolerance);
 
             // e[t] = kept * e[t-1] - hours * (discharge / its efficiency - charge * its efficiency)
             energy =
@@ -63,7 +65,9 @@ internal static class StorageCheck
             {
                 // A store that leaks cannot always hold its initial energy, so a widened floor sinks to what charging
                 // can keep.
-                double chargeKw = Carriers.HasFirmSupply(context.Window, store.Carrier, step) ? store.ChargeKw : 0;
+                double chargeKw = Carriers.HasFirmSupply(context.Window, store.Carrier, step)
+                    ? Math.Min(store.ChargeKw, ChargeCurveCheck.MostKw(store.ChargeCurve, toppedUp))
+                    : 0;
                 toppedUp = Math.Min(
                     initial,
                     (kept * toppedUp) + (context.StepHours * store.ChargeEfficiency * chargeKw)

@@ -12,7 +12,7 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
 
     public override (double From, double To)? Occasion => (device.EarliestMinute, device.DeadlineMinute);
 
-    public override Device OutOfService() => Idle();
+    public override Device OutOfService() => Idle() with { Recurrence = null };
 
     public override CarriedState? Reopen(CarriedState? opening, CarriedState? ordered, DeviceMeasurement measured) =>
         opening is not CarriedRun { MinutesRun: > 0 }
@@ -66,15 +66,20 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
     public override Device Resume(CarriedState? state, MicrogridCase window)
     {
         double[] profile = device.ProfilePerStep(window);
-        if (state is CarriedRun { MinutesRun: > 0 and var minutes })
+        if (Own(state) is { MinutesRun: > 0 and var minutes })
         {
             int stepsRun = (int)Math.Min(Math.Round(minutes / window.StepMinutes), profile.Length);
             return stepsRun < profile.Length ? RunningNow(profile.AsSpan(stepsRun), window) : Idle();
         }
 
         (int first, int last) = device.StartRange(window, profile.Length);
-        bool mustStart = state is CarriedRun { StartsNow: true } || (device.DeadlineMinute > 0 && last < first);
-        return mustStart ? RunningNow(profile, window) : device;
+        bool isTooLate = device.DeadlineMinute > 0 && last < first;
+
+        // One that recurs has another day to come, so it does not run past its deadline.
+        return state is CarriedRun { StartsNow: true } || (isTooLate && device.Recurrence is null)
+                ? RunningNow(profile, window)
+            : isTooLate ? Idle()
+            : device;
     }
 
     public override Device Commit(Commitment commitment) =>
@@ -84,9 +89,11 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
         new CarriedRun(
-            ((commitment.Before(device) as CarriedRun)?.MinutesRun ?? 0)
-                + (RunsNow(commitment) ? commitment.Step.StepMinutes : 0)
-        );
+            (Own(commitment.Before(device))?.MinutesRun ?? 0) + (RunsNow(commitment) ? commitment.Step.StepMinutes : 0)
+        )
+        {
+            Day = device.Recurrence?.Day,
+        };
 
     /// <summary>A profile may open with zeros, so the start shows only further on in the plan.</summary>
     public override int PlanStepsRead => int.MaxValue;
@@ -98,6 +105,10 @@ internal sealed class ApplianceControl(Appliance device) : DeviceControl(device)
         startsEarly ? Plan.Steady(0) with { PKw = [.. device.ProfilePerStep(step)] } : Unplanned(step);
 
     private double StandbyKw => StandbyShare * device.ProfileKw.Max();
+
+    /// <summary>What is carried, unless that is of another day's run.</summary>
+    private CarriedRun? Own(CarriedState? state) =>
+        state is CarriedRun run && device.Recurrence?.Owns(run.Day) != false ? run : null;
 
     private bool? IsRunning(DeviceMeasurement measured) =>
         measured.On ?? (measured.PKw is { } power ? power > StandbyKw : null);

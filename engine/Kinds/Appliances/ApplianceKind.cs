@@ -3,7 +3,7 @@ using MicrogridEngine.Dispatching;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>Loads that run a profile once, unbroken.</summary>
+/// <summary>Loads that run a profile unbroken.</summary>
 internal sealed class ApplianceKind()
     : DeviceKind<Appliance>(
         key: "appliances",
@@ -14,7 +14,7 @@ internal sealed class ApplianceKind()
         model: device => new ApplianceModel(device),
         control: device => new ApplianceControl(device),
         fields: Appliance.Fields,
-        description: "Loads that run a profile once, unbroken."
+        description: "Loads that run a profile unbroken, once or on given days."
     )
 {
     public override CarriedFormat Carried => new("appliance", typeof(CarriedRun), CarriedRunJson.Default);

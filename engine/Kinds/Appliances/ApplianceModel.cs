@@ -35,45 +35,9 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
 
     public override void Formulate(FormulationBuilder model, Port port)
     {
-        (double[] profile, int first, int last, double putOffPrice) = RunOf(Device, model.Site, model.Periods.EndStep);
-        if (profile.Length == 0)
+        foreach (Appliance run in Device.Runs(model.Site, model.Periods.EndStep))
         {
-            return;
-        }
-
-        // sum over s of start[s] = 1
-        model.Price(putOffPrice);
-        int[] starts = new int[Math.Max(0, last - first + 1)];
-        for (int start = first; start <= last; start++)
-        {
-            double putOffKwh = model.Site.StepHours * profile.Skip(model.Periods.EndStep - start).Sum();
-            starts[start - first] = model.Overall(
-                Roles.Start,
-                start,
-                first == last ? 1 : 0,
-                1,
-                putOffPrice * putOffKwh,
-                isBinary: true
-            );
-            model.Term(1, starts[start - first]);
-        }
-
-        model.EqualTo(1, "runs_once", 0);
-        foreach (Period t in model.Periods.All.Where(t => t.EndStep > first && t.FirstStep < last + profile.Length))
-        {
-            // power[t] = sum over s of start[s] * (the mean in t of a run that starts in s)
-            int earliest = Math.Max(first, t.FirstStep + 1 - profile.Length),
-                latest = Math.Min(last, t.EndStep - 1);
-            double least = earliest == first && latest == last ? double.PositiveInfinity : 0,
-                most = 0;
-            for (int start = earliest; start <= latest; start++)
-            {
-                double kw = profile.Take(Math.Max(0, t.FirstStep - start)..(t.EndStep - start)).Sum() / t.StepCount;
-                (least, most) = (Math.Min(least, kw), Math.Max(most, kw));
-                model.Term(kw, starts[start - first]);
-            }
-
-            model.Term(-1, model.Power(port, "power", t, Math.Min(least, most), most, p: -1)).EqualTo(0, "profile", t);
+            WriteRun(model, port, run);
         }
     }
 
@@ -97,8 +61,59 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
                 Reach.DrawKw
             );
 
+    public IEnumerable<DeviceModel>? Occasions(MicrogridCase window) =>
+        Device.Recurrence is null
+            ? null
+            : Device.Runs(window, window.HorizonSteps).Select(run => new ApplianceModel(run));
+
     public bool IsAbsentFrom(MicrogridCase window) =>
-        Device.DeadlineMinute <= 0 || Device.EarliestMinute >= window.HorizonSteps * window.StepMinutes;
+        Device.Recurrence is not null
+            ? !Device.Runs(window, window.HorizonSteps).Any()
+            : Device.DeadlineMinute <= 0 || Device.EarliestMinute >= window.HorizonSteps * window.StepMinutes;
 
     public FleetPricer NewPricer(FleetTerms terms) => new AppliancePricer(terms);
+
+    private static void WriteRun(FormulationBuilder model, Port port, Appliance run)
+    {
+        (double[] profile, int first, int last, double putOffPrice) = RunOf(run, model.Site, model.Periods.EndStep);
+        if (profile.Length == 0)
+        {
+            return;
+        }
+
+        // sum over s of start[s] = 1
+        model.Price(putOffPrice);
+        int[] starts = new int[Math.Max(0, last - first + 1)];
+        for (int start = first; start <= last; start++)
+        {
+            double putOffKwh = model.Site.StepHours * profile.Skip(model.Periods.EndStep - start).Sum();
+            starts[start - first] = model.Overall(
+                Roles.Start,
+                start,
+                first == last ? 1 : 0,
+                1,
+                putOffPrice * putOffKwh,
+                isBinary: true
+            );
+            model.Term(1, starts[start - first]);
+        }
+
+        model.EqualTo(1, "runs_once", run.Recurrence is null ? 0 : first);
+        foreach (Period t in model.Periods.All.Where(t => t.EndStep > first && t.FirstStep < last + profile.Length))
+        {
+            // power[t] = sum over s of start[s] * (the mean in t of a run that starts in s)
+            int earliest = Math.Max(first, t.FirstStep + 1 - profile.Length),
+                latest = Math.Min(last, t.EndStep - 1);
+            double least = earliest == first && latest == last ? double.PositiveInfinity : 0,
+                most = 0;
+            for (int start = earliest; start <= latest; start++)
+            {
+                double kw = profile.Take(Math.Max(0, t.FirstStep - start)..(t.EndStep - start)).Sum() / t.StepCount;
+                (least, most) = (Math.Min(least, kw), Math.Max(most, kw));
+                model.Term(kw, starts[start - first]);
+            }
+
+            model.Term(-1, model.Power(port, "power", t, Math.Min(least, most), most, p: -1)).EqualTo(0, "profile", t);
+        }
+    }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Modelling;
 
@@ -21,6 +22,15 @@ internal sealed class AppliancePricer(FleetTerms terms) : FleetPricer(terms)
         runs.Add((profiles.Count, profile.Length, first, last, Terms.Weigh(putOffPrice)));
         profiles.AddRange(profile);
         HighestCost += Terms.Weigh(putOffPrice) * Terms.Hours * profile.Sum();
+    }
+
+    public override (double Least, double Most) SwitchedKw(int device)
+    {
+        (int offset, int length, int first, int last, _) = runs[device];
+        ReadOnlySpan<double> profile = CollectionsMarshal.AsSpan(profiles).Slice(offset, length);
+        return last > first && length > 0
+            ? (TensorPrimitives.Sum(profile) / length, TensorPrimitives.Max(profile))
+            : default;
     }
 
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)

@@ -12,8 +12,12 @@ internal sealed record CarriedRun(double MinutesRun) : CarriedState
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool StartsNow { get; init; }
 
+    /// <summary>For an appliance that recurs, the number of the date on which this run's window opened.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Day { get; init; }
+
     public override CarriedState AfterSkipping(double minutes) =>
-        MinutesRun > 0 ? new CarriedRun(Math.Max(0, MinutesRun + minutes)) : this;
+        MinutesRun > 0 ? this with { MinutesRun = Math.Max(0, MinutesRun + minutes) } : this;
 
     public override bool IsSound() => IsAmount(MinutesRun);
 }

@@ -33,6 +33,11 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
             * Terms.Steps;
     }
 
+    public override (double Least, double Most) SwitchedKw(int device) =>
+        Math.Max(devices[device].MaxDrawKw, devices[device].MaxSupplyKw) is var kw && !isConvex
+            ? (kw / 2, kw)
+            : default;
+
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
     {
         CustomDevice own = devices[device];
@@ -63,19 +68,13 @@ internal sealed class CustomPricer(FleetTerms terms, bool isConvex) : FleetPrice
         return new(weight * cost, isBounded ? weight * Math.Max(0, net - bound!.Value) : 0);
     }
 
-    public override double Round(
-        int device,
-        Mixture mixture,
-        ReadOnlySpan<double> drift,
-        bool roundsDown,
-        Span<double> profile
-    )
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, Span<double> profile)
     {
         mixture.Mean.CopyTo(profile);
         return isConvex
             ? weight
                 * CostOf(devices[device], profile, "says that it is convex, but refuses a mean of its own profiles")
-            : base.Round(device, mixture, drift, roundsDown, profile);
+            : base.Round(device, mixture, drift, profile);
     }
 
     private double CostOf(CustomDevice device, ReadOnlySpan<double> powers, string otherwise)

@@ -15,11 +15,6 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
     /// </summary>
     public const double LeastKept = 1e-4;
 
-    // With more stores than this, and more of their steps, a master that holds their rows finds no schedule in good
-    // time.
-    private const int MostWrittenStores = 16,
-        MostWrittenSteps = 2000;
-
     public override bool IsSupplier => true;
 
     public override ModelSize Size => ModelSize.Switched;
@@ -94,6 +89,17 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
                 .Term(-physics.StoredPerKw, charge)
                 .Term(physics.DrawnPerKw, discharge)
                 .EqualTo(0, Roles.EnergyBalance, t);
+
+            if (!store.ChargeCurve.IsEmpty)
+            {
+                Taper.Write(
+                    model,
+                    t,
+                    store.ChargeCurve,
+                    (before.Energy, before.Floor, before.Ceiling),
+                    [new(charge, 1)]
+                );
+            }
 
             // charge[t] * discharge[t] = 0. With no losses it needs no binary: doing both is the same as doing the
             // difference, unless a rule rewards either.
@@ -243,20 +249,13 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
     public FleetPricer NewPricer(FleetTerms terms) => new StoragePricer(terms);
 
     /// <summary>
-    /// The dynamic programme has no place for bends in the end value, for a power that is held, for the price of
-    /// headroom, nor for an outage that may keep the store from delivering.
+    /// The dynamic programme has no place for bends in the end value, for a power that is held, nor for an outage that
+    /// may keep the store from delivering.
     /// </summary>
     public bool CanPriceIn(MicrogridCase window) =>
         KeepsEnoughOver(window)
         && Device is { EndBends.IsEmpty: true, HeldKw: null }
-        && (Device.HoldsIsland || Device.DischargeKw == 0 || !Island.StepsNeedingGenerator(window).Any())
-        && (
-            window.Reserve is null
-            || (
-                window.Storage.Length > MostWrittenStores
-                && (long)window.Storage.Length * window.HorizonSteps > MostWrittenSteps
-            )
-        );
+        && (Device.HoldsIsland || Device.DischargeKw == 0 || !Island.StepsNeedingGenerator(window).Any());
 
     public double? MostHeadroomKw(Period t) =>
         Math.Min(

@@ -16,7 +16,7 @@ internal sealed class LongStays
     // Where a forecast error could take a waiting car's power, it plans on this share of it, so that it can catch up.
     private const double SurePower = 0.85;
 
-    private readonly Dictionary<string, Vehicle> prepared = [];
+    private readonly Dictionary<string, (double PMaxKw, double DrawnKwh)> prepared = [];
 
     public LongStays(Prospect prospect)
     {
@@ -25,7 +25,7 @@ internal sealed class LongStays
         MicrogridCase window = prospect.Ahead(
             horizon.StepsCovering(Math.Min(lastMinute, MostDays * TimeSpan.MinutesPerDay))
         );
-        Stay[] stays = Queue(horizon.Vehicles, window);
+        Stay[] stays = Queue(horizon.Vehicles.Select(AsDrawn), window);
         if (stays.Length == 0)
         {
             return;
@@ -51,10 +51,10 @@ internal sealed class LongStays
         foreach (Stay stay in (fits ? wary : stays).Where(stay => IsLong(stay.Car, horizon)))
         {
             bool mayWait = fits && room.IsSure && horizon.StepsCovering(stay.Car.DepartMinute) > horizon.HorizonSteps;
-            prepared[stay.Car.Name] = stay.Car with
-            {
-                DueKwh = Math.Max(stay.DueKwh, mayWait ? 0 : EvenShare(stay.Car, horizon)),
-            };
+            prepared[stay.Car.Name] = (
+                stay.Car.PMaxKw,
+                Math.Max(stay.DueKwh, mayWait ? 0 : EvenShare(stay.Car, horizon))
+            );
         }
     }
 
@@ -65,7 +65,18 @@ internal sealed class LongStays
         && horizon.StepsCovering(car.DepartMinute - Math.Min(0, car.ArriveMinute)) > horizon.HorizonSteps;
 
     /// <summary>The car as the plan is to see it.</summary>
-    public Vehicle Prepare(Vehicle car) => prepared.GetValueOrDefault(car.Name, car);
+    public Vehicle Prepare(Vehicle car) =>
+        prepared.TryGetValue(car.Name, out (double PMaxKw, double DrawnKwh) booked)
+            ? car with
+            {
+                PMaxKw = booked.PMaxKw,
+                DueKwh = booked.DrawnKwh * car.ChargeEfficiency,
+            }
+            : car;
+
+    /// <summary>The car with the energy that it must draw, losses included, in place of what it wants.</summary>
+    private static Vehicle AsDrawn(Vehicle car) =>
+        car.ChargeEfficiency == 1 ? car : car with { EnergyKwh = car.EnergyKwh / car.ChargeEfficiency };
 
     /// <summary>The stays in a window. Those with the least time to spare come first.</summary>
     private static Stay[] Queue(IEnumerable<Vehicle> cars, MicrogridCase window) =>

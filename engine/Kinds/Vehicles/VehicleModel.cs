@@ -1,19 +1,39 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 
 namespace MicrogridEngine.Kinds;
 
-/// <summary>
-/// A car draws nothing, or from its minimum to its maximum power. In one period it may draw less, to finish.
-/// </summary>
+/// <summary>A car as the optimiser sees it. Each of its stays is written by <see cref="StayRows"/>.</summary>
 internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device), IPriced
 {
-    public override ModelSize Size => Device.PMinKw > 0 ? ModelSize.Switched : ModelSize.Continuous;
+    // Every car of a fleet asks this of the same window.
+    private static readonly ConditionalWeakTable<MicrogridCase, int[]> StepsNeedingGenerator = [];
 
-    public override double[] PowerLimits => [Device.PMaxKw];
+    public override ModelSize Size =>
+        Device.PMinKw > 0 || Device.HasBattery ? ModelSize.Switched : ModelSize.Continuous;
+
+    public override double[] PowerLimits =>
+        Device.DischargeKw > 0 ? [Device.PMaxKw, Device.DischargeKw] : [Device.PMaxKw];
+
+    public override double StoringKw => Device.DischargeKw > 0 ? Math.Max(Device.PMaxKw, Device.DischargeKw) : 0;
 
     public override bool IsMovedByTies => true;
 
-    public (double DrawKw, double FeedKw) Reach => (Device.PMaxKw, 0);
+    public (double DrawKw, double FeedKw) Reach => (Device.PMaxKw, Device.DischargeKw);
+
+    public object PricerKey => IsStore ? typeof(CarBatteryPricer) : typeof(VehiclePricer);
+
+    private double DrawnKwh => Math.Max(0, Device.EnergyKwh) / Device.ChargeEfficiency;
+
+    /// <summary>Whether taking the cheapest steps until it has what it wants may not be its best.</summary>
+    private bool IsStore =>
+        Device.HasBattery
+        && (
+            Device is not { DischargeKw: 0, ChargeCurve.IsEmpty: true, ChargeEfficiency: 1 }
+            || Device.ArrivalKwh + Device.EnergyKwh > Device.CapacityKwh
+        );
 
     /// <summary>
     /// The stay in steps from step 0, and the kWh that fall due within a horizon of <paramref name="steps"/>.
@@ -32,60 +52,49 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
 
     public override void Formulate(FormulationBuilder model, Port port)
     {
-        (double arrives, double departs, double due) = StayOf(Device, model.Site.StepMinutes, model.Periods.EndStep);
-        if (due == 0)
+        foreach (Vehicle stay in Device.Stays(model.Periods.EndStep * model.Site.StepMinutes))
         {
-            return;
+            new StayRows(model, port, stay).Write();
+        }
+    }
+
+    /// <summary>
+    /// While it is away, a car's charge is what it will come with. After its last stay it is what it left with.
+    /// </summary>
+    public override DeviceSchedule Describe(PeriodTable periods, double[] p, double[] q, bool[]? on)
+    {
+        if (!Device.HasBattery)
+        {
+            return base.Describe(periods, p, q, on);
         }
 
-        List<(Period In, int Variable, double Kwh)> energy = [];
-        List<(Period In, int Variable)> parts = [];
-        foreach (Period t in model.Periods.All.Where(t => t.EndStep > arrives && t.FirstStep < departs))
+        double stepMinutes = 60 * periods.All[0].Hours / periods.All[0].StepCount;
+        double[] held = new double[p.Length];
+        Vehicle[] stays = [.. Device.Stays(periods.EndStep * stepMinutes)];
+        var physics = new StorePhysics(Device.Battery, periods.All[0].Hours);
+        double usualKwh = (Device.Recurrence?.Usual as Vehicle)?.ArrivalKwh ?? Device.ArrivalKwh;
+        foreach (Period[] path in periods.Paths)
         {
-            // power[t] = least * on[t] + above minimum[t] + below minimum[t], in the share of t for which it is there
-            double share = (Math.Min(departs, t.EndStep) - Math.Max(arrives, t.FirstStep)) / t.StepCount;
-            double least = Device.PMinKw * share,
-                most = Math.Min(Device.PMaxKw * share, Device.EnergyKwh / t.Hours);
-            int aboveMinimum = model.Power(port, "above_minimum", t, 0, Math.Max(0, most - least), p: -1);
-            energy.Add((t, aboveMinimum, t.Hours));
-            if (least > 0)
+            (int stay, double kwh) = (0, Device.ArrivalKwh);
+            foreach (Period t in path)
             {
-                int on = model.Binary("on", t),
-                    part = model.Binary("part", t);
-                int belowMinimum = model.Power(port, "below_minimum", t, 0, Math.Min(least, most), p: -1);
-                model.Narrow(on, 0, least <= most ? 1 : 0);
-                model.Inject(port, t, -least, 0, on);
-                model.Gate(aboveMinimum, on);
-                model.Gate(belowMinimum, part);
+                while (
+                    Device.Recurrence is not null
+                    && stay < stays.Length
+                    && t.FirstStep >= (stays[stay].DepartMinute / stepMinutes) - 1e-9
+                )
+                {
+                    (stay, kwh) = (stay + 1, usualKwh);
+                }
 
-                // on[t] + part[t] <= 1
-                model.Term(1, on).Term(1, part).AtMost(1, "one_mode", t);
-                energy.AddRange((t, on, t.Hours * least), (t, belowMinimum, t.Hours));
-                parts.Add((t, part));
+                held[t] = kwh = Math.Max(0, kwh + (physics = physics.Over(t.Hours)).EnergyChange(p[t]));
             }
         }
 
-        foreach (Period[] path in model.Periods.Paths)
+        return base.Describe(periods, p, q, on) with
         {
-            // sum over t of part[t] <= 1
-            Period end = path[^1];
-            HashSet<Period>? own = model.Periods.Paths.Length == 1 ? null : [.. path];
-            model
-                .Terms(1, [.. parts.Where(part => own?.Contains(part.In) != false).Select(part => part.Variable)])
-                .AtMost(1, "one_part_step", end.Scenario);
-
-            // sum over t of hours[t] * power[t] + short - ahead = due
-            int shortfall = model.Overall(
-                "short",
-                end.Scenario,
-                0,
-                due,
-                end.Weight * model.Price(PenaltyPerKwh(model.Site))
-            );
-            int ahead = model.Overall("ahead", end.Scenario, 0, Math.Max(0, Device.EnergyKwh - due));
-            energy.ForEach(term => model.Term(own?.Contains(term.In) != false ? term.Kwh : 0, term.Variable));
-            model.Term(1, shortfall).Term(-1, ahead).EqualTo(due, "due", end.Scenario);
-        }
+            EKwh = ImmutableCollectionsMarshal.AsImmutableArray(held),
+        };
     }
 
     /// <summary>
@@ -107,32 +116,53 @@ internal sealed class VehicleModel(Vehicle device) : DeviceModel<Vehicle>(device
         ];
         double place = (double)Array.FindIndex(queue, car => car.Name == Device.Name) / queue.Length;
         (int from, int to) = StretchBeforeCheapest(window);
-        return (t, _) =>
-            Unrest.Serving((t >= from && t < to ? from + to - 1.0 - t : t.Index) / window.HorizonSteps, place);
+        return (t, draws) =>
+            // A car that may discharge has no end to its charging, so like a store it moves only when that pays.
+            Device.DischargeKw > 0
+                ? (
+                    draws
+                        ? Unrest.Charging((double)t.Index / window.HorizonSteps)
+                        : Unrest.Discharging((double)t.Index / window.HorizonSteps)
+                )
+                : Unrest.Serving((t >= from && t < to ? from + to - 1.0 - t : t.Index) / window.HorizonSteps, place);
     }
 
-    /// <summary>It charges in more than one run.</summary>
+    /// <summary>It discharges, or charges in more than one run.</summary>
     public override bool LooksRestless(MicrogridCase window, Schedule schedule) =>
-        schedule.Of(Device).PKw.SkipWhile(kw => kw <= 0).SkipWhile(kw => kw > 0).Any(kw => kw > 0);
+        schedule.Of(Device).PKw.Any(kw => kw < 0)
+        || schedule.Of(Device).PKw.SkipWhile(kw => kw <= 0).SkipWhile(kw => kw > 0).Any(kw => kw > 0);
 
     public override Device WithLimitsWithin(double kw, MicrogridCase window) =>
         Device with
         {
             PMaxKw = Math.Min(Device.PMaxKw, kw),
+            DischargeKw = Math.Min(Device.DischargeKw, kw),
         };
 
     public override double? FirmKw(MicrogridCase window) =>
-        Math.Max(Device.PMinKw, Math.Min(Device.PMaxKw, Device.EnergyKwh / window.StepHours));
+        Math.Max(Device.PMinKw, Math.Min(Device.PMaxKw, DrawnKwh / window.StepHours));
 
     public override ShiftableEnergy? Shiftable(MicrogridCase window) =>
-        new(Device.EnergyKwh, Device.ArriveMinute, Device.DepartMinute, Device.PMaxKw, Device.PMaxKw);
+        new(DrawnKwh, Device.ArriveMinute, Device.DepartMinute, Device.PMaxKw, Device.PMaxKw);
+
+    /// <summary>Its pricer has no place for an outage that may keep it from feeding the site.</summary>
+    public bool CanPriceIn(MicrogridCase window) =>
+        Device.DischargeKw == 0
+        || StepsNeedingGenerator.GetValue(window, site => [.. Island.StepsNeedingGenerator(site)]).Length == 0;
+
+    public IEnumerable<DeviceModel>? Occasions(MicrogridCase window) =>
+        Device.Recurrence is null
+            ? null
+            : Device.Stays(window.HorizonSteps * window.StepMinutes).Select(stay => new VehicleModel(stay));
 
     public bool IsAbsentFrom(MicrogridCase window) =>
-        Device.DepartMinute <= 0 || Device.ArriveMinute >= window.HorizonSteps * window.StepMinutes;
+        Device.DepartMinute <= 0
+            ? !Device.LaterStays(window.HorizonSteps * window.StepMinutes).Any()
+            : Device.ArriveMinute >= window.HorizonSteps * window.StepMinutes;
 
     public double PenaltyPerKwh(MicrogridCase window) => Device.PenaltyUnder(window.Penalties);
 
-    public FleetPricer NewPricer(FleetTerms terms) => new VehiclePricer(terms);
+    public FleetPricer NewPricer(FleetTerms terms) => IsStore ? new CarBatteryPricer(terms) : new VehiclePricer(terms);
 
     /// <summary>The steps of one price that lead up to the first of the stay's cheapest.</summary>
     private (int From, int To) StretchBeforeCheapest(MicrogridCase window)

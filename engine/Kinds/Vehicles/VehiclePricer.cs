@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Modelling;
 
@@ -9,6 +10,9 @@ namespace MicrogridEngine.Kinds;
 /// </summary>
 internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
 {
+    // Powers and energies that differ by this share are equal.
+    private const double Rounding = 1e-9;
+
     private readonly List<Stay> stays = [];
 
     public override bool IsAdjustable => true;
@@ -39,11 +43,14 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
         HighestCost += penalty * dueKwh;
     }
 
+    public override (double Least, double Most) SwitchedKw(int device) =>
+        stays[device] is { End: > 0 } stay ? (stay.PMinKw, stay.PMaxKw) : default;
+
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
     {
         ref readonly Stay stay = ref CollectionsMarshal.AsSpan(stays)[device];
         bool isAnchored = !anchor.IsEmpty && stay.PMinKw > 0;
-        int free = isAnchored ? FreeStep(stay, anchor) : -1;
+        int free = isAnchored ? FreeStepOfAnchor(device, anchor) : -1;
         double taken = 0;
         for (int step = stay.First; step < stay.End && isAnchored; step++)
         {
@@ -81,13 +88,7 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
     /// <summary>
     /// Steps below the minimum go on or off against the drift, and the rest then stretch to keep the mixture's energy.
     /// </summary>
-    public override double Round(
-        int device,
-        Mixture mixture,
-        ReadOnlySpan<double> drift,
-        bool roundsDown,
-        Span<double> profile
-    )
+    public override double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, Span<double> profile)
     {
         Stay stay = stays[device];
         ReadOnlySpan<double> mean = mixture.Mean;
@@ -103,7 +104,7 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
 
         // The surest steps are taken first, and doubtful ones only while the energy needs them.
         profile.Clear();
-        for (int sureness = 2; sureness >= (roundsDown ? 2 : 0); sureness--)
+        for (int sureness = 2; sureness >= 0; sureness--)
         {
             for (int step = stay.First; step < stay.End; step++)
             {
@@ -114,7 +115,13 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
                     1 => drift[step] - mean[step] >= minimum / 2,
                     _ => most < total,
                 };
-                if (isOn && mean[step] < 0 && profile[step] == 0 && step != free && least + minimum <= total)
+                if (
+                    isOn
+                    && mean[step] < 0
+                    && profile[step] == 0
+                    && step != free
+                    && least + minimum <= (1 + Rounding) * total
+                )
                 {
                     (profile[step], least, most) = (
                         Math.Min(mean[step], -minimum),
@@ -180,6 +187,31 @@ internal sealed class VehiclePricer(FleetTerms terms) : FleetPricer(terms)
         }
 
         return free.Step;
+    }
+
+    /// <summary>
+    /// A car that is short, and has no step below its minimum, has more use for a step in which it is idle. Cars take
+    /// different ones, so that between them they can fill what is left of every step.
+    /// </summary>
+    private int FreeStepOfAnchor(int device, ReadOnlySpan<double> anchor)
+    {
+        Stay stay = stays[device];
+        int free = FreeStep(stay, anchor),
+            length = stay.End - stay.First;
+        bool hasLowStep = anchor[free] < 0 && -anchor[free] < (1 - Rounding) * stay.Least(free);
+        for (
+            int tried = hasLowStep || -TensorPrimitives.Sum(anchor) >= (1 - Rounding) * stay.Due ? length : 0;
+            tried < length;
+            tried++
+        )
+        {
+            if (stay.First + ((device + tried) % length) is var step && anchor[step] == 0)
+            {
+                return step;
+            }
+        }
+
+        return free;
     }
 
     private double Shortfall(in Stay stay, double taken) => stay.Penalty * Terms.Hours * Math.Max(0, stay.Due - taken);

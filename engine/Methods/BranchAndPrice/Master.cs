@@ -162,23 +162,6 @@ internal sealed partial class Master : IDisposable
         return used;
     }
 
-    /// <summary>By coupling row, what the box's columns add to it in the last solution.</summary>
-    public double[] Misses()
-    {
-        double[] misses = new double[parts.Rows.Length];
-        ReadOnlySpan<double> values = BoxBinds ? lp.Values : [];
-        for (int index = parts.Columns.Length; index < values.Length; index++)
-        {
-            if (columns[index].Kind != ColumnKind.Block && values[index] > 5 * Zero)
-            {
-                misses[columns[index].Owner] +=
-                    columns[index].Kind == ColumnKind.BoxAbove ? values[index] : -values[index];
-            }
-        }
-
-        return misses;
-    }
-
     /// <summary>
     /// Solves with each dual held within <paramref name="width"/> times its row's scale of the centre.
     /// </summary>

@@ -12,13 +12,16 @@ internal sealed class DeviceDecomposer
     // The master holds every column of these rows, so their duals need no steadying.
     private const double UnboxedScale = 1e3;
 
+    // Pricing every device's choices may leave this share of the cost unproved.
+    private const double SlackShare = 0.002;
+
     private readonly Formulation model;
     private readonly List<CouplingRow> rows = [];
     private readonly List<Entry>[] entries;
     private readonly double dualScale;
 
-    // By row of the network, the kW or squared voltage in one of its units.
-    private readonly double[] networkUnits;
+    // The rows that the fleet has entries in, each with the kW or squared voltage in one of its units.
+    private readonly List<(int Row, double Unit)> pricedRows = [];
 
     public DeviceDecomposer(Formulation model)
     {
@@ -30,13 +33,28 @@ internal sealed class DeviceDecomposer
         Network = new FleetNetwork(model, rows.Count, model.Fleet!.Terms.Hours) { IsSparing = true };
         dualScale = CostImpact.TypicalPrice(model) * Network.PowerUnit;
         (CouplingRow Row, double Unit)[] networkRows = [.. Network.Rows(model, dualScale)];
+        pricedRows.AddRange(networkRows.Select((row, index) => (rows.Count + index, row.Unit)));
         rows.AddRange(networkRows.Select(row => row.Row));
-        networkUnits = Array.ConvertAll(networkRows, row => row.Unit);
+        Headroom = new(model, entries);
+        foreach ((int row, double perKw) in Headroom.PerKw.OfType<Entry>())
+        {
+            rows[row] = rows[row] with { DualScale = dualScale / (Network.PowerUnit * perKw) };
+            pricedRows.Add((row, 1 / perKw));
+        }
+
         Network.WriteInjections(model, entries);
         Groups = FleetGroup.Of(model.Fleet, model.Feeder);
+        SwitchedDevices = Groups.Sum(group =>
+            Enumerable.Range(0, group.Count).Count(device => group.Pricer.SwitchedKw(device).Least > 0)
+        );
     }
 
     public FleetNetwork Network { get; }
+
+    public FleetHeadroom Headroom { get; }
+
+    /// <summary>How many devices have discrete choices to round.</summary>
+    public int SwitchedDevices { get; }
 
     public bool ProvesBounds => Array.TrueForAll(Groups, group => group.Pricer.ProvesBounds);
 
@@ -44,7 +62,14 @@ internal sealed class DeviceDecomposer
 
     private Choice[] Choices { get; }
 
-    public Decomposition Decompose()
+    /// <summary>
+    /// The money by which each switched device may be priced roughly, in a problem of about this cost.
+    /// </summary>
+    public double SlackAt(double cost) =>
+        Math.Max(SlackShare * Math.Abs(cost) * model.MoneyUnit, model.NegligibleMoney) / Math.Max(1, SwitchedDevices);
+
+    /// <param name="leastSlack">See <see cref="FleetBlock.LeastSlack"/>.</param>
+    public Decomposition Decompose(double? leastSlack = null)
     {
         Dictionary<int, int> choiceOf = Choices
             .Index()
@@ -72,7 +97,9 @@ internal sealed class DeviceDecomposer
             Rows = [.. rows],
             Derived = Network,
             Columns = columns,
-            Blocks = Array.ConvertAll(Groups, IBlock (group) => new FleetBlock(group, Network)),
+            Blocks = Array.ConvertAll(Groups, IBlock (group) =>
+                new FleetBlock(group, Network, Headroom) { LeastSlack = leastSlack }
+            ),
             Choices = Choices,
             Propagator = new BoundPropagator(model, Choices),
             VariableCount = model.Variables.Length,
@@ -97,29 +124,25 @@ internal sealed class DeviceDecomposer
         return duals;
     }
 
-    /// <summary>The network's duals in the case's own units, for the next control step.</summary>
+    /// <summary>The duals that the fleet sees, in the case's own units, for the next control step.</summary>
     public List<(Key Key, double Dual)> Keyed(double[] duals) =>
         [
-            .. networkUnits
-                .Select(
-                    (unit, row) =>
-                        (rows[Network.FirstRow + row].Key, Dual: duals[Network.FirstRow + row] * model.MoneyUnit / unit)
-                )
-                .Where(row => row.Dual != 0),
+            .. pricedRows
+                .Where(priced => duals[priced.Row] != 0)
+                .Select(priced => (rows[priced.Row].Key, duals[priced.Row] * model.MoneyUnit / priced.Unit)),
         ];
 
-    /// <summary>The duals that the previous control step left, or null if it left none for the network.</summary>
+    /// <summary>Those that the previous control step left, or null if it left none for the network.</summary>
     public double[]? DualsFrom(WarmStart start)
     {
         Func<Key, double?> find = start.DualFinder(model);
-        double[] duals =
-        [
-            .. new double[Network.FirstRow],
-            .. networkUnits.Select(
-                (unit, row) => (find(rows[Network.FirstRow + row].Key) ?? 0) * unit / model.MoneyUnit
-            ),
-        ];
-        return Array.Exists(duals, dual => dual != 0) ? duals : null;
+        double[] duals = new double[rows.Count];
+        foreach ((int row, double unit) in pricedRows)
+        {
+            duals[row] = (find(rows[row].Key) ?? 0) * unit / model.MoneyUnit;
+        }
+
+        return duals.AsSpan(Network.FirstRow).ContainsAnyExcept(0) ? duals : null;
     }
 
     private void WriteOwnRows(double[] stakes)

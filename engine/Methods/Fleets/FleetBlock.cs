@@ -7,28 +7,18 @@ namespace MicrogridEngine.Methods;
 
 /// <summary>
 /// A group of devices as one block. A column is the sum of their cheapest profiles at some prices. It keeps those
-/// prices and its sum at each bus, and no device's profile, since pricing again gives that back.
+/// prices and its sum at each bus, and no device's profile, since pricing again gives that back. This file holds what
+/// the master sees; FleetBlock.Anchors.cs holds what rounding needs.
 /// </summary>
-internal sealed class FleetBlock : IBlock
+internal sealed partial class FleetBlock(FleetGroup group, FleetNetwork network, FleetHeadroom headroom) : IBlock
 {
-    private const int AnchorColumn = 0;
-
-    private readonly FleetGroup group;
-    private readonly FleetNetwork network;
-    private readonly int steps;
-    private readonly BusPrices busPrices;
+    private readonly int steps = network.Steps;
+    private readonly BusPrices busPrices = new(network.Steps);
     private readonly List<Column> columns = [];
     private readonly Candidate[] candidates = new Candidate[1];
     private int candidateCount;
 
-    // Once rounded, each device's anchor: a true profile whose discrete choices it keeps.
-    private Memory<double> anchors;
-
-    public FleetBlock(FleetGroup group, FleetNetwork network)
-    {
-        (this.group, this.network, steps) = (group, network, network.Steps);
-        busPrices = new(steps);
-    }
+    public FleetGroup Group => group;
 
     /// <summary>
     /// The share of the devices that are priced. Below 1 they stand for the rest, so columns are not true and prove
@@ -36,13 +26,17 @@ internal sealed class FleetBlock : IBlock
     /// </summary>
     public double SampledShare { get; init; } = 1;
 
+    /// <summary>The least <see cref="BusPrices.Slack"/> to price with, or null to let pricers relax choices.</summary>
+    public double? LeastSlack { get; init; }
+
     public long Work { get; private set; }
 
     public bool IsUnfinished { get; private set; }
 
     public Span<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
 
-    private bool IsRigid => !anchors.IsEmpty && !group.Pricer.IsAdjustable;
+    // A column's prices and sums are by run of the group and then by step. Those of headroom, if any, follow them.
+    private int HeadroomStart => group.Runs.Length * steps;
 
     /// <summary>
     /// Gives a new master the columns that its blocks start with, but for any that ran out of time or has no profile.
@@ -72,6 +66,12 @@ internal sealed class FleetBlock : IBlock
             network.PricesPerKwh(duals, group.Runs[run].Bus, column.Prices.AsSpan(run * steps, steps));
         }
 
+        if (group.Pricer.Headroom is not null)
+        {
+            headroom.PricesPerKwh(duals, column.Prices.AsSpan(HeadroomStart));
+        }
+
+        column.Slack = LeastSlack is { } least ? Math.Max(least, tolerance * network.MoneyUnit / group.Count) : null;
         double doubt = Fill(column, deadline);
         candidates[0] = new(number, double.IsFinite(column.Cost) ? PricedCost(column, duals) : column.Cost);
         (candidateCount, IsUnfinished) = (double.IsFinite(column.Cost) ? 1 : 0, double.IsNaN(column.Cost));
@@ -83,11 +83,11 @@ internal sealed class FleetBlock : IBlock
         Column taken = columns[column];
         taken.IsHeld = true;
         int count = 0;
-        for (int run = 0; run < group.Runs.Length; run++)
+        for (int line = 0, index = 0; index < taken.Sums.Length; line++)
         {
             for (int step = 0; step < steps; step++)
             {
-                entries[count] = network.Injection(group.Runs[run].Bus, step, taken.Sums[(run * steps) + step]);
+                entries[count] = EntryOf(line, step, taken.Sums[index++]);
                 count += Math.Abs(entries[count].Value) > 1e-14 ? 1 : 0;
             }
         }
@@ -97,84 +97,11 @@ internal sealed class FleetBlock : IBlock
 
     public void Release(int column) => columns[column].IsHeld = false;
 
-    /// <summary>
-    /// Gives each device an anchor near its share of the mixture, and returns the block of the profiles around those
-    /// anchors. Its first column is the anchors; the others are at the prices of the columns mixed.
-    /// </summary>
-    public FleetBlock Round(
-        IReadOnlyList<(int Column, double Weight)> used,
-        Memory<double> profiles,
-        bool roundsDown,
-        Deadline deadline
-    )
-    {
-        var rounded = new FleetBlock(group, network) { anchors = profiles };
-        Column anchor = rounded.columns[rounded.FreeColumn()];
-        double[] drift = new double[steps];
-        ForEachDevice(used, deadline, (run, device, mixture) =>
-        {
-            Span<double> profile = profiles.Span.Slice(device * steps, steps);
-            anchor.Cost += group.Pricer.Round(device, mixture, drift, roundsDown, profile);
-            for (int step = 0; step < steps; step++)
-            {
-                anchor.Sums[(run * steps) + step] += profile[step];
-                drift[step] += profile[step] - mixture.Mean[step];
-            }
-        });
-
-        rounded.PriceAsIn(this, used, deadline);
-        return rounded;
-    }
-
-    /// <summary>
-    /// After <see cref="Settle"/>, makes a block whose anchors are copies of the settled profiles. A device that
-    /// settled at the edge of its continuous freedom may be able to move further from a new anchor there.
-    /// </summary>
-    public FleetBlock Reanchor(
-        IReadOnlyList<(int Column, double Weight)> used,
-        Memory<double> profiles,
-        Deadline deadline
-    )
-    {
-        var next = new FleetBlock(group, network) { anchors = profiles };
-        Column anchor = next.columns[next.FreeColumn()];
-        anchors.CopyTo(profiles);
-        foreach ((int column, double weight) in used)
-        {
-            anchor.Cost += weight * columns[column].Cost;
-            TensorPrimitives.MultiplyAdd(columns[column].Sums, weight, anchor.Sums, anchor.Sums);
-        }
-
-        next.PriceAsIn(this, used.Where(part => part.Column != AnchorColumn), deadline);
-        return next;
-    }
-
-    /// <summary>
-    /// Replaces a rounded block's anchors by each device's share of the mixture. Returns their own cost, or a little
-    /// more.
-    /// </summary>
-    public double Settle(IReadOnlyList<(int Column, double Weight)> used, Deadline deadline)
-    {
-        if (used is not [(AnchorColumn, _)])
-        {
-            ForEachDevice(used, deadline, (_, device, mixture) =>
-                mixture.Mean.CopyTo(anchors.Span[(device * steps)..])
-            );
-        }
-
-        return used.Sum(part => part.Weight * columns[part.Column].Cost);
-    }
-
     /// <summary>Starts with a column at the prices of each that another block of the same group has in use.</summary>
     public void PriceAsIn(FleetBlock source, IEnumerable<(int Column, double Weight)> used, Deadline deadline)
     {
-        foreach ((int number, _) in IsRigid ? [] : used)
-        {
-            Column column = columns[FreeColumn()];
-            source.columns[number].Prices.CopyTo(column.Prices, 0);
-            Fill(column, deadline);
-            column.IsHeld = true;
-        }
+        seeds = [.. used.Select(part => source.columns[part.Column])];
+        PriceSeeds(deadline);
     }
 
     // Devices are not variables of the formulation, and their choices are rounded rather than branched on.
@@ -188,9 +115,6 @@ internal sealed class FleetBlock : IBlock
 
     public void AddTo(int column, double weight, Span<double> values) { }
 
-    private ReadOnlySpan<double> AnchorOf(int device) =>
-        anchors.IsEmpty ? [] : anchors.Span.Slice(device * steps, steps);
-
     /// <summary>
     /// Sums the devices' cheapest profiles at the column's prices. Returns how far their cost may lie above the true
     /// minimum. The cost is NaN if time ran out.
@@ -202,7 +126,8 @@ internal sealed class FleetBlock : IBlock
         Array.Clear(column.Sums);
         for (int run = 0; run < group.Runs.Length; run++)
         {
-            busPrices.Set(column.Prices.AsSpan(run * steps, steps));
+            SetPrices(busPrices, column, run);
+            group.Pricer.Headroom.AsSpan().Clear();
             Span<double> sum = column.Sums.AsSpan(run * steps, steps);
             (int first, int size) = (group.Runs[run].First, group.Runs[run].End - group.Runs[run].First);
             int picks = FleetSample.Picks(SampledShare, size);
@@ -226,6 +151,7 @@ internal sealed class FleetBlock : IBlock
             }
 
             TensorPrimitives.Multiply(sum, scale, sum);
+            AddHeadroom(column, scale);
         }
 
         column.Cost = cost;
@@ -233,61 +159,33 @@ internal sealed class FleetBlock : IBlock
         return doubt;
     }
 
-    /// <summary>Regenerates each device's profiles in the columns used. It stops early if time runs out.</summary>
-    private void ForEachDevice(
-        IReadOnlyList<(int Column, double Weight)> used,
-        Deadline deadline,
-        Action<int, int, Mixture> visit
-    )
+    private void SetPrices(BusPrices prices, Column column, int run)
     {
-        double total = used.Sum(part => part.Weight);
-        var mixture = new Mixture([.. used.Select(part => part.Weight / total)], steps);
-        BusPrices[] prices = [.. used.Select(_ => new BusPrices(steps))];
-        for (int run = 0; run < group.Runs.Length; run++)
-        {
-            for (int part = 0; part < used.Count; part++)
-            {
-                prices[part].Set(columns[used[part].Column].Prices.AsSpan(run * steps, steps));
-            }
-
-            for (
-                int device = group.Runs[run].First;
-                device < group.Runs[run].End && (device % 64 > 0 || !deadline.HasPassed);
-                device++
-            )
-            {
-                for (int part = 0; part < used.Count; part++)
-                {
-                    Span<double> profile = mixture.Profile(part);
-                    profile.Clear();
-                    if (!anchors.IsEmpty && used[part].Column == AnchorColumn)
-                    {
-                        AnchorOf(device).CopyTo(profile);
-                    }
-                    else
-                    {
-                        mixture.Cost(part) = group.Pricer.Price(device, prices[part], AnchorOf(device), profile).Cost;
-                    }
-                }
-
-                mixture.Blend();
-                visit(run, device, mixture);
-            }
-        }
+        prices.Set(column.Prices.AsSpan(run * steps, steps), column.Prices.AsSpan(HeadroomStart));
+        prices.Slack = column.Slack;
     }
+
+    /// <summary>Adds a multiple of the headroom that the pricer has summed.</summary>
+    private void AddHeadroom(Column column, double scale)
+    {
+        Span<double> sum = column.Sums.AsSpan(HeadroomStart);
+        TensorPrimitives.MultiplyAdd(group.Pricer.Headroom, scale, sum, sum);
+    }
+
+    /// <summary>The entry of some kW of a run or, after the last run, of headroom.</summary>
+    private Entry EntryOf(int line, int step, double kw) =>
+        line < group.Runs.Length ? network.Injection(group.Runs[line].Bus, step, kw)
+        : headroom.PerKw[step] is var (row, perKw) ? new(row, perKw * kw)
+        : default;
 
     private double PricedCost(Column column, ReadOnlySpan<double> duals)
     {
         double cost = column.Cost / network.MoneyUnit;
-        for (int run = 0; run < group.Runs.Length; run++)
+        for (int line = 0, index = 0; index < column.Sums.Length; line++)
         {
             for (int step = 0; step < steps; step++)
             {
-                (int quantity, double value) = network.Injection(
-                    group.Runs[run].Bus,
-                    step,
-                    column.Sums[(run * steps) + step]
-                );
+                (int quantity, double value) = EntryOf(line, step, column.Sums[index++]);
                 cost -= duals[quantity] * value;
             }
         }
@@ -297,21 +195,22 @@ internal sealed class FleetBlock : IBlock
 
     private int FreeColumn()
     {
-        for (int number = anchors.IsEmpty ? 0 : AnchorColumn + 1; number < columns.Count; number++)
+        int number = columns.FindIndex(anchors.IsEmpty ? 0 : Math.Min(columns.Count, AnchorColumn + 1), column =>
+            !column.IsHeld
+        );
+        if (number < 0)
         {
-            if (!columns[number].IsHeld)
-            {
-                return number;
-            }
+            int length = HeadroomStart + (group.Pricer.Headroom?.Length ?? 0);
+            columns.Add(new(new double[length], new double[length]));
         }
 
-        columns.Add(new(new double[group.Runs.Length * steps], new double[group.Runs.Length * steps]));
-        return columns.Count - 1;
+        return number < 0 ? columns.Count - 1 : number;
     }
 
-    /// <summary>Its prices and sums are by run of the group, then step.</summary>
     private sealed record Column(double[] Prices, double[] Sums)
     {
+        public double? Slack { get; set; }
+
         public double Cost { get; set; }
 
         public bool IsHeld { get; set; }

@@ -16,7 +16,6 @@ internal sealed class FleetNetwork : IDerivedRows
     private const double ClearlyOnBox = 1e-6;
 
     private readonly Feeder feeder;
-    private readonly double hours;
     private readonly int[] limits;
 
     // By limit of this list, the kW or squared voltage in one unit of its rows.
@@ -29,13 +28,7 @@ internal sealed class FleetNetwork : IDerivedRows
 
     public FleetNetwork(Formulation model, int firstRow, double hours)
     {
-        (feeder, Steps, FirstRow, MoneyUnit, this.hours) = (
-            model.Feeder,
-            model.Steps,
-            firstRow,
-            model.MoneyUnit,
-            hours
-        );
+        (feeder, Steps, FirstRow, MoneyUnit, Hours) = (model.Feeder, model.Steps, firstRow, model.MoneyUnit, hours);
         PowerUnit = model.LargestPowerKw > 0 ? model.LargestPowerKw / 8 : 1;
         limits = [.. Enumerable.Range(0, feeder.LimitCount).Where(limit => double.IsFinite(feeder.Upper[limit]))];
         (p, q, weights, swept) = (
@@ -58,6 +51,10 @@ internal sealed class FleetNetwork : IDerivedRows
     }
 
     public int Steps { get; }
+
+    public int BusCount => feeder.BusCount;
+
+    public double Hours { get; }
 
     public double PowerUnit { get; }
 
@@ -85,6 +82,10 @@ internal sealed class FleetNetwork : IDerivedRows
 
     public Entry Injection(int bus, int step, double power, bool isReactive = false) =>
         new(FirstQuantity + (((isReactive ? feeder.BusCount : 0) + bus) * Steps) + step, power / PowerUnit);
+
+    /// <summary>The bus and the step of a quantity, if it is active power.</summary>
+    public (int Bus, int Step)? PlaceOf(int quantity) =>
+        (uint)(quantity - FirstQuantity) < BusCount * Steps ? Math.DivRem(quantity - FirstQuantity, Steps) : null;
 
     /// <summary>
     /// Gives each variable its entries: what it injects, and what it adds straight to a limited quantity.
@@ -162,7 +163,7 @@ internal sealed class FleetNetwork : IDerivedRows
     {
         for (int step = 0; step < Steps; step++)
         {
-            prices[step] = duals[Injection(bus, step, 0).Index] * MoneyUnit / (PowerUnit * hours);
+            prices[step] = duals[Injection(bus, step, 0).Index] * MoneyUnit / (PowerUnit * Hours);
         }
     }
 

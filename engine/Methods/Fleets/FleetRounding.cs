@@ -8,7 +8,7 @@ namespace MicrogridEngine.Methods;
 /// Turns a mixture of columns into a feasible profile for every device. Each device first takes an anchor: a feasible
 /// profile near its share of the mixture, which fixes its discrete choices. Column generation over the continuous
 /// freedom that is left then restores the balance and the limits. That freedom is convex, so any mixture of those
-/// columns is a schedule.
+/// columns is a schedule. Where that is not enough, <see cref="AnchorSearch"/> moves the anchors.
 /// </summary>
 internal sealed class FleetRounding(
     Problem problem,
@@ -19,7 +19,6 @@ internal sealed class FleetRounding(
 {
     private const int MostRounds = 150;
     private const int MostPasses = 4;
-    private const int MostMargins = 8;
 
     // Repair ends once the master is within the first share of the gap asked for above the node's bound, or once it
     // could gain no more than the second share.
@@ -29,156 +28,164 @@ internal sealed class FleetRounding(
     // Writing out a schedule that is already found may run this far past the deadline.
     private const double GraceShare = 0.04;
 
+    // The sweeps of the first search, and of the longest. One that gains little is followed by one twice as long.
+    private const int FirstSweeps = 20,
+        MostSweeps = 640;
+
     private readonly Workers workers = new(problem.Settings.Threads);
+    private int searches;
+
+    // The best schedule or, while there is none, the last anchors that were tried.
+    private Draft? best;
+
+    /// <summary>The decomposition whose columns the masters that are rounded mix.</summary>
+    public Decomposition Mixed { get; set; } = parts;
 
     /// <summary>By bus and step, the master's prices at the best schedule.</summary>
     public double[][]? PricesPerKwh { get; private set; }
 
+    /// <summary>By step, what it pays there for headroom.</summary>
+    public double[] PricesOfHeadroom { get; } = new double[problem.Model.Steps];
+
     /// <summary>
-    /// If the nearest anchors break a limit that nothing can mend, it tries anchors that commit to as little as they
-    /// can, and then margins.
+    /// If the nearest anchors give no schedule and there is no other, it searches for anchors that do.
     /// </summary>
     public bool Offer(Master relaxed, Node commitment)
     {
-        bool isFirst = problem.Incumbent.Values is null;
-        if (Offer(parts, relaxed, commitment, roundsDown: false, out double[] misses))
-        {
-            return true;
-        }
-
-        bool isFound = Offer(parts, relaxed, commitment, roundsDown: true, out _);
-        return (isFirst && commitment.Bound < problem.Incumbent.Cutoff && OfferWithMargins(commitment, misses))
-            || isFound;
-    }
-
-    /// <summary>Rounds mixtures that keep further and further from the limits that were missed.</summary>
-    private bool OfferWithMargins(Node commitment, double[] misses)
-    {
-        var margins = new Margins(parts);
-        for (int attempt = 0; attempt < MostMargins && !problem.Deadline.HasPassed && margins.Widen(misses); attempt++)
-        {
-            Decomposition roomy = margins.AddTo(parts) with
-            {
-                Blocks = Array.ConvertAll(decomposer.Groups, IBlock (group) =>
-                    new FleetBlock(group, decomposer.Network)
-                ),
-            };
-            using var master = new Master(roomy, method.CreateMasterLp());
-            ColumnGeneration loop = Begin(roomy, master, commitment);
-            for (
-                int round = 0;
-                round == 0
-                    || (
-                        round < MostRounds
-                        && !loop.HasConverged
-                        && (master.BoxBinds || master.Value - loop.Bound > problem.Incumbent.Allowance(master.Value))
-                    );
-                round++
-            )
-            {
-                if (loop.RunRound() != SolverStatus.Optimal)
-                {
-                    return false;
-                }
-            }
-
-            if (Offer(roomy, master, commitment, roundsDown: false, out misses))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private bool Offer(Decomposition mixed, Master relaxed, Node commitment, bool roundsDown, out double[] misses)
-    {
-        misses = new double[parts.Rows.Length];
-        (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
-        double[] solution = model.Fleet!.NewSolution(model);
-        FleetBlock[] blocks = ForEachBlock(block =>
-            ((FleetBlock)mixed.Blocks[block]).Round(
-                relaxed.ColumnsInUse(block),
-                ProfilesOf(block, solution),
-                roundsDown,
-                deadline
-            )
+        Draft draft = NewDraft(
+            (block, profiles) =>
+                ((FleetBlock)Mixed.Blocks[block]).Round(relaxed.ColumnsInUse(block), profiles, problem.Deadline),
+            commitment
         );
+        relaxed.Expand(draft.Solution.AsSpan(0, problem.Model.Variables.Length));
+        best = problem.Incumbent.Values is null ? draft : best;
+        return Offer(draft) || (problem.Incumbent.Values is null && Search(draft, FirstSweeps));
+    }
+
+    /// <summary>
+    /// Searches on from the best schedule for as long as <paramref name="goesOn"/> says, which is told how many
+    /// searches in a row have closed little of the gap to the bound.
+    /// </summary>
+    public void Improve(double bound, Func<int, bool> goesOn)
+    {
+        Incumbent incumbent = problem.Incumbent;
+        (int stalls, double work) = (0, 0);
+        while (
+            best is not null
+            && decomposer.SwitchedDevices > 0
+            && bound < incumbent.Cutoff
+            && !problem.Deadline.HasPassed
+            && goesOn(stalls)
+        )
+        {
+            (double before, int sweeps) = (incumbent.Cost, Math.Min(FirstSweeps << Math.Min(stalls, 16), MostSweeps));
+            Search(best, sweeps);
+            incumbent.SettleAfter(work += 100.0 * sweeps * decomposer.SwitchedDevices * problem.Model.Steps);
+            stalls = incumbent.Cost < before && !(before - incumbent.Cost < 0.1 * (before - bound)) ? 0 : stalls + 1;
+        }
+    }
+
+    private bool Search(Draft from, int sweeps)
+    {
+        if (decomposer.SwitchedDevices == 0)
+        {
+            return false;
+        }
+
+        Draft draft = CopyOf(from);
+        var site = new SiteResponse(Mixed, decomposer.Network, draft.Solution, draft.Blocks, draft.Commitment.Duals);
+        new AnchorSearch(draft.Blocks, site, decomposer.SlackAt(draft.Commitment.Bound), searches++).Run(
+            sweeps,
+            problem.Deadline
+        );
+        best = problem.Incumbent.Values is null ? draft : best;
+        return Offer(draft);
+    }
+
+    /// <summary>Repairs a draft, and then again around what that gives. Returns whether it found a schedule.</summary>
+    private bool Offer(Draft draft)
+    {
         double before = double.PositiveInfinity;
         for (int pass = 1; ; pass++)
         {
-            Decomposition rounded = parts with { Blocks = blocks };
+            Decomposition rounded = Mixed with { Blocks = draft.Blocks };
             using var master = new Master(rounded, method.CreateMasterLp());
-            if (deadline.HasPassed || !Repair(rounded, master, commitment) || !Settle(blocks, master, solution))
+            if (problem.Deadline.HasPassed || !Repair(rounded, master, draft) || !Settle(draft, master))
             {
-                misses = master.Misses();
                 return pass > 1;
             }
 
-            double allowance = incumbent.Allowance(master.Value);
+            double allowance = problem.Incumbent.Allowance(master.Value);
             if (
                 pass == MostPasses
-                || master.Value - commitment.Bound <= GoodEnough * allowance
+                || master.Value - draft.Commitment.Bound <= GoodEnough * allowance
                 || before - master.Value <= LeastGain * allowance
             )
             {
                 return true;
             }
 
-            (before, solution) = (master.Value, model.Fleet.NewSolution(model));
-            blocks = ForEachBlock(block =>
-                blocks[block].Reanchor(master.ColumnsInUse(block), ProfilesOf(block, solution), deadline)
-            );
+            (before, draft) = (master.Value, CopyOf(draft));
         }
     }
 
-    private Memory<double> ProfilesOf(int block, double[] solution) =>
-        Fleet.ProfilesIn(solution, problem.Model, decomposer.Groups[block].First, decomposer.Groups[block].Count);
-
-    private T[] ForEachBlock<T>(Func<int, T> job)
+    private Draft NewDraft(Func<int, Memory<double>, FleetBlock> anchor, Node commitment)
     {
-        var results = new T[parts.Blocks.Length];
-        workers.Run(results.Length, block => results[block] = job(block));
-        return results;
+        double[] solution = problem.Model.Fleet!.NewSolution(problem.Model);
+        var blocks = new FleetBlock[decomposer.Groups.Length];
+        workers.Run(blocks.Length, block =>
+        {
+            FleetGroup group = decomposer.Groups[block];
+            blocks[block] = anchor(block, Fleet.ProfilesIn(solution, problem.Model, group.First, group.Count));
+        });
+        return new(solution, blocks, commitment);
+    }
+
+    private Draft CopyOf(Draft draft)
+    {
+        Draft copy = NewDraft((block, profiles) => draft.Blocks[block].CopyTo(profiles), draft.Commitment);
+        draft.Solution.AsSpan(0, problem.Model.Variables.Length).CopyTo(copy.Solution);
+        return copy;
     }
 
     /// <summary>Completes the solution from the master's, and offers it. Returns whether it is a schedule.</summary>
-    private bool Settle(FleetBlock[] blocks, Master master, double[] solution)
+    private bool Settle(Draft draft, Master master)
     {
         (Formulation model, Incumbent incumbent, _, _, Deadline deadline) = problem;
         var grace = new Deadline(deadline.RemainingSeconds + (GraceShare * deadline.ElapsedSeconds));
-        solution[model.Variables.Length] =
-            ForEachBlock(block => blocks[block].Settle(master.ColumnsInUse(block), grace)).Sum() / model.MoneyUnit;
-        master.Expand(solution.AsSpan(0, model.Variables.Length));
-        bool isSound = !grace.HasPassed && incumbent.Adopt(solution);
-        if (incumbent.Values == solution)
+        double[] costs = new double[draft.Blocks.Length];
+        workers.Run(costs.Length, block =>
+            costs[block] = draft.Blocks[block].Settle(master.ColumnsInUse(block), grace)
+        );
+        draft.Solution[model.Variables.Length] = costs.Sum() / model.MoneyUnit;
+        master.Expand(draft.Solution.AsSpan(0, model.Variables.Length));
+        bool isSound = !grace.HasPassed && incumbent.Adopt(draft.Solution);
+        if (incumbent.Values == draft.Solution)
         {
-            PricesPerKwh = [.. model.Feeder.BusNames.Select(_ => new double[model.Steps])];
+            (best, PricesPerKwh) = (draft, [.. model.Feeder.BusNames.Select(_ => new double[model.Steps])]);
             for (int bus = 0; bus < PricesPerKwh.Length; bus++)
             {
                 decomposer.Network.PricesPerKwh(master.PricedDuals, bus, PricesPerKwh[bus]);
             }
+
+            decomposer.Headroom.PricesPerKwh(master.PricedDuals, PricesOfHeadroom);
         }
 
         return isSound;
     }
 
-    private ColumnGeneration Begin(Decomposition changed, Master master, Node commitment)
-    {
-        var lagrangian = new Lagrangian(changed, workers.Threads, problem.Deadline);
-        var loop = new ColumnGeneration(changed, master, lagrangian, method, problem.Deadline);
-        loop.Begin(commitment, 0, isRoot: false);
-        return loop;
-    }
-
     /// <summary>Returns whether the master ends with a true solution.</summary>
-    private bool Repair(Decomposition rounded, Master master, Node commitment)
+    private bool Repair(Decomposition rounded, Master master, Draft draft)
     {
+        workers.Run(draft.Blocks.Length, block => draft.Blocks[block].PriceSeeds(problem.Deadline));
         FleetBlock.AddFirstColumns(rounded, master);
-        ColumnGeneration loop = Begin(rounded, master, commitment);
+        var lagrangian = new Lagrangian(rounded, workers.Threads, problem.Deadline);
+        var loop = new ColumnGeneration(rounded, master, lagrangian, method, problem.Deadline);
+        loop.Begin(draft.Commitment, 0, isRoot: false);
         for (
             int round = 0;
-            loop.Bound < Math.Min(problem.Incumbent.Cost, parts.HighestCost) && loop.RunRound() == SolverStatus.Optimal;
+            loop.Bound < Math.Min(problem.Incumbent.Cost, rounded.HighestCost)
+                && loop.RunRound() == SolverStatus.Optimal;
             round++
         )
         {
@@ -189,7 +196,7 @@ internal sealed class FleetRounding(
                 || (
                     !master.BoxBinds
                     && (
-                        master.Value - commitment.Bound <= GoodEnough * allowance
+                        master.Value - draft.Commitment.Bound <= GoodEnough * allowance
                         || master.Value - loop.Bound <= LeastGain * allowance
                     )
                 )
@@ -201,4 +208,7 @@ internal sealed class FleetRounding(
 
         return false;
     }
+
+    /// <summary>A solution whose profiles are the anchors of some blocks, under choices that are all fixed.</summary>
+    private sealed record Draft(double[] Solution, FleetBlock[] Blocks, Node Commitment);
 }

@@ -42,7 +42,11 @@ internal static class FleetSample
             return null;
         }
 
-        FleetBlock[] blocks = Array.ConvertAll(decomposer.Groups, group => new FleetBlock(group, decomposer.Network)
+        FleetBlock[] blocks = Array.ConvertAll(decomposer.Groups, group => new FleetBlock(
+            group,
+            decomposer.Network,
+            decomposer.Headroom
+        )
         {
             SampledShare = share,
         });

@@ -7,7 +7,9 @@ using static MicrogridEngine.Model.CaseFieldType;
 
 namespace MicrogridEngine;
 
-/// <summary>A load that runs its profile once, unbroken, in steps that lie wholly within its window.</summary>
+/// <summary>
+/// A load that runs its profile once, unbroken, in steps that lie wholly within its window. The window may recur.
+/// </summary>
 public sealed partial record Appliance : Device
 {
     /// <summary>The power drawn through the run.</summary>
@@ -34,6 +36,20 @@ public sealed partial record Appliance : Device
         get;
         init => (field, Deadline) = (value, null);
     }
+
+    /// <summary>The days on which it recurs, as <see cref="Recurring"/> sets them. With none it happens once.</summary>
+    public ImmutableArray<DayKind>? Days { get; init; }
+
+    /// <summary>
+    /// The dates that count as <see cref="DayKind.Holiday"/> in <see cref="Days"/>, and as no other day.
+    /// </summary>
+    public ImmutableArray<DateOnly> Holidays { get; init; } = [];
+
+    /// <summary>Once it is on the case's clock, the calendar that takes the place of <see cref="Days"/>.</summary>
+    internal Recurrence? Recurrence { get; init; }
+
+    /// <summary>Whether its minutes come from a time of day that does not recur.</summary>
+    private bool IsOnceOnly { get; init; }
 
     /// <summary>The profile's mean power in each step of a run.</summary>
     internal double[] ProfilePerStep(MicrogridCase site)
@@ -128,28 +144,75 @@ public sealed partial record Appliance : Device
                 a => a.Deadline,
                 (a, v) => v is null ? a : a with { DeadlineMinute = double.NaN, Deadline = v },
                 "The latest end, as a clock time."
-            );
+            )
+            .With(table =>
+                Recurrence.AddFields(
+                    table,
+                    a => (a.Days, a.Holidays),
+                    (a, days, holidays) => a with { Days = days, Holidays = holidays }
+                )
+            )
+            .Rules(a => Recurrence.Validate(a.Days, a.Holidays, a.Moments.From, a.Moments.To));
+
+    private (Moment From, Moment To) Moments =>
+        (new("earliest", EarliestMinute, Earliest), new("deadline", DeadlineMinute, Deadline));
+
+    /// <summary>
+    /// The same appliance with a window that recurs between two local times of day, in place of its minutes.
+    /// </summary>
+    /// <param name="earliest">The earliest start.</param>
+    /// <param name="deadline">The latest end: the first such time after the earliest start.</param>
+    /// <param name="days">The days on which its window opens. With none, it does on all.</param>
+    public Appliance Recurring(TimeOnly earliest, TimeOnly deadline, params DayKind[] days) =>
+        this with
+        {
+            EarliestMinute = double.NaN,
+            DeadlineMinute = double.NaN,
+            Earliest = ClockTime.Of(earliest),
+            Deadline = ClockTime.Of(deadline),
+            Days = days is [_, ..] ? [.. days] : DaysType.Every,
+        };
+
+    /// <summary>
+    /// Its runs whose windows open within some steps. One that recurs leaves out a window that is too short for it, as
+    /// the one that is open at step 0 may be.
+    /// </summary>
+    internal IEnumerable<Appliance> Runs(MicrogridCase site, int steps) =>
+        Recurrence is null ? [this] : RecurringRuns(Recurrence, site, steps);
 
     internal override Device OnClock(SiteClock clock)
     {
+        if (Days is { } days)
+        {
+            Appliance usual = this with { Days = null, Holidays = [] };
+            return On(new Recurrence(usual, clock, Moments.From, Moments.To, days, Holidays).CountedFrom(0));
+        }
+
         if (Earliest is null && Deadline is null)
         {
             return this;
         }
 
-        (double from, double to) = clock.Minutes(
-            new("earliest", EarliestMinute, Earliest),
-            new("deadline", DeadlineMinute, Deadline)
-        );
-        return this with { EarliestMinute = from, DeadlineMinute = to };
+        (double from, double to) = clock.Minutes(Moments.From, Moments.To);
+        return this with { EarliestMinute = from, DeadlineMinute = to, IsOnceOnly = Earliest is { IsTimeOfDay: true } };
     }
 
     internal override Device CountedFrom(double minutes) =>
-        this with
+        Recurrence is not null
+            ? On(Recurrence.CountedFrom(minutes))
+            : this with
+            {
+                EarliestMinute = EarliestMinute - minutes,
+                DeadlineMinute = DeadlineMinute - minutes,
+            };
+
+    internal override void WarnOfRun(CaseWarnings warnings, double endMinute)
+    {
+        if (IsOnceOnly)
         {
-            EarliestMinute = EarliestMinute - minutes,
-            DeadlineMinute = DeadlineMinute - minutes,
-        };
+            warnings.AddIfRecurrenceMissed(this, "earliest", EarliestMinute, endMinute);
+        }
+    }
 
     internal override void ValidateTiming(MicrogridCase site, double startMinute)
     {
@@ -163,7 +226,29 @@ public sealed partial record Appliance : Device
             );
         }
 
-        (int first, int last) = ((Appliance)CountedFrom(startMinute)).StartRange(site, runSteps);
+        if (Days is not null)
+        {
+            Recurrence.ValidateStep(site);
+            return;
+        }
+
+        var counted = (Appliance)CountedFrom(startMinute);
+        if (counted.Recurrence is { } recurrence)
+        {
+            // The window that is open now may be nearly over, and a change of the clocks may shorten one more.
+            Occasion[] whole = [.. recurrence.After(counted.DeadlineMinute).Take(2)];
+            if (whole.Length > 0 && !whole.Any(occasion => On(occasion).Fits(site)))
+            {
+                throw new FieldException(
+                    "deadline",
+                    $"the window is too short: profile_kw needs {Wording.Count(runSteps, "whole step")} within it"
+                );
+            }
+
+            return;
+        }
+
+        (int first, int last) = counted.StartRange(site, runSteps);
         if (Earliest is null && DeadlineMinute > startMinute && first > last)
         {
             string from =
@@ -178,4 +263,23 @@ public sealed partial record Appliance : Device
             );
         }
     }
+
+    private static Appliance On(Occasion occasion) =>
+        (Appliance)occasion.Recurrence.Usual with
+        {
+            EarliestMinute = occasion.From,
+            DeadlineMinute = occasion.To,
+            Recurrence = occasion.Recurrence,
+        };
+
+    private IEnumerable<Appliance> RecurringRuns(Recurrence recurrence, MicrogridCase site, int steps) =>
+        recurrence
+            .After(DeadlineMinute)
+            .Select(On)
+            .Prepend(this)
+            .TakeWhile(run => site.StepsCovering(run.EarliestMinute) < steps)
+            .Where(run => run.Fits(site));
+
+    private bool Fits(MicrogridCase site) =>
+        StartRange(site, ProfilePerStep(site).Length) is var (first, last) && first <= last;
 }

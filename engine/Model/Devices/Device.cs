@@ -76,6 +76,9 @@ public abstract partial record Device
     /// <summary>Says what is accepted only after a correction, for a device that has been cut to a window.</summary>
     internal virtual void Warn(CaseWarnings warnings, int firstStep, int steps) { }
 
+    /// <summary>Says what a run that ends so long after the case's start may not expect of the device.</summary>
+    internal virtual void WarnOfRun(CaseWarnings warnings, double endMinute) { }
+
     /// <summary>Begins a kind's table with the fields that every device has.</summary>
     private protected static FieldTable<T> DeviceFields<T>(T blank)
         where T : Device =>

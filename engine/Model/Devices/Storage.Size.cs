@@ -51,6 +51,7 @@ public sealed partial record Storage : ISizable
         SizeChoice.RequireLeftOut(
             Size,
             ("charge_kw", ChargeKw),
+            ("charge_curve", ChargeCurve.Length),
             ("discharge_kw", DischargeKw),
             ("e_initial_kwh", EInitialKwh),
             ("e_min_kwh", EMinKwh),

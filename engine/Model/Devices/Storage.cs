@@ -20,6 +20,12 @@ public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiv
     /// <summary>The most power that it draws.</summary>
     public required double ChargeKw { get; init; }
 
+    /// <summary>
+    /// A further limit on the power that it draws, by the energy that it holds at the start of a step. It is linear
+    /// between its points, and level beyond them.
+    /// </summary>
+    public ImmutableArray<ChargePoint> ChargeCurve { get; init; } = [];
+
     /// <summary>The most power that it delivers.</summary>
     public required double DischargeKw { get; init; }
 
@@ -122,7 +128,7 @@ public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiv
     /// </summary>
     internal bool HoldsIsland => IsElectric && DischargeKw > 0 && (GivenGridForming ?? EMaxKwh != 0);
 
-    private static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
+    internal static NumberType Efficiency => new(0, 1) { LeastIsExcluded = true };
 
     internal static FieldTable<Storage> Fields { get; } =
         CarrierFields(
@@ -151,6 +157,13 @@ public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiv
                 "The most power that it delivers."
             )
             .Unless("size")
+            .Optional(
+                "charge_curve",
+                new ChargeCurveType(),
+                s => s.ChargeCurve,
+                (s, v) => s with { ChargeCurve = v },
+                "Pairs of kWh and kW: the most power that it draws, by the energy that it holds at a step's start."
+            )
             .Optional(
                 "q_min_kvar",
                 Number,

@@ -10,6 +10,20 @@ namespace MicrogridEngine.Model;
 /// <summary>The fields of a time-of-use table.</summary>
 internal static class TimeOfUseFields
 {
+    public static ChoiceType<DayKind> Day { get; } =
+        new(
+            ("mon", DayKind.Monday),
+            ("tue", DayKind.Tuesday),
+            ("wed", DayKind.Wednesday),
+            ("thu", DayKind.Thursday),
+            ("fri", DayKind.Friday),
+            ("sat", DayKind.Saturday),
+            ("sun", DayKind.Sunday),
+            ("holiday", DayKind.Holiday)
+        );
+
+    public static FieldType<ImmutableArray<DateOnly>> Dates { get; } = new DateType().List();
+
     /// <summary>A table whose values must lie in a range.</summary>
     public static FieldTable<TimeOfUseTable> Table(NumberType range) =>
         new FieldTable<TimeOfUseTable>(new(0, [], []))
@@ -29,7 +43,7 @@ internal static class TimeOfUseFields
             )
             .Optional(
                 "holidays",
-                new DateType().List(),
+                Dates,
                 t => t.Holidays,
                 (t, v) => t with { Holidays = v },
                 "The dates that count as the day 'holiday', and as no other."
@@ -37,16 +51,6 @@ internal static class TimeOfUseFields
 
     private static FieldTable<TimeOfUsePeriod> Period(NumberType range)
     {
-        ChoiceType<DayKind> day = new(
-            ("mon", DayKind.Monday),
-            ("tue", DayKind.Tuesday),
-            ("wed", DayKind.Wednesday),
-            ("thu", DayKind.Thursday),
-            ("fri", DayKind.Friday),
-            ("sat", DayKind.Saturday),
-            ("sun", DayKind.Sunday),
-            ("holiday", DayKind.Holiday)
-        );
         return new FieldTable<TimeOfUsePeriod>(new() { Value = 0 })
             .Optional(
                 "months",
@@ -57,7 +61,7 @@ internal static class TimeOfUseFields
             )
             .Optional(
                 "days",
-                day.List().OrNone(),
+                Day.List().OrNone(),
                 p => p.Days,
                 (p, v) => p with { Days = v },
                 "The days. By default all, holidays included."
@@ -127,6 +131,8 @@ internal static class TimeOfUseFields
             )
                 ? date
                 : throw FieldException.Expected("a date such as \"2026-12-25\"", json);
+
+        public override DateOnly ReadCell(TableCell cell) => DateOnly.FromDateTime(cell.ToTime().Clock);
 
         public override void Validate(DateOnly value) { }
 

@@ -12,11 +12,22 @@ internal sealed class BusPrices(int steps)
 
     public double[] PerKwh { get; } = new double[steps];
 
+    /// <summary>What a kW of headroom earns in an hour, anywhere on the site.</summary>
+    public double[] PerKwhOfHeadroom { get; } = new double[steps];
+
+    /// <summary>
+    /// If it is set, a pricer that <see cref="FleetPricer.RelaxesChoices"/> must keep them instead. A device's profile
+    /// may then cost about this much more than its best.
+    /// </summary>
+    public double? Slack { get; set; }
+
     /// <summary>The steps from the cheapest to the dearest, and the earliest first among equals.</summary>
     public ReadOnlySpan<int> CheapestFirst => isSorted ? order : Sort();
 
-    public void Set(ReadOnlySpan<double> perKwh)
+    /// <summary>Takes new prices. Those of headroom stay as they were if none are given.</summary>
+    public void Set(ReadOnlySpan<double> perKwh, ReadOnlySpan<double> perKwhOfHeadroom = default)
     {
+        perKwhOfHeadroom.CopyTo(PerKwhOfHeadroom);
         perKwh.CopyTo(PerKwh);
         isSorted = false;
     }

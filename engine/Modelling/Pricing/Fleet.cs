@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
@@ -7,17 +10,24 @@ namespace MicrogridEngine.Modelling;
 /// </summary>
 internal sealed record Fleet
 {
+    /// <summary>The role of the variables that stand for the fleet's headroom in the rows that sum it.</summary>
+    public const string HeadroomRole = "fleet_headroom";
+
     private const string DrawRole = "fleet_draw",
         FeedRole = "fleet_feed";
+
+    private readonly DeviceModel[] wholes;
 
     /// <summary>Divides the models of a window's devices, of which the last is the grid's.</summary>
     public Fleet(FleetTerms terms, DeviceModel[] all)
     {
         Terms = terms;
         var feeder = new Feeder(terms.Window.Network);
+        wholes = [.. all.Where(device => device.PricedIn(terms.Window) is not null)];
         DeviceModel[][] kinds =
         [
-            .. all.Where(device => device.PricedIn(terms.Window) is not null)
+            .. wholes
+                .SelectMany(device => ((IPriced)device).Occasions(terms.Window) ?? [device])
                 .GroupBy(device => ((IPriced)device).PricerKey)
                 .Select(kind => kind.OrderBy(device => feeder.IndexOf(device.Device.Bus)).ToArray()),
         ];
@@ -29,7 +39,7 @@ internal sealed record Fleet
 
     public FleetTerms Terms { get; init; }
 
-    /// <summary>The priced devices, by kind and then by bus.</summary>
+    /// <summary>The priced devices, by kind and then by bus. One that recurs is here once for each occasion.</summary>
     public Device[] Devices { get; }
 
     /// <summary>Their models, each of which is <see cref="IPriced"/>.</summary>
@@ -47,18 +57,10 @@ internal sealed record Fleet
     public double DearestPenaltyPerKwh =>
         Members.Select(device => device.PenaltyPerKwh(Terms.Window)).DefaultIfEmpty().Max();
 
-    /// <summary>
-    /// Whether devices are credited with all the headroom that they could have. The bound then holds, but no search
-    /// closes the gap that a shortfall leaves.
-    /// </summary>
-    public bool OverstatesHeadroom =>
-        Terms.Window.Reserve is not null
-        && Members.Any(device => device.MostHeadroomKw(Terms.Periods.All[0]) is not null);
-
     private IEnumerable<IPriced> Members => Models.Cast<IPriced>();
 
     /// <summary>Whether a variable is one that only stands for the fleet's reach.</summary>
-    public static bool IsStandIn(in Variable variable) => variable.Key.Role is DrawRole or FeedRole;
+    public static bool IsStandIn(in Variable variable) => variable.Key.Role is DrawRole or FeedRole or HeadroomRole;
 
     public static Memory<double> ProfilesIn(double[] solution, Formulation model, int first, int count) =>
         solution.AsMemory(model.Variables.Length + 1 + (first * model.Steps), count * model.Steps);
@@ -93,10 +95,18 @@ internal sealed record Fleet
             }
         }
 
-        double[] none = new double[model.Steps];
-        foreach ((int index, DeviceModel device) in Models.Index())
+        Dictionary<string, double[]> profiles = new(wholes.Length);
+        foreach ((int index, Device device) in Devices.Index())
         {
-            double[] profile = ProfilesIn(solution, model, index, 1).ToArray();
+            ReadOnlySpan<double> own = ProfilesIn(solution, model, index, 1).Span;
+            ref double[]? sum = ref CollectionsMarshal.GetValueRefOrAddDefault(profiles, device.Name, out _);
+            TensorPrimitives.Add(sum ??= new double[model.Steps], own, sum);
+        }
+
+        double[] none = new double[model.Steps];
+        foreach (DeviceModel device in wholes)
+        {
+            double[] profile = profiles.GetValueOrDefault(device.Device.Name) ?? new double[model.Steps];
             schedules[device.Device.Name] = device.Describe(
                 model.Periods,
                 profile,
@@ -127,7 +137,7 @@ internal sealed record Fleet
                     && fleet.Members.Sum(device => device.MostHeadroomKw(t)) is > 0 and double mostKw
                 )
                 {
-                    model.Publish(Quantity.Headroom, t, model.Linking("fleet_headroom", t, 1, 1), mostKw);
+                    model.Publish(Quantity.Headroom, t, model.InPeriod(HeadroomRole, t, mostKw));
                 }
             }
 

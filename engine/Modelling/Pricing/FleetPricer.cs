@@ -20,9 +20,26 @@ internal abstract class FleetPricer(FleetTerms terms)
     /// <summary>False once a device has given a price with no lower bound.</summary>
     public bool ProvesBounds { get; protected set; } = true;
 
+    /// <summary>
+    /// By step, the headroom of the profiles priced or rounded since the caller last cleared it. It is null unless the
+    /// devices keep a reserve.
+    /// </summary>
+    public double[]? Headroom { get; protected set; }
+
+    /// <summary>
+    /// Whether it is quick only by relaxing discrete choices, which a <see cref="BusPrices.Slack"/> ends.
+    /// </summary>
+    public bool RelaxesChoices { get; protected set; }
+
     protected FleetTerms Terms => terms;
 
     public abstract void Add(Device device);
+
+    /// <summary>
+    /// The least and the most power that a device draws when it is switched on. The least is 0 if it has nothing to
+    /// switch, so that rounding costs it nothing.
+    /// </summary>
+    public abstract (double Least, double Most) SwitchedKw(int device);
 
     /// <summary>
     /// Adds to the sum the profile whose own cost, less what it earns, is least. The anchor is empty, or an earlier
@@ -32,16 +49,9 @@ internal abstract class FleetPricer(FleetTerms terms)
 
     /// <summary>
     /// Writes a feasible profile near the mixture, and returns its own cost. The drift is the sum of the rounding
-    /// errors of the devices before it, which it tries to cancel, unless it is told to round down and so draw least. By
-    /// default it takes the best of the profiles mixed.
+    /// errors of the devices before it, which it tries to cancel. By default it takes the best of the profiles mixed.
     /// </summary>
-    public virtual double Round(
-        int device,
-        Mixture mixture,
-        ReadOnlySpan<double> drift,
-        bool roundsDown,
-        Span<double> profile
-    )
+    public virtual double Round(int device, Mixture mixture, ReadOnlySpan<double> drift, Span<double> profile)
     {
         (int Part, double Distance) nearest = (0, double.PositiveInfinity);
         for (int part = 0; part < mixture.Count; part++)

@@ -16,6 +16,9 @@ internal interface IPriced
     /// <summary>Whether its pricer covers all that a window asks of it. If not, it is written as rows.</summary>
     bool CanPriceIn(MicrogridCase window) => true;
 
+    /// <summary>If it recurs, its occasions within a window, each of which is priced by itself.</summary>
+    IEnumerable<DeviceModel>? Occasions(MicrogridCase window) => null;
+
     /// <summary>Whether its stay or run lies outside the window, which leaves nothing to decide.</summary>
     bool IsAbsentFrom(MicrogridCase window) => false;
 

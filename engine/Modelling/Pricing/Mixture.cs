@@ -12,6 +12,8 @@ internal sealed class Mixture(double[] weights, int steps)
 
     public double[] Mean { get; } = new double[steps];
 
+    public double MeanCost => TensorPrimitives.Dot<double>(weights, costs);
+
     public double Weight(int part) => weights[part];
 
     public Span<double> Profile(int part) => profiles.AsSpan(part * steps, steps);

@@ -62,38 +62,3 @@ internal sealed record StepOpening(string Digest, Dictionary<string, CarriedStat
 
 /// <summary>A state that the controller left when its clock jumped, and the number of steps taken since.</summary>
 internal sealed record StateSetAside(ControllerState State, int StepsSince);
-
-/// <summary>A car's stay. Once it has begun, the energy still wanted is carried with the devices.</summary>
-internal sealed record StoredStay(
-    string? Bus,
-    double ArriveMinute,
-    double DepartMinute,
-    double EnergyKwh,
-    double PMinKw,
-    double PMaxKw,
-    double? PenaltyPerKwh
-)
-{
-    public static StoredStay Of(Vehicle car) =>
-        new(car.Bus, car.ArriveMinute, car.DepartMinute, car.EnergyKwh, car.PMinKw, car.PMaxKw, car.PenaltyPerKwh);
-
-    public Vehicle ToVehicle(string name) =>
-        new()
-        {
-            Name = name,
-            Bus = Bus,
-            ArriveMinute = ArriveMinute,
-            DepartMinute = DepartMinute,
-            EnergyKwh = EnergyKwh,
-            PMinKw = PMinKw,
-            PMaxKw = PMaxKw,
-            PenaltyPerKwh = PenaltyPerKwh,
-        };
-
-    public bool IsSound() =>
-        double.IsFinite(ArriveMinute + DepartMinute + EnergyKwh + PMaxKw)
-        && ArriveMinute <= DepartMinute
-        && EnergyKwh >= 0
-        && PMinKw >= 0
-        && PMinKw <= PMaxKw;
-}

@@ -28,7 +28,13 @@ internal sealed class LiveStays
         foreach ((string name, StoredStay stay) in before?.Stays ?? [])
         {
             // A stay that is over is kept only while the case's own would otherwise take its place.
-            var car = (Vehicle)stay.ToVehicle(name).CountedFrom(moment.ElapsedMinutes);
+            Vehicle car = (
+                stay with
+                {
+                    ArriveMinute = stay.ArriveMinute - moment.ElapsedMinutes,
+                    DepartMinute = stay.DepartMinute - moment.ElapsedMinutes,
+                }
+            ).ToVehicle(name, planned.GetValueOrDefault(name));
             bool hidesPlanned =
                 planned.GetValueOrDefault(name) is { DepartMinute: > 0 } own && own.ArriveMinute < car.DepartMinute;
             if ((car.DepartMinute > 0 || hidesPlanned) && Clash(car) is null)
@@ -68,9 +74,17 @@ internal sealed class LiveStays
             {
                 carried.Remove(car.Name);
             }
-            else if (stay.EnergyKwh is { } wanted && carried.GetValueOrDefault(car.Name) is CarriedCharge charge)
+            else if (
+                (stay.EnergyKwh ?? stay.EArrivalKwh) is not null
+                && carried.GetValueOrDefault(car.Name) is CarriedCharge charge
+            )
             {
-                carried[car.Name] = charge with { RemainingKwh = wanted, LastStep = null };
+                carried[car.Name] = charge with
+                {
+                    RemainingKwh = stay.EnergyKwh ?? charge.RemainingKwh,
+                    EKwh = stay.EArrivalKwh ?? charge.EKwh ?? car.EArrivalKwh,
+                    LastStep = null,
+                };
             }
 
             if (stay.EnergyKwh > 0 && car.DepartMinute <= Math.Max(0, car.ArriveMinute))
@@ -103,7 +117,9 @@ internal sealed class LiveStays
                 && !staying.Contains(name)
                 && end <= moment.ElapsedMinutes + LiveMoment.MinuteRounding
                 && before.Control.Devices.GetValueOrDefault(name) is CarriedCharge charge
-                && charge.HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw).RemainingKwh
+                && charge
+                    .HavingDrawn(measured.Devices.GetValueOrDefault(name)?.PKw, planned.GetValueOrDefault(name))
+                    .RemainingKwh
                     is > LeastShortfallKwh
                         and var kwh
             )
@@ -134,13 +150,8 @@ internal sealed class LiveStays
 
         // A car that leaves before it was expected to come must be here now.
         bool keepsArrival = continues && known!.ArriveMinute < departs;
-        return new()
-        {
-            Name = stay.Name,
-            Bus = stay.Bus ?? known?.Bus,
-            DepartMinute = Required("departure", departs),
-            ArriveMinute = arrives ?? Math.Min(keepsArrival ? known!.ArriveMinute : 0, departs!.Value),
-            EnergyKwh = Required(
+        double departure = Required("departure", departs),
+            energyKwh = Required(
                 "energy_kwh",
                 stay.EnergyKwh
                     ?? (
@@ -148,11 +159,34 @@ internal sealed class LiveStays
                         : departs > 0 ? null
                         : 0
                     )
-            ),
-            PMinKw = stay.PMinKw ?? known?.PMinKw ?? 0,
-            PMaxKw = Required("p_max_kw", stay.PMaxKw ?? known?.PMaxKw),
-            PenaltyPerKwh = stay.PenaltyPerKwh ?? known?.PenaltyPerKwh,
-        };
+            );
+        StoredStay merged = new(
+            stay.Bus ?? known?.Bus,
+            arrives ?? Math.Min(keepsArrival ? known!.ArriveMinute : 0, departure),
+            departure,
+            energyKwh,
+            stay.PMinKw ?? known?.PMinKw ?? 0,
+            Required("p_max_kw", stay.PMaxKw ?? known?.PMaxKw),
+            stay.PenaltyPerKwh ?? known?.PenaltyPerKwh
+        );
+        if ((stay.CapacityKwh ?? known?.CapacityKwh) is not { } capacityKwh)
+        {
+            return merged.ToVehicle(stay.Name, known) with
+            {
+                DischargeKw = stay.DischargeKw ?? 0,
+                EArrivalKwh = stay.EArrivalKwh,
+            };
+        }
+
+        // With no word of its charge, a car is to leave with what it usually does, or else full.
+        double leavesWithKwh = known is { HasBattery: true } ? known.ArrivalKwh + known.EnergyKwh : capacityKwh;
+        StoredBattery battery = new(
+            capacityKwh,
+            stay.EArrivalKwh ?? Math.Max(0, Math.Min(leavesWithKwh - energyKwh, capacityKwh)),
+            stay.DischargeKw ?? known?.DischargeKw ?? 0,
+            stay.EMinKwh ?? known?.EMinKwh ?? 0
+        );
+        return (merged with { Battery = battery }).ToVehicle(stay.Name, known);
 
         static double Required(string field, double? value) =>
             value ?? throw new FieldException(field, "is missing, and a new stay needs it");

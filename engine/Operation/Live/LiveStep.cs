@@ -358,6 +358,7 @@ internal sealed class LiveStep(
         // The case's initial states matter only before the first step, and the measurements have their own warnings.
         CaseWarnings aboutCase = new(timeline.Site);
         aboutCase.Inspect(expected, firstStep: before is null ? 0 : Math.Max(1, moment.Step));
+        aboutCase.InspectRun(timeline.Whole.Site, (moment.Step + 1.0) * timeline.Site.StepMinutes);
         string?[] aboutStep =
         [
             clock.Failure,

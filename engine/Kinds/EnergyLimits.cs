@@ -9,6 +9,9 @@ namespace MicrogridEngine.Kinds;
 /// </summary>
 internal readonly record struct EnergyLimits(double Floor, double Least, double Target, double Limit, double Ceiling)
 {
+    /// <summary>The energy above which pricing counts headroom. It is never above what the store holds.</summary>
+    public double Backing => Math.Min(Least, Floor);
+
     /// <summary>
     /// The limits by period. A limit gives way to where the store starts only until it first tightens, and from then on
     /// holds as given. Until then a floor also gives way to self-discharge that nothing can make up.
@@ -48,11 +51,7 @@ internal readonly record struct EnergyLimits(double Floor, double Least, double 
                     held = Math.Min(
                         initial,
                         (physics.Kept * held)
-                            + (
-                                Carriers.HasFirmSupply(window, store.Carrier, t)
-                                    ? physics.StoredPerKw * store.ChargeKw
-                                    : 0
-                            )
+                            + (Carriers.HasFirmSupply(window, store.Carrier, t) ? physics.MostRiseFrom(held) : 0)
                     );
                     lowestFloor = Math.Min(lowestFloor, idle *= physics.Kept);
                 }

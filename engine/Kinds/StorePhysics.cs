@@ -1,7 +1,9 @@
+using MicrogridEngine.Numerics;
+
 namespace MicrogridEngine.Kinds;
 
 /// <summary>
-/// How a store's energy answers its power over one period. Power is positive when the store discharges:
+/// How the energy of a store or a car answers its power over one period. Power is positive when it discharges:
 /// <c>after = Kept * before + hours * (ChargeEfficiency * charge - discharge / DischargeEfficiency)</c>.
 /// The checker keeps a copy of its own, so that a mistake here cannot pass its own check.
 /// </summary>
@@ -24,9 +26,32 @@ internal readonly struct StorePhysics(Storage store, double hours)
     /// </summary>
     public (double Least, double Most) PowerRange =>
         (
-            Math.Clamp(PowerToReach(store.EMaxKwh[0]), -store.ChargeKw, 0),
+            Math.Clamp(PowerToReach(store.EMaxKwh[0]), -MostChargeKw(store.EInitialKwh), 0),
             Math.Clamp(PowerToReach(store.EMinKwh[0]), 0, store.DischargeKw)
         );
+
+    /// <summary>The most power that it takes in a period that it begins with this energy.</summary>
+    public double MostChargeKw(double energyKwh) =>
+        store.ChargeCurve.IsEmpty ? store.ChargeKw : Math.Min(store.ChargeKw, Taper.KwAt(store.ChargeCurve, energyKwh));
+
+    /// <summary>The most kWh that charging adds in such a period.</summary>
+    public double MostRiseFrom(double energyKwh) => StoredPerKw * MostChargeKw(energyKwh);
+
+    /// <summary>The energy from which charging for a share of the period just reaches another.</summary>
+    public double LeastBefore(double afterKwh, double share = 1)
+    {
+        StorePhysics physics = this;
+        return Bisection.LeastEnough(
+            0,
+            Math.Max(0, afterKwh) / Kept,
+            before => (physics.Kept * before) + (share * physics.MostRiseFrom(before)) >= afterKwh,
+            rounds: 44
+        );
+    }
+
+    /// <summary>Its charge curve over the energies up to some, or null if it has none.</summary>
+    public Taper? TaperUpTo(double highestKwh) =>
+        store.ChargeCurve.IsEmpty ? null : new(store.ChargeCurve, 0, highestKwh);
 
     /// <summary>The same store over a period of another length.</summary>
     public StorePhysics Over(double otherHours) => otherHours == hours ? this : new(store, otherHours);
