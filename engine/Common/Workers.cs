@@ -36,6 +36,70 @@ internal sealed class Workers(int threads)
         }
     }
 
+    /// <summary>
+    /// Runs many short phases, each of which begins when the one before has ended in every lane. The threads spin
+    /// between phases, as waking them would take longer than a phase. Each keeps to its own lane, for the sake of its
+    /// cache, but also takes any lane that no other has begun, so one thread alone can finish.
+    /// </summary>
+    /// <param name="phases">The number of phases.</param>
+    /// <param name="lanes">The number of independent jobs in each phase.</param>
+    /// <param name="job">Is given the phase and the lane.</param>
+    public void RunInPhases(int phases, int lanes, Action<int, int> job)
+    {
+        if (lanes == 1)
+        {
+            for (int phase = 0; phase < phases; phase++)
+            {
+                job(phase, 0);
+            }
+
+            return;
+        }
+
+        // By lane, the phases begun. They are spaced so that no two share a cache line.
+        const int Spacing = 32;
+        int[] begun = new int[(lanes + 1) * Spacing];
+        int ended = 0;
+        Run(lanes, own =>
+        {
+            for (SpinWait wait = default; Volatile.Read(ref ended) / lanes is var phase && phase < phases; )
+            {
+                for (int offset = 0; offset < lanes; offset++)
+                {
+                    int lane = (own + offset) % lanes;
+                    ref int counter = ref begun[(lane + 1) * Spacing];
+                    if (
+                        Volatile.Read(ref counter) == phase
+                        && Interlocked.CompareExchange(ref counter, phase + 1, phase) == phase
+                    )
+                    {
+                        RunOrEndAll(phase, lane);
+                        wait.Reset();
+                    }
+                }
+
+                while (Volatile.Read(ref ended) / lanes == phase)
+                {
+                    wait.SpinOnce(sleep1Threshold: -1);
+                }
+            }
+        });
+
+        void RunOrEndAll(int phase, int lane)
+        {
+            int counted = phases * lanes;
+            try
+            {
+                job(phase, lane);
+                counted = 1;
+            }
+            finally
+            {
+                Interlocked.Add(ref ended, counted);
+            }
+        }
+    }
+
     // The caller waits for the jobs and not for the helpers, so a busy thread pool cannot hold it up. A helper that
     // starts late finds no job left.
     private static void RunInParallel(int jobs, int used, Action<int, int> job)

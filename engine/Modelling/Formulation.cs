@@ -86,6 +86,9 @@ internal sealed record Formulation
 
     public ReadOnlySpan<Term> TermsOf(in Row row) => Terms.AsSpan(row.FirstTerm, row.TermCount);
 
+    /// <summary>A variable's step. One past the horizon, such as a start that is put off, counts in the last.</summary>
+    public int StepOf(int variable) => Math.Min(Variables[variable].Key.Step, Steps - 1);
+
     /// <summary>
     /// The step whose variables are the only ones in the row, or <see cref="Variable.NoBlock"/> if it links steps.
     /// </summary>
@@ -146,8 +149,10 @@ internal sealed record Formulation
 /// Variables and rows in the case's own units. <c>NewIndex</c> gives each variable's normalised one, or none if it is
 /// fixed.
 /// </summary>
-internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Row[] Rows)
+internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Formulation Source)
 {
+    public Row[] Rows => Source.Rows;
+
     /// <summary>Its variables' values, given those of the normalised ones.</summary>
     public double[] ValuesOf(ReadOnlySpan<double> normalised)
     {

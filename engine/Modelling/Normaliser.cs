@@ -73,7 +73,7 @@ internal sealed class Normaliser
 
         return source with
         {
-            Natural = new(settled, newIndex, source.Rows),
+            Natural = new(settled, newIndex, source),
             Variables = variables,
             Rows = [.. rows],
             Terms = [.. terms],

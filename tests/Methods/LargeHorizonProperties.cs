@@ -24,13 +24,13 @@ public sealed class LargeHorizonProperties
                 return;
             }
 
-            (double relaxed, double bound, double dived, double cost) = Search(site, threads: 1);
+            (double root, double bound, double dived, double cost) = Search(site, threads: 1);
             double rounding = 1000 * Agreement.Formulate(site).NegligibleMoney;
             Assert.That(bound, Is.LessThanOrEqualTo(best.Objective!.Value + rounding));
             Assert.That(cost, Is.GreaterThanOrEqualTo(best.Bound!.Value - rounding));
-            Assert.That(Search(site, threads: 3), Is.EqualTo((relaxed, bound, dived, cost)));
+            Assert.That(Search(site, threads: 3), Is.EqualTo((root, bound, dived, cost)));
             (raised, improved) = (
-                raised + (bound > relaxed + rounding ? 1 : 0),
+                raised + (bound > root + rounding ? 1 : 0),
                 improved + (cost < dived - rounding ? 1 : 0)
             );
         });
@@ -154,7 +154,7 @@ public sealed class LargeHorizonProperties
         Assert.That(dense, Is.All.Zero);
     }
 
-    private static (double Relaxed, double Bound, double Dived, double Cost) Search(MicrogridCase site, int threads)
+    private static (double Root, double Bound, double Dived, double Cost) Search(MicrogridCase site, int threads)
     {
         Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
         var incumbent = new Incumbent(model, 1e-6, values =>
@@ -163,26 +163,28 @@ public sealed class LargeHorizonProperties
                 ? report.Objective / model.MoneyUnit
                 : null
         );
-        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Free(model));
-        Assert.That(lp.Solve(Deadline.Never), Is.EqualTo(SolverStatus.Optimal));
-        double relaxed = model.CostOf(lp.Values);
+        var decomposer = new StepDecomposer(model);
+        Decomposition parts = decomposer.Decompose();
         var windows = new WindowSearch(
             new(model, incumbent, new SolveOptions { Threads = threads }.Search, null, Deadline.Never),
-            StepsMethod.Parts,
-            lp.Duals()
-        );
-        double dived = double.NaN;
-        windows.PendingJob = () =>
+            decomposer,
+            parts
+        )
         {
-            new Dive(model, new StepDecomposer(model).Decompose(), lp).Run(incumbent, Deadline.Never);
-            dived = incumbent.Cost;
+            FirstLength = 3,
         };
+        double dived = double.NaN;
 
-        // Told of so many choices, it takes its shortest windows.
-        windows.Run(relaxed, int.MaxValue, null);
+        // The budget is first asked about after the dive. It ends the search after three passes.
+        int passes = 0;
+        Proof proof = windows.Run(new double[model.Rows.Length], (_, _) =>
+        {
+            dived = passes == 0 ? incumbent.Cost : dived;
+            return passes++ < 3;
+        });
         return (
-            relaxed * model.MoneyUnit,
-            windows.Bound * model.MoneyUnit,
+            proof.Root!.Bound ?? double.NaN,
+            proof.Bound * model.MoneyUnit,
             dived * model.MoneyUnit,
             incumbent.Cost * model.MoneyUnit
         );

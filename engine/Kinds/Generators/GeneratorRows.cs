@@ -268,24 +268,50 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
                 .AtMost(0, "ramp_down", t);
         }
 
-        // above[t] <= span * on[t] - (span - jump) * (start[t] + stop[next]). It follows for whole statuses, but is
-        // tighter
-        // for fractional ones. The stop is left out where a run could last only this period, or an outage could end it.
         foreach (Period t in model.Leniency == Leniency.BreakLimits ? [] : periods)
         {
-            double span = RampInto(t).Span;
-            model.Terms(1, above[t]).Term(span - RampInto(t).Jump, start[t]);
-            if (up > t.StepCount && t.Next is { } next && unit.Available[next] == 1)
+            WriteHeadroom(t);
+        }
+    }
+
+    /// <summary>
+    /// <c>above[t] &lt;= span * on[t] - Σ barred * start[earlier] - Σ barred * stop[later]</c>, where <c>barred</c> is
+    /// the power that the ramp puts out of reach so soon after a start, or before a stop (Pan and Guan, 2016). It
+    /// follows for whole statuses, but is tighter for fractional ones. The row spans less than the minimum up time, so
+    /// that at most one of these events happens, and it stops short of any outage, which may end a run at once.
+    /// </summary>
+    private void WriteHeadroom(Period t)
+    {
+        GeneratorRamp ramp = RampInto(t);
+        model.Terms(1, above[t]).Term(ramp.Span - ramp.Jump, start[t]);
+
+        // The row reaches over a run from `first` to `last`, and over the stop after it if there is room for that.
+        bool hasStop = up > t.StepCount && t.Next is { } following && unit.Available[following] == 1;
+        (Period first, Period last) = (t, t);
+        for (int away = 1; away < up && ramp.Span - ramp.Jump - (away * ramp.Change) is > 0 and var barred; away++)
+        {
+            if (MayReach(first.Before))
             {
-                double barred = span - RampInto(next).Jump;
-                model.Term(barred - span, on[t]).Term(barred, start[next]).Term(-barred, on[next]);
-            }
-            else
-            {
-                model.Term(-span, on[t]);
+                model.Term(barred, start[first = first.Before!]);
             }
 
-            model.AtMost(0, "headroom", t);
+            last = hasStop && MayReach(last.Next) && IsLikeThis(last.Next!.Next) ? last.Next : last;
         }
+
+        // The stop after a period is on[period] + start[next] - on[next].
+        (Period period, double carried) = (t, ramp.Span);
+        for (int away = 0; hasStop && period.FirstStep <= last.FirstStep; away++)
+        {
+            double barred = ramp.Span - RampInto(period.Next!).Jump - (away * ramp.Change);
+            model.Term(barred - carried, on[period]).Term(barred, start[period.Next!]);
+            (period, carried) = (period.Next!, barred);
+        }
+
+        model.Term(-carried, on[period]).AtMost(0, "headroom", t);
+
+        bool IsLikeThis(Period? other) => other?.StepCount == t.StepCount && unit.Available[other] == 1;
+
+        bool MayReach(Period? other) =>
+            IsLikeThis(other) && unit.Available[t] == 1 && last.EndStep - first.FirstStep + t.StepCount < up;
     }
 }

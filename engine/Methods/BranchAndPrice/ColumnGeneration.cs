@@ -55,17 +55,7 @@ internal sealed class ColumnGeneration(
     public void Begin(Node node, double tolerance, bool isRoot)
     {
         node.Domains.CopyTo(domains, 0);
-        for (int group = 0; group < parts.Groups.Length; group++)
-        {
-            ref CouplingRow row = ref parts.Rows[parts.Groups[group].Row];
-            row = row with { Lower = node.Counts[group].Fewest, Upper = node.Counts[group].Most };
-        }
-
-        foreach (IBlock block in parts.Blocks)
-        {
-            block.Restrict(domains);
-        }
-
+        node.Restrict(parts);
         Bound = lagrangian.Evaluate(node.Duals, domains, tolerance);
         lagrangian.Duals.CopyTo(bestDuals);
         stabiliser.Begin(isRoot);

@@ -50,6 +50,10 @@ internal sealed record Decomposition
 
     /// <summary>A domain for each choice, with nothing fixed.</summary>
     public Domain[] FreeDomains() => Array.ConvertAll(Choices, _ => Domain.Either);
+
+    /// <summary>A domain for each choice, taken from these by variable, but with the modes left free.</summary>
+    public Domain[] StatusesIn(Domain[] byVariable) =>
+        Array.ConvertAll(Choices, choice => choice.IsMode ? Domain.Either : byVariable[choice.Variable]);
 }
 
 /// <summary>A row of the master. <c>DualScale</c> is the size that its dual might be expected to have.</summary>

@@ -15,7 +15,8 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
     // A status is rounded to on unless its weight on off is this many times larger, since a unit too many is seldom
     // infeasible.
     private const double LeanToOn = 4;
-    private const int StepsPerExtraFix = 24,
+    private const int ManySteps = 48,
+        StepsPerExtraFix = 24,
         StepsPerRoughFix = 3;
 
     private readonly double[] off = new double[model.Variables.Length];
@@ -24,13 +25,12 @@ internal sealed class Dive(Formulation model, Decomposition parts, Relaxation lp
 
     // How many choices are fixed before the LP is solved again. A long horizon's LP is slow, so it fixes many at once
     // and leaves the window search to repair what that costs.
-    private int batch =
-        1 + (model.Steps / (model.Steps >= WindowSearch.ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
+    private int batch = 1 + (model.Steps / (model.Steps >= ManySteps ? StepsPerRoughFix : StepsPerExtraFix));
 
-    /// <summary>Starts from the LP as solved, and leaves it changed.</summary>
-    public void Run(Incumbent incumbent, Deadline deadline)
+    /// <summary>Starts from the LP as solved, within the domains if any are given, and leaves it changed.</summary>
+    public void Run(Incumbent incumbent, Deadline deadline, Domain[]? within = null)
     {
-        Domain[] domains = parts.FreeDomains();
+        Domain[] domains = within ?? parts.FreeDomains();
         Stack<Domain[]> alternatives = [];
         for (int backtracks = 0; !deadline.HasPassed; )
         {

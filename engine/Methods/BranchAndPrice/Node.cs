@@ -24,6 +24,21 @@ internal sealed class Node(Domain[] domains, CountRange[] counts, double[] duals
     /// <summary>A node with every count free.</summary>
     public static Node Of(Decomposition parts, Domain[] domains, double[] duals, double bound) =>
         new(domains, Array.ConvertAll(parts.Groups, group => group.Unlimited), duals, bound);
+
+    /// <summary>Keeps the blocks within its domains, and the groups' rows within its counts.</summary>
+    public void Restrict(Decomposition parts)
+    {
+        for (int group = 0; group < parts.Groups.Length; group++)
+        {
+            ref CouplingRow row = ref parts.Rows[parts.Groups[group].Row];
+            row = row with { Lower = counts[group].Fewest, Upper = counts[group].Most };
+        }
+
+        foreach (IBlock block in parts.Blocks)
+        {
+            block.Restrict(domains);
+        }
+    }
 }
 
 /// <summary>

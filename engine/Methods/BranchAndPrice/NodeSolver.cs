@@ -7,7 +7,7 @@ namespace MicrogridEngine.Methods;
 /// Runs column generation on a node until it can be closed or is worth splitting, and offers any schedule met on the
 /// way.
 /// </summary>
-internal sealed class NodeSolver : IDisposable
+internal sealed class NodeSolver : Brancher, IDisposable
 {
     // A node that cannot be pruned is branched on once the gap between its master and its bound is below this share of
     // the gap between its bound and the cutoff.
@@ -15,10 +15,6 @@ internal sealed class NodeSolver : IDisposable
 
     // Until there is an incumbent, a node is branched on once its master and its bound are within this relative gap.
     private const double FirstGap = 5e-4;
-
-    // The child with the unit on is tried first unless the weight on off is this many times larger. Running a unit that
-    // is barely needed costs little, while stopping one that is needed can cost a lot and shows only many nodes later.
-    private const double LeanToOn = 50;
 
     // A fleet's mixture is rounded once its master and bound are within the first share of the gap asked for. Nodes are
     // then pruned at the second share of that gap below the mixture's value.
@@ -29,13 +25,7 @@ internal sealed class NodeSolver : IDisposable
     private readonly Incumbent incumbent;
     private readonly Deadline deadline;
     private readonly Master master;
-    private readonly Lagrangian lagrangian;
     private readonly ColumnGeneration loop;
-    private readonly PseudoCosts pseudoCosts;
-    private readonly double[] off;
-    private readonly double[] on;
-    private readonly double[] riseIfOff;
-    private readonly double[] riseIfOn;
     private readonly double[] values;
     private readonly List<(double Value, double Bound)> rootRounds = new(64);
 
@@ -47,70 +37,21 @@ internal sealed class NodeSolver : IDisposable
     private bool isAbandoned;
 
     public NodeSolver(Decomposition parts, MethodParts method, Incumbent incumbent, int threads, Deadline deadline)
+        : base(parts, incumbent, new Lagrangian(parts, threads, deadline))
     {
         (this.parts, this.incumbent, this.deadline) = (parts, incumbent, deadline);
         master = new Master(parts, method.CreateMasterLp());
-        lagrangian = new Lagrangian(parts, threads, deadline);
-        loop = new ColumnGeneration(parts, master, lagrangian, method, deadline);
-        pseudoCosts = new PseudoCosts(parts);
-        int choices = parts.Choices.Length;
-        (off, on, riseIfOff, riseIfOn, values) = (
-            new double[choices],
-            new double[choices],
-            new double[choices],
-            new double[choices],
-            new double[parts.VariableCount]
-        );
+        loop = new ColumnGeneration(parts, master, Lagrangian, method, deadline);
+        values = new double[parts.VariableCount];
     }
-
-    public long Nodes { get; private set; }
 
     public ColumnGeneration Loop => loop;
 
-    /// <summary>A count of the arithmetic done so far, the same on every run.</summary>
-    public long Work => master.Work + lagrangian.Work;
+    public override long Work => master.Work + Lagrangian.Work;
 
-    public long WorkLimit { get; set; } = long.MaxValue;
+    public override double Cutoff => Math.Min(base.Cutoff, roundedCutoff);
 
-    /// <summary>A node with a bound this high holds nothing of interest.</summary>
-    public double Cutoff => Math.Min(Math.Min(incumbent.Cutoff, roundedCutoff), parts.HighestCost);
-
-    public ReadOnlySpan<double> BestDuals => loop.BestDuals;
-
-    /// <summary>After a split, by choice, the weight of the master's solution that needs it off.</summary>
-    public ReadOnlySpan<double> WeightOff => off;
-
-    public ReadOnlySpan<double> WeightOn => on;
-
-    /// <summary>
-    /// Prunes the node, or else branches, adds one child to the frontier and returns the other. A node that time or the
-    /// work limit cuts short goes back to the frontier. If a gap is given, column generation goes on until the bound is
-    /// that near the master's value.
-    /// </summary>
-    public Node? Solve(Node node, Frontier frontier, double? gap = null)
-    {
-        if (node.Bound < Cutoff && !Propagate(node))
-        {
-            node.Bound = double.PositiveInfinity;
-        }
-
-        Split? split = null;
-        SolverStatus status = node.Bound < Cutoff ? Bound(node, gap, out split) : SolverStatus.Optimal;
-        if (status == SolverStatus.Stopped)
-        {
-            frontier.Add(new(node.Domains, node.Counts, loop.BestDuals.ToArray(), node.Bound));
-            return null;
-        }
-
-        if (node.Bound < Cutoff && split is not null)
-        {
-            return Divide(node, split.Value, frontier);
-        }
-
-        // If the LP failed, this closes the node below the cutoff, and the search ends with its true, larger gap.
-        frontier.Close(parts.InfiniteIfUnreachable(node.Bound));
-        return null;
-    }
+    public override ReadOnlySpan<double> BestDuals => loop.BestDuals;
 
     /// <summary>The master's last solution, in the formulation's variables.</summary>
     public ReadOnlySpan<double> Solution()
@@ -123,19 +64,15 @@ internal sealed class NodeSolver : IDisposable
     public RootSummary Summarise(double bound, double moneyUnit) =>
         new(double.IsFinite(bound) ? bound * moneyUnit : null, master.Solves, deadline.ElapsedSeconds)
         {
-            PricingRounds = lagrangian.Evaluations,
+            PricingRounds = Lagrangian.Evaluations,
             MasterValues = [.. rootRounds.ConvertAll(round => round.Value * moneyUnit)],
             Bounds = double.IsNaN(bound) ? [] : [.. rootRounds.ConvertAll(round => round.Bound * moneyUnit)],
         };
 
     public void Dispose() => master.Dispose();
 
-    /// <summary>
-    /// Raises the node's bound by column generation, until it can be pruned or is worth branching on.
-    /// </summary>
-    private SolverStatus Bound(Node node, double? gap, out Split? split)
+    protected override SolverStatus Bound(Node node, double? gap, out Split? split)
     {
-        double inherited = node.Bound;
         SolverStatus status = SolverStatus.Optimal;
         (split, isAbandoned) = (null, false);
 
@@ -145,7 +82,7 @@ internal sealed class NodeSolver : IDisposable
         loop.Begin(
             node,
             isGapKnown ? 0.1 * (Cutoff - node.Bound) : Lagrangian.RoughTolerance * parts.Blocks.Length,
-            isRoot: ++Nodes == 1
+            isRoot: Nodes == 1
         );
         while (
             (node.Bound = Math.Max(node.Bound, loop.Bound)) < Cutoff
@@ -166,11 +103,6 @@ internal sealed class NodeSolver : IDisposable
             }
         }
 
-        if (node.Branch is var (branched, isUp))
-        {
-            pseudoCosts.Record(branched, isUp, Math.Min(node.Bound, Cutoff) - inherited);
-        }
-
         return status;
     }
 
@@ -179,8 +111,8 @@ internal sealed class NodeSolver : IDisposable
     /// </summary>
     private Split? Examine(double bound, double? gap)
     {
-        master.Tally(off, on);
-        Split? split = pseudoCosts.Choose(off, on);
+        master.Tally(Off, On);
+        Split? split = PseudoCosts.Choose(Off, On);
         if (split is null && parts.Rounding is not null && gap is null)
         {
             RoundMixture(bound);
@@ -192,9 +124,9 @@ internal sealed class NodeSolver : IDisposable
         )
         {
             master.Expand(values);
-            for (int index = 0; index < on.Length; index++)
+            for (int index = 0; index < On.Length; index++)
             {
-                values[parts.Choices[index].Variable] = on[index] > off[index] ? 1 : 0;
+                values[parts.Choices[index].Variable] = On[index] > Off[index] ? 1 : 0;
             }
 
             incumbent.Offer(values);
@@ -221,74 +153,9 @@ internal sealed class NodeSolver : IDisposable
             && (master.Value - bound <= RoundingShare * allowance || loop.HasConverged)
         )
         {
-            Domain[] whole = [.. on.Select((weight, choice) => weight > off[choice] ? Domain.On : Domain.Off)];
+            Domain[] whole = [.. On.Select((weight, choice) => weight > Off[choice] ? Domain.On : Domain.Off)];
             isAbandoned = !parts.Rounding!.Offer(master, Node.Of(parts, whole, loop.BestDuals.ToArray(), bound));
             roundedCutoff = isAbandoned ? roundedCutoff : master.Value - (SettledShare * allowance);
-        }
-    }
-
-    /// <summary>Makes both children. It returns the more promising one, and adds the other to the frontier.</summary>
-    private Node Divide(Node node, Split split, Frontier frontier)
-    {
-        FixByReducedCost(node.Domains, frontier);
-        double[] duals = loop.BestDuals.ToArray();
-        int group = split.Subject - parts.Choices.Length;
-        bool isMode = parts.Choices[group < 0 ? split.Subject : parts.Groups[group].Choices[0]].IsMode;
-        bool prefersUp = split.Fall * (isMode ? 1 : LeanToOn) >= split.Rise;
-        frontier.Add(Child(!prefersUp));
-        return Child(prefersUp);
-
-        Node Child(bool isUp)
-        {
-            Domain[] domains = [.. node.Domains];
-            CountRange[] counts = group < 0 ? node.Counts : [.. node.Counts];
-            if (group < 0)
-            {
-                domains[split.Subject] &= isUp ? Domain.On : Domain.Off;
-            }
-            else
-            {
-                counts[group] = isUp
-                    ? counts[group] with
-                    {
-                        Fewest = split.Most + 1,
-                    }
-                    : counts[group] with
-                    {
-                        Most = split.Most,
-                    };
-            }
-
-            return new(domains, counts, duals, domains.Contains(Domain.Empty) ? double.PositiveInfinity : node.Bound)
-            {
-                Branch = (split, isUp),
-            };
-        }
-    }
-
-    private bool Propagate(Node node)
-    {
-        bool isPossible = parts.Propagator.Propagate(node.Domains);
-        for (int group = 0; group < parts.Groups.Length && isPossible; group++)
-        {
-            isPossible = parts.Groups[group].Admits(node.Counts[group], node.Domains);
-        }
-
-        return isPossible;
-    }
-
-    /// <summary>Rules out each value of a choice that alone would lift the bound to the cutoff.</summary>
-    private void FixByReducedCost(Span<Domain> domains, Frontier frontier)
-    {
-        lagrangian.BoundChoices(riseIfOff, riseIfOn);
-        for (int choice = 0; choice < domains.Length; choice++)
-        {
-            double worse = lagrangian.Bound + Math.Max(riseIfOff[choice], riseIfOn[choice]);
-            if (domains[choice] == Domain.Either && worse >= Cutoff)
-            {
-                domains[choice] = riseIfOff[choice] > riseIfOn[choice] ? Domain.On : Domain.Off;
-                frontier.Close(parts.InfiniteIfUnreachable(worse));
-            }
         }
     }
 }

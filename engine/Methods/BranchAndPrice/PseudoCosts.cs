@@ -49,8 +49,11 @@ internal sealed class PseudoCosts
         allTrials++;
     }
 
-    /// <summary>The split that should raise both sides' bounds most, or null if every choice is whole.</summary>
-    public Split? Choose(ReadOnlySpan<double> off, ReadOnlySpan<double> on)
+    /// <summary>
+    /// The split that should raise both sides' bounds most, or null if every choice is whole.
+    /// Weights by choice, if given, multiply the scores. A group has that of its heaviest choice.
+    /// </summary>
+    public Split? Choose(ReadOnlySpan<double> off, ReadOnlySpan<double> on, double[]? weights = null)
     {
         Split? best = null;
         double bestScore = -1;
@@ -58,7 +61,7 @@ internal sealed class PseudoCosts
         {
             if (off[choice] > Whole && on[choice] > Whole)
             {
-                Consider(new(choice, 0, on[choice], off[choice]));
+                Consider(new(choice, 0, on[choice], off[choice]), weights?[choice] ?? 1);
             }
         }
 
@@ -68,16 +71,23 @@ internal sealed class PseudoCosts
             int below = (int)fewest;
             if (fewest - below > LeastCountFraction && below + 1 - most > LeastCountFraction)
             {
-                Consider(new(off.Length + group, below, fewest - below, below + 1 - most));
+                Consider(
+                    new(off.Length + group, below, fewest - below, below + 1 - most),
+                    weights is null ? 1 : Heaviest(parts.Groups[group], weights)
+                );
             }
         }
 
         return best;
 
-        void Consider(Split split)
+        void Consider(Split split, double weight)
         {
             double score =
-                split.Fall * Estimate(split.Subject, isUp: false) * split.Rise * Estimate(split.Subject, isUp: true);
+                weight
+                * split.Fall
+                * Estimate(split.Subject, isUp: false)
+                * split.Rise
+                * Estimate(split.Subject, isUp: true);
             (best, bestScore) = score > bestScore ? (split, score) : (best, bestScore);
         }
     }
@@ -87,6 +97,8 @@ internal sealed class PseudoCosts
         int slot = Slot(subject, isUp);
         return importance[subject] * (gains[slot] + (0.25 * allGains / allTrials)) / (trials[slot] + 0.25);
     }
+
+    private static double Heaviest(ChoiceGroup group, double[] weights) => group.Choices.Max(choice => weights[choice]);
 
     private static int Slot(int subject, bool isUp) => (2 * subject) + (isUp ? 1 : 0);
 }

@@ -18,7 +18,7 @@ internal sealed class Tree
     private const int SideNodes = 20;
 
     private readonly Decomposition parts;
-    private readonly NodeSolver solver;
+    private readonly Brancher solver;
     private readonly Incumbent incumbent;
     private readonly Deadline deadline;
     private readonly Frontier frontier = new();
@@ -32,7 +32,7 @@ internal sealed class Tree
 
     public Tree(
         Decomposition parts,
-        NodeSolver solver,
+        Brancher solver,
         Incumbent incumbent,
         Deadline deadline,
         double[] firstDuals,
@@ -46,6 +46,9 @@ internal sealed class Tree
     /// <summary>The least that any solution can cost: plus infinity if there is none.</summary>
     public double Bound =>
         parts.InfiniteIfUnreachable(Math.Min(frontier.Bound, next?.Bound ?? double.PositiveInfinity));
+
+    /// <summary>Whether only the bound matters, so that there are no plunges and no side searches.</summary>
+    public bool OnlyProves { get; init; }
 
     /// <summary>Whether the last node solved was split.</summary>
     public bool IsSplit => next is not null;
@@ -114,7 +117,8 @@ internal sealed class Tree
     {
         next = solver.Solve(node, frontier, gap);
         bool isDue = neighbourhoods == 0 || sideWork < SideShare * solver.Work / (1 + searchesWithoutGain);
-        neighbourhood = next is not null && isDue ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
+        neighbourhood =
+            next is not null && isDue && !OnlyProves ? new(Neighbourhood(node), node.Counts, next.Duals, Bound) : null;
     }
 
     /// <summary>
@@ -128,8 +132,8 @@ internal sealed class Tree
         for (int choice = 0; choice < domains.Length; choice++)
         {
             Domain used =
-                (solver.WeightOff[choice] > 1e-6 ? Domain.Off : Domain.Empty)
-                | (solver.WeightOn[choice] > 1e-6 ? Domain.On : Domain.Empty);
+                (solver.Off[choice] > 1e-6 ? Domain.Off : Domain.Empty)
+                | (solver.On[choice] > 1e-6 ? Domain.On : Domain.Empty);
             if (guide is not null)
             {
                 used |= guide[parts.Choices[choice].Variable] > 0.5 ? Domain.On : Domain.Off;
@@ -149,5 +153,9 @@ internal sealed class Tree
     /// </summary>
     private bool IsWorthPlunging(Node node) =>
         node.Bound < solver.Cutoff
-        && (incumbent.Values is null || node.Bound <= (frontier.OpenBound + solver.Cutoff) / 2);
+        && (
+            OnlyProves
+                ? node.Bound <= frontier.OpenBound
+                : incumbent.Values is null || node.Bound <= (frontier.OpenBound + solver.Cutoff) / 2
+        );
 }

@@ -34,6 +34,9 @@ internal sealed class ColumnPool(StepProgram step)
 
     public ReadOnlySpan<double> ValuesOf(int column) => solutions.AsSpan(column * step.Size, step.Size);
 
+    /// <summary>A column's values of the coupled variables, padded with zeros.</summary>
+    public Span<double> CoupledOf(int column) => coupled.AsSpan(column * stride, stride);
+
     public Domain NeedOf(int column, int binary) =>
         (Domain)((needs[(column * words) + (binary / 32)] >> (2 * (binary % 32))) & 3);
 
@@ -159,8 +162,6 @@ internal sealed class ColumnPool(StepProgram step)
         Kernels.Reserve(ref solutions, slots.Length * step.Size);
         return Count++;
     }
-
-    private Span<double> CoupledOf(int column) => coupled.AsSpan(column * stride, stride);
 
     private struct PoolSlot
     {

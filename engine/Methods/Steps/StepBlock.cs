@@ -25,6 +25,11 @@ internal sealed class StepBlock : IBlock
         coupling = new(step.Coupled);
     }
 
+    /// <summary>The variables that appear in coupling rows, with their entries there.</summary>
+    public (int Variable, Entry[] Entries)[] Coupled => step.Coupled;
+
+    public ColumnPool Pool => pool;
+
     public long Work => pricer.Work;
 
     public bool IsUnfinished => pricer.IsUnfinished;

@@ -12,8 +12,11 @@ internal static class StepsMethod
 {
     public const string Name = "steps";
 
-    // With more binaries than this the root takes long, so a schedule is found first by diving on the LP.
+    // With more binaries than this the root takes long, so cheaper ways to a schedule and a bound come first.
     private const int ManyChoices = 200;
+
+    // With this many generators to switch, the LP takes longer than the ascent needs to find far better duals.
+    private const int ManyUnits = 3;
 
     // A search that began without the LP has no measured lead over it. Its bound is then taken to be at least this many
     // times as far above the LP's value as it is below the cutoff.
@@ -34,39 +37,45 @@ internal static class StepsMethod
         // 1. Split the model by step, and choose the duals to start from.
         var decomposer = new StepDecomposer(model);
         Decomposition parts = decomposer.Decompose();
-        (double[] duals, double relaxed, Dive? dive) = FirstDuals(problem, parts);
+        bool isLarge = parts.Choices.Length > ManyChoices,
+            hasWindows = isLarge && !settings.RootOnly && WindowSearch.Suits(model, parts);
+        (double[] duals, double relaxed, Dive? dive) =
+            hasWindows && model.Statuses.Count(status => status.Variable != Variable.None) >= ManyUnits * model.Steps
+                ? (start?.DualsFor(model) ?? new double[model.Rows.Length], double.NaN, null)
+                : FirstDuals(problem, parts, isLarge);
         if (deadline.HasPassed && double.IsNaN(relaxed))
         {
             // Setting up the master and the pricers would run well past the deadline, for a bound of no use.
             return new(Name, problem.KnownBound);
         }
 
-        // 2. On a large horizon, dive for a schedule and narrow the gap window by window. This improves the duals too.
-        var windows = new WindowSearch(problem, method, duals);
+        // 2. A large horizon's master is slow, so it first tries to do without one.
+        Proof opening = new(Name, problem.KnownBound) { Duals = duals };
+        long openingWork = 0;
         if (dive is not null)
         {
-            double firstBound = windows.Open(parts, decomposer.MasterDuals(parts, duals), dive);
-            RootSummary first = new(
-                double.IsFinite(firstBound) ? firstBound * model.MoneyUnit : null,
-                0,
-                deadline.ElapsedSeconds
-            );
-            bool hasBudgetLeft = windows.Run(relaxed, parts.Choices.Length, budget);
-            if (!hasBudgetLeft || windows.Bound >= incumbent.Cutoff || deadline.HasPassed)
-            {
-                return new(Name, windows.Bound)
-                {
-                    Root = first,
-                    Nodes = windows.Nodes,
-                    Duals = duals,
-                };
-            }
+            opening = DiveAndPrice(problem, parts, dive, decomposer.MasterDuals(parts, duals)) with { Duals = duals };
+        }
+
+        if (hasWindows && opening.Bound < incumbent.Cutoff && !deadline.HasPassed)
+        {
+            var windows = new WindowSearch(problem with { KnownBound = opening.Bound }, decomposer, parts);
+            opening = windows.Run(duals, HasBudget);
+            (duals, openingWork) = (opening.Duals!, windows.Work);
+        }
+
+        if (
+            opening.Root is not null
+            && (opening.Bound >= incumbent.Cutoff || deadline.HasPassed || !HasBudget(0, opening.Bound))
+        )
+        {
+            return opening;
         }
 
         // 3. Solve the root by column generation.
         using var solver = new NodeSolver(parts, method, incumbent, settings.Threads, deadline);
-        var tree = new Tree(parts, solver, incumbent, deadline, decomposer.MasterDuals(parts, duals), windows.Bound);
-        solver.WorkLimit = settings.RootOnly ? long.MaxValue : WorkAllowed(windows.Bound);
+        var tree = new Tree(parts, solver, incumbent, deadline, decomposer.MasterDuals(parts, duals), opening.Bound);
+        solver.WorkLimit = settings.RootOnly ? long.MaxValue : WorkAllowed(opening.Bound);
         tree.SolveRoot(settings.RootOnly ? settings.Gap : null);
         RootSummary root = solver.Summarise(tree.Bound, model.MoneyUnit);
         double[] rootDuals = decomposer.RowDuals(solver.BestDuals);
@@ -74,10 +83,7 @@ internal static class StepsMethod
         // 4. Look for a schedule with the commitments of the previous plan, which are often still the best.
         if (!settings.RootOnly && start is { Commitments.IsEmpty: false })
         {
-            Domain[] previous = start.CommitmentsFor(model);
-            Domain[] planned = Array.ConvertAll(parts.Choices, choice =>
-                choice.IsMode ? Domain.Either : previous[choice.Variable]
-            );
+            Domain[] planned = parts.StatusesIn(start.CommitmentsFor(model));
             tree.SearchWithin(Node.Of(parts, planned, solver.BestDuals.ToArray(), tree.Bound));
         }
 
@@ -99,12 +105,39 @@ internal static class StepsMethod
         return new(Name, tree.Bound)
         {
             Root = root,
-            Nodes = windows.Nodes + solver.Nodes,
+            Nodes = opening.Nodes + solver.Nodes,
             Duals = rootDuals,
         };
 
         long WorkAllowed(double bound) =>
-            (budget?.Limit(relaxed, bound, incumbent.Cutoff) - windows.Work) ?? long.MaxValue;
+            (budget?.Limit(relaxed, bound, incumbent.Cutoff) - openingWork) ?? long.MaxValue;
+
+        // The LP's value can only extend the budget, so it is not found until that is needed.
+        bool HasBudget(long work, double bound)
+        {
+            relaxed = double.IsNaN(relaxed) && work >= WorkAllowed(bound) ? RelaxedValue(problem) : relaxed;
+            return work < WorkAllowed(bound);
+        }
+    }
+
+    /// <summary>
+    /// Dives on the LP for a schedule, and proves about the LP's value by one rough round of pricing at its duals.
+    /// </summary>
+    private static Proof DiveAndPrice(Problem problem, Decomposition parts, Dive dive, double[] masterDuals)
+    {
+        (Formulation model, Incumbent incumbent, SearchSettings settings, _, Deadline deadline) = problem;
+        dive.Run(incumbent, deadline);
+        Domain[] free = parts.FreeDomains();
+        Array.ForEach(parts.Blocks, block => block.Restrict(free));
+        double tolerance = incumbent.Values is null
+            ? Lagrangian.RoughTolerance * parts.Blocks.Length
+            : 0.1 * incumbent.Allowance(incumbent.Cost);
+        double priced = new Lagrangian(parts, settings.Threads, deadline).Evaluate(masterDuals, free, tolerance),
+            bound = Math.Max(problem.KnownBound, parts.InfiniteIfUnreachable(priced));
+        return new(Name, bound)
+        {
+            Root = new(double.IsFinite(bound) ? bound * model.MoneyUnit : null, 0, deadline.ElapsedSeconds),
+        };
     }
 
     /// <summary>The value of the LP relaxation, or infinity if it was not solved.</summary>
@@ -120,10 +153,13 @@ internal static class StepsMethod
     /// Chooses the duals to start from, by row of the formulation: the network's, the previous plan's or the LP's. Only
     /// with the LP's does it also return the LP's value, which is otherwise NaN, and a dive if the horizon is large.
     /// </summary>
-    private static (double[] Duals, double Relaxed, Dive? Dive) FirstDuals(Problem problem, Decomposition parts)
+    private static (double[] Duals, double Relaxed, Dive? Dive) FirstDuals(
+        Problem problem,
+        Decomposition parts,
+        bool isLarge
+    )
     {
         Formulation model = problem.Model;
-        bool isLarge = parts.Choices.Length > ManyChoices;
         double[]? learned = LearnedStart.OfLinks(problem, parts, needsRelaxation: isLarge);
         if (learned is not null && !isLarge)
         {

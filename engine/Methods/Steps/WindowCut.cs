@@ -47,7 +47,7 @@ internal sealed class WindowCut
         int[] positions = new int[model.Variables.Length];
         for (int variable = 0; variable < positions.Length; variable++)
         {
-            List<int> own = byStep[StepOf(model, variable)].Variables;
+            List<int> own = byStep[model.StepOf(variable)].Variables;
             positions[variable] = own.Count;
             own.Add(variable);
         }
@@ -58,7 +58,7 @@ internal sealed class WindowCut
             touched.Clear();
             foreach (Term term in model.TermsOf(model.Rows[row]))
             {
-                touched.Add(byStep[StepOf(model, term.Variable)]);
+                touched.Add(byStep[model.StepOf(term.Variable)]);
             }
 
             foreach (Members window in touched)
@@ -142,13 +142,9 @@ internal sealed class WindowCut
         };
     }
 
-    /// <summary>A variable past the horizon, such as a start that is put off, counts in the last step.</summary>
-    private static int StepOf(Formulation model, int variable) =>
-        Math.Min(model.Variables[variable].Key.Step, model.Steps - 1);
-
     /// <summary>A variable's number in this window, or <see cref="Variable.None"/> if it lies outside.</summary>
     private int Local(int variable) =>
-        variable != Variable.None && (uint)(StepOf(model, variable) - from) < steps
+        variable != Variable.None && (uint)(model.StepOf(variable) - from) < steps
             ? positions[variable]
             : Variable.None;
 

@@ -1,229 +1,255 @@
-using System.Numerics.Tensors;
 using MicrogridEngine.Common;
-using MicrogridEngine.Interop;
 using MicrogridEngine.Modelling;
-using MicrogridEngine.Numerics;
 
 namespace MicrogridEngine.Methods;
 
 /// <summary>
-/// Narrows the gap of a long horizon a window at a time, since a master's cost grows far faster than its steps. Each
-/// pass cuts the horizon at new places, and solves every window twice: with the rows that cross the cuts priced out,
-/// which gives a bound and better duals; and with the other steps held at the incumbent, which gives a cheaper
-/// schedule. The windows run side by side.
+/// Searches a horizon of many steps with <see cref="AscentSolver"/>. After the root and a dive it works a window at a
+/// time, because the choices that are open at different hours hardly depend on each other, and one tree would try all
+/// their combinations. Each pass solves every window twice: with the rows that cross the cuts priced out at the root's
+/// duals, which gives a bound; and with the other steps held at the incumbent, which gives a cheaper schedule. The
+/// windows grow with each pass, until one tree takes the whole horizon.
 /// </summary>
-internal sealed class WindowSearch(Problem problem, MethodParts method, double[] duals)
+internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, Decomposition parts)
 {
-    public const int ManySteps = 48;
+    private const int FewestSteps = 24;
+    private const double Growth = 1.5;
 
-    private const int ChoicesInWindow = 132,
-        ShortestWindow = 4,
-        LongestFirstWindow = 12;
+    // With more statuses than this in a step, its mixtures need too many columns for the ascent to pay.
+    private const int MostStatuses = 16;
 
-    // A window may take this many times the work of its root, when it is solved for a bound and for a schedule.
-    private const int RootsForBound = 2,
-        RootsForSchedule = 4;
+    // A pass may take the work of this many iterations on the whole horizon, for its bound and again for its schedule.
+    private const int IterationsPerPass = 5000;
 
-    // Windows grow after a pass that leaves this share of the gap.
-    private const double StalledShare = 0.93;
+    // Bounds are found to within the first share of the gap that is asked for, or the second of the gap that is open.
+    private const double AskedShare = 0.25,
+        OpenShare = 0.08;
 
     private readonly Formulation model = problem.Model;
     private readonly Incumbent incumbent = problem.Incumbent;
     private readonly Workers workers = new(problem.Settings.Threads);
-    private readonly double[] workByStep = new double[problem.Model.Steps];
+    private readonly AscentSolver whole = new(
+        problem.Model,
+        parts,
+        problem.Incumbent,
+        problem.Settings.Threads,
+        problem.Deadline
+    );
+
+    // By step, how often a cut has been made near it.
+    private readonly double[] timesCut = new double[problem.Model.Steps];
+    private double bound = problem.KnownBound;
+    private long windowWork;
+    private long windowNodes;
+
+    /// <summary>About how many steps the first pass's windows have.</summary>
+    public int FirstLength { get; init; } = 24;
+
+    public long Work => whole.Work + windowWork;
+
+    private bool IsOpen => bound < whole.Cutoff && !problem.Deadline.HasPassed;
+
+    private double Precision =>
+        Math.Max(AskedShare * incumbent.Allowance(incumbent.Cost), OpenShare * (incumbent.Cost - bound));
+
+    public static bool Suits(Formulation model, Decomposition parts) =>
+        model.Leniency == Leniency.None
+        && model.Steps >= FewestSteps
+        && parts.Choices.Count(choice => !choice.IsMode) <= MostStatuses * model.Steps;
 
     /// <summary>
-    /// A job on the whole horizon, such as the dive, that runs in parallel with the next windows. The windows do not
-    /// touch the incumbent, so this job may.
+    /// Searches until the gap is as narrow as the ascent can make it, or time or the budget is spent.
     /// </summary>
-    public Action? PendingJob { get; set; }
-
-    public double Bound { get; private set; } = problem.KnownBound;
-
-    public long Nodes { get; private set; }
-
-    public long Work { get; private set; }
-
-    /// <summary>
-    /// Dives for a first schedule, and proves about the LP's value by one rough round of pricing at its duals. Returns
-    /// that bound.
-    /// </summary>
-    public double Open(Decomposition parts, double[] masterDuals, Dive dive)
+    /// <param name="firstDuals">The duals to start from, by row of the formulation.</param>
+    /// <param name="hasBudget">Whether the search may go on after this work, with this bound.</param>
+    public Proof Run(double[] firstDuals, Func<long, double, bool> hasBudget)
     {
-        PendingJob = () => dive.Run(incumbent, problem.Deadline);
-        if (model.Steps < ManySteps)
+        if (problem.Start is { Commitments.IsEmpty: false } start)
         {
-            // On a short horizon the dive alone often closes the gap. On a long one it runs beside the first windows.
-            PendingJob();
-            PendingJob = null;
+            whole.Complete(parts.StatusesIn(start.CommitmentsFor(model)));
         }
 
-        Domain[] free = parts.FreeDomains();
-        Array.ForEach(parts.Blocks, block => block.Restrict(free));
-        double tolerance = incumbent.Values is null
-            ? Lagrangian.RoughTolerance * parts.Blocks.Length
-            : 0.1 * incumbent.Allowance(incumbent.Cost);
-        double bound = new Lagrangian(parts, workers.Threads, problem.Deadline).Evaluate(masterDuals, free, tolerance);
-        return Bound = Math.Max(Bound, parts.InfiniteIfUnreachable(bound));
-    }
-
-    /// <summary>
-    /// Runs passes, which improve the duals in place. The windows grow whenever the passes stall, until they reach half
-    /// the horizon. Returns false if the budget ran out first.
-    /// </summary>
-    public bool Run(double relaxed, int choices, WorkBudget? budget)
-    {
-        int length = (int)Math.Clamp((long)ChoicesInWindow * model.Steps / choices, ShortestWindow, LongestFirstWindow);
-        for (int row = 0; row < duals.Length; row++)
+        bound = Math.Max(
+            bound,
+            parts.InfiniteIfUnreachable(whole.SolveRoot(decomposer.MasterDuals(parts, firstDuals)))
+        );
+        RootSummary root = new(
+            double.IsFinite(bound) ? bound * model.MoneyUnit : null,
+            whole.Rounds,
+            problem.Deadline.ElapsedSeconds
+        );
+        double[] masterDuals = whole.BestDuals.ToArray(),
+            duals = decomposer.RowDuals(masterDuals),
+            rootOn = [.. whole.On];
+        if (IsOpen)
         {
-            duals[row] = PriceRow(row).Dual;
+            whole.Dive();
         }
 
+        if (IsOpen && incumbent.Values is null)
+        {
+            // The dive on the LP is slower and rougher, but can backtrack.
+            whole.Complete(parts.FreeDomains());
+        }
+
+        incumbent.SettleAfter(Work);
         for (
-            int pass = 0, atLength = 0;
-            2 * length <= model.Steps && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed;
-            pass++
+            int count = model.Steps / FirstLength;
+            count >= 2 && IsOpen && incumbent.Values is { } values && hasBudget(Work, bound);
+            count = Math.Min(count - 1, (int)Math.Round(count / Growth))
         )
         {
-            long workLeft = budget?.Limit(relaxed, Bound, incumbent.Cutoff) - Work ?? long.MaxValue;
-            if (workLeft <= 0)
-            {
-                return false;
-            }
-
-            double before = incumbent.Cost - Bound;
-
-            // Multiples of the golden ratio keep each pass's cuts far from the last ones.
-            Pass(length, (int)(pass * 0.6180339887498949 % 1 * length), Math.Max(Bound, relaxed), workLeft);
+            Pass(WindowCut.Split(model, Cuts(count, rootOn, values)), duals, values);
             incumbent.SettleAfter(Work);
-            if (++atLength >= 2 && !(incumbent.Cost - Bound < StalledShare * before))
+        }
+
+        if (IsOpen && incumbent.Values is not null)
+        {
+            // The tree is not told of the windows' bound, which would hide the differences between its nodes.
+            var tree = new Tree(parts, whole, incumbent, problem.Deadline, masterDuals);
+            for (bool isFinished = false; !isFinished && IsOpen && hasBudget(Work, bound); )
             {
-                (length, atLength) = (length + (length / 3), 0);
+                (whole.Precision, whole.WorkLimit) = (
+                    Precision,
+                    whole.Work + (IterationsPerPass * whole.WorkPerIteration / 4)
+                );
+                isFinished = tree.Search();
+                bound = Math.Max(bound, tree.Bound);
             }
         }
 
-        if (Bound < incumbent.Cutoff)
+        whole.Release();
+        return new(StepsMethod.Name, bound)
         {
-            PendingJob?.Invoke();
-        }
-
-        return true;
+            Root = root,
+            Nodes = whole.Nodes + windowNodes,
+            Duals = duals,
+        };
     }
 
-    private void Pass(int length, int offset, double least, long workLeft)
+    /// <summary>
+    /// The first step of each window, and then the number of steps. A cut loses least where the root and the incumbent
+    /// agree, so each moves to the nearby step around which they differ least, and away from earlier cuts.
+    /// </summary>
+    private int[] Cuts(int count, double[] rootOn, double[] values)
     {
+        const int Near = 4;
+        double[] differences = new double[model.Steps];
+        foreach ((Choice choice, double on) in parts.Choices.Zip(rootOn).Where(pair => !pair.First.IsMode))
+        {
+            differences[model.StepOf(choice.Variable)] += Math.Abs(on - values[choice.Variable]);
+        }
+
+        int play = model.Steps / count / 3;
         int[] cuts =
         [
-            0,
             .. Enumerable
-                .Range(0, model.Steps)
-                .Where(step => step % length == offset && step >= length / 3 && model.Steps - step >= length / 3),
-            model.Steps,
+                .Range(1, count - 1)
+                .Select(index => index * model.Steps / count)
+                .Select(even =>
+                    Enumerable
+                        .Range(even - play, (2 * play) + 1)
+                        .MinBy(step =>
+                            Around(differences, step)
+                            + (Near * Around(timesCut, step))
+                            + ((double)Math.Abs(step - even) / (play + 1))
+                        )
+                ),
         ];
-        WindowCut[] windows = WindowCut.Split(model, cuts);
-        double open = incumbent.Values is null ? 0.01 * Math.Abs(least) : incumbent.Cost - least;
-        double allowance = Math.Max(0.1 * open, 0.3 * incumbent.Allowance(least)) / windows.Length;
-        RaiseBound(windows, SolveAll(windows, null, allowance, workLeft));
-        if (incumbent.Values is { } values && Bound < incumbent.Cutoff && !problem.Deadline.HasPassed)
-        {
-            Splice(windows, SolveAll(windows, values, allowance / 2, workLeft), values);
-        }
+        Array.ForEach(cuts, step => timesCut[step]++);
+        return [0, .. cuts, model.Steps];
+
+        static double Around(double[] byStep, int step) =>
+            byStep[Math.Max(0, step - Near)..Math.Min(byStep.Length, step + Near)].Sum();
     }
 
-    private WindowOutcome[] SolveAll(WindowCut[] windows, double[]? around, double allowance, long workLeft)
+    private void Pass(WindowCut[] windows, double[] duals, double[] values)
     {
-        var outcomes = new WindowOutcome[windows.Length];
+        var outcomes = new WindowOutcome[2 * windows.Length];
+        double precision = Precision;
+        long work = IterationsPerPass * whole.WorkPerIteration;
 
-        // The hardest go first, so that no thread is left alone with one at the end.
+        // The longest go first, so that no thread is left alone with one at the end.
         int[] order =
         [
-            .. Enumerable.Range(0, windows.Length).OrderByDescending(window => workByStep[windows[window].Steps].Sum()),
+            .. Enumerable
+                .Range(0, outcomes.Length)
+                .OrderByDescending(job => windows[job % windows.Length].Variables.Length),
         ];
-        workers.Run(1 + windows.Length, job =>
+        workers.Run(order.Length, index =>
         {
-            if (job == 0)
-            {
-                PendingJob?.Invoke();
-            }
-            else
-            {
-                outcomes[order[job - 1]] = Solve(windows[order[job - 1]], around, allowance, workLeft / windows.Length);
-            }
+            WindowCut window = windows[order[index] % windows.Length];
+            double share = (double)window.Variables.Length / model.Variables.Length;
+            outcomes[order[index]] = Solve(
+                window,
+                isHeld: order[index] >= windows.Length,
+                duals,
+                values,
+                share * precision,
+                (long)(share * work)
+            );
         });
-        foreach ((WindowCut window, WindowOutcome outcome) in windows.Zip(outcomes))
+        windowNodes += outcomes.Sum(outcome => outcome.Nodes);
+        windowWork += outcomes.Sum(outcome => outcome.Work);
+
+        // The priced windows' bounds and the crossing rows' own terms add up to a Lagrangian bound.
+        double sum = model.Offset + outcomes[..windows.Length].Sum(outcome => outcome.Bound);
+        foreach (int row in windows.SelectMany(window => window.CrossingRows.ToArray()).Distinct())
         {
-            Span<double> steps = workByStep.AsSpan(window.Steps);
-            TensorPrimitives.Add(steps, (double)outcome.Work / steps.Length, steps);
+            sum += Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper).Term;
         }
 
-        (PendingJob, Nodes, Work) = (
-            null,
-            Nodes + outcomes.Sum(outcome => outcome.Nodes),
-            Work + outcomes.Sum(outcome => outcome.Work)
-        );
-        return outcomes;
+        bound = sum > bound ? sum : bound;
+        Splice(windows, [.. outcomes[windows.Length..].Select(outcome => outcome.Values)], values);
     }
 
-    private WindowOutcome Solve(WindowCut window, double[]? around, double allowance, long mostWork)
+    private WindowOutcome Solve(
+        WindowCut window,
+        bool isHeld,
+        double[] duals,
+        double[] values,
+        double precision,
+        long work
+    )
     {
-        Formulation part = (around is null ? window.Priced(duals) : window.Within(around)) with
+        Formulation part = (isHeld ? window.Within(values) : window.Priced(duals)) with
         {
-            NegligibleMoney = 2 * allowance * model.MoneyUnit,
+            NegligibleMoney = 2 * precision * model.MoneyUnit,
         };
-        var best = new Incumbent(part, 0, values => part.CostOf(values));
-        if (around is not null)
+        var best = new Incumbent(part, 0, own => part.CostOf(own));
+        best.Offer(Array.ConvertAll(window.Variables, variable => values[variable]));
+        var cutter = new StepDecomposer(part);
+        Decomposition pieces = cutter.Decompose();
+        int[] rows = [.. window.InnerRows, .. window.CrossingRows];
+        var solver = new AscentSolver(part, pieces, best, 1, problem.Deadline)
         {
-            best.Offer(Array.ConvertAll(window.Variables, variable => around[variable]));
-        }
-
-        var decomposer = new StepDecomposer(part);
-        Decomposition parts = decomposer.Decompose();
-        int[] rows = [.. window.InnerRows, .. window.CrossingRows],
-            coupling = Array.ConvertAll(decomposer.CouplingRows, row => rows[row]);
-        using var solver = new NodeSolver(parts, method, best, 1, problem.Deadline) { WorkLimit = mostWork };
+            Precision = precision,
+            WorkLimit = work,
+        };
         var tree = new Tree(
-            parts,
+            pieces,
             solver,
             best,
             problem.Deadline,
-            decomposer.MasterDuals(parts, Array.ConvertAll(rows, row => duals[row]))
-        );
-        tree.SolveRoot(null);
-        (int Row, double Dual)[] rootDuals = [.. coupling.Zip(solver.BestDuals.ToArray())];
-        solver.WorkLimit = Math.Min(mostWork, (around is null ? RootsForBound : RootsForSchedule) * solver.Work);
+            cutter.MasterDuals(pieces, Array.ConvertAll(rows, row => duals[row]))
+        )
+        {
+            OnlyProves = !isHeld,
+        };
         tree.Search();
-        return new(tree.Bound, best.Values, rootDuals, solver.Nodes, solver.Work);
+        return new(tree.Bound, best.Values!, solver.Nodes, solver.Work);
     }
-
-    /// <summary>The windows' bounds and the crossing rows' own term add up to a Lagrangian bound.</summary>
-    private void RaiseBound(WindowCut[] windows, WindowOutcome[] priced)
-    {
-        double bound = model.Offset + priced.Sum(outcome => outcome.Bound);
-        foreach (int row in windows.SelectMany(window => window.CrossingRows.ToArray()).Distinct())
-        {
-            bound += PriceRow(row).Term;
-        }
-
-        Bound = bound > Bound ? bound : Bound;
-        foreach ((int row, double dual) in priced.SelectMany(outcome => outcome.RootDuals))
-        {
-            duals[row] = dual;
-        }
-    }
-
-    private (double Dual, double Term) PriceRow(int row) =>
-        Lagrangian.PriceRow(duals[row], model.Rows[row].Lower, model.Rows[row].Upper);
 
     /// <summary>
     /// Joins the windows' schedules into one. A window keeps its old values if its new ones break a row that it shares
-    /// with a neighbour.
+    /// with a neighbour. The powers of all steps are then solved for again, to mend the seams.
     /// </summary>
-    private void Splice(WindowCut[] windows, WindowOutcome[] held, double[] values)
+    private void Splice(WindowCut[] windows, double[][] held, double[] values)
     {
         double[] spliced = [.. values];
-        foreach ((WindowCut window, WindowOutcome outcome) in windows.Zip(held))
+        foreach ((WindowCut window, double[] own) in windows.Zip(held))
         {
-            Write(window, index => outcome.Values![index]);
+            Write(window, index => own[index]);
             if (Array.Exists(window.CrossingRows.ToArray(), IsBroken))
             {
                 Write(window, index => values[window.Variables[index]]);
@@ -231,7 +257,10 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
 
         incumbent.Offer(spliced);
-        PendingJob = incumbent.Values == values ? null : Polish;
+        if (incumbent.Values != values)
+        {
+            whole.Complete(parts.StatusesIn(Commitments.Fixed(model, spliced)));
+        }
 
         void Write(WindowCut window, Func<int, double> value)
         {
@@ -249,23 +278,5 @@ internal sealed class WindowSearch(Problem problem, MethodParts method, double[]
         }
     }
 
-    /// <summary>
-    /// Solves one LP over the whole horizon with the incumbent's commitments fixed, to mend the seams between windows.
-    /// </summary>
-    private void Polish()
-    {
-        using var lp = new Relaxation(model, new SparseSimplex(), Commitments.Fixed(model, incumbent.Values));
-        if (lp.Solve(problem.Deadline) == SolverStatus.Optimal)
-        {
-            incumbent.Offer(lp.Values);
-        }
-    }
-
-    private readonly record struct WindowOutcome(
-        double Bound,
-        double[]? Values,
-        (int Row, double Dual)[] RootDuals,
-        long Nodes,
-        long Work
-    );
+    private readonly record struct WindowOutcome(double Bound, double[] Values, long Nodes, long Work);
 }
