@@ -12,6 +12,7 @@ RootCommand benchmarks = new(
     AcSafeBenchmark.Command(),
     LoopBenchmark.Command(),
     DayAheadBenchmark.Command(),
+    YearsBenchmark.Command(),
     AwkwardBenchmark.Command(),
     ThreadsBenchmark.Command(),
     MasterBenchmark.Command(),

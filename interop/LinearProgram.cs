@@ -36,6 +36,16 @@ internal sealed record LinearProgram
         return held;
     }
 
+    /// <summary>Makes room for a program of about this size, which then need not be copied as it grows.</summary>
+    public LinearProgram WithRoomFor(int columns, int rows, int entries)
+    {
+        Array.ForEach([Cost, Lower, Upper], list => list.EnsureCapacity(columns));
+        Array.ForEach([RowLower, RowUpper], list => list.EnsureCapacity(rows));
+        (IsInteger.Capacity, RowStart.Capacity) = (columns, rows + 1);
+        (EntryColumn.Capacity, EntryValue.Capacity) = (entries, entries);
+        return this;
+    }
+
     public int AddColumn(double cost, double lower, double upper, bool isInteger = false)
     {
         Cost.Add(cost);

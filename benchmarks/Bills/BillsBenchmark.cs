@@ -80,9 +80,7 @@ internal static class BillsBenchmark
                 new(
                     Cost(site.Case with { Storage = [] }, DispatchRule.LoadFollowing),
                     [mpc, .. ControlLoop.Controllers.Skip(1).Select(rule => Cost(site.Case, rule))],
-                    known.TryGetValue(site.Name, out double cost)
-                        ? cost
-                        : Hindsight(site.Case, options, price, seconds),
+                    known.TryGetValue(site.Name, out double cost) ? cost : BoundOf(site.Case, options, price, seconds),
                     milliseconds
                 )
             );
@@ -107,33 +105,14 @@ internal static class BillsBenchmark
     }
 
     /// <summary>A proved bound on the cost of the whole period as one horizon, or NaN with none.</summary>
-    private static double Hindsight(
-        MicrogridCase site,
-        SimulationOptions run,
-        StoredEnergyPrice price,
-        double seconds
-    ) =>
+    private static double BoundOf(MicrogridCase site, SimulationOptions run, StoredEnergyPrice price, double seconds) =>
         seconds == 0
             ? double.NaN
             : Engine
                 .Solve(
-                    site with
-                    {
-                        HorizonSteps = run.Steps,
-                        Storage =
-                        [
-                            .. site.Storage.Select(store =>
-                                store with
-                                {
-                                    AutoEndValue = false,
-                                    EndValuePerKwh = price.PerKwh,
-                                }
-                            ),
-                        ],
-                    },
+                    Hindsight.CaseOf(site, run.Steps, price),
                     run.Solve with
                     {
-                        Method = "milp",
                         AcSafe = false,
                         TimeLimitSeconds = seconds,
                         Explains = false,

@@ -33,7 +33,7 @@ public static class Operating
             ControllerComparison comparison = new(
                 site,
                 Options.Simulation(site, request, python),
-                request["controllers"] is null ? ControllerComparison.All : request.Texts("controllers")
+                request["controllers"] is null ? null : request.Texts("controllers")
             );
             job.Total = comparison.StepsInAll;
             ComparisonTable table = comparison.Run(done => job.Done = done, job.Cancellation);

@@ -169,6 +169,11 @@ class Case:
         case._assemble(self._tree, changes)
         return case
 
+    def over_days(self, days: float) -> Self:
+        """The same case with a horizon of so many days of 24 hours, to solve a whole period at once."""
+        longer = _dotnet.call(self._native.OverDays, _given.days(days, "days"))
+        return self.replace(horizon_steps=int(longer.HorizonSteps))
+
     def replace_device(self, name: str, /, **changes: Any) -> Self:
         """The case with other values for some fields of one device, or of "grid"."""
         if any(device.name == name for device in self._custom):

@@ -76,7 +76,7 @@ def simulate_quietly(case: Case, out: FilePath | None, progress: bool | None, /,
 
 def compare_controllers(
     case: CaseLike,
-    controllers: Sequence[ControllerName | Literal["perfect"]] | None = None,
+    controllers: Sequence[ControllerName | Literal["perfect", "hindsight"]] | None = None,
     *,
     progress: bool | None = None,
     **options: Unpack[LoopOptions],

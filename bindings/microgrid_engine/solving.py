@@ -22,6 +22,7 @@ def solve(
     case: CaseLike,
     *,
     start: Time | None = None,
+    days: float | None = None,
     root_only: bool = False,
     emergency: bool = False,
     prices: bool = False,
@@ -34,6 +35,7 @@ def solve(
     Args:
         case: A case, a dict, a file or the name of a bundled example.
         start: When the horizon begins; by default the case's start.
+        days: The horizon's length, as in `Case.over_days`; by default the case's horizon.
         root_only: Whether to stop at the root's bound, with no schedule.
         emergency: Whether an infeasible case gets its least harmful plan.
         prices: Whether to find the marginal price at each bus.
@@ -42,9 +44,8 @@ def solve(
     Raises:
         InputError: The case or an option is not valid.
     """
-    result = solve_quietly(
-        as_case(case), start=start, root_only=root_only, emergency=emergency, prices=prices, **options
-    )
+    site = as_case(case) if days is None else as_case(case).over_days(days)
+    result = solve_quietly(site, start=start, root_only=root_only, emergency=emergency, prices=prices, **options)
     warn(result.warnings)
     return result
 

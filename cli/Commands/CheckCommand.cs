@@ -24,7 +24,7 @@ internal sealed class CheckCommand : Subcommand
         Add(name);
         Add(result);
         Add(ac);
-        caseOptions = new(this);
+        caseOptions = new(this, hasHorizon: true);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

@@ -26,7 +26,7 @@ internal sealed class CompareCommand : Subcommand
     private readonly SolverOptions solverOptions;
 
     public CompareCommand()
-        : base("compare", "Set controllers side by side (MPC, rules, perfect foresight), or methods")
+        : base("compare", "Set controllers side by side (MPC, rules, hindsight), or methods")
     {
         Add(cases);
         Add(controllers);
@@ -101,9 +101,9 @@ internal sealed class CompareCommand : Subcommand
         CancellationToken cancellation
     )
     {
-        string[] names = Listed(parsed, controllers) ?? ControllerComparison.All;
         SimulationOptions options = runOptions.Read(parsed, site, solve, parsed.GetValue(output));
-        ControllerComparison comparison = new(site, options, names);
+        ControllerComparison comparison = new(site, options, Listed(parsed, controllers));
+        int warned = comparison.Warnings.Length;
         terminal.Warn(comparison.Warnings);
 
         ComparisonTable table = terminal.WithProgress(site.Name, comparison.StepsInAll, show =>
@@ -125,7 +125,13 @@ internal sealed class CompareCommand : Subcommand
             "adjusted_cost values the change in stored energy at "
                 + $"{Terminal.Number(comparison.StoredPrice.PerKwh)} per kWh."
         );
-        if (table.Rows.Length < names.Length)
+        if (comparison.SavingsFrom is { } plain)
+        {
+            terminal.Print($"share_of_saving_percent counts from {plain} (0) to hindsight (100).");
+        }
+
+        terminal.Warn(comparison.Warnings.Skip(warned));
+        if (cancellation.IsCancellationRequested)
         {
             terminal.Warn("Stopped early: only the runs that finished are compared.");
         }

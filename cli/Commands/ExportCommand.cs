@@ -14,7 +14,7 @@ internal sealed class ExportCommand : Subcommand
         output.Required = true;
         Add(name);
         Add(output);
-        caseOptions = new(this);
+        caseOptions = new(this, hasHorizon: true);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

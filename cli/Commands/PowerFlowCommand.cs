@@ -14,7 +14,7 @@ internal sealed class PowerFlowCommand : Subcommand
     {
         Add(name);
         Add(json);
-        caseOptions = new(this);
+        caseOptions = new(this, hasHorizon: true);
     }
 
     /// <summary>The losses and the extreme voltages, in a sentence.</summary>

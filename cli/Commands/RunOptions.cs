@@ -64,12 +64,7 @@ internal sealed class RunOptions
         (parsed.GetValue(steps), parsed.GetValue(days)) switch
         {
             ({ } count, null) => count,
-            (null, > 0 and < double.PositiveInfinity and { } length) => site.StepsCovering(
-                length * TimeSpan.MinutesPerDay
-            ),
-            (null, { } length) => throw new InputException(
-                $"--days: must be a positive number, not {Wording.Number(length)}."
-            ),
+            (null, { } length) => site.StepsInDays(length, "--days"),
             _ => throw new InputException("Give the run's length by exactly one of --steps and --days."),
         };
 }

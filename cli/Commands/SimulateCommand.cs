@@ -18,7 +18,7 @@ internal sealed class SimulateCommand : Subcommand
         HelpName = "CONTROLLER",
         Description =
             "Also run under this controller, and report the saving: "
-            + $"{string.Join(", ", ControllerComparison.All)}",
+            + $"{string.Join(", ", ControllerComparison.Simulated)}",
     };
     private readonly Option<string[]> without = new("--without")
     {

@@ -32,7 +32,7 @@ internal sealed class SolveCommand : Subcommand
     {
         Add(cases);
         this.AddOptions(output, rootOnly, emergency, prices);
-        (plot, caseOptions, solverOptions) = (new(this), new(this), new(this));
+        (plot, caseOptions, solverOptions) = (new(this), new(this, hasHorizon: true), new(this));
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

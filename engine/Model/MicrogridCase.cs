@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.InteropServices;
+using MicrogridEngine.Common;
 using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
@@ -230,6 +231,16 @@ public sealed partial record MicrogridCase
     internal double CarbonCost(double kgPerKwh) => kgPerKwh * (Carbon?.PricePerKg ?? 0);
 
     internal bool IsIsland(int step) => Grid?.Connected[step] is not 1;
+
+    /// <summary>The same case with a horizon of so many days of 24 hours, to solve a whole period at once.</summary>
+    /// <exception cref="InputException">The number is not positive.</exception>
+    public MicrogridCase OverDays(double days) => this with { HorizonSteps = StepsInDays(days) };
+
+    /// <exception cref="InputException">The number is not positive.</exception>
+    internal int StepsInDays(double days, string option = "days") =>
+        days is > 0 and < double.PositiveInfinity
+            ? StepsCovering(days * TimeSpan.MinutesPerDay)
+            : throw new InputException($"{option}: must be a positive number, not {Wording.Number(days)}.");
 
     /// <summary>The number of steps that a duration covers.</summary>
     internal int StepsCovering(double minutes) =>

@@ -42,9 +42,7 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <summary>The value in a step. A series or a table has none until its case is cut to a window.</summary>
     internal double this[int step] =>
-        Source is not null
-            ? throw new InvalidOperationException($"The series '{Source.Columns[0]}' has not been resolved.")
-        : Table is not null ? throw new InvalidOperationException("The time-of-use table has not been resolved.")
+        Source is not null || Table is not null ? throw NotResolved()
         : Entries.IsDefault ? Offset
         : Entries[step];
 
@@ -142,6 +140,9 @@ public readonly struct StepValue : IEquatable<StepValue>
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Offset, Scale, Source, Table, Entries.AsSpan().Length);
+
+    private InvalidOperationException NotResolved() =>
+        new($"The {(Source is null ? "time-of-use table" : $"series '{Source.Columns[0]}'")} has not been resolved.");
 }
 
 /// <summary>Replaces the value of the named field.</summary>

@@ -40,8 +40,14 @@ internal sealed partial class FormulationBuilder
             );
         }
 
-        injections = NewLists<Injection>();
+        // Room for a small site spares a long horizon much copying.
+        injections = Array.ConvertAll(periods.All, _ => new List<Injection>(capacity: 8));
         limitSlacks = NewLists<LimitSlack>();
+        (variables.Capacity, rows.Capacity, terms.Capacity) = (
+            8 * injections.Length,
+            6 * injections.Length,
+            16 * injections.Length
+        );
     }
 
     public MicrogridCase Site { get; }
@@ -115,6 +121,12 @@ internal sealed partial class FormulationBuilder
         Inject(port, t, p, q, variable);
         return variable;
     }
+
+    /// <summary>
+    /// A variable of one period that injects kvar alone, or none if it could only be 0, as it mostly is.
+    /// </summary>
+    public int Reactive(Port port, string role, Period t, double lower, double upper) =>
+        lower == 0 && upper == 0 ? Variable.None : Power(port, role, t, lower, upper, q: 1);
 
     /// <summary>A variable of one period, from 0 up, that injects nothing.</summary>
     public int InPeriod(string role, Period t, double upper, double cost = 0) =>

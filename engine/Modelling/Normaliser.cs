@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MicrogridEngine.Modelling;
 
 /// <summary>
@@ -15,6 +17,7 @@ internal sealed class Normaliser
     private readonly Formulation source;
     private readonly Variable[] settled;
     private readonly int[] newIndex;
+    private readonly List<Injection> scaled = [];
     private readonly double largestFixedKw;
 
     private Normaliser(Formulation source)
@@ -208,7 +211,7 @@ internal sealed class Normaliser
 
     private Injection[]? ScaleInjections(Injection[] injections)
     {
-        List<Injection> scaled = new(injections.Length + 16);
+        scaled.Clear();
         double leastP = 0,
             mostP = 0,
             leastQ = 0,
@@ -301,5 +304,6 @@ internal sealed class Normaliser
         return count == 0 ? 1 : Math.ScaleB(1, (int)Math.Round((Math.ILogB(largest) + (logSum / count)) / 2) - 3);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Range(int variable) => settled[variable].Upper - settled[variable].Lower;
 }

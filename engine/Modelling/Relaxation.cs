@@ -65,12 +65,16 @@ internal sealed partial class Relaxation : IDisposable
             }
         }
 
+        networkRows.EnsureCapacity(2 * model.Steps);
         networks = new StepNetwork[model.Steps];
         for (int step = 0; step < model.Steps; step++)
         {
             networks[step] = new StepNetwork(model, step);
             AddNetworkRow(step, Feeder.ActiveBalance);
             AddNetworkRow(step, Feeder.ReactiveBalance);
+
+            // With no limits to watch, a long horizon need not keep so many small objects alive.
+            networks[step] = model.Feeder.LimitCount == 0 ? networks[0] : networks[step];
         }
     }
 

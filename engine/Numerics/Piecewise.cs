@@ -69,7 +69,6 @@ internal sealed class Piecewise
     /// Becomes <c>min over d of move(d) + after(x + d)</c> for x within limits, where both functions are convex. That
     /// is a merge of their pieces by slope.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetToConvolution(ReadOnlySpan<Segment> after, ConvexMove move, double least, double most)
     {
         Clear();
@@ -91,7 +90,6 @@ internal sealed class Piecewise
     /// <summary>
     /// Becomes the lower envelope of two other functions, of which the second is raised by a constant.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetToLesser(ReadOnlySpan<Segment> one, ReadOnlySpan<Segment> other, double rise = 0)
     {
         Clear();
@@ -133,7 +131,6 @@ internal sealed class Piecewise
     /// Joins neighbouring segments into one that lies below them by at most a tolerance. The function is only lowered,
     /// and is finite just where it was.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Thin(double tolerance)
     {
         Span<Segment> all = Segments;

@@ -16,18 +16,23 @@ internal static class SiteUnrest
     {
         UnrestPerKwh?[] owners = [.. model.Window.DevicesAndGrid.Select(owner => owner.Model().UnrestIn(model.Window))];
         double[] unrest = new double[model.Variables.Length];
-        foreach ((_, _, int variable, double kw, _) in model.AllFlows)
+
+        // What is dumped counts as the grid's export does. Of a variable's flows, that of electricity comes last.
+        foreach (Injection[] flows in model.Injections.Prepend([.. model.CarrierInjections]))
         {
-            // What is dumped counts as the grid's export does. Of a variable's flows, that of electricity comes last.
-            if (
-                kw != 0
-                && model.Variables[variable].Key is var key
-                && key.Owner < owners.Length
-                && owners[key.Owner] is { } perKwh
-            )
+            foreach ((_, _, int variable, double kw, _) in flows)
             {
-                double weight = perKwh(model.Periods.All[key.Step], draws: kw < 0);
-                unrest[variable] = OfLargestPower * weight * Math.Abs(kw) / model.LargestPowerKw;
+                if (
+                    variable != Variable.None
+                    && kw != 0
+                    && model.Variables[variable].Key is var key
+                    && key.Owner < owners.Length
+                    && owners[key.Owner] is { } perKwh
+                )
+                {
+                    double weight = perKwh(model.Periods.All[key.Step], draws: kw < 0);
+                    unrest[variable] = OfLargestPower * weight * Math.Abs(kw) / model.LargestPowerKw;
+                }
             }
         }
 

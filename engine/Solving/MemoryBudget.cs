@@ -37,6 +37,7 @@ internal static class MemoryBudget
 
     private static readonly Rates Decomposed = new(Step: 9000, Switched: 5000, Continuous: 1000, Bus: 300);
     private static readonly Rates Whole = new(Step: 3000, Switched: 8000, Continuous: 1000, Bus: 4000);
+    private static readonly Rates Chained = new(Step: 1000, Switched: 1500, Continuous: 300, Bus: 50);
     private static readonly Rates Exported = new(Step: 3000, Switched: 4500, Continuous: 1000, Bus: 2000);
 
     /// <summary>
@@ -44,13 +45,13 @@ internal static class MemoryBudget
     /// </summary>
     /// <exception cref="InputException">It cannot fit.</exception>
     public static void RequireForAnyMethod(MicrogridCase site, int steps) =>
-        Require(site, steps, (steps * Whole.Step) + DataBytes(site, steps), () => "");
+        Require(site, steps, (steps * Chained.Step) + DataBytes(site, steps), () => "");
 
     /// <summary>Refuses a window that is too large for a method, or with none, for export.</summary>
     /// <exception cref="InputException">It cannot fit.</exception>
-    public static void Require(MicrogridCase window, string? method)
+    public static void Require(MicrogridCase window, string? method, double mostBytes = double.PositiveInfinity)
     {
-        Require(window, window.HorizonSteps, Estimate(window, method), OtherMethod);
+        Require(window, window.HorizonSteps, Estimate(window, method), OtherMethod, mostBytes);
 
         string OtherMethod() =>
             method is not null
@@ -66,6 +67,7 @@ internal static class MemoryBudget
         Rates rates =
             method is null ? Exported
             : pricesFleet || method == MilpMethod.Name ? Whole
+            : MethodTable.BeginsWithChain(method, window) ? Chained
             : Decomposed;
         double steps = window.HorizonSteps;
         return (steps * (rates.Step + (rates.Bus * (window.Network?.Lines.Length ?? 0))))
@@ -121,9 +123,19 @@ internal static class MemoryBudget
             ProcessLimits.Value.SolverBytes * bytes / (SolverShareOfModel * (bytes - dataBytes))
         );
 
-    private static void Require(MicrogridCase site, int steps, double bytes, Func<string> otherRemedy)
+    private static void Require(
+        MicrogridCase site,
+        int steps,
+        double bytes,
+        Func<string> otherRemedy,
+        double mostBytes = double.PositiveInfinity
+    )
     {
-        if (bytes > AlwaysFits && Available(bytes, DataBytes(site, steps)) is var available && bytes > available)
+        if (
+            bytes > AlwaysFits
+            && Math.Min(mostBytes, Available(bytes, DataBytes(site, steps))) is var available
+            && bytes > available
+        )
         {
             string size = $"{Wording.Count(steps, "step")} of {Wording.Count(site.Devices.Count(), "device")}";
             string fault =

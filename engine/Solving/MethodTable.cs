@@ -77,6 +77,10 @@ internal static class MethodTable
     /// </summary>
     public static bool FallsBackToRows(MicrogridCase window) => FleetSize.CanBeWritten(window);
 
+    /// <summary>Whether a method gives a window to the method for long horizons, if the window is no fleet.</summary>
+    public static bool BeginsWithChain(string method, MicrogridCase window) =>
+        method == ChainMethod.Name || (method == All[0].Name && window.HorizonSteps > LongestDay);
+
     /// <summary>The search by device stops early if the fleet can then be written out as rows.</summary>
     public static Proof ByDevice(Problem problem, int sampleSize = FleetSample.Devices) =>
         DevicesMethod.Run(

@@ -111,6 +111,12 @@ public sealed class RuleTests : Workspace
         Assert.That((double)rows["cycle-charging"]["adjusted_cost"]!, Is.EqualTo((190 * 0.3) + 10 + 60 - (60 * 0.25)));
         Assert.That((double)rows["load-following"]["mpc_saves_percent"]!, Is.EqualTo(100 * (102 - mpc) / 102));
         Assert.That((double)rows["mpc"]["above_perfect_percent"]!, Is.EqualTo(100 * (mpc - optimum) / optimum));
+        Assert.That((double)rows["hindsight"]["adjusted_cost"]!, Is.EqualTo(optimum));
+        Assert.That((double)rows["hindsight"]["bound"]!, Is.EqualTo(optimum));
+        Assert.That(rows["mpc"]["bound"], Is.Null);
+        Assert.That((double)rows["hindsight"]["share_of_saving_percent"]!, Is.EqualTo(100));
+        Assert.That((double)rows["mpc"]["above_hindsight_percent"]!, Is.EqualTo(100 * (mpc - optimum) / optimum));
+        Assert.That((double)Json("runs/hindsight/result.json")["objective"]!, Is.EqualTo(optimum));
         Assert.That(File.ReadAllLines("runs/controllers.csv")[2], Does.StartWith("load-following,102,0,102,"));
         Assert.That(File.ReadAllLines("runs/controllers.md")[3], Does.StartWith("| load-following | 102 | 0 |"));
     }

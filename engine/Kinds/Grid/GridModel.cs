@@ -76,13 +76,12 @@ internal sealed class GridModel(GridLink device) : DeviceModel<GridLink>(device)
                 t,
                 model.Power(port, "export", t, 0, mostExport, p: -1, pricePerKwh: -exportPrice)
             );
-            model.Power(
+            model.Reactive(
                 port,
                 "reactive",
                 t,
                 -Math.Min(reactiveLimit, 2 * feedKvar),
-                Math.Min(reactiveLimit, 2 * drawKvar),
-                q: 1
+                Math.Min(reactiveLimit, 2 * drawKvar)
             );
 
             // import[t] * export[t] = 0. It needs a binary only where doing both at once would pay, or would help

@@ -22,7 +22,7 @@ internal sealed class RenewableModel(Renewable device) : DeviceModel<Renewable>(
                 t,
                 model.Power(port, "curtailed", t, 0, available, p: -1, pricePerKwh: penalty)
             );
-            model.Power(port, "reactive", t, Math.Min(0, Device.QKvar[t]), Math.Max(0, Device.QKvar[t]), q: 1);
+            model.Reactive(port, "reactive", t, Math.Min(0, Device.QKvar[t]), Math.Max(0, Device.QKvar[t]));
         }
     }
 

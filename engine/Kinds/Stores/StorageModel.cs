@@ -73,7 +73,7 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
                 t,
                 model.Power(port, Roles.Discharge, t, 0, mostDischarge, p: 1, pricePerKwh: store.WearPerKwh)
             );
-            model.Power(port, "reactive", t, store.QMinKvar, store.QMaxKvar, q: 1);
+            model.Reactive(port, "reactive", t, store.QMinKvar, store.QMaxKvar);
 
             double? held = t.Before is null ? store.HeldKw : null;
             if (held is { } heldKw)

@@ -26,7 +26,7 @@ internal sealed class ChainMethod(Problem problem)
     {
         // 1. One store and a few units on one bus need only the dynamic programme. It is first smoothed by as much as
         // the gap in every step, since few steps lose all that they may.
-        ChainRelaxation? chain = deadline.HasPassed ? null : ChainRelaxation.Of(model);
+        ChainRelaxation? chain = !IsDone && ChainRelaxation.MayBeWhole(model) ? ChainRelaxation.Of(model) : null;
         foreach (double loss in chain is { IsWhole: true } ? (double[])[gap, gap / 16] : [])
         {
             if (
@@ -62,6 +62,7 @@ internal sealed class ChainMethod(Problem problem)
 
         // 3. The programme again, with the rows that it cannot hold priced at the LP's duals, and then an LP for the
         // powers that go with its commitments. Rows that it holds in part are first left unpriced.
+        chain ??= ChainRelaxation.Of(model);
         if (chain is { Sides.Any: true })
         {
             Polish(Programme(chain, lp.PriceOut(row => chain.Holds(row) || chain.Sides.Include(row)), gap));

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Modelling;
@@ -148,7 +147,6 @@ internal sealed class ChainProgramme(
     }
 
     /// <summary>Keeps the curves at a step's end, and replaces them with those at its start.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Prepend(int step)
     {
         ref readonly ChainStore.Link link = ref store.Links[step];
@@ -203,7 +201,6 @@ internal sealed class ChainProgramme(
     /// By the state that a step ends in, finds the cost of that step and the rest, as a curve in what the store would
     /// hold at its end if it were idle.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Enter(int step, int heldOn, int heldOff)
     {
         ref readonly ChainStore.Link link = ref store.Links[step];
@@ -280,7 +277,6 @@ internal sealed class ChainProgramme(
     /// <summary>
     /// The cheapest way on from a state, and among equals the one with the least unrest in this step.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Way BestMove(int step, int state, double idle)
     {
         Way best = new(-1, 0, 0, double.PositiveInfinity, 0);
@@ -313,7 +309,6 @@ internal sealed class ChainProgramme(
     /// <summary>
     /// The optimum of a move is at one of its corners or the curve's, so the two are walked together.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Improve(
         ref Way best,
         in Way least,

@@ -64,6 +64,19 @@ internal sealed class ChainRelaxation
 
     public SideRows Sides { get; }
 
+    /// <summary>A quick test, which spares most sites that have other rows the work of reading them.</summary>
+    public static bool MayBeWhole(Formulation model) =>
+        model.Feeder.LimitCount == 0
+        && Array.TrueForAll(model.Rows, row =>
+            row.Key.Role
+                is Roles.EnergyBalance
+                    or Roles.Room
+                    or Roles.Stock
+                    or Roles.Starts
+                    or Roles.MinUp
+                    or Roles.MinDown
+        );
+
     /// <summary>The relaxation of a normalised formulation, or null if it has too many states or choices.</summary>
     public static ChainRelaxation? Of(Formulation model) =>
         model is { Periods.IsPlain: true, Leniency: not Leniency.BreakLimits }

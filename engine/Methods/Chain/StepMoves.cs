@@ -42,7 +42,6 @@ internal sealed class StepMoves(
     private (int Variable, bool Charging) mode;
 
     /// <summary>Reads a step, and puts what can meet its balance in merit order.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(int step)
     {
         (loaded, link, fixedKw, offerCount, mode) = (step, store.Links[step], 0, 0, (Variable.None, false));
@@ -80,7 +79,6 @@ internal sealed class StepMoves(
     }
 
     /// <summary>The ways in which the loaded step can balance under a pattern. They last until the next call.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<Option> OptionsUnder(int pattern)
     {
         options.Clear();
@@ -104,7 +102,6 @@ internal sealed class StepMoves(
     /// <summary>
     /// Writes the loaded step's values for a change of energy, and returns the change that they make.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Dispatch(int bits, double change, double[] values)
     {
         double charge = change > 0 && link.Rise > 0 ? Snapped(change / link.Rise) : 0,
@@ -208,7 +205,6 @@ internal sealed class StepMoves(
     /// Adds the option in which the store draws between two powers, if the step can balance so. Returns false, and adds
     /// nothing, if its cost is not convex.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Add(int bits, double leastKw, double mostKw, in SideRows.Region region)
     {
         // Climb the merit order to the store's least power.

@@ -15,7 +15,11 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
     private const double MostWorkPerStage = 3e5,
         MostEntries = 2e8;
 
-    private readonly LinearProgram program = new();
+    private readonly LinearProgram program = new LinearProgram().WithRoomFor(
+        stages.Length,
+        stages.Length,
+        2 * stages.Length
+    );
     private double[] values = [];
     private double[] duals = [];
 

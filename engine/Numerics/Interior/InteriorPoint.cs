@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Interop;
 using Lanes = System.Numerics.Vector<double>;
@@ -18,7 +17,7 @@ internal sealed class InteriorPoint
 
     // The search ends when the mean product of a value and its bound's dual is this small. That is far past what the
     // cost needs, so that each value which belongs at a bound is seen to be there.
-    private const double Converged = 1e-13;
+    private const double Converged = 1e-11;
 
     // A search that can get no further is accepted from here on.
     private const double NearEnough = 1e-8;
@@ -131,7 +130,8 @@ internal sealed class InteriorPoint
     {
         // Purifying left weights that are large for just those values.
         changeOfCosts.CopyTo(h, 0);
-        TensorPrimitives.MultiplyAdd<double>(Array.ConvertAll(weights, weight => -weight), h, x, dx);
+        TensorPrimitives.Multiply<double>(weights, h, dx);
+        TensorPrimitives.Subtract<double>(x, dx, dx);
         equations.Factor(weights);
         SolveForStep();
         TensorPrimitives.Add<double>(Duals, dy, dy);
@@ -157,7 +157,6 @@ internal sealed class InteriorPoint
     /// Finds Newton's step towards products of <paramref name="target"/>, and the longest primal and dual steps along
     /// it that stay within the bounds. A correction of 1 allows for the second-order terms of the last direction.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Primal, double Dual) Direction(double target, double correction)
     {
         Span<Lanes> xs = Of(x),
@@ -216,7 +215,6 @@ internal sealed class InteriorPoint
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double MeanProductAfter(double primal, double dual)
     {
         Span<Lanes> xs = Of(x),
@@ -237,7 +235,6 @@ internal sealed class InteriorPoint
     }
 
     /// <summary>Takes a step, sets the weights for the next, and returns the mean product.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Move(double primal, double dual)
     {
         TensorPrimitives.MultiplyAdd<double>(dy, dual, Duals, Duals);

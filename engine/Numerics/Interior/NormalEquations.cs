@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace MicrogridEngine.Numerics;
 
 /// <summary>
@@ -124,7 +122,6 @@ internal sealed unsafe class NormalEquations
     }
 
     /// <summary>Writes <c>b - A x</c>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Residual(double[] x, double[] residual)
     {
         form.Rhs.CopyTo(residual, 0);
@@ -155,7 +152,6 @@ internal sealed unsafe class NormalEquations
     private static ReadOnlySpan<MatrixEntry> EntriesOf(StandardForm form, int column) =>
         form.Entries.AsSpan(form.ColumnStart[column]..form.ColumnStart[column + 1]);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddProduct(double[] sum, MatrixEntry[] sparse, double[] dense)
     {
         fixed (
@@ -170,7 +166,6 @@ internal sealed unsafe class NormalEquations
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Transposed(double[] y, double[] product)
     {
         Array.Clear(product);

@@ -65,7 +65,6 @@ internal sealed unsafe class Skyline
     /// Factors in place. The matrix must be quasi-definite, so that each pivot has the sign of its diagonal entry and
     /// no pivoting is needed (Vanderbei, 1995).
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor()
     {
         fixed (double* entries = Entries)
@@ -100,7 +99,6 @@ internal sealed unsafe class Skyline
     }
 
     /// <summary>Replaces a right-hand side with the solution.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double[] vector)
     {
         fixed (

@@ -51,10 +51,7 @@ public static class Comparison
     {
         ArgumentNullException.ThrowIfNull(site);
         ArgumentNullException.ThrowIfNull(options);
-        return new ControllerComparison(site, options, controllers ?? ControllerComparison.All).Run(
-            onStepsDone: null,
-            cancellation
-        );
+        return new ControllerComparison(site, options, controllers).Run(onStepsDone: null, cancellation);
     }
 
     /// <summary>
