@@ -3,6 +3,7 @@ using System.Text;
 using MicrogridEngine.Cli;
 using MicrogridEngine.Interop;
 
+Rehearsal.StartFor(args);
 NativeOutput.SendToStandardError();
 using CancellationTokenSource stop = new();
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, StopGently);
