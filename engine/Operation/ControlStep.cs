@@ -40,20 +40,12 @@ internal sealed record ControlStep(
         {
             Forecast = observed.Forecast.Prepared(observed.Ahead, observed.Source == ForecastSource.Exact),
         };
-        bool hasCarriers = observed.Present.HasCarriers;
-        observed = hasCarriers
-            ? observed with
-            {
-                Forecast = AutoEndValues.ForControl(observed.Forecast, observed.Ahead),
-            }
-            : observed;
-        Guidance? guidance = hasCarriers
-            ? null
-            : Guidance.Of(observed, state.LastPlan, state.PlanAge, clock.ForLookingAhead);
 
         // The paper's methods have an exact pricer only for a store with one end value.
         bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;
-        MicrogridCase forecast = guidance?.Apply(observed.Forecast, takesBends: takesRows) ?? observed.Forecast;
+        CarrierOutlook? carriers = observed.Present.HasCarriers ? CarrierOutlook.Of(observed, LookAhead, takesRows) : null;
+        Guidance? guidance = carriers is null ? LookAhead(observed) : null;
+        MicrogridCase forecast = carriers?.Forecast ?? guidance?.Apply(observed.Forecast, takesBends: takesRows) ?? observed.Forecast;
 
         IReadOnlyDictionary<string, BudgetOutlook>? outlooks = BudgetOutlook.AllFor(
             observed,
@@ -65,10 +57,12 @@ internal sealed record ControlStep(
         // The present takes the stores' values, but is still billed on the peaks that were really metered.
         MicrogridCase present = observed.Present with
         {
-            Storage = [.. forecast.Storage.Select(store => store with { EndBends = [] })],
+            Storage = carriers?.PresentStores ?? [.. forecast.Storage.Select(store => store with { EndBends = [] })],
         };
         clock.PreferredStatuses = guidance?.Statuses ?? clock.PreferredStatuses;
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
+
+        Guidance? LookAhead(Observation seen) => Guidance.Of(seen, state.LastPlan, state.PlanAge, clock.ForLookingAhead);
 
         ControlStep Conclude(HorizonOutcome? outcome)
         {

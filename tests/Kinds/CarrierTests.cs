@@ -399,7 +399,8 @@ public sealed class CarrierTests : Workspace
                 'converters': [
                     {'name': 'chp', 'input': 'gas', 'outputs': {'electricity': 0.4, 'heat': 0.5},
                      'size': {'kw': {'cost_per_year': 200} } },
-                    {'name': 'boiler', 'input': 'gas', 'outputs': {'heat': 0.8}, 'size': {'kw': {'cost_per_year': 8}} }],
+                    {'name': 'boiler', 'input': 'gas', 'outputs': {'heat': 0.8},
+                     'size': {'kw': {'cost_per_year': 8} } }],
                 'loads': [{'name': 'site', 'p_kw': 20}, {'name': 'heat', 'carrier': 'heat', 'p_kw': [20, 10, 10, 10]}]
                 """
             ),

@@ -82,7 +82,8 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
             return (Storage)Settle(commitment, commitment.Planned(device)) with { HeldKw = heldKw };
         }
 
-        double value = commitment.Plan.StoredEnergyValue?.Invoke(device.Name) ?? device.EndValuePerKwh;
+        // A curve for the end of this very step says more than the plan's one value.
+        double value = (device.EndBends.IsEmpty ? commitment.Plan.StoredEnergyValue?.Invoke(device.Name) : null) ?? device.EndValuePerKwh;
 
         // The plan's value is a marginal price, so it ties with whichever unit was marginal. A soft target at the
         // planned energy makes a kWh worth slightly more below it and slightly less above it, which settles ties for
@@ -113,6 +114,7 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
             EMinKwh = Math.Min(device.EMinKwh[0], Physics(commitment).IdleEnergy),
             EFinalKwh = 0,
             EndValuePerKwh = 0,
+            EndBends = [],
         };
 
     public override CarriedState Carry(Commitment commitment, DeviceSchedule realised, CheckReport report) =>
