@@ -84,7 +84,8 @@ internal sealed record CarrierOutlook(MicrogridCase Forecast, ImmutableArray<Sto
     /// </summary>
     private static MicrogridCase AsElectric(MicrogridCase window, Dictionary<string, Converter> inverters) =>
         CaseFields.MapDevices(window with { Converters = [] }, device =>
-            device is Storage { IsElectric: false } store && inverters[store.Carrier] is { ToElectricity.Ratio: var ratio } inverter
+            device is Storage { IsElectric: false } store
+            && inverters[store.Carrier] is { ToElectricity.Ratio: var ratio } inverter
                 ? store with
                 {
                     GivenCarrier = null,

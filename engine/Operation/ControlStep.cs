@@ -43,9 +43,13 @@ internal sealed record ControlStep(
 
         // The paper's methods have an exact pricer only for a store with one end value.
         bool takesRows = !MethodTable.Find(clock.Options.Method).SelectsColumns;
-        CarrierOutlook? carriers = observed.Present.HasCarriers ? CarrierOutlook.Of(observed, LookAhead, takesRows) : null;
+        CarrierOutlook? carriers = observed.Present.HasCarriers
+            ? CarrierOutlook.Of(observed, LookAhead, takesRows)
+            : null;
         Guidance? guidance = carriers is null ? LookAhead(observed) : null;
-        MicrogridCase forecast = carriers?.Forecast ?? guidance?.Apply(observed.Forecast, takesBends: takesRows) ?? observed.Forecast;
+        MicrogridCase forecast = carriers?.Forecast
+            ?? guidance?.Apply(observed.Forecast, takesBends: takesRows)
+            ?? observed.Forecast;
 
         IReadOnlyDictionary<string, BudgetOutlook>? outlooks = BudgetOutlook.AllFor(
             observed,
@@ -62,7 +66,8 @@ internal sealed record ControlStep(
         clock.PreferredStatuses = guidance?.Statuses ?? clock.PreferredStatuses;
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
 
-        Guidance? LookAhead(Observation seen) => Guidance.Of(seen, state.LastPlan, state.PlanAge, clock.ForLookingAhead);
+        Guidance? LookAhead(Observation seen) =>
+            Guidance.Of(seen, state.LastPlan, state.PlanAge, clock.ForLookingAhead);
 
         ControlStep Conclude(HorizonOutcome? outcome)
         {

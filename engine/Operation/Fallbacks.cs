@@ -33,6 +33,12 @@ internal static class Fallbacks
         {
             RuleValue = rule => outcome.RuleValues.GetValueOrDefault(rule),
         };
+        plan = step.HasCarriers
+            ? plan with
+            {
+                StoredEnergyValue = AutoEndValues.Leaning(forecast, plan.StoredEnergyValue!),
+            }
+            : plan;
         Commitment commitment = new(plan, step, state.Devices) { AcSafe = clock.Options.AcSafe };
         commitment = guidance?.WithFreeUnitsSwitched(commitment) ?? commitment;
         bool hasRule =

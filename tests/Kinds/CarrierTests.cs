@@ -426,6 +426,47 @@ public sealed class CarrierTests : Workspace
             ("inverter", 10, null)
         );
 
+    /// <summary>
+    /// On a flat price, following the load is the best that can be done. A spill keeps the look-ahead from the site.
+    /// </summary>
+    [Test]
+    public void A_battery_behind_an_inverter_does_as_well_as_the_rule([Values] bool spills)
+    {
+        MicrogridCase example = BundledExamples.Load("hybrid"),
+            site =
+                example with
+                {
+                    StepMinutes = 120,
+                    HorizonSteps = 12,
+                    Grid = (MarketGrid)example.Grid! with { ImportPrice = 0.3 },
+                    Spill = spills ? ["dc"] : [],
+                };
+        SimulationOptions options = new()
+        {
+            Steps = 36,
+            Solve = new() { Start = Timestamp.Parse("2020-02-10T00:00") },
+        };
+        double[] costs = Array.ConvertAll(["mpc", "load-following"], controller =>
+            StoredEnergyPrice
+                .Of(site, options)
+                .AdjustedCost(ClosedLoop.Run(site, options with { Controller = controller }).Summary)
+        );
+
+        Assert.That(costs[0], Is.EqualTo(costs[1]).Within(2).Percent);
+    }
+
+    /// <summary>Held to 200 kWh of gas, the plant leaves 35 kWh to the grid, and 100 of heat to the boiler.</summary>
+    [Test]
+    public void A_rule_counts_a_converters_input([Values(60, 15)] int minutes) =>
+        Costs(
+            Site(
+                minutes,
+                2,
+                Chp + ", 'rules': [{'name': 'gas', 'terms': {'chp.kwh': 1}, 'max': 200, 'per': 'horizon'}]"
+            ),
+            2 + (200 * 0.04) + (35 * 0.3) + (105 * 0.03) + (100 / 0.8 * 0.04)
+        );
+
     [Test]
     public void A_rule_that_knows_only_electricity_says_so() =>
         Assert.That(

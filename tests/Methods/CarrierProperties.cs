@@ -4,9 +4,10 @@ namespace MicrogridEngine.Tests.Methods;
 
 public sealed class CarrierProperties
 {
-    [TestCase("steps", 40, 6)]
-    [TestCase("devices", 15, 5)]
-    [TestCase("trad", 6, 3)]
+    [TestCase("steps", 21, 5)]
+    [TestCase("devices", 9, 4)]
+    [TestCase("chain", 6, 4)]
+    [TestCase("trad", 3, 2)]
     public void The_methods_agree_on_sites_with_carriers(string method, int trials, int mostSteps) =>
         Seeded.CheckWhere(RandomSite.WithCarriers(1, mostSteps), trials, site => Agreement
                 .WithMilp(

@@ -83,7 +83,8 @@ internal sealed class StorageControl(Storage device) : DeviceControl(device)
         }
 
         // A curve for the end of this very step says more than the plan's one value.
-        double value = (device.EndBends.IsEmpty ? commitment.Plan.StoredEnergyValue?.Invoke(device.Name) : null) ?? device.EndValuePerKwh;
+        double value = (device.EndBends.IsEmpty ? commitment.Plan.StoredEnergyValue?.Invoke(device.Name) : null)
+            ?? device.EndValuePerKwh;
 
         // The plan's value is a marginal price, so it ties with whichever unit was marginal. A soft target at the
         // planned energy makes a kWh worth slightly more below it and slightly less above it, which settles ties for

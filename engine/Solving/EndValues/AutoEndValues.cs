@@ -64,6 +64,18 @@ internal static class AutoEndValues
             };
     }
 
+    /// <summary>
+    /// A plan's marginal values by store, each moved a little towards its usual worth. A redispatch at these stores a
+    /// surplus, and covers a deficit, that the plan did not foresee.
+    /// </summary>
+    public static Func<string, double?> Leaning(MicrogridCase window, Func<string, double?> marginalValue)
+    {
+        Dictionary<string, double> prices = UsualPrice.ByCarrier(window),
+            usual = window.Storage.ToDictionary(store => store.Name, store => UsualWorth(store, prices[store.Carrier]));
+        return store =>
+            marginalValue(store) is { } marginal ? double.Lerp(marginal, usual[store], ShareOfUsualWorth) : null;
+    }
+
     private static MicrogridCase Valued(
         MicrogridCase window,
         CoarseCase coarse,
