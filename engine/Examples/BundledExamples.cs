@@ -26,6 +26,7 @@ public static class BundledExamples
         ("chp", "A hospital with a CHP plant, a boiler and a heat store", CarrierSites.Chp),
         ("hydrogen", "An island with wind, solar, an electrolyser and a fuel cell", CarrierSites.Hydrogen),
         ("hybrid", "A house whose solar and battery share one inverter", CarrierSites.Hybrid),
+        ("clinic", "A clinic that must outlast outages: solar, a battery, a diesel", SingleBusSites.Clinic),
         (FleetName, "1,000 homes on a feeder: cars, batteries, appliances, roof solar", () => Fleet(FleetHomes)),
     ];
 

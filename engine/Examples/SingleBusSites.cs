@@ -179,6 +179,46 @@ internal static class SingleBusSites
             ],
         };
 
+    public static MicrogridCase Clinic() =>
+        new()
+        {
+            Name = "clinic",
+            StepMinutes = 60,
+            HorizonSteps = 24,
+            Series = SyntheticYear.Generate(loads: 2, solar: 1, wind: 0),
+            Grid = new MarketGrid
+            {
+                ImportPrice = StepValue.TimeOfUse(
+                    0.14,
+                    [
+                        new()
+                        {
+                            From = new(16, 0),
+                            To = new(21, 0),
+                            Value = 0.32,
+                        },
+                    ]
+                ),
+                ExportPrice = 0.04,
+                ImportLimitKw = 200,
+            },
+            Outage = new() { CriticalShare = 0.6, FuelLitres = 200 },
+            Generators =
+            [
+                new()
+                {
+                    Name = "diesel",
+                    PMinKw = 15,
+                    PMaxKw = 50,
+                    FuelLitresPerHour = [new(15, 5.4), new(25, 7.8), new(50, 14.6)],
+                    FuelPricePerLitre = 1.4,
+                },
+            ],
+            Storage = [Battery(kw: 60, kwh: 240) with { BackupKwh = 96 }],
+            Renewables = [new() { Name = "roof", PKw = StepValue.Series("pv_1", 120) }],
+            Loads = [new() { Name = "wards", PKw = StepValue.Series("load_2", 100) }],
+        };
+
     private static Vehicle CarOvernight(int night) =>
         new()
         {

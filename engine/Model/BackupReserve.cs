@@ -54,7 +54,7 @@ internal static class BackupReserve
             // A floor that a store starts below gives way until it rises, so this one begins low and then does rise.
             if (step > 0 || reachable >= store.BackupKwh[0])
             {
-                double chargeKw = Math.Min(store.ChargeKw, share * SpareKw(window, step));
+                double chargeKw = Math.Min(TaperedKw(store, store.BackupKwh[step]), share * SpareKw(window, step));
                 reachable = Math.Min(
                     store.EMaxKwh[step],
                     (kept * reachable) + (window.StepHours * store.ChargeEfficiency * chargeKw)
@@ -66,6 +66,14 @@ internal static class BackupReserve
 
         return Array.TrueForAll(floors, floor => floor == floors[0]) ? floors[0] : floors;
     }
+
+    /// <summary>A power that a store can take at every energy up to some level.</summary>
+    private static double TaperedKw(Storage store, double kwh) =>
+        store.ChargeCurve.IsEmpty
+            ? store.ChargeKw
+            : store
+                .ChargeCurve.Take(store.ChargeCurve.Count(point => point.Kwh < kwh) + 1)
+                .Min(point => Math.Min(store.ChargeKw, point.Kw));
 
     /// <summary>What the grid and the renewables can give beyond the loads.</summary>
     private static double SpareKw(MicrogridCase window, int step)

@@ -101,6 +101,20 @@ internal sealed class CaseTimeline
     /// <summary>The entry of every array that step 0 takes.</summary>
     private long FirstEntry => (long)Math.Round(clock.StartMinute / site.StepMinutes);
 
+    /// <summary>The steps of a study over some days: by default all that the data cover, or else the horizon.</summary>
+    /// <exception cref="InputException">The days are not positive, or are too many.</exception>
+    public int StepsOfPeriod(double? days)
+    {
+        OptionRule.Require(days is null or > 0, "days", "a positive number", days ?? 0);
+        int steps =
+            days is { } length ? site.StepsCovering(length * TimeSpan.MinutesPerDay)
+            : StepsAvailable == int.MaxValue ? site.HorizonSteps
+            : StepsAvailable;
+        return steps <= Sizes.MostSteps && (long)steps * site.DeviceCount <= Sizes.MostDeviceSteps
+            ? Math.Max(1, steps)
+            : throw new InputException($"days: {steps} steps are too many to study at once.");
+    }
+
     /// <summary>The time at which a step begins, if the case has a start.</summary>
     public Timestamp? TimeAt(int step) => clock.TimeAt(step);
 
