@@ -22,6 +22,8 @@ internal static class CommandLine
             new CompareCommand(),
             new SizeCommand(),
             new BillCommand(),
+            new OutageCommand(),
+            new AssessCommand(),
             new CollectCommand(),
             new CheckCommand(),
             new ReportCommand(),

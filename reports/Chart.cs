@@ -3,6 +3,9 @@ namespace MicrogridEngine.Reports;
 /// <summary>One panel over the report's time.</summary>
 internal sealed record Chart(string Title, string Unit, Trace[] Traces)
 {
+    /// <summary>Whether it is about the solver rather than the site. Such charts come last.</summary>
+    public bool IsOfSolver { get; init; }
+
     public bool HasLanes => Traces[0].Style == Style.Lane;
 }
 

@@ -131,7 +131,10 @@ internal sealed partial class Charts(IReadOnlyDictionary<string, double[]> total
             "Solve time",
             "s",
             [.. One("solve_seconds", "Solve time", Style.Line, Palette.Grid, Merge.Most)]
-        );
+        )
+        {
+            IsOfSolver = true,
+        };
 
         yield return new(
             "Proved gap",
@@ -140,7 +143,10 @@ internal sealed partial class Charts(IReadOnlyDictionary<string, double[]> total
                 .. One("gap", "Gap", Style.Line, Palette.Grid, Merge.Most)
                     .Select(gap => gap with { Values = Array.ConvertAll(gap.Values, share => 100 * share) }),
             ]
-        );
+        )
+        {
+            IsOfSolver = true,
+        };
     }
 
     [GeneratedRegex("^(?<total>[^:@]+)@(?<carrier>[^:]+)")]

@@ -2,40 +2,56 @@ using System.Globalization;
 
 namespace MicrogridEngine.Reports;
 
-/// <summary>The figures at the top of a report.</summary>
+/// <summary>
+/// The figures at the top and the foot of a report, by their names in a result or a summary. Those that the file lacks
+/// are left out.
+/// </summary>
 internal static class Headlines
 {
-    /// <summary>By their names in a result or a summary. Those that the file lacks are left out.</summary>
-    private static readonly Headline[] Shown =
+    private static readonly Headline[] AtTop =
     [
         new("total_cost", "Total cost"),
         new("objective", "Total cost"),
-        new("bound", "Proved lower bound"),
-        new("generation_cost", "Generation cost"),
+        new("saving", "Saving against the baseline"),
+        new("generation_cost", "Generation cost", HidesZero: true),
         new("fuel_litres", "Fuel", "litres", HidesZero: true),
         new("co2_kg", "CO2", "kg", HidesZero: true),
-        new("stored_change_kwh", "Change in store", "kWh"),
-        new("curtailed_kwh", "Curtailed", "kWh"),
+        new("stored_change_kwh", "Change in store", "kWh", HidesZero: true),
+        new("curtailed_kwh", "Curtailed", "kWh", HidesZero: true),
         new("shed_kwh", "Load shed", "kWh", IsHarm: true),
-        .. Registry.Amounts.Select(amount => new Headline(amount.Name, amount.Label, amount.Unit, IsHarm: true)),
+        .. Registry.Amounts.Select(amount => new Headline(
+            amount.Name,
+            amount.Label,
+            amount.Unit,
+            IsHarm: true,
+            HidesZero: true
+        )),
         new("reserve_shortfall_kwh", "Reserve shortfall", "kWh", IsHarm: true, HidesZero: true),
         new("unserved_kwh", "Critical load unserved", "kWh", IsHarm: true),
         new("emergencies", "Emergencies", IsHarm: true),
         new("unplanned_starts", "Unplanned starts", HidesZero: true),
-        new("deadline_misses", "Deadlines missed", IsHarm: true),
+    ];
+
+    private static readonly Headline[] AtFoot =
+    [
+        new("bound", "Proved lower bound"),
         new("gap", "Gap", "%", Scale: 100),
         new("worst_gap", "Worst gap", "%", Scale: 100),
+        new("deadline_misses", "Deadlines missed"),
         new("seconds", "Solve time", "s"),
         new("solve_seconds", "Solve time in all", "s"),
         new("worst_solve_seconds", "Slowest solve", "s"),
     ];
 
-    public static IEnumerable<(string Label, string Number, string Unit, bool IsAlarming)> Of(Outcome outcome) =>
-        from headline in Shown
-        where outcome.Figures.ContainsKey(headline.Name)
-        let value = outcome.Figures[headline.Name]
-        where value != 0 || !headline.HidesZero
-        select (headline.Label, Number(value * headline.Scale), headline.Unit, headline.IsHarm && value > 0);
+    /// <summary>A study has figures of its own, in its answers.</summary>
+    public static IEnumerable<Tile> ForOwner(Outcome outcome) =>
+        outcome.Answers.Length > 0 ? [] : Tiles(AtTop, outcome);
+
+    public static IEnumerable<Tile> OfSolver(Outcome outcome) =>
+        [
+            .. outcome.Status.Length > 0 ? [new("Status", Html.Text(outcome.Status))] : (Tile[])[],
+            .. Tiles(AtFoot, outcome),
+        ];
 
     /// <summary>A number to read: about four digits, and never fewer than its whole part has.</summary>
     public static string Number(double value) =>
@@ -54,6 +70,13 @@ internal static class Headlines
         string words = Wording.Excerpt(name).Replace('_', ' ').Replace("kw", "kW", StringComparison.Ordinal);
         return words is [] or ['k', 'W', ..] ? words : char.ToUpperInvariant(words[0]) + words[1..];
     }
+
+    private static IEnumerable<Tile> Tiles(Headline[] headlines, Outcome outcome) =>
+        from headline in headlines
+        where outcome.Figures.ContainsKey(headline.Name)
+        let value = outcome.Figures[headline.Name]
+        where value != 0 || !headline.HidesZero
+        select new Tile(headline.Label, Number(value * headline.Scale), headline.Unit, headline.IsHarm && value > 0);
 
     private sealed record Headline(
         string Name,

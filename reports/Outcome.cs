@@ -1,12 +1,21 @@
 namespace MicrogridEngine.Reports;
 
-/// <summary>What a result or a run says, under the names that its files use.</summary>
+/// <summary>What a result, a run or a study says, under the names that its files use.</summary>
 internal sealed record Outcome
 {
-    /// <summary>A result's status and method, or that it is a simulation.</summary>
+    /// <summary>What it is, such as a schedule or a simulation.</summary>
     public required string Kind { get; init; }
 
+    /// <summary>What was proved, and by which method.</summary>
+    public string Status { get; init; } = "";
+
+    /// <summary>For a study, what it says to each of the owner's questions.</summary>
+    public Answer[] Answers { get; init; } = [];
+
     public required Timeline Timeline { get; init; }
+
+    /// <summary>The steps that the charts first show, if not all.</summary>
+    public (int From, int To)? FirstView { get; init; }
 
     /// <summary>The numbers for the whole, such as total_cost.</summary>
     public required IReadOnlyDictionary<string, double> Figures { get; init; }

@@ -1,6 +1,6 @@
 namespace MicrogridEngine.Reports;
 
-/// <summary>A solve or a simulation, as a page or a picture.</summary>
+/// <summary>A solve, a simulation or a study, as a page or a picture.</summary>
 public sealed class Report
 {
     private readonly string title;
@@ -8,7 +8,13 @@ public sealed class Report
 
     private Report(string title, Outcome outcome) => (this.title, this.outcome) = (title, outcome);
 
-    /// <summary>Reads a result file, or the folder of a simulation, which need not have ended.</summary>
+    /// <summary>The sentences with which the page opens, as plain text.</summary>
+    internal IEnumerable<string> Sentences =>
+        outcome.Answers.Select(answer => Html.Plain(answer.Lead)).Where(text => text.Length > 0);
+
+    /// <summary>
+    /// Reads the file of a result or a study, or the folder of a simulation, which need not have ended.
+    /// </summary>
     /// <param name="path">The file or the folder.</param>
     /// <param name="title">The report's heading; by default the name of the file or the folder.</param>
     /// <exception cref="InputException">It cannot be read, or is neither a result nor a run.</exception>
@@ -26,6 +32,13 @@ public sealed class Report
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(title);
         return new(title, JsonInput.Parse(result.OverviewToJson(), ResultReader.Read));
+    }
+
+    /// <summary>The report for a site's owner.</summary>
+    public static Report Of(Assessment assessment)
+    {
+        ArgumentNullException.ThrowIfNull(assessment);
+        return new(assessment.Name, JsonInput.Parse(assessment.ToJson(), ResultReader.Read));
     }
 
     /// <summary>Writes one HTML page that needs no other file and no network, whole or not at all.</summary>

@@ -58,6 +58,15 @@ internal sealed record Timeline(Timestamp? Start, double StepMinutes, int Steps)
             : $"{steps} from {start.Clock.ToString("d MMMM yyyy, HH:mm", CultureInfo.InvariantCulture)}{(start.Offset is { } offset ? $" (all times are UTC{Wording.Offset(offset)})" : "")}";
     }
 
+    /// <summary>The same for a reader who thinks in dates.</summary>
+    public string DescribeDates() =>
+        Start is { Clock: var first } && Steps * StepMinutes > TimeSpan.MinutesPerDay
+            ? string.Create(
+                CultureInfo.InvariantCulture,
+                $"{first:d MMMM yyyy} to {first.AddMinutes((Steps - 1) * StepMinutes):d MMMM yyyy}"
+            ) + $", in steps of {Duration(1)}"
+            : Describe();
+
     public string Duration(int steps) =>
         (steps * StepMinutes) switch
         {

@@ -1,6 +1,7 @@
 """Schedules, simulates and controls microgrids, to a proved gap. The engine starts on first use, not on import."""
 
 from .algebra import rule, symbols
+from .assessing import Assessment, assess
 from .case import Case
 from .collecting import collect
 from .comparing import compare
@@ -11,6 +12,7 @@ from .errors import CaseWarning, EngineError, InputError
 from .forecasting import ForecastRequest
 from .iteration import Iteration, MasterGraph, Pricing, Trial
 from .options import LoopOptions, SolverOptions
+from .outages import Survival, outage
 from .parts import (
     Appliance,
     Carbon,
@@ -51,6 +53,7 @@ from .sweeping import Sweep, sweep
 
 __all__ = [
     "Appliance",
+    "Assessment",
     "Carbon",
     "Case",
     "CaseWarning",
@@ -96,16 +99,19 @@ __all__ = [
     "Stabilised",
     "Storage",
     "StorageSize",
+    "Survival",
     "Sweep",
     "ThermalLoad",
     "TimeOfUse",
     "Trial",
     "Vehicle",
+    "assess",
     "check",
     "collect",
     "compare",
     "compare_controllers",
     "info",
+    "outage",
     "rule",
     "simulate",
     "size",

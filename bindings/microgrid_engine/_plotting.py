@@ -69,6 +69,33 @@ def draw_comparison(horizons: pd.DataFrame) -> Figure:
     return shown_once(figure)
 
 
+def draw_survival(title: str, curve: pd.Series, hours: pd.Series) -> Figure:
+    figure, (shares, calendar) = plt.subplots(1, 2, figsize=(11, 3.6), width_ratios=[2, 3], layout="constrained")
+    figure.suptitle(literal(title))
+    shares.step(curve.index, 100 * curve, where="pre")
+    shares.set(xlabel="length of the outage (hours)", ylabel="starts survived (%)", ylim=(0, 102))
+    shares.set_xlim(0, curve.index[-1])
+    shares.spines[["top", "right"]].set_visible(False)
+
+    # The hour that the clocks repeat shows its worse outage.
+    times = hours.index
+    clock = times.tz_localize(None) if isinstance(times, pd.DatetimeIndex) else pd.Timestamp(0) + times
+    days = clock.normalize()
+    table = hours.groupby([(clock - days) / pd.Timedelta(hours=1), days]).min().unstack()
+    span = matplotlib.dates.date2num([days[0], days[-1] + pd.Timedelta(days=1)])
+    shown = calendar.imshow(
+        table, extent=(*span, 0, 24), origin="lower", aspect="auto", interpolation="nearest", vmin=0, cmap="RdYlBu"
+    )
+    if isinstance(times, pd.DatetimeIndex):
+        calendar.xaxis.set_major_locator(ticks := matplotlib.dates.AutoDateLocator())
+        calendar.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(ticks))
+    else:
+        calendar.set_xlabel("day")
+    calendar.set(ylabel="hour at which the outage begins", yticks=range(0, 25, 6))
+    figure.colorbar(shown, label="hours survived")
+    return shown_once(figure)
+
+
 def _median_gaps(runs: pd.DataFrame) -> Any:
     """By iteration, relative to each run's last bound. A run that has ended stays where it was."""
     curves = zip(runs["master_values"], runs["bound"], strict=True)

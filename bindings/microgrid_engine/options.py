@@ -121,6 +121,9 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(["start", "time"], iso),
     "days": _given.days,
     "cost_against_size": _given.flag,
+    "from_full": _given.flag,
+    "currency": _given.text,
+    **dict.fromkeys(["hours", "critical_share", "fuel_litres"], _given.real),
 }
 SOLVER_OPTIONS = tuple(SolverOptions.__annotations__)
 LOOP_OPTIONS = tuple(LoopOptions.__annotations__)

@@ -6,12 +6,12 @@ import pytest
 import microgrid_engine as mg
 
 NAMES = """
-    Appliance Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter CustomDevice
+    Appliance Assessment Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter CustomDevice
     DemandCharge EngineError Finance ForecastRequest Generator GeneratorSize GeneratorState Horizon InputError Iteration
     Line Load LoopOptions MarketGrid MasterGraph Network Outage Penalties Period Pricing Renewable RenewableSize Reserve
     Result Rule Run ScheduledGrid Selection SeriesFile SizeRange Sizing SolverOptions Stabilised Storage StorageSize
-    Sweep ThermalLoad TimeOfUse Trial Vehicle check collect compare compare_controllers info rule simulate size solve
-    sweep symbols
+    Survival Sweep ThermalLoad TimeOfUse Trial Vehicle assess check collect compare compare_controllers info outage rule
+    simulate size solve sweep symbols
 """
 LEARN_NAMES = "Layout Network Recipe evaluate load_weights read_samples save_weights train"
 

@@ -7,7 +7,7 @@ internal sealed class ReportCommand : Subcommand
 {
     private readonly Argument<string> source = new("RESULT")
     {
-        Description = "A result file, or the folder of a simulation",
+        Description = "The file of a result or a study, or the folder of a simulation",
     };
     private readonly Option<string> output = OutOption(
         "FILE",
@@ -46,6 +46,10 @@ internal sealed class ReportCommand : Subcommand
             }
         };
     }
+
+    /// <summary>The page that a path names, which may be its folder.</summary>
+    public static string PageAt(string path) =>
+        Directory.Exists(path) || Path.EndsInDirectorySeparator(path) ? PageIn(path) : path;
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -87,8 +91,6 @@ internal sealed class ReportCommand : Subcommand
         string path = parsed.GetRequiredValue(source);
         string usual = RunReader.FolderOf(path) is { } folder ? PageIn(folder) : Path.ChangeExtension(path, ".html");
         string? page = parsed.GetValue(output) ?? (plot.Path(parsed) is null ? usual : null);
-        return page is not null && (Directory.Exists(page) || Path.EndsInDirectorySeparator(page))
-            ? PageIn(page)
-            : page;
+        return page is null ? null : PageAt(page);
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MicrogridEngine.Reports;
 
 namespace MicrogridEngine.Cli.Commands;
 
@@ -20,11 +21,12 @@ internal sealed class SizeCommand : Subcommand
         HelpName = "NEW",
         Description = "Write hindsight's schedule, as a result file or a .csv or .parquet table",
     };
-    private readonly Option<double?> days = new("--days")
+    private readonly Option<string> report = new("--report")
     {
-        HelpName = "D",
-        Description = "The 24-hour days that stand for a year [default: all of the series]",
+        HelpName = "NEW",
+        Description = "Write the owner's report, as an HTML page",
     };
+    private readonly Option<string> currency = AssessCommand.CurrencyOption();
     private readonly Option<string> controller = new("--controller")
     {
         HelpName = "NAME",
@@ -42,40 +44,29 @@ internal sealed class SizeCommand : Subcommand
         Description = "The relative gap to prove",
         DefaultValueFactory = _ => Defaults.Gap,
     };
-    private readonly Option<double> timeLimit = new("--time-limit")
-    {
-        HelpName = "SECONDS",
-        Description = "The most time for the whole study",
-        DefaultValueFactory = _ => Defaults.TimeLimitSeconds,
-    };
-    private readonly Option<int?> threads = new("--threads")
-    {
-        HelpName = "N",
-        Description = "The most threads to use [default: all cores]",
-    };
-    private readonly CaseOptions caseOptions;
+    private readonly PeriodOptions period;
 
     public SizeCommand()
         : base("size", "Choose what to build, and say what it earns")
     {
         Add(name);
-        this.AddOptions(output, sizedCase, dispatch, days, controller, costAgainstSize, gap, timeLimit, threads);
-        caseOptions = new(this);
+        this.AddOptions(output, sizedCase, dispatch, report, currency, controller, costAgainstSize, gap);
+        period = new(this, "The 24-hour days that stand for a year", Defaults.TimeLimitSeconds);
     }
 
     public override ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         SizingOptions options = new()
         {
-            Start = caseOptions.Start(parsed),
-            Days = parsed.GetValue(days),
+            Start = period.Case.Start(parsed),
+            Days = parsed.GetValue(period.Days),
             Controller = parsed.GetValue(controller) is not NoController and var chosen ? chosen : null,
             CostAgainstSize = parsed.GetValue(costAgainstSize),
             Gap = parsed.GetValue(gap),
-            TimeLimitSeconds = parsed.GetValue(timeLimit),
-            Threads = parsed.GetValue(threads),
+            TimeLimitSeconds = parsed.GetValue(period.TimeLimit),
+            Threads = parsed.GetValue(period.Threads),
         };
-        MicrogridCase site = caseOptions.Load(parsed, parsed.GetRequiredValue(name));
+        MicrogridCase site = period.Case.Load(parsed, parsed.GetRequiredValue(name));
         SizingResult result = terminal.WithProgress(site.Name, 100, show =>
             Sizing.Run(site, options, show, cancellation)
         );
@@ -88,6 +79,11 @@ internal sealed class SizeCommand : Subcommand
         }
 
         Save(output, result.Save);
+        if (result.Hindsight is not null)
+        {
+            Save(report, path => Report.Of(Assess()).SaveHtml(path));
+        }
+
         if (result.Message is not null)
         {
             terminal.Error(result.Message);
@@ -100,6 +96,22 @@ internal sealed class SizeCommand : Subcommand
             _ => ExitCode.Success,
         };
 
+        Assessment Assess()
+        {
+            AssessmentOptions assessing = new()
+            {
+                Start = options.Start,
+                Days = options.Days,
+                Controller = options.Controller,
+                Currency = parsed.GetValue(currency) ?? "",
+                TimeLimitSeconds = options.TimeLimitSeconds,
+                Threads = options.Threads,
+            };
+            return terminal.WithProgress("report", 100, show =>
+                new Assessor(site, assessing, show, cancellation).Of(result)
+            );
+        }
+
         void Save(Option<string> option, Action<string> save)
         {
             if (parsed.GetValue(option) is { } path)
@@ -110,7 +122,7 @@ internal sealed class SizeCommand : Subcommand
     }
 
     protected override IEnumerable<NamedFile> Outputs(ParseResult parsed) =>
-        Named(parsed, output.Name, sizedCase.Name, dispatch.Name);
+        Named(parsed, output.Name, sizedCase.Name, dispatch.Name, report.Name);
 
     private static void Print(Terminal terminal, string title, SizingResult result, string? controller)
     {

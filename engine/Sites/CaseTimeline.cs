@@ -105,9 +105,8 @@ internal sealed class CaseTimeline
     /// <exception cref="InputException">The days are not positive, or are too many.</exception>
     public int StepsOfPeriod(double? days)
     {
-        OptionRule.Require(days is null or > 0, "days", "a positive number", days ?? 0);
         int steps =
-            days is { } length ? site.StepsCovering(length * TimeSpan.MinutesPerDay)
+            days is { } length ? site.StepsInDays(length)
             : StepsAvailable == int.MaxValue ? site.HorizonSteps
             : StepsAvailable;
         return steps <= Sizes.MostSteps && (long)steps * site.DeviceCount <= Sizes.MostDeviceSteps

@@ -1,13 +1,15 @@
-using System.Net;
 using System.Text;
+using static MicrogridEngine.Reports.Html;
 
 namespace MicrogridEngine.Reports;
 
-/// <summary>Writes the page. Its figures and tables are plain HTML, and report.js draws its charts.</summary>
+/// <summary>
+/// Writes the page: the answer first, then the site over time, and last the solver's figures. Only the charts over time
+/// need a script, which is report.js.
+/// </summary>
 internal static class HtmlPage
 {
-    private const int LongestText = 2000,
-        MostCosts = 50;
+    private const int MostCosts = 50;
 
     public static void Write(Stream stream, string title, Outcome outcome)
     {
@@ -28,7 +30,8 @@ internal static class HtmlPage
         Put($"</style>\n</head>\n<body>\n{Body(title, outcome, charts)}\n");
         if (charts.Length > 0)
         {
-            Put("<script type=\"application/json\" id=\"data\">");
+            (int from, int to) = outcome.FirstView ?? (0, outcome.Timeline.Steps);
+            Put($"<script type=\"application/json\" id=\"data\" data-from=\"{from}\" data-to=\"{to}\">");
             stream.Write(ChartData.Pack(charts, outcome.Timeline));
             Put("</script>\n<script>");
             PutResource("plotly.js");
@@ -48,29 +51,55 @@ internal static class HtmlPage
         }
     }
 
-    private static string Body(string title, Outcome outcome, Chart[] charts) =>
-        $"""
+    private static string Body(string title, Outcome outcome, Chart[] charts)
+    {
+        Answer[] answers = outcome.Answers;
+        string lead = string.Join(' ', answers.Select(answer => answer.Lead).Where(text => text.Length > 0)),
+            period = outcome.Timeline.Steps == 0 ? ""
+            : answers.Length > 0 ? $" {outcome.Timeline.DescribeDates()}."
+            : $" {outcome.Timeline.Describe()}.";
+        return $"""
             <header>
             <h1>{Text(title)}</h1>
-            <p>{Text(outcome.Kind)}.{(outcome.Timeline.Steps > 0 ? $" {Text(outcome.Timeline.Describe())}." : "")}</p>
+            <p>{Text(outcome.Kind)}.{Text(period)}</p>
             </header>
-            <dl class="figures">
-            {Each(Headlines.Of(outcome), figure =>
-                $"<div{(figure.IsAlarming ? " class=\"alarm\"" : "")}><dt>{figure.Label}</dt><dd>{figure.Number} <small>{figure.Unit}</small></dd></div>"
-            )}
-            </dl>
+            {(lead.Length > 0 ? $"<p class=\"lead\">{lead}</p>" : "")}
+            {Tiles([.. answers.SelectMany(answer => answer.Tiles), .. Headlines.ForOwner(outcome)])}
             {CostLine(outcome.Costs)}
             {Each(outcome.Warnings, warning => $"<p class=\"warning\">{Text(warning)}</p>")}
-            {(
-                charts.Length > 0
-                    ? "<p id=\"view\">The charts need JavaScript.</p><button id=\"all\" hidden>Show all</button>"
-                    : ""
-            )}
-            {Each(charts, chart =>
-                $"<section><h2>{chart.Title} <small>{chart.Unit}</small></h2><div class=\"chart\"></div></section>"
-            )}
-            {Each(outcome.Tables, Table)}
+            {Each(answers, answer => answer.Sections)}
+            {OverTime(charts, isOfStudy: answers.Length > 0)}
+            {Each(outcome.Tables, Listing)}
+            {Foot(outcome, charts)}
             """;
+    }
+
+    private static string OverTime(Chart[] charts, bool isOfStudy) =>
+        charts.Length == 0
+            ? ""
+            : $"""
+                <div class="over-time">
+                <button id="all" hidden>Show all</button>
+                {(isOfStudy ? "<h2>How the site runs</h2>" : "")}
+                <p id="view">The charts over time need JavaScript.</p>
+                {Each(charts.Where(chart => !chart.IsOfSolver), Panel)}
+                </div>
+                """;
+
+    private static string Foot(Outcome outcome, Chart[] charts) =>
+        $"""
+            <footer>
+            <h2>How this was solved</h2>
+            <p class="costs">{Each(Headlines.OfSolver(outcome), figure =>
+                $"<span>{figure.Label} <b>{figure.Number}</b> {figure.Unit}</span>"
+            )}</p>
+            {Each(charts.Where(chart => chart.IsOfSolver), Panel)}
+            </footer>
+            """;
+
+    private static string Panel(Chart chart) =>
+        $"<section class=\"panel\"><h2>{chart.Title} <small>{chart.Unit}</small></h2>"
+        + "<div class=\"chart\"></div></section>";
 
     private static string CostLine(IReadOnlyDictionary<string, double> costs) =>
         costs
@@ -79,23 +108,21 @@ internal static class HtmlPage
             .Take(MostCosts)
             .ToArray()
             is { Length: > 0 } paid
-            ? "<p class=\"costs\">Costs "
-                + $"{Each(paid, cost => $"<span>{Text(Headlines.Label(cost.Key))} <b>{Headlines.Number(cost.Value)}</b></span>")}</p>"
+            ? "<p class=\"costs\"><span>Costs</span> "
+                + Each(paid, cost =>
+                    $"<span>{Text(Headlines.Label(cost.Key))} <b>{Headlines.Number(cost.Value)}</b></span>"
+                )
+                + "</p>"
             : "";
 
-    private static string Table(TextTable table) =>
+    private static string Listing(TextTable table) =>
         $"""
-            <section><h2>{Text(table.Title)} <small>{(
+            <section class="wide"><h2>{Text(table.Title)} <small>{(
                 table.Count > table.Rows.Length ? $"the first {table.Rows.Length} of {table.Count}" : ""
             )}</small></h2>
             <table>
-            <tr>{Each(table.Headings, heading => $"<th>{Text(heading)}</th>")}</tr>
-            {Each(table.Rows, row => $"<tr>{Each(row, cell => $"<td>{Text(cell)}</td>")}</tr>")}
+            <thead>{Row("th", table.Headings.Select(Text))}</thead>
+            {Each(table.Rows, row => Row("td", row.Select(Text)))}
             </table></section>
             """;
-
-    private static string Each<T>(IEnumerable<T> items, Func<T, string> html) => string.Join('\n', items.Select(html));
-
-    /// <summary>Whatever came from a user's files passes through here.</summary>
-    private static string Text(string text) => WebUtility.HtmlEncode(Wording.Excerpt(text, LongestText));
 }

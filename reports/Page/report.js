@@ -95,15 +95,18 @@ function layout(chart, index, view) {
     range: [0.5 - lanes.length, 0.5],
     zeroline: false,
   };
+  // On a phone the legend goes above the chart, which needs the whole width.
+  const isNarrow = panels[index].clientWidth < 600;
+  const top = isNarrow && !lanes ? 8 + 20 * Math.ceil(new Set(chart.traces.map(trace => trace.label)).size / 2) : 8;
   return {
-    height: lanes ? 50 + 20 * lanes.length : index === 0 ? 340 : 180,
-    margin: { l: 80, r: 170, t: 8, b: 40, autoexpand: false },
+    height: top + (lanes ? 42 + 20 * lanes.length : index === 0 && !isNarrow ? 332 : 172),
+    margin: { l: isNarrow ? 50 : 80, r: isNarrow ? 8 : 170, t: top, b: 40, autoexpand: false },
     font: { family: "system-ui, sans-serif", size: 12, color: "#1c2430" },
     hovermode: "x unified",
     hoverdistance: -1,
     hoverlabel: { namelength: 40 },
     showlegend: !lanes,
-    legend: { traceorder: "normal", tracegroupgap: 0, x: 1.01 },
+    legend: { traceorder: "normal", tracegroupgap: 0, ...(isNarrow ? { orientation: "h", y: 1, yanchor: "bottom" } : { x: 1.01 }) },
     uirevision: "kept",
     xaxis: { ...grid, type: hasDates ? "date" : "linear", range: view.range, uirevision: view.range.join(), ticksuffix: hasDates ? "" : " h", hoverformat: hasDates ? "%a %-d %b %Y, %H:%M" : ".4~f" },
     yaxis: { ...grid, fixedrange: true, exponentformat: "none", ...rows },
@@ -124,8 +127,12 @@ async function draw(from, to) {
 }
 
 await Promise.all(data.charts.flatMap(chart => chart.traces).map(unpack));
-await draw(0, data.steps);
+const { from, to } = document.getElementById("data").dataset;
+await draw(Number(from), Number(to));
 for (const panel of panels) {
+  const noteWidth = () => panel.style.setProperty("--drawn", panel.querySelector(".main-svg").getAttribute("width"));
+  noteWidth();
+  panel.on("plotly_afterplot", noteWidth);
   panel.on("plotly_relayout", change => {
     if (!Object.keys(change).some(key => key.startsWith("xaxis."))) return;
     const [from, to] = change["xaxis.autorange"] ? [0, data.steps] : panel.layout.xaxis.range.map(value => stepAt(fromAxis(value)));

@@ -9,6 +9,11 @@ internal static class ResultReader
     public static Outcome Read(JsonElement json)
     {
         JsonInput.RequireFormat(json, ResultFile.Format);
+        if (StudyReader.Read(json) is { } study)
+        {
+            return study;
+        }
+
         string status = Text(json, "status") is { Length: > 0 } given
             ? given
             : throw new FieldException("this is not a result, since it has no status; make one with solve --out");
@@ -28,7 +33,8 @@ internal static class ResultReader
         totals["emergency"] = [.. Enumerable.Range(0, steps).Select(step => troubled.Contains(step) ? 1.0 : 0)];
         return new()
         {
-            Kind =
+            Kind = status is "optimal" or "feasible" ? "Schedule" : Headlines.Label(status),
+            Status =
                 Headlines.Label(status)
                 + (Text(json, "method") is { Length: > 0 } method ? $", by the method {Wording.Excerpt(method)}" : ""),
             Timeline = Timeline.Checked(
@@ -44,7 +50,7 @@ internal static class ResultReader
         };
     }
 
-    private static Dictionary<string, double[]> ReadTotals(JsonElement json)
+    public static Dictionary<string, double[]> ReadTotals(JsonElement json)
     {
         JsonElement lists = Member(json, "totals", JsonValueKind.Object);
         Dictionary<string, double[]> totals = SummaryJson

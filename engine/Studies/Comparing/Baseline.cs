@@ -80,7 +80,9 @@ internal sealed class Baseline
         return figures;
     }
 
-    private static MicrogridCase Without(MicrogridCase site, string[] names)
+    /// <summary>The site without some devices, or without its grid.</summary>
+    /// <exception cref="InputException">It has no device of one of these names.</exception>
+    public static MicrogridCase Without(MicrogridCase site, string[] names)
     {
         string[] known =
         [
@@ -95,6 +97,16 @@ internal sealed class Baseline
             );
         }
 
-        return Registry.All.Aggregate(site, (rest, kind) => kind.Remove(rest, device => names.Contains(device.Name)));
+        site = Registry.All.Aggregate(site, (rest, kind) => kind.Remove(rest, device => names.Contains(device.Name)));
+        return site with { Rules = [.. site.Rules.Select(Remaining).Where(rule => rule.Terms.Count > 0)] };
+
+        // A device that is not there adds nothing to a sum.
+        Rule Remaining(Rule rule) =>
+            rule with
+            {
+                Terms = rule
+                    .Parts.Where(part => !names.Contains(part.Device))
+                    .ToDictionary(part => $"{part.Device}.{part.Metric.Name}", part => part.Weight),
+            };
     }
 }

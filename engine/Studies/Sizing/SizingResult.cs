@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Studies;
 
 namespace MicrogridEngine;
 
@@ -59,6 +60,9 @@ public sealed partial record SizingResult
 
     /// <summary>The totals of that run.</summary>
     public SimulationSummary? ClosedLoopSummary { get; internal init; }
+
+    /// <summary>What the design and its baseline did in closed loop.</summary>
+    internal (Operated Site, Operated? Baseline)? Runs { get; init; }
 
     /// <summary>The least yearly cost with each device held at a few sizes, and the others chosen again.</summary>
     public ImmutableArray<CostAtSize> CostAgainstSize { get; internal init; } = [];

@@ -20,9 +20,6 @@ internal sealed class SizingStudy(
     private const double SearchShare = 0.6,
         BaselineShare = 0.3;
 
-    // A case may give its whole period as its horizon, which no real controller could foresee.
-    private const double LongestHorizonMinutes = 2 * TimeSpan.MinutesPerDay;
-
     private static readonly double[] SizeFactors = [0, 0.5, 1, 1.5, 2];
 
     private readonly Deadline deadline = new(options.TimeLimitSeconds, cancellation);
@@ -181,32 +178,30 @@ internal sealed class SizingStudy(
         return [.. curve.OfType<CostAtSize>()];
     }
 
-    /// <summary>A baseline that has anything to plan is run by the same controller, so that like meets like.</summary>
     private SizingResult InClosedLoop(SizingResult result, Design design, Design? baseline)
     {
-        bool runsBaseline = baseline is not null && baseline.Dispatch.Window!.Devices.Any(HasChoices);
-        int steps = problem.Window.HorizonSteps,
-            done = 0;
-        double began = deadline.ElapsedSeconds,
-            stepsInAll = runsBaseline ? 2 * steps : steps;
-        (SimulationSummary Summary, double Cost)? run = Simulate(design);
-        double? baselineCost =
-            runsBaseline && run is not null ? Simulate(baseline!)?.Cost : baseline?.Dispatch.Objective;
-        if (run is not var (summary, cost) || (runsBaseline && baselineCost is null))
+        SimulationOptions loop = new()
         {
-            warnings.Add(
-                cancellation.IsCancellationRequested || done == 0
-                    ? "The study was stopped before the closed loop ended, so only hindsight's figures are given."
-                    : $"The closed loop would take about {Wording.Number(Math.Round(Projected()))} s, which is "
-                        + "past the time limit, so only hindsight's figures are given."
-            );
+            Steps = problem.Window.HorizonSteps,
+            Controller = options.Controller!,
+            Solve = new() { Start = options.Start, Threads = options.Threads },
+        };
+        ClosedLoopTrial trial = new(
+            loop,
+            deadline,
+            share => onProgress(SolvingPercent + (int)((100 - SolvingPercent) * share)),
+            warnings
+        );
+        (MicrogridCase, SolveResult)? before = baseline is null ? null : (problem.CaseOf(baseline), baseline.Dispatch);
+        if (trial.Run(problem.CaseOf(design), before, cancellation) is not var (run, baselineRun))
+        {
             return result;
         }
 
-        if (summary.UnservedKwh > 0)
+        if (run.Summary!.UnservedKwh is > 0 and var unservedKwh)
         {
             warnings.Add(
-                $"In closed loop, {Wording.Number(summary.UnservedKwh, digits: 4)} kWh of critical load goes unserved, "
+                $"In closed loop, {Wording.Number(unservedKwh, digits: 4)} kWh of critical load goes unserved, "
                     + "and its penalty is in the cost. Hindsight needs no margin, so "
                     + "give the sizes a min, or the case a reserve."
             );
@@ -214,45 +209,10 @@ internal sealed class SizingStudy(
 
         return result with
         {
-            ClosedLoop = Appraise(design, cost, baseline, baselineCost),
-            ClosedLoopSummary = summary,
+            ClosedLoop = Appraise(design, run.Cost, baseline, baselineRun?.Cost),
+            ClosedLoopSummary = run.Summary,
+            Runs = (run, baselineRun),
         };
-
-        static bool HasChoices(Device device) => device is not IGivenPower && device.Kind().SizeOf(device) > 0;
-
-        double Projected() => (deadline.ElapsedSeconds - began) * stepsInAll / done;
-
-        (SimulationSummary Summary, double Cost)? Simulate(Design simulated)
-        {
-            MicrogridCase built = problem.CaseOf(simulated);
-            built = built with
-            {
-                HorizonSteps = Math.Min(built.HorizonSteps, built.StepsCovering(LongestHorizonMinutes)),
-            };
-            SimulationOptions loop = new()
-            {
-                Steps = steps,
-                Controller = options.Controller!,
-                Solve = new() { Start = options.Start, Threads = options.Threads },
-            };
-            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            stop.CancelAfter(TimeSpan.FromSeconds(Math.Min(deadline.RemainingSeconds, int.MaxValue / 1000)));
-            SimulationSummary totals = new Simulation(built, loop).Run(
-                _ =>
-                {
-                    onProgress(SolvingPercent + (int)((100 - SolvingPercent) * ++done / stepsInAll));
-
-                    // Once its pace is known, a run that is far from fitting in the time is not waited for.
-                    double left = options.TimeLimitSeconds - began;
-                    if (deadline.ElapsedSeconds - began > Math.Max(5, left / 20) && Projected() > 2 * left)
-                    {
-                        stop.Cancel();
-                    }
-                },
-                stop.Token
-            );
-            return totals.Steps < steps ? null : (totals, StoredEnergyPrice.Of(built, loop).AdjustedCost(totals));
-        }
     }
 
     private IEnumerable<string> Cautions(Design design)
