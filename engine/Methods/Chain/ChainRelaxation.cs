@@ -10,8 +10,10 @@ namespace MicrogridEngine.Methods;
 /// </summary>
 internal sealed class ChainRelaxation
 {
-    // The programme's work grows with the states times the steps, and doubles with each further binary in a step.
+    // The programme's work grows with the states times the steps, and doubles with each further binary in a step. Where
+    // rows are priced out it gives only a bound, which is worth less work.
     private const int MostStates = 64,
+        MostPricedStates = 16,
         MostStateSteps = 1_000_000,
         MostFreeBinaries = 4;
 
@@ -80,7 +82,11 @@ internal sealed class ChainRelaxation
     /// <summary>The relaxation of a normalised formulation, or null if it has too many states or choices.</summary>
     public static ChainRelaxation? Of(Formulation model) =>
         model is { Periods.IsPlain: true, Leniency: not Leniency.BreakLimits }
-        && StatusAutomaton.Of(model, Math.Min(MostStates, MostStateSteps / model.Steps)) is { } automaton
+        && StatusAutomaton.Of(
+            model,
+            Math.Min(MayBeWhole(model) ? MostStates : MostPricedStates, MostStateSteps / model.Steps)
+        )
+            is { } automaton
         && new ChainRelaxation(model, automaton) is { freeBinaries: <= MostFreeBinaries } chain
             ? chain
             : null;

@@ -20,7 +20,13 @@ internal sealed class RollingDive(Formulation model, Deadline deadline)
 
     private const int MostBacktracks = 30;
 
+    // A binary is rounded up from here, since a unit too many is seldom infeasible.
+    private const double LeanToOn = 0.3;
+
     private readonly bool[] canRise = CanRise(model);
+
+    // What fixing the binaries so far has added to the cost.
+    private (double Sum, int Count) rises;
 
     /// <summary>Changes the values in place. Returns false if it met a dead end, or time ran out.</summary>
     /// <param name="values">By variable, a solution of the LP relaxation, or of a relaxation of that.</param>
@@ -112,23 +118,33 @@ internal sealed class RollingDive(Formulation model, Deadline deadline)
         int StepOf(int? variable) => Math.Min(part.Variables[variable!.Value].Key.Step, part.Steps - 1);
     }
 
-    /// <summary>Each binary goes to the side on which the LP is cheaper. The other is kept for a dead end.</summary>
+    /// <summary>
+    /// Each binary is rounded. If that raises the LP's cost by more than usual, it goes to the cheaper side. The other
+    /// side is kept for a dead end.
+    /// </summary>
     private double[]? Dive(Formulation part, Func<double[], int?> undecided)
     {
         using var lp = new Relaxation(part, new SparseSimplex(), Commitments.Free(part));
-        Stack<Fixing> open = new([Solve(Commitments.Free(part))]);
-        for (int deadEnds = 0; deadEnds <= MostBacktracks && open.TryPop(out Fixing? node); )
+        Stack<Lazy<Fixing>> open = new([new(() => Solve(Commitments.Free(part)))]);
+        for (int deadEnds = 0; deadEnds <= MostBacktracks && open.TryPop(out Lazy<Fixing>? next); )
         {
+            Fixing node = next.Value;
             if (node.Values is null)
             {
                 deadEnds++;
             }
             else if (undecided(node.Values) is { } binary)
             {
-                Fixing on = Solve(With(node.Domains, binary, Domain.On)),
-                    off = Solve(With(node.Domains, binary, Domain.Off));
-                open.Push(on.Cost <= off.Cost ? off : on);
-                open.Push(on.Cost <= off.Cost ? on : off);
+                Domain nearer = node.Values[binary] >= LeanToOn ? Domain.On : Domain.Off;
+                Lazy<Fixing> first = new(() => Solve(With(node.Domains, binary, nearer))),
+                    second = new(() => Solve(With(node.Domains, binary, Domain.Either ^ nearer)));
+                bool isUsual = (first.Value.Cost - node.Cost) * rises.Count < rises.Sum;
+                (first, second) = isUsual || first.Value.Cost <= second.Value.Cost ? (first, second) : (second, first);
+                rises = first.Value.Values is null
+                    ? rises
+                    : (rises.Sum + first.Value.Cost - node.Cost, rises.Count + 1);
+                open.Push(second);
+                open.Push(first);
             }
             else
             {
