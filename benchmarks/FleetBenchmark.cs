@@ -5,7 +5,7 @@ using System.Globalization;
 namespace MicrogridEngine.Benchmarks;
 
 /// <summary>
-/// Sets <c>devices</c> against <c>milp</c> on small fleets, and measures how it grows with large ones.
+/// Sets <c>auto</c> against <c>milp</c> on small fleets, and measures how it grows with large ones.
 /// </summary>
 internal static class FleetBenchmark
 {
@@ -29,6 +29,8 @@ internal static class FleetBenchmark
             cases,
             keep,
             sizes,
+            CarsBenchmark.Command(),
+            AgainstMilpCommand(),
         };
         command.SetAction(given =>
         {
@@ -36,7 +38,14 @@ internal static class FleetBenchmark
             try
             {
                 string results = Directory.CreateDirectory((given.GetValue(keep) ?? scratch).FullName).FullName;
-                return Agree(PathOf, results) & Grow(given.GetRequiredValue(sizes), PathOf, results) ? 0 : 1;
+                (string, string, double)[] small =
+                [
+                    .. from homes in (int[])[5, 10, 20, 100]
+                    select ($"{homes}", PathOf(homes), homes < 100 ? 0.001 : 0.01),
+                ];
+                return Agree(small, MilpLimitSeconds, results) & Grow(given.GetRequiredValue(sizes), PathOf, results)
+                    ? 0
+                    : 1;
             }
             finally
             {
@@ -74,6 +83,27 @@ internal static class FleetBenchmark
         return command;
     }
 
+    private static Command AgainstMilpCommand()
+    {
+        Argument<string[]> paths = new("CASE") { Arity = ArgumentArity.OneOrMore };
+        Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => MilpLimitSeconds };
+        Command command = new("against-milp", "auto and milp on the cases given") { paths, limit };
+        command.SetAction(given =>
+            Agree(
+                [
+                    .. given
+                        .GetRequiredValue(paths)
+                        .Select(path => (Path.GetFileNameWithoutExtension(path), path, 0.001)),
+                ],
+                given.GetValue(limit),
+                results: null
+            )
+                ? 0
+                : 1
+        );
+        return command;
+    }
+
     private static string Generate(int homes, DirectoryInfo folder)
     {
         string path = Path.Combine(folder.FullName, $"fleet{homes}.json");
@@ -81,10 +111,17 @@ internal static class FleetBenchmark
         return path;
     }
 
-    private static bool Agree(Func<int, string> pathOf, string results)
+    private static bool Agree((string Name, string Path, double MilpGap)[] cases, double seconds, string? results)
     {
+        SolveOptions options = new()
+        {
+            Threads = 1,
+            AcSafe = false,
+            TimeLimitSeconds = seconds,
+        };
+        SpeedBenchmark.WarmUp(options);
         Table.Begin(
-            "Homes",
+            "Case",
             "Method that ran",
             "Cost",
             "Gap",
@@ -95,45 +132,29 @@ internal static class FleetBenchmark
             "Agree"
         );
         bool allAgree = true;
-        foreach (
-            (int homes, double milpGap) in (ReadOnlySpan<(int, double)>)
-                [(5, 0.001), (10, 0.001), (20, 0.001), (100, 0.01)]
-        )
+        foreach ((string name, string path, double milpGap) in cases)
         {
-            MicrogridCase site = MicrogridCase.Load(pathOf(homes));
-            SolveResult ours = Engine.Solve(
-                site,
-                new()
-                {
-                    Method = "devices",
-                    AcSafe = false,
-                    TimeLimitSeconds = MilpLimitSeconds,
-                }
-            );
-            SolveResult theirs = Engine.Solve(
-                site,
-                new()
-                {
-                    Method = "milp",
-                    AcSafe = false,
-                    Gap = milpGap,
-                    TimeLimitSeconds = MilpLimitSeconds,
-                }
-            );
-            ours.Save(Path.Combine(results, $"result{homes}.json"));
+            MicrogridCase site = MicrogridCase.Load(path);
+            SolveResult ours = Engine.Solve(site, options),
+                theirs = Engine.Solve(site, options with { Method = "milp", Gap = milpGap });
+            if (results is not null)
+            {
+                ours.Save(Path.Combine(results, $"result{name}.json"));
+            }
+
             double rounding = 1e-6 * Math.Abs(ours.Objective ?? 0);
             bool agrees =
                 ours.Schedule is not null
                 && !(ours.Bound > theirs.Objective + rounding)
                 && !(theirs.Bound > ours.Objective + rounding);
-            Table.Row([$"{homes}", $"`{ours.Method}`", .. Cells(ours), .. Cells(theirs), agrees ? "yes" : "no"]);
+            Table.Row([name, $"`{ours.Method}`", .. Cells(ours), .. Cells(theirs), agrees ? "yes" : "no"]);
             allAgree &= agrees;
         }
 
         return allAgree;
 
         static string[] Cells(SolveResult result) =>
-            [result.Objective is { } cost ? $"{cost:F3}" : "none", $"{100 * result.Gap:F3}%", $"{result.Seconds:F1}"];
+            [result.Objective is { } cost ? $"{cost:F3}" : "none", $"{100 * result.Gap:F3}%", $"{result.Seconds:F2}"];
     }
 
     private static bool Grow(int[] sizes, Func<int, string> pathOf, string results)

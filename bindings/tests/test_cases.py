@@ -218,3 +218,29 @@ def test_a_bad_file_is_named_with_its_field(village):
     assert caught.value.field == 'generators["diesel"].p_min_kw'
     with pytest.raises(mg.InputError, match="horizon_steps"):
         village.replace(horizon=3)
+
+
+def test_a_car_that_comes_every_day_feeds_the_dear_hour():
+    car = mg.Vehicle(
+        name="car",
+        arrival="00:00",
+        departure="03:00",
+        days="all",
+        energy_kwh=2,
+        p_max_kw=4,
+        discharge_kw=3,
+        capacity_kwh=40,
+        e_arrival_kwh=10,
+        charge_curve=np.array([[30, 4], [40, 1]]),
+    )
+    case = mg.Case(
+        step_minutes=60,
+        horizon_steps=3,
+        start=datetime.datetime(2026, 7, 1),
+        grid=mg.MarketGrid(import_price=[0.1, 0.5, 0.2]),
+        loads=[mg.Load(name="house", p_kw=5)],
+        vehicles=[car],
+    )
+    result = mg.solve(case)
+    assert result.e_kwh["car"].tolist() == pytest.approx([14, 11, 12])
+    assert result.objective == pytest.approx(9 * 0.1 + 2 * 0.5 + 6 * 0.2)

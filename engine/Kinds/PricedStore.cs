@@ -62,6 +62,9 @@ internal readonly record struct PricedStore
 
     public Taper? Taper { get; init; }
 
+    /// <summary>Whether it has no taper, no self-discharge, and no soft target but the last.</summary>
+    public bool IsPlain { get; init; }
+
     /// <summary>
     /// Its range in the list of limits. A run of equal limits from the first is held as its last alone.
     /// </summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Numerics;
@@ -9,7 +10,7 @@ namespace MicrogridEngine.Kinds;
 /// and with a concave charge curve. Until a store is anchored, any other curve gives way to its concave envelope. That
 /// can only lower the bound, which so stays a true one.
 /// </summary>
-internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
+internal partial class StoragePricer(FleetTerms terms) : FleetPricer(terms)
 {
     // The share of its power that a mixture may lose when it is rounded to one mode a step.
     private const double MostCancelled = 0.003;
@@ -59,22 +60,15 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
     public override Quote Price(int device, BusPrices prices, ReadOnlySpan<double> anchor, Span<double> sum)
     {
         ref readonly PricedStore cell = ref CollectionsMarshal.AsSpan(cells)[device];
-        if (
-            !LookAhead(cell, prices, anchor, cell.First)
-            || !costToGo.Curve.Clip(cell.Initial, cell.Initial, cell.Tolerance)
-        )
+        bool isAnchored = !anchor.IsEmpty;
+        if (isAnchored)
         {
-            return new(double.PositiveInfinity);
+            Anchor(cell, anchor);
         }
 
-        double energy = cell.Initial;
-        for (int step = cell.First; step < cell.End; step++)
-        {
-            energy *= cell.Kept;
-            energy += changes[step] = costToGo.BestChange(step, energy) + (anchor.IsEmpty ? 0 : ForcedRise(cell, step));
-        }
-
-        return new(Follow(cell, sum), AddHeadroom(cell, prices.PerKwhOfHeadroom));
+        return PricePlainly(cell, prices, isAnchored) ?? PriceByCurves(cell, prices, isAnchored)
+            ? new(Follow(cell, sum), AddHeadroom(cell, prices.PerKwhOfHeadroom))
+            : new(double.PositiveInfinity);
     }
 
     /// <summary>
@@ -128,7 +122,7 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
         double change = cell.Physics.EnergyChange(firstKw),
             tolerance = 1000 * cell.Tolerance;
         double value =
-            cell.Kept >= StorageModel.LeastKept && LookAhead(cell, prices, [], 1)
+            cell.Kept >= StorageModel.LeastKept && LookAhead(cell, prices, isAnchored: false, from: 1)
                 ? -costToGo.Curve.SlopeAt((cell.Kept * cell.Initial) + change, tolerance)
                 : double.NaN;
         value = double.IsNaN(value) ? cell.EndValue : value;
@@ -155,6 +149,7 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
         double highest = cell.Initial,
             ceiling = cell.Initial;
         int repeats = 0;
+        bool hasEarlyTarget = false;
         for (int step = 0; step < own.Length; step++)
         {
             // Where a ceiling may be broken, the store still comes down as fast as it can.
@@ -163,14 +158,17 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
             highest = Math.Max(highest, Math.Min(ceiling, cell.Initial + ((step + 2) * cell.MostRise)));
             HighestCost +=
                 (cell.TargetPenalty * Math.Max(0, own[step].Target - own[step].Floor)) + (cell.Wear * cell.MostFall);
+            hasEarlyTarget |= step < own.Length - 1 && own[step].Target > own[step].Floor;
             repeats += repeats == step - 1 && own[step] == own[0] ? 1 : 0;
         }
 
+        Taper? taper = cell.Physics.TaperUpTo(highest);
         cells.Add(
             cell with
             {
                 Highest = highest,
-                Taper = cell.Physics.TaperUpTo(highest),
+                Taper = taper,
+                IsPlain = taper is null && cell.Kept == 1 && !hasEarlyTarget,
                 FirstLimit = limits.Count,
                 LastLimit = limits.Count + own.Length - repeats - 1,
             }
@@ -182,8 +180,40 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
     private ref readonly EnergyLimits LimitsAt(in PricedStore cell, int step) =>
         ref CollectionsMarshal.AsSpan(limits)[Math.Max(cell.FirstLimit, cell.LastLimit - (cell.End - 1 - step))];
 
-    private double ForcedRise(in PricedStore cell, int step) =>
-        directions[step] == Direction.RisesByLeast ? cell.Share(step) * cell.LeastRise : 0;
+    /// <summary>What a step must rise by, how much more it may, and how far it may fall.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Forced, double Rise, double Fall) RangeOf(in PricedStore cell, int step, bool isAnchored)
+    {
+        double share = cell.Share(step);
+        return (isAnchored ? directions[step] : Direction.Either) switch
+        {
+            Direction.Either => (0, share * cell.MostRise, share * cell.MostFall),
+            Direction.Rises => (0, share * cell.MostRise, 0),
+            Direction.RisesByLeast => (share * cell.LeastRise, share * (cell.MostRise - cell.LeastRise), 0),
+            _ => (0, 0, share * cell.MostFall),
+        };
+    }
+
+    /// <summary>Writes the best changes, and returns whether the limits can be kept.</summary>
+    private bool PriceByCurves(in PricedStore cell, BusPrices prices, bool isAnchored)
+    {
+        if (
+            !LookAhead(cell, prices, isAnchored, cell.First)
+            || !costToGo.Curve.Clip(cell.Initial, cell.Initial, cell.Tolerance)
+        )
+        {
+            return false;
+        }
+
+        double energy = cell.Initial;
+        for (int step = cell.First; step < cell.End; step++)
+        {
+            energy *= cell.Kept;
+            energy += changes[step] = costToGo.BestChange(step, energy) + RangeOf(cell, step, isAnchored).Forced;
+        }
+
+        return true;
+    }
 
     /// <summary>Reads the discrete choices out of an anchor: each step's direction, and its energy.</summary>
     private void Anchor(in PricedStore cell, ReadOnlySpan<double> anchor)
@@ -220,14 +250,8 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
     }
 
     /// <summary>Builds the cost to go from the start of a step. Returns false if the limits cannot be kept.</summary>
-    private bool LookAhead(in PricedStore cell, BusPrices prices, ReadOnlySpan<double> anchor, int from)
+    private bool LookAhead(in PricedStore cell, BusPrices prices, bool isAnchored, int from)
     {
-        bool isAnchored = !anchor.IsEmpty;
-        if (isAnchored)
-        {
-            Anchor(cell, anchor);
-        }
-
         // No energy out of reach of the start is kept, so an ample capacity costs no precision.
         double perStored = 1 / cell.ChargeEfficiency;
         costToGo.Begin(0, cell.Highest, cell.EndValue, cell.Tolerance);
@@ -246,24 +270,17 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
 
             // drawn per kW * headroom = change + min(most fall + loss * rise, energy - backing)
             // The pay for the first term is in the move. That for the second is a rebate, or with no loss a penalty.
-            Direction direction = isAnchored ? directions[step] : Direction.Either;
+            (double forced, double mostRise, double mostFall) = RangeOf(cell, step, isAnchored);
             double price = prices.PerKwh[step],
                 pay = Headroom is null ? 0 : prices.PerKwhOfHeadroom[step] * cell.DischargeEfficiency,
-                share = cell.Share(step),
-                forced = isAnchored ? ForcedRise(cell, step) : 0,
                 riseCost = (price * perStored) - pay,
                 fallGain = ((price - cell.Wear) * cell.DischargeEfficiency) - pay;
-            CostToGo.Move move = new(
-                direction == Direction.Falls ? 0 : (share * cell.MostRise) - forced,
-                riseCost,
-                direction is Direction.Either or Direction.Falls ? share * cell.MostFall : 0,
-                fallGain
-            )
+            CostToGo.Move move = new(mostRise, riseCost, mostFall, fallGain)
             {
                 // A store that cycles for free would otherwise fill up at any flat price.
                 RisesEarly = price == 0 || riseCost > fallGain,
             };
-            bool varies = (cell.Taper is not null || pay > 0) && direction != Direction.Falls;
+            bool varies = (cell.Taper is not null || pay > 0) && forced + mostRise > 0;
             VaryingRise? rise = varies ? RiseIn(cell, step, isAnchored, pay) : null;
             costToGo.Curve.Shift(-forced);
             if (!costToGo.Prepend(step, move, rise))
@@ -289,7 +306,7 @@ internal class StoragePricer(FleetTerms terms) : FleetPricer(terms)
         rise.Highest = cell.Kept * cell.Highest;
         rise.Limits.Clear();
         double perKw = cell.Share(step) * cell.Physics.StoredPerKw,
-            forced = isAnchored ? ForcedRise(cell, step) : 0;
+            forced = RangeOf(cell, step, isAnchored).Forced;
         foreach (
             Ray kw in cell.Taper is not { } taper ? []
             : isAnchored ? taper.Around(step == cell.First ? cell.Initial : levels[step - 1])

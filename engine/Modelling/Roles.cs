@@ -12,6 +12,12 @@ internal static class Roles
     /// <summary>The variables that shed critical load in an emergency.</summary>
     public const string Unserved = "unserved_share";
 
+    /// <summary>
+    /// The binary of a step in which a car draws less than its least power, and the row that allows one.
+    /// </summary>
+    public const string PartPower = "part",
+        OnePartStep = "one_part_step";
+
     public const string Charge = "charge",
         Discharge = "discharge",
         Start = "start",

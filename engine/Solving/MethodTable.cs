@@ -42,6 +42,7 @@ internal static class MethodTable
         new(model => model.Fleet is not null, problem => ByDevice(problem)),
         new(model => model.Steps > LongestDay, ByChain),
         new(HasHugeSteps, BySolver),
+        new(MinimumsLast.Suits, ByMinimumsLast),
         new(_ => true, problem => ByStep(problem, new WorkBudget(problem.Model))),
     ];
 
@@ -108,6 +109,22 @@ internal static class MethodTable
             StepsMethod.Run(problem, StepsMethod.Parts, budget),
             hidesIncumbent: budget is { IsSymmetric: true }
         );
+
+    /// <summary>What is left open without the cars' least powers is searched with them, from that bound.</summary>
+    private static Proof ByMinimumsLast(Problem problem)
+    {
+        if (problem.Settings.RootOnly)
+        {
+            return ByStep(problem, budget: null);
+        }
+
+        Proof first = MinimumsLast.Run(problem, relaxed =>
+            StepsMethod.Run(relaxed, StepsMethod.Parts, new(relaxed.Model))
+        );
+        return first.Bound >= problem.Incumbent.Cutoff || problem.Deadline.HasPassed
+            ? first
+            : ByStep(problem with { KnownBound = first.Bound }, new WorkBudget(problem.Model));
+    }
 
     /// <summary>What the method for long horizons leaves open goes to a search, which starts from its bound.</summary>
     private static Proof ByChain(Problem problem)

@@ -13,6 +13,31 @@ public sealed class BatteryProperties
             Agreement.WithMilp(site, new() { Method = method })
         );
 
+    [Test]
+    public void Least_powers_that_are_kept_last_give_a_checked_schedule_and_a_true_bound()
+    {
+        int feasible = 0,
+            proved = 0;
+        Seeded.Check(RandomSite.UpTo(6).Select(site => new RandomBatteries(site).Add()), 25, site =>
+        {
+            site = site with { Vehicles = [.. site.Vehicles.Select(car => car with { PMinKw = 0.4 * car.PMaxKw })] };
+            if (Engine.Solve(site, new() { Method = "milp", AcSafe = false }).Objective is not { } least)
+            {
+                return;
+            }
+
+            Formulation model = Normaliser.Normalise(SiteFormulation.Build(Window(site), OperatingRules.Strict))!;
+            var checker = new SolutionChecker(Window(site), OperatingRules.Strict);
+            var incumbent = new Incumbent(model, 1e-3, values => checker.CostOf(model, values) / model.MoneyUnit);
+            Proof proof = MinimumsLast.Run(new(model, incumbent, new SolveOptions().Search, null, new(60)), relaxed =>
+                StepsMethod.Run(relaxed, StepsMethod.Parts, null)
+            );
+            Assert.That(proof.Bound * model.MoneyUnit, Is.LessThanOrEqualTo(least + (1000 * model.NegligibleMoney)));
+            (feasible, proved) = (feasible + 1, proved + (proof.Bound >= incumbent.Cutoff ? 1 : 0));
+        });
+        Assert.That(proved, Is.GreaterThan(5).And.GreaterThanOrEqualTo(0.5 * feasible));
+    }
+
     /// <summary>
     /// What pricing relaxes may leave a gap, but rounding must still give schedules and a true bound.
     /// </summary>

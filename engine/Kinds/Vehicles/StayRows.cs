@@ -47,7 +47,7 @@ internal sealed class StayRows(FormulationBuilder model, Port port, Vehicle car)
             // sum over t of part[t] <= 1
             model
                 .Terms(1, [.. parts.Where(part => own?.Contains(part.In) != false).Select(part => part.Variable)])
-                .AtMost(1, "one_part_step", key);
+                .AtMost(1, Roles.OnePartStep, key);
             if (car.HasBattery)
             {
                 // held[last] + short >= held at arrival + due
@@ -87,7 +87,7 @@ internal sealed class StayRows(FormulationBuilder model, Port port, Vehicle car)
         if (least > 0)
         {
             int on = model.Binary("on", t),
-                part = model.Binary("part", t);
+                part = model.Binary(Roles.PartPower, t);
             int belowMinimum = model.Power(port, "below_minimum", t, 0, Math.Min(least, most), p: -1);
             model.Narrow(on, 0, least <= most ? 1 : 0);
             model.Inject(port, t, -least, 0, on);

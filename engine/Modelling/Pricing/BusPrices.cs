@@ -15,6 +15,8 @@ internal sealed class BusPrices(int steps)
     /// <summary>What a kW of headroom earns in an hour, anywhere on the site.</summary>
     public double[] PerKwhOfHeadroom { get; } = new double[steps];
 
+    public bool PaysForHeadroom { get; private set; }
+
     /// <summary>
     /// If it is set, a pricer that <see cref="FleetPricer.RelaxesChoices"/> must keep them instead. A device's profile
     /// may then cost about this much more than its best.
@@ -28,6 +30,7 @@ internal sealed class BusPrices(int steps)
     public void Set(ReadOnlySpan<double> perKwh, ReadOnlySpan<double> perKwhOfHeadroom = default)
     {
         perKwhOfHeadroom.CopyTo(PerKwhOfHeadroom);
+        PaysForHeadroom = PerKwhOfHeadroom.AsSpan().ContainsAnyExcept(0);
         perKwh.CopyTo(PerKwh);
         isSorted = false;
     }
