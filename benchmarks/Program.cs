@@ -28,6 +28,7 @@ RootCommand benchmarks = new(
     OutageBenchmark.Command(),
     BillsBenchmark.Command(),
     TariffsBenchmark.Command(),
+    SizingBenchmark.Command(),
 };
 
 try

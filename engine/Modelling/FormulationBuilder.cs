@@ -61,6 +61,11 @@ internal sealed partial class FormulationBuilder
     /// <summary>The number of the owner whose variables and rows are being written.</summary>
     public int Owner => owners.Count - 1;
 
+    /// <summary>
+    /// Makes room for so many variables and rows. Over a year, growing their lists takes much of the time.
+    /// </summary>
+    public void MakeRoom(int count) => (variables.Capacity, rows.Capacity, terms.Capacity) = (count, count, 2 * count);
+
     /// <summary>Says whose variables and rows follow.</summary>
     public void BeginOwner(string name) => owners.Add(name);
 

@@ -14,4 +14,19 @@ internal static class SizeVariables
 
     public static int Size(this FormulationBuilder model, string role, SizeRange range, double furtherCost = 0) =>
         model.Overall(role, 0, range.Min, range.Max!.Value, range.CostPerYear + furtherCost);
+
+    /// <summary>The places of these variables among a formulation's, by their device's name and their role.</summary>
+    public static Dictionary<(string, string), int> In(Formulation model)
+    {
+        Dictionary<(string, string), int> places = [];
+        for (int index = 0; index < model.Variables.Length; index++)
+        {
+            if (model.Variables[index].Key is { Step: 0, Role: Kw or Kwh or InitialKwh } key)
+            {
+                places[(model.Owners[key.Owner], key.Role)] = index;
+            }
+        }
+
+        return places;
+    }
 }

@@ -12,6 +12,8 @@ internal sealed class SizedStorageModel(Storage device) : DeviceModel<Storage>(d
 
     public override ModelSize Size => ModelSize.Switched;
 
+    public override UnrestPerKwh UnrestIn(MicrogridCase window) => new StorageModel(Device).UnrestIn(window);
+
     public override void Formulate(FormulationBuilder model, Port port)
     {
         (Storage store, SizeChoice choice) = (Device, Device.Size!);

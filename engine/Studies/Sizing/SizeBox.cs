@@ -24,7 +24,8 @@ internal sealed record SizeBox(SizingProblem Problem, SizeAxis[] Axes)
     /// <summary>A working limit begins at this many times the site's power, and is raised by the same factor.</summary>
     public const double Widening = 16;
 
-    private const double StoreHours = 12;
+    /// <summary>A usual store holds so many hours of its power.</summary>
+    public const double StoreHours = 12;
 
     /// <summary>
     /// The case's ranges. Solvers need finite ones of a sensible width, so a maximum that is missing or ample gives

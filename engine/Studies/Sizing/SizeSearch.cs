@@ -17,9 +17,6 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     private const int MostSplits = 12;
     private const double Narrow = 0.02;
 
-    // Up to this many steps, the MILP solver can close the gap.
-    private const int MostWholeSteps = 200;
-
     private const int MostSchedules = 24;
 
     // Sizes that the relaxation finds just enough may be too small for whole units. These are tried in turn.
@@ -96,7 +93,7 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
         Relaxed = leaves.Where(leaf => leaf.Sizes is not null).MinBy(leaf => leaf.Bound) ?? root;
         BuiltSize[] start = Relaxed.Sizes!;
         _ = Margins.Any(margin => IsOver || Try(root.Box, start, axis => margin * axis.In(start)) is not null);
-        if (!IsOver && problem.Window.HorizonSteps <= MostWholeSteps)
+        if (!IsOver && problem.Window.HorizonSteps <= SizingProblem.MostWholeSteps)
         {
             SolveWhole(root.Box, [.. leaves.Where(leaf => leaf.Bound < Cutoff)]);
         }

@@ -1,4 +1,3 @@
-using MicrogridEngine.Common;
 using MicrogridEngine.Operation;
 
 namespace MicrogridEngine;
@@ -42,7 +41,6 @@ public sealed record SizingOptions
     /// <exception cref="InputException">An option is not valid.</exception>
     internal void Validate()
     {
-        OptionRule.Require(Days is null or (> 0 and < double.PositiveInfinity), "days", "a positive number", Days ?? 0);
         new SimulationOptions
         {
             Steps = 1,

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Common;
 using MicrogridEngine.Kinds;
+using MicrogridEngine.Methods;
 using MicrogridEngine.Model;
 using MicrogridEngine.Series;
 using MicrogridEngine.Sites;
@@ -14,18 +15,33 @@ namespace MicrogridEngine.Studies;
 /// </summary>
 internal sealed class SizingProblem
 {
+    /// <summary>Up to this many steps, a search over the commitments can close the gap.</summary>
+    public const int MostWholeSteps = 200;
+
     private const double HoursInYear = 8760;
 
+    // Many schedules are compared, and only their costs count. So no search follows the chain to prove its gap.
+    private static readonly Method Chain = new(
+        ChainMethod.Name,
+        _ => false,
+        (problem, _) =>
+            new ChainMethod(problem).Run() is var proof
+            && (problem.Incumbent.Values is not null || double.IsPositiveInfinity(proof.Bound))
+                ? proof
+                : MilpMethod.Finish(problem, proof)
+    );
+
     private readonly MicrogridCase site;
+    private readonly CaseTimeline timeline;
 
     /// <exception cref="InputException">
     /// The case is not valid, has no size to choose, or cannot fit in memory.
     /// </exception>
     public SizingProblem(MicrogridCase given, SizingOptions options)
     {
-        CaseTimeline timeline = new(given with { IsBeingSized = true }, options.Start);
+        timeline = new(given with { IsBeingSized = true }, options.Start);
         int steps =
-            options.Days is { } days ? Math.Max(1, given.StepsCovering(days * TimeSpan.MinutesPerDay))
+            options.Days is { } days ? Math.Max(1, given.StepsInDays(days))
             : timeline.StepsAvailable is > 0 and < int.MaxValue ? timeline.StepsAvailable
             : given.HorizonSteps;
         MemoryBudget.RequireForAnyMethod(given, steps);
@@ -51,7 +67,6 @@ internal sealed class SizingProblem
 
         Financing = new(given.Finance, Devices.SelectMany(device => (SizeRange[])[device.Size!.Kw, device.Size.Kwh]));
         PeriodsInYear = HoursInYear / (steps * given.StepHours);
-        Warnings = timeline.Warnings(steps);
     }
 
     public MicrogridCase Window { get; }
@@ -66,7 +81,7 @@ internal sealed class SizingProblem
     /// <summary>What each unit of money that the period's operation costs adds to the yearly cost.</summary>
     public double OperatingWeight => PeriodsInYear * Financing.OperatingWeight;
 
-    public ImmutableArray<string> Warnings { get; }
+    public ImmutableArray<string> Warnings => timeline.Warnings(Window.HorizonSteps);
 
     /// <summary>The window with each of <see cref="Devices"/> replaced, given its place there.</summary>
     public MicrogridCase WindowWith(Func<ISizable, int, Device> replace) => Replacing(Window, replace);
@@ -116,7 +131,10 @@ internal sealed class SizingProblem
     {
         MicrogridCase window = WindowAt(sizes);
         options = options with { AcSafe = false, Explains = false, BreaksTies = false };
-        SolveResult result = HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation).Result;
+        Method? method = window.HorizonSteps > MostWholeSteps ? Chain : null;
+        SolveResult result = HorizonSolver
+            .Solve(window, options, OperatingRules.Strict, null, cancellation, method)
+            .Result;
         return result.Schedule is null ? null : DesignOf(sizes, result with { Window = window });
     }
 

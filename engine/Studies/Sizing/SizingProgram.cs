@@ -1,4 +1,5 @@
 using MicrogridEngine.Interop;
+using MicrogridEngine.Methods;
 using MicrogridEngine.Model;
 using MicrogridEngine.Modelling;
 using MicrogridEngine.Sites;
@@ -9,14 +10,19 @@ namespace MicrogridEngine.Studies;
 /// <summary>The whole period as one formulation, in which the sizes are variables within a box.</summary>
 internal sealed class SizingProgram
 {
-    // A kW or kWh that is free costs this share of a kWh's price for each hour, so that no more is built than is used.
-    private const double NominalShare = 1e-8;
+    // A kW or kWh that is free costs this share of a kWh's price for each hour, so that no more is built than is
+    // used.
+    private const double NominalShare = 1e-6;
+
+    // About the variables, and the rows, that the grid and each sized device write in a step.
+    private const int UsualPerDevice = 3;
 
     // The nodes that the MILP solver may spend.
     private const int MostNodes = 1000;
 
     private readonly SizeBox box;
     private readonly SizingProblem problem;
+    private readonly Lazy<Formulation?> normalised;
 
     // The most that nominal costs can add to the objective. The bound is lowered by as much.
     private double nominalCost;
@@ -27,57 +33,81 @@ internal sealed class SizingProgram
         BuiltSize[] least = box.SizesAt(axis => axis.Least),
             most = box.SizesAt(axis => axis.Most);
         MicrogridCase window = problem.WindowWith((device, index) => device.Spanning(RangeOf(device.Size!, index)));
-        Model = Normaliser.Normalise(SiteFormulation.AsGiven(window, OperatingRules.Strict, Leniency.None, false));
+        FormulationBuilder builder = new(window, PeriodTable.Of(window), OperatingRules.Strict, Leniency.None);
+        builder.MakeRoom(UsualPerDevice * (1 + problem.Devices.Length) * window.HorizonSteps);
+        AsWritten = WithImportUsed(SiteFormulation.Write(builder, []));
+        normalised = new(() => Normaliser.Normalise(AsWritten));
 
-        SizeChoice RangeOf(SizeChoice choice, int index) =>
-            choice with
+        SizeChoice RangeOf(SizeChoice choice, int index)
+        {
+            (double perKw, double perKwh) = (PeriodCost(choice.Kw), PeriodCost(choice.Kwh));
+            (double mostKw, double mostKwh) = (most[index].Kw, most[index].Kwh ?? 0);
+            perKw = perKw > 0 || choice.Hours is not null ? perKw : Nominal(mostKw, 1);
+            perKwh =
+                perKwh > 0 || (choice.Hours is not null && perKw > 0) ? perKwh : Nominal(mostKwh, SizeBox.StoreHours);
+            return choice with
             {
-                Kw = Priced(choice.Kw, least[index].Kw, most[index].Kw),
-                Kwh = Priced(choice.Kwh, least[index].Kwh ?? 0, most[index].Kwh ?? 0),
+                Kw = new()
+                {
+                    Min = least[index].Kw,
+                    Max = mostKw,
+                    CostPerYear = perKw,
+                },
+                Kwh = new()
+                {
+                    Min = least[index].Kwh ?? 0,
+                    Max = mostKwh,
+                    CostPerYear = perKwh,
+                },
             };
+        }
     }
 
-    /// <summary>The normalised formulation, or null if its bounds alone show that it is infeasible.</summary>
-    public Formulation? Model { get; }
+    /// <summary>The formulation in the case's own units.</summary>
+    public Formulation AsWritten { get; }
 
-    /// <summary>Solves with every binary relaxed.</summary>
+    /// <summary>The normalised formulation, or null if its bounds alone show that it is infeasible.</summary>
+    public Formulation? Model => normalised.Value;
+
+    /// <summary>
+    /// Solves with every binary relaxed. Benders' decomposition takes one store on one bus, the interior point takes
+    /// nearly all else, and HiGHS what is too wide for that.
+    /// </summary>
     public SizingOutcome Relax(Deadline deadline)
     {
+        if (BendersLp.Solve(AsWritten, deadline) is var (values, bound))
+        {
+            return OutcomeAsWritten(values, bound);
+        }
+
         if (Model is null)
         {
             return OutcomeOf(null, double.PositiveInfinity);
         }
 
-        bool[] isMode = Commitments.Modes(Model);
-        Formulation loose = Model with
+        using ChainLp lp = new(Model);
+        SolverStatus status = lp.Solve(deadline);
+        if (status != SolverStatus.Failed)
         {
-            Variables = Array.ConvertAll(Model.Variables, each =>
-                each with
-                {
-                    IsBinary = false,
-                    Switch = each.Switch != Variable.None && isMode[each.Switch] ? Variable.None : each.Switch,
-                }
-            ),
-        };
-        MilpOutcome outcome = SolverTable.Highs.Solve(
-            new CompactModel(loose, Model.LargestPowerKw / 4).Program,
-            new(0, 0),
-            deadline
-        );
-        double[]? values = outcome.Status == SolverStatus.Optimal ? outcome.Values![..Model.Variables.Length] : null;
-        if (values is not null)
-        {
-            double[] lean = Commitments.PowerFavouringOn(Model, values);
-            for (int index = 0; index < values.Length; index++)
-            {
-                values[index] =
-                    !isMode[index] ? values[index]
-                    : lean[index] > 0 ? 1
-                    : 0;
-            }
+            return OutcomeOf(status == SolverStatus.Optimal ? lp.Values : null, lp.Bound);
         }
 
-        return OutcomeOf(values, outcome.Bound);
+        MilpOutcome outcome = SolverTable.Highs.Solve(RelaxedProgram(), new(0, 0), deadline);
+        return OutcomeOf(outcome.Status == SolverStatus.Optimal ? outcome.Values : null, outcome.Bound);
+    }
+
+    /// <summary>The relaxation written out whole, without the binaries that only pick a direction.</summary>
+    public LinearProgram RelaxedProgram()
+    {
+        bool[] isMode = Commitments.Modes(Model!);
+        Variable[] relaxed = Array.ConvertAll(Model!.Variables, each =>
+            each with
+            {
+                IsBinary = false,
+                Switch = each.Switch != Variable.None && isMode[each.Switch] ? Variable.None : each.Switch,
+            }
+        );
+        return new CompactModel(Model with { Variables = relaxed }, Model.LargestPowerKw / 4).Program;
     }
 
     /// <summary>Hands the whole MILP to the solver, which suits only a short period.</summary>
@@ -93,54 +123,100 @@ internal sealed class SizingProgram
             new(gap / 2, 0) { NodeLimit = MostNodes },
             deadline
         );
-        return OutcomeOf(outcome.Values?[..Model.Variables.Length], outcome.Bound);
+        return OutcomeOf(outcome.Values, outcome.Bound);
     }
 
-    private SizeRange Priced(SizeRange range, double least, double most)
+    /// <summary>
+    /// Where export pays more than import costs, a relaxation would do both at once, up to limits as wide as the box.
+    /// Adds <c>import[t] &lt;= what the devices draw</c> there, which grows only with what is built.
+    /// </summary>
+    private static Formulation WithImportUsed(Formulation natural)
     {
-        double cost = problem.Financing.YearlyCostOf(range) / problem.OperatingWeight;
-        if (cost == 0)
+        List<Row> rows = [];
+        List<Term> terms = [];
+        for (int import = 0; import < natural.Variables.Length; import++)
         {
-            MicrogridCase window = problem.Window;
-            double perKwh = window.Penalties.Serving.EnergyPerKwh is > 0 and var price ? price : 1;
-            cost = NominalShare * perKwh * window.HorizonSteps * window.StepHours;
-            nominalCost += cost * most;
-        }
-
-        return new()
-        {
-            Min = least,
-            Max = most,
-            CostPerYear = cost,
-        };
-    }
-
-    private SizingOutcome OutcomeOf(double[]? values, double bound)
-    {
-        double yearlyBound = problem.OperatingWeight * ((bound * (Model?.MoneyUnit ?? 1)) - nominalCost);
-        if (values is null)
-        {
-            return new(box, yearlyBound, null, () => null);
-        }
-
-        Commitments.Snap(Model!, values);
-        BuiltSize[] sizes = SizesIn(values);
-        return new(box, yearlyBound, sizes, () => Checked(sizes, values));
-    }
-
-    private BuiltSize[] SizesIn(double[] values)
-    {
-        (Variable[] natural, int[] newIndex, _) = Model!.Natural!;
-        Dictionary<(string, string), double> chosen = [];
-        for (int index = 0; index < natural.Length; index++)
-        {
-            if (natural[index] is { Block: Variable.NoBlock, Key: { Step: 0 } key } variable)
+            if (natural.Variables[import] is { Switch: not Variable.None, Key: { Role: Roles.Import } key })
             {
-                double share = newIndex[index] == Variable.None ? 0 : values[newIndex[index]];
-                chosen[(Model.Owners[key.Owner], key.Role)] = double.Lerp(variable.Lower, variable.Upper, share);
+                ILookup<bool, Injection> drawn = natural
+                    .Injections[key.Step]
+                    .Where(flow => flow.P < 0 && flow.Owner != key.Owner && !IsCurtailment(flow.Variable))
+                    .ToLookup(flow => flow.Variable == Variable.None);
+                Term[] row = [new(import, 1), .. drawn[false].Select(flow => new Term(flow.Variable, flow.P))];
+                double fixedKw = -drawn[true].Sum(flow => flow.P);
+                rows.Add(
+                    new(
+                        key with
+                        {
+                            Role = "import_used",
+                        },
+                        double.NegativeInfinity,
+                        fixedKw,
+                        natural.Terms.Length + terms.Count,
+                        row.Length
+                    )
+                );
+                terms.AddRange(row);
             }
         }
 
+        return rows is []
+            ? natural
+            : natural with
+            {
+                Rows = [.. natural.Rows, .. rows],
+                Terms = [.. natural.Terms, .. terms],
+            };
+
+        bool IsCurtailment(int variable) =>
+            variable != Variable.None && natural.Variables[variable].Key.Role == "curtailed";
+    }
+
+    private double PeriodCost(SizeRange range) => problem.Financing.YearlyCostOf(range) / problem.OperatingWeight;
+
+    private double Nominal(double most, double unitsPerKw)
+    {
+        MicrogridCase window = problem.Window;
+        double perKwh = window.Penalties.Serving.EnergyPerKwh is > 0 and var price ? price : 1,
+            cost = NominalShare * perKwh * window.HorizonSteps * window.StepHours / unitsPerKw;
+        nominalCost += cost * most;
+        return cost;
+    }
+
+    /// <summary>The outcome of a solve of the normalised formulation.</summary>
+    private SizingOutcome OutcomeOf(double[]? shares, double bound)
+    {
+        if (shares is null)
+        {
+            return new(box, Yearly(bound * (Model?.MoneyUnit ?? 1)), null, () => null);
+        }
+
+        shares = shares[..Model!.Variables.Length];
+        Wholeness.SetModes(Model, Commitments.Modes(Model), shares);
+        Commitments.Snap(Model, shares);
+        (Variable[] settled, int[] newIndex, _) = Model.Natural!;
+        double[] values =
+        [
+            .. settled.Zip(newIndex, (each, place) =>
+                place == Variable.None ? each.Lower : double.Lerp(each.Lower, each.Upper, shares[place])
+            ),
+        ];
+        return OutcomeAsWritten(values, bound * Model.MoneyUnit);
+    }
+
+    private SizingOutcome OutcomeAsWritten(double[] values, double bound)
+    {
+        BuiltSize[] sizes = SizesIn(values);
+        return new(box, Yearly(bound), sizes, () => Checked(sizes, values));
+    }
+
+    private double Yearly(double bound) => problem.OperatingWeight * (bound - nominalCost);
+
+    private BuiltSize[] SizesIn(double[] values)
+    {
+        Dictionary<(string, string), double> chosen = SizeVariables
+            .In(AsWritten)
+            .ToDictionary(size => size.Key, size => values[size.Value]);
         return
         [
             .. box.SizesAt(axis =>
@@ -166,7 +242,7 @@ internal sealed class SizingProgram
     {
         MicrogridCase window = problem.WindowAt(sizes);
         (Schedule schedule, CheckReport report) = new SolutionChecker(window, OperatingRules.Strict).Check(
-            Model!,
+            AsWritten,
             values
         );
         SolveResult dispatch = new()
