@@ -40,6 +40,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "rules": parts.Rule,
     "outage": parts.Outage,
     "finance": parts.Finance,
+    "size_for": parts.SizeGoals,
     "storage.size": parts.StorageSize,
     "renewables.size": parts.RenewableSize,
     **dict.fromkeys(["generators.size", "converters.size"], parts.GeneratorSize),

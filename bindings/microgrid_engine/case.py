@@ -67,6 +67,7 @@ class Case:
     reserve = _Field[parts.Reserve | None]()
     outage = _Field[parts.Outage | None]()
     finance = _Field[parts.Finance]({})
+    size_for = _Field[parts.SizeGoals]({})
     min_grid_forming = _Field[int](0)
     rules = _Field[tuple[parts.Rule, ...]](())
     generators = _Field[tuple[parts.Generator, ...]](())
@@ -102,6 +103,7 @@ class Case:
         reserve: parts.Reserve | Mapping[str, Any] | None = None,
         outage: parts.Outage | Mapping[str, Any] | None = None,
         finance: parts.Finance | Mapping[str, Any] | None = None,
+        size_for: parts.SizeGoals | Mapping[str, Any] | None = None,
         min_grid_forming: int | None = None,
         rules: Sequence[parts.Rule | Mapping[str, Any]] | None = None,
         generators: Devices[parts.Generator] | None = None,

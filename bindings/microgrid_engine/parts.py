@@ -178,6 +178,13 @@ class Finance(Part):
     upkeep_escalation: float | None = None
 
 
+class SizeGoals(Part):
+    """What the sizes must achieve: a share of renewable energy, and surviving an outage whenever it begins."""
+
+    renewable_share: float | None = None
+    outage_hours: float | None = None
+
+
 class SizeRange(Part):
     """How many kW or kWh may be built, and what each costs: `cost_per_year`, or a `capital_cost` and `life_years`."""
 

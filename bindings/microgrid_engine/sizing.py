@@ -202,4 +202,4 @@ def _with_sizes(site: Case, built: dict[str, Any]) -> Case:
         for kind in DEVICE_KINDS
         if site._tree.get(kind)
     }
-    return site.replace(penalties=built.get("penalties"), **devices)
+    return site.replace(penalties=built.get("penalties"), size_for=None, **devices)

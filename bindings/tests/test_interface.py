@@ -9,9 +9,9 @@ NAMES = """
     Appliance Assessment Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter CustomDevice
     DemandCharge EngineError Finance ForecastRequest Generator GeneratorSize GeneratorState Horizon InputError Iteration
     Line Load LoopOptions MarketGrid MasterGraph Network Outage Penalties Period Pricing Renewable RenewableSize Reserve
-    Result Rule Run ScheduledGrid Selection SeriesFile SizeRange Sizing SolverOptions Stabilised Storage StorageSize
-    Survival Sweep ThermalLoad TimeOfUse Trial Vehicle assess check collect compare compare_controllers info outage rule
-    simulate size solve sweep symbols
+    Result Rule Run ScheduledGrid Selection SeriesFile SizeGoals SizeRange Sizing SolverOptions Stabilised Storage
+    StorageSize Survival Sweep ThermalLoad TimeOfUse Trial Vehicle assess check collect compare compare_controllers info
+    outage rule simulate size solve sweep symbols
 """
 LEARN_NAMES = "Layout Network Recipe evaluate load_weights read_samples save_weights train"
 

@@ -69,6 +69,9 @@ public sealed partial record MicrogridCase
     /// <summary>How money in different years is compared when sizes are chosen.</summary>
     public Finance Finance { get; init; } = new();
 
+    /// <summary>What the sizes that are chosen must achieve.</summary>
+    public SizeGoals SizeFor { get; init; } = new();
+
     /// <summary>Your own limits on sums of the devices' quantities.</summary>
     public ImmutableArray<Rule> Rules
     {

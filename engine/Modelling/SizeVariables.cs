@@ -12,6 +12,9 @@ internal static class SizeVariables
     /// <summary>The energy above its floor with which a store begins, if that is chosen too.</summary>
     public const string InitialKwh = "initial_above_floor";
 
+    /// <summary>The energy above its floor that a store keeps for an outage, if that is chosen too.</summary>
+    public const string BackupKwh = "backup_above_floor";
+
     public static int Size(this FormulationBuilder model, string role, SizeRange range, double furtherCost = 0) =>
         model.Overall(role, 0, range.Min, range.Max!.Value, range.CostPerYear + furtherCost);
 
@@ -21,7 +24,7 @@ internal static class SizeVariables
         Dictionary<(string, string), int> places = [];
         for (int index = 0; index < model.Variables.Length; index++)
         {
-            if (model.Variables[index].Key is { Step: 0, Role: Kw or Kwh or InitialKwh } key)
+            if (model.Variables[index].Key is { Step: 0, Role: Kw or Kwh or InitialKwh or BackupKwh } key)
             {
                 places[(model.Owners[key.Owner], key.Role)] = index;
             }

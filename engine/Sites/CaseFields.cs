@@ -137,6 +137,13 @@ internal static class CaseFields
                 "How money in different years is compared when sizes are chosen."
             )
             .Optional(
+                "size_for",
+                SizeGoals.Fields,
+                c => c.SizeFor,
+                (c, v) => c with { SizeFor = v },
+                "What the sizes that are chosen must achieve."
+            )
+            .Optional(
                 "rules",
                 new ListType<Rule>(Rule.Fields, rule => rule?.Name),
                 c => c.Rules,

@@ -30,7 +30,14 @@ internal sealed class SizedStorageModel(Storage device) : DeviceModel<Storage>(d
             (choice.Kw.CostPerYear / choice.Hours ?? 0) + (endValue * initialShare)
         );
         Term kw = choice.Hours is { } hours ? new(kwh, 1 / hours) : new(model.Size(SizeVariables.Kw, choice.Kw), 1);
-        int? initial = choice.InitialShare is null ? model.Overall(SizeVariables.InitialKwh, 0, 0, mostAbove) : null;
+        int? backup = choice.ChoosesBackup ? model.Overall(SizeVariables.BackupKwh, 0, 0, mostAbove) : null,
+            initial = choice.IsInOutage ? backup
+            : choice.InitialShare is null ? model.Overall(SizeVariables.InitialKwh, 0, 0, mostAbove)
+            : null;
+        if (backup is not null && initial is null)
+        {
+            model.Term(1, backup.Value).Term(-initialShare, kwh).AtMost(0, "initial_backup", 0);
+        }
 
         int[] above = new int[model.Periods.All.Length];
         var physics = new StorePhysics(store, model.Site.StepHours);
@@ -79,7 +86,12 @@ internal sealed class SizedStorageModel(Storage device) : DeviceModel<Storage>(d
                 model.Term(1, above[t]).Term(floor, kwh).AtLeast(store.BackupKwh[t], "backup", t);
             }
 
-            if (t.IsLast && initial is { } first)
+            if (backup is not null && !hadOutage)
+            {
+                model.Term(1, above[t]).Term(-1, backup.Value).AtLeast(0, "backup", t);
+            }
+
+            if (t.IsLast && initial is { } first && !choice.IsInOutage)
             {
                 model.Term(1, above[t]).Term(-1, first).EqualTo(0, "cycle", t);
             }

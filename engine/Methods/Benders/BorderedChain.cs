@@ -151,7 +151,7 @@ internal sealed class BorderedChain
         }
     }
 
-    /// <summary>A binary with no cost and in no row only picks a direction, and is left out.</summary>
+    /// <summary>A step's variable with no cost and in no row, such as the binary of a direction, is left out.</summary>
     private bool ReadBorder()
     {
         FixedCost = model.Offset;
@@ -172,7 +172,7 @@ internal sealed class BorderedChain
                 borderOf[index] = Border.Count;
                 Border.Add(index);
             }
-            else if (variable is not { IsBinary: true, Cost: 0, Block: not Variable.NoBlock })
+            else if (variable is not { Cost: 0, Block: not Variable.NoBlock })
             {
                 return false;
             }

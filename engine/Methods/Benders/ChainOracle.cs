@@ -172,7 +172,7 @@ internal sealed class ChainOracle(BorderedChain chain, double penalty)
         {
             ref readonly Step step = ref chain.Steps[t];
             int first = step.First;
-            Set(flows[first], kwh = Math.Clamp(kwh, ranges[first].Least, ranges[first].Most));
+            Set(flows[first], kwh = Math.Min(Math.Max(kwh, ranges[first].Least), ranges[first].Most));
 
             // The energy is made of the cheapest pieces, so this step gives the parts of its own that lie below it.
             double need = NeedKw(t),
@@ -188,7 +188,7 @@ internal sealed class ChainOracle(BorderedChain chain, double penalty)
             Set(flows[first + Discharge], Math.Max(0, -drawnKw));
             for (int flow = first + Others; flow < chain.Steps[t + 1].First; flow++)
             {
-                double kw = Math.Clamp(need, 0, ranges[flow].Most - ranges[flow].Least);
+                double kw = Math.Max(0, Math.Min(need, ranges[flow].Most - ranges[flow].Least));
                 Set(flows[flow], ranges[flow].Least + kw);
                 need -= kw;
             }

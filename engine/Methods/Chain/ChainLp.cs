@@ -40,6 +40,9 @@ internal sealed class ChainLp : IDisposable
     /// </summary>
     public double[]? Values => lp.Values.Length < model.Variables.Length ? null : [.. lp.Values];
 
+    /// <inheritdoc cref="InteriorLp.Estimate"/>
+    public double[]? Estimate => solver.Estimate;
+
     /// <summary>By row of the formulation.</summary>
     public double[] Duals => lp.Duals();
 

@@ -33,7 +33,7 @@ public sealed partial record Storage : ISizable
             EMaxKwh = kwh,
             EInitialKwh = size.InitialShare * kwh,
             EFinalKwh = size.EndsAsItBegan ? size.InitialShare * kwh : 0,
-            BackupKwh = kwh > 0 ? BackupKwh : 0,
+            BackupKwh = kwh > 0 && size.BackupShare == 0 ? BackupKwh : size.BackupShare * kwh,
             FloorWithoutBackupKwh = null,
         };
     }

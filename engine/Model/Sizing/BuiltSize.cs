@@ -14,6 +14,9 @@ public sealed record BuiltSize
     /// <summary>The share of its capacity with which a store begins the period.</summary>
     internal double InitialShare { get; init; }
 
+    /// <summary>The share of its capacity that a store keeps for an outage, if that was chosen too.</summary>
+    internal double BackupShare { get; init; }
+
     /// <summary>Whether a store must end the horizon with as much.</summary>
     internal bool EndsAsItBegan { get; init; }
 }

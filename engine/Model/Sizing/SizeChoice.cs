@@ -28,6 +28,14 @@ public sealed record SizeChoice
     /// <summary>What each kW of a unit costs for each hour that the unit is on, whatever its power.</summary>
     public double CostPerKwHour { get; init; }
 
+    /// <summary>In the sizing program, whether a store's backup reserve is chosen too.</summary>
+    internal bool ChoosesBackup { get; init; }
+
+    /// <summary>
+    /// In the sizing program, whether the periods are an outage, which a store begins with that reserve.
+    /// </summary>
+    internal bool IsInOutage { get; init; }
+
     /// <summary>The fields for a device that has only a power.</summary>
     internal static FieldTable<SizeChoice> PlantFields { get; } =
         WithKw().Rules(s => s.RequireOnly(new() { Kw = s.Kw }, "kw"));

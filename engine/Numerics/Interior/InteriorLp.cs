@@ -29,6 +29,9 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
     /// <summary>The values of the last solve that ended as optimal.</summary>
     public ReadOnlySpan<double> Values => values;
 
+    /// <summary>After a solve that failed next to an optimum, its values. They miss the rows slightly.</summary>
+    public double[]? Estimate { get; private set; }
+
     /// <summary>The duals of the last solve that ended as optimal, or better ones. Later rows have 0.</summary>
     public ReadOnlySpan<double> Duals => duals;
 
@@ -93,6 +96,7 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
         duals = status == SolverStatus.Optimal || bound > Bound ? found : duals;
         Bound = bound > Bound ? bound : Bound;
         values = status == SolverStatus.Optimal ? ValuesFrom(form, search.Values) : values;
+        Estimate = status == SolverStatus.Failed && search.IsNear ? ValuesFrom(form, search.Values) : null;
         return status == SolverStatus.Infeasible ? SolverStatus.Failed : status;
 
         (double[] Duals, double Bound) Proving(double[] byNode)

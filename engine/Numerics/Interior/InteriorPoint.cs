@@ -84,6 +84,9 @@ internal sealed class InteriorPoint
 
     public int Iterations { get; private set; }
 
+    /// <summary>Whether the run came next to an optimum, even if it then failed to meet the rows exactly.</summary>
+    public bool IsNear { get; private set; }
+
     /// <summary>
     /// Iterates to an optimum. It ends as infeasible when the duals prove a cost above that of any point in the box.
     /// </summary>
@@ -119,7 +122,8 @@ internal sealed class InteriorPoint
             }
         }
 
-        return mu < NearEnough && Purify() ? SolverStatus.Optimal : SolverStatus.Failed;
+        IsNear = mu < NearEnough;
+        return IsNear && Purify() ? SolverStatus.Optimal : SolverStatus.Failed;
     }
 
     /// <summary>

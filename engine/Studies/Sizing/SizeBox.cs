@@ -61,6 +61,9 @@ internal sealed record SizeBox(SizingProblem Problem, SizeAxis[] Axes)
             ? kw
             : 1;
 
+    /// <summary>The starts of the outages that the program holds the sizes to.</summary>
+    public int[] OutageStarts { get; init; } = [];
+
     private static double Endless => double.PositiveInfinity;
 
     public SizeBox With(int axis, SizeAxis range) => Map((each, index) => index == axis ? range : each);

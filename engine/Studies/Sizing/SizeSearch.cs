@@ -14,13 +14,15 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
         MostWidenings = 6;
 
     // A range is split at most so often, and not once it is narrower than this share of its top.
-    private const int MostSplits = 12;
+    private const int MostSplits = 6;
     private const double Narrow = 0.02;
 
-    private const int MostSchedules = 24;
+    // The most true schedules of the period, and the most outages that join the program.
+    private const int MostSchedules = 24,
+        MostOutages = 60;
 
     // Sizes that the relaxation finds just enough may be too small for whole units. These are tried in turn.
-    private static readonly double[] Margins = [1, 1.001, 1.05, 1.25, 2];
+    private static readonly double[] Margins = [1 + 1e-7, 1.0001, 1.05, 1.25, 2];
 
     // The factors by which each size is moved up and down, from the coarsest.
     private static readonly double[] Strides = [1.2, 1.08];
@@ -33,8 +35,8 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     /// <summary>A lower bound on the yearly cost. It is infinite if there is no design.</summary>
     public double Bound { get; private set; } = double.NegativeInfinity;
 
-    /// <summary>The relaxation with the lowest bound.</summary>
-    public SizingOutcome? Relaxed { get; private set; }
+    /// <summary>The box as the relaxation left it, with its working limits and its outages.</summary>
+    public SizeBox Box { get; private set; } = given;
 
     public bool IsProved => Bound >= Cutoff;
 
@@ -44,63 +46,84 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     private bool IsOver => IsProved || deadline.HasPassed;
 
     /// <summary>
-    /// Relaxes the program, and raises each working limit until the optimum lies well within it. The relaxation is
-    /// convex, so nothing beyond the limit can then be cheaper.
+    /// Relaxes the program. Each working limit is raised until the optimum lies well within it, and since the
+    /// relaxation is convex, nothing beyond the limit can then be cheaper. The worst outages that it fails join the
+    /// program.
     /// </summary>
     /// <exception cref="InputException">Building ever more always pays.</exception>
     public static SizingOutcome Relax(SizeBox box, Deadline deadline)
     {
-        for (int round = 0; ; round++)
+        for (int widenings = 0; ; )
         {
             SizingOutcome outcome = new SizingProgram(box).Relax(deadline);
             SizeBox? wider =
                 outcome.Sizes is { } sizes ? box.Widened(axis => axis.In(sizes) > axis.Most / 2)
-                : double.IsPositiveInfinity(outcome.Bound) && round < InfeasibleWidenings ? box.Widened(_ => true)
+                : double.IsPositiveInfinity(outcome.Bound) && widenings < InfeasibleWidenings ? box.Widened(_ => true)
                 : null;
-            if (wider is null)
+            if (wider is not null)
+            {
+                box = widenings++ < MostWidenings ? wider : throw Endless(wider.Axes.Except(box.Axes).First());
+            }
+            else if (outcome.Sizes is null)
             {
                 // A solve that was stopped has not shown that its working limits are wide enough.
-                bool isUnproved =
-                    outcome is { Sizes: null, Bound: < double.PositiveInfinity } && box.Widened(_ => true) is not null;
+                bool isUnproved = outcome.Bound < double.PositiveInfinity && box.Widened(_ => true) is not null;
                 return isUnproved ? outcome with { Bound = double.NegativeInfinity } : outcome;
             }
-
-            if (round == MostWidenings)
+            else if (WorstOutages(box, outcome.Sizes, deadline) is { Length: > 0 } starts)
             {
-                SizeAxis endless = wider.Axes.Except(box.Axes).First();
-                throw new FieldException(
-                    $"building more of {Wording.Quoted(box.Problem.Devices[endless.Device].Name)} always pays, even "
-                        + $"past {Wording.Number(endless.In(outcome.Sizes!), digits: 2)} {endless.Unit}. "
-                        + "Give its size a max, or limit the export"
-                ).InFile(box.Problem.Window.SourceFile);
+                box = box with { OutageStarts = [.. box.OutageStarts, .. starts] };
             }
-
-            box = wider;
+            else
+            {
+                return outcome;
+            }
         }
+
+        InputException Endless(SizeAxis axis) =>
+            new FieldException(
+                $"building more of {Wording.Quoted(box.Problem.Devices[axis.Device].Name)} always pays, even past "
+                    + $"{Wording.Number(axis.Most / SizeBox.Widening / 2, digits: 2)} {axis.Unit}. "
+                    + "Give its size a max, or limit the export"
+            ).InFile(box.Problem.Window.SourceFile);
     }
 
     public SizeSearch Run()
     {
-        SizingOutcome root = Relax(given, deadline);
-        (Relaxed, Bound, Best) = (root, root.Bound, root.AsDesign());
+        SizingOutcome root = Relax(Box, deadline);
+        (Box, Bound) = (root.Box, root.Bound);
+        Offer(root.AsDesign());
         if (root.Sizes is null || IsOver)
         {
             return this;
         }
 
+        TryAbove(root.Sizes);
         List<SizingOutcome> leaves = Split(root);
         Bound = leaves.Min(leaf => leaf.Bound);
-        Relaxed = leaves.Where(leaf => leaf.Sizes is not null).MinBy(leaf => leaf.Bound) ?? root;
-        BuiltSize[] start = Relaxed.Sizes!;
-        _ = Margins.Any(margin => IsOver || Try(root.Box, start, axis => margin * axis.In(start)) is not null);
-        if (!IsOver && problem.Window.HorizonSteps <= SizingProblem.MostWholeSteps)
+        if (leaves.Count > 1 && leaves.MinBy(leaf => leaf.Bound) is { Sizes: { } likeliest })
         {
-            SolveWhole(root.Box, [.. leaves.Where(leaf => leaf.Bound < Cutoff)]);
+            TryAbove(likeliest);
         }
 
-        SearchNearby(root.Box);
+        if (!IsOver && problem.Window.HorizonSteps <= SizingProblem.MostWholeSteps)
+        {
+            SolveWhole([.. leaves.Where(leaf => leaf.Bound < Cutoff)]);
+        }
+
+        SearchNearby();
         return this;
     }
+
+    private static int[] WorstOutages(SizeBox box, BuiltSize[] sizes, Deadline deadline) =>
+        box.Problem.Outages is { } goal && box.OutageStarts.Length < MostOutages && !deadline.HasPassed
+            ?
+            [
+                .. goal.Failures(box.Problem.CaseAt(sizes), deadline)
+                    .SelectMany(order => order.Except(box.OutageStarts).Take(1))
+                    .Distinct(),
+            ]
+            : [];
 
     /// <summary>
     /// Branches on the sizes of units with fixed running costs, always in the box with the lowest bound. A relaxed
@@ -121,10 +144,10 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
             // The cut lies a little above the size found, where the first box is much too wide, and else midway.
             double size = axis.In(lowest.Sizes),
                 cut = Math.Min((axis.Least + axis.Most) / 2, size > 0 ? 1.25 * size : axis.Most / SizeBox.Widening);
-            SizeAxis[] halves = [axis with { Most = cut }, axis with { Least = cut }];
+            SizeAxis[] halves = [axis with { Most = cut, Allowed = cut }, axis with { Least = cut }];
             var outcomes = new SizingOutcome[2];
             new Workers(options.ThreadCount).Run(2, half =>
-                outcomes[half] = new SizingProgram(lowest.Box.With(index, halves[half])).Relax(deadline)
+                outcomes[half] = Relax(lowest.Box.With(index, halves[half]), deadline)
             );
             leaves.Remove(lowest);
             leaves.AddRange(outcomes.Select(half => half with { Bound = Math.Max(half.Bound, lowest.Bound) }));
@@ -137,9 +160,9 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     }
 
     /// <summary>Solves the MILP over the least box that holds all those which may still have a better design.</summary>
-    private void SolveWhole(SizeBox whole, SizingOutcome[] open)
+    private void SolveWhole(SizingOutcome[] open)
     {
-        SizeBox hull = whole.Map(
+        SizeBox hull = Box.Map(
             (axis, index) =>
                 axis with
                 {
@@ -147,23 +170,23 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
                     Most = open.Max(leaf => leaf.Box.Axes[index].Most),
                 }
         );
-        double elsewhere = hull.Axes.SequenceEqual(whole.Axes) ? double.PositiveInfinity : Cutoff;
+        double elsewhere = hull.Axes.SequenceEqual(Box.Axes) ? double.PositiveInfinity : Cutoff;
         SizingOutcome outcome = new SizingProgram(hull).SolveWhole(options.Gap, deadline);
         Bound = Math.Max(Bound, Math.Min(elsewhere, outcome.Bound));
         if (outcome.Sizes is { } sizes && Offer(outcome.AsDesign()) is null)
         {
-            Try(whole, sizes, axis => axis.In(sizes));
+            Try(sizes, axis => axis.In(sizes));
         }
     }
 
     /// <summary>
     /// A compass search: each size in turn is moved for as long as that pays, by ever smaller strides.
     /// </summary>
-    private void SearchNearby(SizeBox box)
+    private void SearchNearby()
     {
         foreach (double stride in Best is null ? [] : Strides)
         {
-            foreach (SizeAxis moved in box.Axes)
+            foreach (SizeAxis moved in Box.Axes)
             {
                 _ = Follow(moved, stride) || Follow(moved, 1 / stride);
             }
@@ -177,7 +200,7 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
                 BuiltSize[] sizes = (from = Best!).Sizes;
                 if (Math.Clamp(factor * moved.In(sizes), moved.Least, moved.Allowed) != moved.In(sizes))
                 {
-                    Try(box, sizes, axis => (axis == moved ? factor : 1) * axis.In(sizes));
+                    Try(sizes, axis => (axis == moved ? factor : 1) * axis.In(sizes));
                 }
             }
 
@@ -185,13 +208,23 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
         }
     }
 
+    /// <summary>Tries a relaxation's sizes, and then ever larger ones until they have a schedule.</summary>
+    private void TryAbove(BuiltSize[] sizes) =>
+        _ = Margins.Any(margin => IsOver || Try(sizes, axis => margin * axis.In(sizes)) is not null);
+
     /// <summary>Schedules the period at a point. Its stores begin as full as they do in a design nearby.</summary>
-    private Design? Try(SizeBox box, BuiltSize[] nearby, Func<SizeAxis, double> point)
+    private Design? Try(BuiltSize[] nearby, Func<SizeAxis, double> point)
     {
         BuiltSize[] sizes =
         [
-            .. box.SizesAt(axis => Math.Clamp(point(axis), axis.Least, axis.Allowed))
-                .Zip(nearby, (size, other) => size with { InitialShare = other.InitialShare }),
+            .. Box.SizesAt(axis => Math.Clamp(point(axis), axis.Least, axis.Allowed))
+                .Zip(nearby, (size, other) =>
+                    size with
+                    {
+                        InitialShare = other.InitialShare,
+                        BackupShare = other.BackupShare,
+                    }
+                ),
         ];
         schedules++;
         return Offer(
@@ -207,9 +240,16 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
         );
     }
 
+    /// <summary>Keeps a design if it is the cheapest so far. It returns null for one that fails an outage.</summary>
     private Design? Offer(Design? design)
     {
-        Best = design?.YearlyCost < (Best?.YearlyCost ?? double.PositiveInfinity) ? design : Best;
-        return design;
+        if (design is null || design.YearlyCost >= Best?.YearlyCost)
+        {
+            return design;
+        }
+
+        return problem.Outages?.Failures(problem.CaseAt(design.Sizes), deadline)[0].Any() is true
+            ? null
+            : Best = design;
     }
 }

@@ -40,21 +40,20 @@ internal sealed class SizingProblem
     public SizingProblem(MicrogridCase given, SizingOptions options)
     {
         timeline = new(given with { IsBeingSized = true }, options.Start);
-        int steps =
-            options.Days is { } days ? Math.Max(1, given.StepsInDays(days))
-            : timeline.StepsAvailable is > 0 and < int.MaxValue ? timeline.StepsAvailable
-            : given.HorizonSteps;
+        int steps = timeline.StepsOfPeriod(options.Days);
         MemoryBudget.RequireForAnyMethod(given, steps);
         Window = timeline.Window(0, steps);
         timeline.RefuseHiddenPeaks(Window, 0);
+        if (given.SizeFor.RenewableShare is > 0 and var share)
+        {
+            Window = Window with { Rules = [.. Window.Rules, EnergyMix.RuleFor(Window, share)] };
+        }
+
         Devices = [.. Window.DevicesAs<ISizable>().Where(device => device.Size is not null)];
         try
         {
-            site = CaseFields.MapDevices(given, device => !device.Model().HasRows
-                    ? throw new FieldException("can only price itself, so its site cannot be sized")
-                : device is ISizable { Size: not null }
-                    ? device.MapValues((field, value) => WithUnitStated(given.Series, field, value))
-                : device);
+            site = CaseFields.MapDevices(given with { SizeFor = new() }, Prepared);
+            Outages = given.SizeFor.OutageHours > 0 ? OutageGoal.Of(timeline, Window, options) : null;
             if (Devices is [])
             {
                 throw new FieldException("no device has a size, so there is nothing to choose");
@@ -67,12 +66,25 @@ internal sealed class SizingProblem
 
         Financing = new(given.Finance, Devices.SelectMany(device => (SizeRange[])[device.Size!.Kw, device.Size.Kwh]));
         PeriodsInYear = HoursInYear / (steps * given.StepHours);
+
+        Device Prepared(Device device) =>
+            device switch
+            {
+                ISizable { Size: not null } => device.MapValues(
+                    (field, value) => WithUnitStated(given.Series, field, value)
+                ),
+                _ when device.Model().HasRows => device,
+                _ => throw new FieldException("can only price itself, so its site cannot be sized"),
+            };
     }
 
     public MicrogridCase Window { get; }
 
     /// <summary>The window's devices that have a size to choose.</summary>
     public ISizable[] Devices { get; }
+
+    /// <summary>The outages to survive, if the case asks for that.</summary>
+    public OutageGoal? Outages { get; }
 
     public Financing Financing { get; }
 
@@ -83,20 +95,27 @@ internal sealed class SizingProblem
 
     public ImmutableArray<string> Warnings => timeline.Warnings(Window.HorizonSteps);
 
-    /// <summary>The window with each of <see cref="Devices"/> replaced, given its place there.</summary>
-    public MicrogridCase WindowWith(Func<ISizable, int, Device> replace) => Replacing(Window, replace);
+    /// <summary>A case with each of <see cref="Devices"/> replaced, given its place there.</summary>
+    public MicrogridCase Replacing(MicrogridCase whole, Func<ISizable, int, Device> replace) =>
+        CaseFields.MapDevices(whole, device =>
+            device is ISizable { Size: not null } open
+                ? replace(open, Array.FindIndex(Devices, known => known.Name == open.Name))
+                : device
+        );
 
     public MicrogridCase WindowAt(BuiltSize[] sizes) =>
-        WindowWith((device, index) => device.Built(sizes[index])).WithBackupFloors(fromInitial: true);
+        Replacing(Window, (device, index) => device.Built(sizes[index])).WithBackupFloors(fromInitial: true);
 
     /// <summary>
     /// The case as it is to be run. A final energy would bind the end of every horizon, so its stores have none.
     /// </summary>
+    public MicrogridCase CaseAt(BuiltSize[] sizes) =>
+        Replacing(site, (device, index) => device.Built(sizes[index] with { EndsAsItBegan = false }));
+
+    /// <summary>The same, with the penalties that the design's schedule paid.</summary>
     public MicrogridCase CaseOf(Design design)
     {
-        MicrogridCase built = Replacing(site, (device, index) =>
-            device.Built(design.Sizes[index] with { EndsAsItBegan = false })
-        );
+        MicrogridCase built = CaseAt(design.Sizes);
 
         // A default penalty follows the site's costs, and so would change with its sizes.
         return design.Dispatch.Report is { ShedKwh: > 0 } or { ReserveShortfallKwh: > 0 }
@@ -152,13 +171,6 @@ internal sealed class SizingProblem
             ? StepValue.FromColumns(source.Columns, kind, source.Missing, scale, value.Offset)
             : throw new FieldException(field, "sums columns in different units, which one size cannot scale");
     }
-
-    private MicrogridCase Replacing(MicrogridCase whole, Func<ISizable, int, Device> replace) =>
-        CaseFields.MapDevices(whole, device =>
-            device is ISizable { Size: not null } open
-                ? replace(open, Array.FindIndex(Devices, known => known.Name == open.Name))
-                : device
-        );
 }
 
 /// <summary>Sizes, a schedule at those sizes that has passed the checker, and the yearly cost of both.</summary>

@@ -32,11 +32,18 @@ internal sealed class SizingProgram
         (this.box, problem) = (box, box.Problem);
         BuiltSize[] least = box.SizesAt(axis => axis.Least),
             most = box.SizesAt(axis => axis.Most);
-        MicrogridCase window = problem.WindowWith((device, index) => device.Spanning(RangeOf(device.Size!, index)));
+        SizeChoice[] ranges = [.. problem.Devices.Select((device, index) => RangeOf(device.Size!, index))];
+        MicrogridCase window = problem.Replacing(problem.Window, (device, index) => device.Spanning(ranges[index]));
         FormulationBuilder builder = new(window, PeriodTable.Of(window), OperatingRules.Strict, Leniency.None);
         builder.MakeRoom(UsualPerDevice * (1 + problem.Devices.Length) * window.HorizonSteps);
         AsWritten = WithImportUsed(SiteFormulation.Write(builder, []));
+        AsWritten = problem.Outages?.AddTo(AsWritten, box.OutageStarts, InOutage) ?? AsWritten;
         normalised = new(() => Normaliser.Normalise(AsWritten));
+
+        MicrogridCase InOutage(MicrogridCase outage) =>
+            problem.Replacing(outage, (device, index) =>
+                device.Spanning(ranges[index] with { IsInOutage = true, InitialShare = null })
+            );
 
         SizeChoice RangeOf(SizeChoice choice, int index)
         {
@@ -47,6 +54,7 @@ internal sealed class SizingProgram
                 perKwh > 0 || (choice.Hours is not null && perKw > 0) ? perKwh : Nominal(mostKwh, SizeBox.StoreHours);
             return choice with
             {
+                ChoosesBackup = problem.Outages is not null,
                 Kw = new()
                 {
                     Min = least[index].Kw,
@@ -87,9 +95,10 @@ internal sealed class SizingProgram
 
         using ChainLp lp = new(Model);
         SolverStatus status = lp.Solve(deadline);
-        if (status != SolverStatus.Failed)
+        double[]? found = status == SolverStatus.Infeasible ? null : lp.Estimate ?? lp.Values;
+        if (status != SolverStatus.Failed || found is not null)
         {
-            return OutcomeOf(status == SolverStatus.Optimal ? lp.Values : null, lp.Bound);
+            return OutcomeOf(found, lp.Bound);
         }
 
         MilpOutcome outcome = SolverTable.Highs.Solve(RelaxedProgram(), new(0, 0), deadline);
@@ -222,19 +231,22 @@ internal sealed class SizingProgram
             .. box.SizesAt(axis =>
                     chosen[(problem.Devices[axis.Device].Name, axis.IsEnergy ? SizeVariables.Kwh : SizeVariables.Kw)]
                 )
-                .Zip(problem.Devices, WithInitialEnergy),
+                .Zip(problem.Devices, WithEnergies),
         ];
 
-        BuiltSize WithInitialEnergy(BuiltSize size, ISizable device) =>
-            size is { EndsAsItBegan: true, Kwh: > 0 and { } kwh }
-                ? size with
-                {
-                    InitialShare = Math.Min(
-                        1,
-                        size.InitialShare + (chosen[(device.Name, SizeVariables.InitialKwh)] / kwh)
-                    ),
-                }
-                : size;
+        BuiltSize WithEnergies(BuiltSize size, ISizable device)
+        {
+            return size with
+            {
+                InitialShare = ShareOf(SizeVariables.InitialKwh) ?? size.InitialShare,
+                BackupShare = ShareOf(SizeVariables.BackupKwh) ?? 0,
+            };
+
+            double? ShareOf(string role) =>
+                size.Kwh > 0 && chosen.TryGetValue((device.Name, role), out double aboveFloor)
+                    ? Math.Min(1, device.Size!.MinShare + (aboveFloor / size.Kwh.Value))
+                    : null;
+        }
     }
 
     /// <summary>The values as a design, or null if the checker refuses their schedule on the sized window.</summary>

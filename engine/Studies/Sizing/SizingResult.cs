@@ -93,6 +93,9 @@ public sealed record Appraisal
     /// <summary>The yearly cost for each kWh that the site uses, or null if it uses none.</summary>
     public double? CostPerKwh { get; internal init; }
 
+    /// <summary>The share of the energy used that came from neither the grid nor a generator.</summary>
+    public double? RenewableShare { get; internal init; }
+
     /// <summary>The baseline's level yearly cost.</summary>
     public double? BaselineYearlyCost { get; internal init; }
 
@@ -126,6 +129,7 @@ public sealed record Appraisal
             ("irr", Irr),
             ("net_present_cost", NetPresentCost),
             ("cost_per_kwh", CostPerKwh),
+            ("renewable_share", RenewableShare),
         ];
 }
 

@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Common;
 using MicrogridEngine.Interop;
-using MicrogridEngine.Kinds;
 using MicrogridEngine.Model;
 
 namespace MicrogridEngine.Studies;
@@ -49,7 +48,7 @@ internal sealed class SizingStudy(
                 ? result with
                 {
                     Status = SolveStatus.Infeasible,
-                    Message = WhyInfeasible(search.Relaxed!.Box),
+                    Message = WhyInfeasible(search.Box),
                 }
                 : result with
                 {
@@ -59,7 +58,7 @@ internal sealed class SizingStudy(
         }
 
         onProgress(SolvingPercent / 4);
-        Design? baseline = FindBaseline(box);
+        Design? baseline = FindBaseline();
         onProgress(SolvingPercent / 2);
         double? gap =
             result.Bound == design.YearlyCost ? 0 : (design.YearlyCost - result.Bound) / Math.Abs(design.YearlyCost);
@@ -72,8 +71,15 @@ internal sealed class SizingStudy(
             Dispatch = design.Dispatch,
             BaselineDispatch = baseline?.Dispatch,
             BaselineSizes = baseline is null ? result.BaselineSizes : Named(baseline),
-            Hindsight = Appraise(design, design.Dispatch.Objective!.Value, baseline, baseline?.Dispatch.Objective),
-            CostAgainstSize = options.CostAgainstSize ? CostAgainstSize(box, design) : [],
+            Hindsight = Appraise(
+                design,
+                Operated.WithHindsight(design.Dispatch),
+                baseline,
+                baseline?.Dispatch.Objective
+            ),
+            CostAgainstSize = options.CostAgainstSize
+                ? CostAgainstSize(box with { OutageStarts = search.Box.OutageStarts }, design)
+                : [],
         };
         onProgress(SolvingPercent);
         result = options.Controller is null ? result : InClosedLoop(result, design, baseline);
@@ -92,7 +98,8 @@ internal sealed class SizingStudy(
         problem.Devices.Zip(design.Sizes).ToDictionary(pair => pair.First.Name, pair => pair.Second);
 
     private string WhyInfeasible(SizeBox box) =>
-        "No sizes let the site keep its rules, even at the largest: "
+        $"No sizes let the site keep its rules{(site.SizeFor == new SizeGoals() ? "" : " and meet size_for")}, "
+        + "even at the largest: "
         + string.Join(
             ", ",
             box.Axes.Select(axis =>
@@ -103,12 +110,16 @@ internal sealed class SizingStudy(
         + ".";
 
     /// <summary>
-    /// Nothing is built or, where the site cannot run so, only the generators and boilers that it needs.
+    /// Nothing is built or, where the site cannot run so, only the generators and boilers that it needs. The baseline
+    /// has no goals to meet.
     /// </summary>
-    private Design? FindBaseline(SizeBox box)
+    private Design? FindBaseline()
     {
+        SizeBox box = SizeBox.Of(
+            site.SizeFor == new SizeGoals() ? problem : new(site with { SizeFor = new() }, options)
+        );
         SolveOptions solve = options.Solve with { TimeLimitSeconds = BaselineShare * deadline.RemainingSeconds };
-        Design? baseline = problem.Operate(box.SizesAt(_ => 0), solve, cancellation);
+        Design? baseline = box.Problem.Operate(box.SizesAt(_ => 0), solve, cancellation);
         SizeBox generators = box.Map(
             (axis, _) =>
                 problem.Devices[axis.Device] is IPricedSource or Converter { ToElectricity: null }
@@ -130,17 +141,17 @@ internal sealed class SizingStudy(
         return baseline;
     }
 
-    private Appraisal Appraise(Design design, double periodCost, Design? baseline, double? baselinePeriodCost)
+    private Appraisal Appraise(Design design, Operated run, Design? baseline, double? baselinePeriodCost)
     {
-        MicrogridCase window = design.Dispatch.Window!;
-        double usedKwh = window
-            .Devices.Where(device => device.Kind().Sign == PowerSign.Draws)
-            .Sum(device => window.StepHours * design.Dispatch.Schedule!.Of(device).PKw.Sum());
+        var mix = EnergyMix.Of(problem.Window, run.Schedule);
         return problem.Financing.Appraise(
-            problem.SpendingOf(design.Sizes, periodCost),
+            problem.SpendingOf(design.Sizes, run.Cost),
             baseline is null ? null : problem.SpendingOf(baseline.Sizes, baselinePeriodCost!.Value),
-            problem.PeriodsInYear * usedKwh
-        );
+            problem.PeriodsInYear * mix.UsedKwh
+        ) with
+        {
+            RenewableShare = mix.RenewableShare,
+        };
     }
 
     /// <summary>
@@ -209,7 +220,7 @@ internal sealed class SizingStudy(
 
         return result with
         {
-            ClosedLoop = Appraise(design, run.Cost, baseline, baselineRun?.Cost),
+            ClosedLoop = Appraise(design, run, baseline, baselineRun?.Cost),
             ClosedLoopSummary = run.Summary,
             Runs = (run, baselineRun),
         };
