@@ -2,6 +2,7 @@
 
 from .algebra import rule, symbols
 from .assessing import Assessment, assess
+from .billing import Bill, bill
 from .case import Case
 from .collecting import collect
 from .comparing import compare
@@ -19,6 +20,7 @@ from .parts import (
     Column,
     Converter,
     DemandCharge,
+    EnergyPeriod,
     Finance,
     Generator,
     GeneratorSize,
@@ -30,6 +32,7 @@ from .parts import (
     Outage,
     Penalties,
     Period,
+    Ratchet,
     Renewable,
     RenewableSize,
     Reserve,
@@ -40,7 +43,9 @@ from .parts import (
     SizeRange,
     Storage,
     StorageSize,
+    Tariff,
     ThermalLoad,
+    Tier,
     TimeOfUse,
     Vehicle,
 )
@@ -55,6 +60,7 @@ from .sweeping import Sweep, sweep
 __all__ = [
     "Appliance",
     "Assessment",
+    "Bill",
     "Carbon",
     "Case",
     "CaseWarning",
@@ -66,6 +72,7 @@ __all__ = [
     "Converter",
     "CustomDevice",
     "DemandCharge",
+    "EnergyPeriod",
     "EngineError",
     "Finance",
     "ForecastRequest",
@@ -85,6 +92,7 @@ __all__ = [
     "Penalties",
     "Period",
     "Pricing",
+    "Ratchet",
     "Renewable",
     "RenewableSize",
     "Reserve",
@@ -103,11 +111,14 @@ __all__ = [
     "StorageSize",
     "Survival",
     "Sweep",
+    "Tariff",
     "ThermalLoad",
+    "Tier",
     "TimeOfUse",
     "Trial",
     "Vehicle",
     "assess",
+    "bill",
     "check",
     "collect",
     "compare",

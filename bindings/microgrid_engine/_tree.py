@@ -35,6 +35,10 @@ _KINDS: dict[str, type[parts.Part]] = {
     "network": parts.Network,
     "lines": parts.Line,
     "demand_charges": parts.DemandCharge,
+    "tariff": parts.Tariff,
+    "energy": parts.EnergyPeriod,
+    "tiers": parts.Tier,
+    "ratchet": parts.Ratchet,
     "carbon": parts.Carbon,
     "reserve": parts.Reserve,
     "rules": parts.Rule,
@@ -48,7 +52,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "initial": parts.GeneratorState,
     "periods": parts.Period,
 }
-_LISTS_NOT_BY_STEP = ("profile_kw", "months", "fuel_curve", "fuel_litres_per_hour", "charge_curve")
+_LISTS_NOT_BY_STEP = ("profile_kw", "months", "fuel_curve", "fuel_litres_per_hour", "charge_curve", "past_peaks_kw")
 
 
 def plain(
@@ -123,7 +127,7 @@ def typed(tree: Any, key: str) -> Any:
     if key in ("terms", "values"):
         return {name: typed(value, "") for name, value in tree.items()}
     if key == "grid":
-        kind: type[parts.Part] = parts.MarketGrid if "import_price" in tree else parts.ScheduledGrid
+        kind: type[parts.Part] = parts.MarketGrid if tree.keys() & {"import_price", "tariff"} else parts.ScheduledGrid
     else:
         kind = _KINDS.get(key, parts.Column if "series" in tree else parts.TimeOfUse)
     return kind(

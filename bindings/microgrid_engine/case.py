@@ -277,10 +277,12 @@ class Case:
 
         # Files that were named relative to a folder must still be found from another folder or machine.
         tables = [kind for kind in DEVICE_KINDS if isinstance(tree.get(kind), dict)]
-        described = self._described() if tables else {}
+        names_rate = ((tree.get("grid") or {}).get("tariff") or {}).get("urdb") is not None
+        described = self._described() if tables or names_rate else {}
         self._tree = (
             tree
             | {kind: described.get(kind, []) for kind in tables}
+            | ({"grid": tree["grid"] | {"tariff": described["grid"]["tariff"]}} if names_rate else {})
             | ({"series_files": self._files} if self._files else {})
         )
 

@@ -116,6 +116,22 @@ class Network(Part):
     v_max_pu: float | None = None
 
 
+class Tier(Part):
+    """Another price for the part of a month's energy, or of its peak, that lies above a limit."""
+
+    above: float
+    price: float
+
+
+class Ratchet(Part):
+    """A floor on the kW that a demand charge bills: a share of the highest peak of earlier months."""
+
+    share: float
+    lookback_months: int | None = None
+    months: Sequence[int] | None = None
+    wraps: bool | None = None
+
+
 class DemandCharge(Part):
     """The price of each kW by which a month's highest mean import rises, in the intervals for which `when` is 1."""
 
@@ -123,13 +139,46 @@ class DemandCharge(Part):
     when: "Value | None" = None
     interval_minutes: float | None = None
     peak_so_far_kw: float | None = None
+    tiers: Sequence[Tier] | None = None
+    ratchet: Ratchet | None = None
+    months: Sequence[int] | None = None
+
+
+class EnergyPeriod(Part):
+    """Hours in which a tariff's energy has one price and one set of tiers. The last period that applies wins."""
+
+    price: Value
+    export_price: "Value | None" = None
+    when: "Value | None" = None
+    tiers: Sequence[Tier] | None = None
+    tier_unit: Literal["kwh", "kwh_per_day", "kwh_per_kw", "kwh_per_kw_day"] | None = None
+
+
+class Tariff(Part):
+    """How a utility bills the site (docs/tariffs.md): by the charges given here, or by those of a `urdb` file."""
+
+    energy: Sequence[EnergyPeriod] | None = None
+    urdb: FilePath | None = None
+    label: str | None = None
+    ignore: Sequence[str] | None = None
+    demand_charges: Sequence[DemandCharge] | None = None
+    fixed_per_month: float | None = None
+    fixed_per_day: float | None = None
+    minimum_per_month: float | None = None
+    minimum_per_day: float | None = None
+    minimum_per_year: float | None = None
+    export: Literal["net_billing", "net_metering"] | None = None
+    settlement_month: int | None = None
+    kwh_so_far: float | None = None
+    past_peaks_kw: ArrayLike | None = None
 
 
 class MarketGrid(Part):
-    """A link that buys and sells at prices. Where `connected` is 0 the site is an island."""
+    """A link that buys and sells at prices, or under a `tariff`. Where `connected` is 0 the site is an island."""
 
-    import_price: Value
-    import_limit_kw: Value
+    import_price: "Value | None" = None
+    import_limit_kw: "Value | None" = None
+    tariff: Tariff | None = None
     export_price: "Value | None" = None
     export_limit_kw: "Value | None" = None
     q_limit_kvar: float | None = None

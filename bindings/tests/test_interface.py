@@ -6,12 +6,12 @@ import pytest
 import microgrid_engine as mg
 
 NAMES = """
-    Appliance Assessment Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter CustomDevice
-    DemandCharge EngineError Finance ForecastRequest Generator GeneratorSize GeneratorState Horizon InputError Iteration
-    Line Load LoopOptions MarketGrid MasterGraph Network Outage Penalties Period Pricing Renewable RenewableSize Reserve
-    Result Rule Run ScheduledGrid Selection SeriesFile SizeGoals SizeRange Sizing SolverOptions Stabilised Storage
-    StorageSize Survival Sweep ThermalLoad TimeOfUse Trial Vehicle assess check collect compare compare_controllers info
-    outage rule simulate size solve sweep symbols
+    Appliance Assessment Bill Carbon Case CaseWarning Check Column Comparison ControlAnswer Controller Converter
+    CustomDevice DemandCharge EnergyPeriod EngineError Finance ForecastRequest Generator GeneratorSize GeneratorState
+    Horizon InputError Iteration Line Load LoopOptions MarketGrid MasterGraph Network Outage Penalties Period Pricing
+    Ratchet Renewable RenewableSize Reserve Result Rule Run ScheduledGrid Selection SeriesFile SizeGoals SizeRange
+    Sizing SolverOptions Stabilised Storage StorageSize Survival Sweep Tariff ThermalLoad Tier TimeOfUse Trial Vehicle
+    assess bill check collect compare compare_controllers info outage rule simulate size solve sweep symbols
 """
 LEARN_NAMES = "Layout Network Recipe evaluate load_weights read_samples save_weights train"
 

@@ -22,6 +22,7 @@ public static class BundledExamples
         ("home", "A house on hourly prices: solar, a battery, a car, a heat pump", SingleBusSites.Home),
         ("village", "A one-bus island: a diesel with a fuel curve, solar, a battery", SingleBusSites.Village),
         ("commercial", "Offices with a tariff, a demand charge and a weekly outage", SingleBusSites.Commercial),
+        (SupermarketSite.Name, "A shop with solar and a battery, under tiers and a ratchet", SupermarketSite.Build),
         (ProposalSite.Name, "Offices with solar and a battery whose sizes are to be chosen", ProposalSite.Build),
         ("chp", "A hospital with a CHP plant, a boiler and a heat store", CarrierSites.Chp),
         ("hydrogen", "An island with wind, solar, an electrolyser and a fuel cell", CarrierSites.Hydrogen),

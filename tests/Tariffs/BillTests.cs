@@ -26,14 +26,16 @@ public sealed class BillTests
         0
     )]
     [TestCase(
-        "'energy': [{'price': 0.2, 'tier_unit': 'kwh_per_kw', 'tiers': [{'above': 200, 'price': 0.1}]}], 'demand_charges': [{'per_kw': 5}]",
+        "'energy': [{'price': 0.2, 'tier_unit': 'kwh_per_kw', 'tiers': [{'above': 200, 'price': 0.1}]}], "
+            + "'demand_charges': [{'per_kw': 5}]",
         80 + 104,
         10,
         0,
         0
     )]
     [TestCase(
-        "'energy': [{'price': 0.2, 'tier_unit': 'kwh_per_kw_day', 'tiers': [{'above': 10, 'price': 0.1}]}], 'demand_charges': [{'per_kw': 0}]",
+        "'energy': [{'price': 0.2, 'tier_unit': 'kwh_per_kw_day', 'tiers': [{'above': 10, 'price': 0.1}]}], "
+            + "'demand_charges': [{'per_kw': 0}]",
         120 + 84,
         0,
         0,
@@ -54,7 +56,9 @@ public sealed class BillTests
         0
     )]
     [TestCase(
-        "'energy': [{'price': 0}], 'demand_charges': [{'per_kw': 10, 'ratchet': {'share': 0.5, 'lookback_months': 2}}], 'past_peaks_kw': [100, 8, 6]",
+        "'energy': [{'price': 0}], "
+            + "'demand_charges': [{'per_kw': 10, "
+            + "'ratchet': {'share': 0.5, 'lookback_months': 2}}], 'past_peaks_kw': [100, 8, 6]",
         0,
         40,
         0,
@@ -77,7 +81,8 @@ public sealed class BillTests
     )]
     // The afternoon has a quarter of the energy, and so of each tier.
     [TestCase(
-        $"'energy': [{{'price': 0.1, 'tiers': [{{'above': 1000, 'price': 0.2}}]}}, {{'when': {Afternoon}, 'price': 0.4, 'tiers': [{{'above': 1000, 'price': 0.8}}]}}]",
+        $"'energy': [{{'price': 0.1, 'tiers': [{{'above': 1000, 'price': 0.2}}]}}, {{'when': {Afternoon}, "
+            + $"'price': 0.4, 'tiers': [{{'above': 1000, 'price': 0.8}}]}}]",
         75 + 66 + 100 + 88,
         0,
         0,
@@ -85,7 +90,8 @@ public sealed class BillTests
     )]
     // With a limit of its own, it fills its tiers alone.
     [TestCase(
-        $"'energy': [{{'price': 0.1}}, {{'when': {Afternoon}, 'price': 0.4, 'tiers': [{{'above': 300, 'price': 0.8}}]}}]",
+        $"'energy': [{{'price': 0.1}}, {{'when': {Afternoon}, "
+            + $"'price': 0.4, 'tiers': [{{'above': 300, 'price': 0.8}}]}}]",
         108 + 120 + 48,
         0,
         0,
@@ -167,7 +173,8 @@ public sealed class BillTests
         MicrogridCase site = Case(
             12 * 60,
             "2026-09-30",
-            $"'export': 'net_metering', 'energy': [{{'price': 0.1}}, {{'price': 0.5, 'when': {Peak(9)}}}, {{'price': 0.3, 'when': {Peak(10)}}}]"
+            $"'export': 'net_metering', 'energy': [{{'price': 0.1}}, {{'price': 0.5, 'when': {Peak(9)}}}, "
+                + $"{{'price': 0.3, 'when': {Peak(10)}}}]"
         );
         Bill bill = Bill.Of(site, new() { GridKw = [1, -2, 1, 3] });
         Assert.That(bill.Months.Select(month => month.Total), Is.EqualTo(new[] { 1.2, 1.2 + 3.6 }));
@@ -206,7 +213,8 @@ public sealed class BillTests
         1
     )]
     [TestCase(
-        "'energy': [{'price': 0.1}], 'demand_charges': [{'per_kw': 1, 'ratchet': {'share': 0.5}}], 'past_peaks_kw': [14]",
+        "'energy': [{'price': 0.1}], 'demand_charges': [{'per_kw': 1, 'ratchet': {'share': 0.5}}], "
+            + "'past_peaks_kw': [14]",
         2.8 + 7 + 2.4,
         0
     )]
@@ -219,7 +227,8 @@ public sealed class BillTests
         MicrogridCase site = Site(
             60,
             4,
-            $"'start': '2026-04-01', 'grid': {{'tariff': {{{tariff}}}, 'export_limit_kw': 0}}, 'loads': [{{'name': 'shop', 'p_kw': 10}}], "
+            $"'start': '2026-04-01', 'grid': {{'tariff': {{{tariff}}}, 'export_limit_kw': 0}}, "
+                + $"'loads': [{{'name': 'shop', 'p_kw': 10}}], "
                 + "'generators': [{'name': 'diesel', 'p_max_kw': 10, 'cost_per_kwh': 0.2}]"
         );
         CostsInEveryMethod(site, cost);
@@ -257,10 +266,35 @@ public sealed class BillTests
             Throws.TypeOf<InputException>().With.Message.Contains(message)
         );
 
+    [Test]
+    public void A_bill_warns_if_its_steps_hide_the_peaks_of_finer_data([Values(15, 60)] int minutes)
+    {
+        MicrogridCase site = Case(
+            minutes,
+            "2026-04-01",
+            "'energy': [{'price': 0}], 'demand_charges': [{'per_kw': 1}]"
+        ) with
+        {
+            Series = SeriesSet.FromColumns(
+                Timestamp.Parse("2026-04-01"),
+                15,
+                new Dictionary<string, double[]> { ["kw"] = [1, 5, 1, 1] }
+            ),
+            Loads = [new() { Name = "shop", PKw = StepValue.Series("kw") }],
+        };
+        Bill bill = Bill.Of(site);
+        Assert.That(bill.Total, Is.EqualTo(minutes == 15 ? 5.0 : 2.0));
+        Assert.That(
+            bill.Warnings.Any(warning => warning.Contains("are finer", StringComparison.Ordinal)),
+            Is.EqualTo(minutes == 60)
+        );
+    }
+
     private static MicrogridCase Case(int minutes, string start, string tariff, string more = "'loads': []") =>
         MicrogridCase.Parse(
             CaseText.Requote(
-                $"{{'step_minutes': {minutes}, 'horizon_steps': 1, 'start': '{start}', 'grid': {{'tariff': {{{tariff}}}}}, {more}}}"
+                $"{{'step_minutes': {minutes}, "
+                    + $"'horizon_steps': 1, 'start': '{start}', 'grid': {{'tariff': {{{tariff}}}}}, {more}}}"
             )
         );
 }

@@ -47,7 +47,8 @@ public sealed class UrdbTests : Workspace
     [TestCase("{'lookbackpercent': 0.5, 'lookbackrange': 2}", Total + (5 * 4))]
     [TestCase("{'lookbackpercent': 0.5, 'lookbackmonths': [0, 0, true, 0, 0, 0, 0, 0, 0, 0, 0, 0]}", Total + (15 * 4))]
     [TestCase(
-        "{'demandreactivepowercharge': 0.4, 'demandratchetpercentage': [0, 0], 'coincidentratestructure': [[{'rate': 0}]]}",
+        "{'demandreactivepowercharge': 0.4, 'demandratchetpercentage': [0, 0], "
+            + "'coincidentratestructure': [[{'rate': 0}]]}",
         Total
     )]
     public void Each_field_changes_the_bill_as_it_says(string change, double expected)
@@ -135,7 +136,8 @@ public sealed class UrdbTests : Workspace
         File.WriteAllText(
             "site.json",
             CaseText.Requote(
-                $"{{'step_minutes': 60, 'horizon_steps': 24, 'start': '2026-06-01', 'grid': {{'tariff': {{'urdb': 'rate.json'{tariff}}}}}, "
+                $"{{'step_minutes': 60, 'horizon_steps': 24, 'start': '2026-06-01', "
+                    + $"'grid': {{'tariff': {{'urdb': 'rate.json'{tariff}}}}}, "
                     + $"'loads': [{{'name': 'shop', {load}'p_kw': 10}}]}}"
             )
         );
@@ -146,7 +148,8 @@ public sealed class UrdbTests : Workspace
         JsonObject rate = Parse(
             $$"""
             {'label': 'a1', 'name': 'General', 'eiaid': 1, 'startdate': 1700000000, 'peakkwcapacitymin': 5,
-             'energyratestructure': [[{'rate': 0.1, 'adj': 0.01, 'max': 5000, 'unit': 'kWh'}, {'rate': 0.16, 'max': 1e38}],
+             'energyratestructure': [[{'rate': 0.1, 'adj': 0.01, 'max': 5000, 'unit': 'kWh'},
+                                      {'rate': 0.16, 'max': 1e38}],
                                      [{'rate': 0.2, 'adj': 0.01, 'max': 5000, 'unit': 'kWh'}, {'rate': 0.26}]],
              'energyweekdayschedule': {{Hours(1)}}, 'energyweekendschedule': {{Hours(0)}},
              'flatdemandstructure': [[{'rate': 1}], [{'rate': 8, 'max': 6}, {'rate': 4}]], 'flatdemandunit': 'kW',
@@ -165,8 +168,8 @@ public sealed class UrdbTests : Workspace
 
         static JsonObject Parse(string text) => JsonNode.Parse(CaseText.Requote(text))!.AsObject();
 
-        static string Hours(int onSummerAfternoons) =>
-            $"[{string.Join(',', Enumerable.Range(1, 12).Select(month => Day(month is >= 6 and <= 8 ? onSummerAfternoons : 0)))}]";
+        static string Hours(int inSummer) =>
+            $"[{string.Join(',', Enumerable.Range(1, 12).Select(month => Day(month is 6 or 7 ? inSummer : 0)))}]";
 
         static string Day(int afternoon) =>
             $"[{string.Join(',', Enumerable.Range(0, 24).Select(hour => hour is >= 12 and < 18 ? afternoon : 0))}]";

@@ -93,7 +93,8 @@ internal static class UrdbConversion
             null or "netbilling" or "netbillinghourly" or "netbillinginstantaneous" => ExportRule.NetBilling,
             _ => throw rate.Fault(
                 "dgrules",
-                $"is {rate.Quoted("dgrules")}, which cannot be billed; give the tariff an \"export\" to use in its place"
+                $"is {rate.Quoted("dgrules")}, which cannot be billed; "
+                    + "give the tariff an \"export\" to use in its place"
             ),
         };
     }
@@ -139,7 +140,7 @@ internal static class UrdbConversion
             {
                 When = table.When(period, month => fuel[month] == added),
                 Price = table.Periods[period][0].Price + added,
-                ExportPrice = export == ExportRule.NetBilling ? Sell(period) : 0,
+                ExportPrice = Sell(period),
                 Tiers = [.. table.Tiers(period).Select(tier => tier with { Price = tier.Price + added })],
                 TierUnit = Unit(period),
             },
@@ -147,12 +148,12 @@ internal static class UrdbConversion
         return periods.SetItem(0, periods[0] with { When = 1 });
 
         double Sell(int period) =>
-            table.Periods[period].Select(tier => tier.Sell).Distinct().ToArray() is [var only]
-                ? only
-                : throw rate.Fault(
-                    EnergyTable,
-                    $"period {period} has a sell price that changes by tier, which cannot be billed"
-                );
+            table.Periods[period].Select(tier => tier.Sell).Distinct().ToArray() is [var only] ? only
+            : export == ExportRule.NetMetering ? 0
+            : throw rate.Fault(
+                EnergyTable,
+                $"period {period} has a sell price that changes by tier, which cannot be billed"
+            );
 
         // The last tier has no limit, so its unit does not matter.
         TierUnit Unit(int period) =>
@@ -164,7 +165,9 @@ internal static class UrdbConversion
                 ["kwh/kwdaily"] => TierUnit.KwhPerKwDay,
                 var units => throw rate.Fault(
                     EnergyTable,
-                    $"period {period} has tiers with the unit {string.Join(" and ", units.Select(unit => Wording.Quoted(unit)))}, which cannot be billed; "
+                    $"period {period} has tiers with the unit "
+                        + $"{string.Join(" and ", units.Select(unit => Wording.Quoted(unit)))}, "
+                        + "which cannot be billed; "
                         + "its limits must all be in one of kWh, kWh daily, kWh/kW and kWh/kW daily"
                 ),
             };
@@ -203,7 +206,8 @@ internal static class UrdbConversion
             {
                 throw rate.Fault(
                     unit,
-                    $"is {rate.Quoted(unit)}, but only kW can be billed; to take it for kW, list it under \"ignore\" in the tariff"
+                    $"is {rate.Quoted(unit)}, but only kW can be billed; "
+                        + "to take it for kW, list it under \"ignore\" in the tariff"
                 );
             }
 

@@ -167,10 +167,11 @@ internal sealed partial class UrdbRate
     /// that is refused, or with a second meter.
     /// </summary>
     [GeneratedRegex(
-        "^(_id|label|uri|(rate|utility)?name|utility(_info)?|eiaid|sector|servicetype|country|description|source.*|approved"
-            + "|is_?default|(start|end|effective)date|latest_?update|revisions|super[sc]ede.*|phasewiring|voltage.*"
-            + "|service(min|max)|peakkw.*|(demand|energy)(min|max|hist(ory)?|units)|(min|max)(demand|energy)"
-            + "|.*(comments?|attrs|keyvals|labels)|coincident(schedule|rateunit)|fixedchargeeaaddl)$"
+        "^(_id|label|uri|(rate|utility)?name|utility(_info)?|eiaid|sector|servicetype|country|description"
+            + "|source.*|approved|is_?default|(start|end|effective)date|latest_?update|revisions|super[sc]ede.*"
+            + "|phasewiring|voltage.*|service(min|max)|peakkw.*|(demand|energy)(min|max|hist(ory)?|units)"
+            + "|(min|max)(demand|energy)|.*(comments?|attrs|keyvals|labels)"
+            + "|coincident(schedule|rateunit)|fixedchargeeaaddl)$"
     )]
     private static partial Regex Descriptive { get; }
 }

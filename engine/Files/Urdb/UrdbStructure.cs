@@ -103,7 +103,8 @@ internal sealed record UrdbStructure(UrdbStructure.Step[][] Periods, int[][][] H
             UrdbRate.Number(json) is var number && double.IsInteger(number) && number >= 0 && number < periods.Length
                 ? (int)number
                 : throw new FieldException(
-                    $"names period {Wording.Number(number)}, but {table} has only {Wording.Count(periods.Length, "period")}, counted from 0"
+                    $"names period {Wording.Number(number)}, but {table} has only "
+                        + $"{Wording.Count(periods.Length, "period")}, counted from 0"
                 );
     }
 

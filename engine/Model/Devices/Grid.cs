@@ -199,7 +199,8 @@ public sealed partial record MarketGrid : Grid
                 NotNegativeValue.OrNone(),
                 g => g.ExportLimitKw,
                 (g, v) => g with { ExportLimitKw = v },
-                "The most that may be exported: by default the import limit if there is an export price or a tariff, else 0."
+                "The most that may be exported: "
+                    + "by default the import limit if there is an export price or a tariff, else 0."
             )
             .Optional(
                 "q_limit_kvar",

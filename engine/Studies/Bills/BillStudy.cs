@@ -11,6 +11,8 @@ internal static class BillStudy
     // A month that lacks less than this share of its time is whole.
     private const double Rounding = 1e-9;
 
+    private const int UsualIntervalMinutes = 15;
+
     /// <summary>Bills some grid power or, with none, the loads less the renewables.</summary>
     /// <exception cref="InputException">The case is not valid, has no market, or its data end too soon.</exception>
     public static Bill Run(MicrogridCase site, BillOptions options)
@@ -46,14 +48,15 @@ internal static class BillStudy
         if (parts.Length > 0)
         {
             warnings.Add(
-                $"Only part of {string.Join(" and of ", parts)} is billed. Fixed and minimum charges are in proportion, "
+                $"Only part of {string.Join(" and of ", parts)} is billed. "
+                    + "Fixed and minimum charges are in proportion, "
                     + "but demand charges and the limits of tiers are those of a whole month."
             );
         }
 
         return bill with
         {
-            Warnings = [.. warnings],
+            Warnings = [.. warnings, .. given is null ? HiddenPeaks(timeline, window) : []],
         };
     }
 
@@ -81,6 +84,36 @@ internal static class BillStudy
         }
 
         return [.. kw];
+    }
+
+    /// <summary>A tariff often leaves its interval unsaid, and it is then most likely a quarter of an hour.</summary>
+    private static string[] HiddenPeaks(CaseTimeline timeline, MicrogridCase window)
+    {
+        if (window is not { Grid: MarketGrid { Tariff: not null } market, StepMinutes: > UsualIntervalMinutes })
+        {
+            return [];
+        }
+
+        try
+        {
+            IEnumerable<DemandCharge> usual = market.Charges.Select(charge =>
+                charge with
+                {
+                    IntervalMinutes = charge.IntervalMinutes ?? UsualIntervalMinutes,
+                }
+            );
+            timeline.RefuseHiddenPeaks(window with { Grid = market.WithCharges(usual) }, firstStep: 0);
+            return [];
+        }
+        catch (InputException)
+        {
+            return
+            [
+                $"Peaks are billed as means over steps of {Wording.Number(window.StepMinutes)} minutes, but the data "
+                    + $"are finer. Most utilities meter {UsualIntervalMinutes} minutes; "
+                    + "if yours does, set step_minutes to that.",
+            ];
+        }
     }
 
     private static int StepsOf(CaseTimeline timeline, BillOptions options, int? given)
