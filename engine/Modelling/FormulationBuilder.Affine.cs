@@ -44,15 +44,13 @@ internal sealed partial class FormulationBuilder
     }
 
     /// <summary>A sum as one variable, so that several rows can use it and only one is long.</summary>
-    public Affine Named(string role, int step, Affine sum)
-    {
-        if (sum.Terms.Length <= 1)
-        {
-            return sum;
-        }
+    public Affine Named(string role, int step, Affine sum) => sum.Terms.Length <= 1 ? sum : Copied(role, step, sum);
 
+    /// <summary>A new variable that equals a sum.</summary>
+    public Affine Copied(string role, int step, Affine sum)
+    {
         Affine named = Reaching(role, step, sum.Least, sum.Most);
-        Require(sum - named, 0, 0, $"{role}_sum", step);
+        Require(named - sum, 0, 0, role + Roles.Defined, step);
         return named;
     }
 
@@ -69,13 +67,13 @@ internal sealed partial class FormulationBuilder
 
         sum = couldPay ? Named($"{role}_signed", step, sum) : sum;
         Affine part = Reaching(role, step, 0, sum.Most);
-        RequireAtLeast(part, sum, $"{role}_floor", step);
+        RequireAtLeast(part, sum, role + Roles.Defined, step);
         if (couldPay)
         {
             // part <= most * z and part <= sum - least * (1 - z), which is the convex hull of the two cases.
-            var reached = Affine.Of(Overall($"{role}_reached", step, 0, 1, isBinary: true), 0, 1);
-            RequireAtLeast(sum.Most * reached, part, $"{role}_if_not_reached", step);
-            RequireAtLeast(sum - (sum.Least * (1 - reached)), part, $"{role}_if_reached", step);
+            var reached = Affine.Of(Overall(role + Roles.Reached, step, 0, 1, isBinary: true), 0, 1);
+            RequireAtLeast(sum.Most * reached, part, $"{role}_if_not{Roles.Reached}", step);
+            RequireAtLeast(sum - (sum.Least * (1 - reached)), part, $"{role}_if{Roles.Reached}", step);
         }
 
         return part;

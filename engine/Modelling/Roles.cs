@@ -24,6 +24,14 @@ internal static class Roles
         Import = "import",
         Energy = "energy";
 
+    /// <summary>
+    /// The ending of the binaries that say whether a sum is positive, and of the rows that hold them.
+    /// </summary>
+    public const string Reached = "_reached";
+
+    /// <summary>The ending of the rows whose last variable is a sum of earlier ones, or its positive part.</summary>
+    public const string Defined = "_defined";
+
     /// <summary>A store's rows that hold for any schedule, and only tighten its relaxation.</summary>
     public const string Room = "room",
         Stock = "stock";

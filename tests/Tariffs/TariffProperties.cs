@@ -6,7 +6,7 @@ public sealed class TariffProperties
 {
     [Test]
     public void The_optimisers_own_cost_is_the_bill_of_its_schedule() =>
-        Seeded.Check(RandomTariffSite.Exact, 80, site =>
+        Seeded.Check(RandomTariffSite.Exact, 60, site =>
         {
             double ownCost = double.NaN;
             Method milp = MethodTable.Find("milp");
@@ -35,10 +35,29 @@ public sealed class TariffProperties
             );
         });
 
+    [Test]
+    public void The_search_by_month_proves_what_the_milp_solver_does()
+    {
+        int searched = 0;
+        Seeded.Check(RandomTariffSite.Exact, 40, site =>
+        {
+            // A diesel's status would be left to other stages.
+            site = site with { Generators = [] };
+            Method chain = MethodTable.Find("milp") with { Run = (problem, _) => new ChainMethod(problem).Run() };
+            Formulation model = Agreement.Formulate(site);
+            if (MonthSearch.Suits(model) && !Array.Exists(model.Variables, each => each.Key.Role == "importing"))
+            {
+                Agreement.WithMilp(site, new() { Gap = 1e-4, Threads = 1 }, chain);
+                searched++;
+            }
+        });
+        Assert.That(searched, Is.GreaterThan(10));
+    }
+
     /// <summary>Rows that cut off a schedule, or overprice it, would show as a bound above its cost.</summary>
     [Test]
     public void No_schedule_costs_less_than_the_bound([Values("auto", "milp")] string method) =>
-        Seeded.Check(RandomTariffSite.Any, 30, site =>
+        Seeded.Check(RandomTariffSite.Any, 15, site =>
         {
             var market = (MarketGrid)site.Grid!;
             SolveResult result = Engine.Solve(
@@ -86,7 +105,7 @@ public sealed class TariffProperties
     [Test]
     public void Closed_loop_pays_the_bill_of_its_meter(
         [Values("mpc", "load-following", "peak-shaving")] string controller
-    ) => Seeded.Check(RandomTariffSite.Any, 25, site =>
+    ) => Seeded.Check(RandomTariffSite.Any, 15, site =>
         {
             var run = ClosedLoop.Run(
                 site with

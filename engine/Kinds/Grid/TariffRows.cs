@@ -118,6 +118,14 @@ internal sealed class TariffRows
     /// </summary>
     private Affine MonthlyEnergyCost((Period Period, double Hours)[] periods, ref Affine[] opening, Affine billedKw)
     {
+        // A month has its own copy of what it takes over, so that only one short row ties it to the month before.
+        opening =
+        [
+            .. opening.Select(
+                (kwh, period) =>
+                    kwh.Terms.Length == 0 ? kwh : model.Copied(Role($"opening{period}"), periods[0].Period, kwh)
+            ),
+        ];
         double[] shares = new double[opening.Length];
         List<Affine>[] flows = Array.ConvertAll(opening, kwh => new List<Affine> { kwh });
         foreach ((Period t, double hours) in periods)
@@ -143,7 +151,7 @@ internal sealed class TariffRows
             cost += tariff.Energy[period].Price[0] * (surplus + (opening[period].Most <= 0 ? opening[period] : 0));
             if (surplus.Most > 0 && index < months.Length - 1 && tariff.HeirOf(period, Month.Number) is { } heir)
             {
-                next[heir] -= model.Named(Role($"surplus{period}"), step, surplus);
+                next[heir] -= model.Named(Role($"closing{period}"), step, surplus);
             }
         }
 

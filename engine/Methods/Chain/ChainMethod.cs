@@ -60,6 +60,14 @@ internal sealed class ChainMethod(Problem problem)
             return Proved(null);
         }
 
+        // A tariff's monthly choices are settled on the LP, before any commitments.
+        if (isOptimal && MonthSearch.Suits(model))
+        {
+            MonthSearch months = new(problem, unrest);
+            bound = Math.Max(bound, months.Run(lp));
+            relaxed = months.Best ?? relaxed;
+        }
+
         // 3. The programme again, with the rows that it cannot hold priced at the LP's duals, and then an LP for the
         // powers that go with its commitments. Rows that it holds in part are first left unpriced.
         chain ??= ChainRelaxation.Of(model);
