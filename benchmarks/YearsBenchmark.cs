@@ -53,21 +53,21 @@ internal static class YearsBenchmark
             "Method",
             "Cost",
             "Gap",
-            "Seconds",
+            "Whole solve, s",
+            "The method alone, s",
             "LP",
             "Simplex, s",
             "Interior point, s",
-            "Ratio"
+            "Ratio",
+            "Ratio for the method"
         );
         bool allRight = true;
         foreach (MicrogridCase site in sites)
         {
             SolveResult ours = Engine.Solve(site, options);
-            double seconds = Enumerable
-                .Range(0, rounds)
-                .Select(_ => Engine.Solve(site, options).Seconds)
-                .Order()
-                .ElementAt(rounds / 2);
+            (double Whole, double Method)[] runs = [.. Enumerable.Range(0, rounds).Select(_ => Timed(site, options))];
+            double seconds = runs.Select(run => run.Whole).Order().ElementAt(rounds / 2),
+                ofMethod = runs.Select(run => run.Method).Order().ElementAt(rounds / 2);
             (double Seconds, double Cost)[] theirs =
                 limit == 0
                     ? [(double.NaN, double.NaN)]
@@ -81,15 +81,36 @@ internal static class YearsBenchmark
                 $"{ours.Objective:N1}",
                 $"{ours.Gap:P4}",
                 $"{seconds:G3}",
+                $"{ofMethod:G3}",
                 $"{relaxed:N1}",
                 $"{theirs[0].Seconds:G3}",
                 $"{theirs[^1].Seconds:G3}",
-                $"{over}{theirs.Min(run => run.Seconds) / seconds:F1}"
+                $"{over}{theirs.Min(run => run.Seconds) / seconds:F1}",
+                $"{over}{theirs.Min(run => run.Seconds) / ofMethod:F1}"
             );
             allRight &= ours.Objective is { } cost && !(cost < relaxed - (1e-6 * Math.Abs(relaxed)));
         }
 
         return allRight ? 0 : 1;
+    }
+
+    /// <summary>The seconds of a solve, and of its part from the formulation to the checked schedule.</summary>
+    private static (double Whole, double Method) Timed(MicrogridCase site, SolveOptions options)
+    {
+        Method auto = MethodTable.Find(options.Method);
+        Stopwatch clock = new();
+        return (
+            CaseSolver.Solve(site, options, default, auto with { Run = RunTimed }).Seconds,
+            clock.Elapsed.TotalSeconds
+        );
+
+        Proof RunTimed(Problem problem, SolveOptions given)
+        {
+            clock.Start();
+            Proof proof = auto.Run(problem, given);
+            clock.Stop();
+            return proof;
+        }
     }
 
     /// <summary>

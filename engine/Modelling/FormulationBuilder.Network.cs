@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MicrogridEngine.Modelling;
 
 // The parts of a formulation that follow from all of a period's injections together.
@@ -42,8 +44,17 @@ internal sealed partial class FormulationBuilder
                 : 0
         );
 
-    private (double Lower, double Upper) RangeOf(int variable) =>
-        variable == Variable.None ? (1, 1) : (At(variable).Lower, At(variable).Upper);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Lower, double Upper) RangeOf(int variable)
+    {
+        if (variable == Variable.None)
+        {
+            return (1, 1);
+        }
+
+        ref readonly Variable own = ref At(variable);
+        return (own.Lower, own.Upper);
+    }
 
     /// <summary>
     /// Caps each active power by what the rest of its period could balance. Returns the largest power left.

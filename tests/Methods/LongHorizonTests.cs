@@ -1,3 +1,4 @@
+using MicrogridEngine.Interop;
 using MicrogridEngine.Tests.Cli;
 using MicrogridEngine.Tests.Operation;
 
@@ -50,6 +51,29 @@ public sealed class LongHorizonTests : Workspace
             result.Objective,
             Is.EqualTo((0.3 * ((10 * hours) + leftKwh)) + (7 * hours / hoursInCycle)).Within(1e-3)
         );
+    }
+
+    [Test]
+    public void Curves_that_are_dropped_and_made_again_give_the_same_schedule()
+    {
+        Random noise = new(1);
+        const string diesel =
+            "{'name': 'diesel', 'p_min_kw': 20, 'p_max_kw': 70, 'cost_per_kwh': 0.3, 'cost_per_hour': 4, "
+            + "'min_up_minutes': 180}";
+        MicrogridCase site = Site(60, days: 9, $"'generators': [{diesel}], 'storage': [{Battery}]", _ =>
+            noise.Next(8, 30)
+        );
+        Formulation model = Normaliser.Normalise(Agreement.Formulate(site))!;
+
+        Assert.That(Values(mostKept: 100), Is.Not.Null.And.EqualTo(Values(mostKept: int.MaxValue)));
+
+        double[]? Values(int mostKept)
+        {
+            ChainRelaxation chain = ChainRelaxation.Of(model)!;
+            chain.MostKept = mostKept;
+            double[] costs = Array.ConvertAll(model.Variables, variable => variable.Cost);
+            return chain.Solve(costs, SiteUnrest.Of(model), 1e-3, Deadline.Never)?.Values;
+        }
     }
 
     [Test]

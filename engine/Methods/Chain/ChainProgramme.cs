@@ -16,12 +16,16 @@ namespace MicrogridEngine.Methods;
 /// <param name="moves">What each step costs.</param>
 /// <param name="costs">By variable.</param>
 /// <param name="loss">The share of the mean step's cost by which a curve may be lowered in each step.</param>
+/// <param name="mostKept">
+/// When the curves kept for the forward pass reach this many segments, they are dropped, and later made again.
+/// </param>
 internal sealed class ChainProgramme(
     ChainStore store,
     StatusAutomaton automaton,
     StepMoves moves,
     double[] costs,
-    double loss
+    double loss,
+    int mostKept
 )
 {
     // The energy's limits are widened by this much, so that rounding cannot lose a schedule that just touches them.
@@ -32,9 +36,6 @@ internal sealed class ChainProgramme(
 
     // A curve with more segments is smoothed further. If that does not help, the programme gives up.
     private const int MostSegments = 500;
-
-    // When the curves kept for the forward pass reach this many segments, they are dropped, and later made again.
-    private const int MostKept = 2_000_000;
 
     private readonly LowerEnvelope envelope = new();
     private readonly Piecewise[] curves = [.. Enumerable.Range(0, automaton.StateCount).Select(_ => new Piecewise())];
@@ -58,7 +59,7 @@ internal sealed class ChainProgramme(
         Array.ForEach(curves, curve => curve.Append(-Margin, store.Links[^1].Range + Margin, -Margin * price, price));
         for (int step = Steps - 1; step >= 0; step--)
         {
-            if (stretches.Count == 0 || kept.Count > MostKept)
+            if (stretches.Count == 0 || kept.Count > mostKept)
             {
                 stretches.Push((step, [.. curves.Select(curve => curve.Segments.ToArray())], offset));
                 kept.Clear();

@@ -64,6 +64,9 @@ internal sealed class ChainRelaxation
     /// <summary>Whether nothing has to be priced out.</summary>
     public bool IsWhole { get; }
 
+    /// <summary>The most segments of curves that the programme holds at once, of 32 bytes each.</summary>
+    public int MostKept { get; set; } = 2_000_000;
+
     public SideRows Sides { get; }
 
     /// <summary>A quick test, which spares most sites that have other rows the work of reading them.</summary>
@@ -134,7 +137,8 @@ internal sealed class ChainRelaxation
             automaton,
             new(model, store, automaton, Sides, costs, unrest),
             costs,
-            loss
+            loss,
+            MostKept
         );
         return programme.Backward(deadline) is not { } least
             ? null

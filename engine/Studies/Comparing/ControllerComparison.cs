@@ -4,7 +4,6 @@ using MicrogridEngine.Common;
 using MicrogridEngine.Files;
 using MicrogridEngine.Forecasting;
 using MicrogridEngine.Operation;
-using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
 
 namespace MicrogridEngine.Studies;
