@@ -21,7 +21,8 @@ internal static class SpeedBenchmark
             Description = "A program and its first arguments, to time as well",
             AllowMultipleArgumentsPerToken = true,
         };
-        Command command = new("speed", "Summed seconds of milp and auto") { sets, gap, optima, rival };
+        Option<string> installed = new("--installed") { Description = "The packed command, to time as well" };
+        Command command = new("speed", "Summed seconds of milp and auto") { sets, gap, optima, rival, installed };
         command.SetAction(given =>
             Run(
                 given.GetRequiredValue(sets),
@@ -33,7 +34,8 @@ internal static class SpeedBenchmark
                     TimeLimitSeconds = 600,
                 },
                 ReadOptima(given.GetValue(optima)),
-                given.GetValue(rival) is { Length: > 0 } program ? new(program) : null
+                given.GetValue(rival) is { Length: > 0 } program ? new(program) : null,
+                given.GetValue(installed)
             )
         );
         return command;
@@ -59,9 +61,16 @@ internal static class SpeedBenchmark
             result.Status != SolveStatus.Infeasible && !(result.Bound > least + (1e-6 * (1 + Math.Abs(least))))
         );
 
-    private static int Run(string[] sources, SolveOptions options, Dictionary<string, double> optima, Rival? rival)
+    private static int Run(
+        string[] sources,
+        SolveOptions options,
+        Dictionary<string, double> optima,
+        Rival? rival,
+        string? installed
+    )
     {
         CaseSet[] sets = Array.ConvertAll(sources, CaseSet.Load);
+        InstalledCommand? packed = installed is null ? null : new(installed, options);
         WarmUp(options);
         Table.Begin(
             "Set",
@@ -71,6 +80,8 @@ internal static class SpeedBenchmark
             "Rival, s",
             "`auto`, s",
             "The faster of those / `auto`",
+            "Installed, in one process, s",
+            "Installed, a process each, s",
             "Wrong"
         );
         int allWrong = 0;
@@ -103,6 +114,8 @@ internal static class SpeedBenchmark
                 $"{rivals:G3}",
                 $"{seconds[1]:G3}",
                 $"{Math.Min(seconds[0], rivals ?? seconds[0]) / seconds[1]:F0}",
+                $"{packed?.Together(set):G3}",
+                $"{packed?.Apart(set):G3}",
                 $"{wrong}"
             );
             allWrong += wrong;

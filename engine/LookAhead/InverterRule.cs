@@ -34,7 +34,9 @@ internal sealed class InverterRule
         Plan plan = commitment.Plan;
         MicrogridCase forecast = plan.Forecast;
         stores = [.. commitment.Step.Storage.OrderBy(CyclingCost)];
-        scheduledKw = forecast.Devices.Where(IsScheduled).Sum(device => DrawKw(device, plan.Schedule, 0));
+        scheduledKw = forecast
+            .Devices.Where(IsScheduled)
+            .Sum(device => DrawSign(device) * plan.Schedule.Of(device).PKw[0]);
         double netKw = (forecast with { HorizonSteps = 1 }).UncertainNetKw().Kw[0] + scheduledKw;
         bool followsCurve = guidance is { DrivesStores: true };
         ImportCap[] caps = followsCurve ? guidance!.Caps : PlannedCaps(commitment);
@@ -110,8 +112,8 @@ internal sealed class InverterRule
     public static bool IsScheduled(Device device) =>
         device is not (Generator or Storage) && device.Control().Uncertain is null;
 
-    public static double DrawKw(Device device, Schedule schedule, int step) =>
-        (device.Control().IsSource ? -1 : 1) * schedule.Of(device).PKw[step];
+    /// <summary>The kW that a device draws for each kW of its power.</summary>
+    public static double DrawSign(Device device) => device.Control().IsSource ? -1 : 1;
 
     /// <summary>By store, the power that the rule gives in a step as it really is.</summary>
     public Dictionary<string, double> PowersIn(MicrogridCase step) =>

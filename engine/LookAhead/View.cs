@@ -39,9 +39,16 @@ internal static class View
         double[] kw = [.. even.Firm.Select((firm, step) => firm + even.Flexible[step] - even.Free[step])];
         if (plan is not null && scheduled.All(device => plan.Devices.ContainsKey(device.Name)))
         {
-            for (int step = 0; step < Math.Min(kw.Length, plan.Grid.PKw.Length - planAge); step++)
+            Span<double> planned = kw.AsSpan(0, Math.Clamp(plan.Grid.PKw.Length - planAge, 0, kw.Length));
+            planned.Clear();
+            foreach (Device device in scheduled)
             {
-                kw[step] = scheduled.Sum(device => InverterRule.DrawKw(device, plan, planAge + step));
+                double sign = InverterRule.DrawSign(device);
+                ReadOnlySpan<double> powers = plan.Of(device).PKw.AsSpan();
+                for (int step = 0; step < planned.Length; step++)
+                {
+                    planned[step] += sign * powers[planAge + step];
+                }
             }
         }
 
