@@ -10,11 +10,23 @@ internal static class AwkwardBenchmark
         Option<int> seed = new("--seed");
         Option<double> limit = new("--time-limit") { DefaultValueFactory = _ => 10 };
         Option<bool> each = new("--each") { Description = "Print the answer and the work of auto alone, case by case" };
+        Option<string> kind = new("--kind")
+        {
+            Description = "Only the kinds whose name begins with this",
+            DefaultValueFactory = _ => "",
+        };
+        Option<FileInfo[]> pglib = new Option<FileInfo[]>("--pglib")
+        {
+            Description = "Files of pglib-uc, each of which is one more kind",
+            AllowMultipleArgumentsPerToken = true,
+        }.AcceptExistingOnly();
         Command command = new("awkward", "auto against milp on 40 seeded cases that suit it least")
         {
             seed,
             limit,
             each,
+            kind,
+            pglib,
         };
         command.SetAction(given =>
         {
@@ -25,17 +37,28 @@ internal static class AwkwardBenchmark
                 TimeLimitSeconds = given.GetValue(limit),
                 Explains = false,
             };
-            return given.GetValue(each) ? ListEach(given.GetValue(seed), options) : Run(given.GetValue(seed), options);
+            (string Kind, MicrogridCase Site)[] cases =
+            [
+                .. AwkwardCases
+                    .Generate(given.GetValue(seed))
+                    .Concat(
+                        (given.GetValue(pglib) ?? [])
+                            .Select(PglibCase.Read)
+                            .Select(site => (Kind: site.Name!, Site: site))
+                    )
+                    .Where(made => made.Kind.StartsWith(given.GetRequiredValue(kind), StringComparison.Ordinal)),
+            ];
+            return given.GetValue(each) ? ListEach(cases, options) : Run(cases, options);
         });
         return command;
     }
 
     /// <summary>Every column but the seconds repeats exactly, unless the time limit stopped the solve.</summary>
-    private static int ListEach(int seed, SolveOptions options)
+    private static int ListEach((string Kind, MicrogridCase Site)[] cases, SolveOptions options)
     {
         SpeedBenchmark.WarmUp(options);
         Table.Begin("Case", "Kind", "Method", "Status", "Cost", "Bound", "Nodes", "Root iterations", "Seconds");
-        foreach ((int index, (string kind, MicrogridCase site)) in AwkwardCases.Generate(seed).Index())
+        foreach ((int index, (string kind, MicrogridCase site)) in cases.Index())
         {
             SolveResult result = Engine.Solve(site, options);
             Table.Row(
@@ -54,7 +77,7 @@ internal static class AwkwardBenchmark
         return 0;
     }
 
-    private static int Run(int seed, SolveOptions options)
+    private static int Run((string Kind, MicrogridCase Site)[] cases, SolveOptions options)
     {
         SpeedBenchmark.WarmUp(options);
         Table.Begin(
@@ -63,18 +86,13 @@ internal static class AwkwardBenchmark
             "`auto`, s",
             "`milp` timed out",
             "`auto` timed out",
-            "Handed over",
+            "Used the solver",
             "Worst `auto` / `milp`",
-            "Slower",
-            "Over 2x + 0.1 s",
+            "Slower by over 0.1 s",
             "Wrong"
         );
         int allWrong = 0;
-        foreach (
-            IGrouping<string, MicrogridCase> kind in AwkwardCases
-                .Generate(seed)
-                .GroupBy(made => made.Kind, made => made.Site)
-        )
+        foreach (IGrouping<string, MicrogridCase> kind in cases.GroupBy(made => made.Kind, made => made.Site))
         {
             (SolveResult Milp, SolveResult Auto)[] runs =
             [
@@ -91,8 +109,7 @@ internal static class AwkwardBenchmark
                 $"{runs.Count(run => run.Auto.Seconds >= options.TimeLimitSeconds)}",
                 $"{runs.Count(run => run.Auto.Method != "steps")}",
                 $"{runs.Max(run => run.Auto.Seconds / run.Milp.Seconds):F2}",
-                $"{runs.Count(run => run.Auto.Seconds > run.Milp.Seconds && run.Milp.Seconds < options.TimeLimitSeconds)}",
-                $"{runs.Count(run => run.Auto.Seconds > (2 * run.Milp.Seconds) + 0.1)}",
+                $"{runs.Count(run => run.Auto.Seconds > run.Milp.Seconds + 0.1)}",
                 $"{wrong}"
             );
             allWrong += wrong;

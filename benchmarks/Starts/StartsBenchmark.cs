@@ -117,7 +117,7 @@ internal static class StartsBenchmark
             },
             new("and its commitments", Whole) { Start = Hindsight },
         ];
-        int wrong = Compare(set.Name, "cold", cold, [new("LP", Whole), .. learned, .. hindsight]);
+        int wrong = Compare(set.Name, "cold", cold, [new("default", Whole), .. learned, .. hindsight]);
         if (set.Cases is [{ Series.Tables.IsEmpty: false } site] && loops > 0)
         {
             wrong += Compare(

@@ -31,7 +31,7 @@ class SolverOptions(TypedDict, total=False):
         seed: The seed of the solver's random choices.
         ac_safe: Whether the voltage and line limits must hold under the AC power flow too. It is on by default.
         accelerator: Where the paper's networks run.
-        learned: Whether the root starts from duals that a network predicts; by default only where that is faster.
+        learned: Whether the root starts from duals that a network predicts; by default it does not.
         weights: A network's weights file, in place of the one shipped.
         selection: The settings of the paper's methods, and functions of your own for their parts.
     """

@@ -64,7 +64,7 @@ internal sealed class SolverOptions
     };
     private readonly Option<string> learned = new Option<string>("--learned")
     {
-        Description = "Start from predicted duals; auto does where that is faster",
+        Description = "Start from predicted duals; auto does not, as loading the network costs more than it saves",
         DefaultValueFactory = _ => "auto",
     }.AcceptOnlyFromAmong("auto", "on", "off");
     private readonly SelectionFlags selection;

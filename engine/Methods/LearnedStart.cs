@@ -8,23 +8,12 @@ namespace MicrogridEngine.Methods;
 /// </summary>
 internal static class LearnedStart
 {
-    // A smaller horizon is solved in a fraction of the time that loading the network takes.
-    private const int FewestChoices = 48;
-
     /// <summary>
     /// For the decomposition by step, the duals by row of the formulation, or null if the network is not to be used.
     /// </summary>
-    public static double[]? OfLinks(Problem problem, Decomposition parts, bool needsRelaxation)
+    public static double[]? OfLinks(Problem problem)
     {
-        if (
-            !IsWanted(
-                problem,
-                whereItWins: !needsRelaxation
-                    && parts.Choices.Length >= FewestChoices
-                    && problem.Start is not { Duals.IsEmpty: false }
-                    && IsFamiliar(problem.Model, parts)
-            )
-        )
+        if (!IsWanted(problem))
         {
             return null;
         }
@@ -38,7 +27,7 @@ internal static class LearnedStart
     /// </summary>
     public static double[]? OfNetwork(Problem problem, Decomposition parts)
     {
-        if (!IsWanted(problem, whereItWins: false))
+        if (!IsWanted(problem))
         {
             return null;
         }
@@ -54,13 +43,6 @@ internal static class LearnedStart
     /// The network is never used for an emergency, which minimises harm where the network was trained on money. Nor
     /// does it know any carrier but electricity.
     /// </summary>
-    private static bool IsWanted(Problem problem, bool whereItWins) =>
-        problem.Model.Leniency == Leniency.None
-        && (problem.Settings.Learned ?? whereItWins)
-        && !problem.Model.Window.HasCarriers;
-
-    /// <summary>Whether only rows of the kinds that the network predicts link the steps.</summary>
-    private static bool IsFamiliar(Formulation model, Decomposition parts) =>
-        model is { Steps: > 1, Window.Reserve: null }
-        && Array.TrueForAll(parts.Rows[..^parts.Groups.Length], row => StartDuals.Covers(row.Key.Role));
+    private static bool IsWanted(Problem problem) =>
+        problem is { Settings.Learned: true, Model: { Leniency: Leniency.None, Window.HasCarriers: false } };
 }

@@ -24,13 +24,7 @@ internal static class MilpMethod
             return proof;
         }
 
-        Proof rest = Run(problem with { HidesIncumbent = hidesIncumbent }, proof.Bound);
-        return proof with
-        {
-            Method = $"{proof.Method}+{rest.Method}",
-            Bound = rest.Bound,
-            Nodes = proof.Nodes + rest.Nodes,
-        };
+        return proof.FollowedBy(Run(problem with { HidesIncumbent = hidesIncumbent }, proof.Bound));
     }
 
     /// <summary>Given a bound that is already proved, the solver stops at any schedule within the gap of it.</summary>

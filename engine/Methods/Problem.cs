@@ -15,6 +15,9 @@ internal sealed record Problem(
     /// <summary>A bound that another method has proved, in the formulation's units.</summary>
     public double KnownBound { get; init; } = double.NegativeInfinity;
 
+    /// <summary>The duals of the LP relaxation, by row, if another method has found them.</summary>
+    public double[]? KnownDuals { get; init; }
+
     /// <summary>
     /// Whether the MILP solver is left to find its own first schedule. On a model with many identical units, being
     /// given one often slows it severalfold.
@@ -44,4 +47,13 @@ internal sealed record Proof(string Method, double Bound)
 
     /// <summary>By step, what a kW of headroom earns in an hour at those prices.</summary>
     public double[] PricesOfHeadroom { get; init; } = [];
+
+    /// <summary>This proof, carried on by a method that began from its bound.</summary>
+    public Proof FollowedBy(Proof rest) =>
+        this with
+        {
+            Method = $"{Method}+{rest.Method}",
+            Bound = rest.Bound,
+            Nodes = Nodes + rest.Nodes,
+        };
 }

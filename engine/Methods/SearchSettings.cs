@@ -9,9 +9,7 @@ namespace MicrogridEngine.Methods;
 /// <param name="RootOnly">Whether to stop at the root's bound, with no schedule.</param>
 /// <param name="Seed">The seed of any random choices.</param>
 /// <param name="Solver">The library that solves whole MILPs.</param>
-/// <param name="Learned">
-/// Whether the root starts from predicted duals, or null to do so only where it is faster.
-/// </param>
+/// <param name="Learned">Whether the root starts from predicted duals.</param>
 /// <param name="LoadNetwork">Gives the network that predicts those duals. It is called only if they are wanted.</param>
 internal sealed record SearchSettings(
     double Gap,
@@ -19,6 +17,6 @@ internal sealed record SearchSettings(
     bool RootOnly,
     int Seed,
     ISolverLibrary Solver,
-    bool? Learned,
+    bool Learned,
     Func<StartNetwork> LoadNetwork
 );

@@ -202,18 +202,8 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
     {
         try
         {
-            // A controller has too few cold solves to repay loading the network.
             return settings.TimeLimitSeconds > 0
-                ? HorizonSolver.Solve(
-                    window,
-                    settings with
-                    {
-                        Learned = settings.Learned ?? false,
-                    },
-                    rules,
-                    start,
-                    cancellation
-                )
+                ? HorizonSolver.Solve(window, settings, rules, start, cancellation)
                 : null;
         }
         catch (SolverException failure)

@@ -27,7 +27,10 @@ internal static class MethodTable
     private const int MostMilpDeviceSteps = 50_000;
 
     // On a longer horizon the MILP solver wins, because it exploits the LP's sparsity better than our simplex does.
-    public const int MostSteps = 800;
+    public const int MostSteps = StepsMethod.MostSteps;
+
+    // The windows' search holds some tens of kilobytes for each step.
+    private const int MostStepsInWindows = 10_000;
 
     // A horizon of more steps than this, which is over a day at five minutes, is first given to the method for long
     // ones.
@@ -103,12 +106,24 @@ internal static class MethodTable
                 (problem, _) => DevicesMethod.Run(problem, FleetEffort.UntilNarrow, FleetSample.Devices)
             );
 
-    private static Proof ByStep(Problem problem, WorkBudget? budget) =>
-        MilpMethod.Finish(
-            problem,
-            StepsMethod.Run(problem, StepsMethod.Parts, budget),
-            hidesIncumbent: budget is { IsSymmetric: true }
-        );
+    /// <summary>
+    /// Under a budget, identical units are merged: at once if there are many, and else when the search by step stalls.
+    /// </summary>
+    private static Proof ByStep(Problem problem, WorkBudget? budget)
+    {
+        Proof? merged = budget is { IsSymmetric: true } ? MergedMethod.TryRun(problem) : null;
+        Proof proof = merged ?? StepsMethod.Run(problem, StepsMethod.Parts, budget);
+        if (
+            budget is { IsSymmetric: false }
+            && proof.Bound < problem.Incumbent.Cutoff
+            && MergedMethod.TryRun(problem with { KnownBound = proof.Bound }) is { } rest
+        )
+        {
+            proof = proof.FollowedBy(rest);
+        }
+
+        return MilpMethod.Finish(problem, proof, hidesIncumbent: budget is { IsSymmetric: true });
+    }
 
     /// <summary>What is left open without the cars' least powers is searched with them, from that bound.</summary>
     private static Proof ByMinimumsLast(Problem problem)
@@ -135,13 +150,19 @@ internal static class MethodTable
             return proof;
         }
 
-        problem = problem with { KnownBound = proof.Bound };
+        problem = problem with { KnownBound = proof.Bound, KnownDuals = proof.Duals };
         Proof rest =
-            problem.Model.Steps > MostSteps || HasHugeSteps(problem.Model)
+            (problem.Model.Steps > MostSteps && !SuitsWindows(problem)) || HasHugeSteps(problem.Model)
                 ? BySolver(problem)
                 : ByStep(problem, new WorkBudget(problem.Model));
         return rest with { Method = $"{proof.Method}+{rest.Method}" };
     }
+
+    /// <summary>Whether a long horizon has a schedule and duals to start from, and generators to switch.</summary>
+    private static bool SuitsWindows(Problem problem) =>
+        problem is { Incumbent.Values: not null, KnownDuals: not null, Model: { Steps: <= MostStepsInWindows } model }
+        && 2 * model.Statuses.Count(status => status.Variable != Variable.None) > model.Steps
+        && WindowSearch.Suits(model);
 
     /// <summary>Over weeks, cars and appliances come one after another, and each counts only for its time.</summary>
     private static double DevicesAtOnce(MicrogridCase window) =>

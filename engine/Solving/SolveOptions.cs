@@ -65,7 +65,7 @@ public sealed record SolveOptions
     public string Accelerator { get; init; } = "auto";
 
     /// <summary>
-    /// Whether the root starts from duals that a network predicts; by default only where that is faster. The optimum
+    /// Whether the root starts from duals that a network predicts; by default it does not. The optimum
     /// does not depend on it.
     /// </summary>
     public bool? Learned { get; init; }
@@ -74,7 +74,7 @@ public sealed record SolveOptions
 
     /// <summary>The part of these options that every method is given.</summary>
     internal SearchSettings Search =>
-        new(Gap, ThreadCount, RootOnly, Seed, SolverTable.Find(this), Learned, () => StartNetwork.Shipped);
+        new(Gap, ThreadCount, RootOnly, Seed, SolverTable.Find(this), Learned == true, () => StartNetwork.Shipped);
 
     /// <summary>
     /// The weights that <see cref="Validate"/> read, so that the solves of a run need not read the file again.

@@ -26,6 +26,28 @@ public sealed class WorkersTests
             Throws.TypeOf<InputException>().With.Message.EqualTo("7")
         );
 
+    [Test]
+    public void A_phase_begins_when_the_last_has_ended_in_every_lane([Values(1, 3)] int threads)
+    {
+        (int[] done, int early) = (new int[3], 0);
+        new Workers(threads).RunInPhases(200, done.Length, (phase, lane) =>
+        {
+            Interlocked.Add(ref early, done.Min() < phase ? 1 : 0);
+            Interlocked.Increment(ref done[lane]);
+        });
+        Assert.That((early, done), Is.EqualTo((0, (int[])[200, 200, 200])));
+    }
+
+    [Test]
+    public void A_failure_ends_the_phases() =>
+        Assert.That(
+            () =>
+                new Workers(2).RunInPhases(50, 2, (phase, lane) =>
+                    _ = (phase, lane) == (9, 1) ? throw new InputException("9") : 0
+                ),
+            Throws.TypeOf<InputException>()
+        );
+
     /// <summary>The wait has a limit only so that a failure ends.</summary>
     [Test]
     public void A_long_job_keeps_no_other_waiting([Values(0, 5, 12)] int longJob)

@@ -127,12 +127,12 @@ public sealed class LearnedStartTests : Workspace
     }
 
     [Test]
-    public void By_default_only_a_cold_solve_by_step_starts_from_the_network()
+    public void The_network_is_used_only_when_asked_for()
     {
         Assert.That(
             Bounds(Evening),
-            Is.EqualTo(Bounds(Evening with { Learned = true }))
-                .And.Not.EqualTo(Bounds(Evening with { Learned = false }))
+            Is.EqualTo(Bounds(Evening with { Learned = false }))
+                .And.Not.EqualTo(Bounds(Evening with { Learned = true }))
         );
         SolveOptions trad = Evening with { Method = "trad", Gap = 0.01 };
         Assert.That(Bounds(trad), Is.EqualTo(Bounds(trad with { Learned = false })));

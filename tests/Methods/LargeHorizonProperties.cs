@@ -38,6 +38,28 @@ public sealed class LargeHorizonProperties
         Assert.That((int[])[raised, improved], Is.All.GreaterThan(2));
     }
 
+    /// <summary>
+    /// Threads share the ascent from 64 steps on, and the interior point completes schedules past 300.
+    /// </summary>
+    [TestCase("medium", 64)]
+    [TestCase("small", 304)]
+    public void A_long_horizon_is_proved_alike_on_any_number_of_threads(string example, int steps)
+    {
+        MicrogridCase site = BundledExamples.Load(example) with { HorizonSteps = steps };
+        SolveResult[] results = Array.ConvertAll([1, 2], threads => Engine.Solve(
+                site,
+                new()
+                {
+                    Method = "steps",
+                    Gap = 0.01,
+                    Threads = threads,
+                    AcSafe = false,
+                }
+            ));
+        Assert.That((results[0].Status, results[0].Method), Is.EqualTo((SolveStatus.Optimal, "steps")));
+        Assert.That((results[1].Objective, results[1].Bound), Is.EqualTo((results[0].Objective, results[0].Bound)));
+    }
+
     [Test]
     public void Windows_share_out_every_variable_and_row()
     {
@@ -177,7 +199,8 @@ public sealed class LargeHorizonProperties
 
         // The budget is first asked about after the dive. It ends the search after three passes.
         int passes = 0;
-        Proof proof = windows.Run(new double[model.Rows.Length], (_, _) =>
+        windows.SolveRoot(new double[model.Rows.Length]);
+        Proof proof = windows.Run(double.NegativeInfinity, (_, _) =>
         {
             dived = passes == 0 ? incumbent.Cost : dived;
             return passes++ < 3;

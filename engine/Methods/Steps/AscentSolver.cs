@@ -10,20 +10,19 @@ namespace MicrogridEngine.Methods;
 /// </summary>
 internal sealed class AscentSolver : Brancher
 {
+    /// <summary>Beyond this many steps the simplex method is too slow, and so is a dive.</summary>
+    public const int LongHorizon = 300;
+
     private const int IterationsPerRound = 40,
         MostIterationsPerRound = 100;
 
-    // The rounds after which a step of the dive, a node and the root are left, even if they have not settled.
+    // The rounds after which a step of the dive and a node are left, even if they have not settled.
     private const int DiveRounds = 3,
-        NodeRounds = 6,
-        RootRounds = 60;
+        NodeRounds = 6;
 
     // The root is solved to within this share of the gap asked for, and pricing to within this share of that.
     private const double RootShare = 0.1,
         PricingShare = 0.2;
-
-    // Most of what the primal point misses is in rows whose duals are far below their scale.
-    private const double MissShare = 0.1;
 
     // The dive fixes statuses at once only if they are this many steps apart, or less the deeper it is. It turns a unit
     // on from a low weight, since a unit too many costs less than one too few.
@@ -88,12 +87,13 @@ internal sealed class AscentSolver : Brancher
 
     public override ReadOnlySpan<double> BestDuals => ascent.BestDuals;
 
-    /// <summary>Whether the last bound seems to be within the precision of its master's value.</summary>
-    public bool IsSettled =>
-        Math.Abs(ascent.Value - ascent.Bound) < Precision && MissShare * ascent.Infeasibility < Precision;
+    /// <summary>About how far the last bound is from its master's value.</summary>
+    public double Error => Math.Max(Math.Abs(ascent.Value - ascent.Bound), ascent.Infeasibility);
+
+    private bool IsSettled => Error < Precision;
 
     /// <summary>Bounds the whole horizon, from duals that may be far from the best.</summary>
-    public double SolveRoot(double[] duals)
+    public double SolveRoot(double[] duals, int mostRounds)
     {
         ascent.Begin(
             Node.Of(parts, parts.FreeDomains(), duals, double.NegativeInfinity),
@@ -101,12 +101,12 @@ internal sealed class AscentSolver : Brancher
         );
 
         // The first columns are soon outdated, so the first rounds are short.
-        for (int round = 0; round < RootRounds && !IsSettled && ascent.Bound < Cutoff && !deadline.HasPassed; round++)
+        for (int round = 0; round < mostRounds && !IsSettled && ascent.Bound < Cutoff && !deadline.HasPassed; round++)
         {
             Precision = RootShare * incumbent.Allowance(ascent.Bound);
             ascent.RunRound(
                 Math.Min(MostIterationsPerRound, 10 + (5 * round)),
-                PricingShare * Math.Max(Precision, PricingShare * MissShare * ascent.Infeasibility)
+                PricingShare * Math.Max(Precision, PricingShare * ascent.Infeasibility)
             );
         }
 
@@ -121,53 +121,21 @@ internal sealed class AscentSolver : Brancher
         for (int level = 0; !deadline.HasPassed && ascent.Bound < Cutoff; level++)
         {
             Weigh(Noise);
-            int[] fixes =
-            [
-                .. Enumerable
-                    .Range(0, domains.Length)
-                    .Where(IsFractionalStatus)
-                    .OrderByDescending(choice => On[choice] * persistence[choice]),
-            ];
-            if (fixes.Length == 0)
+            List<(int Choice, Domain Value)> fixes = NextFixes(domains, Math.Max(2, StepsBetweenFixes - level));
+            if (fixes.Count == 0)
             {
                 Complete(Rounded());
                 return;
             }
 
-            List<int> steps = [];
-            foreach (int choice in fixes)
-            {
-                int step = model.StepOf(parts.Choices[choice].Variable);
-                if (
-                    domains[choice] == Domain.Either
-                    && !steps.Exists(other => Math.Abs(other - step) < Math.Max(2, StepsBetweenFixes - level))
-                )
-                {
-                    Domain preferred = On[choice] >= WeightForOn ? Domain.On : Domain.Off;
-                    if (
-                        (Narrowed(domains, choice, preferred) ?? Narrowed(domains, choice, Domain.Either ^ preferred))
-                        is not { } narrowed
-                    )
-                    {
-                        return;
-                    }
-
-                    domains = narrowed;
-                    steps.Add(step);
-                }
-            }
-
-            if (steps.Count == 0)
+            Domain[] narrowed = Narrowed(domains, fixes);
+            if (narrowed == domains)
             {
                 return;
             }
 
-            ascent.Begin(Node.Of(parts, domains, ascent.BestDuals, ascent.Bound), PricingShare * Precision);
-            for (
-                int round = 0;
-                round < DiveRounds && ascent.Bound < parts.HighestCost && (round < 1 || !IsSettled);
-                round++
-            )
+            ascent.Begin(Node.Of(parts, domains = narrowed, ascent.BestDuals, ascent.Bound), PricingShare * Precision);
+            for (int round = 0; round < DiveRounds && ascent.Bound < Cutoff && !IsSettled; round++)
             {
                 ascent.RunRound(IterationsPerRound, PricingShare * Precision);
             }
@@ -187,6 +155,12 @@ internal sealed class AscentSolver : Brancher
         for (int choice = 0; choice < domains.Length; choice++)
         {
             byVariable[parts.Choices[choice].Variable] = domains[choice];
+        }
+
+        if (model.Steps > LongHorizon)
+        {
+            CompleteLong(byVariable);
+            return;
         }
 
         var simplex = new SparseSimplex();
@@ -225,6 +199,42 @@ internal sealed class AscentSolver : Brancher
         }
 
         return SolverStatus.Optimal;
+    }
+
+    /// <summary>
+    /// Uses the interior point. If modes are left undecided, each follows its larger power in a second LP.
+    /// </summary>
+    private void CompleteLong(Domain[] byVariable)
+    {
+        bool[] isMode = Commitments.Modes(model);
+        for (int attempt = 0; attempt < 2; attempt++)
+        {
+            using var lp = new ChainLp(model, byVariable);
+            lpWork += 1000L * model.Variables.Length;
+            if (lp.Solve(deadline) != SolverStatus.Optimal || lp.Values is not { } values)
+            {
+                return;
+            }
+
+            if (Wholeness.FirstUndecided(model, isMode, values) is null)
+            {
+                incumbent.Adopt(values);
+                return;
+            }
+
+            double[] favour = Commitments.PowerFavouringOn(model, values);
+            byVariable =
+            [
+                .. byVariable.Select(
+                    (domain, index) =>
+                        isMode[index]
+                            ? favour[index] > 0
+                                ? Domain.On
+                                : Domain.Off
+                            : domain
+                ),
+            ];
+        }
     }
 
     /// <summary>Offers the primal point's statuses if they are whole, and returns how to branch.</summary>
@@ -284,10 +294,43 @@ internal sealed class AscentSolver : Brancher
             ),
         ];
 
-    private Domain[]? Narrowed(Domain[] domains, int choice, Domain value)
+    /// <summary>The fractional statuses that are most nearly on for longest, each some steps from the others.</summary>
+    private List<(int Choice, Domain Value)> NextFixes(Domain[] domains, int apart)
     {
-        Domain[] narrowed = [.. domains];
-        narrowed[choice] = value;
-        return parts.Propagator.Propagate(narrowed) ? narrowed : null;
+        List<(int, Domain)> fixes = [];
+        bool[] isNear = new bool[model.Steps];
+        foreach (
+            int choice in Enumerable
+                .Range(0, domains.Length)
+                .Where(choice => IsFractionalStatus(choice) && domains[choice] == Domain.Either)
+                .OrderByDescending(choice => On[choice] * persistence[choice])
+        )
+        {
+            if (model.StepOf(parts.Choices[choice].Variable) is var step && !isNear[step])
+            {
+                fixes.Add((choice, On[choice] >= WeightForOn ? Domain.On : Domain.Off));
+                isNear.AsSpan(Math.Max(0, step - apart + 1)..Math.Min(model.Steps, step + apart)).Fill(true);
+            }
+        }
+
+        return fixes;
+    }
+
+    /// <summary>Makes each fix in turn, or its opposite if propagation rules it out.</summary>
+    private Domain[] Narrowed(Domain[] domains, List<(int Choice, Domain Value)> fixes)
+    {
+        foreach ((int choice, Domain value) in fixes)
+        {
+            domains = With(choice, value) ?? With(choice, Domain.Either ^ value) ?? domains;
+        }
+
+        return domains;
+
+        Domain[]? With(int choice, Domain value)
+        {
+            Domain[] narrowed = [.. domains];
+            narrowed[choice] &= value;
+            return narrowed[choice] != Domain.Empty && parts.Propagator.Propagate(narrowed) ? narrowed : null;
+        }
     }
 }

@@ -10,8 +10,10 @@ namespace MicrogridEngine.Methods;
 /// </summary>
 internal sealed class ColumnMixture(StepBlock block)
 {
-    private const int Capacity = 16;
-    private const int MostExchanges = 4;
+    // The lightest columns give way, if need be, so that some places are always left for new ones.
+    private const int Capacity = 16,
+        MostKept = 12;
+    private const int MostExchanges = 8;
 
     private readonly ColumnPool pool = block.Pool;
     private readonly int[] columns = new int[Capacity];
@@ -41,10 +43,12 @@ internal sealed class ColumnMixture(StepBlock block)
     public void Refill(ReadOnlySpan<double> stiffness)
     {
         Release();
-        (int kept, double total) = (0, 0);
+        weights.CopyTo(slopes, 0);
+        Array.Sort(slopes);
+        (int kept, double total, double tooLight) = (0, 0, slopes[^(MostKept + 1)]);
         for (int index = 0; index < count; index++)
         {
-            if (weights[index] > 0 && pool.IsAllowed(columns[index]))
+            if (weights[index] > tooLight && pool.IsAllowed(columns[index]))
             {
                 total += weights[index];
                 (columns[kept], weights[kept]) = (columns[index], weights[index]);
@@ -76,15 +80,14 @@ internal sealed class ColumnMixture(StepBlock block)
         ReadOnlySpan<Vector<double>> values = Vectors(coordinates),
             weight = Vectors(weights);
         ReadOnlySpan<int> along = varying.AsSpan(0, dimensions);
-        for (int chunk = 0; chunk < Capacity / Vector<double>.Count; chunk += 2)
+        int stride = Capacity / Vector<double>.Count;
+
+        // Two sums at a time keep the processor from waiting on one.
+        for (int chunk = 0; chunk < stride; chunk += 2)
         {
             Vector<double> first = Vectors(costs)[chunk] + Vectors(productsWithMixture)[chunk],
                 second = Vectors(costs)[chunk + 1] + Vectors(productsWithMixture)[chunk + 1];
-            for (
-                int dimension = 0, at = chunk;
-                dimension < along.Length;
-                dimension++, at += Capacity / Vector<double>.Count
-            )
+            for (int dimension = 0, at = chunk; dimension < along.Length; dimension++, at += stride)
             {
                 var factor = new Vector<double>(pull[along[dimension]]);
                 (first, second) = (first - (factor * values[at]), second - (factor * values[at + 1]));

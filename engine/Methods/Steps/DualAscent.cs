@@ -14,8 +14,14 @@ namespace MicrogridEngine.Methods;
 /// </summary>
 internal sealed class DualAscent
 {
-    // The duals' step size over the primal's, once each dual is measured in its row's scale.
-    private const double DualWeight = 0.1;
+    // The duals' step size over the primal point's, once each dual is measured in its row's scale.
+    private const double Weight = 0.1;
+
+    // An iterate goes this share of a step past its image. A whole step would be right if the mixtures settled exactly.
+    private const double Reflection = 0.8;
+
+    // Most of what the primal point misses is in rows whose duals are far below their scale.
+    private const double MissShare = 0.1;
 
     // The iteration restarts once this share of a node's iterations have passed since the last restart.
     private const double RestartShare = 0.36;
@@ -54,6 +60,9 @@ internal sealed class DualAscent
     // By row, its step size. An inequality becomes active only once it has been broken, and has zero until then.
     private readonly double[] rowStep;
 
+    // By row, the size that its dual is expected to have. One that begins larger than that sets its own.
+    private readonly double[] scales;
+
     // By row, what the primal point would have to add to meet it.
     private readonly double[] misses;
     private int activeEntries;
@@ -82,7 +91,7 @@ internal sealed class DualAscent
         byRow.Transpose(byVariable, new int[rows]);
         (x, xAnchor, xNext) = (new double[size], new double[size], new double[size]);
         (reach, stiffness, reflected) = (new double[size], new double[size], new double[size]);
-        pull = new double[size];
+        (pull, scales) = (new double[size], Array.ConvertAll(parts.Rows, row => row.DualScale));
         (y, yAnchor, yNext) = (new double[rows], new double[rows], new double[rows]);
         (rowStep, misses, BestDuals) = (new double[rows], new double[rows], new double[rows]);
         for (int variable = 0; variable < size; variable++)
@@ -107,7 +116,7 @@ internal sealed class DualAscent
     /// </summary>
     public double Value { get; private set; }
 
-    /// <summary>By how much the primal point misses its rows, as money at the rows' scales.</summary>
+    /// <summary>About what it would cost to mend the rows that the primal point misses.</summary>
     public double Infeasibility { get; private set; }
 
     public long WorkPerIteration => (3L * activeEntries) + (10L * x.Length);
@@ -129,7 +138,7 @@ internal sealed class DualAscent
 
     public void RunRound(int length, double tolerance)
     {
-        hasNewRows = ActivateRows() || iterationWork == 0;
+        hasNewRows = ActivateRows();
         workers.RunInPhases(1 + (2 * length), lanes.Length, runPhase);
         (iterations, sinceRestart) = (iterations + length, length + (RestartsNow ? 0 : sinceRestart));
         iterationWork += (length + 8) * WorkPerIteration;
@@ -185,12 +194,13 @@ internal sealed class DualAscent
             misses[row] =
                 double.MinNative(double.MaxNative(activity, parts.Rows[row].Lower), parts.Rows[row].Upper) - activity;
             Value += yNext[row] * misses[row];
-            Infeasibility += Math.Abs(misses[row]) * parts.Rows[row].DualScale;
+            Infeasibility += MissShare * Math.Abs(misses[row]) * scales[row];
         }
     }
 
     /// <summary>
-    /// Activates each row that is an equation, has a dual or is broken. Returns whether there was any.
+    /// Activates each row that is an equation, has a dual or is broken. At a new node, it also rescales each row whose
+    /// dual is far from its scale. Returns whether anything changed.
     /// </summary>
     private bool ActivateRows()
     {
@@ -198,10 +208,11 @@ internal sealed class DualAscent
         for (int row = 0; row < parts.Rows.Length; row++)
         {
             ref readonly CouplingRow limits = ref parts.Rows[row];
-            if (
+            double scale = Math.Max(limits.DualScale, Math.Abs(yNext[row]));
+            bool isNew =
                 rowStep[row] == 0
-                && (yNext[row] != 0 || limits.Lower == limits.Upper || Math.Abs(misses[row]) > Broken)
-            )
+                && (yNext[row] != 0 || limits.Lower == limits.Upper || Math.Abs(misses[row]) > Broken);
+            if (isNew || (rowStep[row] > 0 && iterations == 0 && scale / scales[row] is > 2 or < 0.5))
             {
                 double sum = 0;
                 foreach ((int variable, double coefficient) in byRow[row])
@@ -209,7 +220,11 @@ internal sealed class DualAscent
                     sum += Math.Abs(coefficient) * reach[variable];
                 }
 
-                (rowStep[row], isAny) = (DualWeight * limits.DualScale / sum, true);
+                (scales[row], rowStep[row], isAny) = (scale, Weight * scale / sum, true);
+            }
+
+            if (isNew)
+            {
                 activeEntries += byRow[row].Length;
                 lanes[Math.Clamp(limits.Key.Step / lanes[0].Stages.Length, 0, lanes.Length - 1)].Rows.Add(row);
             }
@@ -252,10 +267,10 @@ internal sealed class DualAscent
                 double sum = 0;
                 foreach ((int row, double coefficient) in byVariable[variable])
                 {
-                    sum += rowStep[row] > 0 ? parts.Rows[row].DualScale * Math.Abs(coefficient) : 0;
+                    sum += rowStep[row] > 0 ? scales[row] * Math.Abs(coefficient) : 0;
                 }
 
-                stiffness[variable] = DualWeight * sum / reach[variable];
+                stiffness[variable] = Weight * sum / reach[variable];
             }
         }
 
@@ -301,11 +316,14 @@ internal sealed class DualAscent
             stage.Mixture.Point.CopyTo(xNext.AsSpan(variable));
         }
 
-        // reflected = 2 next - x, and then x = reflected + back * (anchor - reflected)
-        TensorPrimitives.Subtract(lane.Of(xNext), lane.Of(x), lane.Of(reflected));
-        TensorPrimitives.Add(lane.Of(xNext), lane.Of(reflected), lane.Of(reflected));
-        TensorPrimitives.Subtract(lane.Of(xAnchor), lane.Of(reflected), lane.Of(x));
-        TensorPrimitives.MultiplyAdd(lane.Of(x), back, lane.Of(reflected), lane.Of(x));
+        // reflected = 2 next - x, and x = (1 - back) (next + reflection (next - x)) + back anchor
+        Span<double> current = lane.Of(x),
+            next = lane.Of(xNext);
+        TensorPrimitives.Subtract(next, current, current);
+        TensorPrimitives.Add(next, current, lane.Of(reflected));
+        TensorPrimitives.MultiplyAdd(current, Reflection, next, current);
+        TensorPrimitives.Multiply(current, 1 - back, current);
+        TensorPrimitives.MultiplyAdd(lane.Of(xAnchor), back, current, current);
     }
 
     /// <summary>Each dual follows what the reflected point misses in its row.</summary>
@@ -325,7 +343,7 @@ internal sealed class DualAscent
             double moved = next[row] =
                 double.MaxNative(0, dual + (step * (rows[row].Lower - activity)))
                 + double.MinNative(0, dual + (step * (rows[row].Upper - activity)));
-            double beyond = (2 * moved) - dual;
+            double beyond = moved + (Reflection * (moved - dual));
             duals[row] = beyond + (back * (anchor[row] - beyond));
         }
     }

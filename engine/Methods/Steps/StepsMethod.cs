@@ -12,11 +12,11 @@ internal static class StepsMethod
 {
     public const string Name = "steps";
 
+    /// <summary>On a longer horizon the simplex master is far slower than the MILP solver.</summary>
+    public const int MostSteps = 800;
+
     // With more binaries than this the root takes long, so cheaper ways to a schedule and a bound come first.
     private const int ManyChoices = 200;
-
-    // With this many generators to switch, the LP takes longer than the ascent needs to find far better duals.
-    private const int ManyUnits = 3;
 
     // A search that began without the LP has no measured lead over it. Its bound is then taken to be at least this many
     // times as far above the LP's value as it is below the cutoff.
@@ -37,13 +37,20 @@ internal static class StepsMethod
         // 1. Split the model by step, and choose the duals to start from.
         var decomposer = new StepDecomposer(model);
         Decomposition parts = decomposer.Decompose();
-        bool isLarge = parts.Choices.Length > ManyChoices,
-            hasWindows = isLarge && !settings.RootOnly && WindowSearch.Suits(model, parts);
-        (double[] duals, double relaxed, Dive? dive) =
-            hasWindows && model.Statuses.Count(status => status.Variable != Variable.None) >= ManyUnits * model.Steps
-                ? (start?.DualsFor(model) ?? new double[model.Rows.Length], double.NaN, null)
-                : FirstDuals(problem, parts, isLarge);
-        if (deadline.HasPassed && double.IsNaN(relaxed))
+        bool isLarge = parts.Choices.Length > ManyChoices;
+        WindowSearch? windows =
+            isLarge && !settings.RootOnly && WindowSearch.Suits(model) ? new(problem, decomposer, parts) : null;
+
+        // The windows' root may do without the LP, unless it fails to settle.
+        double[] duals = problem.KnownDuals ?? start?.DualsFor(model) ?? new double[model.Rows.Length];
+        bool hasRoot =
+            windows is not null
+            && (problem.KnownDuals is not null || WindowSearch.HasManyUnits(model))
+            && (windows.SolveRoot(duals) || problem.KnownDuals is not null);
+        (duals, double relaxed, Dive? dive) = hasRoot
+            ? (duals, problem.KnownDuals is null ? double.NaN : problem.KnownBound, null)
+            : FirstDuals(problem, parts, isLarge);
+        if (deadline.HasPassed && double.IsNaN(relaxed) && !hasRoot)
         {
             // Setting up the master and the pricers would run well past the deadline, for a bound of no use.
             return new(Name, problem.KnownBound);
@@ -57,16 +64,25 @@ internal static class StepsMethod
             opening = DiveAndPrice(problem, parts, dive, decomposer.MasterDuals(parts, duals)) with { Duals = duals };
         }
 
-        if (hasWindows && opening.Bound < incumbent.Cutoff && !deadline.HasPassed)
+        if (windows is not null && (hasRoot || (opening.Bound < incumbent.Cutoff && !deadline.HasPassed)))
         {
-            var windows = new WindowSearch(problem with { KnownBound = opening.Bound }, decomposer, parts);
-            opening = windows.Run(duals, HasBudget);
+            if (!hasRoot)
+            {
+                windows.SolveRoot(duals);
+            }
+
+            opening = windows.Run(opening.Bound, HasBudget);
             (duals, openingWork) = (opening.Duals!, windows.Work);
         }
 
         if (
             opening.Root is not null
-            && (opening.Bound >= incumbent.Cutoff || deadline.HasPassed || !HasBudget(0, opening.Bound))
+            && (
+                opening.Bound >= incumbent.Cutoff
+                || deadline.HasPassed
+                || !HasBudget(0, opening.Bound)
+                || (budget is not null && model.Steps > MostSteps)
+            )
         )
         {
             return opening;
@@ -150,8 +166,9 @@ internal static class StepsMethod
     }
 
     /// <summary>
-    /// Chooses the duals to start from, by row of the formulation: the network's, the previous plan's or the LP's. Only
-    /// with the LP's does it also return the LP's value, which is otherwise NaN, and a dive if the horizon is large.
+    /// Chooses the duals to start from, by row of the formulation: the network's, the previous plan's, zero or the
+    /// LP's. Only with the LP's does it also return the LP's value, which is otherwise NaN, and a dive if the horizon
+    /// is large.
     /// </summary>
     private static (double[] Duals, double Relaxed, Dive? Dive) FirstDuals(
         Problem problem,
@@ -160,8 +177,7 @@ internal static class StepsMethod
     )
     {
         Formulation model = problem.Model;
-        double[]? learned = LearnedStart.OfLinks(problem, parts, needsRelaxation: isLarge);
-        if (learned is not null && !isLarge)
+        if (!isLarge && LearnedStart.OfLinks(problem) is { } learned)
         {
             return (learned, double.NaN, null);
         }
@@ -169,6 +185,11 @@ internal static class StepsMethod
         if (problem.Start is { Duals.IsEmpty: false } start && !isLarge)
         {
             return (start.DualsFor(model), double.NaN, null);
+        }
+
+        if (StartsFromZero(model, parts))
+        {
+            return (new double[model.Rows.Length], double.NaN, null);
         }
 
         Relaxation? lp = problem.Deadline.HasPassed ? null : new(model, new SparseSimplex(), Commitments.Free(model));
@@ -183,4 +204,13 @@ internal static class StepsMethod
             isLarge && !problem.Settings.RootOnly ? new Dive(model, parts, lp) : null
         );
     }
+
+    /// <summary>
+    /// Whether the LP would take longer than the rounds that its duals save. That is so for a few generators and stores
+    /// over a few steps.
+    /// </summary>
+    private static bool StartsFromZero(Formulation model, Decomposition parts) =>
+        model is { Leniency: Leniency.None, Steps: <= 12, Window.Reserve: null }
+        && parts.Choices.Length is >= 48 and <= 96
+        && Array.TrueForAll(parts.Rows[..^parts.Groups.Length], row => StartDuals.Covers(row.Key.Role));
 }

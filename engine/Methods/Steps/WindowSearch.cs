@@ -13,12 +13,20 @@ namespace MicrogridEngine.Methods;
 internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, Decomposition parts)
 {
     private const int FewestSteps = 24;
-    private const double Growth = 1.5;
+
+    // The root gets so many rounds, and has come near if its error is within this share of its value.
+    private const int RootRounds = 45;
+    private const double NearShare = 0.003;
+
+    // From pass to pass, the windows grow by the first factor, and the work that they may take by the second.
+    private const double Growth = 1.5,
+        WorkGrowth = 1.6;
 
     // With more statuses than this in a step, its mixtures need too many columns for the ascent to pay.
     private const int MostStatuses = 16;
 
-    // A pass may take the work of this many iterations on the whole horizon, for its bound and again for its schedule.
+    // The first pass may take the work of this many iterations on the whole horizon, for its bound and again for its
+    // schedule.
     private const int IterationsPerPass = 5000;
 
     // Bounds are found to within the first share of the gap that is asked for, or the second of the gap that is open.
@@ -42,37 +50,62 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
     private long windowWork;
     private long windowNodes;
 
+    // The passes so far. A pass that is cut short proves nothing, so a long horizon begins with cheaper ones.
+    private int passes = problem.Model.Steps > AscentSolver.LongHorizon ? -2 : 0;
+
+    // The share of a pass's work that the search for a schedule gets. It halves each time that this finds none.
+    private double heldShare = 1;
+
     /// <summary>About how many steps the first pass's windows have.</summary>
     public int FirstLength { get; init; } = 24;
 
     public long Work => whole.Work + windowWork;
+
+    private bool IsLong => model.Steps > AscentSolver.LongHorizon;
 
     private bool IsOpen => bound < whole.Cutoff && !problem.Deadline.HasPassed;
 
     private double Precision =>
         Math.Max(AskedShare * incumbent.Allowance(incumbent.Cost), OpenShare * (incumbent.Cost - bound));
 
-    public static bool Suits(Formulation model, Decomposition parts) =>
-        model.Leniency == Leniency.None
-        && model.Steps >= FewestSteps
-        && parts.Choices.Count(choice => !choice.IsMode) <= MostStatuses * model.Steps;
+    /// <summary>
+    /// Whether three or more generators are switched, and they make most of the choices that are not modes. The LP's
+    /// duals are then far from the root's, and take longer to find.
+    /// </summary>
+    public static bool HasManyUnits(Formulation model) =>
+        model.Statuses.Count(status => status.Variable != Variable.None) is var statuses
+        && statuses >= 3 * model.Steps
+        && 4 * statuses >= 3 * StatusCount(model);
+
+    public static bool Suits(Formulation model) =>
+        model is { Leniency: Leniency.None, Steps: >= FewestSteps } && StatusCount(model) <= MostStatuses * model.Steps;
 
     /// <summary>
-    /// Searches until the gap is as narrow as the ascent can make it, or time or the budget is spent.
+    /// Solves the root from these duals, which are by row of the formulation. Returns whether it came near its value.
+    /// From zero duals it may not, where a penalty sets the prices.
     /// </summary>
-    /// <param name="firstDuals">The duals to start from, by row of the formulation.</param>
-    /// <param name="hasBudget">Whether the search may go on after this work, with this bound.</param>
-    public Proof Run(double[] firstDuals, Func<long, double, bool> hasBudget)
+    public bool SolveRoot(double[] duals)
     {
         if (problem.Start is { Commitments.IsEmpty: false } start)
         {
             whole.Complete(parts.StatusesIn(start.CommitmentsFor(model)));
         }
 
-        bound = Math.Max(
-            bound,
-            parts.InfiniteIfUnreachable(whole.SolveRoot(decomposer.MasterDuals(parts, firstDuals)))
-        );
+        // With few units the LP's duals are nearly the root's, which a long horizon would take seconds to confirm.
+        int rounds = IsLong && problem.KnownDuals is not null && !HasManyUnits(model) ? 2 : RootRounds;
+        double root = whole.SolveRoot(decomposer.MasterDuals(parts, duals), rounds);
+        bound = Math.Max(bound, parts.InfiniteIfUnreachable(root));
+        return !IsOpen || whole.Error <= (NearShare * Math.Abs(root)) + whole.Precision;
+    }
+
+    /// <summary>
+    /// After the root, searches until the gap is as narrow as the ascent can make it, or time or the budget is spent.
+    /// </summary>
+    /// <param name="known">A bound that is already proved.</param>
+    /// <param name="hasBudget">Whether the search may go on after this work, with this bound.</param>
+    public Proof Run(double known, Func<long, double, bool> hasBudget)
+    {
+        bound = Math.Max(bound, known);
         RootSummary root = new(
             double.IsFinite(bound) ? bound * model.MoneyUnit : null,
             whole.Rounds,
@@ -81,7 +114,7 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
         double[] masterDuals = whole.BestDuals.ToArray(),
             duals = decomposer.RowDuals(masterDuals),
             rootOn = [.. whole.On];
-        if (IsOpen)
+        if (IsOpen && (incumbent.Values is null || !IsLong))
         {
             whole.Dive();
         }
@@ -127,6 +160,9 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
         };
     }
 
+    private static int StatusCount(Formulation model) =>
+        model.Variables.Count(variable => variable.IsBinary) - Commitments.Modes(model).Count(isMode => isMode);
+
     /// <summary>
     /// The first step of each window, and then the number of steps. A cut loses least where the root and the incumbent
     /// agree, so each moves to the nearby step around which they differ least, and away from earlier cuts.
@@ -167,7 +203,7 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
     {
         var outcomes = new WindowOutcome[2 * windows.Length];
         double precision = Precision;
-        long work = IterationsPerPass * whole.WorkPerIteration;
+        double work = IterationsPerPass * Math.Pow(WorkGrowth, passes++) * whole.WorkPerIteration;
 
         // The longest go first, so that no thread is left alone with one at the end.
         int[] order =
@@ -186,7 +222,7 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
                 duals,
                 values,
                 share * precision,
-                (long)(share * work)
+                (long)(share * work * (order[index] >= windows.Length ? heldShare : 1))
             );
         });
         windowNodes += outcomes.Sum(outcome => outcome.Nodes);
@@ -201,6 +237,7 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
 
         bound = sum > bound ? sum : bound;
         Splice(windows, [.. outcomes[windows.Length..].Select(outcome => outcome.Values)], values);
+        heldShare = incumbent.Values == values ? heldShare / 2 : 1;
     }
 
     private WindowOutcome Solve(
