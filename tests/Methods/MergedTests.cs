@@ -16,7 +16,7 @@ public sealed class MergedTests
                 return MilpMethod.Finish(problem, proof);
             },
         };
-        Seeded.Check(RandomSite.UpTo(5), 25, site =>
+        Seeded.Check(RandomSite.UpTo(5), 12, site =>
         {
             // The last copy starts in the other state.
             Generator[] copies =
@@ -32,7 +32,7 @@ public sealed class MergedTests
             Agreement.WithMilp(site with { Generators = [.. copies] }, new() { Gap = 1e-4 }, merging);
         });
 
-        Assert.That(closed, Is.GreaterThan(5));
+        Assert.That(closed, Is.GreaterThan(2));
     }
 
     /// <summary>

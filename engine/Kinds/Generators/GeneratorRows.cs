@@ -276,9 +276,9 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
 
     /// <summary>
     /// <c>above[t] &lt;= span * on[t] - Σ barred * start[earlier] - Σ barred * stop[later]</c>, where <c>barred</c> is
-    /// the power that the ramp puts out of reach so soon after a start, or before a stop. It
-    /// follows for whole statuses, but is tighter for fractional ones. The row spans less than the minimum up time, so
-    /// that at most one of these events happens, and it stops short of any outage, which may end a run at once.
+    /// the power that the ramp puts out of reach so soon after a start, or before a stop. It follows for whole
+    /// statuses, but is tighter for fractional ones. The row spans less than the minimum up time, so that at most one
+    /// of these events happens, and it stops short of any outage, which may end a run at once.
     /// </summary>
     private void WriteHeadroom(Period t)
     {

@@ -29,6 +29,11 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
     // schedule.
     private const int IterationsPerPass = 5000;
 
+    // Up to this many steps, the simplex master is quick enough to be better at a stubborn gap, since it is exact. The
+    // last tree then gives way to it after the work of so many iterations.
+    private const int MostSimplexSteps = 48,
+        IterationsInTree = 20_000;
+
     // Bounds are found to within the first share of the gap that is asked for, or the second of the gap that is open.
     private const double AskedShare = 0.25,
         OpenShare = 0.08;
@@ -140,7 +145,9 @@ internal sealed class WindowSearch(Problem problem, StepDecomposer decomposer, D
         {
             // The tree is not told of the windows' bound, which would hide the differences between its nodes.
             var tree = new Tree(parts, whole, incumbent, problem.Deadline, masterDuals);
-            for (bool isFinished = false; !isFinished && IsOpen && hasBudget(Work, bound); )
+            long lastWork =
+                model.Steps > MostSimplexSteps ? long.MaxValue : Work + (IterationsInTree * whole.WorkPerIteration);
+            for (bool isFinished = false; !isFinished && IsOpen && Work < lastWork && hasBudget(Work, bound); )
             {
                 (whole.Precision, whole.WorkLimit) = (
                     Precision,
