@@ -6,6 +6,9 @@ internal sealed record Outcome
     /// <summary>What it is, such as a schedule or a simulation.</summary>
     public required string Kind { get; init; }
 
+    /// <summary>The name of its case, if the file gives that.</summary>
+    public string? Name { get; init; }
+
     /// <summary>What was proved, and by which method.</summary>
     public string Status { get; init; } = "";
 

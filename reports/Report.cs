@@ -16,14 +16,18 @@ public sealed class Report
     /// Reads the file of a result or a study, or the folder of a simulation, which need not have ended.
     /// </summary>
     /// <param name="path">The file or the folder.</param>
-    /// <param name="title">The report's heading; by default the name of the file or the folder.</param>
+    /// <param name="title">The report's heading; by default a study's name, or the file's or the folder's.</param>
     /// <exception cref="InputException">It cannot be read, or is neither a result nor a run.</exception>
     public static Report Load(string path, string? title = null)
     {
         InputFile.RequireUsableName(path);
-        return RunReader.FolderOf(path) is { } folder
-            ? new(title ?? new DirectoryInfo(folder).Name, RunReader.Read(folder))
-            : new(title ?? Path.GetFileNameWithoutExtension(path), JsonInput.Load(path, ResultReader.Read));
+        if (RunReader.FolderOf(path) is { } folder)
+        {
+            return new(title ?? new DirectoryInfo(folder).Name, RunReader.Read(folder));
+        }
+
+        Outcome outcome = JsonInput.Load(path, ResultReader.Read);
+        return new(title ?? outcome.Name ?? Path.GetFileNameWithoutExtension(path), outcome);
     }
 
     /// <summary>The report of a result in memory.</summary>

@@ -47,7 +47,12 @@ internal sealed class BillAnswer(Ledger ledger, Amounts amounts)
                 [
                     new("Cost before", amounts.Money(was), ledger.Period),
                     new("Cost after", amounts.Money(now), ledger.Period),
-                    new("Saving", amounts.Money(saving), was > 0 ? Percent(saving / was) : "", IsAlarming: saving < 0),
+                    new(
+                        "Saving",
+                        amounts.Money(saving),
+                        was > 0 ? $"{Percent(saving / was)} of the cost" : "",
+                        IsAlarming: saving < 0
+                    ),
                 ],
                 Overall() + MonthByMonth()
             );

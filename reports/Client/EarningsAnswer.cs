@@ -19,8 +19,8 @@ internal static class EarningsAnswer
                 + (hindsight > 0 ? $", so the controller gets <b>{share} of hindsight's saving</b>." : ".")
             : "The saving assumes <b>perfect hindsight</b>. A real controller, which must forecast, may save less.";
         return new(
-            isReal ? "" : "That assumes perfect foresight.",
-            isReal && hindsight > 0 ? [new("Share of hindsight's saving", share)] : [],
+            isReal ? "" : "That assumes perfect hindsight.",
+            isReal && hindsight > 0 ? [new("Real control gets", share, "of hindsight's saving")] : [],
             Section("What earns the saving", Paragraph(control), Shares(ledger, amounts, isReal))
         );
     }
@@ -34,13 +34,15 @@ internal static class EarningsAnswer
                 .Study["devices"]
                 .Entries.Select(device => (Label: Text(device["name"].Text), Money: device["saving"].Number))
                 .OrderByDescending(device => device.Money),
-            .. isReal ? [("Real control, less hindsight", saving - hindsight)] : ((string, double)[])[],
+            .. isReal
+                ? [(saving < hindsight ? "Lost in real control" : "Gained in real control", saving - hindsight)]
+                : ((string, double)[])[],
         ];
         double largest = rows.Select(row => Math.Abs(row.Money)).Append(1e-9).Max();
         return !rows.All(row => double.IsFinite(row.Money))
             ? ""
             : Table(
-                ["", "", "Saving", "Of hindsight's"],
+                ["", "", "Saving", isReal ? "Of hindsight's" : "Share"],
                 rows.Select(row => (string[])[row.Label, Bar(row.Money), amounts.Money(row.Money), Share(row.Money)]),
                 ["Total", "", amounts.Money(saving), Share(saving)]
             )

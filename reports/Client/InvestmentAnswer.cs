@@ -39,9 +39,9 @@ internal sealed class InvestmentAnswer(Stored sizing, Amounts amounts)
             outlay = capital > 0 ? $"It costs {amounts.Money(capital)} to build, and {repaid}. " : "";
         Tile[] tiles =
         [
-            new("Cost to build", amounts.Money(capital)),
-            new("Payback", payback >= 0 ? Size(payback) : $"Over {years}", "years"),
-            new("Rate of return", Percent(appraisal["irr"].Number, 1)),
+            new("Cost to build", amounts.Money(capital), "after any incentives"),
+            new("Payback", $"{(payback >= 0 ? Size(payback) : $"Over {years}")} years", "not discounted"),
+            new("Rate of return", Percent(appraisal["irr"].Number, 1), "a year (IRR)"),
         ];
         return !invests
             ? new(
@@ -51,7 +51,10 @@ internal sealed class InvestmentAnswer(Stored sizing, Amounts amounts)
             )
             : new(
                 $"{outlay}Over {years} years its net present value is <b>{amounts.Money(npv)}</b>.",
-                [new("Net present value", amounts.Money(npv), IsAlarming: npv < 0), .. capital > 0 ? tiles : []],
+                [
+                    new("Net present value", amounts.Money(npv), $"over {years} years", IsAlarming: npv < 0),
+                    .. capital > 0 ? tiles : [],
+                ],
                 CashFlow() + CostAgainstSize()
             );
     }

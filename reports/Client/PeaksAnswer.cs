@@ -35,7 +35,7 @@ internal static class PeaksAnswer
 
         return new(
             "",
-            [new("Mean monthly peak", string.Join(" → ", mean), "kW")],
+            [new("Monthly peak", string.Join(" → ", mean), "kW on average")],
             Section(
                 "Peaks",
                 Paragraph(

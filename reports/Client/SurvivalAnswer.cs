@@ -29,18 +29,15 @@ internal static class SurvivalAnswer
         bool isDependable = result.HoursReachedBy(0.9) > 0;
         return new(
             isDependable
-                ? $"Without the grid, it can carry {load} for at least <b>{Hours(result.HoursReachedBy(0.9))}</b> in "
+                ? $"Without the grid, the site can carry {load} for at least "
+                    + $"<b>{Hours(result.HoursReachedBy(0.9))}</b> in "
                     + (hours.Min() == result.HoursReachedBy(0.9) ? "every outage." : "9 outages of 10.")
-                : $"Without the grid, it cannot be relied on to carry {load}: "
+                : $"Without the grid, the site cannot be relied on to carry {load}: "
                     + $"{Percent(hours.Count(lasts => lasts == 0) / (double)hours.Length)} of outages stop it at once.",
             [
                 isDependable
-                    ? new(
-                        "Lasts in 9 outages of 10",
-                        Size(result.HoursReachedBy(0.9)),
-                        Unit(result.HoursReachedBy(0.9))
-                    )
-                    : new("Lasts in a mean outage", Size(hours.Average()), "hours"),
+                    ? new("Outage survived", Hours(result.HoursReachedBy(0.9)), "in 9 outages of 10")
+                    : new("Outage survived", Hours(hours.Average()), "on average"),
             ],
             Section(
                 "How long it lasts in an outage",
@@ -63,11 +60,9 @@ internal static class SurvivalAnswer
             )
         );
 
-        string Unit(double lasts) => (lasts == 1 ? "hour" : "hours") + (lasts >= most ? " or more" : "");
+        string Lasting(double lasts) => Hours(lasts) + (lasts >= most ? " or more" : "");
 
-        string Lasting(double lasts) => $"{Size(lasts)} {Unit(lasts)}";
-
-        static string Hours(double lasts) => lasts == 1 ? "1 hour" : $"{Size(lasts)} hours";
+        static string Hours(double lasts) => Size(lasts) == "1" ? "1 hour" : $"{Size(lasts)} hours";
     }
 
     private static string Curve(OutageResult result)

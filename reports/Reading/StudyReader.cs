@@ -51,6 +51,7 @@ internal static class StudyReader
                 hasBill ? "Energy assessment"
                 : sizing.IsObject ? "Sizing"
                 : "Outages",
+            Name = file["name"].Text is { Length: > 0 } name ? name : null,
             Timeline = timeline,
             FirstView = ledger is null ? null : WeekAround(PeaksAnswer.PeakStep(ledger) ?? 0, timeline),
             Answers = [.. answers.OfType<Answer>()],

@@ -60,6 +60,20 @@ public sealed partial class AssessmentTests : Workspace
     }
 
     [Test]
+    public void Solar_behind_an_inverter_is_set_against_the_grid_alone()
+    {
+        Assessment found = Assessment.Run(
+            Site(
+                $"{Market}, 'loads': [{{'name': 'shop', 'p_kw': 10}}], "
+                    + "'renewables': [{'name': 'sun', 'carrier': 'dc', 'p_kw': 10}], "
+                    + "'converters': [{'name': 'box', 'input': 'dc', 'outputs': {'electricity': 0.9}, 'p_max_kw': 20}]"
+            ),
+            WithHindsight
+        );
+        Assert.That(found.SavingByDevice.Values, Is.EqualTo(new[] { 18.0, 18 }));
+    }
+
+    [Test]
     public void A_real_controller_is_billed_for_what_it_did_and_set_against_hindsight()
     {
         // Following the load, the battery never buys, so with half the sun it saves nothing.
@@ -71,7 +85,7 @@ public sealed partial class AssessmentTests : Workspace
         string page = File.ReadAllText("report.html");
         Assert.That(page, Does.Contain("33.3% of hindsight").And.Contain("−$20.00").And.Not.Contain("Cash flow"));
         Succeeds("report all.json");
-        Assert.That(File.ReadAllText("all.html").Replace(">all<", ">case<"), Is.EqualTo(page));
+        Assert.That(File.ReadAllText("all.html"), Is.EqualTo(page));
     }
 
     [Test]

@@ -16,7 +16,7 @@ internal sealed class Assessor(
 )
 {
     // The shares of the time that is left which one solve may take, and which the sizing or the closed loop may.
-    private const double SolveShare = 0.05,
+    private const double SolveShare = 0.15,
         RunShare = 0.8;
 
     // The percentages of the work that are done once the site has been run, and once its saving has been shared.
@@ -88,13 +88,8 @@ internal sealed class Assessor(
         };
         MicrogridCase whole = Hindsight.CaseOf(site, steps, StoredEnergyPrice.Of(site, loop)),
             window = new CaseTimeline(whole, options.Start).Window(0, steps);
-        string[][] choices =
-            options.Without.Count > 0
-                ?
-                [
-                    [.. options.Without],
-                ]
-                : LikelyAdditions();
+        string[] given = [.. options.Without];
+        string[][] choices = given.Length > 0 ? [given] : LikelyAdditions();
         MicrogridCase[] lacking = Array.ConvertAll(choices, names => Baseline.Without(window, names));
         SolveResult after = WithHindsight(window, explains: true);
         if (after.Schedule is null)
@@ -134,19 +129,34 @@ internal sealed class Assessor(
     }
 
     /// <summary>
-    /// All the devices that supply electricity, and then all but the generators, which an island needs.
+    /// All that supplies power but the sources of fuel, and then only the renewables and the stores, since an island
+    /// needs its generators and a heat load its boiler.
     /// </summary>
     private string[][] LikelyAdditions()
     {
-        Device[] all = [.. site.Devices.Where(device => device.IsElectric && device.Kind().Sign == PowerSign.Supplies)];
-        Device[][] choices = [site.Grid is null ? [] : all, Array.FindAll(all, device => device is not IPricedSource)];
-        return
+        Device[] all =
         [
-            .. choices
-                .Where(devices => devices.Length > 0)
-                .DistinctBy(devices => devices.Length)
-                .Select(devices => Array.ConvertAll(devices, device => device.Name)),
+            .. site.Devices.Where(device =>
+                device.Kind().Sign == PowerSign.Supplies && (device.IsElectric || device is not IPricedSource)
+            ),
         ];
+        string[] units = [.. site.Units.Select(unit => unit.Name)],
+            names = Array.ConvertAll(all, device => device.Name);
+        string[][] choices = [site.Grid is null ? [] : names, [.. names.Except(units)]];
+        return [.. choices.Where(LeavesValidCase).DistinctBy(choice => choice.Length)];
+
+        bool LeavesValidCase(string[] choice)
+        {
+            try
+            {
+                CaseFields.Validate(Baseline.Without(site, choice));
+                return choice.Length > 0;
+            }
+            catch (InputException)
+            {
+                return false;
+            }
+        }
     }
 
     private Assessment Conclude(
