@@ -237,7 +237,7 @@ def test_a_car_that_comes_every_day_feeds_the_dear_hour():
         step_minutes=60,
         horizon_steps=3,
         start=datetime.datetime(2026, 7, 1),
-        grid=mg.MarketGrid(import_price=[0.1, 0.5, 0.2]),
+        grid=mg.MarketGrid(import_price=[0.1, 0.5, 0.2], import_limit_kw=20),
         loads=[mg.Load(name="house", p_kw=5)],
         vehicles=[car],
     )
