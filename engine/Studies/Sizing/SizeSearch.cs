@@ -13,9 +13,14 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     private const int InfeasibleWidenings = 2,
         MostWidenings = 6;
 
+    // A snug box reaches this many times the relaxation's sizes.
+    private const double Snug = 1.5;
+
     // A range is split at most so often, and not once it is narrower than this share of its top.
     private const int MostSplits = 6;
     private const double Narrow = 0.02;
+
+    private const double LoosestGap = 0.005;
 
     // The most true schedules of the period, and the most outages that join the program.
     private const int MostSchedules = 24,
@@ -98,7 +103,12 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
             return this;
         }
 
-        TryAbove(root.Sizes);
+        // In a snug box, the relaxation sees more of the true costs, and the interior point keeps more of its digits.
+        SizingOutcome snug = new SizingProgram(
+            Box.Map((axis, _) => axis with { Most = Math.Clamp(Snug * axis.In(root.Sizes), axis.Least, axis.Most) })
+        ).Relax(deadline);
+        Offer(snug.AsDesign());
+        TryAbove(snug.Sizes ?? root.Sizes);
         List<SizingOutcome> leaves = Split(root);
         Bound = leaves.Min(leaf => leaf.Bound);
         if (leaves.Count > 1 && leaves.MinBy(leaf => leaf.Bound) is { Sizes: { } likeliest })
@@ -227,13 +237,16 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
                 ),
         ];
         schedules++;
+
+        // While the design's own gap is wide, there is no use in proving a schedule's to the last digit.
+        double openGap = Best is { YearlyCost: not 0 and var cost } ? (cost - Bound) / Math.Abs(cost) : 0;
         return Offer(
             problem.Operate(
                 sizes,
                 options with
                 {
-                    Gap = options.Gap / 2,
-                    TimeLimitSeconds = deadline.RemainingSeconds / 4,
+                    Gap = Math.Max(options.Gap / 2, Math.Min(LoosestGap, openGap / 10)),
+                    TimeLimitSeconds = deadline.RemainingSeconds * (Best is null ? 0.75 : 0.25),
                 },
                 cancellation
             )
