@@ -96,7 +96,7 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
         duals = status == SolverStatus.Optimal || bound > Bound ? found : duals;
         Bound = bound > Bound ? bound : Bound;
         values = status == SolverStatus.Optimal ? ValuesFrom(form, search.Values) : values;
-        Estimate = status == SolverStatus.Failed && search.IsNear ? ValuesFrom(form, search.Values) : null;
+        Estimate = status == SolverStatus.Failed && search.Unpurified is { } near ? ValuesFrom(form, near) : null;
         return status == SolverStatus.Infeasible ? SolverStatus.Failed : status;
 
         (double[] Duals, double Bound) Proving(double[] byNode)

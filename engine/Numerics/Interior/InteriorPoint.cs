@@ -84,8 +84,8 @@ internal sealed class InteriorPoint
 
     public int Iterations { get; private set; }
 
-    /// <summary>Whether the run came next to an optimum, even if it then failed to meet the rows exactly.</summary>
-    public bool IsNear { get; private set; }
+    /// <summary>The values next to an optimum, if the run came so far. Putting them on their bounds may fail.</summary>
+    public double[]? Unpurified { get; private set; }
 
     /// <summary>
     /// Iterates to an optimum. It ends as infeasible when the duals prove a cost above that of any point in the box.
@@ -122,8 +122,8 @@ internal sealed class InteriorPoint
             }
         }
 
-        IsNear = mu < NearEnough;
-        return IsNear && Purify() ? SolverStatus.Optimal : SolverStatus.Failed;
+        Unpurified = mu < NearEnough ? [.. x] : null;
+        return Unpurified is not null && Purify() ? SolverStatus.Optimal : SolverStatus.Failed;
     }
 
     /// <summary>
