@@ -33,13 +33,13 @@ internal sealed class BendersLp
     // The master's columns: the border, the energy at the end of each stretch, and the cost of each stretch.
     private readonly (double Lower, double Upper, double Cost)[] columns;
     private readonly List<(double Lower, double Upper, Term[] Terms)> rows = [];
-    private readonly SparseSimplex master = new();
+    private readonly SparseSimplex master;
     private readonly double[] units;
     private readonly double penalty;
 
-    private BendersLp(Formulation model, BorderedChain chain)
+    private BendersLp(Formulation model, BorderedChain chain, SparseSimplex master)
     {
-        (this.model, this.chain, ends) = (model, chain, EndsOfStretches(chain));
+        (this.model, this.chain, this.master, ends) = (model, chain, master, EndsOfStretches(chain));
         columns =
         [
             .. chain.Border.Select(index => model.Variables[index]).Select(each => (each.Lower, each.Upper, each.Cost)),
@@ -83,10 +83,13 @@ internal sealed class BendersLp
     /// The solution and a proved bound for a formulation in the case's own units, with its binaries relaxed. It is null
     /// if the formulation has no such form, or if no solution was found, which proves nothing.
     /// </summary>
-    public static (double[] Values, double Bound)? Solve(Formulation model, Deadline deadline) =>
-        model.LargestPowerKw > 0 && BorderedChain.Of(model) is { } chain
-            ? new BendersLp(model, chain).Search(deadline)
+    public static (double[] Values, double Bound)? Solve(Formulation model, Deadline deadline)
+    {
+        using SparseSimplex master = new();
+        return model.LargestPowerKw > 0 && BorderedChain.Of(model) is { } chain
+            ? new BendersLp(model, chain, master).Search(deadline)
             : null;
+    }
 
     /// <summary>A stretch ends before a new peak is first charged, so that each peak lies in few cuts.</summary>
     private static int[] EndsOfStretches(BorderedChain chain)
