@@ -205,6 +205,13 @@ internal sealed class TariffRows
                 if (Array.Exists(rises, rise => rise != 0))
                 {
                     Affine above = model.PositivePart(role, step, total - limit, couldPay: rises.Min() < 0);
+                    if (rises.Min() < 0 && total.Least < limit.Most && limit.Least < Math.Min(limit.Most, total.Most))
+                    {
+                        // Where the peak's range is wide, a relaxed binary would give the discount to energy never
+                        // used.
+                        model.RequireAtLeast(total, above, $"{role}_within_total", step);
+                    }
+
                     cost +=
                         rises.Max() - rises.Min() <= Rounding * rises.Max(Math.Abs)
                             ? rises[0] * above
