@@ -165,6 +165,22 @@ internal sealed record NaturalForm(Variable[] Variables, int[] NewIndex, Formula
 
         return values;
     }
+
+    /// <summary>The normalised variables' values, given its own.</summary>
+    public double[] SharesOf(ReadOnlySpan<double> values)
+    {
+        double[] shares = new double[NewIndex.Length - NewIndex.AsSpan().Count(Variable.None)];
+        for (int index = 0; index < values.Length; index++)
+        {
+            if (NewIndex[index] != Variable.None)
+            {
+                ref readonly Variable own = ref Variables[index];
+                shares[NewIndex[index]] = (values[index] - own.Lower) / (own.Upper - own.Lower);
+            }
+        }
+
+        return shares;
+    }
 }
 
 /// <summary>Names a row or variable in a way that holds from one control step to the next.</summary>

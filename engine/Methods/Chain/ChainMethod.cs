@@ -40,6 +40,13 @@ internal sealed class ChainMethod(Problem problem)
             incumbent.Adopt(values);
         }
 
+        // With monthly peaks as well, a few such programmes are still quicker than the interior point.
+        if (!IsDone && model.Natural is { } natural && BendersLp.Solve(natural.Source, deadline) is var (found, least))
+        {
+            bound = Math.Max(bound, least / model.MoneyUnit);
+            OfferIfWhole(natural.SharesOf(found));
+        }
+
         if (IsDone)
         {
             return Proved(null);
@@ -49,10 +56,10 @@ internal sealed class ChainMethod(Problem problem)
         using var lp = new ChainLp(model, unrest: unrest);
         bool isOptimal = lp.Solve(deadline) == SolverStatus.Optimal;
         bound = Math.Max(bound, lp.Bound);
-        if (isOptimal && OfferIfWhole(lp) && !IsDone && lp.SolveUnnudged(deadline) == SolverStatus.Optimal)
+        if (isOptimal && OfferIfWhole(lp.Values) && !IsDone && lp.SolveUnnudged(deadline) == SolverStatus.Optimal)
         {
             bound = Math.Max(bound, lp.Bound);
-            OfferIfWhole(lp);
+            OfferIfWhole(lp.Values);
         }
 
         if (IsDone || problem.Settings.RootOnly || lp.Values is not { } relaxed)
@@ -100,8 +107,8 @@ internal sealed class ChainMethod(Problem problem)
                 : null,
         };
 
-    private bool OfferIfWhole(ChainLp lp) =>
-        lp.Values is { } values
+    private bool OfferIfWhole(double[]? values) =>
+        values is not null
         && Wholeness.FirstUndecided(model, Commitments.Modes(model), values) is null
         && incumbent.Adopt(values);
 
@@ -124,7 +131,7 @@ internal sealed class ChainMethod(Problem problem)
             using var lp = new ChainLp(model, Commitments.InUse(model, commitments), unrest);
             if (lp.Solve(deadline) == SolverStatus.Optimal)
             {
-                OfferIfWhole(lp);
+                OfferIfWhole(lp.Values);
             }
         }
     }
