@@ -189,7 +189,7 @@ public sealed class LearnedStartTests : Workspace
             return Json("result.json")["root"]!["bound"]!.ToJsonString();
         });
 
-        Assert.That(roots[0], Is.EqualTo(roots[2]).And.Not.EqualTo(roots[1]));
+        Assert.That(roots[0], Is.EqualTo(roots[1]).And.Not.EqualTo(roots[2]));
         Assert.That(
             double.Parse(roots[0], System.Globalization.CultureInfo.InvariantCulture),
             Is.EqualTo(Engine.Solve(Large, Evening with { RootOnly = true }).Root!.Bound)
