@@ -29,6 +29,8 @@ RootCommand benchmarks = new(
     BillsBenchmark.Command(),
     TariffsBenchmark.Command(),
     SizingBenchmark.Command(),
+    RulesBenchmark.Command(),
+    ScenariosBenchmark.Command(),
 };
 
 try

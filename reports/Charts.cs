@@ -7,6 +7,8 @@ namespace MicrogridEngine.Reports;
 /// </summary>
 internal sealed partial class Charts(IReadOnlyDictionary<string, double[]> totals)
 {
+    private const string RuleSum = "rule_sum:";
+
     public static Chart[] Of(Outcome outcome) =>
         outcome.Timeline.Steps == 0
             ? []
@@ -87,6 +89,23 @@ internal sealed partial class Charts(IReadOnlyDictionary<string, double[]> total
         foreach (Chart chart in OfCarriers())
         {
             yield return chart;
+        }
+
+        foreach (
+            string rule in totals
+                .Keys.Where(name => name.StartsWith(RuleSum, StringComparison.Ordinal))
+                .Select(name => name[RuleSum.Length..])
+        )
+        {
+            yield return new(
+                $"Rule {Wording.Excerpt(rule)}",
+                "",
+                [
+                    .. One(RuleSum + rule, "Sum so far", Style.Line, Palette.Storage[0], Merge.Most),
+                    .. One($"rule_min:{rule}", "Minimum", Style.Line, Palette.Grid),
+                    .. One($"rule_max:{rule}", "Maximum", Style.Line, Palette.Alarm),
+                ]
+            );
         }
 
         yield return new(

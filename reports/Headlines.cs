@@ -13,6 +13,7 @@ internal static class Headlines
         new("total_cost", "Total cost"),
         new("objective", "Total cost"),
         new("saving", "Saving against the baseline"),
+        new("mean_plan_cost", "Cost of planning on the mean"),
         new("generation_cost", "Generation cost", HidesZero: true),
         new("fuel_litres", "Fuel", "litres", HidesZero: true),
         new("co2_kg", "CO2", "kg", HidesZero: true),

@@ -46,6 +46,9 @@ public sealed class Job : IDisposable
         internal set => total = value;
     }
 
+    /// <summary>The result of a job that solves, once it has ended.</summary>
+    public SolveResult? Solved { get; internal set; }
+
     internal CancellationToken Cancellation => stop.Token;
 
     public bool Wait(int milliseconds)

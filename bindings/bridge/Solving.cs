@@ -20,20 +20,26 @@ public static class Solving
             }
         );
 
-    /// <summary>Replies with the result file, its lists as arrays.</summary>
+    /// <summary>Replies with the result file, its lists as arrays. The job keeps the result, for its prices.</summary>
     public static Job Solve(MicrogridCase site, Message request, Callback python) =>
         new(job =>
         {
-            SolveResult result = Engine.Solve(site, Options.Solve(request, python), job.Cancellation);
-            return Message.Written(
-                (json, numbers) =>
-                    result.Write(
-                        json,
-                        _ => Write(json, "convergence", Convergence(result.Root, numbers)),
-                        (_, name, values) => Write(json, name, numbers.Add(values))
-                    )
+            job.Solved = Engine.Solve(
+                site,
+                Options.Solve(request, python) with
+                {
+                    DefersPrices = true,
+                },
+                job.Cancellation
             );
+            return Reply(job.Solved);
         });
+
+    /// <summary>Replies with the same file, and the prices that its solve was not asked for.</summary>
+    public static Job Price(SolveResult result) => new(job => Reply(result.WithDeferredPrices(job.Cancellation)));
+
+    public static void Export(MicrogridCase site, string path, Message request) =>
+        Engine.Export(site, path, request.Time("start"));
 
     public static Message Check(MicrogridCase site, Message request)
     {
@@ -67,6 +73,16 @@ public static class Solving
             JsonInput.RequireFormat(json, ResultFile.Format);
             return new Message(JsonObject.Create(json)!.ToJsonString());
         });
+
+    private static Message Reply(SolveResult result) =>
+        Message.Written(
+            (json, numbers) =>
+                result.Write(
+                    json,
+                    _ => Write(json, "convergence", Convergence(result.Root, numbers)),
+                    (_, name, values) => Write(json, name, numbers.Add(values))
+                )
+        );
 
     private static JsonObject Convergence(RootSummary? root, NumberBlock numbers) =>
         new()

@@ -37,6 +37,7 @@ from .parts import (
     RenewableSize,
     Reserve,
     Rule,
+    Scenario,
     ScheduledGrid,
     SeriesFile,
     SizeGoals,
@@ -49,12 +50,12 @@ from .parts import (
     TimeOfUse,
     Vehicle,
 )
-from .result import Result
+from .result import MarginalValues, Result
 from .run import Run
 from .selection import Selection, Stabilised
 from .simulating import compare_controllers, simulate
 from .sizing import Sizing, size
-from .solving import Check, check, info, solve
+from .solving import Check, check, export, info, solve
 from .sweeping import Sweep, sweep
 
 __all__ = [
@@ -85,6 +86,7 @@ __all__ = [
     "Line",
     "Load",
     "LoopOptions",
+    "MarginalValues",
     "MarketGrid",
     "MasterGraph",
     "Network",
@@ -99,6 +101,7 @@ __all__ = [
     "Result",
     "Rule",
     "Run",
+    "Scenario",
     "ScheduledGrid",
     "Selection",
     "SeriesFile",
@@ -123,6 +126,7 @@ __all__ = [
     "collect",
     "compare",
     "compare_controllers",
+    "export",
     "info",
     "outage",
     "rule",

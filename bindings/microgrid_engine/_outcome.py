@@ -17,7 +17,7 @@ from .parts import FilePath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COUNTS = {"nodes", "steps", "emergencies", "unplanned_starts", "deadline_misses"}
+_COUNTS = {"nodes", "steps", "emergencies", "unplanned_starts", "deadline_misses", "mean_plan_emergencies"}
 
 
 def figures(file: dict[str, Any], name: str | None) -> pd.Series:

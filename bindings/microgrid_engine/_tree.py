@@ -42,6 +42,7 @@ _KINDS: dict[str, type[parts.Part]] = {
     "carbon": parts.Carbon,
     "reserve": parts.Reserve,
     "rules": parts.Rule,
+    "scenarios": parts.Scenario,
     "outage": parts.Outage,
     "finance": parts.Finance,
     "size_for": parts.SizeGoals,

@@ -70,6 +70,7 @@ class Case:
     size_for = _Field[parts.SizeGoals]({})
     min_grid_forming = _Field[int](0)
     rules = _Field[tuple[parts.Rule, ...]](())
+    scenarios = _Field[tuple[parts.Scenario, ...]](())
     generators = _Field[tuple[parts.Generator, ...]](())
     storage = _Field[tuple[parts.Storage, ...]](())
     renewables = _Field[tuple[parts.Renewable, ...]](())
@@ -106,6 +107,7 @@ class Case:
         size_for: parts.SizeGoals | Mapping[str, Any] | None = None,
         min_grid_forming: int | None = None,
         rules: Sequence[parts.Rule | Mapping[str, Any]] | None = None,
+        scenarios: Sequence[parts.Scenario | Mapping[str, Any]] | None = None,
         generators: Devices[parts.Generator] | None = None,
         storage: Devices[parts.Storage] | None = None,
         renewables: Devices[parts.Renewable] | None = None,

@@ -284,6 +284,14 @@ class Rule(Part):
     so_far: float | None = None
 
 
+class Scenario(Part):
+    """One way in which the horizon may turn out. Its `values`, such as "pv.p_kw", replace the case's own."""
+
+    name: str
+    probability: float | None = None
+    values: Mapping[str, Value] | None = None
+
+
 class Device(Part):
     """Every device has a name of its own, and a bus that is by default the root."""
 

@@ -4,6 +4,8 @@ import functools
 import json
 import math
 import os
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -15,15 +17,47 @@ from ._files import write_whole
 from ._outcome import Outcome, figures
 from ._packet import Packet
 from ._times import step_index
-from .errors import InputError
+from .errors import CaseWarning, InputError
 from .parts import FilePath
 
 Status = Literal["optimal", "feasible", "infeasible", "no_schedule", "root", "emergency"]
 VIOLATION_COLUMNS = ["step", "limit", "where", "amount", "unit"]
 
 
+def violations_table(violations: list[dict[str, Any]]) -> pd.DataFrame:
+    scenario = ["scenario"] if any("scenario" in violation for violation in violations) else []
+    return pd.DataFrame(violations, columns=[*VIOLATION_COLUMNS, *scenario])
+
+
+@dataclass(frozen=True, eq=False)
+class MarginalValues:
+    """What a little more of each limit would save, with the commitments fixed (docs/results.md).
+
+    Attributes:
+        rules: For each row of `Result.rules`, what raising its limits by a unit would save.
+        carbon_cap_per_kg: The same for the carbon cap, or None if there is none.
+        reserve_per_kwh: By step, what a kW less of reserve would save in an hour.
+        stored_energy_per_kwh: By step and store, what a further kWh in it at the step's start would save.
+        carriers_per_kwh: By step and carrier, what a further kWh of demand would cost.
+        lines_per_kwh: By step and line, what a further kW of its limit would save in an hour.
+        voltages_per_pu_hour: By step and bus, what a wider band would save.
+    """
+
+    rules: pd.Series
+    carbon_cap_per_kg: float | None
+    reserve_per_kwh: pd.Series
+    stored_energy_per_kwh: pd.DataFrame
+    carriers_per_kwh: pd.DataFrame
+    lines_per_kwh: pd.DataFrame
+    voltages_per_pu_hour: pd.DataFrame
+
+
 class Result(Outcome):
     """What a solve found and proved. With no schedule its tables are empty, and `message` says why."""
+
+    # The engine's own result, for as long as its prices are still to be found, and then the result that has them.
+    _unpriced: Any = None
+    _priced: "Result | None" = None
 
     def __init__(self, packet: Packet, name: str, zone: str | None) -> None:
         self._packet, self.name, self._zone = packet, name, zone
@@ -116,8 +150,51 @@ class Result(Outcome):
 
     @property
     def price_per_kwh(self) -> pd.DataFrame:
-        """With `prices=True`, the marginal price at each bus."""
-        return self._frame(_pick(self._file.get("buses", {}), "price_per_kwh"))
+        """The marginal price at each bus, with the commitments fixed. It is found when it is first read."""
+        priced = self._with_prices()
+        prices = _pick(priced._file.get("buses", {}), "price_per_kwh")
+        self._warn_if_lacking(bool(prices))
+        return priced._frame(prices)
+
+    @property
+    def marginal_values(self) -> MarginalValues:
+        """The marginal values of rules, stored energy and other limits. They are found when they are first read."""
+        priced = self._with_prices()
+        values, resolve = priced._file.get("marginal_values", {}), priced._packet.resolve
+        self._warn_if_lacking(bool(values))
+        of_rules = [value for spans in values.get("rules", {}).values() for value in resolve(spans)]
+        reserve = resolve(values.get("reserve_per_kwh", []))
+        lines = zip(self._file.get("lines", ()), values.get("lines", ()), strict=False)
+        return MarginalValues(
+            pd.Series(of_rules, self.rules.index[: len(of_rules)], float),
+            values.get("carbon_cap_per_kg"),
+            pd.Series(reserve, self._index()[: len(reserve)], float),
+            priced._frame(values.get("stored_energy_per_kwh", {})),
+            priced._frame(values.get("carriers_per_kwh", {})),
+            priced._frame({(line["from"], line["to"]): value["per_kwh"] for line, value in lines}),
+            priced._frame(values.get("voltages_per_pu_hour", {})),
+        )
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """A row for each scenario: its `probability`, its `cost`, and how a plan for the mean would have fared."""
+        rows = pd.DataFrame(self._file.get("scenarios") or {"name": []})
+        return rows.set_index("name").rename_axis("scenario").astype(float)
+
+    @property
+    def mean_plan_cost(self) -> float | None:
+        """With scenarios, the expected cost of the commitment that is best for their mean."""
+        return self._number("mean_plan_cost")
+
+    def by_scenario(self, quantity: str = "p_kw") -> pd.DataFrame:
+        """A quantity such as "p_kw" or "e_kwh" in every scenario, in columns labelled (scenario, device)."""
+        return self._frame(
+            {
+                (scenario, name): column
+                for scenario, own in self._file.get("scenario_schedules", {}).items()
+                for name, column in _pick({"grid": own["grid"]} | own["devices"], quantity).items()
+            }
+        )
 
     @property
     def line_p_kw(self) -> pd.DataFrame:
@@ -153,7 +230,7 @@ class Result(Outcome):
     @property
     def violations(self) -> pd.DataFrame:
         """The rules that an emergency plan breaks."""
-        return pd.DataFrame(self._file.get("violations", []), columns=VIOLATION_COLUMNS)
+        return violations_table(self._file.get("violations", []))
 
     def to_dict(self) -> dict[str, Any]:
         """The result file (docs/results.md), as plain dicts and lists."""
@@ -175,12 +252,27 @@ class Result(Outcome):
         return f"<Result {self.name!r}: {self.status}, {figures or self.message}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field: value for field, value in vars(self).items() if field != "_file"}
+        return {field: value for field, value in vars(self).items() if field not in ("_file", "_unpriced")}
 
     @functools.cached_property
     def _file(self) -> dict[str, Any]:
         """Its arrays are left as references, since a feeder has hundreds and most are never read."""
         return dict(json.loads(self._packet.text))
+
+    def _with_prices(self) -> "Result":
+        if self._unpriced is not None:
+            self._priced = Result(_dotnet.finish(_dotnet.bridge().Solving.Price(self._unpriced)), self.name, self._zone)
+            self._unpriced = None
+        return self._priced or self
+
+    def _warn_if_lacking(self, has_them: bool) -> None:
+        if not has_them and "grid" in self._file:
+            cause = (
+                "They could not be found: a large fleet has only its buses' prices, and a site with no choice has none."
+                if self._priced
+                else "A result that is saved, pickled or swept has them only if it was solved with prices=True."
+            )
+            warnings.warn(f"The result lacks these marginal values. {cause}", CaseWarning, stacklevel=3)
 
     def _number(self, name: str) -> float | None:
         return None if self._file.get(name) is None else float(self._file[name])
@@ -211,7 +303,8 @@ class Result(Outcome):
         overview = {
             field: value
             for field, value in self._file.items()
-            if field not in ("grid", "devices", "buses", "lines", "convergence")
+            if field
+            not in ("grid", "devices", "buses", "lines", "convergence", "scenario_schedules", "marginal_values")
         }
         (folder / "result.json").write_text(json.dumps(overview))
         return folder / "result.json"

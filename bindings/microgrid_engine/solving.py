@@ -15,7 +15,7 @@ from .case import Case, CaseLike, as_case
 from .errors import CaseWarning
 from .options import SOLVER_OPTIONS, SolverOptions, request
 from .parts import FilePath, Time
-from .result import VIOLATION_COLUMNS, Result
+from .result import Result, violations_table
 
 
 def solve(
@@ -38,7 +38,7 @@ def solve(
         days: The horizon's length, as in `Case.over_days`; by default the case's horizon.
         root_only: Whether to stop at the root's bound, with no schedule.
         emergency: Whether an infeasible case gets its least harmful plan.
-        prices: Whether to find the marginal price at each bus.
+        prices: Whether to find the prices now, so that a saved result has them. Otherwise they are found when read.
         options: See `SolverOptions`.
 
     Raises:
@@ -52,7 +52,20 @@ def solve(
 
 def solve_quietly(case: Case, **options: Any) -> Result:
     asked = request(case, options, (*SOLVER_OPTIONS, "start", "root_only", "emergency", "prices"))
-    return Result(_dotnet.finish(_dotnet.bridge().Solving.Solve(case._native, *asked)), case._name, case._zone)
+    job = _dotnet.bridge().Solving.Solve(case._native, *asked)
+    result = Result(_dotnet.finish(job), case._name, case._zone)
+    result._unpriced = None if options.get("prices") else job.Solved
+    return result
+
+
+def export(case: CaseLike, path: FilePath, *, start: Time | None = None) -> None:
+    """Writes one horizon as an MPS file that any solver reads, and whose optimum is the case's.
+
+    Raises:
+        InputError: The case is not valid, or the file cannot be written.
+    """
+    asked = _dotnet.send({"start": None if start is None else iso(start, "start")})
+    _dotnet.call(_dotnet.bridge().Solving.Export, as_case(case)._native, _given.path(path, "path"), asked)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +113,7 @@ def check(
     elif schedule is not None:
         asked["schedule_file"] = _given.path(schedule, "schedule")
     found = _dotnet.receive(_dotnet.call(_dotnet.bridge().Solving.Check, site._native, _dotnet.send(asked))).open()
-    violations = pd.DataFrame(found["violations"], columns=VIOLATION_COLUMNS)
+    violations = violations_table(found["violations"])
     return Check(
         violations, found["objective"], pd.Series(found["costs"], dtype=float, name="cost"), tuple(found["warnings"])
     )

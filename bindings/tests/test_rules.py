@@ -70,3 +70,33 @@ def test_a_rule_is_named_by_its_text_in_results_and_errors():
 def test_what_is_no_linear_rule_is_refused(mistake, message):
     with pytest.raises(mg.InputError, match=message):
         mistake()
+
+
+def test_prices_are_found_when_they_are_first_read():
+    case = site(mg.rule(d2.kwh <= 30, name="fuel", per="day"))
+    result = mg.solve(case)
+    assert "marginal_values" not in result.to_dict()
+    with pytest.warns(mg.CaseWarning, match="prices=True"):
+        assert pickle.loads(pickle.dumps(result)).price_per_kwh.empty
+
+    assert result.price_per_kwh["root"].tolist() == pytest.approx([0.5, 0.5])
+    mg.solve(case, prices=True).save("priced.json")
+    for priced in (result, pickle.loads(pickle.dumps(result)), mg.Result.load("priced.json")):
+        assert priced.marginal_values.rules["fuel"].tolist() == pytest.approx([0.3])
+
+
+def test_an_exported_case_has_the_same_optimum():
+    highspy = pytest.importorskip("highspy")
+    hedged = site(d1.on + d2.on <= 1).replace(
+        scenarios=[mg.Scenario(name="usual"), mg.Scenario(name="busy", values={"town.p_kw": np.array([70, 50])})]
+    )
+    mg.export(hedged, "site.mps")
+    solver = highspy.Highs()
+    solver.readModel("site.mps")
+    solver.run()
+    result = mg.solve(hedged.replace(scenarios=hedged.scenarios))
+
+    assert [solver.getObjectiveValue(), result.objective, result.mean_plan_cost] == pytest.approx([31, 31, 31])
+    assert result.scenarios["cost"].to_dict() == pytest.approx({"usual": 26, "busy": 36})
+    assert result.by_scenario()["busy"]["grid"].tolist() == pytest.approx([40, 20])
+    assert mg.check(hedged, result).objective == pytest.approx(31)

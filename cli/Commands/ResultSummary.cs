@@ -33,6 +33,8 @@ internal static class ResultSummary
                 + $"minutes{(result.Start is { } start ? $" from {start}" : "")}"
         );
         PrintCosts(terminal, report);
+        PrintRules(terminal, result, report);
+        PrintScenarios(terminal, result, report);
         foreach ((string store, double value) in result.EndValuesPerKwh.Take(FewDevices))
         {
             terminal.Print($"{store}: the energy left at the end is valued at {Terminal.Number(value)} per kWh");
@@ -108,6 +110,71 @@ internal static class ResultSummary
             QKvar = [],
             EKwh = finalKwh is { } kwh ? [kwh] : [],
         };
+    }
+
+    private static void PrintRules(Terminal terminal, SolveResult result, CheckReport report)
+    {
+        if (report.Rules.Count > 0)
+        {
+            terminal.PrintTable(
+                [
+                    "rule",
+                    "least sum",
+                    "most",
+                    "missed",
+                    .. result.MarginalValues is null ? [] : (string[])["highest marginal value"],
+                ],
+                report
+                    .Rules.Take(MostDevices)
+                    .Select(rule =>
+                        (string[])
+                            [
+                                rule.Key,
+                                Terminal.Number(rule.Value.Sums.Min()),
+                                Terminal.Number(rule.Value.Sums.Max()),
+                                Terminal.Number(rule.Value.Missed.Sum()),
+                                .. result.MarginalValues is { } values
+                                    ? [Terminal.Number(values.Rules[rule.Key].MaxBy(Math.Abs))]
+                                    : (string[])[],
+                            ]
+                    )
+            );
+        }
+    }
+
+    private static void PrintScenarios(Terminal terminal, SolveResult result, CheckReport report)
+    {
+        if (report.Scenarios.Count == 0)
+        {
+            return;
+        }
+
+        terminal.PrintTable(
+            ["scenario", "probability", "cost", "planning on the mean"],
+            result
+                .Window!.Branches.Take(MostDevices)
+                .Select(branch =>
+                    new[]
+                    {
+                        branch.Name,
+                        Terminal.Number(branch.Probability),
+                        Terminal.Number(report.Scenarios[branch.Name].Objective),
+                        result.MeanPlan?.Scenarios[branch.Name] is { } mean
+                            ? Terminal.Number(mean.Objective) + (mean.Violations.IsEmpty ? "" : ", an emergency")
+                            : "",
+                    }
+                )
+        );
+        if (result.MeanPlan is { } plan)
+        {
+            terminal.Print(
+                $"Planning on the mean would cost {Terminal.Number(plan.Objective)}, with an emergency in "
+                    + $"{plan.EachScenario.Count(each => !each.Violations.IsEmpty)} of "
+                    + $"{Wording.Count(plan.Scenarios.Count, "scenario")}."
+            );
+        }
+
+        terminal.Print($"The dispatch below is that of {Wording.Quoted(result.Window.LeadingBranch.Name)}.");
     }
 
     private static void PrintCosts(Terminal terminal, CheckReport report)

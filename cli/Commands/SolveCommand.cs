@@ -22,7 +22,10 @@ internal sealed class SolveCommand : Subcommand
     {
         Description = "Give an infeasible case its least harmful plan",
     };
-    private readonly Option<bool> prices = new("--prices") { Description = "Find the marginal price at each bus" };
+    private readonly Option<bool> prices = new("--prices")
+    {
+        Description = "Find the price at each bus, and other marginal values",
+    };
     private readonly PlotOption plot;
     private readonly CaseOptions caseOptions;
     private readonly SolverOptions solverOptions;

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Numerics;
 using MicrogridEngine.Common;
 using MicrogridEngine.Sites;
@@ -38,9 +37,28 @@ public sealed partial class PowerFlow
     /// </exception>
     public static PowerFlow OfSchedule(MicrogridCase site, Schedule schedule, Timestamp? start = null)
     {
-        ImmutableArray<LineFlow> flows = Engine.Check(site, schedule, start).Lines;
+        CheckReport report = Engine.Check(site, schedule, start);
         MicrogridCase window = new CaseTimeline(site, start).Window(0, site.HorizonSteps);
-        return Converged(window, OfFlows(window, flows));
+        PowerFlow flow = Converged(window, OfFlows(window, report.Lines));
+
+        // Under scenarios the flow is the likeliest's, and the violations are those of all.
+        return report.Scenarios.Count == 0
+            ? flow
+            : new()
+            {
+                LossKw = flow.LossKw,
+                VoltagesPu = flow.VoltagesPu,
+                Violations =
+                [
+                    .. from scenario in report.Scenarios
+                    from violation in OfFlows(window, scenario.Value.Lines).Violations
+                    orderby violation.Step
+                    select violation with
+                    {
+                        Scenario = scenario.Key,
+                    },
+                ],
+            };
     }
 
     private static PowerFlow Converged(MicrogridCase window, PowerFlow flow) =>

@@ -69,6 +69,16 @@ public sealed partial record CheckReport
     public IReadOnlyDictionary<string, RuleAccount> Rules { get; internal init; } =
         ImmutableDictionary<string, RuleAccount>.Empty;
 
+    /// <summary>
+    /// For a case with scenarios, the report of each, by name. Costs and amounts here are then expected values, the
+    /// violations are those of all, and whatever has an entry by step or by month is the likeliest scenario's.
+    /// </summary>
+    public IReadOnlyDictionary<string, CheckReport> Scenarios { get; internal init; } =
+        ImmutableDictionary<string, CheckReport>.Empty;
+
+    /// <summary>The report of each scenario, or else itself.</summary>
+    internal IEnumerable<CheckReport> EachScenario => Scenarios.Count == 0 ? [this] : Scenarios.Values;
+
     /// <summary>The headroom in each step. It is empty with no reserve.</summary>
     internal ImmutableArray<double> HeadroomKw { get; init; } = [];
 
@@ -129,6 +139,12 @@ public sealed record Violation
     /// <summary>The unit of the amount.</summary>
     public string Unit { get; internal init; }
 
+    /// <summary>The scenario in which it is broken, if the case has scenarios.</summary>
+    public string? Scenario { get; internal init; }
+
+    /// <summary>Its step and its scenario, as they follow "in".</summary>
+    internal string When => $"step {Step}{(Scenario is null ? "" : $" of the scenario {Wording.Quoted(Scenario)}")}";
+
     internal void Deconstruct(out int step, out string limit, out string where, out double amount, out string unit) =>
         (step, limit, where, amount, unit) = (Step, Limit, Where, Amount, Unit);
 
@@ -140,7 +156,7 @@ public sealed record Violation
         string fault = double.IsFinite(Amount)
             ? rule.Describe(where, amount)
             : $"the schedule gives no finite number for {where}";
-        return $"In step {Step}, {fault} ({Limit}).";
+        return $"In {When}, {fault} ({Limit}).";
     }
 }
 

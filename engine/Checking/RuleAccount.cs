@@ -18,6 +18,6 @@ public sealed record RuleAccount
     /// <summary>How far the schedule takes each sum past a limit, or leaves it short of one.</summary>
     public ImmutableArray<double> Missed { get; internal init; } = [];
 
-    /// <summary>What each step adds to its sum.</summary>
-    internal ImmutableArray<double> ByStep { get; init; } = [];
+    /// <summary>By step, what its sum has come to.</summary>
+    internal ImmutableArray<double> Running { get; init; } = [];
 }

@@ -17,6 +17,7 @@ internal static class RuleCheck
     private static RuleAccount Run(Rule rule, Schedule schedule, CheckContext context)
     {
         (double[] added, double[] tolerances) = ByStep(rule, schedule, context);
+        double[] running = new double[added.Length];
         List<(int Step, double Sum, double Missed)> entries = [];
         foreach (RuleSpan span in RuleSpan.AllOf(rule, context.Window, context.Steps))
         {
@@ -25,6 +26,7 @@ internal static class RuleCheck
             for (int step = span.First; step < span.End; step++)
             {
                 (sum, tolerance) = (sum + added[step], tolerance + tolerances[step]);
+                running[step] = sum + (span.First == 0 ? rule.SoFar : 0);
             }
 
             double missed = CheckContext.Beyond(Math.Max(span.Least - sum, sum - span.Most), tolerance);
@@ -34,7 +36,7 @@ internal static class RuleCheck
                 context.Report(span.End - 1, Limits.Rule, rule.Name, missed, "");
             }
 
-            entries.Add((span.First, sum + (span.First == 0 ? rule.SoFar : 0), missed));
+            entries.Add((span.First, running[span.End - 1], missed));
         }
 
         return new()
@@ -42,7 +44,7 @@ internal static class RuleCheck
             Steps = [.. entries.Select(entry => entry.Step)],
             Sums = [.. entries.Select(entry => entry.Sum)],
             Missed = [.. entries.Select(entry => entry.Missed)],
-            ByStep = [.. added],
+            Running = [.. running],
         };
     }
 

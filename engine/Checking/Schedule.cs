@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+using System.Text.Json.Serialization;
 using MicrogridEngine.Model;
 
 namespace MicrogridEngine;
@@ -10,6 +12,23 @@ public sealed partial record Schedule
 
     /// <summary>Every device, by name.</summary>
     public required IReadOnlyDictionary<string, DeviceSchedule> Devices { get; init; }
+
+    /// <summary>
+    /// For a case with scenarios, the schedule in each, by name. The grid and the devices here are then the
+    /// likeliest's.
+    /// </summary>
+    [JsonIgnore]
+    public IReadOnlyDictionary<string, Schedule> Scenarios { get; init; } = ImmutableDictionary<string, Schedule>.Empty;
+
+    /// <summary>The schedule of a window with scenarios, given that of each in order.</summary>
+    internal static Schedule OfScenarios(MicrogridCase window, IEnumerable<Schedule> schedules)
+    {
+        Dictionary<string, Schedule> byName = window
+            .Branches.Select(branch => branch.Name)
+            .Zip(schedules)
+            .ToDictionary();
+        return byName[window.LeadingBranch.Name] with { Scenarios = byName };
+    }
 
     /// <summary>What a device does, the link to the grid included.</summary>
     internal DeviceSchedule Of(Device device) => device is GridLink ? Grid : Devices[device.Name];

@@ -51,4 +51,5 @@ internal static class Sizes
     public const long MostWorkbookCells = 50_000_000;
 
     public const int MostBlocks = 1000;
+    public const int MostScenarios = 10_000;
 }

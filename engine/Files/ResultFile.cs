@@ -14,6 +14,9 @@ internal static class ResultFile
     /// <summary>The version of the result format.</summary>
     public const int Format = 1;
 
+    /// <summary>The field that holds, by scenario, a grid and devices of its own.</summary>
+    public const string ScenarioSchedules = "scenario_schedules";
+
     /// <summary>Writes one list of a device, a bus or a line.</summary>
     public delegate void ListWriter(Utf8JsonWriter writer, string name, ReadOnlySpan<double> values);
 
@@ -87,20 +90,7 @@ internal static class ResultFile
         writeMore?.Invoke(writer);
         if (result.Schedule is not null)
         {
-            WriteDevice(writer, writeList, "grid", result.Schedule.Grid);
-            writer.WriteStartObject("devices");
-            foreach ((string name, DeviceSchedule device) in result.Schedule.Devices)
-            {
-                WriteDevice(
-                    writer,
-                    writeList,
-                    name,
-                    device,
-                    result.Report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null
-                );
-            }
-
-            writer.WriteEndObject();
+            WriteSchedule(writer, writeList, result.Schedule, result.Report);
         }
 
         if (result.Report is not null)
@@ -108,7 +98,79 @@ internal static class ResultFile
             WriteNetwork(result, writer, writeList, result.Report);
         }
 
+        if (result.MarginalValues is not null)
+        {
+            WriteMarginalValues(writer, writeList, result.MarginalValues);
+        }
+
         writer.WriteEndObject();
+    }
+
+    private static void WriteSchedule(
+        Utf8JsonWriter writer,
+        ListWriter writeList,
+        Schedule schedule,
+        CheckReport? report
+    )
+    {
+        WriteDevice(writer, writeList, "grid", schedule.Grid);
+        writer.WriteStartObject("devices");
+        foreach ((string name, DeviceSchedule device) in schedule.Devices)
+        {
+            WriteDevice(
+                writer,
+                writeList,
+                name,
+                device,
+                report?.FuelLitres.TryGetValue(name, out double litres) is true ? litres : null
+            );
+        }
+
+        writer.WriteEndObject();
+        if (schedule.Scenarios.Count > 0)
+        {
+            writer.WriteStartObject(ScenarioSchedules);
+            foreach ((string name, Schedule own) in schedule.Scenarios)
+            {
+                writer.WriteStartObject(name);
+                WriteSchedule(writer, writeList, own, report?.Scenarios[name]);
+                writer.WriteEndObject();
+            }
+
+            writer.WriteEndObject();
+        }
+    }
+
+    private static void WriteMarginalValues(Utf8JsonWriter writer, ListWriter writeList, MarginalValues values)
+    {
+        writer.WriteStartObject("marginal_values");
+        WriteLists("rules", values.Rules);
+        writer.WriteNumberOrNull("carbon_cap_per_kg", values.CarbonCapPerKg);
+        writeList(writer, "reserve_per_kwh", values.ReservePerKwh.AsSpan());
+        WriteLists("stored_energy_per_kwh", values.StoredEnergyPerKwh);
+        WriteLists("carriers_per_kwh", values.CarriersPerKwh);
+        WriteLists("voltages_per_pu_hour", values.VoltagesPerPuHour);
+        writer.WriteStartArray("lines");
+        foreach (ImmutableArray<double> line in values.LinesPerKwh)
+        {
+            writer.WriteStartObject();
+            writeList(writer, "per_kwh", line.AsSpan());
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+        writer.WriteEndObject();
+
+        void WriteLists(string field, IReadOnlyDictionary<string, ImmutableArray<double>> lists)
+        {
+            writer.WriteStartObject(field);
+            foreach ((string name, ImmutableArray<double> list) in lists)
+            {
+                writeList(writer, name, list.AsSpan());
+            }
+
+            writer.WriteEndObject();
+        }
     }
 
     private static void WriteOverview(SolveResult result, Utf8JsonWriter writer)

@@ -38,11 +38,12 @@ internal static class ResultOverview
             .. IfAny("end_value_per_kwh", result.EndValuesPerKwh is { Count: > 0 } values ? ToJson(values) : null),
             .. Amounts(result.Report).Select(amount => (amount.Name, (JsonNode?)NumberOrNull(amount.Value))),
             .. result.Report is { } report ? Costs(report) : [],
+            .. result is { Report.Scenarios.Count: > 0, Window: { } window } ? Scenarios(result, window) : [],
             .. result is { Status: SolveStatus.Emergency, Report: { } harmful } ? Harm(harmful) : [],
         ];
 
     public static JsonObject ToJson(Violation violation) =>
-        new()
+        new(violation.Scenario is { } scenario ? [new("scenario", scenario)] : [])
         {
             ["step"] = violation.Step,
             ["limit"] = violation.Limit,
@@ -50,6 +51,34 @@ internal static class ResultOverview
             ["amount"] = NumberOrNull(violation.Amount),
             ["unit"] = violation.Unit,
         };
+
+    private static (string, JsonNode?)[] Scenarios(SolveResult result, MicrogridCase window) =>
+        [
+            ("mean_plan_cost", NumberOrNull(result.MeanPlan?.Objective)),
+            ("mean_plan_emergencies", result.MeanPlan?.EachScenario.Count(report => !report.Violations.IsEmpty)),
+            (
+                "scenarios",
+                window.Branches.ToJsonArray(branch =>
+                {
+                    (CheckReport own, CheckReport? mean) = (
+                        result.Report!.Scenarios[branch.Name],
+                        result.MeanPlan?.Scenarios[branch.Name]
+                    );
+                    return new JsonObject
+                    {
+                        ["name"] = branch.Name,
+                        ["probability"] = branch.Probability,
+                        ["cost"] = NumberOrNull(own.Objective),
+                        ["shed_kwh"] = NumberOrNull(own.ShedKwh),
+                        ["curtailed_kwh"] = NumberOrNull(own.CurtailedKwh),
+                        ["unserved_kwh"] = NumberOrNull(own.UnservedKwh),
+                        ["mean_plan_cost"] = NumberOrNull(mean?.Objective),
+                        ["mean_plan_unserved_kwh"] = NumberOrNull(mean?.UnservedKwh),
+                        ["mean_plan_violations"] = mean?.Violations.Length,
+                    };
+                })
+            ),
+        ];
 
     private static JsonObject ToJson(RuleAccount account) =>
         new()

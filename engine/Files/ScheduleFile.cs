@@ -22,7 +22,25 @@ internal static class ScheduleFile
     public static (Schedule Schedule, Timestamp? Start) Read(JsonElement result)
     {
         JsonInput.RequireFormat(result, ResultFile.Format);
-        IReadOnlyDictionary<string, DeviceSchedule> devices = JsonInput.Optional(result, "devices", ReadDevices)
+        Schedule schedule = ReadSchedule(result);
+        return (
+            schedule with
+            {
+                Scenarios = JsonInput.Optional(result, ResultFile.ScenarioSchedules, json =>
+                    ReadByName(json, ReadSchedule)
+                ) ?? schedule.Scenarios,
+            },
+            JsonInput.Optional(result, "start", new TimeType().OrNone().Read)
+        );
+    }
+
+    private static Schedule ReadSchedule(JsonElement result)
+    {
+        IReadOnlyDictionary<string, DeviceSchedule> devices = JsonInput.Optional(
+            RequireObject(result),
+            "devices",
+            json => ReadByName(json, ReadDevice)
+        )
             ?? throw new FieldException(
                 "devices",
                 "is missing, so the file holds no schedule"
@@ -34,32 +52,29 @@ internal static class ScheduleFile
             );
         DeviceSchedule grid = JsonInput.Optional(result, "grid", ReadDevice)
             ?? throw new FieldException("grid", "is required, but missing");
-        return (
-            new Schedule { Grid = grid, Devices = devices },
-            JsonInput.Optional(result, "start", new TimeType().OrNone().Read)
-        );
+        return new Schedule { Grid = grid, Devices = devices };
     }
 
-    private static Dictionary<string, DeviceSchedule> ReadDevices(JsonElement json)
+    private static Dictionary<string, T> ReadByName<T>(JsonElement json, Func<JsonElement, T> read)
     {
-        Dictionary<string, DeviceSchedule> devices = [];
-        foreach (JsonProperty device in RequireObject(json).EnumerateObject())
+        Dictionary<string, T> entries = [];
+        foreach (JsonProperty entry in RequireObject(json).EnumerateObject())
         {
             try
             {
-                if (!devices.TryAdd(device.Name, ReadDevice(device.Value)))
+                if (!entries.TryAdd(entry.Name, read(entry.Value)))
                 {
                     throw new FieldException("is given twice");
                 }
             }
             catch (FieldException fault)
             {
-                fault.WithinEntry(devices.Count, device.Name);
+                fault.WithinEntry(entries.Count, entry.Name);
                 throw;
             }
         }
 
-        return devices;
+        return entries;
     }
 
     private static DeviceSchedule ReadDevice(JsonElement json)

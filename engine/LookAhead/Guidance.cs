@@ -70,7 +70,8 @@ internal sealed class Guidance
         // Nor is a peak raised further than it must be, on so little evidence.
         mode = first.BestMode(netKw[0], candidate => !isNew || modes.HasLowestPeaks(candidate));
 
-        DrivesStores = observed.Source != ForecastSource.Exact && SmallSite.Is(window, modes.Units);
+        DrivesStores =
+            observed is { Source: not ForecastSource.Exact, UnderScenarios: null } && SmallSite.Is(window, modes.Units);
         Statuses =
             DrivesStores && SmallSite.HasQuickUnits(window)
                 ? modes.Units.Statuses(modes.UnitSet(mode)).ToImmutableDictionary()

@@ -20,4 +20,10 @@ internal sealed record Observation(
     Func<int, MicrogridCase> Ahead,
     Func<double[]> PastNetKw,
     ForecastSource Source
-);
+)
+{
+    /// <summary>
+    /// For a case with scenarios, lays them over a horizon to plan.
+    /// </summary>
+    public Func<MicrogridCase, MicrogridCase>? UnderScenarios { get; init; }
+}

@@ -79,6 +79,9 @@ public sealed partial record MicrogridCase
         init => RuleSet = value is { IsDefault: false, IsEmpty: true } ? RuleSet.Empty : new(value);
     }
 
+    /// <summary>The ways in which the horizon may turn out. With any, a solve minimises the expected cost.</summary>
+    public ImmutableArray<Scenario> Scenarios { get; init; } = [];
+
     /// <summary>The units that can be switched on and off.</summary>
     public ImmutableArray<Generator> Generators
     {
@@ -144,6 +147,26 @@ public sealed partial record MicrogridCase
         get => ListOf<CustomDevice>();
         init => Lists = ListsWith(value);
     }
+
+    /// <summary>
+    /// In a window that is to be solved under scenarios, each of them. The window itself is then the likeliest. A
+    /// window that is merely cut from a case has none, and has the case's own values.
+    /// </summary>
+    internal ImmutableArray<ScenarioWindow> Branches { get; init; } = [];
+
+    /// <summary>
+    /// Those scenarios, with any change that has since been made to the steps or the network's limits.
+    /// </summary>
+    internal IEnumerable<ScenarioWindow> CurrentBranches =>
+        Branches.Select(branch =>
+            branch with
+            {
+                Window = branch.Window with { HorizonSteps = HorizonSteps, Network = Network },
+            }
+        );
+
+    /// <summary>The first of the likeliest of those scenarios.</summary>
+    internal ScenarioWindow LeadingBranch => Branches.MaxBy(branch => branch.Probability)!;
 
     internal RuleSet RuleSet { get; private init; } = RuleSet.Empty;
 
@@ -218,6 +241,7 @@ public sealed partial record MicrogridCase
         {
             Reserve = Reserve?.MapValues(map),
             Rules = ImmutableArray.CreateRange(Rules, rule => rule.MapValues(map)),
+            Scenarios = ImmutableArray.CreateRange(Scenarios, scenario => scenario.MapValues(map)),
         };
 
     /// <summary>Applies the rules that hold for those values in each step of a window.</summary>

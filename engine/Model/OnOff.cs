@@ -32,6 +32,10 @@ internal static class OnOff
             : mean;
     }
 
+    /// <summary>Whether a field, with or without the path to it, is such a value.</summary>
+    public static bool IsField(string path) =>
+        path[(path.LastIndexOf('.') + 1)..] is "available" or "must_run" or "connected" or "when";
+
     public static void ValidateSteps(string field, StepValue value, int steps)
     {
         for (int step = 0; step < (value.IsConstant ? 1 : steps); step++)

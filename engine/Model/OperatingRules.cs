@@ -18,6 +18,18 @@ internal sealed record OperatingRules
     /// <summary>The status that each named generator must have in step 0.</summary>
     public ImmutableDictionary<string, bool> FirstStepStatus { get; init; } = ImmutableDictionary<string, bool>.Empty;
 
+    /// <summary>
+    /// The statuses to which each named generator is held in all steps. Only the solvers know of this.
+    /// </summary>
+    public ImmutableDictionary<string, ImmutableArray<bool>> Commitment { get; init; } =
+        ImmutableDictionary<string, ImmutableArray<bool>>.Empty;
+
+    /// <summary>
+    /// Keeps a bound on a store's power from binding where it only repeats a limit on its energy, so that it takes no
+    /// share of that energy's dual.
+    /// </summary>
+    public bool LeavesImpliedBoundsSlack { get; init; }
+
     /// <summary>By bus, voltage limits that replace the network's.</summary>
     public ImmutableDictionary<string, (double Least, double Most)> VoltageLimitsPu { get; init; } =
         ImmutableDictionary<string, (double, double)>.Empty;

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Runtime.InteropServices;
 using MicrogridEngine.Model;
 
@@ -206,6 +207,21 @@ internal sealed partial class FormulationBuilder
 
     /// <summary>Names the binary that the device's schedule shows as its status.</summary>
     public void ReportStatus(Period t, int binary) => statuses.Add(new(Owner, t, binary, false));
+
+    /// <summary>Fixes each status that the operating rules give, unless the device's own rules have fixed it.</summary>
+    public void HoldCommitment()
+    {
+        foreach ((int owner, int step, int binary, _) in Rules.Commitment.IsEmpty ? [] : statuses)
+        {
+            if (
+                Rules.Commitment.TryGetValue(owners[owner], out ImmutableArray<bool> on)
+                && At(binary).Lower < At(binary).Upper
+            )
+            {
+                Narrow(binary, on[step] ? 1 : 0, on[step] ? 1 : 0);
+            }
+        }
+    }
 
     /// <summary>Adds a cost that every scenario bears, weighted as the scenarios' last periods are.</summary>
     public void AddConstantCost(double cost) => offset += cost * Periods.Paths.Sum(path => path[^1].Weight);

@@ -126,6 +126,18 @@ internal sealed partial class Relaxation : IDisposable
         return costs;
     }
 
+    /// <summary>
+    /// By limit of the feeder and step, the money that raising its binding bound by a unit would cost.
+    /// </summary>
+    public Dictionary<(int Limit, int Step), double> LimitDuals() =>
+        networkRows
+            .AggregateBy(
+                row => (row.Limit, row.Step),
+                0.0,
+                (sum, row) => sum + (lp.Duals[row.Row] * model.MoneyUnit / row.Unit)
+            )
+            .ToDictionary();
+
     public void Dispose() => lp.Dispose();
 
     private double UpperBound(int index, ReadOnlySpan<Domain> domains)

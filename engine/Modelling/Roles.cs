@@ -9,6 +9,17 @@ internal static class Roles
     /// <summary>Followed by a carrier's name, the rows that balance it.</summary>
     public const string CarrierBalance = "balance_of_";
 
+    /// <summary>The site's rows whose duals are reported, and the energy with which a store begins.</summary>
+    public const string CarbonCap = "carbon_cap",
+        Reserve = "reserve",
+        InitialEnergy = "initial_energy";
+
+    /// <summary>A generator's status.</summary>
+    public const string On = "on";
+
+    /// <summary>Begins the role of a row that holds a scenario's copy of a variable to the first scenario's.</summary>
+    public const string Shared = "shared_";
+
     /// <summary>The variables that shed critical load in an emergency.</summary>
     public const string Unserved = "unserved_share";
 

@@ -1,3 +1,4 @@
+using MicrogridEngine.Forecasting;
 using MicrogridEngine.LookAhead;
 using MicrogridEngine.Sites;
 
@@ -58,7 +59,14 @@ internal sealed class ControlLoop(
             steps => forecasts.Extend(AsKnown(Window(steps))),
             () => forecasts.PastNetKw(window),
             forecasts.Source
-        );
+        )
+        {
+            UnderScenarios = timeline.Scenarios?.From(
+                timeline,
+                index,
+                knowsFirstStep: forecasts.Source == ForecastSource.Exact
+            ),
+        };
 
         MicrogridCase Window(int steps) =>
             state.Resume(timeline.Window(index, Math.Min(steps, timeline.StepsAvailable - index)));

@@ -63,7 +63,9 @@ internal sealed record ControlStep(
         {
             Storage = carriers?.PresentStores ?? [.. forecast.Storage.Select(store => store with { EndBends = [] })],
         };
-        clock.PreferredStatuses = guidance?.Statuses ?? clock.PreferredStatuses;
+        clock.PreferredStatuses = StatusesForAllScenarios(observed, forecast, clock, cancellation)
+            ?? guidance?.Statuses
+            ?? clock.PreferredStatuses;
         return clock.PlanAndConclude(forecast, state.WarmStart, Conclude, cancellation);
 
         Guidance? LookAhead(Observation seen) =>
@@ -103,6 +105,22 @@ internal sealed record ControlStep(
         RealisedStep realised = rule.Take(present, state, clock);
         return new(realised, present, null, state.After(realised, solved: null), clock.ElapsedSeconds, clock.IsLate);
     }
+
+    /// <summary>
+    /// The generators' statuses in the first step of the commitment that is best over the case's scenarios. It is null
+    /// if there are none, or no time. The powers are then planned on the forecast, as they always are.
+    /// </summary>
+    private static ImmutableDictionary<string, bool>? StatusesForAllScenarios(
+        Observation observed,
+        MicrogridCase forecast,
+        StepClock clock,
+        CancellationToken cancellation
+    ) =>
+        !forecast.Generators.IsEmpty
+        && observed.UnderScenarios?.Invoke(forecast) is { } scenarios
+        && clock.Commit(scenarios, cancellation) is { } plan
+            ? forecast.Generators.ToImmutableDictionary(unit => unit.Name, unit => plan.Of(unit).On[0])
+            : null;
 
     /// <summary>
     /// The best plan that begins as the stores' instructions say, or null if the plan already does or there is none.

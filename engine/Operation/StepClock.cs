@@ -122,6 +122,22 @@ internal sealed class StepClock(SolveOptions options, double leastDispatchSecond
             );
     }
 
+    /// <summary>Solves a horizon under scenarios, in the time before a standby answer is due.</summary>
+    public Schedule? Commit(MicrogridCase scenarios, CancellationToken cancellation) =>
+        Solve(
+            scenarios,
+            Options with
+            {
+                Emergency = true,
+                Explains = false,
+                BreaksTies = false,
+                TimeLimitSeconds = Left(StandbyShare),
+            },
+            PlanningRules,
+            start: null,
+            cancellation
+        )?.Result.Schedule;
+
     /// <summary>
     /// Plans, and concludes the step from what came of that. With <see cref="Threads"/>, a solver that does not stop
     /// when it is told to is abandoned, and the conclusion for no plan is made ready while it runs.

@@ -150,6 +150,13 @@ internal static class CaseFields
                 (c, v) => c with { Rules = v },
                 "Your own limits on sums of the devices' quantities."
             )
+            .Optional(
+                "scenarios",
+                new ListType<Scenario>(Scenario.Fields, scenario => scenario?.Name),
+                c => c.Scenarios,
+                (c, v) => c with { Scenarios = v },
+                "The ways in which the horizon may turn out. The generators have the same statuses in all."
+            )
             .Rules(ValidateWhole);
 
     /// <summary>Applies every rule that needs neither the series nor a choice of steps.</summary>
@@ -237,6 +244,7 @@ internal static class CaseFields
         });
 
         RuleValidation.Validate(site);
+        ScenarioCases.Validate(site);
         long parts = names.Count + (buses?.Count ?? 1);
         if (parts * site.HorizonSteps > Sizes.MostDeviceSteps)
         {

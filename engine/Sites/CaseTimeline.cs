@@ -42,6 +42,7 @@ internal sealed class CaseTimeline
         ArgumentNullException.ThrowIfNull(site);
         CaseFields.Validate(site);
         this.inClosedLoop = inClosedLoop;
+        Scenarios = site.Scenarios.IsEmpty ? null : new(site, start, inClosedLoop);
         try
         {
             site = site with
@@ -92,6 +93,9 @@ internal sealed class CaseTimeline
     public bool IsConstant => StepsAvailable == int.MaxValue && !hasTables;
 
     public SiteClock Clock => clock;
+
+    /// <summary>The case's scenarios, if it has any. The windows that are cut here leave them out.</summary>
+    public ScenarioTimelines? Scenarios { get; }
 
     /// <summary>The whole case, whose values <see cref="Read(StepValue, int, Span{double})"/> takes.</summary>
     public MicrogridCase Site => site;
@@ -220,7 +224,7 @@ internal sealed class CaseTimeline
         Dictionary<TimeOfUseTable, ImmutableArray<double>> tabulated = [];
         double minutes = clock.StartMinute + (firstStep * site.StepMinutes);
         ValueMap cutValue = CutValue;
-        MicrogridCase own = site.MapOwnValues(cutValue);
+        MicrogridCase own = (site with { Scenarios = [] }).MapOwnValues(cutValue);
         own.ValidateOwnSteps(steps);
 
         // A window shorter than the horizon gets the horizon's penalties, so that rules and plans pay the same ones.

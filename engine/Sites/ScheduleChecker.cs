@@ -18,6 +18,11 @@ internal static class ScheduleChecker
     /// </exception>
     public static CheckReport Check(MicrogridCase window, Schedule schedule, OperatingRules rules)
     {
+        if (!window.Branches.IsEmpty)
+        {
+            return ScenarioCheck.Run(window, schedule, (scenario, its) => Check(scenario, its, rules));
+        }
+
         double[] sizes = [.. Registry.All.SelectMany(kind => kind.In(window).Select(kind.SizeOf))];
         CheckContext context = new(
             window,

@@ -31,13 +31,50 @@ internal static class ScheduleReader
                 status.Variable == Variable.None ? status.Fixed : values[status.Variable] > 0.5;
         }
 
-        Dictionary<string, DeviceSchedule> schedules = model.Fleet?.Describe(model, values, p, q, on)
-            ?? window
-                .DevicesAndGrid.Index()
-                .ToDictionary(
-                    owner => owner.Item.Name,
-                    owner => owner.Item.Model().Describe(model.Periods, p[owner.Index], q[owner.Index], on[owner.Index])
-                );
+        if (window.Branches.IsEmpty)
+        {
+            return Assembled(
+                model.Fleet?.Describe(model, values, p, q, on) ?? Describe(window, model.Periods, p, q, on)
+            );
+        }
+
+        (int steps, PeriodTable periods) = (window.HorizonSteps, PeriodTable.Of(window));
+        return Schedule.OfScenarios(
+            window,
+            window.CurrentBranches.Select(
+                (branch, scenario) =>
+                {
+                    Range own = (scenario * steps)..((scenario + 1) * steps);
+                    return Assembled(
+                        Describe(
+                            branch.Window,
+                            periods,
+                            Array.ConvertAll(p, all => all[own]),
+                            Array.ConvertAll(q, all => all[own]),
+                            Array.ConvertAll(on, all => all?[own])
+                        )
+                    );
+                }
+            )
+        );
+    }
+
+    private static Dictionary<string, DeviceSchedule> Describe(
+        MicrogridCase window,
+        PeriodTable periods,
+        double[][] p,
+        double[][] q,
+        bool[]?[] on
+    ) =>
+        window
+            .DevicesAndGrid.Index()
+            .ToDictionary(
+                owner => owner.Item.Name,
+                owner => owner.Item.Model().Describe(periods, p[owner.Index], q[owner.Index], on[owner.Index])
+            );
+
+    private static Schedule Assembled(Dictionary<string, DeviceSchedule> schedules)
+    {
         schedules.Remove(Grid.ReservedName, out DeviceSchedule? grid);
         return new Schedule { Grid = grid!, Devices = schedules };
     }

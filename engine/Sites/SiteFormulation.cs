@@ -17,7 +17,10 @@ internal static class SiteFormulation
         OperatingRules rules,
         Leniency leniency = Leniency.None,
         bool pricesFleet = false
-    ) => AsGiven(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet);
+    ) =>
+        window.Branches.IsEmpty
+            ? AsGiven(AmpleLimits.Lower(window, rules), rules, leniency, pricesFleet)
+            : ScenarioFormulation.Join(window, scenario => Build(scenario, rules, leniency));
 
     /// <summary>The same, with no ample limit lowered.</summary>
     public static Formulation AsGiven(
@@ -59,6 +62,7 @@ internal static class SiteFormulation
         }
 
         ownRules.Write();
+        model.HoldCommitment();
         return model.Finish(fleet, PriceCeiling.OrdinaryPrice(model.Site, devices));
     }
 }

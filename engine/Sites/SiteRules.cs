@@ -72,7 +72,7 @@ internal sealed class SiteRules(FormulationBuilder model)
 
     /// <summary><c>headroom[t] + short[t] &gt;= up_kw[t]</c>, where being short has a price.</summary>
     private LinearRule Reserve(Period t) =>
-        new("reserve", t, [new(Quantity.Headroom)], site.Reserve!.UpKw[t])
+        new(Roles.Reserve, t, [new(Quantity.Headroom)], site.Reserve!.UpKw[t])
         {
             IsLowerBound = true,
             Slack = new("reserve_short", site.Reserve.UpKw[t]) { Price = model.Price(ReservePenalty) },
@@ -135,7 +135,7 @@ internal sealed class SiteRules(FormulationBuilder model)
             AllowedFrom = Leniency.ShedLoad,
         };
         return site.Carbon?.CapKg is { } cap && mostKgPerKwh > 0
-            ? [new("carbon_cap", null, [new(Quantity.Co2)], cap) { Slack = over }]
+            ? [new(Roles.CarbonCap, null, [new(Quantity.Co2)], cap) { Slack = over }]
             : [];
     }
 }

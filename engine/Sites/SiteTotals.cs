@@ -19,6 +19,7 @@ internal static class SiteTotals
 
     // Many homes may each have a carrier of their own, and a report could not show them all.
     private const int MostCarriers = 12;
+    private const int MostRules = 8;
 
     /// <summary>Every kind's totals, in the order in which files list them.</summary>
     public static (DeviceKind Kind, KindTotal Total)[] OfKinds { get; } =
@@ -55,6 +56,20 @@ internal static class SiteTotals
         AddIf(site.Network is not null, "v_max_pu", ByStep((run, step) => Voltages(run, step).Max()));
         AddIf(site.Network is not null, "v_min_limit_pu", ByStep((_, _) => site.Network!.VMinPu));
         AddIf(site.Network is not null, "v_max_limit_pu", ByStep((_, _) => site.Network!.VMaxPu));
+        foreach (Rule rule in site.Rules.Where(rule => !rule.Steers).Take(MostRules))
+        {
+            // A run has no sum of a rule over the horizon.
+            AddIf(
+                true,
+                $"rule_sum{PartMark}{rule.Name}",
+                ByStep((run, step) => run.Report.Rules.GetValueOrDefault(rule.Name)?.Running[step])
+            );
+            AddIf(rule.Min is not null, $"rule_min{PartMark}{rule.Name}", ByStep((run, step) => AsCut(run).Min?[step]));
+            AddIf(rule.Max is not null, $"rule_max{PartMark}{rule.Name}", ByStep((run, step) => AsCut(run).Max?[step]));
+
+            Rule AsCut(CheckedRun run) => run.Window.Rules.First(cut => cut.Name == rule.Name);
+        }
+
         return totals;
 
         void AddIf(bool exists, string name, Func<CheckedRun, double[]> values) =>

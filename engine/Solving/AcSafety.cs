@@ -32,22 +32,31 @@ internal static class AcSafety
         (MicrogridCase tightened, OperatingRules limits) = (window, rules);
         for (int round = 0; outcome.Result.Report is { } report; round++)
         {
-            PowerFlow flow = PowerFlow.OfFlows(window, report.Lines);
-            if (flow.Violations.IsEmpty && round == 0)
+            (CheckReport Linear, PowerFlow Flow)[] faulty =
+            [
+                .. report
+                    .EachScenario.Select(each => (each, Flow: PowerFlow.OfFlows(window, each.Lines)))
+                    .Where(each => !each.Flow.Violations.IsEmpty),
+            ];
+            if (faulty.Length == 0 && round == 0)
             {
                 return outcome;
             }
 
             // A plan that breaks even the linear limits cannot be helped by tighter ones.
-            if (flow.Violations.IsEmpty || round == MostRounds || report.Violations.Any(IsOfNetwork))
+            if (faulty.Length == 0 || round == MostRounds || report.Violations.Any(IsOfNetwork))
             {
                 return Restate(outcome, outcome.Result.Seconds);
             }
 
-            (tightened, limits) = (
-                TightenLines(tightened, window.Network!, report, flow),
-                TightenVoltages(window.Network!, limits, report, flow)
-            );
+            foreach ((CheckReport linear, PowerFlow flow) in faulty)
+            {
+                (tightened, limits) = (
+                    TightenLines(tightened, window.Network!, linear, flow),
+                    TightenVoltages(window.Network!, limits, linear, flow)
+                );
+            }
+
             HorizonOutcome next = solve(tightened, limits, outcome);
             if (next.Result.Status == SolveStatus.Infeasible && IsProvedInfeasible(window, rules))
             {
@@ -95,6 +104,8 @@ internal static class AcSafety
                         Report = null,
                         Bound = asWritten.Result.Bound,
                         PricesPerKwh = null,
+                        MarginalValues = null,
+                        FindPrices = null,
                         Warnings = [],
                     }
             );
@@ -104,6 +115,11 @@ internal static class AcSafety
     /// <summary>The report with the limits that only the AC power flow breaks.</summary>
     public static CheckReport WithAcViolations(MicrogridCase window, CheckReport report)
     {
+        if (report.Scenarios.Count > 0)
+        {
+            return ScenarioCheck.Expected(window, report.EachScenario.Select(each => WithAcViolations(window, each)));
+        }
+
         HashSet<(int, string, string)> listed = [.. report.Violations.Select(Place)];
         Violation[] further =
         [

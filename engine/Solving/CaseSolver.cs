@@ -29,9 +29,9 @@ internal static class CaseSolver
         string[] warnings = [.. timeline.Warnings(site.HorizonSteps)];
         double spent = clock.Elapsed.TotalSeconds;
         options = options with { TimeLimitSeconds = options.TimeLimitSeconds - spent };
-        SolveResult result = HorizonSolver
-            .Solve(window, options, OperatingRules.Strict, null, cancellation, method)
-            .Result;
+        SolveResult result = window.Branches.IsEmpty
+            ? HorizonSolver.Solve(window, options, OperatingRules.Strict, null, cancellation, method).Result
+            : new ScenarioSolver(window, options, cancellation).Solve(method);
         return result with
         {
             Window = window,
@@ -58,10 +58,11 @@ internal static class CaseSolver
         }
 
         timeline.Require(site.HorizonSteps);
-        requireRoom?.Invoke(timeline.Window(0, site.HorizonSteps));
-        return (
-            timeline,
-            AutoEndValues.ForSolve(timeline.Window(0, site.HorizonSteps), timeline, lookingAhead ?? Deadline.Never)
-        );
+        MicrogridCase window = timeline.Window(0, site.HorizonSteps);
+        requireRoom?.Invoke(window with { Scenarios = site.Scenarios });
+        return (timeline, timeline.Scenarios?.Window((own, _) => Valued(own)) ?? Valued(timeline));
+
+        MicrogridCase Valued(CaseTimeline cut) =>
+            AutoEndValues.ForSolve(cut.Window(0, site.HorizonSteps), cut, lookingAhead ?? Deadline.Never);
     }
 }

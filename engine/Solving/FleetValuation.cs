@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using MicrogridEngine.Kinds;
 using MicrogridEngine.Modelling;
 
@@ -34,12 +33,7 @@ internal static class FleetValuation
             }
         }
 
-        return new(
-            model
-                .Feeder.BusNames.Zip(pricesPerKwh)
-                .ToDictionary(bus => bus.First, bus => bus.Second.ToImmutableArray()),
-            stored
-        );
+        return new(stored);
 
         void Value(Storage store, double firstKw)
         {

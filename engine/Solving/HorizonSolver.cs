@@ -40,7 +40,8 @@ internal static class HorizonSolver
             )
             : SolveLinear(runner, window, rules, previous, knownBound: null, holds: _ => true);
 
-        bool HoldsUnderAc(CheckReport report) => PowerFlow.OfFlows(window, report.Lines).Violations.IsEmpty;
+        bool HoldsUnderAc(CheckReport report) =>
+            report.EachScenario.All(each => PowerFlow.OfFlows(window, each.Lines).Violations.IsEmpty);
     }
 
     /// <summary>
@@ -116,7 +117,16 @@ internal static class HorizonSolver
             Valuation.Of(window, solution, new Deadline(deadline.RemainingSeconds + ValuationSeconds))
         );
         return new(
-            options.Prices ? result with { PricesPerKwh = valuation.Value.PricesPerKwh } : result,
+            options.Prices
+                    ? result.With(
+                        MarginalPricing.Of(window, rules, solution, new(deadline.RemainingSeconds + ValuationSeconds))
+                    )
+                : options.DefersPrices
+                    ? result with
+                    {
+                        FindPrices = later => MarginalPricing.Of(window, rules, solution, later),
+                    }
+                : result,
             solution,
             valuation
         );
@@ -218,13 +228,13 @@ internal static class HorizonSolver
         }
 
         int first = violations[0].Step;
-        Violation[] earliest = [.. violations.TakeWhile(violation => violation.Step == first)];
+        Violation[] earliest = [.. violations.TakeWhile(violation => violation.When == violations[0].When)];
         Violation chief = Limits.Chief(earliest)!;
         bool onlySheds = chief.Limit == Limits.CriticalLoad;
         Violation? cause = ruleAtFault ?? (onlySheds ? causeOfShedding(first) : chief);
         string harm =
             onlySheds && earliest.Length > 1
-                ? $"In step {first}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
+                ? $"In {chief.When}, {Wording.Number(earliest.Sum(load => load.Amount), digits: 6)} kW of "
                     + $"critical load is not served, at {earliest.Length} loads ({chief.Limit})."
                 : chief.Describe();
         string fault = cause is null

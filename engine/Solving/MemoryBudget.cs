@@ -63,16 +63,19 @@ internal static class MemoryBudget
 
     public static double Estimate(MicrogridCase window, string? method)
     {
-        bool pricesFleet = method is not null && MethodTable.Find(method).PricesFleet(window);
+        bool pricesFleet =
+            method is not null && window.Scenarios.IsEmpty && MethodTable.Find(method).PricesFleet(window);
         Rates rates =
             method is null ? Exported
             : pricesFleet || method == MilpMethod.Name ? Whole
             : MethodTable.BeginsWithChain(method, window) ? Chained
             : Decomposed;
         double steps = window.HorizonSteps;
-        return (steps * (rates.Step + (rates.Bus * (window.Network?.Lines.Length ?? 0))))
+        double once =
+            (steps * (rates.Step + (rates.Bus * (window.Network?.Lines.Length ?? 0))))
             + DataBytes(window, steps)
             + window.Devices.Sum(device => StepsPresent(device) * RowBytes(device.Model()));
+        return once * Math.Max(1, window.Scenarios.Length);
 
         // In a fleet a device has no rows of its own if it is priced or pooled.
         double RowBytes(DeviceModel device) =>

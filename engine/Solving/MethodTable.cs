@@ -43,6 +43,7 @@ internal static class MethodTable
     private static readonly Route[] Auto =
     [
         new(model => model.Fleet is not null, problem => ByDevice(problem)),
+        new(HasScenarios, problem => ByScenario(problem, handsOver: true)),
         new(model => model.Steps > LongestDay, ByChain),
         new(HasHugeSteps, BySolver),
         new(MinimumsLast.Suits, ByMinimumsLast),
@@ -52,6 +53,7 @@ internal static class MethodTable
     /// <summary>Asked for by name, <c>steps</c> has no budget, and leaves only what it cannot hold or finish.</summary>
     private static readonly Route[] Steps =
     [
+        new(HasScenarios, problem => ByScenario(problem, handsOver: false)),
         new(HasHugeSteps, BySolver),
         new(_ => true, problem => ByStep(problem, budget: null)),
     ];
@@ -168,6 +170,13 @@ internal static class MethodTable
     private static double DevicesAtOnce(MicrogridCase window) =>
         window.HorizonSteps > LongestDay ? FleetSize.MeanIn(window) : FleetSize.In(window);
 
+    private static bool HasScenarios(Formulation model) => model.Window.Branches.Length > 1;
+
+    private static Proof ByScenario(Problem problem, bool handsOver) =>
+        HasHugeSteps(problem.Model) || problem.Model.Window.HorizonSteps > MostSteps
+            ? BySolver(problem)
+            : MilpMethod.Finish(problem, new ScenarioMethod(problem, handsOver).Run());
+
     private static Proof BySolver(Problem problem) => MilpMethod.Run(problem, problem.KnownBound);
 
     private static bool HasHugeSteps(Formulation model) => StepDecomposer.LargestTableaus(model) > MostTableauEntries;
@@ -216,11 +225,14 @@ internal sealed record Method(
     public GnnArchitecture? Network { get; init; }
 
     /// <summary>Writes a window in the form that this method solves first.</summary>
+    /// <exception cref="InputException">It has scenarios, which this method cannot take.</exception>
     public Formulation Formulate(MicrogridCase window, OperatingRules rules, Leniency leniency = Leniency.None) =>
-        SiteFormulation.Build(
-            window,
-            rules,
-            leniency,
-            PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window))
-        );
+        !window.Branches.IsEmpty && Name is not ("auto" or StepsMethod.Name or MilpMethod.Name)
+            ? throw new InputException($"method: '{Name}' cannot take scenarios. Use auto, steps or milp.")
+            : SiteFormulation.Build(
+                window,
+                rules,
+                leniency,
+                PricesFleet(window) && (leniency == Leniency.None || !MethodTable.FallsBackToRows(window))
+            );
 }

@@ -44,7 +44,9 @@ public sealed record SolveOptions
     /// <summary>Whether an infeasible case gets its least harmful plan as the schedule.</summary>
     public bool Emergency { get; init; }
 
-    /// <summary>Whether to find the marginal price at each bus, with the commitments fixed.</summary>
+    /// <summary>
+    /// Whether to find the price at each bus and the other marginal values, with the commitments fixed.
+    /// </summary>
     public bool Prices { get; init; }
 
     /// <summary>
@@ -86,6 +88,9 @@ public sealed record SolveOptions
 
     /// <inheritdoc cref="Incumbent.MaySettle"/>
     internal bool MaySettle { get; init; }
+
+    /// <summary>Whether a result without prices keeps what it needs to find them later.</summary>
+    internal bool DefersPrices { get; init; }
 
     /// <summary>Whether to spend solves on saying why a case is infeasible.</summary>
     internal bool Explains { get; init; } = true;

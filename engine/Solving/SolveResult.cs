@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Interop;
+using MicrogridEngine.Solving;
 
 namespace MicrogridEngine;
 
@@ -65,11 +67,36 @@ public sealed partial record SolveResult
     /// </summary>
     public IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh { get; internal init; }
 
+    /// <summary>
+    /// With <see cref="SolveOptions.Prices"/>, the marginal values of rules, stored energy and other limits. A large
+    /// fleet has none.
+    /// </summary>
+    public MarginalValues? MarginalValues { get; internal init; }
+
+    /// <summary>
+    /// For a case with scenarios, how the commitment that is best for their mean would have fared in them. A scenario
+    /// in which it meets an emergency has violations. It is null if time ran out first.
+    /// </summary>
+    public CheckReport? MeanPlan { get; internal init; }
+
     /// <summary>The end value that was used for each store with <see cref="Storage.AutoEndValue"/>.</summary>
     public IReadOnlyDictionary<string, double> EndValuesPerKwh =>
         (Window?.Storage ?? [])
             .Where(store => store.AutoEndValue)
             .ToDictionary(store => store.Name, store => store.EndValuePerKwh);
+
+    /// <summary>With <see cref="SolveOptions.DefersPrices"/>, finds the prices that were not asked for.</summary>
+    internal Func<Deadline, ResultPrices>? FindPrices { get; init; }
+
+    internal SolveResult WithDeferredPrices(CancellationToken cancellation) =>
+        FindPrices is null ? this : With(FindPrices(new(double.PositiveInfinity, cancellation)));
+
+    internal SolveResult With(ResultPrices prices) =>
+        this with
+        {
+            PricesPerKwh = prices.Buses,
+            MarginalValues = prices.Others,
+        };
 
     /// <summary>The window that was solved, from which the file's totals come.</summary>
     internal MicrogridCase? Window { get; init; }

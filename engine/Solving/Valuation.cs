@@ -8,18 +8,14 @@ using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Solving;
 
-/// <summary>The marginal values of a plan, with its commitments fixed.</summary>
-/// <param name="PricesPerKwh">By bus, the price in each step.</param>
+/// <summary>The marginal values that a controller needs of a plan, with its commitments fixed.</summary>
 /// <param name="StoredEnergyValues">By store, what a kWh is worth at the end of step 0.</param>
-internal sealed record Valuation(
-    IReadOnlyDictionary<string, ImmutableArray<double>>? PricesPerKwh,
-    IReadOnlyDictionary<string, double> StoredEnergyValues
-)
+internal sealed record Valuation(IReadOnlyDictionary<string, double> StoredEnergyValues)
 {
     /// <summary>By rule, what a unit more of its limits would save in the span that holds step 0.</summary>
     public IReadOnlyDictionary<string, double> RuleValues { get; init; } = ImmutableDictionary<string, double>.Empty;
 
-    /// <summary>If the LP is not solved in time there are no prices, and stores keep their end values.</summary>
+    /// <summary>If the LP is not solved in time rules have no values, and stores keep their end values.</summary>
     public static Valuation Of(MicrogridCase window, Solution? solution, Deadline deadline)
     {
         if (
@@ -37,13 +33,13 @@ internal sealed record Valuation(
         var stored = stores.ToDictionary(store => store.Device.Name, store => store.EndValuePerKwh!.Value);
         if (solution is not { Model: { Variables.Length: > 0 } model, Values: { } values })
         {
-            return new(null, stored);
+            return new(stored);
         }
 
         using var lp = new Relaxation(model, new SparseSimplex(), Commitments.InUse(model, values));
         if (lp.Solve(deadline) != SolverStatus.Optimal)
         {
-            return new(null, stored);
+            return new(stored);
         }
 
         foreach ((string store, double value) in StoredBefore(step: 1, model, lp.Duals()))
@@ -57,16 +53,10 @@ internal sealed record Valuation(
             stored[store.Device.Name] *= store.KeptOver(model.Periods.All[1].Hours);
         }
 
-        Dictionary<string, ImmutableArray<double>> prices = [];
-        foreach ((string bus, double[] costs) in model.Feeder.BusNames.Zip(lp.MarginalCosts()))
-        {
-            prices[bus] = [.. model.Periods.All.Select(t => costs[t] / (t.Weight * t.Hours))];
-        }
-
         ILookup<int, (int Period, double Value)>? ofRules = window.Rules.IsEmpty
             ? null
             : OwnRules.ValuesByLastPeriod(model, lp.Duals());
-        return new(prices, stored)
+        return new(stored)
         {
             RuleValues = (
                 from rule in window.Rules.Index()

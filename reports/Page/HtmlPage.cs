@@ -98,7 +98,7 @@ internal static class HtmlPage
             """;
 
     private static string Panel(Chart chart) =>
-        $"<section class=\"panel\"><h2>{chart.Title} <small>{chart.Unit}</small></h2>"
+        $"<section class=\"panel\"><h2>{Text(chart.Title)} <small>{chart.Unit}</small></h2>"
         + "<div class=\"chart\"></div></section>";
 
     private static string CostLine(IReadOnlyDictionary<string, double> costs) =>

@@ -10,7 +10,7 @@ internal static class SummaryJson
     private const int MostWarnings = 50;
 
     /// <summary>The lists of records that are shown as tables, each with a column per field.</summary>
-    private static readonly string[] TableNames = ["violations", "demand_peaks"];
+    private static readonly string[] TableNames = ["scenarios", "violations", "demand_peaks"];
 
     public static JsonElement Member(JsonElement json, string name, JsonValueKind kind) =>
         json.ValueKind == JsonValueKind.Object

@@ -1,3 +1,4 @@
+using MicrogridEngine.Tests.Cli;
 using MicrogridEngine.Tests.Operation;
 using static MicrogridEngine.Tests.ByHand;
 
@@ -5,7 +6,7 @@ namespace MicrogridEngine.Tests.Rules;
 
 /// <summary>Rules in closed loop, with a horizon far shorter than their period.</summary>
 [DefaultFloatingPointTolerance(1e-4)]
-public sealed class BudgetTests
+public sealed class BudgetTests : Workspace
 {
     /// <summary>The grid asks 0.3, but 0.9 from 18:00 to 20:00. A day costs 336 from the grid alone.</summary>
     private const string Evenings = $$"""
@@ -64,6 +65,62 @@ public sealed class BudgetTests
             Site(60, 24, Evenings + ", 'rules': [{'name': 'take', 'terms': {'grid.kwh': 1}, 'min': 120, 'per': 'day'}]")
         );
         Assert.That((run.Summary.TotalCost, run.Summary.Emergencies), Is.EqualTo(((24 * 8) + 12.0, 0)));
+    }
+
+    /// <summary>
+    /// 15 litres make 60 kWh. A step that is planned again spends nothing more, and midnight starts afresh.
+    /// </summary>
+    [Test]
+    public void A_live_controller_carries_the_budget_in_its_state()
+    {
+        Site(60, 1, Evenings + ", 'rules': [{'name': 'fuel', 'terms': {'d1.litres': 1}, 'max': 15, 'per': 'day'}]")
+            .Save("site.json");
+        double[] kw =
+        [
+            DieselAt("30T18:00", 40),
+            DieselAt("30T18:00", 45),
+            DieselAt("30T19:00", 40),
+            DieselAt("30T20:00", 40),
+            DieselAt("31T18:00", 40),
+        ];
+        Assert.That(kw[1] + kw[2], Is.EqualTo(60.0));
+        Assert.That(kw[3], Is.Zero);
+        Assert.That(new[] { kw[0], kw[1], kw[4] }, Is.All.InRange(20, 40));
+
+        static double DieselAt(string time, int loadKw)
+        {
+            File.WriteAllText(
+                "now.json",
+                $$"""{"time": "2021-01-{{time}}", "devices": {"town": {"p_kw": {{loadKw}} } } }"""
+            );
+            Assert.That(
+                Microgrid("step site.json --state state.json --measured now.json --out answer.json").Code,
+                Is.Zero
+            );
+            return (double)Json("answer.json")["setpoints"]!["d1"]!["p_kw"]!;
+        }
+    }
+
+    /// <summary>
+    /// The forecast knows only the wind of the first 12 hours, which then drops. The 216 kWh that the clinic then
+    /// needs are all the fuel, so none may go to the pump beforehand.
+    /// </summary>
+    [Test]
+    public void Fuel_is_kept_back_for_critical_load_in_case_the_weather_turns()
+    {
+        string wind = string.Join(',', Enumerable.Range(0, 48).Select(hour => hour < 12 ? 10 : 4));
+        MicrogridCase site = Site(
+            60,
+            48,
+            $$"""
+            'generators': [{'name': 'd1', 'p_max_kw': 40, 'cost_per_kwh': 0.2}], 'start': '2021-01-30T00:00',
+            'renewables': [{'name': 'wind', 'p_kw': <{{wind}}>}], 'penalties': {'critical_load_per_kwh': 100},
+            'loads': [{'name': 'clinic', 'p_kw': 10},
+                      {'name': 'pump', 'p_kw': 5, 'kind': 'interruptible', 'penalty_per_kwh': 1}],
+            'rules': [{'name': 'fuel', 'terms': {'d1.kwh': 1}, 'max': 216, 'per': 'month'}]
+            """
+        );
+        Assert.That(Simulate(site, forecast: "persistence", hours: 2).Summary.UnservedKwh, Is.Zero);
     }
 
     [Test]

@@ -5,7 +5,12 @@ namespace MicrogridEngine.Tests.Rules;
 public sealed class RuleProperties
 {
     /// <summary>Sites with rules that cut into their cheapest schedule, across a midnight that ends a month.</summary>
-    public static Gen<MicrogridCase> Ruled { get; } = Gen.Select(RandomSite.UpTo(5), Gen.Int.Uniform, WithRules);
+    public static Gen<MicrogridCase> Ruled { get; } =
+        Gen.Select(
+            Gen.Frequency((3, RandomSite.UpTo(5)), (1, RandomSite.WithCarriers(1, 4))),
+            Gen.Int.Uniform,
+            WithRules
+        );
 
     [TestCase("steps", 30)]
     [TestCase("devices", 12)]

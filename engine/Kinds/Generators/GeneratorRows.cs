@@ -82,7 +82,7 @@ internal sealed class GeneratorRows(Generator unit, FormulationBuilder model)
             on[t] = model.Publish(
                 Quantity.UnitsOn,
                 t,
-                model.Binary("on", t, (t.Hours * perHourAtMinimum) - (t.IsLast ? unit.StopCost : 0))
+                model.Binary(Roles.On, t, (t.Hours * perHourAtMinimum) - (t.IsLast ? unit.StopCost : 0))
             );
             model.Inject(port, t, unit.PMinKw, unit.QMinKvar, on[t]);
             model.ReportStatus(t, on[t]);

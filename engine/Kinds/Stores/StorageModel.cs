@@ -33,7 +33,7 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
     {
         Storage store = Device;
         double initialKwh = store.EInitialKwh;
-        int initial = model.Overall("initial_energy", 0, initialKwh, initialKwh);
+        int initial = model.Overall(Roles.InitialEnergy, 0, initialKwh, initialKwh);
         model.AddConstantCost(store.EndValuePerKwh * initialKwh);
         EnergyLimits[] limits = EnergyLimits.Of(store, model.Site, model.Periods, model.Rules, model.Leniency);
         Quantity spare = Quantity.HeadroomOn(store.Carrier);
@@ -65,8 +65,13 @@ internal sealed class StorageModel(Storage device) : DeviceModel<Storage>(device
             );
             after[t] = (energy, floor, ceiling, idle);
 
-            double mostCharge = Math.Clamp((ceiling - floorBefore) / physics.StoredPerKw, 0, store.ChargeKw);
-            double mostDischarge = Math.Clamp((ceilingBefore - floor) / physics.DrawnPerKw, 0, store.DischargeKw);
+            double spareKwh = model.Rules.LeavesImpliedBoundsSlack ? 1e-3 * ceiling : 0;
+            double mostCharge = Math.Clamp((ceiling - floorBefore + spareKwh) / physics.StoredPerKw, 0, store.ChargeKw);
+            double mostDischarge = Math.Clamp(
+                (ceilingBefore - floor + spareKwh) / physics.DrawnPerKw,
+                0,
+                store.DischargeKw
+            );
             int charge = model.Publish(Quantity.Charge, t, model.Power(port, Roles.Charge, t, 0, mostCharge, p: -1));
             int discharge = model.Publish(
                 Quantity.Discharge,

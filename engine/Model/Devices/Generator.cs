@@ -291,13 +291,11 @@ public sealed partial record Generator : Device, IOnCarrier, IPricedSource, IRea
     internal override bool MayUse(string carrier) => false;
 
     internal override Device MapValues(ValueMap map) =>
-        Available.IsConstant && MustRun.IsConstant
-            ? this
-            : this with
-            {
-                Available = OnOff.Map(map, "available", Available, partStep: 0),
-                MustRun = OnOff.Map(map, "must_run", MustRun, partStep: 1),
-            };
+        this with
+        {
+            Available = OnOff.Map(map, "available", Available, partStep: 0),
+            MustRun = OnOff.Map(map, "must_run", MustRun, partStep: 1),
+        };
 
     internal override void ValidateSteps(int steps)
     {

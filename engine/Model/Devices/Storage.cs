@@ -273,18 +273,26 @@ public sealed partial record Storage : Device, IOnCarrier, IGridFormer, IReactiv
 
     internal override bool RunsBothWays => true;
 
-    internal override Device MapValues(ValueMap map) =>
-        EMinKwh.IsConstant && EMaxKwh.IsConstant && BackupKwh.IsConstant && OwnFloorKwh.IsConstant
+    internal override Device MapValues(ValueMap map)
+    {
+        (StepValue Least, StepValue Most, StepValue Backup, StepValue? Own) mapped = (
+            map("e_min_kwh", EMinKwh),
+            map("e_max_kwh", EMaxKwh),
+            map("backup_kwh", BackupKwh),
+            FloorWithoutBackupKwh is { } own ? map("e_min_kwh before backup", own) : FloorWithoutBackupKwh
+        );
+
+        // A fleet's stores are mostly constant, and are not worth a copy each.
+        return mapped == (EMinKwh, EMaxKwh, BackupKwh, FloorWithoutBackupKwh)
             ? this
             : this with
             {
-                EMinKwh = map("e_min_kwh", EMinKwh),
-                EMaxKwh = map("e_max_kwh", EMaxKwh),
-                BackupKwh = map("backup_kwh", BackupKwh),
-                FloorWithoutBackupKwh = FloorWithoutBackupKwh is { } own
-                    ? map("e_min_kwh", own)
-                    : FloorWithoutBackupKwh,
+                EMinKwh = mapped.Least,
+                EMaxKwh = mapped.Most,
+                BackupKwh = mapped.Backup,
+                FloorWithoutBackupKwh = mapped.Own,
             };
+    }
 
     string? IOnCarrier.ReactiveField =>
         QMinKvar != 0 ? "q_min_kvar"

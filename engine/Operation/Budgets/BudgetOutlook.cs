@@ -1,6 +1,9 @@
+using MicrogridEngine.Forecasting;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Kinds;
 using MicrogridEngine.LookAhead;
 using MicrogridEngine.Model;
+using MicrogridEngine.Sites;
 
 namespace MicrogridEngine.Operation;
 
@@ -18,6 +21,13 @@ internal sealed record BudgetOutlook(long Period, double Limit, long From, doubl
     // An outlook is kept for this share of the time that its period has left, and for no more than these minutes.
     private const double KeptShare = 1.0 / 48,
         MostKeptMinutes = 6 * 60;
+
+    // A budget that is paced to last exactly runs out if the weather turns, and then critical load is lost. So it is
+    // also priced with a bad spell of these minutes and these shares of the forecast, which counts with this chance.
+    private const double BadSpellMinutes = 3 * 24 * 60,
+        BadRenewableShare = 0.3,
+        BadLoadShare = 1.15,
+        BadSpellChance = 0.1;
 
     /// <summary>
     /// By rule, the outlooks for a step: the last ones if they all still hold. It is null if no rule needs one.
@@ -39,10 +49,17 @@ internal sealed record BudgetOutlook(long Period, double Limit, long From, doubl
         }
 
         int further = open.Max(entry => entry.Span.PeriodEnd) - window.HorizonSteps;
-        if (BudgetProgram.Solve(LongerWindow.Cut(window, further, observed.Ahead), deadline) is not { } solved)
+        MicrogridCase ahead = LongerWindow.Cut(window, further, observed.Ahead);
+        if (BudgetProgram.Solve(ahead, deadline) is not { } solved)
         {
             return null;
         }
+
+        Func<Rule, int, (double Price, double[] Pace)>? inBadSpell =
+            observed.Source == ForecastSource.Exact
+            || !open.Any(entry => entry.Rule is { Penalty: null, Max: not null })
+                ? null
+                : BudgetProgram.Solve(WithBadSpell(ahead), deadline);
 
         return open.ToDictionary(
             entry => entry.Rule.Name,
@@ -50,6 +67,8 @@ internal sealed record BudgetOutlook(long Period, double Limit, long From, doubl
             {
                 int kept = Math.Min((int)(KeptShare * entry.Span.PeriodEnd), window.StepsCovering(MostKeptMinutes));
                 (double price, double[] pace) = solved(entry.Rule, entry.Span.First);
+                double risk = BadSpellChance * (inBadSpell?.Invoke(entry.Rule, entry.Span.First).Price ?? 0);
+                price = risk > Math.Abs(price) ? risk : price;
                 return new BudgetOutlook(
                     PeriodOf(entry.Rule, window),
                     LimitOf(entry.Rule),
@@ -101,6 +120,21 @@ internal sealed record BudgetOutlook(long Period, double Limit, long From, doubl
             .Rules.Where(rule => rule.IsBudget)
             .Select(rule => (Rule: rule, Span: RuleSpan.AllOf(rule, window, window.HorizonSteps).Last()))
             .Where(entry => entry.Span.IsOpen);
+
+    private static MicrogridCase WithBadSpell(MicrogridCase ahead)
+    {
+        int steps = ahead.StepsCovering(BadSpellMinutes);
+        return CaseFields.MapDevices(ahead, device =>
+            device.Control().Uncertain is { } power
+                ? device
+                    .Control()
+                    .WithPower(Worse(power.PKw, power.IsRenewable ? BadRenewableShare : BadLoadShare), power.QKvar)
+                : device
+        );
+
+        double[] Worse(StepValue kw, double share) =>
+            [.. Enumerable.Range(0, ahead.HorizonSteps).Select(step => kw[step] * (step < steps ? share : 1))];
+    }
 
     private static long PeriodOf(Rule rule, MicrogridCase window) =>
         new RuleCalendar(window, rule.Per).PeriodAt(window.HorizonSteps - 1);

@@ -54,11 +54,7 @@ internal static class BudgetProgram
             variable.Cost += variable.Harm * ahead.Penalties.Critical;
         }
 
-        double ceiling = PriceCeiling.Ratio * natural.OrdinaryPricePerKwh * periods.All.Max(t => t.StepCount);
-        if (
-            Normaliser.Normalise(ceiling > 0 ? PriceCeiling.Apply(natural, ceiling) : natural)
-            is not { Variables.Length: > 0 } model
-        )
+        if (Normaliser.Normalise(WithinCeiling(natural)) is not { Variables.Length: > 0 } model)
         {
             return null;
         }
@@ -91,13 +87,35 @@ internal static class BudgetProgram
                 .Sum(term => term.Coefficient * (term.Variable == Variable.None ? 1 : values[term.Variable]));
     }
 
-    /// <summary>A hard rule costs more than the critical load that breaking it could serve.</summary>
-    private static Rule Softened(Rule rule, MicrogridCase ahead) =>
-        rule with
+    /// <summary>
+    /// Cuts prohibitive prices, but not the rules' own. A month's slack is so wide that the ceiling would make it
+    /// cheap.
+    /// </summary>
+    private static Formulation WithinCeiling(Formulation natural)
+    {
+        double ceiling = PriceCeiling.Ratio * natural.OrdinaryPricePerKwh * natural.Periods.All.Max(t => t.StepCount);
+        Formulation cut = ceiling > 0 ? PriceCeiling.Apply(natural, ceiling) : natural;
+        return cut with
         {
-            WhileOpen = OpenPeriod.InProportion,
-            Penalty = rule.Penalty ?? (2 * ahead.Penalties.Critical * OwnRules.KwhPerUnit(rule, ahead)),
+            Variables =
+            [
+                .. cut.Variables.Zip(natural.Variables, (lower, given) =>
+                    OwnRules.RuleOf(given.Key) is null ? lower : given
+                ),
+            ],
         };
+    }
+
+    /// <summary>A hard rule costs more than the critical load that breaking it could serve.</summary>
+    private static Rule Softened(Rule rule, MicrogridCase ahead)
+    {
+        double ceiling = PriceCeiling.Ratio * OrdinaryPrice(ahead) ?? double.PositiveInfinity,
+            hard = 2 * Math.Min(ahead.Penalties.Critical, ceiling) * OwnRules.KwhPerUnit(rule, ahead);
+        return rule with { WhileOpen = OpenPeriod.InProportion, Penalty = Math.Min(rule.Penalty ?? hard, hard) };
+    }
+
+    private static double? OrdinaryPrice(MicrogridCase ahead) =>
+        PriceCeiling.OrdinaryPrice(ahead, [.. ahead.DevicesAndGrid.Select(Registry.Model)]);
 
     /// <summary>A tiny price on what a step adds beyond an even share of its period's limit.</summary>
     private static Rule EvenPace(Rule rule, MicrogridCase ahead) =>
@@ -118,9 +136,7 @@ internal static class BudgetProgram
         };
 
     private static double TieBreak(Rule rule, MicrogridCase ahead) =>
-        TieBreakShare
-        * (PriceCeiling.OrdinaryPrice(ahead, [.. ahead.DevicesAndGrid.Select(Registry.Model)]) ?? 0)
-        * OwnRules.KwhPerUnit(rule, ahead);
+        TieBreakShare * (OrdinaryPrice(ahead) ?? 0) * OwnRules.KwhPerUnit(rule, ahead);
 
     /// <summary>Periods of whole hours, where the steps are shorter, of which none runs over a midnight.</summary>
     private static PeriodTable PeriodsOf(MicrogridCase ahead)

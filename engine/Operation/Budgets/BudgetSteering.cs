@@ -40,7 +40,7 @@ internal static class BudgetSteering
             where rule.Per != RulePeriod.Step && plan.IsNew
             let price = PlannedPrice(rule)
             where price != 0
-            select Of(rule, price, plan.Report!.Rules[rule.Name].ByStep[0]),
+            select Of(rule, price, plan.Report!.Rules[rule.Name].Running[0] - rule.SoFar),
         ];
 
         double PlannedPrice(Rule rule) =>

@@ -106,7 +106,10 @@ internal sealed class LiveStep(
             Ahead,
             forecasts.PastNetKw,
             forecasts.SourceWith(supplied)
-        );
+        )
+        {
+            UnderScenarios = timeline.ScenariosFrom(moment.Step),
+        };
 
         // The standby answer is written out while the solver runs, since a new process would otherwise spend its last
         // moments compiling the code for that.

@@ -77,6 +77,10 @@ internal sealed class LiveTimeline
     public MicrogridCase Window(int step, int steps) =>
         knownAhead.Window(step, 1 + Enumerable.Range(step + 1, steps - 1).TakeWhile(knownAhead.Covers).Count());
 
+    /// <inheritdoc cref="ScenarioTimelines.From"/>
+    public Func<MicrogridCase, MicrogridCase>? ScenariosFrom(int step) =>
+        knownAhead.Scenarios?.From(knownAhead, step, knowsFirstStep: true);
+
     /// <summary>A time rounded down to whole steps from midnight on the site.</summary>
     private static Timestamp WholeSteps(MicrogridCase site, Timestamp time)
     {

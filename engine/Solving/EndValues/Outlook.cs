@@ -19,8 +19,10 @@ internal static class Outlook
             return [];
         }
 
-        Formulation natural = SiteFormulation.Build(coarse.Site, new() { SoftEnergyTargets = true });
-        LoosenImpliedBounds(natural, coarse.Site);
+        Formulation natural = SiteFormulation.Build(
+            coarse.Site,
+            new() { SoftEnergyTargets = true, LeavesImpliedBoundsSlack = true }
+        );
         if (
             Normaliser.Normalise(
                 natural.OrdinaryPricePerKwh > 0
@@ -37,23 +39,5 @@ internal static class Outlook
         return lp.Solve(deadline) == SolverStatus.Optimal
             ? Valuation.StoredBefore(coarse.Boundary, model, lp.Duals())
             : [];
-    }
-
-    /// <summary>
-    /// A bound on power that only repeats a limit on energy would take a share of that energy's dual.
-    /// </summary>
-    private static void LoosenImpliedBounds(Formulation natural, MicrogridCase site)
-    {
-        foreach (ref Variable variable in natural.Variables.AsSpan())
-        {
-            if (variable.Key.Role is Roles.Charge or Roles.Discharge && natural.Owners[variable.Key.Owner] is var name)
-            {
-                Storage store = site.Storage.First(candidate => candidate.Name == name);
-                variable.Upper = Math.Min(
-                    2 * variable.Upper,
-                    variable.Key.Role == Roles.Charge ? store.ChargeKw : store.DischargeKw
-                );
-            }
-        }
     }
 }

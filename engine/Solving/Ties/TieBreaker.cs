@@ -99,7 +99,7 @@ internal static class TieBreaker
     /// A tariff repeats its prices, so it nearly always leaves ties. Without one, the search is made only for a
     /// schedule that shows a need.
     /// </summary>
-    private static bool MayBeCalmer(MicrogridCase window, Schedule schedule) =>
+    public static bool MayBeCalmer(MicrogridCase window, Schedule schedule) =>
         window.Devices.Any(device =>
             device.Model() is { IsMovedByTies: true } model
             && (window.Grid is MarketGrid || model.LooksRestless(window, schedule))

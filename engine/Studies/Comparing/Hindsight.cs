@@ -10,12 +10,13 @@ internal static class Hindsight
 
     /// <summary>
     /// The case whose optimum is the least adjusted cost of a run. What only applies to each plan's horizon is left
-    /// out: the stores' final energy, the carbon cap and the rules per horizon.
+    /// out: the stores' final energy, the carbon cap, the rules per horizon and the scenarios.
     /// </summary>
     public static MicrogridCase CaseOf(MicrogridCase site, int steps, StoredEnergyPrice price) =>
         site with
         {
             HorizonSteps = steps,
+            Scenarios = [],
             Carbon = site.Carbon is { } carbon ? carbon with { CapKg = null } : null,
             Rules = [.. site.Rules.Where(rule => rule.Per != RulePeriod.Horizon)],
             Storage =

@@ -35,6 +35,7 @@ public sealed class OutageStudy
         Outage given = site.Outage ?? new();
         this.site = site = site with
         {
+            Scenarios = [],
             Outage = new()
             {
                 CriticalShare = options.CriticalShare ?? given.CriticalShare,

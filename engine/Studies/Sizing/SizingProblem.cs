@@ -39,6 +39,14 @@ internal sealed class SizingProblem
     /// </exception>
     public SizingProblem(MicrogridCase given, SizingOptions options)
     {
+        if (!given.Scenarios.IsDefaultOrEmpty)
+        {
+            throw new FieldException(
+                "scenarios",
+                "cannot be taken by size, which plans on the case's own values"
+            ).InFile(given.SourceFile);
+        }
+
         timeline = new(given with { IsBeingSized = true }, options.Start);
         int steps = timeline.StepsOfPeriod(options.Days);
         MemoryBudget.RequireForAnyMethod(given, steps);
