@@ -87,7 +87,9 @@ internal sealed record MethodRunner(Method Method, SolveOptions Options, Deadlin
             return false;
         }
 
-        using var lp = new Relaxation(cut, SolverTable.Highs.CreateLp(), Commitments.Free(cut));
+        ILpByRows solver =
+            cut.Steps > MethodTable.MostSteps ? Relaxation.InteriorFor(cut) : SolverTable.Highs.CreateLp();
+        using var lp = new Relaxation(cut, solver, Commitments.Free(cut));
         (Variable[] settled, int[] newIndex, _) = cut.Natural!;
         return lp.Solve(Deadline) == SolverStatus.Optimal
             && Enumerable

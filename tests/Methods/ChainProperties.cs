@@ -1,5 +1,7 @@
 using CsCheck;
 using MicrogridEngine.Interop;
+using MicrogridEngine.Tests.Rules;
+using MicrogridEngine.Tests.Tariffs;
 
 namespace MicrogridEngine.Tests.Methods;
 
@@ -67,17 +69,32 @@ public sealed class ChainProperties
         Assert.That(results.Count(result => result.Status == SolveStatus.Infeasible), Is.Positive);
     }
 
-    [Test]
-    public void Its_bound_is_true_on_any_site_and_it_nearly_always_finds_a_schedule()
+    [TestCase("plain", 60, 0.95)]
+    [TestCase("carriers", 12, 0.8)]
+    [TestCase("rules", 12, 0.8)]
+    [TestCase("tariffs", 12, 0.8)]
+    public void Its_bound_is_true_on_any_site_and_it_nearly_always_finds_a_schedule(
+        string kind,
+        int trials,
+        double share
+    )
     {
         (int feasible, int scheduled) = (0, 0);
-        Seeded.Check(RandomSite.UpTo(10), 60, site =>
+        Gen<MicrogridCase> sites = kind switch
+        {
+            "carriers" => RandomSite.WithCarriers(2, 5),
+            "rules" => RuleProperties.Ruled,
+            "tariffs" => RandomTariffSite.Exact,
+            _ => RandomSite.UpTo(10),
+        };
+        Seeded.Check(sites, trials, site =>
         {
             SolveOptions options = new()
             {
                 Gap = 1e-6,
                 AcSafe = false,
                 Explains = false,
+                BreaksTies = false,
             };
             SolveResult best = Engine.Solve(site, options),
                 ours = CaseSolver.Solve(site, options, default, Alone);
@@ -94,7 +111,28 @@ public sealed class ChainProperties
             (feasible, scheduled) = (feasible + 1, scheduled + (ours.Schedule is null ? 0 : 1));
         });
 
-        Assert.That(scheduled, Is.GreaterThan(20).And.GreaterThan(0.95 * feasible));
+        Assert.That(scheduled, Is.GreaterThan(trials / 3).And.GreaterThan(share * feasible));
+    }
+
+    /// <summary>It is paid for 11 kW in every step, since it has room again each time.</summary>
+    [Test]
+    public void The_bound_holds_for_a_store_that_keeps_nothing()
+    {
+        MicrogridCase site = ByHand.Site(
+            60,
+            4,
+            """
+            'grid': {'import_price': [-0.1, -0.2, -0.3, -0.4], 'import_limit_kw': 50},
+            'loads': [{'name': 'l', 'p_kw': 1}],
+            'storage': [{'name': 'sieve', 'charge_kw': 10, 'discharge_kw': 10, 'e_initial_kwh': 0, 'e_max_kwh': 10,
+                         'self_discharge_per_hour': 1}]
+            """
+        );
+
+        Assert.That(
+            Engine.Solve(site, new() { Method = "chain", RootOnly = true }).Bound,
+            Is.EqualTo(-11).Within(1e-6)
+        );
     }
 
     [Test]

@@ -25,7 +25,12 @@ internal sealed record ChainStore(int Owner, ChainStore.Link[] Links)
             }
         }
 
-        int[] whole = [.. Enumerable.Range(0, found.Length).Where(each => found[each].Links == model.Steps)];
+        int[] whole =
+        [
+            .. Enumerable
+                .Range(0, found.Length)
+                .Where(each => found[each].Links == model.Steps && KeepsEnough(byOwner[each]!)),
+        ];
         if (whole.Length == 0)
         {
             return new(-1, [.. Enumerable.Repeat(new Link(), model.Steps)]);
@@ -45,6 +50,12 @@ internal sealed record ChainStore(int Owner, ChainStore.Link[] Links)
 
         return new(owner, links);
     }
+
+    /// <summary>The programme divides by what a step keeps, so a store must not lose all, or nearly all.</summary>
+    private static bool KeepsEnough(Link[] links) =>
+        Enumerable
+            .Range(1, links.Length - 1)
+            .All(step => links[step - 1].Range == 0 || links[step].Kept > 0.1 * links[step].Range);
 
     /// <summary>A balance in kWh, with <c>Kept</c> still times the range before, or null for another form.</summary>
     private static Link? Read(Formulation model, in Row row)
@@ -80,10 +91,9 @@ internal sealed record ChainStore(int Owner, ChainStore.Link[] Links)
             link.DischargeKw += isVariable && injection.Variable == link.Discharge ? injection.P : 0;
         }
 
-        // A store of heat or fuel takes no part in the balance that the programme holds. One that loses nearly all in
-        // a step would magnify rounding.
+        // A store of heat or fuel takes no part in the balance that the programme holds.
         bool injects = (link.Rise > 0) == (link.ChargeKw > 0) && (link.Fall > 0) == (link.DischargeKw > 0);
-        return injects && row.Lower == row.Upper && (link.Kept == 0 || link.Kept > 0.1 * link.Range) ? link : null;
+        return injects && row.Lower == row.Upper ? link : null;
     }
 
     /// <summary>
