@@ -26,6 +26,11 @@ public sealed record Penalties
     /// <summary>The price of what is dumped. It is 0 except where a redispatch uses it to break ties.</summary>
     internal double SpillPerKwh { get; init; }
 
+    /// <summary>
+    /// A car or an appliance whose time ends after this minute may leave its work undone, for nothing.
+    /// </summary>
+    internal double LastDueMinute { get; init; } = double.PositiveInfinity;
+
     /// <summary>In a window, what the defaults must stay above.</summary>
     internal CostOfServing Serving { get; init; }
 

@@ -151,6 +151,27 @@ public sealed class LongHorizonTests : Workspace
         );
     }
 
+    /// <summary>The period ends before the cheap hours, for which a controller waits.</summary>
+    [Test]
+    public void Hindsight_too_may_leave_work_until_after_the_period([Values(60, 15)] int minutes)
+    {
+        MicrogridCase site = ByHand.Site(
+            minutes,
+            4,
+            """
+            'grid': {'import_price': <1, 1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1>, 'import_limit_kw': 50},
+            'loads': [{'name': 'house', 'p_kw': 1}],
+            'vehicles': [{'name': 'leaves', 'arrive_minute': 0, 'depart_minute': 120, 'energy_kwh': 3, 'p_max_kw': 9},
+                         {'name': 'stays', 'arrive_minute': 0, 'depart_minute': 240, 'energy_kwh': 8, 'p_max_kw': 9}],
+            'appliances': [{'name': 'washer', 'profile_kw': <2>, 'earliest_minute': 0, 'deadline_minute': 240}]
+            """
+        );
+        ComparisonTable table = Comparison.Controllers(site, new() { Steps = 120 / minutes }, ["mpc", "hindsight"]);
+
+        Assert.That(table.Rows.Select(row => row.Figures["adjusted_cost"]), Is.All.EqualTo(2 + 3).Within(1e-4));
+        Assert.That(table.Rows.Select(row => row.Figures["vehicle_shortfall_kwh"]), Is.All.Zero);
+    }
+
     private static MicrogridCase Site(int minutes, int days, string fields, Func<int, int> kwAt) =>
         ByHand.Site(
             minutes,

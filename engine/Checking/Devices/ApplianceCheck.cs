@@ -54,7 +54,7 @@ internal static class ApplianceCheck
             context.Report(nearest.Step, Limits.Profile, appliance.Name, nearest.Kw, "kW");
         }
 
-        if (first + run.Length <= context.Steps)
+        if (first + run.Length <= context.Steps && appliance.DeadlineMinute <= context.Penalties.LastDueMinute)
         {
             double putOffKw = 0;
             for (int entry = context.Steps - nearest.Start; entry < run.Length; entry++)

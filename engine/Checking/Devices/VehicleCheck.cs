@@ -96,7 +96,7 @@ internal static class VehicleCheck
 
         double due = car.DueKwh ?? (departure > arrival ? car.EnergyKwh * stepsPresent / (departure - arrival) : 0);
         double shortfall = CheckContext.Beyond(due - gained, energyTolerance);
-        context.Add(Shortfall, shortfall);
+        context.Add(Shortfall, car.DepartMinute > context.Penalties.LastDueMinute ? 0 : shortfall);
         context.Charge(CostCategories.VehicleShortfall, car.PenaltyUnder(context.Penalties) * shortfall);
     }
 }

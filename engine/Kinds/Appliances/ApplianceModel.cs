@@ -29,7 +29,9 @@ internal sealed class ApplianceModel(Appliance device) : DeviceModel<Appliance>(
                 profile,
                 first,
                 Math.Min(last, steps),
-                first + profile.Length <= steps ? window.Penalties.Interruptible : 0
+                first + profile.Length <= steps && appliance.DeadlineMinute <= window.Penalties.LastDueMinute
+                    ? window.Penalties.Interruptible
+                    : 0
             );
     }
 

@@ -165,7 +165,9 @@ public sealed partial record Vehicle : Device
 
     /// <summary>The price of each kWh short.</summary>
     internal double PenaltyUnder(Penalties penalties) =>
-        PenaltyPerKwh ?? penalties.InterruptibleOver((DepartMinute - ArriveMinute) / 60);
+        DepartMinute > penalties.LastDueMinute
+            ? 0
+            : PenaltyPerKwh ?? penalties.InterruptibleOver((DepartMinute - ArriveMinute) / 60);
 
     internal override Device OnClock(SiteClock clock)
     {

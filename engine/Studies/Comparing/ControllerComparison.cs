@@ -135,10 +135,24 @@ internal sealed class ControllerComparison
         ];
         (SimulationSummary? best, double? bound) = SolveHindsight(cancellation);
         finished = best is null ? finished : [.. finished, (Hindsight.Name, best)];
+        Warnings =
+        [
+            .. Warnings,
+            .. finished
+                .Where(run =>
+                    Adjusted(run.Summary) < bound - (1e-6 * (Math.Abs(bound ?? 0) + Math.Abs(run.Summary.TotalCost)))
+                )
+                .Select(run =>
+                    $"{run.Name} costs less than the bound of {Hindsight.Name}, so it did not keep every limit "
+                    + "that hindsight keeps, such as a store's rising floor or a rule."
+                ),
+        ];
         double? mpc = AdjustedOf(ControlLoop.Mpc),
             perfect = AdjustedOf(Perfect),
             hindsight = AdjustedOf(Hindsight.Name),
-            plain = best is not null && PlainRun(cancellation) is { } without ? Adjusted(without) : null;
+            plain = best is not null && PlainRun(SummaryOf(DispatchRule.LoadFollowing), cancellation) is { } without
+                ? Adjusted(without)
+                : null;
 
         // A saving that is only rounding has no shares.
         double? possible = plain - hindsight > 1e-9 * Math.Abs(plain ?? 0) ? plain - hindsight : null;
@@ -152,8 +166,9 @@ internal sealed class ControllerComparison
 
         double Adjusted(SimulationSummary run) => StoredPrice.AdjustedCost(run);
 
-        double? AdjustedOf(string name) =>
-            Array.Find(finished, run => run.Name == name).Summary is { } run ? Adjusted(run) : null;
+        SimulationSummary? SummaryOf(string name) => Array.Find(finished, run => run.Name == name).Summary;
+
+        double? AdjustedOf(string name) => SummaryOf(name) is { } run ? Adjusted(run) : null;
 
         (string, double?)[] Figures(SimulationSummary run) =>
             [
@@ -196,7 +211,7 @@ internal sealed class ControllerComparison
         {
             SolveStatus.Optimal => null,
             SolveStatus.Feasible =>
-                "reached the time limit, so the least possible cost lies between its bound and its cost.",
+                "did not prove the gap, so the least possible cost lies between its bound and its cost.",
             SolveStatus.Emergency => "could not keep every limit either, so it has no bound.",
             _ => $"is left out. {result.Message}",
         };
@@ -212,7 +227,7 @@ internal sealed class ControllerComparison
     /// <summary>
     /// The run from which savings are counted: the plainest rule with no stores, or with them if the site needs them.
     /// </summary>
-    private SimulationSummary? PlainRun(CancellationToken cancellation)
+    private SimulationSummary? PlainRun(SimulationSummary? withStores, CancellationToken cancellation)
     {
         SimulationOptions plain = options with
         {
@@ -225,7 +240,7 @@ internal sealed class ControllerComparison
             ? null
             : new Simulation(site with { Storage = [], Rules = [] }, plain).Run(null, cancellation);
         bool needsStores = run is not { Emergencies: 0 };
-        run = needsStores ? new Simulation(site, plain).Run(null, cancellation) : run;
+        run = needsStores ? withStores ?? new Simulation(site, plain).Run(null, cancellation) : run;
         SavingsFrom = DispatchRule.LoadFollowing + (needsStores ? "" : " with no stores");
         return run!.Steps == options.Steps ? run : null;
     }

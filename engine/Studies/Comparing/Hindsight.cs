@@ -30,6 +30,12 @@ internal static class Hindsight
                     }
                 ),
             ],
+
+            // A run pays nothing for work that it leaves until after its end.
+            Penalties = site.Penalties with
+            {
+                LastDueMinute = (steps + 1e-9) * site.StepMinutes,
+            },
         };
 
     /// <summary>Solves such a case. As in a run, a period that has no schedule gets its least harmful plan.</summary>
