@@ -16,14 +16,14 @@ internal sealed class NumberMapType(FieldType<string> names, NumberType numbers)
 
         Dictionary<string, double> map = [];
         string? name = null;
-        foreach (TableCell word in cell.Words())
+        foreach (TableCell word in cell.Words(", ", ";", ":", "="))
         {
             if (name is not null)
             {
                 Add(map, name, Entry.ReadCell(word));
             }
 
-            name = name is null ? word.Text.TrimEnd(':').ToString() : null;
+            name = name is null ? word.Text.ToString() : null;
         }
 
         return name is null ? map : throw new FieldException($"{Wording.Quoted(name)} must be followed by a number");

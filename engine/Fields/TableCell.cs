@@ -14,8 +14,11 @@ internal abstract class TableCell
 
     public abstract Timestamp ToTime();
 
-    /// <summary>The cell's words, each as a cell of its own. This is how a table gives a list.</summary>
-    public abstract IEnumerable<TableCell> Words();
+    /// <summary>
+    /// The cell's words, each as a cell of its own. This is how a table gives a list. The separators part words as
+    /// spaces do.
+    /// </summary>
+    public abstract IEnumerable<TableCell> Words(params string[] separators);
 
     public FieldException Expected(string what) => new($"expected {what}, but found {Wording.Quoted(Text)}");
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MicrogridEngine.Forecasting;
 using MicrogridEngine.Model;
 using MicrogridEngine.Sites;
 using MicrogridEngine.Solving;
@@ -15,13 +16,22 @@ namespace MicrogridEngine.LookAhead;
 /// </param>
 internal sealed record CarrierOutlook(MicrogridCase Forecast, ImmutableArray<Storage>? PresentStores = null)
 {
+    /// <summary>
+    /// The name of the rule that makes a plan draw on its electric stores first. No user's can have it.
+    /// </summary>
+    public const string BatteriesFirst = "";
+
+    // The share of its worth by which stored fuel is dearer now than later. More could let a diesel take its place.
+    private const double WorthOfWaiting = 0.05;
+
     /// <summary>Values the stores, given a way to look ahead on a site that has only electricity.</summary>
     public static CarrierOutlook Of(Observation observed, Func<Observation, Guidance?> lookAhead, bool takesBends)
     {
         MicrogridCase window = observed.Forecast;
         if (Inverters(window) is not { } inverters)
         {
-            return new(AutoEndValues.ForControl(window, observed.Ahead));
+            window = AutoEndValues.ForControl(window, observed.Ahead);
+            return new(observed.Source == ForecastSource.Exact || !takesBends ? window : WithBatteriesFirst(window));
         }
 
         MicrogridCase seen = AsElectric(window, inverters);
@@ -59,6 +69,45 @@ internal sealed record CarrierOutlook(MicrogridCase Forecast, ImmutableArray<Sto
                     }
                 ),
             ];
+    }
+
+    /// <summary>
+    /// A plan that needs both a battery and stored fuel hardly cares which goes first. But the fuel may turn out not to
+    /// be needed, and a battery that was kept full has no room for a surplus that comes. So the present step pays a
+    /// little more for electricity from a carrier that cannot be bought.
+    /// </summary>
+    private static MicrogridCase WithBatteriesFirst(MicrogridCase window)
+    {
+        Dictionary<string, StepValue> surcharges = [];
+        foreach (Converter converter in window.Converters)
+        {
+            if (
+                converter is { Reversible: false, ToElectricity.From: var fuel }
+                && window.Generators.All(unit => unit.Carrier != fuel)
+                && window.Storage.Where(store => store.Carrier == fuel).Max(store => (double?)store.EndValuePerKwh)
+                    is > 0
+                        and { } worth
+            )
+            {
+                double[] byStep = new double[window.HorizonSteps];
+                byStep[0] = WorthOfWaiting * worth;
+                surcharges[$"{converter.Name}.kwh"] = byStep;
+            }
+        }
+
+        Rule steering = new()
+        {
+            Name = BatteriesFirst,
+            Terms = surcharges,
+            Steers = true,
+            Price = 1,
+        };
+        return surcharges.Count > 0 && window.Storage.Any(store => store.IsElectric)
+            ? window with
+            {
+                Rules = window.Rules.Add(steering),
+            }
+            : window;
     }
 
     /// <summary>

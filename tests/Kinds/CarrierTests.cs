@@ -286,6 +286,14 @@ public sealed class CarrierTests : Workspace
                 )
         );
 
+    [TestCase("'electricity': 0.35", "'electricity': 35")]
+    [TestCase("'heat': 0.8", "'heat': 80")]
+    public void An_efficiency_in_per_cent_draws_a_warning(string right, string wrong) =>
+        Assert.That(
+            Engine.Solve(Site(60, 2, (Chp + SpillsHeat).Replace(right, wrong, StringComparison.Ordinal))).Warnings,
+            Has.One.Contains("35% is written 0.35")
+        );
+
     [TestCase("{'heat': 0.8}", "{}", "outputs: must not be empty")]
     [TestCase("{'heat': 0.8}", "{'heat': 0}", "outputs.heat")]
     [TestCase("{'heat': 0.8}", "{'gas': 0.8}", "must not include the input")]
@@ -310,6 +318,7 @@ public sealed class CarrierTests : Workspace
             name,input,outputs,p_min_kw,p_max_kw,start_cost
             chp,gas,electricity 0.35 heat 0.5,100,300,2
             boiler,gas,"{""heat"": 0.8}",,400,
+            spare,gas,"electricity: 0.1, heat=0.1",1,1,9
             """
         );
         Site(60, 2, Chp + SpillsHeat).Save("site.json");
@@ -361,6 +370,30 @@ public sealed class CarrierTests : Workspace
                 (double)Json("answer.json")["setpoints"]![name]!["p_kw"]!
             );
         }
+    }
+
+    /// <summary>
+    /// The first plan expects two dark hours, one for the battery and one for the fuel cell. The sun that comes instead
+    /// spares the fuel only if the battery went first.
+    /// </summary>
+    [Test]
+    public void The_battery_goes_before_stored_fuel()
+    {
+        MicrogridCase island = Site(
+            60,
+            2,
+            """
+            'converters': [{'name': 'fuel_cell', 'input': 'h2', 'outputs': {'electricity': 0.5}, 'p_max_kw': 100,
+                'start_cost': 0.1, 'initial': {'on': true}}],
+            'storage': [{'name': 'tank', 'carrier': 'h2', 'charge_kw': 100, 'discharge_kw': 100,
+                    'e_initial_kwh': 500, 'e_max_kwh': 500, 'end_value_per_kwh': 0.2},
+                {'name': 'battery', 'charge_kw': 50, 'discharge_kw': 50, 'e_initial_kwh': 40, 'e_max_kwh': 40,
+                    'end_value_per_kwh': 0.1}],
+            'renewables': [{'name': 'solar', 'p_kw': <0, 200, 0>}], 'loads': [{'name': 'village', 'p_kw': 40}]
+            """
+        );
+
+        Assert.That(Simulate(island, forecast: "persistence", hours: 2).Power("fuel_cell"), Is.All.Zero);
     }
 
     /// <summary>Each plan expects the last hour's sun, and the last hour's need of heat.</summary>

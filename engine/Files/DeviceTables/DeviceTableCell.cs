@@ -31,9 +31,9 @@ internal sealed class DeviceTableCell(TableReader table, TableConventions conven
 
     public override Timestamp ToTime() => (LastTime = conventions.ToTime(Text, Column, LastTime)).Value;
 
-    public override IEnumerable<TableCell> Words() =>
+    public override IEnumerable<TableCell> Words(params string[] separators) =>
         Text.ToString()
-            .Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Split([.. separators, " ", "\t", "\r", "\n"], StringSplitOptions.RemoveEmptyEntries)
             .Select(part => new DeviceTableCell(table, conventions)
             {
                 Column = Column,

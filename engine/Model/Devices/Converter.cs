@@ -16,6 +16,8 @@ public sealed partial record Converter : Device, IOnCarrier, IReactiveSource
     private const double LeastRatio = 1e-3,
         MostRatio = 100;
 
+    private const double BestHeatPump = 15;
+
     /// <summary>The carrier that it takes in.</summary>
     public required string Input { get; init; }
 
@@ -99,8 +101,24 @@ public sealed partial record Converter : Device, IOnCarrier, IReactiveSource
 
     internal override void ValidateSteps(int steps) => Machine.ValidateSteps(steps);
 
-    internal override void Warn(CaseWarnings warnings, int firstStep, int steps) =>
+    internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
+    {
         Unit.Warn(warnings, firstStep, steps);
+
+        // A heat pump gives a few times what it takes, but nothing does so in electricity.
+        if (
+            Outputs.FirstOrDefault(output => output.Value > (output.Key == Carriers.Electricity ? 1 : BestHeatPump)) is
+            { Key: { } carrier, Value: var ratio }
+        )
+        {
+            warnings.Add(
+                this,
+                "outputs",
+                $"gives {Wording.Number(ratio)} kW of {carrier} for each kW taken in; "
+                    + "an efficiency of 35% is written 0.35"
+            );
+        }
+    }
 
     private void ValidateTogether()
     {

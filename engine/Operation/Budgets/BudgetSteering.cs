@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using MicrogridEngine.Dispatching;
+using MicrogridEngine.LookAhead;
 
 namespace MicrogridEngine.Operation;
 
@@ -36,6 +37,7 @@ internal static class BudgetSteering
             .. step.Rules.Where(rule =>
                 rule.Per == RulePeriod.Step || (rule.IsBudget && (rule.Penalty is null || !plan.IsNew))
             ),
+            .. plan.Forecast.Rules.Where(rule => plan.IsNew && rule.Name == CarrierOutlook.BatteriesFirst),
             .. from rule in step.Rules
             where rule.Per != RulePeriod.Step && plan.IsNew
             let price = PlannedPrice(rule)

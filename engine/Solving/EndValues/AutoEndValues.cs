@@ -17,6 +17,10 @@ internal static class AutoEndValues
     // worth makes it take cheap energy, and displace dear energy, now rather than on a forecast.
     private const double ShareOfUsualWorth = 0.02;
 
+    // With no market, a store is worth next to nothing in a future that fills it, and the price of fuel in one that
+    // does not. The plan's one future then counts for only half.
+    private const double ShareWithNoMarket = 0.5;
+
     public static bool AreWanted(MicrogridCase site) => site.Storage.Any(store => store.AutoEndValue);
 
     /// <summary>What a kWh in a store is worth when nothing is known of its use but the usual price.</summary>
@@ -65,15 +69,21 @@ internal static class AutoEndValues
     }
 
     /// <summary>
-    /// A plan's marginal values by store, each moved a little towards its usual worth. A redispatch at these stores a
-    /// surplus, and covers a deficit, that the plan did not foresee.
+    /// A plan's marginal values by store, each moved towards its usual worth. A redispatch at these stores a surplus,
+    /// and covers a deficit, that the plan did not foresee.
     /// </summary>
     public static Func<string, double?> Leaning(MicrogridCase window, Func<string, double?> marginalValue)
     {
-        Dictionary<string, double> prices = UsualPrice.ByCarrier(window),
-            usual = window.Storage.ToDictionary(store => store.Name, store => UsualWorth(store, prices[store.Carrier]));
-        return store =>
-            marginalValue(store) is { } marginal ? double.Lerp(marginal, usual[store], ShareOfUsualWorth) : null;
+        Dictionary<string, double> prices = UsualPrice.ByCarrier(window);
+        var stores = window.Storage.ToDictionary(store => store.Name);
+        return name => marginalValue(name) is { } marginal ? Lean(stores[name], marginal) : null;
+
+        double Lean(Storage store, double marginal) =>
+            double.Lerp(
+                marginal,
+                UsualWorth(store, prices[store.Carrier]),
+                store.AutoEndValue && window.Grid is not MarketGrid ? ShareWithNoMarket : ShareOfUsualWorth
+            );
     }
 
     private static MicrogridCase Valued(
