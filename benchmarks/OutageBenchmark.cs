@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using MicrogridEngine.Studies;
 
 namespace MicrogridEngine.Benchmarks;
 

@@ -3,7 +3,6 @@ using System.Diagnostics;
 using System.Text.Json;
 using MicrogridEngine.Interop;
 using MicrogridEngine.Interop.Highs;
-using MicrogridEngine.Studies;
 
 namespace MicrogridEngine.Benchmarks;
 
