@@ -12,6 +12,9 @@ internal sealed class ChainLp : IDisposable
     // of equal costs, where a store would otherwise charge and discharge at once.
     private const double Nudge = 1e-6;
 
+    // A share of its range below which a flow against the opposite one is taken for what the search has left of it.
+    private const double Trace = 1e-4;
+
     private readonly Formulation model;
     private readonly InteriorLp solver;
     private readonly Relaxation lp;
@@ -25,6 +28,7 @@ internal sealed class ChainLp : IDisposable
             weight = Nudge * (ordinary > 0 ? ordinary : 1) / SiteUnrest.OfLargestPower;
         (this.model, solver) = (model, Relaxation.InteriorFor(model));
         solver.Nudges = Array.ConvertAll(unrest ?? SiteUnrest.Of(model), each => weight * each);
+        solver.IsBlurred = HasTraces;
         lp = new(model, solver, domains ?? Commitments.Free(model));
     }
 
@@ -39,9 +43,6 @@ internal sealed class ChainLp : IDisposable
     /// A copy of the solution, or null. After a solve that did not end as optimal it may break rows that seldom bind.
     /// </summary>
     public double[]? Values => lp.Values.Length < model.Variables.Length ? null : [.. lp.Values];
-
-    /// <inheritdoc cref="InteriorLp.Estimate"/>
-    public double[]? Estimate => solver.Estimate;
 
     /// <summary>By row of the formulation.</summary>
     public double[] Duals => lp.Duals();
@@ -62,4 +63,28 @@ internal sealed class ChainLp : IDisposable
     public (double[] Costs, double Constant) PriceOut(Predicate<Row> isHeld) => solver.PriceOut(lp.RowsBeside(isHeld));
 
     public void Dispose() => lp.Dispose();
+
+    /// <summary>
+    /// Whether a trace flows against the opposite flow. Where energy is worth nothing, as a surplus may be, only the
+    /// nudges oppose that, and shutting such traces off would add up along a store's year.
+    /// </summary>
+    private bool HasTraces(double[] values)
+    {
+        bool[] isMode = Commitments.Modes(model);
+        Wholeness.SetModes(model, isMode, values);
+        for (int index = 0; index < values.Length; index++)
+        {
+            if (
+                values[index] is > 0 and < Trace
+                && model.Variables[index].Switch is not Variable.None and var mode
+                && isMode[mode]
+                && values[mode] == 0.5
+            )
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

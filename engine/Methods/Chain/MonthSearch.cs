@@ -15,7 +15,8 @@ namespace MicrogridEngine.Methods;
 internal sealed class MonthSearch(Problem problem, double[] unrest)
 {
     private const int MostNodesPerMonth = 64,
-        MostNodes = 200;
+        MostNodes = 200,
+        MostRounds = 4;
 
     // A binary is decided if its rows let it come this near to 0 or 1.
     private const double Tolerance = 1e-6;
@@ -33,6 +34,20 @@ internal sealed class MonthSearch(Problem problem, double[] unrest)
             : Math.Min(incumbent.Cutoff, model.CostOf(Best) - incumbent.Allowance(model.CostOf(Best)));
 
     public static bool Suits(Formulation model) => model.Periods.IsPlain && Array.Exists(model.Variables, IsMonthly);
+
+    /// <summary>The first step of each month, and then the number of steps.</summary>
+    public static int[] CutsOf(Formulation model)
+    {
+        BillingClock clock = new(model.Window);
+        return
+        [
+            .. clock
+                .Months(model.Steps)
+                .Select(month => clock.StepsIn(month).First().Step)
+                .Append(model.Steps)
+                .Distinct(),
+        ];
+    }
 
     /// <summary>
     /// Searches on from the solved relaxation, offers the schedules that it meets, and returns a bound.
@@ -59,6 +74,30 @@ internal sealed class MonthSearch(Problem problem, double[] unrest)
             bound,
             Branch(model, unrest, MostNodes, () => known >= Cutoff ? double.NegativeInfinity : Cutoff, Keep)
         );
+    }
+
+    /// <summary>
+    /// The same with no tree on the whole, for months that are tied too tightly for one to close, as by sizes. It
+    /// solves the whole with the months' choices fixed, and each month alone at that solve's duals, for as long as this
+    /// pays.
+    /// </summary>
+    public double Alternate(ChainLp root)
+    {
+        (double[] values, double bound) = (root.Values!, root.Bound);
+        for (int round = 0; round < MostRounds && bound < Cutoff; round++)
+        {
+            using ChainLp lp = new(model, SidesOf(values), unrest);
+            double before = Best is null ? double.PositiveInfinity : model.CostOf(Best) - incumbent.Negligible;
+            if (lp.Solve(deadline) != SolverStatus.Optimal || model.CostOf(values = lp.Values!) >= before)
+            {
+                break;
+            }
+
+            Keep([.. values]);
+            bound = Math.Max(bound, SearchEachMonth(lp.Duals, values));
+        }
+
+        return bound;
     }
 
     private static bool IsMonthly(Variable variable) =>
@@ -126,29 +165,19 @@ internal sealed class MonthSearch(Problem problem, double[] unrest)
     }
 
     /// <summary>The best solution that stays on the same side of every monthly choice as some powers.</summary>
-    private double[]? Polished(double[] values)
-    {
-        Domain[] sides = Commitments.Fixed(model, Settled(values));
-        return Solve(
-            model,
-            [.. sides.Zip(model.Variables, (side, each) => IsMonthly(each) ? side : Domain.Either)],
-            unrest
-        ).Values;
-    }
+    private double[]? Polished(double[] values) => Solve(model, SidesOf(values), unrest).Values;
+
+    private Domain[] SidesOf(double[] values) =>
+        [
+            .. Commitments
+                .Fixed(model, Settled(values))
+                .Zip(model.Variables, (side, each) => IsMonthly(each) ? side : Domain.Either),
+        ];
 
     /// <summary>Returns the sum of the months' bounds, and puts each month's best solution into the values.</summary>
     private double SearchEachMonth(double[] duals, double[] values)
     {
-        BillingClock clock = new(model.Window);
-        int[] cuts =
-        [
-            .. clock
-                .Months(model.Steps)
-                .Select(month => clock.StepsIn(month).First().Step)
-                .Append(model.Steps)
-                .Distinct(),
-        ];
-        WindowCut[] months = WindowCut.Split(model, cuts);
+        WindowCut[] months = WindowCut.Split(model, CutsOf(model));
         double allowance = incumbent.Allowance(model.CostOf(values)) / (4 * months.Length);
         double[] bounds = new double[months.Length];
         new Workers(problem.Settings.Threads).Run(months.Length, index =>

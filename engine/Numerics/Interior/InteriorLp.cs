@@ -26,11 +26,11 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
     /// <summary>By column, a small cost that chooses among optima. It takes no part in <see cref="Bound"/>.</summary>
     public double[]? Nudges { get; set; }
 
+    /// <summary>Tells whether an optimum has traces that must go, which takes further iterations.</summary>
+    public Predicate<double[]>? IsBlurred { get; set; }
+
     /// <summary>The values of the last solve that ended as optimal.</summary>
     public ReadOnlySpan<double> Values => values;
-
-    /// <summary>After a solve that failed next to an optimum, its values. They miss the rows slightly.</summary>
-    public double[]? Estimate { get; private set; }
 
     /// <summary>The duals of the last solve that ended as optimal, or better ones. Later rows have 0.</summary>
     public ReadOnlySpan<double> Duals => duals;
@@ -77,7 +77,10 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
 
         double unit = UsualCost();
         InteriorPoint search = new(form, new(form, envelope), ByColumn(form, column => NudgedCost(column) / unit));
-        SolverStatus status = form.ColumnCount == 0 ? SolverStatus.Optimal : search.Run(deadline);
+        SolverStatus status =
+            form.ColumnCount == 0
+                ? SolverStatus.Optimal
+                : search.Run(shares => IsBlurred?.Invoke(ValuesFrom(form, shares)) is true, deadline);
         Iterations += search.Iterations;
         (double[] found, double bound) = Proving(search.Duals);
         if (status == SolverStatus.Optimal && Nudges is { } nudges)
@@ -96,7 +99,6 @@ internal sealed class InteriorLp(int[] stages) : ILpByRows
         duals = status == SolverStatus.Optimal || bound > Bound ? found : duals;
         Bound = bound > Bound ? bound : Bound;
         values = status == SolverStatus.Optimal ? ValuesFrom(form, search.Values) : values;
-        Estimate = status == SolverStatus.Failed && search.Unpurified is { } near ? ValuesFrom(form, near) : null;
         return status == SolverStatus.Infeasible ? SolverStatus.Failed : status;
 
         (double[] Duals, double Bound) Proving(double[] byNode)

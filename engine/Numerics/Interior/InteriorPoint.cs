@@ -15,20 +15,23 @@ internal sealed class InteriorPoint
 {
     private const int MostIterations = 150;
 
-    // The search ends when the mean product of a value and its bound's dual is this small. That is far past what the
-    // cost needs, so that each value which belongs at a bound is seen to be there.
-    private const double Converged = 1e-11;
-
     // A search that can get no further is accepted from here on.
     private const double NearEnough = 1e-8;
 
     // No weight in the normal equations exceeds the reciprocal of this.
     private const double Regularisation = 1e-8;
 
-    private const double AtBound = 1e-8;
+    // A value this near to a bound is put on it, and then has this weight in a projection.
+    private const double AtBound = 1e-8,
+        HeldWeight = 1e-13;
 
     // A step goes this share of the way to the nearest bound.
     private const double StepShare = 0.9995;
+
+    // The search ends when the mean product of a value and its bound's dual is as small as the first of these. That is
+    // far past what the cost needs, so that each value which belongs at a bound is seen to be there. One that is held
+    // there by a tiny cost, or whose range is very wide, may need the later ones.
+    private static readonly double[] Targets = [1e-11, 1e-13, 1e-15, 1e-17];
 
     private readonly StandardForm form;
     private readonly NormalEquations equations;
@@ -48,6 +51,10 @@ internal sealed class InteriorPoint
 
     private readonly double[] dy;
     private readonly double highestCost;
+    private double infeasibility = 1;
+
+    // The values at the first target, where those with next to no reduced cost are still off their bounds.
+    private double[]? firstValues;
 
     public InteriorPoint(StandardForm form, NormalEquations equations, double[] costs)
     {
@@ -84,17 +91,86 @@ internal sealed class InteriorPoint
 
     public int Iterations { get; private set; }
 
-    /// <summary>The values next to an optimum, if the run came so far. Putting them on their bounds may fail.</summary>
-    public double[]? Unpurified { get; private set; }
-
     /// <summary>
     /// Iterates to an optimum. It ends as infeasible when the duals prove a cost above that of any point in the box.
     /// </summary>
-    public SolverStatus Run(Deadline deadline)
+    /// <param name="isBlurred">
+    /// Whether an optimum has traces of values that belong at a bound, so that it goes on.
+    /// </param>
+    /// <param name="deadline">When to stop.</param>
+    public SolverStatus Run(Predicate<double[]> isBlurred, Deadline deadline)
     {
-        double mu = Move(0, 0),
-            infeasibility = 1;
-        for (int stalls = 0; mu > Converged && stalls < 3 && Iterations < MostIterations; Iterations++)
+        double[]? pure = null;
+        foreach (double target in Targets)
+        {
+            if (Approach(target, deadline) is not SolverStatus.Optimal and var status)
+            {
+                if (pure is null)
+                {
+                    return status;
+                }
+
+                break;
+            }
+
+            double[] interior = [.. x];
+            firstValues ??= interior;
+            if (Purify() && !isBlurred(pure = [.. x]))
+            {
+                return SolverStatus.Optimal;
+            }
+
+            // Purifying may have left anything in the step, even NaN, and the next round begins from none.
+            interior.CopyTo(x, 0);
+            Array.ForEach([dx, dz, dw, dy, product], Array.Clear);
+        }
+
+        pure?.CopyTo(x, 0);
+        return pure is null ? SolverStatus.Failed : SolverStatus.Optimal;
+    }
+
+    /// <summary>
+    /// After an optimal run, the duals for slightly different costs: those under which the values between their bounds
+    /// still have no reduced cost. They are optimal if the solution stays so.
+    /// </summary>
+    public double[] DualsAfter(double[] changeOfCosts)
+    {
+        for (int column = 0; column < x.Length; column++)
+        {
+            weights[column] = WeightOf(firstValues![column], AtBound) ?? HeldWeight;
+        }
+
+        changeOfCosts.CopyTo(h, 0);
+        TensorPrimitives.Multiply<double>(weights, h, dx);
+        TensorPrimitives.Subtract<double>(x, dx, dx);
+        equations.Factor(weights);
+        SolveForStep();
+        TensorPrimitives.Add<double>(Duals, dy, dy);
+        return dy;
+    }
+
+    private static Span<Lanes> Of(double[] values) => MemoryMarshal.Cast<double, Lanes>(values.AsSpan());
+
+    private static double Largest(Lanes lanes)
+    {
+        double largest = 0;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            largest = Math.Max(largest, lanes[lane]);
+        }
+
+        return largest;
+    }
+
+    /// <summary>A value's weight in a projection, or null if it is so near to a bound that it is held there.</summary>
+    private static double? WeightOf(double value, double near) =>
+        Math.Min(value, 1 - value) is var room && room < near ? null : 1e6 * room;
+
+    /// <summary>Iterates until the mean product is down to a target, or stalls near enough to an optimum.</summary>
+    private SolverStatus Approach(double target, Deadline deadline)
+    {
+        double mu = Move(0, 0);
+        for (int stalls = 0; mu > target && stalls < 3 && Iterations < MostIterations; Iterations++)
         {
             if (deadline.HasPassed)
             {
@@ -122,37 +198,7 @@ internal sealed class InteriorPoint
             }
         }
 
-        Unpurified = mu < NearEnough ? [.. x] : null;
-        return Unpurified is not null && Purify() ? SolverStatus.Optimal : SolverStatus.Failed;
-    }
-
-    /// <summary>
-    /// After an optimal run, the duals for slightly different costs: those under which the values between their bounds
-    /// still have no reduced cost. They are optimal if the solution stays so.
-    /// </summary>
-    public double[] DualsAfter(double[] changeOfCosts)
-    {
-        // Purifying left weights that are large for just those values.
-        changeOfCosts.CopyTo(h, 0);
-        TensorPrimitives.Multiply<double>(weights, h, dx);
-        TensorPrimitives.Subtract<double>(x, dx, dx);
-        equations.Factor(weights);
-        SolveForStep();
-        TensorPrimitives.Add<double>(Duals, dy, dy);
-        return dy;
-    }
-
-    private static Span<Lanes> Of(double[] values) => MemoryMarshal.Cast<double, Lanes>(values.AsSpan());
-
-    private static double Largest(Lanes lanes)
-    {
-        double largest = 0;
-        for (int lane = 0; lane < Lanes.Count; lane++)
-        {
-            largest = Math.Max(largest, lanes[lane]);
-        }
-
-        return largest;
+        return mu < NearEnough ? SolverStatus.Optimal : SolverStatus.Failed;
     }
 
     private double DualValue() => TensorPrimitives.Dot<double>(form.Rhs, Duals) - TensorPrimitives.Sum<double>(w);
@@ -286,9 +332,9 @@ internal sealed class InteriorPoint
         {
             for (int column = 0; column < x.Length; column++)
             {
-                double room = Math.Min(x[column], 1 - x[column]);
-                bool isAtBound = room < (round == 0 ? AtBound : exact);
-                (x[column], weights[column]) = isAtBound ? (x[column] < 0.5 ? 0 : 1, 1e-13) : (x[column], 1e6 * room);
+                (x[column], weights[column]) = WeightOf(x[column], round == 0 ? AtBound : exact) is { } weight
+                    ? (x[column], weight)
+                    : (x[column] < 0.5 ? 0 : 1, HeldWeight);
             }
 
             double before = residual;

@@ -92,8 +92,10 @@ internal sealed unsafe class Skyline
                     row[j] = scaled;
                 }
 
-                double least = LeastPivotShare * diagonal;
-                row[i] = 1 / ((diagonal > 0 ? pivot > least : pivot < least) ? pivot : least);
+                // One of the wrong sign shows how large the rounding is. A smaller one in its place would magnify
+                // that in each later row, up to overflow.
+                double size = Math.Max(Math.Abs(pivot), LeastPivotShare * Math.Abs(diagonal));
+                row[i] = 1 / Math.CopySign(size, diagonal);
             }
         }
     }

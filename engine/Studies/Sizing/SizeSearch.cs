@@ -48,6 +48,10 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
     private double Cutoff =>
         Best is null ? double.PositiveInfinity : Best.YearlyCost - (0.999 * options.Gap * Math.Abs(Best.YearlyCost));
 
+    private double OpenGap => Best is { YearlyCost: not 0 and var cost } ? (cost - Bound) / Math.Abs(cost) : 0;
+
+    private bool IsShort => problem.Window.HorizonSteps <= SizingProblem.MostWholeSteps;
+
     private bool IsOver => IsProved || deadline.HasPassed;
 
     /// <summary>
@@ -103,6 +107,18 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
             return this;
         }
 
+        if (new SizingProgram(Box).DecideMonths(options, deadline) is { Sizes: not null } decided)
+        {
+            Bound = Math.Max(Bound, decided.Bound);
+            root = decided with { Bound = Bound };
+
+            // Its sizes are the best for its months' choices, so other sizes are tried only if much may be gained.
+            if (Offer(root.AsDesign()) is not null && (IsOver || (OpenGap < LoosestGap && !IsShort)))
+            {
+                return this;
+            }
+        }
+
         // In a snug box, the relaxation sees more of the true costs, and the interior point keeps more of its digits.
         SizingOutcome snug = new SizingProgram(
             Box.Map((axis, _) => axis with { Most = Math.Clamp(Snug * axis.In(root.Sizes), axis.Least, axis.Most) })
@@ -116,7 +132,7 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
             TryAbove(likeliest);
         }
 
-        if (!IsOver && problem.Window.HorizonSteps <= SizingProblem.MostWholeSteps)
+        if (!IsOver && IsShort)
         {
             SolveWhole([.. leaves.Where(leaf => leaf.Bound < Cutoff)]);
         }
@@ -239,13 +255,12 @@ internal sealed class SizeSearch(SizeBox given, SolveOptions options, Deadline d
         schedules++;
 
         // While the design's own gap is wide, there is no use in proving a schedule's to the last digit.
-        double openGap = Best is { YearlyCost: not 0 and var cost } ? (cost - Bound) / Math.Abs(cost) : 0;
         return Offer(
             problem.Operate(
                 sizes,
                 options with
                 {
-                    Gap = Math.Max(options.Gap / 2, Math.Min(LoosestGap, openGap / 10)),
+                    Gap = Math.Max(options.Gap / 2, Math.Min(LoosestGap, OpenGap / 10)),
                     TimeLimitSeconds = deadline.RemainingSeconds * (Best is null ? 0.75 : 0.25),
                 },
                 cancellation

@@ -95,7 +95,7 @@ internal sealed class SizingProgram
 
         using ChainLp lp = new(Model);
         SolverStatus status = lp.Solve(deadline);
-        double[]? found = status == SolverStatus.Infeasible ? null : lp.Estimate ?? lp.Values;
+        double[]? found = status == SolverStatus.Infeasible ? null : lp.Values;
         if (status != SolverStatus.Failed || found is not null)
         {
             return OutcomeOf(found, lp.Bound);
@@ -103,6 +103,32 @@ internal sealed class SizingProgram
 
         MilpOutcome outcome = SolverTable.Highs.Solve(RelaxedProgram(), new(0, 0), deadline);
         return OutcomeOf(outcome.Status == SolverStatus.Optimal ? outcome.Values : null, outcome.Bound);
+    }
+
+    /// <summary>
+    /// Solves with a tariff's monthly binaries whole, and the others relaxed. It is null if there are no such binaries,
+    /// or no such solution was found.
+    /// </summary>
+    public SizingOutcome? DecideMonths(SolveOptions options, Deadline deadline)
+    {
+        if (!MonthSearch.Suits(AsWritten) || Model is null || !MonthSearch.Suits(Model))
+        {
+            return null;
+        }
+
+        Formulation model = MonthlySizes.Of(Model);
+        double[] unrest = SiteUnrest.Of(Model);
+        Array.Resize(ref unrest, model.Variables.Length);
+        using ChainLp root = new(model, unrest: unrest);
+        if (root.Solve(deadline) != SolverStatus.Optimal)
+        {
+            return null;
+        }
+
+        Incumbent unused = new(model, options.Gap, _ => null);
+        MonthSearch months = new(new(model, unused, options.Search, null, deadline), unrest);
+        double bound = months.Alternate(root);
+        return months.Best is null ? null : OutcomeOf(months.Best, bound);
     }
 
     /// <summary>The relaxation written out whole, without the binaries that only pick a direction.</summary>

@@ -178,7 +178,14 @@ internal sealed class SizingStudy(
                 && SizeSearch.Relax(box.With(points[point].Index, axis), deadline) is { Sizes: not null } outcome
             )
             {
-                curve[point] = new(problem.Devices[axis.Device].Name, axis.Most, axis.Unit, outcome.Bound);
+                // With a tariff's monthly choices relaxed, the curve would lie far below the design's own cost.
+                double? decided = new SizingProgram(outcome.Box)
+                    .DecideMonths(options.Solve with { Threads = 1 }, deadline)
+                    ?.Bound;
+                double cost = Math.Max(outcome.Bound, decided ?? outcome.Bound);
+                curve[point] = deadline.HasPassed
+                    ? null
+                    : new(problem.Devices[axis.Device].Name, axis.Most, axis.Unit, cost);
             }
         });
         if (deadline.HasPassed)
