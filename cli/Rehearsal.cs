@@ -91,6 +91,7 @@ internal static class Rehearsal
             PMaxKw = kw,
             CostPerKwh = 0.25,
             CostPerHour = 0.05 * kw,
+            StartCost = 1,
             MinUpMinutes = 15,
             MinDownMinutes = 10,
         };

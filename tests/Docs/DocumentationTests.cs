@@ -133,7 +133,9 @@ public sealed partial class DocumentationTests : Workspace
 
     private static string OutputOf(string command)
     {
-        Outcome outcome = Microgrid(Days().Replace(command, "--steps 1"));
+        // Days in closed loop take too long, but days as one horizon do not.
+        bool isOneHorizon = command.Split(' ')[0] is "solve" or "check";
+        Outcome outcome = Microgrid(isOneHorizon ? command : Days().Replace(command, "--steps 1"));
         Assert.That(outcome.Code, Is.Zero, $"{command}\n{outcome.Errors}");
         return outcome.Output;
     }
