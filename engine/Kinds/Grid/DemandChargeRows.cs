@@ -25,11 +25,14 @@ internal static class DemandChargeRows
         string role = Role(charge, path[^1].Scenario);
         Affine[] peaks = Peaks(model, charge, path, months, exchange);
         BillingClock clock = new(model.Site);
+        int at = 0;
         return [.. months.Select(Billed)];
 
         (Affine, Affine) Billed(BillingMonth month, int index)
         {
-            int step = path.First(t => clock.Begins(t.EndStep) > month.From);
+            // The months come in order, so the search for each one's first period goes on from the last.
+            at = Array.FindIndex(path, at, t => clock.Begins(t.EndStep) > month.From);
+            int step = path[at];
             Affine kw = Highest(
                 model,
                 $"{role}_billed{index}",
@@ -84,6 +87,7 @@ internal static class DemandChargeRows
     {
         Affine[] peaks = [.. months.Select((_, index) => (Affine)(index == 0 ? charge.PeakSoFarKw : 0))];
         string role = Role(charge, path[^1].Scenario);
+        string firstInStep = $"{role}_interval0";
         int[] endedIn = new int[exchange.Imports.Length];
         foreach (
             (int index, IGrouping<int, DemandInterval> month) in DemandInterval
@@ -116,7 +120,8 @@ internal static class DemandChargeRows
                 }
 
                 int last = interval.Shares[^1].Step;
-                model.Term(-1, rise).AtMost(paidKw - interval.PastKw, $"{role}_interval{endedIn[last]++}", last);
+                string name = endedIn[last]++ is > 0 and var earlier ? $"{role}_interval{earlier}" : firstInStep;
+                model.Term(-1, rise).AtMost(paidKw - interval.PastKw, name, last);
             }
 
             peaks[month.Key - months[0].Number] =

@@ -16,8 +16,9 @@ internal sealed class ChainMethod(Problem problem)
     private readonly Incumbent incumbent = problem.Incumbent;
     private readonly Deadline deadline = problem.Deadline;
     private readonly double gap = problem.Settings.Gap;
-    private readonly double[] unrest = SiteUnrest.Of(problem.Model);
     private double bound = problem.KnownBound;
+
+    private double[] UnrestByVariable => field ??= SiteUnrest.Of(model);
 
     private bool IsDone => bound >= incumbent.Cutoff || deadline.HasPassed;
 
@@ -53,7 +54,7 @@ internal sealed class ChainMethod(Problem problem)
         }
 
         // 2. The LP relaxation, by the interior point. Without commitments its solution is nearly always a schedule.
-        using var lp = new ChainLp(model, unrest: unrest);
+        using var lp = new ChainLp(model, UnrestByVariable: UnrestByVariable);
         bool isOptimal = lp.Solve(deadline) == SolverStatus.Optimal;
         bound = Math.Max(bound, lp.Bound);
         if (isOptimal && OfferIfWhole(lp.Values) && !IsDone && lp.SolveUnnudged(deadline) == SolverStatus.Optimal)
@@ -70,7 +71,7 @@ internal sealed class ChainMethod(Problem problem)
         // A tariff's monthly choices are settled on the LP, before any commitments.
         if (isOptimal && MonthSearch.Suits(model))
         {
-            MonthSearch months = new(problem, unrest);
+            MonthSearch months = new(problem, UnrestByVariable);
             bound = Math.Max(bound, months.Run(lp));
             relaxed = months.Best ?? relaxed;
         }
@@ -114,7 +115,7 @@ internal sealed class ChainMethod(Problem problem)
 
     private double[]? Programme(ChainRelaxation chain, (double[] Costs, double Constant) priced, double loss)
     {
-        if (chain.Solve(priced.Costs, unrest, loss, deadline) is not var (least, values))
+        if (chain.Solve(priced.Costs, UnrestByVariable, loss, deadline) is not var (least, values))
         {
             return null;
         }
@@ -128,7 +129,7 @@ internal sealed class ChainMethod(Problem problem)
     {
         if (commitments is not null && !IsDone)
         {
-            using var lp = new ChainLp(model, Commitments.InUse(model, commitments), unrest);
+            using var lp = new ChainLp(model, Commitments.InUse(model, commitments), UnrestByVariable);
             if (lp.Solve(deadline) == SolverStatus.Optimal)
             {
                 OfferIfWhole(lp.Values);
