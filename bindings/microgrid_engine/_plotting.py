@@ -79,7 +79,9 @@ def draw_survival(title: str, curve: pd.Series, hours: pd.Series) -> Figure:
 
     # The hour that the clocks repeat shows its worse outage.
     times = hours.index
-    clock = times.tz_localize(None) if isinstance(times, pd.DatetimeIndex) else pd.Timestamp(0) + times
+    clock = (
+        times.tz_localize(None) if isinstance(times, pd.DatetimeIndex) else pd.Timestamp(0) + pd.TimedeltaIndex(times)
+    )
     days = clock.normalize()
     table = hours.groupby([(clock - days) / pd.Timedelta(hours=1), days]).min().unstack()
     span = matplotlib.dates.date2num([days[0], days[-1] + pd.Timedelta(days=1)])

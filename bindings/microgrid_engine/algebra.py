@@ -47,7 +47,8 @@ class Sum:
         return self + (-other if isinstance(other, Sum) else _times(other, -1))
 
     def __rsub__(self, other: Value) -> "Sum":
-        return -self + other
+        difference: Sum = -self + other
+        return difference
 
     def __truediv__(self, divisor: Value) -> "Sum":
         return self * (divisor if isinstance(divisor, Sum) else 1 / _numbers(divisor))

@@ -54,7 +54,7 @@ internal sealed class ChainMethod(Problem problem)
         }
 
         // 2. The LP relaxation, by the interior point. Without commitments its solution is nearly always a schedule.
-        using var lp = new ChainLp(model, UnrestByVariable: UnrestByVariable);
+        using var lp = new ChainLp(model, unrest: UnrestByVariable);
         bool isOptimal = lp.Solve(deadline) == SolverStatus.Optimal;
         bound = Math.Max(bound, lp.Bound);
         if (isOptimal && OfferIfWhole(lp.Values) && !IsDone && lp.SolveUnnudged(deadline) == SolverStatus.Optimal)
