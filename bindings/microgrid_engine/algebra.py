@@ -47,11 +47,11 @@ class Sum:
         return self + (-other if isinstance(other, Sum) else _times(other, -1))
 
     def __rsub__(self, other: Value) -> "Sum":
-        difference: Sum = -self + other
-        return difference
+        return -self + other
 
     def __truediv__(self, divisor: Value) -> "Sum":
-        return self * (divisor if isinstance(divisor, Sum) else 1 / _numbers(divisor))
+        factor: Value = divisor if isinstance(divisor, Sum) else 1 / _numbers(divisor)
+        return self.__mul__(factor)
 
     def __le__(self, other: "Sum | Value") -> Rule:
         return self._compared("<=", other, "max")
