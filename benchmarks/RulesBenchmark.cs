@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MicrogridEngine.Studies;
 
 namespace MicrogridEngine.Benchmarks;
 

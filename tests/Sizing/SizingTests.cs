@@ -208,6 +208,7 @@ internal sealed class SizingTests
         "'storage': [{'name': 'b', 'size': {'min_share': 0.5, 'initial_share': 0.2}}]",
         "size.min_share: 0.5 is above"
     )]
+    [TestCase("'renewables': [{'name': 'r', 'p_kw': [0, 3.3, 1, 0], 'size': {}}]", "per kW built, but reaches 3.3")]
     [TestCase("'finance': {'discount_rate': 6}", "finance.discount_rate: must be at most 1")]
     [TestCase(Load, "no device has a size")]
     public void Bad_input_is_refused_by_field(string fields, string message) =>

@@ -67,6 +67,20 @@ public sealed partial record Renewable : Device, IOnCarrier, IGivenPower, IGridF
             QKvar = map("q_kvar", QKvar),
         };
 
+    /// <summary>The profile of a whole plant, taken for that of one kW, would make building it far too cheap.</summary>
+    internal override void ValidateSteps(int steps)
+    {
+        const double mostPerKw = 1.5;
+        if (Size is not null && Enumerable.Range(0, steps).Max(step => PKw[step]) is > mostPerKw and var peak)
+        {
+            throw new FieldException(
+                "p_kw",
+                $"is per kW built, but reaches {Wording.Number(peak)}. If it is the output of a larger plant, divide it by "
+                    + "that plant's kW, as with a scale"
+            );
+        }
+    }
+
     internal override void Warn(CaseWarnings warnings, int firstStep, int steps)
     {
         for (int step = 0; step < steps; step++)
