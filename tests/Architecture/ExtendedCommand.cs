@@ -28,7 +28,10 @@ internal sealed class ExtendedCommand : IDisposable
 
         (int code, string output) = Dotnet(
             scratch.FullName,
-            "build cli --disable-build-servers -v q -p:RunAnalyzers=false -p:EnforceCodeStyleInBuild=false".Split(' ')
+            [
+                .. "build cli --disable-build-servers -v q".Split(' '),
+                "-p:RunAnalyzers=false;EnforceCodeStyleInBuild=false;GenerateDocumentationFile=false;DebugType=none",
+            ]
         );
         Assert.That(code, Is.Zero, output);
     }
@@ -53,6 +56,7 @@ internal sealed class ExtendedCommand : IDisposable
             new ProcessStartInfo("dotnet", arguments)
             {
                 WorkingDirectory = folder,
+                Environment = { ["DOTNET_TieredPGO"] = "0" },
                 RedirectStandardOutput = true,
                 RedirectStandardError = true,
                 StandardOutputEncoding = System.Text.Encoding.UTF8,

@@ -75,8 +75,8 @@ public sealed partial record Renewable : Device, IOnCarrier, IGivenPower, IGridF
         {
             throw new FieldException(
                 "p_kw",
-                $"is per kW built, but reaches {Wording.Number(peak)}. If it is the output of a larger plant, divide it by "
-                    + "that plant's kW, as with a scale"
+                $"is per kW built, but reaches {Wording.Number(peak)}. If it is the output of a larger plant, "
+                    + "divide it by that plant's kW, as with a scale"
             );
         }
     }
