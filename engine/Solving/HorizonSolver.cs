@@ -14,6 +14,9 @@ namespace MicrogridEngine.Solving;
 /// <summary>Solves one window, and turns the checked cost and the proved bound into a status.</summary>
 internal static class HorizonSolver
 {
+    // The share of the time left that each round of AC safety gets on a long horizon.
+    private const double RoundShare = 0.4;
+
     // Marginal values come after the search, and may run this far past its deadline.
     private const double ValuationSeconds = 0.1;
 
@@ -35,10 +38,32 @@ internal static class HorizonSolver
             new(options.TimeLimitSeconds, cancellation)
         );
         return options is { AcSafe: true, RootOnly: false } && window.Network is not null
-            ? AcSafety.Solve(window, options, rules, (tightened, limits, before) =>
-                SolveLinear(runner, tightened, limits, before?.Again ?? previous, before?.Result.Bound, HoldsUnderAc)
-            )
+            ? AcSafety.Solve(window, options, rules, Round)
             : SolveLinear(runner, window, rules, previous, knownBound: null, holds: _ => true);
+
+        // A long horizon's search may use all the time that it gets, and would leave none for tighter limits.
+        HorizonOutcome Round(MicrogridCase tightened, OperatingRules limits, HorizonOutcome? before)
+        {
+            Deadline whole = runner.Deadline;
+            return
+                window.HorizonSteps > MethodTable.LongestDay
+                && Within(whole.Part(RoundShare)) is { Result.Status: not SolveStatus.NoSchedule } part
+                ? part.With(part.Result with { Seconds = whole.ElapsedSeconds })
+                : Within(whole);
+
+            HorizonOutcome Within(Deadline deadline) =>
+                SolveLinear(
+                    runner with
+                    {
+                        Deadline = deadline,
+                    },
+                    tightened,
+                    limits,
+                    before?.Again ?? previous,
+                    before?.Result.Bound,
+                    HoldsUnderAc
+                );
+        }
 
         bool HoldsUnderAc(CheckReport report) =>
             report.EachScenario.All(each => PowerFlow.OfFlows(window, each.Lines).Violations.IsEmpty);

@@ -34,7 +34,7 @@ internal static class MethodTable
 
     // A horizon of more steps than this, which is over a day at five minutes, is first given to the method for long
     // ones.
-    private const int LongestDay = 300;
+    public const int LongestDay = 300;
 
     // The pricers of all steps together may hold this many dense tableau entries, of eight bytes each.
     private const double MostTableauEntries = 3e8;
